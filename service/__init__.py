@@ -1,0 +1,1 @@
+"""The gridsolve service: HTTP, validation, file formats and jobs around `solver`."""

@@ -1,0 +1,1 @@
+"""The network as frozen tables of arrays, the options of each calculation, and results."""

@@ -1,0 +1,83 @@
+"""The vocabulary in which every input field is declared, once, for checking and for documentation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["number", "integer", "boolean", "text", "id", "choice", "list", "record", "either", "any"]
+
+# No quantity comes near this, and the product of a few such values still fits a float.
+LARGEST_NUMBER = 1e60
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """The shape of one value. `None` always means "not given"."""
+
+    kind: Kind
+    doc: str = ""
+    required: bool = False
+    default: Any = None
+    minimum: float | None = None
+    above: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    target: str | None = None  # the table that an id refers to
+    item: "Field | None" = None
+    min_length: int = 0
+    max_length: int | None = None
+    fields: Mapping[str, "Field"] = field(default_factory=dict)
+    forms: tuple["Field", ...] = ()  # the shapes that an `either` may take
+    title: str = ""  # a record's name, such as "Line"
+
+
+def number(doc: str = "", **rules: Any) -> Field:
+    return Field("number", doc, **rules)
+
+
+def positive(doc: str = "", **rules: Any) -> Field:
+    return number(doc, above=0, **rules)
+
+
+def non_negative(doc: str = "", **rules: Any) -> Field:
+    return number(doc, minimum=0, **rules)
+
+
+def integer(doc: str, **rules: Any) -> Field:
+    return Field("integer", doc, **rules)
+
+
+def boolean(doc: str, default: bool) -> Field:
+    return Field("boolean", doc, default=default)
+
+
+def text(doc: str = "", **rules: Any) -> Field:
+    return Field("text", doc, **rules)
+
+
+def identifier(doc: str = "", **rules: Any) -> Field:
+    return Field("id", doc, **rules)
+
+
+def choice(doc: str, *choices: str, **rules: Any) -> Field:
+    return Field("choice", doc, choices=choices, **rules)
+
+
+def list_of(item: Field, doc: str = "", **rules: Any) -> Field:
+    return Field("list", doc, item=item, **rules)
+
+
+def three(item: Field, doc: str = "") -> Field:
+    return list_of(item, doc, min_length=3, max_length=3)
+
+
+def either(doc: str, *forms: Field) -> Field:
+    return Field("either", doc, forms=forms)
+
+
+def record(title: str, doc: str, /, **fields: Field) -> Field:
+    return Field("record", doc, fields=fields, title=title)
+
+
+def phases(doc: str, **rules: Any) -> Field:
+    return list_of(choice("", "a", "b", "c"), doc, max_length=3, **rules)
