@@ -1,0 +1,36 @@
+"""How a reader refuses a file."""
+
+from solver import InvalidInput, Notice
+
+
+class UnreadableFile(InvalidInput):
+    """The bytes are not well formed: a fault of syntax, encoding or compression."""
+
+
+class TooLarge(InvalidInput):
+    """The content, unpacked, is over the limit."""
+
+    def __init__(self, max_bytes: int) -> None:
+        super().__init__([Notice("", "too_large", f"The content, unpacked, is over the limit of {max_bytes} bytes.")])
+        self.max_bytes = max_bytes
+
+
+def unreadable(code: str, detail: str) -> UnreadableFile:
+    return UnreadableFile([Notice("", code, detail)])
+
+
+def invalid(code: str, detail: str, pointer: str = "") -> InvalidInput:
+    return InvalidInput([Notice(pointer, code, detail)])
+
+
+def place(text: str, offset: int) -> str:
+    """The line and column of an offset, both from 1."""
+    line = text.count("\n", 0, offset) + 1
+    column = offset - text.rfind("\n", 0, offset)
+    return f"line {line}, column {column}"
+
+
+def quote(value: object) -> str:
+    """A value from a file, short enough for a message."""
+    shown = repr(value)
+    return shown if len(shown) <= 60 else shown[:57] + "..."

@@ -1,0 +1,102 @@
+"""JSON, parsed by orjson and checked for what it lets pass: deep nesting, and a key with two values."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import orjson
+
+from service.formats.errors import UnreadableFile, place, quote, unreadable
+from service.formats.text import to_utf8
+
+_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
+_KEY_OR_BRACE = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:\s*+)?|[{}]')
+_NOT_FINITE = re.compile(r"[-+]?(NaN|Infinity|inf)\b", re.IGNORECASE)
+
+
+class NotFinite(UnreadableFile):
+    """The text has NaN or Infinity, which Python writes and JSON does not allow."""
+
+
+def read_json(data: bytes, max_depth: int = 64, encoding: str | None = None, *, allow_nan: bool = False) -> Any:
+    """The value of a JSON file in any of the encodings that `decode` takes."""
+    data = to_utf8(data, encoding)
+    try:
+        value = orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        _check_depth(data, max_depth)
+        fault = _syntax_error(data.decode(), error)
+        if allow_nan and isinstance(fault, NotFinite):
+            return _read_with_nan(data.decode())
+        raise fault from None
+    _check_depth(data, max_depth)
+    if _may_repeat_keys(data, value):
+        _check_repeated_keys(data.decode())
+    return value
+
+
+def _read_with_nan(text: str) -> Any:
+    try:
+        value = json.loads(text)
+        json.dumps(value, ensure_ascii=False).encode()  # fails on half a surrogate pair
+    except json.JSONDecodeError as error:
+        raise unreadable("invalid_json", f"Invalid JSON at {place(text, error.pos)}: {error.msg}.") from None
+    except ValueError as error:
+        raise unreadable("invalid_json", f"Invalid JSON: {error}.") from None
+    _check_repeated_keys(text)
+    return value
+
+
+def _syntax_error(text: str, error: json.JSONDecodeError) -> UnreadableFile:
+    if not text.strip():
+        return unreadable("invalid_json", "The content is empty; JSON was expected.")
+    start = f"Invalid JSON at {place(text, error.pos)}"
+    if word := _NOT_FINITE.match(text, error.pos):
+        return NotFinite(unreadable("invalid_json", f"{start}: {word[0]} is not a number; use null.").faults)
+    near = text[max(error.pos - 15, 0) : error.pos + 15]
+    return unreadable("invalid_json", f"{start}, near {near!r}: {error.msg}.")
+
+
+def _check_depth(data: bytes, max_depth: int) -> None:
+    if b"\\" in data:
+        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(data.translate(None, _NEITHER_BRACKET_NOR_QUOTE), np.uint8)
+    positions = np.flatnonzero(marks != ord('"'))
+    quotes_before = positions - np.arange(len(positions))
+    brackets = marks[positions[quotes_before % 2 == 0]]
+    depths = np.cumsum(np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1))
+    if depths.max(initial=0) > max_depth:
+        raise unreadable("too_deep", f"The JSON is nested more than {max_depth} levels deep.")
+
+
+def _may_repeat_keys(data: bytes, value: Any) -> bool:
+    """A key that the parser dropped takes its colon with it, so the value written again has fewer."""
+    if b"\\" in data and re.search(rb"\\u003[aA]", data):
+        return True
+    return _count_colons(orjson.dumps(value)) != _count_colons(data)
+
+
+def _count_colons(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(":")))
+
+
+def _check_repeated_keys(text: str) -> None:
+    """Refuse a key that one object gives two different values. `text` is well formed."""
+    decoder = json.JSONDecoder()
+    open_objects: list[dict[str, re.Match[str]]] = []
+    for token in _KEY_OR_BRACE.finditer(text):
+        if token[0] == "{":
+            open_objects.append({})
+        elif token[0] == "}":
+            open_objects.pop()
+        elif token[2]:
+            key = json.loads(token[1]) if "\\" in token[1] else token[1][1:-1]
+            earlier = open_objects[-1].get(key)
+            if earlier and decoder.raw_decode(text, earlier.end())[0] != decoder.raw_decode(text, token.end())[0]:
+                raise unreadable(
+                    "repeated_key",
+                    f"The key {quote(key)} is repeated with another value: at {place(text, earlier.start())} "
+                    f"and at {place(text, token.start())}. Remove one.",
+                )
+            open_objects[-1][key] = token
