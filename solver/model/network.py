@@ -1,0 +1,157 @@
+"""A checked network: frozen tables, and a cache of what has been prepared from them."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+
+from solver.errors import Notice, refuse
+from solver.model.fields import Field, record
+from solver.model.format import ELEMENTS, HEADER
+from solver.model.plausibility import table_warnings
+from solver.model.reading import RowReader
+from solver.model.rules import table_faults
+from solver.model.table import Array, Table
+from solver.model.values import value_faults, with_defaults
+
+P = ParamSpec("P")
+T = TypeVar("T")
+Columns = Mapping[str, Mapping[str, Array]]
+
+_POWERS = {"p_mw", "q_mvar", "p_mw_abc", "q_mvar_abc"}
+# Changing the value of these leaves every prepared grid as it is.
+INJECTIONS = {
+    "loads": _POWERS,
+    "generators": _POWERS | {"vm_pu", "vm_kv"},
+    "sources": {"vm_pu", "vm_kv", "va_deg", "vm_kv_abc", "va_deg_abc"},
+    "motors": {"loading_percent"},
+}
+# A transformer comes before the generator that may name it.
+_READING_ORDER = sorted(ELEMENTS, key=lambda name: name == "generators")
+_ROWS = dict.fromkeys(ELEMENTS, Field("any"))
+_OUTLINE = record("", "", **HEADER, **_ROWS)
+
+_BYTES_PER_VALUE = 40
+_PREPARED_BYTES_PER_ROW = 600
+
+
+def _position(notice: Notice) -> tuple[int, int]:
+    _, table, row, *_ = (*notice.pointer.split("/"), "", "")
+    return (list(ELEMENTS).index(table) if table in ELEMENTS else -1, int(row) if row.isdigit() else -1)
+
+
+def _outline_faults(outline: Field, document: Any, name: str) -> Iterator[Notice]:
+    yield from value_faults(outline, document, "", name)
+    for table in ELEMENTS if isinstance(document, Mapping) else ():
+        if (rows := document.get(table)) is not None and not isinstance(rows, list):
+            yield Notice(f"/{table}", "wrong_type", f"{table} must be a list of rows.")
+
+
+def _rows(document: Any, name: str) -> list[Any]:
+    rows = document.get(name) if isinstance(document, Mapping) else None
+    return rows if isinstance(rows, list) else []
+
+
+def _rule_faults(tables: Mapping[str, Table], names: Iterable[str]) -> list[Notice]:
+    with np.errstate(all="ignore"):
+        found = [fault for name in names if len(tables[name]) for fault in table_faults(tables[name], tables)]
+    return list({(fault.pointer, fault.code): fault for fault in found}.values())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Immutable, and safe to share between threads. Build one with `from_document`."""
+
+    name: str | None
+    base_mva: float
+    frequency_hz: float
+    _tables: Mapping[str, Table]
+    _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
+    _orderings: dict[bytes, Any] = field(default_factory=dict)  # shared with every network derived from this one
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any]) -> "Network":
+        """Raises `InvalidInput` with every fault; pointers are relative to the document."""
+        faults = list(_outline_faults(_OUTLINE, document, "The network"))
+        if isinstance(document, Mapping) and document.get("buses") in (None, []):
+            faults.append(Notice("/buses", "missing_field", "buses is required, with at least one row."))
+        tables: dict[str, Table] = {}
+        broken: set[tuple[int, int]] = set()
+        for name in _READING_ORDER:
+            reader = RowReader(name, _rows(document, name), tables)
+            tables[name] = Table(name, reader.ids(), reader.columns())
+            faults += reader.faults
+            broken |= {(list(ELEMENTS).index(name), row) for row in reader.broken}
+        faults += [fault for fault in _rule_faults(tables, ELEMENTS) if _position(fault) not in broken]
+        refuse(sorted(faults, key=_position))
+        header = with_defaults(_OUTLINE, document)
+        return cls(header["name"], float(header["base_mva"]), float(header["frequency_hz"]), tables)
+
+    def updated(self, updates: Mapping[str, Any]) -> "Network":
+        """A network with these partial rows applied; `None` removes a field. Faults point at `/updates`."""
+        faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
+        columns: dict[str, dict[str, Array]] = {}
+        origin: dict[str, str] = {}
+        for name in (name for name in ELEMENTS if _rows(updates, name)):
+            reader = RowReader(name, updates[name], self._tables)
+            rows = reader.rows_in(self._tables[name])
+            columns[name] = reader.applied_to(self._tables[name], rows)
+            faults += [fault.under("/updates") for fault in reader.faults]
+            origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
+        network = self._with_columns(columns)
+        for fault in network._faults_after(columns):
+            element = "/".join(fault.pointer.split("/")[:3])
+            faults.append(replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :]))
+        refuse(faults)
+        return network
+
+    def _faults_after(self, changed: Iterable[str]) -> list[Notice]:
+        return _rule_faults(self._tables, ELEMENTS if "buses" in changed else changed)
+
+    def _with_columns(self, columns: Columns, same_grid: bool | None = None) -> "Network":
+        """Unchecked. `same_grid` spares the comparison where the caller knows."""
+        tables = {**self._tables, **{name: self[name].with_columns(new) for name, new in columns.items()}}
+        if same_grid is None:
+            same_grid = all(
+                key in INJECTIONS.get(name, ()) and (self[name].given(key) == tables[name].given(key)).all()
+                for name, new in columns.items()
+                for key in new
+            )
+        prepared = self._prepared if same_grid else {}
+        return Network(self.name, self.base_mva, self.frequency_hz, tables, prepared, self._orderings)
+
+    def __getitem__(self, name: str) -> Table:
+        return self._tables[name]
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """Values that are allowed but probably not meant."""
+        with np.errstate(all="ignore"):
+            filled = [self[name] for name in self.sizes]
+            return [warning for table in filled for warning in table_warnings(table, self._tables)]
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The number of rows in each table that has any."""
+        return {name: len(self[name]) for name in ELEMENTS if len(self[name])}
+
+    @property
+    def memory_bytes(self) -> int:
+        """An estimate for sizing a cache; it allows for the grids that calculations prepare."""
+        per_row = {name: _PREPARED_BYTES_PER_ROW + _BYTES_PER_VALUE * len(self[name].columns) for name in self.sizes}
+        return 100_000 + sum(size * len(self[name]) for name, size in per_row.items())
+
+
+def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:
+    """Keep what a function prepares from a network. It must not depend on the values of `INJECTIONS`."""
+
+    @wraps(prepare)
+    def remembered(network: Network, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        key = (prepare, args, *kwargs.items())
+        if key not in network._prepared:
+            network._prepared[key] = prepare(network, *args, **kwargs)
+        return network._prepared[key]
+
+    return remembered

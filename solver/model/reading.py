@@ -1,0 +1,156 @@
+"""Rows to columns. A column is checked at once; only one that fails is gone through value by value."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
+from types import NoneType
+from typing import Any
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.fields import Field
+from solver.model.format import ELEMENTS
+from solver.model.table import Array, Table, blank_column, element_label, is_triple
+from solver.model.values import NUMBER_TYPES, quoted, unknown_field, value_faults, with_defaults, within_bounds
+
+
+def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
+    if not types - {NoneType} <= NUMBER_TYPES:
+        return None
+    try:
+        column = np.array(values, dtype=float)
+    except OverflowError:
+        return None
+    fits = within_bounds(field, column)
+    if field.kind == "integer":
+        fits &= column == np.round(column)
+    blanks = values.count(None) if NoneType in types else 0
+    return column if np.count_nonzero(fits) + blanks == len(values) else None
+
+
+def _triple_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
+    assert field.item is not None
+    given = [value for value in values if value is not None]
+    if not types <= {list, NoneType} or not set(map(len, given)) <= {3}:
+        return None
+    flat = list(chain.from_iterable(given))
+    if None in flat or (numbers := _number_column(field.item, flat, set(map(type, flat)))) is None:
+        return None
+    column = blank_column(field, len(values))
+    column[[value is not None for value in values]] = numbers.reshape(-1, 3)
+    return column
+
+
+def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
+    """The column if every value plainly fits, else None."""
+    types = set(map(type, values))
+    if field.kind in ("number", "integer"):
+        return _number_column(field, values, types)
+    if field.kind == "boolean":
+        return np.array(values, dtype=float) if types <= {bool, NoneType} else None
+    if is_triple(field):
+        return _triple_column(field, values, types)
+    if field.kind == "id" and int in types and types <= {int, str, NoneType}:
+        values, types = [value if value is None else str(value) for value in values], {str}
+    plain_text = types <= {str, NoneType}
+    if field.kind == "choice":
+        return values if plain_text and set(values) <= {None, *field.choices} else None
+    if field.kind in ("id", "text"):
+        return values if plain_text and (field.kind == "text" or "" not in values) else None
+    return values if field.kind == "any" else None
+
+
+class RowReader:
+    """Reads the rows of one table, collecting faults. A value at fault counts as not given."""
+
+    def __init__(self, name: str, rows: list[Any], tables: Mapping[str, Table]) -> None:
+        self.name = name
+        self.fields = ELEMENTS[name].fields
+        self.tables = tables
+        self.faults: list[Notice] = []
+        self.broken: set[int] = set()  # rows with a fault that other checks would only echo
+        self.rows = rows
+        if not set(map(type, rows)) <= {dict}:
+            self.rows = [self._as_object(index, row) for index, row in enumerate(rows)]
+        self.keys: set[Any] = set().union(*self.rows)
+
+    def _as_object(self, index: int, row: Any) -> Mapping[str, Any]:
+        if isinstance(row, Mapping):
+            return row
+        self.broken.add(index)
+        detail = f"Row {index} of {self.name} must be an object, not {quoted(row)}."
+        self.faults.append(Notice(f"/{self.name}/{index}", "wrong_type", detail))
+        return {}
+
+    def report(self, index: int, fault: Notice) -> None:
+        given_id = self.rows[index].get("id")
+        label = element_label(self.name, given_id) if isinstance(given_id, str | int) else f"Row {index} of {self.name}"
+        self.faults.append(replace(fault, detail=f"{label}: {fault.detail}").under(f"/{self.name}/{index}"))
+
+    def _values(self, key: str) -> Array | list[Any]:
+        field = self.fields[key]
+        values = [row.get(key) for row in self.rows]
+        if (column := _quick_column(field, values)) is not None:
+            return column
+        for index, value in enumerate(values):
+            if value is not None:
+                faults = list(value_faults(field, value, f"/{key}", key))
+                values[index] = None if faults else with_defaults(field, value)
+                for fault in faults:
+                    self.report(index, fault)
+                    self.broken.add(index)
+        if is_triple(field):
+            return np.array([value or [np.nan] * 3 for value in values], dtype=float)
+        return np.array(values, dtype=float) if field.kind in ("number", "integer", "boolean") else values
+
+    def _resolve(self, key: str, target: Table, ids: Any) -> Array:
+        row_of = target.row_of
+        column = np.array([row_of.get(value, -1) for value in ids], dtype=np.int64)
+        for index in (column < 0).nonzero()[0].tolist():
+            if ids[index] is not None:
+                detail = f"{key} {quoted(ids[index])} is not among the {target.name}."
+                self.report(index, Notice(f"/{key}", "unknown_reference", detail))
+                self.broken.add(index)
+        return column
+
+    def column(self, key: str) -> Array:
+        values = self._values(key)
+        if target := self.fields[key].target:
+            return self._resolve(key, self.tables[target], values)
+        return values if isinstance(values, np.ndarray) else np.fromiter(values, dtype=object, count=len(values))
+
+    def ids(self) -> list[Any]:
+        """Each row's id as text, None where it is at fault."""
+        ids = list(self._values("id"))
+        if None in ids or len(set(ids)) < len(ids):
+            first: dict[str, int] = {}
+            for index, value in enumerate(ids):
+                if value is None and index not in self.broken:
+                    self.report(index, Notice("/id", "missing_field", "id is required."))
+                elif value is not None and first.setdefault(value, index) != index:
+                    self.report(index, Notice("/id", "duplicate_id", f"row {first[value]} has this id too."))
+        return ids
+
+    def columns(self) -> dict[str, Array]:
+        for key in sorted(self.keys - self.fields.keys(), key=str):
+            fault = unknown_field(key, self.fields, "")
+            for index, row in enumerate(self.rows):
+                if key in row:
+                    self.report(index, fault)
+        return {key: self.column(key) for key in self.fields if key in self.keys and key != "id"}
+
+    def rows_in(self, table: Table) -> list[int]:
+        """For partial rows: the row of `table` that each one names, or -1."""
+        ids = self.ids()
+        return self._resolve("id", table, ids).tolist()
+
+    def applied_to(self, table: Table, rows: list[int]) -> dict[str, Array]:
+        """For partial rows: the columns of `table` that they change. A row at fault changes nothing."""
+        changed = {}
+        for key, values in self.columns().items():
+            named = [index for index, row in enumerate(self.rows) if key in row and rows[index] >= 0]
+            named = [index for index in named if index not in self.broken]
+            changed[key] = table.as_given(key).copy()
+            changed[key][[rows[index] for index in named]] = values[named]
+        return changed

@@ -1,0 +1,59 @@
+"""What a calculation returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any, Literal
+
+import numpy as np
+
+from solver.errors import Notice
+
+# Field name to an array or a list. In an array, NaN stands for "does not apply".
+ResultTable = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """A number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind != "f":
+            return value.tolist()
+        finite = np.isfinite(value)
+        return (value + 0.0).tolist() if finite.all() else np.where(finite, value + 0.0, None).tolist()
+    if isinstance(value, float):
+        return float(value) + 0.0 if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def as_columns(table: ResultTable) -> dict[str, list[Any]]:
+    return {key: plain(column) for key, column in table.items()}
+
+
+def as_rows(table: ResultTable) -> list[dict[str, Any]]:
+    columns = as_columns(table)
+    return list(map(dict, map(zip, repeat(tuple(columns)), zip(*columns.values(), strict=True))))
+
+
+def concatenated(tables: list[ResultTable]) -> ResultTable:
+    """The rows of tables with the same columns, one table after another."""
+    return {key: [value for table in tables for value in plain(table[key])] for key in tables[0]}
+
+
+@dataclass(frozen=True)
+class Result:
+    """`tables[name][field]` is a column, as a numpy array or a list."""
+
+    summary: Mapping[str, Any]
+    tables: Mapping[str, ResultTable]
+    warnings: list[Notice] = field(default_factory=list)
+    network: dict[str, Any] | None = None  # the converted network of `per_unit`
+
+    def to_document(self, layout: Literal["rows", "columns"] = "rows") -> dict[str, Any]:
+        """Plain data that is strict JSON as it stands."""
+        shape = as_rows if layout == "rows" else as_columns
+        return {
+            "summary": {key: plain(value) for key, value in self.summary.items()},
+            "warnings": [warning.to_document() for warning in self.warnings],
+            **{name: shape(table) for name, table in self.tables.items()},
+            **({} if self.network is None else {"network": self.network}),
+        }

@@ -1,0 +1,131 @@
+"""One table of a network, as read-only columns."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.errors import Notice
+from solver.model.fields import Field
+from solver.model.format import ELEMENTS
+from solver.model.values import quoted
+
+Array = NDArray[Any]
+Wording = str | Callable[[int], str]
+T = TypeVar("T")
+
+_WARNINGS_PER_KIND = 10
+_NOUNS = {"transformers3w": "Three-winding transformer"}
+
+
+def element_label(table: str, element_id: Any) -> str:
+    """How messages call an element: "Line 'L1'"."""
+    return f"{_NOUNS.get(table, ELEMENTS[table].title)} {quoted(element_id)}"
+
+
+def is_triple(field: Field) -> bool:
+    return field.item is not None and field.item.kind == "number"
+
+
+def blank_column(field: Field, size: int) -> Array:
+    """A column in which nothing is given: NaN for numbers and booleans, -1 for references, else None."""
+    if field.target:
+        return np.full(size, -1)
+    if is_triple(field):
+        return np.full((size, 3), np.nan)
+    return np.full(size, np.nan if field.kind in ("number", "integer", "boolean") else None)
+
+
+def otherwise(first: Array, *rest: Any) -> Array:
+    """Row by row, the first of the values that is not NaN."""
+    for fallback in rest:
+        first = np.where(np.isnan(first), fallback, first)
+    return first
+
+
+class Table:
+    """`table[field]` is a column with its default filled in; a reference is a row number of its target."""
+
+    def __init__(self, name: str, ids: list[str], columns: Mapping[str, Array]) -> None:
+        self.name = name
+        self.ids = ids
+        self.fields = ELEMENTS[name].fields
+        self.columns = columns  # as given, and only the fields that some row gives
+        self._filled: dict[str, Array] = {}
+        self._derived: dict[Callable[..., Any], Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, key: str) -> Array:
+        if (column := self._filled.get(key)) is None:
+            field, column = self.fields[key], self.as_given(key)
+            if field.default is not None:
+                column = np.where(self.given(key), column, field.default)
+            if field.kind == "boolean":
+                column = column.astype(bool)
+            column.flags.writeable = False
+            self._filled[key] = column
+        return column
+
+    def as_given(self, key: str) -> Array:
+        return self.columns[key] if key in self.columns else blank_column(self.fields[key], len(self))
+
+    def given(self, *keys: str) -> Array:
+        """The rows that give any of these fields."""
+        mask = np.zeros(len(self), dtype=bool)
+        for key in keys:
+            if (column := self.columns.get(key)) is None:
+                continue
+            if column.dtype == object:
+                mask |= np.array([value is not None for value in column.tolist()], dtype=bool)
+            else:
+                mask |= column >= 0 if column.dtype.kind == "i" else ~np.isnan(column[:, 0] if column.ndim > 1 else column)
+        return mask
+
+    def stacked(self, pattern: str, parts: tuple[str, ...]) -> Array:
+        """The columns `pattern.format(part)` side by side."""
+        return np.stack([self[pattern.format(part)] for part in parts], axis=1)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return dict(zip(self.ids, range(len(self)), strict=True))
+
+    def with_columns(self, columns: Mapping[str, Array]) -> "Table":
+        table = Table(self.name, self.ids, {**self.columns, **columns})
+        table.row_of = self.row_of
+        table._filled = {key: column for key, column in self._filled.copy().items() if key not in columns}
+        return table
+
+    def label(self, row: int) -> str:
+        return element_label(self.name, self.ids[row])
+
+    def notice(self, row: int, key: str, code: str, wording: Wording) -> Notice:
+        words = wording if isinstance(wording, str) else wording(row)
+        return Notice(f"/{self.name}/{row}/{key}".rstrip("/"), code, f"{self.label(row)}: {words}")
+
+    def faults(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
+        for row in mask.nonzero()[0].tolist():
+            yield self.notice(row, key, code, wording)
+
+    def warnings(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
+        """As `faults`, but past the first few rows the rest are only counted."""
+        rows = mask.nonzero()[0].tolist()
+        for row in rows[:_WARNINGS_PER_KIND]:
+            yield self.notice(row, key, code, wording)
+        if (more := len(rows) - _WARNINGS_PER_KIND) > 0:
+            yield Notice(f"/{self.name}", code, f"The same holds for {more} more of the {self.name}.")
+
+
+def per_table(derive: Callable[[Table], T]) -> Callable[[Table], T]:
+    """Keep what a function derives from a table for as long as the table lives."""
+
+    @wraps(derive)
+    def remembered(table: Table) -> T:
+        if derive not in table._derived:
+            table._derived[derive] = derive(table)
+        return table._derived[derive]
+
+    return remembered

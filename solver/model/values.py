@@ -1,0 +1,153 @@
+"""Checks one value against its declared field, and words what is wrong with it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.fields import LARGEST_NUMBER, Field
+
+_NOUNS = {
+    "number": "a number",
+    "integer": "a whole number",
+    "boolean": "true or false",
+    "text": "text",
+    "id": "non-empty text or an integer",
+    "choice": "text",
+    "list": "a list",
+    "record": "an object",
+}
+NUMBER_TYPES = {int, float, np.float64}
+
+
+def quoted(value: Any) -> str:
+    """A user's value as it appears in a message, cut short."""
+    if isinstance(value, list | tuple | dict):
+        return "an object" if isinstance(value, dict) else f"a list of {len(value)}"
+    shown = str(value).lower() if isinstance(value, bool) else "null" if value is None else repr(value)
+    return shown if len(shown) <= 80 else shown[:77] + "..."
+
+
+def suggestion(word: Any, known: Iterable[str]) -> str:
+    close = get_close_matches(str(word)[:80].lower(), list(known), n=1)
+    return f"; did you mean {close[0]!r}?" if close else "."
+
+
+def pointer_token(key: Any) -> str:
+    return str(key).replace("~", "~0").replace("/", "~1")
+
+
+def within_bounds(field: Field, value: Any) -> Any:
+    """Works on a number or an array; NaN is out of bounds."""
+    fits = abs(value) <= LARGEST_NUMBER
+    if field.minimum is not None:
+        fits &= value >= field.minimum
+    if field.above is not None:
+        fits &= value > field.above
+    if field.maximum is not None:
+        fits &= value <= field.maximum
+    return fits
+
+
+def _bounds_in_words(field: Field, value: float) -> str:
+    if not abs(value) <= LARGEST_NUMBER:
+        return f"a finite number within ±{LARGEST_NUMBER:g}"
+    bounds = (("at least", field.minimum), ("above", field.above), ("at most", field.maximum))
+    return " and ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
+
+
+def _has_type(field: Field, value: Any) -> bool:
+    match field.kind:
+        case "number":
+            return type(value) in NUMBER_TYPES
+        case "integer":
+            return type(value) is int or (type(value) is float and value.is_integer())
+        case "boolean":
+            return type(value) is bool
+        case "id":
+            return type(value) is int or (isinstance(value, str) and value != "")
+        case "text" | "choice":
+            return isinstance(value, str)
+        case "list":
+            return isinstance(value, list | tuple)
+        case "record":
+            return isinstance(value, Mapping)
+        case "either":
+            return any(_has_type(form, value) for form in field.forms)
+    return True
+
+
+def _noun(field: Field) -> str:
+    return " or ".join(dict.fromkeys(_noun(form) for form in field.forms)) or _NOUNS[field.kind]
+
+
+def _are_plain_numbers(field: Field, values: Any) -> bool:
+    """The quick way through a long list of numbers."""
+    numeric = next((form for form in (field, *field.forms) if form.kind == "number"), None)
+    if numeric is None or len(values) < 8 or not set(map(type, values)) <= NUMBER_TYPES:
+        return False
+    try:
+        return bool(within_bounds(numeric, np.array(values, dtype=float)).all())
+    except OverflowError:
+        return False
+
+
+def _list_faults(field: Field, values: Any, pointer: str, name: str) -> Iterator[Notice]:
+    assert field.item is not None
+    if len(values) < field.min_length or (field.max_length is not None and len(values) > field.max_length):
+        wanted = f"at least {field.min_length}" if len(values) < field.min_length else f"at most {field.max_length}"
+        count = field.min_length if field.min_length == field.max_length else wanted
+        yield Notice(pointer, "wrong_length", f"{name} must have {count} entries, not {len(values)}.")
+    elif not _are_plain_numbers(field.item, values):
+        for index, value in enumerate(values):
+            yield from value_faults(field.item, value, f"{pointer}/{index}", f"{name}[{index}]")
+
+
+def unknown_field(key: Any, known: Iterable[str], pointer: str) -> Notice:
+    detail = f"{quoted(key)} is not a known field{suggestion(key, known)}"
+    return Notice(f"{pointer}/{pointer_token(key)}", "unknown_field", detail)
+
+
+def _record_faults(field: Field, values: Mapping[str, Any], pointer: str) -> Iterator[Notice]:
+    for key, value in values.items():
+        if key not in field.fields:
+            yield unknown_field(key, field.fields, pointer)
+        elif value is not None:
+            yield from value_faults(field.fields[key], value, f"{pointer}/{key}", key)
+    for key, member in field.fields.items():
+        if member.required and values.get(key) is None:
+            yield Notice(f"{pointer}/{key}", "missing_field", f"{key} is required.")
+
+
+def value_faults(field: Field, value: Any, pointer: str, name: str) -> Iterator[Notice]:
+    """Everything that is wrong with a value that was given. `name` is how messages call it."""
+    if not _has_type(field, value):
+        yield Notice(pointer, "wrong_type", f"{name} must be {_noun(field)}, not {quoted(value)}.")
+    elif field.kind in ("number", "integer") and not within_bounds(field, value):
+        wanted = _bounds_in_words(field, value)
+        yield Notice(pointer, "out_of_range", f"{name} must be {wanted}, not {quoted(value)}.")
+    elif field.kind == "choice" and value not in field.choices:
+        detail = f"{name} must be one of {', '.join(field.choices)}, not {quoted(value)}"
+        yield Notice(pointer, "unknown_choice", detail + suggestion(value, field.choices))
+    elif field.kind == "list":
+        yield from _list_faults(field, value, pointer, name)
+    elif field.kind == "record":
+        yield from _record_faults(field, value, pointer)
+    elif field.kind == "either":
+        tries = [list(value_faults(form, value, pointer, name)) for form in field.forms if _has_type(form, value)]
+        yield from min(tries, key=len)
+
+
+def with_defaults(field: Field, value: Any) -> Any:
+    """A checked value with every default filled in and every id as text."""
+    if value is None:
+        return field.default
+    if field.kind == "record":
+        return {key: with_defaults(member, value.get(key)) for key, member in field.fields.items()}
+    if field.item is not None and field.item.kind in ("record", "id"):
+        return [with_defaults(field.item, item) for item in value]
+    if field.kind == "id":
+        return str(value)
+    return int(value) if field.kind == "integer" else value
