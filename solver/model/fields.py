@@ -26,6 +26,7 @@ class Field:
     item: "Field | None" = None
     min_length: int = 0
     max_length: int | None = None
+    gaps: bool = False  # whether a list's entries may be None
     fields: Mapping[str, "Field"] = field(default_factory=dict)
     forms: tuple["Field", ...] = ()  # the shapes that an `either` may take
     title: str = ""  # a record's name, such as "Line"

@@ -14,7 +14,7 @@ from solver.model.plausibility import table_warnings
 from solver.model.reading import RowReader
 from solver.model.rules import table_faults
 from solver.model.table import Array, Table
-from solver.model.values import value_faults, with_defaults
+from solver.model.values import field_faults, with_defaults
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -43,7 +43,7 @@ def _position(notice: Notice) -> tuple[int, int]:
 
 
 def _outline_faults(outline: Field, document: Any, name: str) -> Iterator[Notice]:
-    yield from value_faults(outline, document, "", name)
+    yield from field_faults(outline, document, "", name)
     for table in ELEMENTS if isinstance(document, Mapping) else ():
         if (rows := document.get(table)) is not None and not isinstance(rows, list):
             yield Notice(f"/{table}", "wrong_type", f"{table} must be a list of rows.")

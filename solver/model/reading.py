@@ -12,7 +12,7 @@ from solver.errors import Notice
 from solver.model.fields import Field
 from solver.model.format import ELEMENTS
 from solver.model.table import Array, Table, blank_column, element_label, is_triple
-from solver.model.values import NUMBER_TYPES, quoted, unknown_field, value_faults, with_defaults, within_bounds
+from solver.model.values import NUMBER_TYPES, quoted, unknown_field, field_faults, with_defaults, within_bounds
 
 
 def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
@@ -95,7 +95,7 @@ class RowReader:
             return column
         for index, value in enumerate(values):
             if value is not None:
-                faults = list(value_faults(field, value, f"/{key}", key))
+                faults = list(field_faults(field, value, f"/{key}", key))
                 values[index] = None if faults else with_defaults(field, value)
                 for fault in faults:
                     self.report(index, fault)

@@ -102,7 +102,8 @@ def _list_faults(field: Field, values: Any, pointer: str, name: str) -> Iterator
         yield Notice(pointer, "wrong_length", f"{name} must have {count} entries, not {len(values)}.")
     elif not _are_plain_numbers(field.item, values):
         for index, value in enumerate(values):
-            yield from value_faults(field.item, value, f"{pointer}/{index}", f"{name}[{index}]")
+            if value is not None or not field.gaps:
+                yield from field_faults(field.item, value, f"{pointer}/{index}", f"{name}[{index}]")
 
 
 def unknown_field(key: Any, known: Iterable[str], pointer: str) -> Notice:
@@ -115,13 +116,13 @@ def _record_faults(field: Field, values: Mapping[str, Any], pointer: str) -> Ite
         if key not in field.fields:
             yield unknown_field(key, field.fields, pointer)
         elif value is not None:
-            yield from value_faults(field.fields[key], value, f"{pointer}/{key}", key)
+            yield from field_faults(field.fields[key], value, f"{pointer}/{key}", key)
     for key, member in field.fields.items():
         if member.required and values.get(key) is None:
             yield Notice(f"{pointer}/{key}", "missing_field", f"{key} is required.")
 
 
-def value_faults(field: Field, value: Any, pointer: str, name: str) -> Iterator[Notice]:
+def field_faults(field: Field, value: Any, pointer: str = "", name: str = "The value") -> Iterator[Notice]:
     """Everything that is wrong with a value that was given. `name` is how messages call it."""
     if not _has_type(field, value):
         yield Notice(pointer, "wrong_type", f"{name} must be {_noun(field)}, not {quoted(value)}.")
@@ -136,7 +137,7 @@ def value_faults(field: Field, value: Any, pointer: str, name: str) -> Iterator[
     elif field.kind == "record":
         yield from _record_faults(field, value, pointer)
     elif field.kind == "either":
-        tries = [list(value_faults(form, value, pointer, name)) for form in field.forms if _has_type(form, value)]
+        tries = [list(field_faults(form, value, pointer, name)) for form in field.forms if _has_type(form, value)]
         yield from min(tries, key=len)
 
 

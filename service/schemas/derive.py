@@ -1,0 +1,152 @@
+"""marshmallow schemas, derived from the solver's declarations so that no field is declared twice."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from marshmallow import INCLUDE, Schema, ValidationError, fields, pre_load, validates_schema
+
+from service.schemas.spelling import plain_word, respelt
+from solver import Field, Notice, field_faults
+
+
+class Declared(fields.Field):
+    """A value that is forgiven its spelling, then held to its declaration. Its messages are `Notice`s."""
+
+    def __init__(self, declared: Field, **options: Any) -> None:
+        super().__init__(**options)
+        self.declared = declared
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
+        tidied, faults = tidy(self.declared, value, attr or "value")
+        if faults:
+            raise ValidationError(list(faults))
+        return tidied
+
+
+class Record(Schema):
+    """An object whose keys are forgiven their spelling."""
+
+    declared: Field
+
+    class Meta:
+        unknown = INCLUDE  # `check_keys` words these, with the nearest known name
+
+    def respelt_keys(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """A key that would collide with another stays as it is, and is then refused."""
+        known, renamed = self.declared.fields, {}
+        for key, value in data.items():
+            word = key if key in known else plain_word(key)
+            renamed[word if word in known and word not in data and word not in renamed else key] = value
+        return renamed
+
+    @pre_load
+    def drop_nulls(self, data: Any, **_: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        return {key: value for key, value in self.respelt_keys(data).items() if value is not None}
+
+    @validates_schema(skip_on_field_errors=False)
+    def check_keys(self, data: Mapping[str, Any], **_: Any) -> None:
+        unknown = dict.fromkeys(key for key in data if key not in self.declared.fields)
+        if faults := [fault for fault in field_faults(self.declared, unknown) if fault.code == "unknown_field"]:
+            raise ValidationError(list(faults))
+
+
+def _notices(messages: Any) -> Iterator[Notice]:
+    for key, entries in messages.items():
+        for entry in entries:
+            if isinstance(entry, Notice):
+                yield entry if key == "_schema" else entry.under(f"/{key}")
+            else:  # nulls were dropped, so marshmallow's only message of its own is for a missing field
+                yield Notice(f"/{key}", "missing_field", f"{key} is required.")
+
+
+@cache
+def _loader(declared: Field) -> Record:
+    members = {key: Declared(member, required=member.required) for key, member in declared.fields.items()}
+    return type(declared.title, (Record,), {**members, "declared": declared})()
+
+
+def _tidy_record(declared: Field, value: Mapping[str, Any]) -> tuple[Any, list[Notice]]:
+    schema = _loader(declared)
+    try:
+        return schema.respelt_keys(value) | schema.load(value), []
+    except ValidationError as error:
+        assert isinstance(error.valid_data, dict)
+        return schema.respelt_keys(value) | error.valid_data, list(_notices(error.messages))
+
+
+def _tidy_list(declared: Field, value: list[Any], name: str) -> tuple[Any, list[Notice]]:
+    assert declared.item is not None
+    items = [tidy(declared.item, item, f"{name}[{index}]") for index, item in enumerate(value)]
+    faults = [fault.under(f"/{index}") for index, (_, found) in enumerate(items) for fault in found]
+    tidied = [item for item, _ in items]
+    return tidied, faults or list(field_faults(declared, tidied, name=name))
+
+
+def tidy(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
+    """The value in our spelling as far as it can be read, and its faults."""
+    if declared.kind == "record" and isinstance(value, Mapping):
+        return _tidy_record(declared, value)
+    if not (faults := list(field_faults(declared, value, name=name))):
+        return value, []
+    if declared.kind == "list" and isinstance(value, list):
+        return _tidy_list(declared, value, name)
+    if declared.kind == "either":
+        tries = (tidy(form, value, name) for form in declared.forms)
+        return next((attempt for attempt in tries if not attempt[1]), (value, faults))
+    try:
+        value = respelt(declared, value)
+    except ValueError as reason:
+        return value, [Notice("", "wrong_type", f"{name} must be a number, but {reason}.")]
+    return value, list(field_faults(declared, value, name=name))
+
+
+def _documented(declared: Field) -> fields.Field:
+    options: dict[str, Any] = {"required": declared.required, "allow_none": not declared.required}
+    if declared.kind == "record":
+        return fields.Nested(schema_of(declared), **options)
+    if declared.item is not None and declared.item.kind == "record":
+        metadata = {"description": declared.doc} if declared.doc else {}
+        return fields.List(fields.Nested(schema_of(declared.item)), metadata=metadata, **options)
+    return Declared(declared, **options)
+
+
+@cache
+def schema_of(declared: Field) -> type[Schema]:
+    """The schema of a record with its nested records named, as the API description wants it."""
+    members = {key: _documented(member) for key, member in declared.fields.items()}
+    return type(f"{declared.title}Schema", (Schema,), {**members, "__doc__": declared.doc})
+
+
+def _json_schema(declared: Field, nullable: bool = False) -> dict[str, Any]:
+    types = {"text": "string", "choice": "string", "id": ["string", "integer"], "list": "array"}
+    keywords = {
+        "type": None if declared.kind in ("any", "either") else types.get(declared.kind, declared.kind),
+        "description": declared.doc or None,
+        "minimum": declared.minimum,
+        "exclusiveMinimum": declared.above,
+        "maximum": declared.maximum,
+        "enum": list(declared.choices) or None,
+        "items": declared.item and _json_schema(declared.item, declared.gaps),
+        "minItems": declared.min_length or None,
+        "maxItems": declared.max_length,
+        "anyOf": [_json_schema(form) for form in declared.forms] or None,
+    }
+    if declared.default is not None:
+        # In words: generated clients would send a `default`, and it could then clash with an alternative.
+        default = declared.default[0] if isinstance(declared.default, tuple) else str(declared.default).lower()
+        keywords["description"] = f"{declared.doc} Default: {default}."
+    schema: dict[str, Any] = {key: value for key, value in keywords.items() if value is not None}
+    if nullable and "anyOf" in schema:
+        schema["anyOf"].append({"type": "null"})
+    elif nullable and "type" in schema:
+        schema["type"] = [*([schema["type"]] if isinstance(schema["type"], str) else schema["type"]), "null"]
+        schema |= {"enum": [*schema["enum"], None]} if "enum" in schema else {}
+    return schema
+
+
+def field_to_json_schema(_converter: Any, field: fields.Field, **_: Any) -> dict[str, Any]:
+    """An apispec attribute function for `Declared` fields."""
+    return _json_schema(field.declared, field.allow_none) if isinstance(field, Declared) else {}

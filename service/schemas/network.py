@@ -1,0 +1,86 @@
+"""Validates a network. The solver checks it by column; marshmallow takes the rows that fail."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from service.schemas.derive import schema_of, tidy
+from solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
+
+NetworkSchema = schema_of(NETWORK_FORMAT)
+
+ELEMENTS = {name: field.item for name, field in NETWORK_FORMAT.fields.items() if field.item}
+_OUTLINE = replace(NETWORK_FORMAT, fields={**NETWORK_FORMAT.fields, **dict.fromkeys(ELEMENTS, Field("any"))})
+# Rows with faults past this many are left to the solver's wording, which is much quicker.
+_MOST_FAULTS = 1000
+
+
+def _failing_rows(faults: list[Notice]) -> dict[str, list[int]]:
+    rows = defaultdict(set)
+    for fault in faults:
+        _, table, row, *_ = (*fault.pointer.split("/"), "", "")
+        if table in ELEMENTS and row.isdigit():
+            rows[table].add(int(row))
+    return {table: sorted(numbers) for table, numbers in rows.items()}
+
+
+def _match_spaced_references(document: dict[str, Any], faults: list[Notice]) -> None:
+    """Let a reference find the one id that differs from it only by spaces at its ends."""
+    known: dict[str, dict[str, Any]] = {}
+    for fault in (fault for fault in faults if fault.code == "unknown_reference"):
+        _, table, index, key = fault.pointer.split("/")
+        target = ELEMENTS[table].fields[key].target or ""
+        if target not in known:
+            rows = document[target] if isinstance(document.get(target), list) else []
+            ids = [str(row["id"]) for row in rows if isinstance(row, Mapping) and "id" in row]
+            counts = Counter(map(str.strip, ids))
+            known[target] = {given.strip(): given for given in ids if counts[given.strip()] == 1}
+        row = document[table][int(index)]
+        document[table][int(index)] = {**row, key: known[target].get(str(row[key]).strip(), row[key])}
+
+
+def _tidy_rows(document: dict[str, Any], faults: list[Notice]) -> dict[str, Notice]:
+    """Respell the failing rows in place. Returns the faults that remain in them, by pointer."""
+    remaining: dict[str, Notice] = {}
+    for table, rows in _failing_rows(faults).items():
+        for index in rows:
+            if len(remaining) < _MOST_FAULTS and isinstance(document[table][index], Mapping):
+                document[table][index], found = tidy(ELEMENTS[table], document[table][index], table)
+                remaining |= {f"/{table}/{index}{fault.pointer}": fault for fault in found}
+    return remaining
+
+
+def _faults_or_network(document: Any) -> list[Notice] | Network:
+    try:
+        return Network.from_document(document)
+    except InvalidInput as refusal:
+        return refusal.faults
+
+
+def load_network(document: Any) -> tuple[dict[str, Any], Network]:
+    """The document in our spelling, and its network. Raises `InvalidInput` with every fault."""
+    outcome = _faults_or_network(document)
+    if isinstance(outcome, list) and isinstance(document, Mapping):
+        outline, _ = tidy(_OUTLINE, document, "network")
+        document = {key: list(value) if isinstance(value, list) else value for key, value in outline.items()}
+        worded: dict[str, Notice] = {}
+        # Respelt keys bring new tables and references to light, so each repair gets a fresh look.
+        if isinstance(outcome := _faults_or_network(document), list):
+            worded = _tidy_rows(document, outcome)
+            outcome = _faults_or_network(document)
+        if isinstance(outcome, list) and any(fault.code == "unknown_reference" for fault in outcome):
+            _match_spaced_references(document, outcome)
+            outcome = _faults_or_network(document)
+        if isinstance(outcome, list):
+            outcome = [_reworded(fault, worded.get(fault.pointer)) for fault in outcome]
+    if isinstance(outcome, list):
+        raise InvalidInput(outcome)
+    return document, outcome
+
+
+def _reworded(fault: Notice, better: Notice | None) -> Notice:
+    """marshmallow knows why a quoted number could not be read; the solver knows the element's name."""
+    if better is None or (start := fault.detail.rfind(better.detail.partition(" must be ")[0] + " must be ")) < 0:
+        return fault
+    return replace(fault, code=better.code, detail=fault.detail[:start] + better.detail)
