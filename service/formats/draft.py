@@ -1,0 +1,51 @@
+"""The network document that a reader builds, with the warnings and faults that it meets on the way."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from solver import InvalidInput, Notice
+
+Row = dict[str, Any]
+
+_WARNINGS_PER_CODE = 20
+
+
+class Draft:
+    def __init__(self, **header: Any) -> None:
+        self.document: dict[str, Any] = {name: value for name, value in header.items() if value is not None}
+        self.document["buses"] = []
+        self._warnings: list[Notice] = []
+        self._warning_counts: Counter[str] = Counter()
+        self._faults: list[Notice] = []
+
+    def add(self, table: str, /, in_service: bool = True, **fields: Any) -> Row:
+        """Append a row, without the fields that are None."""
+        row = {name: value for name, value in fields.items() if value is not None}
+        if not in_service:
+            row["in_service"] = False
+        self.document.setdefault(table, []).append(row)
+        return row
+
+    def warn(self, detail: str, code: str = "ignored") -> None:
+        self._warning_counts[code] += 1
+        if self._warning_counts[code] <= _WARNINGS_PER_CODE:
+            self._warnings.append(Notice("", code, detail))
+
+    def refuse(self, detail: str, code: str = "not_modelled") -> None:
+        """Note a fault and go on, so that the client learns of them all at once."""
+        self._faults.append(Notice("", code, detail))
+
+    def finish(self) -> tuple[dict[str, Any], list[Notice]]:
+        if self._faults:
+            raise InvalidInput(self._faults)
+        return self.document, self._warnings + [
+            Notice("", code, f"There are {count - _WARNINGS_PER_CODE} more warnings of this kind.")
+            for code, count in self._warning_counts.items()
+            if count > _WARNINGS_PER_CODE
+        ]
+
+
+def positive(value: float | None) -> float | None:
+    """A rating or limit, where other tools write 0, NaN or infinity for "none"."""
+    return value if value is not None and 0 < value < math.inf else None

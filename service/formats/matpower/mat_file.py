@@ -1,0 +1,116 @@
+"""MAT-files of level 5 (MATLAB's -v6 and -v7): numbers, text, cells and structures.
+
+SciPy's reader can crash the process on a damaged file and inflates without bound, so it is not used on uploads.
+"""
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.formats.errors import TooLarge, invalid, unreadable
+
+_HEADER_BYTES = 128
+_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+_NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_TEXT_TYPES = {17: "u2", 18: "u4"}
+_CELL, _STRUCT, _CHAR, _NUMBER_CLASSES = 1, 2, 4, range(6, 16)
+_COMPLEX_FLAG = 0x800
+_MAX_DEPTH = 2  # a structure, its fields, and their cells
+
+Element = tuple[int, memoryview]
+
+
+def is_mat_file(data: bytes) -> bool:
+    return data.startswith(b"MATLAB ") and b"MAT-file" in data[:20]
+
+
+def read_mat_file(data: bytes, max_bytes: int) -> dict[str, Any]:
+    """The fields of the case in a MAT-file: a structure's, or else the file's own variables."""
+    if data.startswith(b"MATLAB 7.3"):
+        raise unreadable("invalid_matpower", "MAT-files of version 7.3 are not read. Save the case with -v7.")
+    try:
+        variables = dict(_Reader(">" if data[126:128] == b"MI" else "<", max_bytes).variables(memoryview(data)))
+    except (ValueError, KeyError, OverflowError, struct.error, zlib.error):
+        raise unreadable("invalid_matpower", "The MAT-file is damaged or cut short.") from None
+    cases = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
+    if len(cases) > 1:
+        raise invalid("invalid_matpower", f"The MAT-file holds several cases: {', '.join(cases[:5])}. Save just one.")
+    return variables[cases[0]] if cases else variables
+
+
+class _Reader:
+    def __init__(self, byte_order: str, max_bytes: int) -> None:
+        self._byte_order = byte_order
+        self._max_bytes = self._bytes_left = max_bytes
+
+    def variables(self, data: memoryview) -> Iterator[tuple[str, Any]]:
+        for kind, content in self._elements(data[_HEADER_BYTES:]):
+            elements = self._elements(self._inflate(content)) if kind == _COMPRESSED else [(kind, content)]
+            yield from (self._array(element, 0) for element in elements)
+
+    def _inflate(self, data: memoryview) -> memoryview:
+        stream = zlib.decompressobj()
+        inflated = stream.decompress(data, self._bytes_left + 1)
+        self._bytes_left -= len(inflated)
+        if self._bytes_left < 0:
+            raise TooLarge(self._max_bytes)
+        if not stream.eof:
+            raise ValueError("the stream is cut short")
+        return memoryview(inflated)
+
+    def _elements(self, data: memoryview) -> Iterator[Element]:
+        offset = 0
+        while offset < len(data):
+            kind, size = struct.unpack_from(f"{self._byte_order}II", data, offset)
+            if kind >> 16:  # up to four bytes share eight with their tag
+                kind, size, start, offset = kind & 0xFFFF, kind >> 16, offset + 4, offset + 8
+            else:
+                start = offset + 8
+                offset = start + size + (0 if kind == _COMPRESSED else -size % 8)
+            if not kind or start + size > min(offset, len(data)):
+                raise ValueError("the element does not fit")
+            yield kind, data[start : start + size]
+
+    def _numbers(self, element: Element) -> NDArray[Any]:
+        return np.frombuffer(element[1], self._byte_order + (_NUMBER_TYPES | _TEXT_TYPES)[element[0]])
+
+    def _array(self, element: Element, depth: int) -> tuple[str, Any]:
+        """An array's name and value; None for a kind that no case needs."""
+        if element[0] != _MATRIX:
+            raise ValueError("an array was expected")
+        if not element[1]:
+            return "", np.empty((0, 0))
+        flags, dimensions, name, *parts = self._elements(element[1])
+        flag, _ = map(int, self._numbers(flags))
+        kind, label = flag & 0xFF, bytes(name[1]).decode("latin-1")
+        if depth > _MAX_DEPTH or kind not in (_CELL, _STRUCT, _CHAR, *_NUMBER_CLASSES):
+            return label, None
+        shape = tuple(map(int, self._numbers(dimensions)[:32]))
+        if kind == _CELL:
+            cells = [self._array(part, depth + 1)[1] for part in parts]
+            return label, [cell[0] if isinstance(cell, list) and len(cell) == 1 else "" for cell in cells]
+        if kind == _STRUCT:
+            return label, self._structure(parts, depth) if math.prod(shape) == 1 else None
+        real, *imaginary = parts
+        if kind == _CHAR:
+            return label, [self._text(real)] if shape[:1] == (1,) else None
+        if len(shape) != 2 or (flag & _COMPLEX_FLAG and any(self._numbers(part).any() for part in imaginary)):
+            return label, None
+        with np.errstate(invalid="ignore"):
+            return label, self._numbers(real).astype(float).reshape(shape, order="F")
+
+    def _text(self, element: Element) -> str:
+        if element[0] == _UTF8:
+            return bytes(element[1]).decode(errors="replace")
+        return self._numbers(element).astype("<u2").tobytes().decode("utf-16-le", "replace")
+
+    def _structure(self, parts: list[Element], depth: int) -> dict[str, Any]:
+        name_length, (_, names), *fields = parts
+        (width,) = map(int, self._numbers(name_length))
+        labels = [bytes(names[at : at + width]).split(b"\0")[0].decode("latin-1") for at in range(0, len(names), width)]
+        return {label: self._array(field, depth + 1)[1] for label, field in zip(labels, fields, strict=True)}
