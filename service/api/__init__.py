@@ -1,0 +1,1 @@
+"""The HTTP API: flask-smorest blueprints, served by gunicorn."""

@@ -1,0 +1,85 @@
+"""The OpenAPI description, generated from the blueprints and the schemas."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import orjson
+import yaml
+from apispec import APISpec
+from apispec.ext.marshmallow import resolver
+from flask import Flask
+from flask_smorest import Api
+from marshmallow import Schema
+
+from service.api import examples, health, jobs, networks
+from service.schemas import JOB_REQUEST_SCHEMAS, RESULT_SCHEMAS, field_to_json_schema
+from service.schemas.http import JOB_SCHEMAS, ProblemSchema
+
+BLUEPRINTS = (jobs.blueprint, networks.blueprint, examples.blueprint, health.blueprint)
+
+_SUMMARY = (
+    "Load flow, short circuits and per-unit conversion for power grids. A field's name ends in its unit. "
+    "Submit a job, then read it by its id, or pass `wait` to get the result in the same answer."
+)
+# What any route under /v1 may answer, besides the refusals that it lists itself.
+_COMMON_PROBLEMS = ("401", "403", "422", "503")
+_PROBLEM = {"$ref": "#/components/responses/Problem"}
+
+
+class _Api(Api):
+    DEFAULT_ERROR_RESPONSE_NAME = None  # type: ignore[assignment]
+
+
+@cache
+def openapi_yaml() -> str:
+    return yaml.dump(_document(), Dumper=yaml.SafeDumper, sort_keys=False, allow_unicode=True, width=120)
+
+
+def _document() -> dict[str, Any]:
+    options = {"title": "gridsolve", "version": version("gridsolve"), "info": {"description": _SUMMARY}}
+    api = _Api(Flask(__name__), spec_kwargs={"openapi_version": "3.1.0", **options})
+    api.ma_plugin.converter.add_attribute_function(field_to_json_schema)
+    _add_components(api.spec)
+    for blueprint in BLUEPRINTS:
+        api.register_blueprint(blueprint)
+    # Through JSON, so that only plain values remain and none is shared, which YAML would write as an alias.
+    document = orjson.loads(orjson.dumps(api.spec.to_dict(), option=orjson.OPT_NON_STR_KEYS))
+    for path, item in document["paths"].items():
+        for operation in (item[method] for method in ("get", "post", "delete") if method in item):
+            if path.startswith("/v1/"):
+                operation["security"] = [{"key": []}, {}]
+                operation["responses"] |= {status: dict(_PROBLEM) for status in _COMMON_PROBLEMS}
+            operation["responses"] = dict(sorted(operation["responses"].items()))
+    components = document["components"]
+    components["responses"] = {"Problem": components["responses"]["Problem"]}
+    components["schemas"] = {name: schema for name, schema in sorted(components["schemas"].items()) if name != "Error"}
+    return {name: document[name] for name in ("openapi", "info", "tags", "paths", "components")}
+
+
+def _add_components(spec: APISpec) -> None:
+    components = spec.components
+    components.security_scheme("key", {"type": "http", "scheme": "bearer", "description": "If the service has keys."})
+    content = {"application/problem+json": {"schema": ProblemSchema}}
+    components.response("Problem", {"description": "A refusal. `code` tells which.", "content": content})
+    components.schema("JobRequest", _by_calculation(spec, JOB_REQUEST_SCHEMAS))
+    components.schema("Job", _by_calculation(spec, JOB_SCHEMAS))
+    results = dict.fromkeys(_reference(spec, schema) for schema in RESULT_SCHEMAS.values())
+    columns = {"type": "object", "title": "ResultByColumns", "description": "Each table is an object of lists."}
+    components.schema("Result", {"anyOf": [*({"$ref": each} for each in results), columns]})
+
+
+def _by_calculation(spec: APISpec, schemas: Mapping[str, type[Schema]]) -> dict[str, Any]:
+    references = {calculation: _reference(spec, schema) for calculation, schema in schemas.items()}
+    return {
+        "oneOf": [{"$ref": reference} for reference in references.values()],
+        "discriminator": {"propertyName": "calculation", "mapping": references},
+    }
+
+
+def _reference(spec: APISpec, schema: type[Schema]) -> str:
+    name = resolver(schema)
+    if name not in spec.components.schemas:
+        spec.components.schema(name, schema=schema)
+    return f"#/components/schemas/{name}"

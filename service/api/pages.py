@@ -1,0 +1,49 @@
+"""What is for people: the console, the API's description, and its viewer. Nothing is loaded from elsewhere."""
+
+from pathlib import Path
+
+import flask_swagger_ui
+from flask import Blueprint, Response, send_from_directory
+
+from service.api.openapi import openapi_yaml
+from service.bundled import CONSOLE_DIR
+
+blueprint = Blueprint("pages", __name__)
+
+_SWAGGER_UI_DIR = Path(flask_swagger_ui.__file__).parent / "dist"
+# Our own page, since flask-swagger-ui's has an inline script, which the content security policy forbids.
+_VIEWER_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>gridsolve API</title>
+<link rel="icon" href="docs/favicon-32x32.png">
+<link rel="stylesheet" href="docs/swagger-ui.css">
+<div id="viewer"></div>
+<script src="docs/swagger-ui-bundle.js"></script>
+<script src="docs/start.js"></script>
+</html>
+"""
+_VIEWER_SCRIPT = 'SwaggerUIBundle({url: "openapi.yaml", dom_id: "#viewer", validatorUrl: null});\n'
+
+
+@blueprint.get("/")
+@blueprint.get("/console/<path:name>")
+def console(name: str = "index.html") -> Response:
+    return send_from_directory(CONSOLE_DIR, name)
+
+
+@blueprint.get("/openapi.yaml")
+def description() -> Response:
+    return Response(openapi_yaml(), mimetype="application/yaml")
+
+
+@blueprint.get("/docs")
+def viewer() -> Response:
+    return Response(_VIEWER_PAGE, mimetype="text/html")
+
+
+@blueprint.get("/docs/<name>")
+def viewer_file(name: str) -> Response:
+    if name == "start.js":
+        return Response(_VIEWER_SCRIPT, mimetype="text/javascript")
+    return send_from_directory(_SWAGGER_UI_DIR, name)

@@ -1,0 +1,112 @@
+"""JSON answers, and RFC 9457 problems for every way in which a request can fail."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+import orjson
+from flask import Flask, Response, g
+from redis import OutOfMemoryError, RedisError
+from werkzeug.exceptions import HTTPException
+
+from service.api.backend import backend
+from service.formats import TooLarge, UnreadableFile
+from service.jobs.ledger import LimitReached, describe_outage
+from service.schemas.http import MOST_NOTICES
+from service.settings import name_of
+from solver import InvalidInput, Notice
+
+log = logging.getLogger(__name__)
+
+_QUOTAS = {
+    "max_queued_jobs": ("queue_full", "This key has too many jobs queued or running"),
+    "max_stored_mb": ("storage_full", "This key would store too much; delete jobs or networks"),
+    "max_waits": ("too_many_waits", "Too many requests are waiting; repeat this one later, or without ?wait="),
+}
+_HTTP_CODES = {400: "bad_request", 404: "not_found", 405: "method_not_allowed"}
+
+
+class Problem(Exception):
+    def __init__(self, status: int, code: str, detail: str, faults: Sequence[Notice] = ()) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.code = code
+        self.detail = detail
+        self.faults = faults
+
+
+def encode(document: Any) -> bytes:
+    return orjson.dumps(document, option=orjson.OPT_UTC_Z)
+
+
+def json_response(document: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(encode(document), status, headers, mimetype="application/json")
+
+
+def no_content() -> Response:
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response
+
+
+def limit_text(setting: str) -> str:
+    return f"the limit is {getattr(backend().settings, setting)}, set by {name_of(setting)}"
+
+
+def body_too_large() -> Problem:
+    return Problem(413, "body_too_large", f"The body has too many megabytes: {limit_text('max_body_mb')}.")
+
+
+def invalid_parameter(name: str, detail: str) -> Problem:
+    return invalid_parameters([Notice(f"/{name}", "invalid_parameter", detail)])
+
+
+def invalid_parameters(faults: Sequence[Notice]) -> Problem:
+    return Problem(422, "invalid_parameter", " ".join(fault.detail for fault in faults), faults)
+
+
+def _as_problem(error: Exception) -> Problem:
+    match error:
+        case Problem():
+            return error
+        case TooLarge():
+            return body_too_large()
+        case InvalidInput():
+            code = "unreadable_file" if isinstance(error, UnreadableFile) else "invalid_input"
+            return Problem(422, code, str(error), error.faults)
+        case LimitReached():
+            code, cause = _QUOTAS[error.setting]
+            return Problem(429, code, f"{cause}: {limit_text(error.setting)}.")
+        case RedisError():
+            code = "redis_full" if isinstance(error, OutOfMemoryError) else "redis_unavailable"
+            return Problem(503, code, describe_outage(error))
+        case HTTPException(code=int(status)):
+            return Problem(status, _HTTP_CODES.get(status, "bad_request"), error.description or error.name)
+    log.error("request raised", exc_info=error, extra={"request_id": g.request_id})
+    return Problem(500, "internal_error", "A fault in gridsolve. The service's log has it under this request_id.")
+
+
+def _answer(error: Exception) -> Response:
+    problem = _as_problem(error)
+    g.log_facts["code"] = problem.code
+    document = {
+        "title": HTTPStatus(problem.status).phrase,
+        "status": problem.status,
+        "code": problem.code,
+        "detail": problem.detail,
+        "request_id": g.request_id,
+    }
+    if problem.faults:
+        document |= {"errors": problem.faults[:MOST_NOTICES], "error_count": len(problem.faults)}
+    headers = error.get_headers() if isinstance(error, HTTPException) else None
+    response = Response(encode(document), problem.status, headers, content_type="application/problem+json")
+    if problem.status in (429, 503):
+        response.headers["Retry-After"] = "1"
+    if problem.status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def answer_errors_as_problems(app: Flask) -> None:
+    app.register_error_handler(Exception, _answer)

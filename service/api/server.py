@@ -1,0 +1,80 @@
+"""gunicorn on a socket that is already listening. The supervisor starts it as `python -m service.api.server FD`."""
+
+import gc
+import logging
+import math
+import os
+import sys
+import threading
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
+
+from service.jobs.processes import RUNTIME_DIR_VARIABLE, die_with_parent
+from service.logs import configure_logging
+from service.settings import Settings
+
+# Threads for ordinary requests, which long polls cannot take.
+_SPARE_THREADS = 16
+# Parsing the largest body holds the interpreter for many seconds, and gunicorn must not take that for a hang.
+_HANG_S = 120
+
+
+class _JsonLogger(Logger):
+    def setup(self, cfg: Any) -> None:
+        self.loglevel = logging.WARNING
+        self.error_log.propagate = True
+
+
+class _Server(BaseApplication):
+    def __init__(self, settings: Settings, listener_fd: int) -> None:
+        self._settings = settings
+        self._listener_fd = listener_fd
+        self._worker: Any = None
+        super().__init__()
+
+    def load_config(self) -> None:
+        options = {
+            "bind": f"fd://{self._listener_fd}",
+            "workers": self._settings.api_processes,
+            "worker_class": "gthread",
+            "threads": self._settings.max_waits + _SPARE_THREADS,
+            "timeout": _HANG_S,
+            "graceful_timeout": math.ceil(self._settings.drain_s),
+            "keepalive": 75,
+            "control_socket_disable": True,
+            "logger_class": _JsonLogger,
+            "post_fork": self._forked,
+        }
+        for name, value in options.items():
+            self.cfg.set(name, value)
+
+    def _forked(self, _arbiter: Any, worker: Any) -> None:
+        die_with_parent()
+        self._worker = worker
+
+    def load(self) -> Flask:
+        # Imported after the fork: numba is not safe to fork, and the metrics need their directory first.
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = os.environ[RUNTIME_DIR_VARIABLE]
+        from service.api.app import create_app
+        from service.api.backend import Backend
+        from service.jobs.kernels import load_kernels
+
+        backend = Backend(self._settings, is_stopping=lambda: not self._worker.alive)
+
+        def warm() -> None:
+            load_kernels()
+            gc.freeze()
+            backend.kernels_loaded.set()
+
+        gc.set_threshold(200_000)
+        threading.Thread(target=warm, daemon=True).start()
+        return create_app(backend)
+
+
+if __name__ == "__main__":
+    settings = Settings.load()
+    configure_logging(settings.log_level)
+    _Server(settings, int(sys.argv[1])).run()

@@ -1,0 +1,31 @@
+"""The command `gridsolve`.
+
+Each command is a module with `register(commands)`. It imports what is heavy only when it runs, so that
+`--help` answers at once.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from service.cli import openapi, serve, worker
+from service.settings import StartupError
+
+_COMMANDS = (serve, worker, openapi)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="gridsolve", description="Power-grid calculations as a REST service.")
+    parser.add_argument("--version", action="version", version=f"gridsolve {version('gridsolve')}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        command.register(commands)
+    parsed = parser.parse_args(arguments)
+    try:
+        return parsed.run(parsed) or 0
+    except StartupError as error:
+        print(f"gridsolve: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,38 @@
+"""The state of the queue and the workers, for readiness and metrics. It is the same from every process."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from rq import Worker, worker_registration
+
+from service.jobs.ledger import Ledger, key
+
+
+@dataclass(frozen=True)
+class Statistics:
+    queued_jobs: int
+    oldest_queued_s: float
+    running_tasks: int
+    # By calculation, then by status, by the power of two above a job's milliseconds, and under "sum".
+    ended: dict[str, dict[str, float]]
+    log2_ms: dict[str, dict[str, float]]
+    seconds: dict[str, dict[str, float]]
+
+
+def ready_workers(ledger: Ledger) -> list[str]:
+    """Their names. A worker registers once its kernels are loaded, and its registration runs out if it dies."""
+    registered = worker_registration.get_keys(ledger.queue)
+    return [each.removeprefix(Worker.redis_worker_namespace_prefix) for each in registered if ledger.redis.exists(each)]
+
+
+def read_statistics(ledger: Ledger) -> Statistics:
+    with ledger.redis.pipeline(transaction=False) as pipeline:
+        pipeline.time().zcard(key("queued")).zrange(key("queued"), 0, 0, withscores=True)
+        pipeline.zcard(key("leases")).hgetall(key("statistics"))
+        (now_s, now_us), queued, oldest, running, counters = pipeline.execute()
+    tables: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for name, value in counters.items():
+        table, calculation, column = name.decode().split()
+        tables[table][calculation][column] = float(value)
+    oldest_s = max(0.0, now_s + now_us / 1e6 - oldest[0][1]) if oldest else 0.0
+    return Statistics(queued, oldest_s, running, tables["ended"], tables["log2_ms"], tables["seconds"])

@@ -1,0 +1,135 @@
+"""Keeps a machine's processes running, gives lost tasks back to the queue, and removes expired jobs."""
+
+import logging
+import os
+import signal
+import socket
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from redis import AuthenticationError, RedisError
+from rq import Worker, worker_registration
+
+from service.jobs.ledger import Ledger, describe_outage, new_id
+from service.jobs.processes import RUNTIME_DIR_VARIABLE, Child, python_module
+from service.jobs.statistics import ready_workers
+from service.settings import Settings, StartupError, name_of
+
+log = logging.getLogger(__name__)
+
+_TICK_S = 0.05
+_SWEEP_INTERVAL_S = 1.0
+_OLDEST_REDIS = 7
+_MACHINE = socket.gethostname().replace(" ", "-")
+# There is a worker for each core, and BLAS threads would only fight over them.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+@contextmanager
+def runtime_directory() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="gridsolve-") as directory:
+        yield Path(directory)
+
+
+def child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
+    return os.environ | settings.to_environment() | _ONE_THREAD | {RUNTIME_DIR_VARIABLE: str(runtime_dir)}
+
+
+class WorkerProcess(Child):
+    def __init__(self, ledger: Ledger, environment: dict[str, str]) -> None:
+        super().__init__("worker", [], environment)
+        self._ledger = ledger
+        self._name = ""
+
+    def start(self) -> None:
+        self._name = f"{_MACHINE}.{new_id()}"
+        self.command = python_module("service.jobs.worker", self._name)
+        super().start()
+
+    def ended(self, crashed: bool) -> None:
+        # Only a short cut: the worker's lease and registration would also run out by themselves.
+        with suppress(RedisError):
+            self._ledger.run("revoke_worker", self._name, int(crashed))
+            self._ledger.redis.delete(Worker.redis_worker_namespace_prefix + self._name)
+            worker_registration.clean_worker_registry(self._ledger.queue)
+
+
+class Supervisor:
+    def __init__(self, settings: Settings, runtime_dir: Path) -> None:
+        self._drain_s = settings.drain_s
+        self._ledger = _connect(settings.redis_url)
+        environment = child_environment(settings, runtime_dir)
+        self._workers = [WorkerProcess(self._ledger, environment) for _ in range(settings.workers)]
+        self._stop_signals = 0
+
+    def run(self, api: Child | None = None, server: Child | None = None) -> None:
+        """Until SIGTERM or Ctrl-C. Then drain the API and the workers; the server is its owner's to stop."""
+        for stop_signal in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+            if stop_signal != signal.SIGHUP or signal.getsignal(stop_signal) != signal.SIG_IGN:  # nohup
+                signal.signal(stop_signal, self._note_signal)
+        clients = [*self._workers, *filter(None, [api])]
+        next_sweep = 0.0
+        try:
+            while not self._stop_signals:
+                for child in filter(None, [server, *clients]):
+                    child.keep_running()
+                if time.monotonic() >= next_sweep:
+                    self._sweep()
+                    next_sweep = time.monotonic() + _SWEEP_INTERVAL_S
+                time.sleep(_TICK_S)
+        finally:
+            self._drain(clients)
+
+    def _note_signal(self, *_: object) -> None:
+        self._stop_signals += 1
+
+    def _sweep(self) -> None:
+        try:
+            self._ledger.run("sweep")
+            worker_registration.clean_worker_registry(self._ledger.queue)
+        except RedisError as error:
+            log.warning("cannot sweep", extra={"cause": describe_outage(error)})
+
+    def _drain(self, children: Sequence[Child]) -> None:
+        """What does not end in time is killed, and its task goes back to the queue."""
+        log.info("draining")
+        for child in children:
+            child.ask_to_stop()
+        deadline = time.monotonic() + self._drain_s
+        # `make` passes a signal on that the terminal has sent too, so only a later one means "at once".
+        time.sleep(_TICK_S)
+        self._stop_signals = 0
+        while any(child.is_running for child in children) and time.monotonic() < deadline and not self._stop_signals:
+            time.sleep(_TICK_S)
+        for child in children:
+            child.stop()
+
+
+def require_local_worker(redis_url: str) -> None:
+    try:
+        names = ready_workers(_connect(redis_url))
+    except RedisError as error:
+        raise StartupError(describe_outage(error)) from None
+    if not any(name.rpartition(".")[0] == _MACHINE for name in names):
+        raise StartupError("no worker on this machine is ready")
+
+
+def _connect(url: str) -> Ledger:
+    """Refuse a Redis that can never work. One that is merely away is waited for."""
+    try:
+        ledger = Ledger(url)
+        facts = ledger.redis.info()
+    except (ValueError, TypeError):
+        raise StartupError(f"{name_of('redis_url')} must be a redis://, rediss:// or unix:// address") from None
+    except AuthenticationError as error:
+        raise StartupError(f"{describe_outage(error)} Check {name_of('redis_url')}.") from None
+    except RedisError:
+        return ledger
+    if int(str(facts["redis_version"]).partition(".")[0]) < _OLDEST_REDIS:
+        raise StartupError(f"Redis {facts['redis_version']} is too old; gridsolve needs {_OLDEST_REDIS} or Valkey")
+    if not facts.get("aof_enabled") or facts.get("maxmemory_policy", "").startswith("allkeys"):
+        log.warning("this Redis can lose accepted jobs: set appendonly yes and maxmemory-policy noeviction")
+    return ledger

@@ -1,0 +1,93 @@
+"""A thread beside the solve that renews its lease, and stops it when its job has ended."""
+
+import faulthandler
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from redis import RedisError
+
+from service.jobs.tasks import Task, Tasks
+
+log = logging.getLogger(__name__)
+
+_TICK_S = 0.25
+_TICKS_PER_ANNOUNCEMENT = 8
+# A solve that ignores the signal for this long is inside compiled code, and only an exit stops it.
+_STOP_GRACE_S = 1.25
+# If even this thread cannot run for so long, the interpreter is stuck, and faulthandler ends the process.
+_STUCK_S = 120
+
+
+class Interrupted(BaseException):
+    """Raised into a solve. Not an `Exception`, so that nothing on the way up swallows it."""
+
+
+class Watchdog:
+    """Make it in the main thread, which is the one that it interrupts."""
+
+    def __init__(self, tasks: Tasks, announce: Callable[[], None]) -> None:
+        self._tasks = tasks
+        self._announce = announce
+        self._task: Task | None = None
+        self._unwanted: Task | None = None
+        self._interruptible = False
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(target=self._watch, name="watchdog", daemon=True)
+        signal.signal(signal.SIGUSR1, self._interrupt)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._thread.join()
+
+    @contextmanager
+    def watching(self, task: Task) -> Iterator[None]:
+        self._task = task
+        try:
+            yield
+        finally:
+            self._task = None
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        self._interruptible = True
+        try:
+            self._interrupt()
+            yield
+        finally:
+            self._interruptible = False
+
+    def _interrupt(self, *_: object) -> None:
+        # The signal may arrive late, when the next task has begun.
+        if self._interruptible and self._task is self._unwanted:
+            self._interruptible = False
+            raise Interrupted
+
+    def _watch(self) -> None:
+        ticks = 0
+        while not self._stopped.wait(_TICK_S):
+            ticks += 1
+            with suppress(RedisError):
+                task = self._task
+                if task and task.running_s > _TICK_S and not self._tasks.renew(task):
+                    self._stop_task(task)
+                if ticks % _TICKS_PER_ANNOUNCEMENT == 0:
+                    faulthandler.dump_traceback_later(_STUCK_S, exit=True)
+                    self._announce()
+
+    def _stop_task(self, task: Task) -> None:
+        self._unwanted = task
+        os.kill(os.getpid(), signal.SIGUSR1)
+        deadline = time.monotonic() + _STOP_GRACE_S
+        while self._task is task and self._interruptible:
+            if time.monotonic() > deadline:
+                log.warning("exiting to stop a solve", extra={"job_id": task.job_id})
+                os._exit(1)
+            time.sleep(0.02)

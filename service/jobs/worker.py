@@ -1,0 +1,156 @@
+"""The rq worker. The supervisor starts it as `python -m service.jobs.worker NAME`.
+
+It keeps rq's queue, loop and registry of workers. rq's bookkeeping of each job is replaced by the ledger's,
+which survives a kill at any point and costs two fsyncs instead of a dozen.
+"""
+
+import gc
+import logging
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from redis import OutOfMemoryError, RedisError
+from rq import Queue, SimpleWorker, worker_registration
+from rq.exceptions import DequeueTimeout
+from rq.job import Job
+from rq.serializers import JSONSerializer
+from rq.utils import now
+
+from service.jobs.cache import Cache
+from service.jobs.kernels import load_kernels
+from service.jobs.ledger import Ledger, describe_outage
+from service.jobs.networks import NetworkStore
+from service.jobs.runner import Runner, compute
+from service.jobs.tasks import Task, Tasks
+from service.jobs.watchdog import Interrupted, Watchdog
+from service.logs import configure_logging
+from service.settings import MEGABYTE, Settings
+
+log = logging.getLogger("service.jobs.worker")
+T = TypeVar("T")
+
+# A stop is a flag that the loop reads between dequeues. An exception could strand a job just dequeued.
+_DEQUEUE_S = 1
+_RETRY_S = 0.2
+_REGISTRATION_S = 10
+
+
+class Worker(SimpleWorker):
+    """Solves in its own process, without forking, so that its kernels and prepared networks stay warm."""
+
+    def __init__(self, name: str, settings: Settings) -> None:
+        self._ledger = ledger = Ledger(settings.redis_url)
+        super().__init__(
+            [ledger.queue], name, connection=ledger.redis, serializer=JSONSerializer, prepare_for_work=False
+        )
+        self._tasks = Tasks(ledger)
+        self._runner = Runner(self._tasks, NetworkStore(ledger, settings), Cache(settings.cache_mb * MEGABYTE))
+        self._watchdog = Watchdog(self._tasks, self._announce)
+
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        """Only the job's id is used: nothing that the queue names is ever imported or called."""
+        task = self._insist(lambda: self._tasks.claim(job.id, self.name))
+        if task is None:
+            return
+        self._state = "busy"
+        try:
+            with self._watchdog.watching(task):
+                self._perform(task)
+        except Interrupted:
+            log.info("task stopped", extra={"job_id": task.job_id, "task": task.number})
+        self._state = "idle"
+
+    def _perform(self, task: Task) -> None:
+        inputs = self._insist(lambda: self._runner.fetch(task))
+        if inputs is None:
+            return
+        log.debug("task started", extra={"job_id": task.job_id, "task": task.number})
+        with self._watchdog.interruptible():
+            outcome = compute(task, inputs)
+        running_s = task.running_s
+        self._insist(lambda: self._tasks.report(task, outcome, running_s))
+        self._runner.remember(task, inputs)
+        facts = {"job_id": task.job_id, "task": task.number, "outcome": outcome.kind, "duration_s": round(running_s, 6)}
+        log.log(logging.DEBUG if outcome.kind == "part" else logging.INFO, "task ended", extra=facts)
+
+    def dequeue_job_and_maintain_ttl(self, *_: Any, **__: Any) -> tuple[Job, Queue] | None:
+        while not self._stop_requested:
+            with suppress(DequeueTimeout):
+                if dequeued := self._insist(self._dequeue):
+                    return dequeued
+        return None
+
+    def _dequeue(self) -> tuple[Job, Queue] | None:
+        try:
+            return Queue.dequeue_any(self.queues, _DEQUEUE_S, self.connection, serializer=JSONSerializer)
+        except OutOfMemoryError:
+            if job_id := self._ledger.run("dequeue"):
+                return Job(job_id.decode(), self.connection, serializer=JSONSerializer), self._ledger.queue
+            time.sleep(_RETRY_S)
+            return None
+
+    def _insist(self, step: Callable[[], T]) -> T | None:
+        """Repeat a step until Redis is back. A stopping worker gives up, and its lease hands the task on."""
+        warned = False
+        while True:
+            try:
+                return step()
+            except RedisError as error:
+                if self._stop_requested:
+                    return None
+                if not warned:
+                    log.warning("waiting for Redis", extra={"cause": describe_outage(error)})
+                    warned = True
+                time.sleep(_RETRY_S)
+
+    def bootstrap(self, *_: Any, **__: Any) -> None:
+        self.birth_date, self._state = now(), "idle"
+        with suppress(RedisError):
+            self._announce()
+        self._watchdog.start()
+        log.info("worker ready", extra={"worker": self.name})
+
+    def _announce(self) -> None:
+        """Register anew each time, so that a worker outlives a Redis that has forgotten it."""
+        self.last_heartbeat = now()
+        facts = {name: value for name, value in self.serialize().items() if value is not None}
+        with self.connection.pipeline() as pipeline:
+            pipeline.hset(self.key, mapping=facts | {"state": self._state})
+            pipeline.expire(self.key, _REGISTRATION_S)
+            worker_registration.register(self, pipeline)
+            pipeline.execute()
+
+    def request_stop(self, *_: Any) -> None:
+        self._stop_requested = True
+
+    def teardown(self) -> None:
+        self._watchdog.stop()
+
+    def heartbeat(self, *_: Any, **__: Any) -> None:
+        """Left to the watchdog."""
+
+    def run_maintenance_tasks(self) -> None:
+        """Left to the supervisor."""
+
+    def check_for_suspension(self, burst: bool) -> None:
+        """Not supported: rq's check ends the worker when Redis is away."""
+
+
+def main(name: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    settings = Settings.load()
+    configure_logging(settings.log_level)
+    logging.getLogger("rq.worker").setLevel(logging.WARNING)
+    load_kernels()
+    # A result is many small objects without cycles, and looking for cycles would double the time to build it.
+    gc.freeze()
+    gc.set_threshold(200_000)
+    Worker(name, settings).work()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,142 @@
+"""The shapes of the HTTP API itself: query parameters, jobs, stored networks, lists and problems."""
+
+from typing import Any
+
+from marshmallow import Schema, fields, validate
+
+from service.schemas.results import RESULT_SCHEMAS, NoticeSchema
+from solver import CALCULATIONS
+
+STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
+LONGEST_WAIT_S = 300
+MOST_NOTICES = 200
+
+
+def _doc(description: str, **options: Any) -> dict[str, Any]:
+    return {"metadata": {"description": description}, **options}
+
+
+def _time(description: str, *, later: bool = True) -> fields.Field:
+    return fields.DateTime(**_doc(description, required=True, allow_none=later))
+
+
+class NoQuery(Schema):
+    pass
+
+
+class WaitQuery(Schema):
+    wait = fields.Float(
+        load_default=0.0,
+        validate=validate.Range(min=0),
+        **_doc(f"Seconds to wait for the job to end. A longer wait than {LONGEST_WAIT_S} is cut to that."),
+    )
+
+
+class PageQuery(Schema):
+    limit = fields.Integer(load_default=50, validate=validate.Range(1, 200), **_doc("The size of the page."))
+    cursor = fields.String(validate=validate.Regexp("^[0-9a-f]{32}$"), **_doc("The previous page's `next_cursor`."))
+
+
+class JobListQuery(PageQuery):
+    status = fields.String(validate=validate.OneOf(STATUSES))
+    calculation = fields.String(validate=validate.OneOf(tuple(CALCULATIONS)))
+
+
+class ResultQuery(Schema):
+    table = fields.String(**_doc("Only this table, beside `summary` and `warnings`. CSV needs it."))
+    format = fields.String(load_default="json", validate=validate.OneOf(("json", "csv")))
+    layout = fields.String(
+        load_default="rows",
+        validate=validate.OneOf(("rows", "columns")),
+        **_doc("With `columns` each table is an object of lists, which is about half the size."),
+    )
+
+
+class JobErrorSchema(Schema):
+    """Why a job has no result."""
+
+    code = fields.String(**_doc("Stable, such as `not_converged`.", required=True))
+    detail = fields.String(required=True)
+    diagnostics = fields.Dict(**_doc("What the solver saw, such as the buses with the largest mismatch."))
+
+
+class JobSummarySchema(Schema):
+    """A job without its result."""
+
+    id = fields.String(required=True)
+    calculation = fields.String(required=True, validate=validate.OneOf(tuple(CALCULATIONS)))
+    status = fields.String(required=True, validate=validate.OneOf(STATUSES))
+    progress = fields.Float(validate=validate.Range(0, 1), **_doc("The share that is done.", required=True))
+    network_id = fields.String(**_doc("The stored network, if it runs on one.", required=True, allow_none=True))
+    created_at = _time("When it was accepted.", later=False)
+    started_at = _time("When a worker first took it.")
+    ended_at = _time("When it succeeded, failed or was cancelled.")
+    expires_at = _time("When it will be removed.")
+    error = fields.Nested(JobErrorSchema)
+
+
+def _job_schema(calculation: str) -> type[Schema]:
+    members = {
+        "calculation": fields.String(required=True, validate=validate.OneOf((calculation,))),
+        "result": fields.Nested(RESULT_SCHEMAS[calculation]),
+        "__doc__": "A job. It has a `result` if it succeeded, and an `error` if it ended otherwise.",
+    }
+    return type(f"{calculation.title().replace('_', '')}JobSchema", (JobSummarySchema,), members)
+
+
+JOB_SCHEMAS = {calculation: _job_schema(calculation) for calculation in CALCULATIONS}
+
+
+class StoredNetworkSummarySchema(Schema):
+    """What is known of a stored network."""
+
+    id = fields.String(required=True)
+    created_at = _time("When it was stored.", later=False)
+    name = fields.String(required=True, allow_none=True)
+    format = fields.String(**_doc("The format that it was read from.", required=True))
+    sizes = fields.Dict(fields.String(), fields.Integer(), **_doc("The rows in each table.", required=True))
+    warning_count = fields.Integer(required=True)
+
+
+class StoredNetworkSchema(StoredNetworkSummarySchema):
+    """A network that was just stored."""
+
+    warnings = fields.List(fields.Nested(NoticeSchema), **_doc(f"The first {MOST_NOTICES}.", required=True))
+
+
+class _Page(Schema):
+    next_cursor = fields.String(**_doc("The `cursor` of the next page, if any.", required=True, allow_none=True))
+
+
+class JobListSchema(_Page):
+    jobs = fields.List(fields.Nested(JobSummarySchema), **_doc("Newest first.", required=True))
+
+
+class NetworkListSchema(_Page):
+    networks = fields.List(fields.Nested(StoredNetworkSummarySchema), **_doc("Newest first.", required=True))
+
+
+class ExampleSchema(Schema):
+    name = fields.String(required=True)
+    calculation = fields.String(required=True)
+    title = fields.String(**_doc("The name of its network.", required=True))
+
+
+class ExampleListSchema(Schema):
+    examples = fields.List(fields.Nested(ExampleSchema), required=True)
+
+
+class HealthSchema(Schema):
+    status = fields.String(required=True)
+
+
+class ProblemSchema(Schema):
+    """A refusal, as in RFC 9457."""
+
+    title = fields.String(required=True)
+    status = fields.Integer(required=True)
+    code = fields.String(**_doc("Stable.", required=True))
+    detail = fields.String(required=True)
+    request_id = fields.String(**_doc("Finds the request in the service's log.", required=True))
+    errors = fields.List(fields.Nested(NoticeSchema), **_doc(f"With a 422: the first {MOST_NOTICES} faults."))
+    error_count = fields.Integer(**_doc("With a 422: how many faults there are in all."))
