@@ -15,17 +15,34 @@ class Draft:
     def __init__(self, **header: Any) -> None:
         self.document: dict[str, Any] = {name: value for name, value in header.items() if value is not None}
         self.document["buses"] = []
+        self.bus_kv: dict[str, float] = {}
         self._warnings: list[Notice] = []
         self._warning_counts: Counter[str] = Counter()
         self._faults: list[Notice] = []
 
-    def add(self, table: str, /, in_service: bool = True, **fields: Any) -> Row:
-        """Append a row, without the fields that are None."""
-        row = {name: value for name, value in fields.items() if value is not None}
-        if not in_service:
-            row["in_service"] = False
+    def add(self, table: str, /, **fields: Any) -> None:
+        """Append a row, without the fields that are None or say only that it is in service or connected."""
+        row = {
+            name: value
+            for name, value in fields.items()
+            if value is not None and not (value is True and name.endswith(("in_service", "_closed")))
+        }
         self.document.setdefault(table, []).append(row)
-        return row
+
+    def add_between(self, table: str, buses: dict[str, str], /, **fields: Any) -> None:
+        """Append a branch element. Its ends must differ, so one that repeats a bus gets a twin, switched to it."""
+        ends: dict[str, str] = {}
+        for side, bus in buses.items():
+            ends[f"{side}_bus"] = self._twin(bus, f"{table}:{fields['id']}:{side}") if bus in ends.values() else bus
+        self.add(table, **{"id": fields["id"]} | ends | fields)
+
+    def _twin(self, bus: str, id: str) -> str:
+        self.warn(
+            f"An element has two ends on bus {bus}; the bus and switch {id!r} are added for one.", "added_element"
+        )
+        self.add("buses", id=id, vn_kv=self.bus_kv.get(bus))
+        self.add("switches", id=id, from_bus=bus, to_bus=id)
+        return id
 
     def warn(self, detail: str, code: str = "ignored") -> None:
         self._warning_counts[code] += 1
@@ -35,6 +52,10 @@ class Draft:
     def refuse(self, detail: str, code: str = "not_modelled") -> None:
         """Note a fault and go on, so that the client learns of them all at once."""
         self._faults.append(Notice("", code, detail))
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
 
     def finish(self) -> tuple[dict[str, Any], list[Notice]]:
         if self._faults:

@@ -97,12 +97,14 @@ def _finite(value: float) -> float | None:
 
 def _add_bus(bus: Record, name: str | None, draft: Draft) -> None:
     number = _id(bus["BUS_I"])
+    if bus["BASE_KV"]:
+        draft.bus_kv[number] = bus["BASE_KV"]
     draft.add(
         "buses",
         id=number,
         name=name,
         in_service=bus["BUS_TYPE"] != NONE,
-        vn_kv=bus["BASE_KV"] or None,
+        vn_kv=draft.bus_kv.get(number),
         vm_pu=positive(bus["VM"]),
         va_deg=bus["VA"],
         vm_min_pu=positive(bus["VMIN"]),
@@ -167,11 +169,10 @@ def _conductances_pu(case: dict[str, Any], count: int) -> list[float]:
 
 
 def _add_branch(row: int, branch: Record, g_pu: float, draft: Draft) -> None:
-    draft.add(
+    draft.add_between(
         "branches",
+        {"from": _id(branch["F_BUS"]), "to": _id(branch["T_BUS"])},
         id=str(row),
-        from_bus=_id(branch["F_BUS"]),
-        to_bus=_id(branch["T_BUS"]),
         in_service=branch["BR_STATUS"] != 0,
         r_pu=branch["BR_R"],
         x_pu=branch["BR_X"],

@@ -172,7 +172,7 @@ class _Script:
 
 def _targets(tokens: Tokens) -> list[str]:
     tokens.expect("[")
-    names = []
+    names: list[str] = []
     while tokens.kind == "name" or tokens.text == "~" or not names:
         names.append(tokens.take())
         tokens.accept(",")

@@ -1,0 +1,56 @@
+"""What the converters of pandapower's tables share."""
+
+from typing import Any
+
+from service.formats.draft import Draft, Row
+from service.formats.pandapower.tables import Net
+from service.formats.records import Record
+
+
+class Conversion:
+    def __init__(self, net: Net) -> None:
+        self.net = net
+        self.base_mva = net.settings.positive("sn_mva", 1)
+        self.frequency_hz = net.settings.positive("f_hz", 50)
+        self.draft = Draft(name=net.settings.text("name"), base_mva=self.base_mva, frequency_hz=self.frequency_hz)
+        self.dead_buses: set[str] = set()
+        self.open_ends: dict[
+            tuple[str, str, str], Record
+        ] = {}  # switches by table, element and bus, until they are used
+        self._first_kinds: dict[str, str] = {}
+        self._characteristics: dict[str, dict[tuple[float | None, ...], Record]] = {}
+
+    def identity(self, table: str, record: Record) -> Row:
+        """Where several of pandapower's tables fill one of ours, the first keeps its numbers as ids."""
+        is_first = self._first_kinds.setdefault(table, record.kind) == record.kind
+        return {
+            "id": record.id if is_first else f"{record.kind}:{record.id}",
+            "name": record.text("name"),
+            "in_service": record.kind == "switch" or record.flag("in_service"),
+        }
+
+    def add_at_bus(self, table: str, record: Record, /, **fields: Any) -> None:
+        self.draft.add(table, **self.identity(table, record), bus=record.bus("bus", self.draft), **fields)
+
+    def add_between(self, table: str, record: Record, buses: dict[str, str], /, **fields: Any) -> None:
+        """With the ends open that a switch opens. A dead bus opens an end too, but takes a `trafo` out as a whole."""
+        for side, bus in buses.items():
+            stays_live = record.kind in ("line", "trafo3w") and bus in self.dead_buses
+            if self.open_ends.pop((record.kind, record.id, bus), None) or stays_live:
+                fields[f"{side}_closed"] = False
+        self.draft.add_between(table, buses, **self.identity(table, record) | fields)
+
+    def buses(self, record: Record, *sides: str) -> dict[str, str]:
+        return {side: record.bus(f"{side}_bus", self.draft) for side in sides}
+
+    def characteristic(self, table: str, record: Record, step_field: str) -> Record:
+        """The row of a characteristic table for the step that an element is on."""
+        if table not in self._characteristics:
+            rows = self.net[table]
+            self._characteristics[table] = {
+                (row.optional("id_characteristic"), row.optional("step")): row for row in rows
+            }
+        key = (record.number("id_characteristic_table"), record.number(step_field))
+        if key not in self._characteristics[table]:
+            raise record.fault(f"{table} has no row for its id_characteristic_table and {step_field}")
+        return self._characteristics[table][key]

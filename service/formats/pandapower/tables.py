@@ -1,0 +1,123 @@
+"""The tables and settings of a pandapower file of any version, under today's names and in today's units."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from service.formats.errors import UnreadableFile, invalid, quote, unreadable
+from service.formats.json_text import read_json
+from service.formats.records import Record, plain_keys
+
+_CODE = "invalid_pandapower"
+_OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}
+_OLD_NAME_PARTS = {"tp_": "tap_", "_st_": "_step_", "_mid": "_neutral", "vsc": "vk"}
+_KILO_COLUMN = re.compile(r"(?!pfe_kw)(.*)_k(w|var|va)")
+_OPPOSITE_LIMITS = {"min_q_mvar": "max_q_mvar", "max_q_mvar": "min_q_mvar"}
+
+Rows = list[tuple[Any, dict[str, Any]]]
+
+
+@dataclass(frozen=True)
+class Net:
+    settings: Record
+    options: Record  # those that the file keeps for `runpp`
+    tables: dict[str, list[Record]]
+
+    def __getitem__(self, name: str) -> list[Record]:
+        return self.tables.get(name, [])
+
+
+def is_pandapower(content: dict[str, Any]) -> bool:
+    keys = {key.strip().lower() for key in content}
+    return "buses" not in keys and ("_object" in keys or {"bus", "ext_grid"} <= keys)
+
+
+def read_net(content: dict[str, Any]) -> Net:
+    members = _unwrapped(content, "the network")
+    members = plain_keys(members, "The network") if isinstance(members, dict) else {}
+    if not isinstance(members.get("bus"), dict):
+        raise invalid(_CODE, "The file has no table 'bus', so it is not a pandapower network.")
+    options = _unwrapped(members.pop("user_pf_options", None), "user_pf_options")
+    settings: dict[str, Any] = {}
+    frames = {}
+    for name, member in members.items():
+        if name.startswith(("res_", "_")) or name.endswith(("std_types", "dtypes")):
+            continue
+        value = _unwrapped(member, name)
+        if name == "parameters" and isinstance(value, dict):  # before 2.0, a table of one column
+            settings |= inner if isinstance(inner := value.get("parameter"), dict) else value
+        elif isinstance(value, dict) and (
+            value is member or "frame" in str(plain_keys(member, name).get("_class")).lower()
+        ):
+            frames[name] = value
+        else:
+            settings[name] = value
+    return _net(_without_kilo("", Record("net", "", settings, set())), options, frames)
+
+
+def _net(settings: Record, options: Any, frames: dict[str, dict[str, Any]]) -> Net:
+    is_version_1 = (settings.text("version") or "2").partition(".")[0] in ("0", "1")
+    tables = {}
+    for name, frame in frames.items():
+        asked: set[str] = set()
+        records = [Record(name, _id(index), values, asked) for index, values in _rows(frame, name)]
+        tables[name] = [_without_kilo(name, record) for record in records] if is_version_1 else records
+    return Net(settings, Record("user_pf_options", "", options if isinstance(options, dict) else {}, set()), tables)
+
+
+def _unwrapped(member: Any, name: str) -> Any:
+    """The data of a serialized object, which may be JSON inside a string. Its module and class are not looked at."""
+    wrapper = plain_keys(member, name) if isinstance(member, dict) else {}
+    if "_object" not in wrapper:
+        return member
+    content = wrapper["_object"]
+    if not (isinstance(content, str) and content.lstrip().startswith("{")):
+        return content
+    try:
+        return read_json(content.encode(), allow_nan=True)
+    except UnreadableFile as refusal:
+        raise unreadable(_CODE, f"In the text of {quote(name)}: {refusal}") from None
+
+
+def _id(index: Any) -> str:
+    return str(index).strip().removesuffix(".0")
+
+
+def _column_name(column: Any, table: str) -> str:
+    name = str(column).strip().lower()
+    if table.startswith("trafo") and name.startswith(("tp_", "vsc")):
+        for old, new in _OLD_NAME_PARTS.items():
+            name = name.replace(old, new)
+    return _OLD_NAMES.get(name, name)
+
+
+def _rows(frame: dict[str, Any], table: str) -> Rows:
+    """A data frame in pandas's `split` or `columns` orientation."""
+    parts = plain_keys(frame, table)
+    columns, index, data = (parts.get(key) for key in ("columns", "index", "data"))
+    if isinstance(columns, list) and isinstance(index, list) and isinstance(data, list):
+        names = [_column_name(column, table) for column in columns]
+        if len(index) != len(data) or len(set(names)) < len(names):
+            raise invalid(_CODE, f"The table {quote(table)} must have an index for each row, and no column twice.")
+        for label, row in zip(index, data, strict=True):
+            if not isinstance(row, list) or len(row) != len(names):
+                raise invalid(_CODE, f"Row {quote(label)} of {quote(table)} must be a list of {len(names)} values.")
+        return [(label, dict(zip(names, row, strict=True))) for label, row in zip(index, data, strict=True)]
+    rows: dict[str, dict[str, Any]] = {}
+    for column, cells in frame.items():
+        for label, value in cells.items() if isinstance(cells, dict) else [("", cells)]:
+            rows.setdefault(label, {})[_column_name(column, table)] = value
+    return sorted(rows.items(), key=lambda row: (len(row[0]), row[0]))
+
+
+def _without_kilo(table: str, record: Record) -> Record:
+    """Before 2.0, powers were in kW, and generators produced when negative."""
+    values = {}
+    for name, value in record.values.items():
+        if kilo := _KILO_COLUMN.fullmatch(name):
+            number, name = record.as_number(value, name), f"{kilo[1]}_m{kilo[2]}"
+            turned = table in ("gen", "sgen") and kilo[2] != "va"
+            value = number and number / (-1e3 if turned else 1e3)
+            name = _OPPOSITE_LIMITS.get(name, name) if turned else name
+        values[name] = value
+    return Record(record.kind, record.id, values, record.asked)

@@ -1,0 +1,183 @@
+"""pandapower's two- and three-winding transformers."""
+
+import cmath
+import math
+import re
+from dataclasses import replace
+
+from service.formats.draft import Draft, Row, positive
+from service.formats.errors import quote
+from service.formats.pandapower.conversion import Conversion
+from service.formats.pandapower.taps import Tap, read_tap
+from service.formats.records import Record
+from service.formats.windings import (
+    SIDES,
+    impedance_pu,
+    is_odd,
+    magnetizing_fields,
+    magnetizing_pu,
+    pair_fields,
+    pi_to_t,
+    star,
+    vector_group,
+)
+
+_WINDING = re.compile(r"(yn|zn|y|z|d)([0-9]{0,2})")
+# pandapower names each pair of windings after one of them.
+_PAIRS = {"hv": ("hv", "mv"), "lv": ("hv", "lv"), "mv": ("mv", "lv")}
+
+
+def _tap_table_row(record: Record, conversion: Conversion) -> Record | None:
+    if record.flag("tap_dependent_impedance", False):
+        raise record.fault("tap_dependent_impedance is not modelled; use tap_dependency_table", "not_modelled")
+    if record.flag("tap_dependency_table", False):
+        return conversion.characteristic("trafo_characteristic_table", record, "tap_pos")
+    return None
+
+
+def _short_circuit_percent(record: Record, suffix: str) -> tuple[float, float]:
+    vk, vkr = record.number(f"vk{suffix}_percent"), record.number(f"vkr{suffix}_percent")
+    if abs(vkr) > abs(vk):
+        raise record.fault(f"vkr{suffix}_percent is above vk{suffix}_percent")
+    return vk, vkr
+
+
+def _no_load(record: Record) -> tuple[float, float]:
+    """`i0_percent`, by magnitude as pandapower takes it, and `pfe_kw`."""
+    if record.number("pfe_kw") < 0:
+        raise record.fault("a negative pfe_kw is not modelled", "not_modelled")
+    return abs(record.number("i0_percent")), record.number("pfe_kw")
+
+
+def _group(record: Record, shifts_deg: Row, draft: Draft) -> tuple[list[str], Row]:
+    """The windings and our fields. pandapower shifts by its angles alone, so the clock numbers come from those."""
+    text = re.sub(r"\s", "", (record.text("vector_group") or "").lower())
+    parts = _WINDING.findall(text)
+    if len(parts) != len(shifts_deg) + 1 or "".join(map("".join, parts)) != text:
+        if text not in ("", "nan", "none"):
+            draft.warn(f"{record}: vector_group {quote(text)} is not understood, and is ignored.", "ignored_group")
+        return [], shifts_deg
+    windings, clocks, row = [winding for winding, _ in parts], [], {}
+    for (winding, digits), (field, shift_deg) in zip(parts[1:], shifts_deg.items(), strict=True):
+        if digits and (30 * int(digits) - shift_deg) % 360:
+            detail = f"the shift is {shift_deg:g}°, as in pandapower, whatever vector_group's clock number says"
+            draft.warn(f"{record}: {detail}.", "ignored_group")
+        parity = int(is_odd(windings[0], winding))
+        clocks.append(int(shift_deg / 30) if shift_deg % 60 == 30 * parity else parity)
+        row[field] = shift_deg - 30 * clocks[-1] or None
+    return windings, row | {"vector_group": vector_group(windings, clocks)}
+
+
+def _zero_sequence(trafo: Record, windings: list[str], vk_percent: float) -> Row:
+    row: Row = {}
+    if vk0_percent := positive(trafo.optional("vk0_percent")):
+        ukr0_percent = trafo.optional("vkr0_percent") or trafo.number("vkr_percent")
+        row |= {"uk0_percent": vk0_percent, "ukr0_percent": ukr0_percent}
+    if (hv_share := trafo.optional("si0_hv_partial")) is not None:
+        row["z0_hv_percent"] = 100 * hv_share
+    if mag0_percent := positive(trafo.optional("mag0_percent")):
+        # The magnetizing impedance is given as a share of the zero-sequence short-circuit impedance.
+        y_pu, rx = 1e4 / (mag0_percent * (vk0_percent or abs(vk_percent))), trafo.number("mag0_rx", 0)
+        row |= {
+            "i0_zero_percent": 100 * y_pu,
+            "p0_zero_kw": 1e3 * trafo.number("sn_mva") * y_pu * rx / math.hypot(1, rx),
+        }
+    earthed = [side for side, winding in zip(("hv", "lv"), windings, strict=False) if winding.endswith("n")]
+    return row | {
+        f"{part}n_{side}_ohm": trafo.optional(f"{part}n_ohm") or None for side in earthed[:1] for part in "rx"
+    }
+
+
+def add_trafo(trafo: Record, conversion: Conversion) -> None:
+    draft, sides = conversion.draft, ("hv", "lv")
+    table_row = _tap_table_row(trafo, conversion)
+    sn_mva = trafo.positive("sn_mva")
+    vk_percent, vkr_percent = _short_circuit_percent(table_row or trafo, "")
+    i0_percent, p0_kw = _no_load(trafo)
+    model = conversion.net.options.choice("trafo_model", ("t", "pi"), "t")
+    for field in ("leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"):
+        if trafo.number(field, 0.5) != 0.5 and (i0_percent or p0_kw) and model == "t":
+            raise trafo.fault(f"a {field} other than 0.5 is not modelled", "not_modelled")
+    if trafo.number("df", 1) != 1:
+        draft.warn(f"{trafo}: its loading is that of sn_mva, without df.", "model_differs")
+    windings, row = _group(trafo, {"shift_deg": trafo.number("shift_degree", 0)}, draft)
+    row |= {f"vn_{side}_kv": trafo.positive(f"vn_{side}_kv") for side in sides}
+    if tap := read_tap(trafo, sides, draft, table_row):
+        row |= tap.fields(trafo, draft)
+    if second := read_tap(trafo, sides, draft, None, "tap2"):
+        draft.warn(f"{trafo}: its second tap changer is taken into its rated voltage and shift.", "fixed_tap")
+        row[f"vn_{second.side}_kv"] *= abs(second.factor)
+        lag_deg = math.degrees(cmath.phase(second.factor)) * (1 if second.side == "hv" else -1)
+        row["shift_deg"] = (row["shift_deg"] or 0) + lag_deg
+    conversion.add_between(
+        "transformers",
+        trafo,
+        conversion.buses(trafo, *sides),
+        **row,
+        sn_mva=sn_mva,
+        uk_percent=vk_percent,
+        pk_kw=10 * vkr_percent * sn_mva,
+        i0_percent=i0_percent,
+        p0_kw=p0_kw,
+        magnetizing=model,
+        parallel=trafo.whole("parallel", 1),
+        on_load_taps=trafo.flag("oltc", False) or None,
+        **_zero_sequence(trafo, windings, vk_percent),
+    )
+
+
+def _arms_pu_per_mva(record: Record, sn_mva: dict[str, float]) -> dict[str, complex]:
+    pairs = (
+        impedance_pu(*_short_circuit_percent(record, f"_{name}")) / 100 / min(sn_mva[one], sn_mva[other])
+        for name, (one, other) in _PAIRS.items()
+    )
+    return dict(zip(SIDES, star(*pairs), strict=True))
+
+
+def _zero_sequence_3w(trafo: Record) -> Row:
+    if not all(positive(trafo.optional(f"vk0_{name}_percent")) for name in _PAIRS):
+        return {}
+    return {
+        f"u{part}0_{one}_{other}_percent": trafo.optional(f"v{part}0_{name}_percent")
+        for name, (one, other) in _PAIRS.items()
+        for part in ("k", "kr")
+    }
+
+
+def _star_point_tap(trafo: Record, tap: Tap, draft: Draft) -> Tap:
+    if "tap_step_degree" in trafo.values and trafo.optional("tap_step_degree") is None and tap.position:
+        detail = "its tap at the star point counts, though pandapower overlooks it while tap_step_degree is empty"
+        draft.warn(f"{trafo}: {detail}.", "model_differs")
+    return replace(tap, linear_step=None)
+
+
+def add_trafo3w(trafo: Record, conversion: Conversion) -> None:
+    draft, options = conversion.draft, conversion.net.options
+    table_row = _tap_table_row(trafo, conversion)
+    sn_mva = {side: trafo.positive(f"sn_{side}_mva") for side in SIDES}
+    arms = _arms_pu_per_mva(table_row or trafo, sn_mva)
+    places = (*SIDES, "star")
+    loss_side = trafo.choice("loss_side", places, options.choice("trafo3w_losses", places, "hv"))
+    i0_percent, p0_kw = _no_load(trafo)
+    y_mva = magnetizing_pu(i0_percent / 100 * sn_mva.get(loss_side, sn_mva["hv"]), p0_kw / 1e3)
+    if options.choice("trafo_model", ("t", "pi"), "t") == "pi" and loss_side in arms:
+        arms[loss_side], y_mva = pi_to_t(arms[loss_side], y_mva)
+    _, row = _group(trafo, {f"shift_{side}_deg": trafo.number(f"shift_{side}_degree", 0) for side in SIDES[1:]}, draft)
+    if tap := read_tap(trafo, SIDES, draft, table_row):
+        if trafo.flag("tap_at_star_point", False):
+            # The arm keeps its ohms at the terminal, whose voltage our tap changes.
+            tap = _star_point_tap(trafo, tap, draft)
+            arms[tap.side] /= abs(tap.factor) ** 2
+            y_mva *= abs(tap.factor) ** 2 if loss_side == tap.side else 1
+        row |= tap.fields(trafo, draft)
+    conversion.add_between(
+        "transformers3w",
+        trafo,
+        conversion.buses(trafo, *SIDES),
+        **{f"vn_{side}_kv": trafo.positive(f"vn_{side}_kv") for side in SIDES},
+        **pair_fields(arms, sn_mva),
+        **magnetizing_fields(y_mva / sn_mva["hv"], sn_mva["hv"]),
+        magnetizing_side=loss_side,
+        **row,
+        **_zero_sequence_3w(trafo),
+    )

@@ -1,0 +1,51 @@
+"""The components of a dataset as records, whichever form they are written in."""
+
+from typing import Any
+
+from service.formats.errors import invalid, quote
+from service.formats.records import Record, plain_keys
+
+_CODE = "invalid_power_grid_model"
+
+
+def is_power_grid_model(content: dict[str, Any]) -> bool:
+    keys = {key.strip().lower() for key in content}
+    return "buses" not in keys and ("node" in keys or {"data", "type"} <= keys)
+
+
+def read_components(content: dict[str, Any]) -> dict[str, list[Record]]:
+    dataset = plain_keys(content, "The dataset")
+    if "data" not in dataset:  # the first versions wrote the components alone
+        dataset = {"data": dataset}
+    if str(dataset.get("type", "input")).strip().lower() != "input":
+        raise invalid(_CODE, f"The dataset's type is {quote(dataset['type'])}; a network is one of type 'input'.")
+    data, attributes = dataset["data"], dataset.get("attributes") or {}
+    if not isinstance(data, dict) or not isinstance(attributes, dict):
+        raise invalid(_CODE, "The dataset's data and attributes must be objects; a batch is not a network.")
+    attributes = plain_keys(attributes, "attributes")
+    components = {kind: _records(kind, rows, attributes.get(kind)) for kind, rows in plain_keys(data, "data").items()}
+    if not components.get("node"):
+        raise invalid(_CODE, "The file has no node, so it is not power-grid-model's input data.")
+    return components
+
+
+def _records(kind: str, rows: Any, attributes: Any) -> list[Record]:
+    if not isinstance(rows, list):
+        raise invalid(_CODE, f"The component {quote(kind)} must be a list of rows.")
+    asked: set[str] = set()
+    records = []
+    for number, row in enumerate(rows, 1):
+        owner = f"Row {number} of {quote(kind)}"
+        if isinstance(row, list):
+            row = _with_names(row, attributes, owner)
+        if not isinstance(row, dict):
+            raise invalid(_CODE, f"{owner} must be an object or a list.")
+        values = plain_keys(row, owner)
+        records.append(Record(kind, str(Record(owner, "", values, asked).whole("id")), values, asked))
+    return records
+
+
+def _with_names(row: list[Any], attributes: Any, owner: str) -> dict[str, Any]:
+    if not isinstance(attributes, list) or len(attributes) != len(row) or len(set(map(str, attributes))) < len(row):
+        raise invalid(_CODE, f"{owner} has {len(row)} values, and attributes must name each of them once.")
+    return dict(zip(map(str, attributes), row, strict=True))

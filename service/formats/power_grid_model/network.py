@@ -1,0 +1,139 @@
+"""power-grid-model's components as a network in our format. Its units are SI, without prefixes."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from service.formats.draft import Draft, Row
+from service.formats.power_grid_model import branches, transformers
+from service.formats.power_grid_model.dataset import read_components
+from service.formats.records import Record, convert_each, warn_of_unread_fields
+
+_INJECTIONS = ("sym_load", "asym_load", "sym_gen", "asym_gen")
+_VOLTAGE_DEPENDENCE: dict[str, Row] = {"0": {}, "1": {"const_z_percent": 100}, "2": {"const_i_percent": 100}}
+_IGNORED = {
+    "transformer_tap_regulator": "taps stay where the file has them, as by default in power-grid-model",
+    "fault": "a fault is an option of the calculation",
+    **{
+        f"{form}_{quantity}_sensor": "sensors serve state estimation only"
+        for form in ("sym", "asym")
+        for quantity in ("voltage", "power", "current")
+    },
+}
+
+
+def convert_dataset(content: dict[str, Any]) -> Draft:
+    components = read_components(content)
+    draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
+    regulators: dict[str, Record] = {}
+    converters: dict[str, Callable[..., None]] = {
+        "node": _add_node,
+        "source": _add_source,
+        "voltage_regulator": partial(_note_regulator, regulators=regulators),
+        **dict.fromkeys(_INJECTIONS, partial(_add_injection, regulators=regulators)),
+        "shunt": _add_shunt,
+        "line": branches.add_line,
+        "asym_line": branches.add_asym_line,
+        "link": branches.add_link,
+        "generic_branch": branches.add_generic_branch,
+        "transformer": transformers.add_transformer,
+        "three_winding_transformer": transformers.add_three_winding_transformer,
+    }
+    for kind, convert in converters.items():
+        convert_each(components.get(kind, []), partial(convert, draft=draft), draft)
+    for regulator in regulators.values():
+        draft.refuse(f"{regulator}: regulated_object is no load or generator.", "unknown_reference")
+    for kind, records in components.items():
+        if kind in converters:
+            warn_of_unread_fields(records, draft)
+        elif records and kind in _IGNORED:
+            draft.warn(f"{kind} is ignored: {_IGNORED[kind]}.")
+        elif records:
+            draft.refuse(f"The component {kind[:60]!r} is not modelled.")
+    if any(line.get("b_us") or line.get("b_us_abc") for line in draft.document.get("lines", ())):
+        draft.warn("The file has no frequency; the lines' capacitances are taken at 50 Hz.", "assumed")
+    return draft
+
+
+def _add_node(node: Record, draft: Draft) -> None:
+    draft.bus_kv[node.id] = node.positive("u_rated") / 1e3
+    draft.add("buses", id=node.id, vn_kv=draft.bus_kv[node.id])
+
+
+def _appliance(record: Record, draft: Draft) -> Row:
+    return {"id": record.id, "bus": record.bus("node", draft), "in_service": record.flag("status")}
+
+
+def _add_source(source: Record, draft: Draft) -> None:
+    if source.raw("u_ref") is None:
+        draft.warn(f"{source} has no u_ref; it is 1 until an update gives it.", "assumed")
+    impedance = {"rx": source.number("rx_ratio", 0.1), "x0_x": source.number("z01_ratio", 1), "behind_impedance": True}
+    is_ideal = (source.as_number(source.raw("sk"), "sk") or 0) > 1e60
+    draft.add(
+        "sources",
+        **_appliance(source, draft),
+        vm_pu=source.number("u_ref", 1),
+        va_deg=math.degrees(source.number("u_ref_angle", 0)),
+        **({} if is_ideal else {"sk_mva": source.positive("sk", 1e10) / 1e6} | impedance),
+    )
+
+
+def _note_regulator(regulator: Record, draft: Draft, regulators: dict[str, Record]) -> None:
+    if not regulator.flag("status"):
+        draft.warn(f"{regulator} is ignored: it is out of service.")
+    elif regulators.setdefault(str(regulator.whole("regulated_object")), regulator) is not regulator:
+        raise regulator.fault("its regulated_object has another regulator")
+
+
+def _power_mega(record: Record, field: str, draft: Draft) -> list[float]:
+    """One value for a symmetric element, and three for an asymmetric one."""
+    count = 3 if record.kind.startswith("asym") else 1
+    given = record.raw(field)
+    values = [given] * count if count == 1 or given is None else given
+    if not isinstance(values, list) or len(values) != count:
+        raise record.fault(f"{field} must be a list of three numbers")
+    numbers = [record.as_number(value, field) for value in values]
+    if None in numbers:
+        draft.warn(f"{record} lacks {field}; it is 0 until an update gives it.", "assumed")
+    if not all(math.isfinite(number or 0) for number in numbers):
+        raise record.fault(f"{field} must be finite")
+    return [(number or 0) / 1e6 for number in numbers]
+
+
+def _add_injection(record: Record, draft: Draft, regulators: dict[str, Record]) -> None:
+    regulator = regulators.pop(record.id, None)
+    row = _appliance(record, draft) | _VOLTAGE_DEPENDENCE[record.choice("type", _VOLTAGE_DEPENDENCE)]
+    p_mw = _power_mega(record, "p_specified", draft)
+    generates = record.kind.endswith("gen")
+    if generates or regulator:
+        row["converter_current_pu"] = 0  # power-grid-model's generators feed no fault
+    if regulator:
+        if len(set(p_mw)) > 1:
+            raise regulator.fault(f"holding the voltage with the unequal phases of {record} is not modelled")
+        draft.add("generators", **row, **_regulation(regulator, generates), p_mw=sum(p_mw) * (1 if generates else -1))
+        return
+    q_mvar = _power_mega(record, "q_specified", draft)
+    power = {"p_mw_abc": p_mw, "q_mvar_abc": q_mvar} if len(p_mw) == 3 else {"p_mw": p_mw[0], "q_mvar": q_mvar[0]}
+    draft.add("generators" if generates else "loads", **row, **power)
+
+
+def _regulation(regulator: Record, generates: bool) -> Row:
+    """A regulated load becomes a generator, so its limits turn round."""
+    limits = [regulator.optional(field) for field in ("q_min", "q_max")]
+    low, high = (q and q / (1e6 if generates else -1e6) for q in (limits if generates else reversed(limits)))
+    return {"vm_pu": regulator.positive("u_ref"), "q_min_mvar": low, "q_max_mvar": high}
+
+
+def _add_shunt(shunt: Record, draft: Draft) -> None:
+    row = _appliance(shunt, draft)
+    kv_squared = draft.bus_kv[row["bus"]] ** 2
+    g1, b1 = shunt.number("g1"), shunt.number("b1")
+    draft.add(
+        "shunts",
+        **row,
+        p_mw=g1 * kv_squared,
+        q_mvar=0.0 - b1 * kv_squared,
+        p0_mw=shunt.number("g0", g1) * kv_squared,
+        q0_mvar=0.0 - shunt.number("b0", b1) * kv_squared,
+    )

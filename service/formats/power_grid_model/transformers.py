@@ -1,0 +1,142 @@
+"""power-grid-model's transformers. Its sides come in any order; ours go from high voltage to low."""
+
+import math
+from dataclasses import dataclass
+
+from service.formats.draft import Draft, Row
+from service.formats.records import Record
+from service.formats.windings import (
+    SIDES,
+    impedance_pu,
+    magnetizing_fields,
+    magnetizing_pu,
+    pair_fields,
+    pi_to_t,
+    star,
+    vector_group,
+)
+
+_CONNECTIONS = {"0": "y", "1": "yn", "2": "d", "3": "z", "4": "zn"}
+_ZIGZAG_Z0_OVER_Z1 = 0.1
+
+
+@dataclass(frozen=True)
+class _Winding:
+    name: str  # "from" and "to", or "1" to "3"
+    side: str
+    bus: str
+    connection: str
+    clock: int  # how far it lags the file's first winding
+
+
+class _Taps:
+    """The tap changer, with the position held within its range."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._neutral = record.whole("tap_nom", 0)
+        position = record.whole("tap_pos", self._neutral)
+        self._ends = {end: record.whole(f"tap_{end}") - self._neutral for end in ("min", "max")}
+        low, high = sorted(self._ends.values())
+        self._position = min(max(position - self._neutral, low), high)
+        self._changes_impedance = False
+
+    def value(self, field: str) -> float:
+        """`uk` or `pk` on this tap: linear from the neutral tap to each end."""
+        nominal = self._record.number(field)
+        at_ends = {end: self._record.number(f"{field}_{end}", nominal) for end in self._ends}
+        self._changes_impedance |= any(value != nominal for value in at_ends.values())
+        end = "max" if min(0, self._ends["max"]) <= self._position <= max(0, self._ends["max"]) else "min"
+        return nominal + (at_ends[end] - nominal) * self._position / self._ends[end] if self._ends[end] else nominal
+
+    def fields(self, windings: list[_Winding], draft: Draft) -> Row:
+        """Call after `value`: an impedance that depends on the tap ties the tap to where it is."""
+        low, high = sorted(self._ends.values())
+        if self._changes_impedance:
+            low = high = self._position
+            draft.warn(
+                f"{self._record}: its impedance depends on the tap, so the tap is fixed where it is.", "fixed_tap"
+            )
+        sides = {str(index): winding.side for index, winding in enumerate(windings)}
+        direction = 1 if self._ends["max"] > self._ends["min"] else -1
+        return {
+            "tap_side": sides[self._record.choice("tap_side", sides)],
+            "tap_pos": self._position,
+            "tap_min": low,
+            "tap_max": high,
+            "tap_step_kv": direction * self._record.number("tap_size") / 1e3,
+        }
+
+
+def _windings(record: Record, names: list[str], clocks: list[int], draft: Draft) -> tuple[list[_Winding], Row]:
+    """The windings in the file's order, and the fields that describe them."""
+    rated_kv = {name: record.positive(f"u{number}") / 1e3 for number, name in enumerate(names, 1)}
+    falling = sorted(names, key=lambda name: -rated_kv[name])
+    sides = dict(zip(falling, SIDES if len(names) == 3 else ("hv", "lv"), strict=True))
+    windings, row = [], Row(id=record.id)
+    for name, clock in zip(names, clocks, strict=True):
+        node, status = (f"{word}_{name}" if name.isdigit() else f"{name}_{word}" for word in ("node", "status"))
+        side, connection = sides[name], _CONNECTIONS[record.choice(f"winding_{name}", _CONNECTIONS)]
+        windings.append(_Winding(name, side, record.bus(node, draft), connection, clock))
+        row |= {f"vn_{side}_kv": rated_kv[name], f"{side}_closed": record.flag(status)}
+        if connection.endswith("n"):
+            row |= {f"{part}n_{side}_ohm": record.number(f"{part}_grounding_{name}", 0) or None for part in "rx"}
+    hv, *others = ordered = sorted(windings, key=lambda winding: SIDES.index(winding.side))
+    group = vector_group([winding.connection for winding in ordered], [other.clock - hv.clock for other in others])
+    return windings, row | {"vector_group": group}
+
+
+def add_transformer(record: Record, draft: Draft) -> None:
+    windings, row = _windings(record, ["from", "to"], [0, record.whole("clock")], draft)
+    taps, sn_va = _Taps(record), record.positive("sn")
+    uk_pu, pk_w = taps.value("uk"), taps.value("pk")
+    uk_pu = math.copysign(max(abs(uk_pu), abs(pk_w) / sn_va), uk_pu)
+    if any(winding.connection == "zn" for winding in windings):
+        row["uk0_percent"] = 100 * _ZIGZAG_Z0_OVER_Z1 * abs(uk_pu)
+    i0_pu, p0_w = abs(record.number("i0")), record.number("p0")
+    if record.optional("i0_zero_sequence") is not None or record.optional("p0_zero_sequence") is not None:
+        i0_zero_pu = abs(record.number("i0_zero_sequence", i0_pu))
+        p0_zero_w = record.number("p0_zero_sequence", p0_w + record.number("pk") * (i0_zero_pu**2 - i0_pu**2))
+        row |= {"i0_zero_percent": 100 * i0_zero_pu, "p0_zero_kw": max(p0_zero_w, 0) / 1e3}
+    draft.add_between(
+        "transformers",
+        {winding.side: winding.bus for winding in windings},
+        **row,
+        sn_mva=sn_va / 1e6,
+        uk_percent=100 * uk_pu,
+        pk_kw=pk_w / 1e3,
+        i0_percent=100 * i0_pu,
+        p0_kw=p0_w / 1e3,
+        magnetizing="pi",
+        **taps.fields(windings, draft),
+    )
+
+
+def _arms_pu_per_mva(taps: _Taps, sn_mva: list[float]) -> list[complex]:
+    """power-grid-model splits the magnitudes and the resistances into a star, and only then finds the reactances."""
+    ratings_mva = {f"{i + 1}{k + 1}": min(sn_mva[i], sn_mva[k]) for i, k in ((0, 1), (0, 2), (1, 2))}
+    magnitudes = star(*(taps.value(f"uk_{pair}") / mva for pair, mva in ratings_mva.items()))
+    resistances = star(*(taps.value(f"pk_{pair}") / 1e6 / mva**2 for pair, mva in ratings_mva.items()))
+    return [impedance_pu(z.real, r.real) for z, r in zip(magnitudes, resistances, strict=True)]
+
+
+def add_three_winding_transformer(record: Record, draft: Draft) -> None:
+    windings, row = _windings(record, ["1", "2", "3"], [0, record.whole("clock_12"), record.whole("clock_13")], draft)
+    taps = _Taps(record)
+    sn_mva = {winding.side: record.positive(f"sn_{winding.name}") / 1e6 for winding in windings}
+    arms = dict(zip(sn_mva, _arms_pu_per_mva(taps, list(sn_mva.values())), strict=True))
+    first = windings[0]
+    y_mva = magnetizing_pu(record.number("i0") * sn_mva[first.side], record.number("p0") / 1e6)
+    arms[first.side], y_mva = pi_to_t(arms[first.side], y_mva)
+    if first.connection != "yn" and any(winding.connection.endswith("n") for winding in windings):
+        detail = "power-grid-model's zero sequence leaves out winding 1 unless it is YN, and ours does not"
+        draft.warn(f"{record}: {detail}, so unbalanced results differ.", "model_differs")
+    draft.add_between(
+        "transformers3w",
+        {winding.side: winding.bus for winding in windings},
+        **row,
+        **pair_fields(arms, sn_mva),
+        **magnetizing_fields(y_mva / sn_mva["hv"], sn_mva["hv"]),
+        magnetizing_side=first.side,
+        **taps.fields(windings, draft),
+    )

@@ -1,0 +1,134 @@
+"""Rows of another tool's file, read field by field, with errors that name the element and the field."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from service.formats.draft import Draft
+from service.formats.errors import invalid, quote
+from service.schemas import parse_number
+from solver import InvalidInput
+
+_INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "infinity": math.inf, "-infinity": -math.inf}
+_TRUTH = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
+
+
+class Record:
+    """None and NaN mean "not given". `asked`, which a table's rows share, collects the fields that were read."""
+
+    def __init__(self, kind: str, id: str, values: Mapping[str, Any], asked: set[str]) -> None:
+        self.kind = kind
+        self.id = id
+        self.values = values
+        self.asked = asked
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.id}".strip()
+
+    def fault(self, problem: str, code: str = "invalid_value") -> InvalidInput:
+        return invalid(code, f"{self}: {problem}.")
+
+    def raw(self, field: str) -> Any:
+        self.asked.add(field)
+        value = self.values.get(field)
+        return None if value != value else value
+
+    def optional(self, field: str) -> float | None:
+        """A number, where an infinite one says that there is no limit and so counts as not given."""
+        value = self.as_number(self.raw(field), field)
+        return value if value is not None and math.isfinite(value) else None
+
+    def number(self, field: str, default: float | None = None) -> float:
+        value = self.as_number(self.raw(field), field)
+        if value is None:
+            return self._default(field, default)
+        if not math.isfinite(value):
+            raise self.fault(f"{field} must be finite")
+        return value
+
+    def positive(self, field: str, default: float | None = None) -> float:
+        if (value := self.number(field, default)) <= 0:
+            raise self.fault(f"{field} is {value:g}, and must be above 0")
+        return value
+
+    def whole(self, field: str, default: int | None = None) -> int:
+        if not float(value := self.number(field, default)).is_integer() or abs(value) > 2**53:
+            raise self.fault(f"{field} is {value:g}, and must be a whole number")
+        return int(value)
+
+    def bus(self, field: str, draft: Draft) -> str:
+        if (bus := str(self.whole(field))) not in draft.bus_kv:
+            raise self.fault(f"{field} is {bus}, and no valid bus has that number", "unknown_reference")
+        return bus
+
+    def flag(self, field: str, default: bool | None = None) -> bool:
+        if (value := self.raw(field)) is None:
+            return self._default(field, default)
+        if (truth := _TRUTH.get(str(value).strip().lower())) is None:
+            raise self.fault(f"{field} is {quote(value)}, and must be true, false, 1 or 0")
+        return truth
+
+    def text(self, field: str) -> str | None:
+        value = self.raw(field)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        return (str(value).strip() or None) if isinstance(value, str | int | float) else None
+
+    def choice(self, field: str, choices: Iterable[str], default: str | None = None) -> str:
+        if (value := self.text(field)) is None:
+            return self._default(field, default)
+        if value.lower() not in choices:
+            raise self.fault(f"{field} is {quote(value)}, and must be one of {', '.join(choices)}")
+        return value.lower()
+
+    def as_number(self, value: Any, field: str) -> float | None:
+        if value is None or type(value) is float:
+            return value
+        try:
+            if type(value) is int:
+                return float(value)
+            if isinstance(value, str):
+                word = value.strip().lower()
+                return None if word in ("", "nan") else _INFINITIES.get(word) or parse_number(value)
+        except (ValueError, OverflowError) as reason:
+            raise self.fault(f"{field}: {reason}") from None
+        raise self.fault(f"{field} is {quote(value)}, and must be a number")
+
+    def _default(self, field: str, default: Any) -> Any:
+        if default is None:
+            raise self.fault(f"{field} is missing", "missing_field")
+        return default
+
+
+def plain_keys(values: Mapping[str, Any], owner: str) -> dict[str, Any]:
+    """The mapping with its keys in lower case and without stray spaces."""
+    plain = {key.strip().lower(): value for key, value in values.items()}
+    if len(plain) < len(values):
+        raise invalid("repeated_key", f"{owner}: two keys differ only in letter case or spaces.")
+    return plain
+
+
+def convert_each(records: Iterable[Record], convert: Callable[[Record], object], draft: Draft) -> None:
+    """Convert every record, and note the fault of each that fails."""
+    for record in records:
+        try:
+            convert(record)
+        except InvalidInput as refusal:
+            for fault in refusal.faults:
+                draft.refuse(fault.detail, fault.code)
+        except ArithmeticError:
+            draft.refuse(f"{record}: its values are too large or too small to calculate with.", "out_of_range")
+
+
+def warn_of_unread_fields(records: list[Record], draft: Draft, idle: Iterable[str] = ()) -> None:
+    """Name the fields of a table that hold something and were never asked for, other than the `idle` ones."""
+    if records:
+        known = records[0].asked.union(idle)
+        unread = {
+            field
+            for record in records
+            for field in record.values.keys() - known
+            if record.values[field] not in (None, "", False)
+        }
+        if unread:
+            draft.warn(f"{records[0].kind}: these fields are not used: {', '.join(sorted(unread))[:400]}.")
