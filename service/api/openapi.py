@@ -29,7 +29,7 @@ _PROBLEM = {"$ref": "#/components/responses/Problem"}
 
 
 class _Api(Api):
-    DEFAULT_ERROR_RESPONSE_NAME = None  # type: ignore[assignment]
+    DEFAULT_ERROR_RESPONSE_NAME = None
 
 
 @cache

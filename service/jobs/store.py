@@ -112,9 +112,9 @@ class JobStore:
 
     def find_repeated(self, owner: str, idempotency: Idempotency) -> str | None:
         """The id of the job that this very request has already made."""
-        job_id = idempotency.key and self._redis.get(key("owner", owner, "key", idempotency.key))
-        fingerprint = job_id and self._redis.hget(key("job", job_id.decode()), "fingerprint")
-        if not fingerprint:
+        if not idempotency.key or not (job_id := self._redis.get(key("owner", owner, "key", idempotency.key))):
+            return None
+        if not (fingerprint := self._redis.hget(key("job", job_id.decode()), "fingerprint")):
             return None
         if fingerprint.decode() != idempotency.fingerprint:
             raise KeyReused

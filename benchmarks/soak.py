@@ -1,0 +1,162 @@
+"""Mixed jobs from many clients on loopback, while workers and the server are killed: python -m benchmarks.soak
+
+Every answer is compared with the library's own. The exit code is 0 only if no job was lost, wrong or ended
+twice, no key was left behind, and memory stayed flat.
+"""
+
+import argparse
+import http.client
+import random
+import re
+import statistics
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from solver import CalculationFailed
+from tests.harness import Answer, Service
+from tests.workloads import expected, load_flow, ring, time_series, untimed
+
+# A job that has not ended by then counts as lost.
+PATIENCE_S = 90
+LONGEST_SOAK_S = 1_800
+# From the second quarter of the run to the last. The first fills the caches.
+ALLOWED_GROWTH = 1.1
+ALLOWED_GROWTH_MB = 10
+
+
+@dataclass(frozen=True)
+class Case:
+    request: dict[str, Any]
+    answer: Any
+    weight: float
+
+
+def answer_of(request: dict[str, Any]) -> Any:
+    try:
+        return expected(request)
+    except CalculationFailed as failure:
+        return failure.code
+
+
+def make_cases(service: Service, seed: int) -> list[Case]:
+    """Many variants on one stored network, so that an update that leaked would show as a wrong answer."""
+    draw, grid = random.Random(seed), ring(200)
+    inline = [
+        *((load_flow(ring(6, draw.uniform(1, 9))), 1.0) for _ in range(30)),
+        *((load_flow(ring(30), calculation=name), 5.0) for name in ("dc_flow", "short_circuit", "per_unit")),
+        (load_flow(ring(load_mw=5_000)), 3.0),
+        (load_flow(ring(60), calculation="contingency"), 1.5),
+        (time_series(3_000), 0.5),
+    ]
+    changes = [{"loads": [{"id": f"D{draw.randrange(1, 200)}", "p_mw": draw.random()}]} for _ in range(40)]
+    changes += [{"lines": [{"id": f"L{draw.randrange(200)}", "in_service": False}]} for _ in range(10)]
+    grid_id = service.store(grid)
+    return [
+        *(Case(request, answer_of(request), weight) for request, weight in inline),
+        *(Case(load_flow(grid_id, updates=each), answer_of(load_flow(grid, updates=each)), 1.0) for each in changes),
+    ]
+
+
+class Soak:
+    def __init__(self, service: Service, jobs: int) -> None:
+        self.service = service
+        self.jobs = jobs
+        self.verdicts: list[str] = []
+        self.latencies_s: list[float] = []
+        self.kills: Counter[str] = Counter()
+        self.memory_mb: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+        self.finished = threading.Event()
+        self.deadline = time.monotonic() + LONGEST_SOAK_S
+
+    def run_job(self, number: int, case: Case) -> None:
+        began_at = time.monotonic()
+        deadline = min(began_at + PATIENCE_S, self.deadline)
+        answer = self._insist(deadline, "POST", "/v1/jobs?wait=10", case.request, {"Idempotency-Key": str(number)})
+        while answer and answer.status < 300 and (job := answer.json)["ended_at"] is None:
+            answer = self._insist(deadline, "GET", f"/v1/jobs/{job['id']}?wait=10")
+        if answer is None or answer.status >= 300:
+            self.verdicts.append("lost")
+            return
+        self.latencies_s.append(time.monotonic() - began_at)
+        got = untimed(job["result"]) if job["status"] == "succeeded" else job["error"]["code"]
+        self.verdicts.append("right" if got == case.answer else "wrong")
+        self._insist(deadline, "DELETE", f"/v1/jobs/{job['id']}")
+
+    def _insist(self, deadline: float, *request: Any) -> Answer | None:
+        while time.monotonic() < deadline:
+            with suppress(OSError, http.client.HTTPException):
+                if (answer := self.service.request(*request)).status not in (429, 503):
+                    return answer
+            time.sleep(0.1)
+        return None
+
+    def disturb(self, kills: int) -> None:
+        """One worker and the API are spared, since only a process that lives on can show a leak."""
+        spared = {"worker": self.service.descendants("worker")[0], "api": self.service.descendants("api")[-1]}
+        while not self.finished.wait(0.1):
+            share = len(self.verdicts) / self.jobs
+            with suppress(psutil.NoSuchProcess):
+                for role, process in [
+                    *spared.items(),
+                    *(("server", each) for each in self.service.descendants("valkey")),
+                ]:
+                    self.memory_mb[role][min(3, int(share * 4))].append(process.memory_info().rss / 1e6)
+                if int(share * (kills + 1)) > self.kills.total() < kills:
+                    role = "valkey" if self.kills.total() % 3 == 2 else "worker"
+                    for victim in (each for each in self.service.descendants(role) if each != spared["worker"]):
+                        victim.kill()
+                        self.kills[role] += 1
+
+
+def report(soak: Soak, clients: int, duration_s: float) -> bool:
+    verdicts = Counter(soak.verdicts)
+    metrics = soak.service.get("/metrics").body.decode()
+    ended = sum(map(float, re.findall(r"^gridsolve_jobs_total\S+ (\S+)$", metrics, re.MULTILINE)))
+    left = [name for pattern in ("gridsolve:*:job*", "rq:job:*") for name in soak.service.redis().scan_iter(pattern)]
+    percentiles = statistics.quantiles(soak.latencies_s, n=100)
+    print(
+        f"jobs        {soak.jobs} from {clients} clients in {duration_s:.1f} s, {soak.jobs / duration_s:.0f} a second"
+    )
+    print(f"kills       {soak.kills['worker']} of a worker, {soak.kills['valkey']} of the server")
+    print(f"outcome     {verdicts['lost']} lost, {verdicts['wrong']} wrong, {ended:.0f} ended, {len(left)} keys left")
+    print(f"latency     median {percentiles[49] * 1000:.0f} ms, 99th percentile {percentiles[98] * 1000:.0f} ms")
+    flat = True
+    for role, samples in soak.memory_mb.items():
+        quarters = [statistics.median(samples[quarter]) for quarter in sorted(samples)]
+        flat &= quarters[-1] <= quarters[1] * ALLOWED_GROWTH + ALLOWED_GROWTH_MB
+        print(f"{role:11} MB by quarter of the run: {', '.join(f'{each:.0f}' for each in quarters)}")
+    return verdicts["right"] == ended == soak.jobs and not left and flat
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
+    for name, default in {"jobs": 10_000, "clients": 16, "kills": 12, "seed": 1}.items():
+        parser.add_argument(f"--{name}", type=int, default=default, help=f"default: {default}")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as directory, Service(directory, workers=2, log_level="warning") as service:
+        cases = make_cases(service, options.seed)
+        chosen = random.Random(options.seed).choices(cases, [case.weight for case in cases], k=options.jobs)
+        soak, began_at = Soak(service, options.jobs), time.monotonic()
+        with ThreadPoolExecutor(options.clients + 1) as pool:
+            disturbance = pool.submit(soak.disturb, options.kills)
+            try:
+                list(pool.map(soak.run_job, range(options.jobs), chosen))
+            finally:
+                soak.finished.set()
+            disturbance.result()
+        passed = report(soak, options.clients, time.monotonic() - began_at)
+    print("passed" if passed else "FAILED")
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

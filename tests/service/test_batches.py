@@ -1,0 +1,45 @@
+import json
+
+import pytest
+
+from tests.harness import eventually
+from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed
+
+
+def form(**parts):
+    sections = [
+        b'--edge\r\nContent-Disposition: form-data; name="%s"\r\n\r\n%s\r\n' % (name.encode(), content)
+        for name, content in parts.items()
+    ]
+    return b"".join([*sections, b"--edge--\r\n"]), {"Content-Type": "multipart/form-data; boundary=edge"}
+
+
+@pytest.mark.parametrize("batch", [time_series(4_000), load_flow(ring(1_500), calculation="contingency")])
+def test_a_batch_spread_over_workers_equals_the_batch_in_one_piece(service, batch):
+    assert study_of(batch).parts > 1
+    assert untimed(service.solve(batch)) == expected(batch)
+
+
+def test_small_jobs_overtake_a_batch_that_shows_progress_and_can_be_cancelled(service):
+    batch = service.submit(time_series(300_000))
+    progress = eventually(lambda: service.job(batch)["progress"])
+    for _ in range(3):
+        assert untimed(service.solve(load_flow())) == expected(load_flow())
+    eventually(lambda: progress < service.job(batch)["progress"] < 1)
+    assert service.post(f"/v1/jobs/{batch}/cancel").json["status"] == "cancelled"
+    eventually(lambda: service.metric("gridsolve_workers_busy") == 0)
+
+
+def test_profiles_come_as_csv_parts_in_any_encoding(service):
+    request = json.dumps(load_flow(calculation="time_series")).encode()
+    sheet = "step;D1;D2\r\nnoć;0,1;0,2\r\ndan;1,5;2,5\r\n".encode("utf-16")
+    steps = service.post("/v1/jobs?wait=60", *form(request=request, **{"loads.p_mw": sheet})).json["result"]["steps"]
+    alone = expected(load_flow(updates={"loads": [{"id": "D1", "p_mw": 1.5}, {"id": "D2", "p_mw": 2.5}]}))
+    assert [step["id"] for step in steps] == ["noć", "dan"]
+    assert steps[1]["p_loss_mw"] == pytest.approx(alone["summary"]["p_loss_mw"], abs=1e-5)
+
+
+def test_a_malformed_form_is_refused(service):
+    body, headers = form(job=b"{}")
+    assert "no part named request" in service.post("/v1/jobs", body, headers).json["detail"]
+    assert service.post("/v1/jobs", body[:-12], headers).json["errors"][0]["code"] == "invalid_form"

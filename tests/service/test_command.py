@@ -1,0 +1,81 @@
+import re
+import signal
+import subprocess
+import sys
+from dataclasses import fields
+from importlib.metadata import version
+from urllib.parse import urlsplit
+
+import pytest
+
+from service.settings import Settings, flag_of
+from tests.harness import GRIDSOLVE, ROOT, Service, clean_environment, eventually
+
+
+def gridsolve(*arguments, cwd=None, **variables):
+    command = [GRIDSOLVE, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, env=clean_environment() | variables, capture_output=True, text=True, timeout=60
+    )
+
+
+def refusal(*arguments, **options):
+    outcome = gridsolve(*arguments, **options)
+    assert (outcome.returncode, outcome.stderr.count("\n")) == (1, 1), outcome.stderr
+    return outcome.stderr
+
+
+def test_version():
+    assert gridsolve("--version").stdout == f"gridsolve {version('gridsolve')}\n"
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, service.cli; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numpy", "numba", "flask", "redis"} & set(modules)
+
+
+def test_the_demo_prints_voltages_and_a_curl_line_and_ctrl_c_leaves_no_process(tmp_path):
+    with Service(tmp_path, "--demo", log_level="warning") as service:
+        eventually(lambda: "Ready." in service.output)
+        example = service.solve(service.get("/examples/load_flow").json)
+        assert all(f"{bus['vm_kv']:.3f}" in service.output for bus in example["buses"])
+        assert re.search(rf"curl .*{service.url}/v1/jobs", service.output)
+        children = service.descendants()
+        assert service.stop(signal.SIGINT) == 0
+        assert not any(child.is_running() for child in children)
+        assert service.log == []
+
+
+def test_a_port_in_use_is_one_line(service, tmp_path):
+    assert "already in use" in refusal("serve", "--port", urlsplit(service.url).port, cwd=tmp_path)
+
+
+def test_a_second_service_on_one_data_directory_is_refused(service):
+    assert "another gridsolve" in refusal("serve", "--port", 0, "--data-dir", service.directory / "data")
+    assert service.is_ready()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "variables", "words"),
+    [
+        (["serve", "--host", "0.0.0.0"], {}, "GRIDSOLVE_API_KEYS"),
+        (["serve"], {"GRIDSOLVE_API_KEYS": ","}, "GRIDSOLVE_API_KEYS"),
+        (["serve"], {"GRIDSOLVE_WORKERS": "many"}, "GRIDSOLVE_WORKERS must be a whole number"),
+        (["serve", "--port", "70000"], {"GRIDSOLVE_PORT": "0"}, "--port must be"),
+        (["serve", "--cors-origins", "*"], {}, "--cors-origins"),
+        (["serve", "--port", "0", "--data-dir", "/dev/null/data"], {}, "data directory"),
+        (["worker"], {}, "--redis-url"),
+        (["worker", "--redis-url", "localhost"], {}, "redis://"),
+    ],
+)
+def test_a_wrong_setting_is_one_line_that_names_it(tmp_path, arguments, variables, words):
+    assert words in refusal(*arguments, cwd=tmp_path, **variables)
+
+
+def test_the_manual_lists_every_setting_with_its_default():
+    rows = (ROOT / "docs/deployment.md").read_text() + (ROOT / "docs/api.md").read_text()
+    for setting in (setting for setting in fields(Settings) if setting.metadata):
+        default = re.search(rf"^\| `{flag_of(setting.name)}` \| (.*?) ?\|", rows, re.MULTILINE)[1]
+        if type(setting.default) in (int, float):
+            assert float(default.replace(",", "")) == setting.default

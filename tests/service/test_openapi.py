@@ -1,0 +1,75 @@
+import importlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import openapi_spec_validator
+import pytest
+import yaml
+
+from service.bundled import example_files
+from tests.harness import ROOT, clean_environment
+from tests.workloads import expected, load_flow, ring
+
+SPEC_FILE = ROOT / "openapi.yaml"
+BIN = Path(sys.executable).parent
+
+
+@pytest.fixture(scope="module")
+def spec():
+    return yaml.safe_load(SPEC_FILE.read_text(encoding="utf-8"))
+
+
+def run_tool(name, *arguments, cwd):
+    environment = clean_environment() | {"no_proxy": "*"}
+    outcome = subprocess.run([BIN / name, *arguments], cwd=cwd, env=environment, capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stdout + outcome.stderr
+    return outcome.stdout + outcome.stderr
+
+
+def test_the_file_is_what_the_service_serves(service):
+    is_current = service.get("/openapi.yaml").body == SPEC_FILE.read_bytes()
+    assert is_current, "run `make openapi`"
+
+
+def test_it_is_valid_openapi(spec):
+    openapi_spec_validator.validate(spec)
+
+
+def test_the_viewer_loads_only_from_the_service(service):
+    files = re.findall(r'(?:src|href)="([^"]+)"', service.get("/docs").body.decode())
+    assert files
+    assert all(service.get(f"/{path}").status == 200 for path in files)
+
+
+@pytest.mark.parametrize("name", example_files())
+def test_each_example_is_served_and_solved_as_described(service, spec, name):
+    assert name in [example["name"] for example in service.get("/examples").json["examples"]]
+    request = service.get(f"/examples/{name}").json
+    job = service.run(request)
+    assert job["status"] == "succeeded"
+    for schema, document in (("JobRequest", request), ("Job", job)):
+        jsonschema.validate(document, {"$ref": f"#/components/schemas/{schema}", "components": spec["components"]})
+
+
+def test_no_generated_request_breaks_the_service_or_the_description(service, tmp_path):
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    options = ["--seed", "1", "--max-examples", "10", "--phases", "fuzzing", "--generation-database", "none"]
+    options += ["--checks", checks, "--suppress-health-check", "all"]
+    run_tool("schemathesis", "run", SPEC_FILE, "--url", service.url, *options, cwd=tmp_path)
+
+
+def test_a_generated_client_submits_a_job_and_reads_its_typed_result(service, tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("post_hooks: []")
+    options = ["--meta", "none", "--output-path", "generated", "--config", "config.yaml", "--fail-on-warning"]
+    run_tool("openapi-python-client", "generate", "--path", SPEC_FILE, *options, cwd=tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    models = importlib.import_module("generated.models")
+    submit_job = importlib.import_module("generated.api.jobs.submit_job")
+    request = models.DcFlowRequest.from_dict(load_flow(ring(), calculation="dc_flow"))
+    with importlib.import_module("generated").Client(service.url, httpx_args={"trust_env": False}) as client:
+        job = submit_job.sync(client=client, body=request, wait=60)
+    assert isinstance(job, models.DcFlowJob)
+    assert job.result.buses[3].va_deg == expected(request.to_dict())["buses"][3]["va_deg"]
