@@ -16,18 +16,20 @@ from service.api.routing import Blueprint
 from service.jobs.ledger import LimitReached
 from service.jobs.networks import digest_of
 from service.jobs.store import Idempotency, Job, KeyReused, NetworkGone
-from service.schemas.http import LONGEST_WAIT_S, JobListQuery, JobListSchema, NoQuery, ResultQuery, WaitQuery
+from service.schemas.http import (
+    LONGEST_WAIT_S,
+    JobListQuery,
+    JobListSchema,
+    NoQuery,
+    ResultQuery,
+    SubmitHeaders,
+    WaitQuery,
+)
 from solver import InvalidInput, Notice
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Calculations, from request to result.")
 
 _LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
-_IDEMPOTENCY_KEY = {
-    "name": "Idempotency-Key",
-    "in": "header",
-    "description": "A repeat with the same key and request returns the first job, for as long as that is kept.",
-    "schema": {"type": "string"},
-}
 _FORM = {
     "type": "object",
     "title": "JobForm",
@@ -43,15 +45,16 @@ _BODY = {
 
 
 @blueprint.post("")
-@blueprint.operation("submit_job", 400, 413, 429, requestBody=_BODY, parameters=[_IDEMPOTENCY_KEY])
+@blueprint.operation("submit_job", 400, 413, 429, requestBody=_BODY)
+@blueprint.arguments(SubmitHeaders(), location="headers", as_kwargs=True)
 @blueprint.query(WaitQuery)
 @blueprint.alt_response(200, schema="Job", description="The job ended within `wait`.", headers=_LOCATION)
 @blueprint.alt_response(202, schema="Job", description="The job is on disk, and will end.", headers=_LOCATION)
-def submit_job(wait: float) -> Response:
+def submit_job(wait: float, idempotency_key: str = "") -> Response:
     """Submit a job"""
     # The slot comes first, so that a refusal never follows an accepted job.
     with _wait_slot(wait):
-        job = _await_job(_accept(read_job_document()), wait)
+        job = _await_job(_accept(read_job_document(), idempotency_key), wait)
     response = _job_response(job, 200 if wait and job.has_ended else 202)
     response.headers["Location"] = f"{request.script_root}/v1/jobs/{job.id}"
     return response
@@ -118,9 +121,9 @@ def delete_job(job_id: str) -> Response:
     return no_content()
 
 
-def _accept(document: Any) -> str:
+def _accept(document: Any, key: str) -> str:
     jobs, idempotency = backend().jobs, Idempotency()
-    if key := request.headers.get("Idempotency-Key"):
+    if key:
         idempotency = Idempotency(
             digest_of(key.encode()), digest_of(orjson.dumps(document, option=orjson.OPT_SORT_KEYS))
         )

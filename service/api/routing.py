@@ -29,11 +29,11 @@ class _QueryParser(FlaskParser):
 
 
 class Blueprint(flask_smorest.Blueprint):
-    ARGUMENTS_PARSER = _QueryParser(unknown=RAISE)
+    ARGUMENTS_PARSER = _QueryParser()
 
     def query(self, schema: type[Schema]) -> Callable[..., Any]:
         """Pass the query's parameters to the view by name."""
-        return self.arguments(schema(), location="query", as_kwargs=True)
+        return self.arguments(schema(), location="query", as_kwargs=True, unknown=RAISE)
 
     def operation(self, name: str, *problems: int, **doc: Any) -> Callable[..., Any]:
         """Name the operation for generated clients, and list the refusals that are its own."""

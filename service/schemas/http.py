@@ -32,6 +32,13 @@ class WaitQuery(Schema):
     )
 
 
+class SubmitHeaders(Schema):
+    idempotency_key = fields.String(
+        data_key="Idempotency-Key",
+        **_doc("A repeat with the same key and request returns the first job, for as long as that is kept."),
+    )
+
+
 class PageQuery(Schema):
     limit = fields.Integer(load_default=50, validate=validate.Range(1, 200), **_doc("The size of the page."))
     cursor = fields.String(validate=validate.Regexp("^[0-9a-f]{32}$"), **_doc("The previous page's `next_cursor`."))
