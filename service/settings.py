@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 MEGABYTE = 1_000_000
+# No reader of files goes deeper, so `max_depth` can only be lowered.
+DEEPEST_JSON = 64
 
 
 class StartupError(Exception):
@@ -41,7 +43,7 @@ class Settings:
     result_ttl_s: float = _setting(86_400.0, "how long a job is kept after it has ended")
     job_timeout_s: float = _setting(3_600.0, "the computing time that one job may take", minimum=0.1)
     max_body_mb: int = _setting(256, "the size of a request body, also once unzipped", maximum=500)
-    max_depth: int = _setting(64, "the nesting of JSON", minimum=8, maximum=200)
+    max_depth: int = _setting(DEEPEST_JSON, "the nesting of JSON", minimum=8, maximum=DEEPEST_JSON)
     max_rows: int = _setting(2_000_000, "the rows of a network, all tables together")
     max_iterations: int = _setting(1_000_000, "the iterations that a job may ask for")
     max_batch_size: int = _setting(1_000_000, "the steps, outages or detailed faults of one job")

@@ -26,7 +26,7 @@ def load_flow(network=None, **more):
     return {"calculation": "load_flow", **where, **more}
 
 
-def slow_job(iterations=4_000):
+def slow_job(iterations=10_000):
     """One task of about a second."""
     return load_flow(ring(1_000), options={"fixed_iterations": iterations, "tables": ["buses"]})
 

@@ -8,9 +8,10 @@ from service.api.backend import backend
 from service.api.bodies import max_body_bytes, read_body
 from service.api.responses import Problem, json_response, no_content
 from service.api.routing import Blueprint
-from service.formats import FORMATS, read_network
+from service.formats import FORMATS, read_json, read_network
 from service.schemas import NetworkSchema
 from service.schemas.http import MOST_NOTICES, NetworkListSchema, NoQuery, PageQuery, StoredNetworkSchema
+from service.settings import DEEPEST_JSON
 
 blueprint = Blueprint(
     "networks", __name__, url_prefix="/v1/networks", description="Networks that are stored once and used by many jobs."
@@ -37,7 +38,10 @@ class UploadQuery(Schema):
 @blueprint.alt_response(201, schema=StoredNetworkSchema)
 def store_network(format: str | None = None, encoding: str | None = None) -> Response:
     """Store a network"""
-    imported = read_network(read_body(), format, encoding, max_body_bytes())
+    body, max_depth = read_body(), backend().settings.max_depth
+    imported = read_network(body, format, encoding, max_body_bytes())
+    if imported.format == "gridsolve" and max_depth < DEEPEST_JSON:
+        read_json(body, max_depth, encoding)  # only our own format is stored with the client's nesting
     checked = check_network(imported.document)
     warnings = [*imported.warnings, *checked.network.warnings]
     facts = {
