@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Container
 from typing import Any
 
 from solver import InvalidInput, Notice
@@ -29,17 +30,16 @@ class Draft:
         }
         self.document.setdefault(table, []).append(row)
 
-    def add_between(self, table: str, buses: dict[str, str], /, **fields: Any) -> None:
-        """Append a branch element. Its ends must differ, so one that repeats a bus gets a twin, switched to it."""
+    def add_between(self, table: str, buses: dict[str, str], detached: Container[str] = (), /, **fields: Any) -> None:
+        """Append a branch element. An end that is `detached`, or repeats a bus, gets a twin bus, switched to it."""
         ends: dict[str, str] = {}
         for side, bus in buses.items():
-            ends[f"{side}_bus"] = self._twin(bus, f"{table}:{fields['id']}:{side}") if bus in ends.values() else bus
+            needs_twin = side in detached or bus in ends.values()
+            ends[f"{side}_bus"] = self._add_twin(bus, f"{table}:{fields['id']}:{side}") if needs_twin else bus
         self.add(table, **{"id": fields["id"]} | ends | fields)
 
-    def _twin(self, bus: str, id: str) -> str:
-        self.warn(
-            f"An element has two ends on bus {bus}; the bus and switch {id!r} are added for one.", "added_element"
-        )
+    def _add_twin(self, bus: str, id: str) -> str:
+        self.warn(f"The bus and the switch {id!r} are added, between that end and bus {bus}.", "added_element")
         self.add("buses", id=id, vn_kv=self.bus_kv.get(bus))
         self.add("switches", id=id, from_bus=bus, to_bus=id)
         return id

@@ -18,7 +18,7 @@ _JSON_READERS = {
     "pandapower": (pandapower.is_pandapower, pandapower.convert_net),
     "power_grid_model": (power_grid_model.is_power_grid_model, power_grid_model.convert_dataset),
 }
-_JSON_START = re.compile(rb"\s*+(```\w*+\s*+)?\{")
+_JSON_START = re.compile(rb"\s*+\{")
 _MATPOWER_SIGN = re.compile(rb"\bbaseMVA\b|\.(bus|gen|branch)\s*+=|^[ \t]*+function\b", re.MULTILINE)
 
 

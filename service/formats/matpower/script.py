@@ -1,6 +1,5 @@
 """Follow the statements of a `.m` case as far as they are understood, and refuse the rest by line."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ _HARMLESS_COMMANDS = ("clc", "close", "disp", "display", "format", "fprintf", "p
 _BLOCK_STARTS = ("if", "for", "parfor", "while", "switch", "try")
 _BLOCK_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
 _VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch")
-_ASSIGNMENT = re.compile(r"(?<![=~!<>])=(?!=)")
 
 
 def read_script(text: str) -> dict[str, Any]:
@@ -76,7 +74,7 @@ class _Script:
             self._variables |= {name: np.array([[float(value)]]) for name, value in CONSTANTS.items()}
         elif word in _BLOCK_STARTS:
             raise tokens.fault(f"{word!r} is not followed, since the file is never executed")
-        elif _ASSIGNMENT.search(tokens.source, tokens.start, tokens.end) and word not in _HARMLESS_COMMANDS:
+        elif _is_assignment(Tokens(tokens.source, tokens.start, tokens.end)):
             self._assignment(tokens)
         elif word not in _HARMLESS_COMMANDS and (word != "clear" or self._variables):
             raise tokens.fault(f"the statement that starts with {word[:30]!r} might change the network")
@@ -168,6 +166,16 @@ class _Script:
         changed = np.vstack([matrix, np.zeros((int(appends), matrix.shape[1]))])
         changed[np.ix_(rows, columns)] = value
         return changed
+
+
+def _is_assignment(tokens: Tokens) -> bool:
+    """Whether `=` follows one name and its subscripts, unlike in `eval('a = 1')` or `load file a=1`."""
+    depth = names = 0
+    while tokens.text and (depth or tokens.text != "="):
+        names += not depth and tokens.kind == "name" and tokens.source[tokens.start - 1] != "."
+        depth += (tokens.text in ("(", "[", "{")) - (tokens.text in (")", "]", "}"))
+        tokens.take()
+    return bool(tokens.text) and names <= 1
 
 
 def _targets(tokens: Tokens) -> list[str]:
