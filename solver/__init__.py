@@ -6,5 +6,21 @@ from solver.model.format import NETWORK as NETWORK_FORMAT
 from solver.model.network import Network
 from solver.model.result import Result
 from solver.model.values import field_faults
-from solver.model import options as _o
-CALCULATIONS = {n.lower(): getattr(_o, n) for n in "LOAD_FLOW DC_FLOW STATE_FLOWS PHASORS PER_UNIT MATRICES SHORT_CIRCUIT UNBALANCED_LOAD_FLOW TIME_SERIES CONTINGENCY".split()}
+from solver.studies.study import CALCULATIONS, Study, calculate
+from solver.studies.warm_up import warm_up
+
+__all__ = [
+    "CALCULATIONS",
+    "NETWORK_FORMAT",
+    "CalculationFailed",
+    "Field",
+    "InvalidInput",
+    "Network",
+    "Notice",
+    "Result",
+    "SolverError",
+    "Study",
+    "calculate",
+    "field_faults",
+    "warm_up",
+]

@@ -16,6 +16,8 @@ ResultTable = dict[str, Any]
 def plain(value: Any) -> Any:
     """A number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
     if isinstance(value, np.ndarray):
+        if value.ndim == 0:
+            return plain(value.item())
         if value.dtype.kind != "f":
             return value.tolist()
         finite = np.isfinite(value)

@@ -1,0 +1,1 @@
+"""Each element's physics, from nameplate to per-unit admittance, for each sequence."""

@@ -1,0 +1,58 @@
+"""What all elements share: their buses, their bases, and whether they take part."""
+
+import numpy as np
+
+from solver.model.format import SIDES
+from solver.model.network import Network
+from solver.model.table import Array
+
+SQRT3 = float(np.sqrt(3))
+_A = np.exp(2j * np.pi / 3)
+# Phases a, b, c from the zero, positive and negative sequence, and back.
+TO_PHASES = np.array([[1, 1, 1], [1, _A**2, _A], [1, _A, _A**2]])
+TO_SEQUENCES = TO_PHASES.conj().T / 3
+PHASES = ("a", "b", "c")
+
+
+def in_phases(by_sequence: Array) -> Array:
+    """The 3×3 phase matrix of a symmetrical element, from its three sequence values on the last axis."""
+    return (by_sequence @ np.einsum("as,sb->sab", TO_PHASES, TO_SEQUENCES).reshape(3, 9)).reshape(*by_sequence.shape, 3)
+
+
+def terminal_buses(network: Network, name: str) -> Array:
+    return network[name].stacked("{}_bus", SIDES[name])
+
+
+def in_service(network: Network, name: str) -> Array:
+    """An element on a bus that is out of service is out of service too."""
+    live = network["buses"]["in_service"]
+    on_live_buses = live[terminal_buses(network, name)].all(axis=1) if name in SIDES else live[network[name]["bus"]]
+    return network[name]["in_service"] & on_live_buses
+
+
+def closed_ends(network: Network, name: str) -> Array:
+    table = network[name]
+    ends = table.stacked("closed", SIDES[name]) if name == "switches" else table.stacked("{}_closed", SIDES[name])
+    return ends & in_service(network, name)[:, None]
+
+
+def bus_kv(network: Network, name: str, key: str = "bus") -> Array:
+    return network["buses"]["vn_kv"][network[name][key]]
+
+
+def base_ohm(network: Network, name: str, key: str = "bus") -> Array:
+    return bus_kv(network, name, key) ** 2 / network.base_mva
+
+
+def base_ka(network: Network) -> Array:
+    """By bus; NaN where the bus has no nominal voltage."""
+    return network.base_mva / (SQRT3 * network["buses"]["vn_kv"])
+
+
+def from_size_and_rx(size: Array, rx: Array) -> Array:
+    return size * (rx + 1j) / np.hypot(rx, 1)
+
+
+def from_size_and_real(size: Array, real: Array) -> Array:
+    """The complex number of this size and real part; its imaginary part has the sign of `size`, and may be 0."""
+    return real + 1j * np.sign(size) * np.sqrt(np.maximum(size**2 - real**2, 0))

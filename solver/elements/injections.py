@@ -1,0 +1,99 @@
+"""What loads, motors, generators and shunts are set to exchange, and the voltages that machines hold."""
+
+import numpy as np
+
+from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, bus_kv
+from solver.elements.machines import motor_rating_mva
+from solver.elements.star import Sequence
+from solver.model.network import Network
+from solver.model.table import Array, Table, otherwise, per_table
+
+# The tables with a scheduled power, and the sign that turns it into an injection.
+SCHEDULED = {"generators": 1, "loads": -1, "motors": -1}
+
+
+@per_table
+def _given_power(table: Table) -> Array:
+    power = np.zeros(len(table), dtype=complex)
+    for part, key in ((power.real, "p_mw"), (power.imag, "q_mvar")):
+        for column in (table.columns.get(key), table.columns.get(f"{key}_abc")):
+            if column is not None:
+                totals = column if column.ndim == 1 else column.sum(axis=1)
+                np.copyto(part, totals, where=~np.isnan(totals))
+    return power
+
+
+def power_mva(network: Network, name: str) -> Array:
+    """P + jQ at nominal voltage, the phases together, in the table's own sense."""
+    table = network[name]
+    if name != "motors":
+        return _given_power(table)
+    cos_phi = table["cos_phi"]
+    return motor_rating_mva(network) * table["loading_percent"] / 100 * (cos_phi + 1j * np.sqrt(1 - cos_phi**2))
+
+
+def power_mva_abc(network: Network, name: str) -> Array:
+    """The same by phase, or by leg of a delta."""
+    table = network[name]
+    if name == "motors":
+        return np.repeat(power_mva(network, name)[:, None] / 3, 3, axis=1)
+    power = np.zeros((len(table), 3), dtype=complex)
+    for part, key in ((power.real, "p_mw"), (power.imag, "q_mvar")):
+        for column in (table.columns.get(key), table.columns.get(f"{key}_abc")):
+            if column is not None:
+                np.copyto(part, column[:, None] / 3 if column.ndim == 1 else column, where=~np.isnan(column).reshape(len(table), -1))
+    return power
+
+
+def zip_shares(table: Table) -> Array:
+    """shares[row, n] of the power go with |V|ⁿ: the real part for P, the imaginary part for Q."""
+    shares = np.zeros((len(table), 3), dtype=complex)
+    for exponent, kind in ((1, "i"), (2, "z")) if table.name != "motors" else ():
+        of_p = table[f"const_{kind}_percent"]
+        shares[:, exponent] = (of_p + 1j * otherwise(table[f"const_{kind}_q_percent"], of_p)) / 100
+    shares[:, 0] = 1 + 1j - shares[:, 1] - shares[:, 2]
+    return shares
+
+
+def weighted(power: Array, shares: Array) -> Array:
+    """P and Q, each times its own share."""
+    return power.real * shares.real + 1j * (power.imag * shares.imag)
+
+
+def shunt_admittance(network: Network, sequence: Sequence) -> Array:
+    shunts = network["shunts"]
+    p_mw, q_mvar = shunts["p_mw"], shunts["q_mvar"]
+    if sequence == Sequence.ZERO:
+        p_mw, q_mvar = otherwise(shunts["p0_mw"], p_mw), otherwise(shunts["q0_mvar"], q_mvar)
+    return (p_mw - 1j * q_mvar) / network.base_mva
+
+
+def holds_voltage(generators: Table) -> Array:
+    return generators["slack"] | generators.given("vm_pu", "vm_kv")
+
+
+def set_voltage_pu(network: Network, name: str) -> Array:
+    return otherwise(network[name]["vm_pu"], network[name]["vm_kv"] / bus_kv(network, name), 1)
+
+
+def source_voltage_abc(network: Network) -> Array:
+    sources = network["sources"]
+    by_phase = sources["vm_kv_abc"] * SQRT3 / bus_kv(network, "sources")[:, None]
+    even = np.exp(1j * np.radians(otherwise(sources["va_deg"], 0)))[:, None] * TO_PHASES[:, 1]
+    turning = otherwise(np.exp(1j * np.radians(sources["va_deg_abc"])), even)
+    return otherwise(by_phase, set_voltage_pu(network, "sources")[:, None]) * turning
+
+
+def source_voltage(network: Network) -> tuple[Array, Array]:
+    """The positive sequence's magnitude and angle (rad), exactly as given where the phases are even."""
+    sources = network["sources"]
+    vm, va = set_voltage_pu(network, "sources"), np.radians(otherwise(sources["va_deg"], 0))
+    if (uneven := sources.given("vm_kv_abc", "va_deg_abc")).any():
+        positive = source_voltage_abc(network) @ TO_SEQUENCES[1]
+        return np.where(uneven, abs(positive), vm), np.where(uneven, np.angle(positive), va)
+    return vm, va
+
+
+def stored_voltage(buses: Table) -> tuple[Array, Array]:
+    """Each bus's given magnitude and angle (rad); NaN where there is none."""
+    return otherwise(buses["vm_pu"], buses["vm_kv"] / buses["vn_kv"]), np.radians(buses["va_deg"])

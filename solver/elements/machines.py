@@ -1,0 +1,69 @@
+"""The internal impedances of sources, generators and motors, in per unit. NaN where the data is missing."""
+
+import numpy as np
+
+from solver.elements.common import base_ohm, bus_kv, from_size_and_rx
+from solver.elements.star import Sequence
+from solver.model.network import Network
+from solver.model.table import Array, otherwise
+
+
+def source_impedance(network: Network, sequence: Sequence, c: Array | float = 1.0, minimum: bool = False) -> Array:
+    """From its ohms, or |Z| = c·Un²/Sk."""
+    sources = network["sources"]
+
+    def for_case(key: str) -> Array:
+        return otherwise(sources[f"{key}_min"], sources[key]) if minimum else sources[key]
+
+    def in_ohms(zero: str) -> Array:
+        r_key, x_key = f"r{zero}_ohm", f"x{zero}_ohm"
+        z_ohm = otherwise(sources[r_key], 0) + 1j * otherwise(sources[x_key], 0)
+        return np.where(sources.given(r_key, x_key), z_ohm / base_ohm(network, "sources"), np.nan)
+
+    z = from_size_and_rx(c * network.base_mva / sources["sk_min_mva" if minimum else "sk_mva"], for_case("rx"))
+    if sequence != Sequence.ZERO:
+        return otherwise(in_ohms(""), z)
+    r0_x0 = otherwise(for_case("r0_x0"), for_case("rx"))
+    return otherwise(in_ohms("0"), in_ohms(""), z.imag * for_case("x0_x") * (r0_x0 + 1j))
+
+
+def rated_voltage_pu(network: Network, name: str) -> Array:
+    return otherwise(network[name]["vn_kv"] / bus_kv(network, name), 1)
+
+
+def generator_impedance(network: Network, sequence: Sequence) -> Array:
+    """R + jX″d, X2 or X0, without the neutral's impedance."""
+    generators = network["generators"]
+    x_rated = (generators["x0_pu"], generators["xdss_pu"], otherwise(generators["x2_pu"], generators["xdss_pu"]))[sequence]
+    x = x_rated * rated_voltage_pu(network, "generators") ** 2 * network.base_mva / generators["sn_mva"]
+    return otherwise(generators["r_ohm"] / base_ohm(network, "generators"), 0) + 1j * x
+
+
+def generator_neutral_impedance(network: Network) -> Array:
+    """As the zero sequence sees it: three times over."""
+    generators = network["generators"]
+    return otherwise(3 * (generators["rn_ohm"] + 1j * generators["xn_ohm"]) / base_ohm(network, "generators"), 0)
+
+
+def converter_current_pu(network: Network) -> Array:
+    """The fault current of converter-fed generators; 0 for the others."""
+    generators = network["generators"]
+    rated_pu = generators["sn_mva"] / network.base_mva / rated_voltage_pu(network, "generators")
+    return otherwise(generators["converter_current_pu"] * rated_pu, 0)
+
+
+def motor_rating_mva(network: Network) -> Array:
+    motors = network["motors"]
+    return motors["pn_mw"] / (motors["efficiency_percent"] / 100 * motors["cos_phi"])
+
+
+def motor_impedance(network: Network) -> Array:
+    """|Z| = Ur² / (Sr · I_LR/Ir), in the positive and the negative sequence."""
+    motors = network["motors"]
+    size = rated_voltage_pu(network, "motors") ** 2 * network.base_mva / motor_rating_mva(network)
+    return from_size_and_rx(size / motors["locked_rotor_pu"], motors["rx"])
+
+
+def admittance(z: Array, active: Array) -> Array:
+    """1/z for the machines that take part and have the data, else 0."""
+    return np.where(active & np.isfinite(z) & (z != 0), 1 / z, 0)

@@ -1,0 +1,151 @@
+"""Two- and three-winding transformers. Inside its turns, a transformer is in per unit of its tapped voltages."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.elements.common import closed_ends, from_size_and_real, terminal_buses
+from solver.elements.star import Arm, Sequence, Star
+from solver.model.format import SIDES, WINDING_PAIRS
+from solver.model.network import Network
+from solver.model.rules import pair_rating_mva, tapped_kv
+from solver.model.table import Array, Table, otherwise, per_table
+from solver.model.vector_group import VectorGroup, parse_vector_group
+
+# A three-limb core's zero-sequence magnetizing reactance in the middle of the T, over X1.
+_THREE_LIMB_AGAINST_DELTA = 7 / 6  # X0 = ½ + (½ ∥ 7/6) = 0.85 X1
+_THREE_LIMB_AGAINST_STAR = 3.5  # X0 = ½ + 3.5 = 4 X1
+_THREE_LIMB_STAR_POINT_PU = 0.6  # three windings, on the HV rating
+
+# Arms hv, mv, lv from the pairs hv–mv, hv–lv, mv–lv.
+PAIRS_TO_ARMS = np.array([[1, 1, -1], [1, -1, 1], [-1, 1, 1]]).T / 2
+ARMS_TO_PAIRS = np.linalg.inv(PAIRS_TO_ARMS)
+
+
+@dataclass(frozen=True)
+class Windings:
+    """Vector groups as arrays over transformer and winding. Without one: unearthed stars, no shift."""
+
+    kind: Array
+    clock: Array
+    auto: Array
+
+
+@per_table
+def windings(table: Table) -> Windings:
+    count = len(SIDES[table.name])
+    unknown = VectorGroup(("y",) * count, (0,) * count, False)
+    groups = [unknown if text is None else parse_vector_group(text, count) for text in table["vector_group"]]
+    return Windings(
+        np.array([group.windings for group in groups], dtype="U2").reshape(-1, count),
+        np.array([group.clocks for group in groups]).reshape(-1, count),
+        np.array([group.auto for group in groups], dtype=bool),
+    )
+
+
+def rating_mva(table: Table) -> Array:
+    """Of the HV winding, all parallel units together."""
+    return table["sn_mva"] * table["parallel"] if table.name == "transformers" else table["sn_hv_mva"]
+
+
+def _zero_sequence_pu(table: Table, pair: str, z_positive: Array) -> Array:
+    uk0 = table[f"uk0_{pair}percent"] / 100
+    ukr0 = otherwise(table[f"ukr0_{pair}percent"] / 100, uk0 * z_positive.real / abs(z_positive))
+    return np.where(np.isnan(uk0), z_positive, from_size_and_real(uk0, ukr0))
+
+
+def short_circuit_pu(table: Table, sequence: Sequence) -> tuple[Array, Array]:
+    """Each pair of windings' impedance in per unit of a rating, and that rating (MVA); a column per pair."""
+    if table.name == "transformers":
+        sn_mva = table["sn_mva"]
+        nameplate = from_size_and_real(table["uk_percent"] / 100, otherwise(table["pk_kw"], 0) / (1000 * sn_mva))
+        side_kv = np.where(table["impedance_side"] == "hv", *tapped_kv(table).T)
+        z = otherwise(nameplate, (otherwise(table["r_ohm"], 0) + 1j * table["x_ohm"]) * sn_mva / side_kv**2)
+        z = _zero_sequence_pu(table, "", z) if sequence == Sequence.ZERO else z
+        return z[:, None], rating_mva(table)[:, None]
+    impedances, bases = [], []
+    for pair in WINDING_PAIRS:
+        sn_mva = pair_rating_mva(table, pair)
+        bases.append(base_mva := otherwise(table["uk_base_mva"], sn_mva))
+        z = from_size_and_real(table[f"uk_{pair}_percent"] / 100, table[f"pk_{pair}_kw"] / 1000 * base_mva / sn_mva**2)
+        impedances.append(_zero_sequence_pu(table, f"{pair}_", z) if sequence == Sequence.ZERO else z)
+    return np.stack(impedances, axis=1), np.stack(bases, axis=1)
+
+
+def _no_load_admittance(table: Table, current_percent: Array, loss_kw: Array) -> Array:
+    """In per unit of the rating: g from the loss, and what the current leaves for b."""
+    g = loss_kw / (1000 * table["sn_mva" if table.name == "transformers" else "sn_hv_mva"])
+    return from_size_and_real(current_percent / 100, g).conj()
+
+
+def magnetizing_pu(network: Network, name: str, sequence: Sequence) -> Array:
+    table = network[name]
+    y = _no_load_admittance(table, otherwise(table["i0_percent"], 0), table["p0_kw"])
+    if sequence == Sequence.ZERO:
+        x_core: Array | float = _THREE_LIMB_STAR_POINT_PU
+        if name == "transformers":
+            against_delta = (windings(table).kind == "d").any(axis=1)
+            x_positive = abs(short_circuit_pu(table, Sequence.POSITIVE)[0][:, 0].imag)
+            x_core = x_positive * np.where(against_delta, _THREE_LIMB_AGAINST_DELTA, _THREE_LIMB_AGAINST_STAR)
+        measured = _no_load_admittance(table, table["i0_zero_percent"], otherwise(table["p0_zero_kw"], table["p0_kw"]))
+        y = np.where(table.given("i0_zero_percent"), measured, np.where(table["core"] == "three_limb", -1j / x_core, y))
+    return y * rating_mva(table) / network.base_mva
+
+
+def has_zero_sequence_core(table: Table) -> Array:
+    """Whether the zero-sequence magnetizing branch is more than a copy of the positive one."""
+    return table.given("i0_zero_percent") | (table["core"] == "three_limb")
+
+
+def lag_deg(table: Table) -> Array:
+    """How far each winding lags the reference, from its clock number, its fixed shift and its tap."""
+    sides = SIDES[table.name]
+    fixed = [table["shift_deg"]] if len(sides) == 2 else [table["shift_mv_deg"], table["shift_lv_deg"]]
+    advance = (table["tap_side"][:, None] == np.array(sides)) * (table["tap_pos"] * otherwise(table["tap_step_deg"], 0))[:, None]
+    return 30 * windings(table).clock + np.stack([np.zeros(len(table)), *fixed], axis=1) - advance
+
+
+def _arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
+    """The arms, and the magnetizing admittance `y` shared out between the star point and the ends."""
+    if table.name == "transformers3w":
+        z = z_pairs @ PAIRS_TO_ARMS
+        # Halfway along an arm it makes a T, which is turned into the equal pi.
+        y_arm = y[:, None] * (table["magnetizing_side"][:, None] == np.array(SIDES[table.name])) * (sequence != Sequence.ZERO)
+        stretch = 1 + z * y_arm / 4
+        y_end = y_arm / 2 / stretch
+        return z * stretch, y - y_arm.sum(axis=1) + y_end.sum(axis=1), y_end
+    hv_share, ends = np.full(len(table), 0.5), np.ones((len(table), 2), dtype=bool)
+    if sequence == Sequence.ZERO:
+        hv_share, ends = table["z0_hv_percent"] / 100, (windings(table).kind == "yn") | windings(table).auto[:, None]
+    y_end = (y * (table["magnetizing"] == "pi") / np.maximum(ends.sum(axis=1), 1))[:, None] * ends
+    return z_pairs * np.stack([hv_share, 1 - hv_share], axis=1), y * (table["magnetizing"] == "t"), y_end
+
+
+def transformer_star(network: Network, name: str, sequence: Sequence) -> Star:
+    table = network[name]
+    z_rated, sn_mva = short_circuit_pu(table, sequence)
+    z_pairs = z_rated * network.base_mva / sn_mva
+    z, y_star, y_end = _arms(table, z_pairs, magnetizing_pu(network, name, sequence), sequence)
+    kv = network["buses"]["vn_kv"][terminal_buses(network, name)]
+    ratio, closed, joined = tapped_kv(table) / kv, closed_ends(network, name), np.zeros(len(table), dtype=bool)
+    if sequence != Sequence.ZERO:
+        turning = np.exp(np.radians(lag_deg(table)) * (-1j if sequence == Sequence.POSITIVE else 1j))
+        return Star(z, y_star, y_end, ratio * turning, closed, joined)
+    # Clock numbers 2, 6 and 10 come from reversed windings, which reverse the zero sequence too.
+    polarity = np.where(windings(table).clock % 4 == 2, -1 + 0j, 1)
+    return _connected(network, table, Star(z, y_star, y_end, ratio * polarity, closed, joined), z_pairs, kv)
+
+
+def _connected(network: Network, table: Table, star: Star, z_pairs: Array, kv: Array) -> Star:
+    """The zero-sequence star, each arm leading where its winding's connection takes it."""
+    sides, group = SIDES[table.name], windings(table)
+    auto = group.auto[:, None] & (np.arange(len(sides)) < 2)
+    arm = np.where((group.kind == "yn") | auto, Arm.TERMINAL, np.where(group.kind == "d", Arm.EARTH, Arm.OPEN))
+    # A zigzag's halves cancel on each limb, so it earths its own side whatever the other windings do.
+    z_earthing = np.where(group.kind == "zn", z_pairs[:, [0, 0, 1][: len(sides)]], np.inf)
+    units = table["parallel"][:, None] if table.name == "transformers" else 1
+    z_ohm = (table.stacked("rn_{}_ohm", sides) + 1j * table.stacked("xn_{}_ohm", sides)) / units
+    z_neutral = 3 * z_ohm * network.base_mva / kv**2
+    z_neutral[group.auto & (group.kind[:, 0] == "y"), 0] = np.inf
+    shared = group.auto * kv[:, 0] / kv[:, 1]
+    return replace(star, arm=arm, z_earthing=z_earthing, z_neutral=z_neutral, shared_neutral=shared)

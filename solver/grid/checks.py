@@ -1,0 +1,88 @@
+"""What can be known to be wrong with a network before a particular kind of calculation runs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.elements.common import in_service
+from solver.elements.line import is_broken
+from solver.elements.star import Sequence, negligible
+from solver.errors import Notice
+from solver.grid.balanced import balanced_grid, clock_turn
+from solver.grid.topology import stars
+from solver.model.network import Network, per_grid
+
+
+@per_grid
+def circuit_faults(network: Network) -> list[Notice]:
+    """For every calculation that builds a matrix."""
+    faults: list[Notice] = []
+    for name, star in stars(network, Sequence.POSITIVE).items():
+        table, serving = network[name], in_service(network, name)
+        key = {"branches": "x_pu", "lines": "x_ohm"}.get(name, "")
+        words = "without impedance it joins its buses, so it cannot change the voltage or shift the phase."
+        faults += table.faults(star.joined & (abs(star.turns[:, 0] - 1) > 1e-12), key, "impedance_required", words)
+        usable = np.isfinite(star.z + star.y_end + star.turns).all(axis=1) & np.isfinite(star.y_star)
+        faults += table.faults(~usable, "", "out_of_range", "its values are too far out of scale to calculate with.")
+        if name.startswith("transformers"):
+            words = "its impedance is too small to calculate with; a uk of 0.001 % is as good as ideal."
+            too_small = negligible(1e3 * abs(star.z).sum(axis=1), network.base_mva)
+            faults += table.faults(serving & too_small, "", "impedance_required", words)
+        if name == "lines":
+            words = "it has no impedance, so it joins all three phases; give it one to have a phase open or absent."
+            faults += table.faults(star.joined & is_broken(table), key, "impedance_required", words)
+    return faults
+
+
+@per_grid
+def symmetry_faults(network: Network) -> list[Notice]:
+    """For the calculations that take the three phases to be alike."""
+    lines = network["lines"]
+    broken = is_broken(lines) & in_service(network, "lines")
+    words = "a phase is open or absent, which only unbalanced_load_flow can calculate."
+    opened = lines.given("open_phases")
+    return [
+        *lines.faults(broken & opened, "open_phases", "needs_unbalanced_flow", words),
+        *lines.faults(broken & ~opened, "phases", "needs_unbalanced_flow", words),
+    ]
+
+
+def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
+    """The data by phase in these tables, of which a balanced calculation takes the positive sequence."""
+    for table in (network[name] for name in names):
+        if keys := [key for key in table.columns if key.endswith("_abc")]:
+            words = "it is given by phase; this calculation evens the phases out."
+            mask = table.given(*keys) & in_service(network, table.name)
+            yield from table.warnings(mask, keys[0], "phases_averaged", words)
+
+
+def supply_faults(network: Network) -> Iterator[Notice]:
+    slack_generators = in_service(network, "generators") & network["generators"]["slack"]
+    if not in_service(network, "sources").any() and not slack_generators.any():
+        yield Notice("/sources", "no_source", "The network has no source or slack generator in service.")
+
+
+def reactance_faults(network: Network) -> Iterator[Notice]:
+    """For the DC flow."""
+    for name, star in stars(network, Sequence.POSITIVE).items():
+        resistive = star.closed.all(axis=1) & ~star.joined & (star.z.imag.sum(axis=1) == 0)
+        key = {"branches": "x_pu", "transformers3w": ""}.get(name, "x_ohm")
+        yield from network[name].faults(resistive, key, "reactance_required", "a DC flow needs it to have a reactance.")
+
+
+@per_grid
+def grid_warnings(network: Network) -> list[Notice]:
+    """For every flow."""
+    grid = balanced_grid(network)
+    dead = ~grid.energized[grid.topology.bus_node] & network["buses"]["in_service"]
+    warnings = list(network["buses"].warnings(dead, "", "not_energized", "no source reaches it."))
+    for name, port in grid.ports.items():
+        nodes = grid.topology.nodes[name]
+        inner = grid.turning[nodes] / clock_turn(port.turns)
+        comparable = port.linked & port.linked[:, :1] & (grid.origin[nodes] == grid.origin[nodes[:, :1]])
+        clash = (comparable & (abs(np.angle(inner / inner[:, :1])) > np.radians(25))).any(axis=1)
+        words = "it closes a loop whose phase shifts do not add up to 0; check the vector groups."
+        warnings += network[name].warnings(clash & grid.energized[nodes[:, 0]], "", "phase_shift_conflict", words)
+    behind = network["sources"]["behind_impedance"] & ~network["sources"].given("sk_mva", "r_ohm", "x_ohm")
+    words = "it has no impedance to stand behind, so it holds its bus."
+    return [*warnings, *network["sources"].warnings(behind, "behind_impedance", "no_source_impedance", words)]

@@ -1,0 +1,103 @@
+"""Real-valued stand-ins for the admittance matrix: the DC model, B′ and B″, and the one behind a first guess."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.elements.common import bus_kv
+from solver.elements.star import Sequence, Star
+from solver.grid.balanced import BalancedGrid, balanced_grid
+from solver.grid.topology import stars
+from solver.linalg.pattern import add_at
+from solver.model.network import Network, per_grid
+from solver.model.table import Array
+
+
+@dataclass(frozen=True)
+class Couplings:
+    """For each element a real matrix whose rows sum to 0, so that it carries `blocks` · (x − its own offsets)."""
+
+    blocks: dict[str, Array]
+
+    def matrix(self, grid: BalancedGrid) -> Array:
+        values = grid.topology.assemble(self.blocks, np.zeros(grid.topology.size))
+        for name, rows in grid.taken_out.items():
+            add_at(values, grid.topology.slots[name][rows], -self.blocks[name][rows])
+        return values
+
+    def flows(self, grid: BalancedGrid, at_terminals: dict[str, Array]) -> dict[str, Array]:
+        flows = {name: np.einsum("eij,ej->ei", block, at_terminals[name]) for name, block in self.blocks.items()}
+        for name, rows in grid.taken_out.items():
+            flows[name][rows] = 0
+        return flows
+
+
+def outflow(grid: BalancedGrid, flows: dict[str, Array]) -> Array:
+    """What leaves each node through the elements."""
+    total = np.zeros(grid.topology.size)
+    for name, flow in flows.items():
+        add_at(total, grid.topology.nodes[name], flow)
+    return total
+
+
+def angles_across(grid: BalancedGrid, va_rad: Array) -> dict[str, Array]:
+    """Each terminal's angle against the element's first, less the element's own shift, within ±180°."""
+    inner = {name: va_rad[grid.topology.nodes[name]] - np.angle(port.turns) for name, port in grid.ports.items()}
+    return {name: (angle - angle[:, :1] + np.pi) % (2 * np.pi) - np.pi for name, angle in inner.items()}
+
+
+def _reactance_blocks(star: Star, scale: Array | float) -> Array:
+    reactances = replace(star.without_shunts(), z=star.z.imag * scale + 0j, turns=np.ones_like(star.turns))
+    return reactances.ports().y.real.copy()
+
+
+def _with_sources(grid: BalancedGrid, blocks: dict[str, Array]) -> Couplings:
+    if "sources" in grid.ports:
+        x = (1 / grid.ports["sources"].y).imag
+        blocks["sources"] = np.where(x == 0, 0, 1 / x)
+    return Couplings(blocks)
+
+
+@per_grid
+def dc_couplings(network: Network) -> Couplings:
+    """b = 1/(x·ratio), as in MATPOWER. A star's arms count as three transformers around a bus at the HV level."""
+    blocks = {}
+    for name, star in stars(network, Sequence.POSITIVE).items():
+        scale = abs(star.turns).prod(axis=1, keepdims=True)
+        if name == "transformers3w":
+            scale = abs(star.turns) * (network[name]["vn_hv_kv"] / bus_kv(network, name, "hv_bus"))[:, None]
+        blocks[name] = _reactance_blocks(star, scale)
+    return _with_sources(balanced_grid(network), blocks)
+
+
+def _from_weights(weights: Array) -> Array:
+    every = np.arange(weights.shape[1])
+    blocks = -weights
+    blocks[:, every, every] -= blocks.sum(axis=2)
+    return blocks
+
+
+@per_grid
+def admittance_couplings(network: Network) -> Couplings:
+    """Each pair of terminals is coupled by |y|, which keeps the matrix definite whatever the data."""
+    return Couplings({name: _from_weights(abs(port.y)) for name, port in balanced_grid(network).ports.items()})
+
+
+@per_grid
+def b_prime(network: Network) -> Array:
+    """1/x, without ratios, shifts or shunts. An element without reactance counts by |y|."""
+    grid, sizes = balanced_grid(network), admittance_couplings(network).blocks
+    circuits = stars(network, Sequence.POSITIVE)
+    blocks = _with_sources(grid, {name: _reactance_blocks(star, 1) for name, star in circuits.items()}).blocks
+    filled = {name: np.where(block.any(axis=(1, 2), keepdims=True), block, sizes[name]) for name, block in blocks.items()}
+    return Couplings(filled).matrix(grid)
+
+
+@per_grid
+def b_double_prime(network: Network) -> Array:
+    """−Im Y with the phase shifts taken out."""
+    grid, corrections = balanced_grid(network), {}
+    for name, port in grid.ports.items():
+        turn = port.turns / abs(port.turns)
+        corrections[name] = port.y * (turn.conj()[:, :, None] * turn[:, None, :] - 1)
+    return -(grid.y + grid.topology.assemble(corrections, np.zeros(grid.topology.size, complex))).imag

@@ -1,0 +1,151 @@
+"""Buses to nodes. Joined buses share a node, and nodes are numbered in the order of their elimination."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+from itertools import combinations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import SuperLU, splu
+
+from solver.elements.common import in_service, terminal_buses
+from solver.elements.line import branch_star, line_star, switch_star
+from solver.elements.machines import source_impedance
+from solver.elements.star import Ports, Sequence, Star, negligible, pi_section
+from solver.elements.transformer import transformer_star
+from solver.linalg.pattern import Pattern, add_at, eliminate
+from solver.model.format import SIDES
+from solver.model.network import Network, per_grid
+from solver.model.table import Array
+
+_PI_SECTIONS = {"lines": line_star, "branches": branch_star, "switches": switch_star}
+_ORDERINGS_KEPT = 4
+
+
+def element_star(network: Network, name: str, sequence: Sequence) -> Star:
+    return _PI_SECTIONS[name](network, sequence) if name in _PI_SECTIONS else transformer_star(network, name, sequence)
+
+
+@per_grid
+def stars(network: Network, sequence: Sequence) -> dict[str, Star]:
+    """The circuits of the tables that run between buses and have rows."""
+    return {name: element_star(network, name, sequence) for name in SIDES if len(network[name])}
+
+
+def behind_impedance(network: Network) -> Array:
+    """The sources whose voltage stands at an inner node of their own."""
+    wanted = network["sources"]["behind_impedance"] & in_service(network, "sources")
+    if not wanted.any():
+        return wanted
+    z = source_impedance(network, Sequence.POSITIVE)
+    return wanted & np.isfinite(z) & ~negligible(z, network.base_mva)
+
+
+def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
+    """Every element between two nodes in a flow; `sources` are the impedances from the inner nodes to the buses."""
+    ports = {name: star.ports() for name, star in stars(network, sequence).items()}
+    if (behind := behind_impedance(network)).any():
+        z = source_impedance(network, sequence)[behind]
+        z = np.where(negligible(z, network.base_mva), 1e-11j * network.base_mva, z)  # a zero sequence given as 0
+        ports["sources"] = pi_section(z, 0 * z, 0 * z + 1, np.ones((len(z), 2), bool), np.zeros(len(z), bool)).ports()
+    return ports
+
+
+def components(size: int, one_end: Array, other_end: Array) -> Array:
+    graph = sparse.coo_array((np.ones(len(one_end)), (one_end, other_end)), shape=(size, size))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def terminal_pairs(terminal_count: int) -> list[tuple[int, int]]:
+    return list(combinations(range(terminal_count), 2))
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Elements that are out of service keep their place in the pattern, so switching them changes no order."""
+
+    pattern: Pattern
+    bus_node: Array
+    source_node: Array  # where each source's voltage stands
+    nodes: dict[str, Array]  # by table: element, terminal
+    slots: dict[str, Array]  # by table: element, terminal, terminal
+    joined: dict[str, Array]  # by table: the rows that join their buses
+    joined_buses: Array  # the two buses of each of those rows, table after table
+
+    @property
+    def size(self) -> int:
+        return self.pattern.size
+
+    @cached_property
+    def first_bus(self) -> Array:
+        """For each node, the first bus in it; for a source's inner node, the source's bus."""
+        first = np.full(self.size, -1)
+        first[self.bus_node[::-1]] = np.arange(len(self.bus_node))[::-1]
+        if "sources" in self.nodes:
+            first[self.nodes["sources"][:, 0]] = first[self.nodes["sources"][:, 1]]
+        return first
+
+    def assemble(self, blocks: Mapping[str, Array], shunts: Array) -> Array:
+        """The nodal matrix of the elements' `blocks` and the nodes' `shunts`, slot by slot."""
+        values = np.zeros((len(self.pattern.columns), *shunts.shape[1:]), dtype=shunts.dtype)
+        values[self.pattern.diagonal] = shunts
+        for name, block in blocks.items():
+            add_at(values, self.slots[name], block)
+        return values
+
+    def connections(self, ports: Mapping[str, Ports]) -> tuple[Array, Array]:
+        """For each slot: how many elements link its row to its column, and the voltage ratio across one of them."""
+        count, ratio = np.zeros(len(self.pattern.columns), np.int32), np.ones(len(self.pattern.columns), complex)
+        for name, port in ports.items():
+            linked = port.linked[:, :, None] & port.linked[:, None, :]
+            slots = self.slots[name][linked]
+            np.add.at(count, slots, np.int32(1))
+            ratio[slots] = (port.turns[:, None, :] / port.turns[:, :, None])[linked]
+        return count, ratio
+
+    @cached_property
+    def _join_equations(self) -> tuple[sparse.csr_array, SuperLU]:
+        count, buses = len(self.joined_buses), len(self.bus_node)
+        signs, rows = np.tile([1.0, -1.0], count), np.repeat(np.arange(count), 2)
+        incidence = sparse.csr_array((signs, (rows, self.joined_buses.ravel())), shape=(count, buses))
+        anchors = sparse.diags_array((self.first_bus[self.bus_node] == np.arange(buses)).astype(float))
+        return incidence, splu((incidence.T @ incidence + anchors).tocsc())
+
+    def join_currents(self, surplus: Array) -> dict[str, Array]:
+        """From each bus's surplus current, what the joins carry. A loop of them shares as equal resistors do."""
+        incidence, equations = self._join_equations
+        currents = incidence @ (equations.solve(surplus.real.copy()) + 1j * equations.solve(surplus.imag.copy()))
+        ends = np.cumsum([len(rows) for rows in self.joined.values()])
+        return dict(zip(self.joined, np.split(currents, ends[:-1]), strict=True))
+
+
+def _ordering(network: Network, size: int, edges: Array) -> tuple[Array, Pattern]:
+    key = blake2b(edges.tobytes(), salt=size.to_bytes(8)).digest()
+    if (ordering := network._orderings.get(key)) is None:
+        if len(network._orderings) >= _ORDERINGS_KEPT:
+            network._orderings.clear()
+        ordering = network._orderings[key] = eliminate(size, edges[:, 0], edges[:, 1])
+    return ordering
+
+
+@per_grid
+def topology(network: Network) -> Topology:
+    circuits, no_edges = stars(network, Sequence.POSITIVE), np.empty((0, 2), dtype=np.int64)
+    buses = {name: terminal_buses(network, name) for name in circuits}
+    joined = {name: star.joined.nonzero()[0] for name, star in circuits.items() if star.joined.any()}
+    joined_buses = np.concatenate([no_edges, *(buses[name][rows] for name, rows in joined.items())])
+    bus_count = len(network["buses"])
+    group = components(bus_count, joined_buses[:, 0], joined_buses[:, 1]) if joined else np.arange(bus_count)
+    groups = {name: group[ends] for name, ends in buses.items()}
+    size, source_group, behind = int(group.max()) + 1, group[network["sources"]["bus"]], behind_impedance(network)
+    if behind.any():
+        groups["sources"] = np.stack([size + np.arange(behind.sum()), source_group[behind]], axis=1)
+        source_group[behind] = groups["sources"][:, 0]
+    pairs = (ends[:, pair] for ends in groups.values() for pair in terminal_pairs(ends.shape[1]))
+    node, pattern = _ordering(network, size + int(behind.sum()), np.concatenate([no_edges, *pairs]))
+    nodes = {name: node[ends] for name, ends in groups.items()}
+    slots = {name: pattern.slots(ends[:, :, None], ends[:, None, :]) for name, ends in nodes.items()}
+    return Topology(pattern, node[group], node[source_group], nodes, slots, joined, joined_buses)

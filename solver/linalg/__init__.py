@@ -1,0 +1,1 @@
+"""Sparse linear algebra on one fixed pattern: ordering, block LU and the selected inverse."""

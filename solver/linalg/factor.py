@@ -1,0 +1,75 @@
+"""Factor a matrix with the compiled block LU, or with SciPy's pivoting LU where a pivot vanishes."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from solver.errors import SolverError
+from solver.linalg import block_lu, block_lu_2x2
+from solver.linalg.pattern import Pattern
+from solver.model.table import Array
+
+
+class SingularMatrix(SolverError):
+    """Not even pivoting helps."""
+
+
+class BlockFactor:
+    def __init__(self, pattern: Pattern, values: Array) -> None:
+        """Overwrites `values`. The factors are of use only if `ok`."""
+        self._pattern, self._lu = pattern, values.reshape(-1)
+        self._shape = (0,) * (values.shape[1] if values.ndim == 3 else 1)
+        if len(self._shape) == 2:
+            self.ok = block_lu_2x2.factor(pattern, self._lu)
+        else:
+            self.ok = block_lu.factor(pattern, self._lu, self._shape)
+
+    def solve(self, right_side: Array) -> Array:
+        """Overwrites and returns `right_side`, a contiguous array of the matrix's type."""
+        if len(self._shape) == 2:
+            block_lu_2x2.solve(self._pattern, self._lu, right_side.reshape(-1))
+        else:
+            block_lu.solve(self._pattern, self._lu, right_side.reshape(-1), self._shape)
+        return right_side
+
+    def inverse_diagonal(self) -> Array:
+        return block_lu.inverse_diagonal(self._pattern, self._lu)
+
+
+class PivotedFactor:
+    def __init__(self, pattern: Pattern, values: Array) -> None:
+        if not np.isfinite(values).all():
+            raise SingularMatrix("the matrix has entries that are not finite")
+        matrix = pattern.matrix(values).tocsc()
+        try:
+            self._lu = splu(matrix)
+        except RuntimeError as error:
+            raise SingularMatrix("the matrix is singular") from error
+        column_size = abs(matrix).max(axis=0).toarray().ravel()
+        if (abs(self._lu.U.diagonal())[self._lu.perm_c] < block_lu.CANCELLATION_LIMIT / 10 * column_size).any():
+            raise SingularMatrix("the matrix is singular to working precision")
+
+    def solve(self, right_side: Array) -> Array:
+        right_side[...] = self._lu.solve(right_side.reshape(-1)).reshape(right_side.shape)
+        return right_side
+
+    def inverse_diagonal(self) -> Array:
+        size = self._lu.shape[0]
+        return np.array([self._lu.solve(np.eye(1, size, i, dtype=complex)[0])[i] for i in range(size)])
+
+
+Factor = BlockFactor | PivotedFactor
+
+
+def factorize(pattern: Pattern, build: Callable[[], Array]) -> Factor:
+    """`build` returns the matrix's values in a new array; it is called again if the fallback needs them."""
+    quick = BlockFactor(pattern, build())
+    return quick if quick.ok else PivotedFactor(pattern, build())
+
+
+def factorize_free(pattern: Pattern, values: Array, free: Array) -> Factor:
+    """Factor the rows and columns of a 1×1 matrix that are `free`; the others become the identity."""
+    reduced = values * (free[pattern.rows] & free[pattern.columns])
+    reduced[pattern.diagonal[~free]] = 1
+    return factorize(pattern, reduced.copy)

@@ -1,0 +1,139 @@
+"""The sparsity pattern that every matrix of a grid shares, with room for the fill of its LU factors."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from solver.linalg.jit import kernel
+from solver.model.table import Array
+
+
+class Pattern(NamedTuple):
+    """Compressed rows, symmetric in structure, columns ascending. A "slot" is a position in `columns`."""
+
+    starts: Array
+    columns: Array
+    diagonal: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.diagonal)
+
+    @property
+    def rows(self) -> Array:
+        return np.repeat(np.arange(self.size), np.diff(self.starts))
+
+    def slots(self, rows: Array, columns: Array) -> Array:
+        rows, columns = np.broadcast_arrays(rows, columns)
+        return _find_slots(self, rows.flatten(), columns.flatten()).reshape(rows.shape)
+
+    def matrix(self, values: Array) -> sparse.csr_array:
+        """The SciPy matrix with these values, which are numbers or square blocks."""
+        blocks = values if values.ndim == 3 else values[:, None, None]
+        side = self.size * blocks.shape[1]
+        return sparse.bsr_array((blocks, self.columns, self.starts), shape=(side, side)).tocsr()
+
+
+def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Pattern]:
+    """Order a graph for little fill. Returns each vertex's new number, and the filled pattern in those numbers."""
+    every = np.arange(size)
+    rows, columns = np.concatenate([one_end, other_end, every]), np.concatenate([other_end, one_end, every])
+    # Diagonal dominance keeps SuperLU from pivoting, so its order is the symmetric minimum-degree one.
+    weights = np.concatenate([np.full(2 * len(one_end), -1.0), np.bincount(rows, minlength=size)])
+    graph = sparse.csc_array((weights, (rows, columns)), shape=(size, size))
+    options = {"SymmetricMode": True}
+    number = splu(graph, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options=options).perm_c.astype(np.int64)
+    starts, columns, diagonal = _fill(graph.indptr.astype(np.int64), number[graph.indices], np.argsort(number))
+    return number, Pattern(starts.astype(np.uint32), columns.astype(np.uint32), diagonal.astype(np.uint32))
+
+
+@kernel
+def _fill(graph_starts: Array, neighbours: Array, vertex: Array) -> tuple[Array, Array, Array]:
+    """Row i of L is the union of the elimination tree's paths from i's earlier neighbours up to i."""
+    size = len(vertex)
+    parent, seen_by = np.full(size, -1), np.full(size, -1)
+    lower, upper = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    entries = []
+    for i in range(size):
+        for k in neighbours[graph_starts[vertex[i]] : graph_starts[vertex[i] + 1]]:
+            while k < i and seen_by[k] != i:
+                seen_by[k] = i
+                entries.append((i, k))
+                lower[i] += 1
+                upper[k] += 1
+                if parent[k] < 0:
+                    parent[k] = i
+                k = parent[k]
+    starts = np.zeros(size + 1, np.int64)
+    for i in range(size):
+        starts[i + 1] = starts[i] + lower[i] + 1 + upper[i]
+    diagonal, columns = starts[:-1] + lower, np.empty(starts[size], np.int64)
+    next_upper, next_lower = diagonal + 1, starts[:-1].copy()
+    for i, k in entries:
+        columns[next_upper[k]] = i
+        next_upper[k] += 1
+    for k in range(size):  # mirroring U row by row leaves each row of L sorted
+        columns[diagonal[k]] = k
+        for i in columns[diagonal[k] + 1 : starts[k + 1]]:
+            columns[next_lower[i]] = k
+            next_lower[i] += 1
+    return starts, columns, diagonal
+
+
+@kernel
+def _find_slots(pattern: Pattern, rows: Array, columns: Array) -> Array:
+    slots = np.empty(len(rows), np.int64)
+    for entry in range(len(rows)):
+        low, high = np.int64(pattern.starts[rows[entry]]), np.int64(pattern.starts[rows[entry] + 1]) - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if pattern.columns[middle] < columns[entry] else (low, middle)
+        slots[entry] = low
+    return slots
+
+
+@kernel
+def spread(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tuple[Array, Array]:
+    """Breadth first from all `roots` at once, over the slots where `passable` is not 0, then from what is left.
+
+    Returns the vertex from which each vertex was reached, and the product of `steps` along the way.
+    """
+    size = len(pattern.diagonal)
+    origin, product, queue = np.full(size, -1), np.ones(size, np.complex128), np.empty(size, np.int64)
+    head = tail = unreached = 0
+    for root in roots:
+        if origin[root] < 0:
+            origin[root], queue[tail] = root, root
+            tail += 1
+    while head < size:
+        if head == tail:
+            while origin[unreached] >= 0:
+                unreached += 1
+            origin[unreached], queue[tail] = unreached, unreached
+            tail += 1
+        i = queue[head]
+        head += 1
+        for slot in range(pattern.starts[i], pattern.starts[i + 1]):
+            j = pattern.columns[slot]
+            if passable[slot] and origin[j] < 0:
+                origin[j], product[j], queue[tail] = origin[i], product[i] * steps[slot], j
+                tail += 1
+    return origin, product
+
+
+def summed(index: Array, values: Array, size: int) -> Array:
+    """Add up `values` by `index`. Axes of `values` past those of `index` are kept."""
+    total = np.zeros((size, *values.shape[index.ndim :]), dtype=values.dtype)
+    if index.size:
+        add_at(total, index, values)
+    return total
+
+
+def add_at(total: Array, index: Array, values: Array) -> None:
+    if total.ndim == 1:
+        np.add.at(total, index.ravel(), values.ravel())
+    else:  # numpy is only quick at this in one dimension
+        width = total[0].size
+        np.add.at(total.reshape(-1), (index.reshape(-1, 1) * width + np.arange(width)).ravel(), values.ravel())

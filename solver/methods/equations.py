@@ -1,0 +1,99 @@
+"""The balanced load-flow equations, which all its methods solve.
+
+    f = V·conj(Y·V) − (s₀ + s₁|V| + s₂|V|²) = 0
+
+Re f counts at nodes with an unknown angle, Im f at those with an unknown magnitude too.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.linalg.jit import kernel
+from solver.linalg.pattern import Pattern
+from solver.methods.iteration import Mismatch
+from solver.model.table import Array
+
+
+@dataclass(frozen=True)
+class Equations:
+    pattern: Pattern
+    y: Array  # by slot
+    schedule: Array  # s, by node
+    unknowns: Array  # by node: 0 slack or dead, 1 PV, 2 PQ
+    tolerance_pu: float
+    rounding_pu: Array  # by node: a mismatch that rounding alone explains is accepted too
+
+
+class BalancedState:
+    """`power` is V·conj(Y·V), and `residual` is f with zeros where it does not count."""
+
+    def __init__(self, equations: Equations, v: Array) -> None:
+        self.equations, self.v = equations, v
+        self.power, self.residual = np.empty_like(v), np.empty_like(v)
+        self.evaluate()
+
+    def evaluate(self) -> None:
+        e = self.equations
+        self.mismatch = Mismatch(
+            *_evaluate(e.pattern, e.y, e.schedule, e.unknowns, e.tolerance_pu, e.rounding_pu, self.v, self.power, self.residual)
+        )
+
+    def move(self, origin: Array, correction: Array, length: float) -> None:
+        """From `origin`, go `length` times the correction −(Δθ + jΔ|V|/|V|)."""
+        self.v = _moved(origin, correction, -length)
+        self.evaluate()
+
+    def unscheduled(self) -> Array:
+        """The power that slacks and PV generators add to each node's schedule."""
+        s, vm = self.equations.schedule, abs(self.v)
+        return self.power - (s[:, 0] + vm * (s[:, 1] + vm * s[:, 2]))
+
+
+@kernel
+def _evaluate(
+    pattern: Pattern,
+    y: Array,
+    s: Array,
+    unknowns: Array,
+    tolerance: float,
+    rounding: Array,
+    v: Array,
+    power: Array,
+    residual: Array,
+) -> tuple[float, int, float, bool]:
+    starts, columns, _ = pattern
+    largest, node, norm, within = 0.0, 0, 0.0, True
+    for i in range(len(v)):
+        current = 0j
+        for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
+            current += y[slot] * v[columns[slot]]
+        power[i] = v[i] * current.conjugate()
+        f = power[i] - s[i, 0]
+        if s[i, 1] != 0 or s[i, 2] != 0:
+            vm = math.sqrt(v[i].real ** 2 + v[i].imag ** 2)
+            f -= vm * (s[i, 1] + vm * s[i, 2])
+        p, q = f.real if unknowns[i] > 0 else 0.0, f.imag if unknowns[i] > 1 else 0.0
+        residual[i] = complex(p, q)
+        norm += p * p + q * q
+        size = max(abs(p), abs(q))
+        within &= (size <= tolerance) | (size <= rounding[i])
+        if size > largest:
+            largest, node = size, i
+    return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
+
+
+@kernel
+def _moved(v: Array, correction: Array, length: float) -> Array:
+    moved = np.empty_like(v)
+    for i in range(len(v)):
+        angle, scale = length * correction[i].real, 1 + length * correction[i].imag
+        if abs(angle) < 0.05:  # Taylor's series is exact to rounding here, and several times quicker
+            a2 = angle * angle
+            cos = 1 - a2 * (1 / 2 - a2 * (1 / 24 - a2 * (1 / 720 - a2 * (1 / 40320))))
+            sin = angle * (1 - a2 * (1 / 6 - a2 * (1 / 120 - a2 * (1 / 5040))))
+        else:
+            cos, sin = math.cos(angle), math.sin(angle)
+        moved[i] = v[i] * complex(scale * cos, scale * sin)
+    return moved

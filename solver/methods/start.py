@@ -1,0 +1,46 @@
+"""Starting voltages."""
+
+import numpy as np
+
+from solver.grid.balanced import PQ, SLACK, BalancedGrid, SetPoints
+from solver.grid.linearized import Couplings, outflow
+from solver.linalg.factor import factorize_free
+from solver.linalg.pattern import summed
+from solver.methods.dc import DcSystem, nominal_angles
+from solver.model.table import Array
+
+
+def with_set_points(grid: BalancedGrid, held: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:
+    """These voltages where they are unknown, the held ones elsewhere, and 0 where no source reaches."""
+    vm_pu = np.where(grid.node_type == PQ, vm_pu, held.vm_pu) * grid.energized
+    va_rad = np.where(grid.node_type == SLACK, held.va_rad, va_rad)
+    v = np.empty(len(vm_pu), dtype=complex)
+    v.real, v.imag = vm_pu * np.cos(va_rad), vm_pu * np.sin(va_rad)
+    return v
+
+
+def flat_start(grid: BalancedGrid, held: SetPoints) -> Array:
+    """1 p.u. at the slack's angle, turned by the vector groups."""
+    return with_set_points(grid, held, 1.0, nominal_angles(grid, held.va_rad))
+
+
+def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, held: SetPoints) -> Array:
+    """The held magnitudes, carried through the ratios and evened out between them: a linear flow in ln|V|."""
+    free = grid.unknowns == PQ
+    known = np.where(grid.energized & ~free, np.log(held.vm_pu), 0)
+    inner = {name: known[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
+    factor = factorize_free(grid.topology.pattern, couplings.matrix(grid), free)
+    return np.exp(known + factor.solve(-outflow(grid, couplings.flows(grid, inner)) * free))
+
+
+def _without_surplus(grid: BalancedGrid, p_pu: Array) -> Array:
+    """Generation beyond the load is meant for the losses, which are spread out; it must not all flow to the slack."""
+    demand = np.maximum(-p_pu, 0)
+    surplus, total = (summed(grid.origin, part, len(p_pu))[grid.origin] for part in (p_pu, demand))
+    return p_pu - np.where(total > 0, np.clip(surplus / total, 0, 0.1), 0) * demand
+
+
+def estimated_start(grid: BalancedGrid, couplings: Couplings, held: SetPoints, p_pu: Array) -> Array:
+    """Magnitudes that follow the ratios, and the angles of a DC flow on |y|."""
+    va_rad = DcSystem(grid, couplings, held.va_rad).solve(_without_surplus(grid, p_pu))
+    return with_set_points(grid, held, _no_load_magnitudes(grid, couplings, held), va_rad)

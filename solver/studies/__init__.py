@@ -1,0 +1,1 @@
+"""One study per calculation: check, solve, tabulate."""

@@ -1,0 +1,69 @@
+"""What every calculation has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable
+from solver.model.table import Array, Table
+from solver.model.values import quoted
+
+Options = Mapping[str, Any]
+
+# Roughly how many values a row of a result table holds.
+VALUES_PER_ROW = 12
+
+
+class Calculation(ABC):
+    """The constructor gets options that fit their declaration, and raises `InvalidInput` for all else that is wrong."""
+
+    units = 1
+    parts = 1
+
+    def __init__(self, network: Network, options: Options) -> None:
+        self.network, self.options = network, options
+        self.warnings: list[Notice] = []  # pointing into the network
+
+    @abstractmethod
+    def run(self) -> Result: ...
+
+    @property
+    def result_values(self) -> int:
+        return VALUES_PER_ROW * sum(size for name, size in self.network.sizes.items() if self.wants(name))
+
+    def wants(self, table: str) -> bool:
+        return self.options["tables"] is None or table in self.options["tables"]
+
+    def result(
+        self,
+        summary: Mapping[str, Any],
+        tables: Mapping[str, ResultTable],
+        warnings: Iterable[Notice] = (),
+        network: dict[str, Any] | None = None,
+    ) -> Result:
+        found = in_network([*self.network.warnings, *self.warnings, *warnings])
+        return Result(summary, {name: table for name, table in tables.items() if self.wants(name)}, found, network)
+
+
+def in_network(notices: Iterable[Notice]) -> list[Notice]:
+    return [notice.under("/network") for notice in notices]
+
+
+def unknown_ids(table: Table, ids: Iterable[str], pointer: str) -> Iterator[Notice]:
+    """`pointer` leads to the list in the options; a `{}` in it takes the position."""
+    for index, element_id in enumerate(ids):
+        if element_id not in table.row_of:
+            yield Notice(pointer.format(index), "unknown_reference", f"{quoted(element_id)} is not among the {table.name}.")
+
+
+def chosen_rows(table: Table, ids: Iterable[str] | None) -> Array:
+    return np.arange(len(table)) if ids is None else np.array([table.row_of[each] for each in ids], dtype=np.int64)
+
+
+def ids_at(table: Table, rows: Array) -> list[str]:
+    ids = table.ids
+    return [ids[row] for row in rows.tolist()]

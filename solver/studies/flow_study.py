@@ -1,0 +1,60 @@
+"""What the four flows share: their checks, and the way from a state to a result."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from solver.elements.ratings import rating_warnings
+from solver.errors import Notice, refuse
+from solver.grid.balanced import balanced_grid, set_points
+from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
+from solver.methods.iteration import History
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable
+from solver.studies.base import Calculation, Options, in_network
+from solver.studies.flows.diagnosis import trace_table
+from solver.studies.flows.state import Flow, Ratings
+from solver.studies.flows.tables import FLOW_TABLES, FlowTables
+
+INJECTING_TABLES = ("sources", "generators", "loads")
+
+
+class FlowStudy(Calculation):
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        refuse([*in_network([*circuit_faults(network), *self.network_faults()]), *self.option_faults()])
+        self.grid = balanced_grid(network)
+        self.held = set_points(network, self.grid)
+        self.warnings += [*self.network_warnings(), *rating_warnings(network["lines"], options["rating"], options["ambient_c"])]
+
+    def network_faults(self) -> Iterator[Notice]:
+        yield from symmetry_faults(self.network)
+        yield from supply_faults(self.network)
+
+    def option_faults(self) -> Iterator[Notice]:
+        return iter(())
+
+    def network_warnings(self) -> Iterator[Notice]:
+        yield from grid_warnings(self.network)
+        yield from symmetry_warnings(self.network, "lines", *INJECTING_TABLES)
+
+    @cached_property
+    def ratings(self) -> Ratings:
+        return Ratings.of(self.network, self.options)
+
+    def flow_result(
+        self, flow: Flow, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: Iterable[Notice] = ()
+    ) -> Result:
+        tables = FlowTables(flow)
+        wanted = {name: tables.table(name) for name in FLOW_TABLES if self.wants(name)}
+        return self.result({**head, **tables.summary()}, wanted | dict(extra), warnings)
+
+    def iterated_result(
+        self, flow: Flow, history: History, mismatch_pu: float, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: list[Notice]
+    ) -> Result:
+        if history.converged and mismatch_pu > self.options["tolerance_pu"]:
+            detail = f"Beside very small impedances, rounding keeps the mismatch at {mismatch_pu:.1e} p.u., above tolerance_pu."
+            warnings = [*warnings, Notice("", "tolerance_below_rounding", detail)]
+        head = {"converged": history.converged, "iterations": history.iterations, "max_mismatch_pu": mismatch_pu, **head}
+        trace = {"trace": trace_table(self.network, history)} if self.options["trace"] else {}
+        return self.flow_result(flow, head, {**extra, **trace}, warnings)

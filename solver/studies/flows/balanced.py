@@ -1,0 +1,193 @@
+"""Solves the balanced AC flow of a network, and holds its state."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.elements.injections import power_mva, shunt_admittance, stored_voltage, weighted
+from solver.elements.star import Sequence
+from solver.grid.balanced import BalancedGrid, SetPoints, reactive_range, schedule
+from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
+from solver.linalg.factor import SingularMatrix
+from solver.linalg.jit import kernel
+from solver.methods.equations import BalancedState, Equations
+from solver.methods.fast_decoupled import FastDecoupled
+from solver.methods.gauss_seidel import GaussSeidel
+from solver.methods.iteration import History, Method, iterate
+from solver.methods.newton import Newton
+from solver.methods.reactive_limits import enforce_reactive_limits
+from solver.methods.dc import nominal_angles
+from solver.methods.start import estimated_start, flat_start, with_set_points
+from solver.model.network import Network
+from solver.model.table import Array, otherwise
+from solver.studies.base import Options
+from solver.studies.flows.sharing import sharing
+from solver.studies.flows.state import Flow, Ratings
+
+ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 1000, "fast_decoupled": 500}
+# Newton-Raphson that has not arrived by then is better off with another start.
+_ITERATIONS_PER_START = 20
+# The equations have other solutions, with collapsed voltages or a half turn across an element.
+LOWEST_PLAUSIBLE_PU = 0.5
+
+
+@kernel
+def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
+    currents = np.empty(nodes.shape, np.complex128)
+    for e in range(len(nodes)):
+        if nodes.shape[1] == 2:
+            first, second = v[nodes[e, 0]], v[nodes[e, 1]]
+            currents[e, 0], currents[e, 1] = y[e, 0, 0] * first + y[e, 0, 1] * second, y[e, 1, 0] * first + y[e, 1, 1] * second
+        else:
+            for i in range(3):
+                currents[e, i] = y[e, i, 0] * v[nodes[e, 0]] + y[e, i, 1] * v[nodes[e, 1]] + y[e, i, 2] * v[nodes[e, 2]]
+    return currents
+
+
+@kernel
+def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> bool:
+    for e in range(len(nodes)):
+        first = v[nodes[e, 0]] * turns[e, 0].conjugate()
+        for i in range(1, nodes.shape[1]):
+            if (first * (v[nodes[e, i]].conjugate() * turns[e, i])).real < 0 and linked[e, 0] and linked[e, i]:
+                return True
+    return False
+
+
+@kernel
+def _collapsed(v: Array, unknowns: Array) -> bool:
+    found = False
+    for i in range(len(v)):
+        found |= (unknowns[i] > 1) & (v[i].real ** 2 + v[i].imag ** 2 < LOWEST_PLAUSIBLE_PU**2)
+    return found
+
+
+def is_plausible(grid: BalancedGrid, v: Array) -> bool:
+    """Whether a network could be operating at these voltages."""
+    nodes = grid.topology.nodes
+    twisted = (_beyond_right_angle(nodes[name], port.turns, port.linked, v) for name, port in grid.ports.items())
+    return not _collapsed(v, grid.unknowns) and not any(twisted)
+
+
+class BalancedFlow(Flow):
+    def __init__(self, network: Network, grid: BalancedGrid, ratings: Ratings, state: BalancedState) -> None:
+        super().__init__(network, grid, ratings, state.v)
+        self.state = state
+
+    def through_elements(self) -> dict[str, Array]:
+        nodes = self.grid.topology.nodes
+        currents = {name: _terminal_currents(port.y, nodes[name], self.v) for name, port in self.grid.ports.items()}
+        for name, rows in self.grid.taken_out.items():
+            currents[name][rows] = 0
+        return currents
+
+    @cached_property
+    def unscheduled(self) -> Array:
+        power = self.state.unscheduled()
+        if self.held_at_limit is not None:
+            low, high = reactive_range(self.network, self.grid)
+            power.imag = np.where(self.held_at_limit == 0, power.imag, np.where(self.held_at_limit > 0, high, low))
+        return power
+
+    def injection(self, name: str) -> Array:
+        grid, node = self.grid, self.grid.node[name]
+        if name == "sources":
+            power = sharing(self.network).of_sources(self.unscheduled)
+            if "sources" in grid.ports:
+                at_bus = -_terminal_currents(grid.ports[name].y, grid.topology.nodes[name], self.v)[:, 1]
+                behind = grid.topology.source_node != node
+                power[behind] = self.v[node[behind]] * at_bus.conj()
+            return power
+        vm = abs(self.v[node])
+        if name == "shunts":
+            return -shunt_admittance(self.network, Sequence.POSITIVE).conj() * vm**2 * grid.in_service[name]
+        shares = grid.shares[name]
+        power = weighted(power_mva(self.network, name), shares[:, 0] + vm * (shares[:, 1] + vm * shares[:, 2]))
+        if name == "generators":
+            power += sharing(self.network).of_generators(self.unscheduled)
+        return power * self.energized[node]
+
+    def bus_columns(self) -> dict[str, Array]:
+        v = self.v[self.grid.topology.bus_node]
+        vm = abs(v)
+        return {"vm_pu": vm, "vm_kv": vm * self.network["buses"]["vn_kv"], "va_deg": np.angle(v, deg=True) * (vm > 0)}
+
+
+class BalancedSolver:
+    """One solution, by the method and from the start that the options name."""
+
+    def __init__(self, network: Network, grid: BalancedGrid, held: SetPoints, options: Options) -> None:
+        self.network, self.grid, self.held, self.options = network, grid, held, options
+        self.fixed_iterations = options.get("fixed_iterations")
+        self.limit = options["max_iterations"] or ITERATION_LIMITS[options["method"]]
+        self.history = History(changes_pu=[] if options.get("trace") else None)
+        self.equations = Equations(
+            grid.topology.pattern, grid.y, schedule(network, grid), grid.unknowns, float(options["tolerance_pu"]), grid.rounding_pu
+        )
+
+    def _method(self, state: BalancedState) -> Method:
+        match self.options["method"]:
+            case "gauss_seidel":
+                return GaussSeidel(state, np.argsort(self.grid.topology.first_bus), self.options["acceleration"])
+            case "fast_decoupled":
+                return FastDecoupled(state, b_prime(self.network), b_double_prime(self.network))
+            case "decoupled":
+                return Newton(state, decoupled=True)
+        return Newton(state, damped=self.fixed_iterations is None)
+
+    def _stored_start(self) -> Array | None:
+        """With `auto`, only if every bus has a voltage and together they make sense."""
+        grid, held = self.grid, self.held
+        vm, va = (part[grid.topology.first_bus] for part in stored_voltage(self.network["buses"]))
+        if self.options["start"] == "stored":
+            return with_set_points(grid, held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, held.va_rad)))
+        v = with_set_points(grid, held, vm, va + np.where(grid.energized, otherwise(held.va_rad - va, 0)[grid.origin], 0))
+        v[~grid.energized] = 0
+        return v if not np.isnan(v).any() and is_plausible(grid, v) else None
+
+    def _starts(self) -> Iterator[Array]:
+        start = self.options["start"]
+        if start == "stored" or (start == "auto" and "va_deg" in self.network["buses"].columns):
+            if (stored := self._stored_start()) is not None:
+                yield stored
+        if start == "auto" and self.fixed_iterations is None:
+            p_pu = self.equations.schedule.real.sum(axis=1)
+            try:
+                estimate = estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
+            except SingularMatrix:
+                pass
+            else:
+                yield estimate
+        if start != "stored":
+            yield flat_start(self.grid, self.held)
+
+    def _iterated(self, state: BalancedState, limit: int | None = None) -> BalancedState:
+        iterate(self._method(state), self.limit if limit is None else limit, self.history, self.fixed_iterations is not None)
+        return state
+
+    def solve(self) -> BalancedState:
+        """The state reached; `history` says whether it is a solution."""
+        if self.fixed_iterations is not None or self.options["method"] != "newton_raphson" or self.options["start"] != "auto":
+            return self._iterated(BalancedState(self.equations, next(self._starts())), self.fixed_iterations)
+        attempts = []
+        for v in self._starts():
+            left = self.limit - max(self.history.iterations, 0)
+            state = self._iterated(BalancedState(self.equations, v), min(left, max(_ITERATIONS_PER_START, self.limit // 3)))
+            if self.history.converged and is_plausible(self.grid, state.v):
+                return state
+            attempts.append((state, self.history.stop))
+            if self.history.iterations >= self.limit:
+                break
+        state, self.history.stop = min(attempts, key=lambda attempt: (attempt[1] != "converged", attempt[0].mismatch.norm))
+        return state
+
+    def flow(self, state: BalancedState, ratings: Ratings) -> BalancedFlow:
+        """From the state of `solve`, with reactive limits enforced if the options ask for it."""
+        held_at_limit = None
+        if self.options["enforce_q_limits"]:
+            limits = reactive_range(self.network, self.grid)
+            state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, limits, self._iterated)
+        flow = BalancedFlow(self.network, self.grid, ratings, state)
+        flow.held_at_limit = held_at_limit
+        return flow

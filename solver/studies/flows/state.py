@@ -1,0 +1,176 @@
+"""A solved flow of any kind. Everything else about it is derived on demand."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.elements.common import terminal_buses
+from solver.elements.ratings import limit_pu
+from solver.elements.star import Sequence
+from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
+from solver.grid.topology import stars
+from solver.linalg.pattern import add_at
+from solver.model.format import SIDES
+from solver.model.network import Network
+from solver.model.table import Array
+from solver.studies.base import Options
+
+PRODUCERS = ("sources", "generators")
+
+# A value that sits on its limit is no violation, whichever way it rounds.
+_MARGIN = 1e-6
+
+
+class Breach(NamedTuple):
+    """The rows of one table that exceed one kind of limit."""
+
+    table: str
+    kind: str
+    field: str
+    rows: Array
+    values: Array
+    limits: Array
+
+
+def breaches(table: str, kind: str, field: str, values: Array, limits: Any, upper: bool) -> Iterator[Breach]:
+    rows = (values - limits > _MARGIN if upper else limits - values > _MARGIN).nonzero()[0]
+    if len(rows):
+        limit = limits[rows] if isinstance(limits, np.ndarray) else np.full(len(rows), float(limits))
+        yield Breach(table, kind, field, rows, values[rows], limit)
+
+
+def largest(values: Array) -> float:
+    """NaN if there is none."""
+    return float(np.fmax.reduce(values, axis=None)) if values.size else np.nan
+
+
+@dataclass(frozen=True)
+class Ratings:
+    """For each table with any rating: the loading in percent that 1 p.u. at each terminal makes."""
+
+    percent_per_pu: dict[str, Array]
+
+    @classmethod
+    def of(cls, network: Network, options: Options) -> "Ratings":
+        names = (name for name in SIDES if len(network[name]))
+        limits = {name: limit_pu(network, name, options["rating"], options["ambient_c"]) for name in names}
+        return cls({name: 100 / limit for name, limit in limits.items() if not np.isnan(limit).all()})
+
+
+class Flow(ABC):
+    """Voltages, currents and powers are in per unit. In an unbalanced flow each has a last axis of three phases."""
+
+    def __init__(self, network: Network, grid: BalancedGrid, ratings: Ratings, v: Array) -> None:
+        self.network, self.grid, self.ratings, self.v = network, grid, ratings, v
+        self.energized = grid.energized
+        self.mva_per_pu = network.base_mva / v[0].size
+        self.held_at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+
+    @abstractmethod
+    def through_elements(self) -> dict[str, Array]:
+        """The current into each terminal, but for what passes through a join."""
+
+    @abstractmethod
+    def injection(self, name: str) -> Array:
+        """The power that each element of a one-bus table puts into its bus."""
+
+    def injected_current(self, name: str) -> Array:
+        v = self.v[self.grid.node[name]]
+        return np.where(v == 0, 0, self.injection(name) / v).conj()
+
+    def total(self, values: Array) -> Array:
+        """Over the phases."""
+        return values.sum(axis=-1) if self.v.ndim > 1 else values
+
+    def takes_part(self, name: str) -> Array:
+        return self.grid.in_service[name] & self.energized[self.grid.node[name]]
+
+    @cached_property
+    def currents(self) -> dict[str, Array]:
+        currents, topology = self.through_elements(), self.grid.topology
+        currents.pop("sources", None)
+        if topology.joined:
+            surplus = np.zeros((len(topology.bus_node), *self.v.shape[1:]), dtype=complex)
+            for name in (name for name in ONE_BUS_TABLES if len(self.network[name])):
+                add_at(surplus, self.network[name]["bus"], self.injected_current(name))
+            for name, current in currents.items():
+                add_at(surplus, terminal_buses(self.network, name), -current)
+            for name, passing in topology.join_currents(surplus).items():
+                currents[name][topology.joined[name]] += np.stack([passing, -passing], axis=1)
+        return currents
+
+    @cached_property
+    def powers(self) -> dict[str, Array]:
+        nodes = self.grid.topology.nodes
+        return {name: self.v.take(nodes[name], axis=0) * current.conj() for name, current in self.currents.items()}
+
+    @cached_property
+    def loading_percent(self) -> dict[str, Array]:
+        """By the worst end and phase; only for the tables that have ratings."""
+        loading = {}
+        for name, percent_per_pu in self.ratings.percent_per_pu.items():
+            size = abs((self.powers if name == "branches" else self.currents)[name])
+            worst_phase = reduce(np.maximum, size.T).T if size.ndim == 3 else size
+            loading[name] = reduce(np.fmax, (worst_phase * percent_per_pu).T)
+        return loading
+
+    @cached_property
+    def bus_energized(self) -> Array:
+        return self.energized[self.grid.topology.bus_node]
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        """Each bus's lowest and highest phase voltage; NaN where it is not energized."""
+        vm = np.where(self.bus_energized, abs(self.v)[self.grid.topology.bus_node], np.nan)
+        return vm, vm
+
+    def charging_pu(self, name: str) -> Array:
+        """The reactive power that each pi section's shunts produce."""
+        star, v = stars(self.network, Sequence.POSITIVE)[name], self.v[self.grid.topology.nodes[name]]
+        v_squared = abs(v) ** 2 if v.ndim == 2 else (abs(v) ** 2).mean(axis=2)
+        inner = v_squared / abs(star.turns) ** 2 * star.closed
+        # An open end hangs on the closed one, behind the series impedance.
+        hanging = inner[:, ::-1] / abs(1 + star.z[:, :1] * star.y_end) ** 2
+        return sum((np.where(star.closed, inner, hanging) * star.y_end.imag).T)
+
+    def loss_mva(self) -> Any:
+        """Of the lines, transformers and branches; by phase in an unbalanced flow."""
+        none = np.zeros(self.v.shape[1:], dtype=complex)
+        return self.mva_per_pu * sum((power.sum(axis=(0, 1)) for power in self.powers.values()), none)
+
+    def figures(self) -> dict[str, float]:
+        """What a batch keeps of each flow."""
+        lowest, highest = self.bus_vm_range
+        loadings = [largest(loading) for loading in self.loading_percent.values()]
+        return {
+            "p_loss_mw": float(sum(power.real.sum() for power in self.powers.values())) * self.mva_per_pu,
+            "vm_min_pu": float(np.fmin.reduce(lowest)),
+            "vm_max_pu": largest(highest),
+            "max_loading_percent": reduce(np.fmax, loadings, np.nan),
+        }
+
+    def breaches(self) -> Iterator[Breach]:
+        buses, (lowest, highest) = self.network["buses"], self.bus_vm_range
+        if "vm_min_pu" in buses.columns:
+            yield from breaches("buses", "undervoltage", "vm_pu", lowest, buses["vm_min_pu"], upper=False)
+        if "vm_max_pu" in buses.columns:
+            yield from breaches("buses", "overvoltage", "vm_pu", highest, buses["vm_max_pu"], upper=True)
+        for name, loading in self.loading_percent.items():
+            yield from breaches(name, "overload", "loading_percent", loading, 100, upper=True)
+        yield from self.reactive_breaches()
+
+    def reactive_breaches(self) -> Iterator[Breach]:
+        generators = self.network["generators"]
+        if "q_min_mvar" in generators.columns or "q_max_mvar" in generators.columns:
+            q_mvar = self.mva_per_pu * self.total(self.injection("generators")).imag
+            q_mvar = np.where(self.takes_part("generators"), q_mvar, np.nan)
+            yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
+            yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+
+    @abstractmethod
+    def bus_columns(self) -> dict[str, Array]:
+        """The voltage columns of the bus table."""
