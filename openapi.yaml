@@ -1465,6 +1465,12 @@ components:
           description: The outages (each line, transformer and branch alone if not given).
           items:
             $ref: '#/components/schemas/Outage'
+        max_violations:
+          type:
+          - integer
+          - 'null'
+          description: 'The most violations listed per outage, new ones first. Default: 100.'
+          minimum: 0
         tables:
           type:
           - array
@@ -4020,7 +4026,7 @@ components:
           type:
           - boolean
           - 'null'
-          description: Include the impedances of sources, generators and motors (if not given, in Z only).
+          description: 'Include the impedances of sources, generators and motors. Default: false.'
         tables:
           type:
           - array
@@ -4495,7 +4501,15 @@ components:
           type:
           - number
           - 'null'
+        violation_count:
+          type:
+          - number
+          - 'null'
         new_violation_count:
+          type:
+          - number
+          - 'null'
+        severity:
           type:
           - number
           - 'null'
@@ -7569,6 +7583,14 @@ components:
           type:
           - number
           - 'null'
+        r0_star_ohm:
+          type:
+          - number
+          - 'null'
+        x0_star_ohm:
+          type:
+          - number
+          - 'null'
         ratio_mv:
           type:
           - number
@@ -8128,6 +8150,14 @@ components:
           type:
           - number
           - 'null'
+        r_pi_series_ohm:
+          type:
+          - number
+          - 'null'
+        x_pi_series_ohm:
+          type:
+          - number
+          - 'null'
         r_pi_hv_pu:
           type:
           - number
@@ -8136,11 +8166,27 @@ components:
           type:
           - number
           - 'null'
+        r_pi_hv_ohm:
+          type:
+          - number
+          - 'null'
+        x_pi_hv_ohm:
+          type:
+          - number
+          - 'null'
         r_pi_lv_pu:
           type:
           - number
           - 'null'
         x_pi_lv_pu:
+          type:
+          - number
+          - 'null'
+        r_pi_lv_ohm:
+          type:
+          - number
+          - 'null'
+        x_pi_lv_ohm:
           type:
           - number
           - 'null'

@@ -1,5 +1,6 @@
 """The routes of jobs."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -44,6 +45,15 @@ _BODY = {
 }
 
 
+@blueprint.before_request
+def _check_id() -> None:
+    """An id becomes part of a key in Redis, so other text could name another key."""
+    if (job_id := (request.view_args or {}).get("job_id")) is not None:
+        if not re.fullmatch(ID_PATTERN, job_id):
+            raise _not_found()
+        g.log_facts["job_id"] = job_id
+
+
 @blueprint.post("")
 @blueprint.operation("submit_job", 400, 413, 429, requestBody=_BODY)
 @blueprint.arguments(SubmitHeaders(), location="headers", as_kwargs=True)
@@ -54,7 +64,8 @@ def submit_job(wait: float, idempotency_key: str = "") -> Response:
     """Submit a job"""
     # The slot comes first, so that a refusal never follows an accepted job.
     with _wait_slot(wait):
-        job = _await_job(_accept(read_job_document(), idempotency_key), wait)
+        job_id = g.log_facts["job_id"] = _accept(read_job_document(), idempotency_key)
+        job = _await_job(job_id, wait)
     response = _job_response(job, 200 if wait and job.has_ended else 202)
     response.headers["Location"] = f"{request.script_root}/v1/jobs/{job.id}"
     return response
@@ -89,7 +100,7 @@ def get_job(job_id: str, wait: float) -> Response:
 @blueprint.alt_response(200, schema={"type": "string"}, content_type="text/csv")
 def get_result(job_id: str, format: str, layout: str, table: str | None = None) -> Response:
     """Read a job's result alone"""
-    job = _found(job_id, backend().jobs.get(g.owner, job_id))
+    job = _found(backend().jobs.get(g.owner, job_id))
     if job.result_json is None:
         cause = f" {job.error['detail']}" if job.error else " Wait for it with GET /v1/jobs/{id}?wait=."
         raise Problem(409, "no_result", f"The job has no result, as its status is {job.status}.{cause}")
@@ -103,7 +114,7 @@ def get_result(job_id: str, format: str, layout: str, table: str | None = None) 
 def cancel_job(job_id: str) -> Response:
     """Stop a job that is queued or running"""
     backend().jobs.cancel(g.owner, job_id)
-    job = _found(job_id, backend().jobs.get(g.owner, job_id, with_result=False))
+    job = _found(backend().jobs.get(g.owner, job_id, with_result=False))
     if job.status != "cancelled":
         raise Problem(409, "job_ended", f"The job cannot be cancelled: it has already {job.status}.")
     return _job_response(job)
@@ -115,7 +126,6 @@ def cancel_job(job_id: str) -> Response:
 @blueprint.alt_response(204)
 def delete_job(job_id: str) -> Response:
     """Remove a job and its result, stopping it first if need be"""
-    g.log_facts["job_id"] = job_id
     if not backend().jobs.delete(g.owner, job_id):
         raise _not_found()
     return no_content()
@@ -153,12 +163,11 @@ def _wait_slot(wait_s: float) -> Iterator[None]:
 def _await_job(job_id: str, wait_s: float) -> Job:
     jobs = backend().jobs
     if not wait_s:
-        return _found(job_id, jobs.get(g.owner, job_id))
-    return _found(job_id, jobs.wait(g.owner, job_id, min(wait_s, LONGEST_WAIT_S), backend().is_stopping))
+        return _found(jobs.get(g.owner, job_id))
+    return _found(jobs.wait(g.owner, job_id, min(wait_s, LONGEST_WAIT_S), backend().is_stopping))
 
 
-def _found(job_id: str, job: Job | None) -> Job:
-    g.log_facts["job_id"] = job_id
+def _found(job: Job | None) -> Job:
     if job is None:
         raise _not_found()
     return job
@@ -176,5 +185,5 @@ def _describe(job: Job) -> dict[str, Any]:
 def _job_response(job: Job, status: int = 200) -> Response:
     """The result is relayed as the worker wrote it."""
     head = encode(_describe(job))
-    body = head if job.result_json is None else b"".join([head[:-1], b',"result":', job.result_json, b"}"])
+    body = head if job.result_json is None else [head[:-1] + b',"result":', job.result_json, b"}"]
     return Response(body, status, mimetype="application/json")

@@ -25,8 +25,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from service.cli.greeting import greet
     from service.jobs.embedded import embedded_server
-    from service.jobs.processes import Child, python_module
-    from service.jobs.supervisor import Supervisor, child_environment, runtime_directory
+    from service.jobs.supervisor import Supervisor, runtime_directory
     from service.logs import configure_logging
 
     settings = Settings.load(vars(arguments))
@@ -38,12 +37,9 @@ def run(arguments: argparse.Namespace) -> None:
         if not settings.redis_url:
             server = stack.enter_context(embedded_server(settings.data_dir, runtime_dir))
             settings = replace(settings, redis_url=server.url)
-        supervisor = Supervisor(settings, runtime_dir)
-        # The socket stays open here, so that requests wait for an API that is being restarted.
-        command = python_module("service.api.server", str(listener.fileno()))
-        api = Child("api", command, child_environment(settings, runtime_dir), [listener.fileno()])
+        supervisor = Supervisor(settings, runtime_dir, listener)
         threading.Thread(target=greet, args=(_url_of(listener), settings, arguments.demo), daemon=True).start()
-        supervisor.run(api, server)
+        supervisor.run(server)
 
 
 def _listen(settings: Settings) -> socket.socket:

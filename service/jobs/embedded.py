@@ -38,7 +38,6 @@ class EmbeddedServer(Child):
             "save": "",
             "appendonly": "yes",
             "appendfsync": "always",
-            "auto-aof-rewrite-min-size": "512mb",
             "maxmemory-policy": "noeviction",
         }
         arguments = [text for name, value in options.items() for text in (f"--{name}", str(value))]

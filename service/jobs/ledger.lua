@@ -5,7 +5,7 @@
 -- the job's id stands in rq's queue once. A worker that dequeues it claims the next task under a
 -- lease, and a lease that is not renewed gives its task back.
 --
---   job:ID                    hash    the record, its request, and its result or error
+--   job:ID                    hash    the record, its request, and its result (zstd) or error
 --   job:ID:tasks              list    the tasks that nobody has claimed
 --   job:ID:parts              hash    a batch's finished parts
 --   job:ID:ended              stream  one entry once it has ended, which wakes long polls

@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 # A directory that a supervisor's processes share while it runs.
 RUNTIME_DIR_VARIABLE = "GRIDSOLVE_RUNTIME_DIR"
 
+_LIBC = ctypes.CDLL(None)
 _PR_SET_PDEATHSIG = 1
 # A child that cannot start is tried again at this pace, not in a tight loop.
 _RESTART_INTERVAL_S = 1.0
@@ -21,7 +22,7 @@ _RESTART_INTERVAL_S = 1.0
 def die_with_parent() -> None:
     """An orphan would keep the port and the data directory from the next start. Only Linux offers this."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def python_module(module: str, *arguments: str) -> list[str]:

@@ -8,13 +8,14 @@ import orjson
 
 from service.jobs.cache import Cache
 from service.jobs.networks import NetworkStore
+from service.jobs.result_json import encode, encode_result
 from service.jobs.tasks import Outcome, Task, Tasks
 from service.settings import MEGABYTE
 from solver import CalculationFailed, InvalidInput, Network, Study
 
 log = logging.getLogger(__name__)
 
-# Redis takes no longer value.
+# Redis takes no longer value, and the API must hold a result whole.
 _MAX_OUTCOME_BYTES = 500 * MEGABYTE
 # A worker is not told when a batch ends elsewhere, so it forgets a study that it has not used for a while.
 _KEEP_STUDY_S = 30
@@ -92,15 +93,11 @@ def _solve(task: Task, study: Study, parts_json: list[bytes]) -> Outcome:
     if study.parts != task.parts:
         return _failure("version_mismatch", "The API and a worker cut this batch differently: their versions differ.")
     if task.parts == 1:
-        return Outcome("succeeded", _encode(study.run().to_document()))
+        return Outcome("succeeded", encode_result(study.run()))
     if task.is_merge:
-        return Outcome("succeeded", _encode(study.merge([orjson.loads(part) for part in parts_json]).to_document()))
-    return Outcome("part", _encode(study.run_part(task.number)))
+        return Outcome("succeeded", encode_result(study.merge([orjson.loads(part) for part in parts_json])))
+    return Outcome("part", encode(study.run_part(task.number)))
 
 
 def _failure(code: str, detail: str, **more: Any) -> Outcome:
-    return Outcome("failed", _encode({"code": code, "detail": detail, **more}))
-
-
-def _encode(document: Any) -> bytes:
-    return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
+    return Outcome("failed", encode({"code": code, "detail": detail, **more}))

@@ -9,12 +9,13 @@ from itertools import chain
 from typing import Any
 
 import orjson
+import zstandard
 
 from service.jobs.ledger import Ledger, LimitReached, key, new_id
 from service.settings import MEGABYTE, Settings
 
-# A number with its field's name in JSON. Room for a result is reserved when its job is accepted.
-BYTES_PER_RESULT_VALUE = 32
+# A number in a compressed result. Room for a result is reserved when its job is accepted.
+BYTES_PER_RESULT_VALUE = 10
 # A long poll blocks in Redis for this long at a time, then looks whether it should give up.
 _WAIT_SLICE_S = 1.0
 
@@ -164,6 +165,6 @@ def _read_job(owner: str, job_id: str, record: dict[str, Any]) -> Job | None:
         progress=1.0 if status == "succeeded" else int(record["parts_done"]) / (int(record["parts"]) + 1),
         network_id=record["network_id"].decode() or None,
         error=record["error"] and orjson.loads(record["error"]),
-        result_json=record.get("result"),
+        result_json=zstandard.decompress(record["result"]) if record.get("result") else None,
         **times,
     )

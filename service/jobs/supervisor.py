@@ -1,5 +1,6 @@
 """Keeps a machine's processes running, gives lost tasks back to the queue, and removes expired jobs."""
 
+import fcntl
 import logging
 import os
 import signal
@@ -31,11 +32,30 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 @contextmanager
 def runtime_directory() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="gridsolve-") as directory:
-        yield Path(directory)
+        # systemd's cleaner of old temporary files spares a directory that is locked.
+        descriptor = os.open(directory, os.O_RDONLY)
+        fcntl.flock(descriptor, fcntl.LOCK_SH)
+        try:
+            yield Path(directory)
+        finally:
+            os.close(descriptor)
 
 
-def child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
+def _child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
     return os.environ | settings.to_environment() | _ONE_THREAD | {RUNTIME_DIR_VARIABLE: str(runtime_dir)}
+
+
+class ApiProcess(Child):
+    """The socket stays open in the supervisor, so that requests wait for an API that is being restarted."""
+
+    def __init__(self, listener: socket.socket, environment: dict[str, str]) -> None:
+        command = python_module("service.api.server", str(listener.fileno()))
+        super().__init__("api", command, environment, [listener.fileno()])
+        self._listener = listener
+
+    def ask_to_stop(self) -> None:
+        self._listener.close()
+        super().ask_to_stop()
 
 
 class WorkerProcess(Child):
@@ -58,30 +78,32 @@ class WorkerProcess(Child):
 
 
 class Supervisor:
-    def __init__(self, settings: Settings, runtime_dir: Path) -> None:
+    def __init__(self, settings: Settings, runtime_dir: Path, listener: socket.socket | None = None) -> None:
+        """With a `listener` it runs the API on that, beside the workers."""
         self._drain_s = settings.drain_s
         self._ledger = _connect(settings.redis_url)
-        environment = child_environment(settings, runtime_dir)
-        self._workers = [WorkerProcess(self._ledger, environment) for _ in range(settings.workers)]
+        environment = _child_environment(settings, runtime_dir)
+        self._children: list[Child] = [WorkerProcess(self._ledger, environment) for _ in range(settings.workers)]
+        if listener:
+            self._children.append(ApiProcess(listener, environment))
         self._stop_signals = 0
 
-    def run(self, api: Child | None = None, server: Child | None = None) -> None:
+    def run(self, server: Child | None = None) -> None:
         """Until SIGTERM or Ctrl-C. Then drain the API and the workers; the server is its owner's to stop."""
         for stop_signal in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             if stop_signal != signal.SIGHUP or signal.getsignal(stop_signal) != signal.SIG_IGN:  # nohup
                 signal.signal(stop_signal, self._note_signal)
-        clients = [*self._workers, *filter(None, [api])]
         next_sweep = 0.0
         try:
             while not self._stop_signals:
-                for child in filter(None, [server, *clients]):
+                for child in filter(None, [server, *self._children]):
                     child.keep_running()
                 if time.monotonic() >= next_sweep:
                     self._sweep()
                     next_sweep = time.monotonic() + _SWEEP_INTERVAL_S
                 time.sleep(_TICK_S)
         finally:
-            self._drain(clients)
+            self._drain(self._children)
 
     def _note_signal(self, *_: object) -> None:
         self._stop_signals += 1

@@ -4,6 +4,8 @@ import time
 from dataclasses import dataclass, field
 from typing import Literal
 
+import zstandard
+
 from service.jobs.ledger import Ledger, key
 
 
@@ -55,4 +57,6 @@ class Tasks:
         return bool(self._ledger.run("renew", task.lease, task.running_s))
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
-        self._ledger.run("report", task.lease, running_s, outcome.kind, outcome.json)
+        # A result shrinks to a quarter in less time than the rest would take to reach the disk.
+        stored = zstandard.compress(outcome.json, 1) if outcome.kind == "succeeded" else outcome.json
+        self._ledger.run("report", task.lease, running_s, outcome.kind, stored)

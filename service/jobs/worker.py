@@ -146,7 +146,7 @@ def main(name: str) -> None:
     configure_logging(settings.log_level)
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
     load_kernels()
-    # A result is many small objects without cycles, and looking for cycles would double the time to build it.
+    # Parsed JSON is many small objects without cycles, and looking for cycles would double the time to build it.
     gc.freeze()
     gc.set_threshold(200_000)
     Worker(name, settings).work()

@@ -1,0 +1,32 @@
+import numpy as np
+import orjson
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from service.jobs.result_json import encode_result
+from solver import Notice, Result
+
+TEXT = st.text(',"[]\\\nać', max_size=4)
+CELL = st.recursive(
+    st.none() | st.floats() | TEXT, lambda inner: st.lists(inner) | st.dictionaries(TEXT, inner), max_leaves=3
+)
+
+
+def tables(rows):
+    column = st.one_of(
+        arrays(
+            st.sampled_from([float, np.float32, int, bool]), st.sampled_from([rows, (rows, 1), (rows, 3), (rows, 2, 2)])
+        ),
+        arrays(float, (3, rows)).map(np.transpose),
+        arrays(object, rows, elements=TEXT),
+        st.lists(CELL, min_size=rows, max_size=rows),
+    )
+    return st.dictionaries(TEXT, column, max_size=3)
+
+
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(st.dictionaries(TEXT, st.integers(0, 3).flatmap(tables), max_size=2))
+def test_it_is_byte_for_byte_the_json_of_the_document(drawn):
+    result = Result({"iterations": np.int64(3)}, drawn, [Notice("", "code", "detail")])
+    assert encode_result(result) == orjson.dumps(result.to_document())
