@@ -18,6 +18,7 @@ from service.jobs.ledger import LimitReached
 from service.jobs.networks import digest_of
 from service.jobs.store import Idempotency, Job, KeyReused, NetworkGone
 from service.schemas.http import (
+    ID_PATTERN,
     LONGEST_WAIT_S,
     JobListQuery,
     JobListSchema,

@@ -8,6 +8,7 @@ from service.schemas.results import RESULT_SCHEMAS, NoticeSchema
 from solver import CALCULATIONS
 
 STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
+ID_PATTERN = "^[0-9a-f]{32}$"
 LONGEST_WAIT_S = 300
 MOST_NOTICES = 200
 
@@ -41,7 +42,7 @@ class SubmitHeaders(Schema):
 
 class PageQuery(Schema):
     limit = fields.Integer(load_default=50, validate=validate.Range(1, 200), **_doc("The size of the page."))
-    cursor = fields.String(validate=validate.Regexp("^[0-9a-f]{32}$"), **_doc("The previous page's `next_cursor`."))
+    cursor = fields.String(validate=validate.Regexp(ID_PATTERN), **_doc("The previous page's `next_cursor`."))
 
 
 class JobListQuery(PageQuery):

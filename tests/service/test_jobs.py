@@ -139,6 +139,7 @@ def test_an_ended_job_cannot_be_cancelled_but_can_be_deleted(service):
     path = f"/v1/jobs/{service.run(load_flow())['id']}"
     assert service.post(f"{path}/cancel").refusal == (409, "job_ended")
     assert service.get(path).json["status"] == "succeeded"
+    assert service.get(f"{path}:ended").refusal == (404, "job_not_found")
     assert service.delete(path).status == 204
     for answer in (service.get(path), service.get(f"{path}?wait=0.01"), service.delete(path)):
         assert answer.refusal == (404, "job_not_found")

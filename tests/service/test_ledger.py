@@ -1,5 +1,8 @@
 """The ledger on a real server, with the test as the worker, so that it can stop at any point."""
 
+import subprocess
+import sys
+
 import pytest
 
 from service.jobs.cache import Cache
@@ -13,6 +16,7 @@ from service.settings import Settings
 
 class Desk:
     def __init__(self, url):
+        self.url = url
         self.ledger = Ledger(url)
         self.jobs = JobStore(self.ledger, Settings())
         self.networks = NetworkStore(self.ledger, Settings())
@@ -135,6 +139,33 @@ def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
     desk.report(running)
     desk.ledger.run("sweep")
     assert {name.decode() for name in desk.ledger.redis.scan_iter()} - {key("give_way")} == {key("statistics")}
+
+
+STUCK_IN_COMPILED_CODE = """
+import hashlib, sys
+from service.jobs.ledger import Ledger
+from service.jobs.tasks import Tasks
+from service.jobs.watchdog import Watchdog
+
+tasks = Tasks(Ledger(sys.argv[1]))
+watchdog = Watchdog(tasks, announce=lambda: None)
+watchdog.start()
+with watchdog.watching(tasks.claim(sys.argv[2], "a")), watchdog.interruptible():
+    print(flush=True)
+    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+"""
+
+
+def test_cancel_ends_a_worker_that_no_signal_can_interrupt(desk):
+    job_id = desk.submit()
+    command = [sys.executable, "-c", STUCK_IN_COMPILED_CODE, desk.url, desk.dequeue()]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as worker:
+        try:
+            worker.stdout.readline()
+            desk.jobs.cancel("me", job_id)
+            assert b"exiting to stop a solve" in worker.communicate(timeout=30)[1]
+        finally:
+            worker.kill()
 
 
 def test_the_cache_drops_the_least_recently_used_at_its_bound():
