@@ -13,7 +13,9 @@ NetworkLoader = Callable[[Any], tuple[dict[str, Any], Network]]
 
 def _partial(element: Field) -> Field:
     members = {key: replace(member, required=key == "id", default=None) for key, member in element.fields.items()}
-    return replace(element, title=f"{element.title}Update", doc="The fields to change; null removes one.", fields=members)
+    return replace(
+        element, title=f"{element.title}Update", doc="The fields to change; null removes one.", fields=members
+    )
 
 
 _UPDATES = Field(

@@ -126,9 +126,12 @@ _PER_UNIT = {
     "summary": _record("PerUnitSummary", "The bases.", "base_mva", base_voltages=_TEXT, reference_bus=_TEXT),
     "buses": _elements("BusBase", "Base quantities.", "base_kv base_ohm base_ka"),
     **dict.fromkeys(
-        ("sources", "generators", "motors"), _elements("MachinePerUnit", "Internal impedance.", _IMPEDANCE + "p_pu q_pu")
+        ("sources", "generators", "motors"),
+        _elements("MachinePerUnit", "Internal impedance.", _IMPEDANCE + "p_pu q_pu"),
     ),
-    **dict.fromkeys(("loads", "shunts"), _elements("ConsumerPerUnit", "Power at nominal voltage.", "p_pu q_pu " + _SHUNT)),
+    **dict.fromkeys(
+        ("loads", "shunts"), _elements("ConsumerPerUnit", "Power at nominal voltage.", "p_pu q_pu " + _SHUNT)
+    ),
     **dict.fromkeys(
         ("lines", "branches"),
         _elements(
@@ -142,7 +145,7 @@ _PER_UNIT = {
         "Ohms are on the HV side, per unit as in `branches`.",
         _IMPEDANCE
         + _SHUNT
-        + _at("series hv lv", "r_pi_*_pu x_pi_*_pu")
+        + _at("series hv lv", "r_pi_*_pu x_pi_*_pu r_pi_*_ohm x_pi_*_ohm")
         + _at("hv lv magnetizing", _WINDING_ZERO)
         + "ratio ratio_pu shift_deg",
     ),
@@ -150,7 +153,7 @@ _PER_UNIT = {
         "Transformer3wPerUnit",
         "The star, in ohms on the HV side.",
         _at("hv mv lv", "r_*_ohm x_*_ohm r_*_pu x_*_pu r_*_referred_ohm x_*_referred_ohm")
-        + _at("hv mv lv magnetizing", _WINDING_ZERO)
+        + _at("hv mv lv magnetizing star", _WINDING_ZERO)
         + _at("mv lv", "ratio_* ratio_*_pu")
         + _SHUNT,
     ),
@@ -159,7 +162,9 @@ _PER_UNIT = {
 
 _MATRICES = {
     "summary": _record("MatricesSummary", "What the matrices are of.", "base_mva", sequence=_TEXT, bus_count=_COUNT),
-    "ybus": _table("Admittance", "An entry that is not zero.", "g_siemens b_siemens g_pu b_pu", row=_TEXT, column=_TEXT),
+    "ybus": _table(
+        "Admittance", "An entry that is not zero.", "g_siemens b_siemens g_pu b_pu", row=_TEXT, column=_TEXT
+    ),
     "zbus": _table("Impedance", "An entry.", "r_ohm x_ohm r_pu x_pu", row=_TEXT, column=_TEXT),
 }
 
@@ -183,10 +188,22 @@ _SHORT_CIRCUIT = {
 }
 
 _ERROR = Field("text", "Why there is no solution.")
+_WARNING = Field("text", "Why the solution is doubtful.")
 _TIME_SERIES = {
-    "summary": _record("TimeSeriesSummary", "All steps together.", _STEP, step_count=_COUNT, failed_count=_COUNT),
+    "summary": _record(
+        "TimeSeriesSummary",
+        "The lowest `vm_min_pu` and the highest of the other figures.",
+        _STEP,
+        step_count=_COUNT,
+        failed_count=_COUNT,
+    ),
     "steps": _elements(
-        "Step", "One step.", _STEP + "max_unbalance_percent violation_count", converged=_FLAG, error=_ERROR
+        "Step",
+        "One step.",
+        _STEP + "max_unbalance_percent violation_count",
+        converged=_FLAG,
+        error=_ERROR,
+        warning=_WARNING,
     ),
     "series": _elements(
         "Series",
@@ -205,16 +222,19 @@ _CONTINGENCY = {
         _STEP,
         outage_count=_COUNT,
         failed_count=_COUNT,
-        insecure_count=Field("integer", "Outages that fail, lose load or bring a new violation."),
+        insecure_count=Field("integer", "Outages that fail, cut off a bus or bring a new violation."),
     ),
     "outages": _elements(
         "OutageFlow",
         "One outage.",
-        _STEP + "p_lost_load_mw p_lost_generation_mw new_violation_count",
+        _STEP + "p_lost_load_mw p_lost_generation_mw violation_count new_violation_count severity",
         converged=_FLAG,
         error=_ERROR,
+        warning=_WARNING,
         deenergized_buses=_list(_TEXT, "The buses that the outage cuts off."),
-        violations=_table("OutageViolation", "`new` if the base case lacks it.", "value limit", **_VIOLATION, new=_FLAG),
+        violations=_table(
+            "OutageViolation", "`new` if the base case lacks it.", "value limit", **_VIOLATION, new=_FLAG
+        ),
     ),
     "violations": _VIOLATIONS,
     "worst": _elements(

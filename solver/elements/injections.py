@@ -41,7 +41,11 @@ def power_mva_abc(network: Network, name: str) -> Array:
     for part, key in ((power.real, "p_mw"), (power.imag, "q_mvar")):
         for column in (table.columns.get(key), table.columns.get(f"{key}_abc")):
             if column is not None:
-                np.copyto(part, column[:, None] / 3 if column.ndim == 1 else column, where=~np.isnan(column).reshape(len(table), -1))
+                np.copyto(
+                    part,
+                    column[:, None] / 3 if column.ndim == 1 else column,
+                    where=~np.isnan(column).reshape(len(table), -1),
+                )
     return power
 
 

@@ -64,7 +64,9 @@ def line_ohms(network: Network, sequence: Sequence) -> tuple[Array, Array]:
     lines, zero = network["lines"], "0" if sequence == Sequence.ZERO else ""
     z_ohm = _total(lines, f"r{zero}_ohm") + 1j * _total(lines, f"x{zero}_ohm")
     from_capacitance = 2e-3 * np.pi * network.frequency_hz * lines[f"c{zero}_nf_per_km"] * lines["length_km"]
-    y_us = otherwise(_total(lines, f"g{zero}_us"), 0) + 1j * otherwise(_total(lines, f"b{zero}_us"), from_capacitance, 0)
+    y_us = otherwise(_total(lines, f"g{zero}_us"), 0) + 1j * otherwise(
+        _total(lines, f"b{zero}_us"), from_capacitance, 0
+    )
     if "x_ohm_abc" in lines.columns:
         rows, z_abc, y_abc = given_by_phase(lines)
         present = conductors(lines)[0][rows]
@@ -84,7 +86,11 @@ def line_star(network: Network, sequence: Sequence) -> Star:
     z_positive = line_ohms(network, Sequence.POSITIVE)[0] if sequence == Sequence.ZERO else z_ohm
     z, joined = _series(z_ohm / z_base, z_positive / z_base, network.base_mva)
     turns = bus_kv(network, "lines", "to_bus") / bus_kv(network, "lines", "from_bus")
-    return pi_section(z, y_siemens * z_base, turns, closed_ends(network, "lines"), joined)
+    closed = closed_ends(network, "lines")
+    if "open_phases" in network["lines"].columns:
+        present, opened = conductors(network["lines"])
+        closed[:, 0] &= (present & ~opened).any(axis=1)
+    return pi_section(z, y_siemens * z_base, turns, closed, joined)
 
 
 def branch_star(network: Network, sequence: Sequence) -> Star:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.elements.common import base_ohm, bus_kv, from_size_and_rx
-from solver.elements.star import Sequence
+from solver.elements.star import Sequence, at_least_tiny
 from solver.model.network import Network
 from solver.model.table import Array, otherwise
 
@@ -34,7 +34,9 @@ def rated_voltage_pu(network: Network, name: str) -> Array:
 def generator_impedance(network: Network, sequence: Sequence) -> Array:
     """R + jX″d, X2 or X0, without the neutral's impedance."""
     generators = network["generators"]
-    x_rated = (generators["x0_pu"], generators["xdss_pu"], otherwise(generators["x2_pu"], generators["xdss_pu"]))[sequence]
+    x_rated = (generators["x0_pu"], generators["xdss_pu"], otherwise(generators["x2_pu"], generators["xdss_pu"]))[
+        sequence
+    ]
     x = x_rated * rated_voltage_pu(network, "generators") ** 2 * network.base_mva / generators["sn_mva"]
     return otherwise(generators["r_ohm"] / base_ohm(network, "generators"), 0) + 1j * x
 
@@ -64,6 +66,16 @@ def motor_impedance(network: Network) -> Array:
     return from_size_and_rx(size / motors["locked_rotor_pu"], motors["rx"])
 
 
-def admittance(z: Array, active: Array) -> Array:
-    """1/z for the machines that take part and have the data, else 0."""
-    return np.where(active & np.isfinite(z) & (z != 0), 1 / z, 0)
+def machine_impedances(network: Network, sequence: Sequence) -> dict[str, Array]:
+    """Without correction factors. A motor's star point is not earthed."""
+    neutral = generator_neutral_impedance(network) * (sequence == Sequence.ZERO)
+    return {
+        "sources": source_impedance(network, sequence),
+        "generators": generator_impedance(network, sequence) + neutral,
+        "motors": motor_impedance(network) * (np.nan if sequence == Sequence.ZERO else 1),
+    }
+
+
+def admittance(z: Array, base_mva: float) -> Array:
+    """1/z; 0 where the data is missing, and very large instead of infinite."""
+    return np.where(np.isfinite(z), 1 / at_least_tiny(z, base_mva), 0)

@@ -36,6 +36,10 @@ def negligible(z_pu: Array, base_mva: float) -> Array:
     return abs(z_pu) * 100 / base_mva < _NEGLIGIBLE_PU
 
 
+def at_least_tiny(z_pu: Array, base_mva: float) -> Array:
+    return np.where(negligible(z_pu, base_mva), 1j * _NEGLIGIBLE_PU * base_mva / 100, z_pu)
+
+
 @dataclass(frozen=True)
 class Ports:
     """Elements as seen from their terminals: I = y·V, in per unit of each bus."""
@@ -57,21 +61,16 @@ class Star:
     closed: Array
     joined: Array  # no series impedance: the buses are one node, and only the shunts count
     arm: Array | None = None
-    z_earthing: Array | None = None  # a ZN winding's own path to earth, infinite for others
+    y_earthing: Array | None = None  # a ZN winding's own path to earth
     z_neutral: Array | None = None  # three times the neutral's impedance, on the bus side of the turns
     shared_neutral: Array | None = None  # an autotransformer's first bus's kV over its second's, else 0
 
     def without_shunts(self) -> "Star":
         return replace(self, y_star=np.zeros_like(self.y_star), y_end=np.zeros_like(self.y_end))
 
-    def corrected(self, factors: Array) -> "Star":
-        """With the windings' impedances multiplied; the neutral's stays as it is."""
-        earthing = None if self.z_earthing is None else np.where(np.isinf(self.z_earthing), np.inf, self.z_earthing * factors)
-        return replace(self, z=self.z * factors, z_earthing=earthing)
-
     def ports(self) -> Ports:
         arm = np.zeros(self.z.shape, dtype=int) if self.arm is None else self.arm
-        y_end = self.y_end if self.z_earthing is None else self.y_end + np.where(np.isinf(self.z_earthing), 0, 1 / self.z_earthing)
+        y_end = self.y_end if self.y_earthing is None else self.y_end + self.y_earthing
         live = self.closed & (arm == Arm.TERMINAL)
         # Each arm's admittance is q/p, so that it may be infinite or zero. An open end hangs on its shunt.
         hanging = ~self.closed & (arm == Arm.TERMINAL)

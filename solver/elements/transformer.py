@@ -20,6 +20,8 @@ _THREE_LIMB_STAR_POINT_PU = 0.6  # three windings, on the HV rating
 # Arms hv, mv, lv from the pairs hv–mv, hv–lv, mv–lv.
 PAIRS_TO_ARMS = np.array([[1, 1, -1], [1, -1, 1], [-1, 1, 1]]).T / 2
 ARMS_TO_PAIRS = np.linalg.inv(PAIRS_TO_ARMS)
+# The pair whose impedance a zigzag winding has on its own.
+_OWN_PAIR = [0, 0, 1]
 
 
 @dataclass(frozen=True)
@@ -92,16 +94,22 @@ def magnetizing_pu(network: Network, name: str, sequence: Sequence) -> Array:
     return y * rating_mva(table) / network.base_mva
 
 
-def has_zero_sequence_core(table: Table) -> Array:
-    """Whether the zero-sequence magnetizing branch is more than a copy of the positive one."""
-    return table.given("i0_zero_percent") | (table["core"] == "three_limb")
+def corrected(star: Star, by_pair: Array) -> Star:
+    """With each pair of windings' impedance multiplied by its factor; a neutral's impedance stays as it is."""
+    z = star.z * by_pair if star.z.shape[1] == 2 else (star.z @ ARMS_TO_PAIRS * by_pair) @ PAIRS_TO_ARMS
+    star = replace(star, z=z, y_star=star.y_star / by_pair[:, 0], y_end=star.y_end / by_pair[:, :1])
+    if star.y_earthing is None:
+        return star
+    return replace(star, y_earthing=star.y_earthing / by_pair[:, _OWN_PAIR[: z.shape[1]]])
 
 
 def lag_deg(table: Table) -> Array:
     """How far each winding lags the reference, from its clock number, its fixed shift and its tap."""
     sides = SIDES[table.name]
     fixed = [table["shift_deg"]] if len(sides) == 2 else [table["shift_mv_deg"], table["shift_lv_deg"]]
-    advance = (table["tap_side"][:, None] == np.array(sides)) * (table["tap_pos"] * otherwise(table["tap_step_deg"], 0))[:, None]
+    advance = (table["tap_side"][:, None] == np.array(sides)) * (
+        table["tap_pos"] * otherwise(table["tap_step_deg"], 0)
+    )[:, None]
     return 30 * windings(table).clock + np.stack([np.zeros(len(table)), *fixed], axis=1) - advance
 
 
@@ -110,7 +118,11 @@ def _arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[A
     if table.name == "transformers3w":
         z = z_pairs @ PAIRS_TO_ARMS
         # Halfway along an arm it makes a T, which is turned into the equal pi.
-        y_arm = y[:, None] * (table["magnetizing_side"][:, None] == np.array(SIDES[table.name])) * (sequence != Sequence.ZERO)
+        y_arm = (
+            y[:, None]
+            * (table["magnetizing_side"][:, None] == np.array(SIDES[table.name]))
+            * (sequence != Sequence.ZERO)
+        )
         stretch = 1 + z * y_arm / 4
         y_end = y_arm / 2 / stretch
         return z * stretch, y - y_arm.sum(axis=1) + y_end.sum(axis=1), y_end
@@ -142,10 +154,10 @@ def _connected(network: Network, table: Table, star: Star, z_pairs: Array, kv: A
     auto = group.auto[:, None] & (np.arange(len(sides)) < 2)
     arm = np.where((group.kind == "yn") | auto, Arm.TERMINAL, np.where(group.kind == "d", Arm.EARTH, Arm.OPEN))
     # A zigzag's halves cancel on each limb, so it earths its own side whatever the other windings do.
-    z_earthing = np.where(group.kind == "zn", z_pairs[:, [0, 0, 1][: len(sides)]], np.inf)
+    y_earthing = np.where(group.kind == "zn", 1 / z_pairs[:, _OWN_PAIR[: len(sides)]], 0)
     units = table["parallel"][:, None] if table.name == "transformers" else 1
     z_ohm = (table.stacked("rn_{}_ohm", sides) + 1j * table.stacked("xn_{}_ohm", sides)) / units
     z_neutral = 3 * z_ohm * network.base_mva / kv**2
     z_neutral[group.auto & (group.kind[:, 0] == "y"), 0] = np.inf
     shared = group.auto * kv[:, 0] / kv[:, 1]
-    return replace(star, arm=arm, z_earthing=z_earthing, z_neutral=z_neutral, shared_neutral=shared)
+    return replace(star, arm=arm, y_earthing=y_earthing, z_neutral=z_neutral, shared_neutral=shared)

@@ -72,6 +72,14 @@ class BalancedGrid:
     def unknowns(self) -> Array:
         return self.node_type * self.energized
 
+    def linked(self, name: str) -> Array:
+        """The terminals of a table between which current passes."""
+        linked = self.ports[name].linked
+        if name in self.taken_out:
+            linked = linked.copy()
+            linked[self.taken_out[name]] = False
+        return linked
+
     def without(self, rows_by_table: Mapping[str, list[int]]) -> "BalancedGrid":
         """With elements between nodes taken out, on the same pattern. None of them may join buses."""
         y, link_count = self.y.copy(), self.link_count.copy()
@@ -116,7 +124,18 @@ def balanced_grid(network: Network) -> BalancedGrid:
     }
     rounding_pu = 4 * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
     return BalancedGrid(
-        layout, ports, y, link_count, clock_turn(ratio), node, serving, shares, holding, slack_nodes, node_type, rounding_pu
+        layout,
+        ports,
+        y,
+        link_count,
+        clock_turn(ratio),
+        node,
+        serving,
+        shares,
+        holding,
+        slack_nodes,
+        node_type,
+        rounding_pu,
     )
 
 

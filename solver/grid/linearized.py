@@ -89,7 +89,9 @@ def b_prime(network: Network) -> Array:
     grid, sizes = balanced_grid(network), admittance_couplings(network).blocks
     circuits = stars(network, Sequence.POSITIVE)
     blocks = _with_sources(grid, {name: _reactance_blocks(star, 1) for name, star in circuits.items()}).blocks
-    filled = {name: np.where(block.any(axis=(1, 2), keepdims=True), block, sizes[name]) for name, block in blocks.items()}
+    filled = {
+        name: np.where(block.any(axis=(1, 2), keepdims=True), block, sizes[name]) for name, block in blocks.items()
+    }
     return Couplings(filled).matrix(grid)
 
 

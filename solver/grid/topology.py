@@ -14,9 +14,9 @@ from scipy.sparse.linalg import SuperLU, splu
 from solver.elements.common import in_service, terminal_buses
 from solver.elements.line import branch_star, line_star, switch_star
 from solver.elements.machines import source_impedance
-from solver.elements.star import Ports, Sequence, Star, negligible, pi_section
+from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from solver.elements.transformer import transformer_star
-from solver.linalg.pattern import Pattern, add_at, eliminate
+from solver.linalg.pattern import Pattern, add_at, eliminate, spread
 from solver.model.format import SIDES
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
@@ -48,8 +48,7 @@ def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
     """Every element between two nodes in a flow; `sources` are the impedances from the inner nodes to the buses."""
     ports = {name: star.ports() for name, star in stars(network, sequence).items()}
     if (behind := behind_impedance(network)).any():
-        z = source_impedance(network, sequence)[behind]
-        z = np.where(negligible(z, network.base_mva), 1e-11j * network.base_mva, z)  # a zero sequence given as 0
+        z = at_least_tiny(source_impedance(network, sequence)[behind], network.base_mva)
         ports["sources"] = pi_section(z, 0 * z, 0 * z + 1, np.ones((len(z), 2), bool), np.zeros(len(z), bool)).ports()
     return ports
 
@@ -57,6 +56,13 @@ def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
 def components(size: int, one_end: Array, other_end: Array) -> Array:
     graph = sparse.coo_array((np.ones(len(one_end)), (one_end, other_end)), shape=(size, size))
     return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def anywhere_in(labels: Array, marked: Array) -> Array:
+    """For each vertex, whether any vertex with its label is among `marked` (a mask or indices)."""
+    found = np.zeros(len(labels), dtype=bool)
+    found[labels[marked]] = True
+    return found[labels]
 
 
 def terminal_pairs(terminal_count: int) -> list[tuple[int, int]]:
@@ -105,6 +111,10 @@ class Topology:
             np.add.at(count, slots, np.int32(1))
             ratio[slots] = (port.turns[:, None, :] / port.turns[:, :, None])[linked]
         return count, ratio
+
+    def islands(self, link_count: Array) -> Array:
+        """For each node a label: some node that the same elements connect."""
+        return spread(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
 
     @cached_property
     def _join_equations(self) -> tuple[sparse.csr_array, SuperLU]:

@@ -31,6 +31,7 @@ class DcSystem:
         """Into each terminal, in per unit."""
         grid, moved = self._grid, va_rad - self._nominal
         across = {
-            name: (self._across[name] + moved[nodes]) * grid.energized[nodes] for name, nodes in grid.topology.nodes.items()
+            name: (self._across[name] + moved[nodes]) * grid.energized[nodes]
+            for name, nodes in grid.topology.nodes.items()
         }
         return self._couplings.flows(grid, across)

@@ -37,7 +37,9 @@ class BalancedState:
     def evaluate(self) -> None:
         e = self.equations
         self.mismatch = Mismatch(
-            *_evaluate(e.pattern, e.y, e.schedule, e.unknowns, e.tolerance_pu, e.rounding_pu, self.v, self.power, self.residual)
+            *_evaluate(
+                e.pattern, e.y, e.schedule, e.unknowns, e.tolerance_pu, e.rounding_pu, self.v, self.power, self.residual
+            )
         )
 
     def move(self, origin: Array, correction: Array, length: float) -> None:

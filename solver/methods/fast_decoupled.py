@@ -1,6 +1,6 @@
 """Stott and Alsaç's fast decoupled method (XB): two constant matrices, each factored once.
 
-    B′·Δθ = ΔP/|V|,  then from the new angles  B″·Δ|V| = ΔQ/|V|
+B′·Δθ = ΔP/|V|,  then from the new angles  B″·Δ|V| = ΔQ/|V|
 """
 
 from functools import cached_property

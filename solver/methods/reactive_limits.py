@@ -14,7 +14,10 @@ _VOLTAGE_MARGIN_PU = 1e-7
 
 
 def enforce_reactive_limits(
-    state: BalancedState, vm_set_pu: Array, q_range_pu: tuple[Array, Array], solve: Callable[[BalancedState], BalancedState]
+    state: BalancedState,
+    vm_set_pu: Array,
+    q_range_pu: tuple[Array, Array],
+    solve: Callable[[BalancedState], BalancedState],
 ) -> tuple[BalancedState, Array]:
     """From a solved state, turn PV nodes beyond a limit into PQ, and back where their voltage allows it.
 

@@ -103,7 +103,9 @@ class Network:
         network = self._with_columns(columns)
         for fault in network._faults_after(columns):
             element = "/".join(fault.pointer.split("/")[:3])
-            faults.append(replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :]))
+            faults.append(
+                replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :])
+            )
         refuse(faults)
         return network
 

@@ -82,7 +82,10 @@ LOAD_FLOW = record(
 DC_FLOW = record("DcFlowOptions", "Linear flow of active power.", **_RATINGS, tables=_tables(*_FLOW_TABLES))
 
 STATE_FLOWS = record(
-    "StateFlowsOptions", "Flows and mismatches from the buses' given voltages.", **_RATINGS, tables=_tables(*_FLOW_TABLES)
+    "StateFlowsOptions",
+    "Flows and mismatches from the buses' given voltages.",
+    **_RATINGS,
+    tables=_tables(*_FLOW_TABLES),
 )
 
 UNBALANCED_LOAD_FLOW = record(
@@ -119,7 +122,7 @@ MATRICES = record(
     matrices=list_of(choice("", "ybus", "zbus"), "The matrices wanted.", min_length=1, default=("ybus",)),
     sequence=choice("Which sequence network.", "positive", "negative", "zero", default="positive"),
     buses=_bus_ids("The rows and columns wanted (all if not given)."),
-    machines=Field("boolean", "Include the impedances of sources, generators and motors (if not given, in Z only)."),
+    machines=boolean("Include the impedances of sources, generators and motors.", False),
     tables=_tables("ybus", "zbus"),
 )
 
@@ -193,5 +196,6 @@ CONTINGENCY = record(
         "The outages (each line, transformer and branch alone if not given).",
         min_length=1,
     ),
+    max_violations=integer("The most violations listed per outage, new ones first.", minimum=0, default=100),
     tables=_tables("outages", "violations", "worst"),
 )

@@ -12,7 +12,7 @@ from solver.errors import Notice
 from solver.model.fields import Field
 from solver.model.format import ELEMENTS
 from solver.model.table import Array, Table, blank_column, element_label, is_triple
-from solver.model.values import NUMBER_TYPES, quoted, unknown_field, field_faults, with_defaults, within_bounds
+from solver.model.values import NUMBER_TYPES, field_faults, quoted, unknown_field, with_defaults, within_bounds
 
 
 def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:

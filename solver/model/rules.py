@@ -56,7 +56,11 @@ _NEEDS = {
     ],
     "transformers": ["> uk_percent x_ohm", "ukr0_percent > uk0_percent", "p0_zero_kw > i0_zero_percent"],
     "transformers3w": [
-        *(f"uk0_{one}_percent > uk0_{other}_percent" for one, other in product(WINDING_PAIRS, repeat=2) if one != other),
+        *(
+            f"uk0_{one}_percent > uk0_{other}_percent"
+            for one, other in product(WINDING_PAIRS, repeat=2)
+            if one != other
+        ),
         *(f"ukr0_{pair}_percent > uk0_{pair}_percent" for pair in WINDING_PAIRS),
         "p0_zero_kw > i0_zero_percent",
     ],
@@ -102,7 +106,9 @@ def _declared_rules(table: Table) -> Iterator[Notice]:
         if present := [key for key in causes if key in table.columns] or not causes:
             lacking = ~table.given(*needed) & (table.given(*causes) if causes else True)
             reason = f" with {' or '.join(present)}" if isinstance(present, list) else ""
-            yield from table.faults(lacking, needed[0], "missing_field", f"{' or '.join(needed[:3])} is required{reason}.")
+            yield from table.faults(
+                lacking, needed[0], "missing_field", f"{' or '.join(needed[:3])} is required{reason}."
+            )
     for low, high in _ORDERED.get(table.name, ()):
         if low in table.columns or high in table.columns:
             key = "tap_pos" if high == "tap_pos" else low
@@ -189,7 +195,9 @@ def _vector_groups(table: Table) -> Iterator[Notice]:
         for index, side in enumerate(sides):
             if not group.windings[index].endswith("n") or (group.auto and index == 1):
                 for key in _present(table, f"rn_{side}_ohm xn_{side}_ohm"):
-                    words = f"{key} is given, but in vector_group {quoted(text)} that winding has no neutral of its own."
+                    words = (
+                        f"{key} is given, but in vector_group {quoted(text)} that winding has no neutral of its own."
+                    )
                     yield from table.faults(rows & (table[key] > 0), key, "conflicting_fields", words)
 
 

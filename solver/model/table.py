@@ -82,7 +82,9 @@ class Table:
             if column.dtype == object:
                 mask |= np.array([value is not None for value in column.tolist()], dtype=bool)
             else:
-                mask |= column >= 0 if column.dtype.kind == "i" else ~np.isnan(column[:, 0] if column.ndim > 1 else column)
+                mask |= (
+                    column >= 0 if column.dtype.kind == "i" else ~np.isnan(column[:, 0] if column.ndim > 1 else column)
+                )
         return mask
 
     def stacked(self, pattern: str, parts: tuple[str, ...]) -> Array:

@@ -57,7 +57,9 @@ def unknown_ids(table: Table, ids: Iterable[str], pointer: str) -> Iterator[Noti
     """`pointer` leads to the list in the options; a `{}` in it takes the position."""
     for index, element_id in enumerate(ids):
         if element_id not in table.row_of:
-            yield Notice(pointer.format(index), "unknown_reference", f"{quoted(element_id)} is not among the {table.name}.")
+            yield Notice(
+                pointer.format(index), "unknown_reference", f"{quoted(element_id)} is not among the {table.name}."
+            )
 
 
 def chosen_rows(table: Table, ids: Iterable[str] | None) -> Array:

@@ -8,6 +8,9 @@ from solver.studies.base import Calculation
 
 Part = dict[str, Any]
 
+# Short enough that a small job never waits long, and long enough that handing parts out costs little.
+_PART_SECONDS = 0.1
+
 
 class Batch(Calculation):
     """How it is cut depends on its input alone, so the result does not depend on who runs the parts."""
@@ -16,7 +19,7 @@ class Batch(Calculation):
 
     def cut(self, units: int, seconds_per_unit: float) -> None:
         self.units = units
-        self.units_per_part = max(1, int(0.1 / seconds_per_unit))
+        self.units_per_part = max(1, int(_PART_SECONDS / seconds_per_unit))
         self.parts = max(1, -(-units // self.units_per_part))
 
     def units_of(self, part: int) -> range:

@@ -10,6 +10,7 @@ from solver.model.network import Network, per_grid
 from solver.model.result import Result
 from solver.studies.flow_study import FlowStudy
 from solver.studies.flows.linear import DcFlow, dc_system
+from solver.studies.flows.state import Flow
 
 
 @per_grid
@@ -22,9 +23,10 @@ class DcFlowStudy(FlowStudy):
         yield from super().network_faults()
         yield from reactance_faults(self.network)
 
-    def solve(self) -> DcFlow:
+    def quick_flow(self, near: Flow | None) -> DcFlow:
         """The factors serve again for as long as the grid and its slacks' angles stay the same."""
-        kept, angles = _last_system(self.network), self.held.va_rad[self.grid.slack_nodes].tobytes()
+        kept = {} if self.grid.taken_out else _last_system(self.network)
+        angles = self.held.va_rad[self.grid.slack_nodes].tobytes()
         if (system := kept.get(angles)) is None:
             kept.clear()
             system = kept[angles] = dc_system(self.network, self.grid, self.held)
@@ -33,5 +35,5 @@ class DcFlowStudy(FlowStudy):
     def run(self) -> Result:
         self.ratings  # noqa: B018 (part of preparing, so not of the time below)
         started = perf_counter()
-        flow = self.solve()
+        flow = self.quick_flow(None)
         return self.flow_result(flow, {"converged": True, "solve_time_s": perf_counter() - started}, {})

@@ -1,8 +1,9 @@
 """What the four flows share: their checks, and the way from a state to a result."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from solver.elements.ratings import rating_warnings
 from solver.errors import Notice, refuse
@@ -25,7 +26,10 @@ class FlowStudy(Calculation):
         refuse([*in_network([*circuit_faults(network), *self.network_faults()]), *self.option_faults()])
         self.grid = balanced_grid(network)
         self.held = set_points(network, self.grid)
-        self.warnings += [*self.network_warnings(), *rating_warnings(network["lines"], options["rating"], options["ambient_c"])]
+        self.warnings += [
+            *self.network_warnings(),
+            *rating_warnings(network["lines"], options["rating"], options["ambient_c"]),
+        ]
 
     def network_faults(self) -> Iterator[Notice]:
         yield from symmetry_faults(self.network)
@@ -42,6 +46,36 @@ class FlowStudy(Calculation):
     def ratings(self) -> Ratings:
         return Ratings.of(self.network, self.options)
 
+    def holds_as(self, other: Network) -> bool:
+        """Whether another network on this grid has the very same machines and set points."""
+        return all(other[name] is self.network[name] for name in ("sources", "generators"))
+
+    def with_injections(self, network: Network) -> Self:
+        """This study on a network that differs only in the values of its injections."""
+        study = copy(self)
+        study.network, study.ratings = network, self.ratings
+        if not self.holds_as(network):
+            study.held = set_points(network, self.grid)
+        return study
+
+    def without(self, rows_by_table: Mapping[str, list[int]]) -> Self:
+        """This study with elements between nodes taken out, none of which joins buses."""
+        study = copy(self)
+        study.grid, study.ratings = self.grid.without(rows_by_table), self.ratings
+        return study
+
+    def quick_flow(self, near: Flow | None) -> Flow:
+        """For batches: starting from a solution `near` this one where that helps, and failing without diagnostics."""
+        raise NotImplementedError
+
+    def blank_flow(self) -> Flow:
+        """Some state, whatever it is, that shows which columns this flow's tables have."""
+        return self.quick_flow(None)
+
+    def doubts(self, flow: Flow) -> Iterator[Notice]:
+        """Warnings about a solution."""
+        return iter(())
+
     def flow_result(
         self, flow: Flow, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: Iterable[Notice] = ()
     ) -> Result:
@@ -50,11 +84,22 @@ class FlowStudy(Calculation):
         return self.result({**head, **tables.summary()}, wanted | dict(extra), warnings)
 
     def iterated_result(
-        self, flow: Flow, history: History, mismatch_pu: float, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: list[Notice]
+        self,
+        flow: Flow,
+        history: History,
+        mismatch_pu: float,
+        head: Mapping[str, Any],
+        extra: Mapping[str, ResultTable],
+        warnings: list[Notice],
     ) -> Result:
         if history.converged and mismatch_pu > self.options["tolerance_pu"]:
             detail = f"Beside very small impedances, rounding keeps the mismatch at {mismatch_pu:.1e} p.u., above tolerance_pu."
             warnings = [*warnings, Notice("", "tolerance_below_rounding", detail)]
-        head = {"converged": history.converged, "iterations": history.iterations, "max_mismatch_pu": mismatch_pu, **head}
+        head = {
+            "converged": history.converged,
+            "iterations": history.iterations,
+            "max_mismatch_pu": mismatch_pu,
+            **head,
+        }
         trace = {"trace": trace_table(self.network, history)} if self.options["trace"] else {}
         return self.flow_result(flow, head, {**extra, **trace}, warnings)

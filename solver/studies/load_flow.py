@@ -6,13 +6,21 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.errors import Notice
+from solver.errors import CalculationFailed, Notice
+from solver.methods.equations import BalancedState
 from solver.model.result import Result
 from solver.studies.flow_study import FlowStudy
 from solver.studies.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow, BalancedSolver, is_plausible
-from solver.studies.flows.diagnosis import loading_hint, not_converged, solvable_share
+from solver.studies.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
+from solver.studies.flows.state import Flow
 
-_PLAIN_NEWTON = {"method": "newton_raphson", "start": "auto", "max_iterations": None, "fixed_iterations": None, "trace": False}
+_PLAIN_NEWTON = {
+    "method": "newton_raphson",
+    "start": "auto",
+    "max_iterations": None,
+    "fixed_iterations": None,
+    "trace": False,
+}
 
 
 class LoadFlow(FlowStudy):
@@ -28,8 +36,24 @@ class LoadFlow(FlowStudy):
         ran_as_asked = solver.fixed_iterations is not None and solver.history.stop == "iteration_limit"
         if not solver.history.converged and not ran_as_asked:
             state = flow.state
-            raise not_converged(self.network, solver.history, state.residual, abs(state.v), self.warnings, self._hints(flow))
+            raise not_converged(
+                self.network, solver.history, state.residual, abs(state.v), self.warnings, self._hints(flow)
+            )
         return flow, solver
+
+    def quick_flow(self, near: Flow | None) -> BalancedFlow:
+        solver = BalancedSolver(self.network, self.grid, self.held, self.options)
+        state = None
+        if isinstance(near, BalancedFlow) and near.grid.topology.pattern is self.grid.topology.pattern:
+            state = solver.solve_near(near, self.holds_as(near.network))
+        flow = solver.flow(state or solver.solve(), self.ratings)
+        if not solver.history.converged:
+            raise CalculationFailed("not_converged", briefly(solver.history))
+        return flow
+
+    def blank_flow(self) -> BalancedFlow:
+        equations = BalancedSolver(self.network, self.grid, self.held, self.options).equations
+        return BalancedFlow(self.network, self.grid, self.ratings, BalancedState(equations, self.grid.energized + 0j))
 
     def run(self) -> Result:
         self.ratings  # noqa: B018 (part of preparing, so not of the time below)
@@ -37,9 +61,12 @@ class LoadFlow(FlowStudy):
         flow, solver = self.solve()
         flow.powers  # noqa: B018 (the branch flows count as part of solving)
         head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
-        return self.iterated_result(flow, solver.history, flow.state.mismatch.largest_pu, head, {}, list(self.doubts(flow)))
+        return self.iterated_result(
+            flow, solver.history, flow.state.mismatch.largest_pu, head, {}, list(self.doubts(flow))
+        )
 
-    def doubts(self, flow: BalancedFlow) -> Iterator[Notice]:
+    def doubts(self, flow: Flow) -> Iterator[Notice]:
+        assert isinstance(flow, BalancedFlow)
         if flow.state.mismatch.within_tolerance and not is_plausible(self.grid, flow.v):
             detail = (
                 f"A voltage is below {LOWEST_PLAUSIBLE_PU} p.u., or an element has more than 90° across it. This solves"
@@ -61,6 +88,8 @@ class LoadFlow(FlowStudy):
     def _hints(self, flow: BalancedFlow) -> list[str]:
         if flow.held_at_limit is not None and np.any(flow.held_at_limit):
             return ["It converges without enforce_q_limits: within their limits, the generators cannot hold it up."]
-        if any(self.options.get(key, plain) != plain for key, plain in _PLAIN_NEWTON.items()) and self._newton_solves(1):
+        if any(self.options.get(key, plain) != plain for key, plain in _PLAIN_NEWTON.items()) and self._newton_solves(
+            1
+        ):
             return ["There is a solution: newton_raphson finds it with the default start and limit of iterations."]
         return [loading_hint(solvable_share(self._newton_solves))]

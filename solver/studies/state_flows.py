@@ -21,7 +21,9 @@ from solver.studies.flows.tables import FlowTables
 
 class StateFlows(FlowStudy):
     def __init__(self, network: Network, options: Options) -> None:
-        if "behind_impedance" in network["sources"].columns:  # the bus's voltage is known, so what lies behind it is moot
+        if (
+            "behind_impedance" in network["sources"].columns
+        ):  # the bus's voltage is known, so what lies behind it is moot
             network = network._with_columns({"sources": {"behind_impedance": np.zeros(len(network["sources"]))}})
         super().__init__(network, options)
         buses, v = network["buses"], self._bus_voltages
@@ -52,7 +54,9 @@ class StateFlows(FlowStudy):
         grid, layout = self.grid, self.grid.topology
         v = self._bus_voltages[layout.first_bus]
         unknowns = grid.node_type * (v != 0)
-        state = BalancedState(Equations(layout.pattern, grid.y, schedule(self.network, grid), unknowns, 0.0, grid.rounding_pu), v)
+        state = BalancedState(
+            Equations(layout.pattern, grid.y, schedule(self.network, grid), unknowns, 0.0, grid.rounding_pu), v
+        )
         flow = BalancedFlow(self.network, grid, self.ratings, state)
         flow.energized = v != 0
         mismatch_mva = np.zeros(len(layout.bus_node), dtype=complex)

@@ -9,15 +9,15 @@ from solver.elements.injections import power_mva, shunt_admittance, stored_volta
 from solver.elements.star import Sequence
 from solver.grid.balanced import BalancedGrid, SetPoints, reactive_range, schedule
 from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
-from solver.linalg.factor import SingularMatrix
+from solver.linalg.factor import Factor, SingularMatrix
 from solver.linalg.jit import kernel
+from solver.methods.dc import nominal_angles
 from solver.methods.equations import BalancedState, Equations
 from solver.methods.fast_decoupled import FastDecoupled
 from solver.methods.gauss_seidel import GaussSeidel
 from solver.methods.iteration import History, Method, iterate
-from solver.methods.newton import Newton
+from solver.methods.newton import Chord, Newton
 from solver.methods.reactive_limits import enforce_reactive_limits
-from solver.methods.dc import nominal_angles
 from solver.methods.start import estimated_start, flat_start, with_set_points
 from solver.model.network import Network
 from solver.model.table import Array, otherwise
@@ -38,7 +38,10 @@ def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
     for e in range(len(nodes)):
         if nodes.shape[1] == 2:
             first, second = v[nodes[e, 0]], v[nodes[e, 1]]
-            currents[e, 0], currents[e, 1] = y[e, 0, 0] * first + y[e, 0, 1] * second, y[e, 1, 0] * first + y[e, 1, 1] * second
+            currents[e, 0], currents[e, 1] = (
+                y[e, 0, 0] * first + y[e, 0, 1] * second,
+                y[e, 1, 0] * first + y[e, 1, 1] * second,
+            )
         else:
             for i in range(3):
                 currents[e, i] = y[e, i, 0] * v[nodes[e, 0]] + y[e, i, 1] * v[nodes[e, 1]] + y[e, i, 2] * v[nodes[e, 2]]
@@ -66,7 +69,7 @@ def _collapsed(v: Array, unknowns: Array) -> bool:
 def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     """Whether a network could be operating at these voltages."""
     nodes = grid.topology.nodes
-    twisted = (_beyond_right_angle(nodes[name], port.turns, port.linked, v) for name, port in grid.ports.items())
+    twisted = (_beyond_right_angle(nodes[name], port.turns, grid.linked(name), v) for name, port in grid.ports.items())
     return not _collapsed(v, grid.unknowns) and not any(twisted)
 
 
@@ -74,6 +77,9 @@ class BalancedFlow(Flow):
     def __init__(self, network: Network, grid: BalancedGrid, ratings: Ratings, state: BalancedState) -> None:
         super().__init__(network, grid, ratings, state.v)
         self.state = state
+        # For the next flow of a batch: the solution without reactive limits, and the factors that led to it.
+        self.free_v: Array = state.v
+        self.factor: Factor | None = None
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
@@ -122,8 +128,14 @@ class BalancedSolver:
         self.fixed_iterations = options.get("fixed_iterations")
         self.limit = options["max_iterations"] or ITERATION_LIMITS[options["method"]]
         self.history = History(changes_pu=[] if options.get("trace") else None)
+        self._factor: Factor | None = None
         self.equations = Equations(
-            grid.topology.pattern, grid.y, schedule(network, grid), grid.unknowns, float(options["tolerance_pu"]), grid.rounding_pu
+            grid.topology.pattern,
+            grid.y,
+            schedule(network, grid),
+            grid.unknowns,
+            float(options["tolerance_pu"]),
+            grid.rounding_pu,
         )
 
     def _method(self, state: BalancedState) -> Method:
@@ -141,8 +153,12 @@ class BalancedSolver:
         grid, held = self.grid, self.held
         vm, va = (part[grid.topology.first_bus] for part in stored_voltage(self.network["buses"]))
         if self.options["start"] == "stored":
-            return with_set_points(grid, held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, held.va_rad)))
-        v = with_set_points(grid, held, vm, va + np.where(grid.energized, otherwise(held.va_rad - va, 0)[grid.origin], 0))
+            return with_set_points(
+                grid, held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, held.va_rad))
+            )
+        v = with_set_points(
+            grid, held, vm, va + np.where(grid.energized, otherwise(held.va_rad - va, 0)[grid.origin], 0)
+        )
         v[~grid.energized] = 0
         return v if not np.isnan(v).any() and is_plausible(grid, v) else None
 
@@ -163,31 +179,60 @@ class BalancedSolver:
             yield flat_start(self.grid, self.held)
 
     def _iterated(self, state: BalancedState, limit: int | None = None) -> BalancedState:
-        iterate(self._method(state), self.limit if limit is None else limit, self.history, self.fixed_iterations is not None)
+        iterate(
+            self._method(state), self.limit if limit is None else limit, self.history, self.fixed_iterations is not None
+        )
         return state
 
     def solve(self) -> BalancedState:
         """The state reached; `history` says whether it is a solution."""
-        if self.fixed_iterations is not None or self.options["method"] != "newton_raphson" or self.options["start"] != "auto":
+        if (
+            self.fixed_iterations is not None
+            or self.options["method"] != "newton_raphson"
+            or self.options["start"] != "auto"
+        ):
             return self._iterated(BalancedState(self.equations, next(self._starts())), self.fixed_iterations)
         attempts = []
         for v in self._starts():
             left = self.limit - max(self.history.iterations, 0)
-            state = self._iterated(BalancedState(self.equations, v), min(left, max(_ITERATIONS_PER_START, self.limit // 3)))
+            state = self._iterated(
+                BalancedState(self.equations, v), min(left, max(_ITERATIONS_PER_START, self.limit // 3))
+            )
             if self.history.converged and is_plausible(self.grid, state.v):
                 return state
             attempts.append((state, self.history.stop))
             if self.history.iterations >= self.limit:
                 break
-        state, self.history.stop = min(attempts, key=lambda attempt: (attempt[1] != "converged", attempt[0].mismatch.norm))
+        state, self.history.stop = min(
+            attempts, key=lambda attempt: (attempt[1] != "converged", attempt[0].mismatch.norm)
+        )
         return state
+
+    def solve_near(self, near: BalancedFlow, same_set_points: bool) -> BalancedState | None:
+        """From a solution on the same pattern. None where that does not lead straight to a plausible one."""
+        if self.options["method"] != "newton_raphson":
+            return None
+        grid, v = self.grid, near.free_v
+        if near.grid is not grid:
+            if (grid.energized > near.energized).any():
+                return None
+            v = v * grid.energized
+        if not same_set_points:
+            v = with_set_points(grid, self.held, abs(v), np.angle(v))
+        chord = Chord(BalancedState(self.equations, v), near.factor if near.grid is grid else None)
+        iterate(chord, min(self.limit, _ITERATIONS_PER_START), self.history)
+        if self.history.converged and is_plausible(grid, chord.state.v):
+            self._factor = chord.factor
+            return chord.state
+        self.history = History()
+        return None
 
     def flow(self, state: BalancedState, ratings: Ratings) -> BalancedFlow:
         """From the state of `solve`, with reactive limits enforced if the options ask for it."""
-        held_at_limit = None
+        held_at_limit, free_v = None, state.v
         if self.options["enforce_q_limits"]:
             limits = reactive_range(self.network, self.grid)
             state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, limits, self._iterated)
         flow = BalancedFlow(self.network, self.grid, ratings, state)
-        flow.held_at_limit = held_at_limit
+        flow.held_at_limit, flow.free_v, flow.factor = held_at_limit, free_v, self._factor
         return flow

@@ -41,13 +41,18 @@ def trace_table(network: Network, history: History) -> ResultTable:
 
 def _odd_impedances(network: Network) -> Iterator[Notice]:
     circuits = stars(network, Sequence.POSITIVE)
-    sizes = {name: np.where(star.closed.all(axis=1) & ~star.joined, abs(star.z).sum(axis=1), np.nan) for name, star in circuits.items()}
+    sizes = {
+        name: np.where(star.closed.all(axis=1) & ~star.joined, abs(star.z).sum(axis=1), np.nan)
+        for name, star in circuits.items()
+    }
     if not np.isfinite(every := np.concatenate([[], *sizes.values()])).any():
         return
     median = np.nanmedian(every)
     for name, size in sizes.items():
         for words, odd in (("large", size > median * _OUT_OF_SCALE / 10), ("small", size < median / _OUT_OF_SCALE)):
-            yield from network[name].warnings(odd, "", "impedance_out_of_scale", f"its impedance is very {words} beside the others.")
+            yield from network[name].warnings(
+                odd, "", "impedance_out_of_scale", f"its impedance is very {words} beside the others."
+            )
 
 
 def solvable_share(solves: Callable[[float], bool]) -> float:
@@ -85,7 +90,9 @@ def not_converged(
         "iterations": history.iterations,
         "worst_buses": as_rows(buses),
         "mismatch_history_pu": [plain(mismatch.largest_pu) for mismatch in history.mismatches[-_HISTORY_KEPT:]],
-        "suspects": [each.to_document() for each in in_network([*network.warnings, *suspects, *_odd_impedances(network)])],
+        "suspects": [
+            each.to_document() for each in in_network([*network.warnings, *suspects, *_odd_impedances(network)])
+        ],
         "hints": hints,
     }
     where = f" The mismatch is largest at bus {ids[0]!r}." if ids else ""

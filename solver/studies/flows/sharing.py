@@ -57,7 +57,9 @@ def sharing(network: Network) -> Sharing:
     def on_node(values: Array) -> Array:
         return summed(node, np.where(in_charge, values, 0.0), size)[node]
 
-    low, high = (otherwise(generators[f"q_{end}_mvar"] / network.base_mva, s * np.inf) for end, s in (("min", -1), ("max", 1)))
+    low, high = (
+        otherwise(generators[f"q_{end}_mvar"] / network.base_mva, s * np.inf) for end, s in (("min", -1), ("max", 1))
+    )
     count, span = on_node(np.ones(len(node))), on_node(high - low)
     by_range = in_charge & np.isfinite(span)
     q_share = np.where(by_range, np.where(span > 0, (high - low) / span, 1 / count), in_charge)

@@ -82,6 +82,10 @@ class Flow(ABC):
         v = self.v[self.grid.node[name]]
         return np.where(v == 0, 0, self.injection(name) / v).conj()
 
+    def fault_currents(self) -> Array:
+        """By bus: what flows into faults."""
+        return np.zeros((len(self.network["buses"]), *self.v.shape[1:]), dtype=complex)
+
     def total(self, values: Array) -> Array:
         """Over the phases."""
         return values.sum(axis=-1) if self.v.ndim > 1 else values
@@ -94,7 +98,7 @@ class Flow(ABC):
         currents, topology = self.through_elements(), self.grid.topology
         currents.pop("sources", None)
         if topology.joined:
-            surplus = np.zeros((len(topology.bus_node), *self.v.shape[1:]), dtype=complex)
+            surplus = -self.fault_currents()
             for name in (name for name in ONE_BUS_TABLES if len(self.network[name])):
                 add_at(surplus, self.network[name]["bus"], self.injected_current(name))
             for name, current in currents.items():

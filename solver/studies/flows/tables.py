@@ -107,7 +107,11 @@ class FlowTables:
 
     def _buses(self) -> dict[str, Array]:
         net_mva = self._summed_by_bus(*PRODUCERS) - self._summed_by_bus("loads", "motors")
-        return {"energized": self.flow.bus_energized, **self.flow.bus_columns(), **self._power("p_mw", "q_mvar", net_mva)}
+        return {
+            "energized": self.flow.bus_energized,
+            **self.flow.bus_columns(),
+            **self._power("p_mw", "q_mvar", net_mva),
+        }
 
     def _one_bus(self, name: str) -> dict[str, Array]:
         columns = self._power("p_mw", "q_mvar", self._exchange_mva[name])
@@ -127,7 +131,10 @@ class FlowTables:
 
     def _links(self, name: str) -> dict[str, Array]:
         flow, columns = self.flow, {}
-        power_mva, ka_per_pu = flow.powers[name] * flow.mva_per_pu, base_ka(self.network)[terminal_buses(self.network, name)]
+        power_mva, ka_per_pu = (
+            flow.powers[name] * flow.mva_per_pu,
+            base_ka(self.network)[terminal_buses(self.network, name)],
+        )
         for index, side in enumerate(SIDES[name]):
             columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", power_mva[:, index])
             current, scale = flow.currents[name][:, index], ka_per_pu[:, index]
@@ -154,5 +161,7 @@ class FlowTables:
         group = np.array([position[label] for label in labels])
         table: ResultTable = {"id": [f"{label:.12g}" if key == "vn_kv" else label for label in position]}
         for what, by_bus in (self._by_bus | {"loss": self._loss_by_bus}).items():
-            table |= self._power(f"p_{what}_mw", f"q_{what}_mvar", summed(group, by_bus[rows], len(position)), by_phase=False)
+            table |= self._power(
+                f"p_{what}_mw", f"q_{what}_mvar", summed(group, by_bus[rows], len(position)), by_phase=False
+            )
         return table

@@ -1,0 +1,123 @@
+"""Where zero-sequence current can flow, and whether the data for it is there."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.elements.injections import shunt_admittance
+from solver.elements.line import line_ohms
+from solver.elements.star import Ports, Sequence
+from solver.errors import Notice
+from solver.grid.balanced import balanced_grid
+from solver.grid.sequence import tied_to_earth
+from solver.grid.topology import Topology, anywhere_in, flow_ports, stars, topology
+from solver.model.network import Network, per_grid
+from solver.model.table import Array
+
+_TRANSFORMERS = ("transformers", "transformers3w")
+
+
+@dataclass(frozen=True)
+class Earthing:
+    """The zero-sequence network of a flow, by node."""
+
+    ports: dict[str, Ports]
+    section: Array  # a label shared by the nodes between which zero-sequence current can pass
+    tied: Array  # something here leads to earth
+    by_neutral: Array  # its section is earthed through a source, a neutral or a shunt, not just by capacitance
+
+
+def earthed_generators(network: Network) -> Array:
+    """A slack generator without machine data is as good as a source."""
+    generators = network["generators"]
+    return generators.given("x0_pu") | (generators["slack"] & ~generators.given("xdss_pu"))
+
+
+@per_grid
+def earthing(network: Network) -> Earthing:
+    grid, ports = balanced_grid(network), flow_ports(network, Sequence.ZERO)
+    layout, solid = grid.topology, np.zeros(grid.topology.size)
+    solid[layout.source_node[grid.in_service["sources"]]] = 1
+    solid[grid.node["generators"][grid.in_service["generators"] & earthed_generators(network)]] = 1
+    solid[grid.node["shunts"][grid.in_service["shunts"] & (shunt_admittance(network, Sequence.ZERO) != 0)]] = 1
+    section = layout.islands(layout.connections(ports)[0])
+    neutrals = tied_to_earth(layout, {name: ports[name] for name in _TRANSFORMERS if name in ports}, solid)
+    return Earthing(ports, section, tied_to_earth(layout, ports, solid), anywhere_in(section, neutrals))
+
+
+def _lacking_impedance(network: Network) -> dict[str, Array]:
+    circuits = stars(network, Sequence.POSITIVE)
+    keys = {"lines": ("x0_ohm", "x0_ohm_per_km", "x_ohm_abc"), "branches": ("x0_pu",)}
+    return {
+        name: ~network[name].given(*keys[name]) & circuits[name].closed.any(axis=1) & ~circuits[name].joined
+        for name in keys
+        if name in circuits
+    }
+
+
+def _lacking_capacitance(network: Network) -> Array:
+    lines = network["lines"]
+    unknown = ~lines.given("b0_us", "b0_us_per_km", "c0_nf_per_km", "x_ohm_abc")
+    return unknown & (line_ohms(network, Sequence.POSITIVE)[1].imag != 0)
+
+
+def _on_a_path(layout: Topology, link_count: Array, ends: Array) -> Array:
+    """The nodes left when every spur that leads to none of `ends` has been cut back."""
+    pattern, kept = layout.pattern, np.ones(layout.size, dtype=bool)
+    edges = (link_count > 0) & (pattern.rows != pattern.columns)
+    degree = np.bincount(pattern.rows[edges], minlength=layout.size)
+    leaves = ((degree <= 1) & ~ends).nonzero()[0].tolist()
+    while leaves:
+        kept[leaf := leaves.pop()] = False
+        row = slice(pattern.starts[leaf], pattern.starts[leaf + 1])
+        for neighbour in pattern.columns[row][edges[row]].tolist():
+            degree[neighbour] -= 1
+            if degree[neighbour] == 1 and kept[neighbour] and not ends[neighbour]:
+                leaves.append(neighbour)
+    return kept
+
+
+def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array, driven: Array) -> Iterator[Notice]:
+    """The data lacking between the nodes that are `driven` with zero-sequence current and those `tied` to earth."""
+    layout, circuits = topology(network), stars(network, Sequence.POSITIVE)
+    link_count = layout.connections(ports)[0]
+    section, maybe_tied = layout.islands(link_count), tied.copy()
+    reached = anywhere_in(section, driven)
+    for name in (name for name in _TRANSFORMERS if name in circuits):
+        ends = circuits[name].closed & ~network[name].given("vector_group")[:, None]
+        maybe_tied[layout.nodes[name][ends]] = True
+        words = "vector_group is required, as zero-sequence current could reach it."
+        yield from network[name].faults(
+            (ends & reached[layout.nodes[name]]).any(axis=1), "vector_group", "missing_field", words
+        )
+    lacking = _lacking_impedance(network)
+    if not any(rows.any() for rows in lacking.values()):
+        return
+    if "lines" in lacking:
+        charged = (lacking["lines"] & _lacking_capacitance(network))[:, None] & circuits["lines"].closed
+        maybe_tied[layout.nodes["lines"][charged]] = True
+    carrying = reached & anywhere_in(section, maybe_tied) & _on_a_path(layout, link_count, maybe_tied | driven)
+    for name, rows in lacking.items():
+        table, closed = network[name], circuits[name].closed
+        rows = (
+            rows
+            & (carrying[layout.nodes[name]] | ~closed).all(axis=1)
+            & (closed.all(axis=1) | circuits[name].y_end.any(axis=1))
+        )
+        per_km = table.given("x_ohm_per_km")
+        for unit, mask in (
+            (("pu", rows),) if name == "branches" else (("ohm", rows & ~per_km), ("ohm_per_km", rows & per_km))
+        ):
+            words = f"r0_{unit} and x0_{unit} are required, as zero-sequence current could reach it."
+            yield from table.faults(mask, f"x0_{unit}", "missing_field", words)
+
+
+def capacitance_warnings(network: Network, reached: Array) -> Iterator[Notice]:
+    """For the lines at the nodes that zero-sequence voltage has `reached`."""
+    if len(lines := network["lines"]):
+        at_hand = (reached[topology(network).nodes["lines"]] & stars(network, Sequence.POSITIVE)["lines"].closed).any(
+            axis=1
+        )
+        words = "it has a capacitance but no b0_us or c0_nf_per_km, so its capacitance to earth is taken as 0."
+        yield from lines.warnings(at_hand & _lacking_capacitance(network), "", "earth_capacitance_missing", words)

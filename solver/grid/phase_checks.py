@@ -1,0 +1,131 @@
+"""What can be known to be wrong with a network before its unbalanced flow runs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.elements.common import in_service
+from solver.elements.injections import SCHEDULED, power_mva_abc
+from solver.elements.line import is_broken
+from solver.errors import Notice
+from solver.grid.balanced import balanced_grid
+from solver.grid.conductors import supplied_phases
+from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
+from solver.grid.phases import Fault, consumers, has_no_neutral
+from solver.grid.topology import anywhere_in
+from solver.model.network import Network, per_grid
+from solver.model.table import Array
+
+_BY_PHASE = ("loads", "generators")
+
+
+def _live(network: Network, name: str) -> Array:
+    grid = balanced_grid(network)
+    return grid.in_service[name] & grid.energized[grid.node[name]]
+
+
+def _is_uneven(network: Network, name: str) -> Array:
+    power = power_mva_abc(network, name)
+    spread = np.maximum(abs(power[:, 0] - power[:, 1]), abs(power[:, 1] - power[:, 2]))
+    return (spread > 1e-9 * abs(power[:, 0])) & _live(network, name)
+
+
+def _uneven_places(network: Network) -> Array:
+    """By node: an uneven line or supply, which drives zero-sequence current by itself."""
+    grid, lines = balanced_grid(network), network["lines"]
+    places = np.zeros(grid.topology.size, dtype=bool)
+    if len(lines):
+        places[
+            grid.topology.nodes["lines"][(lines.given("x_ohm_abc") | is_broken(lines)) & in_service(network, "lines")]
+        ] = True
+    places[
+        grid.topology.source_node[network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")]
+    ] = True
+    return places & grid.energized
+
+
+def _zero_sequence_notices(network: Network, faults: tuple[Fault, ...]) -> tuple[list[Notice], list[Notice]]:
+    """Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one."""
+    found, legs, driven = earthing(network), consumers(network), _uneven_places(network)
+    driven[legs.node[~legs.delta & legs.shares.any(axis=1) & legs.connected.any(axis=1)]] = True
+    earth_faults = [fault.node for fault in faults if fault.paths.sum() > 0.5]
+    tied = found.tied.copy()
+    driven[earth_faults] = True
+    if len(set(earth_faults)) > 1:  # one fault's current can return through another
+        tied[earth_faults] = True
+    refused = list(zero_sequence_faults(network, found.ports, tied, driven))
+    return refused, list(capacitance_warnings(network, anywhere_in(found.section, driven)))
+
+
+@per_grid
+def _sound_zero_sequence_notices(network: Network) -> tuple[list[Notice], list[Notice]]:
+    return _zero_sequence_notices(network, ())
+
+
+@per_grid
+def _floating_by_phase(network: Network) -> dict[str, Array]:
+    """The wye rows given by phase in a section without earth."""
+    rows = {name: has_no_neutral(network, name) & network[name].given("p_mw_abc", "q_mvar_abc") for name in _BY_PHASE}
+    return {name: mask for name, mask in rows.items() if mask.any()}
+
+
+def _anything_uneven(network: Network, faults: tuple[Fault, ...]) -> bool:
+    uneven_fault = any(np.ptp(fault.paths.diagonal()) > 0 for fault in faults)
+    return uneven_fault or _uneven_places(network).any() or any(_is_uneven(network, name).any() for name in _BY_PHASE)
+
+
+def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
+    """These depend on the loads' values too."""
+    lacking = (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[0]
+    if lacking and _anything_uneven(network, faults):
+        yield from lacking
+        return  # without that data it is not known what is earthed
+    words = (
+        "it is in wye and its phases differ, but nothing earths its section, so its return current has no path."
+        " Connect it in delta, or earth a neutral."
+    )
+    for name, rows in _floating_by_phase(network).items():
+        yield from network[name].faults(rows & _is_uneven(network, name), "connection", "no_return_path", words)
+    yield from _generator_faults(network)
+
+
+@per_grid
+def _generator_faults(network: Network) -> list[Notice]:
+    grid = balanced_grid(network)
+    lacks_a_phase = ~supplied_phases(network)[0].all(axis=1)[grid.node["generators"]]
+    words = "it holds a voltage, which takes all three phases at its bus."
+    return list(
+        network["generators"].faults(
+            grid.holding & _live(network, "generators") & lacks_a_phase, "bus", "phase_missing", words
+        )
+    )
+
+
+def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
+    if _anything_uneven(network, faults):
+        yield from (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[1]
+    legs, first = consumers(network), 0
+    for name in (name for name in SCHEDULED if len(network[name])):
+        table, rows, live = network[name], slice(first, first + len(network[name])), _live(network, name)
+        first = rows.stop
+        if not legs.connected[rows].all() or legs.back_fed[rows].any():
+            drawing = (power_mva_abc(network, name) != 0) & live[:, None]
+            words = "some of its power is on a phase that its bus does not have, and is not served."
+            yield from table.warnings((drawing & ~legs.connected[rows]).any(axis=1), "", "phase_missing", words)
+            words = "an open conductor cuts off one of its phases, on which it acts as an impedance."
+            yield from table.warnings((drawing & legs.back_fed[rows]).any(axis=1), "", "phase_open", words)
+        if name in _BY_PHASE:
+            yield from _neutral_warnings(network, name)
+
+
+@per_grid
+def _neutral_warnings(network: Network, name: str) -> list[Notice]:
+    grid, table, floats = balanced_grid(network), network[name], has_no_neutral(network, name)
+    live = _live(network, name) & (~grid.holding if name == "generators" else True)
+    weak = (table["connection"] == "wye") & ~floats & ~earthing(network).by_neutral[grid.node[name]]
+    no_path = "no neutral earths its section, so its star point floats and it acts as a delta of the same power."
+    weak_path = "it is in wye, but its return current has no path except through the lines' capacitance."
+    return [
+        *table.warnings(floats & live, "connection", "no_return_path", no_path),
+        *table.warnings(weak & live, "connection", "weak_return_path", weak_path),
+    ]

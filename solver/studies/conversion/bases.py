@@ -1,0 +1,68 @@
+"""The bases of a per-unit conversion."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.elements.common import terminal_buses
+from solver.elements.star import Ports, Sequence, Star
+from solver.errors import Notice
+from solver.grid.topology import stars, topology
+from solver.linalg.pattern import spread
+from solver.model.format import SIDES
+from solver.model.network import Network
+from solver.model.table import Array
+
+
+@dataclass(frozen=True)
+class Bases:
+    network: Network
+    mva: float
+    scale: Array  # by bus: its base voltage over its nominal one
+    referred_kv: Array  # by bus: its nominal voltage as seen from the reference bus; NaN on another island
+
+    @property
+    def power_scale(self) -> float:
+        """What a per-unit impedance is multiplied by for the new base power."""
+        return self.mva / self.network.base_mva
+
+    def turns(self, name: str, star: Star) -> Array:
+        return star.turns / self.scale[terminal_buses(self.network, name)]
+
+
+def _rated_ports(network: Network) -> dict[str, Ports]:
+    """Every element as its rated ratio alone, whether in service or not. A per-unit branch's ratio is a tap."""
+    ports = {}
+    for name, star in stars(network, Sequence.POSITIVE).items():
+        turns = abs(star.turns) if name == "lines" else np.ones(star.turns.shape)
+        if name.startswith("transformers"):
+            turns = (
+                network[name].stacked("vn_{}_kv", SIDES[name])
+                / network["buses"]["vn_kv"][terminal_buses(network, name)]
+            )
+        every = np.ones(turns.shape, dtype=bool)
+        ports[name] = Ports(np.empty(0), turns, every, every)
+    return ports
+
+
+def carried_scale(network: Network, reference_bus: int) -> tuple[Array, Array]:
+    """By bus: the voltage that the rated ratios carry there, over its nominal one; and whether from the reference.
+
+    Each other island starts from its first bus.
+    """
+    layout = topology(network)
+    link_count, ratio = layout.connections(_rated_ports(network))
+    nodes = layout.bus_node[np.append(reference_bus, np.arange(len(layout.bus_node)))]
+    roots = nodes[np.unique(layout.islands(link_count)[nodes], return_index=True)[1]]
+    origin, product = spread(layout.pattern, link_count, ratio, roots)
+    return product.real[layout.bus_node], origin[layout.bus_node] == nodes[0]
+
+
+def ratio_loop_warnings(network: Network, scale: Array) -> Iterator[Notice]:
+    for name, port in _rated_ports(network).items():
+        inner = scale[terminal_buses(network, name)] / port.turns
+        off_percent = 100 * abs(inner / inner[:, :1] - 1).max(axis=1)
+        for row in (off_percent > 1e-7).nonzero()[0][:10].tolist():
+            words = f"it closes a loop whose rated ratios disagree by {off_percent[row]:.3g} %, which stays in its ratio_pu."
+            yield network[name].notice(row, "", "ratio_loop", words)

@@ -1,0 +1,227 @@
+"""Solves the unbalanced flow of a network, and holds its state."""
+
+from collections.abc import Iterator
+from functools import cached_property, reduce
+
+import numpy as np
+
+from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, in_phases
+from solver.elements.injections import SCHEDULED, power_mva, power_mva_abc, source_voltage_abc
+from solver.grid.balanced import PV, SetPoints
+from solver.grid.conductors import phase_blocks, supplied_phases
+from solver.grid.phases import PhaseGrid, consumers, shunt_sequences
+from solver.linalg.jit import kernel
+from solver.linalg.pattern import add_at, summed
+from solver.methods.iteration import History, iterate
+from solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
+from solver.methods.phase_methods import CurrentInjection, PhaseNewton
+from solver.methods.start import flat_start
+from solver.model.network import Network
+from solver.model.options import LOAD_FLOW
+from solver.model.table import Array
+from solver.model.values import with_defaults
+from solver.studies.base import Options
+from solver.studies.flows.balanced import BalancedSolver
+from solver.studies.flows.sharing import sharing
+from solver.studies.flows.state import Breach, Flow, Ratings, breaches, largest
+
+ITERATION_LIMIT = 100
+
+
+def phase_voltage_columns(network: Network, v: Array) -> dict[str, Array]:
+    """From the buses' voltages."""
+    kv, vm = network["buses"]["vn_kv"][:, None] / SQRT3, abs(v)
+    return {
+        "vm_pu_abc": vm,
+        "vm_kv_abc": vm * kv,
+        "va_deg_abc": _angle_deg(v),
+        "vll_kv_abc": abs(v - np.roll(v, -1, axis=1)) * kv,
+    }
+
+
+def _angle_deg(v: Array) -> Array:
+    """0 for what is only rounding noise."""
+    return np.angle(v, deg=True) * (abs(v) > 1e-12)
+
+
+@kernel
+def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
+    currents = np.empty((nodes.shape[0], nodes.shape[1], 3), np.complex128)
+    for e in range(len(nodes)):
+        for i in range(nodes.shape[1]):
+            a = b = c = 0j
+            for j in range(nodes.shape[1]):
+                x0, x1, x2 = v[nodes[e, j], 0], v[nodes[e, j], 1], v[nodes[e, j], 2]
+                a += y[e, i, j, 0, 0] * x0 + y[e, i, j, 0, 1] * x1 + y[e, i, j, 0, 2] * x2
+                b += y[e, i, j, 1, 0] * x0 + y[e, i, j, 1, 1] * x1 + y[e, i, j, 1, 2] * x2
+                c += y[e, i, j, 2, 0] * x0 + y[e, i, j, 2, 1] * x1 + y[e, i, j, 2, 2] * x2
+            currents[e, i, 0], currents[e, i, 1], currents[e, i, 2] = a, b, c
+    return currents
+
+
+def _source_sequences(network: Network) -> Array:
+    return source_voltage_abc(network) @ TO_SEQUENCES.T
+
+
+def _scheduled_by_holders(network: Network, grid: PhaseGrid) -> Array:
+    """By node: the active power of the generators that hold its voltage."""
+    p_pu = power_mva(network, "generators").real * grid.balanced.holding / network.base_mva
+    return summed(grid.balanced.node["generators"], p_pu, grid.balanced.topology.size)
+
+
+def leg_powers(network: Network) -> Array:
+    powers = [power_mva_abc(network, name) for name in SCHEDULED if len(network[name])]
+    return powers[0] if len(powers) == 1 else np.concatenate([np.empty((0, 3), complex), *powers])
+
+
+def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, options: Options) -> PhaseEquations:
+    balanced, legs, sources, generators = (
+        grid.balanced,
+        consumers(network),
+        grid.machines["sources"],
+        grid.machines["generators"],
+    )
+    fixed_v = np.outer(np.nan_to_num(held.vm_pu * np.exp(1j * held.va_rad))[grid.fixed_nodes], TO_PHASES[:, 1])
+    uneven = (network["sources"].given("vm_kv_abc", "va_deg_abc") & balanced.in_service["sources"]).nonzero()[0]
+    e = _source_sequences(network)[uneven]
+    fixed_v[np.searchsorted(grid.fixed_nodes, sources.node[uneven])] = e @ TO_PHASES.T
+    pv = (balanced.unknowns == PV).nonzero()[0]
+    conductance = summed(generators.node, generators.y.real, balanced.topology.size)[pv]
+    return PhaseEquations(
+        grid,
+        legs,
+        leg_powers(network),
+        np.where(legs.back_fed, 1.0, float(options["const_z_below_pu"])),
+        sources.node[uneven],
+        (sources.y[uneven] * e) @ TO_PHASES.T,
+        fixed_v,
+        VoltageControl(pv, held.vm_pu[pv], _scheduled_by_holders(network, grid)[pv], in_phases(conductance + 0j)),
+        float(options["tolerance_pu"]),
+    )
+
+
+def solve_phases(
+    network: Network,
+    equations: PhaseEquations,
+    held: SetPoints,
+    limit: int,
+    history: History,
+    near: Array | None = None,
+) -> tuple[PhaseState, str]:
+    """The state reached, and the method that got there. `near` is a solution to start from."""
+    balanced, has_pv = equations.grid.balanced, len(equations.control.node) > 0
+    # An open conductor leaves voltages that only the loads decide, and those are not in the factored matrix.
+    if not has_pv and "open_phases" not in network["lines"].columns:
+        state = PhaseState(equations, np.outer(flat_start(balanced, held), TO_PHASES[:, 1]) if near is None else near)
+        iterate(CurrentInjection(state), limit, history)
+        if history.converged or history.iterations >= limit:
+            return state, "current_injection"
+    start = np.zeros((balanced.topology.size, 3), dtype=complex)
+    if has_pv:
+        start = np.outer(
+            BalancedSolver(network, balanced, held, with_defaults(LOAD_FLOW, {})).solve().v, TO_PHASES[:, 1]
+        )
+    state = PhaseState(equations, start)
+    iterate(PhaseNewton(state), min(limit - max(history.iterations, 0), max(30, limit // 3)), history)
+    return state, "newton_raphson"
+
+
+class UnbalancedFlow(Flow):
+    def __init__(self, network: Network, ratings: Ratings, state: PhaseState, max_unbalance_percent: float) -> None:
+        self.state, self.phases, self._max_unbalance_percent = state, state.equations.grid, max_unbalance_percent
+        self._exists, self._fed = supplied_phases(network)
+        super().__init__(network, self.phases.balanced, ratings, state.v * self._exists)
+
+    def through_elements(self) -> dict[str, Array]:
+        nodes = self.grid.topology.nodes
+        return {name: _terminal_currents(y, nodes[name], self.v) for name, y in phase_blocks(self.network).items()}
+
+    @cached_property
+    def sequence_voltages(self) -> Array:
+        return self.v @ TO_SEQUENCES.T
+
+    @cached_property
+    def _machine_currents(self) -> dict[str, Array]:
+        """By sequence. The zero and negative follow from the impedances, the positive from each one's share of the power."""
+        network, machines, v = self.network, self.phases.machines, self.sequence_voltages
+        surplus, holders = self.state.surplus @ TO_SEQUENCES.T, np.zeros(v.shape)
+        for machine in machines.values():
+            add_at(holders, machine.node, machine.ideal.astype(float))
+        behind = {"sources": _source_sequences(network), "generators": 0}
+        currents, on_node = {}, v[:, 1] * surplus[:, 1].conj()
+        for name, (node, y, ideal) in machines.items():
+            currents[name] = np.where(ideal, surplus[node] / holders[node], 0) - y * (v[node] - behind[name])
+            currents[name][:, 1] = 0
+            add_at(on_node, node, (v[node] * currents[name].conj()).sum(axis=1))
+        shares, unscheduled = sharing(network), on_node - _scheduled_by_holders(network, self.phases)
+        own = power_mva(network, "generators").real / network.base_mva
+        powers = {"sources": shares.of_sources(unscheduled), "generators": own + shares.of_generators(unscheduled)}
+        for name, taking_part in (("sources", self.grid.in_service["sources"]), ("generators", self.grid.holding)):
+            at = v[machines[name].node]
+            positive = (powers[name] - (at * currents[name].conj()).sum(axis=1)) / at[:, 1]
+            currents[name][:, 1] = np.where(taking_part & (at[:, 1] != 0), positive.conj(), 0)
+        return currents
+
+    def injected_current(self, name: str) -> Array:
+        node = self.grid.node[name]
+        if name == "shunts":
+            return -(shunt_sequences(self.network) * self.sequence_voltages[node]) @ TO_PHASES.T
+        if name == "sources":
+            return self._machine_currents[name] @ TO_PHASES.T
+        first = sum(len(self.network[earlier]) for earlier in list(SCHEDULED)[: list(SCHEDULED).index(name)])
+        currents = self.state.consumer_currents[first : first + len(node)]
+        return currents + self._machine_currents[name] @ TO_PHASES.T if name == "generators" else currents
+
+    def injection(self, name: str) -> Array:
+        return self.v[self.grid.node[name]] * self.injected_current(name).conj()
+
+    def currents_into_faults(self) -> Array:
+        v, surplus = self.v, self.state.surplus
+        currents = [
+            -f.paths @ surplus[f.node] if np.isinf(f.y) else f.y * f.paths @ v[f.node] for f in self.phases.faults
+        ]
+        return np.array(currents, dtype=complex).reshape(-1, 3)
+
+    def fault_currents(self) -> Array:
+        by_bus = super().fault_currents()
+        add_at(by_bus, np.array([fault.bus for fault in self.phases.faults], dtype=int), self.currents_into_faults())
+        return by_bus
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        phases = np.where(self._exists, abs(self.v), np.nan).T
+        return reduce(np.fmin, phases)[self.grid.topology.bus_node], reduce(np.fmax, phases)[
+            self.grid.topology.bus_node
+        ]
+
+    @cached_property
+    def unbalance_percent(self) -> Array:
+        """By bus; NaN where it lacks a phase."""
+        v = self.sequence_voltages
+        whole = self._exists[:, 0] & self._exists[:, 1] & self._exists[:, 2]
+        return np.where(whole, 100 * abs(v[:, 2]) / abs(v[:, 1]), np.nan)[self.grid.topology.bus_node]
+
+    def figures(self) -> dict[str, float]:
+        return super().figures() | {"max_unbalance_percent": largest(self.unbalance_percent)}
+
+    def breaches(self) -> Iterator[Breach]:
+        yield from super().breaches()
+        yield from breaches(
+            "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self._max_unbalance_percent, upper=True
+        )
+
+    def bus_columns(self) -> dict[str, Array]:
+        node = self.grid.topology.bus_node
+        zero, positive, negative = self.sequence_voltages[node].T
+        return {
+            "energized_abc": self._fed[node] | (abs(self.v[node]) > 0.01),
+            **phase_voltage_columns(self.network, self.v[node]),
+            "vm_pu": abs(positive),
+            "vm_kv": abs(positive) * self.network["buses"]["vn_kv"],
+            "va_deg": _angle_deg(positive),
+            "vm_negative_pu": abs(negative),
+            "va_negative_deg": _angle_deg(negative),
+            "vm_zero_pu": abs(zero),
+            "va_zero_deg": _angle_deg(zero),
+            "unbalance_percent": self.unbalance_percent,
+        }
