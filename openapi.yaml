@@ -1560,7 +1560,7 @@ components:
           type:
           - integer
           - 'null'
-          description: Outages that fail, lose load or bring a new violation.
+          description: Outages that fail, cut off a bus or bring a new violation.
         p_loss_mw:
           type:
           - number
@@ -4463,6 +4463,11 @@ components:
           - string
           - 'null'
           description: Why there is no solution.
+        warning:
+          type:
+          - string
+          - 'null'
+          description: Why the solution is doubtful.
         deenergized_buses:
           type:
           - array
@@ -6141,6 +6146,11 @@ components:
           - string
           - 'null'
           description: Why there is no solution.
+        warning:
+          type:
+          - string
+          - 'null'
+          description: Why the solution is doubtful.
         p_loss_mw:
           type:
           - number

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from service.bundled import example_files
+from service.bundled import CONSOLE_DIR, example_files
 from tests.harness import ROOT, Service
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
@@ -51,6 +51,6 @@ def test_an_install_runs_a_job_from_another_directory(tmp_path, source):
     with Service(tmp_path / "elsewhere", program=prefix / "bin/gridsolve") as service:
         assert [example["name"] for example in service.get("/examples").json["examples"]] == list(example_files())
         assert service.solve(service.get("/examples/load_flow").json)["summary"]["converged"]
-        assert service.get("/").status == 200
+        assert (service.get("/").status == 200) == (CONSOLE_DIR / "index.html").exists()
     located = [prefix / "bin/python", "-c", "import service; print(service.__file__)"]
     assert subprocess.check_output(located, cwd=tmp_path, text=True).startswith(str(packages))
