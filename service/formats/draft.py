@@ -53,13 +53,13 @@ class Draft:
         """Note a fault and go on, so that the client learns of them all at once."""
         self._faults.append(Notice("", code, detail))
 
-    @property
-    def has_faults(self) -> bool:
-        return bool(self._faults)
-
-    def finish(self) -> tuple[dict[str, Any], list[Notice]]:
+    def stop_at_faults(self) -> None:
+        """For where the faults so far would only cause more."""
         if self._faults:
             raise InvalidInput(self._faults)
+
+    def finish(self) -> tuple[dict[str, Any], list[Notice]]:
+        self.stop_at_faults()
         return self.document, self._warnings + [
             Notice("", code, f"There are {count - _WARNINGS_PER_CODE} more warnings of this kind.")
             for code, count in self._warning_counts.items()

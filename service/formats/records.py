@@ -58,7 +58,7 @@ class Record:
 
     def bus(self, field: str, draft: Draft) -> str:
         if (bus := str(self.whole(field))) not in draft.bus_kv:
-            raise self.fault(f"{field} is {bus}, and no valid bus has that number", "unknown_reference")
+            raise self.fault(f"{field} is {bus}, and no bus has that number", "unknown_reference")
         return bus
 
     def flag(self, field: str, default: bool | None = None) -> bool:

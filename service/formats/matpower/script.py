@@ -19,7 +19,7 @@ _VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch")
 def read_script(text: str) -> dict[str, Any]:
     """The fields of the case that a `.m` file defines. One that is not needed and not understood is None."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    script = _Script(Workspace(cells_left=1e6 + 5 * len(text)))
+    script = _Script(Workspace(cells_left=1e6 + len(text) / 2))
     try:
         with np.errstate(all="ignore"):
             for tokens in statements(text):
@@ -81,7 +81,9 @@ class _Script:
 
     def _holds(self, tokens: Tokens) -> bool:
         condition = self._value(tokens)
-        return bool(condition.size and condition.all())
+        if condition.size != 1:
+            raise tokens.fault("a condition must be one value")
+        return bool(condition.item())
 
     def _next_branch(self, tokens: Tokens) -> None:
         has_condition = tokens.take() == "elseif"
@@ -151,7 +153,7 @@ class _Script:
     def _with_part_replaced(self, name: str, tokens: Tokens) -> Matrix:
         evaluator = Evaluator(tokens, self._workspace)
         matrix = evaluator.variable(name)
-        evaluator.spend(matrix.size / 100)  # a plain copy is cheap
+        evaluator.spend(matrix.size / 1000)  # a plain copy is cheap
         rows, columns = evaluator.subscripts(matrix.shape, spare_rows=1)
         tokens.expect("=")
         value = self._value(tokens)

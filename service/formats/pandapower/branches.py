@@ -11,8 +11,8 @@ _UNRATED_KA = 9999  # converted cases have 99999 for "no limit"
 
 
 def _max_i_ka(record: Record, field: str) -> float | None:
-    current_ka = positive(record.optional(field))
-    return current_ka * record.positive("df", 1) if current_ka and current_ka < _UNRATED_KA else None
+    current_ka, derating = positive(record.optional(field)), record.number("df", 1)
+    return positive(current_ka * derating) if current_ka and current_ka < _UNRATED_KA else None
 
 
 def _per_km(line: Record, conversion: Conversion) -> Row:

@@ -138,11 +138,6 @@ def add_motor(motor: Record, conversion: Conversion) -> None:
     )
 
 
-def _add_admittance(record: Record, p_mw: float, q_mvar: float, conversion: Conversion) -> None:
-    """pandapower's shunts are not in its zero-sequence network."""
-    conversion.add_at_bus("shunts", record, p_mw=p_mw, q_mvar=q_mvar, p0_mw=0, q0_mvar=0)
-
-
 def add_shunt(shunt: Record, conversion: Conversion) -> None:
     bus_kv = conversion.draft.bus_kv[shunt.bus("bus", conversion.draft)]
     factor = (bus_kv / shunt.positive("vn_kv", bus_kv)) ** 2
@@ -150,12 +145,14 @@ def add_shunt(shunt: Record, conversion: Conversion) -> None:
         values = conversion.characteristic("shunt_characteristic_table", shunt, "step")
     else:
         values, factor = shunt, factor * shunt.number("step", 1)
-    _add_admittance(shunt, values.number("p_mw", 0) * factor, values.number("q_mvar") * factor, conversion)
+    conversion.add_at_bus(
+        "shunts", shunt, p_mw=values.number("p_mw", 0) * factor, q_mvar=values.number("q_mvar") * factor
+    )
 
 
 def add_ward(ward: Record, conversion: Conversion) -> None:
     conversion.add_at_bus("loads", ward, p_mw=ward.number("ps_mw"), q_mvar=ward.number("qs_mvar"))
-    _add_admittance(ward, ward.number("pz_mw"), ward.number("qz_mvar"), conversion)
+    conversion.add_at_bus("shunts", ward, p_mw=ward.number("pz_mw"), q_mvar=ward.number("qz_mvar"))
 
 
 def add_xward(ward: Record, conversion: Conversion) -> None:

@@ -42,12 +42,10 @@ def convert_net(content: dict[str, Any]) -> Draft:
     net, draft = conversion.net, conversion.draft
     positions = {record.id: record for record in net["bus_geodata"]}
     convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft)
+    draft.stop_at_faults()
     for name, convert in _CONVERTERS.items():
         convert_each(net[name], partial(convert, conversion=conversion), draft)
     convert_each(net["switch"], partial(branches.add_bus_switch, conversion=conversion), draft)
-    if not draft.has_faults:
-        for (table, element, bus), switch in conversion.open_ends.items():
-            draft.refuse(f"{switch}: there is no {table} {element} with an end on bus {bus}.", "unknown_reference")
     injections.warn_of_mixed_loads(draft)
     _report_options(net.options, draft)
     for name, records in net.tables.items():
@@ -55,6 +53,9 @@ def convert_net(content: dict[str, Any]) -> Draft:
             warn_of_unread_fields(records, draft, _IDLE_FIELDS)
         elif records and name not in _SUPPORTING_TABLES:
             _report_other_table(name, records, draft)
+    draft.stop_at_faults()
+    for (table, element, bus), switch in conversion.open_ends.items():
+        draft.refuse(f"{switch}: there is no {table} {element} with an end on bus {bus}.", "unknown_reference")
     return draft
 
 

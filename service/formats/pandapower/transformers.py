@@ -88,6 +88,15 @@ def _zero_sequence(trafo: Record, windings: list[str], vk_percent: float) -> Row
     }
 
 
+def _warn_of_zero_sequence(trafo: Record, windings: list[str], draft: Draft) -> None:
+    """Ours is one T circuit; pandapower has a formula for each vector group, and not the same in every study."""
+    if "zn" in windings or sorted(windings) == ["y", "yn"] or trafo.optional("rn_ohm") or trafo.optional("xn_ohm"):
+        draft.warn(f"{trafo}: its zero sequence is a T circuit, which pandapower's is not.", "model_differs")
+    elif sorted(windings) == ["d", "yn"] and trafo.optional("mag0_percent"):
+        detail = "mag0_percent counts in earth faults, as in runpp_3ph; calc_sc leaves it out and finds lower currents"
+        draft.warn(f"{trafo}: {detail}. Remove i0_zero_percent and p0_zero_kw to do the same.", "model_differs")
+
+
 def add_trafo(trafo: Record, conversion: Conversion) -> None:
     draft, sides = conversion.draft, ("hv", "lv")
     table_row = _tap_table_row(trafo, conversion)
@@ -101,6 +110,7 @@ def add_trafo(trafo: Record, conversion: Conversion) -> None:
     if trafo.number("df", 1) != 1:
         draft.warn(f"{trafo}: its loading is that of sn_mva, without df.", "model_differs")
     windings, row = _group(trafo, {"shift_deg": trafo.number("shift_degree", 0)}, draft)
+    _warn_of_zero_sequence(trafo, windings, draft)
     row |= {f"vn_{side}_kv": trafo.positive(f"vn_{side}_kv") for side in sides}
     if tap := read_tap(trafo, sides, draft, table_row):
         row |= tap.fields(trafo, draft)

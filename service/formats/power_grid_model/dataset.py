@@ -10,7 +10,7 @@ _CODE = "invalid_power_grid_model"
 
 def is_power_grid_model(content: dict[str, Any]) -> bool:
     keys = {key.strip().lower() for key in content}
-    return "buses" not in keys and ("node" in keys or {"data", "type"} <= keys)
+    return "buses" not in keys and ("node" in keys or "data" in keys)
 
 
 def read_components(content: dict[str, Any]) -> dict[str, list[Record]]:

@@ -26,9 +26,10 @@ _IGNORED = {
 def convert_dataset(content: dict[str, Any]) -> Draft:
     components = read_components(content)
     draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
+    convert_each(components["node"], partial(_add_node, draft=draft), draft)
+    draft.stop_at_faults()
     regulators: dict[str, Record] = {}
     converters: dict[str, Callable[..., None]] = {
-        "node": _add_node,
         "source": _add_source,
         "voltage_regulator": partial(_note_regulator, regulators=regulators),
         **dict.fromkeys(_INJECTIONS, partial(_add_injection, regulators=regulators)),
@@ -45,7 +46,7 @@ def convert_dataset(content: dict[str, Any]) -> Draft:
     for regulator in regulators.values():
         draft.refuse(f"{regulator}: regulated_object is no load or generator.", "unknown_reference")
     for kind, records in components.items():
-        if kind in converters:
+        if kind == "node" or kind in converters:
             warn_of_unread_fields(records, draft)
         elif records and kind in _IGNORED:
             draft.warn(f"{kind} is ignored: {_IGNORED[kind]}.")

@@ -1,0 +1,147 @@
+import csv
+import io
+import json
+
+import pytest
+
+from service.formats import attach_profiles, write_csv
+from tests.formats.support import refusal
+
+CLEAN = "time,D1,Łódź\n00:00,1.5,1250.25\n01:00,-0.125,2\n"
+
+
+def options(text, name="loads.p_mw", encoding="utf-8"):
+    return attach_profiles({}, {name: text.encode(encoding)})["options"]
+
+
+def test_columns_become_a_profile_beside_those_of_the_request():
+    request = {"calculation": "time_series", "options": {"profiles": [{"table": "sources"}]}}
+    attached = attach_profiles(request, {"Loads.p_mw.scale.CSV": CLEAN.encode()})
+    profile = {"table": "loads", "field": "p_mw", "ids": ["D1", "Łódź"], "scale": [[1.5, 1250.25], [-0.125, 2]]}
+    assert attached["options"] == {"profiles": [{"table": "sources"}, profile], "steps": ["00:00", "01:00"]}
+    assert request["options"] == {"profiles": [{"table": "sources"}]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1250"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", " , "),
+        CLEAN.replace(",", ";").replace(".", ",").replace("1250", "1.250"),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Loads; winter,,\nExported:,2024-01-15\n\n" + CLEAN,
+        CLEAN.replace("\n", ",\n,,\n"),
+        CLEAN.replace("time", ""),
+        CLEAN.replace("time", "When"),
+        CLEAN.replace("1.5", '"1,5"').replace("1250.25", '"1 250,25"').replace("-0.125", '"-0,125"'),
+    ],
+    ids=range(10),
+)
+def test_same_profile_as_spreadsheets_save_it(text, encoding):
+    assert options(text, encoding=encoding) == options(CLEAN)
+
+
+def test_numbers_as_ids_and_no_labels():
+    profile = {"table": "loads", "field": "p_mw", "ids": ["5", "7"], "values": [[1, 2], [3, 4]]}
+    assert options("5,7\n1,2\n3,4\n") == {"profiles": [profile]}
+
+
+def test_other_numbers_settle_what_a_comma_means():
+    assert options("A;B\n1,234;0,5\n")["profiles"][0]["values"] == [[1.234, 0.5]]
+
+
+def test_date_and_time_columns_make_one_label():
+    assert options("Date;Time;A\n01/02/2024;00:15;1\n")["steps"] == ["01/02/2024 00:15"]
+
+
+def test_phases_make_lists_of_three():
+    profile = options("D.1.c,D.1.A,D.1.b\n3,1,2\n", "loads.p_mw_abc")["profiles"][0]
+    assert (profile["ids"], profile["values"]) == (["D.1"], [[[1, 2, 3]]])
+    assert "'D1' needs one column for each phase" in refusal(options, "D1.a,D1.b\n1,2\n", "loads.p_mw_abc")
+
+
+def test_flags_are_true_or_false():
+    assert json.dumps(options("L1,L2\nTRUE,0\n", "lines.in_service")["profiles"][0]["values"]) == "[[true, false]]"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("A;B\n1,234;5\n", "Line 2, column 'A': the ',' in '1,234' may mark decimals or thousands"),
+        ("A;B\n1.234;0,5\n", "'1.234' may mark decimals or thousands"),
+        ("A;B\n1.234;980\n", "'1.234' may mark decimals or thousands"),
+        ("7\n1,5\n2,5\n", "Commas cannot be both"),
+        ("time,A\n00:00,1,5\n01:00,2,5\n", "Commas cannot be both"),
+        ("A,B\n1 MW,2\n3 MW,4\n", "Line 2, column 'A'"),
+        (",B\n1.5,2\n", "Column 1 of the header on line 1 has no name"),
+        ("A\n1\n\n2\n", "Line 3 is empty"),
+        (CLEAN.replace("1.5", ""), "Line 2, column 'D1': the cell is empty"),
+        (CLEAN.replace("1.5", "NaN"), "Line 2, column 'D1'"),
+        (CLEAN.replace("Łódź", "D1"), "repeats 'D1'"),
+        (CLEAN + "Total,1.375,1252.25\n", "Line 4, 'Total'"),
+        (CLEAN + ",1.375,1252.25\n", "Line 4 has no step label"),
+        ("time,A\n", "at least one row"),
+    ],
+)
+def test_refusal_names_the_file_and_the_place(text, words):
+    message = refusal(options, text)
+    assert "'loads.p_mw'" in message
+    assert words in message
+
+
+def test_files_must_have_the_same_steps():
+    files = {"loads.p_mw": CLEAN.encode(), "loads.q_mvar": CLEAN.replace("01:00", "02:00").encode()}
+    assert "line 3 is '02:00', and in 'loads.p_mw' it is '01:00'" in refusal(attach_profiles, {}, files)
+
+
+def written(result, table):
+    return list(csv.reader(io.StringIO(write_csv(result, table).decode("utf-8-sig"), newline="")))
+
+
+def test_phases_get_columns_and_nested_tables_stay():
+    nested = [{"id": "A", "vm_kv_abc": [0, 1, 2]}]
+    row = {"bus": "A", "ok": True, "ip_ka": None, "i_ka_abc": [1, 0.1 + 0.2, 3], "vll_kv_abc": None, "buses": nested}
+    header, cells = written({"faults": [row]}, "faults")
+    assert header == [
+        "bus",
+        "ok",
+        "ip_ka",
+        "i_ka_a",
+        "i_ka_b",
+        "i_ka_c",
+        "vll_kv_ab",
+        "vll_kv_bc",
+        "vll_kv_ca",
+        "buses",
+    ]
+    assert cells[:-1] == ["A", "true", "", "1", "0.30000000000000004", "3", "", "", ""]
+    assert json.loads(cells[-1]) == nested
+
+
+def test_text_never_becomes_a_formula():
+    rows = [{"id": id, "p_mw": -1.5} for id in ("=1+1", "@A1", " +x", "-7", 'Łódź, "1"')]
+    assert written({"loads": rows}, "loads")[1:] == [
+        [id, "-1.5"] for id in ("'=1+1", "'@A1", "' +x", "-7", 'Łódź, "1"')
+    ]
+    assert write_csv({"loads": rows}, "loads").startswith(b"\xef\xbb\xbf")
+
+
+def test_summary_is_one_row():
+    assert (
+        write_csv({"summary": {"converged": True, "iterations": 3}}, "summary") == b"converged,iterations\r\ntrue,3\r\n"
+    )
+    assert "it has summary" in refusal(write_csv, {"summary": {}}, "buses")
+
+
+def test_series_has_a_row_per_step():
+    series = [
+        {"table": "buses", "field": "vm_pu", "id": "A", "values": [1.01, None]},
+        {"table": "loads", "field": "p_mw_abc", "id": "D", "values": [[1, 2, 3], None]},
+    ]
+    assert written({"steps": [{"id": "night"}, {"id": "day"}], "series": series}, "series") == [
+        ["step", "buses.vm_pu.A", "loads.p_mw_abc.D.a", "loads.p_mw_abc.D.b", "loads.p_mw_abc.D.c"],
+        ["night", "1.01", "1", "2", "3"],
+        ["day", "", "", "", ""],
+    ]
