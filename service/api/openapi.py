@@ -37,6 +37,11 @@ def openapi_yaml() -> str:
     return yaml.dump(_document(), Dumper=yaml.SafeDumper, sort_keys=False, allow_unicode=True, width=120)
 
 
+@cache
+def openapi_json() -> bytes:
+    return orjson.dumps(_document())
+
+
 def _document() -> dict[str, Any]:
     options = {"title": "gridsolve", "version": version("gridsolve"), "info": {"description": _SUMMARY}}
     api = _Api(Flask(__name__), spec_kwargs={"openapi_version": "3.1.0", **options})

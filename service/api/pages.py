@@ -5,7 +5,7 @@ from pathlib import Path
 import flask_swagger_ui
 from flask import Blueprint, Response, send_from_directory
 
-from service.api.openapi import openapi_yaml
+from service.api.openapi import openapi_json, openapi_yaml
 from service.bundled import CONSOLE_DIR
 
 blueprint = Blueprint("pages", __name__)
@@ -35,6 +35,11 @@ def console(name: str = "index.html") -> Response:
 @blueprint.get("/openapi.yaml")
 def description() -> Response:
     return Response(openapi_yaml(), mimetype="application/yaml")
+
+
+@blueprint.get("/openapi.json")
+def description_as_json() -> Response:
+    return Response(openapi_json(), mimetype="application/json")
 
 
 @blueprint.get("/docs")

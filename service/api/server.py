@@ -1,6 +1,5 @@
 """gunicorn on a socket that is already listening. The supervisor starts it as `python -m service.api.server FD`."""
 
-import gc
 import logging
 import math
 import os
@@ -66,10 +65,8 @@ class _Server(BaseApplication):
 
         def warm() -> None:
             load_kernels()
-            gc.freeze()
             backend.kernels_loaded.set()
 
-        gc.set_threshold(200_000)
         threading.Thread(target=warm, daemon=True).start()
         return create_app(backend)
 

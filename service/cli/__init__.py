@@ -9,10 +9,12 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from service.cli import openapi, serve, worker
+from service.cli import convert, openapi, run, serve, validate, worker
+from service.cli.exits import CommandFailed
+from service.cli.terminal import tell
 from service.settings import StartupError
 
-_COMMANDS = (serve, worker, openapi)
+_COMMANDS = (serve, worker, run, validate, convert, openapi)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,5 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except StartupError as error:
         print(f"gridsolve: {error}", file=sys.stderr)
         return 1
+    except CommandFailed as failure:
+        tell(f"gridsolve: {failure.lines[0]}", *failure.lines[1:])
+        return failure.code
     except KeyboardInterrupt:
         return 130

@@ -1,6 +1,7 @@
 """Loading the solver's kernels, so that no job pays for their compilation."""
 
 import fcntl
+import gc
 import os
 from pathlib import Path
 
@@ -15,5 +16,6 @@ def load_kernels() -> None:
         if not os.fstat(lock.fileno()).st_size:
             warm_up()
             lock.write("compiled")
-            return
     warm_up()
+    # numba leaves very many objects, and each full garbage collection would stall a job to walk them.
+    gc.freeze()

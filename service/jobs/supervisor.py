@@ -27,6 +27,8 @@ _OLDEST_REDIS = 7
 _MACHINE = socket.gethostname().replace(" ", "-")
 # There is a worker for each core, and BLAS threads would only fight over them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+# Else glibc gives the API's threads a heap each, and every heap keeps the size of its largest request.
+_FEW_HEAPS = {"MALLOC_ARENA_MAX": "2"}
 
 
 @contextmanager
@@ -42,7 +44,13 @@ def runtime_directory() -> Iterator[Path]:
 
 
 def _child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
-    return os.environ | settings.to_environment() | _ONE_THREAD | {RUNTIME_DIR_VARIABLE: str(runtime_dir)}
+    return (
+        _FEW_HEAPS
+        | dict(os.environ)
+        | settings.to_environment()
+        | _ONE_THREAD
+        | {RUNTIME_DIR_VARIABLE: str(runtime_dir)}
+    )
 
 
 class ApiProcess(Child):

@@ -4,7 +4,6 @@ It keeps rq's queue, loop and registry of workers. rq's bookkeeping of each job 
 which survives a kill at any point and costs two fsyncs instead of a dozen.
 """
 
-import gc
 import logging
 import signal
 import sys
@@ -146,9 +145,6 @@ def main(name: str) -> None:
     configure_logging(settings.log_level)
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
     load_kernels()
-    # Parsed JSON is many small objects without cycles, and looking for cycles would double the time to build it.
-    gc.freeze()
-    gc.set_threshold(200_000)
     Worker(name, settings).work()
 
 

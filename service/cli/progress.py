@@ -1,0 +1,16 @@
+"""The progress bar."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+_LOOK = "Solving {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} to go"
+_QUIET_S = 0.5
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float], None]]:
+    """A function that takes the share done. The bar shows only on a terminal, and only once the work proves long."""
+    with tqdm(total=1, bar_format=_LOOK, delay=_QUIET_S, disable=None, leave=False, miniters=0) as bar:
+        yield lambda share: bar.update(share - bar.n)

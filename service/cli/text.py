@@ -1,0 +1,103 @@
+"""A result as text for people: its summary, then its tables with the violations first."""
+
+import shutil
+import sys
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from service.cli.terminal import printable
+
+_PREVIEW_ROWS = 20
+_FIRST_TABLES = ("violations", "worst")
+_NOT_TABLES = ("summary", "warnings", "network")
+_GAP = "  "
+# These matter most when they are tiny; in any other field so small a value is rounding noise.
+_RESIDUALS = ("max_mismatch_pu", "max_voltage_change_pu")
+_NOISE = 1e-10
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> Iterator[str]:
+    """The start of every table, or the whole of one."""
+    yield from _pair_lines(result["summary"])
+    names = [only_table] if only_table else [name for name in result if result[name]]
+    for name in sorted(names, key=lambda name: name not in _FIRST_TABLES):
+        if name in _NOT_TABLES:
+            continue
+        rows = _series_by_step(result) if name == "series" else result[name]
+        shown = rows if only_table else rows[:_PREVIEW_ROWS]
+        yield from ("", f"{name} ({len(rows)})", *table_lines(shown))
+        if len(shown) < len(rows):
+            yield f"{_GAP}... and {len(rows) - len(shown)} more; --table {name} shows all."
+
+
+def table_lines(rows: Rows) -> Iterator[str]:
+    """A table wider than the terminal goes on below, with its first column repeated. No cell is ever cut."""
+    fields = [field for field in (rows[0] if rows else ()) if any(row[field] is not None for row in rows)]
+    if not fields:
+        return
+    first, *others = (_column(field, [row[field] for row in rows]) for field in fields)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    blocks = [[first]]
+    for column in others:
+        if len(blocks[-1]) > 1 and sum(len(_GAP) + _width(each[0]) for each in (*blocks[-1], column)) > room:
+            blocks.append([first])
+        blocks[-1].append(column)
+    for block in blocks:
+        if block is not blocks[0]:
+            yield ""
+        yield from ((_GAP + _GAP.join(cells)).rstrip() for cells in zip(*block, strict=True))
+
+
+def _pair_lines(summary: Mapping[str, Any]) -> Iterator[str]:
+    width = max(map(len, summary), default=0)
+    return (f"{field:{width}}{_GAP}{_cell(field, value)}" for field, value in summary.items())
+
+
+def _series_by_step(result: Mapping[str, Any]) -> Rows:
+    columns = {f"{one['table']}.{one['field']}.{one['id']}": one["values"] for one in result["series"]}
+    labels = [step["id"] for step in result.get("steps", ())]
+    return [
+        {"step": labels[index] if labels else index, **dict(zip(columns, values, strict=True))}
+        for index, values in enumerate(zip(*columns.values(), strict=True))
+    ]
+
+
+def _column(field: str, values: list[Any]) -> list[str]:
+    """The heading and the cells, all of one width."""
+    cells = [printable(field), *(printable(_cell(field, value)) for value in values)]
+    width = max(map(_width, cells))
+    if any(isinstance(value, str) for value in values):
+        return [cell + " " * (width - _width(cell)) for cell in cells]
+    return [" " * (width - _width(cell)) + cell for cell in cells]
+
+
+def _cell(field: str, value: Any) -> str:
+    match value:
+        case None | []:
+            return "-"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return _number(field, value)
+        case [dict(), *_]:
+            return f"{len(value)} row{'s' * (len(value) > 1)}"
+        case list():
+            return " / ".join(_cell(field, item) for item in value[:3]) + f" / ... ({len(value)})" * (len(value) > 3)
+    return str(value)
+
+
+def _number(field: str, value: float) -> str:
+    """Four decimals, so that the points line up, unless they would hide the value."""
+    if field not in _RESIDUALS and abs(value) < _NOISE:
+        return "0.0000"
+    return f"{value:.4f}" if 1e-3 <= abs(value) < 1e9 else f"{value:.2e}"
+
+
+def _width(text: str) -> int:
+    """In a terminal's cells."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text if not unicodedata.combining(char))
