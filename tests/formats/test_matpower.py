@@ -4,6 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pandapower import runpp
+from pandapower.converter.matpower import to_mpc
+from pandapower.networks import mv_oberrhein
 from scipy.io import savemat
 
 from service.formats import TooLarge, read_network
@@ -180,6 +183,15 @@ def test_mat_file_reads_as_its_script(in_structure, compressed):
     case = read_script(text) | {"version": "2", "baseMVA": np.uint8(100)}
     case["bus_name"] = np.array(case["bus_name"], object)
     assert read_network(mat_file({"mpc": case} if in_structure else case, do_compression=compressed)) == read(text)
+
+
+@pytest.mark.filterwarnings("ignore::Warning:pandapower")
+def test_mat_file_that_pandapower_exports_agrees(tmp_path):
+    net = mv_oberrhein()
+    runpp(net, numba=False, trafo_model="pi")
+    to_mpc(net, str(tmp_path / "case.mat"), init="flat", trafo_model="pi")
+    summary = solve((tmp_path / "case.mat").read_bytes())["summary"]
+    assert summary["p_loss_mw"] == pytest.approx(net.res_line.pl_mw.sum() + net.res_trafo.pl_mw.sum(), abs=1e-6)
 
 
 def test_mat_file_inflates_only_to_the_limit():

@@ -128,8 +128,9 @@ def add_three_winding_transformer(record: Record, draft: Draft) -> None:
     first = windings[0]
     y_mva = magnetizing_pu(record.number("i0") * sn_mva[first.side], record.number("p0") / 1e6)
     arms[first.side], y_mva = pi_to_t(arms[first.side], y_mva)
-    if first.connection != "yn" and any(winding.connection.endswith("n") for winding in windings):
-        detail = "power-grid-model's zero sequence leaves out winding 1 unless it is YN, and ours does not"
+    connections = [winding.connection for winding in windings]
+    if "zn" in connections or ("yn" in connections and first.connection != "yn"):
+        detail = "its zero sequence is power-grid-model's only with a YN as winding 1 and no ZN"
         draft.warn(f"{record}: {detail}, so unbalanced results differ.", "model_differs")
     draft.add_between(
         "transformers3w",
