@@ -74,12 +74,12 @@ class Watchdog:
         ticks = 0
         while not self._stopped.wait(_TICK_S):
             ticks += 1
+            faulthandler.dump_traceback_later(_STUCK_S, exit=True)
             with suppress(RedisError):
                 task = self._task
                 if task and task.running_s > _TICK_S and not self._tasks.renew(task):
                     self._stop_task(task)
                 if ticks % _TICKS_PER_ANNOUNCEMENT == 0:
-                    faulthandler.dump_traceback_later(_STUCK_S, exit=True)
                     self._announce()
 
     def _stop_task(self, task: Task) -> None:
