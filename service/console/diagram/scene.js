@@ -1,0 +1,61 @@
+// The part of the graph that is in view, in pixels: what gets painted, and what a click can hit.
+
+import { clamp } from "../numbers.js";
+
+const LANE_WIDTH = 18;
+const DEVICE_REACH = 30;
+const DEVICES_FROM = 60;
+const OVERSCAN = 60;
+const CLICK_REACH = 9;
+
+export const mean = (points) => ({
+  x: points.reduce((sum, { x }) => sum + x, 0) / points.length,
+  y: points.reduce((sum, { y }) => sum + y, 0) / points.length,
+});
+
+/** `room` is the length of a usual link in pixels. It decides how much detail there is space for. */
+export function sceneOf(graph, camera, width, height) {
+  const project = camera.projection();
+  const room = graph.spacing * camera.scale;
+  const isInView = (points) =>
+    points.some(({ x }) => x > -OVERSCAN) && points.some(({ x }) => x < width + OVERSCAN) &&
+    points.some(({ y }) => y > -OVERSCAN) && points.some(({ y }) => y < height + OVERSCAN);
+  const buses = graph.buses.map((element) => ({ element, at: project(element) })).filter(({ at }) => isInView([at]));
+  const links = graph.links
+    .map((element) => linkShape(element, project, Math.min(LANE_WIDTH, room / 5)))
+    .filter(({ ends }) => isInView(ends));
+  const devices = room < DEVICES_FROM ? [] : buses.flatMap(deviceShapes);
+  return { buses, links, devices, room, width, height, busRadius: clamp(room / 7, 1.8, 8) };
+}
+
+/** A link is a leg from each of its buses to its middle. */
+function linkShape(element, project, laneWidth) {
+  const ends = element.ends.map(({ bus }) => project(bus));
+  const [{ x, y }, [a, b]] = [mean(ends), ends];
+  const aside = (element.lane * laneWidth) / (Math.hypot(b.x - a.x, b.y - a.y) || 1);
+  return { element, ends, at: { x: x - (b.y - a.y) * aside, y: y + (b.x - a.x) * aside } };
+}
+
+function deviceShapes({ element: { devices }, at }) {
+  return devices.map((element) => ({
+    element,
+    from: at,
+    at: { x: at.x + DEVICE_REACH * Math.cos(element.angle), y: at.y + DEVICE_REACH * Math.sin(element.angle) },
+  }));
+}
+
+/** A bus or device wins over the links that meet at it. */
+export function elementAt({ buses, devices, links }, point) {
+  const nearest = (shapes, distance) =>
+    shapes.filter((shape) => distance(shape) < CLICK_REACH).sort((a, b) => distance(a) - distance(b))[0]?.element;
+  return (
+    nearest([...buses, ...devices], ({ at }) => Math.hypot(at.x - point.x, at.y - point.y)) ??
+    nearest(links, ({ ends, at }) => Math.min(...ends.map((end) => distanceToLeg(point, end, at))))
+  );
+}
+
+function distanceToLeg({ x, y }, from, to) {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const along = clamp(((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return Math.hypot(from.x + along * dx - x, from.y + along * dy - y);
+}

@@ -1,0 +1,29 @@
+// Building elements. A string always becomes a text node, so nothing from a file is ever parsed as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+/** `on…` attributes are listeners. Attributes and children that are null, undefined or false are left out. */
+export const html = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export function setChildren(element, ...children) {
+  element.replaceChildren();
+  for (const child of children.flat(Infinity).filter(isPresent)) element.append(child);
+}
+
+export const button = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
+
+export const card = (title, ...children) => html("section", { class: "card" }, html("h3", {}, title), children);
+
+const isPresent = (value) => value != null && value !== false;
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (isPresent(value)) element.setAttribute(name, value === true ? "" : value);
+  }
+  setChildren(element, children);
+  return element;
+}

@@ -1,0 +1,65 @@
+// Refusals, warnings and calculations without an answer, in words.
+
+import { mismatchChart } from "../charts/charts.js";
+import { card, html } from "../dom.js";
+import { counted } from "../words.js";
+import { Table } from "./table.js";
+
+const TITLES = {
+  unreachable: "The service does not answer",
+  unauthorized: "The service wants an API key",
+  unreadable_file: "The file cannot be read",
+  job_not_found: "There is no such job",
+  not_converged: "No solution was found",
+  singular_matrix: "The network's equations have no single solution",
+  cancelled: "The job was cancelled",
+};
+const WARNINGS_SHOWN = 200;
+
+export function refusalView(error) {
+  if (!error.problem) reportError(error);
+  const { code, detail, errors, error_count: count } = error.problem ?? { detail: error.message };
+  if (!errors) {
+    const advice = code === "unauthorized" ? "Enter a valid key at the top right, then try again." : detail;
+    return alertView(TITLES[code] ?? "That did not work", html("p", {}, advice));
+  }
+  return alertView(TITLES[code] ?? `The input has ${counted(count, "fault")}`, noticeList(errors, count));
+}
+
+export function failureView({ code, detail, diagnostics = {} }) {
+  const { hints = [], suspects = [], worst_buses: buses = [], mismatch_history_pu: history = [] } = diagnostics;
+  const paragraphs = [detail, ...hints.filter((hint) => !detail.includes(hint))].map((text) => html("p", {}, text));
+  const note = html("p", { class: "quiet" }, "At the last iteration, which is no solution.");
+  return [
+    alertView(TITLES[code] ?? "The job failed", paragraphs, suspects.length > 0 && noticeList(suspects)),
+    html(
+      "div",
+      { class: "pictures" },
+      history.length > 0 && mismatchChart(history, diagnostics.iterations + 1 - history.length),
+      buses.length > 0 && card("Where the mismatch is largest", note, new Table(buses).element),
+    ),
+  ];
+}
+
+export function warningsView(warnings) {
+  if (!warnings.length) return null;
+  return html(
+    "details",
+    { class: "card warnings", open: warnings.length <= 5 },
+    html("summary", {}, counted(warnings.length, "warning")),
+    noticeList(warnings.slice(0, WARNINGS_SHOWN), warnings.length),
+  );
+}
+
+function alertView(title, ...children) {
+  return html("section", { class: "card problem", role: "alert" }, html("h3", {}, title), children);
+}
+
+function noticeList(notices, count = notices.length) {
+  return html(
+    "ul",
+    { class: "notices" },
+    notices.map(({ detail, pointer }) => html("li", {}, detail, " ", pointer && html("code", {}, pointer))),
+    count > notices.length && html("li", {}, `And ${count - notices.length} more.`),
+  );
+}
