@@ -55,8 +55,17 @@ def test_each_example_is_served_and_solved_as_described(service, spec, name):
 
 
 def test_no_generated_request_breaks_the_service_or_the_description(service, tmp_path):
+    job_id, network_id = service.run(load_flow())["id"], service.store(ring())
+    # Real ids, or hardly a request would get past the 404. The deletes are left to made-up ones.
+    (tmp_path / "schemathesis.toml").write_text(
+        f"""
+        [[operations]]
+        exclude-method = "DELETE"
+        parameters = {{ "path.job_id" = "{job_id}", "path.network_id" = "{network_id}" }}
+        """
+    )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-    options = ["--seed", "1", "--max-examples", "10", "--phases", "fuzzing", "--generation-database", "none"]
+    options = ["--seed", "1", "--max-examples", "25", "--phases", "fuzzing", "--generation-database", "none"]
     options += ["--checks", checks, "--suppress-health-check", "all"]
     run_tool("schemathesis", "run", SPEC_FILE, "--url", service.url, *options, cwd=tmp_path)
 
