@@ -15,6 +15,8 @@ _GAP = "  "
 # These matter most when they are tiny; in any other field so small a value is rounding noise.
 _RESIDUALS = ("max_mismatch_pu", "max_voltage_change_pu")
 _NOISE = 1e-10
+# A violation may lie only just beyond its limit.
+_FINE = ("value", "limit")
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -90,10 +92,11 @@ def _cell(field: str, value: Any) -> str:
 
 
 def _number(field: str, value: float) -> str:
-    """Four decimals, so that the points line up, unless they would hide the value."""
+    """Fixed decimals, so that the points line up, unless they would hide the value."""
+    decimals = 6 if field in _FINE else 4
     if field not in _RESIDUALS and abs(value) < _NOISE:
-        return "0.0000"
-    return f"{value:.4f}" if 1e-3 <= abs(value) < 1e9 else f"{value:.2e}"
+        return f"{0:.{decimals}f}"
+    return f"{value:.{decimals}f}" if 1e-3 <= abs(value) < 1e9 else f"{value:.2e}"
 
 
 def _width(text: str) -> int:
