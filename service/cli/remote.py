@@ -1,6 +1,7 @@
 """Solving a job request on a service."""
 
 import os
+import re
 import time
 import urllib.request
 import uuid
@@ -16,6 +17,7 @@ from service.cli.exits import CommandFailed, Exit
 from service.cli.refusals import bad_input, failed_job
 
 _KEY_VARIABLE = "GRIDSOLVE_API_KEY"
+_ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*\.?|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.ASCII)
 _POLL_S = 1
 _TIMEOUT_S = 120
 # Enough to sit out a restart of the service.
@@ -24,8 +26,8 @@ _PASSING_STATUSES = (429, 502, 503, 504)
 
 
 def solve_on_service(url: str, request: dict[str, Any], on_progress: Callable[[float], None]) -> dict[str, Any]:
-    if not url.startswith(("http://", "https://")):
-        raise CommandFailed(Exit.BAD_INPUT, f"--url starts with http:// or https://, unlike {url!r}.")
+    if not _ADDRESS.fullmatch(url):
+        raise CommandFailed(Exit.BAD_INPUT, f"--url is an address such as http://localhost:8080, not {url!r}.")
     jobs = f"{url.rstrip('/')}/v1/jobs"
     job = _ask(_prepared("POST", jobs, orjson.dumps(request)), is_known_to_answer=False)
     address = f"{jobs}/{job['id']}"
@@ -47,6 +49,8 @@ def _prepared(method: str, url: str, body: bytes | None = None) -> urllib.reques
     headers = {"Content-Type": "application/json", "Idempotency-Key": str(uuid.uuid4())}
     request = urllib.request.Request(url, body, headers, method=method)
     if key := os.environ.get(_KEY_VARIABLE, "").strip():
+        if not (key.isascii() and key.isprintable()):
+            raise CommandFailed(Exit.BAD_INPUT, f"{_KEY_VARIABLE} must be one line of ASCII.")
         request.add_unredirected_header("Authorization", f"Bearer {key}")
     return request
 
@@ -64,7 +68,7 @@ def _ask(request: urllib.request.Request, is_known_to_answer: bool = True) -> di
                 break
         except (OSError, HTTPException) as error:
             failure = CommandFailed(Exit.FAILED, f"No answer from {request.host}: {getattr(error, 'reason', error)}.")
-            if isinstance(error, URLError | ValueError) and not is_known_to_answer:
+            if isinstance(error, URLError) and not is_known_to_answer:
                 break
     raise failure
 

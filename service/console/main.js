@@ -10,6 +10,7 @@ import { refusalView } from "./result/problems.js";
 import { busyView, networkView } from "./result/views.js";
 
 const form = new RequestForm();
+const formLoaded = form.load();
 const curlLines = new Map(); // by job id; the API does not give a job's request back
 let newestAction;
 
@@ -40,7 +41,7 @@ function open(loadInput) {
   form.setInput(null);
   return act(async (show) => {
     show(busyView("Reading the network"));
-    const input = await loadInput();
+    const [input] = await Promise.all([loadInput(), formLoaded]);
     show(networkView(input));
     form.setInput(input);
   });
@@ -64,19 +65,12 @@ function showAddressed() {
   return act((show) => (id ? followJob(id, curlLines.get(id), show) : show(form.input && networkView(form.input))));
 }
 
-function start() {
-  return act(async () => {
-    await form.load();
-    showRecentJobs();
-    if (!form.input) form.setInput(await exampleInput("load_flow"));
-    showAddressed();
-  });
-}
-
 byId("key").value = apiKey();
 byId("key").onchange = ({ target }) => {
   setApiKey(target.value);
-  start();
+  form.listNetworks();
+  showRecentJobs();
+  if (linkedJobId()) showAddressed();
 };
 byId("access").onsubmit = (event) => event.preventDefault();
 byId("request").onsubmit = (event) => {
@@ -100,4 +94,11 @@ document.ondrop = (event) => {
   open(() => fileInput(file));
 };
 window.onhashchange = showAddressed;
-start();
+
+showRecentJobs();
+act(async (_, signal) => {
+  const [example] = await Promise.all([exampleInput("load_flow"), formLoaded]);
+  signal.throwIfAborted();
+  form.setInput(example);
+  showAddressed();
+});

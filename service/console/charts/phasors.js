@@ -10,7 +10,10 @@ const HEAD = 9;
 
 export function phasorCharts(phasors) {
   const inUnit = (wanted) => phasors.filter(({ unit }) => unit === wanted);
-  return [diagram("Voltage phasors", "magnitude_kv", inUnit("kv")), diagram("Current phasors", "magnitude_ka", inUnit("ka"))];
+  return [
+    diagram("Voltage phasors", "magnitude_kv", inUnit("kv")),
+    diagram("Current phasors", "magnitude_ka", inUnit("ka")),
+  ];
 }
 
 function diagram(title, field, phasors) {

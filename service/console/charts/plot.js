@@ -6,15 +6,15 @@ import { unitOf, withUnit } from "../words.js";
 
 export const PALETTE = ["#1f6fb5", "#d9822b", "#2a9d78", "#8a5cc2", "#8c6239", "#d65c9e", "#5f6f7f", "#a3a31d"];
 export const ALARM = "#cf3434";
-export const [WIDTH, HEIGHT] = [440, 220];
+export const [WIDTH, HEIGHT] = [380, 190];
 const [LEFT, RIGHT, TOP] = [46, WIDTH - 10, 10];
 const MOST_LABELS = 15;
 const MOST_MARKED = 60;
-const LETTER_WIDTH = 6;
+const LETTER_WIDTH = 6.6;
 
 /**
- * Each of `series` is {name, values, mark, colour?, isAlarming?}, its mark being "line", "dots", "bars" or "limit".
- * A gap in the values stays a gap.
+ * Each of `series` is {name, values, mark, colour?, isAlarming?, shift?}, its mark being "line", "dots", "bars" or "limit".
+ * `shift` moves dots aside by a share of their place. A gap in the values stays a gap.
  */
 export function plot({ title, field, labels, series, logarithmic = false, note }) {
   const values = series.flatMap((one) => one.values).filter((value) => value != null && (!logarithmic || value > 0));
@@ -28,12 +28,22 @@ export function plot({ title, field, labels, series, logarithmic = false, note }
     svg("text", { x: LEFT - 6, y: frame.y(value) + 3.5, "text-anchor": "end" }, text),
   ]);
   const coloured = series.map((one, index) => ({ colour: PALETTE[index % PALETTE.length], ...one }));
-  const marks = coloured.map((one) => seriesMarks(one, frame, (at) => `${labels[at]}: ${withUnit(field, one.values[at])}`));
-  return chartCard(title, unitOf(field), [grid, axis, marks], coloured.filter(({ name }) => name), note);
+  const marks = coloured.map((one) =>
+    seriesMarks(one, frame, (at) => `${labels[at]}: ${withUnit(field, one.values[at])}`),
+  );
+  return chartCard(
+    title,
+    unitOf(field),
+    [grid, axis, marks],
+    coloured.filter(({ name }) => name),
+    note,
+  );
 }
 
 export function chartCard(title, unit, shapes, named, note) {
-  const keys = named.map(({ name, colour }) => html("span", {}, html("i", { style: `background: ${colour}` }), name));
+  const keys = named.map(({ name, colour, mark }) =>
+    html("span", {}, html("i", { class: mark, style: `background: ${colour}` }), name),
+  );
   return card(
     [title, " ", html("small", {}, unit)],
     svg("svg", { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title }, shapes),
@@ -48,7 +58,7 @@ function placesAxis(labels) {
   const shown = labels.flatMap((text, index) => (index % every ? [] : { text: shortened(String(text)), index }));
   const widest = extent(shown.map(({ text }) => text.length))[1] * LETTER_WIDTH;
   const isSlanted = widest > slot * every - 4;
-  const bottom = HEIGHT - 20 - (isSlanted ? widest * 0.55 : 0);
+  const bottom = HEIGHT - 20 - (isSlanted ? widest * 0.62 : 0);
   const axis = shown.map(({ text, index }) => {
     const transform = `translate(${x(index)} ${bottom + 14}) rotate(${isSlanted ? -40 : 0})`;
     return svg("text", { transform, "text-anchor": isSlanted ? "end" : "middle" }, text);
@@ -56,7 +66,7 @@ function placesAxis(labels) {
   return { axis, bottom, x, slot };
 }
 
-const shortened = (text) => (text.length > 17 ? `${text.slice(0, 8)}…${text.slice(-8)}` : text);
+const shortened = (text) => (text.length > 13 ? `${text.slice(0, 6)}…${text.slice(-6)}` : text);
 
 function linearScale(low, high) {
   const span = Math.max(high - low, Math.abs(high) * 1e-3) || 1;
@@ -81,12 +91,14 @@ function logarithmicScale(low, high) {
   };
 }
 
-function seriesMarks({ values, mark, colour, isAlarming }, { x, y, slot }, tooltip) {
+function seriesMarks({ values, mark, colour, isAlarming, shift = 0 }, { x, y, slot }, tooltip) {
   const known = [...values.keys()].filter((at) => values[at] != null);
   const fill = (at) => (isAlarming?.(at) ? ALARM : colour);
   const dots = (places, r) =>
-    places.map((at) => svg("circle", { cx: x(at), cy: y(values[at]), r, fill: fill(at) }, svg("title", {}, tooltip(at))));
-  if (mark === "dots") return dots(known, values.length > MOST_MARKED ? 1.4 : 3.6);
+    places.map((at) =>
+      svg("circle", { cx: x(at + shift), cy: y(values[at]), r, fill: fill(at) }, svg("title", {}, tooltip(at))),
+    );
+  if (mark === "dots") return dots(known, values.length > MOST_MARKED ? 1.2 : 3);
   if (mark === "limit") {
     const d = known.map((at) => `M${x(at) - slot / 2} ${y(values[at])}h${slot}`).join("");
     return svg("path", { class: "limit", d, stroke: colour });
@@ -98,5 +110,8 @@ function seriesMarks({ values, mark, colour, isAlarming }, { x, y, slot }, toolt
   }
   const d = known.map((at) => `${values[at - 1] == null ? "M" : "L"}${x(at)} ${y(values[at])}`).join("");
   const isAlone = (at) => values[at - 1] == null && values[at + 1] == null;
-  return [svg("path", { class: "line", d, stroke: colour }), dots(values.length > MOST_MARKED ? known.filter(isAlone) : known, 2.2)];
+  return [
+    svg("path", { class: "line", d, stroke: colour }),
+    dots(values.length > MOST_MARKED ? known.filter(isAlone) : known, 2.2),
+  ];
 }

@@ -2,7 +2,8 @@
 
 import { clamp, extent } from "../numbers.js";
 
-const MARGIN = 64;
+const [WIDE_MARGIN, NARROW_MARGIN] = [64, 16];
+const MOST_LABELLED = 100;
 const CLICK_SLACK = 4;
 
 export class Camera {
@@ -27,9 +28,10 @@ export class Camera {
     return ({ x, y }) => ({ x: left + x * this.scale, y: top + y * this.scale });
   }
 
-  fit(points) {
-    const [[left, right], [top, bottom]] = ["x", "y"].map((axis) => extent(points.map((point) => point[axis])));
-    const room = (size) => Math.max(size - 2 * MARGIN, MARGIN);
+  fit({ buses }) {
+    const [[left, right], [top, bottom]] = ["x", "y"].map((axis) => extent(buses.map((bus) => bus[axis])));
+    const margin = buses.length > MOST_LABELLED ? NARROW_MARGIN : WIDE_MARGIN;
+    const room = (size) => Math.max(size - 2 * margin, margin);
     const { clientWidth, clientHeight } = this.#canvas;
     this.#fittedScale = 1 / (Math.max((right - left) / room(clientWidth), (bottom - top) / room(clientHeight)) || 1);
     this.moveTo({ x: (left + right) / 2, y: (top + bottom) / 2 }, this.#fittedScale);

@@ -3,7 +3,7 @@
 import { button, html, setChildren } from "../dom.js";
 import { counted } from "../words.js";
 import { Camera } from "./camera.js";
-import { graphOf } from "./graph.js";
+import { busesOf, graphOf, surroundings } from "./graph.js";
 import { Overlay, outageResult } from "./overlay.js";
 import { paint } from "./paint.js";
 import { inspector, legend } from "./panels.js";
@@ -11,7 +11,8 @@ import { elementAt, mean, sceneOf } from "./scene.js";
 
 const MOST_BUSES = 15_000;
 const MOST_OUTAGES = 200;
-const CLOSE_UP_ROOM = 90;
+const CLOSE_UP_SPACING = 130;
+const CROWDED_FROM = 300;
 
 export class Diagram {
   element = html("section", { class: "card diagram" });
@@ -27,7 +28,11 @@ export class Diagram {
 
   constructor(network, result) {
     if (network.buses.length > MOST_BUSES) {
-      this.element = html("p", { class: "quiet" }, `A diagram is drawn of up to ${counted(MOST_BUSES, "bus", "buses")}.`);
+      this.element = html(
+        "p",
+        { class: "quiet" },
+        `A diagram is drawn of up to ${counted(MOST_BUSES, "bus", "buses")}.`,
+      );
       return;
     }
     const graph = (this.#graph = graphOf(network));
@@ -37,25 +42,37 @@ export class Diagram {
     this.#lay(result);
     const stage = html("div", { class: "stage" }, this.#canvas, this.#inspector);
     this.element.append(this.#tools(result), stage, this.#legend);
-    new ResizeObserver(() => (this.#camera.isFitted ? this.#camera.fit(graph.buses) : this.#redraw())).observe(stage);
+    new ResizeObserver(() => (this.#camera.isFitted ? this.#camera.fit(graph) : this.#redraw())).observe(stage);
   }
 
-  /** Shows an element's figures, and moves in on it if it is hard to see. Without a `table`, any will do. */
+  get showsResult() {
+    return Boolean(this.#overlay?.busScale ?? this.#overlay?.linkScale);
+  }
+
   select(table, id) {
-    const found = this.#elements.find((element) => element.id === id && element.table === (table ?? element.table));
-    if (!found) return false;
-    const closeUp = CLOSE_UP_ROOM / this.#graph.spacing;
+    const found = this.#elements.find((element) => element.table === table && element.id === id);
+    if (found) this.#reveal(found);
+  }
+
+  /** Tables often share ids, so searching again goes on to the next element with this one. */
+  #find(id) {
+    const matches = this.#elements.filter((element) => element.id === id);
+    if (matches.length) this.#reveal(matches[(matches.indexOf(this.#selected) + 1) % matches.length]);
+    return matches.length > 0;
+  }
+
+  /** Moves in on an element if it is hard to see. */
+  #reveal(element) {
+    const closeUp = CLOSE_UP_SPACING / this.#graph.spacing;
     if (!this.#camera.isFitted || this.#camera.scale < closeUp / 2) {
-      const centre = found.ends ? mean(found.ends.map(({ bus }) => bus)) : (found.bus ?? found);
-      this.#camera.moveTo(centre, Math.max(this.#camera.scale, closeUp));
+      this.#camera.moveTo(mean(busesOf(element)), Math.max(this.#camera.scale, closeUp));
     }
-    this.#inspect(found);
-    return true;
+    this.#inspect(element);
   }
 
   #tools(result) {
     const find = html("input", { type: "search", placeholder: "Find by id", "aria-label": "Find by id" });
-    find.onchange = () => (find.ariaInvalid = Boolean(find.value) && !this.select(null, find.value));
+    find.onkeyup = ({ key }) => (find.ariaInvalid = key === "Enter" && !this.#find(find.value));
     return html(
       "div",
       { class: "tools" },
@@ -64,7 +81,7 @@ export class Diagram {
       find,
       button("+", () => this.#camera.zoom(1.6), { "aria-label": "Zoom in" }),
       button("−", () => this.#camera.zoom(1 / 1.6), { "aria-label": "Zoom out" }),
-      button("Fit", () => this.#camera.fit(this.#graph.buses)),
+      button("Fit", () => this.#camera.fit(this.#graph)),
     );
   }
 
@@ -88,12 +105,19 @@ export class Diagram {
   #inspect(element) {
     this.#selected = element;
     this.#inspector.hidden = !element;
-    setChildren(this.#inspector, element && inspector(element, this.#overlay.figures(element)));
+    if (element) {
+      const { x } = this.#camera.projection()(mean(busesOf(element)));
+      this.#inspector.classList.toggle("left", x > 0.55 * this.#canvas.clientWidth);
+    }
+    const close = button("×", () => this.#inspect(null), { "aria-label": "Close" });
+    setChildren(this.#inspector, element && [close, inspector(element, this.#overlay.figures(element))]);
     this.#redraw();
   }
 
   #scene() {
-    return sceneOf(this.#graph, this.#camera, this.#canvas.clientWidth, this.#canvas.clientHeight);
+    const { clientWidth: width, clientHeight: height } = this.#canvas;
+    const focus = this.#selected && this.#graph.buses.length > CROWDED_FROM && surroundings(this.#selected);
+    return sceneOf(this.#graph, this.#camera, { width, height }, focus);
   }
 
   #redraw() {

@@ -3,7 +3,7 @@
 import { median } from "../numbers.js";
 import { placeBuses } from "./layout.js";
 
-const SIDES = {
+export const SIDES = {
   lines: ["from", "to"],
   branches: ["from", "to"],
   switches: ["from", "to"],
@@ -35,6 +35,14 @@ export function graphOf(network) {
   fanOut(links);
   buses.forEach(arrangeAround);
   return { buses, links, devices, spacing };
+}
+
+export const busesOf = (element) => element.ends?.map(({ bus }) => bus) ?? [element.bus ?? element];
+
+/** The buses within two links of an element. */
+export function surroundings(element) {
+  const widened = (buses) => [...new Set(buses.flatMap((bus) => [bus, ...bus.neighbours]))];
+  return new Set(widened(widened(busesOf(element))));
 }
 
 function usualLength(links) {

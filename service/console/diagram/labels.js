@@ -1,11 +1,20 @@
 // Ids and figures beside the elements, each on a side where it covers nothing. One that finds no space is left out.
 
-const LABELS_FROM = 36;
+const LABELS_FROM = 48;
 const LINK_LABELS_FROM = 70;
 const CELL = 4;
 const LINE_HEIGHT = 14;
 const MOST_LETTERS = 24;
-const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [1, 1], [-1, -1], [-1, 1]];
+const SIDES = [
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+  [1, -1],
+  [1, 1],
+  [-1, -1],
+  [-1, 1],
+];
 const NAME = { font: "600 12px system-ui, sans-serif", fillStyle: "#1c2833" };
 const FIGURE = { font: "11px system-ui, sans-serif", fillStyle: "#55636f" };
 
@@ -35,14 +44,18 @@ class Space {
   takeAlong(from, to) {
     const steps = Math.min(Math.hypot(to.x - from.x, to.y - from.y) / CELL, 500);
     for (let step = 0; step < steps; step++) {
-      this.takeAround({ x: from.x + ((to.x - from.x) * step) / steps, y: from.y + ((to.y - from.y) * step) / steps }, 0);
+      this.takeAround(
+        { x: from.x + ((to.x - from.x) * step) / steps, y: from.y + ((to.y - from.y) * step) / steps },
+        0,
+      );
     }
   }
 
   #cells({ x, y, width, height }) {
     const cells = [];
     for (let row = Math.floor(y / CELL); row <= (y + height) / CELL; row++) {
-      for (let column = Math.floor(x / CELL); column <= (x + width) / CELL; column++) cells.push(row * this.columns + column);
+      for (let column = Math.floor(x / CELL); column <= (x + width) / CELL; column++)
+        cells.push(row * this.columns + column);
     }
     return cells;
   }
@@ -57,7 +70,10 @@ export function paintLabels(context, scene, overlay) {
   context.textBaseline = "middle";
   for (const { element, at } of scene.buses) {
     const name = element.id.length > MOST_LETTERS ? `${element.id.slice(0, MOST_LETTERS)}…` : element.id;
-    paintLabel(context, space, at, [[name, NAME], [overlay.caption(element), FIGURE]]);
+    paintLabel(context, space, at, [
+      [name, NAME],
+      [overlay.caption(element), FIGURE],
+    ]);
   }
   if (scene.room < LINK_LABELS_FROM) return;
   for (const { element, at } of scene.links) paintLabel(context, space, at, [[overlay.caption(element), FIGURE]]);

@@ -69,7 +69,8 @@ function connected(adjacency) {
 }
 
 function* springsTo(anchor, distances, strength) {
-  for (const [bus, length] of distances) if (length) yield { bus, anchor, length, weight: strength(length) / length ** 2 };
+  for (const [bus, length] of distances)
+    if (length) yield { bus, anchor, length, weight: strength(length) / length ** 2 };
 }
 
 function* nearSprings(adjacency) {

@@ -21,13 +21,37 @@ class Scale {
   }
 }
 
-const [BLUE, SKY, GREEN, AMBER, RED] = [[49, 54, 170], [58, 150, 221], [72, 178, 140], [238, 170, 44], [207, 52, 52]];
-const VOLTAGE_STOPS = [[0.9, BLUE], [0.95, SKY], [1, GREEN], [1.05, AMBER], [1.1, RED]];
-const LOADING = new Scale("Loading", "loading_percent", [[0, [134, 187, 170]], [50, [42, 150, 112]], [80, AMBER], [100, RED]]);
+const [BLUE, SKY, GREEN, AMBER, RED] = [
+  [49, 54, 170],
+  [58, 150, 221],
+  [72, 178, 140],
+  [238, 170, 44],
+  [207, 52, 52],
+];
+const BROWN = [160, 82, 22]; // not red, which is kept for what is over its limit
+const LOADING = new Scale("Loading", "loading_percent", [
+  [0, [134, 187, 170]],
+  [50, [42, 150, 112]],
+  [80, AMBER],
+  [100, RED],
+]);
 
 function spanning(title, field, rows) {
   const [low, high] = extent(rows.map((row) => row[field]));
-  return low <= high ? new Scale(title, field, [[low, [190, 220, 240]], [(low + high) / 2, SKY], [high, BLUE]]) : null;
+  return low <= high
+    ? new Scale(title, field, [
+        [low, [190, 220, 240]],
+        [(low + high) / 2, SKY],
+        [high, BLUE],
+      ])
+    : null;
+}
+
+/** ±10 %, or ±20 % if any bus lies beyond that. */
+function voltageScale(title, rows) {
+  const reach = rows.some(({ vm_pu }) => vm_pu && Math.abs(vm_pu - 1) > 0.1001) ? 0.2 : 0.1;
+  const stops = [BLUE, SKY, GREEN, AMBER, BROWN].map((colour, index) => [1 + (reach * (index - 2)) / 2, colour]);
+  return new Scale(title, "vm_pu", stops);
 }
 
 export class Overlay {
@@ -87,7 +111,7 @@ export class Overlay {
 function busScale(rows) {
   const has = (field) => rows.some((row) => field in row);
   if (has("ikss_ka")) return spanning("Fault current", "ikss_ka", rows);
-  if (has("vm_pu")) return new Scale(has("vm_pu_abc") ? "Voltage, worst phase" : "Voltage", "vm_pu", VOLTAGE_STOPS);
+  if (has("vm_pu")) return voltageScale(has("vm_pu_abc") ? "Voltage, worst phase" : "Voltage", rows);
   return spanning("Angle", "va_deg", rows);
 }
 

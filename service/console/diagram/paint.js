@@ -5,9 +5,10 @@ import { paintLabels } from "./labels.js";
 import { DEAD } from "./overlay.js";
 
 const INK = "#33414e";
+const FAINT = "#e9edf0";
 const SELECTED = "rgb(31 111 181 / 30%)";
-const VIOLATING = "rgb(207 52 52 / 28%)";
-const ARROWS_FROM = 14;
+const VIOLATING = "rgb(207 52 52 / 35%)";
+const ARROWS_FROM = 12;
 const SYMBOLS_FROM = 24;
 
 // Drawn around the origin. Those that do not stand upright point away from their bus.
@@ -22,28 +23,36 @@ const UPRIGHT = ["generators", "motors", "sources"];
 const ARROW = new Path2D("M1 0L-1 .8L-1 -.8z");
 
 export function paint(context, scene, overlay, selected) {
-  const halo = (element) => (element === selected ? SELECTED : overlay.isViolating(element) && VIOLATING);
+  const { buses, links, devices, backdrop, room } = scene;
+  const [radius, width] = [clamp(room / 8, 1.5, 8), clamp(room / 20, 0.8, 3)];
   context.lineCap = context.lineJoin = "round";
-  for (const link of scene.links) paintLink(context, link, scene.room, overlay, halo(link.element));
-  for (const device of scene.devices) paintDevice(context, device, halo(device.element));
-  for (const { element, at } of scene.buses) {
-    const radius = scene.busRadius;
-    if (halo(element)) disc(context, at, radius * 1.5 + 3, halo(element));
-    disc(context, at, radius, overlay.colour(element), radius > 3.5 && INK, 1.2);
-  }
+  for (const { ends, at } of backdrop.links) stroke(context, legPoints(ends, at), FAINT, 1);
+  for (const { at } of backdrop.buses) disc(context, at, 2, DEAD);
+  // A bus stands in for its devices while they are too small to draw.
+  const standsFor = (element) => [element, ...((!devices.length && element.devices) || [])];
+  const halo = ({ element }) =>
+    element === selected ? SELECTED : standsFor(element).some((each) => overlay.isViolating(each)) && VIOLATING;
+  for (const link of links) paintLink(context, link, room, width, overlay);
+  for (const device of devices) paintDevice(context, device);
+  for (const { element, at } of buses) disc(context, at, radius, overlay.colour(element), radius > 3.5 && INK, 1.2);
+  // Halos come last, so that they show in a crowd.
+  for (const link of links.filter(halo)) stroke(context, legPoints(link.ends, link.at), halo(link), width + 8);
+  for (const bus of buses.filter(halo)) disc(context, bus.at, radius + 4, null, halo(bus), 6);
+  for (const device of devices.filter(halo)) disc(context, device.at, 12, null, halo(device), 6);
   paintLabels(context, scene, overlay);
 }
 
-function paintLink(context, { element, ends, at }, room, overlay, halo) {
-  const [colour, width] = [overlay.colour(element), clamp(room / 16, 0.8, 3)];
-  if (halo) stroke(context, ends.flatMap((end) => [end, at]), halo, width * 2 + 4);
+const legPoints = (ends, at) => ends.flatMap((end) => [end, at]);
+
+function paintLink(context, { element, ends, at }, room, width, overlay) {
+  const colour = overlay.colour(element);
   const legs = element.ends.map((end, index) => ({ end, from: ends[index], angle: angleOf(ends[index], at) }));
   for (const { end, from, angle } of legs) {
     const isOpen = overlay.isOpen(element, end);
     context.setLineDash(isOpen ? [width, 2.5 * width] : []);
     stroke(context, [from, at], isOpen ? DEAD : colour, width);
     const inflow = overlay.inflow(element, end);
-    if (Math.abs(inflow) > 1e-6 && Math.hypot(at.x - from.x, at.y - from.y) > ARROWS_FROM) {
+    if (Math.abs(inflow) > 1e-6 && Math.min(room / 2, Math.hypot(at.x - from.x, at.y - from.y)) > ARROWS_FROM) {
       context.fillStyle = colour;
       const middle = { x: (from.x + at.x) / 2, y: (from.y + at.y) / 2 };
       placed(context, middle, angle + (inflow < 0 ? Math.PI : 0), 2 + 1.5 * width, () => context.fill(ARROW));
@@ -58,7 +67,10 @@ function paintLinkSymbol(context, element, at, legs, colour, size) {
     context.fillStyle = element.row.closed === false ? DEAD : colour;
     placed(context, at, legs[0].angle, size / 2, () => context.fillRect(-1, -1, 2, 2));
   } else if (isTransformer(element)) {
-    const coils = legs.map(({ angle }) => ({ x: at.x - 0.6 * size * Math.cos(angle), y: at.y - 0.6 * size * Math.sin(angle) }));
+    const coils = legs.map(({ angle }) => ({
+      x: at.x - 0.6 * size * Math.cos(angle),
+      y: at.y - 0.6 * size * Math.sin(angle),
+    }));
     for (const coil of coils) disc(context, coil, size, "white");
     for (const coil of coils) disc(context, coil, size, null, colour, size / 4.5);
   }
@@ -69,8 +81,7 @@ function isTransformer({ table, row, ends: [a, b] }) {
   return (row.ratio ?? 1) !== 1 || Boolean(row.shift_deg) || a.bus.row.vn_kv !== b.bus.row.vn_kv;
 }
 
-function paintDevice(context, { element: { table, angle, row }, from, at }, halo) {
-  if (halo) disc(context, at, 14, halo);
+function paintDevice(context, { element: { table, angle, row }, from, at }) {
   stroke(context, [from, at], row.in_service === false ? DEAD : INK, 1.2);
   context.fillStyle = table === "loads" ? context.strokeStyle : "white";
   placed(context, at, UPRIGHT.includes(table) ? 0 : angle, 1, () => {

@@ -1,7 +1,7 @@
 // What stands beside the drawing: the colours' legend, and the figures of the selected element.
 
 import { html } from "../dom.js";
-import { label, unitOf, withUnit } from "../words.js";
+import { label, labelWithPhases, unitOf, withUnit } from "../words.js";
 
 export function legend(scale) {
   if (!scale) return null;
@@ -23,11 +23,15 @@ export function inspector(element, figures) {
   const isPlain = ([field, value]) => !["id", "meta"].includes(field) && value != null && typeof value[0] !== "object";
   const results = Object.entries(figures).filter(isPlain);
   const terms = results.length
-    ? results.map(([field, value]) => [label(field) + (field.endsWith("_abc") ? " by phase" : ""), withUnit(field, value)])
+    ? results.map(([field, value]) => [labelWithPhases(field), withUnit(field, value)])
     : Object.entries(element.row).filter(isPlain);
   return [
     html("h4", {}, element.id),
     html("p", { class: "quiet" }, [label(element.table), element.row.name].filter(Boolean).join(" · ")),
-    html("dl", {}, terms.map(([term, value]) => [html("dt", {}, term), html("dd", {}, String(value))])),
+    html(
+      "dl",
+      {},
+      terms.map(([term, value]) => [html("dt", {}, term), html("dd", {}, String(value))]),
+    ),
   ];
 }

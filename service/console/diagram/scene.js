@@ -1,6 +1,7 @@
 // The part of the graph that is in view, in pixels: what gets painted, and what a click can hit.
 
 import { clamp } from "../numbers.js";
+import { busesOf } from "./graph.js";
 
 const LANE_WIDTH = 18;
 const DEVICE_REACH = 30;
@@ -13,19 +14,31 @@ export const mean = (points) => ({
   y: points.reduce((sum, { y }) => sum + y, 0) / points.length,
 });
 
-/** `room` is the length of a usual link in pixels. It decides how much detail there is space for. */
-export function sceneOf(graph, camera, width, height) {
+/**
+ * `room` is the pixels that a bus has to itself, and decides how much detail is drawn.
+ * With a `focus`, a set of buses, the rest of the graph becomes the `backdrop`.
+ */
+export function sceneOf(graph, camera, { width, height }, focus) {
   const project = camera.projection();
-  const room = graph.spacing * camera.scale;
+  const spacing = graph.spacing * camera.scale;
   const isInView = (points) =>
-    points.some(({ x }) => x > -OVERSCAN) && points.some(({ x }) => x < width + OVERSCAN) &&
-    points.some(({ y }) => y > -OVERSCAN) && points.some(({ y }) => y < height + OVERSCAN);
-  const buses = graph.buses.map((element) => ({ element, at: project(element) })).filter(({ at }) => isInView([at]));
-  const links = graph.links
-    .map((element) => linkShape(element, project, Math.min(LANE_WIDTH, room / 5)))
-    .filter(({ ends }) => isInView(ends));
+    points.some(({ x }) => x > -OVERSCAN) &&
+    points.some(({ x }) => x < width + OVERSCAN) &&
+    points.some(({ y }) => y > -OVERSCAN) &&
+    points.some(({ y }) => y < height + OVERSCAN);
+  const isInFocus = ({ element }) => !focus || busesOf(element).every((bus) => focus.has(bus));
+  const split = (shapes) => [shapes.filter(isInFocus), shapes.filter((shape) => !isInFocus(shape))];
+  const [buses, otherBuses] = split(
+    graph.buses.map((element) => ({ element, at: project(element) })).filter(({ at }) => isInView([at])),
+  );
+  const [links, otherLinks] = split(
+    graph.links
+      .map((link) => linkShape(link, project, Math.min(LANE_WIDTH, spacing / 5)))
+      .filter(({ ends }) => isInView(ends)),
+  );
+  const room = Math.min(spacing, Math.sqrt((width * height) / buses.length));
   const devices = room < DEVICES_FROM ? [] : buses.flatMap(deviceShapes);
-  return { buses, links, devices, room, width, height, busRadius: clamp(room / 7, 1.8, 8) };
+  return { buses, links, devices, backdrop: { buses: otherBuses, links: otherLinks }, room, width, height };
 }
 
 /** A link is a leg from each of its buses to its middle. */
@@ -45,13 +58,12 @@ function deviceShapes({ element: { devices }, at }) {
 }
 
 /** A bus or device wins over the links that meet at it. */
-export function elementAt({ buses, devices, links }, point) {
+export function elementAt({ buses, devices, links, backdrop }, point) {
   const nearest = (shapes, distance) =>
     shapes.filter((shape) => distance(shape) < CLICK_REACH).sort((a, b) => distance(a) - distance(b))[0]?.element;
-  return (
-    nearest([...buses, ...devices], ({ at }) => Math.hypot(at.x - point.x, at.y - point.y)) ??
-    nearest(links, ({ ends, at }) => Math.min(...ends.map((end) => distanceToLeg(point, end, at))))
-  );
+  const toCentre = ({ at }) => Math.hypot(at.x - point.x, at.y - point.y);
+  const toLegs = ({ ends, at }) => Math.min(...ends.map((end) => distanceToLeg(point, end, at)));
+  return nearest([...buses, ...devices], toCentre) ?? nearest(links, toLegs) ?? nearest(backdrop.buses, toCentre);
 }
 
 function distanceToLeg({ x, y }, from, to) {

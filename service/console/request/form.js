@@ -11,23 +11,33 @@ export class RequestForm {
   #options = new Map(); // by calculation, so that looking at another one loses nothing
 
   async load() {
-    const [description, { examples }, { networks }] = await Promise.all([
-      get("openapi.json"),
+    const [description] = await Promise.all([get("openapi.json"), this.listNetworks()]);
+    this.#schemas = optionSchemas(description);
+    setChildren(
+      byId("calculation"),
+      Object.keys(this.#schemas).map((name) => new Option(label(name), name)),
+    );
+    byId("calculation").onchange = () => this.#showOptions();
+  }
+
+  async listNetworks() {
+    const [{ examples }, { networks }] = await Promise.all([
       get("examples"),
       get("v1/networks").catch(() => ({ networks: [] })), // examples can be looked at without a key
     ]);
-    const calculation = this.#calculation;
-    this.#schemas = optionSchemas(description);
-    setChildren(byId("calculation"), Object.keys(this.#schemas).map((name) => new Option(label(name), name)));
-    byId("calculation").value = calculation || "load_flow";
-    byId("calculation").onchange = () => this.#showOptions();
     setChildren(
       byId("network"),
       html("option", { value: "", hidden: true }),
-      group("Examples", examples.map(({ name, title }) => new Option(`${label(name)}: ${title}`, `example/${name}`))),
-      group("Stored", networks.map(({ id, name }) => new Option(name ?? id, `stored/${id}`))),
+      group(
+        "Examples",
+        examples.map(({ name, title }) => new Option(`${label(name)}: ${title}`, `example/${name}`)),
+      ),
+      group(
+        "Stored",
+        networks.map(({ id, name }) => new Option(name ?? id, `stored/${id}`)),
+      ),
     );
-    if (this.input) this.#showChoice();
+    this.#showChoice();
   }
 
   /** Without an input nothing can run, so a file that was refused is never taken for the one before it. */
@@ -64,7 +74,7 @@ export class RequestForm {
   }
 
   #showOptions() {
-    const { description = "", properties = {}, required = [] } = this.#schemas[this.#calculation] ?? {};
+    const { properties = {}, required = [] } = this.#schemas[this.#calculation] ?? {};
     const options = this.#options.get(this.#calculation) ?? {};
     this.#options.set(this.#calculation, options);
     if (properties.trace) options.trace ??= true; // for the convergence curve
@@ -79,7 +89,6 @@ export class RequestForm {
     );
     setChildren(byId("fields"), fields);
     showChosen();
-    byId("about").textContent = description;
     byId("profiles-field").hidden = !properties.profiles;
     if (required.some((name) => !(name in options))) byId("options").open = true;
   }

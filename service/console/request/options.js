@@ -38,7 +38,10 @@ function controlFor(schema, value, hint) {
   }
   const isList = types.includes("array");
   const placeholder = hint || (isList ? "a, b, …" : "");
-  const input = html("input", { placeholder, value: typeof value === "object" && value ? JSON.stringify(value) : value });
+  const input = html("input", {
+    placeholder,
+    value: typeof value === "object" && value ? JSON.stringify(value) : value,
+  });
   if (isList) return textControl(input, listOf);
   return textControl(input, types.includes("string") ? String : jsonOrText);
 }

@@ -34,7 +34,7 @@ export function failureView({ code, detail, diagnostics = {} }) {
     alertView(TITLES[code] ?? "The job failed", paragraphs, suspects.length > 0 && noticeList(suspects)),
     html(
       "div",
-      { class: "pictures" },
+      { class: "charts" },
       history.length > 0 && mismatchChart(history, diagnostics.iterations + 1 - history.length),
       buses.length > 0 && card("Where the mismatch is largest", note, new Table(buses).element),
     ),

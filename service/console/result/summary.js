@@ -1,9 +1,14 @@
 // A job at a glance: badges for what needs attention, and the summary's figures.
 
-import { html } from "../dom.js";
-import { counted, label, unitOf, valueText } from "../words.js";
+import { card, html } from "../dom.js";
+import { counted, label, labelWithPhases, unitOf, valueText } from "../words.js";
 
 const IN_BADGES = ["converged", "violation_count", "deenergized_bus_count", "failed_count", "insecure_count"];
+const TITLES = {
+  contingency: "Without any outage",
+  phasors: "At the sending end",
+  time_series: "The extremes of the solved steps",
+};
 
 export function verdicts({ status, result }) {
   if (!result) return badge("bad", label(status));
@@ -27,12 +32,17 @@ export function verdicts({ status, result }) {
 
 const badge = (tone, text) => html("span", { class: `badge ${tone}` }, text);
 
-export function summaryView(summary) {
+export function summaryView({ calculation, result: { summary } }) {
   const figures = Object.entries(summary).filter(([field, value]) => value != null && !IN_BADGES.includes(field));
-  return html("dl", { class: "card summary" }, figures.map(figure));
+  return card(TITLES[calculation] ?? "Summary", html("dl", { class: "summary" }, figures.map(figure)));
 }
 
 function figure([field, value]) {
   const text = ["method", "fault"].includes(field) ? label(value) : valueText(field, value);
-  return html("div", {}, html("dt", {}, label(field)), html("dd", {}, text, " ", html("small", {}, unitOf(field))));
+  return html(
+    "div",
+    { class: Array.isArray(value) && "wide" },
+    html("dt", {}, labelWithPhases(field)),
+    html("dd", {}, text, " ", html("small", {}, unitOf(field))),
+  );
 }

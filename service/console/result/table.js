@@ -1,7 +1,7 @@
 // One table: sorted by any column, filtered by id, and shown a page at a time.
 
 import { button, html, setChildren } from "../dom.js";
-import { counted, label, phasesOf, unitOf, valueText } from "../words.js";
+import { counted, excessText, label, phasesOf, unitOf, valueText, withUnit } from "../words.js";
 
 const PAGE_ROWS = 50;
 const byText = new Intl.Collator("en", { numeric: true }).compare;
@@ -48,14 +48,30 @@ export class Table {
     const matches = (value) => typeof value === "string" && value.toLowerCase().includes(this.#wanted);
     const rows = this.#wanted ? this.#rows.filter((row) => Object.values(row).some(matches)) : this.#rows;
     const end = Math.min(start + PAGE_ROWS, rows.length);
-    const head = html("thead", {}, html("tr", {}, this.#columns.map((column) => this.#heading(column))));
-    const body = html("tbody", {}, rows.slice(start, end).map((row) => this.#row(row)));
+    const head = html(
+      "thead",
+      {},
+      html(
+        "tr",
+        {},
+        this.#columns.map((column) => this.#heading(column)),
+      ),
+    );
+    const body = html(
+      "tbody",
+      {},
+      rows.slice(start, end).map((row) => this.#row(row)),
+    );
     setChildren(this.#grid, html("table", {}, head, body));
-    setChildren(this.#pager, !rows.length && "No rows.", rows.length > PAGE_ROWS && [
-      `${start + 1}–${end} of ${counted(rows.length, "row")}`,
-      button("Previous", () => this.#showPage(start - PAGE_ROWS), { disabled: start === 0 }),
-      button("Next", () => this.#showPage(end), { disabled: end === rows.length }),
-    ]);
+    setChildren(
+      this.#pager,
+      !rows.length && "No rows.",
+      rows.length > PAGE_ROWS && [
+        `${start + 1}–${end} of ${counted(rows.length, "row")}`,
+        button("Previous", () => this.#showPage(start - PAGE_ROWS), { disabled: start === 0 }),
+        button("Next", () => this.#showPage(end), { disabled: end === rows.length }),
+      ],
+    );
   }
 
   #heading(column) {
@@ -69,14 +85,16 @@ export class Table {
   }
 
   #row(row) {
-    const cells = this.#columns.map((column) => html("td", { class: column.isText && "text" }, this.#cell(column, row)));
+    const cells = this.#columns.map((column) =>
+      html("td", { class: column.isText && "text" }, this.#cell(column, row)),
+    );
     return html("tr", { class: this.#isFlagged(row) && "flagged", onclick: () => this.#onPick?.(row) }, cells);
   }
 
   #cell({ field, of }, row) {
     const value = of(row);
-    // A violation's value and limit are in the unit of the field that it names.
-    if (row.field && ["value", "limit"].includes(field)) return `${valueText(row.field, value)} ${unitOf(row.field)}`;
+    if (field === "value") return excessText(row);
+    if (field === "limit") return withUnit(row.field, value);
     if (!isTable(value)) return valueText(field, value);
     return button(counted(value.length, "row"), () => {
       setChildren(this.#nested, html("h3", {}, `${label(field)}: ${row.id ?? row.bus}`), new Table(value).element);

@@ -19,7 +19,8 @@ export function tablesView({ id, result }, diagram) {
   function choose(name) {
     tabs.forEach((tab, index) => (tab.ariaSelected = names[index] === name));
     const onPick = (row) => diagram?.select(...elementOf(name, row));
-    const table = new Table(result[name], { isFlagged: flagging(result, name), onPick });
+    const rows = name === "series" ? withStepTables(result) : result[name];
+    const table = new Table(rows, { isFlagged: flagging(result, name), onPick });
     const filter = html("input", { type: "search", placeholder: "Filter", "aria-label": "Filter" });
     filter.oninput = () => table.filter(filter.value);
     const save = () => download(id, name).catch((error) => panel.prepend(refusalView(error)));
@@ -30,6 +31,13 @@ export function tablesView({ id, result }, diagram) {
 }
 
 const elementOf = (name, row) => (name === "faults" ? ["buses", row.bus] : [row.table ?? name, row.id]);
+
+function withStepTables({ series, steps }) {
+  return series.map((one) => ({
+    ...one,
+    values: one.values.map((value, index) => ({ step: steps?.[index].id ?? index, [one.field]: value })),
+  }));
+}
 
 function flagging({ violations = [] }, name) {
   if (name === "violations") return () => true;

@@ -23,7 +23,8 @@ export function progressView(cancel) {
 export function networkView({ title, network, warnings }) {
   const tables = Object.entries(network).filter(([name, rows]) => name !== "meta" && Array.isArray(rows));
   const sizes = tables.filter(([, rows]) => rows.length).map(([name, rows]) => `${label(name)} ${rows.length}`);
-  return [heading(title, sizes.join(" · ")), warningsView(warnings ?? []), new Diagram(network, {}).element];
+  const diagram = html("div", { class: "preview" }, new Diagram(network, {}).element);
+  return [heading(title, sizes.join(" · ")), warningsView(warnings ?? []), diagram];
 }
 
 export function jobView(job, network, curl) {
@@ -31,20 +32,23 @@ export function jobView(job, network, curl) {
   return [
     heading(label(job.calculation), [network?.name, ended].filter(Boolean).join(" · "), verdicts(job)),
     job.result ? resultView(job, network) : failureView(job.error),
-    card(curl ? "This request with curl" : "This job with curl", html("pre", { id: "curl" }, curl ?? curlToRead(job.id))),
+    card(
+      curl ? "This request with curl" : "This job with curl",
+      html("pre", { id: "curl" }, curl ?? curlToRead(job.id)),
+    ),
   ];
 }
 
 function resultView(job, network) {
   const { result } = job;
   const diagram = network && new Diagram(network, result);
-  const charts = resultCharts(result, network);
+  const drawing = diagram?.element ?? html("p", { class: "quiet" }, "No diagram: this job's network is not stored.");
+  const charts = html("div", { class: "charts" }, resultCharts(result, network));
+  const tables = tablesView(job, diagram);
   return [
-    summaryView(result.summary),
+    summaryView(job),
     warningsView(result.warnings),
-    html("div", { class: "pictures" }, diagram?.element, charts),
-    !network && html("p", { class: "quiet" }, "There is no diagram, as this job's network is not stored."),
-    tablesView(job, diagram),
+    diagram?.showsResult ? [html("div", { class: "pictures" }, drawing, charts), tables] : [charts, tables, drawing],
   ];
 }
 

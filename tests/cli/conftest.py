@@ -1,0 +1,40 @@
+import json
+import os
+from dataclasses import dataclass
+
+import pytest
+
+from service.cli import main
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def gridsolve(capfd, monkeypatch, tmp_path):
+    """Runs the command in this process, which saves the imports. A dict among the words becomes a JSON file."""
+    for name in [name for name in os.environ if name.startswith("GRIDSOLVE_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.chdir(tmp_path)
+
+    def word(given):
+        if not isinstance(given, dict):
+            return str(given)
+        (tmp_path / "input.json").write_text(json.dumps(given))
+        return "input.json"
+
+    def run(*words, **variables):
+        with monkeypatch.context() as patch:
+            for name, value in variables.items():
+                patch.setenv(f"GRIDSOLVE_{name.upper()}", value)
+            return Outcome(main([word(each) for each in words]), *capfd.readouterr())
+
+    return run
