@@ -33,7 +33,8 @@ export class Camera {
     const margin = buses.length > MOST_LABELLED ? NARROW_MARGIN : WIDE_MARGIN;
     const room = (size) => Math.max(size - 2 * margin, margin);
     const { clientWidth, clientHeight } = this.#canvas;
-    this.#fittedScale = 1 / (Math.max((right - left) / room(clientWidth), (bottom - top) / room(clientHeight)) || 1);
+    const unitsPerPixel = Math.max((right - left) / room(clientWidth), (bottom - top) / room(clientHeight));
+    this.#fittedScale = 1 / (unitsPerPixel || 1 / room(clientWidth)); // a lone bus has no extent
     this.moveTo({ x: (left + right) / 2, y: (top + bottom) / 2 }, this.#fittedScale);
     this.isFitted = true;
   }

@@ -64,7 +64,7 @@ class Space {
 export function paintLabels(context, scene, overlay) {
   if (scene.room < LABELS_FROM) return;
   const space = new Space(scene);
-  for (const { at } of [...scene.buses, ...scene.devices]) space.takeAround(at, 7);
+  for (const { at } of [...scene.buses, ...scene.devices, ...scene.links]) space.takeAround(at, 7);
   for (const { ends, at } of scene.links) for (const end of ends) space.takeAlong(end, at);
   context.textAlign = "center";
   context.textBaseline = "middle";
@@ -76,10 +76,11 @@ export function paintLabels(context, scene, overlay) {
     ]);
   }
   if (scene.room < LINK_LABELS_FROM) return;
-  for (const { element, at } of scene.links) paintLabel(context, space, at, [[overlay.caption(element), FIGURE]]);
+  for (const { element, at } of scene.links) paintLabel(context, space, at, [[overlay.caption(element), FIGURE]], -1);
 }
 
-function paintLabel(context, space, at, candidates) {
+/** Buses prefer the space above them and links, with `flip` at -1, the space below, which keeps them apart. */
+function paintLabel(context, space, at, candidates, flip = 1) {
   const lines = candidates.filter(([text]) => text);
   if (!lines.length) return;
   const width = Math.max(...lines.map(([text, style]) => Object.assign(context, style).measureText(text).width));
@@ -87,7 +88,7 @@ function paintLabel(context, space, at, candidates) {
   const boxes = [12, 22].flatMap((gap) =>
     SIDES.map(([across, down]) => {
       const reach = across && down ? gap * 0.8 : gap;
-      const [x, y] = [at.x + across * (width / 2 + reach), at.y + down * (height / 2 + reach)];
+      const [x, y] = [at.x + across * (width / 2 + reach), at.y + flip * down * (height / 2 + reach)];
       return { x: x - width / 2, y: y - height / 2, width, height };
     }),
   );

@@ -33,10 +33,10 @@ export function paint(context, scene, overlay, selected) {
   const halo = ({ element }) =>
     element === selected ? SELECTED : standsFor(element).some((each) => overlay.isViolating(each)) && VIOLATING;
   for (const link of links) paintLink(context, link, room, width, overlay);
+  // Halos lie over the links, so that they show in a crowd, but never tint a bus.
+  for (const link of links.filter(halo)) stroke(context, legPoints(link.ends, link.at), halo(link), width + 8);
   for (const device of devices) paintDevice(context, device);
   for (const { element, at } of buses) disc(context, at, radius, overlay.colour(element), radius > 3.5 && INK, 1.2);
-  // Halos come last, so that they show in a crowd.
-  for (const link of links.filter(halo)) stroke(context, legPoints(link.ends, link.at), halo(link), width + 8);
   for (const bus of buses.filter(halo)) disc(context, bus.at, radius + 4, null, halo(bus), 6);
   for (const device of devices.filter(halo)) disc(context, device.at, 12, null, halo(device), 6);
   paintLabels(context, scene, overlay);

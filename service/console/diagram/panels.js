@@ -20,7 +20,8 @@ export function legend(scale) {
 
 /** Without figures in the result, it lists what the network gives. */
 export function inspector(element, figures) {
-  const isPlain = ([field, value]) => !["id", "meta"].includes(field) && value != null && typeof value[0] !== "object";
+  const isPlain = ([field, value]) =>
+    !["id", "meta"].includes(field) && value != null && value.length !== 0 && typeof value[0] !== "object";
   const results = Object.entries(figures).filter(isPlain);
   const terms = results.length
     ? results.map(([field, value]) => [labelWithPhases(field), withUnit(field, value)])
