@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Container
 from typing import Any
 
 from solver import InvalidInput, Notice
@@ -30,11 +29,11 @@ class Draft:
         }
         self.document.setdefault(table, []).append(row)
 
-    def add_between(self, table: str, buses: dict[str, str], detached: Container[str] = (), /, **fields: Any) -> None:
-        """Append a branch element. An end that is `detached`, or repeats a bus, gets a twin bus, switched to it."""
+    def add_between(self, table: str, buses: dict[str, str], /, **fields: Any) -> None:
+        """Append a branch element. An end that repeats a bus gets a twin bus, switched to it."""
         ends: dict[str, str] = {}
         for side, bus in buses.items():
-            needs_twin = side in detached or bus in ends.values()
+            needs_twin = bus in ends.values()
             ends[f"{side}_bus"] = self._add_twin(bus, f"{table}:{fields['id']}:{side}") if needs_twin else bus
         self.add(table, **{"id": fields["id"]} | ends | fields)
 

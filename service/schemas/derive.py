@@ -44,7 +44,8 @@ class Record(Schema):
     def drop_nulls(self, data: Any, **_: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
-        return {key: value for key, value in self.respelt_keys(data).items() if value is not None}
+        entries = self.respelt_keys(data).items()
+        return {key: value for key, value in entries if value is not None or key not in self.declared.fields}
 
     @validates_schema(skip_on_field_errors=False)
     def check_keys(self, data: Mapping[str, Any], **_: Any) -> None:

@@ -252,7 +252,7 @@ def _result(title: str, members: dict[str, Field]) -> Field:
     return _record(title, "", **members | {key: replace(member, required=True) for key, member in always.items()})
 
 
-_RESULTS = {
+RESULTS = {
     **dict.fromkeys(("load_flow", "dc_flow", "state_flows", "unbalanced_load_flow"), _result("FlowResult", _FLOW)),
     "phasors": _result("PhasorsResult", _PHASORS),
     "per_unit": _result("PerUnitResult", _PER_UNIT),
@@ -263,4 +263,4 @@ _RESULTS = {
 }
 
 NoticeSchema = schema_of(_NOTICE)
-RESULT_SCHEMAS = {name: schema_of(result) for name, result in _RESULTS.items()}
+RESULT_SCHEMAS = {name: schema_of(result) for name, result in RESULTS.items()}

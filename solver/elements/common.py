@@ -23,17 +23,22 @@ def terminal_buses(network: Network, name: str) -> Array:
     return network[name].stacked("{}_bus", SIDES[name])
 
 
+def _end_switches(network: Network, name: str) -> Array:
+    return network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name])
+
+
 def in_service(network: Network, name: str) -> Array:
-    """An element on a bus that is out of service is out of service too."""
-    live = network["buses"]["in_service"]
-    on_live_buses = live[terminal_buses(network, name)].all(axis=1) if name in SIDES else live[network[name]["bus"]]
-    return network[name]["in_service"] & on_live_buses
+    """An element that is connected to a bus out of service is out of service too."""
+    table, live = network[name], network["buses"]["in_service"]
+    if name not in SIDES:
+        return table["in_service"] & live[table["bus"]]
+    if live.all():
+        return table["in_service"]
+    return table["in_service"] & (live[terminal_buses(network, name)] | ~_end_switches(network, name)).all(axis=1)
 
 
 def closed_ends(network: Network, name: str) -> Array:
-    table = network[name]
-    ends = table.stacked("closed", SIDES[name]) if name == "switches" else table.stacked("{}_closed", SIDES[name])
-    return ends & in_service(network, name)[:, None]
+    return _end_switches(network, name) & in_service(network, name)[:, None]
 
 
 def bus_kv(network: Network, name: str, key: str = "bus") -> Array:

@@ -12,15 +12,29 @@ from solver.model.table import Array, Table, otherwise, per_table
 SCHEDULED = {"generators": 1, "loads": -1, "motors": -1}
 
 
+def _given(table: Table, key: str, by_phase: bool) -> Array:
+    """A power that each row gives in total, by phase or not at all."""
+    total, phases = table.columns.get(key), table.columns.get(f"{key}_abc")
+    forms = [] if phases is None else [phases if by_phase else phases @ np.ones(3)]
+    forms += [] if total is None else [total[:, None] / 3 if by_phase else total]
+    values = otherwise(*forms) if forms else np.zeros((len(table), 1) if by_phase else len(table))
+    return otherwise(values, 0) if np.isnan(values.sum()) else values
+
+
+def _complex(real: Array, imaginary: Array, shape: tuple[int, ...]) -> Array:
+    values = np.empty(shape, dtype=complex)
+    values.real, values.imag = real, imaginary
+    return values
+
+
 @per_table
 def _given_power(table: Table) -> Array:
-    power = np.zeros(len(table), dtype=complex)
-    for part, key in ((power.real, "p_mw"), (power.imag, "q_mvar")):
-        for column in (table.columns.get(key), table.columns.get(f"{key}_abc")):
-            if column is not None:
-                totals = column if column.ndim == 1 else column.sum(axis=1)
-                np.copyto(part, totals, where=~np.isnan(totals))
-    return power
+    return _complex(_given(table, "p_mw", False), _given(table, "q_mvar", False), (len(table),))
+
+
+@per_table
+def _given_power_abc(table: Table) -> Array:
+    return _complex(_given(table, "p_mw", True), _given(table, "q_mvar", True), (len(table), 3))
 
 
 def power_mva(network: Network, name: str) -> Array:
@@ -34,19 +48,9 @@ def power_mva(network: Network, name: str) -> Array:
 
 def power_mva_abc(network: Network, name: str) -> Array:
     """The same by phase, or by leg of a delta."""
-    table = network[name]
     if name == "motors":
         return np.repeat(power_mva(network, name)[:, None] / 3, 3, axis=1)
-    power = np.zeros((len(table), 3), dtype=complex)
-    for part, key in ((power.real, "p_mw"), (power.imag, "q_mvar")):
-        for column in (table.columns.get(key), table.columns.get(f"{key}_abc")):
-            if column is not None:
-                np.copyto(
-                    part,
-                    column[:, None] / 3 if column.ndim == 1 else column,
-                    where=~np.isnan(column).reshape(len(table), -1),
-                )
-    return power
+    return _given_power_abc(network[name])
 
 
 def zip_shares(table: Table) -> Array:

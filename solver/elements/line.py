@@ -44,10 +44,11 @@ def conductors(lines: Table) -> tuple[Array, Array]:
     return present, _phase_mask(lines, "open_phases", False) & present
 
 
+@per_table
 def is_broken(lines: Table) -> Array:
     """The lines that lack a phase or have one open."""
     present, opened = conductors(lines)
-    return (~present | opened).any(axis=1)
+    return (present & ~opened).sum(axis=1) < 3
 
 
 def _transposed(matrix: Array, present: Array, sequence: Sequence) -> Array:

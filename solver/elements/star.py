@@ -103,7 +103,7 @@ class Star:
             y[rows] -= yc[:, :, None] * cy[:, None, :] / np.where(loop == 0, 1, loop)[:, None, None]
         # An unearthed autotransformer passes the same amperes from side to side, if its core lets them flow.
         floating = np.isinf(self.z_neutral[:, 0])
-        passes = earthed[floating, :2].all(axis=1)
+        passes = earthed[floating, 0] & earthed[floating, 1]
         linked[floating, :2], earthed[floating, :2] = passes[:, None], False
         turns[floating, 0], turns[floating, 1] = 1, self.shared_neutral[floating]
         y[floating.nonzero()[0][~passes]] = 0

@@ -61,7 +61,7 @@ def short_circuit_pu(table: Table, sequence: Sequence) -> tuple[Array, Array]:
     if table.name == "transformers":
         sn_mva = table["sn_mva"]
         nameplate = from_size_and_real(table["uk_percent"] / 100, otherwise(table["pk_kw"], 0) / (1000 * sn_mva))
-        side_kv = np.where(table["impedance_side"] == "hv", *tapped_kv(table).T)
+        side_kv = tapped_kv(table)[np.arange(len(table)), (table["impedance_side"] == "lv").astype(int)]
         z = otherwise(nameplate, (otherwise(table["r_ohm"], 0) + 1j * table["x_ohm"]) * sn_mva / side_kv**2)
         z = _zero_sequence_pu(table, "", z) if sequence == Sequence.ZERO else z
         return z[:, None], rating_mva(table)[:, None]
@@ -143,8 +143,8 @@ def transformer_star(network: Network, name: str, sequence: Sequence) -> Star:
     if sequence != Sequence.ZERO:
         turning = np.exp(np.radians(lag_deg(table)) * (-1j if sequence == Sequence.POSITIVE else 1j))
         return Star(z, y_star, y_end, ratio * turning, closed, joined)
-    # Clock numbers 2, 6 and 10 come from reversed windings, which reverse the zero sequence too.
-    polarity = np.where(windings(table).clock % 4 == 2, -1 + 0j, 1)
+    # Stars whose clock numbers are 2, 6 or 10 apart are wound opposite ways, which reverses the zero sequence too.
+    polarity = np.where(windings(table).clock % 4 >= 2, -1 + 0j, 1)
     return _connected(network, table, Star(z, y_star, y_end, ratio * polarity, closed, joined), z_pairs, kv)
 
 

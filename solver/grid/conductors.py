@@ -30,9 +30,9 @@ def _reached(network: Network, conducting: Array) -> Array:
     """By node and phase, over the lines' `conducting` phases and whatever a transformer couples."""
     grid, edges = balanced_grid(network), []
     for name, block in phase_blocks(network).items():
-        coupled = abs(block) > 1e-9 * abs(block).max(axis=(1, 2, 3, 4), keepdims=True)
+        coupled: Array = abs(block) > 1e-9 * abs(block).max(axis=(1, 2, 3, 4), keepdims=True)
         if not name.startswith("transformers"):
-            along = grid.ports[name].linked.all(axis=1)[:, None] & (conducting if name == "lines" else np.ones(3, bool))
+            along = grid.ports[name].linked[:, :1] & (conducting if name == "lines" else np.ones(3, bool))
             coupled[:] = along[:, None, None, :, None] & np.eye(3, dtype=bool)
         element, i, j, a, b = coupled.nonzero()
         edges.append([3 * grid.topology.nodes[name][element, i] + a, 3 * grid.topology.nodes[name][element, j] + b])
@@ -54,7 +54,7 @@ def supplied_phases(network: Network) -> tuple[Array, Array]:
 def loose_ends(network: Network) -> Array:
     """By node and phase: where a conductor is open or absent, so that nothing may fix the potential."""
     grid, (present, opened) = balanced_grid(network), conductors(network["lines"])
-    loose = np.zeros((grid.topology.size, 3), dtype=bool)
+    loose = ~supplied_phases(network)[0] & grid.energized[:, None]
     line, phase = (~present | opened).nonzero()
     if len(line):
         loose[grid.topology.nodes["lines"][line], phase[:, None]] = True

@@ -46,6 +46,24 @@ def earthing(network: Network) -> Earthing:
     return Earthing(ports, section, tied_to_earth(layout, ports, solid), anywhere_in(section, neutrals))
 
 
+def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Notice]:
+    """An earth fault's current would hang on star points that are earthed only because that is the default."""
+    grid, found = balanced_grid(network), earthing(network)
+    solid = np.zeros(grid.topology.size, dtype=bool)
+    solid[grid.node["sources"][grid.in_service["sources"]]] = True
+    for name, star in stars(network, Sequence.ZERO).items():
+        if star.z_neutral is not None:
+            solid[grid.topology.nodes[name][found.ports[name].earthed & (star.z_neutral == 0)]] = True
+    at_stake = anywhere_in(found.section, faulted) & found.by_neutral & ~anywhere_in(found.section, solid)
+    for name, keys, cure in (
+        ("loads", ("connection",), "connection: delta"),
+        ("shunts", ("p0_mw", "q0_mvar"), "q0_mvar: 0"),
+    ):
+        by_default = ~network[name].given(*keys) & grid.in_service[name] & at_stake[grid.node[name]]
+        words = f"its star point counts as earthed and carries earth-fault current; if it is not, give {cure}."
+        yield from network[name].warnings(by_default, keys[-1], "earthed_by_default", words)
+
+
 def _lacking_impedance(network: Network) -> dict[str, Array]:
     circuits = stars(network, Sequence.POSITIVE)
     keys = {"lines": ("x0_ohm", "x0_ohm_per_km", "x_ohm_abc"), "branches": ("x0_pu",)}
@@ -89,7 +107,7 @@ def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array,
         maybe_tied[layout.nodes[name][ends]] = True
         words = "vector_group is required, as zero-sequence current could reach it."
         yield from network[name].faults(
-            (ends & reached[layout.nodes[name]]).any(axis=1), "vector_group", "missing_field", words
+            (ends & reached[layout.nodes[name]]).max(axis=1), "vector_group", "missing_field", words
         )
     lacking = _lacking_impedance(network)
     if not any(rows.any() for rows in lacking.values()):

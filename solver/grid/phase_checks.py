@@ -10,7 +10,7 @@ from solver.elements.line import is_broken
 from solver.errors import Notice
 from solver.grid.balanced import balanced_grid
 from solver.grid.conductors import supplied_phases
-from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
+from solver.grid.earthing import capacitance_warnings, earthing, incidental_earth_warnings, zero_sequence_faults
 from solver.grid.phases import Fault, consumers, has_no_neutral
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network, per_grid
@@ -48,7 +48,7 @@ def _zero_sequence_notices(network: Network, faults: tuple[Fault, ...]) -> tuple
     """Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one."""
     found, legs, driven = earthing(network), consumers(network), _uneven_places(network)
     driven[legs.node[~legs.delta & legs.shares.any(axis=1) & legs.connected.any(axis=1)]] = True
-    earth_faults = [fault.node for fault in faults if fault.paths.sum() > 0.5]
+    earth_faults = [fault.node for fault in faults if fault.to_earth]
     tied = found.tied.copy()
     driven[earth_faults] = True
     if len(set(earth_faults)) > 1:  # one fault's current can return through another
@@ -71,7 +71,11 @@ def _floating_by_phase(network: Network) -> dict[str, Array]:
 
 def _anything_uneven(network: Network, faults: tuple[Fault, ...]) -> bool:
     uneven_fault = any(np.ptp(fault.paths.diagonal()) > 0 for fault in faults)
-    return uneven_fault or _uneven_places(network).any() or any(_is_uneven(network, name).any() for name in _BY_PHASE)
+    return (
+        uneven_fault
+        or bool(_uneven_places(network).any())
+        or any(_is_uneven(network, name).any() for name in _BY_PHASE)
+    )
 
 
 def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
@@ -92,7 +96,7 @@ def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice
 @per_grid
 def _generator_faults(network: Network) -> list[Notice]:
     grid = balanced_grid(network)
-    lacks_a_phase = ~supplied_phases(network)[0].all(axis=1)[grid.node["generators"]]
+    lacks_a_phase = supplied_phases(network)[0][grid.node["generators"]].sum(axis=1) < 3
     words = "it holds a voltage, which takes all three phases at its bus."
     return list(
         network["generators"].faults(
@@ -101,9 +105,27 @@ def _generator_faults(network: Network) -> list[Notice]:
     )
 
 
+def _fault_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
+    grid = balanced_grid(network)
+    yield from incidental_earth_warnings(
+        network, np.array([fault.node for fault in faults if fault.to_earth], dtype=int)
+    )
+    sources, generators = network["sources"], network["generators"]
+    at_bus = _live(network, "sources") & (grid.topology.source_node == grid.node["sources"])
+    words = "it holds its bus's voltage through the fault, which overstates the current; see behind_impedance."
+    yield from sources.warnings(
+        at_bus & sources.given("sk_mva", "x_ohm"), "behind_impedance", "held_through_fault", words
+    )
+    words = "it keeps its voltage or its power through the fault; short_circuit gives what it would feed at first."
+    rotating = _live(network, "generators") & (grid.holding | generators.given("xdss_pu"))
+    yield from generators.warnings(rotating, "", "held_through_fault", words)
+
+
 def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
     if _anything_uneven(network, faults):
         yield from (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[1]
+    if faults:
+        yield from _fault_warnings(network, faults)
     legs, first = consumers(network), 0
     for name in (name for name in SCHEDULED if len(network[name])):
         table, rows, live = network[name], slice(first, first + len(network[name])), _live(network, name)

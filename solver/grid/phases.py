@@ -1,6 +1,6 @@
 """The three-phase network of an unbalanced flow.
 
-Whatever fixes a voltage (an ideal source, a bolted fault, an absent phase, a section without earth) is a linear
+Whatever fixes a voltage (an ideal source, a bolted fault, a node without supply, a section without earth) is a linear
 condition on one node's three voltages. Each such node has a projector Q onto the directions that are fixed:
 there Q·(V − V_fixed) = 0 takes the place of Kirchhoff's current law.
 """
@@ -36,9 +36,13 @@ class Fault(NamedTuple):
     paths: Array  # 3×3: y·paths is its nodal admittance
     y: complex  # infinite if bolted
 
+    @property
+    def to_earth(self) -> bool:
+        return self.paths.sum() > 0.5
+
 
 class Machines(NamedTuple):
-    """Sources or voltage-holding generators, by row and sequence."""
+    """Sources, generators or motors, by row and sequence."""
 
     node: Array
     y: Array
@@ -68,23 +72,20 @@ def standing_fault(network: Network, given: Mapping[str, Any]) -> Fault:
 
 
 def _machines(network: Network, grid: BalancedGrid) -> dict[str, Machines]:
-    impedances = [machine_impedances(network, sequence) for sequence in Sequence]
-    z_source, z_generator = (np.stack([z[name] for z in impedances], axis=1) for name in ("sources", "generators"))
-    behind = grid.topology.source_node != grid.node["sources"]
-    source_ideal = np.isnan(z_source) | negligible(z_source, network.base_mva) | behind[:, None]
-    generator_ideal = np.isnan(z_generator) & network["generators"]["slack"][:, None]
-    generator_ideal[:, 0] &= earthed_generators(network)
-    source_ideal[:, 1], generator_ideal[:, 1] = True, network["generators"]["slack"]
-    z_generator[:, 1] = np.nan
-    serving, holding = grid.in_service["sources"][:, None], grid.holding[:, None]
-    y_source, y_generator = (admittance(z, network.base_mva) for z in (z_source, z_generator))
-    y_generator[:, 1:] *= holding  # a PQ generator only adds its earthing
-    return {
-        "sources": Machines(grid.topology.source_node, y_source * serving * ~source_ideal, source_ideal & serving),
-        "generators": Machines(
-            grid.node["generators"], y_generator * grid.in_service["generators"][:, None], generator_ideal & holding
-        ),
-    }
+    """In the positive sequence each keeps its voltage or its power; the other two see its impedance, if known."""
+    impedances, machines = [machine_impedances(network, sequence) for sequence in Sequence], {}
+    for name in impedances[0]:
+        z, node = np.stack([each[name] for each in impedances], axis=1), grid.node[name]
+        z[:, 1], ideal = np.nan, np.zeros(z.shape, dtype=bool)
+        if name == "sources":
+            node = grid.topology.source_node
+            ideal = np.isnan(z) | negligible(z, network.base_mva) | (node != grid.node[name])[:, None]
+        elif name == "generators":
+            ideal = np.isnan(z) & network[name]["slack"][:, None]
+            ideal[:, 0] &= earthed_generators(network)
+        serving = grid.in_service[name][:, None]
+        machines[name] = Machines(node, admittance(z, network.base_mva) * serving * ~ideal, ideal & serving)
+    return machines
 
 
 def has_no_neutral(network: Network, name: str) -> Array:
@@ -158,13 +159,12 @@ def _conditions(network: Network, machines: dict[str, Machines], faults: Ordered
     by_sequence, tied = np.zeros((grid.topology.size, 3)), found.tied.copy()
     for machine in machines.values():
         add_at(by_sequence, machine.node, machine.ideal.astype(float))
-    tied[[fault.node for fault in faults if fault.paths.sum() > 0.5]] = True
+    tied[[fault.node for fault in faults if fault.to_earth]] = True
     by_sequence[_feeding_nodes(grid, found.section, grid.energized & ~anywhere_in(found.section, tied)), 0] = 1
-    absent, bolted = ~supplied_phases(network)[0], [fault for fault in faults if np.isinf(fault.y)]
-    fixed = by_sequence.any(axis=1) | absent.any(axis=1)
-    fixed[[fault.node for fault in bolted]] = True
-    nodes = fixed.nonzero()[0]
-    spans = in_phases(by_sequence[nodes] + 0j) + absent[nodes, :, None] * np.eye(3)
+    by_sequence[~grid.energized] = 1
+    bolted = [fault for fault in faults if np.isinf(fault.y)]
+    nodes = np.union1d(by_sequence.nonzero()[0], np.array([fault.node for fault in bolted], dtype=int))
+    spans = in_phases(by_sequence[nodes] + 0j)
     for fault in bolted:
         spans[np.searchsorted(nodes, fault.node)] += fault.paths
     sizes, directions = np.linalg.eigh(spans)
@@ -191,11 +191,13 @@ def phase_grid(network: Network, faults: Ordered[Fault]) -> PhaseGrid:
         shunts[fault.node] += fault.y * fault.paths
     y = layout.assemble(phase_blocks(network), shunts)
     size = np.add.reduceat(abs(y).sum(axis=(1, 2)), layout.pattern.starts[:-1]) / 3
+    size[size == 0] = 1
     node, phase = loose_ends(network).nonzero()
     y[layout.pattern.diagonal[node], phase, phase] += _LEAK * size[node]
     fixed_nodes, projectors = _conditions(network, machines, faults)
-    weights = np.where(size[fixed_nodes] > 0, size[fixed_nodes], 1)
-    return PhaseGrid(grid, y, machines, faults, fixed_nodes, projectors, weights, 8 * np.finfo(float).eps * size)
+    return PhaseGrid(
+        grid, y, machines, faults, fixed_nodes, projectors, size[fixed_nodes], 8 * np.finfo(float).eps * size
+    )
 
 
 @per_grid

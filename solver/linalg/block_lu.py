@@ -90,19 +90,23 @@ def solve(pattern: Pattern, a: Array, x: Array, shape: tuple[int, ...]) -> None:
     width, area = len(shape), len(shape) ** 2
     row = np.empty(width, x.dtype)
     for i in range(len(diagonal)):
+        for r in range(width):
+            row[r] = x[i * width + r]
         for slot in range(starts[i], diagonal[i]):
+            k = columns[slot]
             for r in range(width):
-                total = x[i * width + r]
                 for c in range(width):
-                    total -= a[slot * area + r * width + c] * x[columns[slot] * width + c]
-                x[i * width + r] = total
+                    row[r] -= a[slot * area + r * width + c] * x[k * width + c]
+        for r in range(width):
+            x[i * width + r] = row[r]
     for i in range(len(diagonal) - 1, -1, -1):
         for r in range(width):
             row[r] = x[i * width + r]
         for slot in range(diagonal[i] + 1, starts[i + 1]):
+            k = columns[slot]
             for r in range(width):
                 for c in range(width):
-                    row[r] -= a[slot * area + r * width + c] * x[columns[slot] * width + c]
+                    row[r] -= a[slot * area + r * width + c] * x[k * width + c]
         for r in range(width):
             total = x.dtype.type(0)
             for c in range(width):

@@ -1,11 +1,41 @@
 """`block_lu` written out for real 2×2 blocks, which is where Newton-Raphson spends its time."""
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from solver.linalg.block_lu import CANCELLATION_LIMIT, GROWTH_LIMIT
 from solver.linalg.jit import kernel
 from solver.linalg.pattern import Pattern
 from solver.model.table import Array
+
+
+@intrinsic
+def _subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, right: Any) -> Any:
+    """blocks[target] −= left · blocks[right], in two vector operations; numba would make eight scalar ones."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        array, target_slot, left_entries, right_slot = arguments
+        block, index = ir.VectorType(ir.DoubleType(), 4), ir.IntType(32)
+        first = builder.bitcast(context.make_array(blocks)(context, builder, array).data, block.as_pointer())
+        place, source = (builder.gep(first, [slot]) for slot in (target_slot, right_slot))
+        result, upper, lower = builder.load(place, align=8), builder.load(source, align=8), block(None)
+        for entry in range(4):
+            lower = builder.insert_element(lower, builder.extract_value(left_entries, entry), index(entry))
+
+        def picked(vector: Any, *entries: int) -> Any:
+            return builder.shuffle_vector(vector, vector, ir.VectorType(index, 4)([index(entry) for entry in entries]))
+
+        for of_lower, of_upper in (((0, 0, 2, 2), (0, 1, 0, 1)), ((1, 1, 3, 3), (2, 3, 2, 3))):
+            product = builder.fmul(picked(lower, *of_lower), picked(upper, *of_upper), flags=["contract"])
+            result = builder.fsub(result, product, flags=["contract"])
+        builder.store(result, place, align=8)
+        return context.get_dummy_value()
+
+    return types.none(blocks, types.uint64, left, types.uint64), generate
 
 
 @kernel
@@ -28,11 +58,7 @@ def factor(pattern: Pattern, blocks: Array) -> bool:
             a[ik, 0], a[ik, 1], a[ik, 2], a[ik, 3] = l00, l01, l10, l11
             growth += abs(l00) + abs(l01) + abs(l10) + abs(l11)
             for kj in range(np.uint64(kk + one), np.uint64(starts[k + one])):
-                ij = slot_of[columns[kj]]
-                u00, u01, u10, u11 = a[kj, 0], a[kj, 1], a[kj, 2], a[kj, 3]
-                a00, a01, a10, a11 = a[ij, 0], a[ij, 1], a[ij, 2], a[ij, 3]
-                a[ij, 0], a[ij, 1] = a00 - l00 * u00 - l01 * u10, a01 - l00 * u01 - l01 * u11
-                a[ij, 2], a[ij, 3] = a10 - l10 * u00 - l11 * u10, a11 - l10 * u01 - l11 * u11
+                _subtract_product(blocks, slot_of[columns[kj]], (l00, l01, l10, l11), kj)  # type: ignore[call-arg]
         a00, a01, a10, a11 = a[ii, 0], a[ii, 1], a[ii, 2], a[ii, 3]
         determinant = a00 * a11 - a01 * a10
         if not (growth < GROWTH_LIMIT and abs(determinant) > CANCELLATION_LIMIT * abs(a00 * a11)):

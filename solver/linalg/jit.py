@@ -11,3 +11,8 @@ F = TypeVar("F", bound=Callable[..., object])
 def kernel(function: F) -> F:
     """Cached on disk, free of the GIL, and dividing by zero as numpy does. NaN keeps its meaning."""
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})(function))
+
+
+def inlined(function: F) -> F:
+    """A helper of kernels in the same file, small enough that calling it would cost more than it does."""
+    return cast(F, numba.njit(error_model="numpy", fastmath={"contract"}, forceinline=True)(function))

@@ -12,8 +12,10 @@ import numpy as np
 
 from solver.linalg.jit import kernel
 from solver.linalg.pattern import Pattern
-from solver.methods.iteration import Mismatch
+from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.model.table import Array
+
+_SMALL_RAD = 0.6
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,12 @@ class Equations:
 class BalancedState:
     """`power` is V·conj(Y·V), and `residual` is f with zeros where it does not count."""
 
-    def __init__(self, equations: Equations, v: Array) -> None:
+    def __init__(self, equations: Equations, v: Array, bound_the_sum: bool = False) -> None:
         self.equations, self.v = equations, v
+        self._tolerances = (
+            equations.tolerance_pu,
+            equations.tolerance_pu * (TOLERANCES_IN_ALL if bound_the_sum else np.inf),
+        )
         self.power, self.residual = np.empty_like(v), np.empty_like(v)
         self.evaluate()
 
@@ -38,7 +44,15 @@ class BalancedState:
         e = self.equations
         self.mismatch = Mismatch(
             *_evaluate(
-                e.pattern, e.y, e.schedule, e.unknowns, e.tolerance_pu, e.rounding_pu, self.v, self.power, self.residual
+                e.pattern,
+                e.y,
+                e.schedule,
+                e.unknowns,
+                self._tolerances,
+                e.rounding_pu,
+                self.v,
+                self.power,
+                self.residual,
             )
         )
 
@@ -59,14 +73,14 @@ def _evaluate(
     y: Array,
     s: Array,
     unknowns: Array,
-    tolerance: float,
+    tolerances: tuple[float, float],
     rounding: Array,
     v: Array,
     power: Array,
     residual: Array,
 ) -> tuple[float, int, float, bool]:
     starts, columns, _ = pattern
-    largest, node, norm, within = 0.0, 0, 0.0, True
+    largest, node, norm, total, within = 0.0, 0, 0.0, 0.0, True
     for i in range(len(v)):
         current = 0j
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
@@ -79,23 +93,28 @@ def _evaluate(
         p, q = f.real if unknowns[i] > 0 else 0.0, f.imag if unknowns[i] > 1 else 0.0
         residual[i] = complex(p, q)
         norm += p * p + q * q
-        size = max(abs(p), abs(q))
-        within &= (size <= tolerance) | (size <= rounding[i])
+        size = abs(p) if abs(p) > abs(q) else abs(q)
+        within &= (size <= tolerances[0]) | (size <= rounding[i])
+        total += size if size > rounding[i] else 0.0
         if size > largest:
             largest, node = size, i
+    within &= not total > tolerances[1]
     return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
 
 
 @kernel
 def _moved(v: Array, correction: Array, length: float) -> Array:
-    moved = np.empty_like(v)
+    """Up to `_SMALL_RAD` Taylor's series is exact to rounding, and unlike sin and cos it can be vectorized."""
+    moved, any_large = np.empty_like(v), False
     for i in range(len(v)):
         angle, scale = length * correction[i].real, 1 + length * correction[i].imag
-        if abs(angle) < 0.05:  # Taylor's series is exact to rounding here, and several times quicker
-            a2 = angle * angle
-            cos = 1 - a2 * (1 / 2 - a2 * (1 / 24 - a2 * (1 / 720 - a2 * (1 / 40320))))
-            sin = angle * (1 - a2 * (1 / 6 - a2 * (1 / 120 - a2 * (1 / 5040))))
-        else:
-            cos, sin = math.cos(angle), math.sin(angle)
-        moved[i] = v[i] * complex(scale * cos, scale * sin)
+        a2, cos, sin = angle * angle, 1.0, 1.0
+        for n in (14, 12, 10, 8, 6, 4, 2):
+            cos, sin = 1 - cos * a2 * (1 / (n * (n - 1))), 1 - sin * a2 * (1 / (n * (n + 1)))
+        moved[i] = v[i] * complex(scale * cos, scale * sin * angle)
+        any_large |= a2 > _SMALL_RAD**2
+    for i in range(len(v) if any_large else 0):
+        angle, scale = length * correction[i].real, 1 + length * correction[i].imag
+        if abs(angle) > _SMALL_RAD:
+            moved[i] = v[i] * complex(scale * math.cos(angle), scale * math.sin(angle))
     return moved

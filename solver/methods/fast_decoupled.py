@@ -21,9 +21,9 @@ class FastDecoupled:
         e = self.state.equations
         return [factorize_free(e.pattern, matrix, e.unknowns > half) for half, matrix in enumerate(self._matrices)]
 
-    def step(self) -> bool:
+    def step(self, most: int) -> int:
         state, (for_angles, for_magnitudes) = self.state, self._factors
         vm = np.where(state.v == 0, 1, abs(state.v))
-        state.move(state.v, for_angles.solve(state.residual.real / vm) + 0j, 1)
-        state.move(state.v, 1j * for_magnitudes.solve(state.residual.imag / vm) / vm, 1)
-        return True
+        state.move(state.v, for_angles.solve(state.residual.real / vm) + 0j, 1.0)
+        state.move(state.v, 1j * for_magnitudes.solve(state.residual.imag / vm) / vm, 1.0)
+        return 1

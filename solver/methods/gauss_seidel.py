@@ -5,36 +5,53 @@
 At a PV node Q_i is first taken from the present voltages, and |V_i| is put back afterwards.
 """
 
+import math
+
+import numpy as np
+
 from solver.linalg.jit import kernel
 from solver.linalg.pattern import Pattern
 from solver.methods.equations import BalancedState
 from solver.model.table import Array
 
+# Sweeps follow each other without a pause for about this many entries of Y, some milliseconds' worth.
+_ENTRIES_PER_STEP = 1_000_000
+
 
 @kernel
-def _sweep(pattern: Pattern, y: Array, s: Array, unknowns: Array, order: Array, acceleration: float, v: Array) -> None:
-    starts, columns, diagonal = pattern
-    for i in order:
-        if unknowns[i] == 0 or v[i] == 0 or y[diagonal[i]] == 0:
-            continue
-        current = 0j
-        for slot in range(starts[i], starts[i + 1]):
-            current += y[slot] * v[columns[slot]]
-        vm_squared = v[i].real ** 2 + v[i].imag ** 2
-        power = s[i, 0] + vm_squared**0.5 * s[i, 1] + vm_squared * s[i, 2]
-        if unknowns[i] == 1:
-            power = complex(power.real, (v[i] * current.conjugate()).imag)
-        v[i] += acceleration * (power.conjugate() * v[i] * (1 / vm_squared) - current) / y[diagonal[i]]
-        if unknowns[i] == 1:
-            v[i] *= (vm_squared / (v[i].real ** 2 + v[i].imag ** 2)) ** 0.5
+def _sweeps(
+    pattern: Pattern, y: Array, s: Array, unknowns: Array, order: Array, gain: Array, v: Array, most: int, enough: float
+) -> int:
+    """Stops early once a sweep meets no mismatch above `enough`."""
+    starts, columns, _ = pattern
+    for sweep in range(most):
+        largest = 0.0
+        for i in order:
+            current = 0j
+            for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
+                current += y[slot] * v[columns[slot]]
+            vm_squared = v[i].real ** 2 + v[i].imag ** 2
+            lacking = s[i, 0] + math.sqrt(vm_squared) * s[i, 1] + vm_squared * s[i, 2] - v[i] * current.conjugate()
+            if unknowns[i] == 1:
+                lacking = complex(lacking.real, 0.0)
+            largest = max(largest, abs(lacking.real), abs(lacking.imag))
+            moved = v[i] + lacking.conjugate() * (gain[i] * v[i] * (1 / vm_squared))
+            v[i] = moved * math.sqrt(vm_squared / (moved.real**2 + moved.imag**2)) if unknowns[i] == 1 else moved
+        if not largest > enough:
+            return sweep + 1
+    return most
 
 
 class GaussSeidel:
     def __init__(self, state: BalancedState, order: Array, acceleration: float) -> None:
-        self.state, self._order, self._acceleration = state, order, float(acceleration)
+        e = state.equations
+        self.state, self._order = state, order[e.unknowns[order] > 0].astype(np.uint32)
+        self._gain = acceleration / e.y[e.pattern.diagonal]
 
-    def step(self) -> bool:
-        e = self.state.equations
-        _sweep(e.pattern, e.y, e.schedule, e.unknowns, self._order, self._acceleration, self.state.v)
-        self.state.evaluate()
-        return True
+    def step(self, most: int) -> int:
+        state, e = self.state, self.state.equations
+        # A sweep meets each mismatch at its peak, so the state may be within the tolerance a little earlier.
+        most, enough = min(most, 1 + _ENTRIES_PER_STEP // len(e.y)), 1.1 * e.tolerance_pu
+        taken = _sweeps(e.pattern, e.y, e.schedule, e.unknowns, self._order, self._gain, state.v, most, enough)
+        state.evaluate()
+        return taken

@@ -8,6 +8,9 @@ from solver.model.table import Array
 
 # A mismatch past this, in per unit, never comes back.
 _DIVERGED_PU = 1e20
+# A method that converges only linearly stops just inside the tolerance at every node, and over thousands of nodes
+# that adds up. So the mismatches together must also be within this many tolerances.
+TOLERANCES_IN_ALL = 10
 
 
 class Mismatch(NamedTuple):
@@ -28,22 +31,19 @@ class Method(Protocol):
     @property
     def state(self) -> State: ...
 
-    def step(self) -> bool:
-        """Move the state one iteration on. False if no step gets any nearer."""
+    def step(self, most: int) -> int:
+        """Move the state on by one iteration, or by up to `most` cheap ones. Returns how many; 0 if none helps."""
         ...
 
 
 @dataclass
 class History:
-    """An entry for the start, then one per iteration; a restart adds none of its own."""
+    """`mismatches` has an entry for the start, then one per step; with a trace, each step is one iteration."""
 
     mismatches: list[Mismatch] = field(default_factory=list)
     changes_pu: list[float] | None = None  # kept only for a trace
+    iterations: int = 0
     stop: str = ""  # why the last run ended: converged, iteration_limit, diverged, stalled or singular_matrix
-
-    @property
-    def iterations(self) -> int:
-        return len(self.mismatches) - 1
 
     @property
     def converged(self) -> bool:
@@ -52,21 +52,23 @@ class History:
 
 def iterate(method: Method, limit: int, history: History, to_the_limit: bool = False) -> None:
     """Step until the tolerance is met, or with `to_the_limit` exactly `limit` times."""
-    state, changes = method.state, history.changes_pu
+    state, changes, last = method.state, history.changes_pu, history.iterations + limit
     if not history.mismatches:
         history.mismatches.append(state.mismatch)
     history.stop = "iteration_limit"
-    for _ in range(limit):
-        if (state.mismatch.within_tolerance and not to_the_limit) or not state.mismatch.largest_pu < _DIVERGED_PU:
+    while history.iterations < last and state.mismatch.largest_pu < _DIVERGED_PU:
+        if state.mismatch.within_tolerance and not to_the_limit:
             break
         before = None if changes is None else state.v.copy()
         try:
-            if not method.step():
-                history.stop = "stalled"
-                break
+            taken = method.step(last - history.iterations if changes is None else 1)
         except SingularMatrix:
             history.stop = "singular_matrix"
             break
+        if not taken:
+            history.stop = "stalled"
+            break
+        history.iterations += taken
         history.mismatches.append(state.mismatch)
         if changes is not None:
             changes.append(float(abs(state.v - before).max()))

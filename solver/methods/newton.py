@@ -1,4 +1,4 @@
-"""Newton-Raphson in polar form, and its decoupled variant.
+"""Newton-Raphson in polar form.
 
 With t_ik = V_i·conj(Y_ik·V_k) and S_i = Σ_k t_ik, the Jacobian for the unknowns θ and ln|V| is
 
@@ -15,7 +15,7 @@ from solver.linalg.pattern import Pattern
 from solver.methods.equations import BalancedState
 from solver.model.table import Array
 
-_STEP_LENGTHS = (1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64)
+_STEP_LENGTHS = (1.0, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64)
 # Old factors are kept while each step with them cuts the sum of squared mismatches to this share.
 _WORTH_KEEPING = 0.02
 
@@ -23,25 +23,25 @@ _WORTH_KEEPING = 0.02
 @kernel
 def _jacobian(pattern: Pattern, y: Array, s: Array, unknowns: Array, v: Array, power: Array, cross: float) -> Array:
     starts, columns, diagonal = pattern
-    blocks = np.empty((len(y), 2, 2))
+    blocks = np.empty((len(y), 4))
     for i in range(len(v)):
         has_p, has_q = 1.0 * (unknowns[i] > 0), 1.0 * (unknowns[i] > 1)
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             k = columns[slot]
             t = v[i] * (y[slot] * v[k]).conjugate()
             by_angle, by_size = 1.0 * (unknowns[k] > 0), 1.0 * (unknowns[k] > 1)
-            blocks[slot, 0, 0], blocks[slot, 0, 1] = t.imag * (has_p * by_angle), t.real * (has_p * cross * by_size)
-            blocks[slot, 1, 0], blocks[slot, 1, 1] = -t.real * (has_q * cross * by_angle), t.imag * (has_q * by_size)
+            blocks[slot, 0], blocks[slot, 1] = t.imag * (has_p * by_angle), t.real * (has_p * cross * by_size)
+            blocks[slot, 2], blocks[slot, 3] = -t.real * (has_q * cross * by_angle), t.imag * (has_q * by_size)
         own = power[i]
         if s[i, 1] != 0 or s[i, 2] != 0:
             vm = abs(v[i])
             own -= vm * (s[i, 1] + 2 * vm * s[i, 2])
         slot = diagonal[i]
-        blocks[slot, 0, 0] += -power[i].imag * has_p + (1 - has_p)
-        blocks[slot, 0, 1] += own.real * has_q * cross
-        blocks[slot, 1, 0] += power[i].real * has_q * cross
-        blocks[slot, 1, 1] += own.imag * has_q + (1 - has_q)
-    return blocks
+        blocks[slot, 0] += -power[i].imag * has_p + (1 - has_p)
+        blocks[slot, 1] += own.real * has_q * cross
+        blocks[slot, 2] += power[i].real * has_q * cross
+        blocks[slot, 3] += own.imag * has_q + (1 - has_q)
+    return blocks.reshape((-1, 2, 2))
 
 
 def jacobian(state: BalancedState, decoupled: bool = False) -> Array:
@@ -54,26 +54,26 @@ def factored_jacobian(state: BalancedState, decoupled: bool = False) -> Factor:
     return factorize(state.equations.pattern, lambda: jacobian(state, decoupled))
 
 
-def _correction(state: BalancedState, factor: Factor) -> Array:
+def newton_correction(state: BalancedState, factor: Factor) -> Array:
     return factor.solve(state.residual.view(float).copy()).view(complex)
 
 
 class Newton:
     """With `damped`, a step that raises the mismatch is halved until it lowers it."""
 
-    def __init__(self, state: BalancedState, damped: bool = False, decoupled: bool = False) -> None:
-        self.state, self._damped, self._decoupled = state, damped, decoupled
+    def __init__(self, state: BalancedState, damped: bool) -> None:
+        self.state, self._damped = state, damped
 
-    def step(self) -> bool:
+    def step(self, most: int) -> int:
         state = self.state
         origin, norm = state.v, state.mismatch.norm
-        correction = _correction(state, factored_jacobian(state, self._decoupled))
-        for length in (1, *_STEP_LENGTHS):
+        correction = newton_correction(state, factored_jacobian(state))
+        for length in _STEP_LENGTHS:
             state.move(origin, correction, length)
             if not self._damped or state.mismatch.norm < norm or state.mismatch.within_tolerance:
-                return True
-        state.move(origin, correction, 0)
-        return False
+                return 1
+        state.move(origin, correction, 0.0)
+        return 0
 
 
 class Chord:
@@ -82,10 +82,10 @@ class Chord:
     def __init__(self, state: BalancedState, factor: Factor | None = None) -> None:
         self.state, self.factor = state, factor
 
-    def step(self) -> bool:
+    def step(self, most: int) -> int:
         state, fresh = self.state, self.factor is None
         origin, norm = state.v, state.mismatch.norm
         factor = self.factor or factored_jacobian(state)
-        state.move(origin, _correction(state, factor), 1)
+        state.move(origin, newton_correction(state, factor), 1.0)
         self.factor = factor if state.mismatch.norm < _WORTH_KEEPING * norm else None
         return state.mismatch.norm < norm or state.mismatch.within_tolerance or not fresh

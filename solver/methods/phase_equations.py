@@ -13,9 +13,9 @@ import numpy as np
 
 from solver.elements.common import TO_PHASES
 from solver.grid.phases import Consumers, PhaseGrid
-from solver.linalg.jit import kernel
+from solver.linalg.jit import inlined, kernel
 from solver.linalg.pattern import Pattern
-from solver.methods.iteration import Mismatch
+from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.model.table import Array
 
 POSITIVE = TO_PHASES[:, 1] / np.sqrt(3)  # the positive sequence as a unit vector
@@ -45,50 +45,69 @@ class PhaseEquations:
     tolerance_pu: float
 
 
-@kernel
-def _leg(power: complex, shares: Array, u_squared: float, floor: float) -> tuple[complex, complex]:
+@inlined
+def _leg_voltage(v: Array, node: int, a: int, delta: bool) -> tuple[complex, float]:
+    """Across leg `a`; and 1/|u|² at nominal voltage."""
+    return (v[node, a] - v[node, (a + 1) % 3], 1 / 3) if delta else (v[node, a], 1.0)
+
+
+@inlined
+def _leg(
+    power: complex, shares: tuple[complex, complex, complex], vm_squared: float, floor: float
+) -> tuple[complex, complex]:
     """A leg injects conj(k)·u, u being its voltage in per unit of its nominal one. Returns k and |u|·dk/d|u|."""
-    frozen = u_squared < max(floor, _NO_VOLTAGE_PU) ** 2
+    frozen = vm_squared < floor**2 or vm_squared < _NO_VOLTAGE_PU**2
     if frozen:
-        u_squared = floor**2 if floor > _NO_VOLTAGE_PU else 1.0
-    of_power, of_current = shares[0] * (1 / u_squared), 0j
-    if shares[1] != 0:
-        of_current = shares[1] * (1 / np.sqrt(u_squared))
-    k, slope = of_power + of_current + shares[2], 0j if frozen else -2 * of_power - of_current
-    return complex(power.real * k.real, power.imag * k.imag), complex(power.real * slope.real, power.imag * slope.imag)
+        vm_squared = floor**2 if floor > _NO_VOLTAGE_PU else 1.0
+    by_power, by_current = 1 / vm_squared, 0.0 if shares[1] == 0 else 1 / np.sqrt(vm_squared)
+    p0, p1 = power.real * shares[0].real * by_power, power.real * shares[1].real * by_current
+    q0, q1 = power.imag * shares[0].imag * by_power, power.imag * shares[1].imag * by_current
+    k = complex(p0 + p1 + power.real * shares[2].real, q0 + q1 + power.imag * shares[2].imag)
+    return k, 0j if frozen else complex(-2 * p0 - p1, -2 * q0 - q1)
 
 
 @kernel
 def consumer_currents(consumers: Consumers, power: Array, floor: Array, v: Array) -> Array:
     """Into the bus, by consumer and phase."""
-    currents = np.zeros(power.shape, np.complex128)
+    nodes, delta, shares, connected, _ = consumers
+    currents = np.empty(power.shape, np.complex128)
     for row in range(len(power)):
-        node, delta, shares = consumers.node[row], consumers.delta[row], consumers.shares[row]
-        scale = 1 / 3 if delta else 1.0
         for a in range(3):
-            if power[row, a] != 0 and consumers.connected[row, a]:
-                b = a + 1 if a < 2 else 0
-                u = v[node, a] - v[node, b] if delta else v[node, a]
-                k, _ = _leg(power[row, a], shares, (u.real**2 + u.imag**2) * scale, floor[row, a])
-                current = k.conjugate() * u * scale
-                currents[row, a] += current
-                if delta:
-                    currents[row, b] -= current
+            u, scale = _leg_voltage(v, nodes[row], a, delta[row])
+            own = (shares[row, 0], shares[row, 1], shares[row, 2])
+            k, _slope = _leg(power[row, a], own, (u.real**2 + u.imag**2) * scale, floor[row, a])
+            currents[row, a] = complex(k.real * scale, -k.imag * scale) * u if connected[row, a] else 0j
+        if delta[row]:
+            ab, bc, ca = currents[row, 0], currents[row, 1], currents[row, 2]
+            currents[row, 0], currents[row, 1], currents[row, 2] = ab - ca, bc - ab, ca - bc
     return currents
+
+
+@kernel
+def lowest_insisting_voltage(consumers: Consumers, power: Array, floor: Array, v: Array) -> float:
+    """Among the legs that do not act as an impedance."""
+    nodes, delta, shares, connected, _ = consumers
+    lowest = np.inf
+    for row in range(len(power)):
+        for a in range(3 if shares[row, 0] != 0 or shares[row, 1] != 0 else 0):
+            u, scale = _leg_voltage(v, nodes[row], a, delta[row])
+            vm_squared = (u.real**2 + u.imag**2) * scale
+            if floor[row, a] ** 2 <= vm_squared < lowest and connected[row, a] and power[row, a] != 0:
+                lowest = vm_squared
+    return np.sqrt(lowest)
 
 
 @kernel
 def consumer_slopes(consumers: Consumers, power: Array, floor: Array, v: Array) -> Array:
     """By node, the 3×3 matrices A and B of dI = A·dV + B·conj(dV)."""
+    nodes, deltas, shares, connected, _ = consumers
     slopes = np.zeros((2, len(v), 3, 3), np.complex128)
     for row in range(len(power)):
-        node, delta = consumers.node[row], consumers.delta[row]
-        scale = 1 / 3 if delta else 1.0
+        node, delta, own = nodes[row], deltas[row], (shares[row, 0], shares[row, 1], shares[row, 2])
         for a in range(3):
-            if consumers.connected[row, a]:
-                b = a + 1 if a < 2 else 0
-                u = v[node, a] - v[node, b] if delta else v[node, a]
-                k, slope = _leg(power[row, a], consumers.shares[row], (u.real**2 + u.imag**2) * scale, floor[row, a])
+            if connected[row, a]:
+                (u, scale), b = _leg_voltage(v, node, a, delta), (a + 1) % 3
+                k, slope = _leg(power[row, a], own, (u.real**2 + u.imag**2) * scale, floor[row, a])
                 turn = u / u.conjugate() if slope != 0 else 0j
                 for part, value in enumerate(
                     ((k + slope / 2).conjugate() * scale, slope.conjugate() / 2 * turn * scale)
@@ -138,17 +157,20 @@ def _under_conditions(
 
 @kernel
 def _measure(residual: Array, tolerance: float, rounding: Array) -> tuple[float, int, float, bool]:
-    largest, node, norm, within = 0.0, 0, 0.0, True
+    largest, node, norm, total, within = 0.0, 0, 0.0, 0.0, True
     for i in range(len(residual)):
         size = 0.0
         for phase in range(3):
             squared = residual[i, phase].real ** 2 + residual[i, phase].imag ** 2
             norm += squared
-            size = max(size, squared)
-        within &= size <= max(tolerance, rounding[i]) ** 2
+            size = squared if squared > size else size
+        size = np.sqrt(size)
+        within &= (size <= tolerance) | (size <= rounding[i])
+        total += size if size > rounding[i] else 0.0
         if size > largest:
             largest, node = size, i
-    return (np.sqrt(largest), node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
+    within &= total <= TOLERANCES_IN_ALL * tolerance
+    return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
 
 
 class PhaseState:

@@ -17,7 +17,7 @@ class CurrentInjection:
     def __init__(self, state: PhaseState) -> None:
         self.state, self._steps = state, 0
 
-    def step(self) -> bool:
+    def step(self, most: int) -> int:
         state = self.state
         origin, norm = state.v, state.mismatch.norm
         state.move_to(origin - state.equations.grid.factor.solve(state.residual))
@@ -81,7 +81,7 @@ class PhaseNewton:
     def __init__(self, state: PhaseState) -> None:
         self.state, self._steps = state, 0
 
-    def step(self) -> bool:
+    def step(self, most: int) -> int:
         state = self.state
         origin, norm = state.v, state.mismatch.norm
         factor = factorize(state.equations.grid.balanced.topology.pattern, lambda: phase_jacobian(state))
@@ -90,6 +90,6 @@ class PhaseNewton:
         for length in _STEP_LENGTHS:
             state.move_to(origin - length * correction)
             if state.mismatch.norm < norm or state.mismatch.within_tolerance or self._steps == 1:
-                return True
+                return 1
         state.move_to(origin)
-        return False
+        return 0

@@ -19,6 +19,16 @@ def with_set_points(grid: BalancedGrid, held: SetPoints, vm_pu: Array | float, v
     return v
 
 
+def adapted_start(grid: BalancedGrid, held: SetPoints, v: Array) -> Array:
+    """An earlier solution with the present set points, turned along with its slacks."""
+    slacks, turn = grid.slack_nodes, np.zeros(len(v), dtype=complex)
+    turn[slacks] = np.exp(1j * held.va_rad[slacks]) * abs(v[slacks]) / v[slacks]
+    v = v * turn[grid.origin]
+    holding = (grid.energized & (grid.node_type != PQ)).nonzero()[0]
+    v[holding] *= held.vm_pu[holding] / abs(v[holding])
+    return v
+
+
 def flat_start(grid: BalancedGrid, held: SetPoints) -> Array:
     """1 p.u. at the slack's angle, turned by the vector groups."""
     return with_set_points(grid, held, 1.0, nominal_angles(grid, held.va_rad))

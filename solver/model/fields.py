@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 Kind = Literal["number", "integer", "boolean", "text", "id", "choice", "list", "record", "either", "any"]
 
-# No quantity comes near this, and the product of a few such values still fits a float.
+# No quantity comes near these, and a product or quotient of a few such values still fits a float.
 LARGEST_NUMBER = 1e60
+SMALLEST_MARGIN = 1e-30
 
 
 @dataclass(frozen=True, eq=False)

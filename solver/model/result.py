@@ -1,5 +1,6 @@
 """What a calculation returns."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
@@ -21,9 +22,9 @@ def plain(value: Any) -> Any:
         if value.dtype.kind != "f":
             return value.tolist()
         finite = np.isfinite(value)
-        return (value + 0.0).tolist() if finite.all() else np.where(finite, value + 0.0, None).tolist()
+        return (value + 0.0 if finite.all() else np.where(finite, value + 0.0, np.array(None))).tolist()
     if isinstance(value, float):
-        return float(value) + 0.0 if np.isfinite(value) else None
+        return float(value) + 0.0 if math.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
 
 

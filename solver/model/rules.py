@@ -221,7 +221,7 @@ def _windings(table: Table, tables: Tables) -> Iterator[Notice]:
         words = "tap_step_percent, tap_step_kv or tap_step_deg is required with a tap_pos other than 0."
         yield from table.faults(stepless, "tap_step_percent", "missing_field", words)
         words = "tap_pos leaves the winding no voltage."
-        yield from table.faults((tapped_kv(table) <= 0).any(axis=1), "tap_pos", "out_of_range", words)
+        yield from table.faults(tapped_kv(table).min(axis=1) <= 0, "tap_pos", "out_of_range", words)
 
 
 def _copper_loss(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:

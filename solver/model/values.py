@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.errors import Notice
-from solver.model.fields import LARGEST_NUMBER, Field
+from solver.model.fields import LARGEST_NUMBER, SMALLEST_MARGIN, Field
 
 _NOUNS = {
     "number": "a number",
@@ -45,7 +45,7 @@ def within_bounds(field: Field, value: Any) -> Any:
     if field.minimum is not None:
         fits &= value >= field.minimum
     if field.above is not None:
-        fits &= value > field.above
+        fits &= value > field.above + SMALLEST_MARGIN
     if field.maximum is not None:
         fits &= value <= field.maximum
     return fits
@@ -54,6 +54,8 @@ def within_bounds(field: Field, value: Any) -> Any:
 def _bounds_in_words(field: Field, value: float) -> str:
     if not abs(value) <= LARGEST_NUMBER:
         return f"a finite number within ±{LARGEST_NUMBER:g}"
+    if field.above == 0 and 0 < value <= SMALLEST_MARGIN:
+        return f"above {SMALLEST_MARGIN:g}"
     bounds = (("at least", field.minimum), ("above", field.above), ("at most", field.maximum))
     return " and ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
 

@@ -40,4 +40,6 @@ def parse_vector_group(text: str, winding_count: int) -> VectorGroup:
             raise ValueError(f"cannot exist: {pair} has an {'odd' if odd else 'even'} clock number")
         windings.append(winding)
         clocks.append(int(digits) % 12)
+    if auto and windings[::2] == ["y", "yn"]:
+        raise ValueError("is not modelled: an unearthed autotransformer cannot have an earthed star as its tertiary")
     return VectorGroup(tuple(windings), tuple(clocks), auto)

@@ -26,7 +26,7 @@ _BY_DEFAULT = ("lines", "transformers", "transformers3w", "branches")
 _LOSSES = ("deenergized_buses", "p_lost_load_mw", "p_lost_generation_mw")
 _KEYS = (*FIGURES, *_LOSSES, "violation_count", "new_violation_count", "severity", "violations")
 _RANKED = ("id", "converged", "p_lost_load_mw", "new_violation_count", "severity", "max_loading_percent", "vm_min_pu")
-# What counts as 1 in an outage's severity: 10 % overload, 0.01 p.u. beyond a voltage limit, 100 Mvar beyond a reactive one.
+# How far beyond its limit each field must be to add 1 to an outage's severity.
 _SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100}
 
 

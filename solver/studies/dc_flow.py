@@ -33,7 +33,6 @@ class DcFlowStudy(FlowStudy):
         return DcFlow(self.network, self.grid, self.ratings, system)
 
     def run(self) -> Result:
-        self.ratings  # noqa: B018 (part of preparing, so not of the time below)
         started = perf_counter()
-        flow = self.quick_flow(None)
+        flow = self.quick_flow(None)  # with its branch flows
         return self.flow_result(flow, {"converged": True, "solve_time_s": perf_counter() - started}, {})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from functools import cached_property
 from typing import Any, Self
 
 from solver.elements.ratings import rating_warnings
@@ -26,6 +25,7 @@ class FlowStudy(Calculation):
         refuse([*in_network([*circuit_faults(network), *self.network_faults()]), *self.option_faults()])
         self.grid = balanced_grid(network)
         self.held = set_points(network, self.grid)
+        self.ratings = Ratings.of(network, options)
         self.warnings += [
             *self.network_warnings(),
             *rating_warnings(network["lines"], options["rating"], options["ambient_c"]),
@@ -42,10 +42,6 @@ class FlowStudy(Calculation):
         yield from grid_warnings(self.network)
         yield from symmetry_warnings(self.network, "lines", *INJECTING_TABLES)
 
-    @cached_property
-    def ratings(self) -> Ratings:
-        return Ratings.of(self.network, self.options)
-
     def holds_as(self, other: Network) -> bool:
         """Whether another network on this grid has the very same machines and set points."""
         return all(other[name] is self.network[name] for name in ("sources", "generators"))
@@ -53,7 +49,7 @@ class FlowStudy(Calculation):
     def with_injections(self, network: Network) -> Self:
         """This study on a network that differs only in the values of its injections."""
         study = copy(self)
-        study.network, study.ratings = network, self.ratings
+        study.network = network
         if not self.holds_as(network):
             study.held = set_points(network, self.grid)
         return study
@@ -61,7 +57,7 @@ class FlowStudy(Calculation):
     def without(self, rows_by_table: Mapping[str, list[int]]) -> Self:
         """This study with elements between nodes taken out, none of which joins buses."""
         study = copy(self)
-        study.grid, study.ratings = self.grid.without(rows_by_table), self.ratings
+        study.grid = self.grid.without(rows_by_table)
         return study
 
     def quick_flow(self, near: Flow | None) -> Flow:
@@ -93,7 +89,7 @@ class FlowStudy(Calculation):
         warnings: list[Notice],
     ) -> Result:
         if history.converged and mismatch_pu > self.options["tolerance_pu"]:
-            detail = f"Beside very small impedances, rounding keeps the mismatch at {mismatch_pu:.1e} p.u., above tolerance_pu."
+            detail = f"Beside very small impedances, rounding keeps the mismatch at {mismatch_pu:.1e} p.u."
             warnings = [*warnings, Notice("", "tolerance_below_rounding", detail)]
         head = {
             "converged": history.converged,

@@ -56,10 +56,9 @@ class LoadFlow(FlowStudy):
         return BalancedFlow(self.network, self.grid, self.ratings, BalancedState(equations, self.grid.energized + 0j))
 
     def run(self) -> Result:
-        self.ratings  # noqa: B018 (part of preparing, so not of the time below)
         started = perf_counter()
         flow, solver = self.solve()
-        flow.powers  # noqa: B018 (the branch flows count as part of solving)
+        flow.loss_mva()  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
         return self.iterated_result(
             flow, solver.history, flow.state.mismatch.largest_pu, head, {}, list(self.doubts(flow))

@@ -63,7 +63,7 @@ class Matrices(Calculation):
         if "zbus" not in self.options["matrices"]:
             return
         if len(self._buses) > MOST_BUSES_IN_Z:
-            detail = f"zbus is dense, so it is given for at most {MOST_BUSES_IN_Z} buses, not {len(self._buses)}; choose buses."
+            detail = f"zbus is dense, so buses must name at most {MOST_BUSES_IN_Z}, not {len(self._buses)}."
             yield Notice("/options/buses", "matrix_too_large", detail)
         floating = self._buses[~self._circuit.earthed[self._layout.bus_node[self._buses]]]
         for bus in floating[np.unique(self._circuit.section[self._layout.bus_node[floating]], return_index=True)[1]]:
@@ -105,7 +105,8 @@ class Matrices(Calculation):
         return table | {"r_ohm": z.real * ohm, "x_ohm": z.imag * ohm, "r_pu": z.real, "x_pu": z.imag}
 
     def run(self) -> Result:
-        tables, warnings = {}, []
+        tables: dict[str, ResultTable] = {}
+        warnings: list[Notice] = []
         if "ybus" in self.options["matrices"]:
             tables["ybus"], warnings = self._ybus()
         if "zbus" in self.options["matrices"]:

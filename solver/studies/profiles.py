@@ -45,9 +45,9 @@ def _fault(pointer: str, code: str, detail: str) -> InvalidInput:
 
 def _as_array(entries: list[Any], count: int, triple: bool, scales: bool, pointer: str) -> Array:
     """Each entry is one value for all the rows or one for each; a factor on three phases may be a single number."""
-    shapes = {(): (1,), (count,): (count,)} if scales or not triple else {}
+    shapes: dict[tuple[int, ...], tuple[int, ...]] = {(): (1,), (count,): (count,)} if scales or not triple else {}
     shapes |= {(3,): (1, 3), (count, 3): (count, 3)} if triple else {}
-    arrays = []
+    arrays: list[Array] = []
     for step, entry in enumerate(entries):
         try:
             arrays.append((array := np.array(entry, dtype=float)).reshape(shapes[array.shape]))
@@ -111,10 +111,10 @@ def _profile(network: Network, given: Options, steps: int, pointer: str) -> Prof
         raise _fault(
             f"{pointer}/ids", "duplicate_id" if len(rows) else "missing_field", f"It must name {table.name}, each once."
         )
-    keys = (key,)
+    keys: tuple[str, ...] = (key,)
     if scales:
         forms = [form for form in (key, *_OTHER_FORMS.get(key, ())) if form in table.fields]
-        keys = tuple(form for form in forms if np.nan_to_num(table[form][rows]).any())  # type: ignore[assignment]
+        keys = tuple(form for form in forms if np.nan_to_num(table[form][rows]).any())
         if field.kind == "boolean" or not (keys or table.given(*forms)[rows].any()):
             raise _fault(
                 f"{pointer}/scale", "missing_field", f"These {table.name} have no {key} to scale; give values."

@@ -17,9 +17,9 @@ from solver.model.result import Result, as_columns, concatenated
 from solver.model.table import Array
 from solver.studies.base import VALUES_PER_ROW, Options, chosen_rows, ids_at, in_network, unknown_ids
 from solver.studies.batch import Batch, Part
-from solver.studies.faults.circuit import Classical, at_equivalent_frequency
+from solver.studies.faults.circuit import EARTH_FAULTS, Classical, at_equivalent_frequency
 from solver.studies.faults.details import DETAIL_TABLES, FaultedFlow
-from solver.studies.faults.equations import EARTH_FAULTS, Thevenin, fault_state, peak_factor, thermal_factor
+from solver.studies.faults.equations import Thevenin, fault_state, peak_factor, thermal_factor
 from solver.studies.faults.iec60909 import C_LOW_VOLTAGE, Iec60909
 from solver.studies.faults.superposition import Superposition
 
@@ -49,7 +49,11 @@ class ShortCircuit(Batch):
         refuse(in_network([*self._circuit.data_faults(), *self._bus_faults(), *self._earth_faults()]))
         if options["method"] == "superposition":
             set_points(network, grid)
-        self.warnings += [*grid_warnings(network), *symmetry_warnings(network, "lines"), *self._circuit.assumptions()]
+        self.warnings += [
+            *grid_warnings(network),
+            *symmetry_warnings(network, "lines"),
+            *self._circuit.assumptions(self._faulted_nodes),
+        ]
         if options["fault"] in EARTH_FAULTS:
             self.warnings += capacitance_warnings(network, anywhere_in(earthing(network).section, self._faulted_nodes))
         if options["details"]:

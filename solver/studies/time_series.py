@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from solver.errors import Notice, refuse
 from solver.model.network import Network
 from solver.model.result import Result, concatenated, plain
@@ -17,6 +19,10 @@ from solver.studies.flows.tables import FlowTables
 from solver.studies.profiles import Profiles
 
 _GRIDS_KEPT = 8
+
+
+def _is_numeric(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind == "f"
 
 
 class TimeSeries(FlowBatch):
@@ -48,9 +54,7 @@ class TimeSeries(FlowBatch):
             assert tables is not None
             table, key, pointer = self.network[output["table"]], output["field"], f"/options/outputs/{index}"
             yield from unknown_ids(table, output["ids"] or (), f"{pointer}/ids/{{}}")
-            known = [
-                name for name, column in tables.table(table.name).items() if getattr(column, "dtype", None) == float
-            ]
+            known = [name for name, column in tables.table(table.name).items() if _is_numeric(column)]
             if key not in known:
                 detail = f"{quoted(key)} is not a number in this flow's table of {table.name}{suggestion(key, known)}"
                 yield Notice(f"{pointer}/field", "unknown_field", detail)
@@ -108,5 +112,5 @@ class TimeSeries(FlowBatch):
             [value for part in parts for value in part["series"][index]] for index in range(len(series["id"]))
         ]
         summary = {"step_count": self.units, "failed_count": steps["converged"].count(False)}
-        summary |= {key: extreme(steps[key], min if key == "vm_min_pu" else max) for key in FIGURES}  # type: ignore[misc]
+        summary |= {key: extreme(steps[key], min if key == "vm_min_pu" else max) for key in FIGURES}
         return self.result(summary, {"steps": steps, "series": series}, batch_warnings(steps, "steps"))

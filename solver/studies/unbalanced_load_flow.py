@@ -13,7 +13,7 @@ from solver.grid.checks import grid_warnings, supply_faults
 from solver.grid.phase_checks import phase_faults, phase_warnings
 from solver.grid.phases import phase_grid, sound_phase_grid, standing_fault
 from solver.methods.iteration import History
-from solver.methods.phase_equations import PhaseEquations, PhaseState
+from solver.methods.phase_equations import PhaseEquations, PhaseState, lowest_insisting_voltage
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
 from solver.studies.base import Options, ids_at, in_network, unknown_ids
@@ -54,7 +54,7 @@ class UnbalancedLoadFlow(FlowStudy):
             if np.isnan(fault.y):
                 yield Notice(pointer, "missing_field", f"{label} needs vn_kv for a fault impedance in ohms.")
             elif np.isinf(fault.y) and self.grid.node_type[fault.node] != PQ:
-                detail = f"{label} has its voltage held, so a bolted fault there has no finite current; see behind_impedance."
+                detail = f"{label} has its voltage held, so a bolted fault cannot stand there; see behind_impedance."
                 yield Notice(pointer, "impedance_required", detail)
             elif np.isinf(fault.y) and fault.node in bolted_nodes:
                 yield Notice(pointer, "conflicting_fields", f"{label} has a bolted fault already; give the two as one.")
@@ -80,7 +80,7 @@ class UnbalancedLoadFlow(FlowStudy):
         return self._flow(PhaseState(equations, np.zeros((self.grid.topology.size, 3), dtype=complex)))
 
     def run(self) -> Result:
-        ratings, history = self.ratings, History(changes_pu=[] if self.options["trace"] else None)
+        history = History(changes_pu=[] if self.options["trace"] else None)
         started = perf_counter()
         equations = phase_equations(self.network, self._phases, self.held, self.options)
         state, method = solve_phases(self.network, equations, self.held, self._limit, history)
@@ -89,8 +89,8 @@ class UnbalancedLoadFlow(FlowStudy):
             raise not_converged(
                 self.network, history, power, abs(state.v).min(axis=1), self.warnings, self._hints(equations)
             )
-        flow = UnbalancedFlow(self.network, ratings, state, self.options["max_unbalance_percent"])
-        flow.powers  # noqa: B018 (the branch flows count as part of solving)
+        flow = self._flow(state)
+        flow.loss_mva()  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": method}
         return self.iterated_result(
             flow, history, state.mismatch.largest_pu, head, {"faults": self._fault_table(flow)}, list(self.doubts(flow))
@@ -99,14 +99,15 @@ class UnbalancedLoadFlow(FlowStudy):
     def doubts(self, flow: Flow) -> Iterator[Notice]:
         assert isinstance(flow, UnbalancedFlow)
         equations = flow.state.equations
-        legs = equations.consumers
-        if not abs(flow.v).min() > 0.8 or legs.delta.any():
-            v = flow.v[legs.node]
-            vm = np.where(legs.delta[:, None], abs(v - np.roll(v, -1, axis=1)) / np.sqrt(3), abs(v))
-            insisting = (equations.power_mva != 0) & legs.connected & legs.shares[:, :2].any(axis=1)[:, None]
-            if (insisting & (vm < LOWEST_PLAUSIBLE_PU) & (vm >= equations.floor_pu)).any():
-                detail = f"A load keeps its power or current below {LOWEST_PLAUSIBLE_PU} p.u., which no real one does; see const_z_below_pu."
-                yield Notice("", "implausible_solution", detail)
+        if (
+            lowest_insisting_voltage(equations.consumers, equations.power_mva, equations.floor_pu, flow.v)
+            < LOWEST_PLAUSIBLE_PU
+        ):
+            detail = (
+                f"A load keeps its power or current below {LOWEST_PLAUSIBLE_PU} p.u., which no real one does;"
+                " see the option const_z_below_pu."
+            )
+            yield Notice("", "implausible_solution", detail)
 
     def _fault_table(self, flow: UnbalancedFlow) -> ResultTable:
         buses = np.array([fault.bus for fault in self._faults], dtype=int)

@@ -10,8 +10,9 @@ from tests.peers.support import calculate, phasors
 SOURCE = {"id": "Q", "bus": "A", "sk_mva": 3000, "rx": 0.1, "x0_x": 1, "r0_x0": 0.1}
 
 
-def assert_near_or_warned(result, found, physical):
-    assert result["warnings"] or found == pytest.approx(physical, rel=0.05)
+def assert_off_but_warned(result, code, found, physical):
+    assert found != pytest.approx(physical, rel=0.05)
+    assert code in {warning["code"] for warning in result["warnings"]}
 
 
 def fault_current_ka(circuit, fault):
@@ -23,7 +24,9 @@ def test_a_standing_fault_near_a_source_that_holds_its_bus():
     document = {"buses": buses(A=110, B=110), "sources": [SOURCE | {"vm_pu": 1}], "lines": [line("A", "B", 110, 3)]}
     fault = {"bus": "B", "phases": ["a", "b", "c"], "earth": True}
     result = calculate(document, "unbalanced_load_flow", faults=[fault])
-    assert_near_or_warned(result, max(result["faults"][0]["i_ka_abc"]), fault_current_ka(Circuit(document), fault))
+    assert_off_but_warned(
+        result, "held_through_fault", max(result["faults"][0]["i_ka_abc"]), fault_current_ka(Circuit(document), fault)
+    )
 
 
 def test_a_standing_fault_near_a_synchronous_generator_on_fixed_power():
@@ -36,7 +39,7 @@ def test_a_standing_fault_near_a_synchronous_generator_on_fixed_power():
     fault = {"bus": "A", "phases": ["b", "c"], "earth": False}
     result = calculate(document | {"generators": [machine | {"vm_pu": None}]}, "unbalanced_load_flow", faults=[fault])
     physical = fault_current_ka(Circuit(document | {"generators": [machine]}), fault)
-    assert_near_or_warned(result, max(result["faults"][0]["i_ka_abc"]), physical)
+    assert_off_but_warned(result, "held_through_fault", max(result["faults"][0]["i_ka_abc"]), physical)
 
 
 @pytest.mark.parametrize("calculation", ["short_circuit", "unbalanced_load_flow"])
@@ -62,7 +65,9 @@ def test_a_default_star_point_in_a_coil_earthed_or_isolated_section(calculation,
     result = calculate(
         document | added, calculation, **(options if calculation == "short_circuit" else {"faults": [fault]})
     )
-    assert_near_or_warned(result, result["faults"][0]["i_earth_ka"], fault_current_ka(Circuit(document), fault))
+    assert_off_but_warned(
+        result, "earthed_by_default", result["faults"][0]["i_earth_ka"], fault_current_ka(Circuit(document), fault)
+    )
 
 
 def test_a_motor_on_an_uneven_supply():
@@ -74,4 +79,4 @@ def test_a_motor_on_an_uneven_supply():
     current_ka = (power / phasors(bus["vm_kv_abc"], bus["va_deg_abc"])).conj()
     rated_ka = machine["pn_mw"] / (machine["efficiency_percent"] / 100 * machine["cos_phi"]) / (np.sqrt(3) * 0.4)
     physical = bus["vm_negative_pu"] * machine["locked_rotor_pu"] * rated_ka
-    assert_near_or_warned(result, abs(current_ka @ EVEN) / 3, physical)
+    assert abs(current_ka @ EVEN) / 3 == pytest.approx(physical, rel=0.05)

@@ -119,8 +119,9 @@ def test_fault_impedance(fault, x_ohm):
     compare(document, theirs, keys, fault=fault, r_fault_ohm=2, x_fault_ohm=x_ohm)
 
 
-def test_the_minimum_case_corrects_no_generator():
-    """Clause 7.1.2 sets every correction factor to 1 for minimum currents. pandapower still applies K_G."""
+def test_the_minimum_case_keeps_a_generators_factor_and_says_so():
     machine = generator("G", 10.5, 50, slack=True, r_ohm=0, xdss_pu=0.25, cos_phi=0.8)
-    (row,) = calculate({"buses": buses(G=10), "generators": [machine]}, "short_circuit", case="min")["faults"]
-    assert row["ikss_ka"] == pytest.approx(10 / np.sqrt(3) / (0.25 * 10.5**2 / 50))
+    result = calculate({"buses": buses(G=10), "generators": [machine]}, "short_circuit", case="min")
+    k_g = 10 / 10.5 * 1.1 / (1 + 0.25 * 0.6)
+    assert result["faults"][0]["ikss_ka"] == pytest.approx(10 / np.sqrt(3) / (k_g * 0.25 * 10.5**2 / 50))
+    assert [warning["code"] for warning in result["warnings"]] == ["machine_factors_in_minimum"]

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from solver import InvalidInput
 from tests.peers.dss_circuit import Circuit
 from tests.peers.grids import SOURCE_OHMS, buses, generator, line, meshed_grid, pick, tap, transformer, transformer3w
 from tests.peers.support import assert_within, by_id, calculate, gap
@@ -103,7 +104,11 @@ def test_magnetizing(group, core):
 @pytest.mark.parametrize(("winding", "earthing"), [("YN", {}), ("YN", {"rn_hv_ohm": 4, "xn_hv_ohm": 9}), ("Y", {})])
 def test_autotransformers(winding, earthing, core, tertiary):
     document = substation(f"{winding}a0{tertiary}", tap_pos=2, tap_step_percent=1.5, **earthing, **core)
-    compare(document, [earth_fault("M1", r_ohm=3)])
+    if (winding, tertiary) == ("Y", "yn0"):
+        with pytest.raises(InvalidInput, match="is not modelled"):
+            calculate(document, "unbalanced_load_flow")
+    else:
+        compare(document, [earth_fault("M1", r_ohm=3)])
 
 
 @pytest.mark.parametrize("group", ["YNd5", "YNyn0", "Dyn11", "YNyn0d11"])

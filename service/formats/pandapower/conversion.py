@@ -35,12 +35,10 @@ class Conversion:
     def add_between(self, table: str, record: Record, buses: dict[str, str], /, **fields: Any) -> None:
         """With the ends open that a switch opens."""
         opened = [side for side, bus in buses.items() if self.open_ends.pop((record.kind, record.id, bus), None)]
+        if record.kind in ("line", "trafo3w"):  # in pandapower these stay live beside a bus that is out of service
+            opened += [side for side, bus in buses.items() if bus in self.dead_buses]
         row = self.identity(table, record) | fields | {f"{side}_closed": False for side in opened}
-        # A bus that is out of service takes our elements out; in pandapower these stay live from their other ends.
-        dead = [side for side, bus in buses.items() if bus in self.dead_buses]
-        stays_live = record.kind in ("line", "trafo3w") or set(dead) <= set(opened)
-        detached = dead if row["in_service"] and stays_live and len(dead) < len(buses) else []
-        self.draft.add_between(table, buses, detached, **row)
+        self.draft.add_between(table, buses, **row)
 
     def buses(self, record: Record, *sides: str) -> dict[str, str]:
         return {side: record.bus(f"{side}_bus", self.draft) for side in sides}

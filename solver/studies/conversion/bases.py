@@ -64,5 +64,5 @@ def ratio_loop_warnings(network: Network, scale: Array) -> Iterator[Notice]:
         inner = scale[terminal_buses(network, name)] / port.turns
         off_percent = 100 * abs(inner / inner[:, :1] - 1).max(axis=1)
         for row in (off_percent > 1e-7).nonzero()[0][:10].tolist():
-            words = f"it closes a loop whose rated ratios disagree by {off_percent[row]:.3g} %, which stays in its ratio_pu."
+            words = f"it closes a loop whose rated ratios disagree by {off_percent[row]:.3g} %; see ratio_pu."
             yield network[name].notice(row, "", "ratio_loop", words)

@@ -89,7 +89,7 @@ def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
     columns = _as_columns(network, table, ("name", "in_service", "meta"))
     for end, side in zip(("from", "to"), SIDES[name], strict=True):
         columns[f"{end}_bus"] = [network["buses"].ids[row] for row in table[f"{side}_bus"].tolist()]
-        columns[f"{end}_closed"] = np.where(table[f"{side}_closed"], None, False)  # type: ignore[call-overload]
+        columns[f"{end}_closed"] = np.where(table[f"{side}_closed"], np.array(None), False)
     columns |= _branch_columns(star.z.sum(axis=1) * stretch * to_new, turns[:, 0] / turns[:, 1])
     max_mva = limit_pu(network, name, "normal", None).min(axis=1) * network.base_mva
     return _given(columns | {"g_pu": y.real, "b_pu": y.imag, "max_mva": max_mva})

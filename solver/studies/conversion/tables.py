@@ -32,7 +32,7 @@ class _Scales:
     """From the solver's per unit, at a point with these turns to a bus: to ohms, referred ohms and the new per unit."""
 
     def __init__(self, bases: Bases, buses: Array, turns: Array | float = 1.0) -> None:
-        network, squared = bases.network, abs(turns) ** 2
+        network, squared = bases.network, np.abs(turns) ** 2
         self.ohm = squared * network["buses"]["vn_kv"][buses] ** 2 / network.base_mva
         self.referred = squared * bases.referred_kv[buses] ** 2 / network.base_mva
         self.pu = squared / bases.scale[buses] ** 2 * bases.power_scale
@@ -101,7 +101,8 @@ def pi_section_columns(bases: Bases, name: str) -> Columns:
 
 def _zero_sequence_columns(bases: Bases, name: str, hv: _Scales) -> Columns:
     """In ohms on the HV side: what each winding sees with the others' terminals open, and the magnetizing branch."""
-    zero, columns = stars(bases.network, Sequence.ZERO)[name], {}
+    zero = stars(bases.network, Sequence.ZERO)[name]
+    columns: Columns = {}
     for index, side in enumerate(SIDES[name]):
         alone = replace(zero, closed=np.broadcast_to(np.arange(zero.z.shape[1]) == index, zero.z.shape)).ports()
         y = alone.y[:, index, index] * abs(zero.turns[:, index]) ** 2
@@ -115,7 +116,7 @@ def _zero_sequence_columns(bases: Bases, name: str, hv: _Scales) -> Columns:
 
 
 def _pi_equivalent(unit: str, z: Array, ratio: Array) -> Columns:
-    """Three impedances that act as `z` behind an ideal ratio t: z·t in series, z·t²/(1 − t) and z·t/(t − 1) to earth."""
+    """`z` behind an ideal ratio t acts as z·t in series, z·t²/(1 − t) and z·t/(t − 1) to earth."""
     off = np.where(abs(ratio - 1) < 1e-12, np.nan, ratio - 1)
     arms = {"series": z * ratio, "hv": -z * ratio**2 / off, "lv": z * ratio / off}
     return {

@@ -19,6 +19,7 @@ from solver.model.table import Array
 from solver.studies.base import Options
 from solver.studies.flows.balanced import BalancedFlow
 
+EARTH_FAULTS = ("single_phase", "two_phase_earth")
 # 20 Hz over 50 Hz, or 24 Hz over 60 Hz.
 EQUIVALENT_FREQUENCY = 0.4
 _TRANSFORMERS = ("transformers", "transformers3w")
@@ -80,7 +81,8 @@ class Classical:
                 words = f"{key}{instead.get(key, '')} is required for this short circuit."
                 yield from self.network[name].faults(lacking & self.takes_part(name), key, "missing_field", words)
 
-    def assumptions(self) -> Iterator[Notice]:
+    def assumptions(self, faulted: Array) -> Iterator[Notice]:
+        """Warnings, for faults at these nodes."""
         return iter(())
 
     @cached_property

@@ -7,8 +7,6 @@ import numpy as np
 from solver.model.table import Array
 from solver.studies.faults.circuit import EQUIVALENT_FREQUENCY
 
-EARTH_FAULTS = ("single_phase", "two_phase_earth")
-
 
 @dataclass(frozen=True)
 class Thevenin:

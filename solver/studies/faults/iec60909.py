@@ -31,7 +31,7 @@ _RESISTANCE_PER_KELVIN = 0.004
 
 
 class Iec60909(Classical):
-    """The equivalent voltage source, on rated ratios. `inside` is a node between a generator and its unit transformer."""
+    """The equivalent voltage source, on rated ratios. `inside` is a node within a power station unit."""
 
     def __init__(self, network: Network, options: Options, in_use: Array, inside: int = -1) -> None:
         super().__init__(network, options, in_use)
@@ -77,7 +77,10 @@ class Iec60909(Classical):
                 words = "its unit_transformer must have the generator's bus as lv_bus."
                 yield generators.notice(row, "unit_transformer", "conflicting_fields", words)
 
-    def assumptions(self) -> Iterator[Notice]:
+    def assumptions(self, faulted: Array) -> Iterator[Notice]:
+        if self._minimum and (self.network["generators"].given("xdss_pu") & self.takes_part("generators")).any():
+            detail = "Generators keep K_G, K_S and K_SO. With those at 1, minimum currents near them can be lower."
+            yield Notice("/generators", "machine_factors_in_minimum", detail)
         unknown = ~self.network["lines"].given("end_temperature_c") & self.network["lines"]["in_service"]
         if self._minimum and self.options["end_temperature_c"] is None and unknown.any():
             detail = f"Lines without end_temperature_c are taken to end the fault at {_USUAL_END_TEMPERATURE_C} °C."

@@ -1,17 +1,19 @@
 """A fault laid over the solved load flow."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from solver.elements.injections import shunt_admittance
 from solver.elements.star import Ports, Sequence, Star
-from solver.grid.earthing import earthing
+from solver.errors import Notice
+from solver.grid.earthing import earthing, incidental_earth_warnings
 from solver.grid.topology import stars
 from solver.model.options import LOAD_FLOW
 from solver.model.table import Array
 from solver.model.values import with_defaults
-from solver.studies.faults.circuit import Classical
+from solver.studies.faults.circuit import EARTH_FAULTS, Classical
 from solver.studies.flows.balanced import BalancedFlow
 from solver.studies.load_flow import LoadFlow
 
@@ -47,6 +49,10 @@ class Superposition(Classical):
         tied = found.tied.copy()
         tied[self.grid.node["loads"][self._earthed_loads() & self.takes_part("loads")]] = True
         return found.ports, tied
+
+    def assumptions(self, faulted: Array) -> Iterator[Notice]:
+        if self.options["fault"] in EARTH_FAULTS:
+            yield from incidental_earth_warnings(self.network, faulted)
 
     def _earthed_loads(self) -> Array:
         return (self.network["loads"]["connection"] == "wye") & earthing(self.network).by_neutral[

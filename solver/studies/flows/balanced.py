@@ -1,31 +1,33 @@
 """Solves the balanced AC flow of a network, and holds its state."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from solver.elements.injections import power_mva, shunt_admittance, stored_voltage, weighted
 from solver.elements.star import Sequence
-from solver.grid.balanced import BalancedGrid, SetPoints, reactive_range, schedule
+from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range, schedule
 from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
 from solver.linalg.factor import Factor, SingularMatrix
 from solver.linalg.jit import kernel
 from solver.methods.dc import nominal_angles
+from solver.methods.decoupled import Decoupled
 from solver.methods.equations import BalancedState, Equations
 from solver.methods.fast_decoupled import FastDecoupled
 from solver.methods.gauss_seidel import GaussSeidel
 from solver.methods.iteration import History, Method, iterate
 from solver.methods.newton import Chord, Newton
 from solver.methods.reactive_limits import enforce_reactive_limits
-from solver.methods.start import estimated_start, flat_start, with_set_points
-from solver.model.network import Network
+from solver.methods.start import adapted_start, estimated_start, flat_start, with_set_points
+from solver.model.network import Network, per_grid
 from solver.model.table import Array, otherwise
 from solver.studies.base import Options
 from solver.studies.flows.sharing import sharing
 from solver.studies.flows.state import Flow, Ratings
 
-ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 1000, "fast_decoupled": 500}
+ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 300, "fast_decoupled": 500}
 # Newton-Raphson that has not arrived by then is better off with another start.
 _ITERATIONS_PER_START = 20
 # The equations have other solutions, with collapsed voltages or a half turn across an element.
@@ -71,6 +73,14 @@ def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     nodes = grid.topology.nodes
     twisted = (_beyond_right_angle(nodes[name], port.turns, grid.linked(name), v) for name, port in grid.ports.items())
     return not _collapsed(v, grid.unknowns) and not any(twisted)
+
+
+@per_grid
+def _usable_stored_voltages(network: Network) -> Array | None:
+    """By node, if every bus that is supplied has a voltage and together they make sense."""
+    grid, (vm, va) = balanced_grid(network), stored_voltage(network["buses"])
+    v = np.where(grid.energized, (vm * np.exp(1j * va))[grid.topology.first_bus], 0)
+    return v if (abs(v[grid.energized]) > 0).all() and is_plausible(grid, v) else None
 
 
 class BalancedFlow(Flow):
@@ -145,38 +155,29 @@ class BalancedSolver:
             case "fast_decoupled":
                 return FastDecoupled(state, b_prime(self.network), b_double_prime(self.network))
             case "decoupled":
-                return Newton(state, decoupled=True)
+                return Decoupled(state, mixed=self.fixed_iterations is None)
         return Newton(state, damped=self.fixed_iterations is None)
 
-    def _stored_start(self) -> Array | None:
-        """With `auto`, only if every bus has a voltage and together they make sense."""
-        grid, held = self.grid, self.held
-        vm, va = (part[grid.topology.first_bus] for part in stored_voltage(self.network["buses"]))
-        if self.options["start"] == "stored":
-            return with_set_points(
-                grid, held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, held.va_rad))
-            )
-        v = with_set_points(
-            grid, held, vm, va + np.where(grid.energized, otherwise(held.va_rad - va, 0)[grid.origin], 0)
+    def _stored_start(self) -> Array:
+        """What is not stored is as in a flat start."""
+        grid, (vm, va) = self.grid, stored_voltage(self.network["buses"])
+        vm, va = vm[grid.topology.first_bus], va[grid.topology.first_bus]
+        return with_set_points(
+            grid, self.held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, self.held.va_rad))
         )
-        v[~grid.energized] = 0
-        return v if not np.isnan(v).any() and is_plausible(grid, v) else None
 
     def _starts(self) -> Iterator[Array]:
         start = self.options["start"]
-        if start == "stored" or (start == "auto" and "va_deg" in self.network["buses"].columns):
-            if (stored := self._stored_start()) is not None:
-                yield stored
+        if start == "stored":
+            yield self._stored_start()
+            return
+        if start == "auto" and (stored := _usable_stored_voltages(self.network)) is not None:
+            yield adapted_start(self.grid, self.held, stored)
         if start == "auto" and self.fixed_iterations is None:
             p_pu = self.equations.schedule.real.sum(axis=1)
-            try:
-                estimate = estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
-            except SingularMatrix:
-                pass
-            else:
-                yield estimate
-        if start != "stored":
-            yield flat_start(self.grid, self.held)
+            with suppress(SingularMatrix):
+                yield estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
+        yield flat_start(self.grid, self.held)
 
     def _iterated(self, state: BalancedState, limit: int | None = None) -> BalancedState:
         iterate(
@@ -194,7 +195,7 @@ class BalancedSolver:
             return self._iterated(BalancedState(self.equations, next(self._starts())), self.fixed_iterations)
         attempts = []
         for v in self._starts():
-            left = self.limit - max(self.history.iterations, 0)
+            left = self.limit - self.history.iterations
             state = self._iterated(
                 BalancedState(self.equations, v), min(left, max(_ITERATIONS_PER_START, self.limit // 3))
             )
@@ -218,8 +219,8 @@ class BalancedSolver:
                 return None
             v = v * grid.energized
         if not same_set_points:
-            v = with_set_points(grid, self.held, abs(v), np.angle(v))
-        chord = Chord(BalancedState(self.equations, v), near.factor if near.grid is grid else None)
+            v = adapted_start(grid, self.held, v)
+        chord = Chord(BalancedState(self.equations, v, bound_the_sum=True), near.factor if near.grid is grid else None)
         iterate(chord, min(self.limit, _ITERATIONS_PER_START), self.history)
         if self.history.converged and is_plausible(grid, chord.state.v):
             self._factor = chord.factor

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from solver.elements.ratings import limit_pu
 from solver.elements.star import Sequence
 from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
 from solver.grid.topology import stars
+from solver.linalg.jit import kernel
 from solver.linalg.pattern import add_at
 from solver.model.format import SIDES
 from solver.model.network import Network
@@ -43,9 +44,42 @@ def breaches(table: str, kind: str, field: str, values: Array, limits: Any, uppe
         yield Breach(table, kind, field, rows, values[rows], limit)
 
 
-def largest(values: Array) -> float:
-    """NaN if there is none."""
-    return float(np.fmax.reduce(values, axis=None)) if values.size else np.nan
+@kernel
+def extremes(values: Array) -> tuple[float, float]:
+    """The smallest and the largest, NaN aside; NaN if there is none."""
+    low, high = np.inf, -np.inf
+    for value in values:
+        low, high = value if value < low else low, value if value > high else high
+    return (low, high) if low <= high else (np.nan, np.nan)
+
+
+@kernel
+def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, Array]:
+    """For each of these rows, the smallest and largest magnitude among the columns that count; else NaN."""
+    low, high = np.empty(len(rows)), np.empty(len(rows))
+    for index, row in enumerate(rows):
+        least, most = np.inf, -1.0
+        for column in range(values.shape[1]):
+            if counted[row, column]:
+                size = values[row, column].real ** 2 + values[row, column].imag ** 2
+                least, most = size if size < least else least, size if size > most else most
+        low[index], high[index] = (np.sqrt(least), np.sqrt(most)) if most >= 0 else (np.nan, np.nan)
+    return low, high
+
+
+@kernel
+def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
+    """`flows` runs over element, terminal and phase."""
+    loading = np.empty(len(flows))
+    for e in range(len(flows)):
+        worst = -1.0
+        for terminal in range(flows.shape[1]):
+            for phase in range(flows.shape[2]):
+                flow = flows[e, terminal, phase]
+                squared = (flow.real**2 + flow.imag**2) * percent_per_pu[e, terminal] ** 2
+                worst = squared if squared > worst else worst
+        loading[e] = np.sqrt(worst)  # NaN without a rating
+    return loading
 
 
 @dataclass(frozen=True)
@@ -117,9 +151,8 @@ class Flow(ABC):
         """By the worst end and phase; only for the tables that have ratings."""
         loading = {}
         for name, percent_per_pu in self.ratings.percent_per_pu.items():
-            size = abs((self.powers if name == "branches" else self.currents)[name])
-            worst_phase = reduce(np.maximum, size.T).T if size.ndim == 3 else size
-            loading[name] = reduce(np.fmax, (worst_phase * percent_per_pu).T)
+            flows = (self.powers if name == "branches" else self.currents)[name]
+            loading[name] = _worst_loading(flows.reshape(*percent_per_pu.shape, -1), percent_per_pu)
         return loading
 
     @cached_property
@@ -129,8 +162,7 @@ class Flow(ABC):
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
         """Each bus's lowest and highest phase voltage; NaN where it is not energized."""
-        vm = np.where(self.bus_energized, abs(self.v)[self.grid.topology.bus_node], np.nan)
-        return vm, vm
+        return magnitude_range(self.v[:, None], self.grid.topology.bus_node, self.energized[:, None])
 
     def charging_pu(self, name: str) -> Array:
         """The reactive power that each pi section's shunts produce."""
@@ -139,22 +171,22 @@ class Flow(ABC):
         inner = v_squared / abs(star.turns) ** 2 * star.closed
         # An open end hangs on the closed one, behind the series impedance.
         hanging = inner[:, ::-1] / abs(1 + star.z[:, :1] * star.y_end) ** 2
-        return sum((np.where(star.closed, inner, hanging) * star.y_end.imag).T)
+        return (np.where(star.closed, inner, hanging) * star.y_end.imag) @ np.ones(2)
 
     def loss_mva(self) -> Any:
         """Of the lines, transformers and branches; by phase in an unbalanced flow."""
         none = np.zeros(self.v.shape[1:], dtype=complex)
-        return self.mva_per_pu * sum((power.sum(axis=(0, 1)) for power in self.powers.values()), none)
+        return self.mva_per_pu * sum((np.einsum("et...->...", power) for power in self.powers.values()), none)
 
     def figures(self) -> dict[str, float]:
         """What a batch keeps of each flow."""
         lowest, highest = self.bus_vm_range
-        loadings = [largest(loading) for loading in self.loading_percent.values()]
+        loadings = [extremes(loading)[1] for loading in self.loading_percent.values()]
         return {
-            "p_loss_mw": float(sum(power.real.sum() for power in self.powers.values())) * self.mva_per_pu,
-            "vm_min_pu": float(np.fmin.reduce(lowest)),
-            "vm_max_pu": largest(highest),
-            "max_loading_percent": reduce(np.fmax, loadings, np.nan),
+            "p_loss_mw": float(sum(power.sum().real for power in self.powers.values())) * self.mva_per_pu,
+            "vm_min_pu": extremes(lowest)[0],
+            "vm_max_pu": extremes(highest)[1],
+            "max_loading_percent": max(loadings, default=np.nan),
         }
 
     def breaches(self) -> Iterator[Breach]:

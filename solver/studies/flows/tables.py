@@ -1,7 +1,7 @@
 """A flow's summary and result tables."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,11 @@ _GROUPS = {"areas": "area", "zones": "zone", "voltage_levels": "vn_kv"}
 FLOW_TABLES = (*ELEMENTS, "violations", *_GROUPS)
 # A DC flow knows nothing of the fields that start with these.
 _NOT_IN_DC = ("q_", "i_", "vm_")
+
+
+def _over_terminals(values: Array) -> Array:
+    """Several times quicker than numpy's sum along so short an axis."""
+    return reduce(np.add, values.swapaxes(0, 1))
 
 
 def violation_table(network: Network, found: Iterable[Breach]) -> ResultTable:
@@ -100,7 +105,7 @@ class FlowTables:
         """Each element's loss, in equal parts at its ends."""
         total = np.zeros(len(self.network["buses"]), dtype=complex)
         for name, power in self.flow.powers.items():
-            part = self.flow.total(sum(power.swapaxes(0, 1))) * self.flow.mva_per_pu / power.shape[1]
+            part = self.flow.total(_over_terminals(power)) * self.flow.mva_per_pu / power.shape[1]
             for side in SIDES[name]:
                 add_at(total, self.network[name][f"{side}_bus"], part)
         return total
@@ -130,7 +135,8 @@ class FlowTables:
         return np.select(list(cases.values()), list(cases), "pv")
 
     def _links(self, name: str) -> dict[str, Array]:
-        flow, columns = self.flow, {}
+        flow = self.flow
+        columns: dict[str, Array] = {}
         power_mva, ka_per_pu = (
             flow.powers[name] * flow.mva_per_pu,
             base_ka(self.network)[terminal_buses(self.network, name)],
@@ -145,7 +151,7 @@ class FlowTables:
                 columns[f"i_{side}_ka"] = columns[f"i_{side}_ka_abc"].max(axis=1)
                 columns[f"i_neutral_{side}_ka"] = abs(current.sum(axis=1)) * scale
         if name != "switches":
-            columns |= self._power("p_loss_mw", "q_loss_mvar", sum(power_mva.swapaxes(0, 1)))
+            columns |= self._power("p_loss_mw", "q_loss_mvar", _over_terminals(power_mva))
         if name in ("lines", "branches") and not isinstance(flow, DcFlow):
             columns["q_charging_mvar"] = flow.charging_pu(name) * self.network.base_mva
         return columns | {"loading_percent": flow.loading_percent.get(name, np.full(len(power_mva), np.nan))}

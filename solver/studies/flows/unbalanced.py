@@ -1,7 +1,7 @@
 """Solves the unbalanced flow of a network, and holds its state."""
 
 from collections.abc import Iterator
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from solver.model.values import with_defaults
 from solver.studies.base import Options
 from solver.studies.flows.balanced import BalancedSolver
 from solver.studies.flows.sharing import sharing
-from solver.studies.flows.state import Breach, Flow, Ratings, breaches, largest
+from solver.studies.flows.state import Breach, Flow, Ratings, breaches, extremes, magnitude_range
 
 ITERATION_LIMIT = 100
 
@@ -59,6 +59,16 @@ def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
     return currents
 
 
+@kernel
+def _unbalance_percent(v: Array, nodes: Array, exists: Array) -> Array:
+    percent, a = np.full(len(nodes), np.nan), complex(-0.5, np.sqrt(0.75))
+    for index, i in enumerate(nodes):
+        if exists[i, 0] and exists[i, 1] and exists[i, 2]:
+            v1, v2 = v[i, 0] + a * v[i, 1] + a * a * v[i, 2], v[i, 0] + a * a * v[i, 1] + a * v[i, 2]
+            percent[index] = 100 * np.sqrt((v2.real**2 + v2.imag**2) / (v1.real**2 + v1.imag**2))
+    return percent
+
+
 def _source_sequences(network: Network) -> Array:
     return source_voltage_abc(network) @ TO_SEQUENCES.T
 
@@ -86,7 +96,7 @@ def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, options:
     e = _source_sequences(network)[uneven]
     fixed_v[np.searchsorted(grid.fixed_nodes, sources.node[uneven])] = e @ TO_PHASES.T
     pv = (balanced.unknowns == PV).nonzero()[0]
-    conductance = summed(generators.node, generators.y.real, balanced.topology.size)[pv]
+    conductance = summed(generators.node, generators.y.real * balanced.holding[:, None], balanced.topology.size)[pv]
     return PhaseEquations(
         grid,
         legs,
@@ -122,7 +132,7 @@ def solve_phases(
             BalancedSolver(network, balanced, held, with_defaults(LOAD_FLOW, {})).solve().v, TO_PHASES[:, 1]
         )
     state = PhaseState(equations, start)
-    iterate(PhaseNewton(state), min(limit - max(history.iterations, 0), max(30, limit // 3)), history)
+    iterate(PhaseNewton(state), min(limit - history.iterations, max(30, limit // 3)), history)
     return state, "newton_raphson"
 
 
@@ -130,7 +140,7 @@ class UnbalancedFlow(Flow):
     def __init__(self, network: Network, ratings: Ratings, state: PhaseState, max_unbalance_percent: float) -> None:
         self.state, self.phases, self._max_unbalance_percent = state, state.equations.grid, max_unbalance_percent
         self._exists, self._fed = supplied_phases(network)
-        super().__init__(network, self.phases.balanced, ratings, state.v * self._exists)
+        super().__init__(network, self.phases.balanced, ratings, state.v)
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
@@ -142,21 +152,23 @@ class UnbalancedFlow(Flow):
 
     @cached_property
     def _machine_currents(self) -> dict[str, Array]:
-        """By sequence. The zero and negative follow from the impedances, the positive from each one's share of the power."""
+        """By sequence: the zero and negative from the impedances, the positive from a share of the node's power."""
         network, machines, v = self.network, self.phases.machines, self.sequence_voltages
         surplus, holders = self.state.surplus @ TO_SEQUENCES.T, np.zeros(v.shape)
         for machine in machines.values():
             add_at(holders, machine.node, machine.ideal.astype(float))
-        behind = {"sources": _source_sequences(network), "generators": 0}
+        behind = {"sources": _source_sequences(network), "generators": 0, "motors": 0}
         currents, on_node = {}, v[:, 1] * surplus[:, 1].conj()
         for name, (node, y, ideal) in machines.items():
             currents[name] = np.where(ideal, surplus[node] / holders[node], 0) - y * (v[node] - behind[name])
             currents[name][:, 1] = 0
-            add_at(on_node, node, (v[node] * currents[name].conj()).sum(axis=1))
+        holding = {"sources": self.grid.in_service["sources"], "generators": self.grid.holding}
+        for name, rows in holding.items():
+            add_at(on_node, machines[name].node, rows * (v[machines[name].node] * currents[name].conj()).sum(axis=1))
         shares, unscheduled = sharing(network), on_node - _scheduled_by_holders(network, self.phases)
         own = power_mva(network, "generators").real / network.base_mva
         powers = {"sources": shares.of_sources(unscheduled), "generators": own + shares.of_generators(unscheduled)}
-        for name, taking_part in (("sources", self.grid.in_service["sources"]), ("generators", self.grid.holding)):
+        for name, taking_part in holding.items():
             at = v[machines[name].node]
             positive = (powers[name] - (at * currents[name].conj()).sum(axis=1)) / at[:, 1]
             currents[name][:, 1] = np.where(taking_part & (at[:, 1] != 0), positive.conj(), 0)
@@ -170,7 +182,7 @@ class UnbalancedFlow(Flow):
             return self._machine_currents[name] @ TO_PHASES.T
         first = sum(len(self.network[earlier]) for earlier in list(SCHEDULED)[: list(SCHEDULED).index(name)])
         currents = self.state.consumer_currents[first : first + len(node)]
-        return currents + self._machine_currents[name] @ TO_PHASES.T if name == "generators" else currents
+        return currents + self._machine_currents[name] @ TO_PHASES.T if name in self.phases.machines else currents
 
     def injection(self, name: str) -> Array:
         return self.v[self.grid.node[name]] * self.injected_current(name).conj()
@@ -189,20 +201,15 @@ class UnbalancedFlow(Flow):
 
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
-        phases = np.where(self._exists, abs(self.v), np.nan).T
-        return reduce(np.fmin, phases)[self.grid.topology.bus_node], reduce(np.fmax, phases)[
-            self.grid.topology.bus_node
-        ]
+        return magnitude_range(self.v, self.grid.topology.bus_node, self._exists)
 
     @cached_property
     def unbalance_percent(self) -> Array:
         """By bus; NaN where it lacks a phase."""
-        v = self.sequence_voltages
-        whole = self._exists[:, 0] & self._exists[:, 1] & self._exists[:, 2]
-        return np.where(whole, 100 * abs(v[:, 2]) / abs(v[:, 1]), np.nan)[self.grid.topology.bus_node]
+        return _unbalance_percent(self.v, self.grid.topology.bus_node, self._exists)
 
     def figures(self) -> dict[str, float]:
-        return super().figures() | {"max_unbalance_percent": largest(self.unbalance_percent)}
+        return super().figures() | {"max_unbalance_percent": extremes(self.unbalance_percent)[1]}
 
     def breaches(self) -> Iterator[Breach]:
         yield from super().breaches()
@@ -212,10 +219,11 @@ class UnbalancedFlow(Flow):
 
     def bus_columns(self) -> dict[str, Array]:
         node = self.grid.topology.bus_node
-        zero, positive, negative = self.sequence_voltages[node].T
+        v = (self.v * self._exists)[node]  # what is induced in a conductor that leads nowhere is no supply
+        zero, positive, negative = TO_SEQUENCES @ v.T
         return {
-            "energized_abc": self._fed[node] | (abs(self.v[node]) > 0.01),
-            **phase_voltage_columns(self.network, self.v[node]),
+            "energized_abc": self._fed[node] | (abs(v) > 0.01),
+            **phase_voltage_columns(self.network, v),
             "vm_pu": abs(positive),
             "vm_kv": abs(positive) * self.network["buses"]["vn_kv"],
             "va_deg": _angle_deg(positive),

@@ -1,0 +1,65 @@
+"""How time and memory grow with the size of the network."""
+
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from benchmarks.measuring import Finding, in_turns, ms, timed
+from benchmarks.networks import feeder, matpower_file
+from solver import Network, calculate
+from tests.harness import Service
+
+# Per bus, the large network may take this many times what the small one does.
+NEAR_LINEAR = 2
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    status = Path(f"/proc/{process.pid}/status")
+    if not status.exists():
+        return process.memory_info().rss
+    return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+
+
+def _job(case: str) -> tuple[float, float, float]:
+    """The seconds for the whole job, the worker's peak bytes, and how far that is above an idle worker's."""
+    with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
+        worker = service.descendants("worker")[0]
+        idle = _peak_bytes(worker)
+        request = {"calculation": "load_flow", "network_id": service.store(matpower_file(case))}
+        service.solve(request)
+        (seconds,) = in_turns(timed(lambda: service.post("/v1/jobs?wait=100", request)), rounds=5)
+        return seconds, _peak_bytes(worker), _peak_bytes(worker) - idle
+
+
+def _unbalanced_bytes(size: int) -> int:
+    network = Network.from_document(feeder(size))
+    tracemalloc.start()
+    calculate(network, "unbalanced_load_flow")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def _per_bus(measure: str, large: str, small: str, ratio: float) -> Finding:
+    return Finding(measure, large, small, f"{ratio:.2f}× per bus", f"≤ {NEAR_LINEAR}×", ratio <= NEAR_LINEAR)
+
+
+def run() -> Iterator[Finding]:
+    (small_s, _, small_bytes), (large_s, peak, large_bytes) = _job("case9241pegase"), _job("case_SyntheticUSA")
+    growth = 82_000 / 9_241
+    yield _per_bus(
+        "82,000 buses, POST to last byte", ms(large_s), f"9,241 buses {ms(small_s)}", large_s / small_s / growth
+    )
+    sizes = f"{large_bytes / 1e6:.0f} MB", f"9,241 buses {small_bytes / 1e6:.0f} MB"
+    yield _per_bus("82,000 buses, worker's memory above idle", *sizes, large_bytes / small_bytes / growth)
+    yield Finding("82,000 buses, worker's peak memory", f"{peak / 1e6:.0f} MB", "", "", "< 1,500 MB", peak < 1.5e9)
+    _, small, large = (_unbalanced_bytes(size) for size in (100, 1_000, 10_000))  # the first loads the kernels
+    yield _per_bus(
+        "Unbalanced flow, memory for 10,000 buses",
+        f"{large / 1e6:.1f} MB",
+        f"1,000 buses {small / 1e6:.1f} MB",
+        large / small / 10,
+    )

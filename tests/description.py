@@ -1,0 +1,8 @@
+"""Holds a result to the fields that the API description gives it."""
+
+from service.schemas.results import RESULTS
+from solver import field_faults
+
+
+def assert_as_described(calculation, result):
+    assert [fault for fault in field_faults(RESULTS[calculation], result) if fault.code != "out_of_range"] == []

@@ -1,0 +1,112 @@
+"""Time series and outages: their checks, their failures and their parts."""
+
+import json
+
+import pytest
+
+from solver import CalculationFailed, Network, Study
+from tests.solver.support import codes, column, feeder, refusal, row, run, varied_grid
+
+
+def series(*profiles, **options):
+    return {"profiles": [{"table": "loads", "field": "p_mw"} | profile for profile in profiles]} | options
+
+
+def test_a_step_that_fails_is_marked_and_the_others_go_on():
+    outputs = [{"table": "buses", "field": "vm_pu", "ids": ["C"]}]
+    result = run(feeder(), "time_series", **series({"scale": [1, 500, 1]}, outputs=outputs, steps=["a", "b", "c"]))
+    assert [(step["converged"], step["p_loss_mw"] is None) for step in result["steps"]] == [
+        (True, False),
+        (False, True),
+        (True, False),
+    ]
+    assert result["series"][0]["values"] == pytest.approx([vm := run(feeder())["buses"][2]["vm_pu"], None, vm])
+    assert (result["summary"]["failed_count"], codes(result)) == (1, {"some_failed"})
+
+
+def test_a_factor_reaches_loads_given_by_phase_and_values_may_be_by_phase():
+    document = feeder(loads=[{"id": "T", "bus": "B", "p_mw": 3}, {"id": "P", "bus": "C", "p_mw_abc": [1, 0, 0.5]}])
+    profiles = {"field": "p_mw_abc", "ids": ["P"], "values": [[1, 1, 0], [0, 0, 1]]}, {"scale": [2, [1, 0.5]]}
+    options = series(*profiles, calculation="unbalanced_load_flow", outputs=[{"table": "loads", "field": "p_mw_abc"}])
+    values = column(run(document, "time_series", **options)["series"], "values")
+    assert values.ravel() == pytest.approx([2, 2, 2, 1, 1, 1, 2, 2, 0, 0, 0, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("options", "pointer", "code"),
+    [
+        (series({"values": [1], "scale": [1]}), "/options/profiles/0", "conflicting_fields"),
+        (series({"values": [1, 2]}, steps=["a"]), "/options/profiles/0/values", "wrong_length"),
+        (series({"values": [1, [1, 2, 3]]}), "/options/profiles/0/values/1", "wrong_length"),
+        (series({"values": [True]}), "/options/profiles/0/values/0", "wrong_type"),
+        (series({"values": [1], "field": "p_kw"}), "/options/profiles/0/field", "unknown_field"),
+        (series({"values": [1], "ids": ["X"]}), "/options/profiles/0/ids/0", "unknown_reference"),
+        (
+            series({"values": [1, -1], "table": "sources", "field": "vm_pu"}),
+            "/options/profiles/0/values/1",
+            "out_of_range",
+        ),
+        (series({"scale": [1], "table": "lines", "field": "b_us"}), "/options/profiles/0/scale", "missing_field"),
+        (
+            series({"values": [[1, 1, 1]], "field": "p_mw_abc", "ids": ["DB"]}),
+            "/network/loads/0/p_mw_abc",
+            "conflicting_fields",
+        ),
+        (
+            series({"scale": [1]}, outputs=[{"table": "buses", "field": "vm_pu_abc"}]),
+            "/options/outputs/0/field",
+            "unknown_field",
+        ),
+        (
+            series({"scale": [1]}, calculation="dc_flow", enforce_q_limits=True),
+            "/options/enforce_q_limits",
+            "conflicting_fields",
+        ),
+    ],
+)
+def test_a_bad_time_series_is_refused_before_it_runs(options, pointer, code):
+    assert refusal(feeder(), "time_series", **options) == {pointer: code}
+
+
+def test_outages_are_ranked_and_one_that_diverges_shows_no_figures():
+    document = feeder()
+    document["lines"].append({"id": "weak", "from_bus": "A", "to_bus": "B", "r_ohm": 50, "x_ohm": 100})
+    document["buses"][1]["vm_min_pu"] = 0.9796
+    result = run(document, "contingency")
+    diverged, split, weak = (row(result["outages"], name) for name in ("AB", "BC", "weak"))
+    assert (diverged["converged"], diverged["vm_min_pu"], diverged["violations"]) == (False, None, None)
+    assert (split["deenergized_buses"], split["p_lost_load_mw"]) == (["C"], 2)
+    assert weak["converged"]
+    assert [each["id"] for each in result["worst"]][:2] == ["AB", "BC"]
+
+
+def test_a_base_case_without_a_solution_fails_the_job_with_its_diagnostics():
+    with pytest.raises(CalculationFailed) as raised:
+        run(feeder(loads=[{"id": "D", "bus": "C", "p_mw": 100}]), "contingency")
+    assert raised.value.diagnostics["worst_buses"]
+
+
+def test_an_outage_of_an_unknown_element_is_refused():
+    outages = [{"id": 1, "lines": ["AB", "XY"]}, {"id": 1}]
+    assert refusal(feeder(), "contingency", outages=outages) == {
+        "/options/outages/0/lines/1": "unknown_reference",
+        "/options/outages/1/id": "duplicate_id",
+    }
+
+
+@pytest.mark.parametrize(
+    ("calculation", "options"),
+    [
+        ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(1500)]})),
+        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(40)]}),
+        ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 30}),
+    ],
+)
+def test_parts_give_the_same_result_in_any_order_and_any_process(calculation, options):
+    def study():
+        return Study(Network.from_document(varied_grid(0)), calculation, options)
+
+    count = study().parts
+    parts = [json.loads(json.dumps(study().run_part(part), allow_nan=False)) for part in reversed(range(count))]
+    assert count > 1
+    assert study().merge(parts[::-1]).to_document() == study().run().to_document()
