@@ -1552,6 +1552,11 @@ components:
           type:
           - integer
           - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+          description: Of the base case.
         failed_count:
           type:
           - integer
@@ -6733,6 +6738,11 @@ components:
           type:
           - integer
           - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+          description: Of all the steps together.
         failed_count:
           type:
           - integer

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed
 from benchmarks.networks import column, feeder, pgm_array, pgm_feeder
-from benchmarks.unbalanced import PGM_METHODS
+from benchmarks.unbalanced import PGM_METHODS, SAME_ACCURACY_PU
 from solver import Network, Study, calculate
 
 BUSES = 1_000
@@ -27,7 +27,10 @@ def series_options(steps: int, calculation: str = "load_flow") -> dict[str, Any]
 
 def _compare(calculation: str, steps: int = 1_000) -> Finding:
     document, balanced = feeder(BUSES), calculation == "load_flow"
-    network, options = Network.from_document(document), series_options(steps, calculation)
+    network, options = (
+        Network.from_document(document),
+        series_options(steps, calculation) | {"tolerance_pu": SAME_ACCURACY_PU},
+    )
     powers = {
         f"{key[0]}_specified": 1e6 * daily_scale(steps)[:, None, None] * column(document, "loads", key)
         for key in ("p_mw_abc", "q_mvar_abc")

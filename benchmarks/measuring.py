@@ -1,5 +1,6 @@
 """Timing in turns, and the row that reports it."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
@@ -63,5 +64,6 @@ def timed(action: Callable[[], Any]) -> Callable[[], float]:
 
 def in_turns(*clocks: Callable[[], float], rounds: int = 15) -> list[float]:
     """The median of the seconds that each returns. They take turns, so a busy machine slows all alike."""
+    gc.freeze()  # or whoever allocates pays for collections that walk the peers' many objects
     samples = [[clock() for clock in clocks] for _ in range(rounds + 1)]
     return [median(column) for column in zip(*samples[1:], strict=True)]

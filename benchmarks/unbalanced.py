@@ -8,11 +8,15 @@ from benchmarks.networks import feeder, pgm_feeder
 from solver import Network, Study
 
 PGM_METHODS = ("iterative_current", "newton_raphson")
+# The peer's tolerance of 1e-8 is on the change of voltage. This mismatch leaves ours about as exact.
+SAME_ACCURACY_PU = 1e-9
 
 
 def _compare(size: int) -> Finding:
     document = feeder(size)
-    study = Study(Network.from_document(document), "unbalanced_load_flow", {"tables": ["buses"]})
+    study = Study(
+        Network.from_document(document), "unbalanced_load_flow", {"tables": ["buses"], "tolerance_pu": SAME_ACCURACY_PU}
+    )
     solve = partial(pgm_feeder(document).calculate_power_flow, symmetric=False, output_component_types=["node", "line"])
     clocks = (timed(partial(solve, calculation_method=method, error_tolerance=1e-8)) for method in PGM_METHODS)
     ours_s, *theirs_s = in_turns(lambda: study.run().summary["solve_time_s"], *clocks)

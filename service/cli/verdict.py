@@ -23,13 +23,14 @@ def require_limits_kept(result: Mapping[str, Any]) -> None:
 
 def _violations(result: Mapping[str, Any]) -> dict[str, int]:
     summary = result["summary"]
+    if "insecure_count" in summary:
+        return {
+            "violations in the base case": summary["violation_count"],
+            "insecure outages": summary["insecure_count"],
+        }
     if "violation_count" in summary:
         return {"violations": summary["violation_count"]}
-    if "insecure_count" in summary and "violations" in result:
-        return {"violations in the base case": len(result["violations"]), "insecure outages": summary["insecure_count"]}
-    if "steps" in result:
-        return {"steps with violations": sum(bool(step["violation_count"]) for step in result["steps"])}
     raise CommandFailed(
         Exit.BAD_INPUT,
-        "--fail-on-violations needs a flow, a time series with its table steps, or outages with the table violations.",
+        "--fail-on-violations needs a flow, a time series or outages.",
     )

@@ -6,7 +6,13 @@ import os
 from pathlib import Path
 
 from service.jobs.processes import RUNTIME_DIR_VARIABLE
-from solver import warm_up
+from service.jobs.result_json import encode_result
+from solver import Result, warm_up
+
+
+def _run_each_kernel() -> None:
+    warm_up()
+    encode_result(Result({}, {"table": {"column": [0]}}))
 
 
 def load_kernels() -> None:
@@ -14,8 +20,8 @@ def load_kernels() -> None:
     with (Path(os.environ[RUNTIME_DIR_VARIABLE]) / "kernels.lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not os.fstat(lock.fileno()).st_size:
-            warm_up()
+            _run_each_kernel()
             lock.write("compiled")
-    warm_up()
+    _run_each_kernel()
     # numba leaves very many objects, and each full garbage collection would stall a job to walk them.
     gc.freeze()

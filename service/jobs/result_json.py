@@ -1,13 +1,16 @@
-"""A result as JSON by rows, written a column at a time: about twice as fast as through a dict for each row."""
+"""A result as JSON by rows. orjson writes each column and a kernel weaves them, with no Python object per cell."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numba
 import numpy as np
 import orjson
 
 from solver import Result
+
+_COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
 
 
 def encode(document: Any) -> bytes:
@@ -16,39 +19,58 @@ def encode(document: Any) -> bytes:
 
 def encode_result(result: Result) -> bytes:
     """The JSON of `result.to_document()`."""
-    # Text and not bytes, which Python joins several times more slowly.
-    pieces = [_text(replace(result, tables={}).to_document())[:-1]]
+    pieces: list[Any] = [encode(replace(result, tables={}).to_document())[:-1]]
     for name, table in result.tables.items():
-        pieces += [",", _text(name), ":[", _rows(table), "]"]
-    return "".join([*pieces, "}"]).encode()
+        pieces += [b",", encode(name), b":[", _rows(table), b"]"]
+    return b"".join([*pieces, b"}"])
 
 
-def _text(value: Any) -> str:
-    return encode(value).decode()
-
-
-def _rows(table: Mapping[str, Any]) -> str:
-    count = len(next(iter(table.values()), ()))
-    if not count:
-        return ""
-    # Each row is a key, a cell, a key, a cell, ..., and its end.
-    row = [piece for field in table for piece in (f",{_text(field)}:", "")] + ["},"]
-    row[0] = "{" + row[0][1:]
-    pieces = row * count
-    for index, column in enumerate(table.values()):
-        pieces[2 * index + 1 :: len(row)] = _cells(column)
-    pieces[-1] = "}"
-    return "".join(pieces)
-
-
-def _cells(column: Any) -> list[str]:
+def _column(column: Any) -> bytes:
     if isinstance(column, np.ndarray):
         # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
         column = np.add(column, 0.0, dtype=float, order="C") if column.dtype.kind == "f" else column.tolist()
-    text = _text(column)[1:-1]
-    # A comma inside a cell would make too many pieces, so the right number proves the cut.
-    if len(cells := text.split(",")) == len(column):
-        return cells
-    if isinstance(column, np.ndarray) and column.ndim == 2:
-        return text.replace("],[", "]\n[").split("\n")
-    return list(map(_text, column))
+    return encode(column)
+
+
+def _rows(table: Mapping[str, Any]) -> Any:
+    lengths = {len(column) for column in table.values()}
+    if len(lengths) > 1:
+        raise ValueError("the columns of a result table differ in length")
+    if not (count := max(lengths, default=0)):
+        return b""
+    keys = [(b"," if index else b"{") + encode(field) + b":" for index, field in enumerate(table)]
+    columns = [_column(column) for column in table.values()]
+    starts = np.cumsum([0, *map(len, keys), *map(len, columns)], dtype=np.uint64)
+    is_flat = np.array([getattr(column, "ndim", 0) == 1 and column.dtype.kind in "fib" for column in table.values()])
+    woven = np.empty(count * (sum(map(len, keys)) + 2) + sum(map(len, columns)), dtype=np.uint8)
+    return woven.data[: _weave(np.frombuffer(b"".join(keys + columns), np.uint8), starts, is_flat, count, woven)]
+
+
+@numba.njit(cache=True, nogil=True)
+def _weave(text: Any, starts: Any, is_flat: Any, count: int, woven: Any) -> int:
+    """`text` holds the keys and then the columns, which begin at `starts`. Returns the length written."""
+    one, width = np.uint64(1), len(is_flat)  # unsigned, so that numba need not allow for negative indices
+    cursors, end = starts[width:-1] + one, np.uint64(0)
+    for _ in range(count):
+        for column in range(width):
+            for at in range(starts[column], starts[column + 1]):
+                woven[end] = text[at]
+                end += one
+            at, flat = cursors[column], is_flat[column]
+            depth, in_text, escaped = 0, False, False
+            while flat and text[at] != _COMMA and text[at] != _CLOSE_LIST:
+                woven[end] = text[at]
+                at, end = at + one, end + one
+            while in_text or depth or (text[at] != _COMMA and text[at] != _CLOSE_LIST):
+                woven[end] = byte = text[at]
+                at, end = at + one, end + one
+                if in_text:
+                    in_text, escaped = escaped or byte != _QUOTE, not escaped and byte == _BACKSLASH
+                else:
+                    in_text = byte == _QUOTE
+                    depth += (byte == _OPEN_LIST) + (byte == _OPEN_OBJECT)
+                    depth -= (byte == _CLOSE_LIST) + (byte == _CLOSE_OBJECT)
+            cursors[column] = at + one
+        woven[end], woven[end + one] = _CLOSE_OBJECT, _COMMA
+        end += one + one
+    return int(end) - 1

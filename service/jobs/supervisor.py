@@ -29,6 +29,8 @@ _MACHINE = socket.gethostname().replace(" ", "-")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 # Else glibc gives the API's threads a heap each, and every heap keeps the size of its largest request.
 _FEW_HEAPS = {"MALLOC_ARENA_MAX": "2"}
+# Else it hands each large buffer back to the system, and faulting the pages in again takes a third of a big job's time.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": "32000000", "MALLOC_TRIM_THRESHOLD_": "64000000"}
 
 
 @contextmanager
@@ -49,6 +51,7 @@ def _child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
         | dict(os.environ)
         | settings.to_environment()
         | _ONE_THREAD
+        | _KEEP_PAGES
         | {RUNTIME_DIR_VARIABLE: str(runtime_dir)}
     )
 

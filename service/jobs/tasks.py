@@ -8,6 +8,8 @@ import zstandard
 
 from service.jobs.ledger import Ledger, key
 
+_WORTH_THREADS_BYTES = 4_000_000
+
 
 @dataclass(frozen=True)
 class Task:
@@ -35,6 +37,10 @@ class Outcome:
     json: bytes
 
 
+def _compressed(json: bytes) -> bytes:
+    return zstandard.ZstdCompressor(level=1, threads=2 if len(json) > _WORTH_THREADS_BYTES else 0).compress(json)
+
+
 class Tasks:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
@@ -58,5 +64,5 @@ class Tasks:
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
         # A result shrinks to a quarter in less time than the rest would take to reach the disk.
-        stored = zstandard.compress(outcome.json, 1) if outcome.kind == "succeeded" else outcome.json
+        stored = _compressed(outcome.json) if outcome.kind == "succeeded" else outcome.json
         self._ledger.run("report", task.lease, running_s, outcome.kind, stored)

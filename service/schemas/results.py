@@ -195,6 +195,7 @@ _TIME_SERIES = {
         "The lowest `vm_min_pu` and the highest of the other figures.",
         _STEP,
         step_count=_COUNT,
+        violation_count=Field("integer", "Of all the steps together."),
         failed_count=_COUNT,
     ),
     "steps": _elements(
@@ -221,6 +222,7 @@ _CONTINGENCY = {
         "The base case, and counts of outages.",
         _STEP,
         outage_count=_COUNT,
+        violation_count=Field("integer", "Of the base case."),
         failed_count=_COUNT,
         insecure_count=Field("integer", "Outages that fail, cut off a bus or bring a new violation."),
     ),

@@ -20,7 +20,7 @@ from solver.elements.star import Ports, Sequence
 from solver.errors import Notice, refuse
 from solver.grid.topology import Topology, flow_ports, topology
 from solver.linalg.jit import kernel
-from solver.linalg.pattern import add_at, spread, summed
+from solver.linalg.pattern import add_at, reachable, spread, summed
 from solver.model.network import Network, per_grid
 from solver.model.table import Array, otherwise
 
@@ -66,19 +66,11 @@ class BalancedGrid:
 
     @cached_property
     def energized(self) -> Array:
-        return self.node_type[self.origin] == SLACK
+        return reachable(self.topology.pattern, self.link_count, self.slack_nodes)
 
     @cached_property
     def unknowns(self) -> Array:
         return self.node_type * self.energized
-
-    def linked(self, name: str) -> Array:
-        """The terminals of a table between which current passes."""
-        linked = self.ports[name].linked
-        if name in self.taken_out:
-            linked = linked.copy()
-            linked[self.taken_out[name]] = False
-        return linked
 
     def without(self, rows_by_table: Mapping[str, list[int]]) -> "BalancedGrid":
         """With elements between nodes taken out, on the same pattern. None of them may join buses."""

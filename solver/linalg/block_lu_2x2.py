@@ -39,13 +39,13 @@ def _subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, right: 
 
 
 @kernel
-def factor(pattern: Pattern, blocks: Array) -> bool:
-    """False if a pivot vanishes."""
+def factor(pattern: Pattern, blocks: Array, rows: Array) -> bool:
+    """Only these rows, in rising order; the others are factored already. False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     a = blocks.reshape((-1, 4))
     slot_of = np.empty(len(diagonal), np.uint32)
     one = np.uint32(1)
-    for i in range(len(diagonal)):
+    for i in rows:
         ii = diagonal[i]
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             slot_of[columns[slot]] = slot

@@ -18,23 +18,23 @@ class SingularMatrix(SolverError):
 class BlockFactor:
     def __init__(self, pattern: Pattern, values: Array) -> None:
         """Overwrites `values`. The factors are of use only if `ok`."""
-        self._pattern, self._lu = pattern, values.reshape(-1)
+        self._pattern, self.lu = pattern, values.reshape(-1)
         self._shape = (0,) * (values.shape[1] if values.ndim == 3 else 1)
         if len(self._shape) == 2:
-            self.ok = block_lu_2x2.factor(pattern, self._lu)
+            self.ok = block_lu_2x2.factor(pattern, self.lu, pattern.every_row)
         else:
-            self.ok = block_lu.factor(pattern, self._lu, self._shape)
+            self.ok = block_lu.factor(pattern, self.lu, self._shape)
 
     def solve(self, right_side: Array) -> Array:
         """Overwrites and returns `right_side`, a contiguous array of the matrix's type."""
         if len(self._shape) == 2:
-            block_lu_2x2.solve(self._pattern, self._lu, right_side.reshape(-1))
+            block_lu_2x2.solve(self._pattern, self.lu, right_side.reshape(-1))
         else:
-            block_lu.solve(self._pattern, self._lu, right_side.reshape(-1), self._shape)
+            block_lu.solve(self._pattern, self.lu, right_side.reshape(-1), self._shape)
         return right_side
 
     def inverse_diagonal(self) -> Array:
-        return block_lu.inverse_diagonal(self._pattern, self._lu)
+        return block_lu.inverse_diagonal(self._pattern, self.lu)
 
 
 class PivotedFactor:

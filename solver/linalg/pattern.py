@@ -22,6 +22,10 @@ class Pattern(NamedTuple):
         return len(self.diagonal)
 
     @property
+    def every_row(self) -> Array:
+        return np.arange(self.size, dtype=np.uint32)
+
+    @property
     def rows(self) -> Array:
         return np.repeat(np.arange(self.size), np.diff(self.starts))
 
@@ -83,6 +87,17 @@ def _fill(graph_starts: Array, neighbours: Array, vertex: Array) -> tuple[Array,
 
 
 @kernel
+def dependent_rows(pattern: Pattern, changed: Array) -> Array:
+    """The rows of LU that depend on the `changed` rows of A: those on their paths up the elimination tree."""
+    starts, columns, diagonal = pattern
+    marked = changed.copy()
+    for i in range(len(diagonal)):
+        if marked[i] and diagonal[i] + 1 < starts[i + 1]:
+            marked[columns[diagonal[i] + 1]] = True
+    return marked.nonzero()[0].astype(np.uint32)
+
+
+@kernel
 def _find_slots(pattern: Pattern, rows: Array, columns: Array) -> Array:
     slots = np.empty(len(rows), np.int64)
     for entry in range(len(rows)):
@@ -121,6 +136,24 @@ def spread(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tup
                 origin[j], product[j], queue[tail] = origin[i], product[i] * steps[slot], j
                 tail += 1
     return origin, product
+
+
+@kernel
+def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
+    """As much of `spread` as says which vertices the roots reach, in a third of the time."""
+    starts, columns, diagonal = pattern
+    reached, queue = np.zeros(len(diagonal), np.bool_), np.empty(len(diagonal) + len(roots) + 1, np.uint32)
+    reached[roots], queue[: len(roots)] = True, roots
+    head, tail = np.uint64(0), np.uint64(len(roots))
+    while head < tail:
+        for slot in range(np.uint64(starts[queue[head]]), np.uint64(starts[queue[head] + 1])):
+            j = columns[slot]
+            is_new = (passable[slot] != 0) & (not reached[j])  # no branch here, as none could be predicted
+            queue[tail] = j
+            tail += np.uint64(is_new)
+            reached[j] |= is_new
+        head += np.uint64(1)
+    return reached
 
 
 def summed(index: Array, values: Array, size: int) -> Array:

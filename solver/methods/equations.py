@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.linalg.jit import kernel
+from solver.linalg.jit import inlined, kernel
 from solver.linalg.pattern import Pattern
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.model.table import Array
@@ -33,52 +33,52 @@ class BalancedState:
 
     def __init__(self, equations: Equations, v: Array, bound_the_sum: bool = False) -> None:
         self.equations, self.v = equations, v
-        self._tolerances = (
+        total_pu = equations.tolerance_pu * (TOLERANCES_IN_ALL if bound_the_sum else np.inf)
+        # The equations as kernels take them.
+        self.given = (
+            equations.y,
+            equations.schedule,
+            equations.unknowns,
+            equations.rounding_pu,
             equations.tolerance_pu,
-            equations.tolerance_pu * (TOLERANCES_IN_ALL if bound_the_sum else np.inf),
+            total_pu,
         )
         self.power, self.residual = np.empty_like(v), np.empty_like(v)
         self.evaluate()
 
     def evaluate(self) -> None:
-        e = self.equations
-        self.mismatch = Mismatch(
-            *_evaluate(
-                e.pattern,
-                e.y,
-                e.schedule,
-                e.unknowns,
-                self._tolerances,
-                e.rounding_pu,
-                self.v,
-                self.power,
-                self.residual,
-            )
-        )
+        self.mismatch = Mismatch(*evaluate(self.equations.pattern, self.given, self.v, self.power, self.residual))
 
     def move(self, origin: Array, correction: Array, length: float) -> None:
         """From `origin`, go `length` times the correction −(Δθ + jΔ|V|/|V|)."""
-        self.v = _moved(origin, correction, -length)
+        self.v = moved(origin, correction, -length)
         self.evaluate()
 
     def unscheduled(self) -> Array:
         """The power that slacks and PV generators add to each node's schedule."""
-        s, vm = self.equations.schedule, abs(self.v)
-        return self.power - (s[:, 0] + vm * (s[:, 1] + vm * s[:, 2]))
+        return unscheduled(self.equations.schedule, self.v, self.power)
+
+
+@inlined
+def _scheduled(s: Array, v: Array, i: int) -> complex:
+    if s[i, 1] == 0 and s[i, 2] == 0:
+        return s[i, 0]
+    vm = math.sqrt(v[i].real ** 2 + v[i].imag ** 2)
+    return s[i, 0] + vm * (s[i, 1] + vm * s[i, 2])
 
 
 @kernel
-def _evaluate(
-    pattern: Pattern,
-    y: Array,
-    s: Array,
-    unknowns: Array,
-    tolerances: tuple[float, float],
-    rounding: Array,
-    v: Array,
-    power: Array,
-    residual: Array,
-) -> tuple[float, int, float, bool]:
+def unscheduled(s: Array, v: Array, power: Array) -> Array:
+    rest = np.empty_like(power)
+    for i in range(len(v)):
+        rest[i] = power[i] - _scheduled(s, v, i)
+    return rest
+
+
+@kernel
+def evaluate(pattern: Pattern, given: tuple, v: Array, power: Array, residual: Array) -> tuple[float, int, float, bool]:
+    """Fills `power` and `residual`, and returns the fields of a `Mismatch`."""
+    y, s, unknowns, rounding, tolerance, tolerance_in_all = given
     starts, columns, _ = pattern
     largest, node, norm, total, within = 0.0, 0, 0.0, 0.0, True
     for i in range(len(v)):
@@ -86,35 +86,32 @@ def _evaluate(
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             current += y[slot] * v[columns[slot]]
         power[i] = v[i] * current.conjugate()
-        f = power[i] - s[i, 0]
-        if s[i, 1] != 0 or s[i, 2] != 0:
-            vm = math.sqrt(v[i].real ** 2 + v[i].imag ** 2)
-            f -= vm * (s[i, 1] + vm * s[i, 2])
+        f = power[i] - _scheduled(s, v, i)
         p, q = f.real if unknowns[i] > 0 else 0.0, f.imag if unknowns[i] > 1 else 0.0
         residual[i] = complex(p, q)
         norm += p * p + q * q
         size = abs(p) if abs(p) > abs(q) else abs(q)
-        within &= (size <= tolerances[0]) | (size <= rounding[i])
+        within &= (size <= tolerance) | (size <= rounding[i])
         total += size if size > rounding[i] else 0.0
         if size > largest:
             largest, node = size, i
-    within &= not total > tolerances[1]
+    within &= not total > tolerance_in_all
     return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
 
 
 @kernel
-def _moved(v: Array, correction: Array, length: float) -> Array:
+def moved(v: Array, correction: Array, length: float) -> Array:
     """Up to `_SMALL_RAD` Taylor's series is exact to rounding, and unlike sin and cos it can be vectorized."""
-    moved, any_large = np.empty_like(v), False
+    result, any_large = np.empty_like(v), False
     for i in range(len(v)):
         angle, scale = length * correction[i].real, 1 + length * correction[i].imag
         a2, cos, sin = angle * angle, 1.0, 1.0
         for n in (14, 12, 10, 8, 6, 4, 2):
             cos, sin = 1 - cos * a2 * (1 / (n * (n - 1))), 1 - sin * a2 * (1 / (n * (n + 1)))
-        moved[i] = v[i] * complex(scale * cos, scale * sin * angle)
+        result[i] = v[i] * complex(scale * cos, scale * sin * angle)
         any_large |= a2 > _SMALL_RAD**2
     for i in range(len(v) if any_large else 0):
         angle, scale = length * correction[i].real, 1 + length * correction[i].imag
         if abs(angle) > _SMALL_RAD:
-            moved[i] = v[i] * complex(scale * math.cos(angle), scale * math.sin(angle))
-    return moved
+            result[i] = v[i] * complex(scale * math.cos(angle), scale * math.sin(angle))
+    return result

@@ -51,7 +51,7 @@ class GaussSeidel:
     def step(self, most: int) -> int:
         state, e = self.state, self.state.equations
         # A sweep meets each mismatch at its peak, so the state may be within the tolerance a little earlier.
-        most, enough = min(most, 1 + _ENTRIES_PER_STEP // len(e.y)), 1.1 * e.tolerance_pu
+        most, enough = min(most, 1 + _ENTRIES_PER_STEP // len(e.y)), 5 * e.tolerance_pu
         taken = _sweeps(e.pattern, e.y, e.schedule, e.unknowns, self._order, self._gain, state.v, most, enough)
         state.evaluate()
         return taken

@@ -16,15 +16,16 @@ from solver.methods.equations import BalancedState
 from solver.model.table import Array
 
 _STEP_LENGTHS = (1.0, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64)
-# Old factors are kept while each step with them cuts the sum of squared mismatches to this share.
-_WORTH_KEEPING = 0.02
 
 
 @kernel
-def _jacobian(pattern: Pattern, y: Array, s: Array, unknowns: Array, v: Array, power: Array, cross: float) -> Array:
+def fill_jacobian(
+    pattern: Pattern, given: tuple, v: Array, power: Array, cross: float, rows: Array, values: Array
+) -> None:
+    y, s, unknowns = given[:3]
     starts, columns, diagonal = pattern
-    blocks = np.empty((len(y), 4))
-    for i in range(len(v)):
+    blocks = values.reshape((-1, 4))
+    for i in rows:
         has_p, has_q = 1.0 * (unknowns[i] > 0), 1.0 * (unknowns[i] > 1)
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             k = columns[slot]
@@ -41,13 +42,15 @@ def _jacobian(pattern: Pattern, y: Array, s: Array, unknowns: Array, v: Array, p
         blocks[slot, 1] += own.real * has_q * cross
         blocks[slot, 2] += power[i].real * has_q * cross
         blocks[slot, 3] += own.imag * has_q + (1 - has_q)
-    return blocks.reshape((-1, 2, 2))
 
 
 def jacobian(state: BalancedState, decoupled: bool = False) -> Array:
     """[[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]] by slot; `decoupled` leaves the off-diagonal two out."""
-    e = state.equations
-    return _jacobian(e.pattern, e.y, e.schedule, e.unknowns, state.v, state.power, 0.0 if decoupled else 1.0)
+    pattern, blocks = state.equations.pattern, np.empty((len(state.equations.y), 2, 2))
+    fill_jacobian(
+        pattern, state.given, state.v, state.power, 0.0 if decoupled else 1.0, pattern.every_row, blocks.ravel()
+    )
+    return blocks
 
 
 def factored_jacobian(state: BalancedState, decoupled: bool = False) -> Factor:
@@ -74,18 +77,3 @@ class Newton:
                 return 1
         state.move(origin, correction, 0.0)
         return 0
-
-
-class Chord:
-    """Newton's method on old factors, renewed only when they stop paying. For a start near the solution."""
-
-    def __init__(self, state: BalancedState, factor: Factor | None = None) -> None:
-        self.state, self.factor = state, factor
-
-    def step(self, most: int) -> int:
-        state, fresh = self.state, self.factor is None
-        origin, norm = state.v, state.mismatch.norm
-        factor = self.factor or factored_jacobian(state)
-        state.move(origin, newton_correction(state, factor), 1.0)
-        self.factor = factor if state.mismatch.norm < _WORTH_KEEPING * norm else None
-        return state.mismatch.norm < norm or state.mismatch.within_tolerance or not fresh

@@ -16,6 +16,8 @@ ResultTable = dict[str, Any]
 
 def plain(value: Any) -> Any:
     """A number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
+    if value is None or isinstance(value, str | int | list):
+        return value
     if isinstance(value, np.ndarray):
         if value.ndim == 0:
             return plain(value.item())

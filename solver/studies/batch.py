@@ -9,7 +9,7 @@ from solver.studies.base import Calculation
 Part = dict[str, Any]
 
 # Short enough that a small job never waits long, and long enough that handing parts out costs little.
-_PART_SECONDS = 0.1
+_PART_SECONDS = 0.15
 
 
 class Batch(Calculation):

@@ -12,22 +12,24 @@ from solver.elements.injections import power_mva
 from solver.errors import CalculationFailed, Notice, refuse
 from solver.model.network import Network
 from solver.model.options import OUTAGE_TABLES
-from solver.model.result import Result, ResultTable, concatenated
+from solver.model.result import Result, ResultTable, as_rows, concatenated
 from solver.model.table import Array
 from solver.model.values import quoted
-from solver.studies.base import Options, ids_at, unknown_ids
+from solver.studies.base import VALUES_PER_ROW, Options, ids_at, unknown_ids
 from solver.studies.batch import Part
 from solver.studies.flow_batch import FIGURES, FlowBatch, as_part, attempt, batch_warnings
 from solver.studies.flow_study import FlowStudy
 from solver.studies.flows.state import Breach, Flow
 from solver.studies.flows.tables import violation_table
+from solver.studies.outages.together import OutagesTogether
+from solver.studies.outages.violations import by_outage, packed
 
 _BY_DEFAULT = ("lines", "transformers", "transformers3w", "branches")
 _LOSSES = ("deenergized_buses", "p_lost_load_mw", "p_lost_generation_mw")
-_KEYS = (*FIGURES, *_LOSSES, "violation_count", "new_violation_count", "severity", "violations")
 _RANKED = ("id", "converged", "p_lost_load_mw", "new_violation_count", "severity", "max_loading_percent", "vm_min_pu")
-# How far beyond its limit each field must be to add 1 to an outage's severity.
-_SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100}
+
+# Enough outages to spread the cost of Python, and few enough that their arrays stay in the cache.
+_AT_ONCE = 32
 
 
 class Outage(NamedTuple):
@@ -81,7 +83,7 @@ class Contingency(FlowBatch):
 
     @property
     def result_values(self) -> int:
-        return self.units * (4 + len(_KEYS) + 7 * min(self.options["max_violations"], 10))
+        return self.units * (2 * VALUES_PER_ROW + 7 * min(self.options["max_violations"], 10))
 
     def _changes_the_nodes(self, outage: Outage) -> bool:
         """Opening a join or losing a generator takes a grid of its own; the rest only changes values in Y."""
@@ -108,10 +110,6 @@ class Contingency(FlowBatch):
             raise
 
     @cached_property
-    def _base_breaches(self) -> dict[tuple[str, str], set[int]]:
-        return {(breach.table, breach.kind): set(breach.rows.tolist()) for breach in self._base_flow.breaches()}
-
-    @cached_property
     def _scheduled_mw(self) -> dict[str, Array]:
         """By bus."""
 
@@ -121,64 +119,58 @@ class Contingency(FlowBatch):
 
         return {"p_lost_load_mw": by_bus("loads") + by_bus("motors"), "p_lost_generation_mw": by_bus("generators")}
 
-    def _lost(self, flow: Flow) -> dict[str, Any]:
-        cut_off = (self._base_flow.bus_energized > flow.bus_energized).nonzero()[0]
+    @cached_property
+    def _together(self) -> OutagesTogether | None:
+        return OutagesTogether.if_possible(self._base_flow, self.options)
+
+    def _lost(self, bus_energized: Array) -> dict[str, Any]:
+        cut_off = (self._base_flow.bus_energized > bus_energized).nonzero()[0]
         lost = {key: float(p_mw[cut_off].sum()) if len(cut_off) else 0.0 for key, p_mw in self._scheduled_mw.items()}
         return lost | {"deenergized_buses": ids_at(self.network["buses"], cut_off)}
 
-    def _violations(self, found: Iterator[Breach]) -> dict[str, Any]:
-        new: list[dict[str, Any]] = []
-        old: list[dict[str, Any]] = []
-        for table, kind, field, rows, values, limits in found:
-            known, ids = self._base_breaches.get((table, kind), ()), self.network[table].ids
-            for row, value, limit in zip(rows.tolist(), values.tolist(), limits.tolist(), strict=True):
-                is_new = row not in known
-                entry = {
-                    "table": table,
-                    "id": ids[row],
-                    "kind": kind,
-                    "field": field,
-                    "value": value,
-                    "limit": limit,
-                    "new": is_new,
-                }
-                (new if is_new else old).append(entry)
-        new.sort(key=_severity, reverse=True)
-        return {
-            "violation_count": len(new) + len(old),
-            "new_violation_count": len(new),
-            "severity": float(sum(map(_severity, new))),
-            "violations": (new + old)[: self.options["max_violations"]],
-        }
+    def _run_together(self, numbers: Array, rows: dict[int, dict[str, Any]], found: list[tuple[Array, Breach]]) -> None:
+        assert self._together is not None
+        solved = self._together.solve([self._outages[number].rows for number in numbers])
+        found += [(numbers[positions], breach) for positions, breach in solved.breaches]
+        figures = as_rows(solved.figures)
+        for at in solved.positions.tolist():
+            rows[int(numbers[at])] = {"converged": True, **figures[at], **self._lost(solved.bus_energized[at])}
 
     def run_part(self, part: int) -> Part:
-        rows, base_flow = [], self._base_flow
-        for outage in (self._outages[index] for index in self.units_of(part)):
-            flow, row = attempt(partial(self._study, outage), base_flow)
+        """As many as can be are solved together, and the rest one by one."""
+        rows: dict[int, dict[str, Any]] = {}
+        found: list[tuple[Array, Breach]] = []
+        outages, numbers = self._outages, self.units_of(part)
+        simple = np.array(
+            [n for n in numbers if outages[n].rows and not self._changes_the_nodes(outages[n])], dtype=int
+        )
+        for first in range(0, len(simple) if self._together else 0, _AT_ONCE):
+            self._run_together(simple[first : first + _AT_ONCE], rows, found)
+        for number in (number for number in numbers if number not in rows):
+            flow, rows[number] = attempt(partial(self._study, outages[number]), self._base_flow)
             if flow is not None:
-                row |= self._lost(flow) | self._violations(flow.breaches())
-            rows.append(row | {"id": outage.id})
-        return as_part(rows, _KEYS)
+                rows[number] |= self._lost(flow.bus_energized)
+                found += [(np.full(len(breach.rows), number), breach) for breach in flow.breaches()]
+        table = [rows[number] | {"id": outages[number].id} for number in numbers]
+        return {"outages": as_part(table, (*FIGURES, *_LOSSES)), "violations": packed(found)}
 
     def merge(self, parts: list[Part]) -> Result:
-        outages = concatenated(parts)
-        worst = _ranked(outages)
+        outages, base_breaches = concatenated([part["outages"] for part in parts]), list(self._base_flow.breaches())
+        found = [part["violations"] for part in parts]
+        outages |= by_outage(self.network, found, base_breaches, outages["converged"], self.options["max_violations"])
+        tables = {
+            "outages": outages,
+            "violations": violation_table(self.network, base_breaches),
+            "worst": _ranked(outages),
+        }
         summary = {
             **self._base_flow.figures(),
             "outage_count": self.units,
             "failed_count": outages["converged"].count(False),
-            "insecure_count": len(worst["id"]),
-        }
-        tables = {
-            "outages": outages,
-            "violations": violation_table(self.network, self._base_flow.breaches()),
-            "worst": worst,
+            "insecure_count": len(tables["worst"]["id"]),
+            "violation_count": len(tables["violations"]["id"]),
         }
         return self.result(summary, tables, [*self.base.doubts(self._base_flow), *batch_warnings(outages, "outages")])
-
-
-def _severity(violation: dict[str, Any]) -> float:
-    return abs(violation["value"] - violation["limit"]) / _SEVERITY_UNIT[violation["field"]]
 
 
 def _ranked(outages: ResultTable) -> ResultTable:

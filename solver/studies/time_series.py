@@ -112,5 +112,6 @@ class TimeSeries(FlowBatch):
             [value for part in parts for value in part["series"][index]] for index in range(len(series["id"]))
         ]
         summary = {"step_count": self.units, "failed_count": steps["converged"].count(False)}
+        summary["violation_count"] = sum(filter(None, steps["violation_count"]))
         summary |= {key: extreme(steps[key], min if key == "vm_min_pu" else max) for key in FIGURES}
         return self.result(summary, {"steps": steps, "series": series}, batch_warnings(steps, "steps"))

@@ -9,6 +9,7 @@ _LINE = {"r_ohm": 1, "x_ohm": 3, "r0_ohm": 3, "x0_ohm": 9, "max_i_ka": 0.3}
 _NETWORK = {
     "buses": [{"id": name, "vn_kv": 20} for name in "ABC"],
     "sources": [{"id": "S", "bus": "A", "sk_mva": 500}],
+    "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "converter_current_pu": 0}],
     "loads": [{"id": "D", "bus": "C", "p_mw_abc": [0.2, 0.3, 0.4]}],
     "lines": [{"id": a + b, "from_bus": a, "to_bus": b, **_LINE} for a, b in ("AB", "BC", "CA")],
 }
@@ -16,6 +17,7 @@ _RUNS: list[tuple[str, dict[str, Any]]] = [
     ("load_flow", {"method": "gauss_seidel"}),
     ("load_flow", {"method": "fast_decoupled", "enforce_q_limits": True}),
     ("contingency", {}),
+    ("contingency", {"enforce_q_limits": True}),
     ("dc_flow", {}),
     ("per_unit", {}),
     ("short_circuit", {"fault": "single_phase", "details": True}),

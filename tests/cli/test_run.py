@@ -120,7 +120,7 @@ def test_violations_are_4_only_when_asked(gridsolve, calculation):
 
 
 def test_a_result_that_cannot_show_violations_does_not_pass_for_one_without(gridsolve):
-    assert gridsolve("run", time_series(3, ring()), "-o", "tables=series", fail_on_violations="1").code == 2
+    assert gridsolve("run", EXAMPLES["matrices"], fail_on_violations="1").code == 2
     assert gridsolve("run", EXAMPLES["short_circuit"], "--fail-on-violations").code == 2
 
 

@@ -98,8 +98,8 @@ def test_an_outage_of_an_unknown_element_is_refused():
     ("calculation", "options"),
     [
         ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(1500)]})),
-        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(40)]}),
-        ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 30}),
+        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(90)]}),
+        ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 50}),
     ],
 )
 def test_parts_give_the_same_result_in_any_order_and_any_process(calculation, options):

@@ -151,6 +151,8 @@ def test_a_bolted_fault_on_an_unloaded_network_is_the_classical_short_circuit(se
 )
 def test_each_outage_equals_the_same_outage_through_updates(seed, calculation, options):
     grid = varied_grid(seed)
+    if seed % 4:  # with no rating on a join, outages are solved many at once
+        row(grid["lines"], "bar")["max_i_ka"], grid["branches"][0]["max_mva"] = None, 10
     outages = [
         {"id": f"{name} {each['id']}", name: [each["id"]]}
         for name in (*LINKS, "generators")
@@ -172,6 +174,8 @@ def test_each_outage_equals_the_same_outage_through_updates(seed, calculation, o
         assert found["deenergized_buses"] == [
             bus["id"] for bus in alone["buses"] if not bus["energized"] and bus["id"] != "dead"
         ]
+        values = [sorted(each["value"] for each in result["violations"]) for result in (found, alone)]
+        assert values[0] == pytest.approx(values[1], abs=1e-3)
         listed = {(each["table"], each["id"], each["kind"]): each["new"] for each in found["violations"]}
         assert listed == {
             (key := (each["table"], each["id"], each["kind"])): key not in known for each in alone["violations"]

@@ -6,19 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.injections import power_mva, shunt_admittance, stored_voltage, weighted
+from solver.elements.injections import power_mva, shunt_admittance, stored_voltage
 from solver.elements.star import Sequence
 from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range, schedule
 from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
-from solver.linalg.factor import Factor, SingularMatrix
+from solver.linalg.factor import BlockFactor, SingularMatrix
 from solver.linalg.jit import kernel
+from solver.methods.chord import Chord
 from solver.methods.dc import nominal_angles
 from solver.methods.decoupled import Decoupled
 from solver.methods.equations import BalancedState, Equations
 from solver.methods.fast_decoupled import FastDecoupled
 from solver.methods.gauss_seidel import GaussSeidel
 from solver.methods.iteration import History, Method, iterate
-from solver.methods.newton import Chord, Newton
+from solver.methods.newton import Newton
 from solver.methods.reactive_limits import enforce_reactive_limits
 from solver.methods.start import adapted_start, estimated_start, flat_start, with_set_points
 from solver.model.network import Network, per_grid
@@ -29,7 +30,7 @@ from solver.studies.flows.state import Flow, Ratings
 
 ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 300, "fast_decoupled": 500}
 # Newton-Raphson that has not arrived by then is better off with another start.
-_ITERATIONS_PER_START = 20
+ITERATIONS_PER_START = 20
 # The equations have other solutions, with collapsed voltages or a half turn across an element.
 LOWEST_PLAUSIBLE_PU = 0.5
 
@@ -51,13 +52,24 @@ def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
 
 
 @kernel
-def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> bool:
+def _at_voltage(power: Array, shares: Array, nodes: Array, v: Array) -> Array:
+    injected = np.empty_like(power)
+    for row, node in enumerate(nodes):
+        vm = np.sqrt(v[node].real ** 2 + v[node].imag ** 2)
+        share = shares[row, 0] + vm * (shares[row, 1] + vm * shares[row, 2])
+        injected[row] = complex(power[row].real * share.real, power[row].imag * share.imag)
+    return injected
+
+
+@kernel
+def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> list[int]:
+    rows = []
     for e in range(len(nodes)):
         first = v[nodes[e, 0]] * turns[e, 0].conjugate()
         for i in range(1, nodes.shape[1]):
             if (first * (v[nodes[e, i]].conjugate() * turns[e, i])).real < 0 and linked[e, 0] and linked[e, i]:
-                return True
-    return False
+                rows.append(e)
+    return rows
 
 
 @kernel
@@ -70,9 +82,11 @@ def _collapsed(v: Array, unknowns: Array) -> bool:
 
 def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     """Whether a network could be operating at these voltages."""
-    nodes = grid.topology.nodes
-    twisted = (_beyond_right_angle(nodes[name], port.turns, grid.linked(name), v) for name, port in grid.ports.items())
-    return not _collapsed(v, grid.unknowns) and not any(twisted)
+    for name, port in grid.ports.items():
+        twisted = _beyond_right_angle(grid.topology.nodes[name], port.turns, port.linked, v)
+        if twisted and not set(twisted) <= set(grid.taken_out.get(name, ())):
+            return False
+    return not _collapsed(v, grid.unknowns)
 
 
 @per_grid
@@ -88,8 +102,8 @@ class BalancedFlow(Flow):
         super().__init__(network, grid, ratings, state.v)
         self.state = state
         # For the next flow of a batch: the solution without reactive limits, and the factors that led to it.
-        self.free_v: Array = state.v
-        self.factor: Factor | None = None
+        self.free_state = state
+        self.factor: BlockFactor | None = None
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
@@ -115,11 +129,13 @@ class BalancedFlow(Flow):
                 behind = grid.topology.source_node != node
                 power[behind] = self.v[node[behind]] * at_bus.conj()
             return power
-        vm = abs(self.v[node])
         if name == "shunts":
-            return -shunt_admittance(self.network, Sequence.POSITIVE).conj() * vm**2 * grid.in_service[name]
-        shares = grid.shares[name]
-        power = weighted(power_mva(self.network, name), shares[:, 0] + vm * (shares[:, 1] + vm * shares[:, 2]))
+            return (
+                -shunt_admittance(self.network, Sequence.POSITIVE).conj()
+                * abs(self.v[node]) ** 2
+                * grid.in_service[name]
+            )
+        power = _at_voltage(power_mva(self.network, name), grid.shares[name], node, self.v)
         if name == "generators":
             power += sharing(self.network).of_generators(self.unscheduled)
         return power * self.energized[node]
@@ -138,7 +154,7 @@ class BalancedSolver:
         self.fixed_iterations = options.get("fixed_iterations")
         self.limit = options["max_iterations"] or ITERATION_LIMITS[options["method"]]
         self.history = History(changes_pu=[] if options.get("trace") else None)
-        self._factor: Factor | None = None
+        self._factor: BlockFactor | None = None
         self.equations = Equations(
             grid.topology.pattern,
             grid.y,
@@ -197,7 +213,7 @@ class BalancedSolver:
         for v in self._starts():
             left = self.limit - self.history.iterations
             state = self._iterated(
-                BalancedState(self.equations, v), min(left, max(_ITERATIONS_PER_START, self.limit // 3))
+                BalancedState(self.equations, v), min(left, max(ITERATIONS_PER_START, self.limit // 3))
             )
             if self.history.converged and is_plausible(self.grid, state.v):
                 return state
@@ -213,15 +229,16 @@ class BalancedSolver:
         """From a solution on the same pattern. None where that does not lead straight to a plausible one."""
         if self.options["method"] != "newton_raphson":
             return None
-        grid, v = self.grid, near.free_v
+        grid, v = self.grid, near.free_state.v
         if near.grid is not grid:
             if (grid.energized > near.energized).any():
                 return None
             v = v * grid.energized
-        if not same_set_points:
-            v = adapted_start(grid, self.held, v)
-        chord = Chord(BalancedState(self.equations, v, bound_the_sum=True), near.factor if near.grid is grid else None)
-        iterate(chord, min(self.limit, _ITERATIONS_PER_START), self.history)
+        state = BalancedState(
+            self.equations, v if same_set_points else adapted_start(grid, self.held, v), bound_the_sum=True
+        )
+        chord = Chord(state, near.factor if near.grid is grid else None)
+        iterate(chord, min(self.limit, ITERATIONS_PER_START), self.history)
         if self.history.converged and is_plausible(grid, chord.state.v):
             self._factor = chord.factor
             return chord.state
@@ -230,10 +247,10 @@ class BalancedSolver:
 
     def flow(self, state: BalancedState, ratings: Ratings) -> BalancedFlow:
         """From the state of `solve`, with reactive limits enforced if the options ask for it."""
-        held_at_limit, free_v = None, state.v
+        held_at_limit, free_state = None, state
         if self.options["enforce_q_limits"]:
             limits = reactive_range(self.network, self.grid)
             state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, limits, self._iterated)
         flow = BalancedFlow(self.network, self.grid, ratings, state)
-        flow.held_at_limit, flow.free_v, flow.factor = held_at_limit, free_v, self._factor
+        flow.held_at_limit, flow.free_state, flow.factor = held_at_limit, free_state, self._factor
         return flow

@@ -74,7 +74,7 @@ def loading_hint(share: float) -> str:
 
 
 def briefly(history: History) -> str:
-    return f"The flow did not converge: after {history.iterations} iterations {_STOPS[history.stop]}."
+    return f"The flow did not converge: at iteration {history.iterations} {_STOPS[history.stop]}."
 
 
 def not_converged(

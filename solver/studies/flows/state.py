@@ -38,10 +38,11 @@ class Breach(NamedTuple):
 
 
 def breaches(table: str, kind: str, field: str, values: Array, limits: Any, upper: bool) -> Iterator[Breach]:
-    rows = (values - limits > _MARGIN if upper else limits - values > _MARGIN).nonzero()[0]
+    """The last axis of `values` runs over the table's rows; with another before it, `rows` index the flat array."""
+    rows = np.flatnonzero(values > limits + _MARGIN if upper else values < limits - _MARGIN)
     if len(rows):
-        limit = limits[rows] if isinstance(limits, np.ndarray) else np.full(len(rows), float(limits))
-        yield Breach(table, kind, field, rows, values[rows], limit)
+        limit = limits[rows % len(limits)] if isinstance(limits, np.ndarray) else np.full(len(rows), float(limits))
+        yield Breach(table, kind, field, rows, values.reshape(-1)[rows], limit)
 
 
 @kernel

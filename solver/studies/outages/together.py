@@ -1,0 +1,163 @@
+"""AC outages solved and read many at a time, as one by one most of their time would go to Python.
+
+The figures are those of `Flow`, with a first axis that runs over the outages. A property test holds the two equal.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.elements.injections import power_mva
+from solver.linalg.factor import BlockFactor
+from solver.linalg.jit import kernel
+from solver.methods.equations import BalancedState
+from solver.methods.newton import jacobian
+from solver.methods.outages import Removals, solve_outages
+from solver.model.table import Array
+from solver.studies.base import Options
+from solver.studies.flows.balanced import ITERATIONS_PER_START, LOWEST_PLAUSIBLE_PU, BalancedFlow
+from solver.studies.flows.sharing import sharing
+from solver.studies.flows.state import Breach, Flow, breaches
+
+RowsByTable = dict[str, list[int]]
+
+
+class Solved(NamedTuple):
+    """Of the outages that came to a plausible solution; `positions` says which those are."""
+
+    positions: Array
+    figures: dict[str, Array]
+    bus_energized: Array
+    breaches: list[tuple[Array, Breach]]  # with the position of each row's outage
+
+
+@kernel
+def _through_elements(
+    y: Array, nodes: Array, turns: Array, linked: Array, percent_per_pu: Array, by_power: bool, out: Array, v: Array
+) -> tuple[Array, Array, Array]:
+    """By outage: the loss, each element's loading, and whether any has more than a right angle across it."""
+    loss, loading, twisted = np.zeros(len(v)), np.empty(out.shape), np.zeros(len(v), np.bool_)
+    for outage in range(len(v)):
+        u, total, any_twisted = v[outage], 0.0, False
+        for e in range(len(nodes)):
+            first, second, last = u[nodes[e, 0]], u[nodes[e, 1]], u[nodes[e, -1]]
+            worst = -1.0
+            for i in range(0 if out[outage, e] else nodes.shape[1]):
+                own = first if i == 0 else second if i == 1 else last
+                current = y[e, i, 0] * first + y[e, i, 1] * second + (y[e, i, 2] * last if nodes.shape[1] == 3 else 0j)
+                total += own.real * current.real + own.imag * current.imag
+                size = (current.real**2 + current.imag**2) * (own.real**2 + own.imag**2 if by_power else 1.0)
+                size *= percent_per_pu[e, i] ** 2
+                worst = size if size > worst else worst
+                if i and linked[e, 0] and linked[e, i]:
+                    any_twisted |= (first * turns[e, i] * (own * turns[e, 0]).conjugate()).real < 0
+            loading[outage, e] = 0 * percent_per_pu[e, 0] if out[outage, e] else np.sqrt(worst)  # NaN without a rating
+        loss[outage], twisted[outage] = total, any_twisted
+    return loss, loading, twisted
+
+
+def _breaches(
+    table: str, kind: str, field: str, values: Array, limits: Array, upper: bool
+) -> Iterator[tuple[Array, Breach]]:
+    for breach in breaches(table, kind, field, values, limits, upper):
+        outages, rows = np.divmod(breach.rows, values.shape[1])
+        yield outages, breach._replace(rows=rows)
+
+
+class OutagesTogether:
+    def __init__(self, base: BalancedFlow, options: Options) -> None:
+        self._base, self._network, self._grid = base, base.network, base.grid
+        self._state = BalancedState(base.state.equations, base.v, bound_the_sum=True)
+        self._factor = BlockFactor(base.grid.topology.pattern, jacobian(self._state))
+        self._limit = min(options["max_iterations"] or ITERATIONS_PER_START, ITERATIONS_PER_START)
+
+    @classmethod
+    def if_possible(cls, base: Flow, options: Options) -> "OutagesTogether | None":
+        """For plain Newton-Raphson, where no figure needs more than the voltages and a fixed sharing."""
+        if not isinstance(base, BalancedFlow) or options["method"] != "newton_raphson" or options["enforce_q_limits"]:
+            return None
+        percent_per_pu, joined = base.ratings.percent_per_pu, base.grid.topology.joined
+        rated_join = any(
+            np.isfinite(percent_per_pu[name][rows]).any() for name, rows in joined.items() if name in percent_per_pu
+        )
+        zip_generators = "generators" in base.grid.shares and base.grid.shares["generators"][:, 1:].any()
+        if rated_join or zip_generators or sharing(base.network).uneven:
+            return None
+        together = cls(base, options)
+        return together if together._factor.ok else None
+
+    def _removals(self, outages: list[RowsByTable]) -> Removals:
+        ports, slots = self._grid.ports, self._grid.topology.slots
+        elements = [
+            (at, name, row) for at, outage in enumerate(outages) for name, rows in outage.items() for row in rows
+        ]
+        parts = []
+        for name in ports:
+            at, rows = np.array([(at, row) for at, table, row in elements if table == name], dtype=int).reshape(-1, 2).T
+            linked = ports[name].linked[rows]
+            blocks = (slots[name][rows], ports[name].y[rows], linked[:, :, None] & linked[:, None, :])
+            parts.append([np.repeat(at, linked.shape[1] ** 2), *(block.ravel() for block in blocks)])
+        at, *entries = (np.concatenate(column) for column in zip(*parts, strict=True))
+        order = np.argsort(at, kind="stable")
+        return Removals(np.searchsorted(at[order], np.arange(len(outages) + 1)), *(column[order] for column in entries))
+
+    def _elements(self, outages: list[RowsByTable], v: Array) -> tuple[Array, dict[str, Array], Array]:
+        loss_pu, loadings, twisted = np.zeros(len(v)), {}, np.zeros(len(v), dtype=bool)
+        for name, port in self._grid.ports.items():
+            out, nodes = np.zeros((len(v), len(port.y)), dtype=bool), self._grid.topology.nodes[name]
+            for at, outage in enumerate(outages):
+                for row in outage.get(name, ()):
+                    out[at, row] = True
+            rating = self._base.ratings.percent_per_pu.get(name)
+            percent_per_pu = np.full(nodes.shape, np.nan) if rating is None else rating
+            loss, loading, turned = _through_elements(
+                port.y, nodes, port.turns, port.linked, percent_per_pu, name == "branches", out, v
+            )
+            loss_pu, twisted = loss_pu + loss * (name != "sources"), twisted | turned
+            loadings |= {} if rating is None else {name: loading}
+        return loss_pu, loadings, twisted
+
+    def _reactive_power_mvar(self, v: Array, unscheduled: Array) -> Array:
+        network, node, shares = self._network, self._grid.node["generators"], sharing(self._network)
+        shared_pu = shares.q_offset + shares.q_share * unscheduled[:, node].imag
+        q_mvar = power_mva(network, "generators").imag + network.base_mva * shared_pu
+        return np.where(self._grid.in_service["generators"] & (v[:, node] != 0), q_mvar, np.nan)
+
+    def solve(self, outages: list[RowsByTable]) -> Solved:
+        """None of the outages may take out a generator or a join."""
+        grid, network, state = self._grid, self._network, self._state
+        v, unscheduled, converged = solve_outages(
+            grid.topology.pattern,
+            state.given,
+            grid.link_count,
+            grid.slack_nodes,
+            state.v,
+            self._factor.lu,
+            self._removals(outages),
+            self._limit,
+        )
+        loss_pu, loadings, twisted = self._elements(outages, v)
+        vm = abs(v)[:, grid.topology.bus_node]
+        energized = vm > 0
+        vm[~energized] = np.nan
+        lowest, highest = np.fmin.reduce(vm, axis=1), np.fmax.reduce(vm, axis=1)
+        good = converged & ~twisted & (lowest >= LOWEST_PLAUSIBLE_PU)
+        q_mvar, buses, generators = self._reactive_power_mvar(v, unscheduled), network["buses"], network["generators"]
+        checks = [
+            ("buses", "undervoltage", "vm_pu", vm, buses["vm_min_pu"], False),
+            ("buses", "overvoltage", "vm_pu", vm, buses["vm_max_pu"], True),
+            *((name, "overload", "loading_percent", loading, 100, True) for name, loading in loadings.items()),
+            ("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], False),
+            ("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], True),
+        ]
+        for values in (vm, q_mvar, *loadings.values()):
+            values[~good] = np.nan
+        worst = [np.full(len(v), np.nan), *(np.fmax.reduce(loading, axis=1) for loading in loadings.values())]
+        figures = {
+            "p_loss_mw": loss_pu * network.base_mva,
+            "vm_min_pu": lowest,
+            "vm_max_pu": highest,
+            "max_loading_percent": np.fmax.reduce(worst),
+        }
+        return Solved(good.nonzero()[0], figures, energized, [found for check in checks for found in _breaches(*check)])
