@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.errors import Notice
+from solver.model.fields import Field
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
 from solver.model.table import Array, Table
@@ -35,6 +36,14 @@ class Calculation(ABC):
     def result_values(self) -> int:
         return VALUES_PER_ROW * sum(size for name, size in self.network.sizes.items() if self.wants(name))
 
+    def option_warnings(self) -> Iterator[Notice]:
+        return iter(())
+
+    def ignored_options(self, declaration: Field, *keys: str) -> Iterator[Notice]:
+        """For options that mean nothing to the chosen method."""
+        for key in (key for key in keys if self.options[key] != declaration.fields[key].default):
+            yield Notice(f"/options/{key}", "option_ignored", f"{key} has no effect on {self.options['method']}.")
+
     def wants(self, table: str) -> bool:
         return self.options["tables"] is None or table in self.options["tables"]
 
@@ -45,7 +54,7 @@ class Calculation(ABC):
         warnings: Iterable[Notice] = (),
         network: dict[str, Any] | None = None,
     ) -> Result:
-        found = in_network([*self.network.warnings, *self.warnings, *warnings])
+        found = [*self.option_warnings(), *in_network([*self.network.warnings, *self.warnings, *warnings])]
         return Result(summary, {name: table for name, table in tables.items() if self.wants(name)}, found, network)
 
 

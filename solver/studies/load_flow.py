@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.errors import CalculationFailed, Notice
 from solver.methods.equations import BalancedState
+from solver.model.options import LOAD_FLOW
 from solver.model.result import Result
 from solver.studies.flow_study import FlowStudy
 from solver.studies.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow, BalancedSolver, is_plausible
@@ -28,6 +29,10 @@ class LoadFlow(FlowStudy):
         if self.options.get("fixed_iterations") is not None and self.options["enforce_q_limits"]:
             detail = "enforce_q_limits needs a converged flow, so it does not go with fixed_iterations."
             yield Notice("/options/enforce_q_limits", "conflicting_fields", detail)
+
+    def option_warnings(self) -> Iterator[Notice]:
+        if self.options["method"] != "gauss_seidel":
+            yield from self.ignored_options(LOAD_FLOW, "acceleration")
 
     def solve(self) -> tuple[BalancedFlow, BalancedSolver]:
         """Raises `CalculationFailed` with diagnostics."""

@@ -13,6 +13,7 @@ from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, sym
 from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network
+from solver.model.options import SHORT_CIRCUIT
 from solver.model.result import Result, as_columns, concatenated
 from solver.model.table import Array
 from solver.studies.base import VALUES_PER_ROW, Options, chosen_rows, ids_at, in_network, unknown_ids
@@ -24,6 +25,7 @@ from solver.studies.faults.iec60909 import C_LOW_VOLTAGE, Iec60909
 from solver.studies.faults.superposition import Superposition
 
 _METHODS = {"iec60909": Iec60909, "classical": Classical, "superposition": Superposition}
+_OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c"), "classical": ("c",)}
 
 
 def _option_faults(network: Network, options: Options) -> Iterator[Notice]:
@@ -58,6 +60,10 @@ class ShortCircuit(Batch):
             self.warnings += capacitance_warnings(network, anywhere_in(earthing(network).section, self._faulted_nodes))
         if options["details"]:
             self.cut(len(self._buses), 1e-3 + 4e-6 * sum(network.sizes.values()))
+
+    def option_warnings(self) -> Iterator[Notice]:
+        others = (key for method, keys in _OWN_OPTIONS.items() if method != self.options["method"] for key in keys)
+        return self.ignored_options(SHORT_CIRCUIT, *others)
 
     def _bus_faults(self) -> Iterator[Notice]:
         buses, bus_node = self.network["buses"], self._grid.topology.bus_node

@@ -135,3 +135,8 @@ def test_an_infinite_bus_feeds_faults_elsewhere_but_has_none_of_its_own():
     document = feeder(sources=[{"id": "S", "bus": "A", "r_ohm": 0, "x_ohm": 0}])
     assert fault(document, "B")["ikss_ka"] == pytest.approx(PHASE_KV / abs(1 + 2j))
     assert refusal(document, "short_circuit") == {"/network/sources/0/x_ohm": "impedance_required"}
+
+
+def test_an_option_of_another_method_is_not_ignored_silently():
+    (warning,) = run(feeder(), "short_circuit", c=1.0)["warnings"]
+    assert (warning["pointer"], warning["code"]) == ("/options/c", "option_ignored")

@@ -4,7 +4,7 @@ The figures are those of `Flow`, with a first axis that runs over the outages. A
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -103,7 +103,8 @@ class OutagesTogether:
         return Removals(np.searchsorted(at[order], np.arange(len(outages) + 1)), *(column[order] for column in entries))
 
     def _elements(self, outages: list[RowsByTable], v: Array) -> tuple[Array, dict[str, Array], Array]:
-        loss_pu, loadings, twisted = np.zeros(len(v)), {}, np.zeros(len(v), dtype=bool)
+        loadings: dict[str, Array] = {}
+        loss_pu, twisted = np.zeros(len(v)), np.zeros(len(v), dtype=bool)
         for name, port in self._grid.ports.items():
             out, nodes = np.zeros((len(v), len(port.y)), dtype=bool), self._grid.topology.nodes[name]
             for at, outage in enumerate(outages):
@@ -144,7 +145,7 @@ class OutagesTogether:
         lowest, highest = np.fmin.reduce(vm, axis=1), np.fmax.reduce(vm, axis=1)
         good = converged & ~twisted & (lowest >= LOWEST_PLAUSIBLE_PU)
         q_mvar, buses, generators = self._reactive_power_mvar(v, unscheduled), network["buses"], network["generators"]
-        checks = [
+        checks: list[tuple[str, str, str, Array, Any, bool]] = [
             ("buses", "undervoltage", "vm_pu", vm, buses["vm_min_pu"], False),
             ("buses", "overvoltage", "vm_pu", vm, buses["vm_max_pu"], True),
             *((name, "overload", "loading_percent", loading, 100, True) for name, loading in loadings.items()),

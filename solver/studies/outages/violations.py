@@ -18,7 +18,7 @@ _COLUMNS = {"outages": int, "rows": int, "values": float, "limits": float}
 def packed(found: list[tuple[Array, Breach]]) -> Part:
     """From breaches, each with the numbers of its rows' outages."""
     columns = [(outages, breach.rows, breach.values, breach.limits) for outages, breach in found]
-    joined = {
+    joined: Part = {
         key: np.concatenate([each[at] for each in columns]).tolist() if found else [] for at, key in enumerate(_COLUMNS)
     }
     return joined | {"runs": [[*breach[:3], len(breach.rows)] for _, breach in found]}
