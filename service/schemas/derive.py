@@ -31,6 +31,7 @@ class Record(Schema):
 
     class Meta:
         unknown = INCLUDE  # `check_keys` words these, with the nearest known name
+        register = False  # or the API description would take one of these for its own schema of that name
 
     def respelt_keys(self, data: Mapping[str, Any]) -> dict[str, Any]:
         """A key that would collide with another stays as it is, and is then refused."""

@@ -142,7 +142,7 @@ def substation(step_up=False, **fields):
 
 
 @pytest.mark.parametrize("step_up", [False, True], ids=["from HV", "from LV"])
-@pytest.mark.parametrize(("first", "second"), itertools.product(range(5), repeat=2))
+@pytest.mark.parametrize(("first", "second"), list(itertools.product(range(5), repeat=2)))
 def test_every_pair_of_windings_agrees(first, second, step_up):
     clock = 2 + ((first in (Y, YN)) != (second in (Y, YN)))
     earthing = {"r_grounding_from": 2, "x_grounding_from": 1, "r_grounding_to": 0.5, "x_grounding_to": 3}

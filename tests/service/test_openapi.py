@@ -30,6 +30,7 @@ def run_tool(name, *arguments, cwd):
 
 
 def test_the_file_is_what_the_service_serves(service):
+    service.run(load_flow())  # validating builds schemas, which must not find their way into the description
     is_current = service.get("/openapi.yaml").body == SPEC_FILE.read_bytes()
     assert is_current, "run `make openapi`"
 
