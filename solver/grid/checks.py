@@ -76,7 +76,8 @@ def grid_warnings(network: Network) -> list[Notice]:
     grid = balanced_grid(network)
     dead = ~grid.energized[grid.topology.bus_node] & network["buses"]["in_service"]
     warnings = list(network["buses"].warnings(dead, "", "not_energized", "no source reaches it."))
-    for name, port in grid.ports.items():
+    has_vector_groups = any("vector_group" in network[name].columns for name in ("transformers", "transformers3w"))
+    for name, port in grid.ports.items() if has_vector_groups else ():
         nodes = grid.topology.nodes[name]
         inner = grid.turning[nodes] / clock_turn(port.turns)
         comparable = port.linked & port.linked[:, :1] & (grid.origin[nodes] == grid.origin[nodes[:, :1]])

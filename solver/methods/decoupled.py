@@ -13,7 +13,7 @@ from solver.methods.equations import BalancedState
 from solver.methods.newton import factored_jacobian, newton_correction
 from solver.model.table import Array
 
-_STEPS_MIXED = 10
+_STEPS_MIXED = 40
 
 
 class Decoupled:

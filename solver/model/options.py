@@ -22,7 +22,7 @@ _FLOW_TABLES = (*ELEMENTS, "violations", "areas", "zones", "voltage_levels")
 
 
 def _tables(*names: str) -> Field:
-    return list_of(choice("", *names), "The only tables wanted besides `summary` and `warnings`.")
+    return list_of(choice("", "summary", "warnings", *names), "The only tables wanted; the first two always come.")
 
 
 def _bus_ids(doc: str) -> Field:

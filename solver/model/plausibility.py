@@ -24,7 +24,7 @@ _USUAL = {
 # Table: the fields that hold a power, and the current in kA that no such element draws above 1 kV.
 _POWERS = {
     "loads": (("p_mw", "q_mvar", "p_mw_abc", "q_mvar_abc"), 10),
-    "generators": (("p_mw", "p_mw_abc", "sn_mva"), 60),
+    "generators": (("p_mw", "p_mw_abc"), 60),
     "motors": (("pn_mw",), 10),
     "shunts": (("q_mvar",), 10),
     "transformers": (("sn_mva",), 60),

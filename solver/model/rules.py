@@ -1,7 +1,7 @@
 """What must hold between the fields of a row, and between an element and its buses."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
 import numpy as np
 
@@ -94,21 +94,28 @@ def _present(table: Table, keys: str) -> list[str]:
     return [key for key in keys.split() if key in table.columns]
 
 
-def _declared_rules(table: Table) -> Iterator[Notice]:
+def _alternatives(table: Table) -> Iterator[Notice]:
     for rule in _ALTERNATIVES.get(table.name, ()):
-        for left, right in combinations([_present(table, group) for group in rule.split("|")], 2):
-            for row in (table.given(*left) & table.given(*right)).nonzero()[0].tolist() if left and right else ():
-                alone = Table(table.name, [""], {key: table.columns[key][row : row + 1] for key in left + right})
-                one, other = (next(key for key in group if alone.given(key)[0]) for group in (left, right))
+        groups = [keys for group in rule.split("|") if (keys := _present(table, group))]
+        for pair in combinations(groups, 2):
+            given = {key: table.given(key) for keys in pair for key in keys}
+            for row in (table.given(*pair[0]) & table.given(*pair[1])).nonzero()[0].tolist():
+                one, other = (next(key for key in keys if given[key][row]) for keys in pair)
                 yield table.notice(row, other, "conflicting_fields", f"give either {one} or {other}, not both.")
+
+
+def _needs(table: Table) -> Iterator[Notice]:
     for rule in _NEEDS.get(table.name, ()):
-        causes, needed = (side.split() for side in rule.split(">"))
-        if present := [key for key in causes if key in table.columns] or not causes:
-            lacking = ~table.given(*needed) & (table.given(*causes) if causes else True)
-            reason = f" with {' or '.join(present)}" if isinstance(present, list) else ""
-            yield from table.faults(
-                lacking, needed[0], "missing_field", f"{' or '.join(needed[:3])} is required{reason}."
-            )
+        left, right = rule.split(">")
+        causes, needed = _present(table, left), right.split()
+        if left and not causes:
+            continue
+        lacking = ~table.given(*needed) & (table.given(*causes) if causes else True)
+        words = f"{' or '.join(needed[:3])} is required" + (f" with {' or '.join(causes)}." if causes else ".")
+        yield from table.faults(lacking, needed[0], "missing_field", words)
+
+
+def _ordered(table: Table) -> Iterator[Notice]:
     for low, high in _ORDERED.get(table.name, ()):
         if low in table.columns or high in table.columns:
             key = "tap_pos" if high == "tap_pos" else low
@@ -269,7 +276,7 @@ def table_faults(table: Table, tables: Tables) -> Iterator[Notice]:
     for key, field in table.fields.items():
         if field.required and key != "id":
             yield from table.faults(~table.given(key), key, "missing_field", f"{key} is required.")
-    yield from _declared_rules(table)
+    yield from chain(_alternatives(table), _needs(table), _ordered(table))
     if table.name != "buses":
         yield from _bus_rules(table, tables["buses"])
     if table.name in _OWN_RULES:

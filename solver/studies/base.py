@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,13 @@ class Calculation(ABC):
         network: dict[str, Any] | None = None,
     ) -> Result:
         found = [*self.option_warnings(), *in_network([*self.network.warnings, *self.warnings, *warnings])]
-        return Result(summary, {name: table for name, table in tables.items() if self.wants(name)}, found, network)
+        # Copies, as some columns belong to the network or its cache and the caller may change a result.
+        wanted = {
+            name: {key: copy(column) for key, column in table.items()}
+            for name, table in tables.items()
+            if self.wants(name)
+        }
+        return Result(summary, wanted, found, network)
 
 
 def in_network(notices: Iterable[Notice]) -> list[Notice]:

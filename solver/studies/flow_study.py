@@ -44,7 +44,7 @@ class FlowStudy(Calculation):
 
     def holds_as(self, other: Network) -> bool:
         """Whether another network on this grid has the very same machines and set points."""
-        return all(other[name] is self.network[name] for name in ("sources", "generators"))
+        return all(other[name] is self.network[name] for name in ("sources", "generators", "buses"))
 
     def with_injections(self, network: Network) -> Self:
         """This study on a network that differs only in the values of its injections."""

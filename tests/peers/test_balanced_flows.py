@@ -4,7 +4,7 @@ import numpy as np
 import pandapower as pp
 import pytest
 
-from tests.peers.grids import buses, generator, line, meshed_grid, motor, pick, tap, transformer
+from tests.grids import buses, generator, line, meshed_grid, motor, pick, tap, transformer
 from tests.peers.pandapower_net import pandapower_net
 from tests.peers.support import SIDES, assert_within, calculate, column, gap, phasors
 

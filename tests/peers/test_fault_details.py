@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.grids import buses, generator, line, meshed_grid, pick, tap
 from tests.peers.dss_circuit import Circuit
-from tests.peers.grids import buses, generator, line, meshed_grid, pick, tap
 from tests.peers.support import assert_within, calculate, gap
 
 FAULTS = {

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.grids import buses, generator, line, motor, transformer
 from tests.peers.dss_circuit import EVEN, Circuit
-from tests.peers.grids import buses, generator, line, motor, transformer
 from tests.peers.support import calculate, phasors
 
 SOURCE = {"id": "Q", "bus": "A", "sk_mva": 3000, "rx": 0.1, "x0_x": 1, "r0_x0": 0.1}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pandapower.shortcircuit import calc_sc
 
-from tests.peers.grids import buses, generator, line, meshed_grid, motor, pick, tap, transformer
+from tests.grids import buses, generator, line, meshed_grid, motor, pick, tap, transformer
 from tests.peers.pandapower_net import pandapower_net
 from tests.peers.support import assert_within, calculate, column, gap
 

@@ -7,8 +7,8 @@ Buildings library. They are given to 1 V and 0.1°, line-to-line where a side ha
 import numpy as np
 import pytest
 
+from tests.grids import buses, transformer
 from tests.peers.dss_circuit import Circuit
-from tests.peers.grids import buses, transformer
 from tests.peers.support import assert_within, calculate, gap, phasors
 
 # Ohms per mile: aa, ab, ac, bb, bc, cc.

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from solver import InvalidInput
+from tests.grids import SOURCE_OHMS, buses, generator, line, meshed_grid, pick, tap, transformer, transformer3w
 from tests.peers.dss_circuit import Circuit
-from tests.peers.grids import SOURCE_OHMS, buses, generator, line, meshed_grid, pick, tap, transformer, transformer3w
 from tests.peers.support import assert_within, by_id, calculate, gap
 
 TOLERANCE = 1e-5

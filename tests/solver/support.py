@@ -7,7 +7,7 @@ import pytest
 
 from solver import InvalidInput, Network, calculate
 from tests.description import assert_as_described
-from tests.peers.grids import generator, line, meshed_grid, motor, pick, tap
+from tests.grids import generator, line, meshed_grid, motor, pick, tap
 
 SEEDS = range(12)
 

@@ -110,3 +110,10 @@ def test_parts_give_the_same_result_in_any_order_and_any_process(calculation, op
     parts = [json.loads(json.dumps(study().run_part(part), allow_nan=False)) for part in reversed(range(count))]
     assert count > 1
     assert study().merge(parts[::-1]).to_document() == study().run().to_document()
+
+
+def test_a_slack_generator_follows_its_buses_angle_from_step_to_step():
+    document = feeder(sources=[], generators=[{"id": "G", "bus": "A", "slack": True}])
+    chosen = {"table": "buses", "field": "va_deg", "ids": ["A"]}
+    result = run(document, "time_series", profiles=[chosen | {"values": [0, 20]}], outputs=[chosen])
+    assert result["series"][0]["values"] == pytest.approx([0, 20])

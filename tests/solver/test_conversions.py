@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.peers.grids import buses, transformer, transformer3w
+from tests.grids import buses, transformer, transformer3w
 from tests.solver.support import codes, column, feeder, refusal, run, varied_grid
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from service.formats import read_network
 from solver import CalculationFailed
-from tests.peers.grids import buses, transformer, transformer3w
+from tests.grids import buses, transformer, transformer3w
 from tests.solver.support import assert_kirchhoff, codes, column, feeder, refusal, row, run
 
 

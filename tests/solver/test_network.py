@@ -4,10 +4,10 @@ import copy
 
 import pytest
 
-from solver import InvalidInput, Network
+from solver import InvalidInput, Network, calculate
 from solver.grid.topology import topology
 from solver.model.vector_group import parse_vector_group
-from tests.peers.grids import transformer
+from tests.grids import transformer
 from tests.solver.support import codes, feeder, refusal, run
 
 
@@ -130,3 +130,9 @@ def test_faults_of_updates_point_into_the_updates():
     assert refusal(feeder(), "load_flow", {"buses": [{"id": "C", "vn_kv": 110}]}) == {
         "/network/lines/1/to_bus": "voltage_mismatch"
     }
+
+
+def test_changing_a_result_does_not_change_the_network():
+    network = Network.from_document(feeder())
+    calculate(network, "load_flow").tables["buses"]["id"].reverse()
+    assert calculate(network, "load_flow").tables["buses"]["id"] == ["A", "B", "C"]

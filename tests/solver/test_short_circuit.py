@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.peers.grids import buses, generator, line, motor, transformer
+from tests.grids import buses, generator, line, motor, transformer
 from tests.solver.support import codes, column, feeder, refusal, row, run
 
 PHASE_KV = 20 / np.sqrt(3)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import CalculationFailed
-from tests.peers.grids import buses, line, transformer
+from tests.grids import buses, line, transformer
 from tests.solver.support import codes, feeder, refusal, row, run
 
 UNBALANCED = "unbalanced_load_flow"
