@@ -1,4 +1,4 @@
-"""Keeps a machine's processes running, gives lost tasks back to the queue, and removes expired jobs."""
+"""Keeps a machine's processes running, and stops them in order."""
 
 import fcntl
 import logging
@@ -17,6 +17,7 @@ from rq import Worker, worker_registration
 from service.jobs.ledger import Ledger, describe_outage, new_id
 from service.jobs.processes import RUNTIME_DIR_VARIABLE, Child, python_module
 from service.jobs.statistics import ready_workers
+from service.jobs.sweeper import Sweeper
 from service.settings import Settings, StartupError, name_of
 
 log = logging.getLogger(__name__)
@@ -92,9 +93,10 @@ class Supervisor:
     def __init__(self, settings: Settings, runtime_dir: Path, listener: socket.socket | None = None) -> None:
         """With a `listener` it runs the API on that, beside the workers."""
         self._drain_s = settings.drain_s
-        self._ledger = _connect(settings.redis_url)
+        ledger = _connect(settings.redis_url)
+        self._sweeper = Sweeper(ledger)
         environment = _child_environment(settings, runtime_dir)
-        self._children: list[Child] = [WorkerProcess(self._ledger, environment) for _ in range(settings.workers)]
+        self._children: list[Child] = [WorkerProcess(ledger, environment) for _ in range(settings.workers)]
         if listener:
             self._children.append(ApiProcess(listener, environment))
         self._stop_signals = 0
@@ -110,7 +112,7 @@ class Supervisor:
                 for child in filter(None, [server, *self._children]):
                     child.keep_running()
                 if time.monotonic() >= next_sweep:
-                    self._sweep()
+                    self._sweeper.sweep()
                     next_sweep = time.monotonic() + _SWEEP_INTERVAL_S
                 time.sleep(_TICK_S)
         finally:
@@ -118,13 +120,6 @@ class Supervisor:
 
     def _note_signal(self, *_: object) -> None:
         self._stop_signals += 1
-
-    def _sweep(self) -> None:
-        try:
-            self._ledger.run("sweep")
-            worker_registration.clean_worker_registry(self._ledger.queue)
-        except RedisError as error:
-            log.warning("cannot sweep", extra={"cause": describe_outage(error)})
 
     def _drain(self, children: Sequence[Child]) -> None:
         """What does not end in time is killed, and its task goes back to the queue."""

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 0.25
 _TICKS_PER_ANNOUNCEMENT = 8
-# A solve that ignores the signal for this long is inside compiled code, and only an exit stops it.
+# A solve that outlasts the signal by this long is in compiled code or has swallowed it, and only an exit stops it.
 _STOP_GRACE_S = 1.25
 # If even this thread cannot run for so long, the interpreter is stuck, and faulthandler ends the process.
 _STUCK_S = 120
@@ -53,7 +53,7 @@ class Watchdog:
         try:
             yield
         finally:
-            self._task = None
+            self._task, self._interruptible = None, False
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -67,7 +67,6 @@ class Watchdog:
     def _interrupt(self, *_: object) -> None:
         # The signal may arrive late, when the next task has begun.
         if self._interruptible and self._task is self._unwanted:
-            self._interruptible = False
             raise Interrupted
 
     def _watch(self) -> None:

@@ -10,6 +10,7 @@ from service.jobs.embedded import embedded_server
 from service.jobs.ledger import Ledger, key
 from service.jobs.networks import NetworkStore
 from service.jobs.store import Idempotency, JobStore, NetworkGone, Submission
+from service.jobs.sweeper import Sweeper
 from service.jobs.tasks import Outcome, Tasks
 from service.settings import Settings
 
@@ -49,9 +50,14 @@ class Desk:
 
 
 @pytest.fixture
-def desk(tmp_path, tmp_path_factory):
-    with embedded_server(tmp_path, tmp_path_factory.mktemp("run")) as server:
-        yield Desk(server.url)
+def server(tmp_path, tmp_path_factory):
+    with embedded_server(tmp_path, tmp_path_factory.mktemp("run")) as running:
+        yield running
+
+
+@pytest.fixture
+def desk(server):
+    return Desk(server.url)
 
 
 def test_a_job_is_not_lost_between_dequeue_and_claim(desk):
@@ -116,6 +122,23 @@ def test_a_worker_that_was_stopped_is_not_counted_as_a_crash(desk):
         desk.ledger.run("revoke_worker", "a", 0)
 
 
+def test_an_absence_of_redis_costs_only_a_dead_worker_its_task(desk, server):
+    desk.submit(), desk.submit()
+    alive, dead = desk.take("alive"), desk.take("dead")
+    sweeper = Sweeper(desk.ledger)
+    sweeper.sweep()
+    desk.ledger.redis.zadd(key("leases"), {alive.lease: 1, dead.lease: 1})
+    server.stop()
+    sweeper.sweep()
+    server.start()
+    server.wait_until_loaded()
+    sweeper.sweep()
+    desk.tasks.renew(alive)
+    sweeper.sweep()
+    assert desk.take().job_id == dead.job_id
+    assert desk.take() is None
+
+
 def test_a_network_lives_as_long_as_a_job_needs_it(desk):
     stored = desk.networks.add("me", "digest", b"[1]", {})
     desk.submit(network_json=b"")
@@ -141,29 +164,42 @@ def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
     assert {name.decode() for name in desk.ledger.redis.scan_iter()} - {key("give_way")} == {key("statistics")}
 
 
-STUCK_IN_COMPILED_CODE = """
-import hashlib, sys
+STUBBORN_WORKER = """
+import hashlib, sys, time
 from service.jobs.ledger import Ledger
 from service.jobs.tasks import Tasks
 from service.jobs.watchdog import Watchdog
+
+def in_compiled_code():
+    print(flush=True)
+    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+
+def in_a_finalizer():
+    class Garbage:
+        def __del__(self):  # Python drops whatever is raised here
+            print(flush=True)
+            time.sleep(60)
+
+    Garbage()
+    time.sleep(60)
 
 tasks = Tasks(Ledger(sys.argv[1]))
 watchdog = Watchdog(tasks, announce=lambda: None)
 watchdog.start()
 with watchdog.watching(tasks.claim(sys.argv[2], "a")), watchdog.interruptible():
-    print(flush=True)
-    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+    globals()[sys.argv[3]]()
 """
 
 
-def test_cancel_ends_a_worker_that_no_signal_can_interrupt(desk):
+@pytest.mark.parametrize("where", ["in_compiled_code", "in_a_finalizer"])
+def test_cancel_stops_a_solve_that_the_signal_does_not(desk, where):
     job_id = desk.submit()
-    command = [sys.executable, "-c", STUCK_IN_COMPILED_CODE, desk.url, desk.dequeue()]
+    command = [sys.executable, "-c", STUBBORN_WORKER, desk.url, desk.dequeue(), where]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as worker:
         try:
             worker.stdout.readline()
             desk.jobs.cancel("me", job_id)
-            assert b"exiting to stop a solve" in worker.communicate(timeout=30)[1]
+            assert b"exiting to stop a solve" in worker.communicate(timeout=10)[1]
         finally:
             worker.kill()
 
