@@ -211,3 +211,7 @@ class Service(Process, Client):
 
     def redis(self):
         return redis.Redis.from_url(self.redis_url)
+
+    def stored_keys(self):
+        """The names in Redis, without the registry of live workers."""
+        return {name.decode() for name in self.redis().scan_iter() if not name.startswith(b"rq:worker")}
