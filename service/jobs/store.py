@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import chain
@@ -10,6 +11,7 @@ from typing import Any
 
 import orjson
 import zstandard
+from redis import RedisError
 
 from service.jobs.ledger import Ledger, LimitReached, key, new_id
 from service.settings import MEGABYTE, Settings
@@ -126,14 +128,16 @@ class JobStore:
         return _read_job(owner, job_id, dict(zip(names, self._redis.hmget(key("job", job_id), names), strict=True)))
 
     def wait(self, owner: str, job_id: str, wait_s: float, give_up: Callable[[], bool]) -> Job | None:
-        """The job as soon as it has ended, or as it stands after `wait_s`."""
+        """The job as soon as it has ended, or as it was last seen after `wait_s`."""
         deadline = time.monotonic() + wait_s
-        while True:
-            slice_s = min(deadline - time.monotonic(), _WAIT_SLICE_S)
-            self._redis.xread({key("job", job_id, "ended"): 0}, block=max(1, math.ceil(slice_s * 1000)))
-            job = self.get(owner, job_id)
-            if job is None or job.has_ended or time.monotonic() >= deadline or give_up():
-                return job
+        job = self.get(owner, job_id)
+        # A refusal now would hide the id of a job that is accepted, and its owner would submit it again.
+        with suppress(RedisError):
+            while job and not job.has_ended and (left_s := deadline - time.monotonic()) > 0 and not give_up():
+                block_ms = math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)
+                self._redis.xread({key("job", job_id, "ended"): 0}, block=block_ms)
+                job = self.get(owner, job_id)
+        return job
 
     def page(
         self, owner: str, status: str | None, calculation: str | None, cursor: str | None, limit: int

@@ -78,6 +78,19 @@ def test_a_killed_api_or_server_comes_back_and_the_worker_carries_on(victim, slo
     assert victim.descendants("worker") == workers
 
 
+def test_a_client_that_waits_learns_its_jobs_id_although_redis_dies(victim):
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(victim.post, "/v1/jobs?wait=60", endless_job())
+        eventually(
+            lambda: any(client["cmd"] == "xread" for client in victim.redis().client_list() if "b" in client["flags"])
+        )
+        victim.kill("valkey")
+        answer = waiting.result()
+    assert answer.status == 202
+    eventually(victim.is_ready)
+    assert victim.delete(answer.headers["Location"]).status == 204
+
+
 def test_a_full_redis_refuses_new_work_but_finishes_what_it_has(victim, slow_result):
     running, queued = start(victim, slow_job()), victim.submit(load_flow())
     victim.redis().config_set("maxmemory", 1)
@@ -140,5 +153,4 @@ def test_time_limits_stop_a_solve_and_expiry_leaves_no_key(tmp_path):
         job = service.post("/v1/jobs?wait=60", load_flow(), {"Idempotency-Key": "1"}).json
         assert (job["status"], service.descendants("worker")) == ("succeeded", workers)
         eventually(lambda: service.get(f"/v1/jobs/{job['id']}").status == 404)
-        left = {name.decode() for name in service.redis().scan_iter() if not name.startswith(b"rq:worker")}
-        assert left == {key("statistics")}
+        assert service.stored_keys() == {key("statistics")}
