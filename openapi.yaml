@@ -18,6 +18,12 @@ paths:
     post:
       parameters:
       - in: query
+        name: encoding
+        description: The code page, such as `cp1250`, of text that is not Unicode.
+        schema:
+          type: string
+        required: false
+      - in: query
         name: wait
         description: Seconds to wait for the job to end. A longer wait than 300 is cut to that.
         schema:
@@ -332,6 +338,12 @@ paths:
     post:
       parameters:
       - in: query
+        name: encoding
+        description: The code page, such as `cp1250`, of text that is not Unicode.
+        schema:
+          type: string
+        required: false
+      - in: query
         name: format
         description: Detected if not given.
         schema:
@@ -341,12 +353,6 @@ paths:
           - matpower
           - pandapower
           - power_grid_model
-        required: false
-      - in: query
-        name: encoding
-        description: The file's code page, such as `cp1250`, if it is not Unicode.
-        schema:
-          type: string
         required: false
       responses:
         '201':
@@ -1475,10 +1481,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - outages
             - violations
             - worst
@@ -1664,10 +1672,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - buses
             - sources
             - generators
@@ -3714,10 +3724,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - buses
             - sources
             - generators
@@ -4036,10 +4048,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - ybus
             - zbus
       additionalProperties: false
@@ -4713,10 +4727,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - buses
             - sources
             - generators
@@ -4994,10 +5010,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - phasors
       required:
       - id
@@ -5456,10 +5474,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - faults
       additionalProperties: false
     ShortCircuitRequest:
@@ -6089,10 +6109,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - buses
             - sources
             - generators
@@ -6667,10 +6689,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - steps
             - series
       required:
@@ -8608,10 +8632,12 @@ components:
           type:
           - array
           - 'null'
-          description: The only tables wanted besides `summary` and `warnings`.
+          description: The only tables wanted; the first two always come.
           items:
             type: string
             enum:
+            - summary
+            - warnings
             - buses
             - sources
             - generators

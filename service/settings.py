@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 MEGABYTE = 1_000_000
-# No reader of files goes deeper, so `max_depth` can only be lowered.
-DEEPEST_JSON = 64
+USUAL_DEPTH = 64
+# orjson writes no more than 255 levels, and a result may wrap a network in a few.
+_MOST_DEPTH = 200
 
 
 class StartupError(Exception):
@@ -43,7 +44,7 @@ class Settings:
     result_ttl_s: float = _setting(86_400.0, "how long a job is kept after it has ended")
     job_timeout_s: float = _setting(3_600.0, "the computing time that one job may take", minimum=0.1)
     max_body_mb: int = _setting(256, "the size of a request body, also once unzipped", maximum=500)
-    max_depth: int = _setting(DEEPEST_JSON, "the nesting of JSON", minimum=8, maximum=DEEPEST_JSON)
+    max_depth: int = _setting(USUAL_DEPTH, "the nesting of JSON", minimum=8, maximum=_MOST_DEPTH)
     max_rows: int = _setting(2_000_000, "the rows of a network, all tables together")
     max_iterations: int = _setting(1_000_000, "the iterations that a job may ask for")
     max_batch_size: int = _setting(1_000_000, "the steps, outages or detailed faults of one job")
@@ -51,6 +52,7 @@ class Settings:
     max_queued_jobs: int = _setting(1_000, "the jobs that one key has queued or running")
     max_stored_mb: int = _setting(4_000, "the networks, requests and results that one key has stored")
     max_waits: int = _setting(64, "the requests with ?wait= that one API process holds at once", maximum=900)
+    max_stall_s: int = _setting(60, "the seconds that a client may stall in mid-request or mid-answer")
 
     @classmethod
     def load(cls, flags: Mapping[str, Any] | None = None, environment: Mapping[str, str] = os.environ) -> "Settings":

@@ -10,7 +10,7 @@ from service.api.responses import limit_text
 from service.jobs.networks import digest_of
 from service.jobs.store import NetworkGone, Submission
 from service.schemas import JobRequest, load_job_request, load_network
-from solver import InvalidInput, Network, Notice, Study
+from solver import CalculationFailed, InvalidInput, Network, Notice, Study
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,8 @@ def _check_study(job: JobRequest, network: Network) -> Study:
         study = Study(network.updated(job.updates) if job.updates else network, job.calculation, job.options)
     except InvalidInput as refusal:
         raise InvalidInput([*faults, *refusal.faults]) from None
+    except CalculationFailed as failure:
+        raise InvalidInput([*faults, Notice("", failure.code, failure.detail)]) from None
     faults += _over_limit("/options", "The job has {} steps, outages or faults", study.units, "max_batch_size")
     faults += _over_limit("/options", "The result would hold about {} values", study.result_values, "max_result_values")
     _refuse(faults)

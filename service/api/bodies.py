@@ -3,16 +3,15 @@
 from typing import Any
 
 from flask import request
+from gunicorn.http.errors import ParseException
 from werkzeug.sansio import multipart
 
 from service.api.backend import backend
-from service.api.responses import Problem, body_too_large
+from service.api.responses import Problem, body_too_large, limit_text
 from service.formats import attach_profiles, read_json, unpack
 from service.settings import MEGABYTE
 from solver import InvalidInput, Notice
 
-# A client that stalls for this long gives its thread back.
-_STALL_S = 60
 _MOST_PARTS = 100
 
 
@@ -25,27 +24,28 @@ def read_body() -> bytes:
     announced = request.content_length
     if announced is not None and announced > max_body_bytes():
         raise body_too_large()
-    request.environ["gunicorn.socket"].settimeout(_STALL_S)
     try:
         # Not Flask's own limit, which would cut a chunked body short without a word.
         body = request.stream.read(max_body_bytes() + 1)
-    except OSError:
-        raise Problem(400, "bad_request", "The body stalled, or its chunks are malformed.") from None
+    except BlockingIOError:
+        raise Problem(400, "bad_request", f"The body stalled for too long: {limit_text('max_stall_s')}.") from None
+    except (OSError, ParseException):
+        raise Problem(400, "bad_request", "The body was cut short, or its chunks are malformed.") from None
     if announced is not None and len(body) < announced:
         raise Problem(400, "bad_request", f"The body ended after {len(body)} of its {announced} bytes.")
     return unpack(body, max_body_bytes())
 
 
-def read_job_document() -> Any:
+def read_job_document(encoding: str | None) -> Any:
     """A job request: JSON, or a form with the JSON in its part `request` and a CSV profile in each other part."""
     body, max_depth = read_body(), backend().settings.max_depth
     if request.mimetype != "multipart/form-data":
-        return read_json(body, max_depth)
+        return read_json(body, max_depth, encoding)
     files = _unpack_all(_split_form(body))
     if "request" not in files:
         raise _form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
-    document = read_json(files.pop("request"), max_depth)
-    return attach_profiles(document, files) if files else document
+    document = read_json(files.pop("request"), max_depth, encoding)
+    return attach_profiles(document, files, encoding)
 
 
 def _split_form(body: bytes) -> dict[str, bytes]:

@@ -25,6 +25,7 @@ from service.schemas.http import (
     NoQuery,
     ResultQuery,
     SubmitHeaders,
+    SubmitQuery,
     WaitQuery,
 )
 from solver import InvalidInput, Notice
@@ -58,14 +59,14 @@ def _check_id() -> None:
 @blueprint.post("")
 @blueprint.operation("submit_job", 400, 413, 429, requestBody=_BODY)
 @blueprint.arguments(SubmitHeaders(), location="headers", as_kwargs=True)
-@blueprint.query(WaitQuery)
+@blueprint.query(SubmitQuery)
 @blueprint.alt_response(200, schema="Job", description="The job ended within `wait`.", headers=_LOCATION)
 @blueprint.alt_response(202, schema="Job", description="The job is on disk, and will end.", headers=_LOCATION)
-def submit_job(wait: float, idempotency_key: str = "") -> Response:
+def submit_job(wait: float, encoding: str | None = None, idempotency_key: str = "") -> Response:
     """Submit a job"""
     # The slot comes first, so that a refusal never follows an accepted job.
     with _wait_slot(wait):
-        job_id = g.log_facts["job_id"] = _accept(read_job_document(), idempotency_key)
+        job_id = g.log_facts["job_id"] = _accept(read_job_document(encoding), idempotency_key)
         job = _await_job(job_id, wait)
     response = _job_response(job, 200 if wait and job.has_ended else 202)
     response.headers["Location"] = f"{request.script_root}/v1/jobs/{job.id}"
@@ -162,10 +163,7 @@ def _wait_slot(wait_s: float) -> Iterator[None]:
 
 
 def _await_job(job_id: str, wait_s: float) -> Job:
-    jobs = backend().jobs
-    if not wait_s:
-        return _found(jobs.get(g.owner, job_id))
-    return _found(jobs.wait(g.owner, job_id, min(wait_s, LONGEST_WAIT_S), backend().is_stopping))
+    return _found(backend().jobs.wait(g.owner, job_id, min(wait_s, LONGEST_WAIT_S), backend().is_stopping))
 
 
 def _found(job: Job | None) -> Job:

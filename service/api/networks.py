@@ -1,17 +1,16 @@
 """The routes of stored networks."""
 
 from flask import Response, g, request
-from marshmallow import Schema, fields, validate
+from marshmallow import fields, validate
 
 from service.api.admission import check_network
 from service.api.backend import backend
 from service.api.bodies import max_body_bytes, read_body
 from service.api.responses import Problem, json_response, no_content
 from service.api.routing import Blueprint
-from service.formats import FORMATS, read_json, read_network
+from service.formats import FORMATS, read_network
 from service.schemas import NetworkSchema
-from service.schemas.http import MOST_NOTICES, NetworkListSchema, NoQuery, PageQuery, StoredNetworkSchema
-from service.settings import DEEPEST_JSON
+from service.schemas.http import MOST_NOTICES, EncodingQuery, NetworkListSchema, NoQuery, PageQuery, StoredNetworkSchema
 
 blueprint = Blueprint(
     "networks", __name__, url_prefix="/v1/networks", description="Networks that are stored once and used by many jobs."
@@ -27,9 +26,8 @@ _BODY = {
 }
 
 
-class UploadQuery(Schema):
+class UploadQuery(EncodingQuery):
     format = fields.String(validate=validate.OneOf(FORMATS), metadata={"description": "Detected if not given."})
-    encoding = fields.String(metadata={"description": "The file's code page, such as `cp1250`, if it is not Unicode."})
 
 
 @blueprint.post("")
@@ -38,10 +36,7 @@ class UploadQuery(Schema):
 @blueprint.alt_response(201, schema=StoredNetworkSchema)
 def store_network(format: str | None = None, encoding: str | None = None) -> Response:
     """Store a network"""
-    body, max_depth = read_body(), backend().settings.max_depth
-    imported = read_network(body, format, encoding, max_body_bytes())
-    if imported.format == "gridsolve" and max_depth < DEEPEST_JSON:
-        read_json(body, max_depth, encoding)  # only our own format is stored with the client's nesting
+    imported = read_network(read_body(), format, encoding, max_body_bytes(), backend().settings.max_depth)
     checked = check_network(imported.document)
     warnings = [*imported.warnings, *checked.network.warnings]
     facts = {

@@ -19,6 +19,8 @@ from solver import InvalidInput, Notice
 
 log = logging.getLogger(__name__)
 
+PROBLEM_TYPE = "application/problem+json"
+
 _QUOTAS = {
     "max_queued_jobs": ("queue_full", "This key has too many jobs queued or running"),
     "max_stored_mb": ("storage_full", "This key would store too much; delete jobs or networks"),
@@ -34,6 +36,18 @@ class Problem(Exception):
         self.code = code
         self.detail = detail
         self.faults = faults
+
+    def to_json(self, request_id: str) -> bytes:
+        document = {
+            "title": HTTPStatus(self.status).phrase,
+            "status": self.status,
+            "code": self.code,
+            "detail": self.detail,
+            "request_id": request_id,
+        }
+        if self.faults:
+            document |= {"errors": self.faults[:MOST_NOTICES], "error_count": len(self.faults)}
+        return encode(document)
 
 
 def encode(document: Any) -> bytes:
@@ -74,7 +88,8 @@ def _as_problem(error: Exception) -> Problem:
             return body_too_large()
         case InvalidInput():
             code = "unreadable_file" if isinstance(error, UnreadableFile) else "invalid_input"
-            return Problem(422, code, str(error), error.faults)
+            hint = f" The limit is set by {name_of('max_depth')}." if error.faults[0].code == "too_deep" else ""
+            return Problem(422, code, f"{error}{hint}", error.faults)
         case LimitReached():
             code, cause = _QUOTAS[error.setting]
             return Problem(429, code, f"{cause}: {limit_text(error.setting)}.")
@@ -90,17 +105,8 @@ def _as_problem(error: Exception) -> Problem:
 def _answer(error: Exception) -> Response:
     problem = _as_problem(error)
     g.log_facts["code"] = problem.code
-    document = {
-        "title": HTTPStatus(problem.status).phrase,
-        "status": problem.status,
-        "code": problem.code,
-        "detail": problem.detail,
-        "request_id": g.request_id,
-    }
-    if problem.faults:
-        document |= {"errors": problem.faults[:MOST_NOTICES], "error_count": len(problem.faults)}
     headers = error.get_headers() if isinstance(error, HTTPException) else None
-    response = Response(encode(document), problem.status, headers, content_type="application/problem+json")
+    response = Response(problem.to_json(g.request_id), problem.status, headers, content_type=PROBLEM_TYPE)
     if problem.status in (429, 503):
         response.headers["Retry-After"] = "1"
     if problem.status == 401:

@@ -1,6 +1,5 @@
 """gunicorn on a socket that is already listening. The supervisor starts it as `python -m service.api.server FD`."""
 
-import logging
 import math
 import os
 import sys
@@ -9,8 +8,8 @@ from typing import Any
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
-from gunicorn.glogging import Logger
 
+from service.api.connections import HttpWorker, JsonLogger, limit_stalls
 from service.jobs.processes import RUNTIME_DIR_VARIABLE, die_with_parent
 from service.logs import configure_logging
 from service.settings import Settings
@@ -19,12 +18,6 @@ from service.settings import Settings
 _SPARE_THREADS = 16
 # Parsing the largest body holds the interpreter for many seconds, and gunicorn must not take that for a hang.
 _HANG_S = 120
-
-
-class _JsonLogger(Logger):
-    def setup(self, cfg: Any) -> None:
-        self.loglevel = logging.WARNING
-        self.error_log.propagate = True
 
 
 class _Server(BaseApplication):
@@ -38,13 +31,14 @@ class _Server(BaseApplication):
         options = {
             "bind": f"fd://{self._listener_fd}",
             "workers": self._settings.api_processes,
-            "worker_class": "gthread",
+            "worker_class": HttpWorker,
             "threads": self._settings.max_waits + _SPARE_THREADS,
             "timeout": _HANG_S,
             "graceful_timeout": math.ceil(self._settings.drain_s),
             "keepalive": 75,
+            "sendfile": False,  # it would wait for a stalled client for ever
             "control_socket_disable": True,
-            "logger_class": _JsonLogger,
+            "logger_class": JsonLogger,
             "post_fork": self._forked,
         }
         for name, value in options.items():
@@ -74,4 +68,6 @@ class _Server(BaseApplication):
 if __name__ == "__main__":
     settings = Settings.load()
     configure_logging(settings.log_level)
-    _Server(settings, int(sys.argv[1])).run()
+    listener_fd = int(sys.argv[1])
+    limit_stalls(listener_fd, settings.max_stall_s)
+    _Server(settings, listener_fd).run()

@@ -9,6 +9,7 @@ import orjson
 
 from service.formats.errors import UnreadableFile, place, quote, unreadable
 from service.formats.text import to_utf8
+from service.settings import USUAL_DEPTH
 
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:\s*+)?|[{}]')
@@ -19,7 +20,9 @@ class NotFinite(UnreadableFile):
     """The text has NaN or Infinity, which Python writes and JSON does not allow."""
 
 
-def read_json(data: bytes, max_depth: int = 64, encoding: str | None = None, *, allow_nan: bool = False) -> Any:
+def read_json(
+    data: bytes, max_depth: int = USUAL_DEPTH, encoding: str | None = None, *, allow_nan: bool = False
+) -> Any:
     """The value of a JSON file in any of the encodings that `decode` takes."""
     data = to_utf8(data, encoding)
     try:

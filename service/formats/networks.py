@@ -10,6 +10,7 @@ from service.formats.draft import Draft
 from service.formats.errors import UnreadableFile, invalid, quote
 from service.formats.json_text import NotFinite, read_json
 from service.formats.text import decode, to_utf8
+from service.settings import USUAL_DEPTH
 from solver import Notice
 
 FORMATS = ("gridsolve", "matpower", "pandapower", "power_grid_model")
@@ -32,7 +33,11 @@ class ImportedNetwork:
 
 
 def read_network(
-    data: bytes, format: str | None = None, encoding: str | None = None, max_bytes: int = 2**28
+    data: bytes,
+    format: str | None = None,
+    encoding: str | None = None,
+    max_bytes: int = 2**28,
+    max_depth: int = USUAL_DEPTH,
 ) -> ImportedNetwork:
     """Read a file in one of `FORMATS`, detected if not named. `max_bytes` bounds what a MAT-file inflates to."""
     if format is not None and format not in FORMATS:
@@ -41,7 +46,7 @@ def read_network(
         return _imported(matpower.convert_case(matpower.read_mat_file(data, max_bytes)), "matpower")
     if format == "matpower" or (format is None and _is_matlab_source(data, encoding)):
         return _imported(_read_matlab_source(data, encoding), "matpower")
-    return _read_json_network(data, format, encoding)
+    return _read_json_network(data, format, encoding, max_depth)
 
 
 def _imported(draft: Draft, format: str) -> ImportedNetwork:
@@ -70,12 +75,12 @@ def _read_matlab_source(data: bytes, encoding: str | None) -> Draft:
     return draft
 
 
-def _read_json_network(data: bytes, format: str | None, encoding: str | None) -> ImportedNetwork:
+def _read_json_network(data: bytes, format: str | None, encoding: str | None, max_depth: int) -> ImportedNetwork:
     """The other tools write NaN, as Python does; our own format has none."""
     try:
-        content, not_finite = read_json(data, encoding=encoding), None
+        content, not_finite = read_json(data, max_depth, encoding), None
     except NotFinite as refusal:
-        content, not_finite = read_json(data, encoding=encoding, allow_nan=True), refusal
+        content, not_finite = read_json(data, max_depth, encoding, allow_nan=True), refusal
     if not isinstance(content, dict):
         raise invalid("wrong_type", "A network must be a JSON object.")
     found = next((name for name, (is_its, _) in _JSON_READERS.items() if is_its(content)), None)

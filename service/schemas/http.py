@@ -33,6 +33,14 @@ class WaitQuery(Schema):
     )
 
 
+class EncodingQuery(Schema):
+    encoding = fields.String(**_doc("The code page, such as `cp1250`, of text that is not Unicode."))
+
+
+class SubmitQuery(WaitQuery, EncodingQuery):
+    pass
+
+
 class SubmitHeaders(Schema):
     idempotency_key = fields.String(
         data_key="Idempotency-Key",

@@ -39,6 +39,27 @@ def test_profiles_come_as_csv_parts_in_any_encoding(service):
     assert steps[1]["p_loss_mw"] == pytest.approx(alone["summary"]["p_loss_mw"], abs=1e-5)
 
 
+def test_a_code_page_in_doubt_is_named_in_the_query(service):
+    network = ring()
+    network["loads"][0]["id"] = "Čakovec"
+    request = json.dumps(load_flow(network, calculation="time_series"), ensure_ascii=False).encode("cp1250")
+    with_profile = form(request=request, **{"loads.p_mw": "step;Čakovec\nČ;1\n".encode("cp1250")})
+    assert service.post("/v1/jobs", *with_profile).json["errors"][0]["code"] == "ambiguous_encoding"
+    assert service.post("/v1/jobs?wait=60&encoding=cp1250", *with_profile).json["result"]["steps"][0]["id"] == "Č"
+    alone = json.dumps(load_flow(network), ensure_ascii=False).encode("cp1250")
+    assert service.post("/v1/jobs?wait=60&encoding=cp1250", alone).json["result"]["loads"][0]["id"] == "Čakovec"
+
+
+def test_equations_found_singular_while_checking_are_refused(service):
+    network = ring(2)
+    for line, x_ohm in zip(network["lines"], (1, -1), strict=True):
+        line |= {"r_ohm": 0, "x_ohm": x_ohm}
+    request = time_series(2, network)
+    request["options"] |= {"calculation": "dc_flow", "outputs": [{"table": "buses", "field": "va_deg"}]}
+    answer = service.post("/v1/jobs", request)
+    assert (answer.status, answer.json["errors"][0]["code"]) == (422, "singular_matrix")
+
+
 def test_a_malformed_form_is_refused(service):
     body, headers = form(job=b"{}")
     assert "no part named request" in service.post("/v1/jobs", body, headers).json["detail"]
