@@ -25,11 +25,13 @@ def check(network_file: Path, report_file: Path) -> int:
     if job["status"] != "succeeded":
         sys.exit(f"The check ended as {job['status']}: {job['error']['detail']}")
     report_file.write_bytes(fetch("GET", f"/v1/jobs/{job['id']}/result?table=outages&format=csv"))
-    worst = job["result"]["worst"]
+    worst, standing = job["result"]["worst"], job["result"]["summary"]["violation_count"]
+    if standing:
+        print(f"With no outage: {standing} violations")
     for outage in worst[:10]:
-        effect = f"{outage['new_violation_count']} new violations, {outage['p_lost_load_mw']:.1f} MW of load lost"
-        print(f"{outage['id']}: {effect if outage['converged'] else 'no convergence'}")
-    return 2 if worst else 0
+        effect = "{new_violation_count} new violations, severity {severity:.1f}, {p_lost_load_mw:.1f} MW of load lost"
+        print(f"{outage['id']}: {effect.format(**outage) if outage['converged'] else 'no convergence'}")
+    return 2 if worst or standing else 0
 
 
 if __name__ == "__main__":

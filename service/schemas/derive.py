@@ -93,6 +93,8 @@ def tidy(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
         return _tidy_record(declared, value)
     if not (faults := list(field_faults(declared, value, name=name))):
         return value, []
+    if isinstance(value, str) and declared.item is not None and declared.item.kind in ("choice", "id"):
+        value = [value]  # a list of one name
     if declared.kind == "list" and isinstance(value, list):
         return _tidy_list(declared, value, name)
     if declared.kind == "either":

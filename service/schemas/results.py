@@ -201,7 +201,7 @@ _TIME_SERIES = {
     "steps": _elements(
         "Step",
         "One step.",
-        _STEP + "max_unbalance_percent violation_count",
+        _STEP + "max_unbalance_percent deenergized_bus_count violation_count",
         converged=_FLAG,
         error=_ERROR,
         warning=_WARNING,
@@ -224,7 +224,7 @@ _CONTINGENCY = {
         outage_count=_COUNT,
         violation_count=Field("integer", "Of the base case."),
         failed_count=_COUNT,
-        insecure_count=Field("integer", "Outages that fail, cut off a bus or bring a new violation."),
+        insecure_count=Field("integer", "Outages that fail, cut off a bus, or bring or worsen a violation."),
     ),
     "outages": _elements(
         "OutageFlow",

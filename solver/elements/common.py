@@ -23,22 +23,31 @@ def terminal_buses(network: Network, name: str) -> Array:
     return network[name].stacked("{}_bus", SIDES[name])
 
 
-def _end_switches(network: Network, name: str) -> Array:
-    return network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name])
+def end_switches(network: Network, name: str) -> Array:
+    """Which ends are closed. A bus out of service opens that end of a line or a three-winding transformer."""
+    closed, live = (
+        network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name]),
+        network["buses"]["in_service"],
+    )
+    return (
+        closed & live[terminal_buses(network, name)]
+        if name in ("lines", "transformers3w") and not live.all()
+        else closed
+    )
 
 
 def in_service(network: Network, name: str) -> Array:
-    """An element that is connected to a bus out of service is out of service too."""
+    """An element that is still connected to a bus out of service is out of service too."""
     table, live = network[name], network["buses"]["in_service"]
     if name not in SIDES:
         return table["in_service"] & live[table["bus"]]
     if live.all():
         return table["in_service"]
-    return table["in_service"] & (live[terminal_buses(network, name)] | ~_end_switches(network, name)).all(axis=1)
+    return table["in_service"] & (live[terminal_buses(network, name)] | ~end_switches(network, name)).all(axis=1)
 
 
 def closed_ends(network: Network, name: str) -> Array:
-    return _end_switches(network, name) & in_service(network, name)[:, None]
+    return end_switches(network, name) & in_service(network, name)[:, None]
 
 
 def bus_kv(network: Network, name: str, key: str = "bus") -> Array:

@@ -23,6 +23,7 @@ from solver.linalg.jit import kernel
 from solver.linalg.pattern import add_at, reachable, spread, summed
 from solver.model.network import Network, per_grid
 from solver.model.table import Array, otherwise
+from solver.model.values import quoted
 
 ONE_BUS_TABLES = ("sources", "generators", "loads", "motors", "shunts")
 
@@ -139,11 +140,16 @@ class SetPoints:
     va_rad: Array
 
 
-def _clashes(network: Network, name: str, rows: Array, differs: Array, key: str) -> Iterator[Notice]:
-    table = network[name]
-    for row in rows[differs].tolist():
+def _clashes(network: Network, name: str, rows: Array, key: str, own: Array, other: Array) -> Iterator[Notice]:
+    table, unit = network[name], " p.u." if key == "vm_pu" else "°"
+    apart = abs(own - other) if key == "vm_pu" else abs(np.exp(1j * np.radians(own - other)) - 1)
+    for at in (apart > _SAME_SET_POINT).nonzero()[0].tolist():
+        row = int(rows[at])
+        words = (
+            f"it holds {own[at]:.7g}{unit}, but another source or generator holds {other[at]:.7g}{unit} at"
+            f" bus {quoted(network['buses'].ids[table['bus'][row]])}, or at a bus joined to it."
+        )
         given = "vm_kv" if key == "vm_pu" and table.given("vm_kv")[row] else key
-        words = "it holds another voltage than a source or generator on the same bus, or on one joined to it."
         yield table.notice(row, given, "conflicting_set_points", words).under("/network")
 
 
@@ -165,9 +171,10 @@ def set_points(network: Network, grid: BalancedGrid) -> SetPoints:
         vm_pu[nodes], va_rad[nodes[~np.isnan(va)]] = vm, va[~np.isnan(va)]
     faults: list[Notice] = []
     for name, (rows, nodes, vm, va) in holders.items():
-        faults += _clashes(network, name, rows, abs(vm - vm_pu[nodes]) > _SAME_SET_POINT, "vm_pu")
-        turned = abs(np.exp(1j * (va - va_rad[nodes])) - 1) > _SAME_SET_POINT
-        faults += _clashes(network, name, rows, turned, "va_deg" if name == "sources" else "slack")
+        faults += _clashes(network, name, rows, "vm_pu", vm, vm_pu[nodes])
+        faults += _clashes(
+            network, name, rows, "va_deg" if name == "sources" else "slack", np.degrees(va), np.degrees(va_rad[nodes])
+        )
     refuse(faults)
     return SetPoints(vm_pu, va_rad)
 

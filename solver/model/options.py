@@ -194,7 +194,6 @@ CONTINGENCY = record(
             **{name: list_of(identifier(), f"Ids of {name}.") for name in OUTAGE_TABLES},
         ),
         "The outages (each line, transformer and branch alone if not given).",
-        min_length=1,
     ),
     max_violations=integer("The most violations listed per outage, new ones first.", minimum=0, default=100),
     tables=_tables("outages", "violations", "worst"),

@@ -167,8 +167,9 @@ def _generators(table: Table, tables: Tables) -> Iterator[Notice]:
 
 def _same_level(table: Table, tables: Tables) -> Iterator[Notice]:
     from_kv, to_kv = (nominal_kv(tables["buses"], table[key]) for key in ("from_bus", "to_bus"))
+    apart = np.maximum(from_kv / to_kv, to_kv / from_kv)
     yield from table.faults(
-        np.maximum(from_kv / to_kv, to_kv / from_kv) > (_SAME_LEVEL if table.name == "lines" else 1 + 1e-9),
+        apart > _SAME_LEVEL if table.name == "lines" else (apart > 1 + 1e-9) & table["closed"] & table["in_service"],
         "to_bus",
         "voltage_mismatch",
         lambda row: f"from_bus is at {from_kv[row]:g} kV and to_bus at {to_kv[row]:g} kV; that takes a transformer.",

@@ -174,7 +174,7 @@ class Contingency(FlowBatch):
 
 
 def _ranked(outages: ResultTable) -> ResultTable:
-    """The outages that fail come first, then those that lose most load, then those with the severest new violations."""
+    """The outages that fail come first, then those that lose most load, then those with the severest violations."""
     columns = zip(
         *(outages[key] for key in ("converged", "p_lost_load_mw", "severity", "deenergized_buses")), strict=True
     )

@@ -46,7 +46,7 @@ class FlowBatch(Batch):
         self.warnings += self.base.warnings
 
     def study_of(self, network: Network) -> FlowStudy:
-        return _FLOWS[self.options["calculation"]][0](network, {**self.options, "trace": False})
+        return _FLOWS[self.options["calculation"]][0](network, self.options)
 
     def seconds_per_flow(self, prepared_anew: bool) -> float:
         rows = sum(self.network.sizes.values())

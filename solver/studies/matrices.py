@@ -26,6 +26,7 @@ MOST_BUSES_IN_Z = 1000
 class Matrices(Calculation):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
+        self._wanted = {*options["matrices"], *(options["tables"] or ())}
         buses, self._sequence = network["buses"], Sequence[options["sequence"].upper()]
         faults = in_network([*circuit_faults(network), *symmetry_faults(network)])
         refuse([*faults, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
@@ -60,7 +61,7 @@ class Matrices(Calculation):
         if self._sequence == Sequence.ZERO:
             everywhere = self._circuit.in_use
             yield from in_network(zero_sequence_faults(self.network, self._circuit.ports, everywhere, everywhere))
-        if "zbus" not in self.options["matrices"]:
+        if "zbus" not in self._wanted:
             return
         if len(self._buses) > MOST_BUSES_IN_Z:
             detail = f"zbus is dense, so buses must name at most {MOST_BUSES_IN_Z}, not {len(self._buses)}."
@@ -75,7 +76,7 @@ class Matrices(Calculation):
 
     @property
     def result_values(self) -> int:
-        return 6 * (len(self._circuit.y) + len(self._buses) ** 2 * ("zbus" in self.options["matrices"]))
+        return 6 * (len(self._circuit.y) + len(self._buses) ** 2 * ("zbus" in self._wanted))
 
     def _entries(self, rows: Array, columns: Array) -> tuple[ResultTable, Array]:
         """The labels of some entries, and their base impedance in ohms."""
@@ -107,9 +108,9 @@ class Matrices(Calculation):
     def run(self) -> Result:
         tables: dict[str, ResultTable] = {}
         warnings: list[Notice] = []
-        if "ybus" in self.options["matrices"]:
+        if "ybus" in self._wanted:
             tables["ybus"], warnings = self._ybus()
-        if "zbus" in self.options["matrices"]:
+        if "zbus" in self._wanted:
             tables["zbus"] = self._zbus()
         summary = {
             "base_mva": self.network.base_mva,

@@ -1,5 +1,7 @@
 """The sending end of one element from its receiving end, with every vector of the phasor diagram."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from solver.elements.common import SQRT3, terminal_buses
@@ -67,6 +69,13 @@ class Phasors(Calculation):
         words = "vn_kv is required for a diagram in kV."
         faults += [network["buses"].notice(bus, "vn_kv", "missing_field", words) for bus in buses[np.isnan(self._kv)]]
         refuse(in_network(faults))
+
+    def option_warnings(self) -> Iterator[Notice]:
+        if not 0.5 < self.options["vm_kv"] / self._kv[1] < 2:
+            detail = (
+                f"vm_kv is far from the {self._kv[1]:g} kV of the receiving end; is it in volts, or the other end's?"
+            )
+            yield Notice("/options/vm_kv", "suspicious_unit", detail)
 
     @property
     def result_values(self) -> int:

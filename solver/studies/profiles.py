@@ -15,7 +15,8 @@ from solver.model.values import field_faults, quoted, suggestion, within_bounds
 from solver.studies.base import Options, chosen_rows, unknown_ids
 
 # A factor on one of these also applies to the rows that give the other form.
-_OTHER_FORMS = {"p_mw": ("p_mw_abc",), "q_mvar": ("q_mvar_abc",), "vm_pu": ("vm_kv", "vm_kv_abc")}
+_VOLTAGES = ("vm_pu", "vm_kv", "vm_kv_abc")
+_FORMS = {key: forms for forms in (("p_mw", "p_mw_abc"), ("q_mvar", "q_mvar_abc"), _VOLTAGES) for key in forms}
 
 
 @dataclass(frozen=True)
@@ -107,15 +108,15 @@ def _profile(network: Network, given: Options, steps: int, pointer: str) -> Prof
         raise _fault(f"{pointer}/field", "unknown_field", detail)
     refuse(unknown_ids(table, given["ids"] or (), f"{pointer}/ids/{{}}"))
     rows, field = chosen_rows(table, given["ids"]), table.fields[key]
-    if not len(rows) or len(np.unique(rows)) < len(rows):
-        raise _fault(
-            f"{pointer}/ids", "duplicate_id" if len(rows) else "missing_field", f"It must name {table.name}, each once."
-        )
+    if not len(rows):
+        raise _fault(f"{pointer}/table", "unknown_reference", f"The network has no {table.name}.")
+    if len(np.unique(rows)) < len(rows):
+        raise _fault(f"{pointer}/ids", "duplicate_id", "ids names an element twice.")
     keys: tuple[str, ...] = (key,)
     if scales:
-        forms = [form for form in (key, *_OTHER_FORMS.get(key, ())) if form in table.fields]
+        forms = [form for form in ((key,) if is_triple(field) else _FORMS.get(key, (key,))) if form in table.fields]
         keys = tuple(form for form in forms if np.nan_to_num(table[form][rows]).any())
-        if field.kind == "boolean" or not (keys or table.given(*forms)[rows].any()):
+        if field.kind == "boolean" or not (keys or key in ("p_mw", "q_mvar") or table.given(*forms)[rows].any()):
             raise _fault(
                 f"{pointer}/scale", "missing_field", f"These {table.name} have no {key} to scale; give values."
             )
@@ -130,10 +131,24 @@ def _profile(network: Network, given: Options, steps: int, pointer: str) -> Prof
     return profile
 
 
+def _with_default_voltages(network: Network, given: list[Options]) -> Network:
+    """The 1 p.u. that a slack holds by default, written out so that a factor reaches it."""
+    columns = {}
+    for name in {each["table"] for each in given if each["scale"] and each["field"] in _VOLTAGES} & {
+        "sources",
+        "generators",
+    }:
+        table = network[name]
+        by_default = ~table.given(*_VOLTAGES) & (table["slack"] if name == "generators" else True)
+        columns[name] = {"vm_pu": np.where(by_default, 1.0, table["vm_pu"])}
+    return network._with_columns(columns)
+
+
 class Profiles:
     """Raises `InvalidInput` for whatever is wrong at any step and can be known without building its grid."""
 
     def __init__(self, network: Network, given: list[Options], steps: int) -> None:
+        network = _with_default_voltages(network, given)
         self._network, self._profiles, faults = network, [], []
         for index, each in enumerate(given):
             try:
@@ -182,6 +197,16 @@ class Profiles:
                     for fault in faults
                 )
                 return
+
+    def warnings(self) -> Iterator[Notice]:
+        """What is implausible at the step where each profile is largest, and not already at the first."""
+        known = {(warning.pointer, warning.code) for warning in self.network_at(0).warnings}
+        largest = {int(abs(each.entries).argmax()) // each.entries[0].size for each in self._profiles}
+        for step in sorted(largest - {0})[:10]:
+            for warning in self.network_at(step).warnings:
+                if (warning.pointer, warning.code) not in known:
+                    known.add((warning.pointer, warning.code))
+                    yield Notice(warning.pointer, warning.code, f"At step {step} of the profiles: {warning.detail}")
 
     def faults_of(self, network: Network) -> list[Notice]:
         return [

@@ -54,7 +54,9 @@ class Study:
         declaration, build = _REGISTRY[calculation]
         options = {} if options is None else options
         refuse(field_faults(declaration, options, "/options", "options"))
-        self._calculation = build(network, with_defaults(declaration, options))
+        filled = with_defaults(declaration, options)
+        filled["trace"] = filled.get("trace") or "trace" in (filled["tables"] or ())
+        self._calculation = build(network, filled)
 
     @property
     def units(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.errors import Notice, refuse
 from solver.model.network import Network
-from solver.model.result import Result, concatenated, plain
+from solver.model.result import Result, ResultTable, concatenated, plain
 from solver.model.values import quoted, suggestion
 from solver.studies.base import Options, chosen_rows, ids_at, unknown_ids
 from solver.studies.batch import Part
@@ -25,17 +25,28 @@ def _is_numeric(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind == "f"
 
 
+def _blackouts(steps: ResultTable) -> Iterator[Notice]:
+    """The first step has warnings of its own."""
+    counts = steps["deenergized_bus_count"]
+    if ids := [label for label, count in zip(steps["id"], counts, strict=True) if (count or 0) > (counts[0] or 0)]:
+        yield Notice(
+            "", "not_energized", f"At {len(ids)} of the steps buses lose their supply, first at {quoted(ids[0])}."
+        )
+
+
 class TimeSeries(FlowBatch):
     def __init__(self, network: Network, options: Options) -> None:
         first = options["profiles"][0]
         self._labels = options["steps"] or [str(step) for step in range(len(first["values"] or first["scale"] or ()))]
         self._profiles = Profiles(network, options["profiles"], len(self._labels))
         super().__init__(self._profiles.network_at(0), options)
+        self.warnings += self._profiles.warnings()
         self._outputs = options["outputs"] or ()
         refuse(self._output_faults())
         self._rows = [chosen_rows(network[output["table"]], output["ids"]) for output in self._outputs]
         self._keys = (
             *FIGURES,
+            "deenergized_bus_count",
             "violation_count",
             *["max_unbalance_percent"] * (options["calculation"] == "unbalanced_load_flow"),
         )
@@ -48,6 +59,10 @@ class TimeSeries(FlowBatch):
             self.seconds_per_flow(regrids) * (2 if self._outputs else 1) + 1e-7 * self._values_per_step,
         )
 
+    def wants(self, table: str) -> bool:
+        """A series means nothing without the steps' labels."""
+        return super().wants(table) or (table == "steps" and super().wants("series"))
+
     def _output_faults(self) -> Iterator[Notice]:
         tables = FlowTables(self.base.blank_flow()) if self._outputs else None
         for index, output in enumerate(self._outputs):
@@ -55,7 +70,9 @@ class TimeSeries(FlowBatch):
             table, key, pointer = self.network[output["table"]], output["field"], f"/options/outputs/{index}"
             yield from unknown_ids(table, output["ids"] or (), f"{pointer}/ids/{{}}")
             known = [name for name, column in tables.table(table.name).items() if _is_numeric(column)]
-            if key not in known:
+            if not len(table):
+                yield Notice(f"{pointer}/table", "unknown_reference", f"The network has no {table.name}.")
+            elif key not in known:
                 detail = f"{quoted(key)} is not a number in this flow's table of {table.name}{suggestion(key, known)}"
                 yield Notice(f"{pointer}/field", "unknown_field", detail)
 
@@ -99,6 +116,7 @@ class TimeSeries(FlowBatch):
             flow, row = attempt(partial(self._study_at, step, grids), near)
             if flow is not None:
                 near, row["violation_count"] = flow, sum(len(breach.rows) for breach in flow.breaches())
+                row["deenergized_bus_count"] = len(flow.bus_energized) - np.count_nonzero(flow.bus_energized)
             rows.append(row | {"id": self._labels[step]})
             series.append(self._series_at(flow))
         return {"steps": as_part(rows, self._keys), "series": [list(values) for values in zip(*series, strict=True)]}
@@ -114,4 +132,6 @@ class TimeSeries(FlowBatch):
         summary = {"step_count": self.units, "failed_count": steps["converged"].count(False)}
         summary["violation_count"] = sum(filter(None, steps["violation_count"]))
         summary |= {key: extreme(steps[key], min if key == "vm_min_pu" else max) for key in FIGURES}
-        return self.result(summary, {"steps": steps, "series": series}, batch_warnings(steps, "steps"))
+        return self.result(
+            summary, {"steps": steps, "series": series}, [*batch_warnings(steps, "steps"), *_blackouts(steps)]
+        )

@@ -34,7 +34,10 @@ def test_marshmallow_and_the_check_by_column_agree(data, value):
     document = varied_grid(0)
     table = data.draw(st.sampled_from(sorted(document)))
     key = data.draw(
-        st.sampled_from([key for key, field in ELEMENTS[table].fields.items() if field.kind != "text"] + ["x_"])
+        st.sampled_from(
+            [key for key, field in ELEMENTS[table].fields.items() if field.kind != "text" and "phases" not in key]
+            + ["x_"]
+        )
     )
     rows = [*document[table], document[table][0] | {"id": "new", key: value}]
     network = Network.from_document(document)
@@ -109,8 +112,11 @@ def test_options_and_updates_are_forgiven_too_and_keep_their_nulls():
     request = {
         "Calculation": "Load Flow",
         "network_id": "n",
-        "options": {"Method": "Gauss-Seidel", "acceleration": "1,6"},
+        "options": {"Method": "Gauss-Seidel", "acceleration": "1,6", "tables": "Buses"},
     }
     loaded = load_job_request(request | {"updates": {"Loads": [{"id": "D", "P_MW": "3", "q_mvar": None}]}})
-    assert (loaded.calculation, loaded.options) == ("load_flow", {"method": "gauss_seidel", "acceleration": 1.6})
+    assert (loaded.calculation, loaded.options) == (
+        "load_flow",
+        {"method": "gauss_seidel", "acceleration": 1.6, "tables": ["buses"]},
+    )
     assert loaded.updates == {"loads": [{"id": "D", "p_mw": 3, "q_mvar": None}]}

@@ -14,7 +14,7 @@ def series(*profiles, **options):
 
 def test_a_step_that_fails_is_marked_and_the_others_go_on():
     outputs = [{"table": "buses", "field": "vm_pu", "ids": ["C"]}]
-    result = run(feeder(), "time_series", **series({"scale": [1, 500, 1]}, outputs=outputs, steps=["a", "b", "c"]))
+    result = run(feeder(), "time_series", **series({"scale": [1, 50, 1]}, outputs=outputs, steps=["a", "b", "c"]))
     assert [(step["converged"], step["p_loss_mw"] is None) for step in result["steps"]] == [
         (True, False),
         (False, True),
@@ -117,3 +117,41 @@ def test_a_slack_generator_follows_its_buses_angle_from_step_to_step():
     chosen = {"table": "buses", "field": "va_deg", "ids": ["A"]}
     result = run(document, "time_series", profiles=[chosen | {"values": [0, 20]}], outputs=[chosen])
     assert result["series"][0]["values"] == pytest.approx([0, 20])
+
+
+def test_an_outage_that_worsens_a_violation_of_the_base_case_is_insecure():
+    line = {"from_bus": "A", "to_bus": "B", "r_ohm": 1, "x_ohm": 2, "max_i_ka": 0.028}
+    result = run(feeder(lines=[line | {"id": 1}, line | {"id": 2}]), "contingency")
+    first = result["outages"][0]
+    assert (
+        result["summary"]["violation_count"],
+        result["summary"]["insecure_count"],
+        first["new_violation_count"],
+    ) == (2, 2, 0)
+    assert first["severity"] == pytest.approx(
+        (first["max_loading_percent"] - result["summary"]["max_loading_percent"]) / 10
+    )
+
+
+def test_a_factor_reaches_a_voltage_however_it_is_given():
+    sources = [
+        {"id": "default", "bus": "A"},
+        {"id": "pu", "bus": "B", "vm_pu": 1},
+        {"id": "kv", "bus": "C", "vm_kv": 20},
+    ]
+    result = run(
+        feeder(sources=sources), "time_series", **series({"table": "sources", "field": "vm_kv", "scale": [1, 1.05]})
+    )
+    assert (result["steps"][1]["vm_min_pu"], result["steps"][1]["vm_max_pu"]) == pytest.approx((1.05, 1.05))
+
+
+def test_trouble_at_a_later_step_is_warned_of():
+    result = run(
+        feeder(),
+        "time_series",
+        **series({"table": "lines", "field": "in_service", "values": [True, False]}, tables=["series"]),
+    )
+    assert ([step["deenergized_bus_count"] for step in result["steps"]], codes(result)) == ([0, 2], {"not_energized"})
+    assert codes(run(feeder(), "time_series", **series({"values": [3, 3000]}, calculation="dc_flow"))) == {
+        "suspicious_unit"
+    }

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.grids import buses, transformer, transformer3w
-from tests.solver.support import codes, column, feeder, refusal, run, varied_grid
+from tests.solver.support import codes, column, feeder, refusal, row, run, varied_grid, voltages_kv
 
 
-def complex_of(row, pattern):
-    return complex(row[pattern.format("r")], row[pattern.format("x")])
+def complex_of(values, pattern):
+    return complex(values[pattern.format("r")], values[pattern.format("x")])
 
 
 def dense(rows, ids, real, imaginary):
@@ -97,3 +97,26 @@ def test_a_singular_or_too_large_z_is_a_clear_error():
     ] == pytest.approx(5)
     many = {"buses": [{"id": i} for i in range(1001)], "shunts": [{"id": i, "bus": i, "p_mw": 1} for i in range(1001)]}
     assert refusal(many, "matrices", matrices=["zbus"]) == {"/options/buses": "matrix_too_large"}
+
+
+@pytest.mark.parametrize(
+    ("tap_side", "reference_bus", "x_ohm"), [("hv", "M", 1.6), ("lv", "M", 1.936), ("lv", "H", 48.4)]
+)
+def test_impedances_are_referred_through_the_tapped_ratio(tap_side, reference_bus, x_ohm):
+    unit = transformer("H", "M", None, 25, (110, 20), 10, pk_kw=0, tap_side=tap_side, tap_pos=1, tap_step_percent=10)
+    result = run({"buses": buses(H=110, M=20), "transformers": [unit]}, "per_unit", reference_bus=reference_bus)
+    assert result["transformers"][0]["x_referred_ohm"] == pytest.approx(x_ohm)
+
+
+@pytest.mark.parametrize("bus", ["W1", "H3", "M00"])
+def test_the_converted_network_keeps_open_couplers_and_buses_out_of_service(bus):
+    grid = varied_grid(1)
+    grid["switches"].append({"id": "coupler", "from_bus": "M00", "to_bus": "M10", "closed": False})
+    row(grid["buses"], bus)["in_service"] = False
+    converted = run(grid, "per_unit", base_voltages="ratio")["network"]
+    assert voltages_kv(run(converted)) == pytest.approx(voltages_kv(run(grid)), abs=1e-5)
+
+
+def test_naming_a_table_asks_for_it():
+    assert len(run(feeder(), "matrices", tables=["zbus"], machines=True)["zbus"]) == 9
+    assert len(run(feeder(), tables=["summary", "trace"])["trace"]) > 1

@@ -136,7 +136,7 @@ def test_ratings_follow_the_ambient_temperature(options, limit_ka, warnings):
 
 
 def test_an_open_line_produces_its_charging_power_beside_a_bus_out_of_service():
-    updates = {"lines": [{"id": "BC", "b_us": 5000, "to_closed": False}], "buses": [{"id": "C", "in_service": False}]}
+    updates = {"lines": [{"id": "BC", "b_us": 5000}], "buses": [{"id": "C", "in_service": False}]}
     line = run(feeder(), "load_flow", updates)["lines"][1]
     series_mvar = line["p_loss_mw"] * 2 / 1  # X/R times the loss
     assert line["q_from_mvar"] == pytest.approx(series_mvar - line["q_charging_mvar"])

@@ -10,7 +10,6 @@ from solver.elements.star import Ports, Sequence, Star
 from solver.errors import Notice
 from solver.grid.topology import stars, topology
 from solver.linalg.pattern import spread
-from solver.model.format import SIDES
 from solver.model.network import Network
 from solver.model.table import Array
 
@@ -32,15 +31,12 @@ class Bases:
 
 
 def _rated_ports(network: Network) -> dict[str, Ports]:
-    """Every element as its rated ratio alone, whether in service or not. A per-unit branch's ratio is a tap."""
+    """Every element as its ratio alone, in service or not. A per-unit branch joins bases as they are."""
     ports = {}
     for name, star in stars(network, Sequence.POSITIVE).items():
-        turns = abs(star.turns) if name == "lines" else np.ones(star.turns.shape)
-        if name.startswith("transformers"):
-            turns = (
-                network[name].stacked("vn_{}_kv", SIDES[name])
-                / network["buses"]["vn_kv"][terminal_buses(network, name)]
-            )
+        if name == "switches":  # closed, it makes one node of its buses; open, it carries nothing
+            continue
+        turns = np.ones(star.turns.shape) if name == "branches" else abs(star.turns)
         every = np.ones(turns.shape, dtype=bool)
         ports[name] = Ports(np.empty(0), turns, every, every)
     return ports

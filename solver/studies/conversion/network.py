@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.elements.common import terminal_buses
+from solver.elements.common import end_switches, terminal_buses
 from solver.elements.injections import holds_voltage, set_voltage_pu, weighted, zip_shares
 from solver.elements.ratings import limit_pu
 from solver.elements.star import Sequence, Star
@@ -87,9 +87,9 @@ def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
     stretch = 1 + star.z.sum(axis=1) * star.y_star / 4  # from a T to its pi
     y = (star.y_end.sum(axis=1) + star.y_star / stretch) / to_new
     columns = _as_columns(network, table, ("name", "in_service", "meta"))
-    for end, side in zip(("from", "to"), SIDES[name], strict=True):
+    for end, side, closed in zip(("from", "to"), SIDES[name], end_switches(network, name).T, strict=True):
         columns[f"{end}_bus"] = [network["buses"].ids[row] for row in table[f"{side}_bus"].tolist()]
-        columns[f"{end}_closed"] = np.where(table[f"{side}_closed"], np.array(None), False)
+        columns[f"{end}_closed"] = np.where(closed, np.array(None), False)
     columns |= _branch_columns(star.z.sum(axis=1) * stretch * to_new, turns[:, 0] / turns[:, 1])
     max_mva = limit_pu(network, name, "normal", None).min(axis=1) * network.base_mva
     return _given(columns | {"g_pu": y.real, "b_pu": y.imag, "max_mva": max_mva})
@@ -99,9 +99,7 @@ def _three_ended(bases: Bases, star: Star) -> Iterator[tuple[str, Row]]:
     """The star as its delta, since an arm may be 0: three branches, and shunts for the magnetizing branch."""
     network, name = bases.network, "transformers3w"
     table, sides, turns = network[name], SIDES[name], bases.turns(name, star)
-    inner = (
-        replace(star, closed=table.stacked("{}_closed", sides), turns=np.ones_like(turns)).ports().y / bases.power_scale
-    )
+    inner = replace(star, closed=end_switches(network, name), turns=np.ones_like(turns)).ports().y / bases.power_scale
     for row, buses in enumerate(terminal_buses(network, name).tolist()):
         ends, common = [network["buses"].ids[bus] for bus in buses], {"in_service": bool(table["in_service"][row])}
         for i, j in (pair for pair in terminal_pairs(3) if abs(inner[row][pair]) > 1e-12 * abs(inner[row]).max()):

@@ -12,6 +12,8 @@ from solver.studies.flows.state import Breach
 
 # How far beyond its limit each field must be to add 1 to an outage's severity.
 _SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100}
+# A violation of the base case counts against an outage only if it grows by this much.
+_NOTICEABLE = 0.1
 _COLUMNS = {"outages": int, "rows": int, "values": float, "limits": float}
 
 
@@ -32,10 +34,12 @@ def by_outage(network: Network, parts: list[Part], base: list[Breach], converged
     runs = [(tuple(run[:3]), run[3]) for part in parts for run in part["runs"]]
     kinds = sorted({label for label, _ in runs})
     kind = np.repeat(np.array([kinds.index(label) for label, _ in runs], dtype=int), [length for _, length in runs])
-    new = np.ones(len(rows), dtype=bool)
+    excess, before, new = abs(values - limits), np.zeros(len(rows)), np.ones(len(rows), dtype=bool)
     for breach in (breach for breach in base if breach[:3] in kinds):
-        new &= (kind != kinds.index(breach[:3])) | ~np.isin(rows, breach.rows)
-    severity = abs(values - limits) / np.array([_SEVERITY_UNIT[field] for _, _, field in kinds])[kind]
+        known = (kind == kinds.index(breach[:3])) & np.isin(rows, breach.rows)
+        new[known], before[known] = False, abs(breach.values - breach.limits)[np.searchsorted(breach.rows, rows[known])]
+    severity = (excess - before) / np.array([_SEVERITY_UNIT[field] for _, _, field in kinds])[kind]
+    severity[~new & (severity < _NOTICEABLE)] = 0
     counts = np.bincount(outage, minlength=len(converged))
     order = np.lexsort((-severity, ~new, outage))
     order = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[outage[order]] < most]
@@ -44,7 +48,7 @@ def by_outage(network: Network, parts: list[Part], base: list[Breach], converged
     columns: dict[str, Any] = {
         "violation_count": counts.tolist(),
         "new_violation_count": np.bincount(outage[new], minlength=len(converged)).tolist(),
-        "severity": np.bincount(outage, severity * new, len(converged)).astype(float).tolist(),
+        "severity": np.bincount(outage, severity, len(converged)).astype(float).tolist(),
         "violations": [listed[start:end] for start, end in zip([0, *ends], ends, strict=False)],
     }
     return {
