@@ -222,6 +222,14 @@ function ledger.dequeue()
   return call('LMOVE', QUEUE, DEQUEUED, 'LEFT', 'RIGHT')
 end
 
+-- rq's registration, which a full Redis refuses too, so that working workers would count as gone.
+function ledger.announce(worker, ttl_s, all_workers, queue_workers, ...)
+  call('HSET', worker, ...)
+  call('EXPIRE', worker, ttl_s)
+  call('SADD', all_workers, worker)
+  call('SADD', queue_workers, worker)
+end
+
 function ledger.claim(id, worker)
   local still_ours = call('LREM', DEQUEUED, 1, id) == 1
   local job = still_ours and find_active(id)

@@ -10,14 +10,16 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from typing import Any, TypeVar
 
 from redis import OutOfMemoryError, RedisError
-from rq import Queue, SimpleWorker, worker_registration
+from rq import Queue, SimpleWorker
 from rq.exceptions import DequeueTimeout
 from rq.job import Job
 from rq.serializers import JSONSerializer
 from rq.utils import now
+from rq.worker_registration import WORKERS_BY_QUEUE_KEY
 
 from service.jobs.cache import Cache
 from service.jobs.kernels import load_kernels
@@ -117,11 +119,9 @@ class Worker(SimpleWorker):
         """Register anew each time, so that a worker outlives a Redis that has forgotten it."""
         self.last_heartbeat = now()
         facts = {name: value for name, value in self.serialize().items() if value is not None}
-        with self.connection.pipeline() as pipeline:
-            pipeline.hset(self.key, mapping=facts | {"state": self._state})
-            pipeline.expire(self.key, _REGISTRATION_S)
-            worker_registration.register(self, pipeline)
-            pipeline.execute()
+        registries = (self.redis_workers_keys, WORKERS_BY_QUEUE_KEY % self._ledger.queue.name)
+        fields = chain.from_iterable((facts | {"state": self._state}).items())
+        self._ledger.run("announce", self.key, _REGISTRATION_S, *registries, *fields)
 
     def request_stop(self, *_: Any) -> None:
         self._stop_requested = True

@@ -103,6 +103,8 @@ def test_a_full_redis_refuses_new_work_but_finishes_what_it_has(victim, slow_res
             assert (*answer.refusal, answer.headers["Retry-After"]) == (503, "redis_full", "1")
         assert (result_of(victim, running), result_of(victim, queued)) == (slow_result, expected(load_flow()))
         assert victim.delete(f"/v1/jobs/{running}").status == 204
+        victim.redis().delete(*victim.redis().keys("rq:worker:*"))  # as their expiry would
+        eventually(lambda: victim.metric("gridsolve_workers") == 1)
     finally:
         victim.redis().config_set("maxmemory", 0)
     assert victim.solve(load_flow())
