@@ -20,6 +20,8 @@ from service.settings import MEGABYTE, Settings
 BYTES_PER_RESULT_VALUE = 10
 # A long poll blocks in Redis for this long at a time, then looks whether it should give up.
 _WAIT_SLICE_S = 1.0
+# Its first slice is just long enough for a small job, which is then read only once.
+_FIRST_SLICE_S = 0.05
 
 _TIMES = ("created_at", "started_at", "ended_at", "expires_at")
 _FIELDS = ("owner", "calculation", "status", "network_id", "parts", "parts_done", "error", *_TIMES)
@@ -130,14 +132,17 @@ class JobStore:
     def wait(self, owner: str, job_id: str, wait_s: float, give_up: Callable[[], bool]) -> Job | None:
         """The job as soon as it has ended, or as it was last seen after `wait_s`."""
         deadline = time.monotonic() + wait_s
-        job = self.get(owner, job_id)
+        job = self._get_after(owner, job_id, min(wait_s, _FIRST_SLICE_S))
         # A refusal now would hide the id of a job that is accepted, and its owner would submit it again.
         with suppress(RedisError):
             while job and not job.has_ended and (left_s := deadline - time.monotonic()) > 0 and not give_up():
-                block_ms = math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)
-                self._redis.xread({key("job", job_id, "ended"): 0}, block=block_ms)
-                job = self.get(owner, job_id)
+                job = self._get_after(owner, job_id, min(left_s, _WAIT_SLICE_S))
         return job
+
+    def _get_after(self, owner: str, job_id: str, slice_s: float) -> Job | None:
+        if slice_s:
+            self._redis.xread({key("job", job_id, "ended"): 0}, block=math.ceil(slice_s * 1000))
+        return self.get(owner, job_id)
 
     def page(
         self, owner: str, status: str | None, calculation: str | None, cursor: str | None, limit: int

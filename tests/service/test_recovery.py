@@ -78,12 +78,15 @@ def test_a_killed_api_or_server_comes_back_and_the_worker_carries_on(victim, slo
     assert victim.descendants("worker") == workers
 
 
+def slices_waited(service):
+    return service.redis().info("commandstats").get("cmdstat_xread", {}).get("calls", 0)
+
+
 def test_a_client_that_waits_learns_its_jobs_id_although_redis_dies(victim):
+    before = slices_waited(victim)
     with ThreadPoolExecutor() as pool:
         waiting = pool.submit(victim.post, "/v1/jobs?wait=60", endless_job())
-        eventually(
-            lambda: any(client["cmd"] == "xread" for client in victim.redis().client_list() if "b" in client["flags"])
-        )
+        eventually(lambda: slices_waited(victim) >= before + 2)  # the job has been read between the two
         victim.kill("valkey")
         answer = waiting.result()
     assert answer.status == 202
