@@ -1573,7 +1573,7 @@ components:
           type:
           - integer
           - 'null'
-          description: Outages that fail, cut off a bus or bring a new violation.
+          description: Outages that fail, cut off a bus, or bring or worsen a violation.
         p_loss_mw:
           type:
           - number
@@ -6195,6 +6195,10 @@ components:
           - number
           - 'null'
         max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        deenergized_bus_count:
           type:
           - number
           - 'null'
