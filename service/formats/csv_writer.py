@@ -25,12 +25,12 @@ def write_csv(result: Mapping[str, Any], table: str) -> bytes:
     else:
         records = result[table] if isinstance(result[table], list) else [result[table]]
         rows = [dict(_flattened(record)) for record in records]
-    header = list(dict.fromkeys(name for row in rows for name in row))
+    # A table without rows still gets a header, so that it cannot be taken for a failed download.
+    header = list(dict.fromkeys(name for row in rows for name in row)) or ["id"]
     text = io.StringIO()
     writer = csv.writer(text)
-    if rows:
-        writer.writerow(map(_cell, header))
-        writer.writerows([_cell(row.get(name)) for name in header] for row in rows)
+    writer.writerow(map(_cell, header))
+    writer.writerows([_cell(row.get(name)) for name in header] for row in rows)
     content = text.getvalue()
     # Excel takes a file without the mark to be in the local code page.
     return content.encode("ascii" if content.isascii() else "utf-8-sig")

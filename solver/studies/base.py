@@ -71,11 +71,14 @@ def in_network(notices: Iterable[Notice]) -> list[Notice]:
 
 def unknown_ids(table: Table, ids: Iterable[str], pointer: str) -> Iterator[Notice]:
     """`pointer` leads to the list in the options; a `{}` in it takes the position."""
-    for index, element_id in enumerate(ids):
-        if element_id not in table.row_of:
-            yield Notice(
-                pointer.format(index), "unknown_reference", f"{quoted(element_id)} is not among the {table.name}."
-            )
+    unknown = [(index, element_id) for index, element_id in enumerate(ids) if element_id not in table.row_of]
+    alike = {known.strip().casefold(): known for known in table.ids} if unknown else {}
+    for index, element_id in unknown:
+        near = alike.get(element_id.strip().casefold())
+        detail = f"{quoted(element_id)} is not among the {table.name}" + (
+            f"; did you mean {quoted(near)}?" if near else "."
+        )
+        yield Notice(pointer.format(index), "unknown_reference", detail)
 
 
 def chosen_rows(table: Table, ids: Iterable[str] | None) -> Array:

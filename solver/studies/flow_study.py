@@ -31,6 +31,11 @@ class FlowStudy(Calculation):
             *rating_warnings(network["lines"], options["rating"], options["ambient_c"]),
         ]
 
+    @property
+    def result_values(self) -> int:
+        iterations = self.options.get("fixed_iterations") or self.options.get("max_iterations") or 0
+        return super().result_values + 4 * iterations * bool(self.options.get("trace"))
+
     def network_faults(self) -> Iterator[Notice]:
         yield from symmetry_faults(self.network)
         yield from supply_faults(self.network)

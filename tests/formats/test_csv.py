@@ -145,3 +145,7 @@ def test_series_has_a_row_per_step():
         ["night", "1.01", "1", "2", "3"],
         ["day", "", "", "", ""],
     ]
+
+
+def test_a_table_without_rows_is_not_an_empty_file():
+    assert write_csv({"violations": []}, "violations") == b"id\r\n"

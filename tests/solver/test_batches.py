@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from solver import CalculationFailed, Network, Study
+from solver import CalculationFailed, InvalidInput, Network, Study
 from tests.solver.support import codes, column, feeder, refusal, row, run, varied_grid
 
 
@@ -84,6 +84,11 @@ def test_a_base_case_without_a_solution_fails_the_job_with_its_diagnostics():
     with pytest.raises(CalculationFailed) as raised:
         run(feeder(loads=[{"id": "D", "bus": "C", "p_mw": 100}]), "contingency")
     assert raised.value.diagnostics["worst_buses"]
+
+
+def test_an_id_in_another_letter_case_is_suggested():
+    with pytest.raises(InvalidInput, match="did you mean 'DB'"):
+        run(feeder(), "time_series", **series({"values": [1], "ids": ["db "]}))
 
 
 def test_an_outage_of_an_unknown_element_is_refused():

@@ -13,7 +13,6 @@ class Conversion:
         self.base_mva = net.settings.positive("sn_mva", 1)
         self.frequency_hz = net.settings.positive("f_hz", 50)
         self.draft = Draft(name=net.settings.text("name"), base_mva=self.base_mva, frequency_hz=self.frequency_hz)
-        self.dead_buses: set[str] = set()
         self.open_ends: dict[
             tuple[str, str, str], Record
         ] = {}  # switches by table, element and bus, until they are used
@@ -35,8 +34,6 @@ class Conversion:
     def add_between(self, table: str, record: Record, buses: dict[str, str], /, **fields: Any) -> None:
         """With the ends open that a switch opens."""
         opened = [side for side, bus in buses.items() if self.open_ends.pop((record.kind, record.id, bus), None)]
-        if record.kind in ("line", "trafo3w"):  # in pandapower these stay live beside a bus that is out of service
-            opened += [side for side, bus in buses.items() if bus in self.dead_buses]
         row = self.identity(table, record) | fields | {f"{side}_closed": False for side in opened}
         self.draft.add_between(table, buses, **row)
 

@@ -62,8 +62,6 @@ def convert_net(content: dict[str, Any]) -> Draft:
 def _add_bus(bus: Record, positions: dict[str, Record], conversion: Conversion) -> None:
     row = conversion.identity("buses", bus)
     conversion.draft.bus_kv[bus.id] = bus.positive("vn_kv")
-    if not row["in_service"]:
-        conversion.dead_buses.add(bus.id)
     position = positions.get(bus.id) or _position(bus, conversion.draft)
     conversion.draft.add(
         "buses",
