@@ -63,7 +63,7 @@ class LoadFlow(FlowStudy):
     def run(self) -> Result:
         started = perf_counter()
         flow, solver = self.solve()
-        flow.loss_mva()  # the branch flows count as part of solving
+        _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
         return self.iterated_result(
             flow, solver.history, flow.state.mismatch.largest_pu, head, {}, list(self.doubts(flow))

@@ -1,6 +1,7 @@
 """The way in: a calculation by name, with its options."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,20 @@ _REGISTRY: dict[str, tuple[Field, Callable[[Network, Options], Calculation]]] = 
 CALCULATIONS: Mapping[str, Field] = {name: options for name, (options, _) in _REGISTRY.items()}
 
 
+@contextmanager
+def _calculating() -> Iterator[None]:
+    try:
+        # NaN marks what is not given, and a diverging method overflows. Both are dealt with, so numpy need not warn.
+        with np.errstate(all="ignore"):
+            yield
+    except SystemError as error:
+        # What a signal handler raises as a kernel returns, such as Ctrl-C's, reaches us wrapped by numba.
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
+
+
 class Study:
     """A calculation that is ready to run. Building one raises `InvalidInput` for whatever is known to be wrong.
 
@@ -47,8 +62,7 @@ class Study:
     Running raises `CalculationFailed` where there is no answer.
     """
 
-    # NaN marks what is not given, and a diverging method overflows: both are dealt with, so numpy need not warn.
-    @np.errstate(all="ignore")
+    @_calculating()
     def __init__(self, network: Network, calculation: str, options: Mapping[str, Any] | None = None) -> None:
         refuse(field_faults(choice("", *_REGISTRY), calculation, "/calculation", "calculation"))
         declaration, build = _REGISTRY[calculation]
@@ -72,11 +86,11 @@ class Study:
         """About how many values the result will hold."""
         return self._calculation.result_values
 
-    @np.errstate(all="ignore")
+    @_calculating()
     def run(self) -> Result:
         return self._calculation.run()
 
-    @np.errstate(all="ignore")
+    @_calculating()
     def run_part(self, part: int) -> dict[str, Any]:
         """Plain data that survives a trip through JSON, and means something only to `merge`."""
         if not 0 <= part < self.parts:
@@ -85,7 +99,7 @@ class Study:
             return self._calculation.run_part(part)
         return self.run().to_document("columns")
 
-    @np.errstate(all="ignore")
+    @_calculating()
     def merge(self, parts: list[dict[str, Any]]) -> Result:
         """From what `run_part` returned for every part, in order."""
         if len(parts) != self.parts:

@@ -90,7 +90,7 @@ class UnbalancedLoadFlow(FlowStudy):
                 self.network, history, power, abs(state.v).min(axis=1), self.warnings, self._hints(equations)
             )
         flow = self._flow(state)
-        flow.loss_mva()  # the branch flows count as part of solving
+        _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": method}
         return self.iterated_result(
             flow, history, state.mismatch.largest_pu, head, {"faults": self._fault_table(flow)}, list(self.doubts(flow))

@@ -1,11 +1,13 @@
 """Time series and outages: their checks, their failures and their parts."""
 
 import json
+import signal
 
 import pytest
 
 from solver import CalculationFailed, InvalidInput, Network, Study
 from tests.solver.support import codes, column, feeder, refusal, row, run, varied_grid
+from tests.workloads import ring
 
 
 def series(*profiles, **options):
@@ -160,3 +162,23 @@ def test_trouble_at_a_later_step_is_warned_of():
     assert codes(run(feeder(), "time_series", **series({"values": [3, 3000]}, calculation="dc_flow"))) == {
         "suspicious_unit"
     }
+
+
+def test_a_signal_stops_a_batch_with_its_own_exception_wherever_it_lands():
+    class Stopped(BaseException):
+        pass
+
+    def stop(*_):
+        raise Stopped
+
+    study = Study(Network.from_document(ring(1000)), "time_series", series({"scale": [0.5, 1] * 5000}))
+    study.run_part(0)
+    earlier = signal.signal(signal.SIGALRM, stop)
+    try:
+        for attempt in range(60):
+            with pytest.raises(Stopped):
+                signal.setitimer(signal.ITIMER_REAL, 0.002 + attempt * 1e-4, 0.5)
+                study.run()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, earlier)

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, in_phases
 from solver.elements.injections import SCHEDULED, power_mva, power_mva_abc, source_voltage_abc
-from solver.grid.balanced import PV, SetPoints
+from solver.grid.balanced import PV, BalancedGrid, SetPoints
 from solver.grid.conductors import phase_blocks, supplied_phases
 from solver.grid.phases import PhaseGrid, consumers, shunt_sequences
 from solver.linalg.jit import kernel
@@ -15,10 +15,9 @@ from solver.linalg.pattern import add_at, summed
 from solver.methods.iteration import History, iterate
 from solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
 from solver.methods.phase_methods import CurrentInjection, PhaseNewton
-from solver.methods.start import flat_start
 from solver.model.network import Network
 from solver.model.options import LOAD_FLOW
-from solver.model.table import Array
+from solver.model.table import Array, otherwise
 from solver.model.values import with_defaults
 from solver.studies.base import Options
 from solver.studies.flows.balanced import BalancedSolver
@@ -84,30 +83,36 @@ def leg_powers(network: Network) -> Array:
     return powers[0] if len(powers) == 1 else np.concatenate([np.empty((0, 3), complex), *powers])
 
 
-def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, options: Options) -> PhaseEquations:
-    balanced, legs, sources, generators = (
-        grid.balanced,
-        consumers(network),
-        grid.machines["sources"],
-        grid.machines["generators"],
-    )
-    fixed_v = np.outer(np.nan_to_num(held.vm_pu * np.exp(1j * held.va_rad))[grid.fixed_nodes], TO_PHASES[:, 1])
-    uneven = (network["sources"].given("vm_kv_abc", "va_deg_abc") & balanced.in_service["sources"]).nonzero()[0]
-    e = _source_sequences(network)[uneven]
-    fixed_v[np.searchsorted(grid.fixed_nodes, sources.node[uneven])] = e @ TO_PHASES.T
+def _voltage_control(network: Network, grid: PhaseGrid, held: SetPoints) -> VoltageControl:
+    balanced, generators = grid.balanced, grid.machines["generators"]
     pv = (balanced.unknowns == PV).nonzero()[0]
+    if not len(pv):
+        return VoltageControl(pv, np.empty(0), np.empty(0), np.empty((0, 3, 3)))
     conductance = summed(generators.node, generators.y.real * balanced.holding[:, None], balanced.topology.size)[pv]
+    return VoltageControl(pv, held.vm_pu[pv], _scheduled_by_holders(network, grid)[pv], in_phases(conductance + 0j))
+
+
+def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, options: Options) -> PhaseEquations:
+    legs, sources, fixed = consumers(network), grid.machines["sources"], grid.fixed_nodes
+    fixed_v = otherwise(held.vm_pu[fixed] * np.exp(1j * held.va_rad[fixed]), 0)[:, None] * TO_PHASES[:, 1]
+    uneven = (network["sources"].given("vm_kv_abc", "va_deg_abc") & grid.balanced.in_service["sources"]).nonzero()[0]
+    source_currents = np.empty((0, 3), dtype=complex)
+    if len(uneven):
+        e = _source_sequences(network)[uneven]
+        fixed_v[np.searchsorted(fixed, sources.node[uneven])] = e @ TO_PHASES.T
+        source_currents = (sources.y[uneven] * e) @ TO_PHASES.T
+    floor_pu = np.where(legs.back_fed, 1.0, float(options["const_z_below_pu"]))
+    control, tolerance_pu = _voltage_control(network, grid, held), float(options["tolerance_pu"])
     return PhaseEquations(
-        grid,
-        legs,
-        leg_powers(network),
-        np.where(legs.back_fed, 1.0, float(options["const_z_below_pu"])),
-        sources.node[uneven],
-        (sources.y[uneven] * e) @ TO_PHASES.T,
-        fixed_v,
-        VoltageControl(pv, held.vm_pu[pv], _scheduled_by_holders(network, grid)[pv], in_phases(conductance + 0j)),
-        float(options["tolerance_pu"]),
+        grid, legs, leg_powers(network), floor_pu, sources.node[uneven], source_currents, fixed_v, control, tolerance_pu
     )
+
+
+def _even_start(grid: BalancedGrid, held: SetPoints) -> Array:
+    """Each node at its slack's voltage, turned by the vector groups."""
+    slacks, v = grid.slack_nodes, np.zeros(grid.topology.size, dtype=complex)
+    v[slacks] = held.vm_pu[slacks] * np.exp(1j * held.va_rad[slacks])
+    return (v[grid.origin] * grid.turning)[:, None] * TO_PHASES[:, 1]
 
 
 def solve_phases(
@@ -122,7 +127,7 @@ def solve_phases(
     balanced, has_pv = equations.grid.balanced, len(equations.control.node) > 0
     # An open conductor leaves voltages that only the loads decide, and those are not in the factored matrix.
     if not has_pv and "open_phases" not in network["lines"].columns:
-        state = PhaseState(equations, np.outer(flat_start(balanced, held), TO_PHASES[:, 1]) if near is None else near)
+        state = PhaseState(equations, _even_start(balanced, held) if near is None else near)
         iterate(CurrentInjection(state), limit, history)
         if history.converged or history.iterations >= limit:
             return state, "current_injection"
