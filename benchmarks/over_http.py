@@ -96,20 +96,17 @@ def _batch(service: Service, steps: int) -> dict[str, Any]:
 
 
 def _small_jobs_during_a_batch(service: Service) -> Finding:
-    study = Study(Network.from_document(feeder(BUSES)), "time_series", series_options(35_040))
-    chunk_s, idle_s = in_turns(timed(lambda: study.run_part(0)), timed(lambda: _post(service, SIX_BUSES)), rounds=5)
-    batch, samples, pauses = service.submit(_batch(service, 35_040)), [], np.random.default_rng(0)
-    while service.job(batch)["status"] in ("queued", "running") and len(samples) < 200:
-        time.sleep(pauses.uniform(0, chunk_s))
+    """The chunk's length comes from this very batch, as the machine's speed drifts."""
+    parts = Study(Network.from_document(feeder(BUSES)), "time_series", series_options(70_080)).parts
+    (idle_s,) = in_turns(timed(lambda: _post(service, SIX_BUSES)))
+    batch, samples, pauses = service.submit(_batch(service, 70_080)), [], np.random.default_rng(0)
+    started = time.perf_counter()
+    while service.job(batch)["status"] in ("queued", "running"):
+        time.sleep(pauses.uniform(0, 0.15))
         samples.append(timed(lambda: _post(service, SIX_BUSES))())
-    service.job(batch, wait_s=60)
-    return within(
-        "Six-bus job during a batch, 95th percentile",
-        np.percentile(samples, 95),
-        "one chunk and the job",
-        chunk_s + idle_s,
-        1.25,
-    )
+    chunk_and_job_s = (time.perf_counter() - started - len(samples) * idle_s) / parts + idle_s
+    measure = "Six-bus job during a batch, 95th percentile"
+    return within(measure, np.percentile(samples, 95), "the mean chunk and the job", chunk_and_job_s, 1.25)
 
 
 def run() -> Iterator[Finding]:

@@ -26,7 +26,7 @@ _RUNS: list[tuple[str, dict[str, Any]]] = [
 
 
 def warm_up() -> None:
-    """Takes about half a minute the first time on a machine, and under a second from then on."""
+    """Takes half a minute or more the first time on a machine, and under a second from then on."""
     network = Network.from_document(_NETWORK)
     for calculation, options in _RUNS:
         calculate(network, calculation, options)
