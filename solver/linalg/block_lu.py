@@ -122,24 +122,28 @@ def inverse_diagonal(pattern: Pattern, lu: Array) -> Array:
     Z_ii = (1 − Σ U_ik Z_ki) / U_ii.
     """
     starts, columns, diagonal = pattern
-    z = np.zeros_like(lu)
-    unvisited = diagonal.astype(np.int64) - 1  # the last slot of each row of L that has not been used yet
-    upper_slot = np.full(len(diagonal), -1)
+    z = np.zeros((len(lu), 2), lu.dtype)  # at the slot of U_ij: Z_ij and Z_ji
+    factors = np.empty((len(diagonal), 2), lu.dtype)  # for each later neighbour k of i: U_ik / U_ii and L_ki
+    unused = diagonal.copy()  # where the part of each row of L that has been used begins
+    one = np.uint64(1)  # unsigned, so that numba need not allow for negative indices
     for i in range(len(diagonal) - 1, -1, -1):
-        later = range(diagonal[i] + 1, starts[i + 1])
-        for ik in later:
-            upper_slot[columns[ik]] = ik
-        for ik in later:
-            k = columns[ik]
-            for kj in range(unvisited[k] + 1, starts[k + 1]):
-                ij = upper_slot[columns[kj]]
-                if ij >= 0:
-                    z[ij] -= lu[ik] * z[kj] * lu[diagonal[i]]
-                    z[unvisited[k]] -= z[kj] * lu[unvisited[columns[kj]]]
-        z[diagonal[i]] = lu[diagonal[i]]
-        for ik in later:
-            k = columns[ik]
-            z[diagonal[i]] -= lu[ik] * z[unvisited[k]] * lu[diagonal[i]]
-            upper_slot[k] = -1
-            unvisited[k] -= 1
-    return z[diagonal]
+        ii, end = np.uint64(diagonal[i]), np.uint64(starts[i + 1])
+        for ik in range(ii + one, end):
+            unused[columns[ik]] -= 1
+            factors[ik - ii, 0], factors[ik - ii, 1] = lu[ik] * lu[ii], lu[unused[columns[ik]]]
+        z[ii, 0] = lu[ii]
+        for ik in range(ii + one, end):
+            kj, u_k, l_k = np.uint64(diagonal[columns[ik]]), factors[ik - ii, 0], factors[ik - ii, 1]
+            z_ik, z_ki = z[ik, 0] - u_k * z[kj, 0], z[ik, 1] - z[kj, 0] * l_k
+            for ij in range(ik + one, end):
+                kj += one
+                while columns[kj] != columns[ij]:  # the fill has put every such j into row k
+                    kj += one
+                z_kj, z_jk = z[kj, 0], z[kj, 1]
+                z[ij, 0] -= u_k * z_kj
+                z[ij, 1] -= z_jk * l_k
+                z_ik -= factors[ij - ii, 0] * z_jk
+                z_ki -= z_kj * factors[ij - ii, 1]
+            z[ik, 0], z[ik, 1] = z_ik, z_ki
+            z[ii, 0] -= u_k * z_ki
+    return z[diagonal, 0]

@@ -14,7 +14,7 @@ from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_f
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network
 from solver.model.options import SHORT_CIRCUIT
-from solver.model.result import Result, as_columns, concatenated
+from solver.model.result import Result, ResultTable, as_columns, concatenated, plain
 from solver.model.table import Array
 from solver.studies.base import VALUES_PER_ROW, Options, chosen_rows, ids_at, in_network, unknown_ids
 from solver.studies.batch import Batch, Part
@@ -23,6 +23,7 @@ from solver.studies.faults.details import DETAIL_TABLES, FaultedFlow
 from solver.studies.faults.equations import Thevenin, fault_state, peak_factor, thermal_factor
 from solver.studies.faults.iec60909 import C_LOW_VOLTAGE, Iec60909
 from solver.studies.faults.superposition import Superposition
+from solver.studies.flows.state import extremes
 
 _METHODS = {"iec60909": Iec60909, "classical": Classical, "superposition": Superposition}
 _OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c"), "classical": ("c",)}
@@ -48,6 +49,8 @@ class ShortCircuit(Batch):
         self._circuit = _METHODS[options["method"]](network, options, in_use)
         self._faulted = np.zeros(len(network["buses"]), dtype=bool)
         self._faulted[self._buses] = in_use[nodes]
+        self._faulted_nodes = np.zeros(grid.topology.size, dtype=bool)
+        self._faulted_nodes[nodes] = in_use[nodes]
         refuse(in_network([*self._circuit.data_faults(), *self._bus_faults(), *self._earth_faults()]))
         if options["method"] == "superposition":
             set_points(network, grid)
@@ -66,19 +69,15 @@ class ShortCircuit(Batch):
         return self.ignored_options(SHORT_CIRCUIT, *others)
 
     def _bus_faults(self) -> Iterator[Notice]:
-        buses, bus_node = self.network["buses"], self._grid.topology.bus_node
+        buses = self.network["buses"]
         words = "vn_kv is required for a fault current in kA."
         yield from buses.faults(self._faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
         if not self.options["r_fault_ohm"] and not self.options["x_fault_ohm"]:
             z = self._circuit.impedances(Sequence.POSITIVE)["sources"]
             ideal = negligible(z, self.network.base_mva) & self._circuit.takes_part("sources")
-            at_fault = np.isin(self._grid.node["sources"], bus_node[self._faulted])
+            at_fault = self._faulted_nodes[self._grid.node["sources"]]
             words = "it has no impedance, so a fault at its bus has no finite current; leave that bus out of buses."
             yield from self.network["sources"].faults(ideal & at_fault, "x_ohm", "impedance_required", words)
-
-    @property
-    def _faulted_nodes(self) -> Array:
-        return np.isin(np.arange(self._grid.topology.size), self._grid.topology.bus_node[self._faulted])
 
     def _earth_faults(self) -> Iterator[Notice]:
         if self.options["fault"] in EARTH_FAULTS:
@@ -133,8 +132,7 @@ class ShortCircuit(Batch):
             ]
         return figures
 
-    def run_part(self, part: int) -> Part:
-        buses = self._buses[self.units_of(part)] if self.options["details"] else self._buses
+    def _table(self, buses: Array) -> ResultTable:
         energized, count = self._faulted[buses], len(buses)
         table: dict[str, Any] = {"bus": ids_at(self.network["buses"], buses), "energized": energized}
         details: list[dict[str, Any]] = (
@@ -148,13 +146,20 @@ class ShortCircuit(Batch):
             for key, values in figures.items():
                 blank = np.nan if key == "c" or key.endswith("_ohm") else 0.0
                 table.setdefault(key, np.full((count, *values.shape[1:]), blank))[rows] = values
-        return as_columns(table | {name: [tables[name] for tables in details] for name in DETAIL_TABLES if details})
+        return table | {name: [tables[name] for tables in details] for name in DETAIL_TABLES if details}
+
+    def _result_of(self, faults: ResultTable) -> Result:
+        currents = np.asarray(faults["ikss_ka"], dtype=float)[np.asarray(faults["energized"], dtype=bool)]
+        summary = {key: self.options[key] for key in ("fault", "method")}
+        summary["ikss_min_ka"], summary["ikss_max_ka"] = map(plain, extremes(currents))
+        return self.result(summary, {"faults": faults})
+
+    def run(self) -> Result:
+        """The columns stay arrays: turning them into a part's lists takes as long as finding them."""
+        return self._result_of(self._table(self._buses))
+
+    def run_part(self, part: int) -> Part:
+        return as_columns(self._table(self._buses[self.units_of(part)] if self.options["details"] else self._buses))
 
     def merge(self, parts: list[Part]) -> Result:
-        faults = concatenated(parts)
-        currents = [
-            ka for ka, live in zip(faults["ikss_ka"], faults["energized"], strict=True) if live and ka is not None
-        ]
-        summary = {key: self.options[key] for key in ("fault", "method")}
-        summary |= {"ikss_min_ka": min(currents, default=None), "ikss_max_ka": max(currents, default=None)}
-        return self.result(summary, {"faults": faults})
+        return self._result_of(concatenated(parts))

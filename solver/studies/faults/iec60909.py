@@ -56,9 +56,9 @@ class Iec60909(Classical):
 
     def variants(self, buses: Array) -> Iterator[tuple[Classical, Array]]:
         nodes = self.grid.topology.bus_node[buses]
-        inner_nodes = np.intersect1d(nodes, self.grid.node["generators"][self._units])
-        yield self, ~np.isin(nodes, inner_nodes)
-        for node in inner_nodes.tolist():
+        inner = np.isin(nodes, self.grid.node["generators"][self._units])
+        yield self, ~inner
+        for node in np.unique(nodes[inner]).tolist():
             yield Iec60909(self.network, self.options, self.in_use, node), nodes == node
 
     def required_fields(self) -> dict[str, list[tuple[str, Array]]]:
