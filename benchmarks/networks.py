@@ -70,8 +70,8 @@ def column(document: Document, table: str, key: str) -> np.ndarray:
     return np.array([row[key] for row in document[table]])
 
 
-def pgm_feeder(document: Document) -> PowerGridModel:
-    """The `feeder` in power-grid-model, whose loads then have the ids 2n + 1 and up."""
+def pgm_feeder_input(document: Document) -> dict[str, np.ndarray]:
+    """The `feeder` for power-grid-model, whose loads then have the ids 2n + 1 and up."""
     size, farad_per_us = len(document["buses"]), 1e-6 / (2 * np.pi * 50)
     names = {"from_node": "from_bus", "to_node": "to_bus", "r1": "r_ohm", "x1": "x_ohm", "r0": "r0_ohm", "x0": "x0_ohm"}
     lines = {theirs: column(document, "lines", ours) for theirs, ours in names.items()}
@@ -79,13 +79,15 @@ def pgm_feeder(document: Document) -> PowerGridModel:
     lines |= {"from_status": 1, "to_status": 1, "tan1": 0, "tan0": 0, "i_n": 500}
     loads = {f"{key[0]}_specified": 1e6 * column(document, "loads", key) for key in ("p_mw_abc", "q_mvar_abc")}
     others = np.arange(1, size)
-    return PowerGridModel(
-        {
-            "node": pgm_array("input", "node", size, id=np.arange(size), u_rated=20e3),
-            "line": pgm_array("input", "line", size - 1, id=size + others, **lines),
-            "asym_load": pgm_array(
-                "input", "asym_load", size - 1, id=2 * size + others, node=others, status=1, type=0, **loads
-            ),
-            "source": pgm_array("input", "source", 1, id=3 * size, node=0, status=1, u_ref=1.03, sk=1e9),
-        }
-    )
+    return {
+        "node": pgm_array("input", "node", size, id=np.arange(size), u_rated=20e3),
+        "line": pgm_array("input", "line", size - 1, id=size + others, **lines),
+        "asym_load": pgm_array(
+            "input", "asym_load", size - 1, id=2 * size + others, node=others, status=1, type=0, **loads
+        ),
+        "source": pgm_array("input", "source", 1, id=3 * size, node=0, status=1, u_ref=1.03, sk=1e9),
+    }
+
+
+def pgm_feeder(document: Document) -> PowerGridModel:
+    return PowerGridModel(pgm_feeder_input(document))

@@ -3,12 +3,13 @@
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import psutil
 
 from benchmarks.measuring import Finding, in_turns, ms, timed
-from benchmarks.networks import feeder, matpower_file
+from benchmarks.networks import Document, feeder, matpower_document, matpower_file
 from solver import Network, calculate
 from tests.harness import Service
 
@@ -34,10 +35,10 @@ def _job(case: str) -> tuple[float, float, float]:
         return seconds, _peak_bytes(worker), _peak_bytes(worker) - idle
 
 
-def _unbalanced_bytes(size: int) -> int:
-    network = Network.from_document(feeder(size))
+def _allocated_bytes(document: Document, calculation: str) -> int:
+    network = Network.from_document(document)
     tracemalloc.start()
-    calculate(network, "unbalanced_load_flow")
+    calculate(network, calculation)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
@@ -45,6 +46,27 @@ def _unbalanced_bytes(size: int) -> int:
 
 def _per_bus(measure: str, large: str, small: str, ratio: float) -> Finding:
     return Finding(measure, large, small, f"{ratio:.2f}× per bus", f"≤ {NEAR_LINEAR}×", ratio <= NEAR_LINEAR)
+
+
+def _memory(measure: str, calculation: str, small: Document, large: Document) -> Finding:
+    # The first run loads the kernels.
+    _, small_bytes, large_bytes = (_allocated_bytes(document, calculation) for document in (small, small, large))
+    few, many = len(small["buses"]), len(large["buses"])
+    sizes = f"{large_bytes / 1e6:.1f} MB", f"{few:,} buses {small_bytes / 1e6:.1f} MB"
+    return _per_bus(f"{measure}, memory for {many:,} buses", *sizes, large_bytes / small_bytes * few / many)
+
+
+def _with_fault_data(case: str) -> Document:
+    document, made_up = matpower_document(case), {"sn_mva": 200, "xdss_pu": 0.2, "cos_phi": 0.85}
+    return document | {"generators": [made_up | row for row in document["generators"]]}
+
+
+def _faults() -> Iterator[Finding]:
+    documents = _with_fault_data("case_ACTIVSg10k"), _with_fault_data("case_ACTIVSg70k")
+    runs = (partial(calculate, Network.from_document(document), "short_circuit") for document in documents)
+    small_s, large_s = in_turns(*map(timed, runs), rounds=7)
+    yield _per_bus("Faults at all of 70,000 buses", ms(large_s), f"10,000 buses {ms(small_s)}", large_s / small_s / 7)
+    yield _memory("Faults", "short_circuit", *documents)
 
 
 def run() -> Iterator[Finding]:
@@ -56,10 +78,5 @@ def run() -> Iterator[Finding]:
     sizes = f"{large_bytes / 1e6:.0f} MB", f"9,241 buses {small_bytes / 1e6:.0f} MB"
     yield _per_bus("82,000 buses, worker's memory above idle", *sizes, large_bytes / small_bytes / growth)
     yield Finding("82,000 buses, worker's peak memory", f"{peak / 1e6:.0f} MB", "", "", "< 1,500 MB", peak < 1.5e9)
-    _, small, large = (_unbalanced_bytes(size) for size in (100, 1_000, 10_000))  # the first loads the kernels
-    yield _per_bus(
-        "Unbalanced flow, memory for 10,000 buses",
-        f"{large / 1e6:.1f} MB",
-        f"1,000 buses {small / 1e6:.1f} MB",
-        large / small / 10,
-    )
+    yield from _faults()
+    yield _memory("Unbalanced flow", "unbalanced_load_flow", feeder(1_000), feeder(10_000))
