@@ -173,6 +173,19 @@ def _measure(residual: Array, tolerance: float, rounding: Array) -> tuple[float,
     return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
 
 
+@kernel
+def _left_over(nodes: Array, before: Array, after: Array, fixed: Array, projectors: Array, residual: Array) -> None:
+    """Fills `residual` with the change in the consumers' currents, but for the directions that are fixed."""
+    residual[:] = 0
+    for row in range(len(nodes)):
+        for phase in range(3):
+            residual[nodes[row], phase] += before[row, phase] - after[row, phase]
+    for index, i in enumerate(fixed):
+        r0, r1, r2 = residual[i, 0], residual[i, 1], residual[i, 2]
+        for a in range(3):
+            residual[i, a] -= projectors[index, a, 0] * r0 + projectors[index, a, 1] * r1 + projectors[index, a, 2] * r2
+
+
 class PhaseState:
     """`surplus` is R, the current that holding a voltage takes; `residual` is what must become 0.
 
@@ -184,8 +197,22 @@ class PhaseState:
         self.move_to(v)
 
     def move_to(self, v: Array) -> None:
-        e, grid = self.equations, self.equations.grid
+        e = self.equations
         self.v, self.consumer_currents = v, consumer_currents(e.consumers, e.power_mva, e.floor_pu, v)
+        self.evaluate()
+
+    def move_to_linear_solution(self, v: Array) -> None:
+        """`v` solves the network for the present consumers' currents, so their change is all that is left of R.
+
+        That spares Y·V, but is blind to the solve's rounding and leaves `surplus` behind: `evaluate` confirms it.
+        """
+        e, grid, before = self.equations, self.equations.grid, self.consumer_currents
+        self.v, self.consumer_currents = v, consumer_currents(e.consumers, e.power_mva, e.floor_pu, v)
+        _left_over(e.consumers.node, before, self.consumer_currents, grid.fixed_nodes, grid.projectors, self.residual)
+        self.mismatch = Mismatch(*_measure(self.residual, e.tolerance_pu, grid.rounding_pu))
+
+    def evaluate(self) -> None:
+        e, grid, v = self.equations, self.equations.grid, self.v
         self.surplus = _kirchhoff(grid.balanced.topology.pattern, grid.y, v, e.consumers.node, self.consumer_currents)
         if len(e.source_nodes):
             np.subtract.at(self.surplus, e.source_nodes, e.source_currents)

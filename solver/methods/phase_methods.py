@@ -15,13 +15,20 @@ class CurrentInjection:
     """V ← V − Y⁻¹·R(V), with the factors of the network without its loads."""
 
     def __init__(self, state: PhaseState) -> None:
-        self.state, self._steps = state, 0
+        self.state, self._steps, self._refining = state, 0, False
 
     def step(self, most: int) -> int:
-        state = self.state
-        origin, norm = state.v, state.mismatch.norm
-        state.move_to(origin - state.equations.grid.factor.solve(state.residual))
+        state, norm = self.state, self.state.mismatch.norm
+        v = state.v - state.equations.grid.factor.solve(state.residual)
         self._steps += 1
+        if self._refining:
+            state.move_to(v)
+        else:
+            state.move_to_linear_solution(v)
+            if state.mismatch.within_tolerance:
+                state.evaluate()
+                self._refining = True  # if there is another step, rounding is what remains, and only Y·V shows that
+                return 1
         # The start need not fit the network, so the first iteration's gain says nothing.
         return state.mismatch.norm < _STALLED * norm or state.mismatch.within_tolerance or self._steps == 1
 

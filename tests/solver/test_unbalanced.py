@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from solver import CalculationFailed
+from solver.grid import phases
+from solver.linalg.factor import factorize
 from tests.grids import buses, line, transformer
-from tests.solver.support import codes, feeder, refusal, row, run
+from tests.solver.support import codes, column, feeder, refusal, row, run
 
 UNBALANCED = "unbalanced_load_flow"
 
@@ -73,6 +75,17 @@ def test_newton_takes_over_under_heavy_load():
     assert result["trace"][-1]["max_mismatch_pu"] < 1e-8
     with pytest.raises(CalculationFailed, match="did not converge"):
         run(feeder(loads=[{"id": "D", "bus": "C", "p_mw": 31}]), UNBALANCED)
+
+
+def test_inexact_factors_cost_iterations_but_no_accuracy(monkeypatch):
+    """Between its first and last iteration, current injection trusts the factors."""
+    document = feeder(loads=[one_phase(3)])
+    exact = run(document, UNBALANCED)
+    monkeypatch.setattr(phases, "factorize", lambda pattern, build: factorize(pattern, lambda: build() * 1.001))
+    inexact = run(document, UNBALANCED)
+    assert inexact["summary"]["method"] == "current_injection"
+    assert inexact["summary"]["iterations"] > exact["summary"]["iterations"]
+    assert column(inexact["buses"], "vm_pu_abc") == pytest.approx(column(exact["buses"], "vm_pu_abc"), abs=1e-8)
 
 
 def test_unbalance_above_the_limit_is_a_violation():
