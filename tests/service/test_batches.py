@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.harness import eventually
+from tests.harness import Service, eventually
 from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed
 
 
@@ -18,6 +18,13 @@ def form(**parts):
 def test_a_batch_spread_over_workers_equals_the_batch_in_one_piece(service, batch):
     assert study_of(batch).parts > 1
     assert untimed(service.solve(batch)) == expected(batch)
+
+
+def test_four_workers_give_the_figures_of_one_process(tmp_path):
+    batch = time_series(8_000)
+    assert study_of(batch).parts > 4
+    with Service(tmp_path, workers=4) as service:
+        assert untimed(service.solve(batch)) == expected(batch)
 
 
 def test_small_jobs_overtake_a_batch_that_shows_progress_and_can_be_cancelled(service):
