@@ -81,7 +81,7 @@ def _outages(service: Service) -> Finding:
         analysis.compute_flows()
         lowest[:] = abs(analysis.get_voltages()[:, :1354]).min(axis=1)
 
-    ours_s, theirs_s = in_turns(timed(lambda: _post(service, request)), timed(peer), rounds=3)
+    ours_s, theirs_s = in_turns(timed(lambda: _post(service, request)), timed(peer), rounds=9)
     outages = service.solve(request)["outages"]
     theirs = np.sort([vm for vm in lowest if vm > 0])  # it leaves out the outages that split the network
     ours = np.sort([row["vm_min_pu"] for row in outages if row["converged"] and not row["deenergized_buses"]])

@@ -13,10 +13,14 @@ from solver.errors import Notice
 # Field name to an array or a list. In an array, NaN stands for "does not apply".
 ResultTable = dict[str, Any]
 
+_PLAIN_ALREADY = (str, int, list)
+
 
 def plain(value: Any) -> Any:
     """A number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
-    if value is None or isinstance(value, str | int | list):
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, _PLAIN_ALREADY):
         return value
     if isinstance(value, np.ndarray):
         if value.ndim == 0:
@@ -25,8 +29,6 @@ def plain(value: Any) -> Any:
             return value.tolist()
         finite = np.isfinite(value)
         return (value + 0.0 if finite.all() else np.where(finite, value + 0.0, np.array(None))).tolist()
-    if isinstance(value, float):
-        return float(value) + 0.0 if math.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
 
 

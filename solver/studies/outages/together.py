@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.elements.injections import power_mva
 from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import kernel
+from solver.linalg.jit import inlined, kernel
 from solver.methods.equations import BalancedState
 from solver.methods.newton import jacobian
 from solver.methods.outages import Removals, solve_outages
@@ -32,29 +32,35 @@ class Solved(NamedTuple):
     breaches: list[tuple[Array, Breach]]  # with the position of each row's outage
 
 
+@inlined
+def _squared(value: complex) -> float:
+    return value.real**2 + value.imag**2
+
+
 @kernel
 def _through_elements(
-    y: Array, nodes: Array, turns: Array, linked: Array, percent_per_pu: Array, by_power: bool, out: Array, v: Array
+    y: Array, nodes: Array, turns: Array, percent_per_pu: Array, by_power: bool, out: Array, v: Array
 ) -> tuple[Array, Array, Array]:
-    """By outage: the loss, each element's loading, and whether any has more than a right angle across it."""
-    loss, loading, twisted = np.zeros(len(v)), np.empty(out.shape), np.zeros(len(v), np.bool_)
-    for outage in range(len(v)):
-        u, total, any_twisted = v[outage], 0.0, False
-        for e in range(len(nodes)):
-            first, second, last = u[nodes[e, 0]], u[nodes[e, 1]], u[nodes[e, -1]]
-            worst = -1.0
-            for i in range(0 if out[outage, e] else nodes.shape[1]):
-                own = first if i == 0 else second if i == 1 else last
-                current = y[e, i, 0] * first + y[e, i, 1] * second + (y[e, i, 2] * last if nodes.shape[1] == 3 else 0j)
-                total += own.real * current.real + own.imag * current.imag
-                size = (current.real**2 + current.imag**2) * (own.real**2 + own.imag**2 if by_power else 1.0)
-                size *= percent_per_pu[e, i] ** 2
-                worst = size if size > worst else worst
-                if i and linked[e, 0] and linked[e, i]:
-                    any_twisted |= (first * turns[e, i] * (own * turns[e, 0]).conjugate()).real < 0
-            loading[outage, e] = 0 * percent_per_pu[e, 0] if out[outage, e] else np.sqrt(worst)  # NaN without a rating
-        loss[outage], twisted[outage] = total, any_twisted
-    return loss, loading, twisted
+    """By outage: the loss, each element's loading, and whether any has more than a right angle across it.
+
+    `v` runs over node and outage, and the loadings over element and outage, so that the inner loops are vectorized.
+    `turns` takes the first terminal's voltage to each terminal's at no load, and is 0 where they are not linked.
+    """
+    count = v.shape[1]
+    loss, loading, twisted = np.zeros(count), np.full(out.shape, -1.0), np.zeros(count, np.bool_)
+    for e in range(len(nodes)):
+        a, b, c = np.uint64(nodes[e, 0]), np.uint64(nodes[e, 1]), np.uint64(nodes[e, -1])
+        for i in range(nodes.shape[1]):
+            own, turn, scale = np.uint64(nodes[e, i]), turns[e, i], percent_per_pu[e, i] ** 2
+            y_a, y_b, y_c = y[e, i, 0], y[e, i, 1], y[e, i, 2] if nodes.shape[1] == 3 else 0j
+            for outage in range(count):
+                u, inside = v[own, outage], not out[e, outage]
+                current = y_a * v[a, outage] + y_b * v[b, outage] + y_c * v[c, outage]
+                loss[outage] += u.real * current.real + u.imag * current.imag if inside else 0.0
+                size = _squared(current) * (_squared(u) if by_power else 1.0) * inside * scale
+                loading[e, outage] = size if size > loading[e, outage] else loading[e, outage]
+                twisted[outage] |= inside & ((v[a, outage] * turn * u.conjugate()).real < 0)
+    return loss, np.sqrt(loading), twisted  # NaN without a rating
 
 
 def _breaches(
@@ -105,18 +111,20 @@ class OutagesTogether:
     def _elements(self, outages: list[RowsByTable], v: Array) -> tuple[Array, dict[str, Array], Array]:
         loadings: dict[str, Array] = {}
         loss_pu, twisted = np.zeros(len(v)), np.zeros(len(v), dtype=bool)
+        by_node = np.ascontiguousarray(v.T)
         for name, port in self._grid.ports.items():
-            out, nodes = np.zeros((len(v), len(port.y)), dtype=bool), self._grid.topology.nodes[name]
+            out, nodes = np.zeros((len(port.y), len(v)), dtype=bool), self._grid.topology.nodes[name]
             for at, outage in enumerate(outages):
                 for row in outage.get(name, ()):
-                    out[at, row] = True
+                    out[row, at] = True
             rating = self._base.ratings.percent_per_pu.get(name)
             percent_per_pu = np.full(nodes.shape, np.nan) if rating is None else rating
+            turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
             loss, loading, turned = _through_elements(
-                port.y, nodes, port.turns, port.linked, percent_per_pu, name == "branches", out, v
+                port.y, nodes, turns, percent_per_pu, name == "branches", out, by_node
             )
             loss_pu, twisted = loss_pu + loss * (name != "sources"), twisted | turned
-            loadings |= {} if rating is None else {name: loading}
+            loadings |= {} if rating is None else {name: np.ascontiguousarray(loading.T)}
         return loss_pu, loadings, twisted
 
     def _reactive_power_mvar(self, v: Array, unscheduled: Array) -> Array:
