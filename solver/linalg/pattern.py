@@ -165,6 +165,8 @@ def summed(index: Array, values: Array, size: int) -> Array:
 
 
 def add_at(total: Array, index: Array, values: Array) -> None:
+    # An array from a kernel has a copy of its dtype, which sends numpy down a path twenty times slower.
+    values = values.astype(total.dtype, casting="safe", copy=False).view(total.dtype)
     if total.ndim == 1:
         np.add.at(total, index.ravel(), values.ravel())
     else:  # numpy is only quick at this in one dimension

@@ -10,7 +10,7 @@ from solver.elements.common import base_ka, terminal_buses
 from solver.grid.balanced import ONE_BUS_TABLES
 from solver.linalg.pattern import add_at, summed
 from solver.model.format import ELEMENTS, SIDES
-from solver.model.network import Network
+from solver.model.network import Network, per_grid
 from solver.model.result import ResultTable
 from solver.model.table import Array
 from solver.studies.base import ids_at
@@ -26,6 +26,17 @@ _NOT_IN_DC = ("q_", "i_", "vm_")
 def _over_terminals(values: Array) -> Array:
     """Several times quicker than numpy's sum along so short an axis."""
     return reduce(np.add, values.swapaxes(0, 1))
+
+
+@per_grid
+def _bus_groups(network: Network, key: str) -> tuple[list[str], Array, Array]:
+    """The groups' ids, the buses that are in one, and each of those buses' group."""
+    rows = network["buses"].given(key).nonzero()[0]
+    labels = network["buses"][key][rows].tolist()
+    order = sorted(set(labels), reverse=True) if key == "vn_kv" else dict.fromkeys(labels)
+    position = {label: index for index, label in enumerate(order)}
+    ids = [f"{label:.12g}" if key == "vn_kv" else label for label in position]
+    return ids, rows, np.array([position[label] for label in labels])
 
 
 def violation_table(network: Network, found: Iterable[Breach]) -> ResultTable:
@@ -157,17 +168,12 @@ class FlowTables:
         return columns | {"loading_percent": flow.loading_percent.get(name, np.full(len(power_mva), np.nan))}
 
     def _group_totals(self, key: str) -> ResultTable:
-        buses = self.network["buses"]
-        rows = buses.given(key).nonzero()[0]
-        if not len(rows):
+        ids, rows, group = _bus_groups(self.network, key)
+        if not ids:
             return {"id": []}
-        labels = buses[key][rows].tolist()
-        order = sorted(set(labels), reverse=True) if key == "vn_kv" else dict.fromkeys(labels)
-        position = {label: index for index, label in enumerate(order)}
-        group = np.array([position[label] for label in labels])
-        table: ResultTable = {"id": [f"{label:.12g}" if key == "vn_kv" else label for label in position]}
+        table: ResultTable = {"id": ids}
         for what, by_bus in (self._by_bus | {"loss": self._loss_by_bus}).items():
             table |= self._power(
-                f"p_{what}_mw", f"q_{what}_mvar", summed(group, by_bus[rows], len(position)), by_phase=False
+                f"p_{what}_mw", f"q_{what}_mvar", summed(group, by_bus[rows], len(ids)), by_phase=False
             )
         return table
