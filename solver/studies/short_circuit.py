@@ -149,7 +149,8 @@ class ShortCircuit(Batch):
         return table | {name: [tables[name] for tables in details] for name in DETAIL_TABLES if details}
 
     def _result_of(self, faults: ResultTable) -> Result:
-        currents = np.asarray(faults["ikss_ka"], dtype=float)[np.asarray(faults["energized"], dtype=bool)]
+        currents = np.asarray(faults["ikss_ka"], dtype=float)
+        currents = currents[np.asarray(faults["energized"], dtype=bool) & np.isfinite(currents)]
         summary = {key: self.options[key] for key in ("fault", "method")}
         summary["ikss_min_ka"], summary["ikss_max_ka"] = map(plain, extremes(currents))
         return self.result(summary, {"faults": faults})
