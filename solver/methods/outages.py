@@ -45,8 +45,11 @@ def _solved(pattern: Pattern, given: tuple, lu: Array, changed: Array, v: Array,
         )
         if not done and taken == 1 and not after < norm:
             return False
-        for i in range(0 if done else len(v)):  # later, the factors have stopped paying, and all are renewed
-            changed[i] |= (abs(residual[i].real) + abs(residual[i].imag) > _MOVED * largest) | (not first)
+        if first:
+            for i in range(len(v)):
+                changed[i] |= abs(residual[i].real) + abs(residual[i].imag) > _MOVED * largest
+        else:  # the factors have stopped paying
+            changed[:] = True
         norm, limit, first = after, limit - taken, False
     for i in range(len(v)):
         v[i] = reached[i]
