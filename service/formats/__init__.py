@@ -3,6 +3,7 @@
 from service.formats.csv_writer import write_csv
 from service.formats.errors import TooLarge, UnreadableFile
 from service.formats.json_text import read_json
+from service.formats.limits import Limits
 from service.formats.networks import FORMATS, ImportedNetwork, read_network
 from service.formats.profiles import attach_profiles
 from service.formats.text import unpack
@@ -10,6 +11,7 @@ from service.formats.text import unpack
 __all__ = [
     "FORMATS",
     "ImportedNetwork",
+    "Limits",
     "TooLarge",
     "UnreadableFile",
     "attach_profiles",

@@ -1,5 +1,6 @@
 """How a reader refuses a file."""
 
+from service.settings import name_of
 from solver import InvalidInput, Notice
 
 
@@ -13,6 +14,13 @@ class TooLarge(InvalidInput):
     def __init__(self, max_bytes: int) -> None:
         super().__init__([Notice("", "too_large", f"The content, unpacked, is over the limit of {max_bytes} bytes.")])
         self.max_bytes = max_bytes
+
+
+class OverLimit(InvalidInput):
+    """The file has more of something than the setting allows."""
+
+    def __init__(self, excess: str, limit: int, setting: str) -> None:
+        super().__init__([Notice("", "limit_exceeded", f"{excess}: the limit is {limit}, set by {name_of(setting)}.")])
 
 
 def unreadable(code: str, detail: str) -> UnreadableFile:

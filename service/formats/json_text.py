@@ -8,8 +8,8 @@ import numpy as np
 import orjson
 
 from service.formats.errors import UnreadableFile, place, quote, unreadable
+from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.text import to_utf8
-from service.settings import USUAL_DEPTH
 
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:\s*+)?|[{}]')
@@ -21,10 +21,15 @@ class NotFinite(UnreadableFile):
 
 
 def read_json(
-    data: bytes, max_depth: int = USUAL_DEPTH, encoding: str | None = None, *, allow_nan: bool = False
+    data: bytes,
+    max_depth: int | None = None,
+    encoding: str | None = None,
+    *,
+    allow_nan: bool = False,
+    limits: Limits = USUAL_LIMITS,
 ) -> Any:
     """The value of a JSON file in any of the encodings that `decode` takes."""
-    data = to_utf8(data, encoding)
+    data, max_depth = to_utf8(data, encoding), limits.max_depth if max_depth is None else max_depth
     try:
         value = orjson.loads(data)
     except orjson.JSONDecodeError as error:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from service.formats.errors import invalid, quote
+from service.formats.errors import UnreadableFile, invalid, quote
+from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.sheet import DATE_OR_TIME, Line, Sheet, read_sheet
 from service.formats.text import decode
 from solver import NETWORK_FORMAT, Field, InvalidInput
@@ -21,7 +22,9 @@ _PHASES = {"a": 0, "b": 1, "c": 2, "ab": 0, "bc": 1, "ca": 2}
 _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 
 
-def attach_profiles(request: Any, files: Mapping[str, bytes], encoding: str | None = None) -> Any:
+def attach_profiles(
+    request: Any, files: Mapping[str, bytes], encoding: str | None = None, *, limits: Limits = USUAL_LIMITS
+) -> Any:
     """The request with a profile more for each file, named `table.field` or `table.field.scale`."""
     if not files:
         return request
@@ -33,6 +36,7 @@ def attach_profiles(request: Any, files: Mapping[str, bytes], encoding: str | No
     for name, data in files.items():
         try:
             sheet = read_sheet(decode(data, encoding))
+            limits.check_steps(len(sheet.rows))
             label_columns = [index for index in range(len(sheet.header.cells)) if _holds_labels(sheet, index)]
             profiles.append(_profile(name, sheet, label_columns))
             if label_columns and steps is None:
@@ -42,7 +46,7 @@ def attach_profiles(request: Any, files: Mapping[str, bytes], encoding: str | No
         except InvalidInput as refusal:
             prefix, pointer = f"The file {quote(name)}: ", "/options/profiles"
             faults = [replace(fault, pointer=pointer, detail=prefix + fault.detail) for fault in refusal.faults]
-            raise type(refusal)(faults) from None
+            raise (UnreadableFile if isinstance(refusal, UnreadableFile) else InvalidInput)(faults) from None
     return request | {"options": options | {"profiles": profiles} | ({} if steps is None else {"steps": steps})}
 
 

@@ -63,6 +63,21 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         return _decode_code_page(data, error.start)
 
 
+def decode_or_guess(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess: for files where little but names can be beyond ASCII."""
+    try:
+        return decode(data, encoding), False
+    except UnreadableFile as refusal:
+        if refusal.faults[0].code != "ambiguous_encoding":
+            raise
+        return data.decode("cp1252", "replace"), True
+
+
+def preview(start: bytes) -> str:
+    """The start of a file as text in which ASCII, at least, is right."""
+    return start.decode(_marked_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
+
+
 def to_utf8(data: bytes, encoding: str | None = None) -> bytes:
     """`decode`, as UTF-8 bytes. Plain ASCII is not copied."""
     if encoding is None and data.isascii() and not _marked_encoding(data):

@@ -1,6 +1,8 @@
 """What the tests of the readers share."""
 
 import importlib.util
+import io
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +32,14 @@ mpc.branch = [
 
 def package_file(package, path):
     return Path(importlib.util.find_spec(package).origin).parent / path
+
+
+def zipped(files, compression=zipfile.ZIP_DEFLATED):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", compression) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
 
 
 def refusal(call, *args, **kwargs):

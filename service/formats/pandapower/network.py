@@ -1,7 +1,6 @@
 """A pandapower network in our format, read as `runpp` reads it."""
 
 from functools import partial
-from typing import Any
 
 import orjson
 
@@ -10,6 +9,7 @@ from service.formats.pandapower import branches, injections, transformers
 from service.formats.pandapower.conversion import Conversion
 from service.formats.pandapower.tables import read_net
 from service.formats.records import Record, convert_each, warn_of_unread_fields
+from service.formats.upload import Upload
 
 # Switches open the ends of lines and transformers, and so come before them.
 _CONVERTERS = {
@@ -37,8 +37,8 @@ _IDLE_FIELDS = ("std_type", "type", "controllable", "slack_weight", "min_p_mw", 
 _UNMODELLED_OPTIONS = ("distributed_slack", "tdpf", "enforce_p_lims", "neglect_open_switch_branches")
 
 
-def convert_net(content: dict[str, Any]) -> Draft:
-    conversion = Conversion(read_net(content))
+def read(upload: Upload) -> Draft:
+    conversion = Conversion(read_net(upload.json))
     net, draft = conversion.net, conversion.draft
     positions = {record.id: record for record in net["bus_geodata"]}
     convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft)

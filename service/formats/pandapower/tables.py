@@ -7,6 +7,7 @@ from typing import Any
 from service.formats.errors import UnreadableFile, invalid, quote, unreadable
 from service.formats.json_text import read_json
 from service.formats.records import Record, plain_keys
+from service.formats.upload import Upload
 
 _CODE = "invalid_pandapower"
 _OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}
@@ -27,8 +28,8 @@ class Net:
         return self.tables.get(name, [])
 
 
-def is_pandapower(content: dict[str, Any]) -> bool:
-    keys = {key.strip().lower() for key in content}
+def recognizes(upload: Upload) -> bool:
+    keys = upload.json_keys
     return "buses" not in keys and ("_object" in keys or {"bus", "ext_grid"} <= keys)
 
 

@@ -1,6 +1,6 @@
 """power-grid-model's JSON input data, in its row and compact forms."""
 
-from service.formats.power_grid_model.dataset import is_power_grid_model
-from service.formats.power_grid_model.network import convert_dataset
+from service.formats.power_grid_model.dataset import recognizes
+from service.formats.power_grid_model.network import read
 
-__all__ = ["convert_dataset", "is_power_grid_model"]
+__all__ = ["read", "recognizes"]

@@ -4,12 +4,13 @@ from typing import Any
 
 from service.formats.errors import invalid, quote
 from service.formats.records import Record, plain_keys
+from service.formats.upload import Upload
 
 _CODE = "invalid_power_grid_model"
 
 
-def is_power_grid_model(content: dict[str, Any]) -> bool:
-    keys = {key.strip().lower() for key in content}
+def recognizes(upload: Upload) -> bool:
+    keys = upload.json_keys
     return "buses" not in keys and ("node" in keys or "data" in keys)
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from service.formats.draft import Draft, Row
 from service.formats.power_grid_model import branches, transformers
 from service.formats.power_grid_model.dataset import read_components
 from service.formats.records import Record, convert_each, warn_of_unread_fields
+from service.formats.upload import Upload
 
 _INJECTIONS = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 _VOLTAGE_DEPENDENCE: dict[str, Row] = {"0": {}, "1": {"const_z_percent": 100}, "2": {"const_i_percent": 100}}
@@ -23,8 +23,8 @@ _IGNORED = {
 }
 
 
-def convert_dataset(content: dict[str, Any]) -> Draft:
-    components = read_components(content)
+def read(upload: Upload) -> Draft:
+    components = read_components(upload.json)
     draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
     convert_each(components["node"], partial(_add_node, draft=draft), draft)
     draft.stop_at_faults()

@@ -1,0 +1,64 @@
+"""A network file as it was sent, and the views of it that the formats share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from service.formats.archive import Archive, is_zip
+from service.formats.errors import invalid
+from service.formats.json_text import NotFinite, read_json
+from service.formats.limits import USUAL_LIMITS, Limits
+from service.formats.text import preview
+
+_HEAD_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Upload:
+    """Each view is made once, however many formats look at it. `master` names the file to start from in an archive."""
+
+    data: bytes
+    encoding: str | None = None
+    master: str | None = None
+    limits: Limits = USUAL_LIMITS
+
+    @cached_property
+    def archive(self) -> Archive | None:
+        return Archive(self.data, self.limits) if is_zip(self.data) else None
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, good enough to tell a format by, whatever its encoding. An archive has none."""
+        return "" if is_zip(self.data) else preview(self.data[:_HEAD_BYTES])
+
+    @cached_property
+    def is_json(self) -> bool:
+        return self.head.lstrip().startswith("{")
+
+    @property
+    def json(self) -> dict[str, Any]:
+        """The JSON object. It may have NaN, which the tools that are written in Python save."""
+        return self._parsed[0]
+
+    @property
+    def json_keys(self) -> set[str]:
+        """The keys of the outermost object, in lower case; none if the file is not JSON."""
+        return {key.strip().lower() for key in self.json} if self.is_json else set()
+
+    @property
+    def strict_json(self) -> dict[str, Any]:
+        content, not_finite = self._parsed
+        if not_finite:
+            raise not_finite
+        return content
+
+    @cached_property
+    def _parsed(self) -> tuple[dict[str, Any], NotFinite | None]:
+        try:
+            content, not_finite = read_json(self.data, encoding=self.encoding, limits=self.limits), None
+        except NotFinite as refusal:
+            content = read_json(self.data, encoding=self.encoding, limits=self.limits, allow_nan=True)
+            not_finite = refusal
+        if not isinstance(content, dict):
+            raise invalid("wrong_type", "A network must be a JSON object.")
+        return content, not_finite
