@@ -10,6 +10,8 @@ from typing import Any
 
 MEGABYTE = 1_000_000
 USUAL_DEPTH = 64
+# A directory that a supervisor's processes share while it runs.
+RUNTIME_DIR_VARIABLE = "GRIDSOLVE_RUNTIME_DIR"
 # orjson writes no more than 255 levels, and a result may wrap a network in a few.
 _MOST_DEPTH = 200
 

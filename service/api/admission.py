@@ -7,8 +7,8 @@ import orjson
 
 from service.api.backend import backend
 from service.api.responses import limit_text
-from service.jobs.networks import digest_of
-from service.jobs.store import NetworkGone, Submission
+from service.jobs.store.jobs import NetworkGone, Submission
+from service.jobs.store.networks import digest_of
 from service.schemas import JobRequest, load_job_request, load_network
 from solver import CalculationFailed, InvalidInput, Network, Notice, Study
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from flask import current_app
 
 from service.jobs.cache import Cache
-from service.jobs.ledger import Ledger
-from service.jobs.networks import NetworkStore
-from service.jobs.store import JobStore
+from service.jobs.store.jobs import JobStore
+from service.jobs.store.ledger import Ledger
+from service.jobs.store.networks import NetworkStore
 from service.settings import MEGABYTE, Settings
 
 

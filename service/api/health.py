@@ -6,7 +6,7 @@ from service.api.backend import backend
 from service.api.responses import Problem, json_response
 from service.api.routing import Blueprint
 from service.api.telemetry import render_metrics
-from service.jobs.statistics import ready_workers
+from service.jobs.store.statistics import ready_workers
 from service.schemas.http import HealthSchema
 
 blueprint = Blueprint("operation", __name__, description="Health and metrics.")

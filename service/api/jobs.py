@@ -14,9 +14,9 @@ from service.api.bodies import read_job_document
 from service.api.responses import Problem, encode, json_response, no_content
 from service.api.results import result_response
 from service.api.routing import Blueprint
-from service.jobs.ledger import LimitReached
-from service.jobs.networks import digest_of
-from service.jobs.store import Idempotency, Job, KeyReused, NetworkGone
+from service.jobs.store.jobs import Idempotency, Job, KeyReused, NetworkGone
+from service.jobs.store.ledger import LimitReached
+from service.jobs.store.networks import digest_of
 from service.schemas.http import (
     ID_PATTERN,
     LONGEST_WAIT_S,

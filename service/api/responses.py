@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from service.api.backend import backend
 from service.formats import TooLarge, UnreadableFile
-from service.jobs.ledger import LimitReached, describe_outage
+from service.jobs.store.ledger import LimitReached, describe_outage
 from service.schemas.http import MOST_NOTICES
 from service.settings import name_of
 from solver import InvalidInput, Notice

@@ -10,9 +10,9 @@ from flask import Flask
 from gunicorn.app.base import BaseApplication
 
 from service.api.connections import HttpWorker, JsonLogger, limit_stalls
-from service.jobs.processes import RUNTIME_DIR_VARIABLE, die_with_parent
+from service.jobs.supervisor.processes import die_with_parent
 from service.logs import configure_logging
-from service.settings import Settings
+from service.settings import RUNTIME_DIR_VARIABLE, Settings
 
 # Threads for ordinary requests, which long polls cannot take.
 _SPARE_THREADS = 16
@@ -53,7 +53,7 @@ class _Server(BaseApplication):
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = os.environ[RUNTIME_DIR_VARIABLE]
         from service.api.app import create_app
         from service.api.backend import Backend
-        from service.jobs.kernels import load_kernels
+        from service.jobs.worker.kernels import load_kernels
 
         backend = Backend(self._settings, is_stopping=lambda: not self._worker.alive)
 

@@ -15,7 +15,7 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 
 from service.api.backend import backend
-from service.jobs.statistics import Statistics, read_statistics, ready_workers
+from service.jobs.store.statistics import Statistics, read_statistics, ready_workers
 
 log = logging.getLogger("service.api")
 

@@ -6,12 +6,12 @@ import sys
 import pytest
 
 from service.jobs.cache import Cache
-from service.jobs.embedded import embedded_server
-from service.jobs.ledger import Ledger, key
-from service.jobs.networks import NetworkStore
-from service.jobs.store import Idempotency, JobStore, NetworkGone, Submission
-from service.jobs.sweeper import Sweeper
-from service.jobs.tasks import Outcome, Tasks
+from service.jobs.store.jobs import Idempotency, JobStore, NetworkGone, Submission
+from service.jobs.store.ledger import Ledger, key
+from service.jobs.store.networks import NetworkStore
+from service.jobs.store.tasks import Outcome, Tasks
+from service.jobs.supervisor.embedded import embedded_server
+from service.jobs.supervisor.sweeper import Sweeper
 from service.settings import Settings
 
 
@@ -166,9 +166,9 @@ def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
 
 STUBBORN_WORKER = """
 import hashlib, sys, time
-from service.jobs.ledger import Ledger
-from service.jobs.tasks import Tasks
-from service.jobs.watchdog import Watchdog
+from service.jobs.store.ledger import Ledger
+from service.jobs.store.tasks import Tasks
+from service.jobs.worker.watchdog import Watchdog
 
 def in_compiled_code():
     print(flush=True)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from service.jobs.result_json import encode_result
+from service.jobs.worker.result_json import encode_result
 from solver import Notice, Result
 
 TEXT = st.text(',"[]\\\nać', max_size=4)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from service.jobs.ledger import FORMAT_VERSION, key
+from service.jobs.store.ledger import FORMAT_VERSION, key
 from tests.harness import Service
 from tests.workloads import expected, load_flow, untimed
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from redis import AuthenticationError, RedisError
 from rq import Worker, worker_registration
 
-from service.jobs.ledger import Ledger, describe_outage, new_id
-from service.jobs.processes import RUNTIME_DIR_VARIABLE, Child, python_module
-from service.jobs.statistics import ready_workers
-from service.jobs.sweeper import Sweeper
-from service.settings import Settings, StartupError, name_of
+from service.jobs.store.ledger import Ledger, describe_outage, new_id
+from service.jobs.store.statistics import ready_workers
+from service.jobs.supervisor.processes import Child, python_module
+from service.jobs.supervisor.sweeper import Sweeper
+from service.settings import RUNTIME_DIR_VARIABLE, Settings, StartupError, name_of
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ import gc
 import os
 from pathlib import Path
 
-from service.jobs.processes import RUNTIME_DIR_VARIABLE
-from service.jobs.result_json import encode_result
+from service.jobs.worker.result_json import encode_result
+from service.settings import RUNTIME_DIR_VARIABLE
 from solver import Result, warm_up
 
 

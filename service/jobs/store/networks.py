@@ -6,7 +6,7 @@ from typing import Any
 
 import orjson
 
-from service.jobs.ledger import Ledger, LimitReached, key, new_id
+from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
 from service.settings import MEGABYTE, Settings
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import orjson
 
 from service.jobs.cache import Cache
-from service.jobs.networks import NetworkStore
-from service.jobs.result_json import encode, encode_result
-from service.jobs.tasks import Outcome, Task, Tasks
+from service.jobs.store.networks import NetworkStore
+from service.jobs.store.tasks import Outcome, Task, Tasks
+from service.jobs.worker.result_json import encode, encode_result
 from service.settings import MEGABYTE
 from solver import CalculationFailed, InvalidInput, Network, Study
 

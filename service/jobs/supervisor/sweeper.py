@@ -5,7 +5,7 @@ import logging
 from redis import RedisError
 from rq import worker_registration
 
-from service.jobs.ledger import Ledger, describe_outage
+from service.jobs.store.ledger import Ledger, describe_outage
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ import orjson
 import zstandard
 from redis import RedisError
 
-from service.jobs.ledger import Ledger, LimitReached, key, new_id
+from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
 from service.settings import MEGABYTE, Settings
 
 # A number in a compressed result. Room for a result is reserved when its job is accepted.

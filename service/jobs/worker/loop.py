@@ -1,12 +1,10 @@
-"""The rq worker. The supervisor starts it as `python -m service.jobs.worker NAME`.
+"""The rq worker.
 
 It keeps rq's queue, loop and registry of workers. rq's bookkeeping of each job is replaced by the ledger's,
 which survives a kill at any point and costs two fsyncs instead of a dozen.
 """
 
 import logging
-import signal
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,13 +20,11 @@ from rq.utils import now
 from rq.worker_registration import WORKERS_BY_QUEUE_KEY
 
 from service.jobs.cache import Cache
-from service.jobs.kernels import load_kernels
-from service.jobs.ledger import Ledger, describe_outage
-from service.jobs.networks import NetworkStore
-from service.jobs.runner import Runner, compute
-from service.jobs.tasks import Task, Tasks
-from service.jobs.watchdog import Interrupted, Watchdog
-from service.logs import configure_logging
+from service.jobs.store.ledger import Ledger, describe_outage
+from service.jobs.store.networks import NetworkStore
+from service.jobs.store.tasks import Task, Tasks
+from service.jobs.worker.runner import Runner, compute
+from service.jobs.worker.watchdog import Interrupted, Watchdog
 from service.settings import MEGABYTE, Settings
 
 log = logging.getLogger("service.jobs.worker")
@@ -137,16 +133,3 @@ class Worker(SimpleWorker):
 
     def check_for_suspension(self, burst: bool) -> None:
         """Not supported: rq's check ends the worker when Redis is away."""
-
-
-def main(name: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    settings = Settings.load()
-    configure_logging(settings.log_level)
-    logging.getLogger("rq.worker").setLevel(logging.WARNING)
-    load_kernels()
-    Worker(name, settings).work()
-
-
-if __name__ == "__main__":
-    main(sys.argv[1])

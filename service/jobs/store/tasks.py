@@ -6,7 +6,7 @@ from typing import Literal
 
 import zstandard
 
-from service.jobs.ledger import Ledger, key
+from service.jobs.store.ledger import Ledger, key
 
 _WORTH_THREADS_BYTES = 4_000_000
 

@@ -10,9 +10,6 @@ from collections.abc import Mapping, Sequence
 
 log = logging.getLogger(__name__)
 
-# A directory that a supervisor's processes share while it runs.
-RUNTIME_DIR_VARIABLE = "GRIDSOLVE_RUNTIME_DIR"
-
 _LIBC = ctypes.CDLL(None)
 _PR_SET_PDEATHSIG = 1
 # A child that cannot start is tried again at this pace, not in a tight loop.

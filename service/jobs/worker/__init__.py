@@ -1,0 +1,1 @@
+"""What works: the rq worker, which claims a task, solves it and reports the outcome."""

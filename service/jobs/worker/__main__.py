@@ -1,0 +1,18 @@
+"""The supervisor starts a worker as `python -m service.jobs.worker NAME`."""
+
+import logging
+import signal
+import sys
+
+from service.jobs.worker.kernels import load_kernels
+from service.jobs.worker.loop import Worker
+from service.logs import configure_logging
+from service.settings import Settings
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    settings = Settings.load()
+    configure_logging(settings.log_level)
+    logging.getLogger("rq.worker").setLevel(logging.WARNING)
+    load_kernels()
+    Worker(sys.argv[1], settings).work()
