@@ -26,7 +26,7 @@ def list_examples() -> Response:
 
 @blueprint.get("/<name>")
 @blueprint.operation("get_example", 404)
-@blueprint.alt_response(200, schema="JobRequest")
+@blueprint.alt_response(200, schema={"type": "object"}, description="A `JobRequest`.")
 def get_example(name: str) -> Response:
     """Read an example, ready to be submitted"""
     if (path := example_files().get(name.removesuffix(".json"))) is None:

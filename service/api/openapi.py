@@ -34,15 +34,18 @@ class _Api(Api):
 
 @cache
 def openapi_yaml() -> str:
-    return yaml.dump(_document(), Dumper=yaml.SafeDumper, sort_keys=False, allow_unicode=True, width=120)
+    return yaml.dump(
+        _open_answers(closed_description()), Dumper=yaml.SafeDumper, sort_keys=False, allow_unicode=True, width=120
+    )
 
 
 @cache
 def openapi_json() -> bytes:
-    return orjson.dumps(_document())
+    return orjson.dumps(_open_answers(closed_description()))
 
 
-def _document() -> dict[str, Any]:
+def closed_description() -> dict[str, Any]:
+    """The description in which no object may have a field that is not declared: what this release returns."""
     options = {"title": "gridsolve", "version": version("gridsolve"), "info": {"description": _SUMMARY}}
     api = _Api(Flask(__name__), spec_kwargs={"openapi_version": "3.1.0", **options})
     api.ma_plugin.converter.add_attribute_function(field_to_json_schema)
@@ -61,6 +64,26 @@ def _document() -> dict[str, Any]:
     components["responses"] = {"Problem": components["responses"]["Problem"]}
     components["schemas"] = {name: schema for name, schema in sorted(components["schemas"].items()) if name != "Error"}
     return {name: document[name] for name in ("openapi", "info", "tags", "paths", "components")}
+
+
+def _open_answers(document: dict[str, Any]) -> dict[str, Any]:
+    """Answers gain fields, and a client that was generated earlier must still read them."""
+    operations = (operation for item in document["paths"].values() for operation in item.values())
+    pending: list[Any] = [operation["responses"] for operation in operations if "responses" in operation]
+    followed = set()
+    while pending:
+        match node := pending.pop():
+            case list():
+                pending += node
+            case dict():
+                if node.get("additionalProperties") is False:
+                    del node["additionalProperties"]
+                pending += node.values()
+            case str() if node.startswith("#/components/") and node not in followed:
+                followed.add(node)
+                *_, kind, name = node.split("/")
+                pending.append(document["components"][kind][name])
+    return document
 
 
 def _add_components(spec: APISpec) -> None:

@@ -1,4 +1,5 @@
 import importlib
+import json
 import re
 import subprocess
 import sys
@@ -7,8 +8,8 @@ from pathlib import Path
 import jsonschema
 import openapi_spec_validator
 import pytest
-import yaml
 
+from service.api.openapi import closed_description, openapi_json, openapi_yaml
 from service.bundled import example_files
 from tests.harness import ROOT, clean_environment
 from tests.workloads import expected, load_flow, ring
@@ -19,7 +20,13 @@ BIN = Path(sys.executable).parent
 
 @pytest.fixture(scope="module")
 def spec():
-    return yaml.safe_load(SPEC_FILE.read_text(encoding="utf-8"))
+    """Closed, so that a field that we return without declaring it fails."""
+    return closed_description()
+
+
+def conforms(document, schema, description):
+    reference = {"$ref": f"#/components/schemas/{schema}", "components": description["components"]}
+    return jsonschema.Draft202012Validator(reference).is_valid(document)
 
 
 def run_tool(name, *arguments, cwd):
@@ -35,8 +42,18 @@ def test_the_file_is_what_the_service_serves(service):
     assert is_current, "run `make openapi`"
 
 
-def test_it_is_valid_openapi(spec):
-    openapi_spec_validator.validate(spec)
+def test_it_is_valid_openapi():
+    openapi_spec_validator.validate(json.loads(openapi_json()))
+
+
+def test_answers_may_gain_fields_but_requests_may_not(service, spec):
+    job = service.run(load_flow())
+    for part in (job, job["result"], job["result"]["summary"], job["result"]["buses"][0]):
+        part["news"] = 1
+    published = json.loads(openapi_json())
+    assert conforms(job, "Job", published)
+    assert not conforms(job, "Job", spec)
+    assert not conforms(load_flow(options={"news": 1}), "JobRequest", published)
 
 
 def test_the_viewer_loads_only_from_the_service(service):
@@ -55,7 +72,8 @@ def test_each_example_is_served_and_solved_as_described(service, spec, name):
         jsonschema.validate(document, {"$ref": f"#/components/schemas/{schema}", "components": spec["components"]})
 
 
-def test_no_generated_request_breaks_the_service_or_the_description(service, tmp_path):
+def test_no_generated_request_breaks_the_service_or_the_description(service, spec, tmp_path):
+    (tmp_path / "closed.json").write_text(json.dumps(spec))
     job_id, network_id = service.run(load_flow())["id"], service.store(ring())
     # Real ids, or hardly a request would get past the 404. The deletes are left to made-up ones.
     (tmp_path / "schemathesis.toml").write_text(
@@ -68,13 +86,14 @@ def test_no_generated_request_breaks_the_service_or_the_description(service, tmp
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--seed", "1", "--max-examples", "25", "--phases", "fuzzing", "--generation-database", "none"]
     options += ["--checks", checks, "--suppress-health-check", "all"]
-    run_tool("schemathesis", "run", SPEC_FILE, "--url", service.url, *options, cwd=tmp_path)
+    run_tool("schemathesis", "run", "closed.json", "--url", service.url, *options, cwd=tmp_path)
 
 
 def test_a_generated_client_submits_a_job_and_reads_its_typed_result(service, tmp_path, monkeypatch):
     (tmp_path / "config.yaml").write_text("post_hooks: []")
+    (tmp_path / "openapi.yaml").write_text(openapi_yaml(), encoding="utf-8")
     options = ["--meta", "none", "--output-path", "generated", "--config", "config.yaml", "--fail-on-warning"]
-    run_tool("openapi-python-client", "generate", "--path", SPEC_FILE, *options, cwd=tmp_path)
+    run_tool("openapi-python-client", "generate", "--path", "openapi.yaml", *options, cwd=tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     models = importlib.import_module("generated.models")
     submit_job = importlib.import_module("generated.api.jobs.submit_job")
