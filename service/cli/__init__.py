@@ -1,7 +1,6 @@
 """The command `gridsolve`.
 
-Each command is a module with `register(commands)`. It imports what is heavy only when it runs, so that
-`--help` answers at once.
+A command imports what is heavy only when it runs, so that `--help` answers at once.
 """
 
 import argparse
@@ -9,9 +8,9 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from service.cli import convert, openapi, run, serve, validate, worker
+from service.cli.commands import convert, openapi, run, serve, validate, worker
 from service.cli.exits import CommandFailed
-from service.cli.terminal import tell
+from service.cli.outputs.terminal import tell
 from service.settings import StartupError
 
 _COMMANDS = (serve, worker, run, validate, convert, openapi)

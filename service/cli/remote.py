@@ -14,7 +14,7 @@ from urllib.error import HTTPError, URLError
 import orjson
 
 from service.cli.exits import CommandFailed, Exit
-from service.cli.refusals import bad_input, failed_job
+from service.cli.outputs.refusals import bad_input, failed_job
 
 _KEY_VARIABLE = "GRIDSOLVE_API_KEY"
 _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*\.?|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.ASCII)

@@ -24,7 +24,12 @@ def written(path, document):
 
 def start(*words, **streams):
     environment = clean_environment() | {"COLUMNS": str(COLUMNS), "PYTHONUTF8": "1"}
-    return subprocess.Popen([GRIDSOLVE, "run", *map(str, words)], env=environment, **streams)
+    # A shell starts a background job with SIGINT ignored, which a child inherits. A handled signal starts afresh.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([GRIDSOLVE, "run", *map(str, words)], env=environment, **streams)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def on_terminal(*words, until=None):

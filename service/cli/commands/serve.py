@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from service.cli.flags import add_setting_flags
+from service.cli.inputs.settings import add_setting_flags
 from service.settings import Settings, StartupError, is_loopback, name_of
 
 
@@ -23,7 +23,7 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.greeting import greet
+    from service.cli.outputs.greeting import greet
     from service.jobs.embedded import embedded_server
     from service.jobs.supervisor import Supervisor, runtime_directory
     from service.logs import configure_logging

@@ -4,8 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from service.cli.file_flags import add_file_command
-from service.cli.terminal import print_data, warn
+from service.cli.inputs.flags import add_file_command
+from service.cli.outputs.terminal import print_data, warn
 
 
 def register(commands: Any) -> None:
@@ -19,8 +19,8 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs import read_file
-    from service.cli.refusals import solver_errors_worded
+    from service.cli.inputs.request import read_file
+    from service.cli.outputs.refusals import solver_errors_worded
     from service.schemas import load_network
 
     with solver_errors_worded():

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from service.cli.file_flags import add_file_command, add_request_flags
-from service.cli.terminal import print_lines, warn
+from service.cli.inputs.flags import add_file_command, add_request_flags
+from service.cli.outputs.terminal import print_lines, warn
 
 
 def register(commands: Any) -> None:
@@ -20,9 +20,9 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs import read_request
+    from service.cli.inputs.request import read_request
     from service.cli.local import prepare
-    from service.cli.refusals import solver_errors_worded
+    from service.cli.outputs.refusals import solver_errors_worded
     from service.schemas import load_network
 
     with solver_errors_worded():

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from service.cli.flags import add_setting_flags
+from service.cli.inputs.settings import add_setting_flags
 from service.settings import Settings, StartupError, name_of
 
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from service.cli.exits import CommandFailed, Exit
-from service.cli.terminal import notice_text
-from service.cli.text import table_lines
+from service.cli.outputs.terminal import notice_text
+from service.cli.outputs.text import table_lines
 from service.schemas.http import MOST_NOTICES
 from solver import CalculationFailed, InvalidInput
 

@@ -4,10 +4,10 @@ import argparse
 from typing import Any
 
 from service.cli.exits import CommandFailed, Exit
-from service.cli.file_flags import add_file_command, add_request_flags, choice_flag, switch_flag, text_flag
-from service.cli.terminal import print_data, print_lines, warn
-from service.cli.text import result_lines
-from service.cli.verdict import require_convergence, require_limits_kept
+from service.cli.inputs.flags import add_file_command, add_request_flags, choice_flag, switch_flag, text_flag
+from service.cli.outputs.terminal import print_data, print_lines, warn
+from service.cli.outputs.text import result_lines
+from service.cli.outputs.verdict import require_convergence, require_limits_kept
 
 _OUTPUTS = ("text", "json", "csv")
 _ALWAYS = ("summary", "warnings")
@@ -45,10 +45,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _solve(arguments: argparse.Namespace) -> dict[str, Any]:
-    from service.cli.inputs import read_request
+    from service.cli.inputs.request import read_request
     from service.cli.local import solve_here
-    from service.cli.progress import progress_bar
-    from service.cli.refusals import solver_errors_worded
+    from service.cli.outputs.progress import progress_bar
+    from service.cli.outputs.refusals import solver_errors_worded
     from service.cli.remote import solve_on_service
 
     url = text_flag(arguments, "url")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from service.cli.exits import CommandFailed, Exit
-from service.cli.file_flags import list_flag, text_flag
-from service.cli.terminal import tell, warn
+from service.cli.inputs.flags import list_flag, text_flag
+from service.cli.outputs.terminal import tell, warn
 from service.formats import attach_profiles, read_json, read_network, unpack
 from solver import CALCULATIONS
 

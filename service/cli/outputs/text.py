@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from service.cli.terminal import printable
+from service.cli.outputs.terminal import printable
 
 _PREVIEW_ROWS = 20
 _FIRST_TABLES = ("violations", "worst")
