@@ -24,8 +24,7 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from service.cli.outputs.greeting import greet
-    from service.jobs.embedded import embedded_server
-    from service.jobs.supervisor import Supervisor, runtime_directory
+    from service.jobs.supervisor import Supervisor, embedded_server, runtime_directory
     from service.logs import configure_logging
 
     settings = Settings.load(vars(arguments))

@@ -1,0 +1,42 @@
+"""A job as a service describes it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver import CalculationFailed, Notice, Result
+
+
+@dataclass(frozen=True)
+class Job:
+    """`document` is the service's whole answer, with the times, `name`, `meta`, and `result` or `error`."""
+
+    id: str
+    status: str
+    progress: float
+    document: dict[str, Any] = field(repr=False)
+
+    @property
+    def has_ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+    def raise_for_failure(self) -> None:
+        """Raises `CalculationFailed`, with the code of the job's `error`, unless it has succeeded."""
+        if self.status != "succeeded":
+            error = self.document.get("error") or {"code": "no_result", "detail": f"The job is still {self.status}."}
+            raise CalculationFailed(error["code"], error["detail"], error.get("diagnostics"))
+
+    def result(self) -> Result:
+        """As `calculate` gives it, but with lists for columns."""
+        self.raise_for_failure()
+        tables = dict(self.document["result"])
+        summary, warnings, network = tables.pop("summary"), tables.pop("warnings"), tables.pop("network", None)
+        return Result(
+            summary,
+            {name: _columns(rows) for name, rows in tables.items()},
+            [Notice(each["pointer"], each["code"], each["detail"]) for each in warnings],
+            network,
+        )
+
+
+def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    return {name: [row.get(name) for row in rows] for name in (rows[0] if rows else ())}
