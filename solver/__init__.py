@@ -6,12 +6,13 @@ from solver.model.format import NETWORK as NETWORK_FORMAT
 from solver.model.network import Network
 from solver.model.result import Result
 from solver.model.values import field_faults
-from solver.studies.study import CALCULATIONS, Study, calculate
-from solver.studies.warm_up import warm_up
+from solver.registry import CALCULATIONS, RESULTS
+from solver.running import Study, calculate, warm_up
 
 __all__ = [
     "CALCULATIONS",
     "NETWORK_FORMAT",
+    "RESULTS",
     "CalculationFailed",
     "Field",
     "InvalidInput",

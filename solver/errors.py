@@ -47,3 +47,7 @@ def refuse(faults: Iterable[Notice]) -> None:
     """Raise `InvalidInput` if there is any fault."""
     if found := list(faults):
         raise InvalidInput(found)
+
+
+def in_network(notices: Iterable[Notice]) -> list[Notice]:
+    return [notice.under("/network") for notice in notices]

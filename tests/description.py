@@ -1,7 +1,6 @@
 """Holds a result to the fields that the API description gives it."""
 
-from service.schemas.results import RESULTS
-from solver import field_faults
+from solver import RESULTS, field_faults
 
 
 def assert_as_described(calculation, result):

@@ -6,10 +6,11 @@ import numpy as np
 
 from solver.elements.common import closed_ends, from_size_and_real, terminal_buses
 from solver.elements.star import Arm, Sequence, Star
-from solver.model.format import SIDES, WINDING_PAIRS
+from solver.model.format import SIDES
 from solver.model.network import Network
-from solver.model.rules import pair_rating_mva, tapped_kv
 from solver.model.table import Array, Table, otherwise, per_table
+from solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
+from solver.model.tables.windings import tapped_kv
 from solver.model.vector_group import VectorGroup, parse_vector_group
 
 # A three-limb core's zero-sequence magnetizing reactance in the middle of the T, over X1.

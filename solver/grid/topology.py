@@ -18,11 +18,10 @@ from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligibl
 from solver.elements.transformer import transformer_star
 from solver.linalg.pattern import Pattern, add_at, eliminate, spread
 from solver.model.format import SIDES
-from solver.model.network import Network, per_grid
+from solver.model.network import Network, kept_ordering, per_grid
 from solver.model.table import Array
 
 _PI_SECTIONS = {"lines": line_star, "branches": branch_star, "switches": switch_star}
-_ORDERINGS_KEPT = 4
 
 
 def element_star(network: Network, name: str, sequence: Sequence) -> Star:
@@ -134,11 +133,7 @@ class Topology:
 
 def _ordering(network: Network, size: int, edges: Array) -> tuple[Array, Pattern]:
     key = blake2b(edges.tobytes(), salt=size.to_bytes(8)).digest()
-    if (ordering := network._orderings.get(key)) is None:
-        if len(network._orderings) >= _ORDERINGS_KEPT:
-            network._orderings.clear()
-        ordering = network._orderings[key] = eliminate(size, edges[:, 0], edges[:, 1])
-    return ordering
+    return kept_ordering(network, key, lambda: eliminate(size, edges[:, 0], edges[:, 1]))
 
 
 @per_grid

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.errors import Notice, refuse
 from solver.model.fields import Field, record
-from solver.model.format import ELEMENTS, HEADER
+from solver.model.format import HEADER, TABLES
 from solver.model.plausibility import table_warnings
 from solver.model.reading import RowReader
 from solver.model.rules import table_faults
@@ -20,31 +20,26 @@ P = ParamSpec("P")
 T = TypeVar("T")
 Columns = Mapping[str, Mapping[str, Array]]
 
-_POWERS = {"p_mw", "q_mvar", "p_mw_abc", "q_mvar_abc"}
 # Changing the value of these leaves every prepared grid as it is.
-INJECTIONS = {
-    "loads": _POWERS,
-    "generators": _POWERS | {"vm_pu", "vm_kv"},
-    "sources": {"vm_pu", "vm_kv", "va_deg", "vm_kv_abc", "va_deg_abc"},
-    "motors": {"loading_percent"},
-}
+INJECTIONS = {name: set(table.injections.split()) for name, table in TABLES.items() if table.injections}
 # A transformer comes before the generator that may name it.
-_READING_ORDER = sorted(ELEMENTS, key=lambda name: name == "generators")
-_ROWS = dict.fromkeys(ELEMENTS, Field("any"))
+_READING_ORDER = sorted(TABLES, key=lambda name: name == "generators")
+_ROWS = dict.fromkeys(TABLES, Field("any"))
 _OUTLINE = record("", "", **HEADER, **_ROWS)
 
+_ORDERINGS_KEPT = 4
 _BYTES_PER_VALUE = 40
 _PREPARED_BYTES_PER_ROW = 600
 
 
 def _position(notice: Notice) -> tuple[int, int]:
     _, table, row, *_ = (*notice.pointer.split("/"), "", "")
-    return (list(ELEMENTS).index(table) if table in ELEMENTS else -1, int(row) if row.isdigit() else -1)
+    return (list(TABLES).index(table) if table in TABLES else -1, int(row) if row.isdigit() else -1)
 
 
 def _outline_faults(outline: Field, document: Any, name: str) -> Iterator[Notice]:
     yield from field_faults(outline, document, "", name)
-    for table in ELEMENTS if isinstance(document, Mapping) else ():
+    for table in TABLES if isinstance(document, Mapping) else ():
         if (rows := document.get(table)) is not None and not isinstance(rows, list):
             yield Notice(f"/{table}", "wrong_type", f"{table} must be a list of rows.")
 
@@ -81,10 +76,10 @@ class Network:
         broken: set[tuple[int, int]] = set()
         for name in _READING_ORDER:
             reader = RowReader(name, _rows(document, name), tables)
-            tables[name] = Table(name, reader.ids(), reader.columns())
+            tables[name] = Table(TABLES[name], reader.ids(), reader.columns())
             faults += reader.faults
-            broken |= {(list(ELEMENTS).index(name), row) for row in reader.broken}
-        faults += [fault for fault in _rule_faults(tables, ELEMENTS) if _position(fault) not in broken]
+            broken |= {(list(TABLES).index(name), row) for row in reader.broken}
+        faults += [fault for fault in _rule_faults(tables, TABLES) if _position(fault) not in broken]
         refuse(sorted(faults, key=_position))
         header = with_defaults(_OUTLINE, document)
         return cls(header["name"], float(header["base_mva"]), float(header["frequency_hz"]), tables)
@@ -94,35 +89,20 @@ class Network:
         faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
         columns: dict[str, dict[str, Array]] = {}
         origin: dict[str, str] = {}
-        for name in (name for name in ELEMENTS if _rows(updates, name)):
+        for name in (name for name in TABLES if _rows(updates, name)):
             reader = RowReader(name, updates[name], self._tables)
             rows = reader.rows_in(self._tables[name])
             columns[name] = reader.applied_to(self._tables[name], rows)
             faults += [fault.under("/updates") for fault in reader.faults]
             origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
-        network = self._with_columns(columns)
-        for fault in network._faults_after(columns):
+        network = with_columns(self, columns)
+        for fault in faults_after(network, columns):
             element = "/".join(fault.pointer.split("/")[:3])
             faults.append(
                 replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :])
             )
         refuse(faults)
         return network
-
-    def _faults_after(self, changed: Iterable[str]) -> list[Notice]:
-        return _rule_faults(self._tables, ELEMENTS if "buses" in changed else changed)
-
-    def _with_columns(self, columns: Columns, same_grid: bool | None = None) -> "Network":
-        """Unchecked. `same_grid` spares the comparison where the caller knows."""
-        tables = {**self._tables, **{name: self[name].with_columns(new) for name, new in columns.items()}}
-        if same_grid is None:
-            same_grid = all(
-                key in INJECTIONS.get(name, ()) and (self[name].given(key) == tables[name].given(key)).all()
-                for name, new in columns.items()
-                for key in new
-            )
-        prepared = self._prepared if same_grid else {}
-        return Network(self.name, self.base_mva, self.frequency_hz, tables, prepared, self._orderings)
 
     def __getitem__(self, name: str) -> Table:
         return self._tables[name]
@@ -137,13 +117,40 @@ class Network:
     @property
     def sizes(self) -> dict[str, int]:
         """The number of rows in each table that has any."""
-        return {name: len(self[name]) for name in ELEMENTS if len(self[name])}
+        return {name: len(self[name]) for name in TABLES if len(self[name])}
 
     @property
     def memory_bytes(self) -> int:
         """An estimate for sizing a cache; it allows for the grids that calculations prepare."""
         per_row = {name: _PREPARED_BYTES_PER_ROW + _BYTES_PER_VALUE * len(self[name].columns) for name in self.sizes}
         return 100_000 + sum(size * len(self[name]) for name, size in per_row.items())
+
+
+def with_columns(network: Network, columns: Columns, same_grid: bool | None = None) -> Network:
+    """Unchecked. `same_grid` spares the comparison where the caller knows."""
+    tables = {**network._tables, **{name: network[name].with_columns(new) for name, new in columns.items()}}
+    if same_grid is None:
+        same_grid = all(
+            key in INJECTIONS.get(name, ()) and (network[name].given(key) == tables[name].given(key)).all()
+            for name, new in columns.items()
+            for key in new
+        )
+    prepared = network._prepared if same_grid else {}
+    return Network(network.name, network.base_mva, network.frequency_hz, tables, prepared, network._orderings)
+
+
+def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
+    """What breaks a rule now that these tables have changed."""
+    return _rule_faults(network._tables, TABLES if "buses" in changed else changed)
+
+
+def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:
+    """An order of elimination serves every network that derives from the same document and has the same graph."""
+    if (ordering := network._orderings.get(key)) is None:
+        if len(network._orderings) >= _ORDERINGS_KEPT:
+            network._orderings.clear()
+        ordering = network._orderings[key] = find()
+    return ordering
 
 
 def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:

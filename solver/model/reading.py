@@ -10,8 +10,8 @@ import numpy as np
 
 from solver.errors import Notice
 from solver.model.fields import Field
-from solver.model.format import ELEMENTS
-from solver.model.table import Array, Table, blank_column, element_label, is_triple
+from solver.model.format import TABLES
+from solver.model.table import Array, Table, blank_column, is_triple
 from solver.model.values import NUMBER_TYPES, field_faults, quoted, unknown_field, with_defaults, within_bounds
 
 
@@ -66,7 +66,7 @@ class RowReader:
 
     def __init__(self, name: str, rows: list[Any], tables: Mapping[str, Table]) -> None:
         self.name = name
-        self.fields = ELEMENTS[name].fields
+        self.fields = TABLES[name].row.fields
         self.tables = tables
         self.faults: list[Notice] = []
         self.broken: set[int] = set()  # rows with a fault that other checks would only echo
@@ -85,7 +85,7 @@ class RowReader:
 
     def report(self, index: int, fault: Notice) -> None:
         given_id = self.rows[index].get("id")
-        label = element_label(self.name, given_id) if isinstance(given_id, str | int) else f"Row {index} of {self.name}"
+        label = TABLES[self.name].label(given_id) if isinstance(given_id, str | int) else f"Row {index} of {self.name}"
         self.faults.append(replace(fault, detail=f"{label}: {fault.detail}").under(f"/{self.name}/{index}"))
 
     def _values(self, key: str) -> Array | list[Any]:

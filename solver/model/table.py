@@ -1,6 +1,7 @@
 """One table of a network, as read-only columns."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
@@ -9,24 +10,43 @@ from numpy.typing import NDArray
 
 from solver.errors import Notice
 from solver.model.fields import Field
-from solver.model.format import ELEMENTS
 from solver.model.values import quoted
 
 Array = NDArray[Any]
 Wording = str | Callable[[int], str]
+Tables = Mapping[str, "Table"]
 T = TypeVar("T")
 
 _WARNINGS_PER_KIND = 10
-_NOUNS = {"transformers3w": "Three-winding transformer"}
 
 
-def element_label(table: str, element_id: Any) -> str:
-    """How messages call an element: "Line 'L1'"."""
-    return f"{_NOUNS.get(table, ELEMENTS[table].title)} {quoted(element_id)}"
+@dataclass(frozen=True)
+class TableFormat:
+    """A table's fields, and what must hold between them. In a rule, blanks part the fields' names."""
+
+    name: str
+    row: Field
+    noun: str = ""  # how messages call a row, where its title will not do
+    sides: tuple[str, ...] = ()  # the terminals of an element that conducts between buses
+    alternatives: tuple[str, ...] = ()  # "a b | c": groups of fields that exclude each other
+    needs: tuple[str, ...] = ()  # "a b > c d": a or b needs c or d; an empty left stands for every row
+    ordered: tuple[tuple[str, str], ...] = ()  # the first may not be above the second
+    in_kilovolts: str = ""  # the fields that mean nothing without the bus's nominal voltage; "id" is every row
+    injections: str = ""  # changing the value of these leaves every prepared grid as it is
+    rules: Callable[["Table", Tables], Iterator[Notice]] = lambda table, tables: iter(())
+
+    @cached_property
+    def bus_keys(self) -> list[str]:
+        """The fields that name the buses that a row is connected to."""
+        return [key for key, field in self.row.fields.items() if field.target == "buses" and field.required]
+
+    def label(self, element_id: Any) -> str:
+        """How messages call an element: "Line 'L1'"."""
+        return f"{self.noun or self.row.title} {quoted(element_id)}"
 
 
 def is_triple(field: Field) -> bool:
-    return field.item is not None and field.item.kind == "number"
+    return field.item is not None and field.item.kind == "number" and field.max_length == 3
 
 
 def blank_column(field: Field, size: int) -> Array:
@@ -48,13 +68,13 @@ def otherwise(first: Array, *rest: Any) -> Array:
 class Table:
     """`table[field]` is a column with its default filled in; a reference is a row number of its target."""
 
-    def __init__(self, name: str, ids: list[str], columns: Mapping[str, Array]) -> None:
-        self.name = name
+    def __init__(self, format: TableFormat, ids: list[str], columns: Mapping[str, Array]) -> None:
+        self.format, self.name, self.sides = format, format.name, format.sides
         self.ids = ids
-        self.fields = ELEMENTS[name].fields
+        self.fields = format.row.fields
         self.columns = columns  # as given, and only the fields that some row gives
         self._filled: dict[str, Array] = {}
-        self._derived: dict[Callable[..., Any], Any] = {}
+        self.derived: dict[Callable[..., Any], Any] = {}
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -72,6 +92,10 @@ class Table:
 
     def as_given(self, key: str) -> Array:
         return self.columns[key] if key in self.columns else blank_column(self.fields[key], len(self))
+
+    def present(self, keys: str) -> list[str]:
+        """Those of these fields that some row gives."""
+        return [key for key in keys.split() if key in self.columns]
 
     def given(self, *keys: str) -> Array:
         """The rows that give any of these fields."""
@@ -96,13 +120,13 @@ class Table:
         return dict(zip(self.ids, range(len(self)), strict=True))
 
     def with_columns(self, columns: Mapping[str, Array]) -> "Table":
-        table = Table(self.name, self.ids, {**self.columns, **columns})
+        table = Table(self.format, self.ids, {**self.columns, **columns})
         table.row_of = self.row_of
         table._filled = {key: column for key, column in self._filled.copy().items() if key not in columns}
         return table
 
     def label(self, row: int) -> str:
-        return element_label(self.name, self.ids[row])
+        return self.format.label(self.ids[row])
 
     def notice(self, row: int, key: str, code: str, wording: Wording) -> Notice:
         words = wording if isinstance(wording, str) else wording(row)
@@ -126,8 +150,13 @@ def per_table(derive: Callable[[Table], T]) -> Callable[[Table], T]:
 
     @wraps(derive)
     def remembered(table: Table) -> T:
-        if derive not in table._derived:
-            table._derived[derive] = derive(table)
-        return table._derived[derive]
+        if derive not in table.derived:
+            table.derived[derive] = derive(table)
+        return table.derived[derive]
 
     return remembered
+
+
+def ids_at(table: Table, rows: Array) -> list[str]:
+    ids = table.ids
+    return [ids[row] for row in rows.tolist()]

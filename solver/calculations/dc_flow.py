@@ -1,0 +1,48 @@
+"""The DC flow."""
+
+from collections.abc import Iterator
+from time import perf_counter
+
+from solver.errors import Notice
+from solver.flows.dc import DcFlow, dc_system
+from solver.flows.state import Flow
+from solver.flows.tables import FLOW_TABLES
+from solver.grid.checks import reactance_faults
+from solver.methods.dc import DcSystem
+from solver.model.fields import record
+from solver.model.network import Network, per_grid
+from solver.model.result import Result
+from solver.study.declaration import Declaration, tables_option
+from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from solver.study.flow_study import Repeatable, RepeatableStudy
+
+_OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **LIMIT_OPTIONS, tables=tables_option(*FLOW_TABLES))
+
+
+@per_grid
+def _last_system(_: Network) -> dict[bytes, DcSystem]:
+    return {}
+
+
+class DcFlowStudy(RepeatableStudy):
+    def network_faults(self) -> Iterator[Notice]:
+        yield from super().network_faults()
+        yield from reactance_faults(self.network)
+
+    def quick_flow(self, near: Flow | None) -> DcFlow:
+        """The factors serve again for as long as the grid and its slacks' angles stay the same."""
+        kept = {} if self.grid.taken_out else _last_system(self.network)
+        angles = self.held.va_rad[self.grid.slack_nodes].tobytes()
+        if (system := kept.get(angles)) is None:
+            kept.clear()
+            system = kept[angles] = dc_system(self.network, self.grid, self.held)
+        return DcFlow(self.network, self.grid, self.limits, system)
+
+    def run(self) -> Result:
+        started = perf_counter()
+        flow = self.quick_flow(None)  # with its branch flows
+        return self.flow_result(flow, {"converged": True, "solve_time_s": perf_counter() - started}, {})
+
+
+DECLARATION = Declaration("dc_flow", _OPTIONS, FLOW_RESULT, DcFlowStudy)
+REPEATABLE = Repeatable("dc_flow", LIMIT_OPTIONS, DcFlowStudy, seconds_per_row=1e-7)

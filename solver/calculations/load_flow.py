@@ -1,0 +1,73 @@
+"""The balanced AC load flow."""
+
+from collections.abc import Iterator
+from time import perf_counter
+
+from solver.errors import CalculationFailed, Notice
+from solver.flows.balanced import BalancedFlow
+from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.diagnosis import briefly
+from solver.flows.state import Flow
+from solver.flows.tables import FLOW_TABLES
+from solver.methods.equations import BalancedState
+from solver.model.fields import integer, record
+from solver.model.result import Result
+from solver.study.declaration import Declaration, WarmUp, tables_option
+from solver.study.flow_format import BALANCED_OPTIONS, FLOW_RESULT, ITERATION_OPTIONS, LIMIT_OPTIONS, TRACE_OPTION
+from solver.study.flow_study import Repeatable, RepeatableStudy
+
+_REPEATED = ITERATION_OPTIONS | BALANCED_OPTIONS | LIMIT_OPTIONS
+_OPTIONS = record(
+    "LoadFlowOptions",
+    "Balanced AC load flow.",
+    **_REPEATED,
+    fixed_iterations=integer("Run exactly so many plain iterations and return that state.", minimum=0, maximum=10**9),
+    trace=TRACE_OPTION,
+    tables=tables_option(*FLOW_TABLES, "trace"),
+)
+
+
+class LoadFlow(RepeatableStudy):
+    def option_faults(self) -> Iterator[Notice]:
+        if self.options.get("fixed_iterations") is not None and self.options["enforce_q_limits"]:
+            detail = "enforce_q_limits needs a converged flow, so it does not go with fixed_iterations."
+            yield Notice("/options/enforce_q_limits", "conflicting_fields", detail)
+
+    def option_warnings(self) -> Iterator[Notice]:
+        if self.options["method"] != "gauss_seidel":
+            yield from self.ignored_options(_OPTIONS, "acceleration")
+
+    def _solver(self) -> BalancedSolver:
+        return BalancedSolver(self.network, self.grid, self.held, self.settings)
+
+    def quick_flow(self, near: Flow | None) -> BalancedFlow:
+        solver = self._solver()
+        state = None
+        if isinstance(near, BalancedFlow) and near.grid.topology.pattern is self.grid.topology.pattern:
+            state = solver.solve_near(near, self.holds_as(near.network))
+        flow = solver.flow(state or solver.solve(), self.limits)
+        if not solver.history.converged:
+            raise CalculationFailed("not_converged", briefly(solver.history))
+        return flow
+
+    def blank_flow(self) -> BalancedFlow:
+        equations = self._solver().equations
+        return BalancedFlow(self.network, self.grid, self.limits, BalancedState(equations, self.grid.energized + 0j))
+
+    def run(self) -> Result:
+        started = perf_counter()
+        solver = self._solver()
+        flow = solver.solved_flow(self.limits, self.warnings)
+        _ = flow.powers  # the branch flows count as part of solving
+        head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
+        return self.iterated_result(flow, solver.history, flow.state.mismatch.largest_pu, head, {})
+
+
+DECLARATION = Declaration(
+    "load_flow",
+    _OPTIONS,
+    FLOW_RESULT,
+    LoadFlow,
+    (WarmUp(), WarmUp({"method": "gauss_seidel"}), WarmUp({"method": "fast_decoupled", "enforce_q_limits": True})),
+)
+REPEATABLE = Repeatable("load_flow", _REPEATED, LoadFlow, seconds_per_row=1e-7)

@@ -1,0 +1,142 @@
+"""The nodal admittance matrix, and chosen rows and columns of its inverse."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.elements.injections import shunt_admittance
+from solver.elements.machines import admittance, machine_impedances
+from solver.elements.star import Sequence
+from solver.errors import Notice, in_network, refuse
+from solver.grid.balanced import balanced_grid
+from solver.grid.checks import circuit_faults, symmetry_faults, symmetry_warnings
+from solver.grid.earthing import capacitance_warnings, zero_sequence_faults
+from solver.grid.sequence import SequenceNetwork
+from solver.grid.topology import anywhere_in, stars
+from solver.linalg.pattern import add_at
+from solver.model.fields import boolean, choice, list_of, record
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable
+from solver.model.table import Array, ids_at
+from solver.study.base import Calculation, Options, chosen_rows, unknown_ids
+from solver.study.declaration import Declaration, bus_ids_option, tables_option
+from solver.study.shapes import COUNT, TEXT, figures, result_shape, rows
+
+# Z is dense: this many buses make a million rows.
+MOST_BUSES_IN_Z = 1000
+
+_OPTIONS = record(
+    "MatricesOptions",
+    "The nodal admittance and impedance matrices.",
+    matrices=list_of(choice("", "ybus", "zbus"), "The matrices wanted.", min_length=1, default=("ybus",)),
+    sequence=choice("Which sequence network.", "positive", "negative", "zero", default="positive"),
+    buses=bus_ids_option("The rows and columns wanted (all if not given)."),
+    machines=boolean("Include the impedances of sources, generators and motors.", False),
+    tables=tables_option("ybus", "zbus"),
+)
+_RESULT = result_shape(
+    "MatricesResult",
+    summary=figures("MatricesSummary", "What the matrices are of.", "base_mva", sequence=TEXT, bus_count=COUNT),
+    ybus=rows("Admittance", "An entry that is not zero.", "g_siemens b_siemens g_pu b_pu", row=TEXT, column=TEXT),
+    zbus=rows("Impedance", "An entry.", "r_ohm x_ohm r_pu x_pu", row=TEXT, column=TEXT),
+)
+
+
+class Matrices(Calculation):
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        self._wanted = {*options["matrices"], *(options["tables"] or ())}
+        buses, self._sequence = network["buses"], Sequence[options["sequence"].upper()]
+        faults = in_network([*circuit_faults(network), *symmetry_faults(network)])
+        refuse([*faults, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
+        self._grid = balanced_grid(network)
+        self._layout = layout = self._grid.topology
+        self._buses = chosen_rows(buses, options["buses"] and dict.fromkeys(options["buses"]))
+        self._buses = self._buses[buses["in_service"][self._buses]]
+        self._chosen = np.isin(np.arange(layout.size), layout.bus_node[self._buses])
+        ports = {name: star.ports() for name, star in stars(network, self._sequence).items()}
+        in_use = anywhere_in(layout.islands(layout.connections(ports)[0]), self._chosen)
+        self._circuit = SequenceNetwork(layout, ports, self._shunts(), in_use)
+        refuse(self._faults())
+        self.warnings += symmetry_warnings(network, "lines")
+        if self._sequence == Sequence.ZERO:
+            self.warnings += capacitance_warnings(network, in_use)
+
+    def _shunts(self) -> Array:
+        network, grid = self.network, self._grid
+        admittances = {"shunts": shunt_admittance(network, self._sequence)}
+        for name, z in machine_impedances(network, self._sequence).items() if self.options["machines"] else ():
+            admittances[name] = admittance(z, network.base_mva)
+            lacking = np.isnan(z) & grid.in_service[name] & (self._sequence != Sequence.ZERO or name == "sources")
+            self.warnings += network[name].warnings(
+                lacking, "", "machine_left_out", "it has no impedance, so it is left out."
+            )
+        shunts = np.zeros(self._layout.size, dtype=complex)
+        for name, y in admittances.items():
+            add_at(shunts, grid.node[name], y * grid.in_service[name])
+        return shunts
+
+    def _faults(self) -> Iterator[Notice]:
+        if self._sequence == Sequence.ZERO:
+            everywhere = self._circuit.in_use
+            yield from in_network(zero_sequence_faults(self.network, self._circuit.ports, everywhere, everywhere))
+        if "zbus" not in self._wanted:
+            return
+        if len(self._buses) > MOST_BUSES_IN_Z:
+            detail = f"zbus is dense, so buses must name at most {MOST_BUSES_IN_Z}, not {len(self._buses)}."
+            yield Notice("/options/buses", "matrix_too_large", detail)
+        floating = self._buses[~self._circuit.earthed[self._layout.bus_node[self._buses]]]
+        for bus in floating[np.unique(self._circuit.section[self._layout.bus_node[floating]], return_index=True)[1]]:
+            words = "nothing ties its part of the network to earth, so Y is singular and there is no Z."
+            hint = (
+                "" if self.options["machines"] else " The option machines adds the sources' and generators' impedances."
+            )
+            yield self.network["buses"].notice(bus, "", "singular_matrix", words + hint).under("/network")
+
+    @property
+    def result_values(self) -> int:
+        return 6 * (len(self._circuit.y) + len(self._buses) ** 2 * ("zbus" in self._wanted))
+
+    def _entries(self, rows: Array, columns: Array) -> tuple[ResultTable, Array]:
+        """The labels of some entries, and their base impedance in ohms."""
+        buses = self.network["buses"]
+        labels = {"row": ids_at(buses, rows), "column": ids_at(buses, columns)}
+        return labels, buses["vn_kv"][rows] * buses["vn_kv"][columns] / self.network.base_mva
+
+    def _ybus(self) -> tuple[ResultTable, list[Notice]]:
+        """Joined buses are one node, which goes by the first of them that was chosen."""
+        pattern, y, nodes = self._layout.pattern, self._circuit.y, self._layout.bus_node[self._buses]
+        position = np.full(pattern.size, -1)
+        position[nodes[::-1]] = np.arange(len(nodes))[::-1]
+        rows, columns = position[pattern.rows], position[pattern.columns]
+        slots = ((rows >= 0) & (columns >= 0) & ((y != 0) | (rows == columns))).nonzero()[0]
+        slots = slots[np.lexsort((columns[slots], rows[slots]))]
+        table, ohm = self._entries(self._buses[rows[slots]], self._buses[columns[slots]])
+        y = y[slots]
+        merged = np.isin(np.arange(len(self.network["buses"])), self._buses[position[nodes] != np.arange(len(nodes))])
+        words = "it is joined to an earlier bus, whose row and column in ybus stand for both."
+        warnings = list(self.network["buses"].warnings(merged, "", "buses_joined", words))
+        return table | {"g_siemens": y.real / ohm, "b_siemens": y.imag / ohm, "g_pu": y.real, "b_pu": y.imag}, warnings
+
+    def _zbus(self) -> ResultTable:
+        nodes, count = self._layout.bus_node[self._buses], len(self._buses)
+        z = np.array([self._circuit.column(node)[nodes] for node in nodes.tolist()], dtype=complex).T.ravel()
+        table, ohm = self._entries(np.repeat(self._buses, count), np.tile(self._buses, count))
+        return table | {"r_ohm": z.real * ohm, "x_ohm": z.imag * ohm, "r_pu": z.real, "x_pu": z.imag}
+
+    def run(self) -> Result:
+        tables: dict[str, ResultTable] = {}
+        warnings: list[Notice] = []
+        if "ybus" in self._wanted:
+            tables["ybus"], warnings = self._ybus()
+        if "zbus" in self._wanted:
+            tables["zbus"] = self._zbus()
+        summary = {
+            "base_mva": self.network.base_mva,
+            "sequence": self.options["sequence"],
+            "bus_count": len(self._buses),
+        }
+        return self.result(summary, tables, warnings)
+
+
+DECLARATION = Declaration("matrices", _OPTIONS, _RESULT, Matrices)

@@ -1,0 +1,67 @@
+"""Finds the bases, and gathers each table's conversion."""
+
+import numpy as np
+
+from solver.calculations.per_unit.bases import Bases, carried_scale, ratio_loop_warnings
+from solver.calculations.per_unit.network import per_unit_network
+from solver.calculations.per_unit.tables import bus_columns, one_bus_columns, pi_section_columns, transformer_columns
+from solver.errors import in_network, refuse
+from solver.grid.checks import circuit_faults, symmetry_faults, symmetry_warnings
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable
+from solver.study.base import Calculation, Options, unknown_ids
+
+CONVERTED_TABLES = (
+    "buses",
+    "sources",
+    "generators",
+    "loads",
+    "motors",
+    "shunts",
+    "lines",
+    "transformers",
+    "transformers3w",
+    "branches",
+)
+
+
+class PerUnit(Calculation):
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        buses = network["buses"]
+        self._reference = options["reference_bus"] or buses.ids[0]
+        refuse([*in_network(circuit_faults(network)), *unknown_ids(buses, [self._reference], "/options/reference_bus")])
+        reference, by_ratio = buses.row_of[self._reference], options["base_voltages"] == "ratio"
+        carried, reached = carried_scale(network, reference)
+        self._bases = Bases(
+            network,
+            float(options["base_mva"] or network.base_mva),
+            carried if by_ratio else np.ones(len(buses)),
+            np.where(reached, buses["vn_kv"][reference] / carried, np.nan),
+        )
+        self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines")]
+        self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
+
+    @property
+    def result_values(self) -> int:
+        return 3 * super().result_values
+
+    def _table(self, name: str) -> ResultTable:
+        table = self.network[name]
+        if not len(table):
+            return {"id": []}
+        if name == "buses":
+            return {"id": table.ids, **bus_columns(self._bases)}
+        if name in ("lines", "branches"):
+            return {"id": table.ids, **pi_section_columns(self._bases, name)}
+        columns = transformer_columns if name.startswith("transformers") else one_bus_columns
+        return {"id": table.ids, **columns(self._bases, name)}
+
+    def run(self) -> Result:
+        summary = {
+            "base_mva": self._bases.mva,
+            "base_voltages": self.options["base_voltages"],
+            "reference_bus": self._reference,
+        }
+        tables = {name: self._table(name) for name in CONVERTED_TABLES if self.wants(name)}
+        return self.result(summary, tables, network=per_unit_network(self._bases) if self.wants("network") else None)

@@ -1,0 +1,145 @@
+"""The whole network as per-unit branches, which solves to the same voltages in a balanced flow."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solver.calculations.per_unit.bases import Bases
+from solver.elements.common import end_switches, terminal_buses
+from solver.elements.injections import holds_voltage, set_voltage_pu, weighted, zip_shares
+from solver.elements.ratings import limit_pu
+from solver.elements.star import Sequence, Star
+from solver.grid.topology import stars, terminal_pairs
+from solver.model.format import FORMAT_VERSION, SIDES
+from solver.model.network import Network
+from solver.model.result import ResultTable, as_rows, plain
+from solver.model.table import Array, Table, otherwise
+
+Row = dict[str, Any]
+
+
+def _given(table: ResultTable) -> list[Row]:
+    rows = as_rows(table)
+    return [{key: value for key, value in row.items() if value is not None and value != [None] * 3} for row in rows]
+
+
+def _as_columns(network: Network, table: Table, keys: tuple[str, ...] | None = None) -> ResultTable:
+    """The fields as they were given, with references as ids."""
+    columns: ResultTable = {"id": table.ids}
+    for key in (key for key in table.columns if keys is None or key in keys):
+        if table.fields[key].target == "buses":
+            columns[key] = [network["buses"].ids[row] for row in table[key].tolist()]
+        elif not table.fields[key].target:
+            columns[key] = table[key] if table.fields[key].kind == "boolean" else table.as_given(key)
+    return columns
+
+
+def _voltage_dependent(table: Table, scale: Array) -> dict[str, Array]:
+    """The same ZIP law, written for another nominal voltage."""
+    shares = zip_shares(table) * scale[:, None] ** np.arange(3)
+    if not shares[:, 1:].any():
+        return {}
+    total, columns = shares.sum(axis=1), {}
+    for key in table.columns.keys() & {"p_mw", "q_mvar", "p_mw_abc", "q_mvar_abc"}:
+        columns[key] = (table[key].T * (total.real if key.startswith("p") else total.imag)).T
+    percent = weighted(100 * shares, (1 / total.real + 1j / total.imag)[:, None]).round(12)
+    for kind, values in (("i", percent[:, 1]), ("z", percent[:, 2])):
+        columns |= {f"const_{kind}_percent": values.real, f"const_{kind}_q_percent": values.imag}
+    return columns
+
+
+def _rebased(bases: Bases, name: str) -> ResultTable:
+    """A table whose fields in per unit, or at nominal voltage, are rewritten for the base voltages."""
+    network, table = bases.network, bases.network[name]
+    columns = _as_columns(network, table)
+    if name == "switches":
+        return columns
+    buses = np.arange(len(table)) if name == "buses" else table["bus"]
+    scale = bases.scale[buses]
+    powers = {
+        "vn_kv": 1 if name == "buses" else 0,
+        "vm_pu": -1,
+        "vm_min_pu": -1,
+        "vm_max_pu": -1,
+        "sk_mva": 2,
+        "sk_min_mva": 2,
+    }
+    powers |= dict.fromkeys(("p_mw", "q_mvar", "p0_mw", "q0_mvar"), 2) if name == "shunts" else {}
+    columns |= {key: columns[key] * scale**power for key, power in powers.items() if key in columns}
+    if name in ("sources", "generators"):
+        holds = ~table.given("vm_kv_abc") if name == "sources" else holds_voltage(table)
+        columns["vm_pu"] = np.where(holds & ~table.given("vm_kv"), set_voltage_pu(network, name) / scale, np.nan)
+    if name in ("generators", "motors"):
+        columns["vn_kv"] = otherwise(table["vn_kv"], np.where(scale == 1, np.nan, network["buses"]["vn_kv"][buses]))
+    return columns | (_voltage_dependent(table, scale) if name in ("loads", "generators") else {})
+
+
+def _branch_columns(z: Array, ratio: Array) -> ResultTable:
+    return {"r_pu": z.real, "x_pu": z.imag, "ratio": abs(ratio), "shift_deg": np.angle(ratio, deg=True)}
+
+
+def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
+    network, table, turns = bases.network, bases.network[name], bases.turns(name, star)
+    to_new = abs(turns[:, 1]) ** 2 * bases.power_scale
+    stretch = 1 + star.z.sum(axis=1) * star.y_star / 4  # from a T to its pi
+    y = (star.y_end.sum(axis=1) + star.y_star / stretch) / to_new
+    columns = _as_columns(network, table, ("name", "in_service", "meta"))
+    for end, side, closed in zip(("from", "to"), SIDES[name], end_switches(network, name).T, strict=True):
+        columns[f"{end}_bus"] = [network["buses"].ids[row] for row in table[f"{side}_bus"].tolist()]
+        columns[f"{end}_closed"] = np.where(closed, np.array(None), False)
+    columns |= _branch_columns(star.z.sum(axis=1) * stretch * to_new, turns[:, 0] / turns[:, 1])
+    max_mva = limit_pu(network, name, "normal", None).min(axis=1) * network.base_mva
+    return _given(columns | {"g_pu": y.real, "b_pu": y.imag, "max_mva": max_mva})
+
+
+def _three_ended(bases: Bases, star: Star) -> Iterator[tuple[str, Row]]:
+    """The star as its delta, since an arm may be 0: three branches, and shunts for the magnetizing branch."""
+    network, name = bases.network, "transformers3w"
+    table, sides, turns = network[name], SIDES[name], bases.turns(name, star)
+    inner = replace(star, closed=end_switches(network, name), turns=np.ones_like(turns)).ports().y / bases.power_scale
+    for row, buses in enumerate(terminal_buses(network, name).tolist()):
+        ends, common = [network["buses"].ids[bus] for bus in buses], {"in_service": bool(table["in_service"][row])}
+        for i, j in (pair for pair in terminal_pairs(3) if abs(inner[row][pair]) > 1e-12 * abs(inner[row]).max()):
+            values = _branch_columns(-(abs(turns[row, j]) ** 2) / inner[row, i, j], turns[row, i] / turns[row, j])
+            head = {"id": f"{table.ids[row]}:{sides[i]}-{sides[j]}", "from_bus": ends[i], "to_bus": ends[j]}
+            yield "branches", head | common | {key: plain(value) for key, value in values.items()}
+        for i in range(3) if star.y_star[row] else ():
+            power = complex(inner[row, i].sum() / abs(turns[row, i]) ** 2).conjugate() * bases.mva
+            yield (
+                "shunts",
+                {
+                    "id": f"{table.ids[row]}:{sides[i]}",
+                    "bus": ends[i],
+                    **common,
+                    "p_mw": power.real,
+                    "q_mvar": power.imag,
+                },
+            )
+
+
+def _with_unique_ids(rows: list[tuple[str, Row]]) -> list[Row]:
+    """Rows from several tables. An id that two of them share gets its table's name in front."""
+    counts = Counter(row["id"] for _, row in rows)
+    return [row | {"id": f"{source}/{row['id']}"} if counts[row["id"]] > 1 else row for source, row in rows]
+
+
+def per_unit_network(bases: Bases) -> dict[str, Any]:
+    network = bases.network
+    kept = (name for name in network.sizes if name not in SIDES or name == "switches")
+    tables = {name: [(name, row) for row in _given(_rebased(bases, name))] for name in kept}
+    for name, star in stars(network, Sequence.POSITIVE).items():
+        if name == "transformers3w":
+            for target, row in _three_ended(bases, star):
+                tables.setdefault(target, []).append((name, row))
+        elif name != "switches":
+            tables.setdefault("branches", []).extend((name, row) for row in _two_ended(bases, name, star))
+    header = {
+        "format_version": FORMAT_VERSION,
+        "name": network.name,
+        "base_mva": bases.mva,
+        "frequency_hz": network.frequency_hz,
+    }
+    return header | {name: _with_unique_ids(rows) for name, rows in tables.items()}

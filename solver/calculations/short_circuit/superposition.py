@@ -1,0 +1,70 @@
+"""A fault laid over the solved load flow."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical
+from solver.elements.injections import shunt_admittance
+from solver.elements.star import Ports, Sequence, Star
+from solver.errors import Notice
+from solver.flows.balanced import BalancedFlow
+from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.limits import Limits
+from solver.flows.settings import FlowSettings, LimitSettings
+from solver.grid.balanced import set_points
+from solver.grid.checks import grid_warnings
+from solver.grid.earthing import earthing, incidental_earth_warnings
+from solver.grid.topology import stars
+from solver.model.table import Array
+
+
+class Superposition(Classical):
+    """Every shunt branch stays, and each load is the admittance that draws its power before the fault."""
+
+    @cached_property
+    def before(self) -> BalancedFlow:  # type: ignore[override]
+        network, grid = self.network, self.grid
+        solver = BalancedSolver(network, grid, set_points(network, grid), FlowSettings())
+        return solver.solved_flow(Limits.of(network, LimitSettings()), grid_warnings(network))
+
+    def voltage_factor(self) -> Array:
+        return np.ones(len(self.network["buses"]))
+
+    def driving_voltage(self) -> Array:
+        return self.before.v[self.grid.topology.bus_node]
+
+    def circuits(self, sequence: Sequence) -> dict[str, Star]:
+        return stars(self.network, sequence)
+
+    def passive_admittances(self, sequence: Sequence) -> dict[str, Array]:
+        admittances, loads = {"shunts": shunt_admittance(self.network, sequence)}, self.network["loads"]
+        if len(loads):
+            node = self.grid.node["loads"]
+            v = self.before.v[node]
+            admittances["loads"] = np.where(v == 0, 0, -self.before.injected_current("loads") / v)
+            if sequence == Sequence.ZERO:
+                admittances["loads"] *= self._earthed_loads()
+        return admittances
+
+    def earth_paths(self) -> tuple[dict[str, Ports], Array]:
+        found = earthing(self.network)
+        tied = found.tied.copy()
+        tied[self.grid.node["loads"][self._earthed_loads() & self.takes_part("loads")]] = True
+        return found.ports, tied
+
+    def assumptions(self, faulted: Array) -> Iterator[Notice]:
+        if self.options["fault"] in EARTH_FAULTS:
+            yield from incidental_earth_warnings(self.network, faulted)
+
+    def _earthed_loads(self) -> Array:
+        return (self.network["loads"]["connection"] == "wye") & earthing(self.network).by_neutral[
+            self.grid.node["loads"]
+        ]
+
+    def converter_currents(self) -> Array:
+        """A converter goes from the current that it had to its fault current."""
+        if not len(self.network["generators"]):
+            return super().converter_currents()
+        return np.maximum(super().converter_currents() - abs(self.before.injected_current("generators")), 0)

@@ -1,0 +1,80 @@
+"""Flows and mismatches from given or measured voltages."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.elements.injections import stored_voltage
+from solver.errors import Notice, in_network, refuse
+from solver.flows.balanced import BalancedFlow
+from solver.flows.tables import FLOW_TABLES, FlowTables
+from solver.grid.balanced import schedule
+from solver.grid.checks import symmetry_faults, symmetry_warnings
+from solver.methods.equations import BalancedState, Equations
+from solver.model.fields import record
+from solver.model.network import Network, with_columns
+from solver.model.result import Result
+from solver.model.table import Array, otherwise
+from solver.study.base import Options
+from solver.study.declaration import Declaration, tables_option
+from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from solver.study.flow_study import INJECTING_TABLES, FlowStudy
+
+_OPTIONS = record(
+    "StateFlowsOptions",
+    "Flows and mismatches from the buses' given voltages.",
+    **LIMIT_OPTIONS,
+    tables=tables_option(*FLOW_TABLES),
+)
+
+
+class StateFlows(FlowStudy):
+    def __init__(self, network: Network, options: Options) -> None:
+        if (
+            "behind_impedance" in network["sources"].columns
+        ):  # the bus's voltage is known, so what lies behind it is moot
+            network = with_columns(network, {"sources": {"behind_impedance": np.zeros(len(network["sources"]))}})
+        super().__init__(network, options)
+        buses, v = network["buses"], self._bus_voltages
+        words = "vm_pu or vm_kv is required, as the flows come from the buses' voltages."
+        refuse(in_network(buses.faults(np.isnan(v), "vm_pu", "missing_field", words)))
+        first = self.grid.topology.first_bus[self.grid.topology.bus_node]
+        words = "it is joined to an earlier bus with another voltage, which is the one used."
+        self.warnings += buses.warnings(abs(v - v[first]) > 1e-9, "", "joined_voltages_differ", words)
+
+    def network_faults(self) -> Iterator[Notice]:
+        yield from symmetry_faults(self.network)
+
+    def network_warnings(self) -> Iterator[Notice]:
+        yield from symmetry_warnings(self.network, "lines", *INJECTING_TABLES)
+        buses = self.network["buses"]
+        no_angle = ~buses.given("va_deg") & np.isnan(self.held.va_rad[self.grid.topology.bus_node])
+        yield from buses.warnings(no_angle & buses["in_service"], "va_deg", "angle_missing", "va_deg is taken as 0.")
+
+    @cached_property
+    def _bus_voltages(self) -> Array:
+        """As given, else as a source or generator holds it."""
+        buses, node = self.network["buses"], self.grid.topology.bus_node
+        vm, va = stored_voltage(buses)
+        v = otherwise(vm, self.held.vm_pu[node]) * np.exp(1j * otherwise(va, self.held.va_rad[node], 0))
+        return np.where(buses["in_service"], v, 0)
+
+    def run(self) -> Result:
+        grid, layout = self.grid, self.grid.topology
+        v = self._bus_voltages[layout.first_bus]
+        unknowns = grid.node_type * (v != 0)
+        state = BalancedState(
+            Equations(layout.pattern, grid.y, schedule(self.network, grid), unknowns, 0.0, grid.rounding_pu), v
+        )
+        flow = BalancedFlow(self.network, grid, self.limits, state)
+        flow.energized = v != 0
+        mismatch_mva = np.zeros(len(layout.bus_node), dtype=complex)
+        mismatch_mva[layout.first_bus] = -state.residual * self.network.base_mva
+        buses = FlowTables(flow).table("buses")
+        buses["p_mw"], buses["q_mvar"] = buses["p_mw"] - mismatch_mva.real, buses["q_mvar"] - mismatch_mva.imag
+        buses |= {"p_mismatch_mw": mismatch_mva.real, "q_mismatch_mvar": mismatch_mva.imag}
+        return self.flow_result(flow, {"max_mismatch_pu": state.mismatch.largest_pu}, {"buses": buses})
+
+
+DECLARATION = Declaration("state_flows", _OPTIONS, FLOW_RESULT, StateFlows, warm_up=())

@@ -1,0 +1,178 @@
+"""Solves the balanced AC flow of a network."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from solver.elements.injections import stored_voltage
+from solver.errors import Notice
+from solver.flows.balanced import BalancedFlow, is_plausible
+from solver.flows.controls.reactive_limits import enforce_reactive_limits
+from solver.flows.diagnosis import loading_hint, not_converged, solvable_share
+from solver.flows.limits import Limits
+from solver.flows.settings import FlowSettings
+from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range, schedule
+from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
+from solver.linalg.factor import BlockFactor, SingularMatrix
+from solver.methods.chord import Chord
+from solver.methods.dc import nominal_angles
+from solver.methods.decoupled import Decoupled
+from solver.methods.equations import BalancedState, Equations
+from solver.methods.fast_decoupled import FastDecoupled
+from solver.methods.gauss_seidel import GaussSeidel
+from solver.methods.iteration import History, Method, iterate
+from solver.methods.newton import Newton
+from solver.methods.start import adapted_start, estimated_start, flat_start, with_set_points
+from solver.model.network import Network, per_grid
+from solver.model.table import Array, otherwise
+
+ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 300, "fast_decoupled": 500}
+# Newton-Raphson that has not arrived by then is better off with another start.
+ITERATIONS_PER_START = 20
+
+
+@per_grid
+def _usable_stored_voltages(network: Network) -> Array | None:
+    """By node, if every bus that is supplied has a voltage and together they make sense."""
+    grid, (vm, va) = balanced_grid(network), stored_voltage(network["buses"])
+    v = np.where(grid.energized, (vm * np.exp(1j * va))[grid.topology.first_bus], 0)
+    return v if (abs(v[grid.energized]) > 0).all() and is_plausible(grid, v) else None
+
+
+class BalancedSolver:
+    """One solution, by the method and from the start that the settings name."""
+
+    def __init__(self, network: Network, grid: BalancedGrid, held: SetPoints, settings: FlowSettings) -> None:
+        self.network, self.grid, self.held, self.settings = network, grid, held, settings
+        self.fixed_iterations = settings.fixed_iterations
+        self.limit = settings.max_iterations or ITERATION_LIMITS[settings.method]
+        self.history = History(changes_pu=[] if settings.trace else None)
+        self._factor: BlockFactor | None = None
+        self.equations = Equations(
+            grid.topology.pattern,
+            grid.y,
+            schedule(network, grid),
+            grid.unknowns,
+            float(settings.tolerance_pu),
+            grid.rounding_pu,
+        )
+
+    def _method(self, state: BalancedState) -> Method:
+        match self.settings.method:
+            case "gauss_seidel":
+                return GaussSeidel(state, np.argsort(self.grid.topology.first_bus), self.settings.acceleration)
+            case "fast_decoupled":
+                return FastDecoupled(state, b_prime(self.network), b_double_prime(self.network))
+            case "decoupled":
+                return Decoupled(state, mixed=self.fixed_iterations is None)
+        return Newton(state, damped=self.fixed_iterations is None)
+
+    def _stored_start(self) -> Array:
+        """What is not stored is as in a flat start."""
+        grid, (vm, va) = self.grid, stored_voltage(self.network["buses"])
+        vm, va = vm[grid.topology.first_bus], va[grid.topology.first_bus]
+        return with_set_points(
+            grid, self.held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, self.held.va_rad))
+        )
+
+    def _starts(self) -> Iterator[Array]:
+        start = self.settings.start
+        if start == "stored":
+            yield self._stored_start()
+            return
+        if start == "auto" and (stored := _usable_stored_voltages(self.network)) is not None:
+            yield adapted_start(self.grid, self.held, stored)
+        if start == "auto" and self.fixed_iterations is None:
+            p_pu = self.equations.schedule.real.sum(axis=1)
+            with suppress(SingularMatrix):
+                yield estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
+        yield flat_start(self.grid, self.held)
+
+    def _iterated(self, state: BalancedState, limit: int | None = None) -> BalancedState:
+        iterate(
+            self._method(state), self.limit if limit is None else limit, self.history, self.fixed_iterations is not None
+        )
+        return state
+
+    def solve(self) -> BalancedState:
+        """The state reached; `history` says whether it is a solution."""
+        if (
+            self.fixed_iterations is not None
+            or self.settings.method != "newton_raphson"
+            or self.settings.start != "auto"
+        ):
+            return self._iterated(BalancedState(self.equations, next(self._starts())), self.fixed_iterations)
+        attempts = []
+        for v in self._starts():
+            left = self.limit - self.history.iterations
+            state = self._iterated(
+                BalancedState(self.equations, v), min(left, max(ITERATIONS_PER_START, self.limit // 3))
+            )
+            if self.history.converged and is_plausible(self.grid, state.v):
+                return state
+            attempts.append((state, self.history.stop))
+            if self.history.iterations >= self.limit:
+                break
+        state, self.history.stop = min(
+            attempts, key=lambda attempt: (attempt[1] != "converged", attempt[0].mismatch.norm)
+        )
+        return state
+
+    def solve_near(self, near: BalancedFlow, same_set_points: bool) -> BalancedState | None:
+        """From a solution on the same pattern. None where that does not lead straight to a plausible one."""
+        if self.settings.method != "newton_raphson":
+            return None
+        grid, v = self.grid, near.free_state.v
+        if near.grid is not grid:
+            if (grid.energized > near.energized).any():
+                return None
+            v = v * grid.energized
+        state = BalancedState(
+            self.equations, v if same_set_points else adapted_start(grid, self.held, v), bound_the_sum=True
+        )
+        chord = Chord(state, near.factor if near.grid is grid else None)
+        iterate(chord, min(self.limit, ITERATIONS_PER_START), self.history)
+        if self.history.converged and is_plausible(grid, chord.state.v):
+            self._factor = chord.factor
+            return chord.state
+        self.history = History()
+        return None
+
+    def flow(self, state: BalancedState, limits: Limits) -> BalancedFlow:
+        """From the state of `solve`, with reactive limits enforced if the settings ask for it."""
+        held_at_limit, free_state = None, state
+        if self.settings.enforce_q_limits:
+            limits = reactive_range(self.network, self.grid)
+            state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, limits, self._iterated)
+        flow = BalancedFlow(self.network, self.grid, limits, state)
+        flow.held_at_limit, flow.free_state, flow.factor = held_at_limit, free_state, self._factor
+        flow.vm_set_pu = self.held.vm_pu
+        return flow
+
+    def solved_flow(self, limits: Limits, suspects: list[Notice]) -> BalancedFlow:
+        """Raises `CalculationFailed` with diagnostics, among them the warnings in `suspects`."""
+        flow = self.flow(self.solve(), limits)
+        ran_as_asked = self.fixed_iterations is not None and self.history.stop == "iteration_limit"
+        if not self.history.converged and not ran_as_asked:
+            state = flow.state
+            raise not_converged(self.network, self.history, state.residual, abs(state.v), suspects, self._hints(flow))
+        return flow
+
+    def _hints(self, flow: BalancedFlow) -> list[str]:
+        plain = replace(
+            self.settings, method="newton_raphson", start="auto", max_iterations=None, fixed_iterations=None
+        )
+
+        def newton_solves(share: float) -> bool:
+            solver = BalancedSolver(self.network, self.grid, self.held, plain)
+            solver.equations = replace(solver.equations, schedule=solver.equations.schedule * share)
+            solver.solve()
+            return solver.history.converged
+
+        if flow.held_at_limit is not None and np.any(flow.held_at_limit):
+            return ["It converges without enforce_q_limits: within their limits, the generators cannot hold it up."]
+        if self.settings != plain and newton_solves(1):
+            return ["There is a solution: newton_raphson finds it with the default start and limit of iterations."]
+        return [loading_hint(solvable_share(newton_solves))]

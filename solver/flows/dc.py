@@ -1,0 +1,72 @@
+"""The state of a DC flow. Every voltage counts as 1, so a current is a power."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.elements.injections import power_mva, shunt_admittance
+from solver.elements.star import Sequence
+from solver.errors import CalculationFailed
+from solver.flows.limits import Breach, Limits
+from solver.flows.sharing import sharing
+from solver.flows.state import Flow
+from solver.grid.balanced import BalancedGrid, SetPoints, schedule
+from solver.grid.linearized import dc_couplings, outflow
+from solver.linalg.factor import SingularMatrix
+from solver.linalg.pattern import add_at
+from solver.methods.dc import DcSystem
+from solver.model.network import Network
+from solver.model.table import Array
+
+
+def dc_system(network: Network, grid: BalancedGrid, held: SetPoints) -> DcSystem:
+    try:
+        return DcSystem(grid, dc_couplings(network), held.va_rad)
+    except SingularMatrix as error:
+        detail = "The DC flow has no single solution: positive and negative reactances cancel somewhere."
+        raise CalculationFailed("singular_matrix", detail) from error
+
+
+class DcFlow(Flow):
+    has_magnitudes = False
+
+    def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, system: DcSystem) -> None:
+        super().__init__(network, grid, limits, grid.energized.astype(float))
+        s = schedule(network, grid).real
+        self._p_pu = s[:, 0] + s[:, 1] + s[:, 2]
+        add_at(self._p_pu, grid.node["shunts"], self.injection("shunts").real)
+        self.va_rad = system.solve(self._p_pu)
+        self._flows = system.flows(self.va_rad)
+
+    def through_elements(self) -> dict[str, Array]:
+        return {name: flow.astype(complex) for name, flow in self._flows.items()}
+
+    @cached_property
+    def _unscheduled(self) -> Array:
+        return outflow(self.grid, self._flows) - self._p_pu + 0j
+
+    def injection(self, name: str) -> Array:
+        if name == "sources":
+            p = sharing(self.network).of_sources(self._unscheduled).real
+        elif name == "shunts":
+            p = -shunt_admittance(self.network, Sequence.POSITIVE).real
+        else:
+            p = power_mva(self.network, name).real * self.grid.shares[name].real.sum(axis=1)
+        if name == "generators":
+            p = p + sharing(self.network).of_generators(self._unscheduled).real
+        return p * self.takes_part(name) + 0j
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        unknown = np.full(len(self.network["buses"]), np.nan)
+        return unknown, unknown
+
+    def figures(self) -> dict[str, float]:
+        return super().figures() | {"p_loss_mw": 0.0}
+
+    def reactive_breaches(self) -> Iterator[Breach]:
+        return iter(())
+
+    def bus_columns(self) -> dict[str, Array]:
+        return {"va_deg": np.degrees(self.va_rad[self.grid.topology.bus_node])}

@@ -1,0 +1,187 @@
+"""A solved flow of any kind. Everything else about it is derived on demand."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solver.elements.common import terminal_buses
+from solver.elements.star import Sequence
+from solver.errors import Notice
+from solver.flows.limits import Breach, Limits, breaches
+from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
+from solver.grid.topology import stars
+from solver.linalg.jit import kernel
+from solver.linalg.pattern import add_at
+from solver.model.network import Network
+from solver.model.table import Array
+
+PRODUCERS = ("sources", "generators")
+
+
+@kernel
+def extremes(values: Array) -> tuple[float, float]:
+    """The smallest and the largest, NaN aside; NaN if there is none."""
+    low, high = np.inf, -np.inf
+    for value in values:
+        low, high = value if value < low else low, value if value > high else high
+    return (low, high) if low <= high else (np.nan, np.nan)
+
+
+@kernel
+def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, Array]:
+    """For each of these rows, the smallest and largest magnitude among the columns that count; else NaN."""
+    low, high = np.empty(len(rows)), np.empty(len(rows))
+    for index, row in enumerate(rows):
+        least, most = np.inf, -1.0
+        for column in range(values.shape[1]):
+            if counted[row, column]:
+                size = values[row, column].real ** 2 + values[row, column].imag ** 2
+                least, most = size if size < least else least, size if size > most else most
+        low[index], high[index] = (np.sqrt(least), np.sqrt(most)) if most >= 0 else (np.nan, np.nan)
+    return low, high
+
+
+@kernel
+def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
+    """`flows` runs over element, terminal and phase."""
+    loading = np.empty(len(flows))
+    for e in range(len(flows)):
+        worst = -1.0
+        for terminal in range(flows.shape[1]):
+            for phase in range(flows.shape[2]):
+                flow = flows[e, terminal, phase]
+                squared = (flow.real**2 + flow.imag**2) * percent_per_pu[e, terminal] ** 2
+                worst = squared if squared > worst else worst
+        loading[e] = np.sqrt(worst)  # NaN without a rating
+    return loading
+
+
+class Flow(ABC):
+    """Voltages, currents and powers are in per unit. In an unbalanced flow each has a last axis of three phases."""
+
+    has_magnitudes = True  # of voltage and current, and with them reactive power
+
+    def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, v: Array) -> None:
+        self.network, self.grid, self.limits, self.v = network, grid, limits, v
+        self.energized = grid.energized
+        self.mva_per_pu = network.base_mva / v[0].size
+        self.held_at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+
+    @abstractmethod
+    def through_elements(self) -> dict[str, Array]:
+        """The current into each terminal, but for what passes through a join."""
+
+    @abstractmethod
+    def injection(self, name: str) -> Array:
+        """The power that each element of a one-bus table puts into its bus."""
+
+    def injected_current(self, name: str) -> Array:
+        v = self.v[self.grid.node[name]]
+        return np.where(v == 0, 0, self.injection(name) / v).conj()
+
+    def fault_currents(self) -> Array:
+        """By bus: what flows into faults."""
+        return np.zeros((len(self.network["buses"]), *self.v.shape[1:]), dtype=complex)
+
+    def total(self, values: Array) -> Array:
+        """Over the phases."""
+        return values.sum(axis=-1) if self.v.ndim > 1 else values
+
+    def takes_part(self, name: str) -> Array:
+        return self.grid.in_service[name] & self.energized[self.grid.node[name]]
+
+    @cached_property
+    def currents(self) -> dict[str, Array]:
+        currents, topology = self.through_elements(), self.grid.topology
+        currents.pop("sources", None)
+        if topology.joined:
+            surplus = -self.fault_currents()
+            for name in (name for name in ONE_BUS_TABLES if len(self.network[name])):
+                add_at(surplus, self.network[name]["bus"], self.injected_current(name))
+            for name, current in currents.items():
+                add_at(surplus, terminal_buses(self.network, name), -current)
+            for name, passing in topology.join_currents(surplus).items():
+                currents[name][topology.joined[name]] += np.stack([passing, -passing], axis=1)
+        return currents
+
+    @cached_property
+    def powers(self) -> dict[str, Array]:
+        nodes = self.grid.topology.nodes
+        return {name: self.v.take(nodes[name], axis=0) * current.conj() for name, current in self.currents.items()}
+
+    @cached_property
+    def loading_percent(self) -> dict[str, Array]:
+        """By the worst end and phase; only for the tables that have ratings."""
+        loading = {}
+        for name, percent_per_pu in self.limits.percent_per_pu.items():
+            flows = (self.powers if name == "branches" else self.currents)[name]
+            loading[name] = _worst_loading(flows.reshape(*percent_per_pu.shape, -1), percent_per_pu)
+        return loading
+
+    @cached_property
+    def bus_energized(self) -> Array:
+        return self.energized[self.grid.topology.bus_node]
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        """Each bus's lowest and highest phase voltage; NaN where it is not energized."""
+        return magnitude_range(self.v[:, None], self.grid.topology.bus_node, self.energized[:, None])
+
+    def charging_pu(self, name: str) -> Array:
+        """The reactive power that each pi section's shunts produce."""
+        star, v = stars(self.network, Sequence.POSITIVE)[name], self.v[self.grid.topology.nodes[name]]
+        v_squared = abs(v) ** 2 if v.ndim == 2 else (abs(v) ** 2).mean(axis=2)
+        inner = v_squared / abs(star.turns) ** 2 * star.closed
+        # An open end hangs on the closed one, behind the series impedance.
+        hanging = inner[:, ::-1] / abs(1 + star.z[:, :1] * star.y_end) ** 2
+        return (np.where(star.closed, inner, hanging) * star.y_end.imag) @ np.ones(2)
+
+    def loss_mva(self) -> Any:
+        """Of the lines, transformers and branches; by phase in an unbalanced flow."""
+        none = np.zeros(self.v.shape[1:], dtype=complex)
+        return self.mva_per_pu * sum((np.einsum("et...->...", power) for power in self.powers.values()), none)
+
+    def figures(self) -> dict[str, float]:
+        """What a batch keeps of each flow."""
+        lowest, highest = self.bus_vm_range
+        loadings = [extremes(loading)[1] for loading in self.loading_percent.values()]
+        return {
+            "p_loss_mw": float(sum(power.sum().real for power in self.powers.values())) * self.mva_per_pu,
+            "vm_min_pu": extremes(lowest)[0],
+            "vm_max_pu": extremes(highest)[1],
+            "max_loading_percent": max(loadings, default=np.nan),
+        }
+
+    def breaches(self) -> Iterator[Breach]:
+        limits, (lowest, highest) = self.limits, self.bus_vm_range
+        yield from breaches("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
+        yield from breaches("buses", "overvoltage", "vm_pu", highest, limits.vm_max_pu, upper=True)
+        for name, loading in self.loading_percent.items():
+            allowed = limits.max_loading_percent[name]
+            yield from breaches(name, "overload", "loading_percent", loading, allowed, upper=True)
+        yield from self.reactive_breaches()
+
+    def reactive_breaches(self) -> Iterator[Breach]:
+        generators = self.network["generators"]
+        if "q_min_mvar" in generators.columns or "q_max_mvar" in generators.columns:
+            q_mvar = self.mva_per_pu * self.total(self.injection("generators")).imag
+            q_mvar = np.where(self.takes_part("generators"), q_mvar, np.nan)
+            yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
+            yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+
+    def unchecked_counts(self) -> dict[str, int]:
+        return self.limits.unchecked_counts(self.network, self.has_magnitudes)
+
+    def unchecked_voltages(self) -> Iterator[Notice]:
+        return self.limits.unchecked_voltages(self.network["buses"], *self.bus_vm_range)
+
+    def doubts(self) -> Iterator[Notice]:
+        """Warnings about this solution."""
+        return iter(())
+
+    @abstractmethod
+    def bus_columns(self) -> dict[str, Array]:
+        """The voltage columns of the bus table."""

@@ -1,0 +1,72 @@
+"""The fields and rules that several tables share."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.fields import Field, boolean, choice, identifier, integer, number, record, text, three
+from solver.model.rules import nominal_kv
+from solver.model.table import Table, Tables, otherwise
+
+# A line may join nominal voltages that differ this much, as 380 kV and 400 kV do.
+_SAME_LEVEL = 1.2
+
+
+def element(title: str, doc: str, /, **fields: Field) -> Field:
+    return record(
+        title,
+        doc,
+        id=identifier("Unique within the table. An integer means its text.", required=True),
+        name=text("A label for people."),
+        in_service=boolean("Whether the element takes part.", True),
+        **fields,
+        meta=Field("any", "Your own data, kept and ignored."),
+    )
+
+
+def bus(doc: str = "The bus that it is connected to.") -> Field:
+    return identifier(doc, required=True, target="buses")
+
+
+def percent(doc: str, **rules: float) -> Field:
+    return number(doc, minimum=0, maximum=100, **rules)
+
+
+POWER = {
+    "p_mw": number("Active power of the three phases together (0 if not given)."),
+    "q_mvar": number("Reactive power of the three phases together (0 if not given)."),
+    "p_mw_abc": three(number(), "Active power by phase, or ab, bc, ca in a delta."),
+    "q_mvar_abc": three(number(), "Reactive power by phase, or ab, bc, ca in a delta."),
+    "connection": choice("Between phase and earth, or between phases.", "wye", "delta", default="wye"),
+    "const_z_percent": percent("The share that goes with the square of the voltage.", default=0),
+    "const_i_percent": percent("The share that goes with the voltage.", default=0),
+    "const_z_q_percent": percent("`const_z_percent` for reactive power, where it differs."),
+    "const_i_q_percent": percent("`const_i_percent` for reactive power, where it differs."),
+}
+POWER_ALTERNATIVES = "p_mw q_mvar | p_mw_abc q_mvar_abc"
+ENDS = {"from_bus": bus("The bus at the from end."), "to_bus": bus("The bus at the to end.")}
+END_SWITCHES = {
+    "from_closed": boolean("Whether the from end is connected.", True),
+    "to_closed": boolean("Whether the to end is connected.", True),
+}
+PARALLEL = integer("How many identical ones run side by side.", minimum=1, maximum=1_000_000, default=1)
+
+
+def zip_faults(table: Table, _: Tables) -> Iterator[Notice]:
+    for part in ("", "_q") if any(key.startswith("const_") for key in table.columns) else ():
+        z, i = (otherwise(table[f"const_{kind}{part}_percent"], table[f"const_{kind}_percent"]) for kind in "zi")
+        keys = f"const_z{part}_percent", f"const_i{part}_percent"
+        words = f"{keys[0]} and {keys[1]} add up to more than 100."
+        yield from table.faults((z + i > 100 + 1e-9) & table.given(*keys), keys[1], "out_of_range", words)
+
+
+def level_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+    from_kv, to_kv = (nominal_kv(tables["buses"], table[key]) for key in ("from_bus", "to_bus"))
+    apart = np.maximum(from_kv / to_kv, to_kv / from_kv)
+    yield from table.faults(
+        apart > _SAME_LEVEL if table.name == "lines" else (apart > 1 + 1e-9) & table["closed"] & table["in_service"],
+        "to_bus",
+        "voltage_mismatch",
+        lambda row: f"from_bus is at {from_kv[row]:g} kV and to_bus at {to_kv[row]:g} kV; that takes a transformer.",
+    )

@@ -1,0 +1,47 @@
+"""Two-winding transformers."""
+
+from collections.abc import Iterator
+
+from solver.errors import Notice
+from solver.model.fields import choice, non_negative, number, positive
+from solver.model.table import Table, TableFormat, Tables, otherwise
+from solver.model.tables.common import PARALLEL, element, percent
+from solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
+
+_ROW = element(
+    "Transformer",
+    "A two-winding transformer, by nameplate or by ohms.",
+    **winding_fields("hv", "lv"),
+    sn_mva=positive("Rated power.", required=True),
+    uk_percent=number("Short-circuit voltage. Negative for an equivalent with a negative reactance."),
+    pk_kw=number("Load loss (0 if not given)."),
+    r_ohm=number("Resistance, instead of `pk_kw`."),
+    x_ohm=number("Reactance, instead of `uk_percent`."),
+    impedance_side=choice("The side that `r_ohm` and `x_ohm` are on.", "hv", "lv", default="hv"),
+    magnetizing=choice("The magnetizing branch in the middle, or half at each end.", "t", "pi", default="t"),
+    shift_deg=number("How far the LV side lags, on top of the vector group.", default=0),
+    uk0_percent=positive("Zero-sequence short-circuit voltage."),
+    ukr0_percent=non_negative("Its resistive part (R/X as in the positive sequence if not given)."),
+    z0_hv_percent=percent("The share of the zero-sequence impedance on the HV side of the T.", default=50),
+    parallel=PARALLEL,
+)
+
+
+def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
+    yield from winding_faults(table, tables)
+    yield from copper_loss_faults(table, "pk_kw", table["sn_mva"], table["uk_percent"])
+    words = "a transformer needs an impedance; a tiny one makes it nearly ideal."
+    yield from table.faults(table["uk_percent"] == 0, "uk_percent", "out_of_range", words)
+    yield from table.faults((table["x_ohm"] == 0) & (otherwise(table["r_ohm"], 0) == 0), "x_ohm", "out_of_range", words)
+
+
+TRANSFORMERS = TableFormat(
+    "transformers",
+    _ROW,
+    sides=("hv", "lv"),
+    alternatives=("uk_percent pk_kw | r_ohm x_ohm", "tap_step_percent | tap_step_kv"),
+    needs=("> uk_percent x_ohm", "ukr0_percent > uk0_percent", "p0_zero_kw > i0_zero_percent"),
+    ordered=(("tap_min", "tap_pos"), ("tap_pos", "tap_max"), ("ukr0_percent", "uk0_percent")),
+    in_kilovolts="id",
+    rules=_faults,
+)

@@ -1,0 +1,94 @@
+"""What transformers of two and of three windings have in common."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.fields import Field, boolean, choice, non_negative, number, positive, text
+from solver.model.rules import nominal_kv
+from solver.model.table import Array, Table, Tables, otherwise
+from solver.model.tables.common import bus
+from solver.model.values import quoted
+from solver.model.vector_group import parse_vector_group
+
+# A winding's rated voltage may lie this factor from its bus's.
+_RATED_LEVEL = 1.5
+
+
+def winding_fields(*sides: str) -> dict[str, Field]:
+    """What two- and three-winding transformers have in common."""
+    fields = {f"{side}_bus": bus(f"The bus of the {side.upper()} winding.") for side in sides}
+    for side in sides:
+        winding = f"the {side.upper()} winding"
+        fields[f"vn_{side}_kv"] = positive(f"Rated voltage of {winding}.", required=True)
+        fields[f"rn_{side}_ohm"] = non_negative(f"Neutral earthing resistance of {winding}.", default=0)
+        fields[f"xn_{side}_ohm"] = non_negative(f"Neutral earthing reactance of {winding}.", default=0)
+        fields[f"{side}_closed"] = boolean(f"Whether {winding} is connected.", True)
+    return fields | {
+        "p0_kw": non_negative("No-load loss.", default=0),
+        "i0_percent": non_negative("No-load current. If not given, just what `p0_kw` takes."),
+        "vector_group": text("Such as `Dyn11`, `YNyn0d11` or `YNa0d1`. Without one there is no shift."),
+        "tap_side": choice("The winding with the taps.", *sides, default="hv"),
+        "tap_pos": number("Tap position; 0 is neutral.", default=0),
+        "tap_min": number("Lowest tap position."),
+        "tap_max": number("Highest tap position."),
+        "tap_step_percent": number("Change of the winding's rated voltage per step."),
+        "tap_step_kv": number("Change of the winding's rated voltage per step."),
+        "tap_step_deg": number("A phase shifter's advance of the tapped winding per step."),
+        "on_load_taps": boolean("Whether taps change under load, which picks K_S over K_SO.", False),
+        "i0_zero_percent": non_negative("Zero-sequence magnetizing current."),
+        "p0_zero_kw": non_negative("The loss that goes with `i0_zero_percent` (as `p0_kw` if not given)."),
+        "core": choice("Decides zero-sequence magnetizing.", "three_limb", "five_limb", "single_phase_bank"),
+    }
+
+
+def _vector_groups(table: Table) -> Iterator[Notice]:
+    sides = table.sides
+    for name in set(table["vector_group"].tolist()) - {None}:
+        rows = table["vector_group"] == name
+        try:
+            group = parse_vector_group(name, len(sides))
+        except ValueError as reason:
+            yield from table.faults(rows, "vector_group", "bad_vector_group", f"vector_group {quoted(name)} {reason}.")
+            continue
+        for index, side in enumerate(sides):
+            if not group.windings[index].endswith("n") or (group.auto and index == 1):
+                for key in table.present(f"rn_{side}_ohm xn_{side}_ohm"):
+                    words = (
+                        f"{key} is given, but in vector_group {quoted(name)} that winding has no neutral of its own."
+                    )
+                    yield from table.faults(rows & (table[key] > 0), key, "conflicting_fields", words)
+
+
+def tapped_kv(table: Table) -> Array:
+    """Each winding's rated voltage on its tap, a column per winding."""
+    sides = table.sides
+    rated_kv = table.stacked("vn_{}_kv", sides)
+    step_kv = otherwise(table["tap_step_kv"][:, None], table["tap_step_percent"][:, None] / 100 * rated_kv, 0)
+    return rated_kv + (table["tap_side"][:, None] == np.array(sides)) * table["tap_pos"][:, None] * step_kv
+
+
+def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+    yield from _vector_groups(table)
+    for side in table.sides:
+        bus_kv, rated_kv = nominal_kv(tables["buses"], table[f"{side}_bus"]), table[f"vn_{side}_kv"]
+        for row in (np.maximum(bus_kv / rated_kv, rated_kv / bus_kv) > _RATED_LEVEL).nonzero()[0].tolist():
+            words = f"vn_{side}_kv is {rated_kv[row]:g} kV, but {side}_bus is at {bus_kv[row]:g} kV."
+            yield table.notice(row, f"{side}_bus", "voltage_mismatch", words + " Are its ends swapped?")
+    if "tap_pos" in table.columns:
+        stepless = (table["tap_pos"] != 0) & ~table.given("tap_step_percent", "tap_step_kv", "tap_step_deg")
+        words = "tap_step_percent, tap_step_kv or tap_step_deg is required with a tap_pos other than 0."
+        yield from table.faults(stepless, "tap_step_percent", "missing_field", words)
+        words = "tap_pos leaves the winding no voltage."
+        yield from table.faults(tapped_kv(table).min(axis=1) <= 0, "tap_pos", "out_of_range", words)
+
+
+def copper_loss_faults(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:
+    ukr_percent = table[key] / (10 * sn_mva)
+    yield from table.faults(
+        abs(ukr_percent) > abs(uk_percent) * (1 + 1e-9),
+        key,
+        "out_of_range",
+        lambda row: f"{key} is {ukr_percent[row]:.4g} % of the rating, above the {uk_percent[row]:.4g} % of its uk.",
+    )

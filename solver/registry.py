@@ -1,0 +1,39 @@
+"""The list of calculations."""
+
+from solver.calculations import (
+    contingency,
+    dc_flow,
+    load_flow,
+    matrices,
+    per_unit,
+    phasors,
+    short_circuit,
+    state_flows,
+    time_series,
+    unbalanced_load_flow,
+)
+from solver.model.fields import Field
+from solver.study.declaration import Declaration
+
+DECLARATIONS: dict[str, Declaration] = {}
+CALCULATIONS: dict[str, Field] = {}  # each one's options
+RESULTS: dict[str, Field] = {}
+
+
+def register(*declarations: Declaration) -> None:
+    for each in declarations:
+        DECLARATIONS[each.name], CALCULATIONS[each.name], RESULTS[each.name] = each, each.options, each.result
+
+
+register(
+    load_flow.DECLARATION,
+    dc_flow.DECLARATION,
+    state_flows.DECLARATION,
+    phasors.DECLARATION,
+    per_unit.DECLARATION,
+    matrices.DECLARATION,
+    short_circuit.DECLARATION,
+    unbalanced_load_flow.DECLARATION,
+    time_series.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE),
+    contingency.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE),
+)

@@ -1,1 +1,0 @@
-"""One study per calculation: check, solve, tabulate."""

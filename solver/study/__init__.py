@@ -1,0 +1,1 @@
+"""What calculations share: their declaration, their base classes, and batches in parts."""

@@ -1,0 +1,43 @@
+"""How a calculation presents itself. Validation, the API description and the console's form derive from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver.model.fields import Field, choice, identifier, list_of
+from solver.model.network import Network
+from solver.study.base import Calculation, Options
+
+_LINE = {"r_ohm": 1, "x_ohm": 3, "r0_ohm": 3, "x0_ohm": 9, "max_i_ka": 0.3}
+RING: Mapping[str, Any] = {
+    "buses": [{"id": name, "vn_kv": 20} for name in "ABC"],
+    "sources": [{"id": "S", "bus": "A", "sk_mva": 500}],
+    "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "converter_current_pu": 0}],
+    "loads": [{"id": "D", "bus": "C", "p_mw_abc": [0.2, 0.3, 0.4]}],
+    "lines": [{"id": a + b, "from_bus": a, "to_bus": b, **_LINE} for a, b in ("AB", "BC", "CA")],
+}
+
+
+@dataclass(frozen=True)
+class WarmUp:
+    """A small run that reaches some of a calculation's kernels, so that no job pays for compiling them."""
+
+    options: Options = field(default_factory=dict)
+    network: Mapping[str, Any] = field(default_factory=lambda: RING)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    options: Field
+    result: Field
+    build: Callable[[Network, Options], Calculation]
+    warm_up: tuple[WarmUp, ...] = (WarmUp(),)
+
+
+def tables_option(*names: str) -> Field:
+    return list_of(choice("", "summary", "warnings", *names), "The only tables wanted; the first two always come.")
+
+
+def bus_ids_option(doc: str) -> Field:
+    return list_of(identifier(), doc, min_length=1)
