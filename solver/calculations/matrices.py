@@ -9,7 +9,7 @@ from solver.elements.machines import admittance, machine_impedances
 from solver.elements.star import Sequence
 from solver.errors import Notice, in_network, refuse
 from solver.grid.balanced import balanced_grid
-from solver.grid.checks import circuit_faults, symmetry_faults, symmetry_warnings
+from solver.grid.checks import circuit_faults, impedance_faults, symmetry_faults, symmetry_warnings
 from solver.grid.earthing import capacitance_warnings, zero_sequence_faults
 from solver.grid.sequence import SequenceNetwork
 from solver.grid.topology import anywhere_in, stars
@@ -47,7 +47,8 @@ class Matrices(Calculation):
         super().__init__(network, options)
         self._wanted = {*options["matrices"], *(options["tables"] or ())}
         buses, self._sequence = network["buses"], Sequence[options["sequence"].upper()]
-        faults = in_network([*circuit_faults(network), *symmetry_faults(network)])
+        unusable = impedance_faults(network, *{Sequence.POSITIVE, self._sequence}, machines=options["machines"])
+        faults = in_network([*circuit_faults(network), *symmetry_faults(network), *unusable])
         refuse([*faults, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
         self._grid = balanced_grid(network)
         self._layout = layout = self._grid.topology

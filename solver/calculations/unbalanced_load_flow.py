@@ -7,13 +7,14 @@ from time import perf_counter
 import numpy as np
 
 from solver.elements.common import base_ka
+from solver.elements.star import Sequence
 from solver.errors import CalculationFailed, Notice, in_network, refuse
 from solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
 from solver.flows.unbalanced import ITERATION_LIMIT, UnbalancedFlow, leg_powers, phase_equations, solve_phases
 from solver.grid.balanced import PQ
-from solver.grid.checks import grid_warnings, supply_faults
+from solver.grid.checks import grid_warnings, impedance_faults, supply_faults
 from solver.grid.phase_checks import phase_faults, phase_warnings
 from solver.grid.phases import phase_grid, sound_phase_grid, standing_fault
 from solver.methods.iteration import History
@@ -64,6 +65,7 @@ class UnbalancedLoadFlow(RepeatableStudy):
 
     def network_faults(self) -> Iterator[Notice]:
         yield from supply_faults(self.network)
+        yield from impedance_faults(self.network, *Sequence)
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from grid_warnings(self.network)

@@ -68,20 +68,38 @@ def weighted(power: Array, shares: Array) -> Array:
     return power.real * shares.real + 1j * (power.imag * shares.imag)
 
 
+@per_table
+def shunt_power_mva(shunts: Table) -> Array:
+    """What each one consumes at nominal voltage and its present step, the phases together."""
+    power = _given_power(shunts) * shunts["step"]
+    for row in shunts.given("q_mvar_steps").nonzero()[0].tolist():
+        totals = shunts["q_mvar_steps"][row]
+        power.imag[row] = np.interp(shunts["step"][row], np.arange(len(totals)), totals)
+    return power
+
+
 def shunt_admittance(network: Network, sequence: Sequence) -> Array:
     shunts = network["shunts"]
-    p_mw, q_mvar = shunts["p_mw"], shunts["q_mvar"]
+    power = shunt_power_mva(shunts)
     if sequence == Sequence.ZERO:
-        p_mw, q_mvar = otherwise(shunts["p0_mw"], p_mw), otherwise(shunts["q0_mvar"], q_mvar)
-    return (p_mw - 1j * q_mvar) / network.base_mva
+        earthed = power * (shunts["connection"] == "wye")
+        p_mw, q_mvar = shunts["p0_mw"] * shunts["step"], shunts["q0_mvar"] * shunts["step"]
+        power = otherwise(p_mw, earthed.real) + 1j * otherwise(q_mvar, earthed.imag)
+    return power.conj() / network.base_mva
 
 
 def holds_voltage(generators: Table) -> Array:
     return generators["slack"] | generators.given("vm_pu", "vm_kv")
 
 
+def regulated_buses(generators: Table) -> Array:
+    return np.where(generators["regulated_bus"] >= 0, generators["regulated_bus"], generators["bus"])
+
+
 def set_voltage_pu(network: Network, name: str) -> Array:
-    return otherwise(network[name]["vm_pu"], network[name]["vm_kv"] / bus_kv(network, name), 1)
+    table = network[name]
+    buses = regulated_buses(table) if name == "generators" else table["bus"]
+    return otherwise(table["vm_pu"], table["vm_kv"] / network["buses"]["vn_kv"][buses], 1)
 
 
 def source_voltage_abc(network: Network) -> Array:

@@ -1,9 +1,9 @@
-"""Lines, per-unit branches and switches: all pi sections."""
+"""Lines: pi sections by sequence or by phase."""
 
 import numpy as np
 
 from solver.elements.common import PHASES, base_ohm, bus_kv, closed_ends, in_phases
-from solver.elements.star import Sequence, Star, negligible, pi_section
+from solver.elements.star import Sequence, Star, pi_section, series_or_join
 from solver.model.network import Network
 from solver.model.table import Array, Table, otherwise, per_table
 
@@ -75,39 +75,17 @@ def line_ohms(network: Network, sequence: Sequence) -> tuple[Array, Array]:
     return z_ohm / lines["parallel"], 1e-6 * y_us * lines["parallel"]
 
 
-def _series(z: Array, z_positive: Array, base_mva: float) -> tuple[Array, Array]:
-    """A missing zero-sequence impedance is refused wherever it would matter; elsewhere any value serves."""
-    joined = negligible(z_positive, base_mva)
-    return np.where(joined, 0, np.where(np.isnan(z), z_positive, z)), joined
-
-
 def line_star(network: Network, sequence: Sequence) -> Star:
     z_base = base_ohm(network, "lines", "to_bus")
     z_ohm, y_siemens = line_ohms(network, sequence)
     z_positive = line_ohms(network, Sequence.POSITIVE)[0] if sequence == Sequence.ZERO else z_ohm
-    z, joined = _series(z_ohm / z_base, z_positive / z_base, network.base_mva)
+    z, joined = series_or_join(z_ohm / z_base, z_positive / z_base, network.base_mva)
     turns = bus_kv(network, "lines", "to_bus") / bus_kv(network, "lines", "from_bus")
     closed = closed_ends(network, "lines")
     if "open_phases" in network["lines"].columns:
         present, opened = conductors(network["lines"])
         closed[:, 0] &= (present & ~opened).any(axis=1)
     return pi_section(z, y_siemens * z_base, turns, closed, joined)
-
-
-def branch_star(network: Network, sequence: Sequence) -> Star:
-    branches = network["branches"]
-    z_positive = z = branches["r_pu"] + 1j * branches["x_pu"]
-    y, lag = branches["g_pu"] + 1j * branches["b_pu"], np.radians(branches["shift_deg"])
-    if sequence == Sequence.ZERO:
-        z, y = otherwise(branches["r0_pu"], 0) + 1j * branches["x0_pu"], 1j * branches["b0_pu"]
-    z, joined = _series(z, z_positive, network.base_mva)
-    turns = branches["ratio"] * np.exp(1j * lag * (0, 1, -1)[sequence])
-    return pi_section(z, y, turns, closed_ends(network, "branches"), joined)
-
-
-def switch_star(network: Network, _: Sequence) -> Star:
-    zeros = np.zeros(len(network["switches"]), dtype=complex)
-    return pi_section(zeros, zeros, zeros + 1, closed_ends(network, "switches"), zeros == 0)
 
 
 def line_phase_admittance(network: Network, rows: Array) -> Array:

@@ -136,3 +136,9 @@ def pi_section(z: Array, y: Array, turns: Array, closed: Array, joined: Array) -
     zeros = np.zeros(len(z), dtype=complex)
     arms, ends = np.stack([z, zeros], axis=1), np.stack([y / 2, y / 2], axis=1).astype(complex)
     return Star(arms, zeros, ends, np.stack([turns, zeros + 1], axis=1), closed, joined & closed.all(axis=1))
+
+
+def series_or_join(z: Array, z_positive: Array, base_mva: float) -> tuple[Array, Array]:
+    """A missing zero-sequence impedance is refused wherever it would matter; elsewhere any value serves."""
+    joined = negligible(z_positive, base_mva)
+    return np.where(joined, 0, np.where(np.isnan(z), z_positive, z)), joined

@@ -9,8 +9,9 @@ from solver.elements.star import Arm, Sequence, Star
 from solver.model.format import SIDES
 from solver.model.network import Network
 from solver.model.table import Array, Table, otherwise, per_table
+from solver.model.tables.taps import tap_effect
 from solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
-from solver.model.tables.windings import tapped_kv
+from solver.model.tables.windings import on_tap_side, tapped_kv
 from solver.model.vector_group import VectorGroup, parse_vector_group
 
 # A three-limb core's zero-sequence magnetizing reactance in the middle of the T, over X1.
@@ -108,37 +109,49 @@ def lag_deg(table: Table) -> Array:
     """How far each winding lags the reference, from its clock number, its fixed shift and its tap."""
     sides = SIDES[table.name]
     fixed = [table["shift_deg"]] if len(sides) == 2 else [table["shift_mv_deg"], table["shift_lv_deg"]]
-    advance = (table["tap_side"][:, None] == np.array(sides)) * (
-        table["tap_pos"] * otherwise(table["tap_step_deg"], 0)
-    )[:, None]
+    advance = on_tap_side(table, tap_effect(table).shift_deg, 0)
     return 30 * windings(table).clock + np.stack([np.zeros(len(table)), *fixed], axis=1) - advance
 
 
-def _arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
+def _on_tap(z: Array, r_factor: Array, x_factor: Array) -> Array:
+    return z.real * r_factor + 1j * (z.imag * x_factor)
+
+
+def _three_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
     """The arms, and the magnetizing admittance `y` shared out between the star point and the ends."""
-    if table.name == "transformers3w":
-        z = z_pairs @ PAIRS_TO_ARMS
-        # Halfway along an arm it makes a T, which is turned into the equal pi.
-        y_arm = (
-            y[:, None]
-            * (table["magnetizing_side"][:, None] == np.array(SIDES[table.name]))
-            * (sequence != Sequence.ZERO)
-        )
-        stretch = 1 + z * y_arm / 4
-        y_end = y_arm / 2 / stretch
-        return z * stretch, y - y_arm.sum(axis=1) + y_end.sum(axis=1), y_end
-    hv_share, ends = np.full(len(table), 0.5), np.ones((len(table), 2), dtype=bool)
+    tap = tap_effect(table)
+    z = _on_tap(z_pairs @ PAIRS_TO_ARMS, on_tap_side(table, tap.r_factor, 1), on_tap_side(table, tap.x_factor, 1))
+    y_arm = on_tap_side(table, y, 0, "magnetizing_side") * (sequence != Sequence.ZERO)
+    y_star = y - y_arm.sum(axis=1)
+    # Taps at the star point leave the arm outside their ratio.
+    through_taps = on_tap_side(table, np.where(table["tap_at_star_point"], tap.ratio**2, 1), 1)
+    z, y_arm = z / through_taps, y_arm * through_taps
+    # Halfway along an arm it makes a T, which is turned into the equal pi.
+    stretch = 1 + z * y_arm / 4
+    y_end = y_arm / 2 / stretch
+    return z * stretch, y_star + y_end.sum(axis=1), y_end
+
+
+def _two_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
+    """As `_three_arms`."""
+    tap, where = tap_effect(table), table["magnetizing"][:, None]
+    z, across = _on_tap(z_pairs, tap.r_factor[:, None], tap.x_factor[:, None]), where == np.array(table.sides)
+    hv_share, ends, in_middle = np.full(len(table), 0.5), across | (where == "pi"), where[:, 0] == "t"
     if sequence == Sequence.ZERO:
-        hv_share, ends = table["z0_hv_percent"] / 100, (windings(table).kind == "yn") | windings(table).auto[:, None]
-    y_end = (y * (table["magnetizing"] == "pi") / np.maximum(ends.sum(axis=1), 1))[:, None] * ends
-    return z_pairs * np.stack([hv_share, 1 - hv_share], axis=1), y * (table["magnetizing"] == "t"), y_end
+        group, hv_share = windings(table), table["z0_hv_percent"] / 100
+        ends &= (group.kind == "yn") | group.auto[:, None]
+        # A delta shorts what lies across it, and an unearthed winding leaves it to the others.
+        in_middle |= (across & ~ends & (group.kind != "d")).any(axis=1)
+    y_end = (y / np.maximum(ends.sum(axis=1), 1))[:, None] * ends
+    return z * np.stack([hv_share, 1 - hv_share], axis=1), y * in_middle, y_end
 
 
 def transformer_star(network: Network, name: str, sequence: Sequence) -> Star:
     table = network[name]
     z_rated, sn_mva = short_circuit_pu(table, sequence)
     z_pairs = z_rated * network.base_mva / sn_mva
-    z, y_star, y_end = _arms(table, z_pairs, magnetizing_pu(network, name, sequence), sequence)
+    arms = _three_arms if name == "transformers3w" else _two_arms
+    z, y_star, y_end = arms(table, z_pairs, magnetizing_pu(network, name, sequence), sequence)
     kv = network["buses"]["vn_kv"][terminal_buses(network, name)]
     ratio, closed, joined = tapped_kv(table) / kv, closed_ends(network, name), np.zeros(len(table), dtype=bool)
     if sequence != Sequence.ZERO:

@@ -144,8 +144,8 @@ class BalancedSolver:
         """From the state of `solve`, with reactive limits enforced if the settings ask for it."""
         held_at_limit, free_state = None, state
         if self.settings.enforce_q_limits:
-            limits = reactive_range(self.network, self.grid)
-            state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, limits, self._iterated)
+            q_range_pu = reactive_range(self.network, self.grid)
+            state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, q_range_pu, self._iterated)
         flow = BalancedFlow(self.network, self.grid, limits, state)
         flow.held_at_limit, flow.free_state, flow.factor = held_at_limit, free_state, self._factor
         flow.vm_set_pu = self.held.vm_pu

@@ -11,13 +11,13 @@ from solver.flows.limits import Breach
 from solver.flows.state import PRODUCERS, Flow
 from solver.grid.balanced import ONE_BUS_TABLES
 from solver.linalg.pattern import add_at, summed
-from solver.model.format import SIDES, TABLES
+from solver.model.format import EQUIPMENT, SIDES
 from solver.model.network import Network, per_grid
 from solver.model.result import ResultTable
 from solver.model.table import Array, ids_at
 
 _GROUPS = {"areas": "area", "zones": "zone", "voltage_levels": "vn_kv"}
-FLOW_TABLES = (*TABLES, "violations", *_GROUPS)
+FLOW_TABLES = (*(name for name in EQUIPMENT if name != "dc_links"), "violations", *_GROUPS)
 # A DC flow knows nothing of the fields that start with these.
 _NOT_IN_DC = ("q_", "i_", "vm_")
 

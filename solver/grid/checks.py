@@ -10,13 +10,42 @@ from solver.elements.star import Sequence, negligible
 from solver.errors import Notice
 from solver.grid.balanced import balanced_grid, clock_turn
 from solver.grid.topology import stars
-from solver.model.network import Network, per_grid
+from solver.model.format import SIDES
+from solver.model.network import Network, late_faults_of, per_grid
+from solver.model.table import Array
+from solver.model.tables.transformers3w import WINDING_PAIRS
+
+_SOURCE_DATA = "sk_mva rx r_ohm x_ohm"
+_WINDING_DATA = "i0_zero_percent p0_zero_kw rn_hv_ohm xn_hv_ohm rn_lv_ohm xn_lv_ohm"
+_IMPEDANCE_DATA = {
+    Sequence.POSITIVE: {
+        "sources": _SOURCE_DATA,
+        "generators": "sn_mva vn_kv xdss_pu r_ohm converter_current_pu peak_current_ka peak_factor sk_mva rx",
+        "motors": "vn_kv locked_rotor_pu rx",
+    },
+    Sequence.NEGATIVE: {"generators": "x2_pu"},
+    Sequence.ZERO: {
+        "sources": "x0_x r0_x0 r0_ohm x0_ohm",
+        "generators": "x0_pu rn_ohm xn_ohm x0_x r0_x0",
+        "lines": "r0_ohm x0_ohm r0_ohm_per_km x0_ohm_per_km",
+        "branches": "r0_pu x0_pu",
+        "transformers": f"uk0_percent ukr0_percent z0_hv_percent {_WINDING_DATA}",
+        "transformers3w": " ".join(
+            [
+                *(f"uk{part}0_{pair}_percent" for part in ("", "r") for pair in WINDING_PAIRS),
+                "rn_mv_ohm xn_mv_ohm",
+                _WINDING_DATA,
+            ]
+        ),
+    },
+}
 
 
 @per_grid
 def circuit_faults(network: Network) -> list[Notice]:
     """For every calculation that builds a matrix."""
-    faults: list[Notice] = []
+    behind = network["sources"]["behind_impedance"] & in_service(network, "sources")
+    faults = data_faults(network, "sources", _SOURCE_DATA, behind) if behind.any() else []
     for name, star in stars(network, Sequence.POSITIVE).items():
         table, serving = network[name], in_service(network, name)
         key = {"branches": "x_pu", "lines": "x_ohm"}.get(name, "")
@@ -32,6 +61,30 @@ def circuit_faults(network: Network) -> list[Notice]:
             words = "it has no impedance, so it joins all three phases; give it one to have a phase open or absent."
             faults += table.faults(star.joined & is_broken(table), key, "impedance_required", words)
     return faults
+
+
+@per_grid
+def _late_faults(network: Network, name: str) -> list[tuple[str, int, Notice]]:
+    return late_faults_of(network, name)
+
+
+def data_faults(network: Network, name: str, keys: str, rows: Array | None = None) -> list[Notice]:
+    """What is wrong with these fields of fault or sequence data, in the rows marked or else those in service."""
+    found = [(row, fault) for key, row, fault in _late_faults(network, name) if key in keys.split()]
+    if found and rows is None:
+        rows = in_service(network, name)
+    return [fault for row, fault in found if rows is not None and rows[row]]
+
+
+def impedance_faults(network: Network, *sequences: Sequence, machines: bool = True) -> list[Notice]:
+    """The `data_faults` of all that enters these sequences' impedances, with or without the machines'."""
+    return [
+        fault
+        for sequence in sequences
+        for name, keys in _IMPEDANCE_DATA[sequence].items()
+        if machines or name in SIDES
+        for fault in data_faults(network, name, keys)
+    ]
 
 
 @per_grid

@@ -11,8 +11,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
+from solver.elements.branch import branch_star, switch_star
 from solver.elements.common import in_service, terminal_buses
-from solver.elements.line import branch_star, line_star, switch_star
+from solver.elements.line import line_star
 from solver.elements.machines import source_impedance
 from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from solver.elements.transformer import transformer_star

@@ -1,7 +1,7 @@
 """The vocabulary in which every input field is declared, once, for checking and for documentation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 Kind = Literal["number", "integer", "boolean", "text", "id", "choice", "list", "record", "either", "any"]
@@ -31,6 +31,7 @@ class Field:
     fields: Mapping[str, "Field"] = field(default_factory=dict)
     forms: tuple["Field", ...] = ()  # the shapes that an `either` may take
     title: str = ""  # a record's name, such as "Line"
+    when_used: "Field | None" = None  # a stricter form, which only the calculations that use the value insist on
 
 
 def number(doc: str = "", **rules: Any) -> Field:
@@ -43,6 +44,11 @@ def positive(doc: str = "", **rules: Any) -> Field:
 
 def non_negative(doc: str = "", **rules: Any) -> Field:
     return number(doc, minimum=0, **rules)
+
+
+def late(strict: Field) -> Field:
+    """Fault and sequence data, which must not stop the calculations that do without it."""
+    return replace(strict, minimum=None, above=None, maximum=None, when_used=strict)
 
 
 def integer(doc: str, **rules: Any) -> Field:

@@ -3,9 +3,12 @@
 from solver.model.fields import Field, integer, list_of, number, positive, record, text
 from solver.model.tables.branches import BRANCHES
 from solver.model.tables.buses import BUSES
+from solver.model.tables.controls import CONTROLS
+from solver.model.tables.dc_links import DC_LINKS
 from solver.model.tables.generators import GENERATORS
 from solver.model.tables.lines import LINES
 from solver.model.tables.loads import LOADS
+from solver.model.tables.measurements import MEASUREMENTS
 from solver.model.tables.motors import MOTORS
 from solver.model.tables.shunts import SHUNTS
 from solver.model.tables.sources import SOURCES
@@ -29,8 +32,13 @@ TABLES = {
         TRANSFORMERS3W,
         BRANCHES,
         SWITCHES,
+        DC_LINKS,
+        CONTROLS,
+        MEASUREMENTS,
     )
 }
+# The tables of what stands in the field, as against what steers or measures it.
+EQUIPMENT = tuple(name for name in TABLES if name not in ("controls", "measurements"))
 # The tables of elements that conduct between buses, and their terminals.
 SIDES = {name: table.sides for name, table in TABLES.items() if table.sides}
 

@@ -7,12 +7,12 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from solver.errors import Notice, refuse
+from solver.errors import InvalidInput, Notice, refuse
 from solver.model.fields import Field, record
 from solver.model.format import HEADER, TABLES
 from solver.model.plausibility import table_warnings
-from solver.model.reading import RowReader
-from solver.model.rules import table_faults
+from solver.model.reading import RowReader, rows_of
+from solver.model.rules import late_faults, table_faults
 from solver.model.table import Array, Table
 from solver.model.values import field_faults, with_defaults
 
@@ -22,8 +22,8 @@ Columns = Mapping[str, Mapping[str, Array]]
 
 # Changing the value of these leaves every prepared grid as it is.
 INJECTIONS = {name: set(table.injections.split()) for name, table in TABLES.items() if table.injections}
-# A transformer comes before the generator that may name it.
-_READING_ORDER = sorted(TABLES, key=lambda name: name == "generators")
+# A table comes before those that may name its rows.
+_READING_ORDER = sorted(TABLES, key=lambda name: name in ("generators", "controls", "measurements"))
 _ROWS = dict.fromkeys(TABLES, Field("any"))
 _OUTLINE = record("", "", **HEADER, **_ROWS)
 
@@ -104,6 +104,23 @@ class Network:
         refuse(faults)
         return network
 
+    def with_additions(self, additions: Mapping[str, Any]) -> "Network":
+        """A network with these new rows, by table. Faults point at `/additions`."""
+        outline = record("", "", **_ROWS)
+        refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
+        document = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz}
+        document |= {name: [*rows_of(self[name], self._tables), *_rows(additions, name)] for name in TABLES}
+        try:
+            return Network.from_document(document)
+        except InvalidInput as refusal:
+            raise InvalidInput(map(self._in_additions, refusal.faults)) from None
+
+    def _in_additions(self, fault: Notice) -> Notice:
+        _, name, row, *rest = fault.pointer.split("/")
+        if (added := int(row) - len(self[name])) < 0:
+            return fault.under("/network")
+        return replace(fault, pointer="/".join(["/additions", name, str(added), *rest]))
+
     def __getitem__(self, name: str) -> Table:
         return self._tables[name]
 
@@ -131,7 +148,8 @@ def with_columns(network: Network, columns: Columns, same_grid: bool | None = No
     tables = {**network._tables, **{name: network[name].with_columns(new) for name, new in columns.items()}}
     if same_grid is None:
         same_grid = all(
-            key in INJECTIONS.get(name, ()) and (network[name].given(key) == tables[name].given(key)).all()
+            key in TABLES[name].readings.split()
+            or (key in INJECTIONS.get(name, ()) and (network[name].given(key) == tables[name].given(key)).all())
             for name, new in columns.items()
             for key in new
         )
@@ -141,7 +159,14 @@ def with_columns(network: Network, columns: Columns, same_grid: bool | None = No
 
 def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
     """What breaks a rule now that these tables have changed."""
-    return _rule_faults(network._tables, TABLES if "buses" in changed else changed)
+    changed = set(changed)
+    affected = (name for name, table in TABLES.items() if changed & {name, "buses", *table.looks_at})
+    return _rule_faults(network._tables, affected)
+
+
+def late_faults_of(network: Network, name: str) -> list[tuple[str, int, Notice]]:
+    """The faults in a table's fault and sequence data, which the upload has let pass: field, row and fault."""
+    return list(late_faults(network[name], network._tables)) if len(network[name]) else []
 
 
 def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:

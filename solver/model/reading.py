@@ -154,3 +154,14 @@ class RowReader:
             changed[key] = table.as_given(key).copy()
             changed[key][[rows[index] for index in named]] = values[named]
         return changed
+
+
+def rows_of(table: Table, tables: Mapping[str, Table]) -> list[dict[str, Any]]:
+    """Columns back to the rows that they were read from."""
+    rows: list[dict[str, Any]] = [{"id": each} for each in table.ids]
+    for key, column in table.columns.items():
+        field, given = table.fields[key], table.given(key).nonzero()[0]
+        values = (table[key] if field.kind == "boolean" else column)[given].tolist()
+        for row, value in zip(given.tolist(), values, strict=True):
+            rows[row][key] = tables[field.target].ids[value] if field.target else value
+    return rows

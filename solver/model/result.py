@@ -1,14 +1,17 @@
 """What a calculation returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from solver.errors import Notice
+
+if TYPE_CHECKING:
+    import pandas
 
 # Field name to an array or a list. In an array, NaN stands for "does not apply".
 ResultTable = dict[str, Any]
@@ -46,6 +49,15 @@ def concatenated(tables: list[ResultTable]) -> ResultTable:
     return {key: [value for table in tables for value in plain(table[key])] for key in tables[0]}
 
 
+def _flat_columns(table: ResultTable) -> Iterator[tuple[str, Any]]:
+    for key, column in table.items():
+        if not key.endswith("_abc"):
+            yield key, column
+            continue
+        for index, phase in enumerate(("ab", "bc", "ca") if key.startswith("vll_") else "abc"):
+            yield key.removesuffix("abc") + phase, [None if each is None else each[index] for each in column]
+
+
 @dataclass(frozen=True)
 class Result:
     """`tables[name][field]` is a column, as a numpy array or a list."""
@@ -54,6 +66,17 @@ class Result:
     tables: Mapping[str, ResultTable]
     warnings: list[Notice] = field(default_factory=list)
     network: dict[str, Any] | None = None  # the converted network of `per_unit`
+
+    def frame(self, table: str) -> "pandas.DataFrame":
+        """A table for pandas, indexed by `id` where it has one. A field by phase becomes three columns."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("Result.frame needs pandas, which is not installed.") from error
+        if table not in self.tables:
+            raise KeyError(f"The result has no table {table!r}; it has {', '.join(self.tables) or 'none'}.")
+        frame = pandas.DataFrame(dict(_flat_columns(self.tables[table])))
+        return frame.set_index("id") if "id" in frame else frame
 
     def to_document(self, layout: Literal["rows", "columns"] = "rows") -> dict[str, Any]:
         """Plain data that is strict JSON as it stands."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.errors import Notice
 from solver.model.table import Array, Table, Tables
+from solver.model.values import field_faults, within_bounds
 
 
 def _alternatives(table: Table) -> Iterator[Notice]:
@@ -33,7 +34,7 @@ def _needs(table: Table) -> Iterator[Notice]:
 def _ordered(table: Table) -> Iterator[Notice]:
     for low, high in table.format.ordered:
         if low in table.columns or high in table.columns:
-            key = "tap_pos" if high == "tap_pos" else low
+            key = high if high in ("tap_pos", "step") else low
             yield from table.faults(table[low] > table[high], key, "out_of_range", f"{low} is above {high}.")
 
 
@@ -54,9 +55,38 @@ def nominal_kv(buses: Table, rows: Array) -> Array:
     return np.append(buses["vn_kv"], np.nan)[rows]
 
 
-def table_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def _all_faults(table: Table, tables: Tables) -> Iterator[Notice]:
     for key, field in table.fields.items():
         if field.required and key != "id":
             yield from table.faults(~table.given(key), key, "missing_field", f"{key} is required.")
     yield from chain(_alternatives(table), _needs(table), _ordered(table), _bus_rules(table, tables["buses"]))
     yield from table.format.rules(table, tables)
+
+
+def _field_at(table: Table, fault: Notice) -> str:
+    _, name, _, key, *_ = (*fault.pointer.split("/"), "", "")
+    return key if name == table.name else ""
+
+
+def late_keys(table: Table) -> list[str]:
+    return [key for key, field in table.fields.items() if field.when_used]
+
+
+def table_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+    """What is wrong with a table whatever the calculation."""
+    late = late_keys(table)
+    return (fault for fault in _all_faults(table, tables) if _field_at(table, fault) not in late)
+
+
+def late_faults(table: Table, tables: Tables) -> Iterator[tuple[str, int, Notice]]:
+    """What is wrong with the fields that only some calculations use: the field, the row and the fault."""
+    if not any(key in table.columns for key in late_keys(table)):
+        return
+    for key, values in table.columns.items():
+        if strict := table.fields[key].when_used:
+            for row in (table.given(key) & ~within_bounds(strict, values)).nonzero()[0].tolist():
+                for fault in field_faults(strict, float(values[row]), name=key):
+                    yield key, row, table.notice(row, key, fault.code, fault.detail)
+    for fault in _all_faults(table, tables):
+        if (key := _field_at(table, fault)) and table.fields[key].when_used:
+            yield key, int(fault.pointer.split("/")[2]), fault

@@ -33,6 +33,8 @@ class TableFormat:
     ordered: tuple[tuple[str, str], ...] = ()  # the first may not be above the second
     in_kilovolts: str = ""  # the fields that mean nothing without the bus's nominal voltage; "id" is every row
     injections: str = ""  # changing the value of these leaves every prepared grid as it is
+    readings: str = ""  # so does giving or removing these
+    looks_at: tuple[str, ...] = ()  # the other tables, but for the buses, whose values its rules depend on
     rules: Callable[["Table", Tables], Iterator[Notice]] = lambda table, tables: iter(())
 
     @cached_property

@@ -16,7 +16,15 @@ from solver.elements.star import Sequence, negligible
 from solver.errors import Notice, in_network, refuse
 from solver.flows.state import extremes
 from solver.grid.balanced import balanced_grid, set_points
-from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
+from solver.grid.checks import (
+    circuit_faults,
+    data_faults,
+    grid_warnings,
+    impedance_faults,
+    supply_faults,
+    symmetry_faults,
+    symmetry_warnings,
+)
 from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network
@@ -37,10 +45,22 @@ def _option_faults(network: Network, options: Options) -> Iterator[Notice]:
         yield Notice("/options/case", "conflicting_fields", "Only the method iec60909 has a minimum case.")
 
 
+def _data_faults(network: Network, options: Options) -> Iterator[Notice]:
+    yield from impedance_faults(network, Sequence.POSITIVE)
+    yield from impedance_faults(network, Sequence.NEGATIVE) if options["fault"] != "three_phase" else ()
+    yield from impedance_faults(network, Sequence.ZERO) if options["fault"] in EARTH_FAULTS else ()
+    if options["method"] == "iec60909":
+        yield from data_faults(network, "generators", "cos_phi pg_percent")
+    if options["case"] == "min":
+        yield from data_faults(network, "sources", "sk_min_mva rx_min x0_x_min r0_x0_min")
+        yield from data_faults(network, "lines", "end_temperature_c")
+
+
 class ShortCircuit(Batch):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         faults = [*circuit_faults(network), *symmetry_faults(network), *supply_faults(network)]
+        faults += _data_faults(network, options)
         refuse([*in_network(faults), *_option_faults(network, options)])
         self._grid = grid = balanced_grid(network)
         self._buses = chosen_rows(network["buses"], options["buses"])

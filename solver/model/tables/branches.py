@@ -1,8 +1,9 @@
 """Lines and transformers in per unit."""
 
-from solver.model.fields import number, positive
+from solver.model.fields import late, number, positive
 from solver.model.table import TableFormat
-from solver.model.tables.common import END_SWITCHES, ENDS, element
+from solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, element
+from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_faults
 
 _ROW = element(
     "Branch",
@@ -12,14 +13,30 @@ _ROW = element(
     x_pu=number("Reactance.", required=True),
     b_pu=number("Susceptance, half at each end.", default=0),
     g_pu=number("Conductance, half at each end.", default=0),
-    r0_pu=number("Zero-sequence resistance."),
-    x0_pu=number("Zero-sequence reactance."),
+    **{
+        f"{part}_{end}_pu": number(f"{noun} at the {end} terminal, outside the ratio.", default=0)
+        for end in ("from", "to")
+        for part, noun in (("g", "Conductance"), ("b", "Susceptance"))
+    },
+    r0_pu=late(number("Zero-sequence resistance.")),
+    x0_pu=late(number("Zero-sequence reactance.")),
     b0_pu=number("Zero-sequence susceptance.", default=0),
     ratio=positive("Off-nominal ratio.", default=1),
     shift_deg=number("How far the to end lags.", default=0),
+    **TAPS,
     max_mva=positive("The apparent power allowed."),
+    max_loading_percent=MAX_LOADING,
+    **ANGLE_LIMITS,
     **END_SWITCHES,
 )
 
 
-BRANCHES = TableFormat("branches", _ROW, sides=("from", "to"), needs=("r0_pu > x0_pu",))
+BRANCHES = TableFormat(
+    "branches",
+    _ROW,
+    sides=("from", "to"),
+    alternatives=TAP_ALTERNATIVES,
+    needs=("r0_pu > x0_pu",),
+    ordered=TAP_ORDER,
+    rules=lambda table, _: tap_faults(table),
+)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.errors import Notice
-from solver.model.fields import Field, boolean, choice, identifier, integer, number, record, text, three
+from solver.model.fields import Field, boolean, choice, identifier, integer, late, number, positive, record, text, three
 from solver.model.rules import nominal_kv
-from solver.model.table import Table, Tables, otherwise
+from solver.model.table import Array, Table, Tables
+from solver.model.values import quoted
 
 # A line may join nominal voltages that differ this much, as 380 kV and 400 kV do.
 _SAME_LEVEL = 1.2
@@ -39,10 +40,10 @@ POWER = {
     "p_mw_abc": three(number(), "Active power by phase, or ab, bc, ca in a delta."),
     "q_mvar_abc": three(number(), "Reactive power by phase, or ab, bc, ca in a delta."),
     "connection": choice("Between phase and earth, or between phases.", "wye", "delta", default="wye"),
-    "const_z_percent": percent("The share that goes with the square of the voltage.", default=0),
-    "const_i_percent": percent("The share that goes with the voltage.", default=0),
-    "const_z_q_percent": percent("`const_z_percent` for reactive power, where it differs."),
-    "const_i_q_percent": percent("`const_i_percent` for reactive power, where it differs."),
+    "const_z_percent": number("The share that goes with the square of the voltage.", default=0),
+    "const_i_percent": number("The share that goes with the voltage.", default=0),
+    "const_z_q_percent": number("`const_z_percent` for reactive power, where it differs."),
+    "const_i_q_percent": number("`const_i_percent` for reactive power, where it differs."),
 }
 POWER_ALTERNATIVES = "p_mw q_mvar | p_mw_abc q_mvar_abc"
 ENDS = {"from_bus": bus("The bus at the from end."), "to_bus": bus("The bus at the to end.")}
@@ -50,15 +51,12 @@ END_SWITCHES = {
     "from_closed": boolean("Whether the from end is connected.", True),
     "to_closed": boolean("Whether the to end is connected.", True),
 }
+MAX_LOADING = positive("The `loading_percent` above which it is overloaded.", default=100)
+ANGLE_LIMITS = {
+    "angle_min_deg": late(number("`optimal_flow`: the least that the from end may lead the to end.")),
+    "angle_max_deg": late(number("`optimal_flow`: the most that the from end may lead the to end.")),
+}
 PARALLEL = integer("How many identical ones run side by side.", minimum=1, maximum=1_000_000, default=1)
-
-
-def zip_faults(table: Table, _: Tables) -> Iterator[Notice]:
-    for part in ("", "_q") if any(key.startswith("const_") for key in table.columns) else ():
-        z, i = (otherwise(table[f"const_{kind}{part}_percent"], table[f"const_{kind}_percent"]) for kind in "zi")
-        keys = f"const_z{part}_percent", f"const_i{part}_percent"
-        words = f"{keys[0]} and {keys[1]} add up to more than 100."
-        yield from table.faults((z + i > 100 + 1e-9) & table.given(*keys), keys[1], "out_of_range", words)
 
 
 def level_faults(table: Table, tables: Tables) -> Iterator[Notice]:
@@ -69,4 +67,20 @@ def level_faults(table: Table, tables: Tables) -> Iterator[Notice]:
         "to_bus",
         "voltage_mismatch",
         lambda row: f"from_bus is at {from_kv[row]:g} kV and to_bus at {to_kv[row]:g} kV; that takes a transformer.",
+    )
+
+
+def named_rows(table: Table, tables: Tables) -> Array:
+    """For rows that name an `element` of some `table`: its row there, or -1."""
+    pairs = zip(table["table"].tolist(), table["element"].tolist(), strict=True)
+    return np.array([tables[name].row_of.get(each, -1) if name else -1 for name, each in pairs], dtype=np.int64)
+
+
+def reference_faults(table: Table, rows: Array) -> Iterator[Notice]:
+    """`rows` are the `named_rows`."""
+    yield from table.faults(
+        (rows < 0) & table.given("table") & table.given("element"),
+        "element",
+        "unknown_reference",
+        lambda row: f"element {quoted(table['element'][row])} is not among the {table['table'][row]}.",
     )

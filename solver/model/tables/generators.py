@@ -2,10 +2,29 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver.errors import Notice
-from solver.model.fields import boolean, identifier, non_negative, number, positive
+from solver.model.fields import (
+    boolean,
+    identifier,
+    late,
+    list_of,
+    non_negative,
+    number,
+    positive,
+    record,
+)
 from solver.model.table import Table, TableFormat, Tables
-from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element, zip_faults
+from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
+from solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
+
+_CURVE_POINT = record(
+    "CurvePoint",
+    "One point of a Q(U) curve.",
+    vm_pu=non_negative("Voltage.", required=True),
+    q_mvar=number("Reactive power produced there.", required=True),
+)
 
 _ROW = element(
     "Generator",
@@ -16,40 +35,66 @@ _ROW = element(
     vm_kv=positive("The voltage that it holds."),
     q_min_mvar=number("Lower reactive limit."),
     q_max_mvar=number("Upper reactive limit."),
+    regulated_bus=identifier("The bus that its voltage or `q_curve` is about (its own if not given).", target="buses"),
+    q_curve=list_of(_CURVE_POINT, "Reactive power by voltage: linear between the points, level beyond.", min_length=2),
+    svc=boolean("A static var compensator: its reactive limits are for 1 p.u., and go with |V|².", False),
+    controllable=boolean("`optimal_flow`: whether its set points may change.", True),
+    **DISPATCH,
     slack=boolean("It balances its island, and holds its bus's `va_deg` (or 0).", False),
-    sn_mva=positive("Rated power."),
-    vn_kv=positive("Rated voltage (the bus's if not given)."),
-    xdss_pu=positive("Subtransient reactance on its own rating."),
-    x2_pu=positive("Negative-sequence reactance (as `xdss_pu` if not given)."),
-    x0_pu=positive("Zero-sequence reactance. Without it the star point is not earthed."),
-    r_ohm=non_negative("Stator resistance (0 if not given)."),
-    rn_ohm=non_negative("Neutral earthing resistance.", default=0),
-    xn_ohm=non_negative("Neutral earthing reactance.", default=0),
-    cos_phi=positive("Rated power factor.", maximum=1),
+    sn_mva=late(positive("Rated power.")),
+    vn_kv=late(positive("Rated voltage (the bus's if not given).")),
+    xdss_pu=late(positive("Subtransient reactance on its own rating.")),
+    x2_pu=late(positive("Negative-sequence reactance (as `xdss_pu` if not given).")),
+    x0_pu=late(positive("Zero-sequence reactance. Without it the star point is not earthed.")),
+    r_ohm=late(non_negative("Stator resistance (0 if not given).")),
+    rn_ohm=late(non_negative("Neutral earthing resistance.", default=0)),
+    xn_ohm=late(non_negative("Neutral earthing reactance.", default=0)),
+    cos_phi=late(positive("Rated power factor.", maximum=1)),
     unit_transformer=identifier("The transformer that makes a power station unit with it.", target="transformers"),
-    pg_percent=number("How far its voltage lies permanently above the rated one.", above=-100, default=0),
-    converter_current_pu=non_negative("Converter-fed: fault current over rated current, instead of `xdss_pu`."),
+    pg_percent=late(number("How far its voltage lies permanently above the rated one.", above=-100, default=0)),
+    converter_current_pu=late(non_negative("Converter-fed: fault current over rated current, instead of `xdss_pu`.")),
+    peak_current_ka=late(positive("Doubly fed: peak fault current behind its transformer, instead of `xdss_pu`.")),
+    peak_factor=late(positive("Doubly fed: κ.", default=1.7)),
+    sk_mva=late(positive("The short-circuit power of a network that it stands for, instead of `xdss_pu`.")),
+    rx=late(non_negative("R/X, with `peak_current_ka` or `sk_mva`.", default=0.1)),
+    x0_x=late(positive("X0/X, with `sk_mva`.", default=1)),
+    r0_x0=late(non_negative("R0/X0, with `sk_mva` (as `rx` if not given).")),
 )
 
 
-def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from zip_faults(table, tables)
-    holds_voltage = table["slack"] | table.given("vm_pu", "vm_kv")
+def _curve_faults(table: Table) -> Iterator[Notice]:
+    for row in table.given("q_curve").nonzero()[0].tolist():
+        rise = np.diff([(point["vm_pu"], point["q_mvar"]) for point in table["q_curve"][row]], axis=0)
+        if (rise[:, 0] <= 0).any() or (rise[:, 1] > 0).any():
+            yield table.notice(row, "q_curve", "out_of_range", "along q_curve, vm_pu must rise and q_mvar must not.")
+
+
+def _faults(table: Table, _: Tables) -> Iterator[Notice]:
+    yield from _curve_faults(table)
+    holds_voltage = table["slack"] | table.given("vm_pu", "vm_kv", "q_curve")
     for key in table.present("const_z_percent const_i_percent const_z_q_percent const_i_q_percent"):
-        words = f"{key} does not go with holding a voltage."
-        yield from table.faults(holds_voltage & (table[key] > 0), key, "conflicting_fields", words)
-    for key in table.present("q_mvar q_mvar_abc p_mw_abc"):
-        words = f"a slack holds a voltage, so it takes no {key}."
+        words = f"{key} does not go with holding a voltage or a curve."
+        yield from table.faults(holds_voltage & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
+    for key in table.present("q_mvar q_mvar_abc q_curve regulated_bus"):
+        words = f"a slack holds its own bus's voltage, so it takes no {key}."
         yield from table.faults(table["slack"] & table.given(key), key, "conflicting_fields", words)
 
 
 GENERATORS = TableFormat(
     "generators",
     _ROW,
-    alternatives=(POWER_ALTERNATIVES, "vm_pu | vm_kv | q_mvar q_mvar_abc p_mw_abc", "xdss_pu | converter_current_pu"),
-    needs=("> p_mw p_mw_abc q_mvar q_mvar_abc vm_pu vm_kv slack sn_mva", "rn_ohm xn_ohm > x0_pu"),
+    alternatives=(
+        POWER_ALTERNATIVES,
+        "vm_pu | vm_kv | q_mvar q_mvar_abc | q_curve",
+        "xdss_pu | converter_current_pu | peak_current_ka | sk_mva",
+        COST_ALTERNATIVES,
+    ),
+    needs=(
+        "> p_mw p_mw_abc q_mvar q_mvar_abc vm_pu vm_kv q_curve slack sn_mva p_max_mw peak_current_ka sk_mva",
+        "rn_ohm xn_ohm > x0_pu",
+    ),
     ordered=(("q_min_mvar", "q_max_mvar"),),
-    in_kilovolts="vm_kv vn_kv r_ohm rn_ohm xn_ohm",
+    in_kilovolts="vm_kv peak_current_ka vn_kv r_ohm rn_ohm xn_ohm",
     injections="p_mw q_mvar p_mw_abc q_mvar_abc vm_pu vm_kv",
     rules=_faults,
 )

@@ -5,9 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.errors import Notice
-from solver.model.fields import Field, either, list_of, non_negative, number, phases, positive, record, text, three
+from solver.model.fields import (
+    Field,
+    either,
+    late,
+    list_of,
+    non_negative,
+    number,
+    phases,
+    positive,
+    record,
+    text,
+    three,
+)
 from solver.model.table import Table, TableFormat, Tables
-from solver.model.tables.common import END_SWITCHES, ENDS, PARALLEL, element, level_faults
+from solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, PARALLEL, element, level_faults
 
 _TOTALS = "r_ohm x_ohm b_us g_us r0_ohm x0_ohm b0_us g0_us"
 _PER_KM = " ".join(f"{key}_per_km" for key in _TOTALS.split()) + " c_nf_per_km c0_nf_per_km"
@@ -34,8 +46,8 @@ _ROW = element(
     x_ohm=number("Reactance."),
     b_us=number("Susceptance of the whole line, half at each end."),
     g_us=number("Conductance of the whole line, half at each end."),
-    r0_ohm=number("Zero-sequence resistance."),
-    x0_ohm=number("Zero-sequence reactance."),
+    r0_ohm=late(number("Zero-sequence resistance.")),
+    x0_ohm=late(number("Zero-sequence reactance.")),
     b0_us=number("Zero-sequence susceptance."),
     g0_us=number("Zero-sequence conductance."),
     length_km=non_negative("Length, for the values per km."),
@@ -44,8 +56,8 @@ _ROW = element(
     b_us_per_km=number("Susceptance."),
     c_nf_per_km=number("Capacitance, instead of susceptance."),
     g_us_per_km=number("Conductance."),
-    r0_ohm_per_km=number("Zero-sequence resistance."),
-    x0_ohm_per_km=number("Zero-sequence reactance."),
+    r0_ohm_per_km=late(number("Zero-sequence resistance.")),
+    x0_ohm_per_km=late(number("Zero-sequence reactance.")),
     b0_us_per_km=number("Zero-sequence susceptance."),
     c0_nf_per_km=number("Zero-sequence capacitance, instead of susceptance."),
     g0_us_per_km=number("Zero-sequence conductance."),
@@ -58,7 +70,9 @@ _ROW = element(
     parallel=PARALLEL,
     max_i_ka=positive("The current allowed in one circuit."),
     ratings=list_of(_RATING, "The current allowed, by class and ambient temperature.", min_length=1),
-    end_temperature_c=number("Conductor temperature at the end of a fault, for minimum currents.", minimum=-100),
+    max_loading_percent=MAX_LOADING,
+    **ANGLE_LIMITS,
+    end_temperature_c=late(number("Conductor temperature at the end of a fault, for minimum currents.", minimum=-100)),
 )
 
 

@@ -1,7 +1,7 @@
 """Loads."""
 
 from solver.model.table import TableFormat
-from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element, zip_faults
+from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
 
 _ROW = element("Load", "Consumes when positive.", bus=bus(), **POWER)
 
@@ -12,5 +12,4 @@ LOADS = TableFormat(
     alternatives=(POWER_ALTERNATIVES,),
     needs=("> p_mw p_mw_abc q_mvar q_mvar_abc",),
     injections="p_mw q_mvar p_mw_abc q_mvar_abc",
-    rules=zip_faults,
 )

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from solver.errors import Notice
-from solver.model.fields import choice, non_negative, number, positive
+from solver.model.fields import choice, late, non_negative, number, positive
 from solver.model.table import Table, TableFormat, Tables, otherwise
 from solver.model.tables.common import PARALLEL, element, percent
+from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
 from solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
 
 _ROW = element(
@@ -18,11 +19,20 @@ _ROW = element(
     r_ohm=number("Resistance, instead of `pk_kw`."),
     x_ohm=number("Reactance, instead of `uk_percent`."),
     impedance_side=choice("The side that `r_ohm` and `x_ohm` are on.", "hv", "lv", default="hv"),
-    magnetizing=choice("The magnetizing branch in the middle, or half at each end.", "t", "pi", default="t"),
+    magnetizing=choice(
+        "The magnetizing branch in the middle, half at each end, or across one winding.",
+        "t",
+        "pi",
+        "hv",
+        "lv",
+        default="t",
+    ),
+    tap2_side=choice("The winding with a second tap changer.", "hv", "lv", default="hv"),
+    tap2_percent=number("That changer's present effect on the winding's rated voltage.", above=-100, default=0),
     shift_deg=number("How far the LV side lags, on top of the vector group.", default=0),
-    uk0_percent=positive("Zero-sequence short-circuit voltage."),
-    ukr0_percent=non_negative("Its resistive part (R/X as in the positive sequence if not given)."),
-    z0_hv_percent=percent("The share of the zero-sequence impedance on the HV side of the T.", default=50),
+    uk0_percent=late(positive("Zero-sequence short-circuit voltage.")),
+    ukr0_percent=late(non_negative("Its resistive part (R/X as in the positive sequence if not given).")),
+    z0_hv_percent=late(percent("The share of the zero-sequence impedance on the HV side of the T.", default=50)),
     parallel=PARALLEL,
 )
 
@@ -39,9 +49,9 @@ TRANSFORMERS = TableFormat(
     "transformers",
     _ROW,
     sides=("hv", "lv"),
-    alternatives=("uk_percent pk_kw | r_ohm x_ohm", "tap_step_percent | tap_step_kv"),
+    alternatives=("uk_percent pk_kw | r_ohm x_ohm", *TAP_ALTERNATIVES),
     needs=("> uk_percent x_ohm", "ukr0_percent > uk0_percent", "p0_zero_kw > i0_zero_percent"),
-    ordered=(("tap_min", "tap_pos"), ("tap_pos", "tap_max"), ("ukr0_percent", "uk0_percent")),
+    ordered=(*TAP_ORDER, ("ukr0_percent", "uk0_percent")),
     in_kilovolts="id",
     rules=_faults,
 )

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from solver.errors import Notice
-from solver.model.fields import choice, non_negative, number, positive
+from solver.model.fields import boolean, choice, late, non_negative, number, positive
 from solver.model.table import Array, Table, TableFormat, Tables, otherwise
 from solver.model.tables.common import element
+from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
 from solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
 
 WINDING_PAIRS = ("hv_mv", "hv_lv", "mv_lv")
@@ -19,10 +20,13 @@ _ROW = element(
     **{f"sn_{side}_mva": positive("Rated power of the winding.", required=True) for side in ("hv", "mv", "lv")},
     **{f"uk_{pair}_percent": positive("Short-circuit voltage of the pair.", required=True) for pair in WINDING_PAIRS},
     **{f"pk_{pair}_kw": non_negative("Load loss at the pair's smaller rating.", default=0) for pair in WINDING_PAIRS},
-    **{f"uk0_{pair}_percent": positive("Zero-sequence short-circuit voltage.") for pair in WINDING_PAIRS},
-    **{f"ukr0_{pair}_percent": non_negative("Its resistive part.") for pair in WINDING_PAIRS},
+    **{f"uk0_{pair}_percent": late(positive("Zero-sequence short-circuit voltage.")) for pair in WINDING_PAIRS},
+    **{f"ukr0_{pair}_percent": late(non_negative("Its resistive part.")) for pair in WINDING_PAIRS},
     uk_base_mva=positive("The base of every `uk` (the smaller rating of each pair if not given)."),
     magnetizing_side=choice("At the star point, or halfway along an arm.", "star", "hv", "mv", "lv", default="star"),
+    tap_at_star_point=boolean(
+        "The taps sit at the star point, so the tapped arm keeps its ohms at its terminal.", False
+    ),
     shift_mv_deg=number("How far the MV side lags, on top of the vector group.", default=0),
     shift_lv_deg=number("How far the LV side lags, on top of the vector group.", default=0),
 )
@@ -45,15 +49,14 @@ TRANSFORMERS3W = TableFormat(
     _ROW,
     noun="Three-winding transformer",
     sides=("hv", "mv", "lv"),
-    alternatives=("tap_step_percent | tap_step_kv",),
+    alternatives=TAP_ALTERNATIVES,
     needs=(
         *(f"uk0_{one}_percent > uk0_{other}_percent" for one, other in permutations(WINDING_PAIRS, 2)),
         *(f"ukr0_{pair}_percent > uk0_{pair}_percent" for pair in WINDING_PAIRS),
         "p0_zero_kw > i0_zero_percent",
     ),
     ordered=(
-        ("tap_min", "tap_pos"),
-        ("tap_pos", "tap_max"),
+        *TAP_ORDER,
         *((f"ukr0_{pair}_percent", f"uk0_{pair}_percent") for pair in WINDING_PAIRS),
     ),
     in_kilovolts="id",

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.errors import Notice
-from solver.model.fields import Field, boolean, choice, non_negative, number, positive, text
+from solver.model.fields import Field, boolean, choice, late, non_negative, number, positive, text
 from solver.model.rules import nominal_kv
-from solver.model.table import Array, Table, Tables, otherwise
-from solver.model.tables.common import bus
+from solver.model.table import Array, Table, Tables
+from solver.model.tables.common import MAX_LOADING, bus
+from solver.model.tables.taps import TAPS, tap_effect, tap_faults
 from solver.model.values import quoted
 from solver.model.vector_group import parse_vector_group
 
@@ -22,23 +23,20 @@ def winding_fields(*sides: str) -> dict[str, Field]:
     for side in sides:
         winding = f"the {side.upper()} winding"
         fields[f"vn_{side}_kv"] = positive(f"Rated voltage of {winding}.", required=True)
-        fields[f"rn_{side}_ohm"] = non_negative(f"Neutral earthing resistance of {winding}.", default=0)
-        fields[f"xn_{side}_ohm"] = non_negative(f"Neutral earthing reactance of {winding}.", default=0)
+        fields[f"rn_{side}_ohm"] = late(non_negative(f"Neutral earthing resistance of {winding}.", default=0))
+        fields[f"xn_{side}_ohm"] = late(non_negative(f"Neutral earthing reactance of {winding}.", default=0))
         fields[f"{side}_closed"] = boolean(f"Whether {winding} is connected.", True)
     return fields | {
         "p0_kw": non_negative("No-load loss.", default=0),
         "i0_percent": non_negative("No-load current. If not given, just what `p0_kw` takes."),
         "vector_group": text("Such as `Dyn11`, `YNyn0d11` or `YNa0d1`. Without one there is no shift."),
         "tap_side": choice("The winding with the taps.", *sides, default="hv"),
-        "tap_pos": number("Tap position; 0 is neutral.", default=0),
-        "tap_min": number("Lowest tap position."),
-        "tap_max": number("Highest tap position."),
-        "tap_step_percent": number("Change of the winding's rated voltage per step."),
+        **TAPS,
         "tap_step_kv": number("Change of the winding's rated voltage per step."),
-        "tap_step_deg": number("A phase shifter's advance of the tapped winding per step."),
+        "max_loading_percent": MAX_LOADING,
         "on_load_taps": boolean("Whether taps change under load, which picks K_S over K_SO.", False),
-        "i0_zero_percent": non_negative("Zero-sequence magnetizing current."),
-        "p0_zero_kw": non_negative("The loss that goes with `i0_zero_percent` (as `p0_kw` if not given)."),
+        "i0_zero_percent": late(non_negative("Zero-sequence magnetizing current.")),
+        "p0_zero_kw": late(non_negative("The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).")),
         "core": choice("Decides zero-sequence magnetizing.", "three_limb", "five_limb", "single_phase_bank"),
     }
 
@@ -61,12 +59,17 @@ def _vector_groups(table: Table) -> Iterator[Notice]:
                     yield from table.faults(rows & (table[key] > 0), key, "conflicting_fields", words)
 
 
+def on_tap_side(table: Table, values: Array, elsewhere: float, key: str = "tap_side") -> Array:
+    """A column per winding, with each row's value on its tapped one."""
+    return np.where(table[key][:, None] == np.array(table.sides), values[:, None], elsewhere)
+
+
 def tapped_kv(table: Table) -> Array:
-    """Each winding's rated voltage on its tap, a column per winding."""
-    sides = table.sides
-    rated_kv = table.stacked("vn_{}_kv", sides)
-    step_kv = otherwise(table["tap_step_kv"][:, None], table["tap_step_percent"][:, None] / 100 * rated_kv, 0)
-    return rated_kv + (table["tap_side"][:, None] == np.array(sides)) * table["tap_pos"][:, None] * step_kv
+    """Each winding's rated voltage on its taps, a column per winding."""
+    kv = table.stacked("vn_{}_kv", table.sides) * on_tap_side(table, tap_effect(table).ratio, 1)
+    if "tap2_percent" in table.columns:
+        kv *= on_tap_side(table, 1 + table["tap2_percent"] / 100, 1, "tap2_side")
+    return kv
 
 
 def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
@@ -76,12 +79,7 @@ def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
         for row in (np.maximum(bus_kv / rated_kv, rated_kv / bus_kv) > _RATED_LEVEL).nonzero()[0].tolist():
             words = f"vn_{side}_kv is {rated_kv[row]:g} kV, but {side}_bus is at {bus_kv[row]:g} kV."
             yield table.notice(row, f"{side}_bus", "voltage_mismatch", words + " Are its ends swapped?")
-    if "tap_pos" in table.columns:
-        stepless = (table["tap_pos"] != 0) & ~table.given("tap_step_percent", "tap_step_kv", "tap_step_deg")
-        words = "tap_step_percent, tap_step_kv or tap_step_deg is required with a tap_pos other than 0."
-        yield from table.faults(stepless, "tap_step_percent", "missing_field", words)
-        words = "tap_pos leaves the winding no voltage."
-        yield from table.faults(tapped_kv(table).min(axis=1) <= 0, "tap_pos", "out_of_range", words)
+    yield from tap_faults(table)
 
 
 def copper_loss_faults(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:

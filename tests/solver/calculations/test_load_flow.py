@@ -45,7 +45,7 @@ def test_the_collapsed_solution_carries_a_warning():
         bus["vm_pu"] = {"B": 0.5, "C": 0.02}[bus["id"]]
     result = run(document, start="stored")
     assert result["summary"]["vm_min_pu"] < 0.1
-    assert codes(result) == {"implausible_solution"}
+    assert codes(result) == {"implausible_solution", "voltage_unchecked"}
 
 
 @pytest.mark.parametrize("method", ["newton_raphson", "gauss_seidel", "decoupled", "fast_decoupled"])

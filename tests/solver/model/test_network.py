@@ -26,22 +26,19 @@ def with_transformer(**fields):
         ("buses", {"vm_pu": 1, "vm_kv": 20}, "vm_kv", "conflicting_fields"),
         ("buses", {"vm_min_pu": 1.1, "vm_max_pu": 0.9}, "vm_min_pu", "out_of_range"),
         ("buses", {"a/b": 1}, "a~1b", "unknown_field"),
-        ("sources", {"sk_mva": 100}, "r_ohm", "conflicting_fields"),
         ("loads", {"in_service": 1}, "in_service", "wrong_type"),
         ("loads", {"connection": "star"}, "connection", "unknown_choice"),
         ("loads", {"p_mw": None, "q_mvar": None}, "p_mw", "missing_field"),
         ("loads", {"p_mw_abc": [1, 2]}, "p_mw_abc", "wrong_length"),
         ("loads", {"p_mw_abc": [1, None, 2]}, "p_mw_abc/1", "wrong_type"),
-        ("loads", {"const_z_percent": 60, "const_i_percent": 60}, "const_i_percent", "out_of_range"),
         ("lines", {"to_bus": "A"}, "to_bus", "same_bus"),
         ("lines", {"parallel": 1.9}, "parallel", "wrong_type"),
-        ("lines", {"x0_ohm": None}, "x0_ohm", "missing_field"),
         ("lines", {"b_us_per_km": 3, "length_km": 2}, "b_us_per_km", "conflicting_fields"),
         ("lines", {"ratings": [{"max_i_ka": 1}, {"max_i_ka": 2}]}, "ratings", "conflicting_fields"),
         ("transformers", {"tap_pos": 2}, "tap_step_percent", "missing_field"),
         ("transformers", {"tap_pos": 5, "tap_max": 4, "tap_step_kv": 1}, "tap_pos", "out_of_range"),
         ("transformers", {"tap_pos": -20, "tap_step_kv": 1}, "tap_pos", "out_of_range"),
-        ("transformers", {"xn_hv_ohm": 5}, "xn_hv_ohm", "conflicting_fields"),
+        ("transformers", {"tap_pos": 2, "tap_table": [{"tap_pos": 0}, {"tap_pos": 1}]}, "tap_pos", "out_of_range"),
         ("transformers", {"vector_group": "Dyn"}, "vector_group", "bad_vector_group"),
     ],
 )
@@ -53,6 +50,41 @@ def test_a_fault_is_named_once(table, fields, key, code):
     (fault,) = raised.value.faults
     assert (fault.pointer, fault.code) == (f"/{table}/0/{key}", code)
     assert repr(document[table][0]["id"]) in fault.detail
+
+
+@pytest.mark.parametrize(
+    ("table", "fields", "key", "code"),
+    [
+        ("sources", {"sk_mva": 100}, "r_ohm", "conflicting_fields"),
+        ("sources", {"x_ohm": -1}, "x_ohm", "out_of_range"),
+        ("lines", {"x0_ohm": None}, "x0_ohm", "missing_field"),
+        ("transformers", {"xn_hv_ohm": 5}, "xn_hv_ohm", "conflicting_fields"),
+        ("transformers", {"uk0_percent": 0}, "uk0_percent", "out_of_range"),
+        ("transformers", {"uk0_percent": 4, "ukr0_percent": 5}, "ukr0_percent", "out_of_range"),
+    ],
+)
+def test_bad_fault_data_stops_only_the_calculations_that_use_it(table, fields, key, code):
+    document = with_transformer()
+    sound = run(document)["buses"]
+    document[table][0] |= fields
+    assert run(document)["buses"] == sound
+    for calculation, options in (("short_circuit", {"fault": "single_phase"}), ("unbalanced_load_flow", {})):
+        with pytest.raises(InvalidInput) as raised:
+            run(document, calculation, **options)
+        (fault,) = raised.value.faults
+        assert (fault.pointer, fault.code) == (f"/network/{table}/0/{key}", code)
+        assert repr(document[table][0]["id"]) in fault.detail
+
+
+def test_additions_give_the_network_that_has_them_from_the_start():
+    document, plant = with_transformer(), {"id": "PV", "bus": "L", "p_mw": 0.2}
+    added = Network.from_document(document).with_additions({"generators": [plant]})
+    assert calculate(added, "load_flow").to_document()["buses"] == run(document | {"generators": [plant]})["buses"]
+    with pytest.raises(InvalidInput) as raised:
+        added.with_additions({"generators": [plant]})
+    assert [(fault.pointer, fault.code) for fault in raised.value.faults] == [
+        ("/additions/generators/0/id", "duplicate_id")
+    ]
 
 
 @pytest.mark.parametrize(

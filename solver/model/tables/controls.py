@@ -1,0 +1,134 @@
+"""Controls that move a tap or a shunt's step to keep something within a band."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.model.fields import (
+    choice,
+    identifier,
+    non_negative,
+    number,
+    positive,
+)
+from solver.model.table import Array, Table, TableFormat, Tables
+from solver.model.tables.common import element, named_rows, reference_faults
+from solver.model.tables.shunts import step_range
+from solver.model.tables.taps import tap_range
+from solver.model.values import quoted
+
+CONTROLLED_TABLES = ("transformers", "transformers3w", "branches", "shunts")
+VOLTAGE_BAND, ACTIVE_BAND, REACTIVE_BAND = (
+    ("vm_min_pu", "vm_max_pu"),
+    ("p_min_mw", "p_max_mw"),
+    ("q_min_mvar", "q_max_mvar"),
+)
+
+_ROW = element(
+    "Control",
+    "Moves an element step by step, under the option `apply_controls`.",
+    table=choice("The element's table.", *CONTROLLED_TABLES, required=True),
+    element=identifier("The element that it moves.", required=True),
+    bus=identifier("The bus whose voltage it holds.", target="buses"),
+    vm_min_pu=non_negative("The lower edge of the voltage band."),
+    vm_max_pu=positive("The upper edge of the voltage band."),
+    p_min_mw=number("The lower edge of a band for the element's `p_hv_mw` or `p_from_mw`."),
+    p_max_mw=number("The upper edge of that band."),
+    line=identifier("For a shunt: the line whose reactive power at `bus` it holds.", target="lines"),
+    q_min_mvar=number("The lower edge of a band for the reactive power into `line`."),
+    q_max_mvar=number("The upper edge of that band."),
+    r_comp_ohm=number("Line-drop compensation: resistance.", default=0),
+    x_comp_ohm=number("Line-drop compensation: reactance.", default=0),
+    phase=choice(
+        "What the unbalanced flow reads, instead of the positive sequence.",
+        "a",
+        "b",
+        "c",
+        "ab",
+        "bc",
+        "ca",
+        "ba",
+        "cb",
+        "ac",
+    ),
+    order=number("Lower ones move first.", default=0),
+)
+
+
+def step_key(name: str) -> str:
+    return "step" if name == "shunts" else "tap_pos"
+
+
+def steps_allowed(table: Table) -> tuple[Array, Array]:
+    return step_range(table) if table.name == "shunts" else tap_range(table)
+
+
+def _is_end(table: Table, rows: Array, buses: Array) -> Array:
+    return (table.stacked("{}_bus", table.sides)[rows] == buses[:, None]).any(axis=1)
+
+
+def _element_faults(controls: Table, mine: Array, table: Table, rows: Array) -> Iterator[Notice]:
+    """`mine` marks the controls on this table, and `rows` are their elements."""
+
+    def faults(wrong: Array, key: str, code: str, words: str) -> Iterator[Notice]:
+        return controls.faults(mine & wrong, key, code, lambda row: f"{table.label(rows[row])} {words}")
+
+    key, by_power, compensated = (
+        step_key(table.name),
+        controls.given(*ACTIVE_BAND),
+        (controls["r_comp_ohm"] != 0) | (controls["x_comp_ohm"] != 0),
+    )
+    needed = "step_max" if key == "step" else "tap_min and tap_max"
+    yield from faults(np.isnan(np.add(*steps_allowed(table)))[rows], "element", "missing_field", f"needs {needed}.")
+    if table.name == "shunts":
+        yield from faults(by_power, "p_min_mw", "conflicting_fields", "cannot hold an active power.")
+        yield from faults(compensated, "r_comp_ohm", "conflicting_fields", "has no line drop to compensate.")
+        return
+    turns, scales = (
+        table.given("tap_step_deg", "tap_table"),
+        table.given("tap_step_percent", "tap_step_kv", "tap_table"),
+    )
+    yield from faults(by_power & ~turns[rows], "element", "missing_field", "needs tap_step_deg to hold a power.")
+    yield from faults(
+        ~by_power & ~scales[rows], "element", "missing_field", "needs tap_step_percent to hold a voltage."
+    )
+    yield from faults(
+        controls.given("line"), "line", "conflicting_fields", "is no shunt, so it cannot hold a line's Q."
+    )
+    elsewhere = compensated & ~_is_end(table, rows, controls["bus"])
+    yield from faults(elsewhere, "bus", "conflicting_fields", "does not end at bus, as line-drop compensation needs.")
+
+
+def _faults(controls: Table, tables: Tables) -> Iterator[Notice]:
+    rows = named_rows(controls, tables)
+    yield from reference_faults(controls, rows)
+    for name in CONTROLLED_TABLES:
+        if (mine := (controls["table"] == name) & (rows >= 0)).any():
+            yield from _element_faults(controls, mine, tables[name], rows * mine)
+    first: dict[tuple[str, int], int] = {}
+    for row in ((rows >= 0) & controls["in_service"]).nonzero()[0].tolist():
+        if (earlier := first.setdefault((controls["table"][row], rows[row]), row)) != row:
+            words = f"its element is already moved by control {quoted(controls.ids[earlier])}."
+            yield controls.notice(row, "element", "conflicting_fields", words)
+    if "line" in controls.columns and len(tables["lines"]):
+        elsewhere = controls.given("line") & ~_is_end(tables["lines"], controls["line"], controls["bus"])
+        yield from controls.faults(elsewhere, "bus", "conflicting_fields", "bus must be an end of line.")
+    volts = np.append(tables["buses"]["vn_kv"], 1)[controls["bus"]]
+    in_ohms = np.isnan(volts) & ((controls["r_comp_ohm"] != 0) | (controls["x_comp_ohm"] != 0))
+    yield from controls.faults(in_ohms, "bus", "missing_field", "its bus needs vn_kv for line-drop compensation.")
+
+
+CONTROLS = TableFormat(
+    "controls",
+    _ROW,
+    alternatives=("vm_min_pu vm_max_pu q_min_mvar q_max_mvar r_comp_ohm x_comp_ohm | p_min_mw p_max_mw",),
+    needs=(
+        "> vm_min_pu vm_max_pu p_min_mw p_max_mw q_min_mvar q_max_mvar",
+        "vm_min_pu vm_max_pu line > bus",
+        "q_min_mvar q_max_mvar > line",
+    ),
+    ordered=(VOLTAGE_BAND, ACTIVE_BAND, REACTIVE_BAND),
+    looks_at=(*CONTROLLED_TABLES, "lines"),
+    rules=_faults,
+)
