@@ -108,7 +108,7 @@ class Network:
         """A network with these new rows, by table. Faults point at `/additions`."""
         outline = record("", "", **_ROWS)
         refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
-        document = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz}
+        document: dict[str, Any] = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz}
         document |= {name: [*rows_of(self[name], self._tables), *_rows(additions, name)] for name in TABLES}
         try:
             return Network.from_document(document)
