@@ -12,7 +12,8 @@ from solver.model.network import Network
 from solver.model.result import Result
 from solver.model.values import field_faults, with_defaults
 from solver.registry import DECLARATIONS
-from solver.study.batch import Batch
+from solver.study.batch import Batch, Carry, SlicedBatch, SlicedDeclaration, arrays_restored, without_arrays
+from solver.study.progress import Listener, reporting_to
 
 
 @contextmanager
@@ -29,22 +30,31 @@ def _calculating() -> Iterator[None]:
         raise cause from None
 
 
+def _filled(calculation: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    filled = with_defaults(DECLARATIONS[calculation].options, options)
+    return filled | {"trace": filled.get("trace") or "trace" in (filled["tables"] or ())}
+
+
 class Study:
     """A calculation that is ready to run. Building one raises `InvalidInput` for whatever is known to be wrong.
 
     A large one comes in `parts`, which may run in any order and in any process; `merge` puts them together.
-    Running raises `CalculationFailed` where there is no answer.
+    Running raises `CalculationFailed` where there is no answer. A `progress` listener gets the share done now and
+    then, and what it raises ends the calculation.
     """
 
     @_calculating()
     def __init__(self, network: Network, calculation: str, options: Mapping[str, Any] | None = None) -> None:
         refuse(field_faults(choice("", *DECLARATIONS), calculation, "/calculation", "calculation"))
         declaration = DECLARATIONS[calculation]
-        options = {} if options is None else options
-        refuse(field_faults(declaration.options, options, "/options", "options"))
-        filled = with_defaults(declaration.options, options)
-        filled["trace"] = filled.get("trace") or "trace" in (filled["tables"] or ())
-        self._calculation = declaration.build(network, filled)
+        self._given = {} if options is None else options
+        refuse(field_faults(declaration.options, self._given, "/options", "options"))
+        self._calculation = declaration.build(network, _filled(calculation, self._given))
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """As they were given, but that profiles are arrays with the steps on their first axis."""
+        return self._calculation.with_arrays(self._given) if isinstance(self._calculation, SlicedBatch) else self._given
 
     @property
     def units(self) -> int:
@@ -56,30 +66,61 @@ class Study:
         return self._calculation.parts
 
     @property
+    def slices(self) -> list[range]:
+        """The steps of each part, for `run_slice`; empty where a part needs the whole study."""
+        batch = self._calculation
+        return [batch.units_of(part) for part in range(self.parts)] if isinstance(batch, SlicedBatch) else []
+
+    @property
+    def sequential(self) -> bool:
+        """Whether each part goes on from the `"carry"` of the one before. Without it, a part works that out again."""
+        return isinstance(self._calculation, SlicedBatch) and self._calculation.sequential
+
+    @property
     def result_values(self) -> int:
         """About how many values the result will hold."""
         return self._calculation.result_values
 
     @_calculating()
-    def run(self) -> Result:
-        return self._calculation.run()
+    def run(self, *, progress: Listener | None = None) -> Result:
+        with reporting_to(progress):
+            return self._calculation.run()
 
     @_calculating()
-    def run_part(self, part: int) -> dict[str, Any]:
-        """Plain data that survives a trip through JSON, and means something only to `merge`."""
+    def run_part(
+        self, part: int, carry: Carry = None, *, arrays: bool = False, progress: Listener | None = None
+    ) -> dict[str, Any]:
+        """Data that means something only to `merge`. It survives a trip through JSON, unless it may hold `arrays`."""
         if not 0 <= part < self.parts:
             raise IndexError(f"there is no part {part} of {self.parts}")
-        if isinstance(self._calculation, Batch):
-            return self._calculation.run_part(part)
-        return self.run().to_document("columns")
+        batch = self._calculation
+        if not isinstance(batch, Batch):
+            return self.run(progress=progress).to_document("columns")
+        with reporting_to(progress):
+            found = batch.run_part(part, carry) if isinstance(batch, SlicedBatch) else batch.run_part(part)
+        return found if arrays else without_arrays(found)
+
+    @staticmethod
+    @_calculating()
+    def run_slice(
+        network: Network, calculation: str, options: Mapping[str, Any], steps: range, carry: Carry = None
+    ) -> dict[str, Any]:
+        """The part, with arrays, of one of a study's `slices`, from its `options` with every array cut to these steps.
+
+        Nothing is checked again, and the labels in `steps` are not read.
+        """
+        declaration = DECLARATIONS[calculation]
+        if not isinstance(declaration, SlicedDeclaration):
+            raise ValueError(f"{calculation} has no slices")
+        return declaration.run_slice(network, _filled(calculation, {**options, "steps": None}), steps, carry)
 
     @_calculating()
     def merge(self, parts: list[dict[str, Any]]) -> Result:
-        """From what `run_part` returned for every part, in order."""
+        """From what `run_part` or `run_slice` returned for every part, in order."""
         if len(parts) != self.parts:
             raise ValueError(f"{self.parts} parts are needed, not {len(parts)}")
         if isinstance(self._calculation, Batch):
-            return self._calculation.merge(parts)
+            return self._calculation.merge([arrays_restored(part) for part in parts])
         tables = dict(parts[0])
         summary, warnings, network = tables.pop("summary"), tables.pop("warnings"), tables.pop("network", None)
         return Result(summary, tables, [Notice(**warning) for warning in warnings], network)

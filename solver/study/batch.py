@@ -1,15 +1,27 @@
-"""A calculation made of many flows, cut into parts that can run anywhere and in any order."""
+"""A calculation made of many flows, cut into parts that can run anywhere."""
 
 from abc import abstractmethod
+from base64 import b64decode, b64encode
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-from solver.model.result import Result
-from solver.study.base import Calculation
+import numpy as np
 
+from solver.model.network import Network
+from solver.model.result import Result
+from solver.study.base import Calculation, Options
+from solver.study.declaration import Declaration
+from solver.study.progress import report_progress
+
+# Plain data, but that a dictionary's values may be numeric arrays.
 Part = dict[str, Any]
+# What a part hands to the next, as plain data; None for the first.
+Carry = dict[str, Any] | None
 
 # Short enough that a small job never waits long, and long enough that handing parts out costs little.
 _PART_SECONDS = 0.15
+_ARRAY_KEYS = {"dtype", "shape", "base64"}
 
 
 class Batch(Calculation):
@@ -26,11 +38,67 @@ class Batch(Calculation):
         return range(part * self.units_per_part, min((part + 1) * self.units_per_part, self.units))
 
     @abstractmethod
-    def run_part(self, part: int) -> Part:
-        """Plain data, which survives a trip through JSON."""
+    def run_part(self, part: int) -> Part: ...
 
     @abstractmethod
     def merge(self, parts: list[Part]) -> Result: ...
 
     def run(self) -> Result:
-        return self.merge([self.run_part(part) for part in range(self.parts)])
+        parts = []
+        for part in range(self.parts):
+            parts.append(self.run_part(part))
+            report_progress(len(parts) / self.parts)
+        return self.merge(parts)
+
+
+class SlicedBatch(Batch):
+    """Its options hold arrays by unit, and a part needs only its own slice of them.
+
+    If it is `sequential`, each part also needs the `carry` of the part before.
+    """
+
+    sequential = False
+
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        self._carries: dict[int, Carry] = {0: None}
+
+    @abstractmethod
+    def with_arrays(self, given: Options) -> Options:
+        """The options as they were given, with arrays for their lists by unit."""
+
+    @abstractmethod
+    def run_units(self, units: range, carry: Carry) -> Part: ...
+
+    def run_part(self, part: int, carry: Carry = None) -> Part:
+        """Without the carry that it needs, it runs the parts before it that it has not seen."""
+        if not self.sequential:
+            return self.run_units(self.units_of(part), None)
+        if carry is not None:
+            self._carries[part] = carry
+        for each in range(max(known for known in list(self._carries) if known <= part), part + 1):
+            found = self.run_units(self.units_of(each), self._carries[each])
+            self._carries[each + 1] = found["carry"]
+        return found
+
+
+@dataclass(frozen=True)
+class SlicedDeclaration(Declaration):
+    """Of a `SlicedBatch`. `run_slice` is its `run_units` for checked options whose arrays are cut to those units."""
+
+    run_slice: Callable[[Network, Options, range, Carry], Part] = field(kw_only=True)
+
+
+def without_arrays(data: Any) -> Any:
+    """A part as strict JSON can hold it."""
+    if isinstance(data, np.ndarray):
+        return {"dtype": data.dtype.str, "shape": list(data.shape), "base64": b64encode(data.tobytes()).decode()}
+    return {key: without_arrays(value) for key, value in data.items()} if isinstance(data, dict) else data
+
+
+def arrays_restored(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    if data.keys() == _ARRAY_KEYS:
+        return np.frombuffer(b64decode(data["base64"]), data["dtype"]).reshape(data["shape"])
+    return {key: arrays_restored(value) for key, value in data.items()}
