@@ -1,0 +1,72 @@
+"""The RDF files of an upload, as UTF-8."""
+
+import codecs
+import re
+from collections import deque
+from collections.abc import Iterable
+
+from service.formats.cgmes.rdf import RdfFile
+from service.formats.errors import quote
+from service.formats.text import decode_or_guess, preview
+from service.formats.upload import Upload
+from solver import Notice
+
+_CHUNK_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 14
+_CIM_NAMESPACES = ("iec.ch/TC57", "cim.ucaiug.io")
+_RDF_ROOT = re.compile(r"<(\w{1,40}:)?RDF\s")
+_DECLARED_ENCODING = re.compile(rb"""\s*+<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf|unicode)([\w-]+)""", re.IGNORECASE)
+
+
+def holds_cim(upload: Upload) -> bool:
+    archive = upload.archive
+    heads = (preview(archive.head(name, _HEAD_BYTES)) for name in archive.names) if archive else [upload.head]
+    return any(_is_rdf(head) and any(namespace in head for namespace in _CIM_NAMESPACES) for head in heads)
+
+
+def _is_rdf(head: str) -> bool:
+    return head.lstrip().startswith("<") and bool(_RDF_ROOT.search(head))
+
+
+def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
+    """Their tags are counted against the limit before any is parsed."""
+    if not (archive := upload.archive):
+        contents = {"the upload": _in_chunks(upload.data)}
+    else:
+        contents = {}
+        for name in archive.names:
+            head, is_xml = preview(archive.head(name, _HEAD_BYTES)), name.lower().endswith(".xml")
+            if _is_rdf(head) or (is_xml and "<!DOCTYPE" in head):
+                contents[name] = deque(archive.chunks(name, _CHUNK_BYTES))
+            elif is_xml:
+                warnings.append(Notice("", "ignored", f"{quote(name)} is not RDF, and is left out."))
+    upload.limits.check_values(sum(chunk.count(b"<") for chunks in contents.values() for chunk in chunks), "XML tags")
+    return [RdfFile(name, _as_utf8(name, chunks, upload, warnings)) for name, chunks in contents.items()]
+
+
+def _in_chunks(data: bytes) -> deque[bytes]:
+    return deque(data[start : start + _CHUNK_BYTES] for start in range(0, len(data) or 1, _CHUNK_BYTES))
+
+
+def _as_utf8(name: str, chunks: deque[bytes], upload: Upload, warnings: list[Notice]) -> deque[bytes]:
+    """An editor may have saved the file in another encoding than it declares, and with blank lines in front."""
+    declared = _DECLARED_ENCODING.match(chunks[0])
+    encoding = declared[1].decode() if declared else upload.encoding
+    if declared or b"\0" in chunks[0][:4] or not _is_utf8(chunks):
+        text, is_guess = decode_or_guess(b"".join(chunks), encoding)
+        chunks = _in_chunks(text.encode())
+        if is_guess:
+            detail = f"The code page of the names in {quote(name)} is a guess. Name the encoding to settle it."
+            warnings.append(Notice("", "ambiguous_encoding", detail))
+    chunks[0] = chunks[0].removeprefix(codecs.BOM_UTF8).lstrip()
+    return chunks
+
+
+def _is_utf8(chunks: Iterable[bytes]) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for chunk in chunks:
+            decoder.decode(chunk)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,79 @@
+"""The objects of a CGMES model as a network in our format."""
+
+from collections.abc import Callable
+from functools import partial
+
+from service.formats.cgmes.buses import add_buses, read_limits
+from service.formats.cgmes.lines import LINES, add_line, add_switch
+from service.formats.cgmes.loads import CONSUMERS, add_asynchronous_machine, add_load
+from service.formats.cgmes.machines import MACHINES, add_compensator, add_equivalent_injection, add_machine
+from service.formats.cgmes.model import CimObject, Model
+from service.formats.cgmes.model_draft import ModelDraft
+from service.formats.cgmes.shunts import SHUNTS, add_shunt
+from service.formats.cgmes.slacks import choose_slacks
+from service.formats.cgmes.taps import CHANGERS
+from service.formats.cgmes.topology import SWITCHES
+from service.formats.cgmes.transformers import add_transformer, pair_units
+from service.formats.draft import Draft
+from service.formats.exchange.connections import nodes
+from service.formats.exchange.set_points import settle_set_points
+from service.formats.limits import Limits
+from service.formats.records import convert_each
+
+_CONVERTERS: dict[str, Callable[[CimObject, ModelDraft], None]] = {
+    **dict.fromkeys(SWITCHES, add_switch),
+    **dict.fromkeys(LINES, add_line),
+    "PowerTransformer": add_transformer,
+    **dict.fromkeys((*CONSUMERS, "EnergySource"), add_load),
+    "AsynchronousMachine": add_asynchronous_machine,
+    **dict.fromkeys(MACHINES, add_machine),
+    "StaticVarCompensator": add_compensator,
+    "EquivalentInjection": add_equivalent_injection,
+    **dict.fromkeys(SHUNTS, add_shunt),
+}
+_WITHOUT_EFFECT = ("BusbarSection", "SurgeArrester", "WaveTrap")
+_EARTHING = ("Ground", "GroundingImpedance", "PetersenCoil")
+# For each class that hangs on equipment, the field that says on which.
+_PARTS = {
+    "PowerTransformerEnd": "PowerTransformer",
+    **dict.fromkeys(CHANGERS, "TransformerEnd"),
+    "NonlinearShuntCompensatorPoint": "NonlinearShuntCompensator",
+}
+
+
+def convert_model(model: Model, limits: Limits) -> Draft:
+    draft = ModelDraft(model, limits)
+    add_buses(draft)
+    read_limits(draft)
+    convert_each(model.of_class(*_PARTS), lambda part: model.required(part, _PARTS[part.kind]), draft)
+    for kind, convert in _CONVERTERS.items():
+        convert_each(model.of_class(kind), partial(convert, draft=draft), draft)
+    others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in _CONVERTERS]
+    convert_each(others, partial(_leave_out, draft=draft), draft)
+    draft.stop_at_faults()
+    _remark_on_the_rest(draft)
+    node_of = nodes(draft)
+    choose_slacks(draft, node_of)
+    settle_set_points(draft, node_of)
+    pair_units(draft, node_of)
+    return draft
+
+
+def _leave_out(equipment: CimObject, draft: ModelDraft) -> None:
+    if equipment.kind in _WITHOUT_EFFECT:
+        return
+    connected = any(terminal.connected for terminal in draft.topology.of_equipment[equipment])
+    if equipment.kind in _EARTHING:
+        draft.remark(equipment, "Earthing equipment is left out; only a winding's rground and xground are used")
+    elif draft.identity(equipment, connected)["in_service"]:
+        raise equipment.fault("it is in service, and its class is not modelled", "not_modelled")
+    else:
+        draft.remark(equipment, "Equipment of a class that is not modelled is out of service, and left out")
+
+
+def _remark_on_the_rest(draft: ModelDraft) -> None:
+    for area in draft.model.of_class("ControlArea"):
+        if area.values.get("netInterchange"):
+            draft.remark(area, "Area interchange is not held")
+    for coupling in draft.model.of_class("MutualCoupling"):
+        draft.remark(coupling, "Mutual couplings between lines, which act in earth faults, are left out")

@@ -1,0 +1,1 @@
+"""What the readers of the transmission operators' exchange formats, PSS/E and CGMES, have in common."""

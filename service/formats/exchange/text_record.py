@@ -1,0 +1,40 @@
+"""A record whose numbers are text that a program wrote, so that `float` reads nearly all of them."""
+
+import math
+from typing import Any
+
+from service.formats.errors import quote
+from service.formats.records import Record
+
+
+class TextRecord(Record):
+    def raw(self, field: str) -> Any:
+        return self.values.get(field)
+
+    def number(self, field: str, default: float | None = None) -> float:
+        if (value := self.values.get(field)) is None and default is not None:
+            return default
+        try:
+            if math.isfinite(number := float(value)):  # type: ignore[arg-type]
+                return number
+        except (TypeError, ValueError, OverflowError):
+            pass
+        return super().number(field, default)
+
+    def as_number(self, value: Any, field: str) -> float | None:
+        if not isinstance(value, str):
+            return super().as_number(value, field)
+        try:
+            return float(value.lower().replace("d", "e")) if value.strip() else None  # Fortran writes 1.5D-3
+        except ValueError:
+            raise self.fault(f"{field} is {quote(value)}, and must be a number") from None
+
+    def above_zero(self, field: str) -> float | None:
+        """A value that files leave out, or write as 0, where it is not known."""
+        value = self.optional(field)
+        return value if value is not None and value > 0 else None
+
+    def code(self, field: str, allowed: range, default: int) -> int:
+        if (value := self.whole(field, default)) not in allowed:
+            raise self.fault(f"{field} is {value}, and must be from {allowed[0]} to {allowed[-1]}")
+        return value

@@ -1,0 +1,29 @@
+"""PSS/E cases: RAW files of versions 30 to 35, and RAWX."""
+
+import re
+
+from service.formats.draft import Draft
+from service.formats.psse.network import convert_case
+from service.formats.psse.raw import read_raw
+from service.formats.psse.rawx import read_rawx
+from service.formats.text import decode_or_guess
+from service.formats.upload import Upload
+
+# IC and SBASE, then further numbers up to a comment or the end of the line.
+_RAW_START = re.compile(r"(?:\s*+@![^\r\n]*+)*+\s*+[01][ \t,]++[\d.][-+\d.eE \t,]*+[/\r\n]")
+
+
+def recognizes(upload: Upload) -> bool:
+    if upload.is_json:
+        return "network" in upload.json_keys and '"caseid"' in upload.head.lower()
+    return bool(_RAW_START.match(upload.head))
+
+
+def read(upload: Upload) -> Draft:
+    if upload.is_json:
+        return convert_case(read_rawx(upload.json, upload.limits), upload.limits)
+    text, is_guess = decode_or_guess(upload.data, upload.encoding)
+    draft = convert_case(read_raw(text, upload.limits), upload.limits)
+    if is_guess:
+        draft.warn("The code page of the names is a guess. Name the encoding to settle it.", "ambiguous_encoding")
+    return draft

@@ -1,0 +1,51 @@
+"""The network that a case becomes, with what its later sections need to know of the buses."""
+
+from collections import Counter
+from enum import IntEnum
+
+from service.formats.draft import Row
+from service.formats.exchange.grid_draft import GridDraft
+from service.formats.limits import Limits
+from service.formats.psse.case import CaseRecord
+
+
+class BusType(IntEnum):
+    LOAD = 1
+    GENERATOR = 2
+    SWING = 3
+    ISOLATED = 4
+
+
+class CaseDraft(GridDraft):
+    def __init__(self, header: CaseRecord, limits: Limits) -> None:
+        self.base_mva = header.positive("SBASE", 100)
+        frequency_hz = header.above_zero("BASFRQ") or 60
+        super().__init__(limits, name=header.text("TITLE1"), base_mva=self.base_mva, frequency_hz=frequency_hz)
+        self.buses: dict[str, Row] = {}
+        self.bus_types: dict[str, int] = {}
+        self._id_counts: Counter[tuple[str, str]] = Counter()
+
+    def bus(self, record: CaseRecord, field: str) -> str:
+        """A minus sign only marks the metered end, or the side that a control is on."""
+        if isinstance(bus := record.raw(field), str) and bus in self.bus_types:
+            return bus
+        if (bus := str(abs(record.whole(field)))) not in self.bus_types:
+            raise record.fault(f"{field} is {bus}, and no bus has that number", "unknown_reference")
+        return bus
+
+    def held_bus(self, record: CaseRecord, field: str, own: str) -> str:
+        """The bus that a machine regulates. PSS/E falls back on its own unless the other is of type 1 or 2."""
+        if not record.number(field, 0):
+            return own
+        bus = self.bus(record, field)
+        return bus if self.bus_types[bus] in (BusType.LOAD, BusType.GENERATOR) else own
+
+    def is_live(self, *buses: str) -> bool:
+        return all(self.bus_types[bus] != BusType.ISOLATED for bus in buses)
+
+    def new_id(self, table: str, id: str, record: CaseRecord) -> str:
+        self._id_counts[table, id] += 1
+        if (count := self._id_counts[table, id]) == 1:
+            return id
+        self.remark(f"{id}#{count}, from {record}", "Ids are repeated, and get a number", "repeated_id")
+        return f"{id}#{count}"

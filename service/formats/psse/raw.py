@@ -1,0 +1,181 @@
+"""RAW text to records. One pass finds and counts them; their lines are split only when they are converted."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from service.formats.errors import invalid, unreadable
+from service.formats.limits import Limits
+from service.formats.psse.case import Case, CaseRecord
+from service.formats.psse.cells import Cells, split_cells
+from service.formats.psse.layouts import HEADER, VERSIONS, Layout, layouts, section_order
+
+_LINES_PER_ROW = 4  # as a two-winding transformer has
+_SECTION_END = re.compile(r"\s*+0(?![^\s,/])")
+_FILE_END = re.compile(r"\s*+[Qq]\s*+(/|$)")
+_NO_DATA = re.compile(r"[\s,]*+(@!|/|\x1a|$)")
+_SYSTEM_WIDE = re.compile(r"\s*+[A-Za-z]{2}")
+# Files of other programs often stop before these, which few cases use.
+_OPTIONAL_SECTIONS = ("GNE", "induction machine", "substation")
+_GNE_VALUES_PER_LINE = 10
+
+Span = list[int]  # the numbers of a record's lines
+
+
+def read_raw(text: str, limits: Limits) -> Case:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_rows(text.count("\n") // _LINES_PER_ROW, "records")
+    return _Scanner(text.removesuffix("\n").split("\n"), limits).case()
+
+
+class _Scanner:
+    def __init__(self, lines: list[str], limits: Limits) -> None:
+        self._lines = ["", *lines]  # so that the index is the line's number
+        self._next = 1
+        self._limits = limits
+        self._record_count = 0
+        self._version = 0
+
+    def case(self) -> Case:
+        header = self._header()
+        order, layout = section_order(self._version), layouts(self._version)
+        sections: dict[str, Iterator[CaseRecord]] = {}
+        for section in order:
+            spans, is_closed = self._section(section)
+            if section == "impedance correction":
+                sections[section] = self._correction_points(spans)
+            elif section == "substation":
+                sections[section] = self._records(section, [span[:1] for span in spans], layout[section])
+                sections["substation node"] = self._substation_nodes(spans)
+            elif section in layout:
+                sections[section] = self._records(section, spans, layout[section])
+            if not is_closed:
+                return Case(header, sections, self._early_end(section, bool(spans), order))
+        return Case(header, sections)
+
+    def _header(self) -> CaseRecord:
+        if self._peek() is None:
+            raise unreadable("invalid_psse", "The file ends before the first line of a RAW case.")
+        header = self._record("header", [self._take("header")], [list(HEADER)])
+        if (version := header.optional("REV")) not in VERSIONS:
+            named = "names no version" if version is None else f"is of version {version:g}"
+            detail = f"By line {self._next - 1} the file {named}; RAW {VERSIONS[0]} to {VERSIONS[-1]} can be read."
+            raise invalid("unsupported_version", detail + " Save the case as one of those.")
+        self._version = header.whole("REV")
+        title = " ".join(self._lines[self._next : self._next + 1])
+        self._next += 2
+        if self._version >= 34:
+            while _SYSTEM_WIDE.match(self._peek() or ""):
+                self._next += 1
+            self._next += bool(_SECTION_END.match(self._peek() or ""))
+        return CaseRecord(header.kind, header.id, {**header.values, "TITLE1": title})
+
+    def _early_end(self, section: str, has_records: bool, order: list[str]) -> list[str]:
+        """A file may stop at a Q. Without one it was probably cut short."""
+        if self._peek() is not None or (section in _OPTIONAL_SECTIONS and not has_records):
+            return []
+        ending = f"The file ends in line {len(self._lines) - 1}, within the {section} data"
+        if order.index(section) <= order.index("branch"):
+            raise unreadable("invalid_psse", f"{ending}, before the branch data is complete.")
+        return [f"{ending}, without a Q. What should follow is taken to be empty."]
+
+    def _peek(self) -> str | None:
+        """The next line that holds data."""
+        while self._next < len(self._lines):
+            if not _NO_DATA.match(line := self._lines[self._next]):
+                return line
+            self._next += 1
+        return None
+
+    def _take(self, section: str) -> int:
+        """The number of a record's next line. An empty one counts, for it leaves all its cells at their defaults."""
+        while self._next < len(self._lines) and self._lines[self._next].lstrip().startswith("@!"):
+            self._next += 1
+        if self._next >= len(self._lines):
+            detail = f"The file ends in line {len(self._lines) - 1}, within a record of the {section} data."
+            raise unreadable("invalid_psse", detail)
+        self._next += 1
+        return self._next - 1
+
+    def _section(self, section: str) -> tuple[list[Span], bool]:
+        """Its records, and whether a 0 closes it."""
+        spans = []
+        while (line := self._peek()) is not None and not _FILE_END.match(line):
+            first = self._next
+            self._next += 1
+            if _SECTION_END.match(line):
+                return spans, True
+            self._record_count += 1
+            self._limits.check_rows(self._record_count, "records")
+            spans.append([first, *self._further_lines(section, first)])
+        return spans, False
+
+    def _further_lines(self, section: str, first: int) -> Span:
+        match section:
+            case "transformer":
+                count = 4 if self._record(section, [first], [["I", "J", "K"]]).whole("K", 0) else 3
+            case "two-terminal DC" | "VSC DC":
+                count = 2
+            case "multi-terminal DC":
+                record = self._record(section, [first], layouts(self._version)[section])
+                count = sum(record.whole(field, 0) for field in ("NCONV", "NDCBS", "NDCLN"))
+            case "GNE":
+                count = 1 + self._gne_value_lines(first)
+            case "impedance correction" if self._version >= 34:
+                return self._rest_of_table()
+            case "substation":
+                return self._rest_of_substation()
+            case _:
+                return []
+        return [self._take(section) for _ in range(count)]
+
+    def _gne_value_lines(self, first: int) -> int:
+        """The counts of its three kinds of values follow a list of buses."""
+        cells = self._cells(first)
+        bus_count = self._record("GNE", [first], [["_", "_", "NTERM"]]).whole("NTERM", 1)
+        counts = dict(zip(("NREAL", "NINTG", "NCHAR"), cells[3 + bus_count :], strict=False))
+        record = CaseRecord("GNE", f"line {first}", counts)
+        return sum(math.ceil(record.whole(field, 0) / _GNE_VALUES_PER_LINE) for field in counts)
+
+    def _rest_of_table(self) -> Span:
+        """Further lines hold whole points of three cells; a table's first line, or a closing 0, has one more."""
+        numbers = []
+        while self._peek() is not None and len(self._cells(self._next)) % 3 == 0:
+            numbers.append(self._take("impedance correction"))
+        return numbers
+
+    def _rest_of_substation(self) -> Span:
+        """The lines of its nodes. A 0 closes those, its switching devices and its terminals."""
+        nodes, _devices, _terminals = (self._section("substation node")[0] for _ in range(3))
+        return [span[0] for span in nodes]
+
+    def _cells(self, number: int) -> Cells:
+        return split_cells(self._lines[number], number)
+
+    def _record(self, section: str, span: Span, layout: Layout) -> CaseRecord:
+        values: dict[str, Any] = {}
+        for names, number in zip(layout, span, strict=False):
+            values.update(zip(names, self._cells(number), strict=False))
+        place = f"line {span[0]}" if len(span) == 1 else f"line {span[0]} to {span[-1]}"
+        return CaseRecord(section, place, values)
+
+    def _records(self, section: str, spans: list[Span], layout: Layout) -> Iterator[CaseRecord]:
+        return (self._record(section, span, layout) for span in spans)
+
+    def _correction_points(self, spans: list[Span]) -> Iterator[CaseRecord]:
+        """A record for each point, as RAWX has them."""
+        names = ("T", "RE", "IM") if self._version >= 34 else ("T", "RE")
+        for span in spans:
+            table, *cells = (cell for number in span for cell in self._cells(number))
+            for at in range(0, len(cells), len(names)):
+                point = dict(zip(names, cells[at : at + len(names)], strict=False))
+                yield CaseRecord("impedance correction", f"line {span[0]}", {"I": table, **point})
+
+    def _substation_nodes(self, spans: list[Span]) -> Iterator[CaseRecord]:
+        for first, *nodes in spans:
+            substation = self._cells(first)[0]
+            for number in nodes:
+                node = self._record("substation node", [number], [["_", "_", "I"]])
+                yield CaseRecord(node.kind, node.id, {"IS": substation, **node.values})
