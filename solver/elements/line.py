@@ -1,11 +1,13 @@
-"""Lines: pi sections by sequence or by phase."""
+"""Lines: pi sections by sequence, by phase or by geometry."""
 
 import numpy as np
 
 from solver.elements.common import PHASES, base_ohm, bus_kv, closed_ends, in_phases
+from solver.elements.geometry import phase_matrices_per_km
 from solver.elements.star import Sequence, Star, pi_section, series_or_join
-from solver.model.network import Network
+from solver.model.network import Network, per_grid
 from solver.model.table import Array, Table, otherwise, per_table
+from solver.model.tables.lines import phase_matrices
 
 
 def _total(lines: Table, key: str) -> Array:
@@ -13,15 +15,22 @@ def _total(lines: Table, key: str) -> Array:
 
 
 @per_table
-def given_by_phase(lines: Table) -> tuple[Array, Array, Array]:
-    """The rows given by phase, and their 3×3 impedance (ohm) and admittance (µS) for one circuit."""
-    rows = lines.given("x_ohm_abc").nonzero()[0]
+def is_by_phase(lines: Table) -> Array:
+    return lines.given("x_ohm_abc", "geometry")
 
-    def matrices(key: str) -> Array:
-        values = [np.array(value or [0, 0, 0], dtype=float) for value in lines[key][rows]]
-        return np.array([np.diag(value) if value.ndim == 1 else value for value in values]).reshape(-1, 3, 3)
 
-    return rows, matrices("r_ohm_abc") + 1j * matrices("x_ohm_abc"), 1j * matrices("b_us_abc")
+@per_grid
+def given_by_phase(network: Network) -> tuple[Array, Array, Array]:
+    """The rows given by phase or by geometry, and their 3×3 impedance (ohm) and admittance (µS) for one circuit."""
+    lines, per_km = network["lines"], {}
+    given = phase_matrices(lines)
+    z_ohm, y_us = given["r_ohm_abc"] + 1j * given["x_ohm_abc"], 1j * given["b_us_abc"]
+    for row in lines.given("geometry").nonzero()[0].tolist():
+        if (key := repr(geometry := lines["geometry"][row])) not in per_km:
+            per_km[key] = np.array(phase_matrices_per_km(geometry, network.frequency_hz))
+        z_ohm[row], y_us[row] = per_km[key] * lines["length_km"][row]
+    rows = is_by_phase(lines).nonzero()[0]
+    return rows, z_ohm[rows], y_us[rows]
 
 
 def _phase_mask(lines: Table, key: str, default: bool) -> Array:
@@ -38,9 +47,13 @@ def conductors(lines: Table) -> tuple[Array, Array]:
     In a line given by phase, a phase without self-impedance beside others that have one is absent.
     """
     present = _phase_mask(lines, "phases", True)
-    rows, z, _ = given_by_phase(lines)
-    has_impedance = np.einsum("eii->ei", z) != 0
-    present[rows] &= has_impedance | ~has_impedance.any(axis=1, keepdims=True)
+    if "x_ohm_abc" in lines.columns:
+        given = phase_matrices(lines)
+        has_impedance = np.einsum("eii->ei", given["r_ohm_abc"] + 1j * given["x_ohm_abc"]) != 0
+        present &= has_impedance | ~has_impedance.any(axis=1, keepdims=True)
+    for row in lines.given("geometry").nonzero()[0].tolist():
+        strung = {wire["phase"] for wire in lines["geometry"][row]["wires"]}
+        present[row] &= [phase in strung for phase in PHASES]
     return present, _phase_mask(lines, "open_phases", False) & present
 
 
@@ -68,8 +81,8 @@ def line_ohms(network: Network, sequence: Sequence) -> tuple[Array, Array]:
     y_us = otherwise(_total(lines, f"g{zero}_us"), 0) + 1j * otherwise(
         _total(lines, f"b{zero}_us"), from_capacitance, 0
     )
-    if "x_ohm_abc" in lines.columns:
-        rows, z_abc, y_abc = given_by_phase(lines)
+    if lines.present("x_ohm_abc geometry"):
+        rows, z_abc, y_abc = given_by_phase(network)
         present = conductors(lines)[0][rows]
         z_ohm[rows], y_us[rows] = _transposed(z_abc, present, sequence), _transposed(y_abc, present, sequence)
     return z_ohm / lines["parallel"], 1e-6 * y_us * lines["parallel"]
@@ -88,24 +101,53 @@ def line_star(network: Network, sequence: Sequence) -> Star:
     return pi_section(z, y_siemens * z_base, turns, closed, joined)
 
 
-def line_phase_admittance(network: Network, rows: Array) -> Array:
-    """y[line, end, end, phase, phase] in per unit, for lines whose phases differ, are absent or are open."""
+def line_phase_matrices(network: Network, stars: list[Star], rows: Array) -> tuple[Array, Array]:
+    """In per unit, from the lines' three sequences: the 3×3 series impedance, and the admittance at each end."""
     lines = network["lines"]
-    stars = [line_star(network, sequence) for sequence in Sequence]
-    z = in_phases(np.stack([star.z[:, 0] for star in stars], axis=1))
-    y_end = in_phases(np.stack([star.y_end[:, 0] for star in stars], axis=1))
-    by_phase, z_ohm, y_us = given_by_phase(lines)
-    z_base = (base_ohm(network, "lines", "to_bus") * lines["parallel"])[by_phase, None, None]
-    z[by_phase], y_end[by_phase] = z_ohm / z_base, 1e-6 * y_us * z_base / 2
-    present, opened = (mask[rows] for mask in conductors(lines))
+    z = in_phases(np.stack([star.z[rows, 0] for star in stars], axis=1))
+    y_end = in_phases(np.stack([star.y_end[rows, 0] for star in stars], axis=1))
+    if (chosen := is_by_phase(lines)[rows]).any():
+        by_phase, z_ohm, y_us = given_by_phase(network)
+        at, base = np.searchsorted(by_phase, rows[chosen]), base_ohm(network, "lines", "to_bus") * lines["parallel"]
+        z_base = base[rows[chosen], None, None]
+        z[chosen], y_end[chosen] = z_ohm[at] / z_base, 0.5e-6 * y_us[at] * z_base
+    present = conductors(lines)[0][rows]
     both = present[:, :, None] & present[:, None, :]
-    y_series, y_end = np.linalg.pinv(z[rows] * both) * both, y_end[rows] * both
+    return z * both, y_end * both
+
+
+def _series_admittance(z: Array, present: Array) -> Array:
+    absent = np.eye(3) * ~present[:, None, :]
+    padded = z + absent * abs(z).max(axis=(1, 2), keepdims=True)
+    regular = abs(np.linalg.det(padded)) > 1e-12 * abs(z).max(axis=(1, 2)) ** 3
+    y = np.empty_like(z)
+    y[regular], y[~regular] = np.linalg.inv(padded[regular]), np.linalg.pinv(z[~regular])
+    return y * (present[:, :, None] & present[:, None, :])
+
+
+def closed_conductors(network: Network, star: Star) -> Array:
+    """By line, end and phase: whether a conductor is connected to the bus there."""
+    present, opened = conductors(network["lines"])
+    return star.closed[:, :, None] & np.stack([present & ~opened, present], axis=1)
+
+
+def line_phase_admittance(network: Network, stars: list[Star], rows: Array) -> Array:
+    """y[line, end, end, phase, phase] in per unit, for lines whose phases differ, are absent or are open."""
+    z, y_end = line_phase_matrices(network, stars, rows)
+    present = conductors(network["lines"])[0][rows]
+    y_series = _series_admittance(z, present)
     y = np.block([[y_series + y_end, -y_series], [-y_series, y_series + y_end]])
-    closed = (stars[1].closed[rows, :, None] & np.stack([present & ~opened, present], axis=1)).reshape(-1, 6)
-    size = abs(y).max(axis=(1, 2))
-    for end in range(6):  # Kron's reduction takes out each conductor end that no current leaves
-        loose = (~closed[:, end] & (abs(y[:, end, end]) > 1e-14 * size)).nonzero()[0]
-        y[loose] -= y[loose, :, end, None] * y[loose, None, end, :] / y[loose, end, end, None, None]
-    y *= closed[:, :, None] & closed[:, None, :] & (abs(y) > 1e-14 * size[:, None, None])
+    closed = closed_conductors(network, stars[1])[rows].reshape(-1, 6)
+    if (cut := (closed != np.tile(present, 2)).any(axis=1)).any():
+        y[cut] = _without_open_ends(y[cut], closed[cut])
     turns = stars[1].turns[rows].real
     return y.reshape(-1, 2, 3, 2, 3).transpose(0, 1, 3, 2, 4) / (turns[:, :, None] * turns[:, None, :])[..., None, None]
+
+
+def _without_open_ends(y: Array, closed: Array) -> Array:
+    """Kron's reduction takes out each conductor end that no current leaves."""
+    size = abs(y).max(axis=(1, 2))
+    for end in range(6):
+        loose = (~closed[:, end] & (abs(y[:, end, end]) > 1e-14 * size)).nonzero()[0]
+        y[loose] -= y[loose, :, end, None] * y[loose, None, end, :] / y[loose, end, end, None, None]
+    return y * (closed[:, :, None] & closed[:, None, :] & (abs(y) > 1e-14 * size[:, None, None]))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.elements.common import in_phases
-from solver.elements.line import conductors, is_broken, line_phase_admittance
+from solver.elements.line import conductors, is_broken, is_by_phase, line_phase_admittance
 from solver.elements.star import Sequence
 from solver.grid.balanced import balanced_grid
 from solver.grid.earthing import earthing
-from solver.grid.topology import anywhere_in, components, flow_ports
+from solver.grid.topology import anywhere_in, components, flow_ports, stars
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
 
@@ -19,10 +19,12 @@ def phase_blocks(network: Network) -> dict[str, Array]:
     sequences = (earthing(network).ports, positive, flow_ports(network, Sequence.NEGATIVE))
     blocks = {name: in_phases(np.stack([ports[name].y for ports in sequences], axis=-1)) for name in positive}
     lines = network["lines"]
-    uneven = lines.given("x_ohm_abc") | is_broken(lines)
+    uneven = is_by_phase(lines) | is_broken(lines)
     uneven[balanced_grid(network).topology.joined.get("lines", [])] = False
     if uneven.any():
-        blocks["lines"][uneven] = line_phase_admittance(network, uneven.nonzero()[0])
+        blocks["lines"][uneven] = line_phase_admittance(
+            network, [stars(network, each)["lines"] for each in Sequence], uneven.nonzero()[0]
+        )
     return blocks
 
 

@@ -66,7 +66,7 @@ def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Noti
 
 def _lacking_impedance(network: Network) -> dict[str, Array]:
     circuits = stars(network, Sequence.POSITIVE)
-    keys = {"lines": ("x0_ohm", "x0_ohm_per_km", "x_ohm_abc"), "branches": ("x0_pu",)}
+    keys = {"lines": ("x0_ohm", "x0_ohm_per_km", "x_ohm_abc", "geometry"), "branches": ("x0_pu",)}
     return {
         name: ~network[name].given(*keys[name]) & circuits[name].closed.any(axis=1) & ~circuits[name].joined
         for name in keys
@@ -76,7 +76,7 @@ def _lacking_impedance(network: Network) -> dict[str, Array]:
 
 def _lacking_capacitance(network: Network) -> Array:
     lines = network["lines"]
-    unknown = ~lines.given("b0_us", "b0_us_per_km", "c0_nf_per_km", "x_ohm_abc")
+    unknown = ~lines.given("b0_us", "b0_us_per_km", "c0_nf_per_km", "x_ohm_abc", "geometry")
     return unknown & (line_ohms(network, Sequence.POSITIVE)[1].imag != 0)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.elements.common import in_service
 from solver.elements.injections import SCHEDULED, power_mva_abc
-from solver.elements.line import is_broken
+from solver.elements.line import is_broken, is_by_phase
 from solver.errors import Notice
 from solver.grid.balanced import balanced_grid
 from solver.grid.conductors import supplied_phases
@@ -35,9 +35,9 @@ def _uneven_places(network: Network) -> Array:
     grid, lines = balanced_grid(network), network["lines"]
     places = np.zeros(grid.topology.size, dtype=bool)
     if len(lines):
-        places[
-            grid.topology.nodes["lines"][(lines.given("x_ohm_abc") | is_broken(lines)) & in_service(network, "lines")]
-        ] = True
+        places[grid.topology.nodes["lines"][(is_by_phase(lines) | is_broken(lines)) & in_service(network, "lines")]] = (
+            True
+        )
     places[
         grid.topology.source_node[network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")]
     ] = True

@@ -1,12 +1,14 @@
 """Overhead lines and cables."""
 
 from collections.abc import Iterator
+from math import dist
 
 import numpy as np
 
 from solver.errors import Notice
 from solver.model.fields import (
     Field,
+    choice,
     either,
     late,
     list_of,
@@ -18,7 +20,7 @@ from solver.model.fields import (
     text,
     three,
 )
-from solver.model.table import Table, TableFormat, Tables
+from solver.model.table import Array, Table, TableFormat, Tables, per_table
 from solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, PARALLEL, element, level_faults
 
 _TOTALS = "r_ohm x_ohm b_us g_us r0_ohm x0_ohm b0_us g0_us"
@@ -37,10 +39,28 @@ _RATING = record(
     max_i_ka=positive("The current allowed.", required=True),
 )
 
+_WIRE = record(
+    "Wire",
+    "One wire of an overhead line. It needs one of its two radii, and one of its two resistances.",
+    phase=choice("Its phase; `n` is earthed along the line.", "a", "b", "c", "n", required=True),
+    x_m=number("Its place across the line.", required=True, minimum=-1e4, maximum=1e4),
+    height_m=positive("Its height above the earth.", required=True, maximum=1e4),
+    radius_m=number("Its outer radius.", minimum=1e-12),
+    gmr_m=number("Its geometric mean radius (0.7788 of `radius_m` if not given).", minimum=1e-12),
+    r_ohm_per_km=number("Its AC resistance (1.02 of `r_dc_ohm_per_km` if not given).", minimum=1e-10),
+    r_dc_ohm_per_km=number("Its DC resistance.", minimum=1e-10),
+)
+_GEOMETRY = record(
+    "Geometry",
+    "Where an overhead line's wires hang, instead of its ohms.",
+    wires=list_of(_WIRE, "Several on one phase are a bundle.", min_length=1, max_length=32, required=True),
+    earth_model=choice("How the earth's return is calculated.", "deri", "carson", default="deri"),
+    earth_ohm_m=positive("The earth's resistivity.", default=100, maximum=1e9),
+)
 
 _ROW = element(
     "Line",
-    "An overhead line or cable as a pi section: by totals, by values per km, or by phase.",
+    "An overhead line or cable as a pi section: by totals, by values per km, by phase, or by geometry.",
     **ENDS,
     r_ohm=number("Resistance."),
     x_ohm=number("Reactance."),
@@ -50,7 +70,7 @@ _ROW = element(
     x0_ohm=late(number("Zero-sequence reactance.")),
     b0_us=number("Zero-sequence susceptance."),
     g0_us=number("Zero-sequence conductance."),
-    length_km=non_negative("Length, for the values per km."),
+    length_km=non_negative("Length, for the values per km and for `geometry`."),
     r_ohm_per_km=number("Resistance."),
     x_ohm_per_km=number("Reactance."),
     b_us_per_km=number("Susceptance."),
@@ -64,6 +84,7 @@ _ROW = element(
     r_ohm_abc=_phase_matrix("Resistance by phase."),
     x_ohm_abc=_phase_matrix("Reactance by phase."),
     b_us_abc=_phase_matrix("Nodal susceptance of the whole line by phase."),
+    geometry=_GEOMETRY,
     phases=phases("The conductors that a lateral has (all three if not given).", min_length=1),
     open_phases=phases("Conductors that are open at the from end."),
     **END_SWITCHES,
@@ -76,8 +97,37 @@ _ROW = element(
 )
 
 
+@per_table
+def phase_matrices(table: Table) -> dict[str, Array]:
+    """For each field by phase, every row's 3×3 matrix; 0 where none is given."""
+    found = {key: np.zeros((len(table), 3, 3)) for key in ("r_ohm_abc", "x_ohm_abc", "b_us_abc")}
+    for key, matrices in found.items():
+        if len(rows := table.given(key).nonzero()[0]):
+            matrices[rows] = [
+                value if isinstance(value[0], list | tuple) else np.diag(value) for value in table[key][rows]
+            ]
+    return found
+
+
+def _geometry_faults(table: Table, row: int) -> Iterator[Notice]:
+    wires = table["geometry"][row]["wires"]
+    radii = [wire["radius_m"] or wire["gmr_m"] or 0 for wire in wires]
+    if all(wire["phase"] == "n" for wire in wires):
+        yield table.notice(row, "geometry/wires", "missing_field", "its geometry needs a wire on a phase.")
+    for index, (wire, radius) in enumerate(zip(wires, radii, strict=True)):
+        pointer, place = f"geometry/wires/{index}", (wire["x_m"], wire["height_m"])
+        for one, other in (("radius_m", "gmr_m"), ("r_ohm_per_km", "r_dc_ohm_per_km")):
+            if wire[one] is None and wire[other] is None:
+                yield table.notice(row, f"{pointer}/{one}", "missing_field", f"wire {index} needs {one} or {other}.")
+        gaps = (dist(place, (each["x_m"], each["height_m"])) - radii[at] for at, each in enumerate(wires[:index]))
+        if min([wire["height_m"], *gaps]) <= radius:
+            yield table.notice(row, pointer, "out_of_range", f"wire {index} touches another one, or the earth.")
+
+
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from level_faults(table, tables)
+    for row in table.given("geometry").nonzero()[0].tolist():
+        yield from _geometry_faults(table, row)
     for row in table.given("ratings").nonzero()[0].tolist():
         points = [(point["name"].strip().lower(), point["ambient_c"]) for point in table["ratings"][row]]
         names = [name for name, _ in points]
@@ -85,10 +135,9 @@ def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
             words = "each point of one class of ratings needs an ambient_c of its own."
             yield table.notice(row, "ratings", "conflicting_fields", words)
     for key in table.present("r_ohm_abc x_ohm_abc b_us_abc"):
-        for row in table.given(key).nonzero()[0].tolist():
-            matrix = np.array(table[key][row], dtype=float)
-            if abs(matrix - matrix.T).max() > 1e-6 * abs(matrix).max():
-                yield table.notice(row, key, "out_of_range", f"the matrix {key} must be symmetric.")
+        matrices = phase_matrices(table)[key]
+        askew = abs(matrices - matrices.swapaxes(1, 2)).max(axis=(1, 2)) > 1e-6 * abs(matrices).max(axis=(1, 2))
+        yield from table.faults(askew, key, "out_of_range", f"the matrix {key} must be symmetric.")
 
 
 LINES = TableFormat(
@@ -96,15 +145,15 @@ LINES = TableFormat(
     _ROW,
     sides=("from", "to"),
     alternatives=(
-        f"{_TOTALS} | {_PER_KM} | r_ohm_abc x_ohm_abc b_us_abc",
+        f"{_TOTALS} | {_PER_KM} | r_ohm_abc x_ohm_abc b_us_abc | geometry",
         "b_us_per_km | c_nf_per_km",
         "b0_us_per_km | c0_nf_per_km",
         "max_i_ka | ratings",
     ),
     needs=(
-        "> x_ohm x_ohm_per_km x_ohm_abc",
-        "> r_ohm r_ohm_per_km r_ohm_abc",
-        f"{_PER_KM} > length_km",
+        "> x_ohm x_ohm_per_km x_ohm_abc geometry",
+        "> r_ohm r_ohm_per_km r_ohm_abc geometry",
+        f"{_PER_KM} geometry > length_km",
         "r0_ohm r0_ohm_per_km > x0_ohm x0_ohm_per_km",
         "x0_ohm x0_ohm_per_km > r0_ohm r0_ohm_per_km",
     ),
