@@ -1,196 +1,163 @@
 """A flow for each outage, set against the base case."""
 
-from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.calculations.contingency.together import OutagesTogether
-from solver.calculations.contingency.violations import by_outage, packed
-from solver.elements.common import in_service
+from solver.calculations.contingency.violations import COUNTS, Kind, Violations, base_excesses, listed_violations
 from solver.elements.injections import power_mva
-from solver.errors import CalculationFailed, Notice, refuse
-from solver.flows.limits import Breach
+from solver.errors import CalculationFailed, refuse
+from solver.flows.readings import Readings
 from solver.flows.state import Flow
 from solver.flows.tables import violation_table
-from solver.model.format import SIDES
-from solver.model.network import Network, with_columns
-from solver.model.result import Result, ResultTable, as_rows, concatenated
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable, plain
 from solver.model.table import Array, ids_at
-from solver.model.values import quoted
-from solver.study.base import VALUES_PER_ROW, Options, unknown_ids
-from solver.study.batch import Part
-from solver.study.flow_batch import FIGURES, FlowBatch, as_part, attempt, batch_warnings
-from solver.study.flow_study import Repeatable, RepeatableStudy
+from solver.study.base import VALUES_PER_ROW, Options
+from solver.study.batch import Batch, Part
+from solver.study.batch_rows import MergedRows, Rows
+from solver.study.flow_batch import Repetition, row_figures
+from solver.study.flow_study import Repeatable
+from solver.study.outages import Outage, network_without, outages_of
+from solver.study.shapes import COUNT, NUMBER
 
-OUTAGE_TABLES = (*SIDES, "generators")
-_BY_DEFAULT = ("lines", "transformers", "transformers3w", "branches")
-_LOSSES = ("deenergized_buses", "p_lost_load_mw", "p_lost_generation_mw")
+_LOST = {"p_lost_load_mw": ("loads", "motors"), "p_lost_generation_mw": ("generators",)}
 _RANKED = ("id", "converged", "p_lost_load_mw", "new_violation_count", "severity", "max_loading_percent", "vm_min_pu")
 
 # Enough outages to spread the cost of Python, and few enough that their arrays stay in the cache.
 _AT_ONCE = 32
 
 
-class Outage(NamedTuple):
-    id: str
-    rows: dict[str, list[int]]
-
-
-def _outage_faults(network: Network, outages: list[Options]) -> Iterator[Notice]:
-    seen: set[str] = set()
-    for index, outage in enumerate(outages):
-        pointer = f"/options/outages/{index}"
-        if outage["id"] in seen:
-            yield Notice(
-                f"{pointer}/id", "duplicate_id", f"Outage {quoted(outage['id'])}: an earlier one has this id too."
-            )
-        seen.add(outage["id"])
-        for name in OUTAGE_TABLES:
-            yield from unknown_ids(network[name], outage[name] or (), f"{pointer}/{name}/{{}}")
-
-
-def _outages(network: Network, given: list[Options] | None) -> list[Outage]:
-    if given is not None:
-        refuse(_outage_faults(network, given))
-        return [
-            Outage(
-                each["id"],
-                {
-                    name: sorted({network[name].row_of[one] for one in each[name]})
-                    for name in OUTAGE_TABLES
-                    if each[name]
-                },
-            )
-            for each in given
-        ]
-    elements = [(name, row) for name in _BY_DEFAULT for row in in_service(network, name).nonzero()[0].tolist()]
-    counts = Counter(network[name].ids[row] for name, row in elements)
-    ids = (network[name].ids[row] for name, row in elements)
-    return [
-        Outage(f"{name}/{one}" if counts[one] > 1 else one, {name: [row]})
-        for one, (name, row) in zip(ids, elements, strict=True)
-    ]
-
-
-class Contingency(FlowBatch):
+class Contingency(Batch):
     def __init__(self, network: Network, options: Options, flows: tuple[Repeatable, ...]) -> None:
-        super().__init__(network, options, flows)
-        self._outages = _outages(network, options["outages"])
-        self._joins = {name: set(rows.tolist()) for name, rows in self.base.grid.topology.joined.items()}
-        anew = sum(map(self._changes_the_nodes, self._outages)) / max(len(self._outages), 1)
-        self.cut(len(self._outages), anew * self.seconds_per_flow(True) + (1 - anew) * self.seconds_per_flow(False))
+        super().__init__(network, options)
+        self._repetition = Repetition.chosen(options, flows)
+        refuse(self._repetition.foreign_options(flows))
+        self._base = self._repetition.study_of(network)
+        self.warnings += self._base.warnings
+        self._outages = outages_of(network, options["outages"])
+        self._fields = row_figures(self._repetition.flow) | dict.fromkeys(_LOST, NUMBER)
+        self._fields |= dict.fromkeys(COUNTS, COUNT) | {"severity": NUMBER}
+        self._joins = {name: set(rows.tolist()) for name, rows in self._base.grid.topology.joined.items()}
+        anew = sum(map(self._takes_a_new_grid, self._outages)) / max(len(self._outages), 1)
+        anew_s, in_place_s = (self._repetition.seconds_per_flow(self._base, each) for each in (True, False))
+        self.cut(len(self._outages), anew * anew_s + (1 - anew) * in_place_s)
 
     @property
     def result_values(self) -> int:
         return self.units * (2 * VALUES_PER_ROW + 7 * min(self.options["max_violations"], 10))
 
-    def _changes_the_nodes(self, outage: Outage) -> bool:
-        """Opening a join or losing a generator takes a grid of its own; the rest only changes values in Y."""
-        return any(
-            name == "generators" or not self._joins.get(name, set()).isdisjoint(rows)
+    def _takes_a_new_grid(self, outage: Outage) -> bool:
+        """Opening a join or losing a machine does; in a balanced flow the rest only changes values in Y."""
+        return self._repetition.flow.name == "unbalanced_load_flow" or any(
+            name not in self._base.grid.ports or not self._joins.get(name, set()).isdisjoint(rows)
             for name, rows in outage.rows.items()
         )
-
-    def _study(self, outage: Outage) -> RepeatableStudy:
-        if not self._changes_the_nodes(outage):
-            return self.base.without(outage.rows)
-        columns = {name: {"in_service": self.network[name]["in_service"].astype(float)} for name in outage.rows}
-        for name, rows in outage.rows.items():
-            columns[name]["in_service"][rows] = 0
-        return self.study_of(with_columns(self.network, columns))
 
     @cached_property
     def _base_flow(self) -> Flow:
         """If the base case fails, so does the job, with that flow's diagnostics."""
         try:
-            return self.base.quick_flow(None)
+            return self._base.quick_flow(None)
         except CalculationFailed:
-            self.base.run()
+            self._base.run()
             raise
 
     @cached_property
+    def _base_excesses(self) -> dict[Kind, Array]:
+        return base_excesses(Readings.of(self._base_flow))
+
+    @cached_property
     def _scheduled_mw(self) -> dict[str, Array]:
-        """By bus."""
+        """By bus: what is lost with it."""
 
         def by_bus(name: str) -> Array:
-            p_mw = power_mva(self.network, name).real * self.base.grid.in_service[name]
+            p_mw = power_mva(self.network, name).real * self._base.grid.in_service[name]
             return np.bincount(self.network[name]["bus"], p_mw, len(self.network["buses"]))
 
-        return {"p_lost_load_mw": by_bus("loads") + by_bus("motors"), "p_lost_generation_mw": by_bus("generators")}
+        return {key: np.sum([by_bus(name) for name in names], axis=0) for key, names in _LOST.items()}
 
     @cached_property
     def _together(self) -> OutagesTogether | None:
-        return OutagesTogether.if_possible(self._base_flow, self.base.settings)
+        return OutagesTogether.if_possible(self._base_flow, self._base.settings)
 
-    def _lost(self, bus_energized: Array) -> dict[str, Any]:
-        cut_off = (self._base_flow.bus_energized > bus_energized).nonzero()[0]
-        lost = {key: float(p_mw[cut_off].sum()) if len(cut_off) else 0.0 for key, p_mw in self._scheduled_mw.items()}
-        return lost | {"deenergized_buses": ids_at(self.network["buses"], cut_off)}
-
-    def _run_together(self, numbers: Array, rows: dict[int, dict[str, Any]], found: list[tuple[Array, Breach]]) -> None:
-        assert self._together is not None
-        solved = self._together.solve([self._outages[number].rows for number in numbers])
-        found += [(numbers[positions], breach) for positions, breach in solved.breaches]
-        figures = as_rows(solved.figures)
-        for at in solved.positions.tolist():
-            rows[int(numbers[at])] = {"converged": True, **figures[at], **self._lost(solved.bus_energized[at])}
+    def _flow_after(self, outage: Outage) -> Flow:
+        if self._takes_a_new_grid(outage):
+            return self._repetition.study_of(network_without(self.network, outage.rows)).quick_flow(self._base_flow)
+        return self._base.without(outage.rows).quick_flow(self._base_flow)
 
     def run_part(self, part: int) -> Part:
         """As many as can be are solved together, and the rest one by one."""
-        rows: dict[int, dict[str, Any]] = {}
-        found: list[tuple[Array, Breach]] = []
-        outages, numbers = self._outages, self.units_of(part)
-        simple = np.array(
-            [n for n in numbers if outages[n].rows and not self._changes_the_nodes(outages[n])], dtype=int
-        )
+        units = self.units_of(part)
+        outages, left = self._outages[units.start : units.stop], np.ones(len(units), dtype=bool)
+        rows = Rows(units, self._fields, len(self.network["buses"]))
+        violations, cut_off = Violations(self._base_excesses, self.options["max_violations"]), [np.empty((2, 0), int)]
+
+        def add(at: Array, readings: Readings) -> None:
+            flows, buses = np.divmod(
+                np.flatnonzero(self._base_flow.bus_energized > readings.bus_energized), len(self.network["buses"])
+            )
+            lost = {key: np.bincount(flows, p_mw[buses], len(at)) for key, p_mw in self._scheduled_mw.items()}
+            rows.add(at, readings, lost | violations.add(at, readings))
+            cut_off.append(np.stack([units.start + at[flows], buses]))
+            left[at] = False
+
+        simple = np.flatnonzero([bool(each.rows) and not self._takes_a_new_grid(each) for each in outages])
         for first in range(0, len(simple) if self._together else 0, _AT_ONCE):
-            self._run_together(simple[first : first + _AT_ONCE], rows, found)
-        for number in (number for number in numbers if number not in rows):
-            flow, rows[number] = attempt(partial(self._study, outages[number]), self._base_flow)
-            if flow is not None:
-                rows[number] |= self._lost(flow.bus_energized)
-                found += [(np.full(len(breach.rows), number), breach) for breach in flow.breaches()]
-        table = [rows[number] | {"id": outages[number].id} for number in numbers]
-        return {"outages": as_part(table, (*FIGURES, *_LOSSES)), "violations": packed(found)}
+            assert self._together is not None
+            at = simple[first : first + _AT_ONCE]
+            solved, readings = self._together.solve([outages[each].rows for each in at])
+            if len(solved):
+                add(at[solved], readings)
+        for each in left.nonzero()[0].tolist():
+            if flow := rows.attempt(each, partial(self._flow_after, outages[each])):
+                add(np.array([each]), Readings.of(flow))
+        return {"rows": rows.part(), "violations": violations.part(), "cut_off": np.hstack(cut_off).astype(np.int32)}
+
+    def _deenergized_buses(self, parts: list[Part]) -> list[list[str]]:
+        outages, buses = np.hstack([part["cut_off"] for part in parts])
+        found: list[list[str]] = [[] for _ in self._outages]
+        for outage, bus in zip(outages.tolist(), ids_at(self.network["buses"], buses), strict=True):
+            found[outage].append(bus)
+        return found
 
     def merge(self, parts: list[Part]) -> Result:
-        outages, base_breaches = concatenated([part["outages"] for part in parts]), list(self._base_flow.breaches())
-        found = [part["violations"] for part in parts]
-        outages |= by_outage(self.network, found, base_breaches, outages["converged"], self.options["max_violations"])
+        rows, base = (
+            MergedRows([part["rows"] for part in parts], [each.id for each in self._outages], "outage"),
+            self._base_flow,
+        )
+        listed, counts = [part["violations"] for part in parts], rows.figures["violation_count"]
+        outages = rows.table(self._fields) | {
+            "deenergized_buses": rows.where_solved(self._deenergized_buses(parts)),
+            "violations": list(listed_violations(self.network, listed, counts, self.options["max_violations"])),
+        }
         tables = {
             "outages": outages,
-            "violations": violation_table(self.network, base_breaches),
+            "violations": violation_table(self.network, base.breaches()),
             "worst": _ranked(outages),
         }
         summary = {
-            **self._base_flow.figures(),
+            **base.figures(),
             "outage_count": self.units,
-            "failed_count": outages["converged"].count(False),
+            "failed_count": rows.failed_count,
             "insecure_count": len(tables["worst"]["id"]),
             "violation_count": len(tables["violations"]["id"]),
-            **self._base_flow.unchecked_counts(),
+            **base.unchecked_counts(),
         }
-        return self.result(
-            summary,
-            tables,
-            [*self._base_flow.doubts(), *self._base_flow.unchecked_voltages(), *batch_warnings(outages, "outages")],
-        )
+        warnings = [*base.doubts(), *base.unchecked_voltages(), *rows.warnings(self.network["buses"])]
+        return self.result(summary, tables, warnings)
 
 
 def _ranked(outages: ResultTable) -> ResultTable:
     """The outages that fail come first, then those that lose most load, then those with the severest violations."""
-    columns = zip(
-        *(outages[key] for key in ("converged", "p_lost_load_mw", "severity", "deenergized_buses")), strict=True
+    cut_off = [len(buses or ()) for buses in outages["deenergized_buses"]]
+    harm = np.nan_to_num(
+        [cut_off, outages["severity"], np.maximum(outages["p_lost_load_mw"], 0), ~outages["converged"]]
     )
-    harm = [
-        (not converged, max(lost_mw or 0, 0), severity or 0, len(cut_off or ()))
-        for converged, lost_mw, severity, cut_off in columns
-    ]
-    order = sorted((index for index, measures in enumerate(harm) if any(measures)), key=harm.__getitem__, reverse=True)
+    order = np.lexsort(-harm)[: np.count_nonzero(harm.any(axis=0))].tolist()
+    columns = {key: plain(outages[key]) for key in _RANKED}
     return {
         "rank": list(range(1, len(order) + 1)),
-        **{key: [outages[key][index] for index in order] for key in _RANKED},
+        **{key: [column[at] for at in order] for key, column in columns.items()},
     }

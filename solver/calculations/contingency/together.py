@@ -3,15 +3,15 @@
 The figures are those of `Flow`, with a first axis that runs over the outages. A property test holds the two equal.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solver.elements.injections import power_mva
 from solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
 from solver.flows.balanced_solver import ITERATIONS_PER_START
-from solver.flows.limits import Breach, breaches
+from solver.flows.limits import breaches
+from solver.flows.readings import Readings
 from solver.flows.settings import FlowSettings
 from solver.flows.sharing import sharing
 from solver.flows.state import Flow
@@ -23,15 +23,6 @@ from solver.methods.outages import Removals, solve_outages
 from solver.model.table import Array
 
 RowsByTable = dict[str, list[int]]
-
-
-class Solved(NamedTuple):
-    """Of the outages that came to a plausible solution; `positions` says which those are."""
-
-    positions: Array
-    figures: dict[str, Array]
-    bus_energized: Array
-    breaches: list[tuple[Array, Breach]]  # with the position of each row's outage
 
 
 @inlined
@@ -63,14 +54,6 @@ def _through_elements(
                 loading[e, outage] = size if size > loading[e, outage] else loading[e, outage]
                 twisted[outage] |= inside & ((v[a, outage] * turn * u.conjugate()).real < 0)
     return loss, np.sqrt(loading), twisted  # NaN without a rating
-
-
-def _breaches(
-    table: str, kind: str, field: str, values: Array, limits: Array, upper: bool
-) -> Iterator[tuple[Array, Breach]]:
-    for breach in breaches(table, kind, field, values, limits, upper):
-        outages, rows = np.divmod(breach.rows, values.shape[1])
-        yield outages, breach._replace(rows=rows)
 
 
 class OutagesTogether:
@@ -135,7 +118,7 @@ class OutagesTogether:
         q_mvar = power_mva(network, "generators").imag + network.base_mva * shared_pu
         return np.where(self._grid.in_service["generators"] & (v[:, node] != 0), q_mvar, np.nan)
 
-    def solve(self, outages: list[RowsByTable]) -> Solved:
+    def solve(self, outages: list[RowsByTable]) -> tuple[Array, Readings]:
         """None of the outages may take out a generator or a join."""
         grid, network, state = self._grid, self._network, self._state
         v, unscheduled, converged = solve_outages(
@@ -154,7 +137,12 @@ class OutagesTogether:
         vm[~energized] = np.nan
         lowest, highest = np.fmin.reduce(vm, axis=1), np.fmax.reduce(vm, axis=1)
         good = converged & ~twisted & (lowest >= LOWEST_PLAUSIBLE_PU)
-        q_mvar, limits, generators = self._reactive_power_mvar(v, unscheduled), self._base.limits, network["generators"]
+        vm, loadings = vm[good], {name: loading[good] for name, loading in loadings.items()}
+        q_mvar, limits, generators = (
+            self._reactive_power_mvar(v, unscheduled)[good],
+            self._base.limits,
+            network["generators"],
+        )
         checks: list[tuple[str, str, str, Array, Any, bool]] = [
             ("buses", "undervoltage", "vm_pu", vm, limits.vm_min_pu, False),
             ("buses", "overvoltage", "vm_pu", vm, limits.vm_max_pu, True),
@@ -165,13 +153,12 @@ class OutagesTogether:
             ("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], False),
             ("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], True),
         ]
-        for values in (vm, q_mvar, *loadings.values()):
-            values[~good] = np.nan
-        worst = [np.full(len(v), np.nan), *(np.fmax.reduce(loading, axis=1) for loading in loadings.values())]
+        worst = [np.full(len(vm), np.nan), *(np.fmax.reduce(loading, axis=1) for loading in loadings.values())]
         figures = {
-            "p_loss_mw": loss_pu * network.base_mva,
-            "vm_min_pu": lowest,
-            "vm_max_pu": highest,
+            "p_loss_mw": loss_pu[good] * network.base_mva,
+            "vm_min_pu": lowest[good],
+            "vm_max_pu": highest[good],
             "max_loading_percent": np.fmax.reduce(worst),
         }
-        return Solved(good.nonzero()[0], figures, energized, [found for check in checks for found in _breaches(*check)])
+        found = [breach for check in checks for breach in breaches(*check)]
+        return good.nonzero()[0], Readings(network, limits, figures, energized[good], vm, vm, loadings, found)

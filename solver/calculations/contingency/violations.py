@@ -1,67 +1,85 @@
-"""The violations of many outages. They are numerous, so they travel as columns and become rows only at the end."""
+"""The violations of many outages. They are numerous, so they stay in columns, and a part keeps only those listed."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from solver.flows.limits import Breach
+from solver.flows.readings import Readings
 from solver.model.network import Network
-from solver.model.result import ResultTable
+from solver.model.row_groups import RowGroups
 from solver.model.table import Array
 from solver.study.batch import Part
 
+COUNTS = ("violation_count", "new_violation_count")
 # How far beyond its limit each field must be to add 1 to an outage's severity.
-_SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100}
+_SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100, "unbalance_percent": 1}
 # A violation of the base case counts against an outage only if it grows by this much.
 _NOTICEABLE = 0.1
-_COLUMNS = {"outages": int, "rows": int, "values": float, "limits": float}
+_COLUMNS = {"at": np.int32, "kind": np.uint8, "row": np.int32, "value": float, "limit": float, "new": bool}
+
+Kind = tuple[str, str, str]  # table, kind and field
 
 
-def packed(found: list[tuple[Array, Breach]]) -> Part:
-    """From breaches, each with the numbers of its rows' outages."""
-    columns = [(outages, breach.rows, breach.values, breach.limits) for outages, breach in found]
-    joined: Part = {
-        key: np.concatenate([each[at] for each in columns]).tolist() if found else [] for at, key in enumerate(_COLUMNS)
-    }
-    return joined | {"runs": [[*breach[:3], len(breach.rows)] for _, breach in found]}
+def base_excesses(base: Readings) -> dict[Kind, Array]:
+    """By row: how far beyond its limit the base case is, or NaN."""
+    excesses = {}
+    for breach in base.breaches:
+        excesses[breach[:3]] = np.full(len(base.network[breach.table]), np.nan)
+        excesses[breach[:3]][breach.rows] = abs(breach.values - breach.limits)
+    return excesses
 
 
-def by_outage(network: Network, parts: list[Part], base: list[Breach], converged: list[bool], most: int) -> ResultTable:
-    """Columns for the outages' table. Each outage lists its new violations first, and the severer before the rest."""
-    outage, rows, values, limits = (
-        np.concatenate([np.array(part[key], dtype) for part in parts]) for key, dtype in _COLUMNS.items()
+class Violations:
+    """One part's. Each outage lists its new violations first, and the severer before the rest."""
+
+    def __init__(self, base: dict[Kind, Array], most: int) -> None:
+        self._base, self._most = base, most
+        self._kinds: dict[Kind, int] = {}
+        self._listed = [[np.empty(0, dtype) for dtype in _COLUMNS.values()]]
+
+    def _judged(self, flows: Array, breach: Breach) -> Iterator[Array]:
+        """The `_COLUMNS`, and the severity."""
+        base = self._base.get(breach[:3])
+        before = np.full(len(flows), np.nan) if base is None else base[breach.rows]
+        new = np.isnan(before)
+        severity = (abs(breach.values - breach.limits) - np.where(new, 0, before)) / _SEVERITY_UNIT[breach.field]
+        kind = np.full(len(flows), self._kinds.setdefault(breach[:3], len(self._kinds)))
+        yield from (flows, kind, breach.rows, breach.values, breach.limits, new)
+        yield severity * (new | (severity >= _NOTICEABLE))
+
+    def add(self, at: Array, readings: Readings) -> dict[str, Array | float]:
+        """Returns these outages' counts and severity."""
+        if not readings.breaches:
+            return dict.fromkeys((*COUNTS, "severity"), 0)
+        judged = (self._judged(*located) for located in readings.located_breaches())
+        flows, *columns, new, severity = map(np.concatenate, zip(*judged, strict=True))
+        counts, order = np.bincount(flows, minlength=len(at)), np.lexsort((-severity, ~new, flows))
+        order = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[flows[order]] < self._most]
+        self._listed.append([at[flows[order]], *(column[order] for column in (*columns, new))])
+        return {
+            "violation_count": counts,
+            "new_violation_count": np.bincount(flows[new], minlength=len(at)),
+            "severity": np.bincount(flows, severity, len(at)),
+        }
+
+    def part(self) -> Part:
+        columns = dict(zip(_COLUMNS, map(np.concatenate, zip(*self._listed, strict=True)), strict=True))
+        order = np.argsort(columns.pop("at"), kind="stable")
+        listed = {key: column[order].astype(_COLUMNS[key]) for key, column in columns.items()}
+        return listed | {"kinds": [list(kind) for kind in self._kinds]}
+
+
+def listed_violations(network: Network, parts: list[Part], counts: Array, most: int) -> RowGroups:
+    """By outage. `counts` are those of all their violations, NaN where they failed."""
+    kinds = sorted({tuple(kind) for part in parts for kind in part["kinds"]})
+    kind = np.concatenate(
+        [np.array([kinds.index(tuple(each)) for each in part["kinds"]], np.uint8)[part["kind"]] for part in parts]
     )
-    runs = [(tuple(run[:3]), run[3]) for part in parts for run in part["runs"]]
-    kinds = sorted({label for label, _ in runs})
-    kind = np.repeat(np.array([kinds.index(label) for label, _ in runs], dtype=int), [length for _, length in runs])
-    excess, before, new = abs(values - limits), np.zeros(len(rows)), np.ones(len(rows), dtype=bool)
-    for breach in (breach for breach in base if breach[:3] in kinds):
-        known = (kind == kinds.index(breach[:3])) & np.isin(rows, breach.rows)
-        new[known], before[known] = False, abs(breach.values - breach.limits)[np.searchsorted(breach.rows, rows[known])]
-    severity = (excess - before) / np.array([_SEVERITY_UNIT[field] for _, _, field in kinds])[kind]
-    severity[~new & (severity < _NOTICEABLE)] = 0
-    counts = np.bincount(outage, minlength=len(converged))
-    order = np.lexsort((-severity, ~new, outage))
-    order = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[outage[order]] < most]
-    listed = _as_rows(network, kinds, *(column[order].tolist() for column in (kind, rows, values, limits, new)))
-    ends = np.cumsum(np.minimum(counts, most)).tolist()
-    columns: dict[str, Any] = {
-        "violation_count": counts.tolist(),
-        "new_violation_count": np.bincount(outage[new], minlength=len(converged)).tolist(),
-        "severity": np.bincount(outage, severity, len(converged)).astype(float).tolist(),
-        "violations": [listed[start:end] for start, end in zip([0, *ends], ends, strict=False)],
-    }
-    return {
-        key: [value if solved else None for value, solved in zip(column, converged, strict=True)]
-        for key, column in columns.items()
-    }
-
-
-def _as_rows(network: Network, kinds: list[tuple[str, ...]], *columns: list[Any]) -> list[dict[str, Any]]:
-    labels = [(table, network[table].ids, kind, field) for table, kind, field in kinds]
-    return [
-        {"table": table, "id": ids[row], "kind": kind, "field": field, "value": value, "limit": limit, "new": new}
-        for (table, ids, kind, field), row, value, limit, new in zip(
-            map(labels.__getitem__, columns[0]), *columns[1:], strict=True
-        )
-    ]
+    rows, values, limits, new = (np.concatenate([part[key] for part in parts]) for key in list(_COLUMNS)[2:])
+    tables, names, fields = np.array(kinds, dtype=object).reshape(-1, 3).T
+    first_id = np.cumsum([0, *(len(network[name]) for name in tables)])
+    ids = np.array([each for name in tables for each in network[name].ids], dtype=object)[first_id[kind] + rows]
+    table = {"table": tables[kind], "id": ids, "kind": names[kind], "field": fields[kind]}
+    starts = np.cumsum([0, *np.minimum(np.nan_to_num(counts), min(most, len(rows))).astype(np.int64)])
+    return RowGroups(table | {"value": values, "limit": limits, "new": new}, starts, ~np.isnan(counts))

@@ -1,138 +1,126 @@
 """A flow for each step of some profiles."""
 
 from collections.abc import Iterator
-from functools import partial
+from math import prod
 from typing import Any
 
 import numpy as np
 
-from solver.calculations.time_series.profiles import Profiles
+from solver.calculations.time_series.durations import durations_h
+from solver.calculations.time_series.extremes import extremes_table
+from solver.calculations.time_series.outputs import output_faults, outputs_of, series_table
+from solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
+from solver.calculations.time_series.profiles import Profiles, given_entries
+from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch
 from solver.errors import Notice, refuse
-from solver.flows.state import Flow
 from solver.flows.tables import FlowTables
 from solver.model.network import Network
-from solver.model.result import Result, ResultTable, concatenated, plain
-from solver.model.table import ids_at
-from solver.model.values import quoted, suggestion
-from solver.study.base import Options, chosen_rows, unknown_ids
-from solver.study.batch import Part
-from solver.study.flow_batch import FIGURES, FlowBatch, as_part, attempt, batch_warnings, extreme
-from solver.study.flow_study import Repeatable, RepeatableStudy
-
-_GRIDS_KEPT = 8
-
-
-def _is_numeric(column: Any) -> bool:
-    return isinstance(column, np.ndarray) and column.dtype.kind == "f"
+from solver.model.result import Result, ResultTable
+from solver.model.table import Array
+from solver.model.values import quoted
+from solver.study.base import Options
+from solver.study.batch import Carry, Part, SlicedBatch
+from solver.study.batch_rows import MergedRows
+from solver.study.flow_batch import Repetition, row_figures
+from solver.study.flow_format import FLOW_FIGURES
+from solver.study.flow_study import Repeatable
+from solver.study.shapes import COUNT
 
 
-def _blackouts(steps: ResultTable) -> Iterator[Notice]:
-    """The first step has warnings of its own."""
-    counts = steps["deenergized_bus_count"]
-    if ids := [label for label, count in zip(steps["id"], counts, strict=True) if (count or 0) > (counts[0] or 0)]:
-        yield Notice(
-            "", "not_energized", f"At {len(ids)} of the steps buses lose their supply, first at {quoted(ids[0])}."
-        )
+def _with_array(profile: Options, entries: Any) -> Options:
+    return {**profile, "values" if profile.get("scale") is None else "scale": np.asarray(entries, dtype=float)}
 
 
-class TimeSeries(FlowBatch):
+def run_slice(network: Network, options: Options, steps: range, carry: Carry, flows: tuple[Repeatable, ...]) -> Part:
+    profiles = Profiles.of(network, [_with_array(each, given_entries(each)) for each in options["profiles"]])
+    if len(profiles) != len(steps):
+        raise ValueError(f"the profiles have {len(profiles)} entries for a slice of {len(steps)} steps")
+    return Stretch(Repetition.chosen(options, flows), profiles, steps).run(carry)
+
+
+class TimeSeries(SlicedBatch):
     def __init__(self, network: Network, options: Options, flows: tuple[Repeatable, ...]) -> None:
-        first = options["profiles"][0]
-        self._labels = options["steps"] or [str(step) for step in range(len(first["values"] or first["scale"] or ()))]
-        self._profiles = Profiles(network, options["profiles"], len(self._labels))
-        super().__init__(self._profiles.network_at(0), options, flows)
-        self.warnings += self._profiles.warnings()
-        self._outputs = options["outputs"] or ()
-        refuse(self._output_faults())
-        self._rows = [chosen_rows(network[output["table"]], output["ids"]) for output in self._outputs]
-        self._keys = (
-            *FIGURES,
-            "deenergized_bus_count",
-            "violation_count",
-            *["max_unbalance_percent"] * (options["calculation"] == "unbalanced_load_flow"),
-        )
-        keys = [
-            self._profiles.grid_key(step) for step in range(len(self._labels) if self._profiles.change_the_grid else 1)
-        ]
-        regrids = len(set(keys)) > 1
-        self.cut(
-            len(self._labels),
-            self.seconds_per_flow(regrids) * (2 if self._outputs else 1) + 1e-7 * self._values_per_step,
-        )
+        first = given_entries(options["profiles"][0])
+        steps = len(options["steps"] or (() if first is None else first))
+        self._given = checked_profiles(network, options["profiles"], steps)
+        self._profiles = Profiles.of(network, self._given)
+        refuse(rule_faults(self._profiles))
+        super().__init__(self._profiles.network_at(0), options)
+        self._repetition = Repetition.chosen(options, flows)
+        refuse(self._repetition.foreign_options(flows))
+        self._first = self._repetition.study_of(self.network)
+        if options["outputs"]:
+            refuse(output_faults(network, options["outputs"], FlowTables(self._first.blank_flow()).table))
+        self._outputs = outputs_of(network, options)
+        self._fields = row_figures(self._repetition.flow) | dict.fromkeys(COUNTS, COUNT)
+        self._values_per_step = sum(prod(output.shape) for output in self._outputs)
+        self.warnings += [*self._first.warnings, *later_warnings(self._profiles)]
+        self.cut(steps, self._seconds_per_step())
+
+    def _seconds_per_step(self) -> float:
+        grids = len(np.unique(self._profiles.first_alike(self._profiles.structural)))
+        alone_s = self._repetition.seconds_per_flow(self._first, prepared_anew=grids > 1)
+        return alone_s * (2 if self._outputs else 1) + 1e-7 * self._values_per_step
 
     def wants(self, table: str) -> bool:
         """A series means nothing without the steps' labels."""
+        if table == "extremes":
+            return table in (self.options["tables"] or ())
         return super().wants(table) or (table == "steps" and super().wants("series"))
-
-    def _output_faults(self) -> Iterator[Notice]:
-        tables = FlowTables(self.base.blank_flow()) if self._outputs else None
-        for index, output in enumerate(self._outputs):
-            assert tables is not None
-            table, key, pointer = self.network[output["table"]], output["field"], f"/options/outputs/{index}"
-            yield from unknown_ids(table, output["ids"] or (), f"{pointer}/ids/{{}}")
-            known = [name for name, column in tables.table(table.name).items() if _is_numeric(column)]
-            if not len(table):
-                yield Notice(f"{pointer}/table", "unknown_reference", f"The network has no {table.name}.")
-            elif key not in known:
-                detail = f"{quoted(key)} is not a number in this flow's table of {table.name}{suggestion(key, known)}"
-                yield Notice(f"{pointer}/field", "unknown_field", detail)
-
-    @property
-    def _values_per_step(self) -> int:
-        return sum(
-            len(rows) * (3 if output["field"].endswith("_abc") else 1)
-            for output, rows in zip(self._outputs, self._rows, strict=True)
-        )
 
     @property
     def result_values(self) -> int:
-        return self.units * (4 + len(self._keys) + self._values_per_step)
+        extremes = 9 * sum(self.network.sizes.values()) * self.wants("extremes")
+        return self.units * (4 + len(self._fields) + self._values_per_step) + extremes
 
-    def _study_at(self, step: int, grids: dict[bytes, RepeatableStudy]) -> RepeatableStudy:
-        key = self._profiles.grid_key(step)
-        if key in grids:
-            return grids[key].with_injections(self._profiles.network_at(step, like=grids[key].network))
-        if len(grids) >= _GRIDS_KEPT:
-            del grids[next(iter(grids))]
-        network = self._profiles.network_at(step)
-        refuse(self._profiles.faults_of(network))
-        grids[key] = self.study_of(network)
-        return grids[key]
+    def with_arrays(self, given: Options) -> Options:
+        return {**given, "profiles": list(map(_with_array, given["profiles"], map(given_entries, self._given)))}
 
-    def _series_at(self, flow: Flow | None) -> list[Any]:
-        """A value for each series."""
-        if flow is None or not self._outputs:
-            return [None] * sum(map(len, self._rows))
-        tables = FlowTables(flow)
-        found = {name: tables.table(name) for name in {output["table"] for output in self._outputs}}
-        picked = (
-            found[output["table"]][output["field"]][rows]
-            for output, rows in zip(self._outputs, self._rows, strict=True)
-        )
-        return [value for values in picked for value in plain(values)]
-
-    def run_part(self, part: int) -> Part:
-        grids, near, rows, series = {self._profiles.grid_key(0): self.base}, None, [], []
-        for step in self.units_of(part):
-            flow, row = attempt(partial(self._study_at, step, grids), near)
-            if flow is not None:
-                near, row["violation_count"] = flow, sum(len(breach.rows) for breach in flow.breaches())
-                row["deenergized_bus_count"] = len(flow.bus_energized) - np.count_nonzero(flow.bus_energized)
-            rows.append(row | {"id": self._labels[step]})
-            series.append(self._series_at(flow))
-        return {"steps": as_part(rows, self._keys), "series": [list(values) for values in zip(*series, strict=True)]}
+    def run_units(self, units: range, carry: Carry) -> Part:
+        return Stretch(self._repetition, self._profiles.cut(units), units).run(carry)
 
     def merge(self, parts: list[Part]) -> Result:
-        steps = concatenated([part["steps"] for part in parts])
-        chosen = list(zip(self._outputs, self._rows, strict=True))
-        series = {key: [output[key] for output, rows in chosen for _ in rows] for key in ("table", "field")}
-        series["id"] = [each for output, rows in chosen for each in ids_at(self.network[output["table"]], rows)]
-        series["values"] = [
-            [value for part in parts for value in part["series"][index]] for index in range(len(series["id"]))
-        ]
-        summary = {"step_count": self.units, "failed_count": steps["converged"].count(False)}
-        summary["violation_count"] = sum(filter(None, steps["violation_count"]))
-        summary |= {key: extreme(steps[key], min if key == "vm_min_pu" else max) for key in FIGURES}
-        return self.result(
-            summary, {"steps": steps, "series": series}, [*batch_warnings(steps, "steps"), *_blackouts(steps)]
-        )
+        labels = self.options["steps"] or list(map(str, range(self.units)))
+        hours, timing = durations_h(labels, self.options["step_s"])
+        steps = MergedRows([part["rows"] for part in parts], labels, "step")
+        tables = {
+            "steps": steps.table(self._fields),
+            "series": series_table(self.network, self._outputs, [part["series"] for part in parts], steps),
+        }
+        if self.wants("extremes"):
+            tables["extremes"] = self._extremes([part["extremes"] for part in parts], labels, hours)
+        summary = {"step_count": self.units, **_summary(steps, hours), **self._unchecked_counts(parts)}
+        result = self.result(summary, tables, [*steps.warnings(self.network["buses"]), *_blackouts(steps, labels)])
+        result.warnings.extend(timing)
+        return result
+
+    def _extremes(self, parts: list[Part], labels: list[str], hours: Array | None) -> ResultTable:
+        if not self.sequential:  # steps with the same entries have the same answer, however their iterations ended
+            labels = [labels[step] for step in self._profiles.first_alike(self._profiles.each).tolist()]
+        hours = np.full(self.units, np.nan) if hours is None else hours
+        return extremes_table(self.network, parts, [hours[self.units_of(part)] for part in range(self.parts)], labels)
+
+    def _unchecked_counts(self, parts: list[Part]) -> dict[str, int]:
+        """The most at any step."""
+        found = [part["unchecked_counts"] for part in parts if part["unchecked_counts"]]
+        found = found or [self._first.limits.unchecked_counts(self.network)]
+        return {key: max(counts[key] for counts in found) for key in found[0]}
+
+
+def _summary(steps: MergedRows, hours: Array | None) -> dict[str, Any]:
+    figures, solved = steps.figures, steps.converged
+    summary = {"failed_count": steps.failed_count, "violation_count": int(figures["violation_count"][solved].sum())}
+    peaks = {key: (np.fmin if key == "vm_min_pu" else np.fmax).reduce(figures[key]) for key in FLOW_FIGURES.split()}
+    energies = {
+        f"e{key[1:]}h": None if hours is None else float((figures[key] * hours)[solved].sum()) for key in POWERS
+    }
+    duration = {"duration_h": None if hours is None else float(hours[solved].sum())}
+    return summary | {key: float(value) for key, value in peaks.items()} | duration | energies
+
+
+def _blackouts(steps: MergedRows, labels: list[str]) -> Iterator[Notice]:
+    """The first step has warnings of its own."""
+    counts = steps.figures["deenergized_bus_count"]
+    if len(dark := (counts > np.nan_to_num(counts[0])).nonzero()[0]):
+        detail = f"At {len(dark)} of the steps buses lose their supply, first at {quoted(labels[dark[0]])}."
+        yield Notice("", "not_energized", detail)

@@ -1,0 +1,49 @@
+"""What a batch reads from its flows, whether they were solved one by one or side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.flows.limits import Breach, Limits
+from solver.flows.state import PRODUCERS, Flow
+from solver.grid.balanced import ONE_BUS_TABLES
+from solver.model.network import Network
+from solver.model.table import Array
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Of solved flows that share their limits. The first axis of each array runs over them, the second over rows."""
+
+    network: Network
+    limits: Limits
+    figures: Mapping[str, Any]  # those of `Flow.figures`: an array, or one value for all
+    bus_energized: Array
+    lowest_pu: Array  # of each bus's phases
+    highest_pu: Array
+    loading_percent: Mapping[str, Array]
+    breaches: list[Breach]  # whose `rows` count on from one flow to the next
+
+    @classmethod
+    def of(cls, flow: Flow) -> "Readings":
+        lowest, highest = flow.bus_vm_range
+        loading = {name: percent[None] for name, percent in flow.loading_percent.items()}
+        by_bus = flow.bus_energized[None], lowest[None], highest[None]
+        return cls(flow.network, flow.limits, flow.figures(), *by_bus, loading, list(flow.breaches()))
+
+    def located_breaches(self) -> Iterator[tuple[Array, Breach]]:
+        """Each breach with the rows of its table, and the flow that each belongs to."""
+        for breach in self.breaches:
+            flows, rows = np.divmod(breach.rows, len(self.network[breach.table]))
+            yield flows, breach._replace(rows=rows)
+
+
+def exchanged_mw(flow: Flow) -> dict[str, float]:
+    """The summary's load and generation."""
+    injected = {name: flow.injection(name).real.sum() for name in ONE_BUS_TABLES if len(flow.network[name])}
+    return {
+        "p_load_mw": -flow.mva_per_pu * sum(p for name, p in injected.items() if name not in PRODUCERS),
+        "p_generation_mw": flow.mva_per_pu * sum(p for name, p in injected.items() if name in PRODUCERS),
+    }
