@@ -1,4 +1,4 @@
-"""Files as people have them, to documents in our format; and result tables to CSV."""
+"""Files as people have them, to documents in our format; and results to CSV and workbooks."""
 
 from service.formats.csv_writer import write_csv
 from service.formats.errors import TooLarge, UnreadableFile
@@ -6,17 +6,23 @@ from service.formats.json_text import read_json
 from service.formats.limits import Limits
 from service.formats.networks import FORMATS, ImportedNetwork, read_network
 from service.formats.profiles import attach_profiles
+from service.formats.scans import attach_scan
 from service.formats.text import unpack
+from service.formats.workbooks import WORKBOOK_TYPE, write_network_workbook, write_result_workbook
 
 __all__ = [
     "FORMATS",
+    "WORKBOOK_TYPE",
     "ImportedNetwork",
     "Limits",
     "TooLarge",
     "UnreadableFile",
     "attach_profiles",
+    "attach_scan",
     "read_json",
     "read_network",
     "unpack",
     "write_csv",
+    "write_network_workbook",
+    "write_result_workbook",
 ]

@@ -4,11 +4,15 @@ import math
 from collections import Counter
 from typing import Any
 
-from solver import InvalidInput, Notice
+from solver import InvalidInput, Network, Notice
 
 Row = dict[str, Any]
 
+UNLIMITED_MW = 1e9
+
 _WARNINGS_PER_CODE = 20
+_AUXILIARY_TABLES = ("controls", "measurements")
+_MOST_SIFTINGS = 5
 
 
 class Draft:
@@ -57,6 +61,27 @@ class Draft:
         if self._faults:
             raise InvalidInput(self._faults)
 
+    def sift(self) -> None:
+        """Leave out the invalid rows that a load flow does not use: controls, measurements, what is out of service."""
+        self.stop_at_faults()
+        tables = {name: rows for name, rows in self.document.items() if isinstance(rows, list) and name != "buses"}
+        for _ in range(_MOST_SIFTINGS):
+            spare = {
+                f"/{name}/{index}": row
+                for name, rows in tables.items()
+                for index, row in enumerate(rows)
+                if name in _AUXILIARY_TABLES or row.get("in_service") is False
+            }
+            if not spare:
+                return
+            faults = {"/".join(fault.pointer.split("/")[:3]): fault for fault in _faults_of(self.document)}
+            if not (invalid := {id(spare[place]): faults[place] for place in faults if place in spare}):
+                return
+            for fault in invalid.values():
+                self.warn(f"{fault.detail} It is ignored.")
+            for rows in tables.values():
+                rows[:] = [row for row in rows if id(row) not in invalid]
+
     def finish(self) -> tuple[dict[str, Any], list[Notice]]:
         self.stop_at_faults()
         return self.document, self._warnings + [
@@ -64,6 +89,14 @@ class Draft:
             for code, count in self._warning_counts.items()
             if count > _WARNINGS_PER_CODE
         ]
+
+
+def _faults_of(document: dict[str, Any]) -> list[Notice]:
+    try:
+        Network.from_document(document)
+    except InvalidInput as refusal:
+        return refusal.faults
+    return []
 
 
 def positive(value: float | None) -> float | None:

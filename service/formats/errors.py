@@ -1,5 +1,8 @@
 """How a reader refuses a file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from service.settings import name_of
 from solver import InvalidInput, Notice
 
@@ -29,6 +32,24 @@ def unreadable(code: str, detail: str) -> UnreadableFile:
 
 def invalid(code: str, detail: str, pointer: str = "") -> InvalidInput:
     return InvalidInput([Notice(pointer, code, detail)])
+
+
+@contextmanager
+def about_file(name: str, pointer: str, warnings: list[Notice] | None) -> Iterator[list[Notice]]:
+    """Name the file in the faults raised within, and in the notices put in the list, which go to `warnings`."""
+
+    def named(notices: list[Notice]) -> list[Notice]:
+        return [Notice(pointer, notice.code, f"{name}: {notice.detail}") for notice in notices]
+
+    notices: list[Notice] = []
+    try:
+        yield notices
+    except TooLarge:
+        raise
+    except InvalidInput as refusal:
+        raise (UnreadableFile if isinstance(refusal, UnreadableFile) else InvalidInput)(named(refusal.faults)) from None
+    if warnings is not None:
+        warnings += named(notices)
 
 
 def place(text: str, offset: int) -> str:

@@ -2,16 +2,18 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import orjson
 
+from service.formats.counting import count_sign
 from service.formats.errors import UnreadableFile, place, quote, unreadable
+from service.formats.json_shape import check_shape
 from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.text import to_utf8
+from solver import Notice
 
-_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:\s*+)?|[{}]')
 _NOT_FINITE = re.compile(r"[-+]?(NaN|Infinity|inf)\b", re.IGNORECASE)
 
@@ -27,18 +29,20 @@ def read_json(
     *,
     allow_nan: bool = False,
     limits: Limits = USUAL_LIMITS,
+    warnings: list[Notice] | None = None,
 ) -> Any:
     """The value of a JSON file in any of the encodings that `decode` takes."""
-    data, max_depth = to_utf8(data, encoding), limits.max_depth if max_depth is None else max_depth
+    data = to_utf8(data, encoding, warnings)
+    check_shape(data, limits if max_depth is None else replace(limits, max_depth=max_depth))
     try:
         value = orjson.loads(data)
     except orjson.JSONDecodeError as error:
-        _check_depth(data, max_depth)
+        if "memory" in error.msg.lower():
+            raise MemoryError(error.msg) from None
         fault = _syntax_error(data.decode(), error)
         if allow_nan and isinstance(fault, NotFinite):
             return _read_with_nan(data.decode())
         raise fault from None
-    _check_depth(data, max_depth)
     if _may_repeat_keys(data, value):
         _check_repeated_keys(data.decode())
     return value
@@ -66,27 +70,11 @@ def _syntax_error(text: str, error: json.JSONDecodeError) -> UnreadableFile:
     return unreadable("invalid_json", f"{start}, near {near!r}: {error.msg}.")
 
 
-def _check_depth(data: bytes, max_depth: int) -> None:
-    if b"\\" in data:
-        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(data.translate(None, _NEITHER_BRACKET_NOR_QUOTE), np.uint8)
-    positions = np.flatnonzero(marks != ord('"'))
-    quotes_before = positions - np.arange(len(positions))
-    brackets = marks[positions[quotes_before % 2 == 0]]
-    depths = np.cumsum(np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1))
-    if depths.max(initial=0) > max_depth:
-        raise unreadable("too_deep", f"The JSON is nested more than {max_depth} levels deep.")
-
-
 def _may_repeat_keys(data: bytes, value: Any) -> bool:
     """A key that the parser dropped takes its colon with it, so the value written again has fewer."""
     if b"\\" in data and re.search(rb"\\u003[aA]", data):
         return True
-    return _count_colons(orjson.dumps(value)) != _count_colons(data)
-
-
-def _count_colons(data: bytes) -> int:
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(":")))
+    return count_sign(orjson.dumps(value), ":") != count_sign(data, ":")
 
 
 def _check_repeated_keys(text: str) -> None:

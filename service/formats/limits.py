@@ -6,8 +6,11 @@ from service.formats.errors import OverLimit, TooLarge
 from service.settings import MEGABYTE, Settings
 
 # An element with every field that another tool writes takes fewer, and small elements make up for wide ones.
-_VALUES_PER_ROW = 12
+_VALUES_PER_ROW = 16
 _FEWEST_VALUES = 1_000_000
+_BYTES_PER_NUMBER = 6
+_FEWEST_NUMBERS = 10_000_000
+_LINES_PER_ROW = 2
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ class Limits:
         """The cells of all rows together."""
         if count > self.max_values:
             raise OverLimit(f"The file has at least {count} {what}", self.max_values, "max_rows")
+
+    def check_numbers(self, count: int) -> None:
+        """The values of JSON or of a profile, which no limit on rows bounds."""
+        if count > (most := max(self.max_bytes // _BYTES_PER_NUMBER, _FEWEST_NUMBERS)):
+            raise OverLimit(f"The file has at least {count} values", most, "max_body_mb")
+
+    def check_lines(self, count: int) -> None:
+        """Empty ones and comments too."""
+        if count > (most := _LINES_PER_ROW * max(self.max_rows, self.max_steps, _FEWEST_VALUES)):
+            raise OverLimit(f"The file has {count} lines", most, "max_rows")
 
     def check_steps(self, count: int) -> None:
         if count > self.max_steps:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from service.formats import matpower, pandapower, power_grid_model
+from service.formats import cgmes, matpower, pandapower, power_grid_model, psse, workbooks
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import USUAL_LIMITS, Limits
@@ -20,6 +20,9 @@ class _Format(NamedTuple):
 
 # The first that recognizes a file reads it. A file that none recognizes is taken to be in our own format.
 _OTHER_FORMATS = {
+    "xlsx": _Format(workbooks.recognizes, workbooks.read, reads_archives=True),
+    "cgmes": _Format(cgmes.recognizes, cgmes.read, reads_archives=True),
+    "psse": _Format(psse.recognizes, psse.read),
     "pandapower": _Format(pandapower.recognizes, pandapower.read),
     "power_grid_model": _Format(power_grid_model.recognizes, power_grid_model.read),
     "matpower": _Format(matpower.recognizes, matpower.read),  # last, as other scripts have its words too
@@ -55,9 +58,9 @@ def read_network(
     upload = _unwrapped(Upload(data, encoding, master, limits), format)
     format = _format_of(upload, format)
     if format == "gridsolve":
-        return ImportedNetwork(upload.strict_json, format, [])
+        return ImportedNetwork(upload.strict_json, format, upload.warnings)
     document, warnings = _OTHER_FORMATS[format].read(upload).finish()
-    return ImportedNetwork(document, format, warnings)
+    return ImportedNetwork(document, format, upload.warnings + warnings)
 
 
 def _detected(upload: Upload) -> str | None:

@@ -7,14 +7,14 @@ from typing import Any
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.schemas import parse_number
-from solver import InvalidInput
+from solver import InvalidInput, Notice
 
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "infinity": math.inf, "-infinity": -math.inf}
 _TRUTH = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
 
 
 class Record:
-    """None and NaN mean "not given". `asked`, which a table's rows share, collects the fields that were read."""
+    """None and NaN mean "not given". `asked` collects the fields that were read."""
 
     def __init__(self, kind: str, id: str, values: Mapping[str, Any], asked: set[str]) -> None:
         self.kind = kind
@@ -68,6 +68,10 @@ class Record:
             raise self.fault(f"{field} is {quote(value)}, and must be true, false, 1 or 0")
         return truth
 
+    def is_off(self, field: str) -> bool:
+        """Whether a flag plainly says false; never a fault."""
+        return _TRUTH.get(str(self.values.get(field)).strip().lower()) is False
+
     def text(self, field: str) -> str | None:
         value = self.raw(field)
         if isinstance(value, float) and value.is_integer():
@@ -108,27 +112,39 @@ def plain_keys(values: Mapping[str, Any], owner: str) -> dict[str, Any]:
     return plain
 
 
-def convert_each(records: Iterable[Record], convert: Callable[[Record], object], draft: Draft) -> None:
-    """Convert every record, and note the fault of each that fails."""
+def convert_each(
+    records: Iterable[Record],
+    convert: Callable[[Record], object],
+    draft: Draft,
+    is_spare: Callable[[Record], bool] = lambda _: False,
+) -> None:
+    """Convert every record, and note the fault of each that fails. A spare one, which no flow needs, is left out."""
     for record in records:
         try:
             convert(record)
+            continue
         except InvalidInput as refusal:
-            for fault in refusal.faults:
-                draft.refuse(fault.detail, fault.code)
+            fault = refusal.faults[0]
         except ArithmeticError:
-            draft.refuse(f"{record}: its values are too large or too small to calculate with.", "out_of_range")
+            fault = Notice("", "out_of_range", f"{record}: its values are too large or too small to calculate with.")
+        if is_spare(record):
+            record.asked.update(record.values)
+            draft.warn(f"{fault.detail} It is ignored.")
+        else:
+            draft.refuse(fault.detail, fault.code)
+
+
+def always(_: Record) -> bool:
+    return True
 
 
 def warn_of_unread_fields(records: list[Record], draft: Draft, idle: Iterable[str] = ()) -> None:
-    """Name the fields of a table that hold something and were never asked for, other than the `idle` ones."""
-    if records:
-        known = records[0].asked.union(idle)
-        unread = {
-            field
-            for record in records
-            for field in record.values.keys() - known
-            if record.values[field] not in (None, "", False)
-        }
-        if unread:
-            draft.warn(f"{records[0].kind}: these fields are not used: {', '.join(sorted(unread))[:400]}.")
+    """Name the fields that hold something in a row and were not asked for there, other than the `idle` ones."""
+    unread = {
+        field
+        for record in records
+        for field in record.values.keys() - record.asked
+        if record.values[field] not in (None, "", False) and record.values[field] == record.values[field]
+    }.difference(idle)
+    if unread:
+        draft.warn(f"{records[0].kind}: these fields are not used: {', '.join(sorted(unread))[:400]}.")

@@ -3,10 +3,11 @@
 import codecs
 import gzip
 import io
-import re
 import zlib
 
+from service.formats.code_pages import USUAL_PAGES, likely_pages
 from service.formats.errors import TooLarge, UnreadableFile, place, quote, unreadable
+from solver import Notice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -24,16 +25,6 @@ _ZERO_BYTES = {
     (True, False, True, False): "utf-16-be",
 }
 
-# A code page fits a file if it yields only the letters of one language that is written in it.
-_ALPHABETS = {
-    "cp1252": ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åæøäöé", "áðéíóúýþæö", "äöõüšž"),
-    "cp1250": ("ąćęłńóśźż", "čćđšž", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "äöüß"),
-    "cp1251": ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяґєіїђјљњћџ",),
-}
-_SIGNS = frozenset("°µ§²×±·«»–—„“”‘’…€©®№\N{NO-BREAK SPACE}")
-_ASCII = bytes(range(128))
-_MIXED_SCRIPTS = re.compile("[a-z][а-я]|[а-я][a-z]", re.IGNORECASE)
-_SAMPLE_BYTES = 1 << 20
 # Python also has codecs such as punycode and unicode_escape, which no file is saved in.
 _CHARACTER_SETS = ("utf-8", "utf-16", "utf-32", "ascii", "cp", "iso8859", "mac", "koi8", "gb", "big5", "euc", "shift")
 
@@ -51,22 +42,26 @@ def unpack(data: bytes, max_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text of a file. What the file marks wins over `encoding`; a code page in doubt is refused."""
+def decode(data: bytes, encoding: str | None = None, warnings: list[Notice] | None = None) -> str:
+    """The text of a file. What the file marks wins over `encoding`. A code page is a guess, or refused if in doubt."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise unreadable("invalid_encoding", "This is a workbook or a zip archive. Send the text file itself, or gzip.")
+        raise unreadable(
+            "invalid_encoding",
+            "This is a zip archive or a workbook in the old format. Send the text file itself, gzip or .xlsx.",
+        )
     if known := _marked_encoding(data) or encoding:
         return _decode_as(data, known).lstrip("\ufeff")
     try:
         return data.decode()
     except UnicodeDecodeError as error:
-        return _decode_code_page(data, error.start)
+        return _decode_code_page(data, error.start, [] if warnings is None else warnings)
 
 
 def decode_or_guess(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     """The text, and whether its code page is a guess: for files where little but names can be beyond ASCII."""
+    guesses: list[Notice] = []
     try:
-        return decode(data, encoding), False
+        return decode(data, encoding, guesses), bool(guesses)
     except UnreadableFile as refusal:
         if refusal.faults[0].code != "ambiguous_encoding":
             raise
@@ -78,11 +73,11 @@ def preview(start: bytes) -> str:
     return start.decode(_marked_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
 
 
-def to_utf8(data: bytes, encoding: str | None = None) -> bytes:
+def to_utf8(data: bytes, encoding: str | None = None, warnings: list[Notice] | None = None) -> bytes:
     """`decode`, as UTF-8 bytes. Plain ASCII is not copied."""
     if encoding is None and data.isascii() and not _marked_encoding(data):
         return data
-    return decode(data, encoding).encode()
+    return decode(data, encoding, warnings).encode()
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -105,20 +100,14 @@ def _decode_as(data: bytes, encoding: str) -> str:
         raise unreadable("unknown_encoding", f"{quote(encoding)} is no encoding; try utf-8 or cp1250.") from None
 
 
-def _decode_code_page(data: bytes, offset: int) -> str:
-    high_bytes = bytes(set(data.translate(None, _ASCII)))
-    sample = data[max(offset - 1, 0) : offset + _SAMPLE_BYTES]
-    readings = {high_bytes.decode(page): page for page in _ALPHABETS if _fits(page, high_bytes, sample)}
-    if len(readings) != 1:
-        raise _doubt(data, offset, list(readings.values()) or list(_ALPHABETS))
-    return data.decode(*readings.values())
-
-
-def _fits(page: str, high_bytes: bytes, sample: bytes) -> bool:
-    letters = {char.lower() for char in set(high_bytes.decode(page, "replace")) - _SIGNS}
-    if _MIXED_SCRIPTS.search(sample.decode(page, "replace")):
-        return False
-    return any(letters <= set(alphabet) for alphabet in _ALPHABETS[page])
+def _decode_code_page(data: bytes, offset: int, warnings: list[Notice]) -> str:
+    pages = likely_pages(data, offset)
+    if len(pages) != 1:
+        raise _doubt(data, offset, pages or list(USUAL_PAGES))
+    excerpt = data[max(offset - 10, 0) : offset + 15].decode(pages[0])
+    detail = f"The text is not UTF-8, and is read as {pages[0]}, which is a guess: {excerpt!r}."
+    warnings.append(Notice("", "ambiguous_encoding", f"{detail} If that is wrong, name its encoding."))
+    return data.decode(pages[0])
 
 
 def _doubt(data: bytes, offset: int, pages: list[str]) -> UnreadableFile:

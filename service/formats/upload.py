@@ -1,6 +1,6 @@
 """A network file as it was sent, and the views of it that the formats share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +8,8 @@ from service.formats.archive import Archive, is_zip
 from service.formats.errors import invalid
 from service.formats.json_text import NotFinite, read_json
 from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.text import preview
+from service.formats.text import preview, to_utf8
+from solver import Notice
 
 _HEAD_BYTES = 1 << 16
 
@@ -21,6 +22,7 @@ class Upload:
     encoding: str | None = None
     master: str | None = None
     limits: Limits = USUAL_LIMITS
+    warnings: list[Notice] = field(default_factory=list)  # about the text itself
 
     @cached_property
     def archive(self) -> Archive | None:
@@ -54,10 +56,11 @@ class Upload:
 
     @cached_property
     def _parsed(self) -> tuple[dict[str, Any], NotFinite | None]:
+        data = to_utf8(self.data, self.encoding, self.warnings)
         try:
-            content, not_finite = read_json(self.data, encoding=self.encoding, limits=self.limits), None
+            content, not_finite = read_json(data, limits=self.limits), None
         except NotFinite as refusal:
-            content = read_json(self.data, encoding=self.encoding, limits=self.limits, allow_nan=True)
+            content = read_json(data, limits=self.limits, allow_nan=True)
             not_finite = refusal
         if not isinstance(content, dict):
             raise invalid("wrong_type", "A network must be a JSON object.")

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from service.formats import attach_profiles, write_csv
+from service.formats import attach_profiles, attach_scan, write_csv
 from tests.formats.support import refusal
 
 CLEAN = "time,D1,Łódź\n00:00,1.5,1250.25\n01:00,-0.125,2\n"
@@ -36,8 +36,13 @@ def test_columns_become_a_profile_beside_those_of_the_request():
         CLEAN.replace("time", ""),
         CLEAN.replace("time", "When"),
         CLEAN.replace("1.5", '"1,5"').replace("1250.25", '"1 250,25"').replace("-0.125", '"-0,125"'),
+        "time,D1,Remarks,Łódź\n00:00,1.5,new; see 3,1250.25\n01:00,-0.125,,2\n",
+        "time,D1,Łódź,Checked by\n00:00,1.5,1250.25,Ann\n01:00,-0.125,2\n",
+        CLEAN + "Exported on 2024-01-15 10:00\n",
+        CLEAN.replace(",", ";") + "\nSource: meters, hourly\nRows:;2\n",
+        "Unnamed: 0,time,D1,Łódź\n0,00:00,1.5,1250.25\n1,01:00,-0.125,2\n",
     ],
-    ids=range(10),
+    ids=range(15),
 )
 def test_same_profile_as_spreadsheets_save_it(text, encoding):
     assert options(text, encoding=encoding) == options(CLEAN)
@@ -56,6 +61,41 @@ def test_date_and_time_columns_make_one_label():
     assert options("Date;Time;A\n01/02/2024;00:15;1\n")["steps"] == ["01/02/2024 00:15"]
 
 
+def test_calendar_columns_make_one_label():
+    profile = {"table": "loads", "field": "p_mw", "ids": ["101"], "values": [[5], [6]]}
+    text = "Year,Month,Day,Period,101\n2020,1,31,24,5\n2020,2,1,1,6\n"
+    assert options(text) == {"profiles": [profile], "steps": ["2020 1 31 24", "2020 2 1 1"]}
+    assert options(text.replace("Period", "Hour"))["steps"] == ["2020-02-01 00:00", "2020-02-01 01:00"]
+
+
+@pytest.mark.parametrize("title", ["", "Loads in winter\n\n"])
+def test_single_column_with_decimal_commas(title):
+    assert options(title + "D1\n1,5\n2\n-0,125\n") == options("D1\n1.5\n2\n-0.125\n")
+
+
+def test_what_is_left_out_or_guessed_is_warned_of():
+    warnings, text = [], "time,Łódź,Remarks,Typo\n00:00,1,ok,3\n01:00,2,,4\nEnd of export\n"
+    attached = attach_profiles({}, {"loads.p_mw": text.encode("cp1250")}, warnings=warnings)
+    assert attached["options"]["profiles"][0]["ids"] == ["Łódź", "Typo"]
+    assert [warning.code for warning in warnings] == ["ambiguous_encoding", "ignored", "ignored"]
+    assert "'loads.p_mw': The column 'Remarks'" in warnings[1].detail
+
+
+def test_scan_becomes_updates_with_lost_readings():
+    request, warnings = {"updates": {"measurements": [{"id": "X", "value": 1}]}}, []
+    text = "Scan 17\nID;Value;std_dev;time\n007;1,02;;10:00\nFeeder 2;;0,5\nP;NaN\nFeeder 3\n"
+    assert attach_scan(request, text.encode(), warnings=warnings)["updates"]["measurements"] == [
+        {"id": "X", "value": 1},
+        {"id": "007", "value": 1.02},
+        {"id": "Feeder 2", "value": None, "std_dev": 0.5},
+        {"id": "P", "value": None},
+        {"id": "Feeder 3", "value": None},
+    ]
+    assert [warning.detail for warning in warnings] == ["The scan: The column 'time' is ignored."]
+    assert "Line 3, column 'value': '2 MW' is not a number" in refusal(attach_scan, {}, b"id,value\nA,1\nB,2 MW\n")
+    assert "has no column 'id'" in refusal(attach_scan, {}, b"A,1\nB,2\n")
+
+
 def test_phases_make_lists_of_three():
     profile = options("D.1.c,D.1.A,D.1.b\n3,1,2\n", "loads.p_mw_abc")["profiles"][0]
     assert (profile["ids"], profile["values"]) == (["D.1"], [[[1, 2, 3]]])
@@ -72,7 +112,11 @@ def test_flags_are_true_or_false():
         ("A;B\n1,234;5\n", "Line 2, column 'A': the ',' in '1,234' may mark decimals or thousands"),
         ("A;B\n1.234;0,5\n", "'1.234' may mark decimals or thousands"),
         ("A;B\n1.234;980\n", "'1.234' may mark decimals or thousands"),
-        ("7\n1,5\n2,5\n", "Commas cannot be both"),
+        ("time,A,Remarks\n00:00,1,5\n01:00,2,checked\n", "Line 3, column 'Remarks'"),
+        ("time,A,B\n00:00,1,2\n01:00\n", "Line 3, column 'A': the cell is empty"),
+        ("step,A\nsummer low,1\nwinter peak\n", "Line 3, column 'A': the cell is empty"),
+        ("A\n1\n2\n#N/A\n", "Line 4, column 'A'"),
+        ("time,A,B\n00:00,1,NaN\n01:00,1,NaN\n", "Line 2, column 'B'"),
         ("time,A\n00:00,1,5\n01:00,2,5\n", "Commas cannot be both"),
         ("A,B\n1 MW,2\n3 MW,4\n", "Line 2, column 'A'"),
         (",B\n1.5,2\n", "Column 1 of the header on line 1 has no name"),
@@ -93,7 +137,9 @@ def test_refusal_names_the_file_and_the_place(text, words):
 
 def test_files_must_have_the_same_steps():
     files = {"loads.p_mw": CLEAN.encode(), "loads.q_mvar": CLEAN.replace("01:00", "02:00").encode()}
-    assert "line 3 is '02:00', and in 'loads.p_mw' it is '01:00'" in refusal(attach_profiles, {}, files)
+    assert "step 2, counted from 1, is '02:00', and in 'loads.p_mw' it is '01:00'" in refusal(
+        attach_profiles, {}, files
+    )
 
 
 def written(result, table):

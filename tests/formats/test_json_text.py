@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from service.formats import TooLarge, UnreadableFile, read_json, read_network, unpack
-from tests.formats.support import refusal
+from tests.formats.support import refusal, warned
 
 VALUES = st.recursive(
     st.none() | st.integers(-99, 99) | st.text('[]{}":\\,aż'),
@@ -39,10 +39,25 @@ def test_unicode_in_any_form(encoding):
         ("Đakovo, Križevci i Peć", "cp1250"),
         ("München 20 °C", "cp1252"),
         ("Киев", "cp1251"),
+        ("ПС Северная, фидер 3", "cp1251"),
+        ("ТП-12 ЗАВОД", "cp1251"),
+        ("Αθήνα", "cp1253"),
+        ("Υποσταθμός Θεσσαλονίκης", "cp1253"),
+        ("ΠΑΤΡΑ 2, ΚΑΛΑΜΑΤΑ", "cp1253"),
+        ("Kadıköy", "cp1254"),
+        ("İzmir Çiğli, Eskişehir", "cp1254"),
+        ("Aydın", "cp1254"),
+        ("תל אביב", "cp1255"),
+        ("ירושלים", "cp1255"),
+        ("חיפה צפון", "cp1255"),
     ],
 )
 def test_code_page_that_the_letters_settle(name, page):
-    assert read_json(f'"{name}"'.encode(page)) == name
+    data = json.dumps({"name": name}, ensure_ascii=False).encode(page)
+    guessed, named = read_network(data), read_network(data, encoding=page)
+    assert guessed.document == named.document == {"name": name}
+    assert f"[ambiguous_encoding] The text is not UTF-8, and is read as {page}" in warned(guessed)
+    assert not named.warnings
 
 
 def test_code_page_in_doubt_is_refused_until_it_is_named():

@@ -282,15 +282,15 @@ def test_no_module_that_a_file_names_is_imported(town):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda net: pp.create_dcline(net, 2, 6, 1, 1, 0.1, 1, 1), "[not_modelled] dcline 0"),
-        (lambda net: pp.create_svc(net, 3, 1, -10, 1, 130), "[not_modelled] svc 0"),
+        (lambda net: pp.create_tcsc(net, 2, 6, 1, -10, 1, 130), "[not_modelled] tcsc 0"),
+        (lambda net: pp.create_svc(net, 3, 1, -10, 1, 130, controllable=False), "[not_modelled] svc 0"),
         (lambda net: pp.create_impedance(net, 2, 6, 0.02, 0.07, 30, xtf_pu=0.08), "impedance 0: xft_pu differs"),
         (edit("trafo", leakage_reactance_ratio_hv=0.3), "trafo 0: a leakage_reactance_ratio_hv"),
         (edit("trafo", tap_dependent_impedance=True), "trafo 0: tap_dependent_impedance"),
         (edit("trafo", vkr_percent=50), "trafo 0: vkr_percent is above vk_percent"),
         (edit("line", 1, x_ohm_per_km=np.nan), "line 1: x_ohm_per_km is missing"),
         (edit("load", 2, bus=99), "load 2: bus is 99"),
-        (option(distributed_slack=True), "distributed_slack"),
+        (option(tdpf=True), "tdpf"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -302,8 +302,24 @@ def test_refusal_names_its_cause(town, change, words):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda net: pp.create_dcline(net, 2, 6, 1, 1, 0.1, 1, 1, in_service=False), "'dcline' is ignored"),
-        (lambda net: pp.control.DiscreteTapControl(net, 0, 0.99, 1.01), "controller is ignored"),
+        (lambda net: pp.create_tcsc(net, 2, 6, 1, -10, 1, 130, in_service=False), "'tcsc' is ignored"),
+        (lambda net: pp.control.ContinuousTapControl(net, 0, 1.0), "[ignored] controller 0: a ContinuousTapControl"),
+        (option(distributed_slack=True), "[model_differs] user_pf_options sets distributed_slack"),
+        (lambda net: pp.create_ward(net, 3, 1, 0.5, 2, -1), "[model_differs] ward 0: pz_mw and qz_mvar feed a fault"),
+        (lambda net: pp.create_svc(net, 3, 1, -10, 1, 130), "[model_differs] svc 0: it holds its voltage without"),
+        (edit("load", controllable=True), "[ignored] load 0: controllable"),
+        (lambda net: pp.create_sgen(net, 3, 1, 2, max_q_mvar=1), "[model_differs] sgen 0: its q_mvar stays"),
+        (lambda net: pp.create_gen(net, 3, 1, power_station_trafo=9), "there is no trafo 9"),
+        (
+            lambda net: pp.create_switches(net, [2, 2], [6, 0], ["b", "l"], in_ka=0.1),
+            "switch: these fields are not used: in_ka",
+        ),
+        (edit("line", 1, x_ohm_per_km=np.nan, in_service=False), "line 1: x_ohm_per_km is missing. It is ignored."),
+        (edit("trafo", vn_lv_kv=0.4, in_service=False), "Are its ends swapped? It is ignored."),
+        (
+            edit("bus", 6, vn_kv=np.nan, in_service=False),
+            "load 2: bus is 6, and no bus has that number. It is ignored.",
+        ),
         (edit("load", owner="Ann"), "load: these fields are not used: owner"),
         (edit("trafo", tap_changer_type=None), "[ignored_tap] trafo 0"),
         (edit("trafo", tap_step_degree=60), "[fixed_tap] trafo 0"),

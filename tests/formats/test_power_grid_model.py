@@ -243,10 +243,10 @@ def test_infinite_values_mean_no_limit():
 
 def test_what_is_left_out_is_named():
     sensor = {"id": 70, "measured_object": 1, "u_sigma": "inf"}
-    data = feeder(sym_voltage_sensor=[sensor], source=[SOURCE | {"colour": "red"}], sym_load=[at(20, 2, type=0)])
+    data = feeder(asym_voltage_sensor=[sensor], source=[SOURCE | {"colour": "red"}], sym_load=[at(20, 2, type=0)])
     warnings = warned(read_network(data))
     for words in (
-        "sym_voltage_sensor",
+        "asym_voltage_sensor",
         "source: these fields are not used: colour",
         "sym_load 20 lacks p_spec",
         "50 Hz",

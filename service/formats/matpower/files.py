@@ -2,6 +2,7 @@
 
 import re
 
+from service.formats.counting import count_sign
 from service.formats.draft import Draft
 from service.formats.matpower.case import convert_case
 from service.formats.matpower.mat_file import is_mat_file, read_mat_file
@@ -18,9 +19,12 @@ def recognizes(upload: Upload) -> bool:
 
 def read(upload: Upload) -> Draft:
     if is_mat_file(upload.data):
-        return convert_case(read_mat_file(upload.data, upload.limits.max_bytes))
+        return convert_case(read_mat_file(upload.data, upload.limits), upload.limits)
+    upload.limits.check_lines(count_sign(upload.data, "\n") or count_sign(upload.data, "\r"))
     text, is_guess = decode_or_guess(upload.data, upload.encoding)
-    draft = convert_case(read_script(text))
+    draft = convert_case(read_script(text, upload.limits), upload.limits)
     if is_guess and not all(bus.get("name", "").isascii() for bus in draft.document["buses"]):
-        draft.warn("The bus names are read as cp1252, which is a guess. Name the encoding.", "ambiguous_encoding")
+        draft.warn(
+            "The code page of the bus names is a guess. If they look wrong, name the encoding.", "ambiguous_encoding"
+        )
     return draft

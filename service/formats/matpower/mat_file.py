@@ -7,12 +7,14 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from service.formats.errors import TooLarge, invalid, unreadable
+from service.formats.limits import Limits
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
@@ -21,6 +23,7 @@ _TEXT_TYPES = {17: "u2", 18: "u4"}
 _CELL, _STRUCT, _CHAR, _NUMBER_CLASSES = 1, 2, 4, range(6, 16)
 _COMPLEX_FLAG = 0x800
 _MAX_DEPTH = 2  # a structure, its fields, and their cells
+_MOST_VARIABLES = 10_000
 
 Element = tuple[int, memoryview]
 
@@ -29,12 +32,12 @@ def is_mat_file(data: bytes) -> bool:
     return data.startswith(b"MATLAB ") and b"MAT-file" in data[:20]
 
 
-def read_mat_file(data: bytes, max_bytes: int) -> dict[str, Any]:
+def read_mat_file(data: bytes, limits: Limits) -> dict[str, Any]:
     """The fields of the case in a MAT-file: a structure's, or else the file's own variables."""
     if data.startswith(b"MATLAB 7.3"):
         raise unreadable("invalid_matpower", "MAT-files of version 7.3 are not read. Save the case with -v7.")
     try:
-        variables = dict(_Reader(">" if data[126:128] == b"MI" else "<", max_bytes).variables(memoryview(data)))
+        variables = dict(_Reader(">" if data[126:128] == b"MI" else "<", limits).variables(memoryview(data)))
     except (ValueError, KeyError, OverflowError, struct.error, zlib.error):
         raise unreadable("invalid_matpower", "The MAT-file is damaged or cut short.") from None
     cases = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
@@ -44,21 +47,31 @@ def read_mat_file(data: bytes, max_bytes: int) -> dict[str, Any]:
 
 
 class _Reader:
-    def __init__(self, byte_order: str, max_bytes: int) -> None:
+    def __init__(self, byte_order: str, limits: Limits) -> None:
         self._byte_order = byte_order
-        self._max_bytes = self._bytes_left = max_bytes
+        self._limits = limits
+        self._bytes_left = limits.max_bytes
+        self._value_count = self._cell_count = self._variable_count = 0
 
     def variables(self, data: memoryview) -> Iterator[tuple[str, Any]]:
         for kind, content in self._elements(data[_HEADER_BYTES:]):
             elements = self._elements(self._inflate(content)) if kind == _COMPRESSED else [(kind, content)]
-            yield from (self._array(element, 0) for element in elements)
+            self._count_variables(1)
+            for element in elements:
+                self._count_variables(1)
+                yield self._array(element, 0)
+
+    def _count_variables(self, count: int) -> None:
+        self._variable_count += count
+        if self._variable_count > _MOST_VARIABLES:
+            raise invalid("limit_exceeded", "The MAT-file has thousands of variables or fields. Save just the case.")
 
     def _inflate(self, data: memoryview) -> memoryview:
         stream = zlib.decompressobj()
         inflated = stream.decompress(data, self._bytes_left + 1)
         self._bytes_left -= len(inflated)
         if self._bytes_left < 0:
-            raise TooLarge(self._max_bytes)
+            raise TooLarge(self._limits.max_bytes)
         if not stream.eof:
             raise ValueError("the stream is cut short")
         return memoryview(inflated)
@@ -85,18 +98,24 @@ class _Reader:
             raise ValueError("an array was expected")
         if not element[1]:
             return "", np.empty((0, 0))
-        flags, dimensions, name, *parts = self._elements(element[1])
+        parts = self._elements(element[1])
+        flags, dimensions, name = islice(parts, 3)
         flag, _ = map(int, self._numbers(flags))
         kind, label = flag & 0xFF, bytes(name[1]).decode("latin-1")
         if depth > _MAX_DEPTH or kind not in (_CELL, _STRUCT, _CHAR, *_NUMBER_CLASSES):
             return label, None
         shape = tuple(map(int, self._numbers(dimensions)[:32]))
         if kind == _CELL:
-            cells = [self._array(part, depth + 1)[1] for part in parts]
+            self._cell_count += (count := max(math.prod(shape), 0))
+            self._limits.check_rows(self._cell_count, "cells of text")
+            cells = [self._array(part, depth + 1)[1] for part in islice(parts, count)]
             return label, [cell[0] if isinstance(cell, list) and len(cell) == 1 else "" for cell in cells]
         if kind == _STRUCT:
             return label, self._structure(parts, depth) if math.prod(shape) == 1 else None
-        real, *imaginary = parts
+        real, *imaginary = islice(parts, 2)
+        self._value_count += len(real[1]) if kind == _CHAR else self._numbers(real).size
+        self._limits.check_rows(shape[0] if shape else 0)
+        self._limits.check_values(self._value_count)
         if kind == _CHAR:
             return label, [self._text(real)] if shape[:1] == (1,) else None
         if len(shape) != 2 or (flag & _COMPLEX_FLAG and any(self._numbers(part).any() for part in imaginary)):
@@ -109,8 +128,9 @@ class _Reader:
             return bytes(element[1]).decode(errors="replace")
         return self._numbers(element).astype("<u2").tobytes().decode("utf-16-le", "replace")
 
-    def _structure(self, parts: list[Element], depth: int) -> dict[str, Any]:
-        name_length, (_, names), *fields = parts
+    def _structure(self, parts: Iterator[Element], depth: int) -> dict[str, Any]:
+        name_length, (_, names) = islice(parts, 2)
         (width,) = map(int, self._numbers(name_length))
+        self._count_variables(len(range(0, len(names), width)))
         labels = [bytes(names[at : at + width]).split(b"\0")[0].decode("latin-1") for at in range(0, len(names), width)]
-        return {label: self._array(field, depth + 1)[1] for label, field in zip(labels, fields, strict=True)}
+        return {label: self._array(field, depth + 1)[1] for label, field in zip(labels, parts, strict=True)}

@@ -1,10 +1,13 @@
 """Follow the statements of a `.m` case as far as they are understood, and refuse the rest by line."""
 
+import re
 from typing import Any
 
 import numpy as np
 
+from service.formats.counting import count_filled, count_sign
 from service.formats.errors import place, unreadable
+from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.matpower.case import NETWORK_FIELDS
 from service.formats.matpower.columns import CONSTANTS, INDEX_FUNCTIONS
 from service.formats.matpower.expressions import Evaluator, Matrix, Workspace
@@ -13,16 +16,23 @@ from service.formats.matpower.statements import NotUnderstood, Tokens, statement
 _HARMLESS_COMMANDS = ("clc", "close", "disp", "display", "format", "fprintf", "printf", "tic", "toc", "warning")
 _BLOCK_STARTS = ("if", "for", "parfor", "while", "switch", "try")
 _BLOCK_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
-_VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch")
+_VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
+_NETWORK_MATRIX = re.compile(rb"\.(?:bus|gen|branch)\s*+=\s*+\[([^\]]*+)")
+_COMMENT = re.compile(rb"%[^\n]*+")
+_SHORT_FILE = 1_000_000
+_MOST_STATEMENTS = 100_000
 
 
-def read_script(text: str) -> dict[str, Any]:
+def read_script(text: str, limits: Limits = USUAL_LIMITS) -> dict[str, Any]:
     """The fields of the case that a `.m` file defines. One that is not needed and not understood is None."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    script = _Script(Workspace(cells_left=1e6 + len(text) / 2))
+    _check_size(text, limits)
+    script = _Script(Workspace(cells_left=min(1e6 + len(text) / 2, limits.max_values)))
     try:
         with np.errstate(all="ignore"):
-            for tokens in statements(text):
+            for count, tokens in enumerate(statements(text)):
+                if count == _MOST_STATEMENTS:
+                    raise tokens.fault(f"the file has more than {_MOST_STATEMENTS} statements")
                 script.follow(tokens)
                 if script.finished:
                     break
@@ -30,6 +40,17 @@ def read_script(text: str) -> dict[str, Any]:
     except NotUnderstood as fault:
         detail = f"The MATPOWER case is not understood at {place(text, fault.offset)}: {fault.reason}."
         raise unreadable("invalid_matpower", detail) from None
+
+
+def _check_size(text: str, limits: Limits) -> None:
+    """Comments count as well, so a short file is left to the exact count of the matrices."""
+    if len(text) < _SHORT_FILE:
+        return
+    data, rows = text.encode("ascii", "replace"), 0
+    limits.check_values(max(count_filled(data, b" \t\n,;[]()"), count_sign(data, ";") + count_sign(data, ",")))
+    for matrix in _NETWORK_MATRIX.finditer(data):
+        rows += count_filled(_COMMENT.sub(b"", matrix[1]), b";\n")
+        limits.check_rows(rows)
 
 
 class _Script:

@@ -13,6 +13,7 @@ _TOKEN = re.compile(
     rf"|(?P<name>[A-Za-z]\w*(?:\.[A-Za-z]\w*)*)|(?P<string>{_STRING})|(?P<sign>\.[*/^']|[=~!<>]=|&&|\|\||.|\Z))",
     re.DOTALL,
 )
+_MOST_OPEN_BRACKETS = 1000
 
 
 class NotUnderstood(Exception):
@@ -75,6 +76,8 @@ def statements(text: str) -> Iterator[Tokens]:
         position = mark.end()
         if mark[0] in ("[", "(", "{"):
             opened.append(mark.start())
+            if len(opened) > _MOST_OPEN_BRACKETS:
+                raise NotUnderstood("the brackets are nested too deeply", mark.start())
         elif mark[0] in ("]", ")", "}"):
             if not opened or source[opened.pop()] + mark[0] not in ("[]", "()", "{}"):
                 raise NotUnderstood(f"{mark[0]!r} has no opening bracket", mark.start())

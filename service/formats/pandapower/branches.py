@@ -3,7 +3,7 @@
 import math
 
 from service.formats.draft import Row, positive
-from service.formats.pandapower.conversion import Conversion
+from service.formats.pandapower.conversion import UNHEATED_C, Conversion
 from service.formats.records import Record
 
 _SWITCHED_TABLES = {"b": "bus", "l": "line", "t": "trafo", "t3": "trafo3w"}
@@ -13,6 +13,11 @@ _UNRATED_KA = 9999  # converted cases have 99999 for "no limit"
 def _max_i_ka(record: Record, field: str) -> float | None:
     current_ka, derating = positive(record.optional(field)), record.number("df", 1)
     return positive(current_ka * derating) if current_ka and current_ka < _UNRATED_KA else None
+
+
+def loading_limit(record: Record, derating: float = 1) -> float | None:
+    limit_percent = derating * (positive(record.optional("max_loading_percent")) or 100)
+    return None if limit_percent == 100 else limit_percent
 
 
 def _per_km(line: Record, conversion: Conversion) -> Row:
@@ -28,7 +33,7 @@ def _per_km(line: Record, conversion: Conversion) -> Row:
     }
     # pandapower fills these columns with zeros for the lines that lack them.
     if line.optional("r0_ohm_per_km") or line.optional("x0_ohm_per_km"):
-        row |= {field: line.number(field) for field in ("r0_ohm_per_km", "x0_ohm_per_km")}
+        row |= {field: line.optional(field) for field in ("r0_ohm_per_km", "x0_ohm_per_km")}
         row |= {field: line.number(field, 0) for field in ("c0_nf_per_km", "g0_us_per_km")}
     return row
 
@@ -40,6 +45,7 @@ def add_line(line: Record, conversion: Conversion) -> None:
         "length_km": line.number("length_km"),
         "parallel": line.whole("parallel", 1),
         "max_i_ka": _max_i_ka(line, "max_i_ka"),
+        "max_loading_percent": loading_limit(line),
     }
     if from_kv == to_kv:
         conversion.add_between("lines", line, buses, **row, end_temperature_c=line.optional("endtemp_degree"))
@@ -56,8 +62,9 @@ def _per_unit(line: Row, base_kv: float, conversion: Conversion) -> Row:
     row = {
         "g_pu": line["g_us_per_km"] * 1e-6 * shunt,
         "max_mva": line["max_i_ka"] and math.sqrt(3) * base_kv * line["max_i_ka"] * line["parallel"],
+        "max_loading_percent": line["max_loading_percent"],
     }
-    for zero in ("", "0") if "r0_ohm_per_km" in line else ("",):
+    for zero in ("", "0") if None not in map(line.get, ("r0_ohm_per_km", "x0_ohm_per_km")) else ("",):
         row |= {f"{part}{zero}_pu": line[f"{part}{zero}_ohm_per_km"] * series for part in "rx"}
         row[f"b{zero}_pu"] = 2 * math.pi * conversion.frequency_hz * line[f"c{zero}_nf_per_km"] * 1e-9 * shunt
     return row
@@ -82,9 +89,22 @@ def add_impedance(impedance: Record, conversion: Conversion) -> None:
     conversion.add_between("branches", impedance, conversion.buses(impedance, "from", "to"), **row)
 
 
+def add_dcline(link: Record, conversion: Conversion) -> None:
+    row: Row = {field: link.number(field, 0) for field in ("loss_mw", "loss_percent")}
+    for end in ("from", "to"):
+        # pandapower's limits are of what the end injects.
+        low, high = (link.optional(f"{limit}_q_{end}_mvar") for limit in ("max", "min"))
+        row |= {f"q_min_{end}_mvar": low and -low, f"q_max_{end}_mvar": high and -high}
+        row[f"vm_{end}_pu"] = link.number(f"vm_{end}_pu")
+    conversion.add_between("dc_links", link, conversion.buses(link, "from", "to"), p_mw=link.number("p_mw"), **row)
+
+
 def note_open_end(switch: Record, conversion: Conversion) -> None:
     table = _SWITCHED_TABLES[switch.choice("et", _SWITCHED_TABLES)]
-    if table != "bus" and not switch.flag("closed"):
+    if table == "bus":
+        return
+    switch.asked.update(("bus", "element", "name"))
+    if not switch.flag("closed"):
         end = (table, str(switch.whole("element")), switch.bus("bus", conversion.draft))
         conversion.open_ends[end] = switch
 
@@ -99,6 +119,8 @@ def add_bus_switch(switch: Record, conversion: Conversion) -> None:
         rx = conversion.net.options.number("switch_rx_ratio", 2)
         x_ohm = z_ohm / math.hypot(1, rx)
         impedance = {"r_ohm": rx * x_ohm, "x_ohm": x_ohm, "r0_ohm": rx * x_ohm, "x0_ohm": x_ohm}
-        conversion.add_between("lines", switch, buses, in_service=closed, **impedance, max_i_ka=max_i_ka)
+        conversion.add_between(
+            "lines", switch, buses, in_service=closed, **impedance, max_i_ka=max_i_ka, end_temperature_c=UNHEATED_C
+        )
     else:
         conversion.add_between("switches", switch, buses, closed=closed, max_i_ka=max_i_ka)

@@ -6,6 +6,8 @@ from service.formats.draft import Draft, Row
 from service.formats.pandapower.tables import Net
 from service.formats.records import Record
 
+UNHEATED_C = 20  # the end temperature of an impedance that is no conductor, and keeps its ohms in a fault
+
 
 class Conversion:
     def __init__(self, net: Net) -> None:
@@ -13,9 +15,12 @@ class Conversion:
         self.base_mva = net.settings.positive("sn_mva", 1)
         self.frequency_hz = net.settings.positive("f_hz", 50)
         self.draft = Draft(name=net.settings.text("name"), base_mva=self.base_mva, frequency_hz=self.frequency_hz)
-        self.open_ends: dict[
-            tuple[str, str, str], Record
-        ] = {}  # switches by table, element and bus, until they are used
+        # Open switches by table, element and bus, until they are used.
+        self.open_ends: dict[tuple[str, str, str], Record] = {}
+        self.controllable: set[tuple[str, str]] = set()  # the generators whose power an optimal flow may change
+        self.shunt_steps: dict[str, Row] = {}  # the fields that a shunt gets if a controller moves it
+        self.lost_buses: set[str] = set()
+        self._rows: dict[tuple[str, str], tuple[str, Row]] = {}
         self._first_kinds: dict[str, str] = {}
         self._characteristics: dict[str, dict[tuple[float | None, ...], Record]] = {}
 
@@ -30,12 +35,29 @@ class Conversion:
 
     def add_at_bus(self, table: str, record: Record, /, **fields: Any) -> None:
         self.draft.add(table, **self.identity(table, record), bus=record.bus("bus", self.draft), **fields)
+        self.remember(table, record)
 
     def add_between(self, table: str, record: Record, buses: dict[str, str], /, **fields: Any) -> None:
         """With the ends open that a switch opens."""
         opened = [side for side, bus in buses.items() if self.open_ends.pop((record.kind, record.id, bus), None)]
         row = self.identity(table, record) | fields | {f"{side}_closed": False for side in opened}
         self.draft.add_between(table, buses, **row)
+        self.remember(table, record)
+
+    def remember(self, table: str, record: Record) -> None:
+        """The last row of `table` stands for the record, unless an earlier one does."""
+        self._rows.setdefault((record.kind, record.id), (table, self.draft.document[table][-1]))
+
+    def row_of(self, kind: str, id: str, asker: Record) -> tuple[str, Row]:
+        """Our table and row for one of pandapower's elements."""
+        if (kind, id) not in self._rows:
+            raise asker.fault(f"there is no {kind} {id}")
+        return self._rows[kind, id]
+
+    def is_idle(self, record: Record) -> bool:
+        """Whether it is out of service, or on a bus that is and was left out for it."""
+        buses = (record.text(field) for field in record.values if field.endswith("bus"))
+        return record.is_off("in_service") or not self.lost_buses.isdisjoint(buses)
 
     def buses(self, record: Record, *sides: str) -> dict[str, str]:
         return {side: record.bus(f"{side}_bus", self.draft) for side in sides}

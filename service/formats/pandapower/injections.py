@@ -1,9 +1,8 @@
 """pandapower's elements that sit on one bus."""
 
-import math
-
 from service.formats.draft import Draft, Row, positive
-from service.formats.pandapower.conversion import Conversion
+from service.formats.pandapower import dispatch
+from service.formats.pandapower.conversion import UNHEATED_C, Conversion
 from service.formats.records import Record
 
 
@@ -34,7 +33,16 @@ def add_ext_grid(grid: Record, conversion: Conversion) -> None:
         x0_x_min=grid.optional("x0x_min"),
         r0_x0=grid.optional("r0x0_max"),
         r0_x0_min=grid.optional("r0x0_min"),
+        participation=dispatch.participation(grid, 1, conversion),
+        hold_voltage=False if grid.flag("controllable", False) else None,
+        **dispatch.limits(grid),
     )
+
+
+def _note_controllable(record: Record, default: bool, conversion: Conversion) -> bool:
+    if is_controllable := record.flag("controllable", default):
+        conversion.controllable.add((record.kind, record.id))
+    return is_controllable
 
 
 def add_gen(gen: Record, conversion: Conversion) -> None:
@@ -51,8 +59,9 @@ def add_gen(gen: Record, conversion: Conversion) -> None:
         gen,
         p_mw=gen.number("p_mw") * gen.number("scaling", 1),
         vm_pu=gen.number("vm_pu"),
-        q_min_mvar=gen.optional("min_q_mvar"),
-        q_max_mvar=gen.optional("max_q_mvar"),
+        **dispatch.limits(gen),
+        participation=dispatch.participation(gen, gen.flag("slack", False), conversion),
+        controllable=None if _note_controllable(gen, True, conversion) else False,
         slack=gen.flag("slack", False) or None,
         sn_mva=sn_mva,
         vn_kv=vn_kv,
@@ -64,28 +73,46 @@ def add_gen(gen: Record, conversion: Conversion) -> None:
     )
 
 
+def check_unit_transformers(draft: Draft) -> None:
+    transformers = {row["id"] for row in draft.document.get("transformers", ())}
+    for row in draft.document.get("generators", ()):
+        if "unit_transformer" in row and row["unit_transformer"] not in transformers:
+            draft.warn(
+                f"gen {row['id']}: there is no trafo {row.pop('unit_transformer')}; power_station_trafo is ignored."
+            )
+
+
 def add_sgen(sgen: Record, conversion: Conversion) -> None:
-    sn_mva = positive(sgen.optional("sn_mva"))
+    sn_mva, kind, row = positive(sgen.optional("sn_mva")), sgen.text("generator_type"), _power(sgen)
+    row |= dispatch.static_limits(sgen, row["q_mvar"], conversion)
+    _note_controllable(sgen, False, conversion)
     is_converter = sgen.flag("current_source", sgen.text("type") != "motor")
-    current_pu = (sn_mva and sgen.optional("k")) if is_converter else 0
-    conversion.add_at_bus("generators", sgen, **_power(sgen), sn_mva=sn_mva, converter_current_pu=current_pu)
-    if (kind := sgen.text("generator_type")) in ("async", "async_doubly_fed"):
-        _add_induction_machine(sgen, sn_mva or 1, kind == "async_doubly_fed", conversion)
+    if kind == "async_doubly_fed" and (peak_ka := sgen.optional("max_ik_ka")):
+        row |= {"peak_current_ka": peak_ka, "peak_factor": sgen.optional("kappa"), "rx": sgen.optional("rx")}
+    else:
+        row["converter_current_pu"] = (sn_mva and sgen.optional("k")) if is_converter else 0
+    conversion.add_at_bus("generators", sgen, **row, sn_mva=sn_mva)
+    if kind in ("async", "async_doubly_fed") and "peak_current_ka" not in row:
+        # It feeds a fault as a motor does, so an unloaded motor stands beside the generator.
+        rating = {"pn_mw": sn_mva or 1, "cos_phi": 1, "efficiency_percent": 100, "loading_percent": 0}
+        current_pu = sn_mva and sgen.optional("lrc_pu")
+        conversion.add_at_bus("motors", sgen, **rating, locked_rotor_pu=current_pu, rx=sgen.optional("rx"))
 
 
-def _add_induction_machine(sgen: Record, sn_mva: float, is_doubly_fed: bool, conversion: Conversion) -> None:
-    """It feeds a fault as a motor does, so an unloaded motor stands beside the generator."""
-    current_pu = sgen.optional("lrc_pu")
-    if is_doubly_fed and (kappa := sgen.optional("kappa")) and (peak_ka := sgen.optional("max_ik_ka")):
-        # IEC 60909: Z = √2·κ·U / (√3·i_max)
-        bus_kv = conversion.draft.bus_kv[sgen.bus("bus", conversion.draft)]
-        current_pu = math.sqrt(3) * bus_kv * peak_ka / (math.sqrt(2) * kappa * sn_mva)
-    rating = {"pn_mw": sn_mva, "cos_phi": 1, "efficiency_percent": 100, "loading_percent": 0}
-    conversion.add_at_bus("motors", sgen, **rating, locked_rotor_pu=current_pu, rx=sgen.optional("rx"))
+def add_svc(svc: Record, conversion: Conversion) -> None:
+    if not svc.flag("controllable", True):
+        raise svc.fault("one that is not controllable is not modelled; make it a shunt", "not_modelled")
+    held = {"vm_pu": svc.number("set_vm_pu"), "svc": True, "controllable": False}
+    conversion.add_at_bus("generators", svc, p_mw=0, **held, converter_current_pu=0)
+    svc.asked.update(svc.values)
+    conversion.draft.warn(f"{svc}: it holds its voltage without limits, whatever its firing angles.", "model_differs")
 
 
 def add_load(load: Record, conversion: Conversion) -> None:
     shares = {}
+    if load.flag("controllable", False):
+        conversion.draft.warn(f"{load}: controllable is ignored; an optimal flow keeps its power.")
+    load.asked.update(("sn_mva", "min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"))
     if conversion.net.options.flag("voltage_depend_loads", True):
         for kind in ("z", "i"):
             both = load.number(f"const_{kind}_percent", 0)  # early versions had one share for P and Q
@@ -123,7 +150,8 @@ def add_asymmetric(record: Record, conversion: Conversion) -> None:
 def add_motor(motor: Record, conversion: Conversion) -> None:
     cos_phi, efficiency_percent = motor.positive("cos_phi"), motor.positive("efficiency_percent", 100)
     # We have one operating point where pandapower has two, so the current is rescaled to keep the rated impedance.
-    rated = motor.positive("cos_phi_n", cos_phi) * motor.positive("efficiency_n_percent", efficiency_percent)
+    rated_cos_phi, rated_percent = (positive(motor.optional(field)) for field in ("cos_phi_n", "efficiency_n_percent"))
+    rated = (rated_cos_phi or cos_phi) * (rated_percent or efficiency_percent)
     current_pu = positive(motor.optional("lrc_pu"))
     conversion.add_at_bus(
         "motors",
@@ -141,26 +169,30 @@ def add_motor(motor: Record, conversion: Conversion) -> None:
 def add_shunt(shunt: Record, conversion: Conversion) -> None:
     bus_kv = conversion.draft.bus_kv[shunt.bus("bus", conversion.draft)]
     factor = (bus_kv / shunt.positive("vn_kv", bus_kv)) ** 2
-    if shunt.flag("step_dependency_table", False):
-        values = conversion.characteristic("shunt_characteristic_table", shunt, "step")
-    else:
-        values, factor = shunt, factor * shunt.number("step", 1)
-    conversion.add_at_bus(
-        "shunts", shunt, p_mw=values.number("p_mw", 0) * factor, q_mvar=values.number("q_mvar") * factor
-    )
+    by_table = shunt.flag("step_dependency_table", False)
+    values = conversion.characteristic("shunt_characteristic_table", shunt, "step") if by_table else shunt
+    power = {"p_mw": values.number("p_mw", 0) * factor, "q_mvar": values.number("q_mvar") * factor}
+    step, step_max = 1 if by_table else shunt.number("step", 1), shunt.optional("max_step")
+    conversion.add_at_bus("shunts", shunt, **{field: value * step for field, value in power.items()})
+    if step_max is not None and step >= 0 and not by_table:
+        conversion.shunt_steps[shunt.id] = power | {"step": step, "step_max": max(step, step_max)}
 
 
 def add_ward(ward: Record, conversion: Conversion) -> None:
-    conversion.add_at_bus("loads", ward, p_mw=ward.number("ps_mw"), q_mvar=ward.number("qs_mvar"))
-    conversion.add_at_bus("shunts", ward, p_mw=ward.number("pz_mw"), q_mvar=ward.number("qz_mvar"))
+    ps_mw, qs_mvar, pz_mw, qz_mvar = map(ward.number, ("ps_mw", "qs_mvar", "pz_mw", "qz_mvar"))
+    conversion.add_at_bus("loads", ward, p_mw=ps_mw, q_mvar=qs_mvar)
+    conversion.add_at_bus("shunts", ward, p_mw=pz_mw, q_mvar=qz_mvar)
+    if pz_mw or qz_mvar:
+        conversion.draft.warn(f"{ward}: pz_mw and qz_mvar feed a fault in pandapower, and not here.", "model_differs")
 
 
 def add_xward(ward: Record, conversion: Conversion) -> None:
     """A ward, and behind an impedance a bus whose voltage is held without active power."""
+    r_ohm, x_ohm, vm_pu = map(ward.number, ("r_ohm", "x_ohm", "vm_pu"))
     add_ward(ward, conversion)
     draft, inner = conversion.draft, f"xward:{ward.id}"
     bus = ward.bus("bus", draft)
     row = {"id": inner, "name": ward.text("name"), "in_service": ward.flag("in_service")}
     draft.add("buses", **row, vn_kv=draft.bus_kv[bus])
-    draft.add("lines", **row, from_bus=bus, to_bus=inner, r_ohm=ward.number("r_ohm"), x_ohm=ward.number("x_ohm"))
-    draft.add("generators", **row, bus=inner, p_mw=0, vm_pu=ward.number("vm_pu"), converter_current_pu=0)
+    draft.add("lines", **row, from_bus=bus, to_bus=inner, r_ohm=r_ohm, x_ohm=x_ohm, end_temperature_c=UNHEATED_C)
+    draft.add("generators", **row, bus=inner, p_mw=0, vm_pu=vm_pu, controllable=False, converter_current_pu=0)

@@ -5,10 +5,10 @@ from functools import partial
 import orjson
 
 from service.formats.draft import Draft, positive
-from service.formats.pandapower import branches, injections, transformers
+from service.formats.pandapower import branches, controllers, dispatch, injections, measurements, transformers
 from service.formats.pandapower.conversion import Conversion
 from service.formats.pandapower.tables import read_net
-from service.formats.records import Record, convert_each, warn_of_unread_fields
+from service.formats.records import Record, always, convert_each, warn_of_unread_fields
 from service.formats.upload import Upload
 
 # Switches open the ends of lines and transformers, and so come before them.
@@ -19,6 +19,7 @@ _CONVERTERS = {
     "motor": injections.add_motor,
     "sgen": injections.add_sgen,
     "asymmetric_sgen": injections.add_asymmetric,
+    "svc": injections.add_svc,
     "load": injections.add_load,
     "asymmetric_load": injections.add_asymmetric,
     "storage": injections.add_load,
@@ -29,50 +30,75 @@ _CONVERTERS = {
     "xward": injections.add_xward,
     "trafo": transformers.add_trafo,
     "trafo3w": transformers.add_trafo3w,
+    "dcline": branches.add_dcline,
+}
+# These refer to the elements, and no load flow needs them.
+_SPARE_CONVERTERS = {
+    "poly_cost": dispatch.add_poly_cost,
+    "pwl_cost": dispatch.add_pwl_cost,
+    "controller": controllers.add_controller,
+    "measurement": measurements.add_measurement,
 }
 _SUPPORTING_TABLES = ("bus", "bus_geodata", "trafo_characteristic_table", "shunt_characteristic_table")
 _CONNECTIONS = frozenset(("bus", "from_bus", "hv_bus", "bus_dc", "from_bus_dc"))
-# Labels, and the data of an optimal power flow.
-_IDLE_FIELDS = ("std_type", "type", "controllable", "slack_weight", "min_p_mw", "max_p_mw", "max_loading_percent")
-_UNMODELLED_OPTIONS = ("distributed_slack", "tdpf", "enforce_p_lims", "neglect_open_switch_branches")
+# Labels, and the order and bookkeeping of controllers.
+_IDLE_FIELDS = ("std_type", "type", "order", "initial_run", "recycle")
+_UNMODELLED_OPTIONS = ("tdpf", "enforce_p_lims", "neglect_open_switch_branches")
+_JOB_OPTIONS = {"enforce_q_lims": "enforce_q_limits", "distributed_slack": "distributed_slack"}
+_NO_UPPER_LIMIT_PU = 2  # pandapower fills max_vm_pu with this
 
 
 def read(upload: Upload) -> Draft:
-    conversion = Conversion(read_net(upload.json))
+    conversion = Conversion(read_net(upload.json, upload.limits))
     net, draft = conversion.net, conversion.draft
     positions = {record.id: record for record in net["bus_geodata"]}
-    convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft)
+    convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft, conversion.is_idle)
     draft.stop_at_faults()
+    conversion.lost_buses = {bus.id for bus in net["bus"]} - draft.bus_kv.keys()
     for name, convert in _CONVERTERS.items():
-        convert_each(net[name], partial(convert, conversion=conversion), draft)
-    convert_each(net["switch"], partial(branches.add_bus_switch, conversion=conversion), draft)
+        convert_each(net[name], partial(convert, conversion=conversion), draft, conversion.is_idle)
+    convert_each(net["switch"], partial(branches.add_bus_switch, conversion=conversion), draft, conversion.is_idle)
+    for name, convert in _SPARE_CONVERTERS.items():
+        convert_each(net[name], partial(convert, conversion=conversion), draft, always)
     injections.warn_of_mixed_loads(draft)
+    injections.check_unit_transformers(draft)
     _report_options(net.options, draft)
     for name, records in net.tables.items():
-        if name == "bus" or name in _CONVERTERS:
+        if name == "bus" or name in _CONVERTERS or name in _SPARE_CONVERTERS:
             warn_of_unread_fields(records, draft, _IDLE_FIELDS)
         elif records and name not in _SUPPORTING_TABLES:
             _report_other_table(name, records, draft)
     draft.stop_at_faults()
-    for (table, element, bus), switch in conversion.open_ends.items():
-        draft.refuse(f"{switch}: there is no {table} {element} with an end on bus {bus}.", "unknown_reference")
+    _report_unused_switches(conversion)
+    draft.sift()
     return draft
+
+
+def _report_unused_switches(conversion: Conversion) -> None:
+    tables = {table for table, _, _ in conversion.open_ends}
+    idle = {(table, record.id) for table in tables for record in conversion.net[table] if conversion.is_idle(record)}
+    for (table, element, bus), switch in conversion.open_ends.items():
+        if (table, element) not in idle:
+            detail = f"{switch}: there is no {table} {element} with an end on bus {bus}."
+            conversion.draft.refuse(detail, "unknown_reference")
 
 
 def _add_bus(bus: Record, positions: dict[str, Record], conversion: Conversion) -> None:
     row = conversion.identity("buses", bus)
-    conversion.draft.bus_kv[bus.id] = bus.positive("vn_kv")
+    vn_kv, vm_max_pu = bus.positive("vn_kv"), positive(bus.optional("max_vm_pu"))
     position = positions.get(bus.id) or _position(bus, conversion.draft)
     conversion.draft.add(
         "buses",
         **row,
-        vn_kv=conversion.draft.bus_kv[bus.id],
+        vn_kv=vn_kv,
         vm_min_pu=positive(bus.optional("min_vm_pu")),
-        vm_max_pu=positive(bus.optional("max_vm_pu")),
+        vm_max_pu=None if vm_max_pu == _NO_UPPER_LIMIT_PU else vm_max_pu,
         zone=bus.text("zone"),
         x=position.optional("x"),
         y=position.optional("y"),
     )
+    conversion.draft.bus_kv[bus.id] = vn_kv
+    conversion.remember("buses", bus)
 
 
 def _position(bus: Record, draft: Draft) -> Record:
@@ -91,10 +117,9 @@ def _report_options(options: Record, draft: Draft) -> None:
     for option in _UNMODELLED_OPTIONS:
         if options.flag(option, False):
             draft.refuse(f"user_pf_options sets {option}, which would change the answer and is not modelled.")
-    if options.flag("enforce_q_lims", False):
-        draft.warn(
-            "user_pf_options sets enforce_q_lims; here that is a job's option, enforce_q_limits.", "model_differs"
-        )
+    for theirs, ours in _JOB_OPTIONS.items():
+        if options.flag(theirs, False):
+            draft.warn(f"user_pf_options sets {theirs}; here that is a job's option, {ours}.", "model_differs")
     if options.raw("calculate_voltage_angles") is False:
         draft.warn("user_pf_options turns phase shifts off; here they always count.", "model_differs")
     warn_of_unread_fields([options], draft)
@@ -106,7 +131,5 @@ def _report_other_table(name: str, records: list[Record], draft: Draft) -> None:
     if active := [record for record in elements if record.flag("in_service", True)]:
         ids = ", ".join(record.id for record in active[:5]) + ", ..." * (len(active) > 5)
         draft.refuse(f"{name} {ids} would change the answer, and that kind of element is not modelled.")
-    elif name == "controller":
-        draft.warn("controller is ignored: controllers do not run, as by default in runpp.")
     else:
-        draft.warn(f"The table {name[:60]!r} is ignored: nothing in it takes part in a load flow.")
+        draft.warn(f"The table {name[:60]!r} is ignored: no calculation here uses it.")

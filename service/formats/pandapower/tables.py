@@ -6,6 +6,7 @@ from typing import Any
 
 from service.formats.errors import UnreadableFile, invalid, quote, unreadable
 from service.formats.json_text import read_json
+from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.records import Record, plain_keys
 from service.formats.upload import Upload
 
@@ -33,40 +34,47 @@ def recognizes(upload: Upload) -> bool:
     return "buses" not in keys and ("_object" in keys or {"bus", "ext_grid"} <= keys)
 
 
-def read_net(content: dict[str, Any]) -> Net:
-    members = _unwrapped(content, "the network")
+def read_net(content: dict[str, Any], limits: Limits) -> Net:
+    members = unwrapped(content, "the network", limits)
     members = plain_keys(members, "The network") if isinstance(members, dict) else {}
     if not isinstance(members.get("bus"), dict):
         raise invalid(_CODE, "The file has no table 'bus', so it is not a pandapower network.")
-    options = _unwrapped(members.pop("user_pf_options", None), "user_pf_options")
+    options = unwrapped(members.pop("user_pf_options", None), "user_pf_options")
     settings: dict[str, Any] = {}
-    frames = {}
+    frames, row_count = {}, 0
     for name, member in members.items():
         if name.startswith(("res_", "_")) or name.endswith(("std_types", "dtypes")):
             continue
-        value = _unwrapped(member, name)
+        value = unwrapped(member, name, limits)
         if name == "parameters" and isinstance(value, dict):  # before 2.0, a table of one column
             settings |= inner if isinstance(inner := value.get("parameter"), dict) else value
         elif isinstance(value, dict) and (
             value is member or "frame" in str(plain_keys(member, name).get("_class")).lower()
         ):
             frames[name] = value
+            row_count += _row_count(value)
+            limits.check_rows(row_count)
         else:
             settings[name] = value
     return _net(_without_kilo("", Record("net", "", settings, set())), options, frames)
+
+
+def _row_count(frame: dict[str, Any]) -> int:
+    """In either orientation, the longest member has an entry for each row."""
+    rows = (part for key, part in frame.items() if isinstance(part, list | dict) and key != "columns")
+    return max(map(len, rows), default=0)
 
 
 def _net(settings: Record, options: Any, frames: dict[str, dict[str, Any]]) -> Net:
     is_version_1 = (settings.text("version") or "2").partition(".")[0] in ("0", "1")
     tables = {}
     for name, frame in frames.items():
-        asked: set[str] = set()
-        records = [Record(name, _id(index), values, asked) for index, values in _rows(frame, name)]
+        records = [Record(name, _id(index), values, set()) for index, values in _rows(frame, name)]
         tables[name] = [_without_kilo(name, record) for record in records] if is_version_1 else records
     return Net(settings, Record("user_pf_options", "", options if isinstance(options, dict) else {}, set()), tables)
 
 
-def _unwrapped(member: Any, name: str) -> Any:
+def unwrapped(member: Any, name: str, limits: Limits = USUAL_LIMITS) -> Any:
     """The data of a serialized object, which may be JSON inside a string. Its module and class are not looked at."""
     wrapper = plain_keys(member, name) if isinstance(member, dict) else {}
     if "_object" not in wrapper:
@@ -75,7 +83,7 @@ def _unwrapped(member: Any, name: str) -> Any:
     if not (isinstance(content, str) and content.lstrip().startswith("{")):
         return content
     try:
-        return read_json(content.encode(), allow_nan=True)
+        return read_json(content.encode(), allow_nan=True, limits=limits)
     except UnreadableFile as refusal:
         raise unreadable(_CODE, f"In the text of {quote(name)}: {refusal}") from None
 

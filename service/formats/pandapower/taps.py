@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from service.formats.draft import Draft, Row
 from service.formats.records import Record
 
-_KINDS = ("ratio", "symmetrical", "ideal", "tabular", "none", "nan")
+_NOTHING = ("none", "nan", "false", "0", "<na>")
+_KINDS = ("ratio", "symmetrical", "ideal", "tabular", *_NOTHING)
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,12 @@ def read_tap(
     record: Record, sides: tuple[str, ...], draft: Draft, table_row: Record | None, name: str = "tap"
 ) -> Tap | None:
     """The changer `tap` or `tap2`, if it has any effect. `table_row` is its characteristic on this tap, if any."""
-    position, neutral = record.optional(f"{name}_pos"), record.optional(f"{name}_neutral")
-    percent, degrees = record.number(f"{name}_step_percent", 0), record.number(f"{name}_step_degree", 0)
-    ends = [record.optional(f"{name}_{end}") for end in ("min", "max")]
-    side, kind = record.choice(f"{name}_side", (*sides, "none", "nan"), "none"), _kind(record, name)
+    position, neutral, percent, degrees, *ends = (
+        None if record.raw(f"{name}_{field}") is False else record.optional(f"{name}_{field}")
+        for field in ("pos", "neutral", "step_percent", "step_degree", "min", "max")
+    )
+    percent, degrees = percent or 0, degrees or 0
+    side, kind = record.choice(f"{name}_side", (*sides, *_NOTHING), "none"), _kind(record, name)
     if side in sides and table_row:
         factor = cmath.rect(table_row.positive("voltage_ratio"), math.radians(table_row.number("angle_deg", 0)))
         return Tap(side, (position or 0) - (neutral or 0), factor, None)

@@ -3,10 +3,10 @@
 import cmath
 import math
 import re
-from dataclasses import replace
 
 from service.formats.draft import Draft, Row, positive
 from service.formats.errors import quote
+from service.formats.pandapower.branches import loading_limit
 from service.formats.pandapower.conversion import Conversion
 from service.formats.pandapower.taps import Tap, read_tap
 from service.formats.records import Record
@@ -31,6 +31,7 @@ def _tap_table_row(record: Record, conversion: Conversion) -> Record | None:
     if record.flag("tap_dependent_impedance", False):
         raise record.fault("tap_dependent_impedance is not modelled; use tap_dependency_table", "not_modelled")
     if record.flag("tap_dependency_table", False):
+        record.asked.update(field for field in record.values if re.fullmatch(r"vkr?(_.v)?_percent", field))
         return conversion.characteristic("trafo_characteristic_table", record, "tap_pos")
     return None
 
@@ -92,9 +93,6 @@ def _warn_of_zero_sequence(trafo: Record, windings: list[str], draft: Draft) -> 
     """Ours is one T circuit; pandapower has a formula for each vector group, and not the same in every study."""
     if "zn" in windings or sorted(windings) == ["y", "yn"] or trafo.optional("rn_ohm") or trafo.optional("xn_ohm"):
         draft.warn(f"{trafo}: its zero sequence is a T circuit, which pandapower's is not.", "model_differs")
-    elif sorted(windings) == ["d", "yn"] and trafo.optional("mag0_percent"):
-        detail = "mag0_percent counts in earth faults, as in runpp_3ph; calc_sc leaves it out and finds lower currents"
-        draft.warn(f"{trafo}: {detail}. Remove i0_zero_percent and p0_zero_kw to do the same.", "model_differs")
 
 
 def add_trafo(trafo: Record, conversion: Conversion) -> None:
@@ -107,16 +105,16 @@ def add_trafo(trafo: Record, conversion: Conversion) -> None:
     for field in ("leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"):
         if trafo.number(field, 0.5) != 0.5 and (i0_percent or p0_kw) and model == "t":
             raise trafo.fault(f"a {field} other than 0.5 is not modelled", "not_modelled")
-    if trafo.number("df", 1) != 1:
-        draft.warn(f"{trafo}: its loading is that of sn_mva, without df.", "model_differs")
+    if (derating := trafo.positive("df", 1)) != 1:
+        draft.warn(f"{trafo}: its loading is that of sn_mva, and df goes into max_loading_percent.", "model_differs")
     windings, row = _group(trafo, {"shift_deg": trafo.number("shift_degree", 0)}, draft)
     _warn_of_zero_sequence(trafo, windings, draft)
     row |= {f"vn_{side}_kv": trafo.positive(f"vn_{side}_kv") for side in sides}
     if tap := read_tap(trafo, sides, draft, table_row):
         row |= tap.fields(trafo, draft)
     if second := read_tap(trafo, sides, draft, None, "tap2"):
-        draft.warn(f"{trafo}: its second tap changer is taken into its rated voltage and shift.", "fixed_tap")
-        row[f"vn_{second.side}_kv"] *= abs(second.factor)
+        draft.warn(f"{trafo}: its second tap changer is fixed where it is, as tap2_percent and a shift.", "fixed_tap")
+        row |= {"tap2_side": second.side, "tap2_percent": 100 * (abs(second.factor) - 1)}
         lag_deg = math.degrees(cmath.phase(second.factor)) * (1 if second.side == "hv" else -1)
         row["shift_deg"] = (row["shift_deg"] or 0) + lag_deg
     conversion.add_between(
@@ -131,6 +129,7 @@ def add_trafo(trafo: Record, conversion: Conversion) -> None:
         p0_kw=p0_kw,
         magnetizing=model,
         parallel=trafo.whole("parallel", 1),
+        max_loading_percent=loading_limit(trafo, derating),
         on_load_taps=trafo.flag("oltc", False) or None,
         **_zero_sequence(trafo, windings, vk_percent),
     )
@@ -154,11 +153,10 @@ def _zero_sequence_3w(trafo: Record) -> Row:
     }
 
 
-def _star_point_tap(trafo: Record, tap: Tap, draft: Draft) -> Tap:
-    if "tap_step_degree" in trafo.values and trafo.optional("tap_step_degree") is None and tap.position:
+def _warn_of_star_point_tap(trafo: Record, tap: Tap, draft: Draft) -> None:
+    if "tap_step_degree" in trafo.values and trafo.raw("tap_step_degree") is None and tap.position:
         detail = "its tap at the star point counts, though pandapower overlooks it while tap_step_degree is empty"
         draft.warn(f"{trafo}: {detail}.", "model_differs")
-    return replace(tap, linear_step=None)
 
 
 def add_trafo3w(trafo: Record, conversion: Conversion) -> None:
@@ -173,12 +171,11 @@ def add_trafo3w(trafo: Record, conversion: Conversion) -> None:
     if options.choice("trafo_model", ("t", "pi"), "t") == "pi" and loss_side in arms:
         arms[loss_side], y_mva = pi_to_t(arms[loss_side], y_mva)
     _, row = _group(trafo, {f"shift_{side}_deg": trafo.number(f"shift_{side}_degree", 0) for side in SIDES[1:]}, draft)
+    at_star_point = trafo.flag("tap_at_star_point", False)
     if tap := read_tap(trafo, SIDES, draft, table_row):
-        if trafo.flag("tap_at_star_point", False):
-            # The arm keeps its ohms at the terminal, whose voltage our tap changes.
-            tap = _star_point_tap(trafo, tap, draft)
-            arms[tap.side] /= abs(tap.factor) ** 2
-            y_mva *= abs(tap.factor) ** 2 if loss_side == tap.side else 1
+        if at_star_point:
+            _warn_of_star_point_tap(trafo, tap, draft)
+            row["tap_at_star_point"] = True
         row |= tap.fields(trafo, draft)
     conversion.add_between(
         "transformers3w",
@@ -187,6 +184,7 @@ def add_trafo3w(trafo: Record, conversion: Conversion) -> None:
         **{f"vn_{side}_kv": trafo.positive(f"vn_{side}_kv") for side in SIDES},
         **pair_fields(arms, sn_mva),
         **magnetizing_fields(y_mva / sn_mva["hv"], sn_mva["hv"]),
+        max_loading_percent=loading_limit(trafo),
         magnetizing_side=loss_side,
         **row,
         **_zero_sequence_3w(trafo),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from service.formats.errors import invalid, quote
+from service.formats.limits import Limits
 from service.formats.records import Record, plain_keys
 from service.formats.upload import Upload
 
@@ -14,7 +15,7 @@ def recognizes(upload: Upload) -> bool:
     return "buses" not in keys and ("node" in keys or "data" in keys)
 
 
-def read_components(content: dict[str, Any]) -> dict[str, list[Record]]:
+def read_components(content: dict[str, Any], limits: Limits) -> dict[str, list[Record]]:
     dataset = plain_keys(content, "The dataset")
     if "data" not in dataset:  # the first versions wrote the components alone
         dataset = {"data": dataset}
@@ -23,6 +24,7 @@ def read_components(content: dict[str, Any]) -> dict[str, list[Record]]:
     data, attributes = dataset["data"], dataset.get("attributes") or {}
     if not isinstance(data, dict) or not isinstance(attributes, dict):
         raise invalid(_CODE, "The dataset's data and attributes must be objects; a batch is not a network.")
+    limits.check_rows(sum(len(rows) for rows in data.values() if isinstance(rows, list)))
     attributes = plain_keys(attributes, "attributes")
     components = {kind: _records(kind, rows, attributes.get(kind)) for kind, rows in plain_keys(data, "data").items()}
     if not components.get("node"):
@@ -33,7 +35,6 @@ def read_components(content: dict[str, Any]) -> dict[str, list[Record]]:
 def _records(kind: str, rows: Any, attributes: Any) -> list[Record]:
     if not isinstance(rows, list):
         raise invalid(_CODE, f"The component {quote(kind)} must be a list of rows.")
-    asked: set[str] = set()
     records = []
     for number, row in enumerate(rows, 1):
         owner = f"Row {number} of {quote(kind)}"
@@ -42,7 +43,7 @@ def _records(kind: str, rows: Any, attributes: Any) -> list[Record]:
         if not isinstance(row, dict):
             raise invalid(_CODE, f"{owner} must be an object or a list.")
         values = plain_keys(row, owner)
-        records.append(Record(kind, str(Record(owner, "", values, asked).whole("id")), values, asked))
+        records.append(Record(kind, str(Record(owner, "", values, set()).whole("id")), values, {"id"}))
     return records
 
 

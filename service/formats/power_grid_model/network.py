@@ -7,24 +7,20 @@ from functools import partial
 from service.formats.draft import Draft, Row
 from service.formats.power_grid_model import branches, transformers
 from service.formats.power_grid_model.dataset import read_components
-from service.formats.records import Record, convert_each, warn_of_unread_fields
+from service.formats.power_grid_model.sensors import Instruments
+from service.formats.records import Record, always, convert_each, warn_of_unread_fields
 from service.formats.upload import Upload
 
 _INJECTIONS = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 _VOLTAGE_DEPENDENCE: dict[str, Row] = {"0": {}, "1": {"const_z_percent": 100}, "2": {"const_i_percent": 100}}
 _IGNORED = {
-    "transformer_tap_regulator": "taps stay where the file has them, as by default in power-grid-model",
     "fault": "a fault is an option of the calculation",
-    **{
-        f"{form}_{quantity}_sensor": "sensors serve state estimation only"
-        for form in ("sym", "asym")
-        for quantity in ("voltage", "power", "current")
-    },
+    **{f"asym_{quantity}_sensor": "state estimation is balanced" for quantity in ("voltage", "power", "current")},
 }
 
 
 def read(upload: Upload) -> Draft:
-    components = read_components(upload.json)
+    components = read_components(upload.json, upload.limits)
     draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
     convert_each(components["node"], partial(_add_node, draft=draft), draft)
     draft.stop_at_faults()
@@ -42,11 +38,31 @@ def read(upload: Upload) -> Draft:
         "three_winding_transformer": transformers.add_three_winding_transformer,
     }
     for kind, convert in converters.items():
-        convert_each(components.get(kind, []), partial(convert, draft=draft), draft)
+        convert_each(components.get(kind, []), partial(convert, draft=draft), draft, _is_off)
     for regulator in regulators.values():
         draft.refuse(f"{regulator}: regulated_object is no load or generator.", "unknown_reference")
+    instruments = Instruments(components, draft)
+    spare_converters = {
+        "transformer_tap_regulator": instruments.add_tap_regulator,
+        "sym_voltage_sensor": instruments.add_voltage_sensor,
+        "sym_power_sensor": instruments.add_power_sensor,
+        "sym_current_sensor": instruments.add_current_sensor,
+    }
+    for kind, convert in spare_converters.items():
+        convert_each(components.get(kind, []), convert, draft, always)
+    _report_the_rest(components, {"node", *converters, *spare_converters}, draft)
+    draft.sift()
+    return draft
+
+
+def _is_off(record: Record) -> bool:
+    statuses = [field for field in record.values if "status" in field]
+    return bool(statuses) and all(map(record.is_off, statuses))
+
+
+def _report_the_rest(components: dict[str, list[Record]], kinds_read: set[str], draft: Draft) -> None:
     for kind, records in components.items():
-        if kind == "node" or kind in converters:
+        if kind in kinds_read:
             warn_of_unread_fields(records, draft)
         elif records and kind in _IGNORED:
             draft.warn(f"{kind} is ignored: {_IGNORED[kind]}.")
@@ -54,7 +70,6 @@ def read(upload: Upload) -> Draft:
             draft.refuse(f"The component {kind[:60]!r} is not modelled.")
     if any(line.get("b_us") or line.get("b_us_abc") for line in draft.document.get("lines", ())):
         draft.warn("The file has no frequency; the lines' capacitances are taken at 50 Hz.", "assumed")
-    return draft
 
 
 def _add_node(node: Record, draft: Draft) -> None:
@@ -82,6 +97,7 @@ def _add_source(source: Record, draft: Draft) -> None:
 
 def _note_regulator(regulator: Record, draft: Draft, regulators: dict[str, Record]) -> None:
     if not regulator.flag("status"):
+        regulator.asked.update(regulator.values)
         draft.warn(f"{regulator} is ignored: it is out of service.")
     elif regulators.setdefault(str(regulator.whole("regulated_object")), regulator) is not regulator:
         raise regulator.fault("its regulated_object has another regulator")
@@ -110,9 +126,10 @@ def _add_injection(record: Record, draft: Draft, regulators: dict[str, Record]) 
     if generates or regulator:
         row["converter_current_pu"] = 0  # power-grid-model's generators feed no fault
     if regulator:
-        if len(set(p_mw)) > 1:
-            raise regulator.fault(f"holding the voltage with the unequal phases of {record} is not modelled")
-        draft.add("generators", **row, **_regulation(regulator, generates), p_mw=sum(p_mw) * (1 if generates else -1))
+        p_mw = [value if generates else 0.0 - value for value in p_mw]
+        active = {"p_mw_abc": p_mw} if len(set(p_mw)) > 1 else {"p_mw": sum(p_mw)}
+        record.asked.add("q_specified")
+        draft.add("generators", **row, **_regulation(regulator, generates), **active)
         return
     q_mvar = _power_mega(record, "q_specified", draft)
     power = {"p_mw_abc": p_mw, "q_mvar_abc": q_mvar} if len(p_mw) == 3 else {"p_mw": p_mw[0], "q_mvar": q_mvar[0]}

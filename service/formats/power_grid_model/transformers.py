@@ -68,13 +68,23 @@ class _Taps:
         }
 
 
-def _windings(record: Record, names: list[str], clocks: list[int], draft: Draft) -> tuple[list[_Winding], Row]:
+def _rated_kv(record: Record) -> dict[str, float]:
+    names = ("from", "to") if record.kind == "transformer" else ("1", "2", "3")
+    return {name: record.positive(f"u{number}") / 1e3 for number, name in enumerate(names, 1)}
+
+
+def sides_of(record: Record) -> dict[str, str]:
+    """Our side for each of the file's windings, in its order."""
+    rated_kv = _rated_kv(record)
+    falling = sorted(rated_kv, key=lambda name: -rated_kv[name])
+    return {name: (SIDES if len(falling) == 3 else ("hv", "lv"))[falling.index(name)] for name in rated_kv}
+
+
+def _windings(record: Record, clocks: list[int], draft: Draft) -> tuple[list[_Winding], Row]:
     """The windings in the file's order, and the fields that describe them."""
-    rated_kv = {name: record.positive(f"u{number}") / 1e3 for number, name in enumerate(names, 1)}
-    falling = sorted(names, key=lambda name: -rated_kv[name])
-    sides = dict(zip(falling, SIDES if len(names) == 3 else ("hv", "lv"), strict=True))
+    rated_kv, sides = _rated_kv(record), sides_of(record)
     windings, row = [], Row(id=record.id)
-    for name, clock in zip(names, clocks, strict=True):
+    for name, clock in zip(sides, clocks, strict=True):
         node, status = (f"{word}_{name}" if name.isdigit() else f"{name}_{word}" for word in ("node", "status"))
         side, connection = sides[name], _CONNECTIONS[record.choice(f"winding_{name}", _CONNECTIONS)]
         windings.append(_Winding(name, side, record.bus(node, draft), connection, clock))
@@ -87,7 +97,7 @@ def _windings(record: Record, names: list[str], clocks: list[int], draft: Draft)
 
 
 def add_transformer(record: Record, draft: Draft) -> None:
-    windings, row = _windings(record, ["from", "to"], [0, record.whole("clock")], draft)
+    windings, row = _windings(record, [0, record.whole("clock")], draft)
     taps, sn_va = _Taps(record), record.positive("sn")
     uk_pu, pk_w = taps.value("uk"), taps.value("pk")
     uk_pu = math.copysign(max(abs(uk_pu), abs(pk_w) / sn_va), uk_pu)
@@ -121,7 +131,7 @@ def _arms_pu_per_mva(taps: _Taps, sn_mva: list[float]) -> list[complex]:
 
 
 def add_three_winding_transformer(record: Record, draft: Draft) -> None:
-    windings, row = _windings(record, ["1", "2", "3"], [0, record.whole("clock_12"), record.whole("clock_13")], draft)
+    windings, row = _windings(record, [0, record.whole("clock_12"), record.whole("clock_13")], draft)
     taps = _Taps(record)
     sn_mva = {winding.side: record.positive(f"sn_{winding.name}") / 1e6 for winding in windings}
     arms = dict(zip(sn_mva, _arms_pu_per_mva(taps, list(sn_mva.values())), strict=True))

@@ -1,0 +1,121 @@
+"""A network or a result as a workbook. Text is never a formula or a link."""
+
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import orjson
+
+from service.formats.errors import invalid
+from service.formats.tables import Rows, flattened, header_of, table_rows
+from service.formats.workbooks.network import SETTINGS_SHEET, table_sheets
+
+WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767  # Excel's
+_MOST_CELLS = 3_000_000  # about 20 s and 600 MB
+
+
+def write_network_workbook(document: Mapping[str, Any]) -> bytes:
+    """`document` is a valid network in our spelling."""
+    tables = {}
+    for name in table_sheets():
+        rows: Any = document
+        for key in name.split("."):
+            rows = rows.get(key) if rows else None
+        if rows is not None:
+            tables[name] = [dict(flattened(_stored(row))) for row in rows]
+    taken = {name.partition(".")[0] for name in table_sheets()}
+    settings = _stored({key: value for key, value in document.items() if key not in taken})
+    return _write({SETTINGS_SHEET: _by_name(settings)} | tables)
+
+
+def _stored(row: Mapping[str, Any]) -> dict[str, Any]:
+    """`meta` may be of any type, so it is always JSON."""
+    given = {key: value for key, value in row.items() if value is not None}
+    return given | ({"meta": orjson.dumps(given["meta"]).decode()} if "meta" in given else {})
+
+
+def write_result_workbook(result: Mapping[str, Any]) -> bytes:
+    """`result` is in the rows layout. A table within the rows of `faults` gets a sheet such as `faults.buses`."""
+    sheets: dict[str, Rows] = {"summary": [], "warnings": []}
+    for name, content in result.items():
+        if isinstance(content, list):
+            sheets |= _with_nested(name, table_rows(result, name))
+        elif isinstance(content, dict):
+            sheets |= _of_record(name, content)
+        else:
+            sheets["summary"] = sheets["summary"] + _by_name({name: content})
+    return _write(sheets)
+
+
+def _by_name(record: Mapping[str, Any]) -> Rows:
+    return [{"name": name, "value": value} for name, value in flattened(record)]
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _of_record(name: str, record: Mapping[str, Any]) -> dict[str, Rows]:
+    tables = {f"{name}.{key}": table_rows(record, key) for key, value in record.items() if _is_table(value)}
+    return {name: _by_name({key: value for key, value in record.items() if not _is_table(value)})} | tables
+
+
+def _with_nested(name: str, rows: Rows) -> Iterator[tuple[str, Rows]]:
+    nested: dict[str, Rows] = {key: [] for row in rows for key, value in row.items() if _is_table(value)}
+    yield name, [{key: value for key, value in row.items() if key not in nested} for row in rows] if nested else rows
+    for key, inner_rows in nested.items():
+        for row in rows:
+            first_key, first_value = next(iter(row.items()))
+            inner_rows += ({f"{name}.{first_key}": first_value, **dict(flattened(each))} for each in row.get(key) or ())
+        yield f"{name}.{key}", inner_rows
+
+
+class _Exact(float):
+    """XlsxWriter formats a number with 16 digits, and a float may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self)
+
+
+def _write(sheets: Mapping[str, Rows]) -> bytes:
+    from xlsxwriter import Workbook
+
+    headers = {name: header_of(rows) for name, rows in sheets.items()}
+    for name, rows in sheets.items():
+        if len(rows) > _MOST_ROWS or len(headers[name]) > _MOST_COLUMNS:
+            raise invalid("limit_exceeded", f"The table {name} is too large for a sheet. Take it as CSV or JSON.")
+    if (cells := sum(len(row) for rows in sheets.values() for row in rows)) > _MOST_CELLS:
+        detail = f"The workbook would have {cells} cells, and the limit is {_MOST_CELLS}. Take CSV or JSON."
+        raise invalid("limit_exceeded", detail)
+    file = io.BytesIO()
+    book = Workbook(file, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    bold = book.add_format({"bold": True})
+    for name, rows in sheets.items():
+        sheet, columns = book.add_worksheet(name[:31]), {key: index for index, key in enumerate(headers[name])}
+        sheet.freeze_panes(1, 1)
+        sheet.set_row(0, None, bold)
+        for key, index in columns.items():
+            sheet.set_column(index, index, min(max(len(key) + 2, 12), 40))
+            _write_cell(sheet, 0, index, key)
+        for number, row in enumerate(rows, 1):
+            for key, value in row.items():
+                _write_cell(sheet, number, columns[key], value)
+    book.close()
+    return file.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**53):
+        sheet.write_number(row, column, _Exact(value))
+    elif value is not None:
+        text = value if isinstance(value, str) else orjson.dumps(value).decode()
+        if len(text) > _MOST_CHARACTERS:
+            raise invalid("limit_exceeded", f"A value in row {row} of {sheet.name} is too long for a cell. Take JSON.")
+        if text.startswith("<r>"):  # write_string would pass this on as XML
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        else:
+            sheet.write_string(row, column, text)
