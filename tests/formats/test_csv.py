@@ -17,7 +17,7 @@ def options(text, name="loads.p_mw", encoding="utf-8"):
 def test_columns_become_a_profile_beside_those_of_the_request():
     request = {"calculation": "time_series", "options": {"profiles": [{"table": "sources"}]}}
     attached = attach_profiles(request, {"Loads.p_mw.scale.CSV": CLEAN.encode()})
-    profile = {"table": "loads", "field": "p_mw", "ids": ["D1", "Łódź"], "scale": [[1.5, 1250.25], [-0.125, 2]]}
+    profile = {"table": "loads", "field": "p_mw", "columns": ["D1", "Łódź"], "scale": [[1.5, 1250.25], [-0.125, 2]]}
     assert attached["options"] == {"profiles": [{"table": "sources"}, profile], "steps": ["00:00", "01:00"]}
     assert request["options"] == {"profiles": [{"table": "sources"}]}
 
@@ -49,7 +49,7 @@ def test_same_profile_as_spreadsheets_save_it(text, encoding):
 
 
 def test_numbers_as_ids_and_no_labels():
-    profile = {"table": "loads", "field": "p_mw", "ids": ["5", "7"], "values": [[1, 2], [3, 4]]}
+    profile = {"table": "loads", "field": "p_mw", "columns": ["5", "7"], "values": [[1, 2], [3, 4]]}
     assert options("5,7\n1,2\n3,4\n") == {"profiles": [profile]}
 
 
@@ -62,7 +62,7 @@ def test_date_and_time_columns_make_one_label():
 
 
 def test_calendar_columns_make_one_label():
-    profile = {"table": "loads", "field": "p_mw", "ids": ["101"], "values": [[5], [6]]}
+    profile = {"table": "loads", "field": "p_mw", "columns": ["101"], "values": [[5], [6]]}
     text = "Year,Month,Day,Period,101\n2020,1,31,24,5\n2020,2,1,1,6\n"
     assert options(text) == {"profiles": [profile], "steps": ["2020 1 31 24", "2020 2 1 1"]}
     assert options(text.replace("Period", "Hour"))["steps"] == ["2020-02-01 00:00", "2020-02-01 01:00"]
@@ -76,7 +76,7 @@ def test_single_column_with_decimal_commas(title):
 def test_what_is_left_out_or_guessed_is_warned_of():
     warnings, text = [], "time,Łódź,Remarks,Typo\n00:00,1,ok,3\n01:00,2,,4\nEnd of export\n"
     attached = attach_profiles({}, {"loads.p_mw": text.encode("cp1250")}, warnings=warnings)
-    assert attached["options"]["profiles"][0]["ids"] == ["Łódź", "Typo"]
+    assert attached["options"]["profiles"][0]["columns"] == ["Łódź", "Typo"]
     assert [warning.code for warning in warnings] == ["ambiguous_encoding", "ignored", "ignored"]
     assert "'loads.p_mw': The column 'Remarks'" in warnings[1].detail
 
@@ -98,7 +98,7 @@ def test_scan_becomes_updates_with_lost_readings():
 
 def test_phases_make_lists_of_three():
     profile = options("D.1.c,D.1.A,D.1.b\n3,1,2\n", "loads.p_mw_abc")["profiles"][0]
-    assert (profile["ids"], profile["values"]) == (["D.1"], [[[1, 2, 3]]])
+    assert (profile["columns"], profile["values"]) == (["D.1"], [[[1, 2, 3]]])
     assert "'D1' needs one column for each phase" in refusal(options, "D1.a,D1.b\n1,2\n", "loads.p_mw_abc")
 
 

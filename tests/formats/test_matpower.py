@@ -40,7 +40,7 @@ def test_small_case_row_by_row():
     assert [bus["id"] for bus in imported.document["buses"]] == ["1", "2", "7"]
     assert imported.document["shunts"] == [{"id": "2", "bus": "2", "p_mw": 0, "q_mvar": -4}]
     slack = {"id": "1", "bus": "1", "p_mw": 0, "vm_pu": 1.02, "slack": True, "sn_mva": 100}
-    assert imported.document["generators"][0] == slack
+    assert imported.document["generators"][0] == slack | {"p_min_mw": 10, "p_max_mw": 250, "participation": 250}
     transformer = {"r_pu": 0.002, "x_pu": 0.06, "b_pu": 0, "ratio": 0.98, "shift_deg": 5}
     assert imported.document["branches"][1] == {"id": "2", "from_bus": "2", "to_bus": "7"} | transformer
 
@@ -61,7 +61,7 @@ def test_small_case_row_by_row():
         edited("-50", "-5d1").replace("0.002", "2*10^-3"),
         edited("function mpc = small", "function [baseMVA, bus, gen, branch] = small").replace("mpc.", ""),
         edited("mpc.version", "mpc = struct();\nmpc.version"),
-        SMALL_CASE + "mpc.gencost = costs('50%');\nunused = rand(3);\ndisp('a = b');\nend\n",
+        SMALL_CASE + "mpc.areas = costs('50%');\nunused = rand(3);\ndisp('a = b');\nend\n",
         SMALL_CASE + "if 0\n for k = 1:3\n mpc = f(mpc);\n end\nelseif 1 > 2, mpc.baseMVA = 1; end\n",
         SMALL_CASE + "return\nmpc.baseMVA = 1;\n",
         SMALL_CASE + "function x = other\nmpc.baseMVA = 1;\n",

@@ -141,7 +141,7 @@ def test_profile_and_scan_in_a_workbook():
         *([start + datetime.timedelta(minutes=15 * n), 1.234, "0,5"] for n in (0, 1)),
     ]
     assert attach_profiles({}, {"loads.p_mw.xlsx": workbook(empty=[], day=rows)})["options"] == {
-        "profiles": [{"table": "loads", "field": "p_mw", "ids": ["7", "D"], "values": [[1.234, 0.5]] * 2}],
+        "profiles": [{"table": "loads", "field": "p_mw", "columns": ["7", "D"], "values": [[1.234, 0.5]] * 2}],
         "steps": ["2026-01-01 00:00", "2026-01-01 00:15"],
     }
     rows[-1][1] = "?"

@@ -50,7 +50,7 @@ def attach_profiles(
             steps = _read_steps(data, own_encoding, kind, limits, notices)
             names, entries = _by_element(steps, field, key)
             entries = entries if as_arrays else _as_lists(entries, kind)
-            profiles.append({"table": table, "field": field, "ids": names, key: entries})
+            profiles.append({"table": table, "field": field, "columns": names, key: entries})
             if steps.labels and labels is None:
                 labels, labels_origin = steps.labels, quote(name)
             elif steps.labels and isinstance(labels, list):
