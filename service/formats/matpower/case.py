@@ -32,7 +32,7 @@ _NEEDED = {
 
 def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
     """`case` maps MATPOWER's field names to matrices, or to lists of text."""
-    limits.check_rows(sum(len(matrix_of(case, field)) for field in ("bus", "gen", "branch")))
+    limits.check_rows(_row_count(case))
     buses, generators, branches = _records(case)
     base_mva = matrix_of(case, "baseMVA")
     if base_mva.size != 1 or not 0 < base_mva.item() < math.inf:
@@ -51,6 +51,13 @@ def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
     add_dc_lines(case, draft)
     draft.sift()
     return draft
+
+
+def _row_count(case: dict[str, Any]) -> int:
+    """Of the network that it becomes, where a bus's load and shunt are rows too."""
+    powers = (matrix_of(case, "bus")[:, BUS.index(name) :][:, :2] for name in ("PD", "GS"))
+    rows = sum(len(matrix_of(case, field)) for field in ("bus", "gen", "branch"))
+    return rows + sum(int(np.count_nonzero(power.any(axis=1))) for power in powers)
 
 
 def _records(case: dict[str, Any]) -> tuple[list[Record], list[Record], list[Record]]:

@@ -47,7 +47,8 @@ def _check_size(text: str, limits: Limits) -> None:
     if len(text) < _SHORT_FILE:
         return
     data, rows = text.encode("ascii", "replace"), 0
-    limits.check_values(max(count_filled(data, b" \t\n,;[]()"), count_sign(data, ";") + count_sign(data, ",")))
+    limits.check_values(sum(count_sign(data, sign) for sign in ";,([{%"))
+    limits.check_values(count_filled(data, b" \t\n,;[]()"))
     for matrix in _NETWORK_MATRIX.finditer(data):
         rows += count_filled(_COMMENT.sub(b"", matrix[1]), b";\n")
         limits.check_rows(rows)

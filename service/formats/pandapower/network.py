@@ -41,8 +41,8 @@ _SPARE_CONVERTERS = {
 }
 _SUPPORTING_TABLES = ("bus", "bus_geodata", "trafo_characteristic_table", "shunt_characteristic_table")
 _CONNECTIONS = frozenset(("bus", "from_bus", "hv_bus", "bus_dc", "from_bus_dc"))
-# Labels, and the order and bookkeeping of controllers.
-_IDLE_FIELDS = ("std_type", "type", "order", "initial_run", "recycle")
+# Labels, the route of a line, and the order and bookkeeping of controllers.
+_IDLE_FIELDS = ("std_type", "type", "geo", "order", "initial_run", "recycle")
 _UNMODELLED_OPTIONS = ("tdpf", "enforce_p_lims", "neglect_open_switch_branches")
 _JOB_OPTIONS = {"enforce_q_lims": "enforce_q_limits", "distributed_slack": "distributed_slack"}
 _NO_UPPER_LIMIT_PU = 2  # pandapower fills max_vm_pu with this

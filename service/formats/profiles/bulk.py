@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service.formats.counting import count_filled
+from service.formats.counting import count_filled, count_sign
 from service.formats.csv_text import read_page
 from service.formats.limits import Limits
 from service.formats.profiles.layout import SUMMARY_LABEL, Kind, Layout, Steps, find_layout
@@ -17,8 +17,11 @@ def read_bulk(data: bytes, kind: Kind, limits: Limits) -> Steps | None:
     """None for a file with anything odd in it, which is then read cell by cell. `data` is UTF-8."""
     if len(data) < _FEWEST_BYTES:
         return None
-    filled_lines = count_filled(data)
-    limits.check_steps(filled_lines - _HEAD_LINES - _TAIL_LINES)
+    # Empty lines take long to tell, and matter only near the limit: among the rows they end the scan anyway.
+    line_count = count_sign(data, "\n")
+    if is_near_limit := not 0 < line_count < limits.max_steps:
+        line_count = count_filled(data)
+    limits.check_steps(line_count - _HEAD_LINES - _TAIL_LINES)
     head_end, tail_start = _after_lines(data, _HEAD_LINES), len(data)
     for _ in range(_TAIL_LINES):
         tail_start = max(data.rfind(b"\n", head_end, tail_start - 1) + 1, head_end)
@@ -27,7 +30,9 @@ def read_bulk(data: bytes, kind: Kind, limits: Limits) -> Steps | None:
         layout = find_layout(read_page(sample.decode()))
     except InvalidInput:
         return None
-    step_count = filled_lines - count_filled(sample) + len(layout.sheet.rows)
+    step_count = (
+        line_count - (count_filled(sample) if is_near_limit else count_sign(sample, "\n")) + len(layout.sheet.rows)
+    )
     limits.check_steps(step_count)
     header_line = layout.sheet.header.number
     if layout.remarks or len(layout.sheet.decimal_signs) != 1 or header_line >= _HEAD_LINES:
@@ -57,10 +62,8 @@ def _scan(data: bytes, start: int, step_count: int, layout: Layout, kind: Kind) 
         return None
     if kind is Kind.FLAGS and not np.isin(values, (0, 1)).all():
         return None
-    parts = [
-        [data[first:last].decode().strip() for first, last in spans[:, np.count_nonzero(~is_value[:index])].tolist()]
-        for index in layout.labels
-    ]
+    starts_and_ends = (spans[:, np.count_nonzero(~is_value[:index])].T.tolist() for index in layout.labels)
+    parts = [[data[first:last].decode().strip() for first, last in zip(*span, strict=True)] for span in starts_and_ends]
     labels = layout.joined_labels(parts)
     if not all(labels) or any(map(SUMMARY_LABEL.fullmatch, labels)):
         return None

@@ -52,6 +52,8 @@ class Layout:
 
     def joined_labels(self, columns: list[list[str]]) -> list[str]:
         """From the cells of the label columns. A date is not interpreted, unless its parts have named columns."""
+        if len(columns) == 1:
+            return list(map(str, columns[0]))
         names = [self.sheet.header.cells[index].lower() for index in self.labels]
         if len(names) >= 4 and sorted(names) == sorted(parts := _MOMENT_PARTS[: len(names)]):
             with suppress(ValueError, OverflowError):
