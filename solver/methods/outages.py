@@ -1,92 +1,117 @@
-"""Many outages in one kernel, each by the chord method from the base case.
+"""Steps for a grid that lacks some elements, from the factors of the whole grid.
 
-An outage changes a few rows of the Jacobian, so only the rows of the base case's factors that depend on those
-are factored again. The mismatch after the first step shows where else the Jacobian has moved most, and renewing
-those rows too saves a third of the steps.
+With D the elements' share of the Jacobian J, and E picking the unknowns of their nodes, Woodbury's identity gives
+
+    (J − E·D·Eᵀ)⁻¹·f = x + W·G·Eᵀ·x        x = J⁻¹·f        W = J⁻¹·E        G = (1 − D·Eᵀ·W)⁻¹·D
+
+The rows of nodes that lose their supply stay as they are, or the matrix would be singular. Nothing depends on them.
 """
 
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg import block_lu_2x2
+from solver.grid.balanced import BalancedGrid
+from solver.linalg.factor import BlockFactor
 from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern, dependent_rows, reachable
-from solver.methods.chord import chord_steps
-from solver.methods.equations import evaluate, unscheduled
-from solver.methods.newton import fill_jacobian
+from solver.linalg.lanes import WIDTH, empty_lanes
+from solver.linalg.lanes_lu import solve_2x2
+from solver.linalg.pattern import Pattern, reachable
+from solver.methods.equations import BalancedState
+from solver.methods.side_by_side import Compensation
 from solver.model.table import Array
 
-# A node counts as moved where its mismatch is above this share of the largest.
-_MOVED = 0.005
+RowsByTable = Mapping[str, list[int]]
 
 
 class Removals(NamedTuple):
-    """What each outage takes out of Y: the entries from `starts[outage]` up to the next one's."""
+    """By outage, over the terminals of its elements. All have as many, and whole groups of lanes are filled."""
 
-    starts: Array
-    slots: Array
+    nodes: Array
     y: Array
-    links: Array
+    slots: Array
+    links: Array  # 1 where two terminals are linked
+
+
+def terminal_count(grid: BalancedGrid, outage: RowsByTable) -> int:
+    return sum(len(rows) * grid.topology.nodes[name].shape[1] for name, rows in outage.items())
+
+
+def removals(grid: BalancedGrid, outages: list[RowsByTable]) -> Removals:
+    """The outages have the same `terminal_count`."""
+    outages = outages + outages[-1:] * (-len(outages) % WIDTH)
+    count, width = len(outages), terminal_count(grid, outages[0])
+    found = Removals(
+        np.empty((count, width), np.int64), *(np.zeros((count, width, width), t) for t in (complex, int, int))
+    )
+    elements: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+    for case, outage in enumerate(outages):
+        first = 0
+        for name, row in ((name, row) for name, rows in outage.items() for row in rows):
+            elements[name].append((case, first, row))
+            first += grid.topology.nodes[name].shape[1]
+    for name, places in elements.items():
+        port, (cases, firsts, rows) = grid.ports[name], np.array(places).T
+        terminals, linked = firsts[:, None] + np.arange(port.y.shape[1]), port.linked[rows]
+        block = cases[:, None, None], terminals[:, :, None], terminals[:, None, :]
+        found.nodes[cases[:, None], terminals] = grid.topology.nodes[name][rows]
+        found.y[block], found.slots[block] = port.y[rows], grid.topology.slots[name][rows]
+        found.links[block] = linked[:, :, None] & linked[:, None, :]
+    return found
 
 
 @kernel
-def _solved(pattern: Pattern, given: tuple, lu: Array, changed: Array, v: Array, power: Array, limit: int) -> bool:
-    """Moves `v` and `power` to the solution, if the chord method gets there."""
-    residual, reached, first = np.empty_like(v), v, True
-    _, _, norm, done = evaluate(pattern, given, v, power, residual)
-    while not done and limit > 0:
-        rows = dependent_rows(pattern, changed)
-        fill_jacobian(pattern, given, reached, power, 1.0, rows, lu)
-        if not block_lu_2x2.factor(pattern, lu, rows):
-            return False
-        reached, (largest, _, after, done), taken, _ = chord_steps(
-            pattern, lu, given, reached, power, residual, norm, 1 if first else limit
-        )
-        if not done and taken == 1 and not after < norm:
-            return False
-        if first:
-            for i in range(len(v)):
-                changed[i] |= abs(residual[i].real) + abs(residual[i].imag) > _MOVED * largest
-        else:  # the factors have stopped paying
-            changed[:] = True
-        norm, limit, first = after, limit - taken, False
-    for i in range(len(v)):
-        v[i] = reached[i]
-    return done
+def _solve_each(pattern: Pattern, lu: Array, right_sides: Array) -> None:
+    for x in right_sides:
+        solve_2x2(pattern, lu, x)
 
 
-@kernel
-def solve_outages(
-    pattern: Pattern,
-    given: tuple,
-    link_count: Array,
-    slacks: Array,
-    v: Array,
-    lu: Array,
-    removals: Removals,
-    limit: int,
-) -> tuple[Array, Array, Array]:
-    """`v` and `lu` are the base case's. Returns, by outage: the voltages, the unscheduled powers, and success."""
-    count, (base_y, s, base_unknowns, rounding, tolerance, tolerance_in_all) = len(removals.starts) - 1, given
-    voltages, powers = np.empty((count, len(v)), v.dtype), np.empty((count, len(v)), v.dtype)
-    y, links, factors, solved = base_y.copy(), link_count.copy(), np.empty_like(lu), np.empty(count, np.bool_)
-    for outage in range(count):
-        entries, changed = range(removals.starts[outage], removals.starts[outage + 1]), np.zeros(len(v), np.bool_)
-        for entry in entries:
-            y[removals.slots[entry]] -= removals.y[entry]
-            links[removals.slots[entry]] -= removals.links[entry]
-            changed[pattern.columns[removals.slots[entry]]] = True
-        supplied, unknowns = reachable(pattern, links, slacks), base_unknowns.copy()
-        for i in range(len(v)):
-            voltages[outage, i], unknowns[i] = (v[i], unknowns[i]) if supplied[i] else (0j, 0)
-            changed[i] |= unknowns[i] != base_unknowns[i]
-        for i in range(len(lu)):
-            factors[i] = lu[i]
-        equations = (y, s, unknowns, rounding, tolerance, tolerance_in_all)
-        solved[outage] = _solved(pattern, equations, factors, changed, voltages[outage], powers[outage], limit)
-        powers[outage] = unscheduled(s, voltages[outage], powers[outage])
-        for entry in entries:
-            slot = removals.slots[entry]
-            y[slot], links[slot] = base_y[slot], link_count[slot]
-    return voltages, powers, solved
+def _responses(base: BalancedState, factor: BlockFactor, nodes: Array) -> Array:
+    """W, by group and by unknown of the nodes."""
+    (count, width), size = nodes.shape, len(base.v)
+    responses, unknown = empty_lanes(count // WIDTH, 2 * width, size, 2), np.arange(2 * width)
+    group, at = np.divmod(np.arange(count)[:, None], WIDTH)
+    responses.fill(0)
+    responses[group, unknown, nodes[:, unknown // 2], unknown % 2, at] = 1
+    _solve_each(base.equations.pattern, factor.lu, responses.reshape(-1, size, 2, WIDTH))
+    return responses
+
+
+def _supplied(grid: BalancedGrid, removed: Removals) -> Array:
+    """By group, in lanes by node. Where a parallel element stays, the search is spared."""
+    count, remaining = len(removed.nodes), grid.link_count.copy()
+    supplied = empty_lanes(count // WIDTH, grid.topology.size)
+    supplied[...] = grid.energized[:, None]
+    slots, links = removed.slots.reshape(count, -1), removed.links.reshape(count, -1)
+    lost = np.einsum("cik,ck->ci", slots[:, :, None] == slots[:, None, :], links)
+    for case in np.flatnonzero(((lost > 0) & (lost == remaining[slots])).any(axis=1)).tolist():
+        own = slots[case]
+        remaining[own] -= lost[case]
+        supplied[case // WIDTH, :, case % WIDTH] = reachable(grid.topology.pattern, remaining, grid.slack_nodes)
+        remaining[own] += lost[case]
+    return supplied
+
+
+def _share_of_jacobian(v: Array, y: Array) -> Array:
+    """As in `newton.py`, by outage and with P and Q, and θ and ln|V|, alternating."""
+    t = v[:, :, None] * (y * v[:, None, :]).conj()
+    own = t.sum(axis=2)[:, :, None] * np.eye(v.shape[1])
+    by_unknown = np.stack([1j * (own - t), own + t], axis=-1)
+    return np.stack([by_unknown.real, by_unknown.imag], axis=2).reshape(len(v), 2 * v.shape[1], -1)
+
+
+def compensation(grid: BalancedGrid, base: BalancedState, factor: BlockFactor, removed: Removals) -> Compensation:
+    nodes, (count, width) = removed.nodes, removed.nodes.shape
+    responses, supplied = _responses(base, factor, nodes), _supplied(grid, removed)
+    group, at = np.divmod(np.arange(count)[:, None], WIDTH)
+    unknown = (base.equations.unknowns[nodes][:, :, None] > np.arange(2)).reshape(count, -1)
+    counted = unknown * np.repeat(supplied[group, nodes, at], 2, axis=1)
+    d = _share_of_jacobian(base.v[nodes], removed.y) * counted[:, :, None] * unknown[:, None, :]
+    w = responses[group, :, nodes, :, at].swapaxes(2, 3).reshape(d.shape)
+    matrices = np.eye(2 * width) - d @ w
+    matrices[~(abs(np.linalg.det(matrices)) > 0)] = np.eye(2 * width)  # such a case will not converge, and is left
+    gains = np.linalg.solve(matrices, d)
+    same_node = nodes[:, :, None] == nodes[:, None, :]
+    return Compensation(nodes, same_node @ removed.y, gains, responses, supplied)

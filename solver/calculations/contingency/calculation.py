@@ -1,16 +1,19 @@
 """A flow for each outage, set against the base case."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
 
-from solver.calculations.contingency.together import OutagesTogether
 from solver.calculations.contingency.violations import COUNTS, Kind, Violations, base_excesses, listed_violations
 from solver.elements.injections import power_mva
 from solver.errors import CalculationFailed, refuse
 from solver.flows.readings import Readings
+from solver.flows.side_by_side.balanced import BalancedSideBySide
+from solver.flows.side_by_side.choice import around, block_size
 from solver.flows.state import Flow
 from solver.flows.tables import violation_table
+from solver.methods.outages import terminal_count
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable, plain
 from solver.model.table import Array, ids_at
@@ -25,8 +28,8 @@ from solver.study.shapes import COUNT, NUMBER
 _LOST = {"p_lost_load_mw": ("loads", "motors"), "p_lost_generation_mw": ("generators",)}
 _RANKED = ("id", "converged", "p_lost_load_mw", "new_violation_count", "severity", "max_loading_percent", "vm_min_pu")
 
-# Enough outages to spread the cost of Python, and few enough that their arrays stay in the cache.
-_AT_ONCE = 32
+# Each terminal of an outage's elements costs two substitutions side by side; with more, new factors are cheaper.
+_MOST_TERMINALS = 9
 
 
 class Contingency(Batch):
@@ -79,8 +82,21 @@ class Contingency(Batch):
         return {key: np.sum([by_bus(name) for name in names], axis=0) for key, names in _LOST.items()}
 
     @cached_property
-    def _together(self) -> OutagesTogether | None:
-        return OutagesTogether.if_possible(self._base_flow, self._base.settings)
+    def _side_by_side(self) -> BalancedSideBySide | None:
+        return around(BalancedSideBySide, self._base_flow, self._base.settings)
+
+    def _in_blocks(self, outages: list[Outage]) -> Iterator[Array]:
+        """The positions of those that can go side by side. As lanes wait for the slowest, alike ones go together."""
+        grid, powers = self._base.grid, self._base_flow.powers
+        simple = np.flatnonzero([bool(each.rows) and not self._takes_a_new_grid(each) for each in outages])
+        widths = np.array([terminal_count(grid, outages[at].rows) for at in simple])
+        carried = [
+            sum(abs(powers[name][row, 0]) for name, rows in outages[at].rows.items() for row in rows) for at in simple
+        ]
+        order, size = np.argsort(carried), block_size(self.network)
+        for width in np.unique(widths[widths <= _MOST_TERMINALS]):
+            alike = simple[order[widths[order] == width]]
+            yield from (alike[first : first + size] for first in range(0, len(alike), size))
 
     def _flow_after(self, outage: Outage) -> Flow:
         if self._takes_a_new_grid(outage):
@@ -103,12 +119,9 @@ class Contingency(Batch):
             cut_off.append(np.stack([units.start + at[flows], buses]))
             left[at] = False
 
-        simple = np.flatnonzero([bool(each.rows) and not self._takes_a_new_grid(each) for each in outages])
-        for first in range(0, len(simple) if self._together else 0, _AT_ONCE):
-            assert self._together is not None
-            at = simple[first : first + _AT_ONCE]
-            solved, readings = self._together.solve([outages[each].rows for each in at])
-            if len(solved):
+        if side_by_side := self._side_by_side:
+            for at in self._in_blocks(outages):
+                solved, readings = side_by_side.outages([outages[each].rows for each in at])
                 add(at[solved], readings)
         for each in left.nonzero()[0].tolist():
             if flow := rows.attempt(each, partial(self._flow_after, outages[each])):

@@ -80,6 +80,6 @@ def declaration(*flows: Repeatable) -> Declaration:
         options,
         result_shape("TimeSeriesResult", summary=_SUMMARY, steps=steps, series=_SERIES, extremes=_EXTREMES),
         partial(TimeSeries, flows=flows),
-        (WarmUp({"profiles": [{"table": "generators", "field": "p_mw", "scale": [1, 2]}]}),),
+        (WarmUp({"profiles": [{"table": "generators", "field": "p_mw", "scale": [1, 2] * 8}]}),),
         run_slice=partial(run_slice, flows=flows),
     )

@@ -11,7 +11,7 @@ from solver.calculations.time_series.extremes import extremes_table
 from solver.calculations.time_series.outputs import output_faults, outputs_of, series_table
 from solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
 from solver.calculations.time_series.profiles import Profiles, given_entries
-from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch
+from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
 from solver.errors import Notice, refuse
 from solver.flows.tables import FlowTables
 from solver.model.network import Network
@@ -25,6 +25,9 @@ from solver.study.flow_batch import Repetition, row_figures
 from solver.study.flow_format import FLOW_FIGURES
 from solver.study.flow_study import Repeatable
 from solver.study.shapes import COUNT
+
+# Allowed for each step, so that a part still ends soon where its steps turn out to go one by one.
+_LEAST_SECONDS = 3e-5
 
 
 def _with_array(profile: Options, entries: Any) -> Options:
@@ -60,6 +63,10 @@ class TimeSeries(SlicedBatch):
     def _seconds_per_step(self) -> float:
         grids = len(np.unique(self._profiles.first_alike(self._profiles.structural)))
         alone_s = self._repetition.seconds_per_flow(self._first, prepared_anew=grids > 1)
+        kind = side_by_side_kind(self._repetition, self._outputs)
+        only_powers = all(each.is_power for each in self._profiles.each)
+        if kind and only_powers and kind.models(self._first.blank_flow(), self._first.settings):
+            return max(alone_s / kind.times_as_fast, _LEAST_SECONDS) + 1e-8 * self._values_per_step
         return alone_s * (2 if self._outputs else 1) + 1e-7 * self._values_per_step
 
     def wants(self, table: str) -> bool:

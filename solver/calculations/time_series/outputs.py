@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.errors import Notice
+from solver.flows.readings import Readings
 from solver.model.network import Network
 from solver.model.result import ResultTable, plain
 from solver.model.table import Array, ids_at
@@ -46,6 +47,17 @@ def output_faults(network: Network, given: list[Options], tables: Callable[[str]
         elif key not in known:
             detail = f"{quoted(key)} is not a number in this flow's table of {table.name}{suggestion(key, known)}"
             yield Notice(f"{pointer}/field", "unknown_field", detail)
+
+
+def is_read(output: Output, by_phase: bool) -> bool:
+    """Whether `read_table` has it."""
+    return output.field == "loading_percent" or (output[:2] == ("buses", "vm_pu") and not by_phase)
+
+
+def read_table(readings: Readings, name: str) -> ResultTable:
+    if name == "buses":
+        return {"vm_pu": np.nan_to_num(readings.highest_pu)}
+    return {"loading_percent": readings.loading_percent.get(name, np.full(len(readings.network[name]), np.nan))}
 
 
 class Series:

@@ -1,12 +1,14 @@
 """A time series' profiles, and the network that they make at each step."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.calculations.time_series.selection import Selection, selection
+from solver.elements.injections import power_mva, power_mva_abc
 from solver.errors import Notice
+from solver.flows.side_by_side.meter import Powers
 from solver.model.format import TABLES
 from solver.model.network import INJECTIONS, Network, faults_after, with_columns
 from solver.model.table import Array, Table, is_triple
@@ -34,6 +36,7 @@ def given_entries(given: Options) -> Array:
 @dataclass(frozen=True)
 class Profile:
     table: str
+    field: str
     keys: tuple[str, ...]
     rows: Array | slice
     picks: Array | None
@@ -41,17 +44,23 @@ class Profile:
     scales: bool
 
     @classmethod
-    def of(cls, table: Table, given: Options, chosen: Selection) -> "Profile":
-        """`given` has its entries as an array."""
+    def of(cls, table: Table, given: Options, chosen: Selection, set_before: Container[str] = ()) -> "Profile":
+        """`given` has its entries as an array. `set_before` are the fields to which earlier profiles give values."""
         key, entries, scales, rows = given["field"], given_entries(given), given["scale"] is not None, chosen.rows
         if entries.ndim == 1 or (is_triple(table.fields[key]) and entries.shape[1:] == (3,)):
             entries = entries[:, None]
         keys = (
-            [form for form in scaled_forms(table, key) if np.nan_to_num(table[form][rows]).any()] if scales else [key]
+            [form for form in scaled_forms(table, key) if form in set_before or np.nan_to_num(table[form][rows]).any()]
+            if scales
+            else [key]
         )
         in_order = len(rows) == len(table) and (np.diff(rows) > 0).all()
         picks = chosen.picks if entries.shape[1] > 1 else None
-        return cls(table.name, tuple(keys), slice(None) if in_order else rows, picks, entries, scales)
+        return cls(table.name, key, tuple(keys), slice(None) if in_order else rows, picks, entries, scales)
+
+    @property
+    def is_power(self) -> bool:
+        return self.table in ("loads", "generators") and self.field.removesuffix("_abc") in ("p_mw", "q_mvar")
 
     def at(self, steps: Array | slice) -> Array:
         """The entries of these steps by row, or one for all."""
@@ -91,8 +100,12 @@ class Profiles:
     def of(cls, network: Network, given: list[Options]) -> "Profiles":
         """From options that have been checked, with their entries as arrays."""
         network = with_default_voltages(network, given)
-        tables = ((network[each["table"]], each) for each in given)
-        return cls(network, [Profile.of(table, each, selection(table, each, "")) for table, each in tables])
+        profiles: list[Profile] = []
+        for each in given:
+            table = network[each["table"]]
+            set_before = {earlier.field for earlier in profiles if earlier.table == table.name and not earlier.scales}
+            profiles.append(Profile.of(table, each, selection(table, each, ""), set_before))
+        return cls(network, profiles)
 
     def __len__(self) -> int:
         return len(self.each[0].entries)
@@ -122,6 +135,31 @@ class Profiles:
             return with_columns(self.network, columns)
         light = {name: {k: c for k, c in new.items() if _keeps_the_grid(name, k)} for name, new in columns.items()}
         return with_columns(like, {name: new for name, new in light.items() if new}, same_grid=True)
+
+    def _power_at(self, steps: Array, name: str, key: str, by_phase: bool) -> Array:
+        profiles = [each for each in self.each if each.table == name and each.field in (key, f"{key}_abc")]
+        in_legs = by_phase or any(each.field != key for each in profiles)
+        given = (power_mva_abc if in_legs else power_mva)(self.network, name)
+        power = np.empty((len(steps) if profiles else 1, *given.shape))
+        power[:] = given.real if key == "p_mw" else given.imag
+        for each in profiles:
+            entries = np.atleast_3d(each.at(steps)) if in_legs else each.at(steps)
+            if not each.scales:
+                power[:, each.rows] = entries / 3 if in_legs and each.field == key else entries
+            elif each.field == key:
+                power[:, each.rows] *= entries
+            else:
+                in_total = self.network_at(0)[name].given(key)[each.rows, None]
+                power[:, each.rows] *= np.where(in_total, 1, entries)
+        return power if by_phase or not in_legs else power @ np.ones(3)
+
+    def powers_at(self, steps: Array, by_phase: bool) -> Powers:
+        """What `network_at` would make of the powers that change, for many steps at once."""
+        names = {each.table for each in self.each if each.is_power}
+        return {
+            name: (self._power_at(steps, name, "p_mw", by_phase), self._power_at(steps, name, "q_mvar", by_phase))
+            for name in sorted(names)
+        }
 
     def faults_of(self, network: Network) -> list[Notice]:
         return [fault.under("/network") for fault in faults_after(network, {each.table for each in self.each})]

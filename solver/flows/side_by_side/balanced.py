@@ -1,0 +1,136 @@
+"""Balanced flows side by side: steps that differ in their powers, or outages."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from solver.elements.injections import SCHEDULED, power_mva, shunt_admittance
+from solver.elements.star import Sequence
+from solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
+from solver.flows.limits import Breach, breaches
+from solver.flows.readings import Readings
+from solver.flows.settings import FlowSettings
+from solver.flows.sharing import sharing
+from solver.flows.side_by_side.meter import Elements, Metered, Powers, metered, rates_a_join, readings
+from solver.flows.state import Flow
+from solver.linalg.factor import BlockFactor
+from solver.linalg.lanes import by_case, empty_lanes, groups_of
+from solver.methods.newton import jacobian
+from solver.methods.outages import Removals, RowsByTable, compensation, removals
+from solver.methods.side_by_side import Solutions, add_scheduled, solve_side_by_side
+from solver.model.table import Array
+
+_MOST_STEPS = 30
+
+
+def _elements(base: Flow, name: str) -> Elements:
+    port = base.grid.ports[name]
+    turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
+    return Elements.of(
+        port.y, base.grid.topology.nodes[name], base.limits.percent_per_pu.get(name), name == "branches", turns
+    )
+
+
+def _has_reactive_limits(flow: Flow) -> bool:
+    return bool(flow.network["generators"].present("q_min_mvar q_max_mvar"))
+
+
+class BalancedSideBySide:
+    """Around the solution `base`. Each method returns the positions of the cases that it solved, and their readings."""
+
+    by_phase: ClassVar[bool] = False
+    times_as_fast: ClassVar[int] = 8
+
+    def __init__(self, base: BalancedFlow, settings: FlowSettings) -> None:
+        self._base, self._network, self._grid = base, base.network, base.grid
+        self._factor = BlockFactor(base.grid.topology.pattern, jacobian(base.state))
+        self._limit = min(settings.max_iterations or _MOST_STEPS, _MOST_STEPS)
+        self._elements = {name: _elements(base, name) for name in base.grid.ports}
+        self._dependent = [name for name, shares in base.grid.shares.items() if shares[:, 1:].any()]
+        powers = {name: power_mva(base.network, name)[None] for name in base.grid.shares}
+        self._powers = {name: (power.real.copy(), power.imag.copy()) for name, power in powers.items()}
+
+    @staticmethod
+    def models(flow: Flow, settings: FlowSettings) -> bool:
+        """Plain Newton-Raphson, where no figure needs more than the voltages and a fixed sharing."""
+        if not isinstance(flow, BalancedFlow) or settings.method != "newton_raphson" or settings.enforce_q_limits:
+            return False
+        varying = _has_reactive_limits(flow) and (
+            flow.grid.shares["generators"][:, 1:].any() or sharing(flow.network).uneven
+        )
+        return not (varying or rates_a_join(flow))
+
+    def _schedules(self, powers: Powers, count: int) -> Array:
+        s = empty_lanes(groups_of(count), 3 if self._dependent else 1, self._grid.topology.size, 2)
+        s[...] = 0
+        for name, (p_mw, q_mvar) in powers.items():
+            add_scheduled(s, self._grid.node[name], self._grid.shares[name], p_mw, q_mvar)
+        return s
+
+    def steps(self, changed: Powers, count: int) -> tuple[Array, Readings]:
+        powers = {**self._powers, **changed}
+        s = self._schedules(powers, count)
+        found = solve_side_by_side(self._base.state, self._factor, count, s, None, self._limit)
+        meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
+        return self._read(found, meters, powers)
+
+    def outages(self, outages: list[RowsByTable]) -> tuple[Array, Readings]:
+        """They have the same `terminal_count`, and take out neither a join nor a machine."""
+        state, count, removed = self._base.state, len(outages), removals(self._grid, outages)
+        lacking = compensation(self._grid, state, self._factor, removed)
+        found = solve_side_by_side(state, self._factor, count, self._schedules(self._powers, 1), lacking, self._limit)
+        meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
+        for case, outage in enumerate(outages):
+            for name, rows in outage.items():
+                for row in rows:
+                    meters[name].loading_percent[case, row] *= 0
+        return self._read(found, meters, self._powers, _loss_in_pu(removed, found.v)[:count])
+
+    def _load_mw(self, powers: Powers, vm_by_bus: Array) -> Array:
+        network, load_pu = self._network, np.zeros(len(vm_by_bus))
+        for name in (name for name in powers if SCHEDULED[name] < 0):
+            shares, p_mw = self._grid.shares[name].real * self._base.takes_part(name)[:, None], powers[name][0]
+            load_pu -= np.einsum("cr,r->c", p_mw, shares[:, 0])
+            if name in self._dependent:
+                vm = vm_by_bus[:, network[name]["bus"]]
+                load_pu -= (p_mw * vm * (shares[:, 1] + vm * shares[:, 2])).sum(axis=1)
+        conductance = shunt_admittance(network, Sequence.POSITIVE).real * self._grid.in_service["shunts"]
+        return network.base_mva * (
+            load_pu + np.einsum("cr,r->c", vm_by_bus[:, network["shunts"]["bus"]] ** 2, conductance)
+        )
+
+    def _reactive_breaches(self, found: Solutions, powers: Powers, vm_by_bus: Array, solved: Array) -> Iterator[Breach]:
+        generators, shares, count = self._network["generators"], sharing(self._network), len(vm_by_bus)
+        unscheduled = by_case(found.unscheduled[:, self._grid.node["generators"], 1], count)
+        shared_pu = shares.q_offset + np.where(shares.q_share != 0, shares.q_share * unscheduled, 0)
+        running = self._grid.in_service["generators"] & (vm_by_bus[:, generators["bus"]] > 0)
+        q_mvar = np.where(running, powers["generators"][1] + self._network.base_mva * shared_pu, np.nan)[solved]
+        yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
+        yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+
+    def _read(
+        self, found: Solutions, meters: dict[str, Metered], powers: Powers, removed_pu: Array | float = 0
+    ) -> tuple[Array, Readings]:
+        count, base = len(found.converged), self._base
+        vm = by_case(np.sqrt(np.einsum("gnpl,gnpl->gnl", found.v, found.v)).take(base.grid.topology.bus_node, 1), count)
+        loss_pu = sum(
+            (each.loss_pu for name, each in meters.items() if name != "sources"), np.zeros(count) - removed_pu
+        )
+        figures = {"p_loss_mw": loss_pu * self._network.base_mva, "p_load_mw": self._load_mw(powers, vm)}
+        figures["p_generation_mw"] = figures["p_load_mw"] + figures["p_loss_mw"]
+        supplied_vm = vm if vm.all() else np.where(vm > 0, vm, np.nan)
+        good = found.converged & (np.fmin.reduce(supplied_vm, axis=1) >= LOWEST_PLAUSIBLE_PU)
+        solved = np.flatnonzero(good & ~np.any([each.twisted for each in meters.values()], axis=0))
+        kept = slice(None) if len(solved) == count else solved
+        more = list(self._reactive_breaches(found, powers, vm, solved)) if _has_reactive_limits(base) else []
+        loadings = {name: meters[name].loading_percent[kept] for name in base.limits.percent_per_pu}
+        figures, vm = {key: values[kept] for key, values in figures.items()}, supplied_vm[kept]
+        return solved, readings(base, (vm, vm), loadings, figures, more)
+
+
+def _loss_in_pu(removed: Removals, v_in_lanes: Array) -> Array:
+    """By case: what the elements that are out would lose at these voltages."""
+    group, at = np.divmod(np.arange(len(removed.nodes))[:, None], v_in_lanes.shape[-1])
+    v = v_in_lanes[group, removed.nodes, 0, at] + 1j * v_in_lanes[group, removed.nodes, 1, at]
+    return np.einsum("ci,cik,ck->c", v.conj(), removed.y, v).real

@@ -1,0 +1,51 @@
+"""Whether flows may go side by side, and how many at once."""
+
+from typing import Any, ClassVar, Protocol, TypeVar
+
+import numpy as np
+
+from solver.flows.readings import Readings, exchanged_mw
+from solver.flows.settings import FlowSettings
+from solver.flows.side_by_side.meter import Powers
+from solver.flows.state import Flow
+from solver.linalg.lanes import WIDTH, groups_of
+from solver.model.network import Network
+from solver.model.table import Array
+
+# Enough cases at once to spread the cost of Python, and few enough that their arrays stay in the cache.
+_BUSES_AT_ONCE = 50_000
+_MOST_AT_ONCE = 1024
+
+
+class SideBySide(Protocol):
+    """Flows around the solution `base`."""
+
+    by_phase: ClassVar[bool]  # whether its powers are by leg
+    times_as_fast: ClassVar[int]  # as single flows, roughly
+
+    def __init__(self, base: Any, settings: FlowSettings) -> None: ...
+
+    @staticmethod
+    def models(flow: Flow, settings: FlowSettings) -> bool: ...
+
+    def steps(self, changed: Powers, count: int) -> tuple[Array, Readings]:
+        """The positions of the cases that it solved, and their readings, with load and generation as figures."""
+        ...
+
+
+Kind = TypeVar("Kind", bound=SideBySide)
+
+
+def around(kind: type[Kind], base: Flow, settings: FlowSettings) -> Kind | None:
+    """None where it does not model this flow. As a last check of that, it must find the base's own figures."""
+    if not kind.models(base, settings):
+        return None
+    many = kind(base, settings)
+    solved, readings = many.steps({}, 1)
+    own, margin = base.figures() | exchanged_mw(base), 100 * settings.tolerance_pu * base.network.base_mva
+    agree = (np.isclose(found, own[key], 1e-5, margin, equal_nan=True).all() for key, found in readings.figures.items())
+    return many if len(solved) and all(agree) else None
+
+
+def block_size(network: Network) -> int:
+    return WIDTH * groups_of(min(max(_BUSES_AT_ONCE // len(network["buses"]), 1), _MOST_AT_ONCE))

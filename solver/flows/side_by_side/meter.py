@@ -1,0 +1,106 @@
+"""From the voltages of many flows to their readings."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.flows.limits import Breach, breaches
+from solver.flows.readings import Readings
+from solver.flows.state import Flow
+from solver.linalg.jit import kernel
+from solver.linalg.lanes import by_case, empty_lanes, get_pair, put, spread
+from solver.linalg.lanes_lu import plus_product
+from solver.model.table import Array
+
+# By table: P and Q by case, or one case for all, and by row. In an unbalanced flow a third axis runs over the legs.
+Powers = Mapping[str, tuple[Array, Array]]
+
+
+class Elements(NamedTuple):
+    """One table's, by element and then over its conductors: one for each terminal and phase."""
+
+    y: Array
+    conductors: Array
+    percent_per_pu: Array  # NaN without a rating
+    by_power: bool  # whether the rating is of power, not current
+    turns: Array  # from the first conductor's voltage to each one's at no load; 0 where that is not to be checked
+
+    @classmethod
+    def of(
+        cls, y: Array, conductors: Array, percent: Array | None = None, by_power: bool = False, turns: Any = 0
+    ) -> "Elements":
+        percent, turns = (
+            np.broadcast_to(each, conductors.shape) for each in (np.nan if percent is None else percent, turns)
+        )
+        y, conductors = np.array(y, complex, order="C"), conductors.astype(np.uint32, order="C")
+        return cls(y, conductors, percent.astype(float, order="C"), by_power, turns.astype(complex, order="C"))
+
+
+class Metered(NamedTuple):
+    """By case."""
+
+    loss_pu: Array
+    loading_percent: Array  # and by element
+    twisted: Array  # whether any has more than a right angle across it
+
+
+@kernel
+def _through_elements(elements: Elements, voltages: Array, losses: Array, loadings: Array, twists: Array) -> None:
+    y, conductors, percent_per_pu, by_power, turns = elements
+    for group in range(len(voltages)):
+        v, loading, loss, twisted = voltages[group], loadings[group], spread(0), spread(0)
+        for e in range(len(conductors)):
+            worst, first = spread(-1), get_pair(v, conductors[e, 0])
+            for i in range(conductors.shape[1]):
+                current, (re, im) = (spread(0), spread(0)), get_pair(v, conductors[e, i])
+                for k in range(conductors.shape[1]):
+                    current = plus_product(current, y[e, i, k], get_pair(v, conductors[e, k]))
+                loss += re * current[0] + im * current[1]
+                squared = (current[0] * current[0] + current[1] * current[1]) * percent_per_pu[e, i] ** 2
+                worst = max(worst, squared * (re * re + im * im) if by_power else squared)
+                unloaded = plus_product((spread(0), spread(0)), turns[e, i], first)
+                twisted += spread(0) > unloaded[0] * re + unloaded[1] * im
+            put(loading, e, math.sqrt(worst))  # NaN without a rating
+        put(losses, group, loss)
+        put(twists, group, twisted)
+
+
+def metered(elements: Elements, v: Array, count: int) -> Metered:
+    """`v` is by group, in pairs of lanes by conductor."""
+    losses, loadings, twists = empty_lanes(len(v)), empty_lanes(len(v), len(elements.y)), empty_lanes(len(v))
+    _through_elements(elements, v, losses, loadings, twists)
+    return Metered(by_case(losses, count), by_case(loadings, count), by_case(twists, count) > 0)
+
+
+def rates_a_join(flow: Flow) -> bool:
+    """What passes through a join does not follow from the voltages."""
+    rated, joined = flow.limits.percent_per_pu, flow.grid.topology.joined
+    return any(np.isfinite(rated[name][rows]).any() for name, rows in joined.items() if name in rated)
+
+
+def _limit_breaches(base: Flow, lowest: Array, highest: Array, loadings: Mapping[str, Array]) -> Iterator[Breach]:
+    yield from breaches("buses", "undervoltage", "vm_pu", lowest, base.limits.vm_min_pu, upper=False)
+    yield from breaches("buses", "overvoltage", "vm_pu", highest, base.limits.vm_max_pu, upper=True)
+    for name, loading in loadings.items():
+        allowed = base.limits.max_loading_percent[name]
+        yield from breaches(name, "overload", "loading_percent", loading, allowed, upper=True)
+
+
+def readings(
+    base: Flow,
+    vm_range: tuple[Array, Array],
+    loadings: Mapping[str, Array],
+    figures: dict[str, Array],
+    more: list[Breach],
+) -> Readings:
+    """`figures` and `more` breaches are those that do not follow from the buses' voltages and the loadings."""
+    (lowest, highest), none = vm_range, np.full(len(vm_range[0]), np.nan)
+    figures = figures | {
+        "vm_min_pu": np.fmin.reduce(lowest, axis=1),
+        "vm_max_pu": np.fmax.reduce(highest, axis=1),
+        "max_loading_percent": np.fmax.reduce([none, *(np.fmax.reduce(each, axis=1) for each in loadings.values())]),
+    }
+    found = [*_limit_breaches(base, lowest, highest, loadings), *more]
+    return Readings(base.network, base.limits, figures, ~np.isnan(highest), lowest, highest, loadings, found)

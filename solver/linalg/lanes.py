@@ -1,0 +1,149 @@
+"""Eight numbers side by side, as a type for kernels: one instruction then serves eight flows.
+
+In a kernel, lanes take + − × / among themselves and with numbers, `abs`, `max`, `math.sqrt`, and `>`, which gives 1 or
+0. They are kept in float arrays whose last axis is the lanes; a complex value is a pair, real part first. The compiler
+would not find these vectors by itself, as the loops over a sparse matrix are the inner ones.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from solver.model.table import Array
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_LINE_BYTES = 8 * WIDTH
+
+Lanes = Any  # known only to the compiler
+Pair = tuple[Lanes, Lanes]
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("lanes")
+
+
+_LANES = _LanesType()
+_PAIR = types.UniTuple(_LANES, 2)
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    """A number stands for itself in every lane."""
+    if kind == _LANES:
+        return value
+    first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def _define(function: Callable[..., Any], emit: Callable[..., Any], *signatures: tuple[Any, ...]) -> None:
+    def result_of_one(a: Any) -> Any:
+        return _LANES if a == _LANES else None
+
+    def result_of_two(a: Any, b: Any) -> Any:
+        return _LANES if _LANES in (a, b) else None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(
+            builder, *(_vector(context, builder, *each) for each in zip(arguments, signature.args, strict=True))
+        )
+
+    type_callable(function)(lambda _context: result_of_one if len(signatures[0]) == 1 else result_of_two)
+    for signature in signatures:
+        lower_builtin(function, *signature)(lower)
+
+
+def _instruction(name: str) -> Callable[..., Any]:
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
+
+
+def _builtin(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, a: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), [a])
+
+    return emit
+
+
+_TWO = (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)
+for _name, _instruction_name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define(getattr(operator, _name), _instruction(_instruction_name), *_TWO)
+    _define(getattr(operator, f"i{_name}"), _instruction(_instruction_name), *_TWO)
+_define(operator.gt, lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), _VECTOR), *_TWO)
+_define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a), *_TWO)
+_define(abs, _builtin("fabs"), (_LanesType,))
+_define(math.sqrt, _builtin("sqrt"), (_LanesType,))
+
+
+def _places(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> list[Any]:
+    """Of the vectors of a row, for arguments that begin with a contiguous array and that row."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    first = builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [builder.mul(row, row.type(count))])
+    return [builder.gep(first, [row.type(offset)]) for offset in range(count)]
+
+
+def _spread(_typing: Any, number: Any) -> Any:
+    return _LANES(number), lambda context, builder, _, arguments: _vector(context, builder, arguments[0], number)
+
+
+def _get(_typing: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_places(context, builder, signature, arguments, 1)[0], align=8)
+
+    return _LANES(array, row), generate
+
+
+def _get_pair(_typing: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = [builder.load(place, align=8) for place in _places(context, builder, signature, arguments, 2)]
+        return context.make_tuple(builder, _PAIR, parts)
+
+    return _PAIR(array, row), generate
+
+
+def _put(_typing: Any, array: Any, row: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = [arguments[2]] if value == _LANES else cgutils.unpack_tuple(builder, arguments[2])
+        for part, place in zip(parts, _places(context, builder, signature, arguments, len(parts)), strict=True):
+            builder.store(part, place, align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, row, value), generate
+
+
+def _lane(_typing: Any, lanes: Any, index: Any) -> Any:
+    return types.float64(lanes, index), lambda _context, builder, _, arguments: builder.extract_element(*arguments)
+
+
+# No bounds are checked.
+spread: Callable[[float], Lanes] = intrinsic(_spread)
+get: Callable[[Array, Any], Lanes] = intrinsic(_get)
+get_pair: Callable[[Array, Any], Pair] = intrinsic(_get_pair)
+put: Callable[[Array, Any, Lanes | Pair], None] = intrinsic(_put)
+lane: Callable[[Lanes, int], float] = intrinsic(_lane)
+
+
+def groups_of(count: int) -> int:
+    return -(-count // WIDTH)
+
+
+def empty_lanes(*shape: int) -> Array:
+    """With a last axis of lanes added, and each vector within one cache line."""
+    size = math.prod(shape) * WIDTH
+    room = np.empty(size + WIDTH)
+    first = -room.__array_interface__["data"][0] % _LINE_BYTES // 8
+    return room[first : first + size].reshape(*shape, WIDTH)
+
+
+def by_case(lanes: Array, count: int) -> Array:
+    """From (group, ..., lane) to (case, ...)."""
+    return lanes.transpose(0, -1, *range(1, lanes.ndim - 1)).reshape(len(lanes) * WIDTH, *lanes.shape[1:-1])[:count]
