@@ -13,10 +13,11 @@ from solver.model.fields import record
 from solver.model.network import Network, per_grid
 from solver.model.result import Result
 from solver.study.declaration import Declaration, tables_option
-from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS, OPERATION_OPTIONS
 from solver.study.flow_study import Repeatable, RepeatableStudy
 
-_OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **LIMIT_OPTIONS, tables=tables_option(*FLOW_TABLES))
+_REPEATED = OPERATION_OPTIONS | LIMIT_OPTIONS
+_OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **_REPEATED, tables=tables_option(*FLOW_TABLES))
 
 
 @per_grid
@@ -25,6 +26,8 @@ def _last_system(_: Network) -> dict[bytes, DcSystem]:
 
 
 class DcFlowStudy(RepeatableStudy):
+    uses_set_voltages = False
+
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()
         yield from reactance_faults(self.network)
@@ -32,7 +35,7 @@ class DcFlowStudy(RepeatableStudy):
     def quick_flow(self, near: Flow | None) -> DcFlow:
         """The factors serve again for as long as the grid and its slacks' angles stay the same."""
         kept = {} if self.grid.taken_out else _last_system(self.network)
-        angles = self.held.va_rad[self.grid.slack_nodes].tobytes()
+        angles = self.grid.slack_nodes.tobytes() + self.held.va_rad[self.grid.slack_nodes].tobytes()
         if (system := kept.get(angles)) is None:
             kept.clear()
             system = kept[angles] = dc_system(self.network, self.grid, self.held)
@@ -40,9 +43,9 @@ class DcFlowStudy(RepeatableStudy):
 
     def run(self) -> Result:
         started = perf_counter()
-        flow = self.quick_flow(None)  # with its branch flows
+        flow = self.settled(self.quick_flow(None))  # with its branch flows
         return self.flow_result(flow, {"converged": True, "solve_time_s": perf_counter() - started}, {})
 
 
 DECLARATION = Declaration("dc_flow", _OPTIONS, FLOW_RESULT, DcFlowStudy)
-REPEATABLE = Repeatable("dc_flow", LIMIT_OPTIONS, DcFlowStudy, seconds_per_row=1e-7)
+REPEATABLE = Repeatable("dc_flow", _REPEATED, DcFlowStudy, seconds_per_row=1e-7)

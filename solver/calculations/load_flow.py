@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from time import perf_counter
+from typing import cast
 
+from solver.elements.injections import regulated_buses
 from solver.errors import CalculationFailed, Notice
 from solver.flows.balanced import BalancedFlow
 from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.controls.bands import with_steps
+from solver.flows.controls.estimates import estimated_flows
 from solver.flows.diagnosis import briefly
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
 from solver.methods.equations import BalancedState
 from solver.model.fields import integer, record
 from solver.model.result import Result
+from solver.model.table import Array
 from solver.study.declaration import Declaration, WarmUp, tables_option
 from solver.study.flow_format import BALANCED_OPTIONS, FLOW_RESULT, ITERATION_OPTIONS, LIMIT_OPTIONS, TRACE_OPTION
 from solver.study.flow_study import Repeatable, RepeatableStudy
@@ -29,9 +34,24 @@ _OPTIONS = record(
 
 class LoadFlow(RepeatableStudy):
     def option_faults(self) -> Iterator[Notice]:
-        if self.options.get("fixed_iterations") is not None and self.options["enforce_q_limits"]:
-            detail = "enforce_q_limits needs a converged flow, so it does not go with fixed_iterations."
-            yield Notice("/options/enforce_q_limits", "conflicting_fields", detail)
+        settings = self.settings
+        for key in ("enforce_q_limits", "apply_controls") if settings.fixed_iterations is not None else ():
+            if self.options[key]:
+                detail = f"{key} needs a converged flow, so it does not go with fixed_iterations."
+                yield Notice(f"/options/{key}", "conflicting_fields", detail)
+        if settings.method != "newton_raphson" and (user := next(self._newton_only(), None)):
+            yield Notice("/options/method", "conflicting_fields", f"{user} needs the method newton_raphson.")
+
+    def _newton_only(self) -> Iterator[str]:
+        generators = self.network["generators"]
+        yield from ["distributed_slack"] * self.settings.distributed_slack
+        uses = {
+            "regulated_bus": regulated_buses(generators) != generators["bus"],
+            "q_curve": generators.given("q_curve"),
+            "svc": generators["svc"],
+        }
+        for key, rows in uses.items():
+            yield from (f"{generators.label(row)}: {key}" for row in (rows & generators["in_service"]).nonzero()[0])
 
     def option_warnings(self) -> Iterator[Notice]:
         if self.options["method"] != "gauss_seidel":
@@ -50,6 +70,9 @@ class LoadFlow(RepeatableStudy):
             raise CalculationFailed("not_converged", briefly(solver.history))
         return flow
 
+    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
+        return estimated_flows(cast(BalancedFlow, flow), with_steps(flow.network, steps), controls)
+
     def blank_flow(self) -> BalancedFlow:
         equations = self._solver().equations
         return BalancedFlow(self.network, self.grid, self.limits, BalancedState(equations, self.grid.energized + 0j))
@@ -57,7 +80,7 @@ class LoadFlow(RepeatableStudy):
     def run(self) -> Result:
         started = perf_counter()
         solver = self._solver()
-        flow = solver.solved_flow(self.limits, self.warnings)
+        flow = cast(BalancedFlow, self.settled(solver.solved_flow(self.limits, self.warnings)))
         _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
         return self.iterated_result(flow, solver.history, flow.state.mismatch.largest_pu, head, {})

@@ -1,6 +1,7 @@
 """Flows and mismatches from given or measured voltages."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,10 +9,10 @@ import numpy as np
 from solver.elements.injections import stored_voltage
 from solver.errors import Notice, in_network, refuse
 from solver.flows.balanced import BalancedFlow
+from solver.flows.balanced_equations import balanced_equations
 from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.balanced import schedule
 from solver.grid.checks import symmetry_faults, symmetry_warnings
-from solver.methods.equations import BalancedState, Equations
+from solver.methods.equations import BalancedState
 from solver.model.fields import record
 from solver.model.network import Network, with_columns
 from solver.model.result import Result
@@ -35,6 +36,7 @@ class StateFlows(FlowStudy):
             "behind_impedance" in network["sources"].columns
         ):  # the bus's voltage is known, so what lies behind it is moot
             network = with_columns(network, {"sources": {"behind_impedance": np.zeros(len(network["sources"]))}})
+        self.uses_set_voltages = not (network["buses"].given("vm_pu", "vm_kv") | ~network["buses"]["in_service"]).all()
         super().__init__(network, options)
         buses, v = network["buses"], self._bus_voltages
         words = "vm_pu or vm_kv is required, as the flows come from the buses' voltages."
@@ -64,9 +66,8 @@ class StateFlows(FlowStudy):
         grid, layout = self.grid, self.grid.topology
         v = self._bus_voltages[layout.first_bus]
         unknowns = grid.node_type * (v != 0)
-        state = BalancedState(
-            Equations(layout.pattern, grid.y, schedule(self.network, grid), unknowns, 0.0, grid.rounding_pu), v
-        )
+        equations = balanced_equations(self.network, grid, self.held, 0.0)
+        state = BalancedState(replace(equations, unknowns=unknowns), v)
         flow = BalancedFlow(self.network, grid, self.limits, state)
         flow.energized = v != 0
         mismatch_mva = np.zeros(len(layout.bus_node), dtype=complex)
@@ -74,7 +75,9 @@ class StateFlows(FlowStudy):
         buses = FlowTables(flow).table("buses")
         buses["p_mw"], buses["q_mvar"] = buses["p_mw"] - mismatch_mva.real, buses["q_mvar"] - mismatch_mva.imag
         buses |= {"p_mismatch_mw": mismatch_mva.real, "q_mismatch_mvar": mismatch_mva.imag}
-        return self.flow_result(flow, {"max_mismatch_pu": state.mismatch.largest_pu}, {"buses": buses})
+        return self.flow_result(
+            flow, {"max_mismatch_pu": float(abs(state.residual.view(float)).max())}, {"buses": buses}
+        )
 
 
 DECLARATION = Declaration("state_flows", _OPTIONS, FLOW_RESULT, StateFlows, warm_up=())

@@ -1,5 +1,7 @@
 """What all elements share: their buses, their bases, and whether they take part."""
 
+from functools import reduce
+
 import numpy as np
 
 from solver.model.format import SIDES
@@ -40,7 +42,7 @@ def in_service(network: Network, name: str) -> Array:
     """An element that is still connected to a bus out of service is out of service too."""
     table, live = network[name], network["buses"]["in_service"]
     if name not in SIDES:
-        return table["in_service"] & live[table["bus"]]
+        return reduce(np.logical_and, (live[table[key]] for key in table.format.bus_keys), table["in_service"])
     if live.all():
         return table["in_service"]
     return table["in_service"] & (live[terminal_buses(network, name)] | ~end_switches(network, name)).all(axis=1)

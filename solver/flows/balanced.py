@@ -8,12 +8,14 @@ import numpy as np
 from solver.elements.injections import power_mva, shunt_admittance
 from solver.elements.star import Sequence
 from solver.errors import Notice
+from solver.flows.controls.curves import CurveRegulator, curves
 from solver.flows.limits import Limits
-from solver.flows.sharing import sharing
-from solver.flows.state import Flow
-from solver.grid.balanced import BalancedGrid, reactive_range
+from solver.flows.sharing import sharing_at
+from solver.flows.single_phase import SinglePhaseFlow
+from solver.grid.balanced import BalancedGrid, scheduled_by_links
 from solver.linalg.factor import BlockFactor
 from solver.linalg.jit import kernel
+from solver.linalg.pattern import add_at
 from solver.methods.equations import BalancedState
 from solver.model.network import Network
 from solver.model.table import Array
@@ -63,7 +65,7 @@ def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> 
 def _collapsed(v: Array, unknowns: Array) -> bool:
     found = False
     for i in range(len(v)):
-        found |= (unknowns[i] > 1) & (v[i].real ** 2 + v[i].imag ** 2 < LOWEST_PLAUSIBLE_PU**2)
+        found |= (unknowns[i] > 0) & (v[i].real ** 2 + v[i].imag ** 2 < LOWEST_PLAUSIBLE_PU**2)
     return found
 
 
@@ -76,10 +78,11 @@ def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     return not _collapsed(v, grid.unknowns)
 
 
-class BalancedFlow(Flow):
+class BalancedFlow(SinglePhaseFlow):
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, state: BalancedState) -> None:
         super().__init__(network, grid, limits, state.v)
-        self.state, self.vm_set_pu = state, abs(state.v)
+        self.state = state
+        self.wrongly_held: Array | None = None  # by node: at a reactive limit that its voltage does not call for
         # For the next flow of a batch: the solution without reactive limits, and the factors that led to it.
         self.free_state = state
         self.factor: BlockFactor | None = None
@@ -92,22 +95,45 @@ class BalancedFlow(Flow):
         return currents
 
     @cached_property
+    def _curve_power(self) -> Array:
+        """By generator."""
+        power = np.zeros(len(self.network["generators"]), dtype=complex)
+        if followed := curves(self.network):
+            power.imag[followed.rows] = CurveRegulator(self.grid, followed).reactive_power(self.v)
+        return power
+
+    @cached_property
     def unscheduled(self) -> Array:
+        """By node: what the slacks, the machines that hold a voltage and those that share the slack add."""
         power = self.state.unscheduled()
-        if self.held_at_limit is not None:
-            low, high = reactive_range(self.network, self.grid)
-            power.imag = np.where(self.held_at_limit == 0, power.imag, np.where(self.held_at_limit > 0, high, low))
+        if curves(self.network):
+            add_at(power, self.grid.node["generators"], -self._curve_power)
+        return power
+
+    @cached_property
+    def _holding_q_pu(self) -> Array:
+        """By machine."""
+        shares = sharing_at(self.network, self.grid, self.v)
+        q = shares.reactive(self.unscheduled.imag)[0]
+        if self.held_at_limit is None:
+            return q
+        held = self.held_at_limit[self.grid.roles.target] * self.grid.roles.holds
+        return np.where(held == 0, q, np.where(held > 0, shares.high, shares.low))
+
+    def _from_sources(self) -> Array:
+        grid, node = self.grid, self.grid.node["sources"]
+        power = sharing_at(self.network, grid, self.v).of_sources(self.unscheduled)
+        power.real = self.balancing_p_pu("sources")
+        if "sources" in grid.ports:
+            at_bus = -_terminal_currents(grid.ports["sources"].y, grid.topology.nodes["sources"], self.v)[:, 1]
+            behind = grid.topology.source_node != node
+            power[behind] = self.v[node[behind]] * at_bus.conj()
         return power
 
     def injection(self, name: str) -> Array:
         grid, node = self.grid, self.grid.node[name]
         if name == "sources":
-            power = sharing(self.network).of_sources(self.unscheduled)
-            if "sources" in grid.ports:
-                at_bus = -_terminal_currents(grid.ports[name].y, grid.topology.nodes[name], self.v)[:, 1]
-                behind = grid.topology.source_node != node
-                power[behind] = self.v[node[behind]] * at_bus.conj()
-            return power
+            return self._from_sources()
         if name == "shunts":
             return (
                 -shunt_admittance(self.network, Sequence.POSITIVE).conj()
@@ -116,8 +142,12 @@ class BalancedFlow(Flow):
             )
         power = _at_voltage(power_mva(self.network, name), grid.shares[name], node, self.v)
         if name == "generators":
-            power += sharing(self.network).of_generators(self.unscheduled)
+            power += self.balancing_p_pu(name) + 1j * self._holding_q_pu[: len(node)] + self._curve_power
         return power * self.energized[node]
+
+    def link_injection(self) -> Array:
+        holding_q_pu = self._holding_q_pu[len(self.network["generators"]) :].reshape(-1, 2)
+        return scheduled_by_links(self.network, self.grid) + 1j * holding_q_pu
 
     def bus_columns(self) -> dict[str, Array]:
         v = self.v[self.grid.topology.bus_node]
@@ -131,8 +161,11 @@ class BalancedFlow(Flow):
                 " the equations, but is probably not a state that the network could be in."
             )
             yield Notice("", "implausible_solution", detail)
-        if self.held_at_limit is not None:
-            wrong_side = self.held_at_limit * (abs(self.v) - self.vm_set_pu) > 1e-6
+        if self.wrongly_held is not None:
             words = "it kept switching between its voltage and its reactive limit, and was left at the limit."
-            mask = self.grid.holding & wrong_side[self.grid.node["generators"]]
-            yield from self.network["generators"].warnings(mask, "", "q_limit_cycling", words)
+            stuck, count = self.grid.roles.holds & self.wrongly_held[self.grid.roles.target], len(self.grid.holding)
+            yield from self.network["generators"].warnings(stuck[:count], "", "q_limit_cycling", words)
+            yield from self.network["dc_links"].warnings(
+                stuck[count:].reshape(-1, 2).any(axis=1), "", "q_limit_cycling", words
+            )
+        yield from super().doubts()

@@ -9,17 +9,22 @@ import numpy as np
 from solver.elements.injections import stored_voltage
 from solver.errors import Notice
 from solver.flows.balanced import BalancedFlow, is_plausible
-from solver.flows.controls.reactive_limits import enforce_reactive_limits
+from solver.flows.balanced_equations import at_limits, balanced_equations
+from solver.flows.controls.curves import curves
+from solver.flows.controls.distributed_slack import DistributedSlack
+from solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
 from solver.flows.diagnosis import loading_hint, not_converged, solvable_share
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings
-from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range, schedule
+from solver.flows.sharing import sharing_at
+from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range
 from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
+from solver.grid.roles import SLACK
 from solver.linalg.factor import BlockFactor, SingularMatrix
 from solver.methods.chord import Chord
 from solver.methods.dc import nominal_angles
 from solver.methods.decoupled import Decoupled
-from solver.methods.equations import BalancedState, Equations
+from solver.methods.equations import BalancedState
 from solver.methods.fast_decoupled import FastDecoupled
 from solver.methods.gauss_seidel import GaussSeidel
 from solver.methods.iteration import History, Method, iterate
@@ -50,14 +55,7 @@ class BalancedSolver:
         self.limit = settings.max_iterations or ITERATION_LIMITS[settings.method]
         self.history = History(changes_pu=[] if settings.trace else None)
         self._factor: BlockFactor | None = None
-        self.equations = Equations(
-            grid.topology.pattern,
-            grid.y,
-            schedule(network, grid),
-            grid.unknowns,
-            float(settings.tolerance_pu),
-            grid.rounding_pu,
-        )
+        self.equations = balanced_equations(network, grid, held, float(settings.tolerance_pu))
 
     def _method(self, state: BalancedState) -> Method:
         match self.settings.method:
@@ -86,6 +84,9 @@ class BalancedSolver:
             yield adapted_start(self.grid, self.held, stored)
         if start == "auto" and self.fixed_iterations is None:
             p_pu = self.equations.schedule.real.sum(axis=1)
+            if self.grid.roles.shared_slack:
+                slack = DistributedSlack(self.network, self.grid)
+                p_pu += slack.by_node(slack.dispatch(-p_pu).p_pu)
             with suppress(SingularMatrix):
                 yield estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
         yield flat_start(self.grid, self.held)
@@ -129,26 +130,68 @@ class BalancedSolver:
             if (grid.energized > near.energized).any():
                 return None
             v = v * grid.energized
+        same_set_points &= near.grid.roles is grid.roles
         state = BalancedState(
             self.equations, v if same_set_points else adapted_start(grid, self.held, v), bound_the_sum=True
         )
         chord = Chord(state, near.factor if near.grid is grid else None)
-        iterate(chord, min(self.limit, ITERATIONS_PER_START), self.history)
+        iterate(
+            Newton(state, damped=True) if self.equations.regulators else chord,
+            min(self.limit, ITERATIONS_PER_START),
+            self.history,
+        )
         if self.history.converged and is_plausible(grid, chord.state.v):
             self._factor = chord.factor
             return chord.state
         self.history = History()
         return None
 
+    def _trial(self, state: BalancedState, held: Array, limited: Array) -> Trial[tuple[BalancedState, str]]:
+        network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
+        unscheduled = state.unscheduled() - state.responses[0].power if curves(network) else state.unscheduled()
+        q = sharing_at(network, grid, state.v).reactive_totals(unscheduled.imag)
+        excess = q - np.clip(q, *reactive_range(network, grid, state.v))
+        excess = np.where(
+            limited & (abs(excess) > np.maximum(self.equations.tolerance_pu, grid.rounding_pu)), excess, 0
+        )
+        return Trial(
+            (state, self.history.stop),
+            held,
+            solved,
+            solved and is_plausible(grid, state.v),
+            excess,
+            np.where(limited, vm - self.held.vm_pu, 0),
+            float(vm[grid.energized].min()) if solved else 0.0,
+        )
+
+    def _within_limits(self, free: BalancedState) -> Trial[tuple[BalancedState, str]]:
+        grid = self.grid
+        limited = ~np.isnan(self.held.vm_pu) & (grid.unknowns != SLACK)
+
+        def solve(held: Array, before: Trial[tuple[BalancedState, str]]) -> Trial[tuple[BalancedState, str]]:
+            v = before.state[0].v if before.plausible else next(self._starts())
+            v = np.where(limited & (held == 0), v * self.held.vm_pu / abs(v), v)
+            equations = at_limits(self.network, grid, self.held, self.equations, held)
+            return self._trial(self._iterated(BalancedState(equations, v)), held, limited)
+
+        low, high = reactive_range(self.network, grid)
+        start = self._trial(free, np.zeros(len(free.v), dtype=int), limited)
+        return enforce_reactive_limits(start, solve, (limited & np.isfinite(low), limited & np.isfinite(high)))
+
     def flow(self, state: BalancedState, limits: Limits) -> BalancedFlow:
         """From the state of `solve`, with reactive limits enforced if the settings ask for it."""
-        held_at_limit, free_state = None, state
-        if self.settings.enforce_q_limits:
-            q_range_pu = reactive_range(self.network, self.grid)
-            state, held_at_limit = enforce_reactive_limits(state, self.held.vm_pu, q_range_pu, self._iterated)
-        flow = BalancedFlow(self.network, self.grid, limits, state)
-        flow.held_at_limit, flow.free_state, flow.factor = held_at_limit, free_state, self._factor
-        flow.vm_set_pu = self.held.vm_pu
+        solves_freely = self.history.converged
+        if not self.settings.enforce_q_limits:
+            flow = BalancedFlow(self.network, self.grid, limits, state)
+        else:
+            stop, best = self.history.stop, self._within_limits(state)
+            if not best.rank[0] and not solves_freely:
+                self.history.stop = stop
+                return BalancedFlow(self.network, self.grid, limits, state)
+            limited_state, self.history.stop = best.state
+            flow = BalancedFlow(self.network, self.grid, limits, limited_state)
+            flow.held_at_limit, flow.wrongly_held = best.held, best.wrongly_held
+        flow.free_state, flow.factor = state if solves_freely else flow.state, self._factor
         return flow
 
     def solved_flow(self, limits: Limits, suspects: list[Notice]) -> BalancedFlow:
@@ -172,7 +215,12 @@ class BalancedSolver:
             return solver.history.converged
 
         if flow.held_at_limit is not None and np.any(flow.held_at_limit):
-            return ["It converges without enforce_q_limits: within their limits, the generators cannot hold it up."]
+            return [
+                "It converges without enforce_q_limits, but no state was found with every machine within its limits."
+            ]
         if self.settings != plain and newton_solves(1):
             return ["There is a solution: newton_raphson finds it with the default start and limit of iterations."]
-        return [loading_hint(solvable_share(newton_solves))]
+        hints = [loading_hint(solvable_share(newton_solves))]
+        if len(self.grid.roles.remote_targets):
+            hints.append("A machine may be unable to hold its regulated_bus: give it limits, and enforce_q_limits.")
+        return hints

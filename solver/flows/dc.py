@@ -9,9 +9,8 @@ from solver.elements.injections import power_mva, shunt_admittance
 from solver.elements.star import Sequence
 from solver.errors import CalculationFailed
 from solver.flows.limits import Breach, Limits
-from solver.flows.sharing import sharing
-from solver.flows.state import Flow
-from solver.grid.balanced import BalancedGrid, SetPoints, schedule
+from solver.flows.single_phase import SinglePhaseFlow
+from solver.grid.balanced import BalancedGrid, SetPoints, schedule, scheduled_by_links
 from solver.grid.linearized import dc_couplings, outflow
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.pattern import add_at
@@ -28,7 +27,7 @@ def dc_system(network: Network, grid: BalancedGrid, held: SetPoints) -> DcSystem
         raise CalculationFailed("singular_matrix", detail) from error
 
 
-class DcFlow(Flow):
+class DcFlow(SinglePhaseFlow):
     has_magnitudes = False
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, system: DcSystem) -> None:
@@ -36,26 +35,33 @@ class DcFlow(Flow):
         s = schedule(network, grid).real
         self._p_pu = s[:, 0] + s[:, 1] + s[:, 2]
         add_at(self._p_pu, grid.node["shunts"], self.injection("shunts").real)
-        self.va_rad = system.solve(self._p_pu)
+        self.va_rad = system.solve(self._p_pu + self._slack_shares())
         self._flows = system.flows(self.va_rad)
+
+    def _slack_shares(self) -> Array | float:
+        """Without losses, the shares of a distributed slack are known beforehand."""
+        return self._slack.by_node(self._slack.dispatch(-self._p_pu).p_pu) if self.grid.roles.shared_slack else 0.0
 
     def through_elements(self) -> dict[str, Array]:
         return {name: flow.astype(complex) for name, flow in self._flows.items()}
 
     @cached_property
-    def _unscheduled(self) -> Array:
+    def unscheduled(self) -> Array:
         return outflow(self.grid, self._flows) - self._p_pu + 0j
 
     def injection(self, name: str) -> Array:
         if name == "sources":
-            p = sharing(self.network).of_sources(self._unscheduled).real
+            p = self.balancing_p_pu(name)
         elif name == "shunts":
             p = -shunt_admittance(self.network, Sequence.POSITIVE).real
         else:
             p = power_mva(self.network, name).real * self.grid.shares[name].real.sum(axis=1)
         if name == "generators":
-            p = p + sharing(self.network).of_generators(self._unscheduled).real
+            p = p + self.balancing_p_pu(name)
         return p * self.takes_part(name) + 0j
+
+    def link_injection(self) -> Array:
+        return scheduled_by_links(self.network, self.grid).real + 0j
 
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.elements.common import terminal_buses
+from solver.elements.dc_link import LINK_ENDS, link_buses
 from solver.elements.star import Sequence
 from solver.errors import Notice
 from solver.flows.limits import Breach, Limits, breaches
@@ -19,6 +20,15 @@ from solver.model.network import Network
 from solver.model.table import Array
 
 PRODUCERS = ("sources", "generators")
+
+
+class Settled(NamedTuple):
+    """How the stepping controls ended; arrays are by control."""
+
+    steps: Array
+    status: Array
+    moves: float  # how far the steps ended from their start, added up
+    warnings: list[Notice]
 
 
 @kernel
@@ -69,6 +79,7 @@ class Flow(ABC):
         self.energized = grid.energized
         self.mva_per_pu = network.base_mva / v[0].size
         self.held_at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+        self.settled: Settled | None = None  # how the controls ended, if they were applied
 
     @abstractmethod
     def through_elements(self) -> dict[str, Array]:
@@ -77,6 +88,10 @@ class Flow(ABC):
     @abstractmethod
     def injection(self, name: str) -> Array:
         """The power that each element of a one-bus table puts into its bus."""
+
+    def link_injection(self) -> Array:
+        """The power that each end of each DC link puts into its bus. Faults leave links out."""
+        return np.zeros((len(self.network["dc_links"]), 2, *self.v.shape[1:]), dtype=complex)
 
     def injected_current(self, name: str) -> Array:
         v = self.v[self.grid.node[name]]
@@ -101,6 +116,10 @@ class Flow(ABC):
             surplus = -self.fault_currents()
             for name in (name for name in ONE_BUS_TABLES if len(self.network[name])):
                 add_at(surplus, self.network[name]["bus"], self.injected_current(name))
+            if len(self.network["dc_links"]):
+                ends = link_buses(self.network["dc_links"])
+                v = self.v[topology.bus_node[ends]]
+                add_at(surplus, ends, np.where(v == 0, 0, self.link_injection() / v).conj())
             for name, current in currents.items():
                 add_at(surplus, terminal_buses(self.network, name), -current)
             for name, passing in topology.join_currents(surplus).items():
@@ -165,12 +184,21 @@ class Flow(ABC):
         yield from self.reactive_breaches()
 
     def reactive_breaches(self) -> Iterator[Breach]:
-        generators = self.network["generators"]
-        if "q_min_mvar" in generators.columns or "q_max_mvar" in generators.columns:
+        generators, links = self.network["generators"], self.network["dc_links"]
+        if generators.present("q_min_mvar q_max_mvar"):
             q_mvar = self.mva_per_pu * self.total(self.injection("generators")).imag
             q_mvar = np.where(self.takes_part("generators"), q_mvar, np.nan)
-            yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
-            yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+            low, high = generators["q_min_mvar"], generators["q_max_mvar"]
+            if "svc" in generators.columns:
+                scale = np.where(generators["svc"], self.bus_vm_range[0][generators["bus"]] ** 2, 1)
+                low, high = low * scale, high * scale
+            yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, low, upper=False)
+            yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, high, upper=True)
+        for end, side in enumerate(LINK_ENDS if len(links) else ()):
+            q_mvar = -self.mva_per_pu * self.total(self.link_injection()).imag[:, end]
+            q_mvar, key = np.where(self.grid.roles.live_links, q_mvar, np.nan), f"q_{side}_mvar"
+            yield from breaches("dc_links", "q_below_min", key, q_mvar, links[f"q_min_{side}_mvar"], upper=False)
+            yield from breaches("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
 
     def unchecked_counts(self) -> dict[str, int]:
         return self.limits.unchecked_counts(self.network, self.has_magnitudes)
@@ -180,7 +208,7 @@ class Flow(ABC):
 
     def doubts(self) -> Iterator[Notice]:
         """Warnings about this solution."""
-        return iter(())
+        return iter(() if self.settled is None else self.settled.warnings)
 
     @abstractmethod
     def bus_columns(self) -> dict[str, Array]:

@@ -1,12 +1,14 @@
 """A flow's summary and result tables."""
 
 from collections.abc import Iterable
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 
 from solver.elements.common import base_ka, terminal_buses
+from solver.elements.dc_link import LINK_ENDS, link_buses
+from solver.flows.controls.readings import controls_table
 from solver.flows.limits import Breach
 from solver.flows.state import PRODUCERS, Flow
 from solver.grid.balanced import ONE_BUS_TABLES
@@ -17,7 +19,7 @@ from solver.model.result import ResultTable
 from solver.model.table import Array, ids_at
 
 _GROUPS = {"areas": "area", "zones": "zone", "voltage_levels": "vn_kv"}
-FLOW_TABLES = (*(name for name in EQUIPMENT if name != "dc_links"), "violations", *_GROUPS)
+FLOW_TABLES = (*EQUIPMENT, "controls", "violations", *_GROUPS)
 # A DC flow knows nothing of the fields that start with these.
 _NOT_IN_DC = ("q_", "i_", "vm_")
 
@@ -60,7 +62,8 @@ class FlowTables:
             return self._known(self._group_totals(_GROUPS[name]))
         if not len(self.network[name]):
             return {"id": []}
-        columns = self._links(name) if name in SIDES else self._buses() if name == "buses" else self._one_bus(name)
+        own = {"buses": self._buses, "dc_links": self._dc_links, "controls": partial(controls_table, self.flow)}
+        columns = own[name]() if name in own else self._links(name) if name in SIDES else self._one_bus(name)
         return {"id": self.network[name].ids, **self._known(columns)}
 
     def summary(self) -> dict[str, Any]:
@@ -74,6 +77,7 @@ class FlowTables:
                 "deenergized_bus_count": int((~flow.bus_energized).sum()),
                 "violation_count": len(self._violations["id"]),
                 **flow.unchecked_counts(),
+                "control_moves": 0.0 if flow.settled is None else flow.settled.moves,
             }
         )
 
@@ -123,27 +127,36 @@ class FlowTables:
 
     def _buses(self) -> dict[str, Array]:
         net_mva = self._summed_by_bus(*PRODUCERS) - self._summed_by_bus("loads", "motors")
+        if len(links := self.network["dc_links"]):
+            add_at(net_mva, link_buses(links), self.flow.link_injection() * self.flow.mva_per_pu)
         return {
             "energized": self.flow.bus_energized,
             **self.flow.bus_columns(),
             **self._power("p_mw", "q_mvar", net_mva),
         }
 
+    def _dc_links(self) -> dict[str, Array]:
+        taken_mva, columns = -self.flow.link_injection() * self.flow.mva_per_pu, {}
+        for end, side in enumerate(LINK_ENDS):
+            columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", self.flow.total(taken_mva[:, end]), by_phase=False)
+        return columns | {"p_loss_mw": columns["p_from_mw"] + columns["p_to_mw"]}
+
     def _one_bus(self, name: str) -> dict[str, Array]:
         columns = self._power("p_mw", "q_mvar", self._exchange_mva[name])
         return columns | {"control": self._generator_controls()} if name == "generators" else columns
 
     def _generator_controls(self) -> Array:
-        flow, holding = self.flow, self.flow.grid.holding
-        limit = 0 if flow.held_at_limit is None else flow.held_at_limit[flow.grid.node["generators"]]
+        flow, roles = self.flow, self.flow.grid.roles
+        limit = 0 if flow.held_at_limit is None else flow.held_at_limit[roles.target[: len(roles.slack)]]
         cases = {
             "off": ~flow.takes_part("generators"),
-            "pq": ~holding,
-            "slack": self.network["generators"]["slack"],
-            "at_q_max": holding & (limit > 0),
-            "at_q_min": holding & (limit < 0),
+            "q_curve": self.network["generators"].given("q_curve"),
+            "pq": ~flow.grid.holding,
+            "at_q_max": limit > 0,
+            "at_q_min": limit < 0,
+            "slack": roles.slack,
         }
-        return np.select(list(cases.values()), list(cases), "pv")
+        return np.select(list(np.broadcast_arrays(*cases.values())), list(cases), "pv")
 
     def _links(self, name: str) -> dict[str, Array]:
         flow = self.flow

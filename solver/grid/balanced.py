@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.elements.common import in_service
+from solver.elements.dc_link import LINK_ENDS, link_power_mva
 from solver.elements.injections import (
     SCHEDULED,
-    holds_voltage,
     power_mva,
     set_voltage_pu,
     shunt_admittance,
@@ -17,18 +18,19 @@ from solver.elements.injections import (
     zip_shares,
 )
 from solver.elements.star import Ports, Sequence
-from solver.errors import Notice, refuse
+from solver.errors import Notice, in_network, refuse
+from solver.grid.roles import PQ as PQ
+from solver.grid.roles import PV as PV
+from solver.grid.roles import SLACK as SLACK
+from solver.grid.roles import Roles, find_roles, reactive_limits_pu
 from solver.grid.topology import Topology, flow_ports, topology
 from solver.linalg.jit import kernel
-from solver.linalg.pattern import add_at, reachable, spread, summed
-from solver.model.network import Network, per_grid
+from solver.linalg.pattern import reachable, spread, summed
+from solver.model.network import Network, per_grid, per_layout
 from solver.model.table import Array, otherwise
 from solver.model.values import quoted
 
 ONE_BUS_TABLES = ("sources", "generators", "loads", "motors", "shunts")
-
-# A node's type is its number of unknowns. A node that no source reaches has none either.
-SLACK, PV, PQ = 0, 1, 2
 
 # Smaller shifts belong to phase shifters, which sit in loops and do not turn all that lies behind them.
 _CLOCK_STEP_RAD = np.radians(29.9)
@@ -41,19 +43,30 @@ class BalancedGrid:
     ports: dict[str, Ports]
     y: Array  # by slot
     link_count: Array  # by slot: the elements that conduct there
-    clock_step: Array  # by slot: the turn of the no-load voltage from row to column
     node: dict[str, Array]  # for each one-bus table
     in_service: dict[str, Array]
     shares: dict[str, Array]  # from a row's MVA to the per-unit injections that go with |V|⁰, |V|¹ and |V|²
-    holding: Array  # the generators in service that hold a voltage
-    slack_nodes: Array
-    node_type: Array  # as if every node were supplied
+    roles: Roles
     rounding_pu: Array  # by node: a mismatch below this is lost in the rounding of Y·V
     taken_out: Mapping[str, list[int]] = field(default_factory=dict)
 
+    @property
+    def holding(self) -> Array:
+        """The generators in service that hold a voltage."""
+        return self.roles.holds[: len(self.roles.slack)]
+
+    @property
+    def slack_nodes(self) -> Array:
+        return self.roles.slack_nodes
+
+    @property
+    def node_type(self) -> Array:
+        return self.roles.node_type
+
     @cached_property
     def _reach(self) -> tuple[Array, Array]:
-        return spread(self.topology.pattern, self.link_count, self.clock_step, self.slack_nodes)
+        clock_step = clock_turn(self.topology.connections(self.ports)[1])
+        return spread(self.topology.pattern, self.link_count, clock_step, self.slack_nodes)
 
     @property
     def origin(self) -> Array:
@@ -96,40 +109,31 @@ def clock_turn(ratio: Array) -> Array:
     return np.where(abs(angle) >= _CLOCK_STEP_RAD, ratio / abs(ratio), 1)
 
 
-@per_grid
-def balanced_grid(network: Network) -> BalancedGrid:
+@per_layout
+def _without_admittances(network: Network) -> BalancedGrid:
     layout, ports = topology(network), flow_ports(network, Sequence.POSITIVE)
     node = {name: layout.bus_node[network[name]["bus"]] for name in ONE_BUS_TABLES}
     serving = {name: in_service(network, name) for name in ONE_BUS_TABLES}
-    shunts = summed(node["shunts"], shunt_admittance(network, Sequence.POSITIVE) * serving["shunts"], layout.size)
-    y = layout.assemble({name: port.y for name, port in ports.items()}, shunts)
-    link_count, ratio = layout.connections(ports)
-    holding = serving["generators"] & holds_voltage(network["generators"])
-    slack_generators = holding & network["generators"]["slack"]
-    slack_nodes = np.concatenate([layout.source_node[serving["sources"]], node["generators"][slack_generators]])
-    node_type = np.full(layout.size, PQ, dtype=np.int8)
-    node_type[node["generators"][holding]] = PV
-    node_type[slack_nodes] = SLACK
     shares = {
         name: zip_shares(network[name]) * (sign / network.base_mva * serving[name])[:, None]
         for name, sign in SCHEDULED.items()
         if len(network[name])
     }
-    rounding_pu = 4 * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
+    link_count, nothing = layout.connections(ports)[0], np.empty(0)
     return BalancedGrid(
-        layout,
-        ports,
-        y,
-        link_count,
-        clock_turn(ratio),
-        node,
-        serving,
-        shares,
-        holding,
-        slack_nodes,
-        node_type,
-        rounding_pu,
+        layout, {}, nothing, link_count, node, serving, shares, find_roles(network, link_count), nothing
     )
+
+
+@per_grid
+def balanced_grid(network: Network) -> BalancedGrid:
+    grid, ports = _without_admittances(network), flow_ports(network, Sequence.POSITIVE)
+    layout, y_shunts = grid.topology, shunt_admittance(network, Sequence.POSITIVE) * grid.in_service["shunts"]
+    y = layout.assemble(
+        {name: port.y for name, port in ports.items()}, summed(grid.node["shunts"], y_shunts, layout.size)
+    )
+    rounding_pu = 4 * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
+    return replace(grid, ports=ports, y=y, rounding_pu=rounding_pu)
 
 
 @dataclass(frozen=True)
@@ -140,43 +144,84 @@ class SetPoints:
     va_rad: Array
 
 
-def _clashes(network: Network, name: str, rows: Array, key: str, own: Array, other: Array) -> Iterator[Notice]:
-    table, unit = network[name], " p.u." if key == "vm_pu" else "°"
-    apart = abs(own - other) if key == "vm_pu" else abs(np.exp(1j * np.radians(own - other)) - 1)
+class _Claims(NamedTuple):
+    """What some rows of one table hold, and at which nodes."""
+
+    name: str
+    key: str
+    rows: Array
+    nodes: Array
+    values: Array
+
+
+def _clashes(network: Network, claims: _Claims, settled: Array, in_degrees: bool) -> Iterator[Notice]:
+    table, own, other = network[claims.name], claims.values, settled[claims.nodes]
+    apart = abs(np.exp(1j * (own - other)) - 1) if in_degrees else abs(own - other)
     for at in (apart > _SAME_SET_POINT).nonzero()[0].tolist():
-        row = int(rows[at])
-        words = (
-            f"it holds {own[at]:.7g}{unit}, but another source or generator holds {other[at]:.7g}{unit} at"
-            f" bus {quoted(network['buses'].ids[table['bus'][row]])}, or at a bus joined to it."
+        row, bus = int(claims.rows[at]), network["buses"].ids[topology(network).first_bus[claims.nodes[at]]]
+        mine, theirs = (
+            f"{np.degrees(each):.7g}°" if in_degrees else f"{each:.7g} p.u." for each in (own[at], other[at])
         )
-        given = "vm_kv" if key == "vm_pu" and table.given("vm_kv")[row] else key
-        yield table.notice(row, given, "conflicting_set_points", words).under("/network")
+        words = f"it holds {mine}, but another source or generator holds {theirs} at bus {quoted(bus)}, or at a bus joined to it."
+        key = "vm_kv" if claims.key == "vm_pu" and table.given("vm_kv")[row] else claims.key
+        yield table.notice(row, key, "conflicting_set_points", words)
 
 
-def set_points(network: Network, grid: BalancedGrid) -> SetPoints:
-    """Raises `InvalidInput` where machines on one node disagree."""
-    generators, sources = grid.holding.nonzero()[0], grid.in_service["sources"].nonzero()[0]
-    slack_angle = np.radians(otherwise(network["buses"]["va_deg"][network["generators"]["bus"]], 0))
-    holders = {
-        "generators": (
-            generators,
-            grid.node["generators"][generators],
-            set_voltage_pu(network, "generators")[generators],
-            np.where(network["generators"]["slack"], slack_angle, np.nan)[generators],
-        ),
-        "sources": (sources, grid.topology.source_node[sources], *(part[sources] for part in source_voltage(network))),
-    }
-    vm_pu, va_rad = np.full((2, grid.topology.size), np.nan)
-    for _, nodes, vm, va in holders.values():
-        vm_pu[nodes], va_rad[nodes[~np.isnan(va)]] = vm, va[~np.isnan(va)]
-    faults: list[Notice] = []
-    for name, (rows, nodes, vm, va) in holders.items():
-        faults += _clashes(network, name, rows, "vm_pu", vm, vm_pu[nodes])
-        faults += _clashes(
-            network, name, rows, "va_deg" if name == "sources" else "slack", np.degrees(va), np.degrees(va_rad[nodes])
+def _split_targets(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
+    roles, count = grid.roles, len(network["generators"])
+    others = (roles.holds & (roles.target == roles.node)).nonzero()[0]
+    target = np.full(grid.topology.size, -1)
+    for rows in (roles.holds, others):
+        target[roles.node[rows]] = roles.target[rows]
+    apart = (roles.holds & (target[roles.node] != roles.target))[:count]
+    words = "another machine on its bus, or on a bus joined to it, holds another bus's voltage."
+    return network["generators"].faults(apart, "regulated_bus", "conflicting_set_points", words)
+
+
+def _magnitude_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
+    roles, count = grid.roles, len(network["generators"])
+    # Beside a slack, a machine that was meant to hold another bus has no say.
+    idle = roles.displaced & ~roles.slack
+    idle &= (
+        np.isin(
+            grid.node["generators"],
+            np.append(grid.topology.source_node[grid.in_service["sources"]], grid.node["generators"][roles.slack]),
         )
-    refuse(faults)
-    return SetPoints(vm_pu, va_rad)
+        if idle.any()
+        else False
+    )
+    for end, side in enumerate(LINK_ENDS if len(network["dc_links"]) else ()):
+        rows, key = roles.holds[count + end :: 2].nonzero()[0], f"vm_{side}_pu"
+        yield _Claims("dc_links", key, rows, roles.target[count + end :: 2][rows], network["dc_links"][key][rows])
+    rows = (grid.holding & ~idle).nonzero()[0]
+    yield _Claims("generators", "vm_pu", rows, roles.target[rows], set_voltage_pu(network, "generators")[rows])
+    rows = grid.in_service["sources"].nonzero()[0]
+    yield _Claims("sources", "vm_pu", rows, grid.topology.source_node[rows], source_voltage(network)[0][rows])
+
+
+def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
+    """The last claim on a node holds, and with a distributed slack that is the first source's."""
+    rows = grid.roles.slack.nonzero()[0][::-1]
+    va_deg = otherwise(network["buses"]["va_deg"][network["generators"]["bus"][rows]], 0) * ~grid.roles.assigned[rows]
+    yield _Claims("generators", "slack", rows, grid.node["generators"][rows], np.radians(va_deg))
+    rows = grid.in_service["sources"].nonzero()[0][::-1]
+    yield _Claims("sources", "va_deg", rows, grid.topology.source_node[rows], source_voltage(network)[1][rows])
+
+
+def set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
+    """Raises `InvalidInput` where machines disagree about a node that is supplied."""
+    held = SetPoints(*np.full((2, grid.topology.size), np.nan))
+    faults = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []
+    for values, claims, in_degrees, matter in (
+        (held.vm_pu, list(_magnitude_claims(network, grid)), False, magnitudes_matter),
+        (held.va_rad, list(_angle_claims(network, grid)), True, not grid.roles.shared_slack),
+    ):
+        for each in claims:
+            values[each.nodes] = each.values
+        settled = np.where(grid.energized, values, np.nan)
+        faults += [fault for each in claims if matter for fault in _clashes(network, each, settled, in_degrees)]
+    refuse(in_network(faults))
+    return held
 
 
 @kernel
@@ -193,13 +238,24 @@ def schedule(network: Network, grid: BalancedGrid) -> Array:
     total = np.zeros((grid.topology.size, 3), dtype=complex)
     for name, shares in grid.shares.items():
         _add_scheduled(total, grid.node[name], power_mva(network, name), shares)
+    if len(network["dc_links"]):
+        ends = grid.roles.node[len(network["generators"]) :]
+        total[:, 0] += summed(ends, scheduled_by_links(network, grid).ravel(), len(total))
     return total
 
 
-def reactive_range(network: Network, grid: BalancedGrid) -> tuple[Array, Array]:
-    """By node, in per unit: the sums of the limits of the generators that hold its voltage."""
-    generators, low, high = network["generators"], np.zeros(grid.topology.size), np.zeros(grid.topology.size)
-    for total, key, unlimited in ((low, "q_min_mvar", -np.inf), (high, "q_max_mvar", np.inf)):
-        limits = otherwise(generators[key], unlimited)[grid.holding] / network.base_mva
-        add_at(total, grid.node["generators"][grid.holding], limits)
+def scheduled_by_links(network: Network, grid: BalancedGrid) -> Array:
+    """By link and end, in per unit."""
+    return link_power_mva(network["dc_links"]) * (grid.roles.live_links / network.base_mva)[:, None]
+
+
+def reactive_range(network: Network, grid: BalancedGrid, v: Array | None = None) -> tuple[Array, Array]:
+    """By node, in per unit: the sums of the limits of the machines that hold its voltage. A source has none."""
+    roles = grid.roles
+    low, high = (
+        summed(roles.target[roles.holds], limits[roles.holds], grid.topology.size)
+        for limits in reactive_limits_pu(network, roles, v)
+    )
+    sources = grid.topology.source_node[grid.in_service["sources"]]
+    low[sources], high[sources] = -np.inf, np.inf
     return low, high

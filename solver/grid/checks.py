@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.elements.common import in_service
+from solver.elements.injections import holds_voltage
 from solver.elements.line import is_broken
 from solver.elements.star import Sequence, negligible
 from solver.errors import Notice
-from solver.grid.balanced import balanced_grid, clock_turn
+from solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
 from solver.grid.topology import stars
 from solver.model.format import SIDES
-from solver.model.network import Network, late_faults_of, per_grid
+from solver.model.network import Network, late_faults_of, per_grid, per_layout
 from solver.model.table import Array
 from solver.model.tables.transformers3w import WINDING_PAIRS
 
@@ -63,7 +64,7 @@ def circuit_faults(network: Network) -> list[Notice]:
     return faults
 
 
-@per_grid
+@per_layout
 def _late_faults(network: Network, name: str) -> list[tuple[str, int, Notice]]:
     return late_faults_of(network, name)
 
@@ -87,7 +88,7 @@ def impedance_faults(network: Network, *sequences: Sequence, machines: bool = Tr
     ]
 
 
-@per_grid
+@per_layout
 def symmetry_faults(network: Network) -> list[Notice]:
     """For the calculations that take the three phases to be alike."""
     lines = network["lines"]
@@ -109,8 +110,10 @@ def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
             yield from table.warnings(mask, keys[0], "phases_averaged", words)
 
 
-def supply_faults(network: Network) -> Iterator[Notice]:
-    slack_generators = in_service(network, "generators") & network["generators"]["slack"]
+def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:
+    generators = network["generators"]
+    can_balance = holds_voltage(generators) & ~generators["svc"] if keep_islands else generators["slack"]
+    slack_generators = in_service(network, "generators") & can_balance
     if not in_service(network, "sources").any() and not slack_generators.any():
         yield Notice("/sources", "no_source", "The network has no source or slack generator in service.")
 
@@ -126,7 +129,10 @@ def reactance_faults(network: Network) -> Iterator[Notice]:
 @per_grid
 def grid_warnings(network: Network) -> list[Notice]:
     """For every flow."""
-    grid = balanced_grid(network)
+    return warnings_about(network, balanced_grid(network))
+
+
+def warnings_about(network: Network, grid: BalancedGrid) -> list[Notice]:
     dead = ~grid.energized[grid.topology.bus_node] & network["buses"]["in_service"]
     warnings = list(network["buses"].warnings(dead, "", "not_energized", "no source reaches it."))
     has_vector_groups = any("vector_group" in network[name].columns for name in ("transformers", "transformers3w"))

@@ -19,14 +19,21 @@ from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligibl
 from solver.elements.transformer import transformer_star
 from solver.linalg.pattern import Pattern, add_at, eliminate, spread
 from solver.model.format import SIDES
-from solver.model.network import Network, kept_ordering, per_grid
+from solver.model.network import Network, kept_ordering, per_grid, per_layout
 from solver.model.table import Array
 
-_PI_SECTIONS = {"lines": line_star, "branches": branch_star, "switches": switch_star}
+_STEPLESS = {"lines": line_star, "switches": switch_star}
+
+
+@per_layout
+def _stepless_star(network: Network, name: str, sequence: Sequence) -> Star:
+    return _STEPLESS[name](network, sequence)
 
 
 def element_star(network: Network, name: str, sequence: Sequence) -> Star:
-    return _PI_SECTIONS[name](network, sequence) if name in _PI_SECTIONS else transformer_star(network, name, sequence)
+    if name in _STEPLESS:
+        return _stepless_star(network, name, sequence)
+    return branch_star(network, sequence) if name == "branches" else transformer_star(network, name, sequence)
 
 
 @per_grid
@@ -35,6 +42,12 @@ def stars(network: Network, sequence: Sequence) -> dict[str, Star]:
     return {name: element_star(network, name, sequence) for name in SIDES if len(network[name])}
 
 
+@per_layout
+def _stepless_ports(network: Network, name: str, sequence: Sequence) -> Ports:
+    return _stepless_star(network, name, sequence).ports()
+
+
+@per_layout
 def behind_impedance(network: Network) -> Array:
     """The sources whose voltage stands at an inner node of their own."""
     wanted = network["sources"]["behind_impedance"] & in_service(network, "sources")
@@ -46,7 +59,10 @@ def behind_impedance(network: Network) -> Array:
 
 def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
     """Every element between two nodes in a flow; `sources` are the impedances from the inner nodes to the buses."""
-    ports = {name: star.ports() for name, star in stars(network, sequence).items()}
+    ports = {
+        name: _stepless_ports(network, name, sequence) if name in _STEPLESS else star.ports()
+        for name, star in stars(network, sequence).items()
+    }
     if (behind := behind_impedance(network)).any():
         z = at_least_tiny(source_impedance(network, sequence)[behind], network.base_mva)
         ports["sources"] = pi_section(z, 0 * z, 0 * z + 1, np.ones((len(z), 2), bool), np.zeros(len(z), bool)).ports()
@@ -137,7 +153,7 @@ def _ordering(network: Network, size: int, edges: Array) -> tuple[Array, Pattern
     return kept_ordering(network, key, lambda: eliminate(size, edges[:, 0], edges[:, 1]))
 
 
-@per_grid
+@per_layout
 def topology(network: Network) -> Topology:
     circuits, no_edges = stars(network, Sequence.POSITIVE), np.empty((0, 2), dtype=np.int64)
     buses = {name: terminal_buses(network, name) for name in circuits}
@@ -151,7 +167,9 @@ def topology(network: Network) -> Topology:
         groups["sources"] = np.stack([size + np.arange(behind.sum()), source_group[behind]], axis=1)
         source_group[behind] = groups["sources"][:, 0]
     pairs = (ends[:, pair] for ends in groups.values() for pair in terminal_pairs(ends.shape[1]))
-    node, pattern = _ordering(network, size + int(behind.sum()), np.concatenate([no_edges, *pairs]))
+    # A machine that reads another bus's voltage has an entry for it in the Jacobian.
+    remote = network["generators"].stacked("{}bus", ("", "regulated_"))[network["generators"].given("regulated_bus")]
+    node, pattern = _ordering(network, size + int(behind.sum()), np.concatenate([group[remote], *pairs]))
     nodes = {name: node[ends] for name, ends in groups.items()}
     slots = {name: pattern.slots(ends[:, :, None], ends[:, None, :]) for name, ends in nodes.items()}
     return Topology(pattern, node[group], node[source_group], nodes, slots, joined, joined_buses)

@@ -2,11 +2,14 @@
 
     f = V·conj(Y·V) − (s₀ + s₁|V| + s₂|V|²) = 0
 
-Re f counts at nodes with an unknown angle, Im f at those with an unknown magnitude too.
+Re f counts at nodes with an unknown angle, Im f at those with an unknown magnitude too. Regulators add to s₀ what depends
+on the state in other ways.
 """
 
 import math
 from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +21,31 @@ from solver.model.table import Array
 _SMALL_RAD = 0.6
 
 
+class Pool(NamedTuple):
+    """Active power that is shared out over each island, whose total is one more unknown."""
+
+    references: Array  # each island's slack node, whose balance of P decides that total
+    island: Array  # by node: an index into `references`
+    share: Array  # by node: the derivative of its injection by the total
+
+
+@dataclass(frozen=True)
+class Response:
+    """What a regulator injects in some state, and how Newton's method is to allow for it. Arrays are by node."""
+
+    power: Array
+    q_by_size: tuple[Array, Array] | None = None  # slots, and what they add to ∂ Im f/∂ ln|V|
+    q_pull: Array | None = None  # added to Im f in the step's right-hand side
+    error_pu: Array | None = None  # a mismatch of its own, which must vanish too
+    pool: Pool | None = None
+
+
+class Regulator(Protocol):
+    def respond(self, v: Array, surplus: Array) -> Response:
+        """`surplus` is V·conj(Y·V) less the schedule and the earlier regulators' power."""
+        ...
+
+
 @dataclass(frozen=True)
 class Equations:
     pattern: Pattern
@@ -26,6 +54,7 @@ class Equations:
     unknowns: Array  # by node: 0 slack or dead, 1 PV, 2 PQ
     tolerance_pu: float
     rounding_pu: Array  # by node: a mismatch that rounding alone explains is accepted too
+    regulators: tuple[Regulator, ...] = ()
 
 
 class BalancedState:
@@ -44,10 +73,32 @@ class BalancedState:
             total_pu,
         )
         self.power, self.residual = np.empty_like(v), np.empty_like(v)
+        self.responses: list[Response] = []
         self.evaluate()
 
     def evaluate(self) -> None:
         self.mismatch = Mismatch(*evaluate(self.equations.pattern, self.given, self.v, self.power, self.residual))
+        if self.equations.regulators:
+            self._regulate()
+
+    def _regulate(self) -> None:
+        equations, surplus, self.responses = self.equations, self.unscheduled(), []
+        for regulator in equations.regulators:
+            self.responses.append(regulator.respond(self.v, surplus))
+            surplus = surplus - self.responses[-1].power
+        self.surplus = surplus
+        self.residual.real, self.residual.imag = (
+            surplus.real * (equations.unknowns > 0),
+            surplus.imag * (equations.unknowns > 1),
+        )
+        errors = [self.residual.real, self.residual.imag]
+        errors += [each.error_pu for each in self.responses if each.error_pu is not None]
+        size, norm = reduce(np.maximum, map(np.abs, errors)), float(sum(each @ each for each in errors))
+        within = bool((size <= np.maximum(equations.tolerance_pu, equations.rounding_pu)).all())
+        node = int(size.argmax())
+        self.mismatch = (
+            Mismatch(float(size[node]), node, norm, within) if norm < np.inf else Mismatch(np.inf, node, np.inf, False)
+        )
 
     def move(self, origin: Array, correction: Array, length: float) -> None:
         """From `origin`, go `length` times the correction −(Δθ + jΔ|V|/|V|)."""
@@ -55,7 +106,7 @@ class BalancedState:
         self.evaluate()
 
     def unscheduled(self) -> Array:
-        """The power that slacks and PV generators add to each node's schedule."""
+        """The power that slacks, PV generators and regulators add to each node's schedule."""
         return unscheduled(self.equations.schedule, self.v, self.power)
 
 

@@ -11,11 +11,13 @@ import numpy as np
 
 from solver.linalg.factor import Factor, factorize
 from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.methods.equations import BalancedState
+from solver.linalg.pattern import Pattern, add_at
+from solver.methods.equations import BalancedState, Pool
 from solver.model.table import Array
 
-_STEP_LENGTHS = (1.0, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64)
+_HALVINGS = 7
+# Near the corner of a steep curve, only a very short step gets on.
+_HALVINGS_AT_CORNERS = 30
 
 
 @kernel
@@ -50,6 +52,10 @@ def jacobian(state: BalancedState, decoupled: bool = False) -> Array:
     fill_jacobian(
         pattern, state.given, state.v, state.power, 0.0 if decoupled else 1.0, pattern.every_row, blocks.ravel()
     )
+    for slots, values in (each.q_by_size for each in state.responses if each.q_by_size):
+        rows = np.searchsorted(pattern.starts, slots, side="right") - 1
+        free = (state.equations.unknowns[rows] > 1) & (state.equations.unknowns[pattern.columns[slots]] > 1)
+        add_at(blocks.reshape(-1), 4 * slots + 3, values * free)
     return blocks
 
 
@@ -57,8 +63,39 @@ def factored_jacobian(state: BalancedState, decoupled: bool = False) -> Factor:
     return factorize(state.equations.pattern, lambda: jacobian(state, decoupled))
 
 
+def _reference_power_change(state: BalancedState, references: Array, change: Array) -> Array:
+    """ΔP at slack nodes, whose rows the Jacobian lacks, for a change Δθ + jΔln|V| of the others."""
+    starts, columns, _ = state.equations.pattern
+    first, counts = starts[references].astype(np.int64), (starts[references + 1] - starts[references]).astype(np.int64)
+    offsets = np.cumsum(counts) - counts
+    slots = np.arange(counts.sum()) + np.repeat(first - offsets, counts)
+    t = np.repeat(state.v[references], counts) * (state.equations.y[slots] * state.v[columns[slots]]).conj()
+    return np.add.reduceat((t * change[columns[slots]]).imag, offsets)
+
+
+def _with_pool(state: BalancedState, factor: Factor, pool: Pool, change: Array, p_pu: Array) -> Array:
+    """The Jacobian is bordered by a column of shares and the slack's row; islands do not mix, so one solve does all."""
+    by_total = factor.solve((pool.share * (state.equations.unknowns > 0) + 0j).view(float)).view(complex)
+    at_slack, per_total = (_reference_power_change(state, pool.references, each) for each in (change, by_total))
+    total = (at_slack - p_pu[pool.references]) / (per_total - pool.share[pool.references])
+    return change - by_total * total[pool.island]
+
+
+def response_to(state: BalancedState, factor: Factor, power: Array) -> Array:
+    """Δθ + jΔln|V| by node when so much more is injected, to first order and with every regulator at work."""
+    unknowns, right_side = state.equations.unknowns, np.empty_like(power)
+    right_side.real, right_side.imag = power.real * (unknowns > 0), power.imag * (unknowns > 1)
+    change = factor.solve(right_side.view(float)).view(complex)
+    for pool in (each.pool for each in state.responses if each.pool):
+        change = _with_pool(state, factor, pool, change, power.real)
+    return change
+
+
 def newton_correction(state: BalancedState, factor: Factor) -> Array:
-    return factor.solve(state.residual.view(float).copy()).view(complex)
+    if not state.responses:
+        return factor.solve(state.residual.view(float).copy()).view(complex)
+    pulls = (1j * each.q_pull for each in state.responses if each.q_pull is not None)
+    return response_to(state, factor, sum(pulls, state.surplus))
 
 
 class Newton:
@@ -71,8 +108,8 @@ class Newton:
         state = self.state
         origin, norm = state.v, state.mismatch.norm
         correction = newton_correction(state, factored_jacobian(state))
-        for length in _STEP_LENGTHS:
-            state.move(origin, correction, length)
+        for halvings in range(_HALVINGS_AT_CORNERS if state.responses else _HALVINGS):
+            state.move(origin, correction, 0.5**halvings)
             if not self._damped or state.mismatch.norm < norm or state.mismatch.within_tolerance:
                 return 1
         state.move(origin, correction, 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.grid.balanced import PQ, SLACK, BalancedGrid, SetPoints
+from solver.grid.balanced import SLACK, BalancedGrid, SetPoints
 from solver.grid.linearized import Couplings, outflow
 from solver.linalg.factor import factorize_free
 from solver.linalg.pattern import summed
@@ -12,7 +12,7 @@ from solver.model.table import Array
 
 def with_set_points(grid: BalancedGrid, held: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:
     """These voltages where they are unknown, the held ones elsewhere, and 0 where no source reaches."""
-    vm_pu = np.where(grid.node_type == PQ, vm_pu, held.vm_pu) * grid.energized
+    vm_pu = np.where(np.isnan(held.vm_pu), vm_pu, held.vm_pu) * grid.energized
     va_rad = np.where(grid.node_type == SLACK, held.va_rad, va_rad)
     v = np.empty(len(vm_pu), dtype=complex)
     v.real, v.imag = vm_pu * np.cos(va_rad), vm_pu * np.sin(va_rad)
@@ -24,7 +24,7 @@ def adapted_start(grid: BalancedGrid, held: SetPoints, v: Array) -> Array:
     slacks, turn = grid.slack_nodes, np.zeros(len(v), dtype=complex)
     turn[slacks] = np.exp(1j * held.va_rad[slacks]) * abs(v[slacks]) / v[slacks]
     v = v * turn[grid.origin]
-    holding = (grid.energized & (grid.node_type != PQ)).nonzero()[0]
+    holding = (grid.energized & ~np.isnan(held.vm_pu)).nonzero()[0]
     v[holding] *= held.vm_pu[holding] / abs(v[holding])
     return v
 
@@ -36,7 +36,7 @@ def flat_start(grid: BalancedGrid, held: SetPoints) -> Array:
 
 def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, held: SetPoints) -> Array:
     """The held magnitudes, carried through the ratios and evened out between them: a linear flow in ln|V|."""
-    free = grid.unknowns == PQ
+    free = grid.energized & np.isnan(held.vm_pu)
     known = np.where(grid.energized & ~free, np.log(held.vm_pu), 0)
     inner = {name: known[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
     factor = factorize_free(grid.topology.pattern, couplings.matrix(grid), free)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
+from operator import attrgetter
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -22,6 +23,8 @@ Columns = Mapping[str, Mapping[str, Array]]
 
 # Changing the value of these leaves every prepared grid as it is.
 INJECTIONS = {name: set(table.injections.split()) for name, table in TABLES.items() if table.injections}
+# Changing these leaves the nodes, and what links them, as they are.
+STEPS = ("tap_pos", "step")
 # A table comes before those that may name its rows.
 _READING_ORDER = sorted(TABLES, key=lambda name: name in ("generators", "controls", "measurements"))
 _ROWS = dict.fromkeys(TABLES, Field("any"))
@@ -64,6 +67,7 @@ class Network:
     frequency_hz: float
     _tables: Mapping[str, Table]
     _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
+    _laid_out: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections and steps differ
     _orderings: dict[bytes, Any] = field(default_factory=dict)  # shared with every network derived from this one
 
     @classmethod
@@ -146,15 +150,22 @@ class Network:
 def with_columns(network: Network, columns: Columns, same_grid: bool | None = None) -> Network:
     """Unchecked. `same_grid` spares the comparison where the caller knows."""
     tables = {**network._tables, **{name: network[name].with_columns(new) for name, new in columns.items()}}
-    if same_grid is None:
-        same_grid = all(
-            key in TABLES[name].readings.split()
-            or (key in INJECTIONS.get(name, ()) and (network[name].given(key) == tables[name].given(key)).all())
-            for name, new in columns.items()
-            for key in new
-        )
-    prepared = network._prepared if same_grid else {}
-    return Network(network.name, network.base_mva, network.frequency_hz, tables, prepared, network._orderings)
+    changed = [] if same_grid else [(name, key) for name, new in columns.items() for key in new]
+    reshaping = {key for name, key in changed if not _is_injection(network[name], tables[name], key)}
+    prepared = {} if reshaping or same_grid is False else network._prepared
+    laid_out = network._laid_out if reshaping <= set(STEPS) else {}
+    return Network(network.name, network.base_mva, network.frequency_hz, tables, prepared, laid_out, network._orderings)
+
+
+def _is_injection(before: Table, after: Table, key: str) -> bool:
+    if key in before.format.readings.split():
+        return True
+    return key in INJECTIONS.get(before.name, ()) and bool((before.given(key) == after.given(key)).all())
+
+
+def with_injections_of(network: Network, other: Network) -> Network:
+    """With the loads, generators and so on of a network that differs only in injections and steps."""
+    return replace(network, _tables={**network._tables, **{name: other[name] for name in INJECTIONS}})
 
 
 def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
@@ -178,14 +189,24 @@ def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:
     return ordering
 
 
-def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:
-    """Keep what a function prepares from a network. It must not depend on the values of `INJECTIONS`."""
-
+def _kept_in(
+    cache: Callable[[Network], dict[Hashable, Any]], prepare: Callable[Concatenate[Network, P], T]
+) -> Callable[Concatenate[Network, P], T]:
     @wraps(prepare)
     def remembered(network: Network, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        key = (prepare, args, *kwargs.items())
-        if key not in network._prepared:
-            network._prepared[key] = prepare(network, *args, **kwargs)
-        return network._prepared[key]
+        kept, key = cache(network), (prepare, args, *kwargs.items())
+        if key not in kept:
+            kept[key] = prepare(network, *args, **kwargs)
+        return kept[key]
 
     return remembered
+
+
+def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:
+    """Keep what a function prepares from a network. It must not depend on the values of `INJECTIONS`."""
+    return _kept_in(attrgetter("_prepared"), prepare)
+
+
+def per_layout(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:
+    """As `per_grid`, for what does not depend on `STEPS` either, and so serves every round of the controls."""
+    return _kept_in(attrgetter("_laid_out"), prepare)

@@ -13,6 +13,12 @@ ITERATION_OPTIONS = {
     "tolerance_pu": positive("The largest power mismatch accepted.", maximum=1, default=1e-8),
     "max_iterations": integer("The limit of iterations; each method has its own default.", minimum=1, maximum=10**9),
 }
+APPLY_CONTROLS = boolean("Let the network's `controls` move taps and shunts.", False)
+OPERATION_OPTIONS = {
+    "apply_controls": APPLY_CONTROLS,
+    "distributed_slack": boolean("Share each island's slack among its machines, by `participation`.", False),
+    "keep_islands": boolean("An island without a source or slack lives on if it has a PV generator.", False),
+}
 BALANCED_OPTIONS = {
     "method": choice(
         "How to iterate.", "newton_raphson", "gauss_seidel", "decoupled", "fast_decoupled", default="newton_raphson"
@@ -20,6 +26,7 @@ BALANCED_OPTIONS = {
     "acceleration": positive("Gauss-Seidel's acceleration factor.", maximum=2, default=1),
     "enforce_q_limits": boolean("Hold generators within their reactive limits.", False),
     "start": choice("The starting voltages.", "auto", "flat", "stored", default="auto"),
+    **OPERATION_OPTIONS,
 }
 TRACE_OPTION = boolean("Add the table `trace`, a row per iteration.", False)
 
@@ -58,6 +65,7 @@ FLOW_RESULT = result_shape(
         iterations=COUNT,
         deenergized_bus_count=COUNT,
         violation_count=COUNT,
+        control_moves=Field("number", "How far the steps of the controls ended from their start, added up."),
         **UNCHECKED_COUNTS,
     ),
     buses=element_rows(
@@ -70,7 +78,10 @@ FLOW_RESULT = result_shape(
     ),
     sources=element_rows("SourceFlow", "Power produced.", _POWER),
     generators=element_rows(
-        "GeneratorFlow", "Power produced.", _POWER, control=Field("text", "slack, pv, pq, at_q_min, at_q_max or off.")
+        "GeneratorFlow",
+        "Power produced.",
+        _POWER,
+        control=Field("text", "slack, pv, pq, q_curve, at_q_min, at_q_max or off."),
     ),
     **dict.fromkeys(("loads", "motors", "shunts"), element_rows("ConsumerFlow", "Power consumed.", _POWER)),
     **{
@@ -82,6 +93,15 @@ FLOW_RESULT = result_shape(
         )
         for name, (title, sides) in LINKS.items()
     },
+    dc_links=element_rows(
+        "DcLinkFlow", "Flow into the link at each end.", at_each("from to", "p_*_mw q_*_mvar") + "p_loss_mw"
+    ),
+    controls=element_rows(
+        "ControlState",
+        "Where each control ended, and what it reads.",
+        "step vm_pu p_mw q_mvar",
+        status=Field("text", "in_band, at_limit, hunting, no_effect or off."),
+    ),
     violations=VIOLATIONS,
     **dict.fromkeys(("areas", "zones", "voltage_levels"), _GROUPS),
     faults=rows("StandingFaultFlow", "Current into a standing fault.", "i_ka_abc i_earth_ka p_mw", bus=TEXT),

@@ -3,39 +3,62 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
+
+import numpy as np
 
 from solver.elements.ratings import rating_warnings
 from solver.errors import Notice, in_network, refuse
+from solver.flows.controls.bands import present_steps, with_steps
+from solver.flows.controls.stepping import Effects, settle
 from solver.flows.diagnosis import trace_table
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.balanced import balanced_grid, set_points
-from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
+from solver.grid.balanced import BalancedGrid, balanced_grid, set_points
+from solver.grid.checks import (
+    circuit_faults,
+    grid_warnings,
+    supply_faults,
+    symmetry_faults,
+    symmetry_warnings,
+    warnings_about,
+)
+from solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
 from solver.methods.iteration import History
 from solver.model.fields import Field
-from solver.model.network import Network
+from solver.model.network import Network, with_injections_of
 from solver.model.result import Result, ResultTable
+from solver.model.table import Array
 from solver.study.base import Calculation, Options, settings_of
 
+# The grids of earlier steps are kept until they have this many nodes together.
+_ROWS_KEPT = 30_000
 INJECTING_TABLES = ("sources", "generators", "loads")
 
 
 class FlowStudy(Calculation):
+    uses_set_voltages = True
+
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self.settings, limits = settings_of(FlowSettings, options), settings_of(LimitSettings, options)
         refuse([*in_network([*circuit_faults(network), *self.network_faults()]), *self.option_faults()])
-        self.grid = balanced_grid(network)
-        self.held = set_points(network, self.grid)
+        self._operate(balanced_grid(network))
         self.limits = Limits.of(network, limits)
         self.warnings += [
             *self.network_warnings(),
             *rating_warnings(network["lines"], limits.rating, limits.ambient_c),
         ]
+
+    def _operate(self, grid: BalancedGrid) -> None:
+        """Take this grid, with the roles that the machines have in it, and their set points."""
+        keep, shared = self.settings.keep_islands, self.settings.distributed_slack
+        if keep or shared or (grid.taken_out and depends_on_islands(self.network)):
+            grid = replace(grid, roles=find_roles(self.network, grid.link_count, keep, shared))
+        self.grid, self.held = grid, set_points(self.network, grid, self.uses_set_voltages)
 
     @property
     def result_values(self) -> int:
@@ -44,14 +67,16 @@ class FlowStudy(Calculation):
 
     def network_faults(self) -> Iterator[Notice]:
         yield from symmetry_faults(self.network)
-        yield from supply_faults(self.network)
+        yield from supply_faults(self.network, self.settings.keep_islands)
 
     def option_faults(self) -> Iterator[Notice]:
         return iter(())
 
     def network_warnings(self) -> Iterator[Notice]:
-        yield from grid_warnings(self.network)
-        yield from symmetry_warnings(self.network, "lines", *INJECTING_TABLES)
+        network = self.network
+        yield from warnings_about(network, self.grid) if self.settings.keep_islands else grid_warnings(network)
+        yield from displaced_warnings(network, balanced_grid(network).roles.displaced & self.uses_set_voltages)
+        yield from symmetry_warnings(self.network, "lines", "shunts", *INJECTING_TABLES)
 
     def flow_result(
         self, flow: Flow, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: Iterable[Notice] = ()
@@ -87,6 +112,12 @@ class FlowStudy(Calculation):
 class RepeatableStudy(FlowStudy):
     """A flow that a batch can run again and again."""
 
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        # Shared with the studies that differ only in injections and steps.
+        self._by_steps: dict[bytes, Self] = {}
+        self._step_effects: Effects = {}
+
     def holds_as(self, other: Network) -> bool:
         """Whether another network on this grid has the very same machines and set points."""
         return all(other[name] is self.network[name] for name in ("sources", "generators", "buses"))
@@ -95,19 +126,56 @@ class RepeatableStudy(FlowStudy):
         """This study on a network that differs only in the values of its injections."""
         study = copy(self)
         study.network = network
-        if not self.holds_as(network):
-            study.held = set_points(network, self.grid)
+        if self.holds_as(network):
+            return study
+        if self.grid.roles.assigned.any():  # the largest generator may be another one now
+            study._operate(self.grid)
+        else:
+            study.held = set_points(network, self.grid, self.uses_set_voltages)
         return study
 
     def without(self, rows_by_table: Mapping[str, list[int]]) -> Self:
         """This study with elements between nodes taken out, none of which joins buses."""
         study = copy(self)
-        study.grid = self.grid.without(rows_by_table)
+        study.grid, study._by_steps, study._step_effects = self.grid.without(rows_by_table), {}, {}
+        if self.settings.keep_islands or self.settings.distributed_slack or depends_on_islands(self.network):
+            study._operate(study.grid)
         return study
+
+    def at_steps(self, steps: Array) -> Self:
+        """This study with the controls' elements at these steps."""
+        if (known := self._by_steps.pop(key := steps.tobytes(), None)) is None:
+            known = self.regridded(with_steps(self.network, steps))
+        self._by_steps[key] = known
+        if len(self._by_steps) > max(2, _ROWS_KEPT // self.grid.topology.size):
+            del self._by_steps[next(iter(self._by_steps))]
+        return known.with_injections(with_injections_of(known.network, self.network))
+
+    def regridded(self, network: Network) -> Self:
+        """This study on a network that differs only in its steps."""
+        study, grid = copy(self), balanced_grid(network)
+        grid = grid.without(self.grid.taken_out) if self.grid.taken_out else grid
+        study.network, study.grid = (
+            network,
+            grid if grid.roles is self.grid.roles else replace(grid, roles=self.grid.roles),
+        )
+        return study
+
+    def flow_at(self, steps: Array, near: Flow) -> Flow:
+        return self.at_steps(steps).quick_flow(near)
+
+    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
+        present = present_steps(flow.network)
+        return (self.flow_at(np.where(np.arange(len(steps)) == row, steps, present), flow) for row in controls)
+
+    def settled(self, flow: Flow) -> Flow:
+        """From this study's flow, the one that the controls lead to, if they are applied."""
+        applied = self.settings.apply_controls and len(self.network["controls"])
+        return settle(self, flow, self._step_effects) if applied else flow
 
     @abstractmethod
     def quick_flow(self, near: Flow | None) -> Flow:
-        """For batches: starting from a solution `near` this one where that helps, and failing without diagnostics."""
+        """At the present steps: starting from a solution `near` this one where that helps, and failing without diagnostics."""
 
     def blank_flow(self) -> Flow:
         """Some state, whatever it is, that shows which columns this flow's tables have."""

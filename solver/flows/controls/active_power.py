@@ -1,0 +1,19 @@
+"""A phase shifter that holds the active power into its first end."""
+
+import numpy as np
+
+from solver.flows.controls.bands import Band, controlled_elements
+from solver.flows.state import Flow
+from solver.model.table import Array
+from solver.model.tables.controls import ACTIVE_BAND
+
+
+def _read(flow: Flow, controls: Array) -> Array:
+    p_mw, through = np.empty(len(controls)), flow.through_elements()
+    for name, at, rows in controlled_elements(flow.network).grouped(controls):
+        v = flow.v[flow.grid.topology.nodes[name][rows, 0]]
+        p_mw[at] = flow.total(v * through[name][rows, 0].conj()).real * flow.mva_per_pu
+    return p_mw
+
+
+ACTIVE_POWER = Band("p_mw", ACTIVE_BAND, _read, is_power=True, needs_magnitudes=False)

@@ -1,0 +1,69 @@
+"""The controls of a network as arrays, and what every kind of stepping control has to offer."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.flows.state import Flow
+from solver.model.network import Network, per_layout, with_columns
+from solver.model.table import Array
+from solver.model.tables.common import named_rows
+from solver.model.tables.controls import CONTROLLED_TABLES, step_key, steps_allowed
+
+
+@dataclass(frozen=True)
+class Band:
+    """One kind of control: the quantity that it keeps between two of its fields."""
+
+    field: str  # in the result
+    edges: tuple[str, str]
+    read: Callable[[Flow, Array], Array]  # for these controls
+    is_power: bool
+    needs_magnitudes: bool = True
+
+
+@dataclass(frozen=True)
+class Elements:
+    """The elements that the controls move. Arrays are by control."""
+
+    rows: Array
+    by_table: dict[str, Array]  # the controls of each table that has any
+    lowest: Array
+    highest: Array
+
+    def grouped(self, controls: Array) -> Iterator[tuple[str, Array, Array]]:
+        """For each table: positions in `controls`, and those controls' rows in it."""
+        for name, mine in self.by_table.items():
+            if len(at := mine[controls].nonzero()[0]):
+                yield name, at, self.rows[controls[at]]
+
+
+@per_layout
+def controlled_elements(network: Network) -> Elements:
+    controls = network["controls"]
+    rows = named_rows(controls, {name: network[name] for name in CONTROLLED_TABLES})
+    by_table = {name: mine for name in CONTROLLED_TABLES if (mine := controls["table"] == name).any()}
+    edges = np.empty((2, len(controls)))
+    for name, mine in by_table.items():
+        edges[:, mine] = np.array(steps_allowed(network[name]))[:, rows[mine]]
+    return Elements(rows, by_table, *edges)
+
+
+def present_steps(network: Network) -> Array:
+    elements = controlled_elements(network)
+    steps = np.empty(len(elements.rows))
+    for name, mine in elements.by_table.items():
+        steps[mine] = network[name][step_key(name)][elements.rows[mine]]
+    return steps
+
+
+def with_steps(network: Network, steps: Array) -> Network:
+    """With the element of each control in service at that control's step."""
+    columns = {}
+    moved = ((steps != present_steps(network)) & network["controls"]["in_service"]).nonzero()[0]
+    for name, at, rows in controlled_elements(network).grouped(moved):
+        column = network[name][step_key(name)].astype(float)
+        column[rows] = steps[moved[at]]
+        columns[name] = {step_key(name): column}
+    return with_columns(network, columns)

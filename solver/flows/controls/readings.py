@@ -1,0 +1,85 @@
+"""What the stepping controls see in a flow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.elements.common import closed_ends, in_service, terminal_buses
+from solver.flows.controls.active_power import ACTIVE_POWER
+from solver.flows.controls.bands import controlled_elements, present_steps
+from solver.flows.controls.reactive_power import REACTIVE_POWER
+from solver.flows.controls.voltage import VOLTAGE
+from solver.flows.state import Flow
+from solver.model.network import Network, per_layout
+from solver.model.result import ResultTable
+from solver.model.table import Array, otherwise
+
+# Of a control's bands, the first that is broken decides.
+BANDS = (VOLTAGE, ACTIVE_POWER, REACTIVE_POWER)
+# A reading on an edge is inside, whichever way it rounds.
+_MARGIN = 1e-9
+
+
+class _Edges(NamedTuple):
+    """By band and control."""
+
+    given: Array
+    low: Array
+    high: Array
+
+
+@per_layout
+def _edges(network: Network) -> _Edges:
+    low, high = (np.array([network["controls"][band.edges[side]] for band in BANDS]) for side in (0, 1))
+    return _Edges(~(np.isnan(low) & np.isnan(high)), otherwise(low, -np.inf), otherwise(high, np.inf))
+
+
+@per_layout
+def _connected(network: Network) -> tuple[Array, Array]:
+    """By control: whether it and its element are switched on, and two buses that must be live for it to work."""
+    controls = network["controls"]
+    on, element_bus = controls["in_service"].copy(), np.zeros(len(controls), dtype=np.int64)
+    for name, at, rows in controlled_elements(network).grouped(np.arange(len(controls))):
+        if name == "shunts":
+            element_bus[at], on[at] = network[name]["bus"][rows], on[at] & in_service(network, name)[rows]
+        else:
+            closed = closed_ends(network, name)[rows]
+            element_bus[at] = terminal_buses(network, name)[rows, closed.argmax(axis=1)]
+            on[at] &= closed.sum(axis=1) > 1
+    return on, np.stack([element_bus, np.where(controls["bus"] < 0, element_bus, controls["bus"])], axis=1)
+
+
+def working(flow: Flow) -> Array:
+    """The controls that can act in this flow."""
+    network, (on, buses) = flow.network, _connected(flow.network)
+    on = on & flow.energized[flow.grid.topology.bus_node[buses]].all(axis=1)
+    elements = controlled_elements(network)
+    for name in flow.grid.taken_out.keys() & elements.by_table:
+        on &= ~(elements.by_table[name] & np.isin(elements.rows, flow.grid.taken_out[name]))
+    known = [flow.has_magnitudes or not band.needs_magnitudes for band in BANDS]
+    return on & _edges(network).given[known].any(axis=0)
+
+
+def readings(flow: Flow, wanted: Array) -> Array:
+    """By band and control; NaN where the control has no such band, or is not `wanted`."""
+    values = np.full((len(BANDS), len(wanted)), np.nan)
+    for band, row, given in zip(BANDS, values, _edges(flow.network).given, strict=True):
+        if len(controls := (given & wanted).nonzero()[0]):
+            row[controls] = band.read(flow, controls)
+    return values
+
+
+def outside(network: Network, values: Array) -> Array:
+    """How far each of the `readings` is above (+) or below (−) its band."""
+    edges = _edges(network)
+    distance = values - np.minimum(np.maximum(values, edges.low), edges.high)
+    return np.where(abs(distance) > _MARGIN, distance, 0)
+
+
+def controls_table(flow: Flow) -> ResultTable:
+    values, count = readings(flow, working(flow)), len(flow.network["controls"])
+    return {
+        "step": present_steps(flow.network),
+        **{band.field: row for band, row in zip(BANDS, values, strict=True)},
+        "status": np.full(count, "off") if flow.settled is None else flow.settled.status,
+    }

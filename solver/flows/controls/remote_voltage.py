@@ -1,0 +1,38 @@
+"""Machines that hold the voltage of another bus.
+
+Their nodes and that bus are all PQ. The machines share whatever their nodes need together, and in each Newton step that
+total follows the voltage's error so stiffly that the error all but vanishes. The Jacobian so keeps its pattern.
+"""
+
+import numpy as np
+
+from solver.flows.sharing import sharing_at
+from solver.grid.balanced import BalancedGrid
+from solver.linalg.pattern import summed
+from solver.methods.equations import Response
+from solver.model.network import Network
+from solver.model.table import Array
+
+# Times the bus's own admittance. Each step leaves about its inverse of the error, and costs as many digits.
+_STIFFNESS = 1e6
+
+
+class RemoteRegulator:
+    def __init__(self, network: Network, grid: BalancedGrid, vm_set_pu: Array, targets: Array) -> None:
+        """`targets` are the nodes that are held."""
+        self._network, self._grid, roles, pattern = network, grid, grid.roles, grid.topology.pattern
+        self._machines = (roles.holds & np.isin(roles.target, targets)).nonzero()[0]
+        self._node, self._target = roles.node[self._machines], roles.target[self._machines]
+        self._slots = pattern.slots(self._node, self._target)
+        self._vm_set_pu, self._admittance = vm_set_pu[self._target], abs(grid.y[pattern.diagonal[self._target]])
+        has_compensators = "svc" in network["generators"].columns
+        self._fixed_sharing = None if has_compensators else sharing_at(network, grid, np.ones(pattern.size))
+
+    def respond(self, v: Array, surplus: Array) -> Response:
+        shares = self._fixed_sharing or sharing_at(self._network, self._grid, v)
+        q, slope = (each[self._machines] for each in shares.reactive(surplus.imag))
+        vm, error_pu = abs(v[self._target]), np.zeros(len(v))
+        gain = _STIFFNESS * self._admittance * slope
+        error_pu[self._target] = self._admittance * (vm - self._vm_set_pu)
+        pull = summed(self._node, gain * (vm - self._vm_set_pu), len(v))
+        return Response(1j * summed(self._node, q, len(v)), (self._slots, gain * vm), pull, error_pu)

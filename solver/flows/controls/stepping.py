@@ -1,0 +1,127 @@
+"""The rounds in which taps and shunts move, a whole step at a time, until each is in its band or can do no more."""
+
+from collections.abc import Iterator
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from solver.errors import CalculationFailed, Notice
+from solver.flows.controls.bands import controlled_elements, present_steps
+from solver.flows.controls.readings import BANDS, outside, readings, working
+from solver.flows.state import Flow, Settled
+from solver.model.table import Array, ids_at
+from solver.model.values import quoted
+
+F = TypeVar("F", bound=Flow)
+
+# A step that is worth less than this, in per unit, has no effect.
+_LEAST_EFFECT_PU = 1e-4
+_MOST_TURNS = 2
+# No real control has such a range; one that is still moving by then counts as hunting.
+_MOST_ROUNDS = 2000
+_WORDS = {
+    "at_limit": "it has no step left",
+    "hunting": "it is hunting, as its band is narrower than a step or another control works against it",
+    "no_effect": "a step has no effect on it, as at a bus whose voltage is held or on a radial phase shifter",
+}
+
+# By the state of the reactive limits: what one step up does to each reading, NaN until it is needed.
+Effects = dict[bytes, Array]
+
+
+class Steppable(Protocol[F]):
+    def flow_at(self, steps: Array, near: F) -> F:
+        """Raises `CalculationFailed` if there is none."""
+        ...
+
+    def trial_flows(self, flow: F, steps: Array, controls: Array) -> Iterator[Flow]:
+        """For each of these controls, the flow when it alone goes to its entry in `steps`. An estimate will do."""
+        ...
+
+
+class _Rounds:
+    """The memory of one settling; arrays are by control."""
+
+    def __init__(self, flow: Flow, effects: Effects) -> None:
+        self.network, self.elements, self.effects = flow.network, controlled_elements(flow.network), effects
+        self.on, self.steps = working(flow), present_steps(flow.network)
+        self.last_move, self.turns, self.last_distance = np.zeros((3, len(self.steps)))
+        self.hunting, self.no_effect = np.zeros((2, len(self.steps)), dtype=bool)
+
+    def has_room(self, move: Array | int) -> Array:
+        return (self.elements.lowest <= self.steps + move) & (self.steps + move <= self.elements.highest)
+
+    def effects_of(self, solver: Steppable[F], flow: F, values: Array, wanted: Array) -> Array:
+        key = b"" if flow.held_at_limit is None else flow.held_at_limit.astype(np.int8).tobytes()
+        if key not in self.effects:
+            self.effects.clear()
+        known = self.effects.setdefault(key, np.full(values.shape, np.nan))
+        move = np.where(self.has_room(1), 1, -1 * self.has_room(-1))
+        if len(controls := (wanted & (move != 0) & np.isnan(known).all(axis=0)).nonzero()[0]):
+            for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
+                known[:, row] = (readings(trial, np.arange(len(move)) == row) - values)[:, row] * move[row]
+        return known
+
+    def moves(self, solver: Steppable[F], flow: F, values: Array, distances: Array) -> Array:
+        """What the controls do next; all 0 once they have settled."""
+        deciding = (distances != 0).argmax(axis=0), np.arange(len(self.steps))
+        distance = distances[deciding] * ~self.hunting
+        effect = self.effects_of(solver, flow, values, distance != 0)[deciding]
+        base = np.array([self.network.base_mva if band.is_power else 1 for band in BANDS])[deciding[0]]
+        self.no_effect = abs(effect) < _LEAST_EFFECT_PU * base
+        wish = -np.sign(np.nan_to_num(distance * effect)) * ~self.no_effect
+        wish *= self.has_room(wish)
+        order = self.network["controls"]["order"]
+        while wish.any():
+            due = wish * (order == order[wish != 0].min())
+            self.turns += due * self.last_move < 0
+            giving_up = (due != 0) & (self.turns > _MOST_TURNS)
+            self.hunting |= giving_up
+            # Of its last two steps, one that gives up keeps the one that was nearer the band.
+            staying = giving_up & (abs(distance) <= self.last_distance)
+            wish[staying] = due[staying] = 0
+            if due.any():
+                self.last_move[due != 0], self.last_distance[due != 0] = due[due != 0], abs(distance)[due != 0]
+                return due
+        return wish
+
+    def outcome(self, start: Array, values: Array, distances: Array) -> Settled:
+        broken = distances.any(axis=0)
+        status = np.where(self.on, "in_band", "off").astype("U9")
+        warnings: list[Notice] = []
+        if broken.any():
+            status[broken] = np.where(self.hunting, "hunting", np.where(self.no_effect, "no_effect", "at_limit"))[
+                broken
+            ]
+
+            def words(row: int) -> str:
+                band = (distances[:, row] != 0).argmax()
+                return f"{BANDS[band].field} is {values[band, row]:.5g}, outside its band: {_WORDS[status[row]]}."
+
+            warnings += self.network["controls"].warnings(broken, "", "control_out_of_band", words)
+        return Settled(self.steps, status, float(abs(self.steps - start).sum()), warnings)
+
+
+def _failure(flow: Flow, moves: Array, error: CalculationFailed) -> CalculationFailed:
+    moved = ids_at(flow.network["controls"], moves.nonzero()[0])
+    who = ", ".join(map(quoted, moved[:3])) + (f" and {len(moved) - 3} more" if len(moved) > 3 else "")
+    detail = f"{error.detail} That was after a step of the controls {who}; before it there was a solution."
+    return CalculationFailed(error.code, detail, error.diagnostics | {"moved_controls": moved})
+
+
+def settle(solver: Steppable[F], flow: F, effects: Effects) -> F:
+    """From the flow at the first steps. `effects` may be kept from one call to the next on the same grid."""
+    rounds, start, count = _Rounds(flow, effects), present_steps(flow.network), 0
+    while True:
+        values = readings(flow, rounds.on)
+        distances = outside(flow.network, values)
+        rounds.hunting |= (count := count + 1) > _MOST_ROUNDS
+        try:
+            moves = distances.any(axis=0)
+            if not moves.any() or not (moves := rounds.moves(solver, flow, values, distances)).any():
+                flow.settled = rounds.outcome(start, values, distances)
+                return flow
+            rounds.steps = rounds.steps + moves
+            flow = solver.flow_at(rounds.steps, flow)
+        except CalculationFailed as error:
+            raise _failure(flow, moves, error) from error

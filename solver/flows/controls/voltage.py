@@ -1,0 +1,54 @@
+"""A tap or shunt that holds a voltage, with line-drop compensation: |U − Z·I|."""
+
+import numpy as np
+
+from solver.elements.common import PHASES, SQRT3, TO_SEQUENCES, terminal_buses
+from solver.flows.controls.bands import Band, controlled_elements
+from solver.flows.state import Flow
+from solver.model.network import Network, per_layout
+from solver.model.table import Array
+from solver.model.tables.controls import VOLTAGE_BAND
+
+
+@per_layout
+def _compensation_pu(network: Network) -> Array:
+    controls = network["controls"]
+    z_ohm = controls["r_comp_ohm"] + 1j * controls["x_comp_ohm"]
+    return np.where(z_ohm == 0, 0, z_ohm * network.base_mva / network["buses"]["vn_kv"][controls["bus"]] ** 2)
+
+
+@per_layout
+def _phase_weights(network: Network) -> tuple[Array, Array]:
+    """By control and phase: how its voltage and its current are made up."""
+    of_voltage, of_current = np.tile(TO_SEQUENCES[1], (2, len(network["controls"]), 1))
+    for row in network["controls"].given("phase").nonzero()[0].tolist():
+        first, *second = (np.eye(3)[PHASES.index(phase)] for phase in network["controls"]["phase"][row])
+        of_voltage[row] = (first - second[0]) / SQRT3 if second else first
+        of_current[row] = first / SQRT3 if second else first
+    return of_voltage, of_current
+
+
+def _currents_into_buses(flow: Flow, controls: Array) -> Array:
+    network, through = flow.network, flow.through_elements()
+    currents = np.zeros((len(controls), *flow.v.shape[1:]), dtype=complex)
+    for name, at, rows in controlled_elements(network).grouped(controls):
+        at_bus = terminal_buses(network, name)[rows] == network["controls"]["bus"][controls[at], None]
+        currents[at] = -np.einsum("et...,et->e...", through[name][rows], at_bus)
+    return currents
+
+
+def _read(flow: Flow, controls: Array) -> Array:
+    network, by_phase = flow.network, flow.v.ndim > 1
+    v = flow.v[flow.grid.topology.bus_node[network["controls"]["bus"][controls]]]
+    if by_phase:
+        v = (v * _phase_weights(network)[0][controls]).sum(axis=1)
+    z_pu = _compensation_pu(network)[controls]
+    if len(compensated := z_pu.nonzero()[0]):
+        current = _currents_into_buses(flow, controls[compensated])
+        if by_phase:
+            current = (current * _phase_weights(network)[1][controls[compensated]]).sum(axis=1)
+        v[compensated] -= z_pu[compensated] * current
+    return abs(v)
+
+
+VOLTAGE = Band("vm_pu", VOLTAGE_BAND, _read, is_power=False)

@@ -1,0 +1,47 @@
+"""What the balanced AC flow and the DC flow share: who covers the active power that the schedule leaves open."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.errors import Notice
+from solver.flows.controls.distributed_slack import DistributedSlack
+from solver.flows.sharing import sharing_at
+from solver.flows.state import Flow
+from solver.grid.balanced import balanced_grid
+from solver.grid.roles import displaced_warnings
+from solver.model.table import Array
+
+
+class SinglePhaseFlow(Flow):
+    @property
+    @abstractmethod
+    def unscheduled(self) -> Array:
+        """By node: the power that it needs beyond its schedule."""
+
+    @cached_property
+    def _slack(self) -> DistributedSlack:
+        return DistributedSlack(self.network, self.grid)
+
+    def balancing_p_pu(self, name: str) -> Array:
+        """What each source or generator gives beyond the nodes' schedule."""
+        p_pu = self.unscheduled.real
+        if self.grid.roles.shared_slack:
+            return self._slack.by_table(self._slack.dispatch(p_pu).p_pu)[name]
+        shares = sharing_at(self.network, self.grid, self.v)
+        if name == "sources":
+            return p_pu[shares.source_node] * shares.source_share
+        return p_pu[self.grid.node[name]] * shares.p_share
+
+    def doubts(self) -> Iterator[Notice]:
+        roles, usual = self.grid.roles, balanced_grid(self.network).roles
+        if roles is not usual:
+            words = "its island has no source or slack, so it balances the island."
+            yield from self.network["generators"].warnings(roles.assigned, "", "slack_assigned", words)
+        if roles is not usual and self.has_magnitudes:
+            yield from displaced_warnings(self.network, np.greater(roles.displaced, usual.displaced))
+        if roles.shared_slack:
+            yield from self._slack.warnings(self._slack.dispatch(self.unscheduled.real))
+        yield from super().doubts()
