@@ -124,9 +124,28 @@ def _record_faults(field: Field, values: Mapping[str, Any], pointer: str) -> Ite
             yield Notice(f"{pointer}/{key}", "missing_field", f"{key} is required.")
 
 
+def _takes_any_numbers(field: Field, shape: tuple[int, ...]) -> bool:
+    if field.kind == "either":
+        return any(_takes_any_numbers(form, shape) for form in field.forms)
+    if not shape or field.item is None:
+        return not shape and field.kind == "number" and {field.minimum, field.above, field.maximum} == {None}
+    return field.min_length <= shape[0] <= (field.max_length or shape[0]) and _takes_any_numbers(field.item, shape[1:])
+
+
+def _is_plain_array(field: Field, array: Any) -> bool:
+    """The quick way through an array, which stands for nested lists. NaN is a gap."""
+    if array.dtype.kind not in "fiu" or not array.size or not _takes_any_numbers(field, array.shape):
+        return False
+    lowest, highest = (np.fmin, np.fmax) if field.gaps else (np.minimum, np.maximum)
+    return bool(lowest.reduce(array, None) >= -LARGEST_NUMBER and highest.reduce(array, None) <= LARGEST_NUMBER)
+
+
 def field_faults(field: Field, value: Any, pointer: str = "", name: str = "The value") -> Iterator[Notice]:
     """Everything that is wrong with a value that was given. `name` is how messages call it."""
-    if not _has_type(field, value):
+    if isinstance(value, np.ndarray) and field.kind == "list":
+        if not _is_plain_array(field, value):
+            yield from field_faults(field, value.tolist(), pointer, name)
+    elif not _has_type(field, value):
         yield Notice(pointer, "wrong_type", f"{name} must be {_noun(field)}, not {quoted(value)}.")
     elif field.kind in ("number", "integer") and not within_bounds(field, value):
         wanted = _bounds_in_words(field, value)
