@@ -40,6 +40,7 @@ POWER = {
     "p_mw_abc": three(number(), "Active power by phase, or ab, bc, ca in a delta."),
     "q_mvar_abc": three(number(), "Reactive power by phase, or ab, bc, ca in a delta."),
     "connection": choice("Between phase and earth, or between phases.", "wye", "delta", default="wye"),
+    "shape": identifier("The name of a load shape, such as `H0`, by which a time series' profile finds it."),
     "const_z_percent": number("The share that goes with the square of the voltage.", default=0),
     "const_i_percent": number("The share that goes with the voltage.", default=0),
     "const_z_q_percent": number("`const_z_percent` for reactive power, where it differs."),
