@@ -44,7 +44,9 @@ class SequenceNetwork:
     @cached_property
     def own_impedance(self) -> Array:
         """Z_ii at every node; NaN where there is none."""
-        return np.where(self.in_use & self.earthed, self._factor.inverse_diagonal(), np.nan)
+        return np.where(
+            self.in_use & self.earthed, self._factor.selected_inverse()[self.layout.pattern.diagonal], np.nan
+        )
 
     def response(self, currents: Array) -> Array:
         return self._factor.solve(currents * self.in_use + 0j)

@@ -116,8 +116,8 @@ def solve(pattern: Pattern, a: Array, x: Array, shape: tuple[int, ...]) -> None:
 
 
 @kernel
-def inverse_diagonal(pattern: Pattern, lu: Array) -> Array:
-    """The diagonal of A⁻¹ from 1×1 factors, by Takahashi's equations; only the entries on the pattern are formed.
+def selected_inverse(pattern: Pattern, lu: Array) -> Array:
+    """The entries of Z = A⁻¹ on the pattern, slot by slot, from 1×1 factors by Takahashi's equations.
 
     With j, k over the later neighbours of i:  Z_ij = −Σ U_ik Z_kj / U_ii,  Z_ji = −Σ Z_jk L_ki,
     Z_ii = (1 − Σ U_ik Z_ki) / U_ii.
@@ -147,4 +147,9 @@ def inverse_diagonal(pattern: Pattern, lu: Array) -> Array:
                 z_ki -= z_kj * factors[ij - ii, 1]
             z[ik, 0], z[ik, 1] = z_ik, z_ki
             z[ii, 0] -= u_k * z_ki
-    return z[diagonal, 0]
+    inverse, unused = z[:, 0].copy(), starts[:-1].copy()
+    for i in range(len(diagonal)):
+        for ij in range(np.uint64(diagonal[i]) + one, np.uint64(starts[i + 1])):
+            inverse[unused[columns[ij]]] = z[ij, 1]
+            unused[columns[ij]] += 1
+    return inverse

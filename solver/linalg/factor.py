@@ -33,15 +33,16 @@ class BlockFactor:
             block_lu.solve(self._pattern, self.lu, right_side.reshape(-1), self._shape)
         return right_side
 
-    def inverse_diagonal(self) -> Array:
-        return block_lu.inverse_diagonal(self._pattern, self.lu)
+    def selected_inverse(self) -> Array:
+        """The inverse of a 1×1 matrix on its pattern, by slot."""
+        return block_lu.selected_inverse(self._pattern, self.lu)
 
 
 class PivotedFactor:
     def __init__(self, pattern: Pattern, values: Array) -> None:
         if not np.isfinite(values).all():
             raise SingularMatrix("the matrix has entries that are not finite")
-        matrix = pattern.matrix(values).tocsc()
+        self._pattern, matrix = pattern, pattern.matrix(values).tocsc()
         try:
             self._lu = splu(matrix)
         except RuntimeError as error:
@@ -54,9 +55,10 @@ class PivotedFactor:
         right_side[...] = self._lu.solve(right_side.reshape(-1)).reshape(right_side.shape)
         return right_side
 
-    def inverse_diagonal(self) -> Array:
-        size = self._lu.shape[0]
-        return np.array([self._lu.solve(np.eye(1, size, i, dtype=complex)[0])[i] for i in range(size)])
+    def selected_inverse(self) -> Array:
+        size, rows = self._pattern.size, np.split(self._pattern.columns, self._pattern.starts[1:-1])
+        unit_rows = (np.eye(1, size, i, dtype=complex)[0] for i in range(size))
+        return np.concatenate([self._lu.solve(unit, "T")[row] for unit, row in zip(unit_rows, rows, strict=True)])
 
 
 Factor = BlockFactor | PivotedFactor

@@ -36,7 +36,7 @@ def test_block_lu_solves_as_scipy_does(seed, width, dtype):
 def test_the_selected_inverse_is_the_diagonal_of_the_dense_one(seed, kind):
     pattern, values, _ = random_system(seed, 1, complex)
     dense = np.linalg.inv(pattern.matrix(values).toarray())
-    assert kind(pattern, values).inverse_diagonal() == pytest.approx(dense.diagonal(), abs=1e-13)
+    assert kind(pattern, values).selected_inverse() == pytest.approx(dense[pattern.rows, pattern.columns], abs=1e-13)
 
 
 @pytest.mark.parametrize("width", [1, 2, 6])
