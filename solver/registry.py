@@ -35,5 +35,5 @@ register(
     short_circuit.DECLARATION,
     unbalanced_load_flow.DECLARATION,
     time_series.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE),
-    contingency.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE),
+    contingency.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE),
 )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from solver.errors import Notice
+from solver.model.row_groups import RowGroups
 
 if TYPE_CHECKING:
     import pandas
@@ -32,6 +33,8 @@ def plain(value: Any) -> Any:
             return value.tolist()
         finite = np.isfinite(value)
         return (value + 0.0 if finite.all() else np.where(finite, value + 0.0, np.array(None))).tolist()
+    if isinstance(value, RowGroups):
+        return list(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -52,7 +55,7 @@ def concatenated(tables: list[ResultTable]) -> ResultTable:
 def _flat_columns(table: ResultTable) -> Iterator[tuple[str, Any]]:
     for key, column in table.items():
         if not key.endswith("_abc"):
-            yield key, column
+            yield key, column if getattr(column, "ndim", 0) == 1 else list(column)
             continue
         for index, phase in enumerate(("ab", "bc", "ca") if key.startswith("vll_") else "abc"):
             yield key.removesuffix("abc") + phase, [None if each is None else each[index] for each in column]
