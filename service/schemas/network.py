@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from service.schemas.columns import unquoted
 from service.schemas.derive import schema_of, tidy
 from solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
 
@@ -60,6 +61,7 @@ def _faults_or_network(document: Any) -> list[Notice] | Network:
 
 def load_network(document: Any) -> tuple[dict[str, Any], Network]:
     """The document in our spelling, and its network. Raises `InvalidInput` with every fault."""
+    document = unquoted(document, ELEMENTS)
     outcome = _faults_or_network(document)
     if isinstance(outcome, list) and isinstance(document, Mapping):
         outline, _ = tidy(_OUTLINE, document, "network")
