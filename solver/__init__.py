@@ -5,6 +5,7 @@ from solver.model.fields import Field
 from solver.model.format import NETWORK as NETWORK_FORMAT
 from solver.model.network import Network
 from solver.model.result import Result
+from solver.model.types import standard_types
 from solver.model.values import field_faults
 from solver.registry import CALCULATIONS, RESULTS
 from solver.running import Study, calculate, warm_up
@@ -23,5 +24,6 @@ __all__ = [
     "Study",
     "calculate",
     "field_faults",
+    "standard_types",
     "warm_up",
 ]

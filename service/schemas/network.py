@@ -30,8 +30,9 @@ def _match_spaced_references(document: dict[str, Any], faults: list[Notice]) -> 
     """Let a reference find the one id that differs from it only by spaces at its ends."""
     known: dict[str, dict[str, Any]] = {}
     for fault in (fault for fault in faults if fault.code == "unknown_reference"):
-        _, table, index, key = fault.pointer.split("/")
-        target = ELEMENTS[table].fields[key].target or ""
+        _, table, index, key, *_ = fault.pointer.split("/")
+        if table not in ELEMENTS or not (target := ELEMENTS[table].fields[key].target):
+            continue
         if target not in known:
             rows = document[target] if isinstance(document.get(target), list) else []
             ids = [str(row["id"]) for row in rows if isinstance(row, Mapping) and "id" in row]

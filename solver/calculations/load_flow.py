@@ -13,6 +13,7 @@ from solver.flows.controls.estimates import estimated_flows
 from solver.flows.diagnosis import briefly
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
+from solver.grid.checks import exponent_faults
 from solver.methods.equations import BalancedState
 from solver.model.fields import integer, record
 from solver.model.result import Result
@@ -33,6 +34,10 @@ _OPTIONS = record(
 
 
 class LoadFlow(RepeatableStudy):
+    def network_faults(self) -> Iterator[Notice]:
+        yield from super().network_faults()
+        yield from exponent_faults(self.network)
+
     def option_faults(self) -> Iterator[Notice]:
         settings = self.settings
         for key in ("enforce_q_limits", "apply_controls") if settings.fixed_iterations is not None else ():

@@ -22,7 +22,9 @@ def in_phases(by_sequence: Array) -> Array:
 
 
 def terminal_buses(network: Network, name: str) -> Array:
-    return network[name].stacked("{}_bus", SIDES[name])
+    """A winding that a single-phase transformer lacks counts as an open one at its last bus."""
+    buses = network[name].stacked("{}_bus", SIDES[name])
+    return np.where(buses < 0, buses[:, -1:], buses) if name == "transformers1p" else buses
 
 
 def end_switches(network: Network, name: str) -> Array:
@@ -31,6 +33,8 @@ def end_switches(network: Network, name: str) -> Array:
         network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name]),
         network["buses"]["in_service"],
     )
+    if name == "transformers1p":
+        closed[:, 1] &= network[name].given("mv_bus")
     return (
         closed & live[terminal_buses(network, name)]
         if name in ("lines", "transformers3w") and not live.all()

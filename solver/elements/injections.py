@@ -63,6 +63,18 @@ def zip_shares(table: Table) -> Array:
     return shares
 
 
+def rated_voltage_pu(network: Network, name: str) -> Array:
+    """Where each row draws its given power."""
+    if name != "loads" or "vn_kv" not in network[name].columns:
+        return np.ones(len(network[name]))
+    return otherwise(network[name]["vn_kv"] / bus_kv(network, name), 1)
+
+
+def shares_on_bus_base(network: Network, name: str) -> Array:
+    """The `zip_shares` for a |V| in per unit of the bus's voltage."""
+    return zip_shares(network[name]) / rated_voltage_pu(network, name)[:, None] ** np.arange(3)
+
+
 def weighted(power: Array, shares: Array) -> Array:
     """P and Q, each times its own share."""
     return power.real * shares.real + 1j * (power.imag * shares.imag)

@@ -35,6 +35,8 @@ def limit_pu(network: Network, name: str, rating: str, ambient_c: float | None) 
         limit_ka = (table["sn_mva"] * table["parallel"])[:, None] / (SQRT3 * table.stacked("vn_{}_kv", SIDES[name]))
     elif name == "transformers3w":
         limit_ka = table.stacked("sn_{}_mva", SIDES[name]) / (SQRT3 * table.stacked("vn_{}_kv", SIDES[name]))
+    elif name == "transformers1p":
+        limit_ka = table["sn_mva"][:, None] / table.stacked("vn_{}_kv", SIDES[name])
     else:
         limit_ka = table.stacked("max_i_ka", SIDES[name])
     if name == "lines":

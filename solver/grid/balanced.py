@@ -13,9 +13,9 @@ from solver.elements.injections import (
     SCHEDULED,
     power_mva,
     set_voltage_pu,
+    shares_on_bus_base,
     shunt_admittance,
     source_voltage,
-    zip_shares,
 )
 from solver.elements.star import Ports, Sequence
 from solver.errors import Notice, in_network, refuse
@@ -115,7 +115,7 @@ def _without_admittances(network: Network) -> BalancedGrid:
     node = {name: layout.bus_node[network[name]["bus"]] for name in ONE_BUS_TABLES}
     serving = {name: in_service(network, name) for name in ONE_BUS_TABLES}
     shares = {
-        name: zip_shares(network[name]) * (sign / network.base_mva * serving[name])[:, None]
+        name: shares_on_bus_base(network, name) * (sign / network.base_mva * serving[name])[:, None]
         for name, sign in SCHEDULED.items()
         if len(network[name])
     }
@@ -162,7 +162,7 @@ def _clashes(network: Network, claims: _Claims, settled: Array, in_degrees: bool
         mine, theirs = (
             f"{np.degrees(each):.7g}°" if in_degrees else f"{each:.7g} p.u." for each in (own[at], other[at])
         )
-        words = f"it holds {mine}, but another source or generator holds {theirs} at bus {quoted(bus)}, or at a bus joined to it."
+        words = f"it holds {mine}, but another machine holds {theirs} at bus {quoted(bus)}, or at a bus joined to it."
         key = "vm_kv" if claims.key == "vm_pu" and table.given("vm_kv")[row] else claims.key
         yield table.notice(row, key, "conflicting_set_points", words)
 

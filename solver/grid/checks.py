@@ -88,6 +88,18 @@ def impedance_faults(network: Network, *sequences: Sequence, machines: bool = Tr
     ]
 
 
+def single_phase_faults(network: Network) -> Iterator[Notice]:
+    words = "only unbalanced_load_flow can calculate it."
+    return network["transformers1p"].faults(in_service(network, "transformers1p"), "", "needs_unbalanced_flow", words)
+
+
+def exponent_faults(network: Network) -> Iterator[Notice]:
+    """For the balanced calculations whose loads follow the voltage."""
+    loads, words = network["loads"], "only unbalanced_load_flow takes exponents; give const_z_percent and its like."
+    for key in loads.present("exponent_p exponent_q"):
+        yield from loads.faults(loads.given(key) & in_service(network, "loads"), key, "needs_unbalanced_flow", words)
+
+
 @per_layout
 def symmetry_faults(network: Network) -> list[Notice]:
     """For the calculations that take the three phases to be alike."""
@@ -96,6 +108,7 @@ def symmetry_faults(network: Network) -> list[Notice]:
     words = "a phase is open or absent, which only unbalanced_load_flow can calculate."
     opened = lines.given("open_phases")
     return [
+        *single_phase_faults(network),
         *lines.faults(broken & opened, "open_phases", "needs_unbalanced_flow", words),
         *lines.faults(broken & ~opened, "phases", "needs_unbalanced_flow", words),
     ]
@@ -104,10 +117,13 @@ def symmetry_faults(network: Network) -> list[Notice]:
 def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
     """The data by phase in these tables, of which a balanced calculation takes the positive sequence."""
     for table in (network[name] for name in names):
-        if keys := [key for key in table.columns if key.endswith("_abc")]:
+        if keys := [key for key in table.columns if key.endswith("_abc") or key == "geometry"]:
             words = "it is given by phase; this calculation evens the phases out."
             mask = table.given(*keys) & in_service(network, table.name)
             yield from table.warnings(mask, keys[0], "phases_averaged", words)
+        if table.name == "loads" and (keys := table.present("vm_min_pu vm_max_pu")):
+            words = "only unbalanced_load_flow takes its range of voltage; here its law holds at any voltage."
+            yield from table.warnings(table.given(*keys) & in_service(network, "loads"), keys[0], "ignored", words)
 
 
 def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:

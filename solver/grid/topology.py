@@ -15,6 +15,7 @@ from solver.elements.branch import branch_star, switch_star
 from solver.elements.common import in_service, terminal_buses
 from solver.elements.line import line_star
 from solver.elements.machines import source_impedance
+from solver.elements.single_phase import single_phase_star
 from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from solver.elements.transformer import transformer_star
 from solver.linalg.pattern import Pattern, add_at, eliminate, spread
@@ -23,6 +24,7 @@ from solver.model.network import Network, kept_ordering, per_grid, per_layout
 from solver.model.table import Array
 
 _STEPLESS = {"lines": line_star, "switches": switch_star}
+_STEPPED = {"branches": branch_star, "transformers1p": single_phase_star}
 
 
 @per_layout
@@ -33,7 +35,7 @@ def _stepless_star(network: Network, name: str, sequence: Sequence) -> Star:
 def element_star(network: Network, name: str, sequence: Sequence) -> Star:
     if name in _STEPLESS:
         return _stepless_star(network, name, sequence)
-    return branch_star(network, sequence) if name == "branches" else transformer_star(network, name, sequence)
+    return _STEPPED[name](network, sequence) if name in _STEPPED else transformer_star(network, name, sequence)
 
 
 @per_grid

@@ -17,7 +17,7 @@ CANCELLATION_LIMIT = 1e-14
 
 
 @kernel
-def _invert(a: Array, at: int, width: int, work: Array) -> float:
+def invert(a: Array, at: int, width: int, work: Array) -> float:
     """Gauss-Jordan with row pivoting on the block at `a[at]`. Returns the smallest pivot's size."""
     smallest = np.inf
     for r in range(width):
@@ -79,7 +79,7 @@ def factor(pattern: Pattern, a: Array, shape: tuple[int, ...], wary: bool) -> bo
                         for m in range(width):
                             total -= lower[r * width + m] * a[kj * area + m * width + c]
                         a[ij * area + r * width + c] = total
-        if not _invert(a, diagonal[i] * area, width, work) > least_pivot * scale:
+        if not invert(a, diagonal[i] * area, width, work) > least_pivot * scale:
             return False
     return True
 

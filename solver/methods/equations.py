@@ -2,8 +2,8 @@
 
     f = V·conj(Y·V) − (s₀ + s₁|V| + s₂|V|²) = 0
 
-Re f counts at nodes with an unknown angle, Im f at those with an unknown magnitude too. Regulators add to s₀ what depends
-on the state in other ways.
+Re f counts at nodes with an unknown angle, Im f at those with an unknown magnitude too.
+Regulators add to s₀ what depends on the state in other ways.
 """
 
 import math

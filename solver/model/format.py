@@ -14,7 +14,9 @@ from solver.model.tables.shunts import SHUNTS
 from solver.model.tables.sources import SOURCES
 from solver.model.tables.switches import SWITCHES
 from solver.model.tables.transformers import TRANSFORMERS
+from solver.model.tables.transformers1p import TRANSFORMERS1P
 from solver.model.tables.transformers3w import TRANSFORMERS3W
+from solver.model.tables.types import typed, types_field
 
 FORMAT_VERSION = 1
 
@@ -23,13 +25,14 @@ TABLES = {
     for table in (
         BUSES,
         SOURCES,
-        GENERATORS,
+        typed(GENERATORS),
         LOADS,
-        MOTORS,
+        typed(MOTORS),
         SHUNTS,
-        LINES,
-        TRANSFORMERS,
-        TRANSFORMERS3W,
+        typed(LINES),
+        typed(TRANSFORMERS),
+        typed(TRANSFORMERS3W),
+        TRANSFORMERS1P,
         BRANCHES,
         SWITCHES,
         DC_LINKS,
@@ -49,10 +52,12 @@ HEADER = {
     "frequency_hz": positive("Turns capacitance into susceptance.", maximum=1e6, default=50),
     "meta": Field("any", "Your own data, kept and ignored."),
 }
+TYPES = types_field(TABLES.values())
 
 NETWORK = record(
     "Network",
     "A power network.",
     **HEADER,
+    types=TYPES,
     **{name: list_of(table.row, required=name == "buses") for name, table in TABLES.items()},
 )

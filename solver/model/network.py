@@ -15,6 +15,7 @@ from solver.model.plausibility import table_warnings
 from solver.model.reading import RowReader, rows_of
 from solver.model.rules import late_faults, table_faults
 from solver.model.table import Array, Table
+from solver.model.types import Types
 from solver.model.values import field_faults, with_defaults
 
 P = ParamSpec("P")
@@ -28,7 +29,7 @@ STEPS = ("tap_pos", "step")
 # A table comes before those that may name its rows.
 _READING_ORDER = sorted(TABLES, key=lambda name: name in ("generators", "controls", "measurements"))
 _ROWS = dict.fromkeys(TABLES, Field("any"))
-_OUTLINE = record("", "", **HEADER, **_ROWS)
+_OUTLINE = record("", "", **HEADER, **_ROWS, types=Field("any"))
 
 _ORDERINGS_KEPT = 4
 _BYTES_PER_VALUE = 40
@@ -66,6 +67,7 @@ class Network:
     base_mva: float
     frequency_hz: float
     _tables: Mapping[str, Table]
+    _types: Types
     _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
     _laid_out: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections and steps differ
     _orderings: dict[bytes, Any] = field(default_factory=dict)  # shared with every network derived from this one
@@ -76,31 +78,39 @@ class Network:
         faults = list(_outline_faults(_OUTLINE, document, "The network"))
         if isinstance(document, Mapping) and document.get("buses") in (None, []):
             faults.append(Notice("/buses", "missing_field", "buses is required, with at least one row."))
+        types, type_faults = Types.read(document.get("types") if isinstance(document, Mapping) else None)
         tables: dict[str, Table] = {}
         broken: set[tuple[int, int]] = set()
         for name in _READING_ORDER:
             reader = RowReader(name, _rows(document, name), tables)
-            tables[name] = Table(TABLES[name], reader.ids(), reader.columns())
-            faults += reader.faults
-            broken |= {(list(TABLES).index(name), row) for row in reader.broken}
-        faults += [fault for fault in _rule_faults(tables, TABLES) if _position(fault) not in broken]
-        refuse(sorted(faults, key=_position))
+            table = Table(TABLES[name], reader.ids(), reader.columns())
+            filling = types.filling(table)
+            tables[name] = table.with_columns(filling.columns) if filling.columns else table
+            types = types.with_filling(name, filling)
+            faults += reader.faults + filling.faults
+            broken |= {(list(TABLES).index(name), row) for row in (*reader.broken, *filling.broken)}
+        broken_rules = (fault for fault in _rule_faults(tables, TABLES) if _position(fault) not in broken)
+        faults += [types.located(fault, tables) for fault in broken_rules]
+        refuse(sorted(type_faults + faults, key=_position))
         header = with_defaults(_OUTLINE, document)
-        return cls(header["name"], float(header["base_mva"]), float(header["frequency_hz"]), tables)
+        return cls(header["name"], float(header["base_mva"]), float(header["frequency_hz"]), tables, types)
 
     def updated(self, updates: Mapping[str, Any]) -> "Network":
         """A network with these partial rows applied; `None` removes a field. Faults point at `/updates`."""
         faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
         columns: dict[str, dict[str, Array]] = {}
         origin: dict[str, str] = {}
+        types, unknown_types = self._types, []
         for name in (name for name in TABLES if _rows(updates, name)):
             reader = RowReader(name, updates[name], self._tables)
             rows = reader.rows_in(self._tables[name])
-            columns[name] = reader.applied_to(self._tables[name], rows)
+            filling = types.refilling(self[name], reader.applied_to(types.stripped(self[name]), rows))
+            columns[name], types = filling.columns, types.with_filling(name, filling)
+            unknown_types += filling.faults
             faults += [fault.under("/updates") for fault in reader.faults]
             origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
-        network = with_columns(self, columns)
-        for fault in faults_after(network, columns):
+        network = replace(with_columns(self, columns), _types=types)
+        for fault in unknown_types or faults_after(network, columns):
             element = "/".join(fault.pointer.split("/")[:3])
             faults.append(
                 replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :])
@@ -113,7 +123,9 @@ class Network:
         outline = record("", "", **_ROWS)
         refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
         document: dict[str, Any] = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz}
-        document |= {name: [*rows_of(self[name], self._tables), *_rows(additions, name)] for name in TABLES}
+        document["types"] = self._types.to_document()
+        for name in TABLES:
+            document[name] = [*rows_of(self._types.stripped(self[name]), self._tables), *_rows(additions, name)]
         try:
             return Network.from_document(document)
         except InvalidInput as refusal:
@@ -121,7 +133,7 @@ class Network:
 
     def _in_additions(self, fault: Notice) -> Notice:
         _, name, row, *rest = fault.pointer.split("/")
-        if (added := int(row) - len(self[name])) < 0:
+        if name == "types" or (added := int(row) - len(self[name])) < 0:
             return fault.under("/network")
         return replace(fault, pointer="/".join(["/additions", name, str(added), *rest]))
 
@@ -154,7 +166,7 @@ def with_columns(network: Network, columns: Columns, same_grid: bool | None = No
     reshaping = {key for name, key in changed if not _is_injection(network[name], tables[name], key)}
     prepared = {} if reshaping or same_grid is False else network._prepared
     laid_out = network._laid_out if reshaping <= set(STEPS) else {}
-    return Network(network.name, network.base_mva, network.frequency_hz, tables, prepared, laid_out, network._orderings)
+    return replace(network, _tables=tables, _prepared=prepared, _laid_out=laid_out)
 
 
 def _is_injection(before: Table, after: Table, key: str) -> bool:
@@ -177,7 +189,8 @@ def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
 
 def late_faults_of(network: Network, name: str) -> list[tuple[str, int, Notice]]:
     """The faults in a table's fault and sequence data, which the upload has let pass: field, row and fault."""
-    return list(late_faults(network[name], network._tables)) if len(network[name]) else []
+    found = late_faults(network[name], network._tables) if len(network[name]) else ()
+    return [(key, row, network._types.located(fault, network._tables)) for key, row, fault in found]
 
 
 def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:

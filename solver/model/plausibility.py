@@ -59,7 +59,7 @@ def _lines(table: Table, buses: Table) -> Iterator[Notice]:
 
 
 def _no_load_loss(table: Table) -> Iterator[Notice]:
-    sn_mva = table["sn_mva" if table.name == "transformers" else "sn_hv_mva"]
+    sn_mva = table["sn_hv_mva" if table.name == "transformers3w" else "sn_mva"]
     words = "p0_kw is more than i0_percent allows, so the magnetizing branch has no susceptance."
     too_high = table["p0_kw"] > 10 * sn_mva * table["i0_percent"] * (1 + 1e-9)
     yield from table.warnings(too_high, "p0_kw", "no_load_loss_above_current", words)

@@ -42,6 +42,22 @@ def _triple_column(field: Field, values: list[Any], types: set[type]) -> Array |
     return column
 
 
+def _are_plain_lists(field: Field, values: list[Any]) -> bool:
+    """Whether all are lists of choices or numbers, nested to any depth, and fit."""
+    types = set(map(type, values))
+    if field.kind == "either":
+        return any(_are_plain_lists(form, values) for form in field.forms)
+    if field.kind == "choice":
+        return types <= {str} and set(values) <= set(field.choices)
+    if field.item is None:
+        return field.kind == "number" and NoneType not in types and _number_column(field, values, types) is not None
+    return (
+        types <= {list}
+        and all(field.min_length <= length <= (field.max_length or length) for length in set(map(len, values)))
+        and _are_plain_lists(field.item, list(chain.from_iterable(values)))
+    )
+
+
 def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
     """The column if every value plainly fits, else None."""
     types = set(map(type, values))
@@ -58,7 +74,8 @@ def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
         return values if plain_text and set(values) <= {None, *field.choices} else None
     if field.kind in ("id", "text"):
         return values if plain_text and (field.kind == "text" or "" not in values) else None
-    return values if field.kind == "any" else None
+    fits = field.kind == "any" or _are_plain_lists(field, [value for value in values if value is not None])
+    return values if fits else None
 
 
 class RowReader:

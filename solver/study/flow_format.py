@@ -34,6 +34,7 @@ LINKS = {
     "lines": ("Line", "from to"),
     "transformers": ("Transformer", "hv lv"),
     "transformers3w": ("Transformer3w", "hv mv lv"),
+    "transformers1p": ("Transformer1p", "hv mv lv"),
     "branches": ("Branch", "from to"),
     "switches": ("Switch", "from to"),
 }

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -175,7 +175,11 @@ class RepeatableStudy(FlowStudy):
 
     @abstractmethod
     def quick_flow(self, near: Flow | None) -> Flow:
-        """At the present steps: starting from a solution `near` this one where that helps, and failing without diagnostics."""
+        """At the present steps, from a solution `near` this one where that helps. It fails without diagnostics."""
+
+    def tables_of(self, flow: Flow) -> Callable[[str], ResultTable]:
+        """The result tables of one of its flows, by name; a time series' `outputs` are read from them."""
+        return FlowTables(flow).table
 
     def blank_flow(self) -> Flow:
         """Some state, whatever it is, that shows which columns this flow's tables have."""
@@ -190,3 +194,4 @@ class Repeatable:
     options: Mapping[str, Field]  # those that a batch passes on
     build: Callable[[Network, Options], RepeatableStudy]
     seconds_per_row: float  # of the network, roughly
+    figures: Mapping[str, Field] = field(default_factory=dict)  # what its `Flow.figures` adds to a batch's rows

@@ -7,7 +7,7 @@ from solver.calculations.per_unit.network import per_unit_network
 from solver.calculations.per_unit.tables import bus_columns, one_bus_columns, pi_section_columns, transformer_columns
 from solver.elements.star import Sequence
 from solver.errors import in_network, refuse
-from solver.grid.checks import circuit_faults, impedance_faults, symmetry_faults, symmetry_warnings
+from solver.grid.checks import circuit_faults, impedance_faults, single_phase_faults, symmetry_faults, symmetry_warnings
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
 from solver.study.base import Calculation, Options, unknown_ids
@@ -32,6 +32,7 @@ class PerUnit(Calculation):
         buses = network["buses"]
         self._reference = options["reference_bus"] or buses.ids[0]
         faults = [*circuit_faults(network), *impedance_faults(network, Sequence.POSITIVE, Sequence.ZERO)]
+        faults += single_phase_faults(network)
         refuse([*in_network(faults), *unknown_ids(buses, [self._reference], "/options/reference_bus")])
         reference, by_ratio = buses.row_of[self._reference], options["base_voltages"] == "ratio"
         carried, reached = carried_scale(network, reference)

@@ -12,6 +12,7 @@ from solver.elements.common import end_switches, terminal_buses
 from solver.elements.injections import holds_voltage, set_voltage_pu, weighted, zip_shares
 from solver.elements.ratings import limit_pu
 from solver.elements.star import Sequence, Star
+from solver.grid.balanced import ONE_BUS_TABLES
 from solver.grid.topology import stars, terminal_pairs
 from solver.model.format import FORMAT_VERSION, SIDES
 from solver.model.network import Network
@@ -29,7 +30,7 @@ def _given(table: ResultTable) -> list[Row]:
 def _as_columns(network: Network, table: Table, keys: tuple[str, ...] | None = None) -> ResultTable:
     """The fields as they were given, with references as ids."""
     columns: ResultTable = {"id": table.ids}
-    for key in (key for key in table.columns if keys is None or key in keys):
+    for key in (key for key in table.columns if key != "type" and (keys is None or key in keys)):
         if table.fields[key].target == "buses":
             columns[key] = [network["buses"].ids[row] for row in table[key].tolist()]
         elif not table.fields[key].target:
@@ -74,6 +75,8 @@ def _rebased(bases: Bases, name: str) -> ResultTable:
         columns["vm_pu"] = np.where(holds & ~table.given("vm_kv"), set_voltage_pu(network, name) / scale, np.nan)
     if name in ("generators", "motors"):
         columns["vn_kv"] = otherwise(table["vn_kv"], np.where(scale == 1, np.nan, network["buses"]["vn_kv"][buses]))
+    if name == "loads" and table.present("vn_kv exponent_p exponent_q vm_min_pu vm_max_pu"):
+        return columns | {"vn_kv": otherwise(table["vn_kv"], network["buses"]["vn_kv"][buses])}
     return columns | (_voltage_dependent(table, scale) if name in ("loads", "generators") else {})
 
 
@@ -128,13 +131,13 @@ def _with_unique_ids(rows: list[tuple[str, Row]]) -> list[Row]:
 
 def per_unit_network(bases: Bases) -> dict[str, Any]:
     network = bases.network
-    kept = (name for name in network.sizes if name not in SIDES or name == "switches")
+    kept = (name for name in network.sizes if name in (*ONE_BUS_TABLES, "buses", "switches"))
     tables = {name: [(name, row) for row in _given(_rebased(bases, name))] for name in kept}
     for name, star in stars(network, Sequence.POSITIVE).items():
         if name == "transformers3w":
             for target, row in _three_ended(bases, star):
                 tables.setdefault(target, []).append((name, row))
-        elif name != "switches":
+        elif name not in ("switches", "transformers1p"):
             tables.setdefault("branches", []).extend((name, row) for row in _two_ended(bases, name, star))
     header = {
         "format_version": FORMAT_VERSION,

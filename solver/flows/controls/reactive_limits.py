@@ -62,7 +62,7 @@ def _all_at_once(trial: Trial[State], released: Array) -> Array:
 
 
 def _worst_first(trial: Trial[State], released: Array) -> Array:
-    """Machines close together push against each other, so most come back within their limits once the worst is pinned."""
+    """Machines close together push against each other, so pinning the worst brings most back within limits."""
     if released.any():
         return np.where(released, 0, trial.held)
     violated, held = trial.violated, trial.held.copy()

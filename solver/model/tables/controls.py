@@ -18,7 +18,7 @@ from solver.model.tables.shunts import step_range
 from solver.model.tables.taps import tap_range
 from solver.model.values import quoted
 
-CONTROLLED_TABLES = ("transformers", "transformers3w", "branches", "shunts")
+CONTROLLED_TABLES = ("transformers", "transformers3w", "transformers1p", "branches", "shunts")
 VOLTAGE_BAND, ACTIVE_BAND, REACTIVE_BAND = (
     ("vm_min_pu", "vm_max_pu"),
     ("p_min_mw", "p_max_mw"),

@@ -14,7 +14,7 @@ from solver.model.values import quoted
 from solver.model.vector_group import parse_vector_group
 
 # A winding's rated voltage may lie this factor from its bus's.
-_RATED_LEVEL = 1.5
+RATED_LEVEL = 1.5
 
 
 def winding_fields(*sides: str) -> dict[str, Field]:
@@ -76,7 +76,7 @@ def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from _vector_groups(table)
     for side in table.sides:
         bus_kv, rated_kv = nominal_kv(tables["buses"], table[f"{side}_bus"]), table[f"vn_{side}_kv"]
-        for row in (np.maximum(bus_kv / rated_kv, rated_kv / bus_kv) > _RATED_LEVEL).nonzero()[0].tolist():
+        for row in (np.maximum(bus_kv / rated_kv, rated_kv / bus_kv) > RATED_LEVEL).nonzero()[0].tolist():
             words = f"vn_{side}_kv is {rated_kv[row]:g} kV, but {side}_bus is at {bus_kv[row]:g} kV."
             yield table.notice(row, f"{side}_bus", "voltage_mismatch", words + " Are its ends swapped?")
     yield from tap_faults(table)

@@ -1,0 +1,24 @@
+"""The field `type` of a row, and the declaration of a network's own `types`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from solver.model.fields import Field, identifier, list_of, record
+from solver.model.table import TableFormat
+
+
+def typed(table: TableFormat) -> TableFormat:
+    """The table, with rows that may name a type."""
+    named = identifier("One of the network's `types`, or a built-in one; it gives the fields that the row lacks.")
+    return replace(table, row=replace(table.row, fields={**table.row.fields, "type": named}))
+
+
+def _type_row(row: Field) -> Field:
+    fields = {key: replace(field, required=key == "id") for key, field in row.fields.items() if not field.target}
+    fields["type"] = identifier("The built-in type that gives the fields that this one lacks.")
+    return record(f"{row.title}Type", "Fields that the rows of this type share.", **fields)
+
+
+def types_field(tables: Iterable[TableFormat]) -> Field:
+    rows = {table.name: list_of(_type_row(table.row)) for table in tables if "type" in table.row.fields}
+    return record("Types", "The network's own types, by table. One hides a built-in type of the same id.", **rows)
