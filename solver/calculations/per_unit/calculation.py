@@ -6,7 +6,7 @@ from solver.calculations.per_unit.bases import Bases, carried_scale, ratio_loop_
 from solver.calculations.per_unit.network import per_unit_network
 from solver.calculations.per_unit.tables import bus_columns, one_bus_columns, pi_section_columns, transformer_columns
 from solver.elements.star import Sequence
-from solver.errors import in_network, refuse
+from solver.errors import Notice, in_network, refuse
 from solver.grid.checks import circuit_faults, impedance_faults, single_phase_faults, symmetry_faults, symmetry_warnings
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
@@ -44,6 +44,9 @@ class PerUnit(Calculation):
         )
         self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines")]
         self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
+
+        for name in (name for name in ("controls", "measurements") if len(network[name]) and self.wants("network")):
+            self.warnings.append(Notice(f"/{name}", "ignored", f"The converted network has fixed taps, and no {name}."))
 
     @property
     def result_values(self) -> int:

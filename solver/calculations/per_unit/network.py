@@ -9,7 +9,8 @@ import numpy as np
 
 from solver.calculations.per_unit.bases import Bases
 from solver.elements.common import end_switches, terminal_buses
-from solver.elements.injections import holds_voltage, set_voltage_pu, weighted, zip_shares
+from solver.elements.dc_link import LINK_ENDS
+from solver.elements.injections import holds_voltage, regulated_buses, set_voltage_pu, weighted, zip_shares
 from solver.elements.ratings import limit_pu
 from solver.elements.star import Sequence, Star
 from solver.grid.balanced import ONE_BUS_TABLES
@@ -32,8 +33,8 @@ def _as_columns(network: Network, table: Table, keys: tuple[str, ...] | None = N
     columns: ResultTable = {"id": table.ids}
     for key in (key for key in table.columns if key != "type" and (keys is None or key in keys)):
         if table.fields[key].target == "buses":
-            columns[key] = [network["buses"].ids[row] for row in table[key].tolist()]
-        elif not table.fields[key].target:
+            columns[key] = [network["buses"].ids[row] if row >= 0 else None for row in table[key].tolist()]
+        elif not table.fields[key].target and key != "type":
             columns[key] = table[key] if table.fields[key].kind == "boolean" else table.as_given(key)
     return columns
 
@@ -52,12 +53,29 @@ def _voltage_dependent(table: Table, scale: Array) -> dict[str, Array]:
     return columns
 
 
+def _rebased_shunts(shunts: Table, scale: Array) -> ResultTable:
+    keys = shunts.present("p_mw q_mvar p0_mw q0_mvar p_mw_abc q_mvar_abc")
+    listed = zip(shunts["q_mvar_steps"].tolist(), (scale**2).tolist(), strict=True)
+    steps = [totals and [q_mvar * factor for q_mvar in totals] for totals, factor in listed]
+    return {key: (shunts.as_given(key).T * scale**2).T for key in keys} | {"q_mvar_steps": steps}
+
+
+def _rebased_regulation(generators: Table, scale: Array, at_regulated_bus: Array) -> ResultTable:
+    of_limits = np.where(generators["svc"], scale**2, 1)
+    listed = zip(generators["q_curve"].tolist(), at_regulated_bus.tolist(), strict=True)
+    curves = [curve and [point | {"vm_pu": point["vm_pu"] / base} for point in curve] for curve, base in listed]
+    return {key: generators[key] * of_limits for key in ("q_min_mvar", "q_max_mvar")} | {"q_curve": curves}
+
+
 def _rebased(bases: Bases, name: str) -> ResultTable:
     """A table whose fields in per unit, or at nominal voltage, are rewritten for the base voltages."""
     network, table = bases.network, bases.network[name]
     columns = _as_columns(network, table)
     if name == "switches":
         return columns
+    if name == "dc_links":
+        keys = ((f"vm_{end}_pu", f"{end}_bus") for end in LINK_ENDS)
+        return columns | {key: table[key] / bases.scale[table[bus]] for key, bus in keys}
     buses = np.arange(len(table)) if name == "buses" else table["bus"]
     scale = bases.scale[buses]
     powers = {
@@ -68,11 +86,15 @@ def _rebased(bases: Bases, name: str) -> ResultTable:
         "sk_mva": 2,
         "sk_min_mva": 2,
     }
-    powers |= dict.fromkeys(("p_mw", "q_mvar", "p0_mw", "q0_mvar"), 2) if name == "shunts" else {}
     columns |= {key: columns[key] * scale**power for key, power in powers.items() if key in columns}
+    if name == "shunts":
+        columns |= _rebased_shunts(table, scale)
+    if name == "generators":
+        columns |= _rebased_regulation(table, scale, bases.scale[regulated_buses(table)])
     if name in ("sources", "generators"):
+        at_held_bus = bases.scale[regulated_buses(table)] if name == "generators" else scale
         holds = ~table.given("vm_kv_abc") if name == "sources" else holds_voltage(table)
-        columns["vm_pu"] = np.where(holds & ~table.given("vm_kv"), set_voltage_pu(network, name) / scale, np.nan)
+        columns["vm_pu"] = np.where(holds & ~table.given("vm_kv"), set_voltage_pu(network, name) / at_held_bus, np.nan)
     if name in ("generators", "motors"):
         columns["vn_kv"] = otherwise(table["vn_kv"], np.where(scale == 1, np.nan, network["buses"]["vn_kv"][buses]))
     if name == "loads" and table.present("vn_kv exponent_p exponent_q vm_min_pu vm_max_pu"):
@@ -88,11 +110,17 @@ def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
     network, table, turns = bases.network, bases.network[name], bases.turns(name, star)
     to_new = abs(turns[:, 1]) ** 2 * bases.power_scale
     stretch = 1 + star.z.sum(axis=1) * star.y_star / 4  # from a T to its pi
-    y = (star.y_end.sum(axis=1) + star.y_star / stretch) / to_new
-    columns = _as_columns(network, table, ("name", "in_service", "meta"))
+    alike = star.y_end[:, 0] == star.y_end[:, 1]
+    y = (star.y_end.sum(axis=1) * alike + star.y_star / stretch) / to_new
+    y_terminals = star.y_end * ~alike[:, None] / abs(turns) ** 2 / bases.power_scale
+    columns = _as_columns(
+        network, table, ("name", "in_service", "meta", "max_loading_percent", "angle_min_deg", "angle_max_deg")
+    )
     for end, side, closed in zip(("from", "to"), SIDES[name], end_switches(network, name).T, strict=True):
         columns[f"{end}_bus"] = [network["buses"].ids[row] for row in table[f"{side}_bus"].tolist()]
         columns[f"{end}_closed"] = np.where(closed, np.array(None), False)
+    for end, y_terminal in zip(("from", "to"), y_terminals.T, strict=True):
+        columns[f"g_{end}_pu"], columns[f"b_{end}_pu"] = np.where(alike, np.nan, [y_terminal.real, y_terminal.imag])
     columns |= _branch_columns(star.z.sum(axis=1) * stretch * to_new, turns[:, 0] / turns[:, 1])
     max_mva = limit_pu(network, name, "normal", None).min(axis=1) * network.base_mva
     return _given(columns | {"g_pu": y.real, "b_pu": y.imag, "max_mva": max_mva})
@@ -131,7 +159,7 @@ def _with_unique_ids(rows: list[tuple[str, Row]]) -> list[Row]:
 
 def per_unit_network(bases: Bases) -> dict[str, Any]:
     network = bases.network
-    kept = (name for name in network.sizes if name in (*ONE_BUS_TABLES, "buses", "switches"))
+    kept = (name for name in network.sizes if name in (*ONE_BUS_TABLES, "buses", "switches", "dc_links"))
     tables = {name: [(name, row) for row in _given(_rebased(bases, name))] for name in kept}
     for name, star in stars(network, Sequence.POSITIVE).items():
         if name == "transformers3w":

@@ -1,0 +1,154 @@
+"""Laws of a grid with every kind of control at once, tried on seeded ones."""
+
+import numpy as np
+import pytest
+
+from tests.grids import generator, meshed_grid, pick
+from tests.solver.support import SEEDS, assert_kirchhoff, codes, column, feeder, refusal, row, run, voltages_kv
+
+EVERYTHING = {"apply_controls": True, "distributed_slack": True, "enforce_q_limits": True}
+
+
+def curve(middle_pu, width_pu, q_mvar):
+    return [{"vm_pu": middle_pu - width_pu, "q_mvar": q_mvar}, {"vm_pu": middle_pu + width_pu, "q_mvar": -q_mvar}]
+
+
+def operated_grid(seed):
+    rng, grid = np.random.default_rng(seed + 2000), meshed_grid(seed)
+    taps = {"tap_min": -9, "tap_max": 9, "tap_step_percent": 1.25}
+    grid["controls"] = []
+    for name, side in (("transformers", "lv"), ("transformers3w", "mv")):
+        for order, unit in enumerate(grid[name]):
+            unit |= taps | {"tap_side": pick(rng, "hv", side)}
+            middle = rng.uniform(0.98, 1.04)
+            band = {"bus": unit[f"{side}_bus"], "vm_min_pu": middle - 0.01, "vm_max_pu": middle + 0.01}
+            grid["controls"].append({"id": unit["id"], "table": name, "element": unit["id"], "order": order % 2} | band)
+    shifter = {"id": "PST", "from_bus": "H1", "to_bus": "H3", "x_pu": 0.08, "tap_step_deg": 0.5}
+    grid["branches"] = [shifter | {"tap_min": -20, "tap_max": 20}]
+    grid["shunts"] = [{"id": "C", "bus": "W2", "q_mvar_steps": [2, 0, -2, -5], "step": 1}]
+    grid["controls"] += [
+        {"id": "PST", "table": "branches", "element": "PST", "p_min_mw": 20, "p_max_mw": 30},
+        {"id": "C", "table": "shunts", "element": "C", "bus": "W2", "vm_min_pu": 1.0, "vm_max_pu": 1.08, "order": 2},
+    ]
+    remote = {"regulated_bus": "H2", "vm_pu": grid["sources"][0]["vm_pu"] - 0.005, "participation": 1}
+    grid["generators"] = [
+        generator("H1", 110, 60, q_min_mvar=-10, q_max_mvar=rng.uniform(5, 60), p_max_mw=35) | remote,
+        generator("H3", 110, 30, q_min_mvar=-25, q_max_mvar=25, svc=True) | remote,
+        {"id": "PV", "bus": "M01", "p_mw": 1, "q_curve": curve(1.01, pick(rng, 0.03, 0.0005), 2)},
+    ]
+    link = {"id": "DC", "from_bus": "M02", "to_bus": "M12", "p_mw": pick(rng, 2, -2), "loss_percent": 3}
+    grid["dc_links"] = [
+        link | {"loss_mw": 0.05, "q_from_mvar": 0.3, "vm_to_pu": 1, "q_min_to_mvar": -1, "q_max_to_mvar": 1}
+    ]
+    return grid
+
+
+def as_fixed(grid, result):
+    """The final state, entered as steps and powers that nothing moves."""
+    updates = {name: [] for name in ("transformers", "transformers3w", "branches", "shunts")}
+    for control, ended in zip(grid["controls"], result["controls"], strict=True):
+        key = "step" if control["table"] == "shunts" else "tap_pos"
+        updates[control["table"]].append({"id": control["element"], key: ended["step"]})
+    loose = dict.fromkeys(("vm_pu", "regulated_bus", "q_curve"))
+    updates["generators"] = [
+        {key: each[key] for key in ("id", "p_mw", "q_mvar")} | loose for each in result["generators"]
+    ]
+    updates["dc_links"] = [{"id": "DC", "vm_to_pu": None, "q_to_mvar": result["dc_links"][0]["q_to_mvar"]}]
+    return updates
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_final_state_reproduces_itself(seed):
+    result = run(grid := operated_grid(seed), **EVERYTHING)
+    assert result["summary"]["control_moves"] > 0
+    assert voltages_kv(run(grid, "load_flow", as_fixed(grid, result))) == pytest.approx(voltages_kv(result), abs=1e-5)
+
+
+@pytest.mark.parametrize("calculation", ["load_flow", "dc_flow"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_power_balances_and_the_slack_is_shared_by_participation(seed, calculation):
+    options = {"apply_controls": True, "distributed_slack": True}
+    result = run(grid := operated_grid(seed), calculation, **options)
+    summary, (link,) = result["summary"], result["dc_links"]
+    assert_kirchhoff(grid, result)
+    assert link["p_loss_mw"] == pytest.approx(0.11)
+    assert summary["p_generation_mw"] == pytest.approx(summary["p_load_mw"] + summary["p_loss_mw"] + 0.11, abs=1e-5)
+    share_mw = result["sources"][0]["p_mw"]
+    assert column(result["generators"], "p_mw") == pytest.approx([min(30 + share_mw, 35), 15 + share_mw, 1], abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_control_is_in_its_band_or_says_why_not(seed):
+    result = run(grid := operated_grid(seed), **EVERYTHING)
+    for control, ended in zip(grid["controls"], result["controls"], strict=True):
+        if "bus" in control:
+            inside = control["vm_min_pu"] <= row(result["buses"], control["bus"])["vm_pu"] <= control["vm_max_pu"]
+        else:
+            inside = control["p_min_mw"] <= result["branches"][0]["p_from_mw"] <= control["p_max_mw"]
+        assert inside == (ended["status"] == "in_band")
+        assert inside or "control_out_of_band" in codes(result)
+    points, solar = grid["generators"][2]["q_curve"], result["generators"][2]
+    on_curve = np.interp(row(result["buses"], "M01")["vm_pu"], column(points, "vm_pu"), column(points, "q_mvar"))
+    assert solar["q_mvar"] == pytest.approx(on_curve, abs=1e-6)
+    if result["generators"][0]["control"] == "pv":
+        assert row(result["buses"], "H2")["vm_pu"] == pytest.approx(grid["generators"][0]["vm_pu"], abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_per_unit_network_keeps_what_the_machines_and_links_do(seed):
+    grid = operated_grid(seed)
+    grid["transformers"][0] |= {"magnetizing": "lv", "i0_percent": 2, "max_loading_percent": 1}
+    grid["branches"][0] |= {"b_from_pu": 0.1, "g_to_pu": 0.01, "ratio": 1.02}
+    converted = run(grid, "per_unit", base_mva=30, base_voltages="ratio", reference_bus="L0")
+    one, other = (run(each, enforce_q_limits=True) for each in (grid, converted["network"]))
+    assert voltages_kv(other) == pytest.approx(voltages_kv(one), abs=1e-5)
+    assert grid["transformers"][0]["id"] in {each["id"] for each in other["violations"]}
+    assert "ignored" in codes(converted)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_many_steep_curves_on_one_feeder_all_end_on_their_curves(seed):
+    rng, size = np.random.default_rng(seed), 40
+    curves = [curve(rng.uniform(0.99, 1.03), 10 ** rng.uniform(-4, -2), rng.uniform(0.1, 1)) for _ in range(size)]
+    result = run(
+        {
+            "buses": [{"id": bus, "vn_kv": 20} for bus in range(size + 1)],
+            "sources": [{"id": "S", "bus": 0}],
+            "lines": [{"id": i, "from_bus": i, "to_bus": i + 1, "r_ohm": 0.2, "x_ohm": 0.3} for i in range(size)],
+            "generators": [{"id": i, "bus": i + 1, "p_mw": 0.2, "q_curve": each} for i, each in enumerate(curves)],
+        }
+    )
+    vm_pu = column(result["buses"], "vm_pu")[1:]
+    expected = [
+        np.interp(vm, column(each, "vm_pu"), column(each, "q_mvar")) for vm, each in zip(vm_pu, curves, strict=True)
+    ]
+    assert column(result["generators"], "q_mvar") == pytest.approx(expected, abs=1e-6)
+    assert abs(column(result["buses"], "q_mvar")[1:] - expected).max() < 1e-6
+
+
+def test_an_island_lives_on_with_its_largest_machine():
+    machines = [{"id": bus, "bus": bus, "p_mw": 1, "vm_pu": 1, "p_max_mw": size} for bus, size in (("B", 3), ("C", 5))]
+    result = run(
+        feeder(generators=machines), "load_flow", {"lines": [{"id": "AB", "in_service": False}]}, keep_islands=True
+    )
+    assert [each["control"] for each in result["generators"]] == ["pv", "slack"]
+    assert (row(result["buses"], "C")["va_deg"], codes(result)) == (0, {"slack_assigned"})
+    assert run(feeder(generators=machines, sources=[]), keep_islands=True)["summary"]["deenergized_bus_count"] == 0
+
+
+@pytest.mark.parametrize(
+    ("regulated", "others"), [("A", []), ("dead", []), ("D", [{"id": "GB", "bus": "B", "vm_pu": 1}])]
+)
+def test_a_machine_that_cannot_reach_its_bus_holds_its_own(regulated, others):
+    document = feeder(generators=[{"id": "G", "bus": "C", "vm_pu": 1.01, "regulated_bus": regulated}, *others])
+    document["buses"] += [{"id": name, "vn_kv": 20} for name in ("D", "dead")]
+    document["lines"].append({"id": "BD", "from_bus": "B", "to_bus": "D", "r_ohm": 1, "x_ohm": 2})
+    result = run(document)
+    assert row(result["buses"], "C")["vm_pu"] == pytest.approx(1.01)
+    assert "regulates_locally" in codes(result)
+
+
+def test_what_needs_the_jacobian_is_refused_by_the_other_methods():
+    document = feeder(generators=[{"id": "G", "bus": "C", "q_curve": curve(1, 0.02, 1)}])
+    assert refusal(document, method="fast_decoupled") == {"/options/method": "conflicting_fields"}
+    assert refusal(feeder(), method="gauss_seidel", distributed_slack=True) == {"/options/method": "conflicting_fields"}
