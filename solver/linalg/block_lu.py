@@ -46,10 +46,9 @@ def invert(a: Array, at: int, width: int, work: Array) -> float:
 
 
 @kernel
-def factor(pattern: Pattern, a: Array, shape: tuple[int, ...], wary: bool) -> bool:
-    """False if a pivot vanishes; if `wary`, also if it all but does."""
+def factor(pattern: Pattern, a: Array, shape: tuple[int, ...]) -> bool:
+    """False if a pivot vanishes."""
     starts, columns, diagonal = pattern
-    most_growth, least_pivot = (GROWTH_LIMIT, CANCELLATION_LIMIT) if wary else (np.inf, 0.0)
     width, area = len(shape), len(shape) ** 2
     slot_of = np.empty(len(diagonal), np.uint32)
     lower, work = np.empty(area, a.dtype), np.empty((width, 2 * width), a.dtype)
@@ -67,7 +66,7 @@ def factor(pattern: Pattern, a: Array, shape: tuple[int, ...], wary: bool) -> bo
                 for m in range(width):
                     total += a[ik * area + rc - rc % width + m] * a[diagonal[k] * area + m * width + rc % width]
                 lower[rc] = total
-                if not abs(total.real) + abs(total.imag) < most_growth:
+                if not abs(total.real) + abs(total.imag) < GROWTH_LIMIT:
                     return False
             for rc in range(area):
                 a[ik * area + rc] = lower[rc]
@@ -79,7 +78,7 @@ def factor(pattern: Pattern, a: Array, shape: tuple[int, ...], wary: bool) -> bo
                         for m in range(width):
                             total -= lower[r * width + m] * a[kj * area + m * width + c]
                         a[ij * area + r * width + c] = total
-        if not invert(a, diagonal[i] * area, width, work) > least_pivot * scale:
+        if not invert(a, diagonal[i] * area, width, work) > CANCELLATION_LIMIT * scale:
             return False
     return True
 

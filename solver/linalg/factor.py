@@ -23,7 +23,7 @@ class BlockFactor:
         if len(self._shape) == 2:
             self.ok = block_lu_2x2.factor(pattern, self.lu, pattern.every_row)
         else:
-            self.ok = block_lu.factor(pattern, self.lu, self._shape, True)
+            self.ok = block_lu.factor(pattern, self.lu, self._shape)
 
     def solve(self, right_side: Array) -> Array:
         """Overwrites and returns `right_side`, a contiguous array of the matrix's type."""
