@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from service.formats.counting import count_filled
 from service.formats.csv_text import check_size, read_page
 from service.formats.errors import about_file, invalid, quote
 from service.formats.limits import USUAL_LIMITS, Limits
@@ -11,6 +12,7 @@ from service.formats.workbooks import is_workbook, read_only_page
 from solver import Notice
 
 _FIELDS = ("id", "value", "std_dev", "in_service")
+_OTHER_LINES = 100  # of a title, the header and a footer
 
 
 def attach_scan(
@@ -30,9 +32,10 @@ def attach_scan(
             page = read_only_page(data, limits, notices)
         else:
             check_size(data, limits)
+            limits.check_rows(count_filled(data) - _OTHER_LINES)
             page = read_page(decode(data, encoding, notices))
-        limits.check_rows(len(page.lines))
         sheet, left_out = keyed_sheet(page, "id")
+        limits.check_rows(len(sheet.rows))
         columns = _columns(sheet, left_out)
         notices += [Notice("", "ignored", detail) for detail in left_out[:20]]
         rows = [_update(sheet, row, columns) for row in sheet.rows]
