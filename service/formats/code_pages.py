@@ -46,6 +46,8 @@ def _latin_pages(high_bytes: bytes) -> list[str]:
     for page, alphabets in _LATIN_ALPHABETS.items():
         if any(_letters(high_bytes, page) <= set(alphabet) for alphabet in alphabets):
             readings.setdefault(high_bytes.decode(page), page)
+    if not readings and len({high_bytes.decode(page, "replace") for page in _LATIN_ALPHABETS}) == 1:
+        return ["cp1252"] * ("\ufffd" not in high_bytes.decode("cp1252", "replace"))  # names from several languages
     # What is Turkish in cp1254 is Icelandic in cp1252, which is much the rarer.
     for reading, page in readings.items():
         if page == "cp1254" and (_TURKISH_ONLY.search(reading) or "cp1250" not in readings.values()):

@@ -38,12 +38,12 @@ def read_page(text: str) -> Page:
 
 
 def _separator(text: str) -> str:
-    """The one that sets off a value in most of the last lines, since a title or a remark may have any punctuation."""
+    """The one in most of the last lines that have a value, since a title or a remark may have any punctuation."""
     lines = [_QUOTED.sub("0", line) for line in text.rstrip().rsplit("\n", _VOTING_LINES)[-_VOTING_LINES:]]
-    votes = {sign: sum(_sets_off_value(sign, line) for line in lines) for sign in _SEPARATORS}
-    if any(votes.values()):
-        return max(votes, key=lambda sign: votes[sign])
-    return next((sign for sign in _SEPARATORS if sign in lines[-1]), ",")
+    rows = [line for line in lines if any(_sets_off_value(sign, line) for sign in _SEPARATORS)] or lines[-1:]
+    votes = {sign: (sum(sign in row for row in rows), sum(sign in line for line in lines)) for sign in _SEPARATORS}
+    best = max(votes, key=lambda sign: votes[sign])
+    return best if votes[best][0] else ","
 
 
 def _sets_off_value(sign: str, line: str) -> bool:

@@ -29,10 +29,10 @@ def check_shape(data: bytes, limits: Limits) -> None:
             raise unreadable("too_deep", f"The JSON is nested more than {limits.max_depth} levels deep.")
         depth = int(depths[-1]) if len(depths) else depth
         if len(data) > 2 * most_rows:
-            rows += np.count_nonzero(depths[opens] == _ROW_DEPTH)
+            rows += int(np.count_nonzero(depths[opens] == _ROW_DEPTH))
             if (found := max(rows, parent.most_rows(depths[opens], is_object[opens]))) > most_rows:
                 limits.check_rows(found)
-        values += commas + _LIST_VALUES * np.count_nonzero(is_list) + _OBJECT_VALUES * np.count_nonzero(is_object)
+        values += commas + int(_LIST_VALUES * np.count_nonzero(is_list) + _OBJECT_VALUES * np.count_nonzero(is_object))
         limits.check_numbers(values)
 
 

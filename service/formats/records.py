@@ -1,8 +1,8 @@
 """Rows of another tool's file, read field by field, with errors that name the element and the field."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
@@ -104,6 +104,9 @@ class Record:
         return default
 
 
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
 def plain_keys(values: Mapping[str, Any], owner: str) -> dict[str, Any]:
     """The mapping with its keys in lower case and without stray spaces."""
     plain = {key.strip().lower(): value for key, value in values.items()}
@@ -113,10 +116,10 @@ def plain_keys(values: Mapping[str, Any], owner: str) -> dict[str, Any]:
 
 
 def convert_each(
-    records: Iterable[Record],
-    convert: Callable[[Record], object],
+    records: Iterable[AnyRecord],
+    convert: Callable[[AnyRecord], object],
     draft: Draft,
-    is_spare: Callable[[Record], bool] = lambda _: False,
+    is_spare: Callable[[AnyRecord], bool] = lambda _: False,
 ) -> None:
     """Convert every record, and note the fault of each that fails. A spare one, which no flow needs, is left out."""
     for record in records:
@@ -138,7 +141,7 @@ def always(_: Record) -> bool:
     return True
 
 
-def warn_of_unread_fields(records: list[Record], draft: Draft, idle: Iterable[str] = ()) -> None:
+def warn_of_unread_fields(records: Sequence[Record], draft: Draft, idle: Iterable[str] = ()) -> None:
     """Name the fields that hold something in a row and were not asked for there, other than the `idle` ones."""
     unread = {
         field

@@ -36,6 +36,8 @@ def attach_scan(
             page = read_page(decode(data, encoding, notices))
         sheet, left_out = keyed_sheet(page, "id")
         limits.check_rows(len(sheet.rows))
+        if not sheet.rows:
+            raise invalid("invalid_scan", "It has no rows, so every measurement would keep an old value.")
         columns = _columns(sheet, left_out)
         notices += [Notice("", "ignored", detail) for detail in left_out[:20]]
         rows = [_update(sheet, row, columns) for row in sheet.rows]

@@ -41,8 +41,10 @@ def test_columns_become_a_profile_beside_those_of_the_request():
         CLEAN + "Exported on 2024-01-15 10:00\n",
         CLEAN.replace(",", ";") + "\nSource: meters, hourly\nRows:;2\n",
         "Unnamed: 0,time,D1,Łódź\n0,00:00,1.5,1250.25\n1,01:00,-0.125,2\n",
+        "time;D1;Łódź\n00:00;1,5;1 250,25\n01:00;-0,125;2,0\n",
+        "time,D1,Łódź,Notes\n00:00,1.5,1250.25,a; b\n01:00,-0.125,2,c; d\n",
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_same_profile_as_spreadsheets_save_it(text, encoding):
     assert options(text, encoding=encoding) == options(CLEAN)
@@ -93,6 +95,7 @@ def test_scan_becomes_updates_with_lost_readings():
     ]
     assert [warning.detail for warning in warnings] == ["The scan: The column 'time' is ignored."]
     assert "Line 3, column 'value': '2 MW' is not a number" in refusal(attach_scan, {}, b"id,value\nA,1\nB,2 MW\n")
+    assert "no rows" in refusal(attach_scan, {}, b"id,value\n")
     assert "has no column 'id'" in refusal(attach_scan, {}, b"A,1\nB,2\n")
 
 

@@ -38,6 +38,7 @@ def test_unicode_in_any_form(encoding):
         ("Łódź Żabieniec", "cp1250"),
         ("Đakovo, Križevci i Peć", "cp1250"),
         ("München 20 °C", "cp1252"),
+        ("Boë, Köln", "cp1252"),
         ("Киев", "cp1251"),
         ("ПС Северная, фидер 3", "cp1251"),
         ("ТП-12 ЗАВОД", "cp1251"),

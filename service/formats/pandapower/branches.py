@@ -25,7 +25,7 @@ def _per_km(line: Record, conversion: Conversion) -> Row:
     if conversion.net.options.flag("consider_line_temperature", False):
         alpha = line.number("alpha", 0 if "alpha" in line.values else 0.004)
         heating += alpha * (line.number("temperature_degree_celsius") - 20)
-    row = {
+    row: Row = {
         "r_ohm_per_km": line.number("r_ohm_per_km") * heating,
         "x_ohm_per_km": line.number("x_ohm_per_km"),
         "c_nf_per_km": line.number("c_nf_per_km"),

@@ -48,8 +48,8 @@ def attach_profiles(
             kind = _kind_of(table, field)
             own_encoding = encoding.get(name) if isinstance(encoding, Mapping) else encoding
             steps = _read_steps(data, own_encoding, kind, limits, notices)
-            names, entries = _by_element(steps, field, key)
-            entries = entries if as_arrays else _as_lists(entries, kind)
+            names, array = _by_element(steps, field, key)
+            entries = array if as_arrays else _as_lists(array, kind)
             profiles.append({"table": table, "field": field, "columns": names, key: entries})
             if steps.labels and labels is None:
                 labels, labels_origin = steps.labels, quote(name)
