@@ -20,6 +20,8 @@ services:
       GRIDSOLVE_REDIS_URL: redis://redis:6379
       GRIDSOLVE_API_KEYS: ${GRIDSOLVE_API_KEYS:?set it to one or more keys, separated by commas}
     networks: [store, default]
+    # The process, --cache-mb, and a body of --max-body-mb while it is parsed.
+    mem_limit: 4g
     ports: ["127.0.0.1:8080:8080"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8080/readyz')"]
@@ -31,6 +33,8 @@ services:
     command: [gridsolve, worker, --workers, "1"]
     environment:
       GRIDSOLVE_REDIS_URL: redis://redis:6379
+    # The process, --cache-mb, and a job at the limits.
+    mem_limit: 4g
     deploy:
       replicas: 2
     healthcheck:
@@ -44,6 +48,8 @@ services:
       [redis-server, --port, "6379", --dir, /data, --save, "", --appendonly, "yes", --appendfsync, always,
        --maxmemory, 6gb, --maxmemory-policy, noeviction]
     restart: unless-stopped
+    # Room for one key's --max-stored-mb within --maxmemory, and for the pages that a rewrite of the log copies.
+    mem_limit: 8g
     networks: [store]
     volumes: [store:/data]
     healthcheck:

@@ -1,7 +1,10 @@
-"""Mixed jobs from many clients on loopback, while workers and the server are killed: python -m benchmarks.soak
+"""Mixed jobs from many clients on loopback, under every kind of failure: python -m benchmarks.soak
+
+Workers are killed, the primary is killed and Sentinel promotes its replica, and rq's queue is emptied. With
+--embedded the server is the embedded one instead, which is killed and started again.
 
 Every answer is compared with the library's own. The exit code is 0 only if no job was lost, wrong or ended
-twice, no key was left behind, and memory stayed flat.
+twice, no key was left behind, each failure happened, and memory stayed flat.
 """
 
 import argparse
@@ -15,19 +18,24 @@ import threading
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from itertools import cycle, islice
+from pathlib import Path
 from typing import Any
 
 import psutil
+from redis import RedisError
 
+from service.jobs.store.ledger import Ledger
 from solver import CalculationFailed
 from tests.harness import Answer, Service
+from tests.servers import Replicated
 from tests.workloads import expected, load_flow, ring, time_series, untimed
 
 # A job that has not ended by then counts as lost.
 PATIENCE_S = 90
-LONGEST_SOAK_S = 1_800
+LONGEST_SOAK_S = 7_200
 # From the second quarter of the run to the last. The first fills the caches.
 ALLOWED_GROWTH = 1.1
 ALLOWED_GROWTH_MB = 10
@@ -55,7 +63,7 @@ def make_cases(service: Service, seed: int) -> list[Case]:
         *((load_flow(ring(30), calculation=name), 5.0) for name in ("dc_flow", "short_circuit", "per_unit")),
         (load_flow(ring(load_mw=5_000)), 3.0),
         (load_flow(ring(60), calculation="contingency"), 1.5),
-        (time_series(3_000), 0.5),
+        (time_series(6_000), 0.3),
     ]
     changes = [{"loads": [{"id": f"D{draw.randrange(1, 200)}", "p_mw": draw.random()}]} for _ in range(40)]
     changes += [{"lines": [{"id": f"L{draw.randrange(200)}", "in_service": False}]} for _ in range(10)]
@@ -67,12 +75,14 @@ def make_cases(service: Service, seed: int) -> list[Case]:
 
 
 class Soak:
-    def __init__(self, service: Service, jobs: int) -> None:
+    def __init__(self, service: Service, servers: Replicated | None, jobs: int) -> None:
         self.service = service
+        self.servers = servers
+        self.ledger = Ledger(service.redis_url)
         self.jobs = jobs
         self.verdicts: list[str] = []
         self.latencies_s: list[float] = []
-        self.kills: Counter[str] = Counter()
+        self.failures: Counter[str] = Counter()
         self.memory_mb: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
         self.finished = threading.Event()
         self.deadline = time.monotonic() + LONGEST_SOAK_S
@@ -99,34 +109,52 @@ class Soak:
             time.sleep(0.1)
         return None
 
-    def disturb(self, kills: int) -> None:
+    def disturb(self, count: int) -> None:
         """One worker and the API are spared, since only a process that lives on can show a leak."""
         spared = {"worker": self.service.descendants("worker")[0], "api": self.service.descendants("api")[-1]}
+        failures = {
+            "workers killed": lambda: self._kill("worker", spared["worker"]),
+            "queues emptied": self._empty_queue,
+            "failovers" if self.servers else "servers killed": self._lose_server,
+        }
+        self.failures.update(dict.fromkeys(islice(failures, count), 0))
+        due = list(islice(cycle(failures), count))
         while not self.finished.wait(0.1):
             share = len(self.verdicts) / self.jobs
-            with suppress(psutil.NoSuchProcess):
-                for role, process in [
-                    *spared.items(),
-                    *(("server", each) for each in self.service.descendants("valkey")),
-                ]:
-                    self.memory_mb[role][min(3, int(share * 4))].append(process.memory_info().rss / 1e6)
-                if int(share * (kills + 1)) > self.kills.total() < kills:
-                    role = "valkey" if self.kills.total() % 3 == 2 else "worker"
-                    for victim in (each for each in self.service.descendants(role) if each != spared["worker"]):
-                        victim.kill()
-                        self.kills[role] += 1
+            with suppress(psutil.NoSuchProcess, RedisError):
+                sizes = {role: process.memory_info().rss for role, process in spared.items()}
+                for role, size in (sizes | {"server": self.ledger.redis.info("memory")["used_memory_rss"]}).items():
+                    self.memory_mb[role][min(3, int(share * 4))].append(size / 1e6)
+                if int(share * (count + 1)) > (done := self.failures.total()) < count:
+                    self.failures[due[done]] += failures[due[done]]()
+
+    def _kill(self, role: str, spared: psutil.Process | None = None) -> bool:
+        victims = [each for each in self.service.descendants(role) if each != spared]
+        for victim in victims:
+            victim.kill()
+        return bool(victims)
+
+    def _empty_queue(self) -> bool:
+        """It counts only if a job was in it."""
+        return bool(self.ledger.queue.empty())
+
+    def _lose_server(self) -> bool:
+        if self.servers is None:
+            return self._kill("valkey")
+        self.servers.fail_over()
+        return True
 
 
 def report(soak: Soak, clients: int, duration_s: float) -> bool:
     verdicts = Counter(soak.verdicts)
     metrics = soak.service.get("/metrics").body.decode()
     ended = sum(map(float, re.findall(r"^gridsolve_jobs_total\S+ (\S+)$", metrics, re.MULTILINE)))
-    left = [name for pattern in ("gridsolve:*:job*", "rq:job:*") for name in soak.service.redis().scan_iter(pattern)]
+    left = [name for pattern in ("gridsolve:*:job*", "rq:job:*") for name in soak.ledger.redis.scan_iter(pattern)]
     percentiles = statistics.quantiles(soak.latencies_s, n=100)
     print(
         f"jobs        {soak.jobs} from {clients} clients in {duration_s:.1f} s, {soak.jobs / duration_s:.0f} a second"
     )
-    print(f"kills       {soak.kills['worker']} of a worker, {soak.kills['valkey']} of the server")
+    print(f"failures    {', '.join(f'{count} {kind}' for kind, count in soak.failures.items())}")
     print(f"outcome     {verdicts['lost']} lost, {verdicts['wrong']} wrong, {ended:.0f} ended, {len(left)} keys left")
     print(f"latency     median {percentiles[49] * 1000:.0f} ms, 99th percentile {percentiles[98] * 1000:.0f} ms")
     flat = True
@@ -134,18 +162,23 @@ def report(soak: Soak, clients: int, duration_s: float) -> bool:
         quarters = [statistics.median(samples[quarter]) for quarter in sorted(samples)]
         flat &= quarters[-1] <= quarters[1] * ALLOWED_GROWTH + ALLOWED_GROWTH_MB
         print(f"{role:11} MB by quarter of the run: {', '.join(f'{each:.0f}' for each in quarters)}")
-    return verdicts["right"] == ended == soak.jobs and not left and flat
+    return verdicts["right"] == ended == soak.jobs and not left and flat and all(soak.failures.values())
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
-    for name, default in {"jobs": 10_000, "clients": 16, "kills": 12, "seed": 1}.items():
+    for name, default in {"jobs": 100_000, "clients": 16, "kills": 12, "seed": 1}.items():
         parser.add_argument(f"--{name}", type=int, default=default, help=f"default: {default}")
+    parser.add_argument("--embedded", action="store_true", help="the embedded server instead of Sentinel")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as directory, Service(directory, workers=2, log_level="warning") as service:
+    with ExitStack() as stack:
+        directory = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        servers = None if options.embedded else stack.enter_context(Replicated(directory))
+        settings = {"workers": 2, "log_level": "warning", "redis_url": servers.url if servers else ""}
+        service = stack.enter_context(Service(directory, **settings))
         cases = make_cases(service, options.seed)
         chosen = random.Random(options.seed).choices(cases, [case.weight for case in cases], k=options.jobs)
-        soak, began_at = Soak(service, options.jobs), time.monotonic()
+        soak, began_at = Soak(service, servers, options.jobs), time.monotonic()
         with ThreadPoolExecutor(options.clients + 1) as pool:
             disturbance = pool.submit(soak.disturb, options.kills)
             try:

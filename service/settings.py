@@ -8,10 +8,14 @@ from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from service.webhooks import Address, signing_key
+
 MEGABYTE = 1_000_000
 USUAL_DEPTH = 64
 # A directory that a supervisor's processes share while it runs.
 RUNTIME_DIR_VARIABLE = "GRIDSOLVE_RUNTIME_DIR"
+# Tells them the data directory, if the server is the embedded one.
+EMBEDDED_DIR_VARIABLE = "GRIDSOLVE_EMBEDDED_DIR"
 # orjson writes no more than 255 levels, and a result may wrap a network in a few.
 _MOST_DEPTH = 200
 
@@ -42,10 +46,13 @@ class Settings:
     allow_anonymous: bool = _setting(False, "listen beyond loopback although there are no API keys")
     allowed_hosts: tuple[str, ...] = _setting((), "host names that the service answers to when there are no API keys")
     cors_origins: tuple[str, ...] = _setting((), "origins whose pages may use the API")
+    callback_prefixes: tuple[str, ...] = _setting((), "URLs under which a job may ask for a callback")
+    webhook_secret: str = field(default="", repr=False)
 
     result_ttl_s: float = _setting(86_400.0, "how long a job is kept after it has ended")
     job_timeout_s: float = _setting(3_600.0, "the computing time that one job may take", minimum=0.1)
     max_body_mb: int = _setting(256, "the size of a request body, also once unzipped", maximum=500)
+    max_uploads_mb: int = _setting(128, "the bodies that one API process reads at once, besides one of any size")
     max_depth: int = _setting(USUAL_DEPTH, "the nesting of JSON", minimum=8, maximum=_MOST_DEPTH)
     max_rows: int = _setting(2_000_000, "the rows of a network, all tables together")
     max_iterations: int = _setting(1_000_000, "the iterations that a job may ask for")
@@ -53,7 +60,7 @@ class Settings:
     max_result_values: int = _setting(10_000_000, "the values in one result")
     max_queued_jobs: int = _setting(1_000, "the jobs that one key has queued or running")
     max_stored_mb: int = _setting(4_000, "the networks, requests and results that one key has stored")
-    max_waits: int = _setting(64, "the requests with ?wait= that one API process holds at once", maximum=900)
+    max_waits: int = _setting(400, "the requests with ?wait= that one API process holds at once", maximum=5_000)
     max_stall_s: int = _setting(60, "the seconds that a client may stall in mid-request or mid-answer")
 
     @classmethod
@@ -76,6 +83,21 @@ class Settings:
                 raise StartupError(
                     f"{name_of('cors_origins')} takes origins such as https://hmi.example, not {origin!r}"
                 )
+        if self.callback_prefixes:
+            self._check_callbacks()
+
+    def _check_callbacks(self) -> None:
+        for prefix in self.callback_prefixes:
+            try:
+                if Address.parse(prefix).query:
+                    raise ValueError("it may have no query")
+            except ValueError as reason:
+                raise StartupError(f"{name_of('callback_prefixes')} cannot take {prefix!r}: {reason}") from None
+        try:
+            signing_key(self.webhook_secret)
+        except ValueError:
+            needed = f"{variable_of('webhook_secret')} to base64, such as `openssl rand -base64 32` prints"
+            raise StartupError(f"callbacks are signed, so set {needed}") from None
 
     def to_environment(self) -> dict[str, str]:
         """The variables from which a child process loads the same settings."""

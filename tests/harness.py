@@ -5,6 +5,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -33,6 +34,20 @@ def eventually(condition, timeout_s=30):
 
 def clean_environment():
     return {name: value for name, value in os.environ.items() if not name.startswith("GRIDSOLVE_")}
+
+
+def gridsolve(*arguments, cwd=None, **variables):
+    command = [GRIDSOLVE, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, env=clean_environment() | variables, capture_output=True, text=True, timeout=60
+    )
+
+
+def refused_start(*arguments, **options):
+    """The one line with which a command refuses to start."""
+    outcome = gridsolve(*arguments, **options)
+    assert (outcome.returncode, outcome.stderr.count("\n")) == (1, 1), outcome.stderr
+    return outcome.stderr
 
 
 def _refuse_constant(constant):
@@ -118,6 +133,20 @@ class Client:
         return float(found[1]) if found else 0
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def form(parts, part_type=None):
+    """The body and the headers of a multipart form. A dict goes as JSON."""
+    body, kind = b"", f"Content-Type: {part_type}\r\n" if part_type else ""
+    for name, content in parts.items():
+        head = f'--limit\r\nContent-Disposition: form-data; name="{name}"\r\n{kind}\r\n'.encode()
+        body += head + (json.dumps(content).encode() if isinstance(content, dict) else content) + b"\r\n"
+    return body + b"--limit--\r\n", {"Content-Type": "multipart/form-data; boundary=limit"}
+
+
 class Process:
     """A command whose output goes to a file, and that is stopped when the `with` block ends."""
 
@@ -181,11 +210,11 @@ class Process:
 class Service(Process, Client):
     """`gridsolve serve` on a free port, and a client of it. Settings are named as in `Settings`."""
 
-    def __init__(self, directory, *flags, program=GRIDSOLVE, key=None, **settings):
+    def __init__(self, directory, *flags, program=GRIDSOLVE, key=None, environment=None, **settings):
         self.key = key
         settings = {"port": 0, "workers": 1, "drain_s": 2, "data_dir": "data"} | settings
         variables = {f"GRIDSOLVE_{name.upper()}": str(value) for name, value in settings.items()}
-        super().__init__([program, "serve", *flags], directory, variables)
+        super().__init__([program, "serve", *flags], directory, variables | (environment or {}))
 
     def start(self):
         super().start()
@@ -213,5 +242,5 @@ class Service(Process, Client):
         return redis.Redis.from_url(self.redis_url)
 
     def stored_keys(self):
-        """The names in Redis, without the registry of live workers."""
-        return {name.decode() for name in self.redis().scan_iter() if not name.startswith(b"rq:worker")}
+        """The names in Redis, without the registries of workers and queues."""
+        return {name.decode() for name in self.redis().scan_iter() if not name.startswith((b"rq:worker", b"rq:queues"))}

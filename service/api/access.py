@@ -15,9 +15,12 @@ from service.settings import name_of
 _ANONYMOUS = "anonymous"
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST, DELETE",
-    "Access-Control-Allow-Headers": "Authorization, Content-Encoding, Content-Type, Idempotency-Key, X-Request-Id",
+    "Access-Control-Allow-Headers": (
+        "Authorization, Content-Encoding, Content-Type, Idempotency-Key, If-None-Match, X-Request-Id"
+    ),
     "Access-Control-Max-Age": "600",
 }
+_EXPOSED = "Content-Disposition, ETag, Location, Retry-After, X-Job-Id, X-Request-Id"
 # Swagger UI and the console set styles inline; nothing may run a script from elsewhere or frame a page.
 _PAGE_POLICY = (
     "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
@@ -86,12 +89,12 @@ def _identify() -> str:
 
 def _add_headers(response: Response) -> Response:
     response.headers["X-Content-Type-Options"] = "nosniff"
-    response.headers["Vary"] = "Origin"
+    response.vary.add("Origin")
     if response.mimetype == "text/html":
         response.headers["Content-Security-Policy"] = _PAGE_POLICY
     if request.path.startswith("/v1/"):
         response.headers["Cache-Control"] = "no-store"
     if _is_listed(origin := request.headers.get("Origin", "")):
         response.headers["Access-Control-Allow-Origin"] = origin
-        response.headers["Access-Control-Expose-Headers"] = "Content-Disposition, Location, Retry-After, X-Request-Id"
+        response.headers["Access-Control-Expose-Headers"] = _EXPOSED
     return response

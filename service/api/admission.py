@@ -1,87 +1,152 @@
 """Everything that is checked before a network is stored or a job is queued."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import Any
 
 import orjson
 
 from service.api.backend import backend
-from service.api.responses import limit_text
-from service.jobs.store.jobs import NetworkGone, Submission
-from service.jobs.store.networks import digest_of
+from service.api.responses import Problem, limit_text
+from service.jobs.store.jobs import KeyReused, NetworkGone
+from service.jobs.store.networks import Content
+from service.jobs.store.packing import digest_of, pack
+from service.jobs.store.records import Idempotency, Submission
 from service.schemas import JobRequest, load_job_request, load_network
+from service.settings import MEGABYTE, name_of
+from service.webhooks import allowed_address
 from solver import CalculationFailed, InvalidInput, Network, Notice, Study
+
+# Redis takes no longer value.
+_MOST_ARRAY_BYTES = 500 * MEGABYTE
 
 
 @dataclass(frozen=True)
 class CheckedNetwork:
-    """`json` is the network in our spelling. It is empty for one that Redis already holds under `digest`."""
+    """`content` is the network in our spelling."""
 
     network: Network
-    digest: str
-    json: bytes = b""
+    content: Content
 
 
 def check_network(document: Any) -> CheckedNetwork:
     """A document that was sent before is not checked again."""
-    if isinstance(document, dict):
-        rows = sum(len(table) for table in document.values() if isinstance(table, list))
-        _refuse(_over_limit("", "The network has {} rows", rows, "max_rows"))
+    _refuse(_over_limit("", "The network has {} rows", _rows_in(document), "max_rows"))
     sent_json = orjson.dumps(document)
     sent_digest = digest_of(sent_json)
     checked = backend().cache.get(sent_digest)
-    if checked is None or not checked.json:
+    if checked is None or not checked.content.data:
         clean, network = load_network(document)
-        clean_json = sent_json if clean is document else orjson.dumps(clean)
-        checked = CheckedNetwork(network, sent_digest if clean is document else digest_of(clean_json), clean_json)
+        content = Content.of(sent_json, sent_digest) if clean is document else Content.of(orjson.dumps(clean))
+        checked = CheckedNetwork(network, content)
         _remember(sent_digest, checked)
     return checked
 
 
-def check_job(owner: str, document: Any) -> Submission:
+def _rows_in(tables: Any) -> int:
+    return sum(len(table) for table in tables.values() if isinstance(table, list)) if isinstance(tables, dict) else 0
+
+
+def accept_job(owner: str, document: Any, warnings: Sequence[Notice], key: str) -> str:
+    """The id of the job, which is an earlier one if `key` has been seen. `warnings` are about its files."""
+    jobs = backend().jobs
+    idempotency = Idempotency(digest_of(key.encode()), _fingerprint(document)) if key else Idempotency()
+    try:
+        # A repeat is not checked again, since its network may have been deleted meanwhile.
+        if repeated := jobs.find_repeated(owner, idempotency):
+            return repeated
+        submission = _check_job(owner, document, warnings)
+        backend().require_room(len(submission.request.arrays) + len(submission.network.data))
+        return jobs.submit(owner, submission, idempotency)
+    except KeyReused:
+        raise Problem(422, "idempotency_key_reused", "This Idempotency-Key came with another request before.") from None
+    except NetworkGone:
+        fault = Notice("/network_id", "network_not_found", "You have no stored network with this id or alias.")
+        raise InvalidInput([fault]) from None
+
+
+def _fingerprint(document: Any) -> str:
+    packed = pack(document if isinstance(document, dict) else {"": document}, "options", sort_keys=True)
+    digest = sha256(packed.outline)
+    digest.update(packed.arrays)
+    return digest.hexdigest()
+
+
+def _check_job(owner: str, document: Any, warnings: Sequence[Notice]) -> Submission:
     inline: list[CheckedNetwork] = []
 
     def load_inline(network_document: Any) -> tuple[Any, Network]:
         inline.append(check_network(network_document))
         return network_document, inline[0].network
 
+    for name in ("additions", "updates") if isinstance(document, dict) else ():
+        _refuse(_over_limit(f"/{name}", f"{name} has {{}} rows", _rows_in(document.get(name)), "max_rows"))
     job = load_job_request(document, load=load_inline)
-    checked = inline[0] if job.network_id is None else _stored_network(owner, job.network_id)
+    network_id, checked = (None, inline[0]) if job.network_id is None else _stored_network(owner, job.network_id)
     study = _check_study(job, checked.network)
+    request = pack(_stored_request(job, study, warnings), "options")
+    if len(request.arrays) > _MOST_ARRAY_BYTES:
+        detail = f"The profiles take more than {_MOST_ARRAY_BYTES // MEGABYTE} MB as numbers. Split the job by time."
+        _refuse([Notice("/options/profiles", "limit_exceeded", detail)])
     return Submission(
         calculation=job.calculation,
-        request=orjson.dumps({"calculation": job.calculation, "options": job.options, "updates": job.updates}),
-        digest=checked.digest,
-        network_json=checked.json if job.network_id is None else b"",
-        network_id=job.network_id,
+        request=request,
+        network=checked.content if network_id is None else Content(checked.content.digest),
+        network_id=network_id,
         parts=study.parts,
+        sequential=study.sequential,
         result_values=study.result_values,
+        name=job.name,
+        meta=job.meta,
+        keep_last=job.keep_last and int(job.keep_last),
+        callback_url=job.callback_url,
     )
 
 
-def _stored_network(owner: str, network_id: str) -> CheckedNetwork:
-    if (digest := backend().networks.digest(owner, network_id)) is None:
+def _stored_request(job: JobRequest, study: Study, warnings: Sequence[Notice]) -> dict[str, Any]:
+    given = ("calculation", "additions", "updates", "keep_last", "callback_url")
+    slices = [(steps.start, steps.stop) for steps in study.slices] if study.parts > 1 else []
+    derived = {"options": dict(study.options), "warnings": warnings, "slices": slices, "sequential": study.sequential}
+    return {name: getattr(job, name) for name in given} | derived
+
+
+def _stored_network(owner: str, id_or_alias: str) -> tuple[str, CheckedNetwork]:
+    if (found := backend().networks.find(owner, id_or_alias)) is None:
         raise NetworkGone
+    network_id, digest = found
     if (checked := backend().cache.get(digest)) is None:
         if (content := backend().networks.content(digest)) is None:
             raise NetworkGone
-        checked = CheckedNetwork(Network.from_document(orjson.loads(content)), digest)
+        checked = CheckedNetwork(Network.from_document(orjson.loads(content)), Content(digest))
         _remember(digest, checked)
-    return checked
+    return network_id, checked
 
 
 def _remember(digest: str, checked: CheckedNetwork) -> None:
-    backend().cache.put(digest, checked, checked.network.memory_bytes + len(checked.json))
+    backend().cache.put(digest, checked, checked.network.memory_bytes + len(checked.content.data))
+
+
+def _callback_faults(url: str | None) -> Iterator[Notice]:
+    try:
+        if url is not None:
+            allowed_address(url, backend().settings.callback_prefixes)
+    except ValueError as reason:
+        detail = f"callback_url is refused: {reason}. The operator sets them with {name_of('callback_prefixes')}."
+        yield Notice("/callback_url", "callback_not_allowed", detail)
 
 
 def _check_study(job: JobRequest, network: Network) -> Study:
-    faults = [
-        fault
-        for option in ("max_iterations", "fixed_iterations")
-        for fault in _over_limit(f"/options/{option}", f"{option} is {{}}", job.options.get(option), "max_iterations")
-    ]
+    faults = list(_callback_faults(job.callback_url))
+    for option in ("max_iterations", "fixed_iterations"):
+        faults += _over_limit(f"/options/{option}", f"{option} is {{}}", job.options.get(option), "max_iterations")
+    if job.additions:
+        rows = sum(network.sizes.values()) + _rows_in(job.additions)
+        _refuse(_over_limit("/additions", "With its additions the network has {} rows", rows, "max_rows"))
+    # Checking runs kernels too, which on a first start another process may be compiling.
+    backend().kernels_loaded.wait()
     try:
-        study = Study(network.updated(job.updates) if job.updates else network, job.calculation, job.options)
+        study = Study(job.changed(network), job.calculation, job.options)
     except InvalidInput as refusal:
         raise InvalidInput([*faults, *refusal.faults]) from None
     except CalculationFailed as failure:

@@ -1,22 +1,34 @@
 """The Flask application."""
 
-from flask import Flask
+from flask import Flask, request
 
 from service.api import pages
 from service.api.access import guard
-from service.api.backend import Backend
+from service.api.backend import Backend, backend
 from service.api.openapi import BLUEPRINTS
 from service.api.responses import answer_errors_as_problems
+from service.api.routing import TextConverter, keep_escaped_slashes
 from service.api.telemetry import observe
+from service.api.transfer import compress_answers
 
 
-def create_app(backend: Backend) -> Flask:
+def create_app(shared: Backend) -> Flask:
     app = Flask(__name__, static_folder=None)
-    app.extensions["gridsolve"] = backend
+    app.extensions["gridsolve"] = shared
     app.url_map.merge_slashes = False
+    app.url_map.converters["text"] = TextConverter
+    app.wsgi_app = keep_escaped_slashes(app.wsgi_app)  # type: ignore[method-assign]
     observe(app)
     guard(app)
+    app.before_request(_migrate)
+    compress_answers(app)
     answer_errors_as_problems(app)
     for blueprint in (*BLUEPRINTS, pages.blueprint):
         app.register_blueprint(blueprint)
     return app
+
+
+def _migrate() -> None:
+    """Or a job of an earlier format would seem to be gone until the supervisor's next round."""
+    if request.path.startswith("/v1/"):
+        backend().ledger.migrate()

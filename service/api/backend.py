@@ -1,15 +1,22 @@
 """What the routes of one API process share."""
 
+import os
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from flask import current_app
 
+from service.api.budget import Budget
+from service.formats import Limits
 from service.jobs.cache import Cache
+from service.jobs.store.disk import ROOM_TO_ACCEPT_BYTES, require_room
 from service.jobs.store.jobs import JobStore
 from service.jobs.store.ledger import Ledger
 from service.jobs.store.networks import NetworkStore
-from service.settings import MEGABYTE, Settings
+from service.settings import EMBEDDED_DIR_VARIABLE, MEGABYTE, Settings
+
+_LONGEST_UPLOAD_WAIT_S = 15
 
 
 class Backend:
@@ -22,6 +29,14 @@ class Backend:
         self.cache = Cache(settings.cache_mb * MEGABYTE)
         self.wait_slots = threading.BoundedSemaphore(settings.max_waits)
         self.kernels_loaded = threading.Event()
+        self.limits = Limits.of(settings)
+        self.budget = Budget(settings.max_uploads_mb * MEGABYTE, min(_LONGEST_UPLOAD_WAIT_S, settings.max_stall_s))
+        self.embedded_dir = Path(directory) if (directory := os.environ.get(EMBEDDED_DIR_VARIABLE)) else None
+
+    def require_room(self, size_bytes: int = 0) -> None:
+        """The embedded server would exit on a full disk, so new work is refused before that."""
+        if self.embedded_dir:
+            require_room(self.embedded_dir, ROOM_TO_ACCEPT_BYTES + size_bytes)
 
 
 def backend() -> Backend:

@@ -1,82 +1,102 @@
 """Reading a request's body within the limits, whatever its content type claims."""
 
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from flask import request
 from gunicorn.http.errors import ParseException
-from werkzeug.sansio import multipart
 
 from service.api.backend import backend
+from service.api.forms import form_fault, split_form
 from service.api.responses import Problem, body_too_large, limit_text
-from service.formats import attach_profiles, read_json, unpack
-from service.settings import MEGABYTE
-from solver import InvalidInput, Notice
+from service.formats import attach_profiles, attach_scan, read_json, unpack
+from solver import Notice
 
-_MOST_PARTS = 100
-
-
-def max_body_bytes() -> int:
-    return backend().settings.max_body_mb * MEGABYTE
-
-
-def read_body() -> bytes:
-    """The body, gunzipped if need be."""
-    announced = request.content_length
-    if announced is not None and announced > max_body_bytes():
-        raise body_too_large()
-    try:
-        # Not Flask's own limit, which would cut a chunked body short without a word.
-        body = request.stream.read(max_body_bytes() + 1)
-    except BlockingIOError:
-        raise Problem(400, "bad_request", f"The body stalled for too long: {limit_text('max_stall_s')}.") from None
-    except (OSError, ParseException):
-        raise Problem(400, "bad_request", "The body was cut short, or its chunks are malformed.") from None
-    if announced is not None and len(body) < announced:
-        raise Problem(400, "bad_request", f"The body ended after {len(body)} of its {announced} bytes.")
-    return unpack(body, max_body_bytes())
+_PIECE_BYTES = 1 << 20
+_GZIP_SIGN = b"\x1f\x8b"
+# Zip files, workbooks among them, and MAT-files are unpacked by their readers.
+_ARCHIVE_SIGNS = (b"PK\x03\x04", b"MATLAB")
+# Deflate cannot do better.
+_MOST_EXPANSION = 1_032
 
 
-def read_job_document(encoding: str | None) -> Any:
-    """A job request: JSON, or a form with the JSON in its part `request` and a CSV profile in each other part."""
-    body, max_depth = read_body(), backend().settings.max_depth
-    if request.mimetype != "multipart/form-data":
-        return read_json(body, max_depth, encoding)
-    files = _unpack_all(_split_form(body))
-    if "request" not in files:
-        raise _form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
-    document = read_json(files.pop("request"), max_depth, encoding)
-    return attach_profiles(document, files, encoding)
+class Upload:
+    """The body of the request at hand, which counts against the process's budget."""
+
+    def __init__(self, hold: Callable[[int], None]) -> None:
+        self._hold = hold
+        self._limits = backend().limits
+        self._held_bytes = 0
+        self._archive_bytes = 0
+
+    def read(self) -> bytes:
+        """The body, gunzipped if need be."""
+        return self._unpack(self._receive())
+
+    def read_job(self, encoding: str | None) -> tuple[Any, list[Notice]]:
+        """A job request and its files' warnings. It is JSON, or a form with the JSON in its part `request`."""
+        warnings: list[Notice] = []
+        reading: dict[str, Any] = {"limits": self._limits, "warnings": warnings}
+        if request.mimetype != "multipart/form-data":
+            return read_json(self.read(), encoding=encoding or charset(), **reading), warnings
+        parts = split_form(self.read(), request.mimetype_params.get("boundary", ""))
+        files = {name: self._unpack(part.data) for name, part in parts.items()}
+        encodings = {name: encoding or _code_page(part.charset) for name, part in parts.items()}
+        if "request" not in files:
+            raise form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
+        document = read_json(files.pop("request"), encoding=encodings["request"], **reading)
+        if "scan" in files:
+            document = attach_scan(document, files.pop("scan"), encodings["scan"], **reading)
+        return attach_profiles(document, files, encodings, as_arrays=True, **reading), warnings
+
+    def _receive(self) -> bytes:
+        announced, body = request.content_length, io.BytesIO()
+        if announced is not None and announced > self._limits.max_bytes:
+            raise body_too_large()
+        try:
+            # Not Flask's own limit, which would cut a chunked body short without a word.
+            while piece := request.stream.read(_PIECE_BYTES):
+                if body.tell() + len(piece) > self._limits.max_bytes:
+                    raise body_too_large()
+                self._hold(body.tell() + len(piece))
+                body.write(piece)
+        except BlockingIOError:
+            raise Problem(400, "bad_request", f"The body stalled for too long: {limit_text('max_stall_s')}.") from None
+        except (OSError, ParseException):
+            raise Problem(400, "bad_request", "The body was cut short, or its chunks are malformed.") from None
+        if announced is not None and body.tell() < announced:
+            raise Problem(400, "bad_request", f"The body ended after {body.tell()} of its {announced} bytes.")
+        self._held_bytes = body.tell()
+        return body.getvalue()
+
+    def _unpack(self, data: bytes) -> bytes:
+        """What it may expand to is held first, and then only what it did."""
+        others_bytes = self._held_bytes - len(data)
+        if data.startswith(_GZIP_SIGN):
+            self._hold(others_bytes + self._most_bytes(data))
+        data = unpack(data, self._limits.max_bytes - min(others_bytes, self._limits.max_bytes))
+        self._held_bytes = others_bytes + len(data)
+        self._archive_bytes += self._most_bytes(data) if data.startswith(_ARCHIVE_SIGNS) else 0
+        self._hold(self._held_bytes + self._archive_bytes)
+        return data
+
+    def _most_bytes(self, packed: bytes) -> int:
+        return min(len(packed) * _MOST_EXPANSION, self._limits.max_bytes)
 
 
-def _split_form(body: bytes) -> dict[str, bytes]:
-    """Flask's own parser would decode a part that has no file name as UTF-8, and spoil any other encoding."""
-    parts: dict[str, list[bytes]] = {}
-    try:
-        decoder = multipart.MultipartDecoder(request.mimetype_params["boundary"].encode())
-        decoder.receive_data(body)
-        decoder.receive_data(None)
-        while not isinstance(event := decoder.next_event(), multipart.Epilogue):
-            if isinstance(event, multipart.Field | multipart.File):
-                name = event.name or ""
-                if name in parts:
-                    raise _form_fault("repeated_key", f"The form has two parts named {name!r}.")
-                if len(parts) == _MOST_PARTS:
-                    raise _form_fault("limit_exceeded", f"The form has more than {_MOST_PARTS} parts.")
-                parts[name] = []
-            elif isinstance(event, multipart.Data):
-                parts[name].append(event.data)
-    except (KeyError, ValueError):
-        raise _form_fault("invalid_form", "The body is not the multipart form that its Content-Type names.") from None
-    return {name: b"".join(pieces) for name, pieces in parts.items()}
+@contextmanager
+def upload() -> Iterator[Upload]:
+    """Leave the block only when what was built from the body has been dropped."""
+    with backend().budget.share() as hold:
+        yield Upload(hold)
 
 
-def _unpack_all(parts: dict[str, bytes]) -> dict[str, bytes]:
-    room_bytes, unpacked = max_body_bytes(), {}
-    for name, data in parts.items():
-        unpacked[name] = unpack(data, room_bytes)
-        room_bytes -= len(unpacked[name])
-    return unpacked
+def charset() -> str | None:
+    return _code_page(request.mimetype_params.get("charset"))
 
 
-def _form_fault(code: str, detail: str) -> InvalidInput:
-    return InvalidInput([Notice("", code, detail)])
+def _code_page(named: str | None) -> str | None:
+    """Libraries claim UTF-8 or Latin-1 for whatever they are given, so those two settle nothing."""
+    return None if not named or named.lower() in ("utf-8", "utf8", "iso-8859-1", "us-ascii") else named

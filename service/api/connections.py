@@ -2,10 +2,12 @@
 
 import logging
 import os
+import resource
 import secrets
 import socket
 import struct
 import sys
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +18,8 @@ from gunicorn.workers.gthread import ThreadWorker
 log = logging.getLogger("service.api")
 
 _OUR_FAULTS = (errors.InvalidResponseHeader, errors.InvalidResponseHeaderName)
+_DISCARD_S = 60
+_DISCARD_PAUSE_S = 2
 
 
 def limit_stalls(listener_fd: int, stall_s: int) -> None:
@@ -26,6 +30,13 @@ def limit_stalls(listener_fd: int, stall_s: int) -> None:
     with socket.socket(fileno=os.dup(listener_fd)) as listener:
         for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
             listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", stall_s, 0))
+
+
+def allow_open_files(count: int) -> None:
+    """A long poll holds a connection to its client and one to Redis, and the usual limit is 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < count:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))
 
 
 class JsonLogger(Logger):
@@ -41,6 +52,19 @@ class JsonLogger(Logger):
 
 
 class HttpWorker(ThreadWorker):
+    def handle_request(self, req: Any, conn: Any) -> bool:
+        """Most clients read nothing until they have sent all, so closing on a refused body would hide the refusal."""
+        keeps_alive = super().handle_request(req, conn)
+        if req.body.failed:
+            return False
+        deadline = time.monotonic() + _DISCARD_S
+        with suppress(OSError, errors.ParseException):
+            conn.sock.settimeout(_DISCARD_PAUSE_S)
+            while self.alive and time.monotonic() < deadline:
+                if not req.body.read(1 << 16):
+                    return keeps_alive
+        return False
+
     def handle_error(self, req: Any, client: socket.socket, addr: Any, exc: BaseException) -> None:
         """gunicorn would answer in HTML, and log the faulty line, which may be the one with the key."""
         if not isinstance(exc, errors.ParseException) or isinstance(exc, _OUR_FAULTS):

@@ -1,11 +1,13 @@
 """The routes for whoever runs the service. They need no key, and tell nothing of any job's content."""
 
 from flask import Response
+from rq.suspension import is_suspended
 
 from service.api.backend import backend
 from service.api.responses import Problem, json_response
 from service.api.routing import Blueprint
 from service.api.telemetry import render_metrics
+from service.jobs.store.diagnosis import examine
 from service.jobs.store.statistics import ready_workers
 from service.schemas.http import HealthSchema
 
@@ -25,12 +27,18 @@ def get_health() -> Response:
 @blueprint.alt_response(200, schema=HealthSchema)
 def get_readiness() -> Response:
     """Whether Redis takes jobs and a worker is ready"""
-    backend().ledger.run("probe")
+    ledger = backend().ledger
+    warnings = examine(ledger.redis)
+    backend().require_room()
+    ledger.run("probe")
+    ledger.migrate()
     if not backend().kernels_loaded.is_set():
         raise Problem(503, "not_ready", "The solver's kernels are being compiled or loaded.")
-    if not ready_workers(backend().ledger):
+    if not ready_workers(ledger):
         raise Problem(503, "not_ready", "No worker is ready.")
-    return json_response({"status": "ready"})
+    if is_suspended(ledger.redis):
+        warnings.append("The workers are suspended, so jobs wait until `rq resume`.")
+    return json_response({"status": "ready"} | ({"warnings": warnings} if warnings else {}))
 
 
 @blueprint.get("/metrics")

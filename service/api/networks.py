@@ -1,16 +1,30 @@
 """The routes of stored networks."""
 
+import re
+from typing import Any
+
+import orjson
 from flask import Response, g, request
-from marshmallow import fields, validate
+from marshmallow import Schema, ValidationError, fields, validate
 
 from service.api.admission import check_network
 from service.api.backend import backend
-from service.api.bodies import max_body_bytes, read_body
+from service.api.bodies import charset, upload
 from service.api.responses import Problem, json_response, no_content
+from service.api.results import BINARY, WORKBOOK_CONTENT, download
 from service.api.routing import Blueprint
-from service.formats import FORMATS, read_network
+from service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
 from service.schemas import NetworkSchema
-from service.schemas.http import MOST_NOTICES, EncodingQuery, NetworkListSchema, NoQuery, PageQuery, StoredNetworkSchema
+from service.schemas.http import (
+    ID_PATTERN,
+    MOST_NOTICES,
+    EncodingQuery,
+    NetworkListSchema,
+    NoQuery,
+    PageQuery,
+    StoredNetworkSchema,
+)
+from service.schemas.request import LONGEST_NAME
 
 blueprint = Blueprint(
     "networks", __name__, url_prefix="/v1/networks", description="Networks that are stored once and used by many jobs."
@@ -18,25 +32,52 @@ blueprint = Blueprint(
 
 _BODY = {
     "required": True,
-    "description": "A network file in any of the formats, gzipped or not. The content type is ignored.",
+    "description": "A network file in any of the formats, also gzipped or zipped. Of its type only `charset` counts.",
     "content": {
         "application/json": {"schema": NetworkSchema},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        "application/octet-stream": {"schema": BINARY},
     },
 }
 
 
+def _unlike_an_id(alias: str) -> None:
+    if re.fullmatch(ID_PATTERN, alias):
+        raise ValidationError("Must not look like an id.")
+
+
 class UploadQuery(EncodingQuery):
     format = fields.String(validate=validate.OneOf(FORMATS), metadata={"description": "Detected if not given."})
+    master = fields.String(metadata={"description": "The file to start from, in a zip of several."})
+    alias = fields.String(
+        validate=[validate.Length(1, LONGEST_NAME), _unlike_an_id],
+        metadata={"description": "Moves to this network, and serves wherever its id does."},
+    )
+
+
+class NetworkQuery(Schema):
+    format = fields.String(load_default="json", validate=validate.OneOf(("json", "xlsx")))
 
 
 @blueprint.post("")
 @blueprint.operation("store_network", 400, 413, 429, requestBody=_BODY)
 @blueprint.query(UploadQuery)
 @blueprint.alt_response(201, schema=StoredNetworkSchema)
-def store_network(format: str | None = None, encoding: str | None = None) -> Response:
+def store_network(**query: str) -> Response:
     """Store a network"""
-    imported = read_network(read_body(), format, encoding, max_body_bytes(), backend().settings.max_depth)
+    with upload() as body:
+        stored = _store(body.read(), **query)
+    g.log_facts["network_id"] = stored["id"]
+    return json_response(stored, 201, {"Location": f"{request.script_root}/v1/networks/{stored['id']}"})
+
+
+def _store(
+    data: bytes,
+    format: str | None = None,
+    encoding: str | None = None,
+    master: str | None = None,
+    alias: str | None = None,
+) -> dict[str, Any]:
+    imported = read_network(data, format, encoding or charset(), master=master, limits=backend().limits)
     checked = check_network(imported.document)
     warnings = [*imported.warnings, *checked.network.warnings]
     facts = {
@@ -45,10 +86,8 @@ def store_network(format: str | None = None, encoding: str | None = None) -> Res
         "sizes": checked.network.sizes,
         "warning_count": len(warnings),
     }
-    stored = backend().networks.add(g.owner, checked.digest, checked.json, facts)
-    g.log_facts["network_id"] = stored["id"]
-    location = f"{request.script_root}/v1/networks/{stored['id']}"
-    return json_response(stored | {"warnings": warnings[:MOST_NOTICES]}, 201, {"Location": location})
+    backend().require_room(len(checked.content.data))
+    return backend().networks.add(g.owner, checked.content, facts, alias) | {"warnings": warnings[:MOST_NOTICES]}
 
 
 @blueprint.get("")
@@ -61,19 +100,35 @@ def list_networks(limit: int, cursor: str | None = None) -> Response:
     return json_response({"networks": networks, "next_cursor": next_cursor})
 
 
-@blueprint.get("/<network_id>")
+@blueprint.get("/<text:network_id>")
 @blueprint.operation("get_network", 404)
-@blueprint.query(NoQuery)
+@blueprint.query(NetworkQuery)
 @blueprint.alt_response(200, schema=NetworkSchema)
-def get_network(network_id: str) -> Response:
-    """Read a network, in gridsolve's format"""
-    digest = backend().networks.digest(g.owner, network_id)
-    if not (content := digest and backend().networks.content(digest)):
+@blueprint.alt_response(200, schema=BINARY, content_type=WORKBOOK_TYPE)
+def get_network(network_id: str, format: str) -> Response:
+    """Read a network, in gridsolve's format or as a workbook"""
+    return _network_response(network_id, format)
+
+
+@blueprint.get("/<text:network_id>/workbook")
+@blueprint.operation("get_network_as_xlsx", 404)
+@blueprint.query(NoQuery)
+@blueprint.doc(responses={"200": {"description": "The network.", "content": WORKBOOK_CONTENT}})
+def get_network_as_xlsx(network_id: str) -> Response:
+    """Read a network as a workbook"""
+    return _network_response(network_id, "xlsx")
+
+
+def _network_response(network_id: str, format: str) -> Response:
+    found = backend().networks.find(g.owner, network_id)
+    if not (found and (content := backend().networks.content(found[1]))):
         raise _not_found()
+    if format == "xlsx":
+        return download(write_network_workbook(orjson.loads(content)), WORKBOOK_TYPE, f"{found[0]}.xlsx")
     return Response(content, mimetype="application/json")
 
 
-@blueprint.delete("/<network_id>")
+@blueprint.delete("/<text:network_id>")
 @blueprint.operation("delete_network", 404)
 @blueprint.query(NoQuery)
 @blueprint.alt_response(204)
@@ -88,4 +143,4 @@ def delete_network(network_id: str) -> Response:
 
 
 def _not_found() -> Problem:
-    return Problem(404, "network_not_found", "You have no stored network with this id.")
+    return Problem(404, "network_not_found", "You have no stored network with this id or alias.")

@@ -13,11 +13,19 @@ from flask import Flask
 from flask_smorest import Api
 from marshmallow import Schema
 
-from service.api import examples, health, jobs, networks
+from service.api import examples, health, jobs, latest, networks, types
+from service.api.routing import TextConverter
 from service.schemas import JOB_REQUEST_SCHEMAS, RESULT_SCHEMAS, field_to_json_schema
 from service.schemas.http import JOB_SCHEMAS, ProblemSchema
 
-BLUEPRINTS = (jobs.blueprint, networks.blueprint, examples.blueprint, health.blueprint)
+BLUEPRINTS = (
+    jobs.blueprint,
+    latest.blueprint,
+    networks.blueprint,
+    types.blueprint,
+    examples.blueprint,
+    health.blueprint,
+)
 
 _SUMMARY = (
     "Load flow, short circuits and per-unit conversion for power grids. A field's name ends in its unit. "
@@ -47,7 +55,9 @@ def openapi_json() -> bytes:
 def closed_description() -> dict[str, Any]:
     """The description in which no object may have a field that is not declared: what this release returns."""
     options = {"title": "gridsolve", "version": version("gridsolve"), "info": {"description": _SUMMARY}}
-    api = _Api(Flask(__name__), spec_kwargs={"openapi_version": "3.1.0", **options})
+    app = Flask(__name__)
+    app.url_map.converters["text"] = TextConverter
+    api = _Api(app, spec_kwargs={"openapi_version": "3.1.0", **options})
     api.ma_plugin.converter.add_attribute_function(field_to_json_schema)
     _add_components(api.spec)
     for blueprint in BLUEPRINTS:

@@ -1,5 +1,6 @@
 """What is for people: the console, the API's description, and its viewer. Nothing is loaded from elsewhere."""
 
+from importlib.metadata import distribution
 from pathlib import Path
 
 import flask_swagger_ui
@@ -30,6 +31,12 @@ _VIEWER_SCRIPT = 'SwaggerUIBundle({url: "openapi.yaml", dom_id: "#viewer", valid
 @blueprint.get("/console/<path:name>")
 def console(name: str = "index.html") -> Response:
     return send_from_directory(CONSOLE_DIR, name)
+
+
+@blueprint.get("/console/plotly.min.js")
+def charts_library() -> Response:
+    """From plotly's wheel, whose package is slow to import."""
+    return send_from_directory(str(distribution("plotly").locate_file("plotly/package_data")), "plotly.min.js")
 
 
 @blueprint.get("/openapi.yaml")

@@ -11,8 +11,12 @@ from redis import OutOfMemoryError, RedisError
 from werkzeug.exceptions import HTTPException
 
 from service.api.backend import backend
+from service.api.budget import BudgetSpent
 from service.formats import TooLarge, UnreadableFile
-from service.jobs.store.ledger import LimitReached, describe_outage
+from service.jobs.store.diagnosis import describe_outage
+from service.jobs.store.disk import DiskFull, why_down
+from service.jobs.store.jobs import JobGone
+from service.jobs.store.ledger import LimitReached
 from service.schemas.http import MOST_NOTICES
 from service.settings import name_of
 from solver import InvalidInput, Notice
@@ -51,7 +55,7 @@ class Problem(Exception):
 
 
 def encode(document: Any) -> bytes:
-    return orjson.dumps(document, option=orjson.OPT_UTC_Z)
+    return orjson.dumps(document, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY)
 
 
 def json_response(document: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
@@ -72,12 +76,23 @@ def body_too_large() -> Problem:
     return Problem(413, "body_too_large", f"The body has too many megabytes: {limit_text('max_body_mb')}.")
 
 
+def job_not_found() -> Problem:
+    return Problem(404, "job_not_found", "You have no job with this id. It may have been deleted, or have expired.")
+
+
 def invalid_parameter(name: str, detail: str) -> Problem:
     return invalid_parameters([Notice(f"/{name}", "invalid_parameter", detail)])
 
 
 def invalid_parameters(faults: Sequence[Notice]) -> Problem:
     return Problem(422, "invalid_parameter", " ".join(fault.detail for fault in faults), faults)
+
+
+def _outage(error: RedisError) -> Problem:
+    if (directory := backend().embedded_dir) and (full := why_down(directory)):
+        return _as_problem(full)
+    code = "redis_full" if isinstance(error, OutOfMemoryError) else "redis_unavailable"
+    return Problem(503, code, describe_outage(error))
 
 
 def _as_problem(error: Exception) -> Problem:
@@ -93,9 +108,16 @@ def _as_problem(error: Exception) -> Problem:
         case LimitReached():
             code, cause = _QUOTAS[error.setting]
             return Problem(429, code, f"{cause}: {limit_text(error.setting)}.")
+        case JobGone():
+            return job_not_found()
+        case BudgetSpent():
+            return Problem(503, "uploads_busy", f"Other uploads take all the memory: {limit_text('max_uploads_mb')}.")
+        case MemoryError():
+            return Problem(503, "out_of_memory", "The API ran out of memory on this request. Send less at a time.")
+        case DiskFull():
+            return Problem(503, "disk_full", str(error))
         case RedisError():
-            code = "redis_full" if isinstance(error, OutOfMemoryError) else "redis_unavailable"
-            return Problem(503, code, describe_outage(error))
+            return _outage(error)
         case HTTPException(code=int(status)):
             return Problem(status, _HTTP_CODES.get(status, "bad_request"), error.description or error.name)
     log.error("request raised", exc_info=error, extra={"request_id": g.request_id})

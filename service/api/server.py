@@ -9,13 +9,14 @@ from typing import Any
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
-from service.api.connections import HttpWorker, JsonLogger, limit_stalls
-from service.jobs.supervisor.processes import die_with_parent
+from service.api.connections import HttpWorker, JsonLogger, allow_open_files, limit_stalls
+from service.jobs.processes import die_with_parent
 from service.logs import configure_logging
 from service.settings import RUNTIME_DIR_VARIABLE, Settings
 
 # Threads for ordinary requests, which long polls cannot take.
-_SPARE_THREADS = 16
+_SPARE_THREADS = 32
+_SPARE_CONNECTIONS = 1_000
 # Parsing the largest body holds the interpreter for many seconds, and gunicorn must not take that for a hang.
 _HANG_S = 120
 
@@ -33,6 +34,7 @@ class _Server(BaseApplication):
             "workers": self._settings.api_processes,
             "worker_class": HttpWorker,
             "threads": self._settings.max_waits + _SPARE_THREADS,
+            "worker_connections": self._settings.max_waits + _SPARE_CONNECTIONS,
             "timeout": _HANG_S,
             "graceful_timeout": math.ceil(self._settings.drain_s),
             "keepalive": 75,
@@ -53,15 +55,21 @@ class _Server(BaseApplication):
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = os.environ[RUNTIME_DIR_VARIABLE]
         from service.api.app import create_app
         from service.api.backend import Backend
-        from service.jobs.worker.kernels import load_kernels
+        from service.api.callbacks import Sender
+        from service.jobs.kernels import load_first_kernels, load_reading_kernels
+        from service.jobs.store.callbacks import Callbacks
 
         backend = Backend(self._settings, is_stopping=lambda: not self._worker.alive)
 
         def warm() -> None:
-            load_kernels()
-            backend.kernels_loaded.set()
+            try:
+                load_first_kernels()
+            finally:
+                backend.kernels_loaded.set()
+            load_reading_kernels()
 
         threading.Thread(target=warm, daemon=True).start()
+        Sender(Callbacks(backend.ledger), self._settings).start()
         return create_app(backend)
 
 
@@ -70,4 +78,5 @@ if __name__ == "__main__":
     configure_logging(settings.log_level)
     listener_fd = int(sys.argv[1])
     limit_stalls(listener_fd, settings.max_stall_s)
+    allow_open_files(2 * (settings.max_waits + _SPARE_CONNECTIONS))
     _Server(settings, listener_fd).run()

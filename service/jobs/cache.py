@@ -38,3 +38,7 @@ class Cache:
         with self._lock:
             self._entries.pop(name, None)
             self._entries[name] = _Entry(value, size_bytes, keep_s)
+
+    def drop(self, name: str) -> None:
+        with self._lock:
+            self._entries.pop(name, None)

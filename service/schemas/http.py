@@ -56,15 +56,42 @@ class PageQuery(Schema):
 class JobListQuery(PageQuery):
     status = fields.String(validate=validate.OneOf(STATUSES))
     calculation = fields.String(validate=validate.OneOf(tuple(CALCULATIONS)))
+    name = fields.String()
+    network_id = fields.String(**_doc("A stored network's id, or the alias that it has now."))
 
 
-class ResultQuery(Schema):
+class SelectionQuery(Schema):
     table = fields.String(**_doc("Only this table, beside `summary` and `warnings`. CSV needs it."))
-    format = fields.String(load_default="json", validate=validate.OneOf(("json", "csv")))
+    ids = fields.List(fields.String(), **_doc("Only these rows of `table`. Repeat it, or part them by commas."))
+    columns = fields.List(
+        fields.String(),
+        data_key="fields",
+        **_doc("Only these columns of `table`, with `id`. Repeat it, or part them by commas."),
+    )
+    describe = fields.Boolean(load_default=False, **_doc("Add each element's `name` and buses, and a bus's `vn_kv`."))
+
+
+class ResultQuery(SelectionQuery):
+    format = fields.String(
+        load_default="json",
+        validate=validate.OneOf(("json", "csv", "xlsx")),
+        **_doc("A generated client that reads only JSON here has `result.csv` and `result.xlsx`."),
+    )
     layout = fields.String(
         load_default="rows",
         validate=validate.OneOf(("rows", "columns")),
         **_doc("With `columns` each table is an object of lists, which is about half the size."),
+    )
+
+
+class LatestQuery(Schema):
+    after = fields.String(
+        load_default="", validate=validate.Regexp(f"^$|{ID_PATTERN}"), **_doc("The job that you have seen.")
+    )
+    wait = fields.Float(
+        load_default=0.0,
+        validate=validate.Range(min=0),
+        **_doc(f"Seconds to wait for another job than `after`; at most {LONGEST_WAIT_S}."),
     )
 
 
@@ -83,6 +110,9 @@ class JobSummarySchema(Schema):
     calculation = fields.String(required=True, validate=validate.OneOf(tuple(CALCULATIONS)))
     status = fields.String(required=True, validate=validate.OneOf(STATUSES))
     progress = fields.Float(validate=validate.Range(0, 1), **_doc("The share that is done.", required=True))
+    name = fields.String(allow_none=True)
+    meta = fields.Raw(**_doc("As in the request.", allow_none=True))
+    callback = fields.String(**_doc("With a `callback_url`: `pending`, `delivered` or `failed`.", allow_none=True))
     network_id = fields.String(**_doc("The stored network, if it runs on one.", required=True, allow_none=True))
     created_at = _time("When it was accepted.", later=False)
     started_at = _time("When a worker first took it.")
@@ -109,6 +139,7 @@ class StoredNetworkSummarySchema(Schema):
     id = fields.String(required=True)
     created_at = _time("When it was stored.", later=False)
     name = fields.String(required=True, allow_none=True)
+    alias = fields.String(**_doc("Until it moves to another network.", allow_none=True))
     format = fields.String(**_doc("The format that it was read from.", required=True))
     sizes = fields.Dict(fields.String(), fields.Integer(), **_doc("The rows in each table.", required=True))
     warning_count = fields.Integer(required=True)
@@ -144,6 +175,7 @@ class ExampleListSchema(Schema):
 
 class HealthSchema(Schema):
     status = fields.String(required=True)
+    warnings = fields.List(fields.String(), **_doc("What an operator should know, such as that Redis can lose jobs."))
 
 
 class ProblemSchema(Schema):

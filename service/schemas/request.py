@@ -1,8 +1,11 @@
 """Validates the body of a job request."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
+
+import orjson
+from marshmallow import Schema
 
 from service.schemas.derive import schema_of, tidy
 from service.schemas.network import ELEMENTS, load_network
@@ -26,28 +29,49 @@ _UPDATES = Field(
 )
 
 
-def _request(title: str, calculations: tuple[str, ...], network: Field, options: Field, updates: Field) -> Field:
+_ADDITIONS = Field(
+    "record",
+    "New rows, for this job only. They are put in before `updates`.",
+    title="Additions",
+    fields={name: Field("list", item=element) for name, element in ELEMENTS.items()},
+)
+_ANY = Field("any")
+LONGEST_NAME = 200
+_MOST_META_BYTES = 16_384
+
+
+def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field:
     members = {
         "calculation": Field("choice", "What to calculate.", required=True, choices=calculations),
-        "network": network,
-        "network_id": Field("text", "A stored network, instead of `network`."),
-        "options": options,
-        "updates": updates,
+        "network": parts.get("network", _ANY),
+        "network_id": Field("text", "A stored network, by id or alias, instead of `network`."),
+        **{name: parts.get(name, _ANY) for name in ("options", "additions", "updates")},
+        "name": Field("text", f"Up to {LONGEST_NAME} characters. Jobs may share it; see /v1/latest."),
+        "meta": Field("any", "Anything of yours, up to 16 kB. It comes back on the job."),
+        "keep_last": Field("integer", "When this job ends, only so many ended jobs of its name stay.", minimum=1),
+        "callback_url": Field("text", "The job is posted there when it ends, if the service allows that address."),
     }
-    return Field("record", options.doc, title=title, fields=members)
+    return Field("record", members["options"].doc, title=title, fields=members)
 
 
-_ENVELOPE = _request("JobRequest", tuple(CALCULATIONS), Field("any"), Field("any"), Field("any"))
+def _request_schema(calculation: str, options: Field) -> type[Schema]:
+    parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": _UPDATES}
+    return schema_of(_request(options.title.replace("Options", "Request"), (calculation,), **parts))
 
-JOB_REQUEST_SCHEMAS = {
-    name: schema_of(_request(options.title.replace("Options", "Request"), (name,), NETWORK_FORMAT, options, _UPDATES))
-    for name, options in CALCULATIONS.items()
-}
+
+_ENVELOPE = _request("JobRequest", tuple(CALCULATIONS))
+REQUEST_FIELDS = tuple(_ENVELOPE.fields)
+JOB_REQUEST_SCHEMAS = {name: _request_schema(name, options) for name, options in CALCULATIONS.items()}
+
+
+def changed_network(network: Network, additions: dict[str, Any] | None, updates: dict[str, Any] | None) -> Network:
+    network = network.with_additions(additions) if additions else network
+    return network.updated(updates) if updates else network
 
 
 @dataclass(frozen=True)
 class JobRequest:
-    """A request in our spelling. `built` is its inline network, before `updates`."""
+    """A request in our spelling. `built` is its inline network, before `additions` and `updates`."""
 
     calculation: str
     network: dict[str, Any] | None
@@ -55,6 +79,15 @@ class JobRequest:
     options: dict[str, Any]
     updates: dict[str, Any] | None
     built: Network | None
+    additions: dict[str, Any] | None = None
+    name: str | None = None
+    meta: Any = None
+    keep_last: int | None = None
+    callback_url: str | None = None
+
+    def changed(self, network: Network) -> Network:
+        """The network as this job sees it."""
+        return changed_network(network, self.additions, self.updates)
 
 
 def _part(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
@@ -64,37 +97,74 @@ def _part(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
     return tidied, [fault.under(f"/{name}") for fault in faults]
 
 
-def _naming_its_element(fault: Notice, updates: Any) -> Notice:
+def _column_fits(declared: Field, values: list[Any]) -> bool:
+    given = [value for value in values if value is not None]
+    if declared.required and len(given) < len(values):
+        return False
+    if declared.kind in ("id", "boolean"):
+        return set(map(type, given)) <= ({bool} if declared.kind == "boolean" else {str, int}) and "" not in given
+    return not any(field_faults(Field("list", item=declared), given))
+
+
+def _rows_fit(declared: Field | None, rows: Any) -> bool:
+    """By column, since a scan changes many thousands of rows every few seconds."""
+    if not (declared and declared.item and isinstance(rows, list) and set(map(type, rows)) <= {dict}):
+        return False
+    members = declared.item.fields
+    keys = set().union(*rows) | {key for key, member in members.items() if member.required}
+    return all(key in members and _column_fits(members[key], [row.get(key) for row in rows]) for key in keys)
+
+
+def _changes(declared: Field, tables: Any, name: str) -> tuple[Any, list[Notice]]:
+    if isinstance(tables, dict) and all(_rows_fit(declared.fields.get(key), rows) for key, rows in tables.items()):
+        return tables, []
+    tables, faults = _part(declared, tables, name)
+    return tables, [_naming_its_element(fault, tables) for fault in faults]
+
+
+def _naming_its_element(fault: Notice, tables: Any) -> Notice:
     _, _, table, index, *_ = (*fault.pointer.split("/"), "", "")
-    rows = updates.get(table) if isinstance(updates, Mapping) else None
+    rows = tables.get(table) if isinstance(tables, Mapping) else None
     row = rows[int(index)] if isinstance(rows, list) and index.isdigit() else None
     if table not in ELEMENTS or not isinstance(row, Mapping) or "id" not in row:
         return fault
     return replace(fault, detail=f"{ELEMENTS[table].title} {str(row['id'])[:80]!r}: {fault.detail}")
 
 
+def _envelope_faults(body: Mapping[str, Any]) -> Iterator[Notice]:
+    if body.get("network") is None and body.get("network_id") is None:
+        yield Notice("/network", "missing_field", "network or network_id is required.")
+    elif body.get("network") is not None and body.get("network_id") is not None:
+        yield Notice("/network_id", "conflicting_fields", "Give either network or network_id, not both.")
+    name = body.get("name")
+    if isinstance(name, str) and not 0 < len(name) <= LONGEST_NAME:
+        yield Notice("/name", "out_of_range", f"name must have from 1 to {LONGEST_NAME} characters, not {len(name)}.")
+    if name is None and body.get("keep_last") is not None:
+        yield Notice("/name", "missing_field", "keep_last needs a name.")
+    if (size := len(orjson.dumps(body.get("meta")))) > _MOST_META_BYTES:
+        yield Notice("/meta", "out_of_range", f"meta may take {_MOST_META_BYTES} bytes as JSON, not {size}.")
+
+
 def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRequest:
-    """Raises `InvalidInput` with every fault of the envelope, the network, the options and the updates."""
+    """Raises `InvalidInput` with every fault of the envelope, the network, the options and the changes."""
     body, faults = tidy(_ENVELOPE, document, "The request")
     if not isinstance(body, Mapping):
         raise InvalidInput(faults)
-    calculation, network, updates, built = body.get("calculation"), body.get("network"), body.get("updates"), None
-    if network is None and body.get("network_id") is None:
-        faults.append(Notice("/network", "missing_field", "network or network_id is required."))
-    elif network is not None and body.get("network_id") is not None:
-        faults.append(Notice("/network_id", "conflicting_fields", "Give either network or network_id, not both."))
-    if network is not None:
+    faults += _envelope_faults(body)
+    given: dict[str, Any] = {name: body.get(name) for name in REQUEST_FIELDS} | {"built": None}
+    if given["network"] is not None:
         try:
-            network, built = load(network)
+            given["network"], given["built"] = load(given["network"])
         except InvalidInput as refusal:
             faults += [fault.under("/network") for fault in refusal.faults]
-    options = {} if body.get("options") is None else body["options"]
-    if isinstance(calculation, str) and calculation in CALCULATIONS:
-        options, found = _part(CALCULATIONS[calculation], options, "options")
+    if isinstance(calculation := given["calculation"], str) and calculation in CALCULATIONS:
+        options = {} if given["options"] is None else given["options"]
+        given["options"], found = _part(CALCULATIONS[calculation], options, "options")
         faults += found
-    if updates is not None:
-        updates, found = _part(_UPDATES, updates, "updates")
-        faults += [_naming_its_element(fault, updates) for fault in found]
+    for name, declared in (("additions", _ADDITIONS), ("updates", _UPDATES)):
+        if given[name] is not None:
+            given[name], found = _changes(declared, given[name], name)
+            faults += found
     if faults:
         raise InvalidInput(faults)
-    return JobRequest(body["calculation"], network, body.get("network_id"), options, updates, built)
+    return JobRequest(**given)

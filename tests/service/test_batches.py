@@ -1,17 +1,11 @@
 import json
 
+import numpy as np
 import pytest
 
-from tests.harness import Service, eventually
+from service.jobs.store.packing import pack, with_arrays
+from tests.harness import Service, eventually, form
 from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed
-
-
-def form(**parts):
-    sections = [
-        b'--edge\r\nContent-Disposition: form-data; name="%s"\r\n\r\n%s\r\n' % (name.encode(), content)
-        for name, content in parts.items()
-    ]
-    return b"".join([*sections, b"--edge--\r\n"]), {"Content-Type": "multipart/form-data; boundary=edge"}
 
 
 @pytest.mark.parametrize("batch", [time_series(4_000), load_flow(ring(1_500), calculation="contingency")])
@@ -21,7 +15,7 @@ def test_a_batch_spread_over_workers_equals_the_batch_in_one_piece(service, batc
 
 
 def test_four_workers_give_the_figures_of_one_process(tmp_path):
-    batch = time_series(8_000)
+    batch = time_series(20_000)
     assert study_of(batch).parts > 4
     with Service(tmp_path, workers=4) as service:
         assert untimed(service.solve(batch)) == expected(batch)
@@ -40,7 +34,7 @@ def test_small_jobs_overtake_a_batch_that_shows_progress_and_can_be_cancelled(se
 def test_profiles_come_as_csv_parts_in_any_encoding(service):
     request = json.dumps(load_flow(calculation="time_series")).encode()
     sheet = "step;D1;D2\r\nnoć;0,1;0,2\r\ndan;1,5;2,5\r\n".encode("utf-16")
-    steps = service.post("/v1/jobs?wait=60", *form(request=request, **{"loads.p_mw": sheet})).json["result"]["steps"]
+    steps = service.post("/v1/jobs?wait=60", *form({"request": request, "loads.p_mw": sheet})).json["result"]["steps"]
     alone = expected(load_flow(updates={"loads": [{"id": "D1", "p_mw": 1.5}, {"id": "D2", "p_mw": 2.5}]}))
     assert [step["id"] for step in steps] == ["noć", "dan"]
     assert steps[1]["p_loss_mw"] == pytest.approx(alone["summary"]["p_loss_mw"], abs=1e-5)
@@ -50,7 +44,7 @@ def test_a_code_page_in_doubt_is_named_in_the_query(service):
     network = ring()
     network["loads"][0]["id"] = "Čakovec"
     request = json.dumps(load_flow(network, calculation="time_series"), ensure_ascii=False).encode("cp1250")
-    with_profile = form(request=request, **{"loads.p_mw": "step;Čakovec\nČ;1\n".encode("cp1250")})
+    with_profile = form({"request": request, "loads.p_mw": "step;Čakovec\nČ;1\n".encode("cp1250")})
     assert service.post("/v1/jobs", *with_profile).json["errors"][0]["code"] == "ambiguous_encoding"
     assert service.post("/v1/jobs?wait=60&encoding=cp1250", *with_profile).json["result"]["steps"][0]["id"] == "Č"
     alone = json.dumps(load_flow(network), ensure_ascii=False).encode("cp1250")
@@ -68,6 +62,46 @@ def test_equations_found_singular_while_checking_are_refused(service):
 
 
 def test_a_malformed_form_is_refused(service):
-    body, headers = form(job=b"{}")
+    body, headers = form({"job": b"{}"})
     assert "no part named request" in service.post("/v1/jobs", body, headers).json["detail"]
     assert service.post("/v1/jobs", body[:-12], headers).json["errors"][0]["code"] == "invalid_form"
+
+
+def test_a_parts_charset_settles_its_code_page(service):
+    network = ring()
+    network["loads"][0]["id"] = "Αθήνα"
+    parts = {
+        "request": load_flow(network, calculation="time_series"),
+        "loads.p_mw": "step;Αθήνα\nΩ;1\n".encode("cp1253"),
+    }
+    result = service.post("/v1/jobs?wait=60", *form(parts, "text/csv; charset=windows-1253")).json["result"]
+    assert (result["steps"][0]["id"], result["warnings"]) == ("Ω", [])
+
+
+def test_warnings_about_a_file_come_with_the_result(service):
+    parts = {"request": load_flow(calculation="time_series"), "loads.p_mw": b"step,D1,Remarks\na,1,storm\nb,2,\n"}
+    (warning,) = service.post("/v1/jobs?wait=60", *form(parts)).json["result"]["warnings"]
+    assert "Remarks" in warning["detail"]
+
+
+def test_a_repeated_form_is_known_by_its_numbers(service):
+    def post(sheet):
+        body, headers = form({"request": load_flow(calculation="time_series"), "loads.p_mw": sheet})
+        return service.post("/v1/jobs", body, headers | {"Idempotency-Key": "profiles"})
+
+    assert post(b"D1\n1\n2\n").json["id"] == post(b"D1\n1\n2\n").json["id"]
+    assert post(b"D1\n1\n3\n").refusal == (422, "idempotency_key_reused")
+
+
+def test_a_part_reads_only_its_own_steps_of_the_profiles():
+    profiles = [{"scale": np.arange(10.0)}, {"ids": ["a", "b"], "values": np.arange(60.0).reshape(10, 2, 3)}]
+    packed, sizes = pack({"options": {"profiles": profiles}}, "options"), []
+
+    def read(start, stop):
+        sizes.append(stop - start)
+        return packed.arrays[start:stop]
+
+    outline = json.loads(packed.outline)
+    first, second = with_arrays(outline, read, range(4, 6))["options"]["profiles"]
+    assert (first["scale"].tolist(), second["values"].tolist()) == ([4, 5], profiles[1]["values"][4:6].tolist())
+    assert (sizes, outline) == ([2 * 8, 2 * 6 * 8], json.loads(packed.outline))

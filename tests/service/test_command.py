@@ -9,20 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from service.settings import Settings, flag_of
-from tests.harness import GRIDSOLVE, ROOT, Service, clean_environment, eventually
-
-
-def gridsolve(*arguments, cwd=None, **variables):
-    command = [GRIDSOLVE, *map(str, arguments)]
-    return subprocess.run(
-        command, cwd=cwd, env=clean_environment() | variables, capture_output=True, text=True, timeout=60
-    )
-
-
-def refusal(*arguments, **options):
-    outcome = gridsolve(*arguments, **options)
-    assert (outcome.returncode, outcome.stderr.count("\n")) == (1, 1), outcome.stderr
-    return outcome.stderr
+from tests.harness import ROOT, Service, eventually, gridsolve, refused_start
 
 
 def test_version():
@@ -48,11 +35,11 @@ def test_the_demo_prints_voltages_and_a_curl_line_and_ctrl_c_leaves_no_process(t
 
 
 def test_a_port_in_use_is_one_line(service, tmp_path):
-    assert "already in use" in refusal("serve", "--port", urlsplit(service.url).port, cwd=tmp_path)
+    assert "already in use" in refused_start("serve", "--port", urlsplit(service.url).port, cwd=tmp_path)
 
 
 def test_a_second_service_on_one_data_directory_is_refused(service):
-    assert "another gridsolve" in refusal("serve", "--port", 0, "--data-dir", service.directory / "data")
+    assert "another gridsolve" in refused_start("serve", "--port", 0, "--data-dir", service.directory / "data")
     assert service.is_ready()
 
 
@@ -70,7 +57,7 @@ def test_a_second_service_on_one_data_directory_is_refused(service):
     ],
 )
 def test_a_wrong_setting_is_one_line_that_names_it(tmp_path, arguments, variables, words):
-    assert words in refusal(*arguments, cwd=tmp_path, **variables)
+    assert words in refused_start(*arguments, cwd=tmp_path, **variables)
 
 
 def test_the_manual_lists_every_setting_with_its_default():

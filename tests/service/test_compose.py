@@ -1,7 +1,6 @@
 """docker-compose.yml without Docker: its schema, and its own commands as processes against a real Redis."""
 
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -10,16 +9,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.harness import ROOT, START_S, Client, Process, clean_environment, eventually
+from service.settings import Settings
+from tests.harness import ROOT, START_S, Client, Process, clean_environment, eventually, free_port
 from tests.workloads import expected, load_flow, slow_job, untimed
 
 COMPOSE_FILE = ROOT / "docker-compose.yml"
 SERVICES = yaml.safe_load(COMPOSE_FILE.read_text())["services"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return str(listener.getsockname()[1])
 
 
 class Containers:
@@ -27,12 +22,12 @@ class Containers:
 
     def __init__(self, directory):
         self.directory = directory
-        self.api_port = free_port()
+        self.api_port = str(free_port())
         self.swaps = {
             "redis://redis": "redis://127.0.0.1",
             "0.0.0.0": "127.0.0.1",
             "/data": str(directory / "redis"),
-            "6379": free_port(),
+            "6379": str(free_port()),
             "8080": self.api_port,
         }
 
@@ -60,6 +55,15 @@ def test_the_file_is_valid_and_publishes_only_the_api():
     validator = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", COMPOSE_FILE]
     subprocess.run(validator, check=True)
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
+
+
+def test_its_memory_limits_fit_the_default_settings():
+    defaults, limit_mb = Settings(), {name: int(each["mem_limit"][:-1]) * 1_000 for name, each in SERVICES.items()}
+    command = SERVICES["redis"]["command"]
+    assert defaults.max_stored_mb < int(command[command.index("--maxmemory") + 1][:-2]) * 1_000 < limit_mb["redis"]
+    # Parsed JSON takes about ten times its text.
+    at_most_mb = 250 + defaults.cache_mb + defaults.max_uploads_mb + 10 * defaults.max_body_mb
+    assert at_most_mb < min(limit_mb["api"], limit_mb["worker"])
 
 
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")

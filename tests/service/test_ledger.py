@@ -1,30 +1,35 @@
 """The ledger on a real server, with the test as the worker, so that it can stop at any point."""
 
+import random
 import subprocess
 import sys
 
 import pytest
 
 from service.jobs.cache import Cache
-from service.jobs.store.jobs import Idempotency, JobStore, NetworkGone, Submission
-from service.jobs.store.ledger import Ledger, key
-from service.jobs.store.networks import NetworkStore
-from service.jobs.store.tasks import Outcome, Tasks
+from service.jobs.store.callbacks import Callbacks
+from service.jobs.store.jobs import JobStore, NetworkGone
+from service.jobs.store.ledger import Ledger, LimitReached, key
+from service.jobs.store.networks import Content, NetworkStore
+from service.jobs.store.packing import Packed
+from service.jobs.store.records import Idempotency, Submission
+from service.jobs.store.tasks import NotCompiled, Outcome, Tasks
 from service.jobs.supervisor.embedded import embedded_server
 from service.jobs.supervisor.sweeper import Sweeper
 from service.settings import Settings
 
 
 class Desk:
-    def __init__(self, url):
+    def __init__(self, url, **settings):
         self.url = url
         self.ledger = Ledger(url)
-        self.jobs = JobStore(self.ledger, Settings())
+        self.jobs = JobStore(self.ledger, Settings(**settings))
         self.networks = NetworkStore(self.ledger, Settings())
         self.tasks = Tasks(self.ledger)
 
-    def submit(self, parts=1, network_json=b"{}", idempotency_key=""):
-        submission = Submission("load_flow", b"{}", "digest", network_json, None, parts, 10)
+    def submit(self, network_json=b"{}", idempotency_key="", arrays=b"", **more):
+        network = Content("digest", network_json, len(network_json))
+        submission = Submission("load_flow", Packed(b"{}", arrays), network, result_values=10, **more)
         return self.jobs.submit("me", submission, Idempotency(idempotency_key, "request"))
 
     def dequeue(self):
@@ -47,6 +52,12 @@ class Desk:
 
     def job(self, job_id):
         return self.jobs.get("me", job_id)
+
+    def charged_bytes(self):
+        return int(self.ledger.redis.hget(key("owner", "me", "usage"), "bytes") or 0)
+
+    def keys(self):
+        return {name.decode() for name in self.ledger.redis.scan_iter()} - {key("give_way"), key("statistics")}
 
 
 @pytest.fixture
@@ -80,7 +91,7 @@ def test_a_job_that_runs_twice_ends_once(desk):
     assert not desk.tasks.renew(second)
     desk.report(second, "failed")
     assert desk.job(job_id) == ended
-    assert ended.result_json == b'{"by":"a"}'
+    assert ended.stored_result == b'{"by":"a"}'
 
 
 def test_a_part_that_runs_twice_counts_once_and_the_merge_comes_last(desk):
@@ -95,7 +106,7 @@ def test_a_part_that_runs_twice_counts_once_and_the_merge_comes_last(desk):
     desk.report(other, "part", b"1")
     merge = desk.take()
     assert merge.is_merge
-    assert desk.tasks.parts_json(merge) == [b"0", b"1"]
+    assert desk.tasks.parts(merge, range(2)) == [b"0", b"1"]
 
 
 def test_small_jobs_go_in_order_and_before_every_batch(desk):
@@ -140,18 +151,19 @@ def test_an_absence_of_redis_costs_only_a_dead_worker_its_task(desk, server):
 
 
 def test_a_network_lives_as_long_as_a_job_needs_it(desk):
-    stored = desk.networks.add("me", "digest", b"[1]", {})
-    desk.submit(network_json=b"")
+    stored = desk.networks.add("me", Content("digest", b"[1]"), {})
+    job_id = desk.submit(network_json=b"")
     desk.networks.delete("me", stored["id"])
     task = desk.take()
     assert desk.networks.content(task.digest) == b"[1]"
     desk.report(task)
+    desk.jobs.delete("me", job_id)
     with pytest.raises(NetworkGone):
         desk.submit(network_json=b"")
 
 
 def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
-    ids = [desk.submit(), desk.submit(idempotency_key="k"), desk.submit(parts=3)]
+    ids = [desk.submit(name="n", network_id="N"), desk.submit(idempotency_key="k"), desk.submit(parts=3, arrays=b"1")]
     desk.report(desk.take())
     running = desk.take()
     desk.report(desk.take(), "part")
@@ -161,7 +173,101 @@ def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
         assert desk.jobs.delete("me", job_id)
     desk.report(running)
     desk.ledger.run("sweep")
-    assert {name.decode() for name in desk.ledger.redis.scan_iter()} - {key("give_way")} == {key("statistics")}
+    assert desk.keys() == set()
+
+
+def test_parts_in_sequence_run_one_after_another(desk):
+    desk.submit(parts=3, sequential=True)
+    for number in range(4):
+        task = desk.take()
+        assert (task.number, desk.take()) == (number, None)
+        desk.report(task, "part")
+
+
+def test_all_that_a_job_stores_is_charged_and_its_parts_cannot_pass_the_quota(server):
+    desk, noise = Desk(server.url, max_stored_mb=1), random.Random(1).randbytes(300_000)
+    job_id = desk.submit(parts=5, arrays=noise)
+    for stored in (1, 2, 3):
+        assert 0 < desk.charged_bytes() - stored * len(noise) < 5_000
+        desk.report(desk.take(), "part", noise)
+    assert desk.job(job_id).error["code"] == "storage_full"
+    assert 0 < desk.charged_bytes() - len(noise) < 5_000
+    desk.jobs.delete("me", job_id)
+    assert desk.keys() == set()
+
+
+def test_a_refused_job_leaves_no_arrays(server):
+    desk = Desk(server.url, max_stored_mb=1)
+    with pytest.raises(LimitReached):
+        desk.submit(arrays=bytes(1_000_000))
+    assert desk.keys() == set()
+
+
+def test_ended_jobs_pay_once_for_the_network_that_they_keep(desk):
+    ids = [desk.submit(network_json=bytes(100_000)) for _ in range(3)]
+    for _ in ids:
+        desk.report(desk.take())
+    for job_id in ids:
+        assert 100_000 < desk.charged_bytes() < 110_000
+        desk.jobs.delete("me", job_id)
+    assert desk.keys() == set()
+
+
+def test_jobs_that_left_the_queue_are_put_back_once_and_in_order(desk):
+    running, batch, queued = desk.submit(), desk.submit(parts=2), desk.submit()
+    assert desk.take().job_id == running
+    desk.ledger.redis.delete(key("job", batch, "tasks"), key("small"))  # as if its submit had half failed
+    desk.ledger.queue.empty()
+    assert [desk.ledger.run("requeue", *desk.ledger.rq_fields()) for _ in range(2)] == [2, 0]
+    assert [job.id for job in desk.ledger.queue.jobs] == [batch, queued]
+    assert [(task.job_id, task.number) for task in iter(desk.take, None)] == [(batch, 0), (queued, 0), (batch, 1)]
+
+
+def test_a_job_without_kernels_stays_queued_behind_the_others(desk):
+    first, second = desk.submit(), desk.submit()
+    with pytest.raises(NotCompiled):
+        desk.tasks.claim(desk.dequeue(), "a", ["dc_flow", "load_flow"])
+    assert desk.job(first).status == "queued"
+    assert desk.tasks.claim(desk.dequeue(), "a", ["unbalanced_load_flow"]).job_id == second
+
+
+def test_a_job_in_one_piece_shows_progress_that_never_falls(desk):
+    job_id, task = desk.submit(), desk.take()
+    for share in (0.25, 0.1):
+        task.note_progress(share)
+        desk.tasks.renew(task)
+        assert desk.job(job_id).progress == 0.25
+
+
+def test_a_job_that_ends_after_its_successor_is_removed_but_reaches_who_waits(desk):
+    older, newer = (desk.submit(name="n", keep_last=1) for _ in range(2))
+    for task in reversed([desk.take(), desk.take()]):
+        desk.report(task)
+    assert (desk.job(older), desk.jobs.latest_id("me", "n", "", 0, bool)) == (None, newer)
+    assert desk.jobs.wait("me", older, 1, bool).status == "succeeded"
+
+
+def test_a_callback_outlives_its_job_backs_off_and_fails_after_an_hour(desk):
+    callbacks, job_id = Callbacks(desk.ledger), desk.submit(callback_url="http://127.0.0.1/")
+    assert callbacks.claim(0) is None
+    desk.report(desk.take())
+    assert callbacks.claim(0).job.status == "succeeded"
+    callback = callbacks.claim(60)  # the first sender has died
+    now_s = desk.ledger.redis.time()[0]
+    for tried_s, pause_s in ((20, 20), (3_000, 300)):
+        desk.ledger.redis.hset(key("callback", job_id), "first_try_at", now_s - tried_s)
+        assert callbacks.settle(callback, delivered=False) == "pending"
+        assert desk.ledger.redis.zscore(key("callbacks"), job_id) - now_s == pytest.approx(pause_s, abs=8)
+    assert callbacks.claim(0) is None
+    desk.ledger.redis.hset(key("callback", job_id), "first_try_at", now_s - 3_601)
+    callbacks.settle(callback, delivered=False)
+    assert desk.job(job_id).callback == "failed"
+
+    desk.jobs.delete("me", job_id)
+    desk.jobs.delete("me", desk.submit(callback_url="http://127.0.0.1/"))
+    callback = callbacks.claim(60)
+    assert (callback.job.status, callbacks.settle(callback, delivered=True)) == ("cancelled", "delivered")
+    assert desk.keys() == set()
 
 
 STUBBORN_WORKER = """

@@ -1,6 +1,8 @@
 import gzip
+import io
 import json
 import socket
+import zipfile
 from urllib.parse import urlsplit
 
 from tests.workloads import expected, load_flow, ring, untimed
@@ -68,3 +70,20 @@ def test_updates_hold_for_one_job_only(service):
 def test_an_update_of_an_unknown_element_is_refused(service):
     answer = service.post("/v1/jobs", load_flow(service.store(ring()), updates={"loads": [{"id": "D99", "p_mw": 1}]}))
     assert (answer.status, answer.json["errors"][0]["pointer"]) == (422, "/updates/loads/0/id")
+
+
+def test_a_zip_of_several_files_is_read_from_its_master(service):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as files:
+        for size in (3, 4):
+            files.writestr(f"ring{size}.json", json.dumps(ring(size)))
+    assert service.post("/v1/networks", archive.getvalue()).status == 422
+    assert service.get(f"/v1/networks/{service.store(archive.getvalue(), '?master=ring4.json')}").json == ring(4)
+
+
+def test_the_built_in_types_can_be_used_as_a_networks_own(service):
+    types, network = service.get("/v1/types").json, ring()
+    line = types["lines"][0]
+    network["lines"][0] = {"id": "L0", "from_bus": "B5", "to_bus": "B0", "type": line["id"], "length_km": 1}
+    own = network | {"types": types}
+    assert service.solve(load_flow(network))["lines"] == service.solve(load_flow(own))["lines"]

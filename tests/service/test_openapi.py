@@ -74,13 +74,17 @@ def test_each_example_is_served_and_solved_as_described(service, spec, name):
 
 def test_no_generated_request_breaks_the_service_or_the_description(service, spec, tmp_path):
     (tmp_path / "closed.json").write_text(json.dumps(spec))
-    job_id, network_id = service.run(load_flow())["id"], service.store(ring())
+    job_id, network_id = service.run(load_flow(name="fuzzed"))["id"], service.store(ring())
     # Real ids, or hardly a request would get past the 404. The deletes are left to made-up ones.
     (tmp_path / "schemathesis.toml").write_text(
         f"""
         [[operations]]
         exclude-method = "DELETE"
-        parameters = {{ "path.job_id" = "{job_id}", "path.network_id" = "{network_id}" }}
+        [operations.parameters]
+        "path.job_id" = "{job_id}"
+        "path.network_id" = "{network_id}"
+        "path.name" = "fuzzed"
+        "query.wait" = 0
         """
     )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
@@ -89,7 +93,7 @@ def test_no_generated_request_breaks_the_service_or_the_description(service, spe
     run_tool("schemathesis", "run", "closed.json", "--url", service.url, *options, cwd=tmp_path)
 
 
-def test_a_generated_client_submits_a_job_and_reads_its_typed_result(service, tmp_path, monkeypatch):
+def test_a_generated_client_submits_a_job_and_reads_its_result_in_each_format(service, tmp_path, monkeypatch):
     (tmp_path / "config.yaml").write_text("post_hooks: []")
     (tmp_path / "openapi.yaml").write_text(openapi_yaml(), encoding="utf-8")
     options = ["--meta", "none", "--output-path", "generated", "--config", "config.yaml", "--fail-on-warning"]
@@ -100,5 +104,12 @@ def test_a_generated_client_submits_a_job_and_reads_its_typed_result(service, tm
     request = models.DcFlowRequest.from_dict(load_flow(ring(), calculation="dc_flow"))
     with importlib.import_module("generated").Client(service.url, httpx_args={"trust_env": False}) as client:
         job = submit_job.sync(client=client, body=request, wait=60)
+        as_json, as_csv, as_xlsx = (
+            importlib.import_module(f"generated.api.jobs.get_result{form}").sync(job.id, client=client, table="buses")
+            for form in ("", "_as_csv", "_as_xlsx")
+        )
+    assert as_json.buses[3].va_deg == job.result.buses[3].va_deg
+    assert as_csv == service.get(f"/v1/jobs/{job.id}/result?table=buses&format=csv").body.decode()
+    assert as_xlsx.payload.read(2) == b"PK"
     assert isinstance(job, models.DcFlowJob)
     assert job.result.buses[3].va_deg == expected(request.to_dict())["buses"][3]["va_deg"]

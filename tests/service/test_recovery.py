@@ -52,7 +52,7 @@ def test_a_killed_workers_job_runs_again(victim, slow_result):
 
 
 def test_a_batch_survives_its_worker(victim):
-    batch = time_series(12_000)
+    batch = time_series(40_000)
     job_id = victim.submit(batch)
     assert eventually(lambda: victim.job(job_id)["progress"]) < 1
     victim.kill("worker")

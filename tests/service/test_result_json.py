@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from service.jobs.worker.result_json import encode_result
 from solver import Notice, Result
+from solver.model.row_groups import RowGroups
 
 TEXT = st.text(',"[]\\\nać', max_size=4)
 CELL = st.recursive(
@@ -29,4 +30,12 @@ def tables(rows):
 @given(st.dictionaries(TEXT, st.integers(0, 3).flatmap(tables), max_size=2))
 def test_it_is_byte_for_byte_the_json_of_the_document(drawn):
     result = Result({"iterations": np.int64(3)}, drawn, [Notice("", "code", "detail")])
+    assert encode_result(result) == orjson.dumps(result.to_document())
+
+
+def test_cells_that_are_tables_are_woven_too():
+    rows = {"id": np.array(["a", '"],', "c"], dtype=object), "value": np.array([1.5, 2, 3]), "new": np.ones(3, bool)}
+    cells = RowGroups(rows, np.array([0, 0, 2, 2, 3, 3]), np.array([True, True, False, True, True]))
+    none = RowGroups({key: column[:0] for key, column in rows.items()}, np.zeros(6, int), cells.present)
+    result = Result({}, {"outages": {"violations": cells, "others": none, "rank": np.arange(5)}})
     assert encode_result(result) == orjson.dumps(result.to_document())

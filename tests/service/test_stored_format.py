@@ -10,9 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from service.jobs.store.ledger import FORMAT_VERSION, key
+from service.jobs.store.connection import connect
+from service.jobs.store.ledger import FORMAT_VERSION, Ledger, key
+from service.jobs.supervisor import embedded_server
 from tests.harness import Service
-from tests.workloads import expected, load_flow, untimed
+from tests.workloads import expected, load_flow, time_series, untimed
 
 
 def restore(redis, records):
@@ -23,24 +25,51 @@ def restore(redis, records):
         transaction.execute()
 
 
+def sample_of(version):
+    return json.loads((Path(__file__).parent / "stored" / f"v{version}.json").read_bytes())
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_network_a_result_and_a_queued_job_outlive_an_upgrade(tmp_path, version):
-    sample = json.loads((Path(__file__).parent / "stored" / f"v{version}.json").read_bytes())
+    sample = sample_of(version)
     network, listed, ended, queued = (sample[name] for name in ("network", "network_listed", "ended_job", "queued_job"))
+    with embedded_server(tmp_path / "data", tmp_path) as server:
+        restore(connect(server.url), sample["records"])
     with Service(tmp_path, api_keys=sample["api_key"], key=sample["api_key"]) as service:
-        restore(service.redis(), sample["records"])
-
         assert service.get(f"/v1/networks/{listed['id']}").json == network
         assert service.get("/v1/networks").json["networks"][0].items() >= listed.items()
         assert service.job(ended["id"]).items() >= ended.items()
+        assert service.get(f"/v1/jobs/{ended['id']}/result?describe=true").json["buses"][0]["vn_kv"] == 20
+        assert service.get(f"/v1/jobs/{ended['id']}/request").status == (409 if version == 1 else 200)
 
         result = service.job(queued["id"], 60)["result"]
-        assert untimed(result) == expected(load_flow(network, updates=queued["request"]["updates"]))
+        assert untimed(result) == expected(queued["request"] | {"network": network})
         repeat = service.post("/v1/jobs", queued["request"], {"Idempotency-Key": queued["idempotency_key"]})
         assert repeat.json["id"] == queued["id"]
-        jobs = service.get("/v1/jobs?status=succeeded").json["jobs"]
-        assert [job["id"] for job in jobs] == [queued["id"], ended["id"]]
+        for query in ("status=succeeded", f"network_id={listed['id']}"):
+            assert [job["id"] for job in service.get(f"/v1/jobs?{query}").json["jobs"]] == [queued["id"], ended["id"]]
 
         for path in (f"jobs/{ended['id']}", f"jobs/{queued['id']}", f"networks/{listed['id']}"):
             assert service.delete(f"/v1/{path}").status == 204
+        assert service.stored_keys() == {key("statistics")}
+
+
+def test_a_batch_under_way_in_format_1_starts_again_and_joins_newer_records(tmp_path):
+    sample = sample_of(1)
+    job_id, batch = sample["queued_job"]["id"], time_series(2_000, sample["network"])
+    record = f"gridsolve:v1:job:{job_id}"
+    request = json.dumps({"calculation": "time_series", "options": batch["options"], "updates": None})
+    under_way = [
+        ["HSET", record, "request", request, "parts", 7, "parts_done", 1],
+        ["HSET", f"{record}:parts", 0, "in the shape of that release"],
+        ["ZADD", "gridsolve:v1:leases", 1, f"{job_id} 1 gone"],
+    ]
+    with Service(tmp_path, api_keys=sample["api_key"], key=sample["api_key"]) as service:
+        newer = service.run(load_flow(sample["network"]))["id"]
+        restore(service.redis(), sample["records"] + under_way)
+        Ledger(service.redis_url).migrate()
+        assert service.job(job_id, 60)["result"] == expected(batch)
+        for each in (newer, job_id, sample["ended_job"]["id"]):
+            assert service.delete(f"/v1/jobs/{each}").status == 204
+        service.delete(f"/v1/networks/{sample['network_listed']['id']}")
         assert service.stored_keys() == {key("statistics")}

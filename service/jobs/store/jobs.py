@@ -2,18 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from itertools import chain
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import orjson
-import zstandard
 from redis import RedisError
 
-from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
+from service.jobs.store.ledger import SHOWN_FIELDS, Ledger, LimitReached, key, new_id
+from service.jobs.store.packing import compressed, digest_of, expanded, with_arrays
+from service.jobs.store.records import Idempotency, Job, Submission
 from service.settings import MEGABYTE, Settings
 
 # A number in a compressed result. Room for a result is reserved when its job is accepted.
@@ -22,9 +23,7 @@ BYTES_PER_RESULT_VALUE = 10
 _WAIT_SLICE_S = 1.0
 # Its first slice is just long enough for a small job, which is then read only once.
 _FIRST_SLICE_S = 0.05
-
-_TIMES = ("created_at", "started_at", "ended_at", "expires_at")
-_FIELDS = ("owner", "calculation", "status", "network_id", "parts", "parts_done", "error", *_TIMES)
+_UNCLAIMED_ARRAYS_S = 60
 
 
 class KeyReused(Exception):
@@ -35,44 +34,37 @@ class NetworkGone(Exception):
     """The stored network does not exist, or no longer."""
 
 
-@dataclass(frozen=True)
-class Idempotency:
-    """Hashes of a client's key and of the request that came with it."""
-
-    key: str = ""
-    fingerprint: str = ""
+class JobGone(Exception):
+    """A job was removed between two reads."""
 
 
 @dataclass(frozen=True)
-class Submission:
-    """A checked request. An inline network brings its JSON; a stored one has only its id."""
+class JobFilter:
+    status: str | None = None
+    calculation: str | None = None
+    name: str | None = None
+    network_id: str | None = None
 
-    calculation: str
-    request: bytes
-    digest: str
-    network_json: bytes
-    network_id: str | None
-    parts: int
-    result_values: int
+    def index(self, owner: str) -> str:
+        if self.name is not None:
+            return _named(owner, self.name, "all")
+        if self.network_id is not None:
+            return key("owner", owner, "on", self.network_id)
+        return key("owner", owner, "jobs", self.status or "*", self.calculation or "*")
+
+    def admits(self, job: Job) -> bool:
+        return all(wanted in (None, getattr(job, name)) for name, wanted in vars(self).items())
 
 
-@dataclass(frozen=True)
-class Job:
-    id: str
-    calculation: str
-    status: str
-    progress: float
-    network_id: str | None
-    created_at: datetime
-    started_at: datetime | None
-    ended_at: datetime | None
-    expires_at: datetime | None
-    error: dict[str, Any] | None
-    result_json: bytes | None
+def _named(owner: str, name: str, which: str) -> str:
+    return key("owner", owner, "name", digest_of(name.encode()), which)
 
-    @property
-    def has_ended(self) -> bool:
-        return self.ended_at is not None
+
+def read_arrays(ledger: Ledger, job_id: str, start: int, stop: int) -> bytes:
+    data = ledger.redis.getrange(key("job", job_id, "arrays"), start, stop - 1)
+    if len(data) != stop - start:
+        raise JobGone
+    return data
 
 
 class JobStore:
@@ -84,26 +76,11 @@ class JobStore:
     def submit(self, owner: str, submission: Submission, idempotency: Idempotency) -> str:
         """The id of a job that is on disk when this returns: the earlier one, if the key has been seen."""
         job_id = new_id()
-        header = {
-            "id": job_id,
-            "owner": owner,
-            "calculation": submission.calculation,
-            "digest": submission.digest,
-            "network_id": submission.network_id or "",
-            "parts": submission.parts,
-            "reserved_bytes": submission.result_values * BYTES_PER_RESULT_VALUE,
-            "key": idempotency.key,
-            "fingerprint": idempotency.fingerprint,
-            "timeout_s": f"{self._settings.job_timeout_s:g}",
-            "ttl_s": self._settings.result_ttl_s,
-            "max_active": self._settings.max_queued_jobs,
-            "max_bytes": self._settings.max_stored_mb * MEGABYTE,
-        }
-        rq_job = self._ledger.queue.create_job("gridsolve", job_id=job_id, description=submission.calculation)
-        rq_fields = chain.from_iterable(rq_job.to_dict().items())
-        verdict, accepted_id = self._ledger.run(
-            "submit", orjson.dumps(header), submission.request, submission.network_json, *rq_fields
-        )
+        header = {"id": job_id, "owner": owner, **vars(idempotency), **self._header(submission)}
+        if submission.request.arrays:
+            self._redis.set(key("job", job_id, "arrays"), submission.request.arrays, ex=_UNCLAIMED_ARRAYS_S)
+        documents = orjson.dumps(header), compressed(submission.request.outline), submission.network.data
+        verdict, accepted_id = self._ledger.run("submit", *documents, *self._ledger.rq_fields(submission.calculation))
         match verdict:
             case b"key_reused":
                 raise KeyReused
@@ -115,6 +92,28 @@ class JobStore:
                 raise LimitReached("max_stored_mb")
         return accepted_id.decode()
 
+    def _header(self, submission: Submission) -> dict[str, Any]:
+        return {
+            "calculation": submission.calculation,
+            "digest": submission.network.digest,
+            "network_id": submission.network_id or "",
+            "parts": submission.parts,
+            "sequential": "yes" if submission.sequential else "",
+            "name": submission.name or "",
+            "name_key": digest_of(submission.name.encode()) if submission.name else "",
+            "meta": "" if submission.meta is None else orjson.dumps(submission.meta).decode(),
+            "keep_last": submission.keep_last or "",
+            "callback_url": submission.callback_url or "",
+            "callback": "pending" if submission.callback_url else "",
+            "array_bytes": len(submission.request.arrays),
+            "network_bytes": submission.network.json_bytes,
+            "reserved_bytes": submission.result_values * BYTES_PER_RESULT_VALUE,
+            "timeout_s": f"{self._settings.job_timeout_s:g}",
+            "ttl_s": self._settings.result_ttl_s,
+            "max_active": self._settings.max_queued_jobs,
+            "max_bytes": self._settings.max_stored_mb * MEGABYTE,
+        }
+
     def find_repeated(self, owner: str, idempotency: Idempotency) -> str | None:
         """The id of the job that this very request has already made."""
         if not idempotency.key or not (job_id := self._redis.get(key("owner", owner, "key", idempotency.key))):
@@ -125,9 +124,22 @@ class JobStore:
             raise KeyReused
         return job_id.decode()
 
-    def get(self, owner: str, job_id: str, *, with_result: bool = True) -> Job | None:
-        names = (*_FIELDS, "result") if with_result else _FIELDS
-        return _read_job(owner, job_id, dict(zip(names, self._redis.hmget(key("job", job_id), names), strict=True)))
+    def get(self, owner: str, job_id: str, *, with_result: bool = True, awaited: bool = False) -> Job | None:
+        """A job that is `awaited` is found even if `keep_last` has just removed it."""
+        names = (*SHOWN_FIELDS, "result") if with_result else SHOWN_FIELDS
+        for place in (key("job", job_id), key("job", job_id, "superseded"))[: 1 + awaited]:
+            record = dict(zip(names, self._redis.hmget(place, names), strict=True))
+            if record["owner"] == owner.encode():
+                return Job.of(job_id, record)
+        return None
+
+    def request(self, job_id: str, *, with_profiles: bool = True) -> tuple[dict[str, Any] | None, str | None]:
+        """The stored request, if the job has kept it, and the digest of its network."""
+        stored, digest = self._redis.hmget(key("job", job_id), "request", "digest")
+        request = stored and orjson.loads(expanded(stored))
+        if request and with_profiles:
+            request = with_arrays(request, partial(read_arrays, self._ledger, job_id))
+        return request, digest and digest.decode()
 
     def wait(self, owner: str, job_id: str, wait_s: float, give_up: Callable[[], bool]) -> Job | None:
         """The job as soon as it has ended, or as it was last seen after `wait_s`."""
@@ -142,38 +154,33 @@ class JobStore:
     def _get_after(self, owner: str, job_id: str, slice_s: float) -> Job | None:
         if slice_s:
             self._redis.xread({key("job", job_id, "ended"): 0}, block=math.ceil(slice_s * 1000))
-        return self.get(owner, job_id)
+        return self.get(owner, job_id, awaited=True)
 
-    def page(
-        self, owner: str, status: str | None, calculation: str | None, cursor: str | None, limit: int
-    ) -> tuple[list[Job], str | None]:
+    def latest_id(self, owner: str, name: str, after: str, wait_s: float, give_up: Callable[[], bool]) -> str | None:
+        """The newest job of that name that succeeded or failed. Waits while that is `after`, or there is none."""
+        deadline, news, seen = time.monotonic() + wait_s, _named(owner, name, "news"), 0
+        while True:
+            latest = next(iter(self._ledger.newest_ids(_named(owner, name, "answered"), None, 1)), None)
+            if latest not in (None, after) or (left_s := deadline - time.monotonic()) <= 0 or give_up():
+                return latest
+            for _, entries in self._redis.xread({news: seen}, block=math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)):
+                seen = entries[-1][0]
+
+    def page(self, owner: str, wanted: JobFilter, cursor: str | None, limit: int) -> tuple[list[Job], str | None]:
         """The newest jobs before `cursor`, without their results, and the cursor of the next page."""
-        ids = self._ledger.newest_ids(key("owner", owner, "jobs", status or "*", calculation or "*"), cursor, limit + 1)
-        jobs = (self.get(owner, job_id, with_result=False) for job_id in ids[:limit])
-        # A job may have moved on since the index was read.
-        found = [job for job in jobs if job and status in (None, job.status)]
-        return found, ids[limit - 1] if len(ids) > limit else None
+        ids = self._ids(wanted.index(owner), cursor, limit + 1)
+        jobs = (self.get(owner, job_id, with_result=False) for job_id in ids)
+        # An index serves some of the filters, and a job may have moved on since it was read.
+        found = list(islice((job for job in jobs if job and wanted.admits(job)), limit + 1))
+        return found[:limit], found[limit - 1].id if len(found) > limit else None
 
-    def cancel(self, owner: str, job_id: str) -> None:
-        self._ledger.run("cancel", owner, job_id)
+    def _ids(self, index: str, cursor: str | None, at_a_time: int) -> Iterator[str]:
+        while ids := self._ledger.newest_ids(index, cursor, at_a_time):
+            yield from ids
+            cursor = ids[-1]
+
+    def cancel(self, owner: str, job_id: str) -> bool:
+        return bool(self._ledger.run("cancel", owner, job_id))
 
     def delete(self, owner: str, job_id: str) -> bool:
         return bool(self._ledger.run("delete", owner, job_id))
-
-
-def _read_job(owner: str, job_id: str, record: dict[str, Any]) -> Job | None:
-    if record["owner"] != owner.encode():
-        return None
-    status = record["status"].decode()
-    times = {name: record[name] and datetime.fromtimestamp(float(record[name]), UTC) for name in _TIMES}
-    return Job(
-        id=job_id,
-        calculation=record["calculation"].decode(),
-        status=status,
-        # The merge counts as one more part, so that only a finished job shows 1.
-        progress=1.0 if status == "succeeded" else int(record["parts_done"]) / (int(record["parts"]) + 1),
-        network_id=record["network_id"].decode() or None,
-        error=record["error"] and orjson.loads(record["error"]),
-        result_json=zstandard.decompress(record["result"]) if record.get("result") else None,
-        **times,
-    )

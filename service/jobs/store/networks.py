@@ -1,17 +1,27 @@
-"""Stored networks. Their JSON is kept once per content, for as long as a network or an unfinished job uses it."""
+"""Stored networks. Their JSON is kept compressed and once per content, for as long as a network or a job uses it."""
 
-import hashlib
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
 import orjson
 
 from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
+from service.jobs.store.packing import compressed, digest_of, expanded
 from service.settings import MEGABYTE, Settings
 
 
-def digest_of(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+@dataclass(frozen=True)
+class Content:
+    """A network's JSON, ready to be stored. Only the digest is given for one that Redis holds already."""
+
+    digest: str
+    data: bytes = b""
+    json_bytes: int = 0
+
+    @classmethod
+    def of(cls, network_json: bytes, digest: str | None = None) -> "Content":
+        return cls(digest or digest_of(network_json), compressed(network_json), len(network_json))
 
 
 class NetworkStore:
@@ -20,27 +30,33 @@ class NetworkStore:
         self._redis = ledger.redis
         self._max_bytes = settings.max_stored_mb * MEGABYTE
 
-    def add(self, owner: str, digest: str, network_json: bytes, facts: dict[str, Any]) -> dict[str, Any]:
-        """Store a checked network. Returns its description: the `facts`, with an id and a time."""
+    def add(self, owner: str, content: Content, facts: dict[str, Any], alias: str | None = None) -> dict[str, Any]:
+        """Store a checked network. Returns its description: the `facts`, with an id, a time and the alias."""
         network_id = new_id()
         description = {"id": network_id, "created_at": datetime.now(UTC), **facts}
         encoded = orjson.dumps(description, option=orjson.OPT_UTC_Z)
-        if not self._ledger.run("add_network", owner, network_id, digest, network_json, encoded, self._max_bytes):
+        stored = (content.digest, content.data, content.json_bytes, encoded)
+        if not self._ledger.run("add_network", owner, network_id, alias or "", *stored, self._max_bytes):
             raise LimitReached("max_stored_mb")
-        return description
+        return description | {"alias": alias}
 
-    def digest(self, owner: str, network_id: str) -> str | None:
-        digest = self._redis.hget(key("owner", owner, "network", network_id), "digest")
-        return digest and digest.decode()
+    def find(self, owner: str, id_or_alias: str) -> tuple[str, str] | None:
+        """The network's real id and its digest."""
+        found = self._ledger.run("find_network", owner, id_or_alias)
+        return (found[0].decode(), found[1].decode()) if found else None
 
     def content(self, digest: str) -> bytes | None:
-        return self._redis.hget(key("content", digest), "data")
+        data = self._redis.hget(key("content", digest), "data")
+        return data and expanded(data)
 
     def page(self, owner: str, cursor: str | None, limit: int) -> tuple[list[dict[str, Any]], str | None]:
         """The descriptions of the newest networks before `cursor`, and the cursor of the next page."""
         ids = self._ledger.newest_ids(key("owner", owner, "networks"), cursor, limit + 1)
-        found = (self._redis.hget(key("owner", owner, "network", each), "description") for each in ids[:limit])
-        return [orjson.loads(each) for each in found if each], ids[limit - 1] if len(ids) > limit else None
+        found = (
+            self._redis.hmget(key("owner", owner, "network", each), "description", "alias") for each in ids[:limit]
+        )
+        descriptions = [orjson.loads(text) | {"alias": alias and alias.decode()} for text, alias in found if text]
+        return descriptions, ids[limit - 1] if len(ids) > limit else None
 
-    def delete(self, owner: str, network_id: str) -> bool:
-        return bool(self._ledger.run("delete_network", owner, network_id))
+    def delete(self, owner: str, id_or_alias: str) -> bool:
+        return bool(self._ledger.run("delete_network", owner, id_or_alias))

@@ -1,17 +1,16 @@
 """Jobs as workers see them: tasks to claim under a lease, and outcomes to report."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-import zstandard
-
+from service.jobs.store.jobs import JobGone, read_arrays
 from service.jobs.store.ledger import Ledger, key
+from service.jobs.store.packing import compressed, expanded
 
-_WORTH_THREADS_BYTES = 4_000_000
 
-
-@dataclass(frozen=True)
+@dataclass
 class Task:
     """A whole job if `parts` is 1. Otherwise the part `number` of a batch or, after the last, their merge."""
 
@@ -21,6 +20,10 @@ class Task:
     parts: int
     digest: str
     claimed_at: float = field(default_factory=time.monotonic)
+    progress: float = 0.0
+
+    def note_progress(self, share: float) -> None:
+        self.progress = float(share)
 
     @property
     def is_merge(self) -> bool:
@@ -34,35 +37,52 @@ class Task:
 @dataclass(frozen=True)
 class Outcome:
     kind: Literal["part", "succeeded", "failed"]
-    json: bytes
+    data: bytes
 
 
-def _compressed(json: bytes) -> bytes:
-    return zstandard.ZstdCompressor(level=1, threads=2 if len(json) > _WORTH_THREADS_BYTES else 0).compress(json)
+class NotCompiled(Exception):
+    """The job is back in the queue, since the worker lacks the kernels of its calculation."""
+
+    def __init__(self, calculation: str) -> None:
+        super().__init__(calculation)
+        self.calculation = calculation
+
+
+def _present(stored: bytes | None) -> bytes:
+    if stored is None:
+        raise JobGone
+    return expanded(stored)
 
 
 class Tasks:
+    """What reads a task's inputs raises `JobGone` if they have been removed."""
+
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
 
-    def claim(self, job_id: str, worker_name: str) -> Task | None:
-        """The next task of a dequeued job, unless it has ended or gives way to a smaller one."""
-        if claimed := self._ledger.run("claim", job_id, worker_name):
-            lease, number, parts, digest = claimed
-            return Task(job_id, lease, number, parts, digest.decode())
+    def claim(self, job_id: str, worker_name: str, uncompiled: Sequence[str] = ()) -> Task | None:
+        """The next task of a dequeued job, unless it has ended, gives way to a smaller one, or rq is suspended."""
+        match self._ledger.run("claim", job_id, worker_name, " ".join(uncompiled)):
+            case [lease, number, parts, digest]:
+                return Task(job_id, lease, number, parts, digest.decode())
+            case bytes(calculation):
+                raise NotCompiled(calculation.decode())
         return None
 
-    def request_json(self, task: Task) -> bytes | None:
-        return self._ledger.redis.hget(key("job", task.job_id), "request")
+    def request_json(self, task: Task) -> bytes:
+        return _present(self._ledger.redis.hget(key("job", task.job_id), "request"))
 
-    def parts_json(self, task: Task) -> list[bytes | None]:
-        return self._ledger.redis.hmget(key("job", task.job_id, "parts"), list(range(task.parts)))
+    def arrays(self, task: Task, start: int, stop: int) -> bytes:
+        return read_arrays(self._ledger, task.job_id, start, stop)
+
+    def parts(self, task: Task, numbers: Sequence[int]) -> list[bytes]:
+        stored = self._ledger.redis.hmget(key("job", task.job_id, "parts"), list(numbers)) if numbers else []
+        return list(map(_present, stored))
 
     def renew(self, task: Task) -> bool:
         """Extend the lease. False if the job was cancelled, ran out of time or has otherwise ended."""
-        return bool(self._ledger.run("renew", task.lease, task.running_s))
+        return bool(self._ledger.run("renew", task.lease, task.running_s, task.progress))
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
-        # A result shrinks to a quarter in less time than the rest would take to reach the disk.
-        stored = _compressed(outcome.json) if outcome.kind == "succeeded" else outcome.json
+        stored = outcome.data if outcome.kind == "failed" else compressed(outcome.data)
         self._ledger.run("report", task.lease, running_s, outcome.kind, stored)

@@ -2,18 +2,23 @@
 
 import fcntl
 import importlib.util
+import logging
+import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 from urllib.parse import quote
 
 from redis import RedisError
 
+from service.jobs.processes import Child
+from service.jobs.store.disk import LOG_NAME, ROOM_TO_START_BYTES, DiskFull, require_room, why_down
 from service.jobs.store.ledger import Ledger
-from service.jobs.supervisor.processes import Child
-from service.settings import StartupError, name_of
+from service.settings import EMBEDDED_DIR_VARIABLE, StartupError, name_of
+
+log = logging.getLogger(__name__)
 
 _MAX_SOCKET_PATH_BYTES = 100
 # The processes of a service that was just killed take a moment to let go.
@@ -27,7 +32,9 @@ class EmbeddedServer(Child):
         if len(bytes(socket)) > _MAX_SOCKET_PATH_BYTES:
             socket = runtime_dir / socket.name
         self.url = f"unix://{quote(str(socket))}"
-        self.log_file = data_dir / "valkey.log"
+        self.log_file = data_dir / LOG_NAME
+        self._data_dir = data_dir
+        self._needs_bytes = 0
         options = {
             "port": 0,
             "unixsocket": socket,
@@ -44,6 +51,18 @@ class EmbeddedServer(Child):
         # It inherits the lock, so that no second server can ever write the same files.
         super().__init__("valkey", [str(_binary()), *arguments], fds=[lock.fileno()])
 
+    def ended(self, crashed: bool) -> None:
+        if crashed and (cause := why_down(self._data_dir)):
+            log.error("the embedded server waits for room on its disk", extra={"cause": str(cause)})
+            # With no more room than now, the same write would fail again.
+            self._needs_bytes = cause.free_bytes + ROOM_TO_START_BYTES
+
+    def start(self) -> None:
+        with suppress(DiskFull):
+            require_room(self._data_dir, self._needs_bytes)
+            self._needs_bytes = 0
+            super().start()
+
     def wait_until_loaded(self) -> None:
         ledger = Ledger(self.url)
         while self.is_running:
@@ -52,7 +71,8 @@ class EmbeddedServer(Child):
                 return
             except RedisError:
                 time.sleep(0.02)
-        raise StartupError(f"the embedded server did not start; the reason is in {self.log_file}")
+        cause = why_down(self._data_dir) or f"The reason is in {self.log_file}."
+        raise StartupError(f"the embedded server did not start. {cause}")
 
 
 @contextmanager
@@ -60,11 +80,13 @@ def embedded_server(data_dir: Path, runtime_dir: Path) -> Iterator[EmbeddedServe
     data_dir = data_dir.resolve()
     with _lock(data_dir) as lock:
         server = EmbeddedServer(data_dir, runtime_dir, lock)
+        os.environ[EMBEDDED_DIR_VARIABLE] = str(data_dir)
         server.start()
         try:
             server.wait_until_loaded()
             yield server
         finally:
+            os.environ.pop(EMBEDDED_DIR_VARIABLE, None)
             server.ask_to_stop()
             server.stop(_SHUTDOWN_S)
 
@@ -80,7 +102,10 @@ def _binary() -> Path:
 def _lock(data_dir: Path) -> IO[str]:
     try:
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        require_room(data_dir, ROOM_TO_START_BYTES)
         lock = (data_dir / "lock").open("w")
+    except DiskFull as full:
+        raise StartupError(f"cannot use {data_dir}. {full}") from None
     except OSError as error:
         raise StartupError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
     deadline = time.monotonic() + _LOCK_PATIENCE_S

@@ -11,12 +11,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from redis import AuthenticationError, RedisError
+from redis import RedisError
 from rq import Worker, worker_registration
 
-from service.jobs.store.ledger import Ledger, describe_outage, new_id
+from service.jobs.processes import Child, python_module
+from service.jobs.store.diagnosis import describe_outage, examine, is_lasting
+from service.jobs.store.ledger import Ledger, new_id
 from service.jobs.store.statistics import ready_workers
-from service.jobs.supervisor.processes import Child, python_module
 from service.jobs.supervisor.sweeper import Sweeper
 from service.settings import RUNTIME_DIR_VARIABLE, Settings, StartupError, name_of
 
@@ -24,7 +25,6 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 0.05
 _SWEEP_INTERVAL_S = 1.0
-_OLDEST_REDIS = 7
 _MACHINE = socket.gethostname().replace(" ", "-")
 # There is a worker for each core, and BLAS threads would only fight over them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
@@ -138,26 +138,30 @@ class Supervisor:
 
 def require_local_worker(redis_url: str) -> None:
     try:
-        names = ready_workers(_connect(redis_url))
+        names = ready_workers(_ledger_at(redis_url))
     except RedisError as error:
         raise StartupError(describe_outage(error)) from None
     if not any(name.rpartition(".")[0] == _MACHINE for name in names):
         raise StartupError("no worker on this machine is ready")
 
 
-def _connect(url: str) -> Ledger:
-    """Refuse a Redis that can never work. One that is merely away is waited for."""
+def _ledger_at(url: str) -> Ledger:
     try:
         ledger = Ledger(url)
-        facts = ledger.redis.info()
+        ledger.redis.connection_pool.make_connection()  # which is where an unknown parameter shows
     except (ValueError, TypeError):
-        raise StartupError(f"{name_of('redis_url')} must be a redis://, rediss:// or unix:// address") from None
-    except AuthenticationError as error:
-        raise StartupError(f"{describe_outage(error)} Check {name_of('redis_url')}.") from None
-    except RedisError:
-        return ledger
-    if int(str(facts["redis_version"]).partition(".")[0]) < _OLDEST_REDIS:
-        raise StartupError(f"Redis {facts['redis_version']} is too old; gridsolve needs {_OLDEST_REDIS} or Valkey")
-    if not facts.get("aof_enabled") or facts.get("maxmemory_policy", "").startswith("allkeys"):
-        log.warning("this Redis can lose accepted jobs: set appendonly yes and maxmemory-policy noeviction")
+        schemes = "redis://, rediss://, unix:// or redis+sentinel://"
+        raise StartupError(f"{name_of('redis_url')} must be a {schemes} address") from None
+    return ledger
+
+
+def _connect(url: str) -> Ledger:
+    """Refuse a Redis that can never work. One that is merely away is waited for."""
+    ledger = _ledger_at(url)
+    try:
+        for warning in examine(ledger.redis):
+            log.warning("this Redis can lose accepted jobs", extra={"cause": warning})
+    except RedisError as error:
+        if is_lasting(error):
+            raise StartupError(f"{describe_outage(error)} Check {name_of('redis_url')}.") from None
     return ledger

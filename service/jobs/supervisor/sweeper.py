@@ -1,28 +1,40 @@
-"""The supervisor's round in Redis: it gives lost tasks back to the queue, and removes expired jobs."""
+"""The supervisor's round in Redis: it gives lost tasks and jobs back to the queue, and removes expired jobs."""
 
 import logging
 
 from redis import RedisError
 from rq import worker_registration
 
-from service.jobs.store.ledger import Ledger, describe_outage
+from service.jobs.store.diagnosis import describe_outage
+from service.jobs.store.ledger import Ledger
 
 log = logging.getLogger(__name__)
+
+# Looking for jobs that have left the queue reads all of it.
+_ROUNDS_PER_REQUEUE = 5
 
 
 class Sweeper:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._redis_answered = False
+        self._rounds = 0
+        self._cause = ""
 
     def sweep(self) -> None:
         """Leases run out while Redis is away, so the first round after that leaves live workers time to renew."""
         try:
-            if self._redis_answered:
+            self._ledger.migrate()
+            if self._rounds:
                 self._ledger.run("sweep")
+            if self._rounds % _ROUNDS_PER_REQUEUE == 1 and (count := self._requeue()):
+                log.warning("jobs had left the queue and were put back", extra={"jobs": count})
             worker_registration.clean_worker_registry(self._ledger.queue)
         except RedisError as error:
-            self._redis_answered = False
-            log.warning("cannot sweep", extra={"cause": describe_outage(error)})
+            if (cause := describe_outage(error)) != self._cause:
+                log.warning("cannot sweep", extra={"cause": cause})
+            self._rounds, self._cause = 0, cause
         else:
-            self._redis_answered = True
+            self._rounds, self._cause = self._rounds + 1, ""
+
+    def _requeue(self) -> int:
+        return self._ledger.run("requeue", *self._ledger.rq_fields())

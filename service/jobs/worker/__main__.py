@@ -4,7 +4,7 @@ import logging
 import signal
 import sys
 
-from service.jobs.worker.kernels import load_kernels
+from service.jobs.kernels import Kernels
 from service.jobs.worker.loop import Worker
 from service.logs import configure_logging
 from service.settings import Settings
@@ -14,5 +14,4 @@ if __name__ == "__main__":
     settings = Settings.load()
     configure_logging(settings.log_level)
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
-    load_kernels()
-    Worker(sys.argv[1], settings).work()
+    Worker(sys.argv[1], settings, Kernels()).work()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numba
 import numpy as np
@@ -13,6 +13,15 @@ from solver import Result
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
 
 
+@runtime_checkable
+class _RowGroups(Protocol):
+    """A column in which each cell is a table: the rows of `table` from one of `starts` to the next, if `present`."""
+
+    table: Mapping[str, Any]
+    starts: np.ndarray
+    present: np.ndarray
+
+
 def encode(document: Any) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
 
@@ -21,37 +30,50 @@ def encode_result(result: Result) -> bytes:
     """The JSON of `result.to_document()`."""
     pieces: list[Any] = [encode(replace(result, tables={}).to_document())[:-1]]
     for name, table in result.tables.items():
-        pieces += [b",", encode(name), b":[", _rows(table), b"]"]
+        pieces += [b",", encode(name), b":[", _rows(table)[0][:-1], b"]"]
     return b"".join([*pieces, b"}"])
 
 
 def _column(column: Any) -> bytes:
     if isinstance(column, np.ndarray):
-        # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
-        column = np.add(column, 0.0, dtype=float, order="C") if column.dtype.kind == "f" else column.tolist()
-    return encode(column)
+        if column.dtype.kind == "f":
+            # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
+            return encode(np.add(column, 0.0, dtype=float, order="C"))
+        return encode(np.ascontiguousarray(column) if column.dtype.kind in "ib" and column.size else column.tolist())
+    return _groups(column) if isinstance(column, _RowGroups) else encode(column)
 
 
-def _rows(table: Mapping[str, Any]) -> Any:
+def _groups(column: _RowGroups) -> bytes:
+    text, row_starts = _rows(column.table)
+    bounds, pieces = row_starts[column.starts].tolist(), []
+    for start, stop, present in zip(bounds, bounds[1:], column.present.tolist(), strict=False):
+        pieces += [b",[", text[start : max(start, stop - 1)], b"]"] if present else [b",null"]
+    return b"".join([b"[", pieces[0][1:], *pieces[1:], b"]"])
+
+
+def _rows(table: Mapping[str, Any]) -> tuple[Any, np.ndarray]:
+    """The rows, each with a comma after it, and the offsets at which they start and the last ends."""
     lengths = {len(column) for column in table.values()}
     if len(lengths) > 1:
         raise ValueError("the columns of a result table differ in length")
-    if not (count := max(lengths, default=0)):
-        return b""
+    row_starts = np.zeros((count := max(lengths, default=0)) + 1, dtype=np.uint64)
+    if not count:
+        return b"", row_starts
     keys = [(b"," if index else b"{") + encode(field) + b":" for index, field in enumerate(table)]
     columns = [_column(column) for column in table.values()]
     starts = np.cumsum([0, *map(len, keys), *map(len, columns)], dtype=np.uint64)
     is_flat = np.array([getattr(column, "ndim", 0) == 1 and column.dtype.kind in "fib" for column in table.values()])
     woven = np.empty(count * (sum(map(len, keys)) + 2) + sum(map(len, columns)), dtype=np.uint8)
-    return woven.data[: _weave(np.frombuffer(b"".join(keys + columns), np.uint8), starts, is_flat, count, woven)]
+    _weave(np.frombuffer(b"".join(keys + columns), np.uint8), starts, is_flat, woven, row_starts)
+    return woven.data[: row_starts[-1]], row_starts
 
 
 @numba.njit(cache=True, nogil=True)
-def _weave(text: Any, starts: Any, is_flat: Any, count: int, woven: Any) -> int:
-    """`text` holds the keys and then the columns, which begin at `starts`. Returns the length written."""
+def _weave(text: Any, starts: Any, is_flat: Any, woven: Any, row_starts: Any) -> None:
+    """`text` holds the keys and then the columns, which begin at `starts`. Fills the last two."""
     one, width = np.uint64(1), len(is_flat)  # unsigned, so that numba need not allow for negative indices
     cursors, end = starts[width:-1] + one, np.uint64(0)
-    for _ in range(count):
+    for row in range(1, len(row_starts)):
         for column in range(width):
             for at in range(starts[column], starts[column + 1]):
                 woven[end] = text[at]
@@ -73,4 +95,4 @@ def _weave(text: Any, starts: Any, is_flat: Any, count: int, woven: Any) -> int:
             cursors[column] = at + one
         woven[end], woven[end + one] = _CLOSE_OBJECT, _COMMA
         end += one + one
-    return int(end) - 1
+        row_starts[row] = end

@@ -1,36 +1,58 @@
 """From a claimed task to its outcome: the only place where a worker calls the solver."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import orjson
 
 from service.jobs.cache import Cache
+from service.jobs.store.jobs import JobGone
 from service.jobs.store.networks import NetworkStore
+from service.jobs.store.packing import pack_part, unpack_part, with_arrays
 from service.jobs.store.tasks import Outcome, Task, Tasks
 from service.jobs.worker.result_json import encode, encode_result
+from service.schemas.request import changed_network
 from service.settings import MEGABYTE
-from solver import CalculationFailed, InvalidInput, Network, Study
+from solver import CalculationFailed, InvalidInput, Network, Notice, Study
 
 log = logging.getLogger(__name__)
 
 # Redis takes no longer value, and the API must hold a result whole.
 _MAX_OUTCOME_BYTES = 500 * MEGABYTE
-# A worker is not told when a batch ends elsewhere, so it forgets a study that it has not used for a while.
-_KEEP_STUDY_S = 30
+# A worker is not told when a batch ends elsewhere, so it forgets a job that it has not served for a while.
+_KEEP_JOB_S = 30
 # Parsed JSON takes about this many times its text.
 _PARSED_PER_BYTE = 6
 
 
 @dataclass
-class Inputs:
-    """What a task needs. The network and the study are JSON until they are built, unless they were cached."""
+class Prepared:
+    """What the tasks of one job share. `network` is JSON until it is built; `changed` is the job's version of it."""
 
+    request: dict[str, Any]
+    size_bytes: int
     network: Network | bytes
-    study: Study | bytes
-    study_bytes: int
-    parts_json: list[Any]
+    changed: Network | None = None
+    study: Study | None = None
+
+    def slice_of(self, task: Task) -> range | None:
+        """The steps of a part that needs no others."""
+        slices = self.request.get("slices")
+        return range(*slices[task.number]) if slices and not task.is_merge else None
+
+    def parts_needed_by(self, task: Task) -> range:
+        if task.is_merge:
+            return range(task.parts)
+        return range(task.number)[-1:] if self.request.get("sequential") else range(0)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    job: Prepared
+    options: dict[str, Any]
+    parts: list[bytes]
 
 
 class Runner:
@@ -41,30 +63,35 @@ class Runner:
 
     def fetch(self, task: Task) -> Inputs | None:
         """Read all that the task needs from Redis. None if the job has ended and its data is gone."""
-        inputs = self._cache.get(task.job_id)
-        if inputs is None:
-            network = self._cache.get(task.digest) or self._networks.content(task.digest)
-            request_json = self._tasks.request_json(task)
-            if network is None or request_json is None:
-                return None
-            inputs = Inputs(network, request_json, len(request_json) * _PARSED_PER_BYTE, [])
-        if task.is_merge:
-            inputs = Inputs(inputs.network, inputs.study, inputs.study_bytes, self._tasks.parts_json(task))
-        return None if None in inputs.parts_json else inputs
+        try:
+            job = self._cache.get(task.job_id) or self._fetch_job(task)
+            read = partial(self._tasks.arrays, task)
+            options = {} if job.study else with_arrays(job.request, read, job.slice_of(task))["options"]
+            return Inputs(job, options, self._tasks.parts(task, job.parts_needed_by(task)))
+        except JobGone:
+            return None
 
-    def remember(self, task: Task, inputs: Inputs) -> None:
+    def _fetch_job(self, task: Task) -> Prepared:
+        request_json = self._tasks.request_json(task)
+        if (network := self._cache.get(task.digest) or self._networks.content(task.digest)) is None:
+            raise JobGone
+        return Prepared(orjson.loads(request_json), len(request_json) * _PARSED_PER_BYTE, network)
+
+    def remember(self, task: Task, job: Prepared) -> None:
         """Keep what `compute` has built."""
-        if isinstance(inputs.network, bytes):
+        if isinstance(job.network, bytes):
             return
-        self._cache.put(task.digest, inputs.network, inputs.network.memory_bytes)
-        if task.parts > 1 and not task.is_merge:
-            self._cache.put(task.job_id, inputs, inputs.network.memory_bytes + inputs.study_bytes, _KEEP_STUDY_S)
+        self._cache.put(task.digest, job.network, job.network.memory_bytes)
+        if task.is_merge:
+            self._cache.drop(task.job_id)
+        elif task.parts > 1:
+            self._cache.put(task.job_id, job, job.network.memory_bytes + job.size_bytes, _KEEP_JOB_S)
 
 
 def compute(task: Task, inputs: Inputs) -> Outcome:
     """Touches neither Redis nor the cache, so it may be interrupted anywhere."""
     try:
-        outcome = _solve(task, _build(inputs), inputs.parts_json)
+        outcome = _solve(task, inputs)
     except CalculationFailed as error:
         return _failure(error.code, error.detail, diagnostics=error.diagnostics)
     except InvalidInput as error:
@@ -74,29 +101,34 @@ def compute(task: Task, inputs: Inputs) -> Outcome:
     except Exception as error:
         log.exception("task raised", extra={"job_id": task.job_id})
         return _failure("internal_error", f"A fault in gridsolve ({type(error).__name__}); see the worker's log.")
-    if len(outcome.json) > _MAX_OUTCOME_BYTES:
+    if len(outcome.data) > _MAX_OUTCOME_BYTES:
         return _failure("result_too_large", "The result is larger than 500 MB. Ask for fewer `tables`.")
     return outcome
 
 
-def _build(inputs: Inputs) -> Study:
-    if isinstance(inputs.network, bytes):
-        inputs.network = Network.from_document(orjson.loads(inputs.network))
-    if isinstance(inputs.study, bytes):
-        request = orjson.loads(inputs.study)
-        network = inputs.network.updated(request["updates"]) if request["updates"] else inputs.network
-        inputs.study = Study(network, request["calculation"], request["options"])
-    return inputs.study
+def _network_of(job: Prepared) -> Network:
+    if isinstance(job.network, bytes):
+        job.network = Network.from_document(orjson.loads(job.network))
+    if job.changed is None:
+        job.changed = changed_network(job.network, job.request.get("additions"), job.request["updates"])
+    return job.changed
 
 
-def _solve(task: Task, study: Study, parts_json: list[bytes]) -> Outcome:
-    if study.parts != task.parts:
+def _solve(task: Task, inputs: Inputs) -> Outcome:
+    job, calculation = inputs.job, inputs.job.request["calculation"]
+    parts = list(map(unpack_part, inputs.parts))
+    carry = parts[0]["carry"] if parts and not task.is_merge else None
+    if (steps := job.slice_of(task)) is not None:
+        return Outcome("part", pack_part(Study.run_slice(_network_of(job), calculation, inputs.options, steps, carry)))
+    study = job.study = job.study or Study(_network_of(job), calculation, inputs.options)
+    # A single task is never a mismatch: it is how a batch from an earlier format runs.
+    if task.parts not in (1, study.parts):
         return _failure("version_mismatch", "The API and a worker cut this batch differently: their versions differ.")
-    if task.parts == 1:
-        return Outcome("succeeded", encode_result(study.run()))
-    if task.is_merge:
-        return Outcome("succeeded", encode_result(study.merge([orjson.loads(part) for part in parts_json])))
-    return Outcome("part", encode(study.run_part(task.number)))
+    if task.parts > 1 and not task.is_merge:
+        return Outcome("part", pack_part(study.run_part(task.number, carry, arrays=True)))
+    result = study.merge(parts) if task.is_merge else study.run(progress=task.note_progress)
+    of_files = [Notice(**warning) for warning in job.request.get("warnings", ())]
+    return Outcome("succeeded", encode_result(replace(result, warnings=[*of_files, *result.warnings])))
 
 
 def _failure(code: str, detail: str, **more: Any) -> Outcome:

@@ -1,0 +1,32 @@
+"""Long polls: each holds one of a limited number of threads."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import request
+
+from service.api.backend import backend
+from service.jobs.store.ledger import LimitReached
+from service.schemas.http import LONGEST_WAIT_S
+
+
+@contextmanager
+def wait_slot(wait_s: float) -> Iterator[float]:
+    """Gives the seconds to wait. Long polls get only some of the threads, or they would starve other requests."""
+    if wait_s and not backend().wait_slots.acquire(blocking=False):
+        raise LimitReached("max_waits")
+    try:
+        yield min(wait_s, LONGEST_WAIT_S)
+    finally:
+        if wait_s:
+            backend().wait_slots.release()
+
+
+def should_give_up() -> bool:
+    """A dashboard that is reloaded leaves its poll behind, which must not keep the slot."""
+    try:
+        has_left = not request.environ["gunicorn.socket"].recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except OSError as error:
+        has_left = not isinstance(error, BlockingIOError)
+    return has_left or backend().is_stopping()

@@ -1,0 +1,153 @@
+"""The solver's kernels, compiled once for all of a supervisor's processes, so that no job pays for them.
+
+What a load flow needs comes first. On a first start, compilers (`python -m service.jobs.kernels`) make the rest
+behind it. Each calculation has a lock file, which is held while it is compiled and is not empty afterwards.
+"""
+
+import fcntl
+import gc
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from numba.core import event
+
+from service.formats import attach_profiles
+from service.jobs.processes import die_with_parent, python_module
+from service.jobs.worker.result_json import encode_result
+from service.settings import RUNTIME_DIR_VARIABLE
+from solver import CALCULATIONS, Result, warm_up
+
+_ENCODING = "encoding"
+_READING = "reading"
+_FIRST = ("load_flow", _ENCODING)
+_REST = tuple(name for name in CALCULATIONS if name not in _FIRST)
+_COMPILERS = 2
+_LOOK_INTERVAL_S = 0.2
+
+
+class _NotCompiled(BaseException):
+    """Not an `Exception`, which numba would take for a failure of the kernel."""
+
+
+class _RefuseToCompile(event.Listener):
+    def on_start(self, event: event.Event) -> None:
+        raise _NotCompiled
+
+    def on_end(self, event: event.Event) -> None:
+        """Never reached."""
+
+
+def _run(name: str) -> None:
+    if name == _ENCODING:
+        encode_result(Result({}, {"table": {"column": [0]}}))
+    elif name == _READING:
+        attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
+    else:
+        warm_up(name)
+    # numba leaves very many objects, and each full garbage collection would stall a job to walk them.
+    gc.freeze()
+
+
+def _load(name: str) -> bool:
+    """From numba's cache; False if that lacks a kernel."""
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            _run(name)
+    except _NotCompiled:
+        return False
+    return True
+
+
+def _file(name: str) -> Path:
+    return Path(os.environ[RUNTIME_DIR_VARIABLE]) / f"kernels.{name}"
+
+
+@contextmanager
+def _locked(name: str, *, wait: bool) -> Iterator[IO[bytes] | None]:
+    with _file(name).open("ab", buffering=0) as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except BlockingIOError:
+            yield None
+        else:
+            yield lock
+
+
+def _compile_once(name: str, *, wait: bool) -> None:
+    with _locked(name, wait=wait) as lock:
+        if lock and not _file(name).stat().st_size:
+            # Marked first, so that what kills a compiler is not tried for ever.
+            lock.write(b"tried")
+            _run(name)
+
+
+def _is_compiled(name: str) -> bool:
+    with _locked(name, wait=False) as lock:
+        return bool(lock and _file(name).stat().st_size)
+
+
+def load_first_kernels() -> None:
+    """Each process compiles a piece that no other has begun, then waits for the others."""
+    for wait in (False, True):
+        for name in _FIRST:
+            _compile_once(name, wait=wait)
+    for name in _FIRST:
+        _run(name)
+
+
+def load_reading_kernels() -> None:
+    """Those of the API alone."""
+    _compile_once(_READING, wait=True)
+    _run(_READING)
+
+
+def compile_all() -> None:
+    """In this process alone, as when an image is built."""
+    for name in (*_FIRST, _READING, *_REST):
+        _run(name)
+
+
+class Kernels:
+    """A worker's kernels. `missing` names the calculations that it cannot run yet."""
+
+    def __init__(self) -> None:
+        load_first_kernels()
+        self.missing = [name for name in _REST if not _load(name)]
+        self._compilers: list[subprocess.Popen[bytes]] = []
+        self._next_look = 0.0
+
+    def catch_up(self) -> None:
+        """Load what has been compiled meanwhile, and see to it that the rest will be."""
+        self._compilers = [compiler for compiler in self._compilers if compiler.poll() is None]
+        if not self.missing or time.monotonic() < self._next_look:
+            return
+        for name in list(filter(_is_compiled, self.missing)):
+            _run(name)
+            self.missing.remove(name)
+        # The compilers inherit the lock, so it is free only while there are none.
+        with _locked("compilers", wait=False) as lock:
+            if lock and self.missing:
+                command = python_module("service.jobs.kernels", *self.missing)
+                self._compilers += [subprocess.Popen(command, pass_fds=[lock.fileno()]) for _ in range(_COMPILERS)]
+        self._next_look = time.monotonic() + _LOOK_INTERVAL_S
+
+    def hurry(self, calculation: str) -> None:
+        """A job waits for it, so it is compiled next."""
+        _file(f"{calculation}.wanted").touch()
+
+
+def _compile_in_turn(names: list[str]) -> None:
+    while names:
+        names.sort(key=lambda name: not _file(f"{name}.wanted").exists())
+        _compile_once(names.pop(0), wait=False)
+
+
+if __name__ == "__main__":
+    die_with_parent()
+    _compile_in_turn(sys.argv[1:])

@@ -1,0 +1,65 @@
+"""What a network says about its elements that a reader of results wants beside the figures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solver import NETWORK_FORMAT, Field
+
+Row = dict[str, Any]
+
+_GO_OUT = ("lines", "transformers", "transformers3w", "branches")
+
+
+def _shown(element: Field) -> tuple[str, ...]:
+    buses = (key for key, field in element.fields.items() if field.target == "buses" and field.required)
+    return ("name", *buses)
+
+
+SHOWN = {name: _shown(field.item) for name, field in NETWORK_FORMAT.fields.items() if field.item} | {
+    "buses": ("name", "vn_kv")
+}
+
+
+@dataclass(frozen=True)
+class Elements:
+    """The `SHOWN` fields, by table and id."""
+
+    tables: Mapping[str, Mapping[str, Row]]
+    # Whether each outage bears the id of its one element, as it does unless the request lists them.
+    names_outages: bool = False
+
+    @classmethod
+    def of(cls, network: Mapping[str, Any]) -> "Elements":
+        """From a checked document in our spelling."""
+        return cls({}).changed(network)
+
+    def changed(self, *changes: Mapping[str, Any] | None) -> "Elements":
+        """With new and partial rows, as in `additions` and `updates`."""
+        tables = dict(self.tables)
+        for change in filter(None, changes):
+            for name in (name for name in SHOWN if change.get(name)):
+                table = tables[name] = dict(tables.get(name, {}))
+                blank = dict.fromkeys(SHOWN[name])
+                for row in change[name]:
+                    given = {key: _as_in_results(key, row[key]) for key in blank if key in row}
+                    table[str(row["id"])] = table.get(str(row["id"]), blank) | given
+        return replace(self, tables=tables)
+
+    def find(self, table: str, element_id: str) -> Row | None:
+        if self.names_outages and table in ("outages", "worst"):
+            table, _, rest = element_id.partition("/")
+            tries = [*((name, element_id) for name in _GO_OUT), (table, rest)]
+            return next(filter(None, (self.tables.get(name, {}).get(each) for name, each in tries)), None)
+        return self.tables.get(table, {}).get(element_id)
+
+    def __contains__(self, element_id: object) -> bool:
+        return any(element_id in table for table in self.tables.values())
+
+    def __len__(self) -> int:
+        return sum(map(len, self.tables.values()))
+
+
+def _as_in_results(key: str, value: Any) -> Any:
+    """A bus's id may be given as a number, but a result has it as text."""
+    return value if key == "vn_kv" or value is None else str(value)
