@@ -7,14 +7,14 @@ from time import perf_counter
 import numpy as np
 
 from solver.elements.common import base_ka
-from solver.elements.star import Sequence
 from solver.errors import CalculationFailed, Notice, in_network, refuse
 from solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
-from solver.flows.unbalanced import ITERATION_LIMIT, UnbalancedFlow, leg_powers, phase_equations, solve_phases
+from solver.flows.unbalanced import UnbalancedFlow
+from solver.flows.unbalanced_solver import ITERATION_LIMIT, phase_equations, solve_phases
 from solver.grid.balanced import PQ
-from solver.grid.checks import grid_warnings, impedance_faults, supply_faults
+from solver.grid.checks import grid_warnings, supply_faults
 from solver.grid.phase_checks import phase_faults, phase_warnings
 from solver.grid.phases import phase_grid, sound_phase_grid, standing_fault
 from solver.methods.iteration import History
@@ -65,7 +65,6 @@ class UnbalancedLoadFlow(RepeatableStudy):
 
     def network_faults(self) -> Iterator[Notice]:
         yield from supply_faults(self.network)
-        yield from impedance_faults(self.network, *Sequence)
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from grid_warnings(self.network)
@@ -96,11 +95,8 @@ class UnbalancedLoadFlow(RepeatableStudy):
 
     def quick_flow(self, near: Flow | None) -> UnbalancedFlow:
         refuse(in_network(phase_faults(self.network, self._faults)))
-        history, start = History(), None
-        if isinstance(near, UnbalancedFlow) and near.phases is self._phases and self.holds_as(near.network):
-            equations, start = replace(near.state.equations, power_mva=leg_powers(self.network)), near.state.v
-        else:
-            equations = phase_equations(self.network, self._phases, self.held, self.settings)
+        history, equations = History(), phase_equations(self.network, self._phases, self.held, self.settings)
+        start = near.v if isinstance(near, UnbalancedFlow) and near.phases is equations.grid else None
         state, _ = solve_phases(self.network, equations, self.held, self._limit, history, start)
         if not history.converged:
             raise CalculationFailed("not_converged", briefly(history))

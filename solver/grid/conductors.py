@@ -1,63 +1,118 @@
-"""The elements between nodes as 3×3 phase admittances, and which phases of each node they supply."""
+"""The elements as 3×3 phase admittances, and which phases of each node they supply."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from solver.elements.common import in_phases
-from solver.elements.line import conductors, is_broken, is_by_phase, line_phase_admittance
+from solver.elements.common import in_phases, in_service
+from solver.elements.injections import power_mva_abc, shunt_admittance
+from solver.elements.line import closed_conductors, conductors, is_broken, is_by_phase, line_phase_admittance
+from solver.elements.single_phase import UNITS, single_phase_admittance
 from solver.elements.star import Sequence
 from solver.grid.balanced import balanced_grid
 from solver.grid.earthing import earthing
 from solver.grid.topology import anywhere_in, components, flow_ports, stars
+from solver.linalg.block_lu_3x3 import by_columns
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
+from solver.model.tables.transformers1p import winding_ends
+
+# By leg and phase: 1 where a delta's leg starts, −1 where it ends.
+DELTA = np.eye(3) - np.roll(np.eye(3), 1, axis=1)
+
+
+def conductors_of(nodes: Array) -> Array:
+    """Conductors are numbered by node, then phase."""
+    return 3 * nodes[..., None] + np.arange(3)
+
+
+def sequence_blocks(by_sequence: list[Array]) -> Array:
+    return in_phases(np.stack(by_sequence, axis=-1))
 
 
 @per_grid
 def phase_blocks(network: Network) -> dict[str, Array]:
     """By table: y[element, terminal, terminal, phase, phase]."""
-    positive = balanced_grid(network).ports
-    sequences = (earthing(network).ports, positive, flow_ports(network, Sequence.NEGATIVE))
-    blocks = {name: in_phases(np.stack([ports[name].y for ports in sequences], axis=-1)) for name in positive}
-    lines = network["lines"]
+    grid, lines = balanced_grid(network), network["lines"]
+    sequences = (earthing(network).ports, grid.ports, flow_ports(network, Sequence.NEGATIVE))
+    blocks = {
+        name: single_phase_admittance(network[name], port.y)
+        if name == UNITS
+        else sequence_blocks([ports[name].y for ports in sequences])
+        for name, port in grid.ports.items()
+    }
     uneven = is_by_phase(lines) | is_broken(lines)
-    uneven[balanced_grid(network).topology.joined.get("lines", [])] = False
+    uneven[grid.topology.joined.get("lines", [])] = False
     if uneven.any():
-        blocks["lines"][uneven] = line_phase_admittance(
-            network, [stars(network, each)["lines"] for each in Sequence], uneven.nonzero()[0]
-        )
-    return blocks
+        circuits = [stars(network, each)["lines"] for each in Sequence]
+        blocks["lines"][uneven] = line_phase_admittance(network, circuits, uneven.nonzero()[0])
+    return {name: by_columns(block) for name, block in blocks.items()}
 
 
-def _reached(network: Network, conducting: Array) -> Array:
-    """By node and phase, over the lines' `conducting` phases and whatever a transformer couples."""
-    grid, edges = balanced_grid(network), []
-    for name, block in phase_blocks(network).items():
-        coupled: Array = abs(block) > 1e-9 * abs(block).max(axis=(1, 2, 3, 4), keepdims=True)
-        if not name.startswith("transformers"):
-            along = grid.ports[name].linked[:, :1] & (conducting if name == "lines" else np.ones(3, bool))
-            coupled[:] = along[:, None, None, :, None] & np.eye(3, dtype=bool)
-        element, i, j, a, b = coupled.nonzero()
-        edges.append([3 * grid.topology.nodes[name][element, i] + a, 3 * grid.topology.nodes[name][element, j] + b])
-    labels = components(3 * grid.topology.size, *np.concatenate(edges, axis=1))
-    return anywhere_in(labels, (3 * grid.slack_nodes[:, None] + np.arange(3)).ravel()).reshape(-1, 3)
+@per_grid
+def shunt_blocks(network: Network) -> Array:
+    """y[shunt, phase, phase]."""
+    shunts = network["shunts"]
+    blocks = sequence_blocks([shunt_admittance(network, sequence) for sequence in Sequence])
+    if (uneven := shunts.given("p_mw_abc", "q_mvar_abc")).any():
+        y = 3 * power_mva_abc(network, "shunts").conj() * shunts["step"][:, None] / network.base_mva
+        legs = np.where((shunts["connection"] == "delta")[:, None, None], DELTA / np.sqrt(3), np.eye(3))
+        blocks[uneven] = np.einsum("el,ela,elb->eab", y, legs, legs)[uneven]
+    return blocks * in_service(network, "shunts")[:, None, None]
+
+
+@per_grid
+def closed_by_phase(network: Network) -> dict[str, Array]:
+    """For the tables whose conductors run straight through, by element, end and phase: connected to the bus."""
+    grid, circuits = balanced_grid(network), stars(network, Sequence.POSITIVE)
+    ends = {name: circuits[name].closed for name in ("lines", "branches") if name in circuits}
+    ends |= {"sources": grid.ports["sources"].linked} if "sources" in grid.ports else {}
+    closed = {name: np.repeat(each[:, :, None], 3, axis=2) for name, each in ends.items()}
+    return closed | ({"lines": closed_conductors(network, circuits["lines"])} if "lines" in closed else {})
+
+
+def straight_links(network: Network, closed: Mapping[str, Array]) -> Array:
+    """The pairs of conductors that these elements connect."""
+    nodes = balanced_grid(network).topology.nodes
+    pairs = (conductors_of(nodes[name]).swapaxes(1, 2)[ends.all(axis=1)] for name, ends in closed.items())
+    return np.concatenate([np.empty((0, 2), dtype=int), *pairs])
+
+
+def _reached(network: Network, closed: Mapping[str, Array]) -> Array:
+    """By node and phase, over the `closed` conductors and whatever a transformer couples."""
+    grid, edges = balanced_grid(network), [straight_links(network, closed)]
+    for name in (name for name in ("transformers", "transformers3w") if name in grid.ports):
+        size, at = abs(phase_blocks(network)[name]), conductors_of(grid.topology.nodes[name])
+        element, i, j, a, b = (size > 1e-9 * size.max(axis=(1, 2, 3, 4), keepdims=True)).nonzero()
+        edges.append(np.stack([at[element, i, a], at[element, j, b]], axis=1))
+    labels = components(3 * grid.topology.size, *np.concatenate(edges).T)
+    reached = anywhere_in(labels, conductors_of(grid.slack_nodes))
+    if UNITS in grid.ports:  # a core is live once any of its windings is supplied at both ends
+        at, linked = conductors_of(grid.topology.nodes[UNITS]), grid.ports[UNITS].linked
+        touched = (winding_ends(network[UNITS]) != 0) & linked[:, :, None]
+        while True:
+            live = ((reached[at] | ~touched).all(axis=2) & linked).any(axis=1)
+            if reached[fed := at[touched & live[:, None, None]]].all():
+                break
+            reached |= anywhere_in(labels, fed)
+    return reached.reshape(-1, 3)
 
 
 @per_grid
 def supplied_phases(network: Network) -> tuple[Array, Array]:
     """By node and phase: whether it exists at a node that is energized, and whether no open conductor cuts it off."""
-    energized = np.repeat(balanced_grid(network).energized[:, None], 3, axis=1)
-    if not is_broken(network["lines"]).any():
+    grid, lines, closed = balanced_grid(network), network["lines"], closed_by_phase(network)
+    energized = np.repeat(grid.energized[:, None], 3, axis=1)
+    if not is_broken(lines).any() and UNITS not in grid.ports:
         return energized, energized
-    present, opened = conductors(network["lines"])
-    exists = _reached(network, present) & energized
-    return exists, _reached(network, present & ~opened) & energized if opened.any() else exists
+    fed, (present, opened) = _reached(network, closed) & energized, conductors(lines)
+    if not opened.any():
+        return fed, fed
+    mended = stars(network, Sequence.POSITIVE)["lines"].closed[:, :, None] & present[:, None, :]
+    return _reached(network, closed | {"lines": mended}) & energized, fed
 
 
-def loose_ends(network: Network) -> Array:
-    """By node and phase: where a conductor is open or absent, so that nothing may fix the potential."""
-    grid, (present, opened) = balanced_grid(network), conductors(network["lines"])
-    loose = ~supplied_phases(network)[0] & grid.energized[:, None]
-    line, phase = (~present | opened).nonzero()
-    if len(line):
-        loose[grid.topology.nodes["lines"][line], phase[:, None]] = True
-    return loose
+@per_grid
+def energized_nodes(network: Network) -> Array:
+    """Those that have a phase. A single-phase transformer on one that is absent supplies nothing."""
+    return supplied_phases(network)[0].any(axis=1)

@@ -7,16 +7,21 @@ import numpy as np
 from solver.elements.common import in_service
 from solver.elements.injections import SCHEDULED, power_mva_abc
 from solver.elements.line import is_broken, is_by_phase
+from solver.elements.single_phase import UNITS
+from solver.elements.star import Sequence
 from solver.errors import Notice
 from solver.grid.balanced import balanced_grid
-from solver.grid.conductors import supplied_phases
+from solver.grid.checks import impedance_faults
+from solver.grid.conductors import energized_nodes, supplied_phases
+from solver.grid.consumers import consumers, has_no_neutral
 from solver.grid.earthing import capacitance_warnings, earthing, incidental_earth_warnings, zero_sequence_faults
-from solver.grid.phases import Fault, consumers, has_no_neutral
+from solver.grid.phases import Fault
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
 
 _BY_PHASE = ("loads", "generators")
+_FAULT_CURRENT_DATA = ("converter_current_pu",)
 
 
 def _live(network: Network, name: str) -> Array:
@@ -30,8 +35,9 @@ def _is_uneven(network: Network, name: str) -> Array:
     return (spread > 1e-9 * abs(power[:, 0])) & _live(network, name)
 
 
+@per_grid
 def _uneven_places(network: Network) -> Array:
-    """By node: an uneven line or supply, which drives zero-sequence current by itself."""
+    """By node: an uneven line, shunt or supply or a winding to earth, which drives zero-sequence current by itself."""
     grid, lines = balanced_grid(network), network["lines"]
     places = np.zeros(grid.topology.size, dtype=bool)
     if len(lines):
@@ -41,20 +47,40 @@ def _uneven_places(network: Network) -> Array:
     places[
         grid.topology.source_node[network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")]
     ] = True
+    if UNITS in grid.ports:
+        places[grid.topology.nodes[UNITS][earthing(network).ports[UNITS].earthed]] = True
+    shunts = network["shunts"]
+    uneven_wye = (
+        shunts.given("p_mw_abc", "q_mvar_abc") & (shunts["connection"] == "wye") & _is_uneven(network, "shunts")
+    )
+    places[grid.node["shunts"][uneven_wye]] = True
     return places & grid.energized
+
+
+def _bad_data(network: Network, zero_sequence_at: Array) -> Iterator[Notice]:
+    """The faults in the sequence data of the elements that those sequences' currents reach."""
+    grid = balanced_grid(network)
+    for sequence in Sequence:
+        reached = grid.energized & (zero_sequence_at if sequence == Sequence.ZERO else True)
+        for fault in impedance_faults(network, sequence):
+            _, name, row, key = fault.pointer.split("/")
+            nodes = grid.node[name] if name in grid.node else grid.topology.nodes[name]
+            if reached[nodes[int(row)]].any() and key not in _FAULT_CURRENT_DATA:
+                yield fault
 
 
 def _zero_sequence_notices(network: Network, faults: tuple[Fault, ...]) -> tuple[list[Notice], list[Notice]]:
     """Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one."""
-    found, legs, driven = earthing(network), consumers(network), _uneven_places(network)
-    driven[legs.node[~legs.delta & legs.shares.any(axis=1) & legs.connected.any(axis=1)]] = True
+    found, legs, driven = earthing(network), consumers(network), _uneven_places(network).copy()
+    driven[legs.node[~legs.delta & legs.serving & legs.connected.any(axis=1)]] = True
     earth_faults = [fault.node for fault in faults if fault.to_earth]
     tied = found.tied.copy()
     driven[earth_faults] = True
     if len(set(earth_faults)) > 1:  # one fault's current can return through another
         tied[earth_faults] = True
-    refused = list(zero_sequence_faults(network, found.ports, tied, driven))
-    return refused, list(capacitance_warnings(network, anywhere_in(found.section, driven)))
+    reached = anywhere_in(found.section, driven)
+    refused = [*_bad_data(network, reached)] or [*zero_sequence_faults(network, found.ports, tied, driven)]
+    return refused, list(capacitance_warnings(network, reached))
 
 
 @per_grid
@@ -74,7 +100,8 @@ def _anything_uneven(network: Network, faults: tuple[Fault, ...]) -> bool:
     return (
         uneven_fault
         or bool(_uneven_places(network).any())
-        or any(_is_uneven(network, name).any() for name in _BY_PHASE)
+        or bool(in_service(network, UNITS).any())
+        or any(_is_uneven(network, name).any() for name in (*_BY_PHASE, "shunts"))
     )
 
 
@@ -91,6 +118,10 @@ def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice
     for name, rows in _floating_by_phase(network).items():
         yield from network[name].faults(rows & _is_uneven(network, name), "connection", "no_return_path", words)
     yield from _generator_faults(network)
+    if "p_mw_abc" in network["generators"].columns:
+        words = "it holds a voltage, so the network decides its phases' shares of the power; give p_mw."
+        uneven = balanced_grid(network).holding & _is_uneven(network, "generators")
+        yield from network["generators"].faults(uneven, "p_mw_abc", "conflicting_fields", words)
 
 
 @per_grid
@@ -126,10 +157,13 @@ def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Noti
         yield from (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[1]
     if faults:
         yield from _fault_warnings(network, faults)
-    legs, first = consumers(network), 0
+    grid, legs = balanced_grid(network), consumers(network)
+    unfed = (grid.energized & ~energized_nodes(network))[grid.topology.bus_node]
+    yield from network["buses"].warnings(
+        unfed, "", "not_energized", "what should feed it is on phases that are absent."
+    )
     for name in (name for name in SCHEDULED if len(network[name])):
-        table, rows, live = network[name], slice(first, first + len(network[name])), _live(network, name)
-        first = rows.stop
+        table, rows, live = network[name], legs.rows[name], _live(network, name)
         if not legs.connected[rows].all() or legs.back_fed[rows].any():
             drawing = (power_mva_abc(network, name) != 0) & live[:, None]
             words = "some of its power is on a phase that its bus does not have, and is not served."

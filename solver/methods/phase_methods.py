@@ -2,35 +2,59 @@
 
 import numpy as np
 
+from solver.linalg.block_lu_3x3 import pattern_slots
 from solver.linalg.factor import factorize
-from solver.methods.phase_equations import POSITIVE, PhaseState, consumer_slopes
+from solver.methods.phase_equations import POSITIVE, PhaseState
+from solver.methods.phase_loads import add_leg_currents, consumer_slopes
 from solver.model.table import Array
 
-# Current injection has stalled once an iteration leaves more than this share of the squared mismatch.
-_STALLED = 0.4
+# Shares of the squared mismatch. An iteration that leaves more than the first is slow, and the next ones are mixed;
+# current injection has stalled once `_PATIENCE` of them together leave more than the second.
+_SLOW, _STALLED = 0.02, 0.1
+_PATIENCE = 4
+_MIXED_ITERATIONS = 4
 _STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
 
 
 class CurrentInjection:
-    """V ← V − Y⁻¹·R(V), with the factors of the network without its loads."""
+    """V ← V − Y⁻¹·R(V), with the factors of the network without its loads.
+
+    Where that is slow, Anderson's mixing injects the blend of the last currents whose errors cancel best.
+    """
 
     def __init__(self, state: PhaseState) -> None:
-        self.state, self._steps, self._refining = state, 0, False
+        self.state, self._refining = state, False
+        self._norms: list[float] = []
+        self._tried: list[tuple[Array, Array]] = []  # the currents injected, and those that the legs then drew
+
+    def _mixed_currents(self) -> Array:
+        injected, drawn = (np.array(each).view(float) for each in zip(*self._tried, strict=True))
+        errors = drawn - injected
+        changes = errors[:-1] - errors[-1]
+        weights = np.linalg.lstsq(changes @ changes.T, -changes @ errors[-1], rcond=1e-12)[0]
+        return (np.append(weights, 1 - weights.sum()) @ drawn).view(complex)
 
     def step(self, most: int) -> int:
-        state, norm = self.state, self.state.mismatch.norm
-        v = state.v - state.equations.grid.factor.solve(state.residual)
-        self._steps += 1
+        state, norms = self.state, self._norms
+        currents = state.leg_currents
+        if len(norms) > 2 and norms[-1] > _SLOW * norms[-2] and not self._refining:
+            currents, change = self._mixed_currents(), np.zeros_like(state.v)
+            add_leg_currents(state.equations.legs, state.leg_currents - currents, change)
+            state.residual += state.in_free_directions(change)
+        correction = state.equations.grid.factor.solve(state.residual)
+        v = np.subtract(state.v, correction, out=correction)
+        if not self._refining:
+            state.move_to_linear_solution(v, currents)
+            self._tried = [*self._tried[1 - _MIXED_ITERATIONS :], (currents, state.leg_currents)]
+            if state.mismatch.within_tolerance:  # if there is another step, rounding is what remains
+                self._refining = True
+                norms.clear()
         if self._refining:
             state.move_to(v)
-        else:
-            state.move_to_linear_solution(v)
-            if state.mismatch.within_tolerance:
-                state.evaluate()
-                self._refining = True  # if there is another step, rounding is what remains, and only Y·V shows that
-                return 1
-        # The start need not fit the network, so the first iteration's gain says nothing.
-        return state.mismatch.norm < _STALLED * norm or state.mismatch.within_tolerance or self._steps == 1
+        norms.append(state.mismatch.norm)
+        if state.mismatch.within_tolerance or len(norms) < 2:
+            return 1
+        return norms[-1] < (_STALLED * norms[-1 - _PATIENCE] if len(norms) > _PATIENCE else norms[0])
 
 
 def _as_real(linear: Array, conjugate: Array) -> Array:
@@ -52,21 +76,23 @@ def _parts(vectors: Array) -> Array:
 
 
 def _with_voltage_control(state: PhaseState, blocks: Array) -> Array:
+    """S = (v₁·conj(r₁) − vᵀ·conj(y·v))/3 is the generators' power, and Re(conj(w)·dx) each part of its change."""
     control, pattern = state.equations.control, state.equations.grid.balanced.topology.pattern
-    v = state.v[control.node]
+    v, at_limit = state.v[control.node], ~np.isnan(control.q_pu)[:, None]
     v1 = np.outer(v @ POSITIVE.conj(), POSITIVE)
     r1 = np.outer(state.surplus[control.node] @ POSITIVE.conj(), POSITIVE)
-    for_power, for_magnitude = _parts(POSITIVE), _parts(1j * POSITIVE)
-    others = np.eye(6) - np.outer(for_power, for_power) - np.outer(for_magnitude, for_magnitude)
-    row_change = others + for_power[:, None] * _parts(v1)[:, None, :] / 3
-    index = np.full(pattern.size, -1)
-    index[control.node] = np.arange(len(control.node))
-    of_slot = index[pattern.rows]
-    blocks[of_slot >= 0] = row_change[of_slot[of_slot >= 0]] @ blocks[of_slot >= 0]
-    power_slope = _parts(r1 - 2 * np.einsum("nab,nb->na", control.conductance, v)) / 3
-    magnitude_slope = _parts(v1 / np.linalg.norm(v1, axis=1, keepdims=True)) / np.sqrt(3)
-    blocks[pattern.diagonal[control.node]] += (
-        for_power[:, None] * power_slope[:, None, :] + for_magnitude[:, None] * magnitude_slope[:, None, :]
+    y_v, y_h_v = np.einsum("nab,nb->na", control.admittance, v), np.einsum("nba,nb->na", control.admittance.conj(), v)
+    magnitude_slope = v1 / np.linalg.norm(v1, axis=1, keepdims=True) / np.sqrt(3)
+    rows = np.array([_parts(POSITIVE), _parts(1j * POSITIVE)])
+
+    def in_rows(first: Array, second: Array) -> Array:
+        return rows.T @ np.stack([_parts(first), _parts(second)], axis=1)
+
+    row_change = np.eye(6) - rows.T @ rows + in_rows(v1 / 3, -1j * v1 * at_limit / 3)
+    slots = pattern_slots(pattern, control.node)
+    blocks[slots] = np.repeat(row_change, np.diff(pattern.starts)[control.node], axis=0) @ blocks[slots]
+    blocks[pattern.diagonal[control.node]] += in_rows(
+        (r1 - y_v - y_h_v) / 3, np.where(at_limit, 1j * (r1 - y_v + y_h_v) / 3, magnitude_slope)
     )
     return blocks
 
@@ -74,8 +100,8 @@ def _with_voltage_control(state: PhaseState, blocks: Array) -> Array:
 def phase_jacobian(state: PhaseState) -> Array:
     e, grid = state.equations, state.equations.grid
     diagonal = grid.balanced.topology.pattern.diagonal
-    linear, conjugate = grid.y.copy(), np.zeros_like(grid.y)
-    slopes = consumer_slopes(e.consumers, e.power_mva, e.floor_pu, state.v)
+    linear, conjugate = grid.y.copy(), np.zeros(grid.y.shape, dtype=complex)
+    slopes = consumer_slopes(e.legs, e.power_mva, state.v)
     linear[diagonal] -= slopes[0]
     conjugate[diagonal] -= slopes[1]
     blocks = _as_real(grid.with_conditions(linear), grid.with_conditions(conjugate, conjugate_part=True))

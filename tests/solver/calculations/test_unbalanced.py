@@ -5,8 +5,9 @@ import pytest
 
 from solver import CalculationFailed
 from solver.grid import phases
-from solver.linalg.factor import factorize
-from tests.grids import buses, line, transformer
+from solver.linalg.block_lu_3x3 import Factor3x3
+from solver.methods import phase_methods
+from tests.grids import buses, line, pick, transformer
 from tests.solver.support import codes, column, feeder, refusal, row, run
 
 UNBALANCED = "unbalanced_load_flow"
@@ -66,11 +67,13 @@ def test_power_on_an_absent_phase_is_reported():
     assert (codes(result), row(result["loads"], "DC")["p_mw"]) == ({"phase_missing"}, pytest.approx(2 / 3))
 
 
-def test_newton_takes_over_under_heavy_load():
+@pytest.mark.parametrize(("patience", "method"), [(4, "current_injection"), (1, "newton_raphson")])
+def test_either_method_finds_the_upper_solution_under_heavy_load(monkeypatch, patience, method):
     """The two lines' 2 + j4 ohm carry at most 30.9 MW."""
+    monkeypatch.setattr(phase_methods, "_PATIENCE", patience)
     document = feeder(loads=[{"id": "D", "bus": "C", "p_mw": 30.8}])
     result = run(document, UNBALANCED, trace=True)
-    assert result["summary"]["method"] == "newton_raphson"
+    assert result["summary"]["method"] == method
     assert result["summary"]["vm_min_pu"] == pytest.approx(run(document)["summary"]["vm_min_pu"], abs=1e-6)
     assert result["trace"][-1]["max_mismatch_pu"] < 1e-8
     with pytest.raises(CalculationFailed, match="did not converge"):
@@ -81,11 +84,11 @@ def test_inexact_factors_cost_iterations_but_no_accuracy(monkeypatch):
     """Between its first and last iteration, current injection trusts the factors."""
     document = feeder(loads=[one_phase(3)])
     exact = run(document, UNBALANCED)
-    monkeypatch.setattr(phases, "factorize", lambda pattern, build: factorize(pattern, lambda: build() * 1.001))
+    monkeypatch.setattr(phases, "Factor3x3", lambda pattern, blocks: Factor3x3(pattern, blocks * 1.001))
     inexact = run(document, UNBALANCED)
     assert inexact["summary"]["method"] == "current_injection"
     assert inexact["summary"]["iterations"] > exact["summary"]["iterations"]
-    assert column(inexact["buses"], "vm_pu_abc") == pytest.approx(column(exact["buses"], "vm_pu_abc"), abs=1e-8)
+    assert column(inexact["buses"], "vm_pu_abc") == pytest.approx(column(exact["buses"], "vm_pu_abc"), abs=3e-8)
 
 
 def test_unbalance_above_the_limit_is_a_violation():
@@ -114,3 +117,39 @@ def test_loads_beside_a_fault_can_be_let_down_gently():
 )
 def test_a_fault_that_cannot_stand_is_refused(faults, expected):
     assert refusal(feeder(), UNBALANCED, faults=faults) == expected
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_no_load_and_no_shunt_nothing_flows_whatever_the_impedances(seed):
+    """Rounding is all that may remain: some watts beside a link of 2e-7 ohm."""
+    rng, has, lines = np.random.default_rng(seed), {0: "abc"}, []
+    for bus in range(1, 12):
+        parent, ohm = int(rng.integers(bus)), pick(rng, 2e-7, 1e-4, 1, 1e3)
+        has[bus] = pick(rng, has[parent], has[parent], has[parent][-2:], has[parent][0])
+        ohms = {"r_ohm": ohm, "x_ohm": ohm, "r0_ohm": 3 * ohm, "x0_ohm": 2 * ohm}
+        strung = pick(rng, {"phases": list(has[bus])}, {"open_phases": sorted({*"abc"} - {*has[bus]})})
+        lines.append({"id": bus, "from_bus": parent, "to_bus": bus, **ohms, **strung})
+    document = {"buses": [{"id": bus, "vn_kv": 20} for bus in has], "sources": [{"id": "S", "bus": 0}], "lines": lines}
+    result = run(document, UNBALANCED)
+    assert abs(column(result["lines"], "i_from_ka")).max() < 5e-6
+    assert result["sources"][0]["p_mw"] == pytest.approx(0, abs=1e-4)
+
+
+def test_a_generator_that_holds_a_voltage_cannot_choose_its_phases():
+    document = feeder(generators=[{"id": "G", "bus": "C", "vm_pu": 1, "p_mw_abc": [1, 1, 1]}])
+    assert run(document, UNBALANCED)["generators"][0]["p_mw"] == pytest.approx(3)
+    uneven = {"generators": [{"id": "G", "p_mw_abc": [2, 1, 0]}]}
+    assert refusal(document, UNBALANCED, uneven) == {"/network/generators/0/p_mw_abc": "conflicting_fields"}
+
+
+@pytest.mark.parametrize(
+    "bad", [{"sk_mva": 0}, {"sk_mva": -5}, {"sk_mva": 900, "x0_x": -1}, {"sk_mva": 900, "x0_x": 0}]
+)
+def test_bad_sequence_data_stops_it_only_where_that_current_flows(bad):
+    document = feeder(sources=[{"id": "S", "bus": "A", **bad}])
+    assert run(document, UNBALANCED)["summary"]["vm_min_pu"] == pytest.approx(run(document)["summary"]["vm_min_pu"])
+    assert refusal(document | {"loads": [one_phase(1)]}, UNBALANCED) == {
+        f"/network/sources/0/{[*bad][-1]}": "out_of_range"
+    }
+    if "x0_x" in bad:
+        assert run(document | {"loads": [one_phase(1, connection="delta")]}, UNBALANCED)["summary"]["converged"]

@@ -1,0 +1,131 @@
+"""Sets up the unbalanced flow's equations, and picks the start and the method that solve them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.elements.common import TO_PHASES, TO_SEQUENCES, in_phases
+from solver.elements.injections import power_mva, source_voltage_abc
+from solver.elements.single_phase import UNITS
+from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.settings import FlowSettings
+from solver.grid.balanced import PV, SetPoints
+from solver.grid.consumers import Legs, consumers, leg_powers, legs
+from solver.grid.floating import Tie
+from solver.grid.phases import PhaseGrid, phase_grid
+from solver.linalg.factor import SingularMatrix
+from solver.linalg.pattern import summed
+from solver.methods.iteration import History, iterate
+from solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
+from solver.methods.phase_loads import leg_voltages
+from solver.methods.phase_methods import CurrentInjection, PhaseNewton
+from solver.model.network import Network
+from solver.model.table import Array, otherwise
+
+ITERATION_LIMIT = 100
+_NO_CONTROL = VoltageControl(np.empty(0, int), np.empty(0), np.empty(0), np.empty((0, 3, 3)), np.empty(0))
+
+
+def source_sequences(network: Network) -> Array:
+    return source_voltage_abc(network) @ TO_SEQUENCES.T
+
+
+def scheduled_by_holders(network: Network, grid: PhaseGrid) -> Array:
+    """By node: the active power of the generators that hold its voltage."""
+    p_pu = power_mva(network, "generators").real * grid.balanced.holding / network.base_mva
+    return summed(grid.balanced.node["generators"], p_pu, grid.balanced.topology.size)
+
+
+def _voltage_control(network: Network, grid: PhaseGrid, held: SetPoints) -> VoltageControl:
+    balanced, generators = grid.balanced, grid.machines["generators"]
+    if not balanced.holding.any() or not len(pv := (balanced.unknowns == PV).nonzero()[0]):
+        return _NO_CONTROL
+    y = summed(generators.node, generators.y * balanced.holding[:, None], balanced.topology.size)[pv]
+    p_pu = scheduled_by_holders(network, grid)[pv]
+    return VoltageControl(pv, held.vm_pu[pv], p_pu, in_phases(y), np.full(len(pv), np.nan))
+
+
+def _tied_by_loads(network: Network, grid: PhaseGrid, every: Legs, power_mva: Array) -> PhaseGrid:
+    """A leg that draws across what would float decides that voltage itself."""
+    if not len(grid.floating.nodes):
+        return grid
+    if "loose_legs" not in grid.kept:
+        grid.kept["loose_legs"] = (abs(leg_voltages(every, grid.floating.pattern)) > 1e-4).nonzero()[0]
+    loose = grid.kept["loose_legs"]
+    if not len(drawing := loose[power_mva.reshape(-1)[every.place[loose]] != 0]):
+        return grid
+    key, tied = grid.kept.get("tied", (None, None))
+    if key != drawing.tobytes():
+        start, end = every.start[drawing], every.end[drawing]
+        ends = np.eye(3)[start % 3] - np.eye(3)[end % 3] * (start != end)[:, None]
+        tied = phase_grid(network, grid.faults, Tie(start // 3, ends[:, :, None] * ends[:, None, :]))
+        grid.kept["tied"] = drawing.tobytes(), tied
+    return tied
+
+
+def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, settings: FlowSettings) -> PhaseEquations:
+    every, power = legs(network, float(settings.const_z_below_pu)), leg_powers(network)
+    untied, grid = grid, _tied_by_loads(network, grid, every, power)
+    sources, fixed = grid.machines["sources"], grid.fixed_nodes
+    fixed_v = otherwise(held.vm_pu[fixed] * np.exp(1j * held.va_rad[fixed]), 0)[:, None] * TO_PHASES[:, 1]
+    uneven = (network["sources"].given("vm_kv_abc", "va_deg_abc") & grid.balanced.in_service["sources"]).nonzero()[0]
+    source_currents = np.empty((0, 3), dtype=complex)
+    if len(uneven):
+        e = source_sequences(network)[uneven]
+        fixed_v[np.searchsorted(fixed, sources.node[uneven])] = e @ TO_PHASES.T
+        source_currents = (sources.y[uneven] * e) @ TO_PHASES.T
+    control = _voltage_control(network, grid, held)
+    # An open conductor leaves voltages that only the loads decide, and those are not in the factored matrix.
+    needs_newton = len(control.node) > 0 or grid is not untied or consumers(network).any_cut_off
+    tolerance_pu = float(settings.tolerance_pu)
+    return PhaseEquations(
+        grid, every, power, sources.node[uneven], source_currents, fixed_v, control, tolerance_pu, needs_newton
+    )
+
+
+def _at_no_load(equations: PhaseEquations) -> PhaseState:
+    grid, supply = equations.grid, equations.fixed_v.tobytes() + equations.source_currents.tobytes()
+    key, v = grid.kept.get("no_load", (None, None))
+    if key != supply:
+        v = -grid.factor.solve(_dead(equations).residual)
+        grid.kept["no_load"] = supply, v
+    return PhaseState(equations, v, at_no_load=True)
+
+
+def _dead(equations: PhaseEquations) -> PhaseState:
+    return PhaseState(equations, np.zeros((equations.grid.balanced.topology.size, 3), dtype=complex))
+
+
+def _newton_start(network: Network, equations: PhaseEquations, held: SetPoints) -> PhaseState:
+    if not len(equations.control.node):
+        return _dead(equations)
+    balanced = equations.grid.balanced
+    if UNITS not in balanced.ports:
+        v = BalancedSolver(network, balanced, held, FlowSettings()).solve().v
+        return PhaseState(equations, np.outer(v, TO_PHASES[:, 1]))
+    as_impedances = _dead(replace(equations, control=_NO_CONTROL))
+    iterate(PhaseNewton(as_impedances), 1, History())
+    return PhaseState(equations, as_impedances.v)
+
+
+def solve_phases(
+    network: Network,
+    equations: PhaseEquations,
+    held: SetPoints,
+    limit: int,
+    history: History,
+    near: Array | None = None,
+) -> tuple[PhaseState, str]:
+    """The state reached, and the method that got there. `near` is a solution to start from."""
+    last = history.iterations + limit
+    if not equations.needs_newton:
+        try:
+            state = _at_no_load(equations) if near is None else PhaseState(equations, near)
+        except SingularMatrix:
+            state = _dead(equations)
+        iterate(CurrentInjection(state), limit, history)
+        if history.converged or history.iterations >= last:
+            return state, "current_injection"
+    state = _newton_start(network, equations, held)
+    iterate(PhaseNewton(state), min(last - history.iterations, max(30, limit // 3)), history)
+    return state, "newton_raphson"
