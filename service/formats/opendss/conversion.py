@@ -1,0 +1,163 @@
+"""What the readers of the classes share: an object's conductors, its buses' voltages, and how to refuse it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from itertools import count
+
+from service.formats.draft import Draft
+from service.formats.opendss.classes import Record
+from service.formats.opendss.records import Circuit
+from service.formats.opendss.syntax import Place, Terminal
+
+SQRT3 = 3**0.5
+CONDUCTORS = "nabc"  # by node
+ONE_BUS_KINDS = ("vsource", "load", "generator", "pvsystem", "storage", "capacitor", "reactor")
+
+_NEAR_BASE = 0.15
+_MOST_FAULTS = 50
+
+
+class NotModelled(Exception):
+    """Says, after an object's name, what it has that we lack."""
+
+    def __init__(self, words: str, place: Place | None = None) -> None:
+        super().__init__(words)
+        self.place = place
+
+
+def terminal(record: Record, number: int, conductors: int | None = None) -> Terminal:
+    """With a node for each conductor. Those left out are 1, 2, 3 for the phases and 0 after them."""
+    values = record.values
+    given = values["each bus"][number - 1] if "each bus" in values else values.get(f"bus{number}")
+    bus, nodes = given or (f"{record.name}_{number}", ())
+    phases = values["phases"]
+    conductors = conductors or phases
+    if len(nodes) != conductors:
+        nodes = (*nodes, *range(len(nodes) + 1, phases + 1), *(0,) * conductors)[:conductors]
+    return Terminal(bus, nodes)
+
+
+def is_series(record: Record) -> bool:
+    """Whether a capacitor or reactor leads to another bus."""
+    if record.values["bus2"] is None or record.values["conn"]:
+        return False
+    other = terminal(record, 2)
+    return other.bus != terminal(record, 1).bus and any(other.nodes)
+
+
+def windings(record: Record) -> list[Terminal]:
+    return [terminal(record, n + 1, record.values["phases"] + 1) for n in range(record.values["windings"])]
+
+
+def is_closed(record: Record, number: int) -> bool:
+    return not record.opened or any((number, n + 1) not in record.opened for n in range(record.values["phases"]))
+
+
+def _level_kv(record: Record) -> list[tuple[str, float]]:
+    """Each winding's bus, and the voltage between phases that its rating stands for."""
+    single = record.values["phases"] == 1
+    pairs = zip(windings(record), record.values["each kv"], strict=True)
+    return [(bus, kv * SQRT3 if single and 0 in nodes else kv) for (bus, nodes), kv in pairs]
+
+
+def _links(circuit: Circuit) -> Iterator[tuple[int, list[tuple[str, float]]]]:
+    """Buses with their voltages' proportions, after a rank: what is connected counts before what is not."""
+    for kind in ("line", "reactor", "transformer"):
+        for record in circuit.all(kind):
+            rank = 2 * (not record.values["enabled"] or bool(record.opened)) + (kind == "transformer")
+            if kind == "transformer":
+                yield rank, _level_kv(record)
+            elif kind == "line" or is_series(record):
+                yield rank, [(terminal(record, 1).bus, 1), (terminal(record, 2).bus, 1)]
+
+
+def _seeds(circuit: Circuit) -> Iterator[tuple[str, float]]:
+    """Voltages to carry on from, the best first."""
+    sources = sorted(circuit.all("vsource"), key=lambda record: not record.values["enabled"])
+    yield from ((terminal(record, 1).bus, record.values["basekv"]) for record in sources)
+    yield from (level for record in circuit.all("transformer") for level in _level_kv(record))
+    for record in (record for kind in ONE_BUS_KINDS for record in circuit.all(kind)):
+        kv = record.values.get("kv") or sources[0].values["basekv"]
+        yield terminal(record, 1).bus, kv * SQRT3 if record.values["phases"] == 1 else kv
+
+
+def nominal_voltages(circuit: Circuit) -> dict[str, float]:
+    """Carried from the source through the rated ratios, then the nearest of the voltage bases."""
+    onward: dict[str, list[tuple[int, str, float]]] = defaultdict(list)
+    for rank, levels in _links(circuit):
+        for bus, kv in levels:
+            onward[bus] += [(rank, other, other_kv / kv) for other, other_kv in levels if other != bus]
+    found: dict[str, float] = {}
+    turn = count()
+    source_kv = circuit.all("vsource")[0].values["basekv"]
+    for seed in (*_seeds(circuit), *((bus, source_kv) for bus in onward)):
+        waiting = [(0, 0, *seed)]
+        while waiting:
+            _, _, bus, kv = heappop(waiting)
+            if bus not in found:
+                found[bus] = kv
+                for rank, other, ratio in onward.get(bus, ()):
+                    if other not in found:
+                        heappush(waiting, (rank, next(turn), other, kv * ratio))
+    bases = {kv: _nearest_base(kv, circuit.voltage_bases) for kv in set(found.values())}
+    return {bus: bases[kv] for bus, kv in found.items()}
+
+
+def _nearest_base(kv: float, bases: tuple[float, ...]) -> float:
+    off, base = min(((abs(1 - kv / base), base) for base in bases), default=(1, kv))
+    return base if off <= _NEAR_BASE else float(f"{kv:.6g}")
+
+
+def _neutral_reactors(circuit: Circuit) -> dict[tuple[str, int], list[Record]]:
+    """Those from a node above 3 to earth, by bus and node."""
+    found = defaultdict(list)
+    for record in circuit.all("reactor"):
+        ends = [terminal(record, 1), terminal(record, 2) if record.values["bus2"] else Terminal("", (0,))]
+        earth, (bus, nodes) = sorted(ends, key=lambda end: end.nodes)
+        if earth.nodes == (0,) and len(nodes) == 1 and nodes[0] > 3 and not record.lacking:
+            found[bus, nodes[0]].append(record)
+    return found
+
+
+class Conversion:
+    def __init__(self, circuit: Circuit, draft: Draft) -> None:
+        self.circuit, self.draft, self._fault_count = circuit, draft, 0
+        self.bus_kv = draft.bus_kv = nominal_voltages(circuit)
+        self.spare_nodes: Counter[tuple[str, int]] = Counter()
+        self.converted: set[str] = set()  # the reactors that have become a transformer's earthing
+        self.neutral_reactors = _neutral_reactors(circuit)
+        regulators = (each.values for each in circuit.all("regcontrol")[::-1] if each.values["transformer"])
+        self.regulated_windings = {each["transformer"].name: each["tapwinding"] - 1 for each in regulators}
+
+    def each(self, kind: str, convert: Callable[["Conversion", Record], None]) -> None:
+        """What is disabled, or only a control, stops nothing."""
+        for record in self.circuit.all(kind):
+            try:
+                for key, place in record.lacking.items():
+                    raise NotModelled(f"has {key}", place)
+                convert(self, record)
+            except NotModelled as lack:
+                words = f"At {lack.place or record.place}, {record.label} {lack}, which is not modelled."
+                self._report(record, words, "not_modelled")
+            except (ValueError, ArithmeticError) as reason:
+                words = str(reason) if isinstance(reason, ValueError) else "its values cannot be calculated with"
+                self._report(record, f"At {record.place}, {record.label} is wrong: {words}.", "invalid_opendss")
+
+    def _report(self, record: Record, words: str, code: str) -> None:
+        if not record.values.get("enabled", True) or record.kind in ("regcontrol", "capcontrol"):
+            self.draft.warn(f"{words} It is ignored.")
+            return
+        self._fault_count += 1
+        self.draft.refuse(words, code)
+        if self._fault_count >= _MOST_FAULTS:
+            self.draft.stop_at_faults()
+
+    def differs(self, record: Record, words: str) -> None:
+        self.draft.warn(f"At {record.place}, {record.label} {words}.", "model_differs")
+
+    def takes_spare_node(self, bus: str, node: int) -> None:
+        """A node above 3 is only modelled as one element's own star point."""
+        self.spare_nodes[bus, node] += 1
+        if self.spare_nodes[bus, node] > 1:
+            raise NotModelled(f"shares its star point {bus}.{node} with another element")

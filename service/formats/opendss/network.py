@@ -1,0 +1,82 @@
+"""A script's end state as a network."""
+
+import re
+from pathlib import Path
+
+from service.formats.draft import Draft
+from service.formats.errors import invalid, quote
+from service.formats.limits import Limits
+from service.formats.opendss import controls, injections, lines, transformers
+from service.formats.opendss.classes import NOT_MODELLED, Record
+from service.formats.opendss.conversion import Conversion, NotModelled
+from service.formats.opendss.files import NEW_CIRCUIT, Files, Folder, OneScript, master_of
+from service.formats.opendss.script import Script
+from service.formats.text import preview
+from service.formats.upload import Upload
+
+_SCRIPT_LINE = re.compile(
+    r"""(?im)^[ \t]*+(?:(?:redirect|compile)[ \t]++\S|new[ \t]++(?:object[ \t]*+=[ \t]*+)?["'(\[{]?\w++\.\S)"""
+)
+
+
+def recognizes(upload: Upload) -> bool:
+    if archive := upload.archive:
+        texts = (preview(archive.head(name)) for name in archive.names if name.lower().endswith(".txt"))
+        return any(name.lower().endswith(".dss") for name in archive.names) or any(map(NEW_CIRCUIT.search, texts))
+    return not upload.is_json and bool(_SCRIPT_LINE.search(upload.head))
+
+
+def read(upload: Upload) -> Draft:
+    if archive := upload.archive:
+        return _read(archive, master_of(archive, upload.master), upload.encoding, upload.limits)
+    return _read(OneScript(upload.data), "", upload.encoding, upload.limits)
+
+
+def read_from_disk(master: Path, root: Path | None, encoding: str | None, limits: Limits) -> Draft:
+    """Only files within `root` are read, which is the master's folder if not given."""
+    folder = Folder(root or master.resolve().parent, limits)
+    if (name := folder.find(str(master.resolve()))) is None:
+        raise invalid("missing_file", f"The master {quote(master.name)} is not a file within its root folder.")
+    return _read(folder, name, encoding, limits)
+
+
+def _refuse_class(_: Conversion, record: Record) -> None:
+    raise NotModelled(f"is of the class {record.kind}")
+
+
+def _refuse_if_open(_: Conversion, record: Record) -> None:
+    state = record.values["state"] or record.values["action"] or record.values["normal"] or ""
+    if any(word.startswith("o") for word in state.replace(",", " ").split()):
+        raise NotModelled("opens its element (use Open instead)")
+
+
+_CONVERTERS = {
+    "vsource": injections.add_source,
+    "line": lines.add_line,
+    "transformer": transformers.add_transformer,
+    "load": injections.add_load,
+    **dict.fromkeys(("generator", "pvsystem", "storage"), injections.add_generator),
+    "capacitor": injections.add_capacitor,
+    "reactor": injections.add_reactor,  # after the transformers, which take those at their star points
+    "regcontrol": controls.add_regulator_control,
+    "capcontrol": controls.add_capacitor_control,
+    **dict.fromkeys(("relay", "recloser", "fuse", "swtcontrol"), _refuse_if_open),
+    **dict.fromkeys(NOT_MODELLED, _refuse_class),
+}
+
+
+def _read(files: Files, master: str, encoding: str | None, limits: Limits) -> Draft:
+    draft = Draft(name="", frequency_hz=0)
+    script = Script(files, encoding, limits, draft)
+    script.run(master)
+    if (circuit := script.circuit).name is None:
+        raise invalid("invalid_opendss", "The script ends without a circuit. Is it the master?")
+    draft.document |= {"name": circuit.name, "frequency_hz": circuit.frequency_hz}
+    conversion = Conversion(circuit, draft)
+    for bus, vn_kv in conversion.bus_kv.items():
+        x, y = circuit.coordinates.get(bus, (None, None))
+        draft.add("buses", id=bus, vn_kv=vn_kv, x=x, y=y)
+    for kind, convert in _CONVERTERS.items():
+        conversion.each(kind, convert)
+    draft.sift()
+    return draft

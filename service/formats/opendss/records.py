@@ -1,0 +1,106 @@
+"""The objects that a script has made so far, and how a command changes them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from service.formats.errors import quote
+from service.formats.opendss import syntax
+from service.formats.opendss.classes import KINDS, Property, Record, Values, class_of
+from service.formats.opendss.effects import EFFECTS, FINISHERS, prepare
+from service.formats.opendss.syntax import Place, Words
+
+# `like` leaves these as they are.
+_OWN = ("bus1", "bus2", "enabled")
+
+
+@dataclass
+class Circuit:
+    """Raises `ValueError` with what is wrong in a command."""
+
+    frequency_hz: float = 60
+    name: str | None = None
+    records: dict[str, dict[str, Record]] = field(default_factory=lambda: {kind: {} for kind in KINDS})
+    voltage_bases: tuple[float, ...] = (0.208, 0.48, 12.47, 24.9, 34.5, 115, 230)
+    earth_model: str = "deri"
+    load_multiplier: float = 1
+    controls_act: bool = True
+    coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
+    _blanks: dict[str, Values] = field(default_factory=dict)
+
+    def all(self, kind: str) -> list[Record]:
+        return list(self.records[kind].values())
+
+    def split(self, label: str) -> tuple[str, str]:
+        kind, _, name = syntax.unquoted(label).partition(".")
+        if (kind not in self.records and kind != "circuit") or not name:
+            raise ValueError(f"{quote(label)} is not a known class with a name, such as line.l1")
+        return kind, name
+
+    def named(self, kind: str, name: str) -> Record:
+        if (record := self.records.get(kind, {}).get(name)) is None:
+            raise ValueError(f"{kind}.{name[:80]} is not defined")
+        return record
+
+    def add(self, kind: str, name: str, place: Place) -> Record:
+        if kind not in self._blanks:
+            self._blanks[kind] = dict(class_of(kind).defaults)
+            prepare(kind, self._blanks[kind])
+        values = self._blanks[kind].copy()
+        values["basefreq"] = self.frequency_hz
+        if kind == "line":
+            values["earthmodel"] = self.earth_model
+        record = self.records[kind][name] = Record(kind, name, place, values)
+        return record
+
+    def edit(self, record: Record, words: Words, place: Place) -> None:
+        """The properties act in turn. One without a name is the one after the last."""
+        declared, effects, values, position = class_of(record.kind), EFFECTS.get(record.kind, {}), record.values, -1
+        for name, text in words:
+            if name or not declared.is_whole:
+                found = declared.by_name.get(name)
+            else:
+                found = declared.properties[position + 1] if position + 1 < len(declared.properties) else None
+            if found is None and not declared.is_whole:
+                continue
+            if found is None or text == "=":
+                words_for_it = f"has no property {quote(name)}" if name and not found else f"has a stray {quote(text)}"
+                raise ValueError(f"{record.label} {words_for_it}")
+            position = found.position
+            try:
+                if not syntax.unquoted(text) or not (found.parse or found.refers_to):
+                    continue
+                value = values[found.name] = found.parse(text) if found.parse else self._referred(record, found, text)
+                if found.only:
+                    self._note_lack(record, found, value, place)
+                elif found.name in effects:
+                    effects[found.name](values, value)
+            except ValueError as reason:
+                raise ValueError(f"{found.name} of {record.label} is wrong: {reason}") from None
+        if record.kind in FINISHERS:
+            FINISHERS[record.kind](values)
+
+    def _note_lack(self, record: Record, found: Property, value: Any, place: Place) -> None:
+        (modelled,) = found.only or (None,)
+        if value == modelled or (isinstance(value, str) and (value == "none" or (modelled or "").startswith(value))):
+            record.lacking.pop(found.name, None)
+        else:
+            record.lacking[found.name] = place
+
+    def _referred(self, record: Record, found: Property, text: str) -> Any:
+        name, kind = syntax.unquoted(text), found.refers_to
+        if kind == "shape":
+            shape = self.records["loadshape"].get(name)
+            if shape and shape.values["useactual"]:  # it sets the load's power
+                record.lacking[f"{found.name} shape with useactual"] = record.place
+            return None
+        if kind.endswith("[]"):
+            return tuple(self.named(kind[:-2], each) for each in syntax.entries(text))
+        other = self.named(*self.split(text)) if kind == "any" else self.named(kind, name)
+        if found.name != "like":
+            return other
+        own = {key: record.values[key] for key in _OWN if key in record.values}
+        if (buses := record.values.get("each bus")) is not None:
+            own["each bus"] = (buses + (None,) * other.values["windings"])[: other.values["windings"]]
+        record.values.update(other.values | own)
+        record.lacking = dict(other.lacking)
+        return None
