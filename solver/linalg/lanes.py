@@ -124,12 +124,13 @@ def _lane(_typing: Any, lanes: Any, index: Any) -> Any:
     return types.float64(lanes, index), lambda _context, builder, _, arguments: builder.extract_element(*arguments)
 
 
+_compiled: Callable[[Any], Any] = intrinsic
 # No bounds are checked.
-spread: Callable[[float], Lanes] = intrinsic(_spread)
-get: Callable[[Array, Any], Lanes] = intrinsic(_get)
-get_pair: Callable[[Array, Any], Pair] = intrinsic(_get_pair)
-put: Callable[[Array, Any, Lanes | Pair], None] = intrinsic(_put)
-lane: Callable[[Lanes, int], float] = intrinsic(_lane)
+spread: Callable[[float], Lanes] = _compiled(_spread)
+get: Callable[[Array, Any], Lanes] = _compiled(_get)
+get_pair: Callable[[Array, Any], Pair] = _compiled(_get_pair)
+put: Callable[[Array, Any, Lanes | Pair], None] = _compiled(_put)
+lane: Callable[[Lanes, int], float] = _compiled(_lane)
 
 
 def groups_of(count: int) -> int:
