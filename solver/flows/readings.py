@@ -19,7 +19,7 @@ class Readings:
 
     network: Network
     limits: Limits
-    figures: Mapping[str, Any]  # those of `Flow.figures`: an array, or one value for all
+    figures: Mapping[str, Any]  # those of `Flow.figures`, and `control_moves`; one value may stand for all
     bus_energized: Array
     lowest_pu: Array  # of each bus's phases
     highest_pu: Array
@@ -31,7 +31,8 @@ class Readings:
         lowest, highest = flow.bus_vm_range
         loading = {name: percent[None] for name, percent in flow.loading_percent.items()}
         by_bus = flow.bus_energized[None], lowest[None], highest[None]
-        return cls(flow.network, flow.limits, flow.figures(), *by_bus, loading, list(flow.breaches()))
+        figures = flow.figures() | {"control_moves": flow.settled.moves if flow.settled else 0.0}
+        return cls(flow.network, flow.limits, figures, *by_bus, loading, list(flow.breaches()))
 
     def located_breaches(self) -> Iterator[tuple[Array, Breach]]:
         """Each breach with the rows of its table, and the flow that each belongs to."""

@@ -148,3 +148,9 @@ def empty_lanes(*shape: int) -> Array:
 def by_case(lanes: Array, count: int) -> Array:
     """From (group, ..., lane) to (case, ...)."""
     return lanes.transpose(0, -1, *range(1, lanes.ndim - 1)).reshape(len(lanes) * WIDTH, *lanes.shape[1:-1])[:count]
+
+
+def picked(pairs: Array, cases: Array, rows: Array, each_its_own: bool = False) -> Array:
+    """Complex values by case and row, from (group, row, pair, lane). `rows` may have a first axis of those cases."""
+    group, at = np.divmod(cases.reshape(-1, *[1] * (rows.ndim - each_its_own)), WIDTH)
+    return pairs[group, rows, 0, at] + 1j * pairs[group, rows, 1, at]

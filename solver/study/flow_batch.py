@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from solver.errors import Notice
+from solver.flows.settings import FlowSettings
 from solver.model.fields import Field, choice
 from solver.model.network import Network
-from solver.study.base import Options
+from solver.study.base import Options, settings_of
 from solver.study.flow_format import FLOW_FIGURES
 from solver.study.flow_study import Repeatable, RepeatableStudy
 from solver.study.shapes import FLAG, NUMBER
 
 _SLOWER_METHODS = {"gauss_seidel": 500, "decoupled": 30, "fast_decoupled": 10}
+_MOVES = Field("number", "How far the steps of the controls ended from where this row began, added up.")
 
 OUTCOME = {
     "converged": FLAG,
@@ -31,9 +34,12 @@ def repeated_options(flows: tuple[Repeatable, ...]) -> dict[str, Field]:
 
 def row_figures(*flows: Repeatable) -> dict[str, Field]:
     """What the rows of a batch keep of these flows."""
-    return dict.fromkeys(FLOW_FIGURES.split(), NUMBER) | {
-        key: NUMBER for flow in flows for key in ["max_unbalance_percent"] * (flow.name == "unbalanced_load_flow")
-    }
+    figures = dict.fromkeys(FLOW_FIGURES.split(), NUMBER)
+    for flow in flows:
+        figures |= {"control_moves": _MOVES} if "apply_controls" in flow.options else {}
+        figures |= {"max_unbalance_percent": NUMBER} if flow.name == "unbalanced_load_flow" else {}
+        figures |= flow.figures
+    return figures
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,21 @@ class Repetition:
             if key not in ("calculation", *self.flow.options) and self.options[key] != field.default:
                 yield Notice(f"/options/{key}", "conflicting_fields", f"{key} is not an option of {self.flow.name}.")
 
+    @cached_property
+    def settings(self) -> FlowSettings:
+        return settings_of(FlowSettings, self.options)
+
+    def moves_controls(self, network: Network) -> bool:
+        return self.settings.apply_controls and len(network["controls"]) > 0
+
     def study_of(self, network: Network) -> RepeatableStudy:
         return self.flow.build(network, self.options)
 
-    def seconds_per_flow(self, study: RepeatableStudy, prepared_anew: bool) -> float:
-        """Roughly, when they are solved one by one."""
-        by_rows, settings = sum(study.network.sizes.values()) * self.flow.seconds_per_row, study.settings
-        slowness = _SLOWER_METHODS.get(settings.method, 1) * (3 if settings.enforce_q_limits else 1)
-        return (1e-4 + by_rows) * slowness + prepared_anew * (3e-3 + 10 * by_rows)
+    def seconds_per_flow(self, network: Network, prepared_anew: bool, rounds: int = 1) -> float:
+        """Roughly, when they are solved one by one, in so many rounds of the controls."""
+        by_rows, settings = sum(network.sizes.values()) * self.flow.seconds_per_row, self.settings
+        regulated = settings.distributed_slack or network["generators"].present("regulated_bus q_curve")
+        slowness = (
+            _SLOWER_METHODS.get(settings.method, 1) * (3 if settings.enforce_q_limits else 1) * (4 if regulated else 1)
+        )
+        return (2e-4 + by_rows) * slowness * rounds + prepared_anew * (3e-3 + 10 * by_rows)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from solver.calculations.contingency.calculation import Contingency
-from solver.model.fields import Field, integer, record
+from solver.model.fields import Field, boolean, integer, record
 from solver.study.declaration import Declaration, WarmUp, tables_option
 from solver.study.flow_batch import OUTCOME, repeated_options, row_figures
 from solver.study.flow_format import UNCHECKED_COUNTS, VIOLATION, VIOLATIONS
@@ -54,6 +54,7 @@ def declaration(*flows: Repeatable) -> Declaration:
         "A flow for each outage.",
         **repeated_options(flows),
         outages=outages_option("The outages (each line, transformer and branch alone if not given)."),
+        freeze_controls=boolean("With `apply_controls`: keep the base case's steps after an outage.", False),
         max_violations=integer("The most violations listed per outage, new ones first.", minimum=0, default=100),
         tables=tables_option("outages", "violations", "worst"),
     )

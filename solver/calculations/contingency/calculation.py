@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.calculations.contingency.violations import COUNTS, Kind, Violations, base_excesses, listed_violations
 from solver.elements.injections import power_mva
-from solver.errors import CalculationFailed, refuse
+from solver.errors import CalculationFailed, Notice, refuse
 from solver.flows.readings import Readings
 from solver.flows.side_by_side.balanced import BalancedSideBySide
 from solver.flows.side_by_side.choice import around, block_size
@@ -21,7 +21,7 @@ from solver.study.base import VALUES_PER_ROW, Options
 from solver.study.batch import Batch, Part
 from solver.study.batch_rows import MergedRows, Rows
 from solver.study.flow_batch import Repetition, row_figures
-from solver.study.flow_study import Repeatable
+from solver.study.flow_study import Repeatable, RepeatableStudy
 from solver.study.outages import Outage, network_without, outages_of
 from solver.study.shapes import COUNT, NUMBER
 
@@ -43,13 +43,22 @@ class Contingency(Batch):
         self._fields = row_figures(self._repetition.flow) | dict.fromkeys(_LOST, NUMBER)
         self._fields |= dict.fromkeys(COUNTS, COUNT) | {"severity": NUMBER}
         self._joins = {name: set(rows.tolist()) for name, rows in self._base.grid.topology.joined.items()}
-        anew = sum(map(self._takes_a_new_grid, self._outages)) / max(len(self._outages), 1)
-        anew_s, in_place_s = (self._repetition.seconds_per_flow(self._base, each) for each in (True, False))
+        self._anew = list(map(self._takes_a_new_grid, self._outages))
+        anew = sum(self._anew) / max(len(self._outages), 1)
+        self._controlled = self._repetition.moves_controls(network) and not options["freeze_controls"]
+        anew_s, in_place_s = (
+            self._repetition.seconds_per_flow(network, each, 10 if self._controlled else 1) for each in (True, False)
+        )
         self.cut(len(self._outages), anew * anew_s + (1 - anew) * in_place_s)
 
     @property
     def result_values(self) -> int:
         return self.units * (2 * VALUES_PER_ROW + 7 * min(self.options["max_violations"], 10))
+
+    def option_warnings(self) -> Iterator[Notice]:
+        if self.options["freeze_controls"] and not self.options["apply_controls"]:
+            detail = "freeze_controls has no effect without apply_controls."
+            yield Notice("/options/freeze_controls", "option_ignored", detail)
 
     def _takes_a_new_grid(self, outage: Outage) -> bool:
         """Opening a join or losing a machine does; in a balanced flow the rest only changes values in Y."""
@@ -62,7 +71,7 @@ class Contingency(Batch):
     def _base_flow(self) -> Flow:
         """If the base case fails, so does the job, with that flow's diagnostics."""
         try:
-            return self._base.quick_flow(None)
+            return self._base.settled(self._base.quick_flow(None))
         except CalculationFailed:
             self._base.run()
             raise
@@ -83,25 +92,32 @@ class Contingency(Batch):
 
     @cached_property
     def _side_by_side(self) -> BalancedSideBySide | None:
-        return around(BalancedSideBySide, self._base_flow, self._base.settings)
+        return None if self._controlled else around(BalancedSideBySide, self._base_flow, self._base.settings)
 
-    def _in_blocks(self, outages: list[Outage]) -> Iterator[Array]:
+    def _in_blocks(self, units: range) -> Iterator[Array]:
         """The positions of those that can go side by side. As lanes wait for the slowest, alike ones go together."""
-        grid, powers = self._base.grid, self._base_flow.powers
-        simple = np.flatnonzero([bool(each.rows) and not self._takes_a_new_grid(each) for each in outages])
-        widths = np.array([terminal_count(grid, outages[at].rows) for at in simple])
-        carried = [
-            sum(abs(powers[name][row, 0]) for name, rows in outages[at].rows.items() for row in rows) for at in simple
-        ]
-        order, size = np.argsort(carried), block_size(self.network)
-        for width in np.unique(widths[widths <= _MOST_TERMINALS]):
-            alike = simple[order[widths[order] == width]]
-            yield from (alike[first : first + size] for first in range(0, len(alike), size))
+        outages = [self._outages[number].rows for number in units]
+        widths = np.array(
+            [0 if self._anew[n] else terminal_count(self._base.grid, self._outages[n].rows) for n in units]
+        )
+        carried_pu = {name: abs(power[:, 0]) for name, power in self._base_flow.powers.items()}
+        for width in np.unique(widths[(widths > 0) & (widths <= _MOST_TERMINALS)]):
+            alike, size = np.flatnonzero(widths == width).tolist(), block_size(self.network)
+            alike.sort(key=lambda at: max(carried_pu[name][rows[0]] for name, rows in outages[at].items()))
+            yield from (np.array(alike[first : first + size]) for first in range(0, len(alike), size))
+
+    @cached_property
+    def _at_base_steps(self) -> RepeatableStudy:
+        settled = self._base_flow.settled
+        return self._base if settled is None else self._base.at_steps(settled.steps)
 
     def _flow_after(self, outage: Outage) -> Flow:
         if self._takes_a_new_grid(outage):
-            return self._repetition.study_of(network_without(self.network, outage.rows)).quick_flow(self._base_flow)
-        return self._base.without(outage.rows).quick_flow(self._base_flow)
+            study = self._repetition.study_of(network_without(self._at_base_steps.network, outage.rows))
+        else:
+            study = self._at_base_steps.without(outage.rows)
+        flow = study.quick_flow(self._base_flow)
+        return study.settled(flow) if self._controlled else flow
 
     def run_part(self, part: int) -> Part:
         """As many as can be are solved together, and the rest one by one."""
@@ -120,7 +136,7 @@ class Contingency(Batch):
             left[at] = False
 
         if side_by_side := self._side_by_side:
-            for at in self._in_blocks(outages):
+            for at in self._in_blocks(units):
                 solved, readings = side_by_side.outages([outages[each].rows for each in at])
                 add(at[solved], readings)
         for each in left.nonzero()[0].tolist():
@@ -143,7 +159,7 @@ class Contingency(Batch):
         listed, counts = [part["violations"] for part in parts], rows.figures["violation_count"]
         outages = rows.table(self._fields) | {
             "deenergized_buses": rows.where_solved(self._deenergized_buses(parts)),
-            "violations": list(listed_violations(self.network, listed, counts, self.options["max_violations"])),
+            "violations": listed_violations(self.network, listed, counts, self.options["max_violations"]),
         }
         tables = {
             "outages": outages,
@@ -151,7 +167,7 @@ class Contingency(Batch):
             "worst": _ranked(outages),
         }
         summary = {
-            **base.figures(),
+            **{key: figure for key, figure in Readings.of(base).figures.items() if key in self._fields},
             "outage_count": self.units,
             "failed_count": rows.failed_count,
             "insecure_count": len(tables["worst"]["id"]),

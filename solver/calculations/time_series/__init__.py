@@ -39,6 +39,7 @@ _SUMMARY = figures(
     FLOW_FIGURES + "duration_h e_loss_mwh e_load_mwh e_generation_mwh",
     step_count=COUNT,
     violation_count=Field("integer", "Of all the steps together."),
+    control_moves=Field("number", "Of all the steps together."),
     failed_count=COUNT,
     **UNCHECKED_COUNTS,
 )

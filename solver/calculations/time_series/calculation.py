@@ -13,7 +13,6 @@ from solver.calculations.time_series.profile_checks import checked_profiles, lat
 from solver.calculations.time_series.profiles import Profiles, given_entries
 from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
 from solver.errors import Notice, refuse
-from solver.flows.tables import FlowTables
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
 from solver.model.table import Array
@@ -38,7 +37,7 @@ def run_slice(network: Network, options: Options, steps: range, carry: Carry, fl
     profiles = Profiles.of(network, [_with_array(each, given_entries(each)) for each in options["profiles"]])
     if len(profiles) != len(steps):
         raise ValueError(f"the profiles have {len(profiles)} entries for a slice of {len(steps)} steps")
-    return Stretch(Repetition.chosen(options, flows), profiles, steps).run(carry)
+    return Stretch(Repetition.chosen(options, flows), profiles, steps, carry).run()
 
 
 class TimeSeries(SlicedBatch):
@@ -53,21 +52,22 @@ class TimeSeries(SlicedBatch):
         refuse(self._repetition.foreign_options(flows))
         self._first = self._repetition.study_of(self.network)
         if options["outputs"]:
-            refuse(output_faults(network, options["outputs"], FlowTables(self._first.blank_flow()).table))
+            refuse(output_faults(network, options["outputs"], self._first.tables_of(self._first.blank_flow())))
         self._outputs = outputs_of(network, options)
         self._fields = row_figures(self._repetition.flow) | dict.fromkeys(COUNTS, COUNT)
         self._values_per_step = sum(prod(output.shape) for output in self._outputs)
         self.warnings += [*self._first.warnings, *later_warnings(self._profiles)]
+        self.sequential = self._repetition.moves_controls(network)
         self.cut(steps, self._seconds_per_step())
 
     def _seconds_per_step(self) -> float:
-        grids = len(np.unique(self._profiles.first_alike(self._profiles.structural)))
-        alone_s = self._repetition.seconds_per_flow(self._first, prepared_anew=grids > 1)
-        kind = side_by_side_kind(self._repetition, self._outputs)
-        only_powers = all(each.is_power for each in self._profiles.each)
-        if kind and only_powers and kind.models(self._first.blank_flow(), self._first.settings):
-            return max(alone_s / kind.times_as_fast, _LEAST_SECONDS) + 1e-8 * self._values_per_step
-        return alone_s * (2 if self._outputs else 1) + 1e-7 * self._values_per_step
+        repetition, profiles = self._repetition, self._profiles
+        regrids = bool(profiles.first_alike(profiles.structural).any())
+        alone_s = repetition.seconds_per_flow(self.network, regrids, rounds=2 if self.sequential else 1)
+        alike = not self.sequential and all(each.is_power for each in profiles.each)
+        if alike and (kind := side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)):
+            return max(alone_s / kind.times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
+        return alone_s * (1.5 if self._outputs else 1) + 1e-8 * self._values_per_step
 
     def wants(self, table: str) -> bool:
         """A series means nothing without the steps' labels."""
@@ -84,7 +84,7 @@ class TimeSeries(SlicedBatch):
         return {**given, "profiles": list(map(_with_array, given["profiles"], map(given_entries, self._given)))}
 
     def run_units(self, units: range, carry: Carry) -> Part:
-        return Stretch(self._repetition, self._profiles.cut(units), units).run(carry)
+        return Stretch(self._repetition, self._profiles.cut(units), units, carry).run()
 
     def merge(self, parts: list[Part]) -> Result:
         labels = self.options["steps"] or list(map(str, range(self.units)))
@@ -116,7 +116,11 @@ class TimeSeries(SlicedBatch):
 
 def _summary(steps: MergedRows, hours: Array | None) -> dict[str, Any]:
     figures, solved = steps.figures, steps.converged
-    summary = {"failed_count": steps.failed_count, "violation_count": int(figures["violation_count"][solved].sum())}
+    summary: dict[str, Any] = {
+        "failed_count": steps.failed_count,
+        "violation_count": int(figures["violation_count"][solved].sum()),
+    }
+    summary |= {"control_moves": float(figures["control_moves"][solved].sum())} if "control_moves" in figures else {}
     peaks = {key: (np.fmin if key == "vm_min_pu" else np.fmax).reduce(figures[key]) for key in FLOW_FIGURES.split()}
     energies = {
         f"e{key[1:]}h": None if hours is None else float((figures[key] * hours)[solved].sum()) for key in POWERS

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.errors import Notice
-from solver.flows.readings import Readings
 from solver.model.network import Network
 from solver.model.result import ResultTable, plain
 from solver.model.table import Array, ids_at
@@ -49,17 +48,6 @@ def output_faults(network: Network, given: list[Options], tables: Callable[[str]
             yield Notice(f"{pointer}/field", "unknown_field", detail)
 
 
-def is_read(output: Output, by_phase: bool) -> bool:
-    """Whether `read_table` has it."""
-    return output.field == "loading_percent" or (output[:2] == ("buses", "vm_pu") and not by_phase)
-
-
-def read_table(readings: Readings, name: str) -> ResultTable:
-    if name == "buses":
-        return {"vm_pu": np.nan_to_num(readings.highest_pu)}
-    return {"loading_percent": readings.loading_percent.get(name, np.full(len(readings.network[name]), np.nan))}
-
-
 class Series:
     """One part's values."""
 
@@ -67,11 +55,14 @@ class Series:
         self._values = [(output, np.full((step_count, *output.shape), np.nan)) for output in outputs]
         self._tables = {output.table for output in outputs}
 
-    def add(self, at: Array, tables: Callable[[str], ResultTable]) -> None:
-        """With several steps, the tables' columns have a first axis that runs over them."""
-        found = {name: tables(name) for name in self._tables}
+    def add(self, at: Array, values_of: Callable[[str, str, Array], Array]) -> None:
+        """`values_of` gives a table's field for some rows, at these steps."""
         for output, values in self._values:
-            values[at] = found[output.table][output.field].take(output.rows, axis=-len(output.shape))
+            values[at] = values_of(*output)
+
+    def add_from_tables(self, at: int, tables: Callable[[str], ResultTable]) -> None:
+        found = {name: tables(name) for name in self._tables}
+        self.add(np.array(at), lambda name, key, rows: found[name][key][rows])
 
     def part(self) -> Part:
         return {str(index): values for index, (_, values) in enumerate(self._values)}

@@ -1,6 +1,7 @@
 """Balanced flows side by side: steps that differ in their powers, or outages."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,12 +13,13 @@ from solver.flows.limits import Breach, breaches
 from solver.flows.readings import Readings
 from solver.flows.settings import FlowSettings
 from solver.flows.sharing import sharing
+from solver.flows.side_by_side.fields import Fields
 from solver.flows.side_by_side.meter import Elements, Metered, Powers, metered, rates_a_join, readings
 from solver.flows.state import Flow
 from solver.linalg.factor import BlockFactor
-from solver.linalg.lanes import by_case, empty_lanes, groups_of
+from solver.linalg.lanes import by_case, empty_lanes, groups_of, picked
 from solver.methods.newton import jacobian
-from solver.methods.outages import Removals, RowsByTable, compensation, removals
+from solver.methods.outages import RowsByTable, compensation, removals
 from solver.methods.side_by_side import Solutions, add_scheduled, solve_side_by_side
 from solver.model.table import Array
 
@@ -46,6 +48,7 @@ class BalancedSideBySide:
         self._base, self._network, self._grid = base, base.network, base.grid
         self._factor = BlockFactor(base.grid.topology.pattern, jacobian(base.state))
         self._limit = min(settings.max_iterations or _MOST_STEPS, _MOST_STEPS)
+        self._keep_islands = settings.keep_islands
         self._elements = {name: _elements(base, name) for name in base.grid.ports}
         self._dependent = [name for name, shares in base.grid.shares.items() if shares[:, 1:].any()]
         powers = {name: power_mva(base.network, name)[None] for name in base.grid.shares}
@@ -56,10 +59,13 @@ class BalancedSideBySide:
         """Plain Newton-Raphson, where no figure needs more than the voltages and a fixed sharing."""
         if not isinstance(flow, BalancedFlow) or settings.method != "newton_raphson" or settings.enforce_q_limits:
             return False
-        varying = _has_reactive_limits(flow) and (
+        roles, generators = flow.grid.roles, flow.network["generators"]
+        operated = (roles.live_links, roles.displaced, roles.assigned, generators["svc"])
+        if flow.state.equations.regulators or any(map(np.any, operated)) or rates_a_join(flow):
+            return False
+        return not _has_reactive_limits(flow) or not (
             flow.grid.shares["generators"][:, 1:].any() or sharing(flow.network).uneven
         )
-        return not (varying or rates_a_join(flow))
 
     def _schedules(self, powers: Powers, count: int) -> Array:
         s = empty_lanes(groups_of(count), 3 if self._dependent else 1, self._grid.topology.size, 2)
@@ -68,12 +74,24 @@ class BalancedSideBySide:
             add_scheduled(s, self._grid.node[name], self._grid.shares[name], p_mw, q_mvar)
         return s
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, Readings]:
+    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
         powers = {**self._powers, **changed}
         s = self._schedules(powers, count)
         found = solve_side_by_side(self._base.state, self._factor, count, s, None, self._limit)
         meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
-        return self._read(found, meters, powers)
+        solved, read = self._read(found, meters, powers)
+        voltages = partial(picked, found.v, solved)
+        return solved, Fields(self._base, read, self._elements, voltages, partial(self._from_sources, found, solved))
+
+    def _from_sources(self, found: Solutions, solved: Array) -> Array:
+        shares, source_node = sharing(self._network), self._grid.topology.source_node
+        held = picked(found.unscheduled, solved, source_node)
+        power = np.where(shares.source_share > 0, (held - 1j * shares.q_beside_sources) * shares.source_share, 0)
+        if impedances := self._elements.get("sources"):
+            v = picked(found.v, solved, impedances.conductors)
+            at_bus = -v[:, :, 1] * np.einsum("ek,cek->ce", impedances.y[:, 1], v).conj()
+            power[:, source_node != self._grid.node["sources"]] = at_bus
+        return power
 
     def outages(self, outages: list[RowsByTable]) -> tuple[Array, Readings]:
         """They have the same `terminal_count`, and take out neither a join nor a machine."""
@@ -81,11 +99,15 @@ class BalancedSideBySide:
         lacking = compensation(self._grid, state, self._factor, removed)
         found = solve_side_by_side(state, self._factor, count, self._schedules(self._powers, 1), lacking, self._limit)
         meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
+        if self._keep_islands:  # what an outage cuts off may get a slack of its own
+            found.converged[(by_case(lacking.supplied, count) < self._grid.energized).any(axis=1)] = False
         for case, outage in enumerate(outages):
             for name, rows in outage.items():
                 for row in rows:
                     meters[name].loading_percent[case, row] *= 0
-        return self._read(found, meters, self._powers, _loss_in_pu(removed, found.v)[:count])
+        v = picked(found.v, np.arange(count), removed.nodes[:count], each_its_own=True)
+        removed_pu = np.einsum("ci,cik,ck->c", v.conj(), removed.y[:count], v).real
+        return self._read(found, meters, self._powers, removed_pu)
 
     def _load_mw(self, powers: Powers, vm_by_bus: Array) -> Array:
         network, load_pu = self._network, np.zeros(len(vm_by_bus))
@@ -103,7 +125,8 @@ class BalancedSideBySide:
     def _reactive_breaches(self, found: Solutions, powers: Powers, vm_by_bus: Array, solved: Array) -> Iterator[Breach]:
         generators, shares, count = self._network["generators"], sharing(self._network), len(vm_by_bus)
         unscheduled = by_case(found.unscheduled[:, self._grid.node["generators"], 1], count)
-        shared_pu = shares.q_offset + np.where(shares.q_share != 0, shares.q_share * unscheduled, 0)
+        offset, share = shares.q_offset[: len(generators)], shares.q_share[: len(generators)]
+        shared_pu = offset + np.where(share != 0, share * unscheduled, 0)
         running = self._grid.in_service["generators"] & (vm_by_bus[:, generators["bus"]] > 0)
         q_mvar = np.where(running, powers["generators"][1] + self._network.base_mva * shared_pu, np.nan)[solved]
         yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
@@ -127,10 +150,3 @@ class BalancedSideBySide:
         loadings = {name: meters[name].loading_percent[kept] for name in base.limits.percent_per_pu}
         figures, vm = {key: values[kept] for key, values in figures.items()}, supplied_vm[kept]
         return solved, readings(base, (vm, vm), loadings, figures, more)
-
-
-def _loss_in_pu(removed: Removals, v_in_lanes: Array) -> Array:
-    """By case: what the elements that are out would lose at these voltages."""
-    group, at = np.divmod(np.arange(len(removed.nodes))[:, None], v_in_lanes.shape[-1])
-    v = v_in_lanes[group, removed.nodes, 0, at] + 1j * v_in_lanes[group, removed.nodes, 1, at]
-    return np.einsum("ci,cik,ck->c", v.conj(), removed.y, v).real

@@ -4,8 +4,9 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from solver.flows.readings import Readings, exchanged_mw
+from solver.flows.readings import exchanged_mw
 from solver.flows.settings import FlowSettings
+from solver.flows.side_by_side.fields import Fields
 from solver.flows.side_by_side.meter import Powers
 from solver.flows.state import Flow
 from solver.linalg.lanes import WIDTH, groups_of
@@ -28,8 +29,8 @@ class SideBySide(Protocol):
     @staticmethod
     def models(flow: Flow, settings: FlowSettings) -> bool: ...
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, Readings]:
-        """The positions of the cases that it solved, and their readings, with load and generation as figures."""
+    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
+        """The positions of the cases that it solved, and their fields; the readings have load and generation."""
         ...
 
 
@@ -41,9 +42,15 @@ def around(kind: type[Kind], base: Flow, settings: FlowSettings) -> Kind | None:
     if not kind.models(base, settings):
         return None
     many = kind(base, settings)
-    solved, readings = many.steps({}, 1)
-    own, margin = base.figures() | exchanged_mw(base), 100 * settings.tolerance_pu * base.network.base_mva
-    agree = (np.isclose(found, own[key], 1e-5, margin, equal_nan=True).all() for key, found in readings.figures.items())
+    solved, fields = many.steps({}, 1)
+    own, margin = (
+        base.figures() | exchanged_mw(base) | {"control_moves": 0},
+        100 * settings.tolerance_pu * base.network.base_mva,
+    )
+    agree = (
+        np.isclose(found, own[key], 1e-5, margin, equal_nan=True).all()
+        for key, found in fields.readings.figures.items()
+    )
     return many if len(solved) and all(agree) else None
 
 

@@ -98,6 +98,7 @@ def readings(
     """`figures` and `more` breaches are those that do not follow from the buses' voltages and the loadings."""
     (lowest, highest), none = vm_range, np.full(len(vm_range[0]), np.nan)
     figures = figures | {
+        "control_moves": np.zeros(len(lowest)),
         "vm_min_pu": np.fmin.reduce(lowest, axis=1),
         "vm_max_pu": np.fmax.reduce(highest, axis=1),
         "max_loading_percent": np.fmax.reduce([none, *(np.fmax.reduce(each, axis=1) for each in loadings.values())]),

@@ -3,6 +3,7 @@
 import json
 import signal
 
+import numpy as np
 import pytest
 
 from solver import CalculationFailed, InvalidInput, Network, Study
@@ -40,6 +41,10 @@ def test_a_factor_reaches_loads_given_by_phase_and_values_may_be_by_phase():
         (series({"values": [1], "scale": [1]}), "/options/profiles/0", "conflicting_fields"),
         (series({"values": [1, 2]}, steps=["a"]), "/options/profiles/0/values", "wrong_length"),
         (series({"values": [1, [1, 2, 3]]}), "/options/profiles/0/values/1", "wrong_length"),
+        (series({"values": [1, [1, None]]}), "/options/profiles/0/values/1", "wrong_type"),
+        (series({"values": np.array([1, np.nan])}), "/options/profiles/0/values/1", "wrong_type"),
+        (series({"values": np.array([1, np.inf])}), "/options/profiles/0/values/1", "out_of_range"),
+        (series({"values": np.ones((2, 3))}), "/options/profiles/0/values/0", "wrong_length"),
         (series({"values": [True]}), "/options/profiles/0/values/0", "wrong_type"),
         (series({"values": [1], "field": "p_kw"}), "/options/profiles/0/field", "unknown_field"),
         (series({"values": [1], "ids": ["X"]}), "/options/profiles/0/ids/0", "unknown_reference"),
@@ -104,7 +109,7 @@ def test_an_outage_of_an_unknown_element_is_refused():
 @pytest.mark.parametrize(
     ("calculation", "options"),
     [
-        ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(1500)]})),
+        ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(1500)]}, tables=["extremes", "steps"])),
         ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(90)]}),
         ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 50}),
     ],
@@ -182,3 +187,73 @@ def test_a_signal_stops_a_batch_with_its_own_exception_wherever_it_lands():
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, earlier)
+
+
+def test_a_part_needs_only_its_own_slice_of_the_profiles():
+    network, steps = Network.from_document(varied_grid(0)), 150
+    profiles = [
+        {"table": "loads", "field": "p_mw", "ids": ["DH1", "DH3"], "scale": [0.5, [0.6, 0.9], 1] * (steps // 3)},
+        {"table": "transformers", "field": "tap_pos", "ids": ["TM00"], "values": [0, 1] * (steps // 2)},
+    ]
+    study = Study(network, "time_series", {"profiles": profiles, "outputs": [{"table": "lines", "field": "p_to_mw"}]})
+
+    def cut(profile, part):
+        arrays = (key for key, value in profile.items() if isinstance(value, np.ndarray))
+        return profile | {key: profile[key][part.start : part.stop] for key in arrays}
+
+    slices = [
+        (study.options | {"profiles": [cut(each, part) for each in study.options["profiles"]]}, part)
+        for part in study.slices
+    ]
+    parts = [Study.run_slice(network, "time_series", options, part) for options, part in slices]
+    assert len(parts) > 1
+    assert Study(network, "time_series", study.options).merge(parts).to_document() == study.run().to_document()
+
+
+def test_the_parts_of_an_n_1_hold_no_more_violations_than_are_listed():
+    document = ring(400)
+    options = {"default_vm_max_pu": 0.5, "max_violations": 2}
+    study = Study(Network.from_document(document), "contingency", options)
+    parts = [study.run_part(part) for part in range(study.parts)]
+    outages = study.merge(parts).to_document()["outages"]
+    assert {(each["violation_count"], len(each["violations"])) for each in outages} == {(400, 2)}
+    assert len(json.dumps(parts)) < 200 * len(outages)
+
+
+def test_a_factor_reaches_the_values_of_an_earlier_profile():
+    options = series({"values": [2]}, {"scale": [0.5]}, outputs=[{"table": "loads", "field": "p_mw"}])
+    result = run(feeder(loads=[{"id": "D", "bus": "C", "p_mw": 0}]), "time_series", **options)
+    assert result["series"][0]["values"] == pytest.approx([1])
+
+
+def weak_twin():
+    document = feeder()
+    document["lines"].append({"id": "weak", "from_bus": "A", "to_bus": "B", "r_ohm": 8, "x_ohm": 10, "max_i_ka": 0.2})
+    document["buses"][0] |= {"vm_min_pu": 0.95, "vm_max_pu": 1.05}
+    return document
+
+
+@pytest.mark.parametrize(
+    ("calculation", "options", "table", "where"),
+    [
+        ("time_series", series({"scale": [1, 6]}), "steps", "step '1'"),
+        ("time_series", series({"scale": [1] * 20 + [6]}), "steps", "step '20'"),
+        ("contingency", {}, "outages", "outage 'AB'"),
+        ("contingency", {"calculation": "unbalanced_load_flow"}, "outages", "outage 'AB'"),
+    ],
+)
+def test_a_low_voltage_in_any_row_is_a_violation_or_draws_a_warning(calculation, options, table, where):
+    result = run(weak_twin(), calculation, **options)
+    (warning,) = (each for each in result["warnings"] if each["code"] == "voltage_unchecked")
+    assert (warning["pointer"], where in warning["detail"]) == ("/network/buses/2", True)
+    assert (result["summary"]["unchecked_bus_count"], result["summary"]["unchecked_branch_count"]) == (2, 2)
+    checked = run(weak_twin(), calculation, **options, default_vm_min_pu=0.9, default_vm_max_pu=1.1)
+    assert ("voltage_unchecked" in codes(checked), checked["summary"]["unchecked_bus_count"]) == (False, 0)
+    assert column(checked[table], "violation_count").max() > column(result[table], "violation_count").max()
+
+
+def test_an_outage_is_held_to_max_loading_percent():
+    document = weak_twin()
+    document["lines"][2]["max_loading_percent"] = 50
+    (violation,) = row(run(document, "contingency")["outages"], "AB")["violations"]
+    assert (violation["id"], violation["limit"], 50 < violation["value"] < 100) == ("weak", 50, True)

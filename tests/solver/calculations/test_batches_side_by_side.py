@@ -44,9 +44,12 @@ def at_step(profiles, step):
 @pytest.mark.parametrize("seed", range(4))
 def test_each_step_equals_that_step_alone(seed, calculation, alone):
     grid, profiles = grid_without_rated_joins(seed), changing_powers(seed)
-    options = {"calculation": calculation, "step_s": 3600, "outputs": [{"table": "lines", "field": "loading_percent"}]}
+    outputs = [{"table": "transformers3w", "field": key} for key in ("p_mv_mw", "q_hv_mvar", "i_lv_ka", "p_loss_mw")]
+    outputs += [{"table": "lines", "field": "loading_percent", "ids": ["H0-H1", "H3-dead"]}]
     if calculation == "load_flow":
-        options["outputs"] += [{"table": "buses", "field": "vm_pu"}]
+        outputs += [{"table": "buses", "field": key} for key in ("vm_pu", "vm_kv", "va_deg")]
+        outputs += [{"table": "sources", "field": key} for key in ("p_mw", "q_mvar")]
+    options = {"calculation": calculation, "step_s": 3600, "outputs": outputs}
     batch = run(grid, "time_series", profiles=profiles, **options)
     assert len(alone) == 1
     singles = [run(grid, "time_series", profiles=at_step(profiles, step), **options) for step in range(STEPS)]

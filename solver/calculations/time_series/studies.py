@@ -1,0 +1,71 @@
+"""The study of each step of a stretch, with the grids that steps share and the controls' steps that they carry."""
+
+import numpy as np
+
+from solver.calculations.time_series.profiles import Profiles
+from solver.errors import refuse
+from solver.flows.controls.bands import controlled_elements, present_steps
+from solver.flows.state import Flow
+from solver.model.network import Network, with_columns
+from solver.model.table import Array
+from solver.model.tables.controls import step_key
+from solver.study.flow_batch import Repetition
+from solver.study.flow_study import RepeatableStudy
+
+_GRIDS_KEPT = 8
+
+
+def _set_by_profiles(profiles: Profiles) -> Array:
+    """The controls whose element's step a profile sets."""
+    elements, found = controlled_elements(profiles.network), np.zeros(len(profiles.network["controls"]), dtype=bool)
+    for each in profiles.each:
+        if each.table in elements.by_table and each.field == step_key(each.table):
+            rows = np.arange(len(profiles.network[each.table]))[each.rows]
+            found |= elements.by_table[each.table] & np.isin(elements.rows, rows)
+    return found
+
+
+def _with_elements_at(network: Network, steps: Array, controls: Array) -> Network:
+    columns = {}
+    for name, at, rows in controlled_elements(network).grouped(controls):
+        column = network[name][step_key(name)].astype(float)
+        column[rows] = steps[controls[at]]
+        columns[name] = {step_key(name): column}
+    return with_columns(network, columns)
+
+
+class Studies:
+    """`carried` is, by control, the step on which its element ended in the last row that solved."""
+
+    def __init__(self, repetition: Repetition, profiles: Profiles, carried: Array | None) -> None:
+        self._repetition, self._profiles, self.carried = repetition, profiles, carried
+        self.grid_of_step = profiles.first_alike(profiles.structural)
+        self._by_grid: dict[int, RepeatableStudy] = {}
+        self._set_by_profiles = _set_by_profiles(profiles)
+
+    def _on_its_grid(self, step: int) -> RepeatableStudy:
+        if study := self._by_grid.get(grid := self.grid_of_step[step]):
+            return study.with_injections(self._profiles.network_at(step, like=study.network))
+        if len(self._by_grid) >= _GRIDS_KEPT:
+            del self._by_grid[next(iter(self._by_grid))]
+        network = self._profiles.network_at(step)
+        refuse(self._profiles.faults_of(network) if self._profiles.structural else ())
+        study = self._by_grid[grid] = self._repetition.study_of(network)
+        return study
+
+    def at(self, step: int) -> RepeatableStudy:
+        """Raises `InvalidInput` where this step's values do not fit together."""
+        study = self._on_its_grid(step)
+        if self.carried is None:
+            return study
+        network, present = study.network, present_steps(study.network)
+        steps = np.where(self._set_by_profiles, present, self.carried)
+        # A control that a profile has switched off leaves its element where it was.
+        if len(left := np.flatnonzero((steps != present) & ~network["controls"]["in_service"])):
+            study = self._repetition.study_of(_with_elements_at(network, steps, left))
+            self._by_grid[self.grid_of_step[step]] = study
+        return study.at_steps(steps)
+
+    def carry_on_from(self, flow: Flow) -> None:
+        if flow.settled is not None:
+            self.carried = present_steps(flow.network)

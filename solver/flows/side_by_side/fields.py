@@ -1,0 +1,74 @@
+"""The result fields that series ask for most, from the voltages of many flows. `tables.py` has them for one."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.elements.common import base_ka, terminal_buses
+from solver.flows.readings import Readings
+from solver.flows.side_by_side.meter import Elements
+from solver.flows.state import Flow
+from solver.model.format import SIDES
+from solver.model.table import Array
+
+_AT_AN_END = re.compile(r"([pqi])_(from|to|hv|mv|lv|loss)_(?:mw|mvar|ka)(_abc)?")
+
+
+def gives(flow: Flow, name: str, key: str, rows: Array) -> bool:
+    """Whether `Fields` has this field of this flow's table."""
+    balanced = flow.v.ndim == 1
+    if name == "buses":
+        return key in (("vm_pu", "vm_kv", "va_deg") if balanced else ("vm_pu_abc",))
+    if name == "sources":
+        return balanced
+    plain = (
+        name in SIDES and name != "transformers1p" and not np.isin(rows, flow.grid.topology.joined.get(name, ())).any()
+    )
+    return plain and (key == "loading_percent" or bool(_AT_AN_END.fullmatch(key)))
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Each function gives an array by case."""
+
+    base: Flow
+    readings: Readings
+    elements: Mapping[str, Elements]
+    voltages: Callable[[Array], Array]  # of these conductors; 0 where there is no supply
+    from_sources: Callable[[], Array] | None = None  # their powers
+
+    def values(self, name: str, key: str, rows: Array) -> Array:
+        """By case and row."""
+        if name == "buses":
+            return self._of_buses(key, rows)
+        if name == "sources" and self.from_sources:
+            power = self.from_sources()[:, rows] * self.base.mva_per_pu
+            return power.real if key == "p_mw" else power.imag
+        if key == "loading_percent":
+            loading = self.readings.loading_percent
+            return loading[name][:, rows] if name in loading else np.full(len(rows), np.nan)
+        return self._of_links(name, key, rows)
+
+    def _of_buses(self, key: str, rows: Array) -> Array:
+        nodes = self.base.grid.topology.bus_node[rows]
+        v = self.voltages(3 * nodes[:, None] + np.arange(3) if key.endswith("_abc") else nodes)
+        if key == "va_deg":
+            return np.angle(v, deg=True) * (v != 0)
+        return abs(v) * (self.base.network["buses"]["vn_kv"][rows] if key == "vm_kv" else 1)
+
+    def _of_links(self, name: str, key: str, rows: Array) -> Array:
+        network, elements, sides = self.base.network, self.elements[name], SIDES[name]
+        quantity, side, by_phase = _AT_AN_END.findall(key)[0]
+        v, phases = self.voltages(elements.conductors[rows]), self.base.v[0].size
+        shape = (len(v), len(rows), len(sides), phases)
+        currents = np.einsum("eik,cek->cei", elements.y[rows], v).reshape(shape)
+        if quantity == "i":
+            end = sides.index(side)
+            ka = abs(currents[:, :, end]) * base_ka(network)[terminal_buses(network, name)[rows, end], None]
+            return ka if by_phase else ka.max(axis=2)
+        powers = v.reshape(shape) * currents.conj() * self.base.mva_per_pu
+        power = powers.sum(axis=2) if side == "loss" else powers[:, :, sides.index(side)]
+        part = power.real if quantity == "p" else power.imag
+        return part if by_phase else part.sum(axis=2)
