@@ -10,8 +10,8 @@ import pandapower.networks
 from pandapower.shortcircuit import calc_sc
 from power_grid_model import FaultPhase, FaultType, PowerGridModel
 
-from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed
-from benchmarks.networks import feeder, pgm_array, pgm_feeder_input
+from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
+from benchmarks.networks import Document, feeder, pgm_array, pgm_feeder_input
 from service.formats import read_network
 from solver import Network, calculate
 
@@ -21,8 +21,8 @@ _PGM_FAULTS = {
 }
 
 
-def _faults(network: Network, fault: str = "three_phase") -> dict[str, Any]:
-    return calculate(network, "short_circuit", {"fault": fault}).tables["faults"]
+def _faults(network: Network, fault: str = "three_phase", **options: Any) -> dict[str, Any]:
+    return calculate(network, "short_circuit", {"fault": fault, **options}).tables["faults"]
 
 
 def _on_a_feeder(fault: str, size: int = 1_000) -> Iterator[Finding]:
@@ -49,7 +49,16 @@ def _on_a_feeder(fault: str, size: int = 1_000) -> Iterator[Finding]:
     yield Finding("The same, with our validation and ordering", ms(unprepared_s), "as above", ratio, "", True)
 
 
-def _on_a_meshed_grid() -> Finding:
+def _with_options(document: Document) -> Iterator[Finding]:
+    network, buses, lines = Network.from_document(document), document["buses"][:1_000], document["lines"][:1_000]
+    along = [{"id": f"on {line['id']}", "line": line["id"], "at_percent": 40} for line in lines]
+    choices = {}, {"breaking_time_s": 0.1}, {"buses": [bus["id"] for bus in buses]}, {"line_faults": along}
+    plain_s, breaking_s, buses_s, lines_s = in_turns(*(timed(partial(_faults, network, **each)) for each in choices))
+    yield within("The same with breaking currents", breaking_s, "without", plain_s, 5)
+    yield within("1,000 faults along its lines", lines_s, "at 1,000 buses", buses_s, 2)
+
+
+def _on_a_meshed_grid() -> Iterator[Finding]:
     """case1354pegase, with made-up fault data for its machines."""
     net = pandapower.networks.case1354pegase()
     net.sgen.drop(net.sgen.index, inplace=True)  # they stand for negative loads
@@ -57,15 +66,17 @@ def _on_a_meshed_grid() -> Finding:
     net.ext_grid[["s_sc_max_mva", "rx_max"]] = 10_000, 0.1
     net.gen["vn_kv"] = net.bus.vn_kv[net.gen.bus].to_numpy()
     net.gen[["sn_mva", "xdss_pu", "rdss_ohm", "cos_phi"]] = 300, 0.2, 0.5, 0.85
-    ours = partial(_faults, Network.from_document(read_network(pandapower.to_json(net).encode()).document))
+    document = read_network(pandapower.to_json(net).encode()).document
+    ours = partial(_faults, Network.from_document(document))
     peers = (timed(partial(calc_sc, net, inverse_y=dense)) for dense in (True, False))
     ours_s, *theirs_s = in_turns(timed(ours), *peers, rounds=5)
     difference = agreement(ours()["ikss_ka"], net.res_bus_sc.ikss_ka, 1e-9, "kA")
     measure = "Three-phase faults, case1354pegase"
-    return faster(measure, ours_s, "pandapower's calc_sc", min(theirs_s), 10, difference=difference)
+    yield faster(measure, ours_s, "pandapower's calc_sc", min(theirs_s), 10, difference=difference)
+    yield from _with_options(document)
 
 
 def run() -> Iterator[Finding]:
     for fault in _PGM_FAULTS:
         yield from _on_a_feeder(fault)
-    yield _on_a_meshed_grid()
+    yield from _on_a_meshed_grid()

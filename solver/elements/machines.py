@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.elements.common import base_ohm, bus_kv, from_size_and_rx
+from solver.elements.common import base_ka, base_ohm, bus_kv, from_size_and_rx
 from solver.elements.star import Sequence, at_least_tiny
 from solver.model.network import Network
 from solver.model.table import Array, otherwise
@@ -47,11 +47,25 @@ def generator_neutral_impedance(network: Network) -> Array:
     return otherwise(3 * (generators["rn_ohm"] + 1j * generators["xn_ohm"]) / base_ohm(network, "generators"), 0)
 
 
+def stand_in_impedance(network: Network, sequence: Sequence, c: Array) -> Array:
+    """Of the generators that stand for a network, |Z| = c·Un²/Sk, or are doubly fed, |Z| = √2·κ·Ur/(√3·i_peak)."""
+    generators = network["generators"]
+    z_network = from_size_and_rx(c * network.base_mva / generators["sk_mva"], generators["rx"])
+    if sequence == Sequence.ZERO:
+        return z_network.imag * generators["x0_x"] * (otherwise(generators["r0_x0"], generators["rx"]) + 1j)
+    peak_pu = generators["peak_current_ka"] / base_ka(network)[generators["bus"]]
+    size = np.sqrt(2) * generators["peak_factor"] * rated_voltage_pu(network, "generators") / peak_pu
+    return otherwise(z_network, from_size_and_rx(size, generators["rx"]))
+
+
+def rated_current_pu(network: Network, name: str) -> Array:
+    rating_mva = motor_rating_mva(network) if name == "motors" else network[name]["sn_mva"]
+    return rating_mva / network.base_mva / rated_voltage_pu(network, name)
+
+
 def converter_current_pu(network: Network) -> Array:
     """The fault current of converter-fed generators; 0 for the others."""
-    generators = network["generators"]
-    rated_pu = generators["sn_mva"] / network.base_mva / rated_voltage_pu(network, "generators")
-    return otherwise(generators["converter_current_pu"] * rated_pu, 0)
+    return otherwise(network["generators"]["converter_current_pu"] * rated_current_pu(network, "generators"), 0)
 
 
 def motor_rating_mva(network: Network) -> Array:

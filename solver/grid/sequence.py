@@ -8,6 +8,7 @@ from solver.elements.star import Ports
 from solver.errors import CalculationFailed
 from solver.grid.topology import Topology, anywhere_in
 from solver.linalg.factor import Factor, SingularMatrix, factorize_free
+from solver.linalg.pattern import Pattern
 from solver.model.table import Array
 
 
@@ -19,40 +20,61 @@ def tied_to_earth(layout: Topology, ports: dict[str, Ports], shunts: Array) -> A
     return tied
 
 
+def transposed(pattern: Pattern, values: Array) -> Array:
+    return values[pattern.slots(pattern.columns.astype(np.int64), pattern.rows)]
+
+
 class SequenceNetwork:
     """Only the nodes `in_use` count. A section that nothing ties to earth has no finite impedance."""
 
     def __init__(self, layout: Topology, ports: dict[str, Ports], shunts: Array, in_use: Array) -> None:
         self.layout, self.ports, self.in_use = layout, ports, in_use
         self.y = layout.assemble({name: port.y for name, port in ports.items()}, shunts)
-        self.section = layout.islands(layout.connections(ports)[0])
+        self.link_count = layout.connections(ports)[0]
+        self.section = layout.islands(self.link_count)
         self.tied = tied_to_earth(layout, ports, shunts)
         self.earthed = anywhere_in(self.section, self.tied)
 
-    @cached_property
-    def _factor(self) -> Factor:
-        """Each unearthed section gets a shunt at one node, through which nothing flows unless injected there."""
-        y, pattern = self.y.copy(), self.layout.pattern
-        anchors = pattern.diagonal[np.unique(self.section[~self.earthed])]
+    def anchored(self) -> Array:
+        """Y with a shunt at one node of each unearthed section, through which nothing flows unless injected there."""
+        y, anchors = self.y.copy(), self.layout.pattern.diagonal[np.unique(self.section[~self.earthed])]
         y[anchors] += 1 + abs(y[anchors])
+        return y
+
+    def factorized(self, y: Array) -> Factor:
         try:
-            return factorize_free(pattern, y, self.in_use)
+            return factorize_free(self.layout.pattern, y, self.in_use)
         except SingularMatrix as error:
             detail = "The admittance matrix is singular: an inductance and a capacitance resonate without any loss."
             raise CalculationFailed("singular_matrix", detail) from error
 
     @cached_property
+    def _factor(self) -> Factor:
+        return self.factorized(self.anchored())
+
+    @cached_property
+    def _transposed_factor(self) -> Factor:
+        return self.factorized(transposed(self.layout.pattern, self.anchored()))
+
+    @cached_property
+    def near_impedances(self) -> Array:
+        """Z on the pattern, by slot; in an unearthed section, with its anchor."""
+        return self._factor.selected_inverse()
+
+    @cached_property
     def own_impedance(self) -> Array:
         """Z_ii at every node; NaN where there is none."""
-        return np.where(
-            self.in_use & self.earthed, self._factor.selected_inverse()[self.layout.pattern.diagonal], np.nan
-        )
+        return np.where(self.in_use & self.earthed, self.near_impedances[self.layout.pattern.diagonal], np.nan)
 
     def response(self, currents: Array) -> Array:
         return self._factor.solve(currents * self.in_use + 0j)
 
+    def sensitivity(self, weights: Array) -> Array:
+        """Zᵀ·weights: how a weighted sum of the voltages answers to 1 p.u. injected at each node."""
+        return self._transposed_factor.solve(weights * self.in_use + 0j)
+
     def column(self, node: int) -> Array:
         """The voltages from 1 p.u. injected at a node; in an unearthed section, only their proportions."""
-        currents = np.zeros(self.layout.size)
-        currents[node if self.earthed[node] else self.section[node]] = 1
-        return self.response(currents)
+        currents = np.zeros(self.layout.size, dtype=complex)
+        currents[node if self.earthed[node] else self.section[node]] = self.in_use[node]
+        return self._factor.solve(currents)

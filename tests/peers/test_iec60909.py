@@ -76,13 +76,8 @@ def test_a_power_station_unit_from_outside(fault, on_load_taps):
 
 @pytest.mark.parametrize("on_load_taps", [False, True])
 def test_a_power_station_unit_from_inside(on_load_taps):
-    """pandapower leaves out K_T,S and K_T,SO, so it is given the transformer with that factor in its data."""
-    document, corrected = (with_unit(passive_grid(3), on_load_taps) for _ in range(2))
-    unit, machine = corrected["transformers"][-1], corrected["generators"][-1]
-    x_t = np.sqrt((unit["uk_percent"] / 100) ** 2 - (unit["pk_kw"] / unit["sn_mva"] / 1000) ** 2)
-    factor = 1.1 / (1 - x_t * np.sin(np.arccos(machine["cos_phi"]))) / (1 + machine["pg_percent"] / 100)
-    unit |= {key: unit[key] * factor for key in ("uk_percent", "pk_kw")}
-    compare(document, peer(corrected), left_out=[row["id"] for row in document["buses"][:-1]])
+    document = with_unit(passive_grid(3), on_load_taps)
+    compare(document, left_out=[row["id"] for row in document["buses"][:-1]])
 
 
 @pytest.mark.parametrize("group", ["YNyn0d11", "YNy0d5", "Yyn0d11", "Dyn5yn5", "YNd5d5"])
@@ -119,9 +114,8 @@ def test_fault_impedance(fault, x_ohm):
     compare(document, theirs, keys, fault=fault, r_fault_ohm=2, x_fault_ohm=x_ohm)
 
 
-def test_the_minimum_case_keeps_a_generators_factor_and_says_so():
+def test_the_minimum_case_has_no_factor_on_a_generator():
     machine = generator("G", 10.5, 50, slack=True, r_ohm=0, xdss_pu=0.25, cos_phi=0.8)
     result = calculate({"buses": buses(G=10), "generators": [machine]}, "short_circuit", case="min")
-    k_g = 10 / 10.5 * 1.1 / (1 + 0.25 * 0.6)
-    assert result["faults"][0]["ikss_ka"] == pytest.approx(10 / np.sqrt(3) / (k_g * 0.25 * 10.5**2 / 50))
-    assert [warning["code"] for warning in result["warnings"]] == ["machine_factors_in_minimum"]
+    assert result["faults"][0]["ikss_ka"] == pytest.approx(10 / np.sqrt(3) / (0.25 * 10.5**2 / 50))
+    assert result["warnings"] == []

@@ -4,6 +4,6 @@ from solver.calculations.short_circuit.calculation import ShortCircuit
 from solver.calculations.short_circuit.format import OPTIONS, RESULT
 from solver.study.declaration import Declaration, WarmUp
 
-DECLARATION = Declaration(
-    "short_circuit", OPTIONS, RESULT, ShortCircuit, (WarmUp({"fault": "single_phase", "details": True}),)
-)
+_WARM_UP = (WarmUp({"fault": "single_phase", "details": True}), WarmUp({"breaking_time_s": 0.1}))
+
+DECLARATION = Declaration("short_circuit", OPTIONS, RESULT, ShortCircuit, _WARM_UP)

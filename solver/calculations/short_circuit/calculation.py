@@ -1,169 +1,129 @@
-"""Short-circuit currents at many buses at once, from the diagonal of each sequence's impedance matrix."""
+"""Short-circuit currents at many sites at once, from the entries of each sequence's Z that lie beside them."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, at_equivalent_frequency
-from solver.calculations.short_circuit.details import DETAIL_TABLES, FaultedFlow
-from solver.calculations.short_circuit.equations import Thevenin, fault_state, peak_factor, thermal_factor
+from solver.calculations.short_circuit.checks import bad_data_faults, open_line_faults, without_bad_circuit_data
+from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
+from solver.calculations.short_circuit.details import DETAIL_TABLES
+from solver.calculations.short_circuit.figures import Faults
 from solver.calculations.short_circuit.format import OPTIONS
 from solver.calculations.short_circuit.iec60909 import C_LOW_VOLTAGE, Iec60909
+from solver.calculations.short_circuit.sites import chosen_sites, site_faults
 from solver.calculations.short_circuit.superposition import Superposition
-from solver.elements.common import SQRT3, TO_PHASES, base_ka
-from solver.elements.star import Sequence, negligible
+from solver.elements.common import closed_ends
+from solver.elements.star import negligible
 from solver.errors import Notice, in_network, refuse
 from solver.flows.state import extremes
 from solver.grid.balanced import balanced_grid, set_points
-from solver.grid.checks import (
-    circuit_faults,
-    data_faults,
-    grid_warnings,
-    impedance_faults,
-    supply_faults,
-    symmetry_faults,
-    symmetry_warnings,
-)
+from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
 from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable, as_columns, concatenated, plain
-from solver.model.table import Array, ids_at
-from solver.study.base import VALUES_PER_ROW, Options, chosen_rows, unknown_ids
+from solver.model.table import Array
+from solver.study.base import VALUES_PER_ROW, Options
 from solver.study.batch import Batch, Part
 
 _METHODS = {"iec60909": Iec60909, "classical": Classical, "superposition": Superposition}
-_OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c"), "classical": ("c",)}
+_OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c", "breaking_time_s"), "classical": ("c",)}
 
 
 def _option_faults(network: Network, options: Options) -> Iterator[Notice]:
-    yield from unknown_ids(network["buses"], options["buses"] or (), "/options/buses/{}")
+    yield from site_faults(network, options)
     if options["lv_tolerance_percent"] not in C_LOW_VOLTAGE:
         yield Notice("/options/lv_tolerance_percent", "out_of_range", "lv_tolerance_percent must be 6 or 10.")
     if options["case"] == "min" and options["method"] != "iec60909":
         yield Notice("/options/case", "conflicting_fields", "Only the method iec60909 has a minimum case.")
 
 
-def _data_faults(network: Network, options: Options) -> Iterator[Notice]:
-    yield from impedance_faults(network, Sequence.POSITIVE)
-    yield from impedance_faults(network, Sequence.NEGATIVE) if options["fault"] != "three_phase" else ()
-    yield from impedance_faults(network, Sequence.ZERO) if options["fault"] in EARTH_FAULTS else ()
-    if options["method"] == "iec60909":
-        yield from data_faults(network, "generators", "cos_phi pg_percent")
-    if options["case"] == "min":
-        yield from data_faults(network, "sources", "sk_min_mva rx_min x0_x_min r0_x0_min")
-        yield from data_faults(network, "lines", "end_temperature_c")
-
-
 class ShortCircuit(Batch):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
-        faults = [*circuit_faults(network), *symmetry_faults(network), *supply_faults(network)]
-        faults += _data_faults(network, options)
-        refuse([*in_network(faults), *_option_faults(network, options)])
-        self._grid = grid = balanced_grid(network)
-        self._buses = chosen_rows(network["buses"], options["buses"])
-        nodes = grid.topology.bus_node[self._buses]
-        in_use = grid.energized & anywhere_in(grid.topology.islands(grid.link_count), nodes)
-        self._circuit = _METHODS[options["method"]](network, options, in_use)
-        self._faulted = np.zeros(len(network["buses"]), dtype=bool)
-        self._faulted[self._buses] = in_use[nodes]
-        self._faulted_nodes = np.zeros(grid.topology.size, dtype=bool)
-        self._faulted_nodes[nodes] = in_use[nodes]
+        refuse([*in_network([*circuit_faults(network), *symmetry_faults(network)]), *_option_faults(network, options)])
+        method, self._grid = _METHODS[options["method"]], balanced_grid(network)
+        layout, energized = self._grid.topology, method.energized(network)
+        if not energized.any():
+            refuse(in_network(supply_faults(network)))
+        self._names, self._sites = chosen_sites(network, options)
+        self._live = self._sites.connected & energized[self._sites.node]
+        self._faulted_nodes = self._nodes_at_faults()
+        in_use = anywhere_in(layout.islands(self._grid.link_count), self._faulted_nodes)
+        self._circuit = method(without_bad_circuit_data(network), options, in_use)
+        earth_nodes = self._earth_nodes()
+        refuse(in_network(bad_data_faults(network, options, in_use, earth_nodes)))
         refuse(in_network([*self._circuit.data_faults(), *self._bus_faults(), *self._earth_faults()]))
         if options["method"] == "superposition":
-            set_points(network, grid)
+            set_points(network, self._grid)
+        dead = ~energized[layout.bus_node] & network["buses"]["in_service"]
         self.warnings += [
-            *grid_warnings(network),
+            *network["buses"].warnings(dead, "", "not_energized", "no source reaches it."),
+            *(warning for warning in grid_warnings(network) if warning.code != "not_energized"),
             *symmetry_warnings(network, "lines"),
             *self._circuit.assumptions(self._faulted_nodes),
+            *(capacitance_warnings(network, earth_nodes) if earth_nodes.any() else ()),
         ]
-        if options["fault"] in EARTH_FAULTS:
-            self.warnings += capacitance_warnings(network, anywhere_in(earthing(network).section, self._faulted_nodes))
         if options["details"]:
-            self.cut(len(self._buses), 1e-3 + 4e-6 * sum(network.sizes.values()))
+            self.cut(len(self._sites), 1e-3 + 4e-6 * sum(network.sizes.values()))
 
     def option_warnings(self) -> Iterator[Notice]:
         others = (key for method, keys in _OWN_OPTIONS.items() if method != self.options["method"] for key in keys)
         return self.ignored_options(OPTIONS, *others)
 
+    def _nodes_at_faults(self) -> Array:
+        """Of a faulted line, its closed ends."""
+        sites, marked = self._sites[self._live], np.zeros(self._grid.topology.size, dtype=bool)
+        marked[sites.node] = True
+        if len(lines := sites.line[sites.line >= 0]):
+            marked[self._grid.topology.nodes["lines"][lines][closed_ends(self.network, "lines")[lines]]] = True
+        return marked
+
+    def _earth_nodes(self) -> Array:
+        """Those that the faults' zero sequence reaches."""
+        if self.options["fault"] not in EARTH_FAULTS:
+            return np.zeros_like(self._faulted_nodes)
+        return anywhere_in(earthing(self._circuit.network).section, self._faulted_nodes)
+
     def _bus_faults(self) -> Iterator[Notice]:
-        buses = self.network["buses"]
+        buses, sites = self.network["buses"], self._sites[self._live]
+        faulted = np.bincount(sites.bus, minlength=len(buses)) > 0
         words = "vn_kv is required for a fault current in kA."
-        yield from buses.faults(self._faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
+        yield from buses.faults(faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
         if not self.options["r_fault_ohm"] and not self.options["x_fault_ohm"]:
-            z = self._circuit.impedances(Sequence.POSITIVE)["sources"]
+            z = self._circuit.impedances(View())["sources"]
             ideal = negligible(z, self.network.base_mva) & self._circuit.takes_part("sources")
-            at_fault = self._faulted_nodes[self._grid.node["sources"]]
+            at_fault = np.isin(self._grid.node["sources"], sites.node[sites.at_node]) if ideal.any() else False
             words = "it has no impedance, so a fault at its bus has no finite current; leave that bus out of buses."
             yield from self.network["sources"].faults(ideal & at_fault, "x_ohm", "impedance_required", words)
 
     def _earth_faults(self) -> Iterator[Notice]:
         if self.options["fault"] in EARTH_FAULTS:
-            ports, tied = self._circuit.earth_paths()
-            yield from zero_sequence_faults(self.network, ports, tied, self._faulted_nodes)
+            network, (ports, tied) = self._circuit.network, self._circuit.earth_paths()
+            found = [
+                *open_line_faults(network, self._sites[self._live]),
+                *zero_sequence_faults(network, ports, tied, self._faulted_nodes),
+            ]
+            yield from {fault.pointer: fault for fault in found}.values()
 
     @property
     def result_values(self) -> int:
         per_fault = 6 * sum(self.network.sizes.get(name, 0) for name in DETAIL_TABLES) * self.options["details"]
-        return len(self._buses) * (2 * VALUES_PER_ROW + per_fault)
+        return len(self._sites) * (2 * VALUES_PER_ROW + per_fault)
 
-    def _thevenin(self, circuit: Classical, buses: Array) -> Thevenin:
-        nodes, kind = self._grid.topology.bus_node[buses], self.options["fault"]
-        e = circuit.driving_voltage()[buses]
-        z2 = z1 = circuit.sequence_network(Sequence.POSITIVE).own_impedance[nodes]
-        if kind != "three_phase":
-            z2 = circuit.sequence_network(Sequence.NEGATIVE).own_impedance[nodes]
-        z0 = circuit.sequence_network(Sequence.ZERO).own_impedance[nodes] if kind in EARTH_FAULTS else np.nan * z1
-        return Thevenin(e * (1 + circuit.converter_voltage(nodes) / abs(e)), z1, z2, np.where(np.isnan(z0), 0, 1 / z0))
-
-    def _figures(self, circuit: Classical, buses: Array) -> dict[str, Any]:
-        """For buses that are energized."""
-        network, options = self.network, self.options
-        kv, ka_per_pu = network["buses"]["vn_kv"][buses], base_ka(network)[buses]
-        ohm_per_pu = kv**2 / network.base_mva
-        z_fault = complex(options["r_fault_ohm"], options["x_fault_ohm"]) / ohm_per_pu
-        seen, e = self._thevenin(circuit, buses), abs(circuit.driving_voltage()[buses])
-        current, voltage = fault_state(options["fault"], seen, z_fault)
-        i_ka_abc = abs(current @ TO_PHASES.T) * ka_per_pu[:, None]
-        i_ka_abc[i_ka_abc < 1e-12 * i_ka_abc.max(axis=1, keepdims=True)] = 0  # the sound phases, but for rounding
-        ikss_ka = i_ka_abc.max(axis=1)
-        z_in_loop = at_equivalent_frequency(z_fault) / (2 if options["fault"] == "two_phase" else 1)
-        kappa = peak_factor(circuit.for_peak.own_impedance[self._grid.topology.bus_node[buses]] + z_in_loop)
-        z0_ohm = np.where(seen.y0 == 0, complex(np.nan, np.nan), ohm_per_pu / seen.y0)
-        figures = {
-            "c": e if circuit.before else circuit.voltage_factor()[buses],
-            "ikss_ka": ikss_ka,
-            "i_ka_abc": i_ka_abc,
-            "i_earth_ka": 3 * abs(current[:, 0]) * ka_per_pu,
-            "skss_mva": SQRT3 * kv * ikss_ka,
-            "ip_ka": np.sqrt(2) * ikss_ka * (1 + (kappa - 1) * e / abs(seen.e)),  # converters bring no DC part
-            "ith_ka": ikss_ka * thermal_factor(kappa, network.frequency_hz * options["duration_s"]),
-            "r1_ohm": seen.z1.real * ohm_per_pu,
-            "x1_ohm": seen.z1.imag * ohm_per_pu,
-            "r0_ohm": z0_ohm.real,
-            "x0_ohm": z0_ohm.imag,
-            "vm_kv_abc": abs(voltage @ TO_PHASES.T) * kv[:, None] / SQRT3,
-        }
-        if options["details"]:
-            figures["details"] = [
-                FaultedFlow(circuit, *each).tables() for each in zip(buses.tolist(), current, voltage, strict=True)
-            ]
-        return figures
-
-    def _table(self, buses: Array) -> ResultTable:
-        energized, count = self._faulted[buses], len(buses)
-        table: dict[str, Any] = {"bus": ids_at(self.network["buses"], buses), "energized": energized}
+    def _table(self, part: slice) -> ResultTable:
+        table: dict[str, Any] = {"bus": self._names[part], "energized": self._live[part]}
+        count, live = len(table["bus"]), table["energized"].nonzero()[0]
         details: list[dict[str, Any]] = (
             [{name: [] for name in DETAIL_TABLES}] * count if self.options["details"] else []
         )
-        for circuit, served in self._circuit.variants(buses):
-            rows = (served & energized).nonzero()[0]
-            figures = self._figures(circuit, buses[rows])
-            for row, tables in zip(rows.tolist(), figures.pop("details", ()), strict=False):
+        sites = self._sites[part][live]
+        for circuit, served in self._circuit.variants(sites):
+            rows, columns = live[served], Faults(circuit, sites[served]).columns()
+            for row, tables in zip(rows.tolist(), columns.pop("details", ()), strict=False):
                 details[row] = tables
-            for key, values in figures.items():
+            for key, values in columns.items():
                 blank = np.nan if key == "c" or key.endswith("_ohm") else 0.0
                 table.setdefault(key, np.full((count, *values.shape[1:]), blank))[rows] = values
         return table | {name: [tables[name] for tables in details] for name in DETAIL_TABLES if details}
@@ -177,10 +137,11 @@ class ShortCircuit(Batch):
 
     def run(self) -> Result:
         """The columns stay arrays: turning them into a part's lists takes as long as finding them."""
-        return self._result_of(self._table(self._buses))
+        return self._result_of(self._table(slice(None)))
 
     def run_part(self, part: int) -> Part:
-        return as_columns(self._table(self._buses[self.units_of(part)] if self.options["details"] else self._buses))
+        units = self.units_of(part)
+        return as_columns(self._table(slice(units.start, units.stop) if self.options["details"] else slice(None)))
 
     def merge(self, parts: list[Part]) -> Result:
         return self._result_of(concatenated(parts))

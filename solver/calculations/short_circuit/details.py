@@ -1,10 +1,12 @@
 """Every voltage and current during one fault."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import Classical
+from solver.calculations.short_circuit.circuit import MACHINES, Classical, View
+from solver.calculations.short_circuit.sites import Sites
 from solver.elements.common import TO_PHASES, base_ka, terminal_buses
 from solver.elements.star import Sequence
 from solver.flows.limits import Limits
@@ -15,72 +17,74 @@ from solver.model.format import SIDES
 from solver.model.result import as_rows
 from solver.model.table import Array
 
-_MACHINES = ("sources", "generators", "motors")
-DETAIL_TABLES = ("buses", *SIDES, *_MACHINES)
+DETAIL_TABLES = ("buses", *SIDES, *MACHINES)
+Tables = dict[str, list[dict[str, Any]]]
 
 
-class FaultedFlow(Flow):
+def fault_details(circuit: Classical, sites: Sites, currents: Array, voltages: Array) -> Iterator[Tables]:
+    """From each fault's current and voltage by sequence."""
+    for row, (current, voltage) in enumerate(zip(currents, voltages, strict=True)):
+        yield _FaultedFlow(circuit, sites[row : row + 1], current, voltage).tables()
+
+
+class _FaultedFlow(Flow):
     """The state before the fault, plus the change that the fault's currents make in each sequence network."""
 
-    def __init__(self, circuit: Classical, bus: int, current: Array, voltage: Array) -> None:
-        self._circuit, self._bus, self._current = circuit, bus, current
-        node, size = int(circuit.grid.topology.bus_node[bus]), circuit.grid.topology.size
-        self._sequences = [s for s in Sequence if s == Sequence.POSITIVE or current[s] != 0 or voltage[s] != 0]
-        self._converters = self._converter_currents(node)
+    def __init__(self, circuit: Classical, site: Sites, current: Array, voltage: Array) -> None:
+        self._circuit, self._site, self._current = circuit, site, current
+        node, size, e = int(site.node[0]), circuit.grid.topology.size, circuit.driving_voltage(site)[0]
+        sequences = (s for s in Sequence if s == Sequence.POSITIVE or current[s] != 0 or voltage[s] != 0)
+        self._seen = {sequence: circuit.seen(View(sequence), site) for sequence in sequences}
         self._change = np.zeros((size, 3), dtype=complex)
-        for sequence in self._sequences:
-            column = circuit.sequence_network(sequence).column(node)
-            self._change[:, sequence] = column * (
-                voltage[0] / column[node] if sequence == Sequence.ZERO else -current[sequence]
-            )
+        for sequence, seen in self._seen.items():
+            if seen.network.earthed[node]:
+                self._change[:, sequence] = -current[sequence] * seen.column(0)
+            else:  # no current flows, and the whole section shifts
+                proportions = seen.network.column(node)
+                self._change[:, sequence] = proportions * voltage[sequence] / seen.at_sites(proportions)
+        positive, self._converters = self._seen[Sequence.POSITIVE], self._converter_currents(e)
         if self._converters.any():
-            injected = summed(circuit.grid.node["generators"], self._converters, size)
-            self._change[:, 1] += circuit.sequence_network(Sequence.POSITIVE).response(injected)
+            self._change[:, 1] += positive.response(0, summed(circuit.grid.node["generators"], self._converters, size))
         v = self._change.copy()
-        v[:, 1] += self._before(node)
+        v[:, 1] += self._before(e)
         super().__init__(circuit.network, circuit.grid, Limits({}, {}, np.empty(0), np.empty(0)), v @ TO_PHASES.T)
 
-    def _before(self, node: int) -> Array:
+    def _before(self, e: complex) -> Array:
         """The load flow, or else the no-load voltages that go with c·Un at the fault."""
-        circuit = self._circuit
-        if circuit.before is not None:
-            return circuit.before.v
-        proportions = circuit.unloaded.column(node)
-        return proportions / proportions[node] * circuit.driving_voltage()[self._bus]
+        if self._circuit.before is not None:
+            return self._circuit.before.v
+        proportions = self._circuit.unloaded.column(int(self._site.node[0]))
+        return proportions * e / self._seen[Sequence.POSITIVE].at_sites(proportions)
 
-    def _converter_currents(self, node: int) -> Array:
+    def _converter_currents(self, e: complex) -> Array:
         """Each at the angle at which it adds most to the fault."""
-        circuit = self._circuit
-        sizes, nodes = circuit.converter_currents(), circuit.grid.node["generators"]
+        sizes = self._circuit.converter_currents()
         if not sizes.any():
             return sizes + 0j
-        transfer = circuit.transfer_impedances(node)[nodes]
-        return (
-            sizes
-            * (transfer != 0)
-            * np.exp(1j * np.angle(circuit.driving_voltage()[self._bus] / np.where(transfer == 0, 1, transfer)))
-        )
+        transfer = self._seen[Sequence.POSITIVE].row(0)[self._circuit.grid.node["generators"]]
+        return sizes * (transfer != 0) * np.exp(1j * np.angle(e * transfer.conj()))
 
     def through_elements(self) -> dict[str, Array]:
-        circuit, currents = self._circuit, {}
-        for name in circuit.sequence_network(Sequence.POSITIVE).ports:
-            nodes = self.grid.topology.nodes[name]
-            by_sequence = np.zeros((*nodes.shape, 3), dtype=complex)
-            for sequence in self._sequences:
-                v = self._change[:, sequence] + (
-                    circuit.before.v if circuit.before and sequence == Sequence.POSITIVE else 0
+        before, nodes = self._circuit.before, self.grid.topology.nodes
+        names = self._seen[Sequence.POSITIVE].network.ports
+        currents = {name: np.zeros((*nodes[name].shape, 3), dtype=complex) for name in names}
+        for sequence, seen in self._seen.items():
+            change = self._change[:, sequence]
+            v = change + (before.v if before and sequence == Sequence.POSITIVE else 0)
+            for name, port in seen.network.ports.items():
+                currents[name][..., sequence] = np.einsum("eij,ej->ei", port.y, v[nodes[name]])
+            if (line := self._site.line[0]) >= 0:
+                split = seen.coupling
+                currents["lines"][line, :, sequence] += (
+                    split.change[0] @ change[split.nodes[0]] + split.weights[0] * self._current[sequence]
                 )
-                by_sequence[..., sequence] = np.einsum(
-                    "eij,ej->ei", circuit.sequence_network(sequence).ports[name].y, v[nodes]
-                )
-            currents[name] = by_sequence @ TO_PHASES.T
-        return currents
+        return {name: by_sequence @ TO_PHASES.T for name, by_sequence in currents.items()}
 
     def injected_current(self, name: str) -> Array:
         circuit, node = self._circuit, self.grid.node[name]
         by_sequence = np.zeros((len(node), 3), dtype=complex)
-        for sequence in self._sequences:
-            by_sequence[:, sequence] = -circuit.admittances(sequence).get(name, 0) * self._change[node, sequence]
+        for sequence in self._seen:
+            by_sequence[:, sequence] = -circuit.admittances(View(sequence)).get(name, 0) * self._change[node, sequence]
         if circuit.before is not None:
             by_sequence[:, 1] += circuit.before.injected_current(name)
         if name == "generators":
@@ -92,18 +96,18 @@ class FaultedFlow(Flow):
 
     def fault_currents(self) -> Array:
         currents = super().fault_currents()
-        currents[self._bus] = TO_PHASES @ self._current
+        currents[self._site.bus[self._site.line < 0]] = TO_PHASES @ self._current
         return currents
 
     def bus_columns(self) -> dict[str, Array]:
         return phase_voltage_columns(self.network, self.v[self.grid.topology.bus_node])
 
-    def tables(self) -> dict[str, list[dict[str, Any]]]:
+    def tables(self) -> Tables:
         network, ka_per_pu = self.network, base_ka(self.network)
         columns: dict[str, dict[str, Array]] = {"buses": self.bus_columns()}
         for name, current in self.currents.items():
             size_ka = abs(current) * ka_per_pu[terminal_buses(network, name), None]
             columns[name] = {f"i_{side}_ka_abc": size_ka[:, index] for index, side in enumerate(SIDES[name])}
-        for name in (name for name in _MACHINES if len(network[name])):
+        for name in (name for name in MACHINES if len(network[name])):
             columns[name] = {"i_ka_abc": abs(self.injected_current(name)) * ka_per_pu[network[name]["bus"], None]}
         return {name: as_rows({"id": network[name].ids, **columns.get(name, {})}) for name in DETAIL_TABLES}

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import EQUIVALENT_FREQUENCY
 from solver.model.table import Array
 
 
@@ -39,9 +38,18 @@ def fault_state(kind: str, seen: Thevenin, z_fault: Array) -> tuple[Array, Array
     return np.stack([i0, i1, i2], axis=1), np.stack(voltages, axis=1)
 
 
-def peak_factor(z_equivalent: Array) -> Array:
-    """κ = 1.02 + 0.98·e^(−3R/X), with R/X = (R_c/X_c)·(f_c/f) from the impedance at the equivalent frequency."""
-    return 1.02 + 0.98 * np.exp(-3 * EQUIVALENT_FREQUENCY * abs(z_equivalent.real / z_equivalent.imag))
+def peak_factor(rx: Array) -> Array:
+    return 1.02 + 0.98 * np.exp(-3 * rx)
+
+
+def dc_factor(rx: Array, cycles: float) -> Array:
+    """The DC part over I″k, so many cycles into the fault."""
+    return np.sqrt(2) * np.exp(-2 * np.pi * cycles * rx)
+
+
+def dc_frequency(cycles: float) -> float:
+    """f_c/f, the equivalent frequency at which R/X is found for the DC part."""
+    return next((ratio for until, ratio in ((1, 0.27), (2.5, 0.15), (5, 0.092)) if cycles < until), 0.055)
 
 
 def thermal_factor(kappa: Array, cycles: float) -> Array:

@@ -2,10 +2,18 @@
 
 from dataclasses import replace
 
-from solver.model.fields import boolean, choice, non_negative, number, positive, record
+from solver.model.fields import boolean, choice, identifier, list_of, non_negative, number, positive, record
 from solver.study.declaration import bus_ids_option, tables_option
 from solver.study.flow_format import LINKS
 from solver.study.shapes import FLAG, TEXT, at_each, element_rows, figures, result_shape, rows
+
+_LINE_FAULT = record(
+    "LineFault",
+    "A fault on one circuit of a line.",
+    id=identifier("Its `bus` in the result; no bus may have this id.", required=True),
+    line=identifier("The line.", required=True),
+    at_percent=positive("How far along it from `from_bus`; below 100.", required=True),
+)
 
 OPTIONS = record(
     "ShortCircuitOptions",
@@ -13,7 +21,8 @@ OPTIONS = record(
     fault=choice(
         "The kind of fault.", "three_phase", "two_phase", "two_phase_earth", "single_phase", default="three_phase"
     ),
-    buses=bus_ids_option("Where to put it (every bus if not given)."),
+    buses=bus_ids_option("Where to put it (every bus, unless there are `line_faults`)."),
+    line_faults=list_of(_LINE_FAULT, "Faults along lines; their rows follow those of the buses."),
     method=choice("How to calculate.", "iec60909", "classical", "superposition", default="iec60909"),
     case=choice("`iec60909`: maximum or minimum currents.", "max", "min", default="max"),
     lv_tolerance_percent=number("`iec60909`: voltage tolerance up to 1 kV, 6 or 10.", default=10),
@@ -22,6 +31,7 @@ OPTIONS = record(
     r_fault_ohm=non_negative("Fault resistance.", default=0),
     x_fault_ohm=non_negative("Fault reactance.", default=0),
     duration_s=positive("How long the fault lasts, for `ith_ka`.", default=1),
+    breaking_time_s=number("`iec60909`: when the contacts part; adds `ib_ka` and `idc_ka`.", minimum=0.02),
     details=boolean("Add every bus's voltage and every element's current during each fault.", False),
     tables=tables_option("faults"),
 )
@@ -34,7 +44,7 @@ RESULT = result_shape(
     faults=rows(
         "Fault",
         "One fault. The tables come with `details`.",
-        "c ikss_ka i_ka_abc i_earth_ka skss_mva ip_ka ith_ka r1_ohm x1_ohm r0_ohm x0_ohm vm_kv_abc",
+        "c ikss_ka i_ka_abc i_earth_ka skss_mva ip_ka ith_ka ib_ka idc_ka r1_ohm x1_ohm r0_ohm x0_ohm vm_kv_abc",
         bus=replace(TEXT, required=True),
         energized=FLAG,
         buses=element_rows("BusDuringFault", "Voltages.", "vm_kv_abc vm_pu_abc va_deg_abc vll_kv_abc"),

@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import Classical, zeroed
+from solver.calculations.short_circuit.circuit import TRANSFORMERS, Classical, View
+from solver.calculations.short_circuit.sites import Coupling, Sites
 from solver.elements.common import bus_kv, terminal_buses
 from solver.elements.machines import (
     generator_impedance,
     generator_neutral_impedance,
+    motor_impedance,
     rated_voltage_pu,
     source_impedance,
 )
 from solver.elements.star import Sequence, Star
-from solver.elements.transformer import corrected, short_circuit_pu
+from solver.elements.transformer import corrected, short_circuit_pu, windings
 from solver.errors import Notice
+from solver.linalg.pattern import summed
 from solver.model.network import Network
 from solver.model.table import Array, otherwise
 from solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
@@ -30,16 +34,31 @@ _RESISTANCE_PER_KELVIN = 0.004
 
 
 class Iec60909(Classical):
-    """The equivalent voltage source, on rated ratios. `inside` is a node within a power station unit."""
+    """The equivalent voltage source, on rated ratios.
 
-    def __init__(self, network: Network, options: Options, in_use: Array, inside: int = -1) -> None:
+    A fault at the generator of a power station unit gives that unit other factors. They hold throughout for the
+    units at the nodes `inside`; for the others they are a change that only such a fault sees.
+    """
+
+    def __init__(self, network: Network, options: Options, in_use: Array, inside: Array | None = None) -> None:
         super().__init__(network, options, in_use)
         self._minimum = options["case"] == "min"
         generators = network["generators"]
         self._units = (
             generators.given("unit_transformer") & generators.given("xdss_pu") & self.takes_part("generators")
         ).nonzero()[0]
-        self._inside = self.grid.node["generators"][self._units] == inside
+        self._unit_nodes = self.grid.node["generators"][self._units]
+        self._inside = np.isin(self._unit_nodes, () if inside is None else inside)
+
+    def left_out(self) -> dict[str, dict[str, Array | slice]]:
+        left_out, transformers = super().left_out() | {"branches": {}}, self.network["transformers"]
+        for fields in left_out.values():
+            fields |= dict.fromkeys(("tap_pos", "tap_table", "tap2_percent"), slice(None))
+        if transformers.present("i0_zero_percent core"):
+            # Against a delta, uk0 is measured with the magnetizing branch in it.
+            measured = transformers.given("uk0_percent") & (windings(transformers).kind == "d").any(axis=1)
+            left_out["transformers"] |= dict.fromkeys(("i0_zero_percent", "p0_zero_kw", "core"), measured)
+        return left_out
 
     def _c(self, minimum: bool) -> Array:
         low_voltage = C_LOW_VOLTAGE[self.options["lv_tolerance_percent"]]
@@ -48,23 +67,63 @@ class Iec60909(Classical):
     def voltage_factor(self) -> Array:
         return self._c(self._minimum)
 
-    def driving_voltage(self) -> Array:
+    def driving_voltage(self, sites: Sites) -> Array:
         """Inside a power station unit it is c times the generator's rated voltage."""
-        rated = rated_voltage_pu(self.network, "generators")[self._units[self._inside]]
-        return super().driving_voltage() * (rated[0] if len(rated) else 1)
+        rated = np.ones(self.grid.topology.size)
+        rated[self._unit_nodes[::-1]] = rated_voltage_pu(self.network, "generators")[self._units[::-1]]
+        return super().driving_voltage(sites) * np.where(sites.at_node, rated[sites.node], 1)
 
-    def variants(self, buses: Array) -> Iterator[tuple[Classical, Array]]:
-        nodes = self.grid.topology.bus_node[buses]
-        inner = np.isin(nodes, self.grid.node["generators"][self._units])
-        yield self, ~inner
-        for node in np.unique(nodes[inner]).tolist():
-            yield Iec60909(self.network, self.options, self.in_use, node), nodes == node
+    @cached_property
+    def inside_units(self) -> Self:
+        """With the factors for a fault inside it at every unit."""
+        return self._with_inside(self._unit_nodes) if len(self._units) else self
+
+    def _with_inside(self, nodes: Array) -> Self:
+        return type(self)(self.network, self.options, self.in_use, nodes)
+
+    @cached_property
+    def _unit_transformers(self) -> tuple[Array, Array, Array]:
+        """The rows of those whose factor is not yet the inner one, and their HV and LV nodes."""
+        outside = self._units[~self._inside & (not self._minimum)]
+        rows = np.unique(self.network["generators"]["unit_transformer"][outside])
+        hv, lv = self.grid.topology.bus_node[terminal_buses(self.network, "transformers")[rows]].T
+        return rows, hv, lv
+
+    def variants(self, sites: Sites) -> Iterator[tuple[Self, Array]]:
+        """A unit takes a circuit of its own for `details`, or if its node has transformers to several others."""
+        _, hv, lv = self._unit_transformers
+        last_hv = np.zeros(self.grid.topology.size, dtype=np.int64)
+        last_hv[lv] = hv
+        apart = sites.at_node & np.isin(sites.node, lv[(last_hv[lv] != hv) | self.options["details"]])
+        yield self, (~apart).nonzero()[0]
+        for node in np.unique(sites.node[apart]):
+            yield self._with_inside(node), (apart & (sites.node == node)).nonzero()[0]
+
+    def couplings(self, view: View, sites: Sites, rows: Array) -> list[Coupling]:
+        inner = sites.at_node[rows] & np.isin(sites.node[rows], self._unit_transformers[2])
+        found = super().couplings(view, sites, rows[~inner])
+        return [*found, self._unit_coupling(view, rows[inner], sites.node[rows[inner]])] if inner.any() else found
+
+    def _unit_coupling(self, view: View, rows: Array, nodes: Array) -> Coupling:
+        """Each of these generators' nodes, with the change from the outer factors to the inner ones."""
+        (transformers, hv, lv), size = self._unit_transformers, self.grid.topology.size
+        inner, outer = self.inside_units.circuits(view)["transformers"].ports(), self.sequence_network(view).ports
+        change = summed(lv, (inner.y - outer["transformers"].y)[transformers], size)
+        machines = self.inside_units.admittances(view)["generators"] - self.admittances(view)["generators"]
+        change[:, 1, 1] += summed(self.grid.node["generators"], machines, size)
+        other_end = np.arange(size)
+        # Where nothing passes the transformer, its HV side means nothing to the fault.
+        passing = inner.linked[transformers, 0]
+        other_end[lv[passing]] = hv[passing]
+        change[other_end == np.arange(size), 0, 0] = 0
+        ends, weights = np.stack([other_end[nodes], nodes], axis=1), np.tile([0.0, 1.0], (len(rows), 1))
+        return Coupling(rows, ends, weights, np.zeros(len(rows)), change[nodes])
 
     def required_fields(self) -> dict[str, list[tuple[str, Array]]]:
         needs, sources, generators = super().required_fields(), self.network["sources"], self.network["generators"]
-        needs["generators"].append(("cos_phi", generators.given("xdss_pu") & ~generators.given("cos_phi")))
         if self._minimum:
-            needs |= {"sources": [("sk_min_mva", ~sources.given("sk_min_mva", "x_ohm", "r_ohm"))], "motors": []}
+            return needs | {"sources": [("sk_min_mva", ~sources.given("sk_min_mva", "x_ohm", "r_ohm"))], "motors": []}
+        needs["generators"].append(("cos_phi", generators.given("xdss_pu") & ~generators.given("cos_phi")))
         return needs
 
     def data_faults(self) -> Iterator[Notice]:
@@ -77,17 +136,14 @@ class Iec60909(Classical):
                 yield generators.notice(row, "unit_transformer", "conflicting_fields", words)
 
     def assumptions(self, faulted: Array) -> Iterator[Notice]:
-        if self._minimum and (self.network["generators"].given("xdss_pu") & self.takes_part("generators")).any():
-            detail = "Generators keep K_G, K_S and K_SO. With those at 1, minimum currents near them can be lower."
-            yield Notice("/generators", "machine_factors_in_minimum", detail)
+        generators = self.network["generators"]
+        words = "it has only one sk_mva, which minimum currents take too; they may be too high."
+        stand_ins = generators.given("sk_mva") & self.takes_part("generators") & self._minimum
+        yield from generators.warnings(stand_ins, "sk_mva", "minimum_fault_level_assumed", words)
         unknown = ~self.network["lines"].given("end_temperature_c") & self.network["lines"]["in_service"]
         if self._minimum and self.options["end_temperature_c"] is None and unknown.any():
             detail = f"Lines without end_temperature_c are taken to end the fault at {_USUAL_END_TEMPERATURE_C} °C."
             yield Notice("/lines", "end_temperature_assumed", detail)
-
-    @cached_property
-    def _elements(self) -> Network:
-        return zeroed(self.network, "p0_kw", "i0_percent", "tap_pos")
 
     def _rated_reactance(self, name: str) -> Array:
         """x_T of each pair of windings, on the pair's own rating."""
@@ -102,6 +158,8 @@ class Iec60909(Classical):
         """K_G, K_S or K_SO for every generator; and the factor of each unit's transformer."""
         network, units = self.network, self._units
         generators, transformers = network["generators"], network["transformers"]
+        if self._minimum:
+            return np.ones(len(generators)), np.ones(len(units))
         c_max, sin_phi, x_d = self._c(False), np.sqrt(1 - generators["cos_phi"] ** 2), generators["xdss_pu"]
         rated, raised = rated_voltage_pu(network, "generators"), 1 + generators["pg_percent"] / 100
         factors = c_max[generators["bus"]] / (rated * raised * (1 + x_d * sin_phi))  # K_G
@@ -121,21 +179,19 @@ class Iec60909(Classical):
         k_so = ratio / fixed_tap * c_grid / (1 + x_d * sin_phi)
         as_unit = np.where(on_load, k_s, k_so)
         factors[units] = np.where(self._inside, c_unit / (1 + x_d * sin_phi), as_unit)  # K_G,S or K_G,SO
-        return factors, np.where(self._inside, c_unit / (1 - x_t * sin_phi), as_unit)  # K_T,S or K_T,SO
+        return factors, np.where(self._inside, 1, as_unit)
 
     def _transformer_factors(self, name: str) -> Array:
         """K_T = 0.95·c_max / (1 + 0.6·x_T), with the c_max of each pair's lower side."""
         lower_sides = terminal_buses(self.network, name)[:, [1] if name == "transformers" else [1, 2, 2]]
         factors = 0.95 * self._c(False)[lower_sides] / (1 + 0.6 * self._rated_reactance(name))
-        if self._minimum:
-            factors[:] = 1
         if name == "transformers":
             factors[self.network["generators"]["unit_transformer"][self._units], 0] = self._machine_factors[1]
         return factors
 
-    def circuits(self, sequence: Sequence) -> dict[str, Star]:
-        circuits = super().circuits(sequence)
-        for name in circuits.keys() & {"transformers", "transformers3w"}:
+    def sequence_circuits(self, sequence: Sequence) -> dict[str, Star]:
+        circuits = super().sequence_circuits(sequence)
+        for name in circuits.keys() & TRANSFORMERS if not self._minimum else ():
             circuits[name] = corrected(circuits[name], self._transformer_factors(name))
         if self._minimum and "lines" in circuits:
             usual = self.options["end_temperature_c"]
@@ -153,19 +209,20 @@ class Iec60909(Classical):
         rated_kv = rated_voltage_pu(self.network, "generators") * bus_kv(self.network, "generators")
         return np.where(rated_kv <= 1, 0.15, np.where(self.network["generators"]["sn_mva"] >= 100, 0.05, 0.07))
 
-    def impedances(self, sequence: Sequence, for_peak: bool = False) -> dict[str, Array]:
-        network, impedances = self.network, super().impedances(sequence)
-        z = generator_impedance(network, sequence)
-        if for_peak:
+    def impedances(self, view: View) -> dict[str, Array]:
+        network, sequence = self.network, view.sequence
+        z, stand_in = generator_impedance(network, sequence), self.stand_in_impedances(view)
+        if view.for_peak:
             z = z.imag * (self._fictitious_rx() + 1j)
+        if self._minimum:
+            stand_in[network["generators"].given("peak_current_ka")] = np.nan
         neutral = generator_neutral_impedance(network) * (sequence == Sequence.ZERO)
+        c = self.voltage_factor()[network["sources"]["bus"]]
         return {
-            "sources": source_impedance(
-                network, sequence, self.voltage_factor()[network["sources"]["bus"]], self._minimum
-            ),
-            "generators": z * self._machine_factors[0] + neutral,
-            "motors": impedances["motors"] * (np.nan if self._minimum else 1),
+            "sources": source_impedance(network, sequence, c, self._minimum),
+            "generators": otherwise(stand_in, z * self._machine_factors[0] + neutral),
+            "motors": motor_impedance(network) * (np.nan if self._minimum or sequence == Sequence.ZERO else 1),
         }
 
     def converter_currents(self) -> Array:
-        return super().converter_currents() * (not self._minimum)
+        return np.zeros(len(self.network["generators"])) if self._minimum else super().converter_currents()

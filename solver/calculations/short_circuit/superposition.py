@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical
+from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
+from solver.calculations.short_circuit.sites import Sites
 from solver.elements.injections import shunt_admittance
 from solver.elements.star import Ports, Sequence, Star
 from solver.errors import Notice
@@ -13,10 +14,11 @@ from solver.flows.balanced import BalancedFlow
 from solver.flows.balanced_solver import BalancedSolver
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
-from solver.grid.balanced import set_points
+from solver.grid.balanced import balanced_grid, set_points
 from solver.grid.checks import grid_warnings
 from solver.grid.earthing import earthing, incidental_earth_warnings
 from solver.grid.topology import stars
+from solver.model.network import Network
 from solver.model.table import Array
 
 
@@ -29,13 +31,20 @@ class Superposition(Classical):
         solver = BalancedSolver(network, grid, set_points(network, grid), FlowSettings())
         return solver.solved_flow(Limits.of(network, LimitSettings()), grid_warnings(network))
 
+    @staticmethod
+    def energized(network: Network) -> Array:
+        return balanced_grid(network).energized
+
+    def left_out(self) -> dict[str, dict[str, Array | slice]]:
+        return {}
+
     def voltage_factor(self) -> Array:
         return np.ones(len(self.network["buses"]))
 
-    def driving_voltage(self) -> Array:
-        return self.before.v[self.grid.topology.bus_node]
+    def driving_voltage(self, sites: Sites) -> Array:
+        return self.seen(View(), sites).at_sites(self.before.v)
 
-    def circuits(self, sequence: Sequence) -> dict[str, Star]:
+    def sequence_circuits(self, sequence: Sequence) -> dict[str, Star]:
         return stars(self.network, sequence)
 
     def passive_admittances(self, sequence: Sequence) -> dict[str, Array]:
@@ -52,6 +61,8 @@ class Superposition(Classical):
         found = earthing(self.network)
         tied = found.tied.copy()
         tied[self.grid.node["loads"][self._earthed_loads() & self.takes_part("loads")]] = True
+        stand_ins = self.network["generators"].given("sk_mva") & self.takes_part("generators")
+        tied[self.grid.node["generators"][stand_ins]] = True
         return found.ports, tied
 
     def assumptions(self, faulted: Array) -> Iterator[Notice]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.grids import buses, generator, line, motor, transformer
+from tests.grids import buses, generator, line, motor, transformer, transformer3w
 from tests.solver.support import codes, column, feeder, refusal, row, run
 
 PHASE_KV = 20 / np.sqrt(3)
@@ -140,3 +140,88 @@ def test_an_infinite_bus_feeds_faults_elsewhere_but_has_none_of_its_own():
 def test_an_option_of_another_method_is_not_ignored_silently():
     (warning,) = run(feeder(), "short_circuit", c=1.0)["warnings"]
     assert (warning["pointer"], warning["code"]) == ("/options/c", "option_ignored")
+
+
+TAP_TABLE = [{"tap_pos": 1, "ratio": 1.1, "x_factor": 1.2}, {"tap_pos": 3, "ratio": 1.2}]
+
+
+@pytest.mark.parametrize(
+    ("table", "taps"),
+    [
+        ("transformers", {"tap_pos": 3, "tap_step_percent": 2}),
+        ("transformers", {"tap2_side": "lv", "tap2_percent": 5}),
+        ("transformers", {"tap_pos": 2, "tap_table": TAP_TABLE}),
+        ("transformers3w", {"tap_pos": 3, "tap_step_percent": 2, "tap_at_star_point": True}),
+        ("branches", {"tap_pos": 2, "tap_table": TAP_TABLE}),
+    ],
+)
+def test_the_standard_leaves_every_kind_of_tap_out(table, taps):
+    document = substation("Dyn5") | {"transformers3w": [transformer3w("H", "N", "T", "YNyn0d11")]}
+    document["buses"] += buses(T=10)
+    document["branches"] = [{"id": "B", "from_bus": "M", "to_bus": "N", "x_pu": 0.5}]
+    tapped = document | {table: [document[table][0] | taps]}
+    assert fault(tapped, "N", method="iec60909") == fault(document, "N", method="iec60909")
+    assert fault(tapped, "N")["ikss_ka"] != pytest.approx(fault(document, "N")["ikss_ka"], rel=1e-3)
+
+
+@pytest.mark.parametrize("magnetizing", [{"i0_zero_percent": 100}, {"core": "three_limb"}])
+def test_uk0_against_a_delta_holds_the_magnetizing_branch_already(magnetizing):
+    def x0_ohm(**fields):
+        return fault(substation("Dyn5", **fields), "M", method="iec60909", fault="single_phase")["x0_ohm"]
+
+    assert x0_ohm(uk0_percent=11, **magnetizing) == x0_ohm(uk0_percent=11)
+    assert x0_ohm(**magnetizing) < 0.99 * x0_ohm()
+
+
+def test_a_generator_energizes_its_island_but_a_doubly_fed_unit_does_not():
+    wind = {"id": "W", "bus": "A", "peak_current_ka": 0.4}
+    document = feeder(sources=[], generators=[generator("C", 20, 5), wind])
+    result = run(document, "short_circuit", {"lines": [{"id": "AB", "in_service": False}]})
+    assert [each["energized"] for each in result["faults"]] == [False, True, True]
+    assert [(each["pointer"], each["code"]) for each in result["warnings"]] == [("/network/buses/0", "not_energized")]
+    assert refusal(document, "short_circuit", method="superposition") == {"/network/sources": "no_source"}
+
+
+def test_a_doubly_fed_unit_is_an_unearthed_impedance_that_the_minimum_leaves_out():
+    wind = {"id": "W", "bus": "A", "peak_current_ka": 0.4, "peak_factor": 1.6, "rx": 0.1}
+    plain, fed = feeder(), feeder(generators=[wind])
+    added_ka = 1.1 * 0.4 / np.sqrt(2) / 1.6
+    assert fault(fed, "A", method="iec60909")["ikss_ka"] == pytest.approx(
+        fault(plain, "A", method="iec60909")["ikss_ka"] + added_ka
+    )
+    assert fault(fed, "A", fault="single_phase")["x0_ohm"] == fault(plain, "A", fault="single_phase")["x0_ohm"]
+    assert fault(fed, "A", method="iec60909", case="min") == fault(plain, "A", method="iec60909", case="min")
+
+
+@pytest.mark.parametrize("method", ["iec60909", "classical", "superposition"])
+def test_a_generator_with_a_fault_level_is_a_source(method):
+    data = {"id": "Q", "bus": "A", "sk_mva": 300, "rx": 0.2, "x0_x": 2, "r0_x0": 0.3}
+    as_source, as_generator = feeder(sources=[data]), feeder(sources=[], generators=[data | {"slack": True}])
+    options = {"method": method, "fault": "single_phase", "breaking_time_s": 0.05}
+    assert fault(as_generator, "C", **options) == fault(as_source, "C", **options)
+    assert "minimum_fault_level_assumed" in codes(run(as_generator, "short_circuit", case="min"))
+
+
+EARTH, MINIMUM = {"fault": "single_phase"}, {"case": "min"}
+
+
+@pytest.mark.parametrize(
+    ("table", "bad", "stopped", "spared"),
+    [
+        ("sources", {"sk_min_mva": 9000}, MINIMUM, {}),
+        ("sources", {"x0_x": 0}, EARTH | {"buses": ["H"]}, EARTH | {"buses": ["M"]}),
+        ("generators", {"x2_pu": 0}, {"fault": "two_phase"}, {}),
+        ("generators", {"cos_phi": 0}, {}, MINIMUM),
+        ("generators", {"cos_phi": 0}, {}, {"method": "classical"}),
+        ("motors", {"locked_rotor_pu": 0}, {}, MINIMUM),
+        ("motors", {"pole_pairs": 0}, {"breaking_time_s": 0.1}, {}),
+        ("transformers", {"uk0_percent": 0}, EARTH, {"fault": "two_phase"}),
+        ("lines", {"end_temperature_c": -300}, MINIMUM, {}),
+    ],
+)
+def test_bad_data_stops_only_the_short_circuit_that_uses_it(table, bad, stopped, spared):
+    document = substation("Dyn5") | {"generators": [generator("M", 20, 5)], "motors": [motor("N", 20, 1)]}
+    document["sources"][0]["sk_min_mva"] = 1000
+    spoilt = document | {table: [document[table][0] | bad]}
+    assert list(refusal(spoilt, "short_circuit", **stopped)) == [f"/network/{table}/0/{key}" for key in bad]
+    assert run(spoilt, "short_circuit", **spared)["faults"] == run(document, "short_circuit", **spared)["faults"]

@@ -1,0 +1,91 @@
+"""Bad fault data stops only the short circuit that would use it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.calculations.short_circuit.circuit import EARTH_FAULTS, blanked
+from solver.calculations.short_circuit.sites import Sites
+from solver.elements.common import closed_ends, in_service
+from solver.elements.star import Sequence
+from solver.errors import Notice
+from solver.grid.checks import impedance_faults
+from solver.grid.topology import topology
+from solver.model.format import EQUIPMENT, SIDES
+from solver.model.network import Network, late_faults_of, per_grid
+from solver.model.table import Array, Table
+from solver.study.base import Options
+
+
+@per_grid
+def _bad_values(network: Network) -> list[tuple[str, str, int, Notice]]:
+    """Table, field, row and fault."""
+    return [(name, *found) for name in EQUIPMENT for found in late_faults_of(network, name)]
+
+
+def without_bad_circuit_data(network: Network) -> Network:
+    """A bad value of an element between buses would spoil a matrix even where it does not matter."""
+    rows: dict[str, dict[str, list[int]]] = {}
+    for name, key, row, _ in _bad_values(network):
+        if name in SIDES:
+            rows.setdefault(name, {}).setdefault(key, []).append(row)
+    return blanked(network, {name: {key: np.array(at) for key, at in each.items()} for name, each in rows.items()})
+
+
+def _touching(network: Network, name: str, nodes: Array) -> Array:
+    """The rows in service that are connected to one of the marked nodes."""
+    layout = topology(network)
+    if name in SIDES:
+        return (nodes[layout.nodes[name]] & closed_ends(network, name)).any(axis=1)
+    return in_service(network, name) & nodes[layout.bus_node[network[name]["bus"]]]
+
+
+def _users(table: Table, key: str, options: Options, in_impedance: bool) -> Array | bool:
+    """The rows whose value of this field enters the result, if they take part at all."""
+    minimum, by_standard = options["case"] == "min", options["method"] == "iec60909"
+    if key in ("cos_phi", "pg_percent"):
+        return table.given("xdss_pu") & (by_standard and not minimum)
+    if key == "pole_pairs":
+        breaking = options["breaking_time_s"] is not None and options["fault"] == "three_phase"
+        return breaking and by_standard and not minimum
+    if key in ("x0_x_min", "r0_x0_min"):
+        return minimum and options["fault"] in EARTH_FAULTS
+    if key in ("sk_min_mva", "rx_min", "end_temperature_c"):
+        return minimum
+    if not in_impedance or not minimum:
+        return in_impedance
+    if table.name == "sources":
+        return key != "sk_mva" and ~table.given(f"{key}_min")
+    return table.name != "motors" and ~table.given("converter_current_pu", "peak_current_ka")
+
+
+def bad_data_faults(network: Network, options: Options, in_use: Array, earth_nodes: Array) -> Iterator[Notice]:
+    """The faults reach the nodes `in_use`, and their zero sequence the `earth_nodes`."""
+    if not (found := _bad_values(network)):
+        return
+    sequences = (Sequence.POSITIVE, *[Sequence.NEGATIVE] * (options["fault"] != "three_phase"))
+    of_zero, of_others = set(impedance_faults(network, Sequence.ZERO)), set(impedance_faults(network, *sequences))
+    used: dict[tuple[str, str, bool, bool], Array] = {}
+    for name, key, row, fault in found:
+        kind = (name, key, fault in of_zero, fault in of_others)
+        if kind not in used:
+            users = _users(network[name], key, options, fault in of_zero or fault in of_others)
+            nodes = earth_nodes if fault in of_zero else in_use
+            used[kind] = (
+                users & _touching(network, name, nodes) if np.any(users) else np.zeros(len(network[name]), bool)
+            )
+        if used[kind][row]:
+            yield fault
+
+
+def open_line_faults(network: Network, sites: Sites) -> Iterator[Notice]:
+    """An earth fault on a line that is open at one end draws zero-sequence current where none would flow otherwise."""
+    lines, faulted = network["lines"], np.zeros(len(network["lines"]), dtype=bool)
+    faulted[sites.line[~sites.at_node]] = True
+    lacking = (
+        faulted & ~closed_ends(network, "lines").all(axis=1) & ~lines.given("x0_ohm", "x0_ohm_per_km", "x_ohm_abc")
+    )
+    per_km = lines.given("x_ohm_per_km")
+    for unit, mask in (("ohm", lacking & ~per_km), ("ohm_per_km", lacking & per_km)):
+        words = f"r0_{unit} and x0_{unit} are required for an earth fault on it."
+        yield from lines.faults(mask, f"x0_{unit}", "missing_field", words)
