@@ -248,7 +248,7 @@ def test_version_1_has_kilowatts_and_the_consumers_sign():
         "parameters": {"parameter": {"version": 1.6, "f_hz": 60, "sn_kva": 2000}},
         "bus": {"vn_kv": {"0": 20, "1": 0.4}, "in_service": {"0": True, "1": True}},
         "bus_geodata": frame(x=3, y=4),
-        "ext_grid": frame(bus=0, vm_pu=1, in_service=True),
+        "ext_grid": frame(bus=0, vm_pu=1, min_p_kw=-900, max_p_kw=100, in_service=True),
         "gen": frame(bus=1, p_kw=-50, vm_pu=1, min_q_kvar=-30, max_q_kvar=10, in_service=True),
         "load": frame(bus=1, p_kw=200, q_kvar=50, const_z_percent=40, in_service=True),
         "trafo": frame(hv_bus=0, lv_bus=1, sn_kva=400, vn_hv_kv=20, vn_lv_kv=0.4, vsc_percent=6, vscr_percent=1.5)
@@ -258,6 +258,7 @@ def test_version_1_has_kilowatts_and_the_consumers_sign():
     assert (document["base_mva"], document["frequency_hz"], document["buses"][0]["y"]) == (2, 60, 4)
     assert document["loads"] == [{"id": "0", "bus": "1", "p_mw": 0.2, "q_mvar": 0.05, "const_z_percent": 40}]
     assert document["generators"][0].items() >= {"p_mw": 0.05, "q_min_mvar": -0.01, "q_max_mvar": 0.03}.items()
+    assert document["sources"][0].items() >= {"p_min_mw": -0.1, "p_max_mw": 0.9}.items()
     expected = {"sn_mva": 0.4, "uk_percent": 6, "pk_kw": 6, "p0_kw": 1.2, "tap_pos": 1, "tap_step_percent": 2.5}
     assert document["transformers"][0].items() >= expected.items()
 

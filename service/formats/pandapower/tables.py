@@ -14,7 +14,11 @@ _CODE = "invalid_pandapower"
 _OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}
 _OLD_NAME_PARTS = {"tp_": "tap_", "_st_": "_step_", "_mid": "_neutral", "vsc": "vk"}
 _KILO_COLUMN = re.compile(r"(?!pfe_kw)(.*)_k(w|var|va)")
-_OPPOSITE_LIMITS = {"min_q_mvar": "max_q_mvar", "max_q_mvar": "min_q_mvar"}
+_OPPOSITE_LIMITS = {
+    f"{one}_{power}": f"{other}_{power}"
+    for power in ("p_mw", "q_mvar")
+    for one, other in (("min", "max"), ("max", "min"))
+}
 
 Rows = list[tuple[Any, dict[str, Any]]]
 
@@ -125,7 +129,7 @@ def _without_kilo(table: str, record: Record) -> Record:
     for name, value in record.values.items():
         if kilo := _KILO_COLUMN.fullmatch(name):
             number, name = record.as_number(value, name), f"{kilo[1]}_m{kilo[2]}"
-            turned = table in ("gen", "sgen") and kilo[2] != "va"
+            turned = table in ("gen", "sgen", "ext_grid") and kilo[2] != "va"
             value = number and number / (-1e3 if turned else 1e3)
             name = _OPPOSITE_LIMITS.get(name, name) if turned else name
         values[name] = value
