@@ -4,7 +4,7 @@ from service.formats.csv_writer import write_csv
 from service.formats.errors import TooLarge, UnreadableFile
 from service.formats.json_text import read_json
 from service.formats.limits import Limits
-from service.formats.networks import FORMATS, ImportedNetwork, read_network
+from service.formats.networks import FORMATS, ImportedNetwork, is_opendss_script, read_network, read_opendss_file
 from service.formats.profiles import attach_profiles
 from service.formats.scans import attach_scan
 from service.formats.text import unpack
@@ -19,8 +19,10 @@ __all__ = [
     "UnreadableFile",
     "attach_profiles",
     "attach_scan",
+    "is_opendss_script",
     "read_json",
     "read_network",
+    "read_opendss_file",
     "unpack",
     "write_csv",
     "write_network_workbook",

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from service.formats import cgmes, matpower, pandapower, power_grid_model, psse, workbooks
+from service.formats import cgmes, matpower, opendss, pandapower, power_grid_model, psse, workbooks
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import USUAL_LIMITS, Limits
@@ -22,6 +23,7 @@ class _Format(NamedTuple):
 _OTHER_FORMATS = {
     "xlsx": _Format(workbooks.recognizes, workbooks.read, reads_archives=True),
     "cgmes": _Format(cgmes.recognizes, cgmes.read, reads_archives=True),
+    "opendss": _Format(opendss.recognizes, opendss.read, reads_archives=True),
     "psse": _Format(psse.recognizes, psse.read),
     "pandapower": _Format(pandapower.recognizes, pandapower.read),
     "power_grid_model": _Format(power_grid_model.recognizes, power_grid_model.read),
@@ -61,6 +63,19 @@ def read_network(
         return ImportedNetwork(upload.strict_json, format, upload.warnings)
     document, warnings = _OTHER_FORMATS[format].read(upload).finish()
     return ImportedNetwork(document, format, upload.warnings + warnings)
+
+
+def read_opendss_file(
+    master: Path, root: Path | None = None, encoding: str | None = None, limits: Limits = USUAL_LIMITS
+) -> ImportedNetwork:
+    """A script as it lies on disk. Its files must lie within `root`, which is its own folder if not given."""
+    document, warnings = opendss.read_from_disk(master, root, encoding, limits).finish()
+    return ImportedNetwork(document, "opendss", warnings)
+
+
+def is_opendss_script(data: bytes) -> bool:
+    """As against a zip archive of them."""
+    return not (upload := Upload(data)).archive and opendss.recognizes(upload)
 
 
 def _detected(upload: Upload) -> str | None:
