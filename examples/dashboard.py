@@ -2,15 +2,16 @@
 
     GRIDSOLVE_URL=http://127.0.0.1:8080 python examples/dashboard.py
 
-It needs only the standard library, and takes its key from GRIDSOLVE_API_KEY.
+While it runs, /v1/latest/dashboard has the newest job, and the console follows it at /#live=dashboard.
 """
 
 import argparse
+import os
 import random
 import time
 from typing import Any
 
-from gridsolve_client import call
+import gridsolve
 
 
 def measure(loads: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -18,23 +19,16 @@ def measure(loads: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [{"id": load["id"], "p_mw": load["p_mw"] * random.uniform(0.7, 1.2)} for load in loads if "p_mw" in load]
 
 
-def poll(network_id: str, loads: list[dict[str, Any]]) -> str:
-    request = {
-        "calculation": "load_flow",
-        "network_id": network_id,
-        "updates": {"loads": loads},
-        "options": {"tables": ["violations"]},
-    }
-    job = call("POST", "/v1/jobs?wait=5", request)
-    # Deleting also stops a job that is late, and the next poll has fresher values anyway.
-    call("DELETE", f"/v1/jobs/{job['id']}")
-    if job["status"] != "succeeded":
-        return f"no result: {job['error']['detail'] if 'error' in job else 'still ' + job['status']}"
-    summary, violations = job["result"]["summary"], job["result"]["violations"]
-    return (
-        f"losses {summary['p_loss_mw'] * 1000:.3f} kW, "
-        f"voltages {summary['vm_min_pu']:.4f} to {summary['vm_max_pu']:.4f} p.u., {len(violations)} violations"
+def poll(client: gridsolve.Client, network_id: str, loads: list[dict[str, Any]]) -> str:
+    try:
+        result = client.calculate(network_id, "load_flow", updates={"loads": loads}, name="dashboard", keep_last=10)
+    except gridsolve.CalculationFailed as failure:
+        return f"no result: {failure.detail}"
+    line = (
+        "losses {p_loss_mw:.6f} MW, voltages {vm_min_pu:.4f} to {vm_max_pu:.4f} p.u., {violation_count} violations; "
+        "{unchecked_bus_count} buses and {unchecked_branch_count} branches have no limit"
     )
+    return line.format(**result.summary)
 
 
 def main() -> None:
@@ -42,14 +36,16 @@ def main() -> None:
     parser.add_argument("--polls", type=int, default=60)
     parser.add_argument("--interval-s", type=float, default=1)
     arguments = parser.parse_args()
-    network = call("GET", "/examples/load_flow")["network"]
-    network_id = call("POST", "/v1/networks", network)["id"]
+    url, key = os.environ.get("GRIDSOLVE_URL", "http://127.0.0.1:8080"), os.environ.get("GRIDSOLVE_API_KEY")
+    client = gridsolve.Client(url, key)
+    network = client.example("load_flow")["network"]
+    network_id = client.upload(network)["id"]
     try:
         for _ in range(arguments.polls):
-            print(time.strftime("%H:%M:%S"), poll(network_id, measure(network["loads"])), flush=True)
+            print(time.strftime("%H:%M:%S"), poll(client, network_id, measure(network["loads"])), flush=True)
             time.sleep(arguments.interval_s)
     finally:
-        call("DELETE", f"/v1/networks/{network_id}")
+        client.delete_network(network_id)
 
 
 if __name__ == "__main__":

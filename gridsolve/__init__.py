@@ -7,6 +7,7 @@ from gridsolve.transport import ServiceError
 from solver import (
     CALCULATIONS,
     NETWORK_FORMAT,
+    RESULTS,
     CalculationFailed,
     Field,
     InvalidInput,
@@ -17,12 +18,14 @@ from solver import (
     Study,
     calculate,
     field_faults,
+    standard_types,
     warm_up,
 )
 
 __all__ = [
     "CALCULATIONS",
     "NETWORK_FORMAT",
+    "RESULTS",
     "CalculationFailed",
     "Client",
     "Field",
@@ -38,5 +41,6 @@ __all__ = [
     "calculate",
     "field_faults",
     "read",
+    "standard_types",
     "warm_up",
 ]

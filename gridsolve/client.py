@@ -2,7 +2,7 @@
 
 import codecs
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
@@ -15,7 +15,7 @@ from gridsolve.job import Job
 from gridsolve.transport import ServiceError, Transport, form, members
 from solver import Network, Result
 
-_POLL_S = 1
+_POLL_S, _LONG_POLL_S = 1, 60
 
 Document = Mapping[str, Any]
 OnProgress = Callable[[float], object]
@@ -97,10 +97,17 @@ class Client:
     def job(self, job_id: str, wait_s: float | None = None) -> Job:
         return self._job(self._http.send("GET", _path("jobs", job_id), wait=wait_s))
 
-    def latest(self, name: str, after: str | None = None, wait_s: float | None = None) -> Job | None:
-        """The newest job of this name that succeeded or failed; None if that is still the job `after`."""
-        body = self._http.send("GET", _path("latest", name), after=after, wait=wait_s)
-        return self._job(body) if body else None
+    def latest(self, name: str) -> Job:
+        """The newest job of this name that succeeded or failed."""
+        return self._job(self._http.send("GET", _path("latest", name)))
+
+    def follow(self, name: str) -> Iterator[Job]:
+        """The latest job of this name, and then each time that it is another, without end."""
+        job = self.latest(name)
+        yield job
+        while True:
+            if body := self._http.send("GET", _path("latest", name), after=job.id, wait=_LONG_POLL_S):
+                yield (job := self._job(body))
 
     def download(self, job_id: str, **query: Any) -> bytes:
         """A result as a file, such as `format="xlsx"`, or `format="csv", table="buses"`."""

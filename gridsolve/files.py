@@ -1,5 +1,6 @@
 """Network files in any format, as checked networks."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from os import PathLike
@@ -29,6 +30,17 @@ class NetworkFile(Network):
         """What the reader left out or assumed comes first, so that every result repeats it."""
         return [*self.file_warnings, *super().warnings]
 
+    def updated(self, updates: Mapping[str, Any]) -> Network:
+        """A plain network, since `document` is not true of it."""
+        return Network(**_state(self)).updated(updates)
+
+    def with_additions(self, additions: Mapping[str, Any]) -> Network:
+        return Network(**_state(self)).with_additions(additions)
+
+
+def _state(network: Network) -> dict[str, Any]:
+    return {each.name: getattr(network, each.name) for each in fields(Network)}
+
 
 def read(
     path: File, *, format: str | None = None, encoding: str | None = None, master: str | None = None
@@ -39,8 +51,7 @@ def read(
     """
     imported = import_file(path, format=format, encoding=encoding, master=master)
     document, network = load_network(imported.document)
-    state = {each.name: getattr(network, each.name) for each in fields(network)}
-    return NetworkFile(**state, document=document, format=imported.format, file_warnings=imported.warnings)
+    return NetworkFile(**_state(network), document=document, format=imported.format, file_warnings=imported.warnings)
 
 
 def import_file(file: File, *, format: str | None, encoding: str | None, master: str | None) -> ImportedNetwork:

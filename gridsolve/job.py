@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from solver import CalculationFailed, Notice, Result
+from solver import RESULTS, CalculationFailed, Notice, Result
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,14 @@ class Job:
         summary, warnings, network = tables.pop("summary"), tables.pop("warnings"), tables.pop("network", None)
         return Result(
             summary,
-            {name: _columns(rows) for name, rows in tables.items()},
+            {name: self._columns(name, rows) for name, rows in tables.items()},
             [Notice(each["pointer"], each["code"], each["detail"]) for each in warnings],
             network,
         )
 
-
-def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    return {name: [row.get(name) for row in rows] for name in (rows[0] if rows else ())}
+    def _columns(self, table: str, rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+        """A table without rows gets its declared columns, so that a program finds the one that it asks for."""
+        result = RESULTS.get(self.document["calculation"])
+        declared = result.fields[table].item if result and table in result.fields else None
+        names = rows[0] if rows else declared.fields if declared else ()
+        return {name: [row.get(name) for row in rows] for name in names}

@@ -4,16 +4,19 @@ A command imports what is heavy only when it runs, so that `--help` answers at o
 """
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from service.cli.commands import convert, openapi, run, serve, validate, worker
+from service.cli.commands import convert, latest, openapi, run, serve, types, upload, validate, worker
 from service.cli.exits import CommandFailed
 from service.cli.outputs.terminal import tell
 from service.settings import StartupError
 
-_COMMANDS = (serve, worker, run, validate, convert, openapi)
+_COMMANDS = (serve, worker, run, validate, convert, types, upload, latest, openapi)
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in _COMMANDS:
         command.register(commands)
     parsed = parser.parse_args(arguments)
+    _spare_collections()
     try:
         return parsed.run(parsed) or 0
     except StartupError as error:
@@ -33,3 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return failure.code
     except KeyboardInterrupt:
         return 130
+
+
+def _spare_collections() -> None:
+    """Imports and large files make many objects and little garbage. Searching them took a quarter of a short run."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)

@@ -1,28 +1,44 @@
 """Solving a job request in this process."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from gridsolve.files import OWN_FILES
 from service.cli.exits import CommandFailed, Exit
-from service.schemas import load_job_request
-from solver import Network, Study
+from service.cli.inputs.request import SCAN, Input
+from service.cli.outputs.terminal import tell, warn
+from service.formats import attach_profiles, attach_scan
+from service.results import Elements, described
+from service.schemas import JobRequest, load_job_request
+from solver import Network, Notice, Study
 
 
-def prepare(request: dict[str, Any]) -> tuple[Network, Study]:
+def prepare(given: Input) -> tuple[JobRequest, Network, Study]:
     """Raises `InvalidInput` for all that is known to be wrong before solving."""
-    job = load_job_request(request)
+    job = load_job_request(_with_files(given))
     if job.built is None:
         raise CommandFailed(Exit.BAD_INPUT, "The request has a network_id, which only `run --url` can look up.")
-    network = job.built.updated(job.updates) if job.updates else job.built
-    return network, Study(network, job.calculation, job.options)
+    network = job.changed(job.built)
+    return job, network, Study(network, job.calculation, job.options)
 
 
-def solve_here(request: dict[str, Any], on_progress: Callable[[float], None]) -> dict[str, Any]:
-    _, study = prepare(request)
-    if study.parts == 1:
-        return study.run().to_document()
-    parts = []
-    for part in range(study.parts):
-        parts.append(study.run_part(part))
-        on_progress(len(parts) / study.parts)
-    return study.merge(parts).to_document()
+def solve_here(given: Input, describes: bool, on_progress: Callable[[float], None]) -> dict[str, Any]:
+    job, _, study = prepare(given)
+    if job.callback_url:
+        tell("warning: Only a service posts to callback_url.")
+    result = study.run(progress=on_progress).to_document()
+    if not describes:
+        return result
+    elements = Elements.of(job.network or {}).changed(job.additions, job.updates)
+    return described(result, replace(elements, names_outages=not job.options.get("outages")))
+
+
+def _with_files(given: Input) -> dict[str, Any]:
+    request, profiles = given.request, dict(given.files)
+    warnings: list[Notice] = []
+    if (scan := profiles.pop(SCAN, None)) is not None:
+        request = attach_scan(request, scan, given.encoding, limits=OWN_FILES, warnings=warnings)
+    request = attach_profiles(request, profiles, given.encoding, limits=OWN_FILES, warnings=warnings, as_arrays=True)
+    warn(warning.to_document() for warning in warnings)
+    return request

@@ -10,8 +10,12 @@ from service.cli import main
 @dataclass
 class Outcome:
     code: int
-    out: str
+    data: bytes
     err: str
+
+    @property
+    def out(self):
+        return self.data.decode()
 
     @property
     def json(self):
@@ -19,7 +23,7 @@ class Outcome:
 
 
 @pytest.fixture
-def gridsolve(capfd, monkeypatch, tmp_path):
+def gridsolve(capfdbinary, monkeypatch, tmp_path):
     """Runs the command in this process, which saves the imports. A dict among the words becomes a JSON file."""
     for name in [name for name in os.environ if name.startswith("GRIDSOLVE_")]:
         monkeypatch.delenv(name)
@@ -35,6 +39,8 @@ def gridsolve(capfd, monkeypatch, tmp_path):
         with monkeypatch.context() as patch:
             for name, value in variables.items():
                 patch.setenv(f"GRIDSOLVE_{name.upper()}", value)
-            return Outcome(main([word(each) for each in words]), *capfd.readouterr())
+            code = main([word(each) for each in words])
+        out, err = capfdbinary.readouterr()
+        return Outcome(code, out, err.decode())
 
     return run

@@ -1,10 +1,12 @@
 import csv
 import gzip
+import io
 import json
 import socket
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from service.bundled import example_files
 from tests.harness import Service
@@ -31,7 +33,7 @@ def test_an_example_gives_the_result_of_the_library_and_prints_its_tables(run, n
 
 
 def test_a_batch_in_parts_gives_the_result_of_the_whole(run):
-    request = time_series(1_500)
+    request = time_series(4_000)
     assert study_of(request).parts > 1
     assert run(request, "--output", "json").json == expected(request)
 
@@ -79,6 +81,41 @@ def test_another_calculation_says_that_it_drops_the_options_of_the_file(gridsolv
 def test_updates_are_applied(run):
     request = load_flow(updates={"loads": [{"id": "D1", "p_mw": 9}]})
     assert run(request, output="json").json["loads"][0]["p_mw"] == pytest.approx(9)
+
+
+def test_rows_are_added_and_changed_by_flags_which_win_over_the_file(run):
+    request = load_flow(updates={"loads": [{"id": "D1", "p_mw": 9, "q_mvar": 1}]})
+    flags = ["--add", "generators:id=007,name=Roof, south,bus=B3,p_mw=1,5", "--update", "loads:id=D1,p_mw=2"]
+    network = ring() | {"generators": [{"id": "007", "bus": "B3", "p_mw": 1.5}]}
+    network["loads"][0] |= {"p_mw": 2, "q_mvar": 1}
+    network["lines"][4]["in_service"] = False
+    outcome = run(request, *flags, "--update", "lines:id=L4,in_service=false", output="json")
+    assert untimed(outcome.json) == expected(load_flow(network))
+    assert "/additions/loads/0" in run(ring(), "--add", "loads:id=D1,bus=B1,p_mw=1").err
+
+
+def test_describe_adds_names_and_buses_as_the_job_has_them(run):
+    flags = ["--update", "lines:id=L2,name=River crossing", "--describe", "--output", "json"]
+    for row in (run(ring(), *flags).json["lines"][2], run(ring(), *flags, "-c", "contingency").json["outages"][2]):
+        assert (row["name"], row["from_bus"], row["to_bus"]) == ("River crossing", "B1", "B2")
+
+
+def test_a_workbook_has_the_tables(run):
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(run(ring(), "--output", "xlsx").data))
+    header, *rows = workbook.get_sheet_by_name("buses").to_python()
+    voltages = [bus["vm_pu"] for bus in expected(load_flow())["buses"]]
+    assert [row[header.index("vm_pu")] for row in rows] == pytest.approx(voltages, abs=1e-14)
+
+
+def test_all_is_well_only_with_the_count_of_what_has_no_limit(gridsolve):
+    network = ring()
+    del network["lines"][0]["max_i_ka"]
+    unchecked = "6 buses and 1 branch had no limit to check.\n"
+    assert gridsolve("run", network).out.endswith(f"No violations.\n{unchecked}")
+    assert gridsolve("run", network, "--fail-on-violations", output="json").err == unchecked
+    limits = "default_vm_min_pu=0.9 default_vm_max_pu=1.1"
+    assert gridsolve("run", ring(), "--fail-on-violations", output="json", option=limits).err == ""
+    assert "No violations" not in gridsolve("run", ring(), "-o", "fixed_iterations=0").out
 
 
 def test_profiles_make_a_time_series(run):
@@ -144,6 +181,9 @@ def test_bad_input_is_2_with_every_fault(run):
         ([ring(), "--table", "busses"], "This result has"),
         ([ring(), "--url", "localhost:8080"], "http://"),
         ([ring(), "--profile", "a=input.json", "--profile", "a=input.json"], "Two profiles"),
+        ([ring(), "--update", "loads.D1.p_mw=3"], "TABLE:FIELD=VALUE"),
+        ([ring(), "--update", "loads:id=D1,p_mw=3,id=D2"], "one row"),
+        ([], "FILE"),
         ([load_flow("0" * 32)], "--url"),
     ],
 )

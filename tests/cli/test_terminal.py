@@ -69,7 +69,7 @@ def test_a_key_in_a_fault_cannot_either(gridsolve):
 
 
 def test_long_work_shows_a_bar_and_ctrl_c_ends_it_quietly(tmp_path):
-    shown, code = on_terminal(written(tmp_path / "year.json", time_series(100_000)), until=b"to go")
+    shown, code = on_terminal(written(tmp_path / "year.json", time_series(1_000_000)), until=b"to go")
     assert code == 130
     assert "Solving" in shown
     assert "Traceback" not in shown

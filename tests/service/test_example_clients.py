@@ -23,7 +23,7 @@ def test_the_dashboard_shows_a_line_for_each_poll_and_cleans_up(service):
     assert service.get("/v1/networks").json == before
 
 
-@pytest.mark.parametrize(("load_mw", "exit_code"), [(3, 0), (20, 2)])
+@pytest.mark.parametrize(("load_mw", "exit_code"), [(3, 0), (20, 4)])
 def test_the_nightly_job_writes_every_outage_and_tells_cron_of_trouble(service, tmp_path, load_mw, exit_code):
     network = ring(load_mw=load_mw)
     (tmp_path / "grid.json").write_text(json.dumps(network))
@@ -32,3 +32,14 @@ def test_the_nightly_job_writes_every_outage_and_tells_cron_of_trouble(service, 
     with (tmp_path / "outages.csv").open(encoding="utf-8-sig") as file:
         losses = [float(row["p_loss_mw"]) for row in csv.DictReader(file)]
     assert losses == [row["p_loss_mw"] for row in expected(load_flow(network, calculation="contingency"))["outages"]]
+
+
+def test_the_nightly_job_tells_a_bad_file_from_a_grid_without_a_solution(service, tmp_path):
+    def exit_code(network):
+        (tmp_path / "grid.json").write_text(json.dumps(network))
+        outcome = run_example(service, "nightly.py", tmp_path / "grid.json", tmp_path / "outages.csv")
+        assert outcome.stderr and "Traceback" not in outcome.stderr
+        return outcome.returncode
+
+    assert exit_code(ring() | {"base_mva": -1}) == 2
+    assert exit_code(ring(load_mw=500)) == 3

@@ -4,37 +4,42 @@ import argparse
 import json
 from typing import Any
 
-from service.cli.inputs.flags import add_file_command
-from service.cli.outputs.terminal import print_data, warn
+from service.cli.inputs import flags
+from service.cli.outputs.terminal import print_data, print_workbook, require_file, warn
 
 
 def register(commands: Any) -> None:
-    parser = add_file_command(
-        commands,
-        "convert",
-        "print a network in gridsolve's format",
-        "Check a MATPOWER, pandapower or power-grid-model file, and print its network as gridsolve's JSON.",
-    )
+    about = "Check a network file in any format, and print its network as gridsolve's JSON or as a workbook."
+    parser = flags.add_command(commands, "convert", "print a network in gridsolve's format", about)
+    flags.add_file_flags(parser)
+    parser.add_argument("--to", metavar="FORM", help="json (the default) or xlsx")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs.request import read_file
-    from service.cli.outputs.refusals import solver_errors_worded
+    from service.cli.inputs.request import read_network_only
+    from service.cli.outputs.refusals import errors_worded
+    from service.formats import write_network_workbook
     from service.schemas import load_network
 
-    with solver_errors_worded():
-        request = read_file(arguments)
-        document, network = load_network(request.get("network"))
-    if request.get("updates"):
-        warn([{"pointer": "/updates", "detail": "This is the request's network before its updates."}])
-    warn(warning.to_document() for warning in network.warnings)
+    if is_workbook := flags.choice_flag(arguments, "to", ("json", "xlsx")) == "xlsx":
+        require_file()
+    with errors_worded():
+        document, network = load_network(read_network_only(arguments))
+        warn(warning.to_document() for warning in network.warnings)
+        if is_workbook:
+            print_workbook(write_network_workbook(document))
+        else:
+            print_data(_tables_json(document))
+
+
+def _tables_json(document: dict[str, Any]) -> bytes:
+    """A row to a line, which suits an editor and a diff."""
     members = ",\n".join(f"  {_json(name)}: {_member(value)}" for name, value in document.items())
-    print_data(f"{{\n{members}\n}}\n".encode())
+    return f"{{\n{members}\n}}\n".encode()
 
 
 def _member(value: Any) -> str:
-    """A row to a line, which suits an editor and a diff."""
     if value and isinstance(value, list):
         return "[\n" + ",\n".join(f"    {_json(row)}" for row in value) + "\n  ]"
     return _json(value)

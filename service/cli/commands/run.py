@@ -1,75 +1,84 @@
 """`gridsolve run`: solve a file, here or on a service."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs.flags import add_file_command, add_request_flags, choice_flag, switch_flag, text_flag
-from service.cli.outputs.terminal import print_data, print_lines, warn
-from service.cli.outputs.text import result_lines
-from service.cli.outputs.verdict import require_convergence, require_limits_kept
+from service.cli.inputs import flags
+from service.cli.inputs.flags import count_flag, switch_flag, text_flag
+from service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
+from service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
 
-_OUTPUTS = ("text", "json", "csv")
-_ALWAYS = ("summary", "warnings")
+if TYPE_CHECKING:
+    from service.cli.inputs.request import Input
 
 
 def register(commands: Any) -> None:
-    parser = add_file_command(
-        commands,
-        "run",
-        "solve a network or a job request",
-        "Solve a file, by default with a load flow. "
-        "Exit codes: 0 solved, 1 could not run, 2 bad input, 3 no convergence, 4 violations.",
-    )
-    add_request_flags(parser)
-    parser.add_argument("--output", metavar="FORM", help="text (the default), json or csv")
-    parser.add_argument("--table", metavar="NAME", help="print only this table, in full; csv needs it")
-    parser.add_argument(
-        "--fail-on-violations", action="store_const", const="true", help="exit with 4 if a limit is exceeded"
-    )
-    parser.add_argument("--url", help="solve on this service, with the key in GRIDSOLVE_API_KEY if it wants one")
+    about = f"Solve a file, by default with a load flow. {EXIT_CODES}"
+    parser = flags.add_command(commands, "run", "solve a network or a job request", about)
+    flags.add_file_flags(parser, is_optional=True)
+    flags.add_request_flags(parser)
+    add_report_flags(parser)
+    flags.add_url_flag(parser, "solve on this service")
+    parser.add_argument("--network-id", metavar="ID", help="with --url: a stored network's id or alias")
+    parser.add_argument("--name", help="with --url: the job's name, under which `gridsolve latest` finds it")
+    parser.add_argument("--keep-last", metavar="N", help="with --name: keep only so many ended jobs of that name")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    output, table = choice_flag(arguments, "output", _OUTPUTS), text_flag(arguments, "table")
-    checks_limits = switch_flag(arguments, "fail_on_violations")
-    if output == "csv" and not table:
-        raise CommandFailed(Exit.BAD_INPUT, "CSV holds one table: name it, as in --table buses.")
-    result = _solve(arguments)
-    warn(result["warnings"])
-    _print(result, output, table)
-    require_convergence(result)
-    if checks_limits:
-        require_limits_kept(result)
+    report, for_service = Report.asked_by(arguments), _fields_for_service(arguments)
 
-
-def _solve(arguments: argparse.Namespace) -> dict[str, Any]:
     from service.cli.inputs.request import read_request
+    from service.cli.outputs.refusals import errors_worded
+
+    with errors_worded():
+        given = read_request(arguments, default_calculation="load_flow")
+        given.request.update(for_service)
+        # The ids in CGMES are made by programs, and tell a person nothing.
+        result = _solve(given, arguments, report.describes or (report.output, given.format) == ("text", "cgmes"))
+        report.give(result, _comparison(given, result, is_asked=switch_flag(arguments, "compare")))
+
+
+def _fields_for_service(arguments: argparse.Namespace) -> dict[str, Any]:
+    fields = {
+        "network_id": text_flag(arguments, "network_id"),
+        "name": text_flag(arguments, "name"),
+        "keep_last": count_flag(arguments, "keep_last"),
+    }
+    if not (arguments.file or fields["network_id"]):
+        raise CommandFailed(Exit.BAD_INPUT, "Name a FILE, or a stored network with --network-id.")
+    given = {name: value for name, value in fields.items() if value is not None}
+    if given and not text_flag(arguments, "url"):
+        raise CommandFailed(Exit.BAD_INPUT, f"--{next(iter(given)).replace('_', '-')} needs a service: give --url.")
+    return given
+
+
+def _solve(given: "Input", arguments: argparse.Namespace, describes: bool) -> dict[str, Any]:
     from service.cli.local import solve_here
     from service.cli.outputs.progress import progress_bar
-    from service.cli.outputs.refusals import solver_errors_worded
-    from service.cli.remote import solve_on_service
+    from service.cli.remote import client_of, result_of
 
-    url = text_flag(arguments, "url")
-    with solver_errors_worded():
-        request = read_request(arguments, default_calculation="load_flow")
-        with progress_bar() as on_progress:
-            return solve_on_service(url, request, on_progress) if url else solve_here(request, on_progress)
+    with progress_bar() as on_progress:
+        if not text_flag(arguments, "url"):
+            return solve_here(given, describes, on_progress)
+        client = client_of(arguments)
+        job = client.run(given.request, files=given.files, encoding=given.encoding, on_progress=on_progress)
+    return result_of(client, job, describes)
 
 
-def _print(result: dict[str, Any], output: str, table: str | None) -> None:
-    import orjson
+def _comparison(given: "Input", result: dict[str, Any], is_asked: bool) -> list[str]:
+    """Unasked only for the network as its file has it."""
+    request = given.request
+    is_plain_flow = request["calculation"] == "load_flow" and request.keys().isdisjoint(("updates", "additions"))
+    if not (is_asked or (is_plain_flow and given.format in SOLVED_FORMATS)):
+        return []
+    if not (request.get("network") and result.get("buses") and {"vm_pu", "va_deg"} <= result["buses"][0].keys()):
+        return ["--compare needs a network from a file, and a result with the buses' voltages."] * is_asked
 
-    from service.formats import write_csv
+    from service.schemas import load_network
 
-    known = [name for name in result if output == "json" or name != "network"]
-    if table and table not in known:
-        raise CommandFailed(Exit.BAD_INPUT, f"There is no table {table!r}. This result has: {', '.join(known)}.")
-    if output == "text":
-        print_lines(result_lines(result, table))
-    elif output == "csv" and table:
-        print_data(write_csv(result, table))
-    else:
-        chosen = {name: value for name, value in result.items() if table in (None, name) or name in _ALWAYS}
-        print_data(orjson.dumps(chosen, option=orjson.OPT_APPEND_NEWLINE))
+    stored = load_network(request["network"])[0]["buses"]
+    if not (is_asked or carries_state(stored)):
+        return []
+    return list(Deviations.between(stored, result["buses"]).lines())

@@ -1,4 +1,4 @@
-"""The flags that `run`, `validate` and `convert` share, and the variables that stand in for flags."""
+"""The flags that the commands on files and results share, and the variables that stand in for flags."""
 
 import argparse
 import os
@@ -9,36 +9,45 @@ from service.cli.exits import CommandFailed, Exit
 from service.settings import name_of, variable_of
 
 _NO, _YES = ("false", "no", "0"), ("true", "yes", "1")
+_ROW = "TABLE:FIELD=VALUE,..."
 
 
-def add_file_command(commands: Any, name: str, summary: str, description: str) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        name,
-        help=summary,
-        description=description,
-        epilog="Each flag is also a variable: --encoding is GRIDSOLVE_ENCODING.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("file", metavar="FILE", help="a network in any format, or a job request; - is standard input")
+def add_command(commands: Any, name: str, summary: str, description: str) -> argparse.ArgumentParser:
+    epilog = "Each flag is also a variable: --encoding is GRIDSOLVE_ENCODING, and --url is GRIDSOLVE_URL."
+    return commands.add_parser(name, help=summary, description=description, epilog=epilog, allow_abbrev=False)
+
+
+def add_switch(parser: argparse.ArgumentParser, flag: str, help: str) -> None:
+    parser.add_argument(flag, action="store_const", const="true", help=help)
+
+
+def add_file_flags(parser: argparse.ArgumentParser, *, is_optional: bool = False) -> None:
+    about = "a network in any format, or a job request; - is standard input"
+    parser.add_argument("file", metavar="FILE", nargs="?" if is_optional else None, help=about)
+    parser.add_argument("--format", metavar="NAME", help="the file's format, such as psse, if it is not detected")
     parser.add_argument("--encoding", metavar="NAME", help="the code page of files that are not Unicode, as in cp1250")
-    return parser
+    parser.add_argument("--master", metavar="NAME", help="the OpenDSS script to start from, in a zip")
+    parser.add_argument(
+        "--root", metavar="FOLDER", help="where an OpenDSS script's redirects may reach (default: its own folder)"
+    )
 
 
 def add_request_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-c", "--calculation", metavar="NAME", help="such as load_flow, short_circuit or contingency")
-    parser.add_argument(
-        "-o",
-        "--option",
-        action="append",
-        metavar="NAME=VALUE",
-        help="an option of the calculation, as in method=gauss_seidel or buses=A,B; may be repeated",
-    )
-    parser.add_argument(
-        "--profile",
-        action="append",
-        metavar="[TABLE.FIELD=]CSV",
-        help="a profile of a time series, as in loads.p_mw=day.csv; may be repeated",
-    )
+    repeatable = {
+        ("-o", "--option"): ("NAME=VALUE", "an option of the calculation, as in method=gauss_seidel or buses=A,B"),
+        ("--profile",): ("[TABLE.FIELD=]FILE", "a profile of a time series, as in loads.p_mw=day.csv"),
+        ("--add",): (_ROW, "a new row, as in generators:id=PV,bus=Farm,p_mw=2"),
+        ("--update",): (_ROW, "a change to a row, as in lines:id=L1,in_service=false"),
+    }
+    for flags, (metavar, about) in repeatable.items():
+        parser.add_argument(*flags, action="append", metavar=metavar, help=f"{about}; may be repeated")
+    parser.add_argument("--scan", metavar="FILE", help="readings for a state estimation, as CSV with id and value")
+    add_switch(parser, "--compare", "show how far the load flow lies from the voltages that the file carries")
+
+
+def add_url_flag(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--url", help=f"{purpose}, with the key in GRIDSOLVE_API_KEY if it wants one")
 
 
 def text_flag(arguments: argparse.Namespace, name: str) -> str | None:
@@ -64,3 +73,9 @@ def choice_flag(arguments: argparse.Namespace, name: str, choices: tuple[str, ..
 
 def switch_flag(arguments: argparse.Namespace, name: str) -> bool:
     return choice_flag(arguments, name, _NO + _YES) in _YES
+
+
+def count_flag(arguments: argparse.Namespace, name: str) -> int | None:
+    if (text := text_flag(arguments, name)) is not None and not (text.isascii() and text.isdigit()):
+        raise CommandFailed(Exit.BAD_INPUT, f"{name_of(name)} is a whole number, not {text!r}.")
+    return None if text is None else int(text)

@@ -2,87 +2,102 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gridsolve.files import content_of, import_file
 from service.cli.exits import CommandFailed, Exit
+from service.cli.inputs.assignments import with_options, with_rows
 from service.cli.inputs.flags import list_flag, text_flag
 from service.cli.outputs.terminal import tell, warn
-from service.formats import attach_profiles, read_json, read_network, unpack
-from solver import CALCULATIONS
 
-_MOST_BYTES = 2**31
+SCAN = "scan"
 _REQUEST_KEYS = {"calculation", "network", "network_id"}
 
-Request = dict[str, Any]
+
+@dataclass(frozen=True)
+class Input:
+    """`files` are the profiles and the scan, by the names of their parts in a form. `format` is the network file's."""
+
+    request: dict[str, Any]
+    format: str = "gridsolve"
+    files: dict[str, bytes] = field(default_factory=dict)
+    encoding: str | None = None
 
 
-def read_file(arguments: argparse.Namespace) -> Request:
+def _read_file(arguments: argparse.Namespace) -> Input:
     """The request in the file. A network alone becomes a request without a calculation."""
-    imported = read_network(_content(arguments.file), None, text_flag(arguments, "encoding"), _MOST_BYTES)
+    settings = {name: text_flag(arguments, name) for name in ("format", "encoding", "master")}
+    with _reading(arguments.file) as file:
+        imported = import_file(file, **settings)
     warn(warning.to_document() for warning in imported.warnings)
-    if _REQUEST_KEYS.isdisjoint(key.strip().lower() for key in imported.document):
-        return {"network": imported.document}
-    return _in_lower_case(imported.document)
+    is_network = _REQUEST_KEYS.isdisjoint(key.strip().lower() for key in imported.document)
+    return Input({"network": imported.document} if is_network else _in_lower_case(imported.document), imported.format)
 
 
-def read_request(arguments: argparse.Namespace, default_calculation: str | None) -> Request:
-    """The request in the file, with the flags laid over it."""
-    request = read_file(arguments)
-    options, profiles = list_flag(arguments, "option"), _profile_files(list_flag(arguments, "profile"))
+def read_network_only(arguments: argparse.Namespace) -> dict[str, Any]:
+    request = _read_file(arguments).request
+    if not isinstance(request.get("network"), dict):
+        raise CommandFailed(Exit.BAD_INPUT, "The file is a job request without a network of its own.")
+    if changes := [name for name in ("additions", "updates") if request.get(name)]:
+        warn(
+            [
+                {
+                    "pointer": f"/{changes[0]}",
+                    "detail": f"This is the request's network before its {' and '.join(changes)}.",
+                }
+            ]
+        )
+    return request["network"]
+
+
+def read_request(arguments: argparse.Namespace, default_calculation: str | None) -> Input:
+    """The request in the file, if there is one, with the flags laid over it."""
+    given = _read_file(arguments) if arguments.file else Input({})
+    request, files = given.request, _attached_files(arguments)
+    implied = "time_series" if files.keys() - {SCAN} else "state_estimation" if files else default_calculation
     in_file = request.get("calculation")
-    calculation = text_flag(arguments, "calculation") or in_file or ("time_series" if profiles else default_calculation)
+    calculation = text_flag(arguments, "calculation") or in_file or implied
     if in_file and calculation != in_file and request.pop("options", None):
         tell(f"warning: The file's options are left out, as they are for {in_file}.")
     if calculation:
         request["calculation"] = calculation
-    if options:
-        request["options"] = _with_options(request.get("options"), str(calculation), options)
-    return attach_profiles(request, profiles, text_flag(arguments, "encoding"))
+    if options := list_flag(arguments, "option"):
+        request["options"] = with_options(request.get("options"), str(calculation), options)
+    for flag, key in (("add", "additions"), ("update", "updates")):
+        if rows := list_flag(arguments, flag):
+            request[key] = with_rows(request.get(key), f"--{flag}", rows)
+    return Input(request, given.format, files, text_flag(arguments, "encoding"))
 
 
-def _content(path: str) -> bytes:
+@contextmanager
+def _reading(path: str) -> Iterator[Path | bytes]:
     try:
-        return unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes(), _MOST_BYTES)
+        yield sys.stdin.buffer.read() if path == "-" else Path(path)
     except OSError as error:
         raise CommandFailed(Exit.BAD_INPUT, f"Cannot read {path}: {error.strerror}.") from None
 
 
-def _in_lower_case(request: Request) -> Request:
+def _in_lower_case(request: dict[str, Any]) -> dict[str, Any]:
     """So that a flag meets the key that it replaces. Two spellings of one key are left for validation to refuse."""
     lowered = {key.strip().lower(): value for key, value in request.items()}
     return lowered if len(lowered) == len(request) else request
 
 
-def _with_options(options: Any, calculation: str, assignments: list[str]) -> Any:
-    if not isinstance(options, dict | None):
-        return options  # validation words the fault
-    declared = CALCULATIONS[calculation].fields if calculation in CALCULATIONS else {}
-    given = {}
-    for assignment in assignments:
-        name, equals, text = assignment.partition("=")
-        if not equals:
-            raise CommandFailed(Exit.BAD_INPUT, f"--option takes NAME=VALUE, not {assignment!r}.")
-        given[name] = _option_value(text, is_list=name in declared and declared[name].kind == "list")
-    return (options or {}) | given
-
-
-def _option_value(text: str, is_list: bool) -> Any:
-    """A single value stays text. Validation knows its type, so the id 007 does not become the number 7."""
-    if not text:
-        return None
-    if not is_list:
-        return text
-    return read_json(text.encode(errors="replace")) if text.startswith("[") else text.split(",")
-
-
-def _profile_files(assignments: list[str]) -> dict[str, bytes]:
-    files = {}
-    for assignment in assignments:
+def _attached_files(arguments: argparse.Namespace) -> dict[str, bytes]:
+    paths = {SCAN: scan} if (scan := text_flag(arguments, "scan")) else {}
+    for assignment in list_flag(arguments, "profile"):
         name, equals, path = assignment.partition("=")
         if not equals:
             name, path = Path(assignment).name, assignment
-        if name in files:
+        if name in paths:
             raise CommandFailed(Exit.BAD_INPUT, f"Two profiles are named {name}. Put their columns in one file.")
-        files[name] = _content(path)
+        paths[name] = path
+    files = {}
+    for name, path in paths.items():
+        with _reading(path) as file:
+            files[name] = content_of(file)
     return files

@@ -35,7 +35,7 @@ def _wait_until_ready(url: str, explain_delay: bool) -> None:
         except OSError:
             time.sleep(0.2)
         if explain_delay and time.monotonic() - started_at > _USUAL_START_S:
-            _say("Not ready yet. The first start compiles the solver, which takes a minute or two.")
+            _say("Not ready yet. The first start compiles the solver, which can take half a minute.")
             explain_delay = False
 
 

@@ -1,38 +1,51 @@
 """Faults in the input and calculations without an answer, in the same words whether found here or by a service."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
+from gridsolve import CalculationFailed, InvalidInput, ServiceError
+from gridsolve.transport import RefusedInput
 from service.cli.exits import CommandFailed, Exit
 from service.cli.outputs.terminal import notice_text
 from service.cli.outputs.text import table_lines
-from service.schemas.http import MOST_NOTICES
-from solver import CalculationFailed, InvalidInput
+from service.cli.remote import KEY_VARIABLE
 
-_EXITS = {"not_converged": Exit.NO_SOLUTION, "singular_matrix": Exit.NO_SOLUTION, "invalid_input": Exit.BAD_INPUT}
-
-
-def bad_input(faults: Sequence[Mapping[str, str]], count: int) -> CommandFailed:
-    lines = [f"The input has {count} fault{'s' * (count != 1)}:", *(f"  {notice_text(fault)}" for fault in faults)]
-    if count > len(faults):
-        lines.append(f"  and {count - len(faults)} more.")
-    return CommandFailed(Exit.BAD_INPUT, *lines)
-
-
-def failed_job(code: str, detail: str, diagnostics: Mapping[str, Any]) -> CommandFailed:
-    lines = [detail, *(hint for hint in diagnostics.get("hints", ()) if hint not in detail)]
-    lines += [f"Suspect: {notice_text(suspect)}" for suspect in diagnostics.get("suspects", ())]
-    if worst := diagnostics.get("worst_buses"):
-        lines += ["", "The largest mismatches at the last iteration, which is no solution:", *table_lines(worst)]
-    return CommandFailed(_EXITS.get(code, Exit.FAILED), *lines)
+_MOST_FAULTS = 200
+_MOST_ROWS = 20
+_NO_SOLUTION = ("not_converged", "singular_matrix", "infeasible", "unbounded", "not_observable")
+_EXITS = {**dict.fromkeys(_NO_SOLUTION, Exit.NO_SOLUTION), "invalid_input": Exit.BAD_INPUT}
+_DIAGNOSTIC_TABLES = {
+    "worst_buses": "The largest mismatches at the last iteration, which is no solution:",
+    "exceeded": "The limits that cannot be met, at the least excess:",
+}
 
 
 @contextmanager
-def solver_errors_worded() -> Iterator[None]:
+def errors_worded() -> Iterator[None]:
     try:
         yield
     except InvalidInput as refusal:
-        raise bad_input([fault.to_document() for fault in refusal.faults[:MOST_NOTICES]], len(refusal.faults)) from None
+        raise _bad_input(refusal) from None
     except CalculationFailed as failure:
-        raise failed_job(failure.code, failure.detail, failure.diagnostics) from None
+        raise _failed_job(failure) from None
+    except ServiceError as error:
+        reason = f"The service wants a valid API key in {KEY_VARIABLE}." if error.status == 401 else error.detail
+        raise CommandFailed(Exit.FAILED, reason) from None
+
+
+def _bad_input(refusal: InvalidInput) -> CommandFailed:
+    count = refusal.fault_count if isinstance(refusal, RefusedInput) else len(refusal.faults)
+    shown = [f"  {notice_text(fault.to_document())}" for fault in refusal.faults[:_MOST_FAULTS]]
+    rest = [f"  and {count - len(shown)} more."] if count > len(shown) else []
+    return CommandFailed(Exit.BAD_INPUT, f"The input has {count} fault{'s' * (count != 1)}:", *shown, *rest)
+
+
+def _failed_job(failure: CalculationFailed) -> CommandFailed:
+    detail, diagnostics = failure.detail, failure.diagnostics
+    lines = [detail, *(hint for hint in diagnostics.get("hints", ()) if hint not in detail)]
+    lines += [f"Suspect: {notice_text(suspect)}" for suspect in diagnostics.get("suspects", ())]
+    for name, title in _DIAGNOSTIC_TABLES.items():
+        if rows := diagnostics.get(name):
+            lines += ["", title, *table_lines(rows[:_MOST_ROWS])]
+            lines += [f"  ... and {len(rows) - _MOST_ROWS} more."] * (len(rows) > _MOST_ROWS)
+    return CommandFailed(_EXITS.get(failure.code, Exit.FAILED), *lines)

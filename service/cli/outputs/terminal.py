@@ -24,6 +24,15 @@ def print_data(content: bytes) -> None:
         _write(content)
 
 
+def require_file() -> None:
+    if sys.stdout.isatty():
+        raise CommandFailed(Exit.BAD_INPUT, "A workbook is not for a terminal. Send it to a file, as in > grid.xlsx.")
+
+
+def print_workbook(content: bytes) -> None:
+    _write(content)
+
+
 def tell(*lines: str) -> None:
     """To standard error, which keeps the output itself clean."""
     for line in lines:

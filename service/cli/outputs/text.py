@@ -1,5 +1,6 @@
-"""A result as text for people: its summary, then its tables with the violations first."""
+"""A result as text for people: its summary, then its tables with what needs attention first."""
 
+import heapq
 import shutil
 import sys
 import unicodedata
@@ -9,7 +10,17 @@ from typing import Any
 from service.cli.outputs.terminal import printable
 
 _PREVIEW_ROWS = 20
-_FIRST_TABLES = ("violations", "worst")
+_FIRST_TABLES = ("violations", "worst", "exceeded", "binding", "limits", "weakest_buses", "measurements", "controls")
+# A preview of these starts with the rows in which this field is largest.
+_RANKED_BY = {
+    "measurements": "normalized_residual",
+    "binding": "shadow_price",
+    "exceeded": "excess",
+    "flow_factors": "p_mw_per_mw",
+    "outage_factors": "p_mw_per_mw",
+    "voltage_factors": "vm_pu_per_mvar",
+}
+_ALARMING = ("removed", "suspect", "at_limit", "hunting", "no_effect")
 _NOT_TABLES = ("summary", "warnings", "network")
 _GAP = "  "
 # These matter most when they are tiny; in any other field so small a value is rounding noise.
@@ -29,7 +40,7 @@ def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> It
         if name in _NOT_TABLES:
             continue
         rows = _series_by_step(result) if name == "series" else result[name]
-        shown = rows if only_table else rows[:_PREVIEW_ROWS]
+        shown = rows if only_table else _preview(name, rows)
         yield from ("", f"{name} ({len(rows)})", *table_lines(shown))
         if len(shown) < len(rows):
             yield f"{_GAP}... and {len(rows) - len(shown)} more; --table {name} shows all."
@@ -51,6 +62,14 @@ def table_lines(rows: Rows) -> Iterator[str]:
         if block is not blocks[0]:
             yield ""
         yield from ((_GAP + _GAP.join(cells)).rstrip() for cells in zip(*block, strict=True))
+
+
+def _preview(name: str, rows: Rows) -> Rows:
+    """A table that is cut short keeps the rows that matter most."""
+    if len(rows) <= _PREVIEW_ROWS:
+        return rows
+    field = _RANKED_BY.get(name, "")
+    return heapq.nlargest(_PREVIEW_ROWS, rows, lambda row: (row.get("status") in _ALARMING, abs(row.get(field) or 0)))
 
 
 def _pair_lines(summary: Mapping[str, Any]) -> Iterator[str]:

@@ -1,36 +1,113 @@
-"""What a result means for the exit code."""
+"""What a result means: in a few sentences, and for the exit code."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from service.cli.exits import CommandFailed, Exit
 
+_MOST_NAMED = 5
+_ENDS = {
+    "nose": "the nose, where the voltage collapses",
+    "limit": "the first limit",
+    "max_growth": "max_growth, short of any end",
+    "reactive_limit": "a reactive limit with no way on",
+}
 
-def require_convergence(result: Mapping[str, Any]) -> None:
+Result = Mapping[str, Any]
+
+
+def require_convergence(result: Result) -> None:
     """A job also succeeds with some steps or outages unsolved, or stopped early by `fixed_iterations`."""
+    if reason := _why_unsolved(result["summary"]):
+        raise CommandFailed(Exit.NO_SOLUTION, reason)
+
+
+def require_limits_kept(result: Result) -> None:
+    if not _has_limits(result):
+        raise CommandFailed(
+            Exit.BAD_INPUT, "--fail-on-violations needs a result with violations, such as a flow's or a batch's."
+        )
+    if breaches := _breaches(result):
+        raise CommandFailed(Exit.VIOLATIONS, f"Limits are not kept ({', '.join(breaches)}).")
+
+
+def verdict_lines(result: Result) -> Iterator[str]:
+    """What a person should not have to find in the tables."""
+    yield from _of_controls(result.get("controls") or ())
+    yield from _of_estimate(result["summary"], result.get("measurements") or ())
+    yield from _of_growth(result["summary"], result.get("limits") or ())
+    if _has_limits(result):
+        if breaches := _breaches(result):
+            yield f"Limits are not kept ({', '.join(breaches)})."
+        elif not _why_unsolved(result["summary"]):
+            yield "No violations in the base case." if "growth" in result["summary"] else "No violations."
+        yield from unchecked_lines(result)
+
+
+def unchecked_lines(result: Result) -> Iterator[str]:
+    """What "no violations" does not speak for."""
     summary = result["summary"]
+    if dead := summary.get("deenergized_bus_count"):
+        yield f"Without supply: {_buses(dead)}."
+    if unobservable := summary.get("unobservable_bus_count"):
+        yield f"Not observable, so not checked: {_buses(unobservable)}."
+    if "unchecked_bus_count" in summary:
+        branches = summary["unchecked_branch_count"] or 0
+        buses = _buses(summary["unchecked_bus_count"] or 0)
+        yield f"{buses} and {branches} branch{'es' * (branches != 1)} had no limit to check."
+
+
+def _why_unsolved(summary: Result) -> str | None:
     if failed := summary.get("failed_count"):
-        noun = "steps" if "step_count" in summary else "outages"
-        raise CommandFailed(Exit.NO_SOLUTION, f"No solution for {failed} of the {noun}.")
+        return f"No solution for {failed} of the {'steps' if 'step_count' in summary else 'outages'}."
     if summary.get("converged") is False:
-        raise CommandFailed(Exit.NO_SOLUTION, "The iterations stopped before convergence: this state is no solution.")
+        return "The iterations stopped before convergence: this state is no solution."
+    return None
 
 
-def require_limits_kept(result: Mapping[str, Any]) -> None:
-    if found := [f"{what}: {count}" for what, count in _violations(result).items() if count]:
-        raise CommandFailed(Exit.VIOLATIONS, f"Limits are not kept ({', '.join(found)}).")
+def _has_limits(result: Result) -> bool:
+    return "violation_count" in result["summary"] or "violations" in result
 
 
-def _violations(result: Mapping[str, Any]) -> dict[str, int]:
+def _breaches(result: Result) -> list[str]:
     summary = result["summary"]
-    if "insecure_count" in summary:
-        return {
-            "violations in the base case": summary["violation_count"],
-            "insecure outages": summary["insecure_count"],
-        }
-    if "violation_count" in summary:
-        return {"violations": summary["violation_count"]}
-    raise CommandFailed(
-        Exit.BAD_INPUT,
-        "--fail-on-violations needs a flow, a time series or outages.",
-    )
+    is_base_case = "insecure_count" in summary or "growth" in summary
+    violations = summary.get("violation_count", len(result.get("violations", ())))
+    counts = {
+        "violations in the base case" if is_base_case else "violations": violations,
+        "insecure outages": summary.get("insecure_count"),
+        "steps with bad data": sum(bool(step.get("bad_data")) for step in result.get("steps", ())),
+    }
+    found = [f"{what}: {count}" for what, count in counts.items() if count]
+    found += ["no dispatch meets them"] * (summary.get("feasible") is False)
+    return found + ["the measurements fail the chi-square test"] * bool(summary.get("bad_data"))
+
+
+def _of_controls(controls: Any) -> Iterator[str]:
+    if controls:
+        counts = Counter(control["status"] for control in controls)
+        hint = " They act only with -o apply_controls=true." if set(counts) == {"off"} else ""
+        yield f"Controls: {', '.join(f'{count} {status}' for status, count in counts.most_common())}.{hint}"
+
+
+def _of_estimate(summary: Result, measurements: Any) -> Iterator[str]:
+    for status, words in (("removed", "Removed as bad data"), ("suspect", "One of these measurements is wrong")):
+        if ids := [row["id"] for row in measurements if row["status"] == status]:
+            more = f" and {len(ids) - _MOST_NAMED} more" * (len(ids) > _MOST_NAMED)
+            yield f"{words}: {', '.join(ids[:_MOST_NAMED])}{more}."
+    rated = [row for row in measurements if row["status"] == "used" and row.get("normalized_residual") is not None]
+    if summary.get("bad_data") and rated:
+        worst = max(rated, key=lambda row: row["normalized_residual"])
+        yield f"The largest normalized residual is {worst['normalized_residual']:.1f}, at {worst['id']}."
+
+
+def _of_growth(summary: Result, limits: Any) -> Iterator[str]:
+    if "growth" in summary:
+        for limit in limits:
+            yield f"The first {limit['kind']} is at a growth of {limit['growth']:.5g}: {limit['table']} {limit['id']}."
+        yield f"Growth ends at {summary['growth']:.5g}, at {_ENDS.get(summary['end'], summary['end'])}."
+
+
+def _buses(count: int) -> str:
+    return f"{count} bus{'es' * (count != 1)}"

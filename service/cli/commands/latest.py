@@ -1,0 +1,28 @@
+"""`gridsolve latest`: the newest result of a named job."""
+
+import argparse
+from typing import Any
+
+from service.cli.inputs import flags
+from service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
+from service.cli.outputs.terminal import tell
+
+
+def register(commands: Any) -> None:
+    about = f"Print the newest job of a name that succeeded or failed, as `run` would have. {EXIT_CODES}"
+    parser = flags.add_command(commands, "latest", "print the newest result of a named job", about)
+    parser.add_argument("job_name", metavar="NAME", help="the name that its jobs were given")
+    add_report_flags(parser)
+    flags.add_url_flag(parser, "the service")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from service.cli.outputs.refusals import errors_worded
+    from service.cli.remote import client_of, result_of
+
+    report, client = Report.asked_by(arguments), client_of(arguments)
+    with errors_worded():
+        job = client.latest(arguments.job_name)
+        tell(f"Job {job.id} ended at {job.document['ended_at']}.")
+        report.give(result_of(client, job, report.describes), [])

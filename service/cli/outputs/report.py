@@ -1,0 +1,81 @@
+"""A result in the form that the flags ask for, and the exit code that it earns."""
+
+import argparse
+from dataclasses import dataclass
+from typing import Any
+
+from service.cli.exits import CommandFailed, Exit
+from service.cli.inputs.flags import add_switch, choice_flag, switch_flag, text_flag
+from service.cli.outputs.terminal import print_data, print_lines, print_workbook, require_file, tell, warn
+from service.cli.outputs.text import result_lines
+from service.cli.outputs.verdict import require_convergence, require_limits_kept, unchecked_lines, verdict_lines
+
+EXIT_CODES = "Exit codes: 0 solved, 1 could not run, 2 bad input, 3 no solution, 4 violations."
+_OUTPUTS = ("text", "json", "csv", "xlsx")
+_ALWAYS = ("summary", "warnings")
+
+
+def add_report_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--output", metavar="FORM", help="text (the default), json, csv or xlsx")
+    parser.add_argument("--table", metavar="NAME", help="print only this table, in full; csv needs it")
+    add_switch(parser, "--describe", "give each row its element's name and buses too")
+    add_switch(parser, "--fail-on-violations", "exit with 4 if a limit is exceeded")
+
+
+@dataclass(frozen=True)
+class Report:
+    output: str
+    table: str | None
+    describes: bool
+    checks_limits: bool
+
+    @classmethod
+    def asked_by(cls, arguments: argparse.Namespace) -> "Report":
+        """Refuses what cannot be printed before any time is spent on solving."""
+        output, table = choice_flag(arguments, "output", _OUTPUTS), text_flag(arguments, "table")
+        if output == "csv" and not table:
+            raise CommandFailed(Exit.BAD_INPUT, "CSV holds one table: name it, as in --table buses.")
+        if output == "xlsx":
+            require_file()
+        return cls(output, table, switch_flag(arguments, "describe"), switch_flag(arguments, "fail_on_violations"))
+
+    def give(self, result: dict[str, Any], remarks: list[str]) -> None:
+        """`remarks` follow the whole text, and otherwise go to standard error."""
+        warn(result["warnings"])
+        is_whole_text = self.output == "text" and not self.table
+        self._print(result)
+        if is_whole_text:
+            verdict = list(verdict_lines(result))
+            print_lines(line for block in (remarks, verdict) if block for line in ("", *block))
+        else:
+            tell(*remarks)
+        require_convergence(result)
+        if self.checks_limits:
+            require_limits_kept(result)
+            if not is_whole_text and _leaves_anything_unchecked(result["summary"]):
+                tell(*unchecked_lines(result))
+
+    def _print(self, result: dict[str, Any]) -> None:
+        import orjson
+
+        from service.formats import write_csv, write_result_workbook
+
+        output, table = self.output, self.table
+        known = [name for name in result if output == "json" or name != "network"]
+        if table and table not in known:
+            raise CommandFailed(Exit.BAD_INPUT, f"There is no table {table!r}. This result has: {', '.join(known)}.")
+        chosen = {name: result[name] for name in known if table in (None, name) or name in _ALWAYS}
+        if output == "text":
+            print_lines(result_lines(result, table))
+        elif output == "csv" and table:
+            print_data(write_csv(result, table))
+        elif output == "xlsx":
+            # The steps label the rows of the series.
+            print_workbook(write_result_workbook(result if table == "series" else chosen))
+        else:
+            print_data(orjson.dumps(chosen, option=orjson.OPT_APPEND_NEWLINE))
+
+
+def _leaves_anything_unchecked(summary: dict[str, Any]) -> bool:
+    counts = ("unchecked_bus_count", "unchecked_branch_count", "deenergized_bus_count", "unobservable_bus_count")
+    return any(summary.get(name) for name in counts)
