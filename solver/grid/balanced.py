@@ -132,7 +132,9 @@ def balanced_grid(network: Network) -> BalancedGrid:
     y = layout.assemble(
         {name: port.y for name, port in ports.items()}, summed(grid.node["shunts"], y_shunts, layout.size)
     )
-    rounding_pu = 4 * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
+    # In a long sum of like terms the rounding errors add up instead of cancelling.
+    roundings = np.maximum(4, grid.link_count[layout.pattern.diagonal] / 4)
+    rounding_pu = roundings * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
     return replace(grid, ports=ports, y=y, rounding_pu=rounding_pu)
 
 

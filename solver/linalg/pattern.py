@@ -9,6 +9,8 @@ from scipy.sparse.linalg import splu
 from solver.linalg.jit import kernel
 from solver.model.table import Array
 
+_SMALLEST_HUB = 100
+
 
 class Pattern(NamedTuple):
     """Compressed rows, symmetric in structure, columns ascending. A "slot" is a position in `columns`."""
@@ -40,15 +42,30 @@ class Pattern(NamedTuple):
         return sparse.bsr_array((blocks, self.columns, self.starts), shape=(side, side)).tocsr()
 
 
-def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Pattern]:
-    """Order a graph for little fill. Returns each vertex's new number, and the filled pattern in those numbers."""
+def _graph(size: int, one_end: Array, other_end: Array) -> sparse.csc_array:
+    """Diagonal dominance keeps SuperLU from pivoting, so its order is the symmetric minimum-degree one."""
     every = np.arange(size)
     rows, columns = np.concatenate([one_end, other_end, every]), np.concatenate([other_end, one_end, every])
-    # Diagonal dominance keeps SuperLU from pivoting, so its order is the symmetric minimum-degree one.
     weights = np.concatenate([np.full(2 * len(one_end), -1.0), np.bincount(rows, minlength=size)])
-    graph = sparse.csc_array((weights, (rows, columns)), shape=(size, size))
+    return sparse.csc_array((weights, (rows, columns)), shape=(size, size))
+
+
+def _minimum_degree(graph: sparse.csc_array) -> Array:
     options = {"SymmetricMode": True}
-    number = splu(graph, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options=options).perm_c.astype(np.int64)
+    return splu(graph, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options=options).perm_c.astype(np.int64)
+
+
+def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Pattern]:
+    """Order a graph for little fill. Returns each vertex's new number, and the filled pattern in those numbers."""
+    graph = _graph(size, one_end, other_end)
+    # A hub costs the search its degree squared, and would come last anyway.
+    hub = np.diff(graph.indptr) > max(_SMALLEST_HUB, 3 * np.sqrt(size))
+    if hub.any():
+        apart = ~hub[one_end] & ~hub[other_end]
+        rank = _minimum_degree(_graph(size, one_end[apart], other_end[apart])) + size * hub
+        number = np.argsort(np.argsort(rank))
+    else:
+        number = _minimum_degree(graph)
     starts, columns, diagonal = _fill(graph.indptr.astype(np.int64), number[graph.indices], np.argsort(number))
     return number, Pattern(starts.astype(np.uint32), columns.astype(np.uint32), diagonal.astype(np.uint32))
 
