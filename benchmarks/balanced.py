@@ -29,13 +29,15 @@ def _compare(
 
 
 def run() -> Iterator[Finding]:
-    for case in ("case1354pegase", "case9241pegase", "case_ACTIVSg25k"):
+    for case, needed in (("case1354pegase", 2.5), ("case9241pegase", 3.5), ("case_ACTIVSg25k", 3.5)):
         ours_s, theirs_s, difference = _compare(case, "load_flow", {}, "NRSing_KLU", 20)
-        yield faster(f"Newton-Raphson, {case}", ours_s, "lightsim2grid (KLU)", theirs_s, 1.5, 3, difference=difference)
+        yield faster(
+            f"Newton-Raphson, {case}", ours_s, "lightsim2grid (KLU)", theirs_s, needed, 5, difference=difference
+        )
     ours_s, theirs_s, difference = _compare("case118", "load_flow", {"method": "gauss_seidel"}, "GaussSeidel", 100_000)
     yield faster("Gauss-Seidel, case118", ours_s, "lightsim2grid", theirs_s, 1, difference=difference)
     ours_s, theirs_s, difference = _compare("case9241pegase", "dc_flow", {}, "DC_KLU", 1)
-    yield faster("DC flow, case9241pegase", ours_s, "lightsim2grid (KLU)", theirs_s, 1, difference=difference)
+    yield faster("DC flow, case9241pegase", ours_s, "lightsim2grid (KLU)", theirs_s, 2, 3, difference=difference)
 
     text = orjson.dumps(matpower_document("case9241pegase"))
     document = orjson.loads(text)

@@ -10,12 +10,12 @@ from solver.elements.star import Sequence
 from solver.errors import CalculationFailed
 from solver.flows.limits import Breach, Limits
 from solver.flows.single_phase import SinglePhaseFlow
-from solver.grid.balanced import BalancedGrid, SetPoints, schedule, scheduled_by_links
+from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, schedule, scheduled_by_links
 from solver.grid.linearized import dc_couplings, outflow
 from solver.linalg.factor import SingularMatrix
-from solver.linalg.pattern import add_at
+from solver.linalg.pattern import summed
 from solver.methods.dc import DcSystem
-from solver.model.network import Network
+from solver.model.network import Network, per_grid
 from solver.model.table import Array
 
 
@@ -27,6 +27,14 @@ def dc_system(network: Network, grid: BalancedGrid, held: SetPoints) -> DcSystem
         raise CalculationFailed("singular_matrix", detail) from error
 
 
+@per_grid
+def _shunt_demand_pu(network: Network) -> Array:
+    """By node."""
+    grid = balanced_grid(network)
+    demand_pu = shunt_admittance(network, Sequence.POSITIVE).real * grid.in_service["shunts"]
+    return summed(grid.node["shunts"], demand_pu, grid.topology.size)
+
+
 class DcFlow(SinglePhaseFlow):
     has_magnitudes = False
 
@@ -34,7 +42,8 @@ class DcFlow(SinglePhaseFlow):
         super().__init__(network, grid, limits, grid.energized.astype(float))
         s = schedule(network, grid).real
         self._p_pu = s[:, 0] + s[:, 1] + s[:, 2]
-        add_at(self._p_pu, grid.node["shunts"], self.injection("shunts").real)
+        self._p_pu -= _shunt_demand_pu(network)
+        self._p_pu *= grid.energized
         self.va_rad = system.solve(self._p_pu + self._slack_shares())
         self._flows = system.flows(self.va_rad)
 

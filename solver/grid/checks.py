@@ -88,6 +88,14 @@ def impedance_faults(network: Network, *sequences: Sequence, machines: bool = Tr
     ]
 
 
+def reactive_limit_faults(network: Network) -> list[Notice]:
+    """A lower limit above its upper one."""
+    return [
+        *data_faults(network, "generators", "q_min_mvar"),
+        *data_faults(network, "dc_links", "q_min_from_mvar q_min_to_mvar"),
+    ]
+
+
 def single_phase_faults(network: Network) -> Iterator[Notice]:
     words = "only unbalanced_load_flow can calculate it."
     return network["transformers1p"].faults(in_service(network, "transformers1p"), "", "needs_unbalanced_flow", words)

@@ -1,5 +1,6 @@
 """`block_lu` written out for real 2×2 blocks, which is where Newton-Raphson spends its time."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,39 +14,48 @@ from solver.linalg.pattern import Pattern
 from solver.model.table import Array
 
 
+def _product(context: Any, builder: Any, signature: Any, arguments: Any, subtract: bool) -> Any:
+    """A product of 2×2 blocks in two vector operations; numba would make eight scalar ones."""
+    block, index = ir.VectorType(ir.DoubleType(), 4), ir.IntType(32)
+
+    def address(argument: int) -> Any:
+        data = context.make_array(signature.args[argument])(context, builder, arguments[argument]).data
+        return builder.gep(builder.bitcast(data, block.as_pointer()), [arguments[argument + 1]])
+
+    def picked(vector: Any, *entries: int) -> Any:
+        return builder.shuffle_vector(vector, vector, ir.VectorType(index, 4)([index(entry) for entry in entries]))
+
+    place, right, left = address(0), builder.load(address(3), align=8), block(None)
+    for entry in range(4):
+        left = builder.insert_element(left, builder.extract_value(arguments[2], entry), index(entry))
+    result, combine = (builder.load(place, align=8), builder.fsub) if subtract else (block([-0.0] * 4), builder.fadd)
+    for of_left, of_right in (((0, 0, 2, 2), (0, 1, 0, 1)), ((1, 1, 3, 3), (2, 3, 2, 3))):
+        term = builder.fmul(picked(left, *of_left), picked(right, *of_right), flags=["contract"])
+        result = combine(result, term, flags=["contract"])
+    builder.store(result, place, align=8)
+    return context.get_dummy_value()
+
+
 @intrinsic
-def _subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, right: Any) -> Any:
-    """blocks[target] −= left · blocks[right], in two vector operations; numba would make eight scalar ones."""
+def _subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, others: Any, right: Any) -> Any:
+    """blocks[target] −= left · others[right]"""
+    return types.none(blocks, types.uint64, left, others, types.uint64), partial(_product, subtract=True)
 
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        array, target_slot, left_entries, right_slot = arguments
-        block, index = ir.VectorType(ir.DoubleType(), 4), ir.IntType(32)
-        first = builder.bitcast(context.make_array(blocks)(context, builder, array).data, block.as_pointer())
-        place, source = (builder.gep(first, [slot]) for slot in (target_slot, right_slot))
-        result, upper, lower = builder.load(place, align=8), builder.load(source, align=8), block(None)
-        for entry in range(4):
-            lower = builder.insert_element(lower, builder.extract_value(left_entries, entry), index(entry))
 
-        def picked(vector: Any, *entries: int) -> Any:
-            return builder.shuffle_vector(vector, vector, ir.VectorType(index, 4)([index(entry) for entry in entries]))
-
-        for of_lower, of_upper in (((0, 0, 2, 2), (0, 1, 0, 1)), ((1, 1, 3, 3), (2, 3, 2, 3))):
-            product = builder.fmul(picked(lower, *of_lower), picked(upper, *of_upper), flags=["contract"])
-            result = builder.fsub(result, product, flags=["contract"])
-        builder.store(result, place, align=8)
-        return context.get_dummy_value()
-
-    return types.none(blocks, types.uint64, left, types.uint64), generate
+@intrinsic
+def set_product(_typing: Any, blocks: Any, target: Any, left: Any, others: Any, right: Any) -> Any:
+    """blocks[target] = left · others[right]"""
+    return types.none(blocks, types.uint64, left, others, types.uint64), partial(_product, subtract=False)
 
 
 @kernel
-def factor(pattern: Pattern, blocks: Array, rows: Array) -> bool:
-    """Only these rows, in rising order; the others are factored already. False if a pivot vanishes."""
+def factor(pattern: Pattern, blocks: Array) -> bool:
+    """False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     a = blocks.reshape((-1, 4))
     slot_of = np.empty(len(diagonal), np.uint32)
     one = np.uint32(1)
-    for i in rows:
+    for i in range(len(diagonal)):
         ii = diagonal[i]
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             slot_of[columns[slot]] = slot
@@ -58,7 +68,7 @@ def factor(pattern: Pattern, blocks: Array, rows: Array) -> bool:
             a[ik, 0], a[ik, 1], a[ik, 2], a[ik, 3] = l00, l01, l10, l11
             growth += abs(l00) + abs(l01) + abs(l10) + abs(l11)
             for kj in range(np.uint64(kk + one), np.uint64(starts[k + one])):
-                _subtract_product(blocks, slot_of[columns[kj]], (l00, l01, l10, l11), kj)  # type: ignore[call-arg]
+                _subtract_product(blocks, slot_of[columns[kj]], (l00, l01, l10, l11), blocks, kj)  # type: ignore[call-arg]
         a00, a01, a10, a11 = a[ii, 0], a[ii, 1], a[ii, 2], a[ii, 3]
         determinant = a00 * a11 - a01 * a10
         if not (growth < GROWTH_LIMIT and abs(determinant) > CANCELLATION_LIMIT * abs(a00 * a11)):

@@ -21,7 +21,7 @@ class BlockFactor:
         self._pattern, self.lu = pattern, values.reshape(-1)
         self._shape = (0,) * (values.shape[1] if values.ndim == 3 else 1)
         if len(self._shape) == 2:
-            self.ok = block_lu_2x2.factor(pattern, self.lu, pattern.every_row)
+            self.ok = block_lu_2x2.factor(pattern, self.lu)
         else:
             self.ok = block_lu.factor(pattern, self.lu, self._shape)
 

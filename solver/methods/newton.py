@@ -9,49 +9,54 @@ Every node keeps a 2×2 block, with the identity for what it holds, so a change 
 
 import numpy as np
 
+from solver.linalg.block_lu_2x2 import set_product
 from solver.linalg.factor import Factor, factorize
 from solver.linalg.jit import kernel
 from solver.linalg.pattern import Pattern, add_at
 from solver.methods.equations import BalancedState, Pool
 from solver.model.table import Array
 
+# From so many nodes on, a factorization costs several times the rest of an iteration.
+_LARGE = 500
 _HALVINGS = 7
 # Near the corner of a steep curve, only a very short step gets on.
 _HALVINGS_AT_CORNERS = 30
 
 
 @kernel
-def fill_jacobian(
-    pattern: Pattern, given: tuple, v: Array, power: Array, cross: float, rows: Array, values: Array
-) -> None:
+def _fill_jacobian(pattern: Pattern, given: tuple, v: Array, power: Array, values: Array) -> None:
+    """With α + jβ = V_i·conj(Y_ik) and e + jf = V_k, t_ik's part of a block is [[α, β], [β, −α]]·[[−f, e], [e, f]]."""
     y, s, unknowns = given[:3]
     starts, columns, diagonal = pattern
-    blocks = values.reshape((-1, 4))
-    for i in rows:
+    blocks, by_column = values.reshape((-1, 4)), np.empty((len(v), 4))
+    for k in range(len(v)):
+        by_angle, by_size = 1.0 * (unknowns[k] > 0), 1.0 * (unknowns[k] > 1)
+        by_column[k, 0], by_column[k, 1] = -v[k].imag * by_angle, v[k].real * by_size
+        by_column[k, 2], by_column[k, 3] = v[k].real * by_angle, v[k].imag * by_size
+    for i in range(len(v)):
         has_p, has_q = 1.0 * (unknowns[i] > 0), 1.0 * (unknowns[i] > 1)
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            k = columns[slot]
-            t = v[i] * (y[slot] * v[k]).conjugate()
-            by_angle, by_size = 1.0 * (unknowns[k] > 0), 1.0 * (unknowns[k] > 1)
-            blocks[slot, 0], blocks[slot, 1] = t.imag * (has_p * by_angle), t.real * (has_p * cross * by_size)
-            blocks[slot, 2], blocks[slot, 3] = -t.real * (has_q * cross * by_angle), t.imag * (has_q * by_size)
+            c = v[i] * y[slot].conjugate()
+            by_row = c.real * has_p, c.imag * has_p, c.imag * has_q, -c.real * has_q
+            set_product(values, slot, by_row, by_column, columns[slot])  # type: ignore[call-arg]
         own = power[i]
         if s[i, 1] != 0 or s[i, 2] != 0:
             vm = abs(v[i])
             own -= vm * (s[i, 1] + 2 * vm * s[i, 2])
         slot = diagonal[i]
         blocks[slot, 0] += -power[i].imag * has_p + (1 - has_p)
-        blocks[slot, 1] += own.real * has_q * cross
-        blocks[slot, 2] += power[i].real * has_q * cross
+        blocks[slot, 1] += own.real * has_q
+        blocks[slot, 2] += power[i].real * has_q
         blocks[slot, 3] += own.imag * has_q + (1 - has_q)
 
 
-def jacobian(state: BalancedState, decoupled: bool = False) -> Array:
-    """[[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]] by slot; `decoupled` leaves the off-diagonal two out."""
-    pattern, blocks = state.equations.pattern, np.empty((len(state.equations.y), 2, 2))
-    fill_jacobian(
-        pattern, state.given, state.v, state.power, 0.0 if decoupled else 1.0, pattern.every_row, blocks.ravel()
-    )
+def jacobian(state: BalancedState, decoupled: bool = False, room: Array | None = None) -> Array:
+    """[[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]] by slot, in `room` if given; `decoupled` leaves two corners out."""
+    pattern = state.equations.pattern
+    blocks = np.empty((len(state.equations.y), 2, 2)) if room is None else room
+    _fill_jacobian(pattern, state.given, state.v, state.power, blocks.ravel())
+    if decoupled:
+        blocks[:, 0, 1] = blocks[:, 1, 0] = 0
     for slots, values in (each.q_by_size for each in state.responses if each.q_by_size):
         rows = np.searchsorted(pattern.starts, slots, side="right") - 1
         free = (state.equations.unknowns[rows] > 1) & (state.equations.unknowns[pattern.columns[slots]] > 1)
@@ -99,18 +104,32 @@ def newton_correction(state: BalancedState, factor: Factor) -> Array:
 
 
 class Newton:
-    """With `damped`, a step that raises the mismatch is halved until it lowers it."""
+    """With `damped`, a step that raises the mismatch is halved until it lowers it.
+
+    On a large grid, it then also keeps its factors for the last step or two, where they will do.
+    """
 
     def __init__(self, state: BalancedState, damped: bool) -> None:
         self.state, self._damped = state, damped
+        self._room = np.empty((len(state.equations.y), 2, 2))
+        self._kept: Factor | None = None
+
+    def _will_do(self, before_pu: float) -> bool:
+        """A further step on the same factors cuts the mismatch about half as well as the last one did."""
+        equations, now_pu = self.state.equations, self.state.mismatch.largest_pu
+        worth_it = self._damped and len(self.state.v) >= _LARGE and not equations.regulators
+        return worth_it and now_pu * (2 * now_pu / before_pu) ** 2 < 2 * equations.tolerance_pu
 
     def step(self, most: int) -> int:
         state = self.state
-        origin, norm = state.v, state.mismatch.norm
-        correction = newton_correction(state, factored_jacobian(state))
+        origin, before = state.v, state.mismatch
+        factor = self._kept or factorize(state.equations.pattern, lambda: jacobian(state, room=self._room))
+        correction = newton_correction(state, factor)
         for halvings in range(_HALVINGS_AT_CORNERS if state.responses else _HALVINGS):
             state.move(origin, correction, 0.5**halvings)
-            if not self._damped or state.mismatch.norm < norm or state.mismatch.within_tolerance:
+            if not self._damped or state.mismatch.norm < before.norm or state.mismatch.within_tolerance:
+                self._kept = factor if self._will_do(before.largest_pu) else None
                 return 1
         state.move(origin, correction, 0.0)
-        return 0
+        was_old, self._kept = self._kept is not None, None
+        return self.step(most) if was_old else 0

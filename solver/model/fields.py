@@ -47,7 +47,7 @@ def non_negative(doc: str = "", **rules: Any) -> Field:
 
 
 def late(strict: Field) -> Field:
-    """Fault and sequence data, which must not stop the calculations that do without it."""
+    """Data such as a fault's, which must not stop the calculations that do without it."""
     return replace(strict, minimum=None, above=None, maximum=None, when_used=strict)
 
 

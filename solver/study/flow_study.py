@@ -21,6 +21,7 @@ from solver.grid.balanced import BalancedGrid, balanced_grid, set_points
 from solver.grid.checks import (
     circuit_faults,
     grid_warnings,
+    reactive_limit_faults,
     supply_faults,
     symmetry_faults,
     symmetry_warnings,
@@ -45,11 +46,13 @@ class FlowStudy(Calculation):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self.settings, limits = settings_of(FlowSettings, options), settings_of(LimitSettings, options)
-        refuse([*in_network([*circuit_faults(network), *self.network_faults()]), *self.option_faults()])
+        faults, crossed_limits = [*circuit_faults(network), *self.network_faults()], reactive_limit_faults(network)
+        refuse([*in_network(faults + crossed_limits * self.settings.enforce_q_limits), *self.option_faults()])
         self._operate(balanced_grid(network))
         self.limits = Limits.of(network, limits)
         self.warnings += [
             *self.network_warnings(),
+            *crossed_limits[:10],
             *rating_warnings(network["lines"], limits.rating, limits.ambient_c),
         ]
 

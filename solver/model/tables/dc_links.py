@@ -1,6 +1,6 @@
 """DC links."""
 
-from solver.model.fields import Field, non_negative, number, positive
+from solver.model.fields import Field, late, non_negative, number, positive
 from solver.model.table import TableFormat
 from solver.model.tables.common import ENDS, element
 
@@ -9,7 +9,7 @@ def _converter(end: str) -> dict[str, Field]:
     return {
         f"vm_{end}_pu": positive(f"The voltage that the {end} end holds."),
         f"q_{end}_mvar": number(f"Reactive power into the link at the {end} end, instead of a voltage.", default=0),
-        f"q_min_{end}_mvar": number(f"The least reactive power into the link at the {end} end."),
+        f"q_min_{end}_mvar": late(number(f"The least reactive power into the link at the {end} end.")),
         f"q_max_{end}_mvar": number(f"The most reactive power into the link at the {end} end."),
     }
 

@@ -33,7 +33,7 @@ _ROW = element(
     **POWER,
     vm_pu=positive("The voltage that it holds."),
     vm_kv=positive("The voltage that it holds."),
-    q_min_mvar=number("Lower reactive limit."),
+    q_min_mvar=late(number("Lower reactive limit.")),
     q_max_mvar=number("Upper reactive limit."),
     regulated_bus=identifier("The bus that its voltage or `q_curve` is about (its own if not given).", target="buses"),
     q_curve=list_of(_CURVE_POINT, "Reactive power by voltage: linear between the points, level beyond.", min_length=2),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.solver.support import codes, feeder, run
+from tests.solver.support import codes, feeder, refusal, run
 
 SAGGING = feeder(loads=[{"id": "D", "bus": "C", "p_mw": 17, "q_mvar": 5}])
 
@@ -27,3 +27,9 @@ def test_max_loading_percent_takes_the_place_of_100(calculation):
     result = run(feeder(), calculation, rated)
     assert [(each["id"], each["limit"]) for each in result["violations"]] == [("AB", 50)]
     assert result["summary"]["unchecked_branch_count"] == 0
+
+
+def test_crossed_reactive_limits_stop_only_the_flow_that_enforces_them():
+    document = feeder(generators=[{"id": "G", "bus": "C", "vm_pu": 1, "q_min_mvar": 5, "q_max_mvar": -5}])
+    assert codes(run(document)) == {"out_of_range"}
+    assert refusal(document, enforce_q_limits=True) == {"/network/generators/0/q_min_mvar": "out_of_range"}
