@@ -4,12 +4,14 @@ from service.formats.cgmes.files import holds_cim, read_files
 from service.formats.cgmes.model import assemble
 from service.formats.cgmes.network import convert_model
 from service.formats.draft import Draft
+from service.formats.exchange.collector import collector_paused
 from service.formats.upload import Upload
 from solver import Notice
 
 recognizes = holds_cim
 
 
+@collector_paused()
 def read(upload: Upload) -> Draft:
     warnings: list[Notice] = []
     model = assemble(read_files(upload, warnings), upload.limits, warnings)

@@ -16,12 +16,16 @@ MACHINES = ("SynchronousMachine", "ExternalNetworkInjection", "PowerElectronicsC
 def add_machine(machine: CimObject, draft: ModelDraft) -> None:
     fields = draft.on_one_bus(machine)
     produced = 0 - scheduled_power(machine, fields["in_service"])
+    regulation, limits = _regulation(machine, fields["bus"], draft), _reactive_limits(machine, produced.real, draft)
+    if regulation and fields["in_service"] and limits == {"q_min_mvar": 0, "q_max_mvar": 0}:
+        reason = "Machines regulate a voltage within reactive limits of 0, so enforce_q_limits leaves them no Q"
+        draft.remark(machine, reason, "no_reactive_range")
     draft.add(
         "generators",
         **fields,
         p_mw=produced.real,
-        **(_regulation(machine, fields["bus"], draft) or {"q_mvar": produced.imag}),
-        **_reactive_limits(machine, produced.real, draft),
+        **(regulation or {"q_mvar": produced.imag}),
+        **limits,
         **_active_limits(machine, draft),
         **_fault_fields(machine, draft.bus_kv[fields["bus"]]),
     )

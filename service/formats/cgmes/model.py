@@ -21,7 +21,7 @@ _PROFILES = {
     "GL": re.compile("GeographicalLocation"),
 }
 _IDLE_PROFILES = re.compile("Dynamics|DiagramLayout")
-_IDLE_CLASSES = ("FullModel", "SvPowerFlow", "SvStatus", "SvSwitch")
+_IDLE_CLASSES = ("FullModel", "SvStatus", "SvSwitch")
 _LABELS = ("", "name", "shortName", "description", "mRID")
 _VALUES_PER_OBJECT = 12
 _TRUTH = {"true": True, "false": False}

@@ -11,6 +11,7 @@ from service.formats.cgmes.model import CimObject, Model
 from service.formats.cgmes.model_draft import ModelDraft
 from service.formats.cgmes.shunts import SHUNTS, add_shunt
 from service.formats.cgmes.slacks import choose_slacks
+from service.formats.cgmes.solved_powers import compare_powers
 from service.formats.cgmes.taps import CHANGERS
 from service.formats.cgmes.topology import SWITCHES
 from service.formats.cgmes.transformers import add_transformer, pair_units
@@ -19,6 +20,7 @@ from service.formats.exchange.connections import nodes
 from service.formats.exchange.set_points import settle_set_points
 from service.formats.limits import Limits
 from service.formats.records import convert_each
+from solver import InvalidInput
 
 _CONVERTERS: dict[str, Callable[[CimObject, ModelDraft], None]] = {
     **dict.fromkeys(SWITCHES, add_switch),
@@ -46,8 +48,7 @@ def convert_model(model: Model, limits: Limits) -> Draft:
     add_buses(draft)
     read_limits(draft)
     convert_each(model.of_class(*_PARTS), lambda part: model.required(part, _PARTS[part.kind]), draft)
-    for kind, convert in _CONVERTERS.items():
-        convert_each(model.of_class(kind), partial(convert, draft=draft), draft)
+    convert_each(model.of_class(*_CONVERTERS), partial(_convert, draft=draft), draft)
     others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in _CONVERTERS]
     convert_each(others, partial(_leave_out, draft=draft), draft)
     draft.stop_at_faults()
@@ -56,16 +57,30 @@ def convert_model(model: Model, limits: Limits) -> Draft:
     choose_slacks(draft, node_of)
     settle_set_points(draft, node_of)
     pair_units(draft, node_of)
+    compare_powers(draft)
     return draft
+
+
+def _convert(equipment: CimObject, draft: ModelDraft) -> None:
+    try:
+        _CONVERTERS[equipment.kind](equipment, draft)
+    except InvalidInput as refusal:
+        if _takes_part(equipment, draft):
+            raise
+        draft.remark(refusal.faults[0].detail.rstrip("."), "Faulty equipment that is out of service is left out")
+
+
+def _takes_part(equipment: CimObject, draft: ModelDraft) -> bool:
+    connected = [terminal.connected for terminal in draft.topology.of_equipment.get(equipment, ())]
+    return equipment.flag("inService", True) and (any(connected) or not connected)
 
 
 def _leave_out(equipment: CimObject, draft: ModelDraft) -> None:
     if equipment.kind in _WITHOUT_EFFECT:
         return
-    connected = any(terminal.connected for terminal in draft.topology.of_equipment[equipment])
     if equipment.kind in _EARTHING:
         draft.remark(equipment, "Earthing equipment is left out; only a winding's rground and xground are used")
-    elif draft.identity(equipment, connected)["in_service"]:
+    elif _takes_part(equipment, draft):
         raise equipment.fault("it is in service, and its class is not modelled", "not_modelled")
     else:
         draft.remark(equipment, "Equipment of a class that is not modelled is out of service, and left out")

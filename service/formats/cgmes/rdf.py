@@ -20,6 +20,8 @@ Description = tuple[str, str, dict[str, str | None]]  # class, id, and attribute
 
 
 def plain_id(reference: str) -> str:
+    if reference[:2] == "#_":  # as nearly all are written
+        return reference[2:]
     return reference.rpartition("#")[2].strip().removeprefix("urn:uuid:").removeprefix("_")
 
 

@@ -3,6 +3,7 @@
 import re
 
 from service.formats.draft import Draft
+from service.formats.exchange.collector import collector_paused
 from service.formats.psse.network import convert_case
 from service.formats.psse.raw import read_raw
 from service.formats.psse.rawx import read_rawx
@@ -19,6 +20,7 @@ def recognizes(upload: Upload) -> bool:
     return bool(_RAW_START.match(upload.head))
 
 
+@collector_paused()
 def read(upload: Upload) -> Draft:
     if upload.is_json:
         return convert_case(read_rawx(upload.json, upload.limits), upload.limits)

@@ -14,7 +14,7 @@ class CaseRecord(TextRecord):
         self.kind, self.id, self.values = section, place, values
 
     def __str__(self) -> str:
-        return f"the {self.kind} record in {self.id}"
+        return f"The {self.kind} record in {self.id}"
 
     def label(self, field: str) -> str:
         """A circuit's or machine's id."""

@@ -47,5 +47,5 @@ class CaseDraft(GridDraft):
         self._id_counts[table, id] += 1
         if (count := self._id_counts[table, id]) == 1:
             return id
-        self.remark(f"{id}#{count}, from {record}", "Ids are repeated, and get a number", "repeated_id")
+        self.remark(f"{id}#{count}, from {record.id}", "Ids are repeated, and get a number", "repeated_id")
         return f"{id}#{count}"

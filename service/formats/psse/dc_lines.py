@@ -121,10 +121,10 @@ def _vsc_end(record: CaseRecord, end: int, side: str, taken_mw: float, draft: Ca
     bus, vm_pu = draft.bus(record, f"IBUS{end}"), record.positive(f"ACSET{end}", 1)
     if draft.held_bus(record, f"VSREG{end}", bus) != bus:
         reason = "A converter that regulates another bus holds its own instead, at the file's voltage"
-        draft.remark(record, reason, "model_differs")
+        draft.remark(record.id, reason, "model_differs")
         vm_pu = draft.buses[bus].get("vm_pu", vm_pu)
     limits = {
         f"q_min_{side}_mvar": 0.0 - record.number(f"MAXQ{end}", _NO_LIMIT_MVAR),
         f"q_max_{side}_mvar": 0.0 - record.number(f"MINQ{end}", -_NO_LIMIT_MVAR),
     }
-    return {f"vm_{side}_pu": vm_pu, **draft.ordered_limits(record, **limits)}
+    return {f"vm_{side}_pu": vm_pu, **draft.ordered_limits(record.id, **limits)}

@@ -76,7 +76,7 @@ def add_facts_device(record: CaseRecord, draft: CaseDraft) -> None:
     if record.number("J", 0):
         if is_on and draft.is_live(bus, draft.bus(record, "J")):
             raise record.fault(f"{name!r} is in service, and its series part is not modelled", "not_modelled")
-        draft.remark(record, "FACTS devices with a series part are out of service, and left out")
+        draft.remark(record.id, "FACTS devices with a series part are out of service, and left out")
         return
     held = bus if draft.bus_types[bus] == BusType.SWING else draft.held_bus(record, "FCREG", bus)
     limit_mvar = abs(record.number("SHMX", _NO_LIMIT))

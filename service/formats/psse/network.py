@@ -68,7 +68,7 @@ def _add_bus(record: CaseRecord, draft: CaseDraft) -> None:
         vn_kv=vn_kv,
         vm_pu=vm_pu if vm_pu > 0 else None,
         va_deg=record.number("VA", 0),
-        **draft.ordered_limits(record, vm_min_pu=record.above_zero("NVLO"), vm_max_pu=record.above_zero("NVHI")),
+        **draft.ordered_limits(record.id, vm_min_pu=record.above_zero("NVLO"), vm_max_pu=record.above_zero("NVHI")),
         area=str(record.whole("AREA", 1)),
         zone=str(record.whole("ZONE", 1)),
     )
@@ -117,7 +117,7 @@ def _refuse_if_on(record: CaseRecord, draft: CaseDraft, status: str = "STAT", de
     if record.number(status, default):
         name = record.text("NAME") or f"{record.text('I')}:{record.label('ID')}"
         raise record.fault(f"{name!r} is in service, and its kind is not modelled", "not_modelled")
-    draft.remark(record, "Elements of a kind that is not modelled are out of service, and left out")
+    draft.remark(f"{record.kind} in {record.id}", "Elements of a kind that is not modelled are out of service, and left out")
 
 
 def _refuse_induction_machine(record: CaseRecord, draft: CaseDraft) -> None:
@@ -130,7 +130,7 @@ def _place_buses(case: Case, draft: CaseDraft) -> None:
     positions = {}
     with suppress(InvalidInput):
         for station in case["substation"]:
-            draft.remark(station, "The switches within substations are not read, so each bus is taken to be whole")
+            draft.remark(station.id, "The switches within substations are not read, so each bus is taken to be whole")
             if any(position := (station.number("LONG", 0), station.number("LATI", 0))):
                 positions[station.whole("IS")] = dict(zip("xy", position, strict=True))
         for node in case["substation node"]:

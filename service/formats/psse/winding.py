@@ -29,7 +29,7 @@ class Winding:
         self._shifts = abs(self._mode) in _SHIFTS
         self.table = record.whole(f"TAB{number}", 0)
         if self.table and self.table not in corrections:
-            draft.remark(record, "TAB names a correction table that the file lacks, so the impedance stays as given")
+            draft.remark(record.id, "TAB names a correction table that the file lacks, so the impedance stays as given")
             self.table = 0
         self._step, self._positions = self._steps()
 

@@ -1,0 +1,29 @@
+"""Names the loads and machines with which the solved state was found at other powers than the SSH gives."""
+
+from contextlib import suppress
+
+from service.formats.cgmes.model import CimObject
+from service.formats.cgmes.model_draft import ModelDraft
+from service.formats.draft import Row
+from solver import InvalidInput
+
+# Less than this is rounding, or a share of the losses.
+_NOTICEABLE_MVA, _NOTICEABLE_SHARE = 1.0, 0.01
+
+
+def compare_powers(draft: ModelDraft) -> None:
+    flows = {flow.reference("Terminal"): flow for flow in draft.model.of_class("SvPowerFlow")}
+    for table, sign in (("generators", -1), ("loads", 1)) if flows else ():
+        for row in draft.rows(table):
+            equipment = draft.model.objects[row["id"]]
+            flow = flows.get(draft.topology.of_equipment[equipment][0].id)
+            if flow and row.get("in_service", True) and not row.get("slack") and "const_z_percent" not in row:
+                with suppress(InvalidInput):
+                    _compare(equipment, row, sign * complex(flow.number("p"), flow.number("q")), draft)
+
+
+def _compare(equipment: CimObject, row: Row, solved: complex, draft: ModelDraft) -> None:
+    for field, value in (("p_mw", solved.real), ("q_mvar", solved.imag)):
+        if field in row and abs(row[field] - value) > max(_NOTICEABLE_MVA, _NOTICEABLE_SHARE * abs(value)):
+            subject = f"{equipment} ({field} {value + 0:.6g}, not {row[field]:.6g})"
+            draft.remark(subject, "The solved state has other powers than the SSH, whose are in use", "state_differs")
