@@ -84,9 +84,9 @@ class Model:
     def referring(self, kind: str, field: str, target: CimObject) -> list[CimObject]:
         """The objects of a class whose field refers to `target`."""
         if (kind, field) not in self._referrers:
-            self._referrers[kind, field] = index = defaultdict(list)
+            index = self._referrers[kind, field] = {}
             for source in self.of_class(kind):
-                index[source.reference(field)].append(source)
+                index.setdefault(source.reference(field), []).append(source)
         return self._referrers[kind, field].get(target.id, [])
 
     def dangling(self, source: CimObject, problem: str) -> InvalidInput:

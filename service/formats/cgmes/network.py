@@ -58,6 +58,7 @@ def convert_model(model: Model, limits: Limits) -> Draft:
     settle_set_points(draft, node_of)
     pair_units(draft, node_of)
     compare_powers(draft)
+    draft.sift()
     return draft
 
 

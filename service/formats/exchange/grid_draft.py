@@ -8,6 +8,7 @@ from service.formats.limits import Limits
 from solver import Notice
 
 _SUBJECTS_NAMED = 5
+_MOST_FAULTS = 1000
 _VALUES_PER_STEP = 12  # a step of a table takes about the memory of a row
 
 
@@ -15,7 +16,7 @@ class GridDraft(Draft):
     def __init__(self, limits: Limits, **header: Any) -> None:
         super().__init__(**header)
         self._size_limits = limits
-        self._step_count = 0
+        self._step_count = self._fault_count = 0
         self._subjects: defaultdict[tuple[str, str], list[object]] = defaultdict(list)
 
     def rows(self, table: str) -> list[Row]:
@@ -24,6 +25,13 @@ class GridDraft(Draft):
     def remark(self, subject: object, reason: str, code: str = "ignored") -> None:
         """All subjects with one reason share a warning, so that a common reason cannot crowd out a rare one."""
         self._subjects[reason, code].append(subject)
+
+    def refuse(self, detail: str, code: str = "not_modelled") -> None:
+        """A file that is wrong throughout is not read to its end."""
+        super().refuse(detail, code)
+        self._fault_count += 1
+        if self._fault_count >= _MOST_FAULTS:
+            self.stop_at_faults()
 
     def reserve_steps(self, count: int) -> None:
         """Call it before one number of the file, such as a count of taps, is expanded into a table."""

@@ -6,6 +6,9 @@ from typing import Any
 from service.formats.errors import quote
 from service.formats.records import Record
 
+# Programs write their largest float for a limit or rating that there is none of.
+_UNLIMITED = 1e30
+
 
 class TextRecord(Record):
     def raw(self, field: str) -> Any:
@@ -28,6 +31,10 @@ class TextRecord(Record):
             return float(value.lower().replace("d", "e")) if value.strip() else None  # Fortran writes 1.5D-3
         except ValueError:
             raise self.fault(f"{field} is {quote(value)}, and must be a number") from None
+
+    def optional(self, field: str) -> float | None:
+        value = super().optional(field)
+        return value if value is not None and abs(value) < _UNLIMITED else None
 
     def above_zero(self, field: str) -> float | None:
         """A value that files leave out, or write as 0, where it is not known."""

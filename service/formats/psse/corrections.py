@@ -17,7 +17,8 @@ class Corrections:
     def add_point(self, record: CaseRecord) -> None:
         """Zeros fill or close a table."""
         if factor := complex(record.number("RE", 0), record.number("IM", 0)):
-            self._factors[record.whole("I")][record.number("T", 0)] = factor
+            table, tap = record.whole("I"), record.number("T", 0)
+            self._factors[table][tap] = factor
 
     def factor(self, table: int, tap: float) -> complex:
         """Linear between the points, and level beyond them."""

@@ -51,6 +51,7 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     _place_buses(case, draft)
     choose_slacks(draft)
     settle_set_points(draft, nodes(draft))
+    draft.sift()
     return draft
 
 
@@ -117,7 +118,9 @@ def _refuse_if_on(record: CaseRecord, draft: CaseDraft, status: str = "STAT", de
     if record.number(status, default):
         name = record.text("NAME") or f"{record.text('I')}:{record.label('ID')}"
         raise record.fault(f"{name!r} is in service, and its kind is not modelled", "not_modelled")
-    draft.remark(f"{record.kind} in {record.id}", "Elements of a kind that is not modelled are out of service, and left out")
+    draft.remark(
+        f"{record.kind} in {record.id}", "Elements of a kind that is not modelled are out of service, and left out"
+    )
 
 
 def _refuse_induction_machine(record: CaseRecord, draft: CaseDraft) -> None:

@@ -101,7 +101,7 @@ class _Scanner:
 
     def _section(self, section: str) -> tuple[list[Span], bool]:
         """Its records, and whether a 0 closes it."""
-        spans = []
+        spans: list[Span] = []
         while (line := self._peek()) is not None and not _FILE_END.match(line):
             first = self._next
             self._next += 1

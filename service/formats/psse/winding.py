@@ -79,7 +79,7 @@ class Winding:
         return {
             "tap_pos": position,
             **({"shift_deg": moved} if self._shifts else {"ratio": 1 + moved}),
-            "r_factor": there.real / present.real if present.real else 1,
+            "r_factor": max(there.real / present.real, 0) if present.real else 1,  # a complex factor can turn it
             "x_factor": there.imag / present.imag if present.imag else 1,
         }
 
