@@ -38,11 +38,11 @@ def _generator_line(row: Document) -> str:
     )
 
 
-def _branch_lines(row: Document) -> tuple[str, str]:
-    """Its section, and its record."""
+def _branch_lines(row: Document, bus_kv: dict[str, float]) -> tuple[str, str]:
+    """Its section, and its record. Between unequal voltages it is a transformer, as CGMES needs."""
     ends, status = f"{row['from_bus']:>6},{row['to_bus']:>6}", int(row.get("in_service", True))
     z, ratings = f"{row['r_pu']:.5E},{row['x_pu']:.5E}", f"{row.get('max_mva', 0):8.2f},0.00,0.00"
-    if "ratio" not in row and "shift_deg" not in row:
+    if "ratio" not in row and "shift_deg" not in row and bus_kv[row["from_bus"]] == bus_kv[row["to_bus"]]:
         return "branch", f"{ends},'{row['id']}',{z},{row['b_pu']:.5f},{ratings},0.0,0.0,0.0,0.0,{status},1,0.0,1,1.0"
     return "transformer", (
         f"{ends},0,'{row['id']}',1,1,1,0.0,0.0,2,' ',{status},1,1.0,0,1.0,0,1.0,0,1.0\n{z},100.00\n"
@@ -53,11 +53,12 @@ def _branch_lines(row: Document) -> tuple[str, str]:
 def raw_file(case: str, folder: Path) -> Path:
     """Version 33, the last before 35 that pypowsybl reads."""
     document = matpower_document(case)
+    bus_kv = {row["id"]: row.get("vn_kv", 100) for row in document["buses"]}
     types = {row["bus"]: 2 for row in document["generators"]}
     types |= {row["bus"]: 3 for row in document["generators"] if row.get("slack")}
     sections = {
         "bus": [
-            f"{row['id']:>6},'BUS {row['id']:<8}',{row.get('vn_kv', 100):9.4f},{types.get(row['id'], 1)},1,1,1,"
+            f"{row['id']:>6},'BUS {row['id']:<8}',{bus_kv[row['id']]:9.4f},{types.get(row['id'], 1)},1,1,1,"
             f"{row['vm_pu']:.5f},{row['va_deg']:9.4f},1.10000,0.90000,1.10000,0.90000"
             for row in document["buses"]
         ],
@@ -67,7 +68,8 @@ def raw_file(case: str, folder: Path) -> Path:
         "branch": [],
         "transformer": [],
     }
-    for section, record in map(_branch_lines, document["branches"]):
+    for row in document["branches"]:
+        section, record = _branch_lines(row, bus_kv)
         sections[section].append(record)
     lines = ["0, 100.00, 33, 0, 0, 50.00", case, "", *(line for rows in sections.values() for line in (*rows, "0"))]
     path = folder / f"{case}.raw"

@@ -35,6 +35,9 @@ def read_ends(transformer: CimObject, draft: ModelDraft) -> list[End]:
         if not _whole_x_pu(end, ends) and (least_ohm := changer.above_zero("xMin")):
             end.z_pu += 1j * least_ohm / end.rated_kv**2
     taps = [(end, TapChanger(changer, _whole_x_pu(end, ends) * end.rated_kv**2, draft)) for end, changer in changers]
+    for _, tap in taps:
+        if tap.scales_magnetizing and any(end.y_pu for end in ends):
+            draft.remark(tap.changer, "The g and b of a tap table's points are not used")
     ends.sort(key=lambda end: -end.rated_kv)
     if taps:
         (tapped, tap), *others = sorted(taps, key=lambda pair: not pair[1].regulates)

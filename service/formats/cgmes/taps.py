@@ -37,6 +37,7 @@ class TapChanger:
             draft.remark(changer, "The step lies outside lowStep to highStep, so the range is widened", "assumed")
         self.low, self.high = min(*ends, math.floor(self.position)), max(*ends, math.ceil(self.position))
         self._farthest = max(map(abs, ends))
+        self.scales_magnetizing = False
         self._table = self._read_table(neutral)
 
     @property
@@ -79,8 +80,7 @@ class TapChanger:
         while high < self.high and high + 1 in steps:
             high += 1
         self.low, self.high = low, high
-        if any(point.number("g", 0) or point.number("b", 0) for point in points):
-            self._draft.remark(changer, "The g and b of a tap table's points are not used")
+        self.scales_magnetizing = any(point.number("g", 0) or point.number("b", 0) for point in points)
         return steps
 
     def _step_of(self, point: CimObject, position: int) -> Step:
