@@ -77,6 +77,51 @@ def _even_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
     return document, peer
 
 
+def _regulated_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
+    """Fed from 110 kV through a transformer whose tap holds the first bus within 1 % of 1.02 p.u."""
+    (document, peer), unit = _even_feeder(size), 3 * size + 1
+    document["buses"].append({"id": size, "vn_kv": 110})
+    document["sources"][0]["bus"] = peer["source"]["node"] = size
+    rating = {"sn_mva": 16, "vn_hv_kv": 110, "vn_lv_kv": 20, "uk_percent": 14, "pk_kw": 80, "vector_group": "YNyn0"}
+    tap = {"tap_side": "hv", "tap_step_percent": 1.25, "tap_min": -12, "tap_max": 12}
+    document["transformers"] = [{"id": "T", "hv_bus": size, "lv_bus": 0, **rating, **tap}]
+    document["controls"] = [
+        {"id": "C", "table": "transformers", "element": "T", "bus": 0, "vm_min_pu": 1.01, "vm_max_pu": 1.03}
+    ]
+    peer["node"] = pgm_array("input", "node", size + 1, id=np.arange(size + 1), u_rated=[20e3] * size + [110e3])
+    ends = {"from_node": size, "to_node": 0, "from_status": 1, "to_status": 1, "winding_from": 1, "winding_to": 1}
+    rating = {"u1": 110e3, "u2": 20e3, "sn": 16e6, "uk": 0.14, "pk": 80e3, "i0": 0, "p0": 0, "clock": 0}
+    tap = {"tap_side": 0, "tap_pos": 0, "tap_nom": 0, "tap_min": -12, "tap_max": 12, "tap_size": 1375}
+    peer["transformer"] = pgm_array("input", "transformer", 1, id=unit, **ends, **rating, **tap)
+    band = {"regulated_object": unit, "status": 1, "control_side": 1, "u_set": 20.4e3, "u_band": 400}
+    peer["transformer_tap_regulator"] = pgm_array("input", "transformer_tap_regulator", 1, id=unit + 1, **band)
+    return document, peer
+
+
+def _controlled(size: int, steps: int = 1_000) -> Finding:
+    """The peer starts each step from the same tap, so it may end on another in the band; ours are checked in it."""
+    document, peer_input = _regulated_feeder(size)
+    network, model, loads = Network.from_document(document), PowerGridModel(peer_input), peer_input["sym_load"]
+    options = series_options(steps) | {"apply_controls": True, "tolerance_pu": SAME_ACCURACY_PU}
+    options["outputs"] = [{"table": "controls", "field": "step"}]
+    powers = {key: daily_scale(steps)[:, None] * loads[key] for key in ("p_specified", "q_specified")}
+    update = {"sym_load": pgm_array("update", "sym_load", (steps, size - 1), id=loads["id"], **powers)}
+    wanted = _WANTED | {"transformer_tap_regulator": ["tap_pos"]}
+    solve = partial(model.calculate_power_flow, update_data=update, output_component_types=wanted, threading=-1)
+    peers = [(method, strategy) for method in PGM_METHODS for strategy in ("any_valid_tap", "fast_any_tap")]
+    clocks = (timed(partial(solve, calculation_method=method, tap_changing_strategy=how)) for method, how in peers)
+    ours_s, *theirs_s = in_turns(timed(lambda: calculate(network, "time_series", options)), *clocks, rounds=3)
+    tables = calculate(network, "time_series", options).tables
+    taps = {"id": peer_input["transformer"]["id"], "tap_pos": tables["series"]["values"].T}
+    fixed = update | {"transformer": pgm_array("update", "transformer", (steps, 1), **taps)}
+    u_pu = solve(update_data=fixed, output_component_types=_WANTED)["node"]["u_pu"]
+    agreement(u_pu[:, 0], 1.02, 0.01)
+    difference = agreement(tables["steps"]["vm_min_pu"], u_pu.min(axis=1), 2e-8)
+    measure = f"{steps:,} steps with {tables['steps']['control_moves'].sum():.0f} tap moves, {size:,} buses"
+    peer = f"power-grid-model ({', '.join(peers[theirs_s.index(min(theirs_s))])})"
+    return faster(measure, ours_s, peer, min(theirs_s), 1, 2, difference=difference)
+
+
 def _year_as_csv(document: Document) -> bytes:
     """Each load's P at every quarter-hour."""
     p_mw = daily_scale(YEAR)[:, None] * column(document, "loads", "p_mw")
@@ -127,6 +172,7 @@ def _solving_bytes(steps: int) -> int:
 
 def run() -> Iterator[Finding]:
     yield from map(_compare, ("load_flow", "unbalanced_load_flow"))
+    yield from map(_controlled, (100, BUSES))
     with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
         yield _year_over_http(service)
     short, long = _solving_bytes(YEAR // 10), _solving_bytes(YEAR)

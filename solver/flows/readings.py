@@ -34,6 +34,19 @@ class Readings:
         figures = flow.figures() | {"control_moves": flow.settled.moves if flow.settled else 0.0}
         return cls(flow.network, flow.limits, figures, *by_bus, loading, list(flow.breaches()))
 
+    def only(self, flows: Array) -> "Readings":
+        """Those of some of the flows, which are in rising order."""
+        position, found = np.full(len(self.lowest_pu), -1), []
+        position[flows] = np.arange(len(flows))
+        for of_flow, breach in self.located_breaches():
+            kept, rows = position[of_flow] >= 0, position[of_flow] * len(self.network[breach.table]) + breach.rows
+            found.append(breach._replace(rows=rows[kept], values=breach.values[kept], limits=breach.limits[kept]))
+        figures, loading = (
+            {key: each[flows] for key, each in some.items()} for some in (self.figures, self.loading_percent)
+        )
+        by_bus = self.bus_energized[flows], self.lowest_pu[flows], self.highest_pu[flows]
+        return Readings(self.network, self.limits, figures, *by_bus, loading, found)
+
     def located_breaches(self) -> Iterator[tuple[Array, Breach]]:
         """Each breach with the rows of its table, and the flow that each belongs to."""
         for breach in self.breaches:

@@ -64,9 +64,11 @@ class TimeSeries(SlicedBatch):
         repetition, profiles = self._repetition, self._profiles
         regrids = bool(profiles.first_alike(profiles.structural).any())
         alone_s = repetition.seconds_per_flow(self.network, regrids, rounds=2 if self.sequential else 1)
-        alike = not self.sequential and all(each.is_power for each in profiles.each)
-        if alike and (kind := side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)):
-            return max(alone_s / kind.times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
+        if profiles.change_only_powers and (
+            kind := side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)
+        ):
+            times_as_fast = 3 if self.sequential else kind.times_as_fast
+            return max(alone_s / times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
         return alone_s * (1.5 if self._outputs else 1) + 1e-8 * self._values_per_step
 
     def wants(self, table: str) -> bool:

@@ -118,6 +118,10 @@ class Profiles:
         """Those that take a new grid."""
         return [each for each in self.each if not all(_keeps_the_grid(each.table, key) for key in each.keys)]
 
+    @property
+    def change_only_powers(self) -> bool:
+        return all(each.is_power for each in self.each)
+
     def first_alike(self, profiles: list[Profile]) -> Array:
         """For each step, the first one at which these profiles have the same entries."""
         if not profiles:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.calculations.time_series.extremes import Extremes
+from solver.calculations.time_series.lookahead import Lookahead
 from solver.calculations.time_series.outputs import Output, Series, outputs_of
 from solver.calculations.time_series.profiles import Profiles
 from solver.calculations.time_series.studies import Studies
@@ -13,7 +14,7 @@ from solver.elements.injections import SCHEDULED
 from solver.flows.readings import Readings, exchanged_mw
 from solver.flows.side_by_side.balanced import BalancedSideBySide
 from solver.flows.side_by_side.choice import SideBySide, around, block_size
-from solver.flows.side_by_side.fields import gives
+from solver.flows.side_by_side.fields import Fields, gives
 from solver.flows.state import Flow
 from solver.model.table import Array
 from solver.study.batch import Carry, Part
@@ -31,7 +32,8 @@ _SAMPLED = 32
 def side_by_side_kind(repetition: Repetition, flow: Flow, outputs: list[Output]) -> type[SideBySide] | None:
     """None unless it models flows like this one, and gives all that is asked for."""
     kind = _SIDE_BY_SIDE.get(repetition.flow.name)
-    fits = kind and kind.models(flow, repetition.settings) and all(gives(flow, *output) for output in outputs)
+    needed = outputs + [Output("controls", "vm_pu", np.arange(0))] * repetition.moves_controls(flow.network)
+    fits = kind and kind.models(flow, repetition.settings) and all(gives(flow, *output) for output in needed)
     return kind if fits else None
 
 
@@ -79,10 +81,13 @@ class Stretch:
         net_mw = sum((SCHEDULED[name] * p_mw.sum(axis=1) for name, (p_mw, _) in powers.items()), np.zeros(len(sample)))
         return int(sample[np.argsort(net_mw)[len(sample) // 2]])
 
+    def _around(self, flow: Flow) -> SideBySide | None:
+        kind = side_by_side_kind(self._repetition, flow, self._outputs)
+        return kind and around(kind, flow, self._repetition.settings)
+
     def _side_by_side(self, flow: Flow, steps: Array) -> Array:
         """Around this flow. Returns the steps that are left."""
-        kind = side_by_side_kind(self._repetition, flow, self._outputs)
-        if not (many := kind and around(kind, flow, self._repetition.settings)):
+        if not (many := self._around(flow)):
             return steps
         size, done = block_size(flow.network), np.zeros(len(steps), dtype=bool)
         for first in range(0, len(steps), size):
@@ -104,10 +109,21 @@ class Stretch:
         for step in steps.tolist():
             self._alone(step)
 
+    def _add_some(self, at: Array, fields: Fields, cases: Array) -> None:
+        self._add(at, fields.readings.only(cases), {})
+        self._series.add(at, lambda *output: fields.values(*output)[cases])
+
+    def _in_order(self) -> None:
+        ahead, step = Lookahead(self._profiles, self._around, self._add_some), 0
+        while step < len(self._profiles):
+            flow, step = self._alone(step), step + 1
+            if flow and self._profiles.change_only_powers:
+                step = ahead.next_to_solve(flow, step)
+        ahead.finish()
+
     def run(self) -> Part:
         if self._repetition.moves_controls(self._profiles.network):
-            for step in range(len(self._profiles)):
-                self._alone(step)
+            self._in_order()
         else:
             alike = self._profiles.first_alike([each for each in self._profiles.each if not each.is_power])
             order = np.lexsort((alike, self._studies.grid_of_step))

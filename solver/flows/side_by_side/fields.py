@@ -7,13 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.elements.common import base_ka, terminal_buses
+from solver.flows.controls.bands import present_steps
+from solver.flows.controls.readings import working
 from solver.flows.readings import Readings
 from solver.flows.side_by_side.meter import Elements
 from solver.flows.state import Flow
 from solver.model.format import SIDES
-from solver.model.table import Array
+from solver.model.table import Array, Table
+from solver.model.tables.controls import ACTIVE_BAND, REACTIVE_BAND
 
 _AT_AN_END = re.compile(r"([pqi])_(from|to|hv|mv|lv|loss)_(?:mw|mvar|ka)(_abc)?")
+
+
+def _hold_plain_voltages(controls: Table) -> bool:
+    compensated = controls["r_comp_ohm"].any() or controls["x_comp_ohm"].any()
+    return not compensated and not controls.given(*ACTIVE_BAND, *REACTIVE_BAND).any()
 
 
 def gives(flow: Flow, name: str, key: str, rows: Array) -> bool:
@@ -23,6 +31,8 @@ def gives(flow: Flow, name: str, key: str, rows: Array) -> bool:
         return key in (("vm_pu", "vm_kv", "va_deg") if balanced else ("vm_pu_abc",))
     if name == "sources":
         return balanced
+    if name == "controls":
+        return key == "step" or (key == "vm_pu" and balanced and _hold_plain_voltages(flow.network["controls"]))
     plain = (
         name in SIDES and name != "transformers1p" and not np.isin(rows, flow.grid.topology.joined.get(name, ())).any()
     )
@@ -43,12 +53,21 @@ class Fields:
         """By case and row."""
         if name == "buses":
             return self._of_buses(key, rows)
+        if name == "controls" and key == "step":
+            return np.tile(present_steps(self.base.network)[rows], (len(self.readings.lowest_pu), 1))
+        if name == "controls":
+            vm_pu = self._of_buses(key, self.base.network[name]["bus"][rows])
+            return np.where(working(self.base)[rows], vm_pu, np.nan)
         if name == "sources" and self.from_sources:
             power = self.from_sources()[:, rows] * self.base.mva_per_pu
             return power.real if key == "p_mw" else power.imag
         if key == "loading_percent":
             loading = self.readings.loading_percent
-            return loading[name][:, rows] if name in loading else np.full(len(rows), np.nan)
+            return (
+                loading[name][:, rows]
+                if name in loading
+                else np.full((len(self.readings.lowest_pu), len(rows)), np.nan)
+            )
         return self._of_links(name, key, rows)
 
     def _of_buses(self, key: str, rows: Array) -> Array:

@@ -39,20 +39,23 @@ def taps(steps):
 
 @pytest.mark.parametrize("calculation", ["load_flow"])
 def test_each_row_is_the_flow_from_the_steps_of_the_row_before(calculation):
-    scale = (1 + np.sin(np.arange(60) / 5)).tolist()
-    result, steps = run(substation(), "time_series", **controlled(scale), calculation=calculation), [0, 0]
+    scale = (1 + np.sin(np.arange(60) / 6)).tolist()
+    limit = {"default_vm_min_pu": 0.99}
+    result, steps = run(substation(), "time_series", **controlled(scale), calculation=calculation, **limit), [0, 0]
     for found, factor, ended in zip(result["steps"], scale, column(result["series"], "values").T, strict=True):
         updates = {"transformers": taps(steps), "loads": [{"id": "D", "q_mvar": 10 * factor}]}
-        alone = run(substation(), calculation, updates, apply_controls=True)
+        alone = run(substation(), calculation, updates, apply_controls=True, **limit)
         steps = column(alone["controls"], "step")
         assert (ended.tolist(), found["control_moves"]) == (steps.tolist(), alone["summary"]["control_moves"])
-        assert found["vm_min_pu"] == pytest.approx(alone["summary"]["vm_min_pu"], abs=1e-7)
+        for key in ("vm_min_pu", "violation_count"):
+            assert found[key] == pytest.approx(alone["summary"][key], abs=1e-7)
+    assert 0 < result["summary"]["violation_count"] < len(scale)
     assert result["summary"]["control_moves"] == column(result["steps"], "control_moves").sum() > 10
 
 
 def test_the_parts_of_a_controlled_series_give_one_result_however_they_are_run():
     def study():
-        return Study(Network.from_document(substation()), "time_series", controlled(1 + np.sin(np.arange(700) / 9)))
+        return Study(Network.from_document(substation()), "time_series", controlled(1 + np.sin(np.arange(1200) / 50)))
 
     whole, parts = study(), []
     for part in range(whole.parts):
