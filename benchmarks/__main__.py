@@ -9,7 +9,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("controls", "reading", "balanced", "starts", "faults", "unbalanced", "batches", "over_http", "scaling")
+SECTIONS = ("controls", "reading", "transmission", "balanced", "starts", "faults", "unbalanced", "batches", "over_http", "scaling")
 PEERS = ("lightsim2grid", "pandapower", "power-grid-model")
 
 
