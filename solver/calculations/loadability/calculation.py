@@ -1,0 +1,98 @@
+"""The loadability's checks, its run and its result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.calculations.loadability.direction import Direction, direction_faults
+from solver.calculations.loadability.margins import LIMIT_KINDS
+from solver.calculations.loadability.path import Path
+from solver.errors import InvalidInput, Notice
+from solver.flows.balanced import BalancedFlow
+from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.tables import violation_table
+from solver.grid.checks import exponent_faults
+from solver.model.network import Network
+from solver.model.result import Result, ResultTable
+from solver.model.table import Array, ids_at
+from solver.study.base import VALUES_PER_ROW, Options, chosen_rows, unknown_ids
+from solver.study.flow_study import FlowStudy
+
+_WEAKEST = 10
+_IN_THE_CURVE = 5
+_USUAL_POINTS = 40
+
+
+class Loadability(FlowStudy):
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        self._direction = Direction.of(network, self.grid, options)
+        if not self._direction.by_bus.any():
+            detail = "Nothing would grow: the direction has no power at any bus that is supplied."
+            raise InvalidInput([Notice("/options/direction", "out_of_range", detail)])
+        self.warnings += self._direction.warnings
+
+    @property
+    def result_values(self) -> int:
+        in_the_curve = len(self.options["curve_buses"] or range(_IN_THE_CURVE))
+        return VALUES_PER_ROW * len(self.network["buses"]) + 3 * _USUAL_POINTS * in_the_curve
+
+    def network_faults(self) -> Iterator[Notice]:
+        yield from super().network_faults()
+        yield from exponent_faults(self.network)
+
+    def option_faults(self) -> Iterator[Notice]:
+        yield from direction_faults(self.network, self.options)
+        yield from unknown_ids(self.network["buses"], self.options["curve_buses"] or (), "/options/curve_buses/{}")
+
+    def run(self) -> Result:
+        network, buses = self.network, self.network["buses"]
+        base = BalancedSolver(network, self.grid, self.held, self.settings).solved_flow(self.limits, self.warnings)
+        path = Path(base, self.held, self._direction, self.options["max_growth"])
+        end = path.run(stop_at_limit=self.options["stop_at"] == "first_limit")
+        last = BalancedFlow(network, self.grid, self.limits, path.point.state)
+        growth = self.options["max_growth"] if end == "max_growth" else path.point.growth
+        speed = abs(path.point.by_length.imag * last.v)[self.grid.topology.bus_node]
+        supplied = base.bus_energized.nonzero()[0]
+        weakest = supplied[np.argsort(-speed[supplied], kind="stable")[:_WEAKEST]]
+        summary = {
+            "growth": float(growth),
+            "end": end,
+            "added_load_mw": growth * self._direction.load_mw,
+            "added_generation_mw": growth * self._direction.generation_mw,
+            "weakest_bus": buses.ids[weakest[0]] if speed.any() else None,
+            **base.unchecked_counts(),
+        }
+        tables = {
+            "limits": {
+                "kind": [event.kind for event, _ in path.limits],
+                "table": [event.table for event, _ in path.limits],
+                "id": [network[event.table].ids[event.row] for event, _ in path.limits],
+                "growth": np.array([growth for _, growth in path.limits]),
+            },
+            "violations": violation_table(network, base.breaches()),
+            "buses": {"id": buses.ids, **{key: last.bus_columns()[key] for key in ("vm_pu", "va_deg")}},
+            "weakest_buses": {"id": ids_at(buses, weakest), "share": speed[weakest] / speed.max()},
+            "curve": self._curve(path, weakest[:_IN_THE_CURVE]),
+        }
+        warnings = [*base.doubts(), *_base_warnings(tables["violations"])]
+        if self.options["stop_at"] == "first_limit":  # a limit that is missing would have been the answer
+            warnings += last.unchecked_voltages()
+        return self.result(summary, tables, warnings)
+
+    def _curve(self, path: Path, weakest: Array) -> ResultTable:
+        buses, (growths, vm_pu) = self.network["buses"], path.curve()
+        rows = weakest if self.options["curve_buses"] is None else chosen_rows(buses, self.options["curve_buses"])
+        return {
+            "growth": np.repeat(growths, len(rows)),
+            "bus": ids_at(buses, rows) * len(growths),
+            "vm_pu": vm_pu[:, self.grid.topology.bus_node[rows]].ravel(),
+        }
+
+
+def _base_warnings(violations: ResultTable) -> Iterator[Notice]:
+    if count := sum(kind in LIMIT_KINDS for kind in violations["kind"]):
+        detail = (
+            f"The base case violates {count} of the limits already. They are in violations, and left out of limits."
+        )
+        yield Notice("", "base_violations", detail)

@@ -1,0 +1,74 @@
+"""The load flow's equations at every node, as the constraints of the AC optimal flow, and their second derivatives.
+
+Weighted by the prices λ = λp + jλq, the equations sum to Re Σ m_ik with m_ik = conj(λ_i)·V_i·conj(Y_ik·V_k). Each term
+is an exponential of ln|V_i| + ln|V_k| + j(θ_i − θ_k), so its Hessian is itself times that exponent's coefficients.
+
+A source behind its impedance is paid for what reaches its bus, so that takes the place of its inner node's power.
+"""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from solver.calculations.optimal_flow.ac_curves import Ramps
+from solver.calculations.optimal_flow.outputs import REACTIVE
+from solver.calculations.optimal_flow.problem import Problem
+from solver.flows.controls.curves import curves
+from solver.grid.balanced import PQ
+from solver.linalg.pattern import add_at
+from solver.methods.equations import BalancedState, Equations
+from solver.methods.newton import jacobian
+from solver.methods.terminals import terminal_power, terminal_power_gradient
+from solver.model.table import Array
+
+_AT_BUS = 1
+_CORNER_PU = 0.01
+
+
+class Balance:
+    def __init__(self, problem: Problem) -> None:
+        grid, per_pu = problem.grid, problem.per_pu
+        topology, self.pattern = grid.topology, grid.topology.pattern
+        self._row, self._column = self.pattern.rows, self.pattern.columns.astype(np.int64)
+        self.mirrored = self.pattern.slots(self._column, self._row)
+        self._feeding = topology.nodes.get("sources", np.empty((0, 2), np.int64))
+        self._feeding_slots = topology.slots.get("sources", np.empty((0, 2, 2), np.int64))
+        self._feeding_y = -per_pu * grid.ports["sources"].y if len(self._feeding) else np.empty((0, 2, 2), complex)
+        y = grid.y * per_pu
+        y[self._feeding_slots[:, 0]] = 0
+        self.rounding = grid.rounding_pu * per_pu
+        everywhere = np.where(grid.energized, PQ, 0).astype(grid.unknowns.dtype)
+        self._equations = Equations(self.pattern, y, np.empty(0), everywhere, 0.0, self.rounding)
+        self._ramps: list[Ramps] = [
+            Ramps.of(grid, followed, ~each.free, per_pu)
+            for each in problem.outputs
+            if each.table.name == "generators" and each.part == REACTIVE and (followed := curves(problem.network))
+        ]
+
+    def state(self, schedule: Array, v: Array, barrier: float) -> BalancedState:
+        ramps = tuple(each._replace(width_pu=_CORNER_PU * barrier**0.5) for each in self._ramps)
+        state = BalancedState(replace(self._equations, schedule=schedule, regulators=ramps), v)
+        state.residual[self._feeding[:, 0]] += terminal_power(self._feeding_y, v[self._feeding], _AT_BUS)
+        return state
+
+    def jacobian(self, state: BalancedState) -> Array:
+        blocks = jacobian(state)
+        delivered = terminal_power_gradient(self._feeding_y, state.v[self._feeding], _AT_BUS)
+        blocks[self._feeding_slots[:, 0]] += np.stack([delivered.real, delivered.imag], axis=2)
+        return blocks
+
+    def hessian(self, state: BalancedState, prices: Array) -> Array:
+        """Of Σ Re(conj(λ)·f), by slot."""
+        v, schedule, starts = state.v, state.equations.schedule, self.pattern.starts[:-1]
+        weights = prices[self._row] * self._equations.y
+        add_at(weights, self._feeding_slots[:, _AT_BUS], prices[self._feeding[:, :1]] * self._feeding_y[:, _AT_BUS])
+        m = v[self._row] * (weights * v[self._column]).conj()
+        mirrored = m[self.mirrored]
+        even, odd = m.real + mirrored.real, m.imag - mirrored.imag
+        blocks = np.stack([even, -odd, odd, even], axis=1)
+        sum_even, sum_odd, vm = np.add.reduceat(even, starts), np.add.reduceat(odd, starts), abs(v)
+        of_loads = (prices.conj() * vm * (schedule[:, 1] + 4 * vm * schedule[:, 2])).real
+        of_loads -= sum(each.curvature(v, prices) for each in cast(tuple[Ramps, ...], state.equations.regulators))
+        blocks[self.pattern.diagonal] += np.stack([-sum_even, -sum_odd, -sum_odd, sum_even - of_loads], axis=1)
+        return blocks.reshape(-1, 2, 2)

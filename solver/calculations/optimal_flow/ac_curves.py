@@ -1,0 +1,61 @@
+"""Q(U) curves in the AC optimal flow. An optimum likes to sit on a corner, around which Newton's method would circle.
+
+A curve is its first level plus a ramp max(0, d) at each corner, d being the voltage past it. Each ramp is rounded
+to (d + √(d² + w²))/2, with a width w that vanishes with the barrier.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.flows.controls.curves import Curves
+from solver.grid.balanced import BalancedGrid
+from solver.linalg.pattern import summed
+from solver.methods.equations import Response
+from solver.model.table import Array
+
+
+class Ramps(NamedTuple):
+    """By corner. A `Regulator`, once it has a width."""
+
+    node: Array
+    target: Array
+    slots: Array
+    vm_pu: Array
+    level: Array
+    rise: Array  # of the slope
+    width_pu: float = 0.0
+
+    @classmethod
+    def of(cls, grid: BalancedGrid, curves: Curves, followed: Array, per_pu: float) -> "Ramps":
+        """`followed` marks generators."""
+        generator, q = np.repeat(curves.rows, curves.last - curves.first + 1), curves.q_pu * per_pu
+        after, level = np.append(np.diff(q) / np.diff(curves.vm_pu), 0), np.zeros(len(q))
+        after[curves.last], level[curves.first] = 0, q[curves.first]
+        node, target = grid.roles.node[generator], grid.roles.target[generator]
+        columns = (
+            node,
+            target,
+            grid.topology.pattern.slots(node, target),
+            curves.vm_pu,
+            level,
+            np.diff(after, prepend=0),
+        )
+        return cls(*(column[followed[generator] & grid.energized[node]] for column in columns))
+
+    def _derivatives(self, v: Array) -> tuple[Array, Array, Array]:
+        """Q, and its first two derivatives by ln|V|."""
+        vm = abs(v[self.target])
+        past = vm - self.vm_pu
+        root = np.hypot(past, self.width_pu)
+        first = self.rise * vm * (1 + past / root) / 2
+        second = first + self.rise * (vm * self.width_pu) ** 2 / (2 * root**3)
+        return self.level + self.rise * (past + root) / 2, first, second
+
+    def respond(self, v: Array, surplus: Array) -> Response:
+        q, first, _ = self._derivatives(v)
+        return Response(1j * summed(self.node, q, len(v)), (self.slots, -first))
+
+    def curvature(self, v: Array, prices: Array) -> Array:
+        """By node: what they add to the Hessian at ln|V|."""
+        return summed(self.target, -prices.imag[self.node] * self._derivatives(v)[2], len(v))

@@ -1,0 +1,115 @@
+"""The AC optimal flow as a program for the interior-point method.
+
+x holds θ and ln|V| of each node. The constraints are each node's two balances, then the rows h + slack − excess.
+A Newton step eliminates the rows, which leaves a 4×4 block a node: the two unknowns and the two prices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solver.calculations.optimal_flow.ac_balance import Balance
+from solver.calculations.optimal_flow.ac_rows import AcRows
+from solver.calculations.optimal_flow.outputs import Dispatch
+from solver.calculations.optimal_flow.problem import Goal, Problem
+from solver.linalg.pattern import add_at
+from solver.linalg.saddle import SaddleFactor
+from solver.methods.equations import BalancedState
+from solver.methods.interior_point import Variables
+from solver.model.table import Array
+
+# The gradient at a node is a difference of admittances times prices; past this admittance it is counted relative to it.
+_STIFF = 100.0
+# A row adds at most this to the matrix. More, as a rating on a tiny impedance would, drowns the rest in rounding.
+_HEAVIEST = 1e17
+
+
+class AcPoint(NamedTuple):
+    residual: Array
+    coefficient: Array
+    state: BalancedState
+
+
+class AcProgram:
+    """`free` marks the unknowns that may leave their `start`; `penalty` is the slope of each row's excess."""
+
+    def __init__(
+        self, problem: Problem, dispatch: Dispatch, goal: Goal, rows: AcRows, penalty: Array, start: Array, free: Array
+    ) -> None:
+        grid = problem.grid
+        self.balance, self.rows, self.start, self.free = Balance(problem), rows, start, free
+        self.energized, self.balances = grid.energized, 2 * grid.topology.size
+        self.rounding = np.concatenate([np.repeat(self.balance.rounding, 2), np.zeros(rows.count)])
+        self.stiffness = np.maximum(self.balance.rounding / (4 * np.finfo(float).eps) / _STIFF, 1)[:, None]
+        self.moving = rows.depend_on(free)
+        kept, pattern = np.column_stack([free, self.energized, self.energized]), grid.topology.pattern
+        self.held_slots = (~(kept[pattern.rows][:, :, None] & kept[pattern.columns][:, None, :])).ravel().nonzero()[0]
+        self.identity = ~kept * np.array([1.0, 1, -1, -1])
+        # Where each output enters the schedule, taken as real numbers.
+        place = 6 * dispatch.node + 2 * dispatch.exponent + dispatch.part
+        self._schedule, pieces = problem.schedule.copy(), problem.pieces(dispatch, goal)
+        add_at(self._schedule.view(float).reshape(-1), place, dispatch.pinned / problem.scale.mva)
+        self._place, self._node = place[pieces.owner], dispatch.node[pieces.owner]
+        self._exponent = dispatch.exponent[pieces.owner]
+        middle = np.where(np.isfinite(pieces.low + pieces.high), (pieces.low + pieces.high) / 2, 0)
+        groups: list[tuple[Array | float, ...]] = [(2 * self._node + dispatch.part[pieces.owner], *pieces[1:5], middle)]
+        h, of_rows = self._rows_at(start), self.balances + np.arange(rows.count)
+        groups.append((of_rows, 0.0, np.inf, 0.0, 0.0, np.maximum(-h, 0.1 * h)))
+        if goal.excess:
+            groups.append((of_rows, 0.0, np.inf, penalty, 0.0, h))
+        columns = zip(*(np.broadcast_arrays(*group) for group in groups), strict=True)
+        self.variables = Variables(*map(np.concatenate, columns))
+        self._signs = np.repeat([1.0, -1.0][: len(groups) - 1], rows.count)
+
+    def voltages(self, x: Array) -> Array:
+        return np.exp(x[:, 1] + 1j * x[:, 0]) * self.energized
+
+    def _rows_at(self, x: Array, v: Array | None = None) -> Array:
+        """A row that nothing moves is left out, by giving it room."""
+        return np.where(self.moving, self.rows.values(x, self.voltages(x) if v is None else v), -1)
+
+    def at(self, x: Array, y: Array, barrier: float) -> AcPoint:
+        v, schedule, count = self.voltages(x), self._schedule.copy(), len(self._place)
+        add_at(schedule.view(float).reshape(-1), self._place, y[:count])
+        state = self.balance.state(schedule, v, barrier)
+        eased = (y[count:] * self._signs).reshape(-1, max(self.rows.count, 1)).sum(axis=0)[: self.rows.count]
+        residual = np.concatenate([state.residual.view(float), self._rows_at(x, v) + eased])
+        return AcPoint(residual, np.concatenate([-np.exp(self._exponent * x[self._node, 1]), self._signs]), state)
+
+    def linearized(self, point: AcPoint, multipliers: Array) -> "AcLinearization":
+        return AcLinearization(self, point.state, multipliers)
+
+
+class AcLinearization:
+    def __init__(self, program: AcProgram, state: BalancedState, multipliers: Array) -> None:
+        self._program, balance, pattern = program, program.balance, program.balance.pattern
+        prices, of_rows = np.split(multipliers, [program.balances])
+        self._jacobian, self.hessian = balance.jacobian(state), balance.hessian(state, prices.view(complex))
+        self._transposed = self._jacobian[balance.mirrored].transpose(0, 2, 1).copy()
+        self._by_rows = program.rows.jacobian(state.v, of_rows, self.hessian)
+        self._of_rows = self._by_rows.T
+        transposed = sparse.bsr_array((self._transposed, pattern.columns, pattern.starts), shape=(len(prices),) * 2)
+        self.whole_gradient = (transposed @ prices + self._of_rows @ of_rows).reshape(-1, 2)
+        self.gradient = self.whole_gradient * program.free
+        self.stationarity = float((abs(self.gradient) / program.stiffness).max())
+
+    def factor(self, compliance: Array, shift: float) -> bool:
+        program, pattern = self._program, self._program.balance.pattern
+        self._weights = 1 / (compliance[program.balances :] + program.rows.steepness / _HEAVIEST)
+        blocks = np.zeros((len(self.hessian), 4, 4))
+        blocks[:, :2, :2], blocks[:, 2:, :2], blocks[:, :2, 2:] = self.hessian, self._jacobian, self._transposed
+        program.rows.add_weighted(self._by_rows, self._weights, blocks)
+        blocks.reshape(-1)[program.held_slots] = 0
+        added = np.column_stack([shift * program.free, -compliance[: program.balances].reshape(-1, 2)])
+        blocks.reshape(-1, 16)[pattern.diagonal, ::5] += added + program.identity
+        self._factor = SaddleFactor(pattern, blocks)
+        return self._factor.negative_eigenvalues == program.balances
+
+    def solve(self, by_x: Array, by_constraint: Array) -> tuple[Array, Array]:
+        by_balance, by_row = np.split(by_constraint, [self._program.balances])
+        by_x = by_x + (self._of_rows @ (self._weights * by_row)).reshape(-1, 2) * self._program.free
+        solution = self._factor.solve(np.column_stack([by_x, by_balance.reshape(-1, 2)]))
+        step = solution[:, :2].copy()
+        of_rows = self._weights * (self._by_rows @ step.reshape(-1) - by_row)
+        return step, np.concatenate([solution[:, 2:].reshape(-1), of_rows])

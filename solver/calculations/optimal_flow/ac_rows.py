@@ -1,0 +1,126 @@
+"""The restrictions of the AC optimal flow as rows h ≤ 0 of x = (θ, ln|V|), with their derivatives.
+
+Voltages and angles are linear in x. A rating holds F = |V₀|ᵖ·Σ y_k·V_k, where 0 is its own terminal and p is 1 for
+a power and 0 for a current. h is (|F|² − M²)/2M within the limit M, which is smooth at no flow, and |F| − M
+beyond it, which is the excess.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solver.calculations.optimal_flow.restrictions import Restrictions
+from solver.grid.balanced import BalancedGrid
+from solver.linalg.jit import kernel
+from solver.model.table import Array
+
+ANGLE, SIZE = 0, 1
+
+
+class _Rows(NamedTuple):
+    nodes: Array  # row, terminal
+    linear: Array  # row, terminal, unknown
+    y: Array  # row, terminal
+    bound: Array
+    by_power: Array
+
+
+@kernel
+def _derive_ratings(rows: _Rows, slots: Array, v: Array, multipliers: Array, gradient: Array, hessian: Array) -> None:
+    """Fills each row's gradient, and adds its Hessian, times its multiplier, to the slots."""
+    nodes, _, y, bound, by_power = rows
+    width = 2 * nodes.shape[1]
+    plain, first = np.empty(width, np.complex128), np.empty(width, np.complex128)
+    for r in range(len(nodes)):
+        p, f = by_power[r], 0j
+        scale = np.sqrt(v[nodes[r, 0]].real ** 2 + v[nodes[r, 0]].imag ** 2) if p else 1.0
+        for k in range(nodes.shape[1]):
+            term = scale * y[r, k] * v[nodes[r, k]]
+            plain[2 * k], plain[2 * k + 1], f = 1j * term, term, f + term
+        size = np.sqrt(f.real**2 + f.imag**2)
+        inverse = 1 / max(size, bound[r])
+        for a in range(width):
+            first[a] = plain[a] + f * (p * (a == SIZE))
+            gradient[r, a] = (f.conjugate() * first[a]).real * inverse
+        for a in range(width):
+            for b in range(width):
+                second = p * ((a == SIZE) * first[b] + (b == SIZE) * plain[a])
+                if a // 2 == b // 2:
+                    second += plain[a] * (1j if b % 2 == ANGLE else 1)
+                entry = (first[a].conjugate() * first[b] + f.conjugate() * second).real
+                entry -= (size > bound[r]) * gradient[r, a] * gradient[r, b]
+                hessian[slots[r, a // 2, b // 2], a % 2, b % 2] += multipliers[r] * inverse * entry
+
+
+@kernel
+def _add_outer_products(gradient: Array, weights: Array, slots: Array, blocks: Array) -> None:
+    for r in range(len(gradient)):
+        for i in range(slots.shape[1]):
+            for k in range(slots.shape[1]):
+                for a in range(2):
+                    for b in range(2):
+                        blocks[slots[r, i, k], a, b] += weights[r] * gradient[r, 2 * i + a] * gradient[r, 2 * k + b]
+
+
+def _rows_of(each: Restrictions, grid: BalancedGrid, per_pu: float, nominal_rad: Array, width: int) -> _Rows:
+    """Padded to `width` terminals, each row's own first."""
+    count, bound = len(each.rows), each.sign * each.bound
+    linear, y = np.zeros((count, width, 2)), np.zeros((count, width), complex)
+    if each.kind == "voltage":
+        nodes = np.repeat(grid.topology.bus_node[each.rows, None], width, axis=1)
+        linear[:, 0, SIZE] = each.sign
+    else:
+        ends = grid.topology.nodes[each.table].shape[1]
+        order = (each.terminal[:, None] + np.arange(width)) % ends
+        nodes = grid.topology.nodes[each.table][each.rows[:, None], order]
+    if each.kind == "angle":
+        linear[:, :2, ANGLE] = each.sign, -each.sign
+        whole_turns = np.round((nominal_rad[nodes[:, 0]] - nominal_rad[nodes[:, 1]]) / (2 * np.pi))
+        bound = bound + each.sign * 2 * np.pi * whole_turns
+    if each.kind == "rating":
+        y[:, :ends] = per_pu * grid.ports[each.table].y[each.rows[:, None], each.terminal[:, None], order[:, :ends]]
+    return _Rows(nodes, linear, y, bound, np.full(count, float(each.table == "branches")))
+
+
+def _matrix(values: Array, columns: Array, size: int) -> sparse.csr_array:
+    starts = np.arange(len(values) + 1) * int(np.prod(values.shape[1:]))
+    return sparse.csr_array((values.reshape(-1), columns.reshape(-1), starts), shape=(len(values), size))
+
+
+class AcRows:
+    """`restrictions` come with the ratings first."""
+
+    def __init__(self, restrictions: list[Restrictions], grid: BalancedGrid, per_pu: float, nominal_rad: Array) -> None:
+        width, size = 3 if "transformers3w" in grid.ports else 2, grid.topology.size
+        parts = (_rows_of(each, grid, per_pu, nominal_rad, width) for each in restrictions)
+        self._rows = rows = _Rows(*map(np.concatenate, zip(*parts, strict=True)))
+        self._rated = sum(len(each.rows) for each in restrictions if each.kind == "rating")
+        self._ratings = _Rows(*(column[: self._rated] for column in rows))
+        self._slots = grid.topology.pattern.slots(rows.nodes[:, :, None], rows.nodes[:, None, :])
+        self._columns = (2 * rows.nodes[:, :, None] + np.arange(2)).astype(np.int32)
+        self._linear = _matrix(rows.linear, self._columns, 2 * size)
+        self._currents = _matrix(self._ratings.y, self._ratings.nodes, size)
+        self.count, self.steepness = len(rows.bound), (abs(rows.y) ** 2).sum(axis=1)  # |∇h|², roughly
+
+    def depend_on(self, free: Array) -> Array:
+        """The rows that some free unknown moves."""
+        rows = self._rows
+        return (((rows.linear != 0) | (rows.y != 0)[:, :, None]) & free[rows.nodes]).any(axis=(1, 2))
+
+    def values(self, x: Array, v: Array) -> Array:
+        h, (nodes, _, _, bound, by_power) = self._linear @ x.reshape(-1) - self._rows.bound, self._ratings
+        size = abs(self._currents @ v) * np.where(by_power, abs(v)[nodes[:, 0]], 1)
+        h[: self._rated] = (size - bound) * np.minimum((size + bound) / (2 * bound), 1)
+        return h
+
+    def jacobian(self, v: Array, multipliers: Array, hessian: Array) -> sparse.csr_array:
+        """Adds the rows' share to `hessian` too."""
+        gradient = self._rows.linear.reshape(self.count, 2 * self._slots.shape[1]).copy()
+        _derive_ratings(self._ratings, self._slots, v, multipliers, gradient, hessian)
+        return _matrix(gradient, self._columns, 2 * len(v))
+
+    def add_weighted(self, jacobian: sparse.csr_array, weights: Array, blocks: Array) -> None:
+        """blocks += Gᵀ·diag(weights)·G, in their upper left corners."""
+        gradient = jacobian.data.reshape(self.count, 2 * self._slots.shape[1])
+        _add_outer_products(gradient, weights, self._slots, blocks)

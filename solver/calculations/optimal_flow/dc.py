@@ -1,0 +1,170 @@
+"""The DC optimal flow, a quadratic program for Clarabel.
+
+Its unknowns are the angles' departures from their nominal ones, the carriers' flows, the outputs' pieces and, if
+the limits are elastic, the excesses. With flows of their own, reactances far apart in size never meet in one row.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solver.calculations.optimal_flow.outputs import Dispatch, Pieces
+from solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem, Standing
+from solver.calculations.optimal_flow.restrictions import Restrictions, angle_restrictions, rating_restrictions
+from solver.calculations.optimal_flow.security import Security
+from solver.elements.injections import shunt_admittance
+from solver.elements.star import Sequence
+from solver.flows.dc import dc_system
+from solver.flows.limits import Limits
+from solver.grid.linearized import dc_couplings
+from solver.linalg.pattern import summed
+from solver.methods.dc import nominal_angles
+from solver.methods.distribution import Distribution
+from solver.model.table import Array
+from solver.study.outages import Outage
+
+_STOPS = {
+    "Solved": "converged",
+    "AlmostSolved": "converged",
+    "PrimalInfeasible": "infeasible",
+    "AlmostPrimalInfeasible": "infeasible",
+    "DualInfeasible": "unbounded",
+    "AlmostDualInfeasible": "unbounded",
+    "MaxIterations": "iteration_limit",
+}
+
+
+class _Rows(NamedTuple):
+    """matrix · (angles, carriers) ≤ bound"""
+
+    restrictions: Restrictions
+    matrix: sparse.csr_array
+    bound: Array
+    outage: Array | None = None
+
+
+def _ones(rows: Array, count: int) -> sparse.csr_array:
+    """Column k has a 1 in `rows[k]`."""
+    return sparse.csc_array((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=(count, len(rows))).tocsr()
+
+
+def _minimum(curvature: Array, slope: Array, matrix: sparse.sparray, bound: Array, equalities: int) -> Any:
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.direct_solve_method = False, "qdldl"
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-9
+    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 1e-6
+    settings.reduced_tol_feas = 1e-7
+    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(bound) - equalities)]
+    hessian = sparse.diags_array(2 * curvature).tocsc()
+    return clarabel.DefaultSolver(hessian, slope, matrix.tocsc(), bound, cones, settings).solve()
+
+
+class DcOptimizer:
+    def __init__(self, problem: Problem, limits: Limits, outages: list[Outage], outage_percent: float) -> None:
+        self._problem, network, grid = problem, problem.network, problem.grid
+        self._nominal = nominal_angles(grid, problem.held.va_rad)
+        idle = dc_system(network, grid, problem.held).flows(self._nominal)
+        spread = Distribution(grid, dc_couplings(network))
+        self._terminals = terminals = spread.terminals
+        count, carriers = terminals.count, (terminals.last != np.arange(terminals.count)).nonzero()[0]
+        angles = sparse.csr_array((count, int(spread.free.sum())))
+        self._flows = sparse.hstack(
+            [angles, _ones(carriers, count) - _ones(terminals.last[carriers], count)], format="csr"
+        )
+        self._angles = _ones(spread.free.nonzero()[0], grid.topology.size)
+        self._angles.resize(grid.topology.size, self._flows.shape[1])
+        by_angle = spread.by_angle[carriers] * problem.per_pu
+        scale = 1 / np.sqrt(np.maximum(abs(by_angle).sum(axis=1), 1))
+        self._ohms_law = sparse.diags_array(scale) @ (self._flows[carriers] - by_angle @ self._angles)
+        self._driven = scale * terminals.flat(idle)[carriers] * problem.per_pu
+        ratings = [problem.scaled(each) for each in rating_restrictions(network, grid, limits, lossless=True)]
+        self._rows = [*self._rating_rows(ratings), *map(self._angle_rows, angle_restrictions(network, grid))]
+        after = [problem.scaled(each) for each in rating_restrictions(network, grid, limits, True, outage_percent)]
+        self.security = Security(spread, outages, after)
+
+    def _rating_rows(self, ratings: list[Restrictions]) -> Iterator[_Rows]:
+        for each in ratings:
+            flows = self._flows[self._terminals.numbers[each.table][each.rows, each.terminal]]
+            yield from (_Rows(each, flows, each.bound), _Rows(each, -flows, each.bound))
+
+    def _angle_rows(self, each: Restrictions) -> _Rows:
+        one, other = self._problem.grid.topology.nodes[each.table][each.rows].T
+        nominal = (self._nominal[one] - self._nominal[other] + np.pi) % (2 * np.pi) - np.pi
+        return _Rows(each, each.sign * (self._angles[one] - self._angles[other]), each.sign * (each.bound - nominal))
+
+    def solve(self, goal: Goal, report: Callable[[float], None]) -> Optimum:
+        """Only the limits after an outage that a dispatch breaks are added, until one breaks none."""
+        dispatch, iterations, rounds = Dispatch(self._problem.outputs, elastic=bool(goal.excess)), 0, 0
+        while True:
+            report(1 - 0.7**rounds)
+            optimum, flows = self._solve_once(dispatch, goal, iterations)
+            iterations, rounds = optimum.iterations, rounds + 1
+            if optimum.stop != "converged" or not (cuts := self.security.new_cuts(flows, every=bool(goal.excess))):
+                return optimum
+            self._rows += [
+                _Rows(cut.restrictions, cut.by_flow @ self._flows, cut.restrictions.bound, cut.outage) for cut in cuts
+            ]
+
+    def _demand(self, dispatch: Dispatch) -> Array:
+        """By node, with the outputs that are pinned."""
+        problem, grid = self._problem, self._problem.grid
+        shunts = shunt_admittance(problem.network, Sequence.POSITIVE).real * grid.in_service["shunts"] * problem.per_pu
+        pinned = summed(dispatch.node, dispatch.pinned / problem.scale.mva, grid.topology.size)
+        return summed(grid.node["shunts"], shunts, grid.topology.size) - problem.schedule.real.sum(axis=1) - pinned
+
+    def _solve_once(self, dispatch: Dispatch, goal: Goal, iterations: int) -> tuple[Optimum, Array]:
+        problem, size, width = self._problem, len(self._nominal), self._flows.shape[1]
+        pieces, live = problem.pieces(dispatch, goal), problem.grid.energized.nonzero()[0]
+        limited = sparse.vstack([sparse.csr_array((0, width)), *(each.matrix for each in self._rows)], format="csr")
+        limits = np.concatenate([[], *(each.bound for each in self._rows)])
+        penalty = np.concatenate(
+            [[], *(problem.penalty(each.restrictions, goal) for each in self._rows if goal.excess)]
+        )
+        excess, (ranges, reach) = sparse.eye_array(len(limits), len(penalty)), _ranges(pieces)
+        blocks = [
+            [(self._terminals.at_nodes() @ self._flows)[live], -_ones(dispatch.node[pieces.owner], size)[live], None],
+            [self._ohms_law, None, None],
+            [limited, None, -excess],
+            [None, ranges, None],
+            [None, None, -sparse.eye_array(len(penalty))],
+        ]
+        equalities = len(live) + len(self._driven)
+        found = _minimum(
+            np.concatenate([np.zeros(width), pieces.curvature, 0 * penalty]) / STEEPEST,
+            np.concatenate([np.zeros(width), pieces.slope, penalty]) / STEEPEST,
+            sparse.block_array(blocks),
+            np.concatenate([-self._demand(dispatch)[live], self._driven, limits, reach, 0 * penalty]),
+            equalities,
+        )
+        state, chosen, _ = np.split(np.array(found.x), [width, width + len(pieces.owner)])
+        multipliers, prices = np.array(found.z) * STEEPEST, np.zeros((size, 2))
+        prices[live, 0] = multipliers[: len(live)] * problem.scale.price
+        optimum = Optimum(
+            goal,
+            _STOPS.get(str(found.status), "stalled"),
+            iterations + found.iterations,
+            dispatch.by_table(dispatch.total(chosen * problem.scale.mva)),
+            prices,
+            list(self._standings(limits - limited @ state, multipliers[equalities:])),
+            problem.grid.energized.astype(float),
+            self._nominal + self._angles @ state,
+            np.zeros(size, complex),
+        )
+        return optimum, self._flows @ state
+
+    def _standings(self, room: Array, multipliers: Array) -> Iterator[Standing]:
+        first = 0
+        for each in self._rows:
+            own = slice(first, first := first + len(each.bound))
+            yield Standing(each.restrictions, room[own], multipliers[own], each.outage)
+
+
+def _ranges(pieces: Pieces) -> tuple[sparse.csr_array, Array]:
+    """The finite bounds, as rows."""
+    every = sparse.eye_array(len(pieces.owner), format="csr")
+    bound = np.concatenate([-pieces.low, pieces.high])
+    return sparse.vstack([-every, every], format="csr")[np.isfinite(bound).nonzero()[0]], bound[np.isfinite(bound)]

@@ -1,0 +1,55 @@
+"""What is said where there is no optimum."""
+
+import numpy as np
+
+from solver.calculations.optimal_flow.problem import Optimum, Problem
+from solver.errors import CalculationFailed, Notice
+from solver.flows.diagnosis import not_converged
+from solver.methods.iteration import History
+from solver.model.network import Network
+from solver.model.result import ResultTable, as_rows
+from solver.model.values import quoted
+
+_UNITS = {"rating": "MVA", "mw": "MW", "mvar": "Mvar", "pu": "p.u.", "deg": "degrees"}
+_NAMED = 3
+_HINT = (
+    "No state was found even with the limits relaxed, so the network probably cannot carry its load at all."
+    " A load_flow tells how much of it has a solution."
+)
+
+
+def _described(network: Network, exceeded: ResultTable) -> str:
+    named = [
+        f"{network[row['table']].format.label(row['id'])} exceeds its {row['limit']} by {row['excess']:.4g}"
+        f" {_UNITS[row['limit'].rpartition('_')[2]]}"
+        + ("" if row["outage"] is None else f" after the outage {quoted(row['outage'])}")
+        for row in as_rows({key: column[:_NAMED] for key, column in exceeded.items()})
+    ]
+    more = len(exceeded["id"]) - len(named)
+    return "; ".join(named) + (f" (and {more} more)" if more else "")
+
+
+def infeasible(network: Network, exceeded: ResultTable) -> CalculationFailed:
+    detail = f"The limits cannot all be met. At best, {_described(network, exceeded)}. relax_limits returns that state."
+    return CalculationFailed("infeasible", detail, {"exceeded": as_rows(exceeded)})
+
+
+def relaxed_warning(network: Network, exceeded: ResultTable, cheapest: bool) -> Notice:
+    doubt = "" if cheapest else " This state has the least excess, but the cheapest such state was not found."
+    return Notice("", "limits_relaxed", f"The limits cannot all be met: {_described(network, exceeded)}.{doubt}")
+
+
+def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> CalculationFailed:
+    if optimum.stop == "unbounded":
+        sizes = [np.nan_to_num(abs(chosen)) for chosen in optimum.outputs]
+        table, size = max(
+            zip((each.table for each in problem.outputs), sizes, strict=True), key=lambda one: one[1].max()
+        )
+        detail = (
+            f"The cost falls without end, as {table.label(int(size.argmax()))} trades ever more with another machine:"
+            " give both a p_min_mw and a p_max_mw."
+        )
+        return CalculationFailed("unbounded", detail)
+    history = History(iterations=optimum.iterations, stop=optimum.stop.replace("infeasible", "stalled"))
+    hints = [] if optimum.goal.cost else [_HINT]
+    return not_converged(problem.network, history, optimum.mismatch_pu, optimum.vm_pu, suspects, hints)

@@ -1,0 +1,74 @@
+"""An optimum as a flow, so that it has a flow's tables."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.calculations.optimal_flow.outputs import ACTIVE
+from solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
+from solver.elements.injections import power_mva
+from solver.flows.balanced import BalancedFlow
+from solver.flows.balanced_equations import balanced_equations
+from solver.flows.dc import DcFlow, dc_system
+from solver.flows.limits import Breach, Limits
+from solver.flows.single_phase import SinglePhaseFlow
+from solver.methods.equations import BalancedState
+from solver.model.network import with_columns
+from solver.model.table import Array
+
+
+class _Dispatched(SinglePhaseFlow):
+    """The machines give what the optimum chose, not their share of what the voltages ask for."""
+
+    def __init__(self, problem: Problem, optimum: Optimum, *for_the_flow: object) -> None:
+        self._problem, self._optimum = problem, optimum
+        super().__init__(*for_the_flow)  # type: ignore[arg-type]
+
+    def _with_chosen(self, name: str, power: Array) -> Array:
+        """`power` runs over rows and ends."""
+        for each, chosen in zip(self._problem.outputs, self._optimum.outputs, strict=True):
+            if each.table.name == name:
+                chosen_pu = chosen * abs(self.v[each.node]) ** each.exponent / self.network.base_mva
+                (power.real if each.part == ACTIVE else power.imag)[each.free, each.end] = chosen_pu[each.free]
+        return power
+
+    def breaches(self) -> Iterator[Breach]:
+        """A limit that is met within the tolerance is not violated."""
+        tolerance_pu = TOLERANCE / self._problem.per_pu
+        for breach in super().breaches():
+            allowed = {"vm_pu": 2 * TOLERANCE}.get(breach.field, tolerance_pu * self.network.base_mva)
+            if breach.kind == "overload":
+                allowed = tolerance_pu * np.nanmax(self.limits.percent_per_pu[breach.table][breach.rows], axis=1)
+            real = abs(breach.values - breach.limits) > allowed
+            yield breach._replace(rows=breach.rows[real], values=breach.values[real], limits=breach.limits[real])
+
+
+class OptimalAcFlow(_Dispatched, BalancedFlow):
+    def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
+        network, grid = problem.network, problem.grid
+        equations = balanced_equations(network, grid, problem.held, TOLERANCE)
+        # The set points are not those of this state, so no mismatch against them counts.
+        equations = replace(equations, unknowns=0 * equations.unknowns, regulators=())
+        state = BalancedState(equations, optimum.vm_pu * np.exp(1j * optimum.va_rad))
+        super().__init__(problem, optimum, network, grid, limits, state)
+
+    def injection(self, name: str) -> Array:
+        return self._with_chosen(name, super().injection(name)[:, None])[:, 0]
+
+    def link_injection(self) -> Array:
+        return self._with_chosen("dc_links", super().link_injection())
+
+
+class OptimalDcFlow(_Dispatched, DcFlow):
+    def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
+        network, grid = problem.network, problem.grid
+        for each, chosen in zip(problem.outputs, optimum.outputs, strict=True):
+            if each.table.name == "generators":
+                p_mw = np.where(each.free, chosen, power_mva(network, "generators").real)
+                columns = {"p_mw": p_mw, "p_mw_abc": np.full((len(p_mw), 3), np.nan)}
+                network = with_columns(network, {"generators": columns}, same_grid=True)
+        super().__init__(problem, optimum, network, grid, limits, dc_system(network, grid, problem.held))
+
+    def injection(self, name: str) -> Array:
+        return self._with_chosen(name, super().injection(name)[:, None])[:, 0]

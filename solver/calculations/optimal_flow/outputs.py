@@ -1,0 +1,138 @@
+"""The powers that an optimal flow may choose, and the variables that stand for them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.calculations.optimal_flow.costs import Costs
+from solver.elements.dc_link import LINK_ENDS, link_reactive_range_mvar
+from solver.errors import Notice
+from solver.grid.balanced import BalancedGrid
+from solver.model.network import Network
+from solver.model.table import Array, Table, otherwise
+
+ACTIVE, REACTIVE = 0, 1
+# Files that cannot say "infinite" say this.
+_NO_LIMIT_MVA = 1e9
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """One table's active or reactive powers, in MW or Mvar. Arrays run over its rows."""
+
+    table: Table
+    part: int
+    keys: tuple[str, str]  # the fields that bound it from below and above
+    node: Array
+    free: Array
+    low: Array
+    high: Array
+    costs: Costs
+    exponent: Array  # of the voltage that the power and its limits go with
+    end: int = 0  # of a DC link
+    excess_per_mva: float = 10
+
+    def faults(self) -> Iterator[Notice]:
+        def words(row: int) -> str:
+            given = "" if self.table.given(self.keys[0])[row] else " if not given"
+            return f"{self.keys[0]} ({self.low[row]:g}{given}) is above {self.keys[1]} ({self.high[row]:g})."
+
+        yield from self.table.faults(self.free & (self.low > self.high), self.keys[0], "out_of_range", words)
+        yield from self.costs.faults(self.table, self.free)
+
+
+def _range(low: Array, high: Array) -> tuple[Array, Array]:
+    return np.where(low > -_NO_LIMIT_MVA, low, -np.inf), np.where(high < _NO_LIMIT_MVA, high, np.inf)
+
+
+def _of_machines(network: Network, grid: BalancedGrid, name: str) -> Iterator[Outputs]:
+    table, keys = network[name], (("p_min_mw", "p_max_mw"), ("q_min_mvar", "q_max_mvar"))
+    node, nothing = grid.topology.source_node if name == "sources" else grid.node[name], np.zeros(len(table), int)
+    free_p = free_q = running = grid.in_service[name] & grid.energized[node]
+    least_mw, exponent = table["p_min_mw"], nothing
+    if name == "generators":
+        free_p = running & (table["slack"] | table["controllable"] & table.given("p_max_mw"))
+        free_q = running & (grid.holding | table["controllable"] & table.given(*keys[REACTIVE]))
+        least_mw, exponent = otherwise(least_mw, 0 * table["p_max_mw"]), 2 * table["svc"]
+    p_range, q_range = _range(least_mw, table["p_max_mw"]), _range(table["q_min_mvar"], table["q_max_mvar"])
+    yield Outputs(table, ACTIVE, keys[ACTIVE], node, free_p, *p_range, Costs.of(table, running), nothing)
+    yield Outputs(table, REACTIVE, keys[REACTIVE], node, free_q, *q_range, Costs.none(len(table)), exponent)
+
+
+def _of_links(network: Network, grid: BalancedGrid) -> Iterator[Outputs]:
+    """An end that holds a voltage is a machine. Its fields count into the link, so its maximum bounds from below."""
+    links, first = network["dc_links"], len(network["generators"])
+    low, high = _range(*link_reactive_range_mvar(links))
+    for end, side in enumerate(LINK_ENDS):
+        node, free = (column[first + end :: 2] for column in (grid.roles.node, grid.roles.holds))
+        keys, costs = (f"q_max_{side}_mvar", f"q_min_{side}_mvar"), Costs.none(len(links))
+        yield Outputs(links, REACTIVE, keys, node, free, low[:, end], high[:, end], costs, 0 * node, end)
+
+
+def outputs_of(network: Network, grid: BalancedGrid, reactive: bool) -> list[Outputs]:
+    found = [each for name in ("sources", "generators") for each in _of_machines(network, grid, name)]
+    return [
+        each for each in (*found, *_of_links(network, grid)) if len(each.table) and (reactive or each.part == ACTIVE)
+    ]
+
+
+class Pieces(NamedTuple):
+    """Variables in MW or Mvar, whose sum is an output. A convex cost has them fill up in their order."""
+
+    owner: Array  # the output, counted through all the tables
+    low: Array
+    high: Array
+    slope: Array
+    curvature: Array
+    excess: Array  # what a unit of it counts as an excess; negative where it runs below a minimum
+
+
+def _pieces(rows: Array, *columns: Array | float) -> Array:
+    return np.stack(np.broadcast_arrays(rows, *columns))
+
+
+def _within_limits(outputs: Outputs) -> Iterator[Array]:
+    costs, ranging = outputs.costs, outputs.free & (outputs.low < outputs.high)
+    for row, curve in costs.curves.items():
+        if ranging[row]:
+            low, high, corners = outputs.low[row], outputs.high[row], curve.p_mw[1:-1]
+            edges = np.concatenate([[low], corners[(low < corners) & (corners < high)], [high]])
+            before = np.concatenate([[0], edges[1:-1]])
+            slopes = np.maximum.accumulate(curve.slopes)[curve.piece(edges[:-1])]
+            yield _pieces(np.array(row), edges[:-1] - before, edges[1:] - before, slopes, 0, 0)
+            ranging[row] = False
+    rows = ranging.nonzero()[0]
+    yield _pieces(rows, outputs.low[rows], outputs.high[rows], costs.linear[rows], costs.quadratic[rows], 0)
+
+
+def _beyond_limits(outputs: Outputs) -> Iterator[Array]:
+    for limit, sign, reach in ((outputs.low, -1, (-np.inf, 0)), (outputs.high, 1, (0, np.inf))):
+        rows = (outputs.free & np.isfinite(limit)).nonzero()[0]
+        slope = outputs.costs.marginal(limit, upwards=sign > 0)[rows]
+        yield _pieces(rows, *reach, slope, outputs.costs.quadratic[rows], sign * outputs.excess_per_mva)
+
+
+class Dispatch:
+    """All outputs in one row. With `elastic`, pieces beyond the limits are there too."""
+
+    def __init__(self, outputs: list[Outputs], elastic: bool) -> None:
+        self._ends, found = np.cumsum([len(each.free) for each in outputs]), []
+        for each, end in zip(outputs, self._ends, strict=True):
+            for pieces in (*_within_limits(each), *(_beyond_limits(each) if elastic else ())):
+                pieces[0] += end - len(each.free)
+                found.append(pieces)
+        owner, *columns = np.concatenate(found, axis=1)
+        self.pieces = Pieces(owner.astype(np.int64), *columns)
+        self.node = np.concatenate([each.node for each in outputs])
+        self.part = np.concatenate([np.full(len(each.free), each.part) for each in outputs])
+        self.exponent = np.concatenate([each.exponent for each in outputs])
+        # An output whose limits are equal has no piece between them.
+        self.pinned = np.concatenate([np.where(each.free & (each.low == each.high), each.low, 0) for each in outputs])
+
+    def total(self, pieces: Array) -> Array:
+        return self.pinned + np.bincount(self.pieces.owner, pieces, len(self.pinned))
+
+    def by_table(self, values: Array) -> list[Array]:
+        return np.split(values, self._ends[:-1])

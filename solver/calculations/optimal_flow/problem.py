@@ -1,0 +1,105 @@
+"""What the AC and the DC optimal flow are asked, and what they answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.calculations.optimal_flow.outputs import ACTIVE, Dispatch, Outputs, Pieces
+from solver.calculations.optimal_flow.restrictions import Restrictions
+from solver.elements.injections import power_mva, weighted
+from solver.grid.balanced import BalancedGrid, SetPoints, schedule
+from solver.linalg.pattern import add_at
+from solver.model.network import Network
+from solver.model.table import Array
+
+# Of the scale's power, and of 1 p.u. or radian: what is no excess.
+TOLERANCE = 1e-6
+# The steepest cost, in the units that are solved in.
+STEEPEST = 100.0
+
+
+class Scale(NamedTuple):
+    """The units that are solved in, so that a village and a continent, in any currency, look alike."""
+
+    mva: float
+    cost_per_h: float
+
+    @property
+    def price(self) -> float:
+        return self.cost_per_h / self.mva
+
+
+class Goal(NamedTuple):
+    """The weights in what is minimised. With one on the excess, the limits are elastic."""
+
+    cost: float = 1.0
+    excess: float = 0.0
+
+
+class Standing(NamedTuple):
+    """How near an optimum comes to some restrictions, in the solver's units."""
+
+    restrictions: Restrictions
+    room: Array  # negative beyond the limit
+    multiplier: Array
+    outage: Array | None = None  # by row: its number
+
+
+class Optimum(NamedTuple):
+    goal: Goal
+    stop: str  # converged, infeasible, unbounded, or why the method gave up
+    iterations: int
+    outputs: list[Array]  # as `Problem.outputs`, in MW or Mvar; at 1 p.u. where they go with the voltage
+    prices: Array  # by node: per MWh and per Mvarh
+    standings: list[Standing]
+    vm_pu: Array  # by node
+    va_rad: Array
+    mismatch_pu: Array
+
+    def without_prices(self) -> "Optimum":
+        """Beyond the limits, the multipliers price the excess and not the power."""
+        standings = [each._replace(multiplier=np.nan * each.multiplier) for each in self.standings]
+        return self._replace(prices=np.nan * self.prices, standings=standings)
+
+
+def fixed_schedule(network: Network, grid: BalancedGrid, outputs: list[Outputs]) -> Array:
+    """The flow's schedule, less what the optimum chooses."""
+    fixed = schedule(network, grid)
+    for each in (each for each in outputs if each.table.name == "generators"):
+        power = power_mva(network, "generators") * each.free
+        chosen = power.real + 0j if each.part == ACTIVE else 1j * power.imag
+        add_at(fixed, each.node, -weighted(chosen[:, None], grid.shares["generators"]))
+    return fixed * grid.energized[:, None]
+
+
+def _scale(network: Network, outputs: list[Outputs], fixed: Array) -> Scale:
+    ranges = np.concatenate([part[each.free] for each in outputs for part in (each.low, each.high)])
+    mva = abs(fixed).sum() * network.base_mva or abs(ranges[np.isfinite(ranges)]).sum() or 100
+    mva = float(np.clip(mva, 1e-3, 100))
+    slopes = [abs(each.costs.marginal(np.clip(mva, each.low, each.high), upwards=False))[each.free] for each in outputs]
+    return Scale(mva, float(np.concatenate(slopes).max(initial=0) or 1) * mva / STEEPEST)
+
+
+class Problem:
+    """Restrictions and schedule are in the scale's units."""
+
+    def __init__(self, network: Network, grid: BalancedGrid, held: SetPoints, outputs: list[Outputs]) -> None:
+        self.network, self.grid, self.held, self.outputs = network, grid, held, outputs
+        fixed = fixed_schedule(network, grid, outputs)
+        self.scale = _scale(network, outputs, fixed)
+        self.per_pu = network.base_mva / self.scale.mva
+        self.schedule = fixed * self.per_pu
+
+    def scaled(self, restrictions: Restrictions) -> Restrictions:
+        return restrictions.times(self.per_pu) if restrictions.kind == "rating" else restrictions
+
+    def pieces(self, dispatch: Dispatch, goal: Goal) -> Pieces:
+        """In the scale's units, with the goal's weights in the slopes."""
+        (owner, low, high, slope, curvature, excess), (mva, _) = dispatch.pieces, self.scale
+        per_price = goal.cost / self.scale.price
+        slope = slope * per_price + goal.excess * excess
+        return Pieces(owner, low / mva, high / mva, slope, curvature * per_price * mva, excess)
+
+    def penalty(self, restrictions: Restrictions, goal: Goal) -> Array:
+        """The slope of each row's excess."""
+        return goal.excess * restrictions.excess / self.scale.mva

@@ -1,0 +1,17 @@
+"""How flows, voltages and losses change with an injection or an outage."""
+
+from functools import partial
+
+from solver.calculations.sensitivities.calculation import Sensitivities
+from solver.calculations.sensitivities.format import RESULT, declared_options
+from solver.study.declaration import Declaration, WarmUp
+from solver.study.flow_study import Repeatable
+
+
+def declaration(ac: Repeatable, dc: Repeatable) -> Declaration:
+    """`ac` and `dc` are the flows at which it derives."""
+    options = declared_options(ac, dc)
+    warm_up = (WarmUp({"injections": ["B"]}), WarmUp({"injections": ["B"], "method": "dc"}))
+    return Declaration(
+        "sensitivities", options, RESULT, partial(Sensitivities, declared=options, ac=ac, dc=dc), warm_up
+    )

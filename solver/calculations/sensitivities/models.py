@@ -1,0 +1,107 @@
+"""A solved flow to first order: J·Δx = the change of the injections, and what follows from Δx."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from solver.errors import CalculationFailed
+from solver.flows.balanced import BalancedFlow
+from solver.flows.controls.distributed_slack import DistributedSlack
+from solver.flows.single_phase import SinglePhaseFlow
+from solver.linalg.factor import Factor, SingularMatrix, factorize
+from solver.linalg.many_sides import solve_many
+from solver.methods.distribution import SIDES_AT_ONCE, Distribution
+from solver.methods.equations import Pool
+from solver.methods.newton import jacobian
+from solver.methods.terminals import Terminals, terminal_power_gradient
+from solver.model.table import Array
+from solver.study.progress import report_progress
+
+
+@dataclass(frozen=True)
+class Linearized:
+    """Each node has `width` unknowns, θ and in AC ln|V|, and as many injections, P and Q. All is in per unit."""
+
+    width: int
+    free: Array  # by node and unknown
+    terminals: Terminals
+    power: sparse.csr_array  # into each terminal, by unknown
+    solve: Callable[[Array, bool], Array]  # for a side in each column; with J transposed, if asked
+    pool: Pool | None
+
+    def unit(self, nodes: Array, part: int) -> sparse.csr_array:
+        """A row for each node, which picks that unknown or injection."""
+        entries = (np.ones(len(nodes)), nodes * self.width + part, np.arange(len(nodes) + 1))
+        return sparse.csr_array(entries, shape=(len(nodes), self.free.size))
+
+    def _through(self, outputs: sparse.csr_array, inputs: sparse.csr_array) -> Array:
+        """outputs · J⁻¹ · inputsᵀ, by substitutions for whichever are fewer."""
+        factors, free = np.empty((outputs.shape[0], inputs.shape[0])), sparse.diags_array(self.free.ravel() * 1.0)
+        transposed = outputs.shape[0] < inputs.shape[0]
+        many, few, filled = (inputs, outputs, factors.T) if transposed else (outputs, inputs, factors)
+        many, few = many @ free, few @ free
+        for first in range(0, few.shape[0], SIDES_AT_ONCE):
+            report_progress(first / few.shape[0])
+            some = slice(first, first + SIDES_AT_ONCE)
+            filled[:, some] = many @ self.solve(few[some].T.toarray(order="C"), transposed)
+        return factors
+
+    def factors(self, outputs: sparse.csr_array, inputs: sparse.csr_array) -> Array:
+        """The change of each output for each pattern of injections.
+
+        A distributed slack adds an input for each island, its shares, and an output that must vanish: what is left
+        for the island's reference node. Eliminating the two gives the factors.
+        """
+        if self.pool is None:
+            return self._through(outputs, inputs)
+        (references, island, share), count = self.pool, outputs.shape[0]
+        nodes = np.arange(len(island))
+        shares = sparse.csr_array((share, (island, nodes)), shape=(len(references), len(nodes))) @ self.unit(nodes, 0)
+        leaving = self.terminals.at_nodes()[references] @ self.power.real
+        inputs = sparse.vstack([inputs, shares], format="csr")
+        both = self._through(sparse.vstack([outputs, leaving], format="csr"), inputs)
+        both[count:] -= (self.unit(references, 0) @ inputs.T).toarray()
+        direct, by_shares = np.split(both, [-len(references)], axis=1)
+        return direct[:count] - by_shares[:count] @ np.linalg.solve(by_shares[count:], direct[count:])
+
+
+def _pool(flow: SinglePhaseFlow) -> Pool | None:
+    if not flow.grid.roles.shared_slack:
+        return None
+    return DistributedSlack(flow.network, flow.grid).respond(flow.v, flow.unscheduled).pool
+
+
+def dc_model(flow: SinglePhaseFlow, spread: Distribution) -> Linearized:
+    def solve(sides: Array, _: bool) -> Array:
+        return spread.angles(sides)
+
+    return Linearized(1, spread.free[:, None], spread.terminals, spread.by_angle, solve, _pool(flow))
+
+
+def ac_model(flow: BalancedFlow) -> Linearized:
+    grid, pattern, terminals = flow.grid, flow.grid.topology.pattern, Terminals(flow.grid)
+
+    def gradients(name: str) -> Array:
+        y, v = grid.ports[name].y, flow.v[grid.topology.nodes[name]]
+        return np.stack([terminal_power_gradient(y, v, end) for end in range(v.shape[1])], axis=1)
+
+    @cache
+    def factor(transposed: bool) -> Factor:
+        blocks = jacobian(flow.state)
+        if transposed:
+            blocks = blocks[pattern.slots(pattern.columns.astype(np.int64), pattern.rows)].transpose(0, 2, 1)
+        try:
+            return factorize(pattern, blocks.copy)
+        except SingularMatrix as error:
+            detail = "The flow's Jacobian is singular: at its limit of loading, a flow has no derivatives."
+            raise CalculationFailed("singular_matrix", detail) from error
+
+    def solve(sides: Array, transposed: bool) -> Array:
+        return solve_many(pattern, factor(transposed), sides)
+
+    free = flow.state.equations.unknowns[:, None] > np.arange(2)
+    power = terminals.matrix({name: gradients(name) for name in grid.ports}, width=2)
+    return Linearized(2, free, terminals, power, solve, _pool(flow))

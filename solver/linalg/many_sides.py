@@ -1,0 +1,40 @@
+"""Substitutions for many right-hand sides on one factorization."""
+
+import numpy as np
+
+from solver.linalg.factor import BlockFactor, Factor
+from solver.linalg.jit import kernel
+from solver.linalg.pattern import Pattern
+from solver.model.table import Array
+
+
+@kernel
+def _substitute(pattern: Pattern, lu: Array, x: Array) -> None:
+    """`block_lu.solve` for 1×1 blocks, with the sides innermost, where they are vectorized."""
+    starts, columns, diagonal = pattern
+    for i in range(len(diagonal)):
+        row = x[i]
+        for slot in range(starts[i], diagonal[i]):
+            other, entry = x[columns[slot]], lu[slot]
+            for side in range(len(row)):
+                row[side] -= entry * other[side]
+    for i in range(len(diagonal) - 1, -1, -1):
+        row = x[i]
+        for slot in range(diagonal[i] + 1, starts[i + 1]):
+            other, entry = x[columns[slot]], lu[slot]
+            for side in range(len(row)):
+                row[side] -= entry * other[side]
+        for side in range(len(row)):
+            row[side] *= lu[diagonal[i]]
+
+
+def solve_many(pattern: Pattern, factor: Factor, sides: Array) -> Array:
+    """`sides` are real, with a column each, and may be overwritten."""
+    if isinstance(factor, BlockFactor) and len(sides) == pattern.size:
+        sides = np.ascontiguousarray(sides)
+        _substitute(pattern, factor.lu, sides)
+        return sides
+    by_side = np.ascontiguousarray(sides.T)
+    for side in by_side:
+        factor.solve(side)
+    return by_side.T

@@ -1,0 +1,24 @@
+"""A column of a result that repeats a few labels over millions of rows."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
+from typing import Any
+
+
+class Repeated(Sequence[str]):
+    """Reads as a list: `each` of every label in turn, and all that so many `times`."""
+
+    def __init__(self, labels: Sequence[str], each: int = 1, times: int = 1) -> None:
+        self.labels, self.each, self.times = labels, each, times
+
+    def __len__(self) -> int:
+        return len(self.labels) * self.each * self.times
+
+    def __iter__(self) -> Iterator[str]:
+        once = self.labels if self.each == 1 else [*chain.from_iterable(map(repeat, self.labels, repeat(self.each)))]
+        return chain.from_iterable(repeat(once, self.times))
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[at] for at in range(len(self))[index]]
+        return self.labels[range(len(self))[index] // self.each % len(self.labels)]
