@@ -15,7 +15,11 @@ NetworkLoader = Callable[[Any], tuple[dict[str, Any], Network]]
 
 
 def _partial(element: Field) -> Field:
-    members = {key: replace(member, required=key == "id", default=None) for key, member in element.fields.items()}
+    # A record stays the same object, or the API description would have it twice.
+    members = {
+        key: member if member.kind == "record" else replace(member, required=key == "id", default=None)
+        for key, member in element.fields.items()
+    }
     return replace(
         element, title=f"{element.title}Update", doc="The fields to change; null removes one.", fields=members
     )

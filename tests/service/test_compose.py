@@ -47,7 +47,9 @@ class Containers:
 
     def is_healthy(self, name):
         kind, *words = map(self.localised, SERVICES[name]["healthcheck"]["test"])
-        check = subprocess.run(words, shell=kind == "CMD-SHELL", env=self.environment(name), capture_output=True)
+        check = subprocess.run(
+            words, shell=kind == "CMD-SHELL", env=clean_environment() | self.environment(name), capture_output=True
+        )
         return check.returncode == 0
 
 

@@ -45,7 +45,8 @@ def _column(column: Any) -> bytes:
 
 def _groups(column: _RowGroups) -> bytes:
     text, row_starts = _rows(column.table)
-    bounds, pieces = row_starts[column.starts].tolist(), []
+    bounds = row_starts[column.starts].tolist()
+    pieces: list[Any] = []
     for start, stop, present in zip(bounds, bounds[1:], column.present.tolist(), strict=False):
         pieces += [b",[", text[start : max(start, stop - 1)], b"]"] if present else [b",null"]
     return b"".join([b"[", pieces[0][1:], *pieces[1:], b"]"])
