@@ -40,7 +40,7 @@ def _column(column: Any) -> bytes:
             # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
             return encode(np.add(column, 0.0, dtype=float, order="C"))
         return encode(np.ascontiguousarray(column) if column.dtype.kind in "ib" and column.size else column.tolist())
-    return _groups(column) if isinstance(column, _RowGroups) else encode(column)
+    return _groups(column) if isinstance(column, _RowGroups) else encode(list(column))
 
 
 def _groups(column: _RowGroups) -> bytes:
