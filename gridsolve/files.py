@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
-from service.formats import ImportedNetwork, Limits, read_network, unpack
+from service.formats import ImportedNetwork, Limits, is_opendss_script, read_network, read_opendss_file, unpack
 from service.schemas import load_network
-from solver import Network, Notice
+from solver import InvalidInput, Network, Notice
 
 # A file on this machine is the user's own, so it may be larger than a service would take.
 OWN_FILES = Limits(max_bytes=2**31, max_rows=20_000_000, max_steps=10_000_000)
 
+Folder = str | PathLike[str]
 File = str | PathLike[str] | bytes
 
 
@@ -43,22 +46,48 @@ def _state(network: Network) -> dict[str, Any]:
 
 
 def read(
-    path: File, *, format: str | None = None, encoding: str | None = None, master: str | None = None
+    path: File,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    master: str | None = None,
+    root: Folder | None = None,
 ) -> NetworkFile:
-    """Read and check a network file, or its bytes. Raises `InvalidInput` with every fault.
+    """Read and check a network file, its bytes, or a folder of CGMES files. Raises `InvalidInput` with every fault.
 
-    The format is detected. `encoding` names a code page, and `master` the script to start from in an archive.
+    The format is detected, and `encoding` names a code page. For OpenDSS, `master` is the script to start from in a
+    zip, and `root` the folder within which a script on disk may redirect, if that is more than its own.
     """
-    imported = import_file(path, format=format, encoding=encoding, master=master)
+    imported = import_file(path, format=format, encoding=encoding, master=master, root=root)
     document, network = load_network(imported.document)
     return NetworkFile(**_state(network), document=document, format=imported.format, file_warnings=imported.warnings)
 
 
-def import_file(file: File, *, format: str | None, encoding: str | None, master: str | None) -> ImportedNetwork:
+def import_file(
+    file: File, *, format: str | None, encoding: str | None, master: str | None, root: Folder | None
+) -> ImportedNetwork:
     """Not yet checked, so it may also be a job request."""
-    return read_network(content_of(file), format, encoding, master=master, limits=OWN_FILES)
+    path = None if isinstance(file, bytes) else Path(file)
+    content = _zipped_models(path) if path and path.is_dir() else content_of(file)
+    # A script that only redirects has few signs of its format, and a pipe or a gzipped file has no neighbours.
+    is_on_disk = path and path.is_file() and path.suffix.lower() != ".gz" and format in (None, "opendss")
+    if path and is_on_disk and (path.suffix.lower() == ".dss" or is_opendss_script(content)):
+        return read_opendss_file(path, Path(root) if root else None, encoding, OWN_FILES)
+    return read_network(content, format, encoding, master=master, limits=OWN_FILES)
 
 
 def content_of(file: File) -> bytes:
     """Unpacked, if it is gzipped."""
     return unpack(file if isinstance(file, bytes) else Path(file).read_bytes(), OWN_FILES.max_bytes)
+
+
+def _zipped_models(folder: Path) -> bytes:
+    members = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".xml", ".zip") and path.is_file())
+    if not members:
+        detail = "The folder holds no CGMES files. For any other format, name the file, or the master script."
+        raise InvalidInput([Notice("", "unknown_format", detail)])
+    OWN_FILES.check_bytes(sum(path.stat().st_size for path in members))
+    with ZipFile(packed := BytesIO(), "w", strict_timestamps=False) as archive:
+        for path in members:
+            archive.write(path, path.name)
+    return packed.getvalue()

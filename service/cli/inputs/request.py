@@ -30,7 +30,7 @@ class Input:
 
 def _read_file(arguments: argparse.Namespace) -> Input:
     """The request in the file. A network alone becomes a request without a calculation."""
-    settings = {name: text_flag(arguments, name) for name in ("format", "encoding", "master")}
+    settings = {name: text_flag(arguments, name) for name in ("format", "encoding", "master", "root")}
     with _reading(arguments.file) as file:
         imported = import_file(file, **settings)
     warn(warning.to_document() for warning in imported.warnings)

@@ -28,6 +28,8 @@ _RESIDUALS = ("max_mismatch_pu", "max_voltage_change_pu")
 _NOISE = 1e-10
 # A violation may lie only just beyond its limit.
 _FINE = ("value", "limit")
+# Counts that a column with gaps holds as floats.
+_WHOLE = ("step", "control_moves", "degrees_of_freedom")
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -36,7 +38,7 @@ def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> It
     """The start of every table, or the whole of one."""
     yield from _pair_lines(result["summary"])
     names = [only_table] if only_table else [name for name in result if result[name]]
-    for name in sorted(names, key=lambda name: name not in _FIRST_TABLES):
+    for name in sorted(names, key=lambda name: (*_FIRST_TABLES, name).index(name)):
         if name in _NOT_TABLES:
             continue
         rows = _series_by_step(result) if name == "series" else result[name]
@@ -48,10 +50,13 @@ def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> It
 
 def table_lines(rows: Rows) -> Iterator[str]:
     """A table wider than the terminal goes on below, with its first column repeated. No cell is ever cut."""
-    fields = [field for field in (rows[0] if rows else ()) if any(row[field] is not None for row in rows)]
+    fields = [field for field in (rows[0] if rows else ()) if any(row.get(field) is not None for row in rows)]
     if not fields:
         return
-    first, *others = (_column(field, [row[field] for row in rows]) for field in fields)
+    if "name" in fields and "id" in fields:
+        fields.remove("name")
+        fields.insert(fields.index("id") + 1, "name")
+    first, *others = (_column(field, [row.get(field) for row in rows]) for field in fields)
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     blocks = [[first]]
     for column in others:
@@ -112,6 +117,8 @@ def _cell(field: str, value: Any) -> str:
 
 def _number(field: str, value: float) -> str:
     """Fixed decimals, so that the points line up, unless they would hide the value."""
+    if (field in _WHOLE or field.endswith(("_count", "_steps"))) and value.is_integer():
+        return f"{value:z.0f}"
     decimals = 6 if field in _FINE else 4
     if field not in _RESIDUALS and abs(value) < _NOISE:
         return f"{0:.{decimals}f}"
