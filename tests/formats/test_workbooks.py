@@ -41,6 +41,7 @@ NETWORK = {
         }
     ],
     "switches": [],
+    "types": {"lines": [{"id": "ours", "r_ohm_per_km": 0.1, "x_ohm_per_km": 0.3}]},
 }
 BUSES = [["id", "vn_kv"], ["A", 20], ["B", 20]]
 
