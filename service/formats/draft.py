@@ -13,6 +13,7 @@ UNLIMITED_MW = 1e9
 _WARNINGS_PER_CODE = 20
 _AUXILIARY_TABLES = ("controls", "measurements")
 _MOST_SIFTINGS = 5
+_LONGEST_REFERENCE = 3  # a measurement names a generator, that its transformer, and that a bus
 
 
 class Draft:
@@ -66,15 +67,16 @@ class Draft:
         self.stop_at_faults()
         tables = {name: rows for name, rows in self.document.items() if isinstance(rows, list) and name != "buses"}
         for _ in range(_MOST_SIFTINGS):
+            part = _spare_part(self.document)
             spare = {
                 f"/{name}/{index}": row
-                for name, rows in tables.items()
-                for index, row in enumerate(rows)
-                if name in _AUXILIARY_TABLES or row.get("in_service") is False
+                for name in tables
+                for index, row in enumerate(part[name])
+                if _is_spare(name, row)
             }
             if not spare:
                 return
-            faults = {"/".join(fault.pointer.split("/")[:3]): fault for fault in _faults_of(self.document)}
+            faults = {"/".join(fault.pointer.split("/")[:3]): fault for fault in _faults_of(part)}
             if not (invalid := {id(spare[place]): faults[place] for place in faults if place in spare}):
                 return
             for fault in invalid.values():
@@ -89,6 +91,24 @@ class Draft:
             for code, count in self._warning_counts.items()
             if count > _WARNINGS_PER_CODE
         ]
+
+
+def _is_spare(table: str, row: Row) -> bool:
+    return table in _AUXILIARY_TABLES or row.get("in_service") is False
+
+
+def _spare_part(document: dict[str, Any]) -> dict[str, Any]:
+    """With only the spare rows and what they may name, which is quicker to check than the whole."""
+    tables = {name: rows for name, rows in document.items() if isinstance(rows, list)}
+    part = {name: [row for row in rows if _is_spare(name, row)] for name, rows in tables.items()}
+    for _ in range(_LONGEST_REFERENCE):
+        values = (value for rows in part.values() for row in rows for value in row.values())
+        named = {str(value) for value in values if isinstance(value, str | int)}
+        part = {
+            name: [row for row in rows if str(row.get("id")) in named or _is_spare(name, row)]
+            for name, rows in tables.items()
+        }
+    return document | part
 
 
 def _faults_of(document: dict[str, Any]) -> list[Notice]:
