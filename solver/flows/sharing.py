@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid, balanced_grid
+from solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
 from solver.grid.roles import Roles, reactive_limits_pu
 from solver.linalg.pattern import summed
 from solver.model.network import Network, per_layout
@@ -107,12 +107,12 @@ def _sharing(network: Network, grid: BalancedGrid, v: Array | None) -> Sharing:
 
 
 @per_layout
-def sharing(network: Network) -> Sharing:
+def sharing(network: Network, shared_slack: bool = False) -> Sharing:
     """With every element in place, and compensators at 1 p.u."""
-    return _sharing(network, balanced_grid(network), None)
+    return _sharing(network, (shared_slack_grid if shared_slack else balanced_grid)(network), None)
 
 
 def sharing_at(network: Network, grid: BalancedGrid, v: Array) -> Sharing:
-    usual = sharing(network)
+    usual = sharing(network, grid.roles.shared_slack)
     is_usual = usual.roles is grid.roles and "svc" not in network["generators"].columns
     return usual if is_usual else _sharing(network, grid, v)

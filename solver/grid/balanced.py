@@ -43,6 +43,7 @@ class BalancedGrid:
     ports: dict[str, Ports]
     y: Array  # by slot
     link_count: Array  # by slot: the elements that conduct there
+    clock_step: Array  # by slot: the turn of the no-load voltage from row to column
     node: dict[str, Array]  # for each one-bus table
     in_service: dict[str, Array]
     shares: dict[str, Array]  # from a row's MVA to the per-unit injections that go with |V|⁰, |V|¹ and |V|²
@@ -65,8 +66,7 @@ class BalancedGrid:
 
     @cached_property
     def _reach(self) -> tuple[Array, Array]:
-        clock_step = clock_turn(self.topology.connections(self.ports)[1])
-        return spread(self.topology.pattern, self.link_count, clock_step, self.slack_nodes)
+        return spread(self.topology.pattern, self.link_count, self.clock_step, self.slack_nodes)
 
     @property
     def origin(self) -> Array:
@@ -119,10 +119,9 @@ def _without_admittances(network: Network) -> BalancedGrid:
         for name, sign in SCHEDULED.items()
         if len(network[name])
     }
-    link_count, nothing = layout.connections(ports)[0], np.empty(0)
-    return BalancedGrid(
-        layout, {}, nothing, link_count, node, serving, shares, find_roles(network, link_count), nothing
-    )
+    (link_count, ratio), nothing = layout.connections(ports), np.empty(0)
+    roles = find_roles(network, link_count)
+    return BalancedGrid(layout, {}, nothing, link_count, clock_turn(ratio), node, serving, shares, roles, nothing)
 
 
 @per_grid
@@ -136,6 +135,16 @@ def balanced_grid(network: Network) -> BalancedGrid:
     roundings = np.maximum(4, grid.link_count[layout.pattern.diagonal] / 4)
     rounding_pu = roundings * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
     return replace(grid, ports=ports, y=y, rounding_pu=rounding_pu)
+
+
+@per_layout
+def _shared_slack_roles(network: Network) -> Roles:
+    return find_roles(network, _without_admittances(network).link_count, shared_slack=True)
+
+
+@per_grid
+def shared_slack_grid(network: Network) -> BalancedGrid:
+    return replace(balanced_grid(network), roles=_shared_slack_roles(network))
 
 
 @dataclass(frozen=True)

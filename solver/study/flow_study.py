@@ -17,7 +17,7 @@ from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.balanced import BalancedGrid, balanced_grid, set_points
+from solver.grid.balanced import BalancedGrid, balanced_grid, set_points, shared_slack_grid
 from solver.grid.checks import (
     circuit_faults,
     grid_warnings,
@@ -59,8 +59,10 @@ class FlowStudy(Calculation):
     def _operate(self, grid: BalancedGrid) -> None:
         """Take this grid, with the roles that the machines have in it, and their set points."""
         keep, shared = self.settings.keep_islands, self.settings.distributed_slack
-        if keep or shared or (grid.taken_out and depends_on_islands(self.network)):
+        if keep or (grid.taken_out and (shared or depends_on_islands(self.network))):
             grid = replace(grid, roles=find_roles(self.network, grid.link_count, keep, shared))
+        elif shared:
+            grid = shared_slack_grid(self.network)
         self.grid, self.held = grid, set_points(self.network, grid, self.uses_set_voltages)
 
     @property
