@@ -64,3 +64,17 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", PAGES[path], re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_example_of_controls_gives_the_figures_shown():
+    request = json.loads((ROOT / "examples/controls.json").read_text(encoding="utf-8"))
+    assert json.loads(blocks("docs/controls.md", "json")[0]) == request["network"]["controls"]
+    for applied in (False, True):
+        tables = calculate(Network.from_document(request["network"]), "load_flow", {"apply_controls": applied}).tables
+        (tap, bank), vm_pu, q_mvar = (
+            tables["controls"]["step"],
+            tables["buses"]["vm_pu"],
+            tables["generators"]["q_mvar"],
+        )
+        shown = f"| {json.dumps(applied)} | {tap:g} | {bank:g} | {vm_pu[1]:.3f} | {vm_pu[2]:.3f} | {q_mvar[0]:.2f} |"
+        assert shown in PAGES[ROOT / "docs/controls.md"]
