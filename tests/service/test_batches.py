@@ -1,9 +1,13 @@
 import json
+import random
+from collections import Counter
 
 import numpy as np
 import pytest
 
+from service.api.forms import Part, split_form
 from service.jobs.store.packing import pack, with_arrays
+from solver import InvalidInput
 from tests.harness import Service, eventually, form
 from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed
 
@@ -105,3 +109,26 @@ def test_a_part_reads_only_its_own_steps_of_the_profiles():
     first, second = with_arrays(outline, read, range(4, 6))["options"]["profiles"]
     assert (first["scale"].tolist(), second["values"].tolist()) == ([4, 5], profiles[1]["values"][4:6].tolist())
     assert (sizes, outline) == ([2 * 8, 2 * 6 * 8], json.loads(packed.outline))
+
+
+@pytest.mark.parametrize("line_break", [b"\r\n", b"\n"])
+def test_a_form_is_split_as_written(line_break):
+    lines = [
+        *(b"preamble", b"--edge ", b'content-disposition: form-data; name="a"; filename="\xe8.csv"', b""),
+        *(b"1,--edge\r\n\r\n2", b"--edge", b"Content-Disposition: form-data; name=b", b"Content-Type: text/csv;"),
+        *(b" charset=cp1250", b"", b"", b"--edge--", b"epilogue"),
+    ]
+    parts = split_form(line_break.join(lines), "edge")
+    assert parts == {"a": Part(b"1,--edge\r\n\r\n2", None), "b": Part(b"", "cp1250")}
+
+
+def test_any_damage_to_a_form_gives_parts_or_a_named_refusal():
+    body, draw = form({"request": b"{}", "loads.p_mw": b"D1\n1\n"})[0], random.Random(1)
+    outcomes = Counter()
+    for _ in range(2_000):
+        at = draw.randrange(len(body))
+        try:
+            outcomes[len(split_form(body[:at] + draw.randbytes(draw.randrange(3)) + body[at + 2 :], "limit"))] += 1
+        except InvalidInput as refusal:
+            outcomes[refusal.faults[0].code] += 1
+    assert outcomes[2] and outcomes["invalid_form"]

@@ -45,6 +45,9 @@ class EmbeddedServer(Child):
             "save": "",
             "appendonly": "yes",
             "appendfsync": "always",
+            # A rewrite of the log takes a core for as long as it runs, and what it would compress mostly is.
+            "auto-aof-rewrite-min-size": "256mb",
+            "rdbcompression": "no",
             "maxmemory-policy": "noeviction",
         }
         arguments = [text for name, value in options.items() for text in (f"--{name}", str(value))]

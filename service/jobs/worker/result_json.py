@@ -7,10 +7,13 @@ from typing import Any, Protocol, runtime_checkable
 import numba
 import numpy as np
 import orjson
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solver import Result
 
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
+_WORD = 8
+_LOW_BITS, _TOP_BITS, _COMMAS = (np.uint64(0x0101010101010101 * byte) for byte in (1, 0x80, _COMMA))
 
 
 @runtime_checkable
@@ -64,27 +67,40 @@ def _rows(table: Mapping[str, Any]) -> tuple[Any, np.ndarray]:
     columns = [_column(column) for column in table.values()]
     starts = np.cumsum([0, *map(len, keys), *map(len, columns)], dtype=np.uint64)
     is_flat = np.array([getattr(column, "ndim", 0) == 1 and column.dtype.kind in "fib" for column in table.values()])
-    woven = np.empty(count * (sum(map(len, keys)) + 2) + sum(map(len, columns)), dtype=np.uint8)
-    _weave(np.frombuffer(b"".join(keys + columns), np.uint8), starts, is_flat, woven, row_starts)
+    text = np.frombuffer(bytearray().join([*keys, *columns, bytes(_WORD)]), np.uint8)
+    text[starts[len(keys) + 1 :] - np.uint64(1)] = _COMMA  # for its bracket, so that every cell ends alike
+    woven = np.empty(count * (sum(map(len, keys)) + 2) + sum(map(len, columns)) + _WORD, dtype=np.uint8)
+    _weave(text, _words(text), starts, is_flat, woven, _words(woven), row_starts)
     return woven.data[: row_starts[-1]], row_starts
 
 
+def _words(data: np.ndarray) -> np.ndarray:
+    """At each offset, the eight bytes that begin there."""
+    return np.ndarray(len(data) - _WORD + 1, "<u8", data, strides=(1,))
+
+
 @numba.njit(cache=True, nogil=True)
-def _weave(text: Any, starts: Any, is_flat: Any, woven: Any, row_starts: Any) -> None:
-    """`text` holds the keys and then the columns, which begin at `starts`. Fills the last two."""
-    one, width = np.uint64(1), len(is_flat)  # unsigned, so that numba need not allow for negative indices
-    cursors, end = starts[width:-1] + one, np.uint64(0)
+def _weave(text: Any, words: Any, starts: Any, is_flat: Any, woven: Any, woven_words: Any, row_starts: Any) -> None:
+    """`text` holds the keys and then the columns, which begin at `starts`.
+
+    Keys and numbers are copied a word at a time, and what follows overwrites the excess.
+    """
+    one, word, width = np.uint64(1), np.uint64(_WORD), len(is_flat)  # unsigned, so that no index can be negative
+    end, cursors = np.uint64(0), starts[width:-1].copy()
     for row in range(1, len(row_starts)):
         for column in range(width):
-            for at in range(starts[column], starts[column + 1]):
-                woven[end] = text[at]
-                end += one
-            at, flat = cursors[column], is_flat[column]
+            for at in range(starts[column], starts[column + 1], word):
+                woven_words[end] = words[at]
+                end += min(word, starts[column + 1] - at)
+            at, step = cursors[column] + one, word
+            while is_flat[column] and step == word:
+                woven_words[end] = words[at]
+                # The top bit of the first byte that is a comma is the lowest bit set.
+                others = words[at] ^ _COMMAS
+                step = np.uint64(trailing_zeros((others - _LOW_BITS) & ~others & _TOP_BITS)) // word
+                at, end = at + step, end + step
             depth, in_text, escaped = 0, False, False
-            while flat and text[at] != _COMMA and text[at] != _CLOSE_LIST:
-                woven[end] = text[at]
-                at, end = at + one, end + one
-            while in_text or depth or (text[at] != _COMMA and text[at] != _CLOSE_LIST):
+            while in_text or depth or text[at] != _COMMA:
                 woven[end] = byte = text[at]
                 at, end = at + one, end + one
                 if in_text:
@@ -93,7 +109,7 @@ def _weave(text: Any, starts: Any, is_flat: Any, woven: Any, row_starts: Any) ->
                     in_text = byte == _QUOTE
                     depth += (byte == _OPEN_LIST) + (byte == _OPEN_OBJECT)
                     depth -= (byte == _CLOSE_LIST) + (byte == _CLOSE_OBJECT)
-            cursors[column] = at + one
+            cursors[column] = at
         woven[end], woven[end + one] = _CLOSE_OBJECT, _COMMA
         end += one + one
         row_starts[row] = end
