@@ -85,6 +85,10 @@ class Flow(ABC):
     def through_elements(self) -> dict[str, Array]:
         """The current into each terminal, but for what passes through a join."""
 
+    def through_rows(self, name: str, rows: Array) -> Array:
+        """`through_elements` for some rows of one table."""
+        return self.through_elements()[name][rows]
+
     @abstractmethod
     def injection(self, name: str) -> Array:
         """The power that each element of a one-bus table puts into its bus."""

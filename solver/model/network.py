@@ -14,7 +14,7 @@ from solver.model.format import HEADER, TABLES
 from solver.model.plausibility import table_warnings
 from solver.model.reading import RowReader, rows_of
 from solver.model.rules import late_faults, table_faults
-from solver.model.table import Array, Table
+from solver.model.table import Array, Table, ids_at
 from solver.model.types import Types
 from solver.model.values import field_faults, with_defaults
 
@@ -167,6 +167,13 @@ def with_columns(network: Network, columns: Columns, same_grid: bool | None = No
     prepared = {} if reshaping or same_grid is False else network._prepared
     laid_out = network._laid_out if reshaping <= set(STEPS) else {}
     return replace(network, _tables=tables, _prepared=prepared, _laid_out=laid_out)
+
+
+def with_rows(network: Network, name: str, rows: Array) -> Network:
+    """Unchecked: with only these rows of a table, which may repeat. It serves to work out their circuits."""
+    table = network[name]
+    part = Table(table.format, ids_at(table, rows), {key: column[rows] for key, column in table.columns.items()})
+    return replace(network, _tables={**network._tables, name: part}, _prepared={}, _laid_out={})
 
 
 def _is_injection(before: Table, after: Table, key: str) -> bool:
