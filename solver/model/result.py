@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from solver.errors import Notice
+from solver.model.repeated import Repeated
 from solver.model.row_groups import RowGroups
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def plain(value: Any) -> Any:
             return value.tolist()
         finite = np.isfinite(value)
         return (value + 0.0 if finite.all() else np.where(finite, value + 0.0, np.array(None))).tolist()
-    if isinstance(value, RowGroups):
+    if isinstance(value, RowGroups | Repeated):
         return list(value)
     return value.item() if isinstance(value, np.generic) else value
 
