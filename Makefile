@@ -12,7 +12,7 @@ run: .venv/has-service
 
 # The kernels are compiled first, or each test process would compile them for itself.
 test: .venv/has-test
-	$(BIN)/python -c "import solver; solver.warm_up()"
+	$(BIN)/python -c "from service.jobs.kernels import compile_all; compile_all()"
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/has-lint

@@ -7,8 +7,12 @@ info:
 tags:
 - name: jobs
   description: Calculations, from request to result.
+- name: latest
+  description: The latest job of a name.
 - name: networks
   description: Networks that are stored once and used by many jobs.
+- name: types
+  description: What a row's `type` may name.
 - name: examples
   description: Job requests to start from.
 - name: operation
@@ -88,7 +92,7 @@ paths:
             schema:
               type: object
               title: JobForm
-              description: Each other part is a CSV profile, named like `loads.p_mw` or `loads.p_mw.scale`.
+              description: 'Each other part is a CSV file or a workbook: a `scan`, or a profile such as `loads.p_mw.scale`.'
               required:
               - request
               properties:
@@ -143,8 +147,22 @@ paths:
           - matrices
           - short_circuit
           - unbalanced_load_flow
+          - optimal_flow
+          - sensitivities
+          - loadability
           - time_series
           - contingency
+        required: false
+      - in: query
+        name: name
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: network_id
+        description: A stored network's id, or the alias that it has now.
+        schema:
+          type: string
         required: false
       responses:
         '200':
@@ -186,6 +204,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
         '401':
           $ref: '#/components/responses/Problem'
         '403':
@@ -244,13 +264,42 @@ paths:
           type: string
         required: false
       - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      - in: query
         name: format
+        description: A generated client that reads only JSON here has `result.csv` and `result.xlsx`.
         schema:
           type: string
           default: json
           enum:
           - json
           - csv
+          - xlsx
         required: false
       - in: query
         name: layout
@@ -264,7 +313,7 @@ paths:
         required: false
       responses:
         '200':
-          description: OK
+          description: The result.
           content:
             application/json:
               schema:
@@ -272,6 +321,12 @@ paths:
             text/csv:
               schema:
                 type: string
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
         '401':
           $ref: '#/components/responses/Problem'
         '403':
@@ -288,6 +343,189 @@ paths:
       tags:
       - jobs
       operationId: get_result
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: job_id
+      required: true
+      schema:
+        type: string
+        minLength: 1
+  /v1/jobs/{job_id}/result.csv:
+    get:
+      parameters:
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            text/csv:
+              schema:
+                type: string
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read a job's result alone, as CSV
+      tags:
+      - jobs
+      operationId: get_result_as_csv
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: job_id
+      required: true
+      schema:
+        type: string
+        minLength: 1
+  /v1/jobs/{job_id}/result.xlsx:
+    get:
+      parameters:
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read a job's result alone, as XLSX
+      tags:
+      - jobs
+      operationId: get_result_as_xlsx
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: job_id
+      required: true
+      schema:
+        type: string
+        minLength: 1
+  /v1/jobs/{job_id}/request:
+    get:
+      parameters: []
+      responses:
+        '200':
+          description: A `JobRequest`, with its files' content in it.
+          content:
+            application/json:
+              schema:
+                type: object
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read a job's request, ready to be posted again
+      tags:
+      - jobs
+      operationId: get_request
       security:
       - key: []
       - {}
@@ -334,6 +572,364 @@ paths:
       schema:
         type: string
         minLength: 1
+  /v1/latest/{name}:
+    get:
+      parameters:
+      - in: query
+        name: after
+        description: The job that you have seen.
+        schema:
+          type: string
+          default: ''
+          pattern: ^$|^[0-9a-f]{32}$
+        required: false
+      - in: query
+        name: wait
+        description: Seconds to wait for another job than `after`; at most 300.
+        schema:
+          type: number
+          default: 0.0
+          minimum: 0.0
+        required: false
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '204':
+          description: The latest job is still the one in `after`.
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '429':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the job of this name that was created last, of those that succeeded or failed
+      tags:
+      - latest
+      operationId: get_latest_job
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
+  /v1/latest/{name}/result:
+    get:
+      parameters:
+      - in: query
+        name: after
+        description: The job that you have seen.
+        schema:
+          type: string
+          default: ''
+          pattern: ^$|^[0-9a-f]{32}$
+        required: false
+      - in: query
+        name: wait
+        description: Seconds to wait for another job than `after`; at most 300.
+        schema:
+          type: number
+          default: 0.0
+          minimum: 0.0
+        required: false
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      - in: query
+        name: format
+        description: A generated client that reads only JSON here has `result.csv` and `result.xlsx`.
+        schema:
+          type: string
+          default: json
+          enum:
+          - json
+          - csv
+          - xlsx
+        required: false
+      - in: query
+        name: layout
+        description: With `columns` each table is an object of lists, which is about half the size.
+        schema:
+          type: string
+          default: rows
+          enum:
+          - rows
+          - columns
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Result'
+            text/csv:
+              schema:
+                type: string
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        '204':
+          description: The latest job is still the one in `after`.
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '429':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the result of the latest job of this name, unless that failed
+      tags:
+      - latest
+      operationId: get_latest_result
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
+  /v1/latest/{name}/result.csv:
+    get:
+      parameters:
+      - in: query
+        name: after
+        description: The job that you have seen.
+        schema:
+          type: string
+          default: ''
+          pattern: ^$|^[0-9a-f]{32}$
+        required: false
+      - in: query
+        name: wait
+        description: Seconds to wait for another job than `after`; at most 300.
+        schema:
+          type: number
+          default: 0.0
+          minimum: 0.0
+        required: false
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            text/csv:
+              schema:
+                type: string
+        '204':
+          description: The latest job is still the one in `after`.
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '429':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the result of the latest job of this name, unless that failed, as CSV
+      tags:
+      - latest
+      operationId: get_latest_result_as_csv
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
+  /v1/latest/{name}/result.xlsx:
+    get:
+      parameters:
+      - in: query
+        name: after
+        description: The job that you have seen.
+        schema:
+          type: string
+          default: ''
+          pattern: ^$|^[0-9a-f]{32}$
+        required: false
+      - in: query
+        name: wait
+        description: Seconds to wait for another job than `after`; at most 300.
+        schema:
+          type: number
+          default: 0.0
+          minimum: 0.0
+        required: false
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '204':
+          description: The latest job is still the one in `after`.
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '429':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the result of the latest job of this name, unless that failed, as XLSX
+      tags:
+      - latest
+      operationId: get_latest_result_as_xlsx
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
   /v1/networks:
     post:
       parameters:
@@ -350,9 +946,27 @@ paths:
           type: string
           enum:
           - gridsolve
+          - cgmes
           - matpower
+          - opendss
           - pandapower
           - power_grid_model
+          - psse
+          - xlsx
+        required: false
+      - in: query
+        name: master
+        description: The file to start from, in a zip of several.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: alias
+        description: Moves to this network, and serves wherever its id does.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
         required: false
       responses:
         '201':
@@ -381,7 +995,7 @@ paths:
       operationId: store_network
       requestBody:
         required: true
-        description: A network file in any of the formats, gzipped or not. The content type is ignored.
+        description: A network file in any of the formats, also gzipped or zipped. Of its type only `charset` counts.
         content:
           application/json:
             schema:
@@ -435,7 +1049,16 @@ paths:
       - {}
   /v1/networks/{network_id}:
     get:
-      parameters: []
+      parameters:
+      - in: query
+        name: format
+        schema:
+          type: string
+          default: json
+          enum:
+          - json
+          - xlsx
+        required: false
       responses:
         '200':
           description: OK
@@ -443,6 +1066,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Network'
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
         '401':
           $ref: '#/components/responses/Problem'
         '403':
@@ -453,7 +1080,7 @@ paths:
           $ref: '#/components/responses/Problem'
         '503':
           $ref: '#/components/responses/Problem'
-      summary: Read a network, in gridsolve's format
+      summary: Read a network, in gridsolve's format or as a workbook
       tags:
       - networks
       operationId: get_network
@@ -466,7 +1093,6 @@ paths:
       required: true
       schema:
         type: string
-        minLength: 1
     delete:
       parameters: []
       responses:
@@ -490,6 +1116,69 @@ paths:
       security:
       - key: []
       - {}
+  /v1/networks/{network_id}/workbook:
+    get:
+      parameters: []
+      responses:
+        '200':
+          description: The network.
+          content:
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read a network as a workbook
+      tags:
+      - networks
+      operationId: get_network_as_xlsx
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: network_id
+      required: true
+      schema:
+        type: string
+  /v1/types:
+    get:
+      parameters: []
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Types'
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: List the built-in types, in the shape of a network's `types`
+      tags:
+      - types
+      operationId: list_types
+      security:
+      - key: []
+      - {}
   /examples:
     get:
       responses:
@@ -507,11 +1196,11 @@ paths:
     get:
       responses:
         '200':
-          description: OK
+          description: A `JobRequest`.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/JobRequest'
+                type: object
         '404':
           $ref: '#/components/responses/Problem'
       summary: Read an example, ready to be submitted
@@ -568,6 +1257,100 @@ paths:
       operationId: get_metrics
 components:
   schemas:
+    Additions:
+      type: object
+      properties:
+        buses:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Bus'
+        sources:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Source'
+        generators:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Generator'
+        loads:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Load'
+        motors:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Motor'
+        shunts:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Shunt'
+        lines:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Line'
+        transformers:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer'
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer3w'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer1p'
+        branches:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Branch'
+        switches:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Switch'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/DcLink'
+        controls:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Control'
+        measurements:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Measurement'
+      additionalProperties: false
     Admittance:
       type: object
       properties:
@@ -595,7 +1378,31 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
+    BindingLimit:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        limit:
+          type:
+          - string
+          - 'null'
+          description: The field's name, or `rating`, whose unit is MVA.
+        outage:
+          type:
+          - string
+          - 'null'
+          description: Null in the base case.
+        shadow_price:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Branch:
       type: object
       properties:
@@ -642,6 +1449,26 @@ components:
           - number
           - 'null'
           description: 'Conductance, half at each end. Default: 0.'
+        g_from_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Conductance at the from terminal, outside the ratio. Default: 0.'
+        b_from_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Susceptance at the from terminal, outside the ratio. Default: 0.'
+        g_to_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Conductance at the to terminal, outside the ratio. Default: 0.'
+        b_to_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Susceptance at the to terminal, outside the ratio. Default: 0.'
         r0_pu:
           type:
           - number
@@ -668,12 +1495,60 @@ components:
           - number
           - 'null'
           description: 'How far the to end lags. Default: 0.'
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: 'Tap position; 0 is neutral. Default: 0.'
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_step_deg:
+          type:
+          - number
+          - 'null'
+          description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
         max_mva:
           type:
           - number
           - 'null'
           description: The apparent power allowed.
           exclusiveMinimum: 0
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        angle_min_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the least that the from end may lead the to end.'
+        angle_max_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the most that the from end may lead the to end.'
         from_closed:
           type:
           - boolean
@@ -691,7 +1566,6 @@ components:
       - id
       - to_bus
       - x_pu
-      additionalProperties: false
     BranchDuringFault:
       type: object
       properties:
@@ -715,7 +1589,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     BranchFlow:
       type: object
       properties:
@@ -835,7 +1708,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     BranchUpdate:
       type: object
       properties:
@@ -886,6 +1758,26 @@ components:
           - number
           - 'null'
           description: Conductance, half at each end.
+        g_from_pu:
+          type:
+          - number
+          - 'null'
+          description: Conductance at the from terminal, outside the ratio.
+        b_from_pu:
+          type:
+          - number
+          - 'null'
+          description: Susceptance at the from terminal, outside the ratio.
+        g_to_pu:
+          type:
+          - number
+          - 'null'
+          description: Conductance at the to terminal, outside the ratio.
+        b_to_pu:
+          type:
+          - number
+          - 'null'
+          description: Susceptance at the to terminal, outside the ratio.
         r0_pu:
           type:
           - number
@@ -912,12 +1804,60 @@ components:
           - number
           - 'null'
           description: How far the to end lags.
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: Tap position; 0 is neutral.
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_step_deg:
+          type:
+          - number
+          - 'null'
+          description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
         max_mva:
           type:
           - number
           - 'null'
           description: The apparent power allowed.
           exclusiveMinimum: 0
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: The `loading_percent` above which it is overloaded.
+          exclusiveMinimum: 0
+        angle_min_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the least that the from end may lead the to end.'
+        angle_max_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the most that the from end may lead the to end.'
         from_closed:
           type:
           - boolean
@@ -1012,7 +1952,6 @@ components:
           description: Your own data, kept and ignored.
       required:
       - id
-      additionalProperties: false
     BusBase:
       type: object
       properties:
@@ -1032,7 +1971,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     BusDuringFault:
       type: object
       properties:
@@ -1072,7 +2010,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     BusFlow:
       type: object
       properties:
@@ -1186,7 +2123,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     BusUpdate:
       type: object
       properties:
@@ -1298,7 +2234,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     ConsumerPerUnit:
       type: object
       properties:
@@ -1330,7 +2265,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     ContingencyJob:
       type: object
       properties:
@@ -1353,6 +2287,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -1394,7 +2339,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     ContingencyOptions:
       type: object
       properties:
@@ -1406,6 +2350,7 @@ components:
           enum:
           - load_flow
           - dc_flow
+          - unbalanced_load_flow
           - null
         tolerance_pu:
           type:
@@ -1454,6 +2399,21 @@ components:
           - flat
           - stored
           - null
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
         rating:
           type:
           - string
@@ -1464,6 +2424,38 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        faults:
+          type:
+          - array
+          - 'null'
+          description: Faults that stand during the flow.
+          items:
+            $ref: '#/components/schemas/StandingFault'
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalance above this is a violation. Default: 2.'
+          exclusiveMinimum: 0
+        const_z_below_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Below this voltage a load acts as an impedance. Default: 0.'
+          minimum: 0
+          maximum: 1
         outages:
           type:
           - array
@@ -1471,6 +2463,11 @@ components:
           description: The outages (each line, transformer and branch alone if not given).
           items:
             $ref: '#/components/schemas/Outage'
+        freeze_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'With `apply_controls`: keep the base case''s steps after an outage. Default: false.'
         max_violations:
           type:
           - integer
@@ -1507,15 +2504,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/ContingencyOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -1524,6 +2543,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/ContingencySummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         outages:
           type:
           - array
@@ -1545,35 +2568,12 @@ components:
           description: The insecure outages, worst first.
           items:
             $ref: '#/components/schemas/RankedOutage'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     ContingencySummary:
       type: object
       properties:
-        outage_count:
-          type:
-          - integer
-          - 'null'
-        violation_count:
-          type:
-          - integer
-          - 'null'
-          description: Of the base case.
-        failed_count:
-          type:
-          - integer
-          - 'null'
-        insecure_count:
-          type:
-          - integer
-          - 'null'
-          description: Outages that fail, cut off a bus, or bring or worsen a violation.
         p_loss_mw:
           type:
           - number
@@ -1590,7 +2590,340 @@ components:
           type:
           - number
           - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from where this row began, added up.
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        outage_count:
+          type:
+          - integer
+          - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+          description: Of the base case.
+        failed_count:
+          type:
+          - integer
+          - 'null'
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+        insecure_count:
+          type:
+          - integer
+          - 'null'
+          description: Outages that fail, cut off a bus, or bring or worsen a violation.
+    Control:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        table:
+          type: string
+          description: The element's table.
+          enum:
+          - transformers
+          - transformers3w
+          - transformers1p
+          - branches
+          - shunts
+        element:
+          type:
+          - string
+          - integer
+          description: The element that it moves.
+        bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus whose voltage it holds.
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of the voltage band.
+          minimum: 0
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of the voltage band.
+          exclusiveMinimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of a band for the element's `p_hv_mw` or `p_from_mw`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of that band.
+        line:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'For a shunt: the line whose reactive power at `bus` it holds.'
+        q_min_mvar:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of a band for the reactive power into `line`.
+        q_max_mvar:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of that band.
+        r_comp_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Line-drop compensation: resistance. Default: 0.'
+        x_comp_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Line-drop compensation: reactance. Default: 0.'
+        phase:
+          type:
+          - string
+          - 'null'
+          description: What the unbalanced flow reads, instead of the positive sequence.
+          enum:
+          - a
+          - b
+          - c
+          - ab
+          - bc
+          - ca
+          - ba
+          - cb
+          - ac
+          - null
+        order:
+          type:
+          - number
+          - 'null'
+          description: 'Lower ones move first. Default: 0.'
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - element
+      - id
+      - table
+    ControlState:
+      type: object
+      properties:
+        id:
+          type: string
+        status:
+          type:
+          - string
+          - 'null'
+          description: in_band, at_limit, hunting, no_effect or off.
+        step:
+          type:
+          - number
+          - 'null'
+        vm_pu:
+          type:
+          - number
+          - 'null'
+        p_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    ControlUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        table:
+          type:
+          - string
+          - 'null'
+          description: The element's table.
+          enum:
+          - transformers
+          - transformers3w
+          - transformers1p
+          - branches
+          - shunts
+          - null
+        element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The element that it moves.
+        bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus whose voltage it holds.
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of the voltage band.
+          minimum: 0
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of the voltage band.
+          exclusiveMinimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of a band for the element's `p_hv_mw` or `p_from_mw`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of that band.
+        line:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'For a shunt: the line whose reactive power at `bus` it holds.'
+        q_min_mvar:
+          type:
+          - number
+          - 'null'
+          description: The lower edge of a band for the reactive power into `line`.
+        q_max_mvar:
+          type:
+          - number
+          - 'null'
+          description: The upper edge of that band.
+        r_comp_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Line-drop compensation: resistance.'
+        x_comp_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Line-drop compensation: reactance.'
+        phase:
+          type:
+          - string
+          - 'null'
+          description: What the unbalanced flow reads, instead of the positive sequence.
+          enum:
+          - a
+          - b
+          - c
+          - ab
+          - bc
+          - ca
+          - ba
+          - cb
+          - ac
+          - null
+        order:
+          type:
+          - number
+          - 'null'
+          description: Lower ones move first.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
       additionalProperties: false
+    CostPoint:
+      type: object
+      properties:
+        p_mw:
+          type: number
+          description: Active power.
+        cost_per_h:
+          type: number
+          description: The cost at that power.
+      required:
+      - cost_per_h
+      - p_mw
+    CurvePoint:
+      type: object
+      properties:
+        vm_pu:
+          type: number
+          description: Voltage.
+          minimum: 0
+        q_mvar:
+          type: number
+          description: Reactive power produced there.
+      required:
+      - q_mvar
+      - vm_pu
+    CurvePointOfBus:
+      type: object
+      properties:
+        bus:
+          type:
+          - string
+          - 'null'
+        growth:
+          type:
+          - number
+          - 'null'
+        vm_pu:
+          type:
+          - number
+          - 'null'
     DcFlowJob:
       type: object
       properties:
@@ -1613,6 +2946,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -1654,10 +2998,24 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     DcFlowOptions:
       type: object
       properties:
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
         rating:
           type:
           - string
@@ -1668,6 +3026,18 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
         tables:
           type:
           - array
@@ -1687,8 +3057,11 @@ components:
             - lines
             - transformers
             - transformers3w
+            - transformers1p
             - branches
             - switches
+            - dc_links
+            - controls
             - violations
             - areas
             - zones
@@ -1710,18 +3083,295 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/DcFlowOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
+    DcLink:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        from_bus:
+          type:
+          - string
+          - integer
+          description: The bus at the from end.
+        to_bus:
+          type:
+          - string
+          - integer
+          description: The bus at the to end.
+        p_mw:
+          type: number
+          description: Taken at the sending end, which is the to end if negative.
+        loss_mw:
+          type:
+          - number
+          - 'null'
+          description: 'The loss that does not depend on the power. Default: 0.'
+          minimum: 0
+        loss_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The share of the power that is lost. Default: 0.'
+          minimum: 0
+          maximum: 100
+        vm_from_pu:
+          type:
+          - number
+          - 'null'
+          description: The voltage that the from end holds.
+          exclusiveMinimum: 0
+        q_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: 'Reactive power into the link at the from end, instead of a voltage. Default: 0.'
+        q_min_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: The least reactive power into the link at the from end.
+        q_max_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: The most reactive power into the link at the from end.
+        vm_to_pu:
+          type:
+          - number
+          - 'null'
+          description: The voltage that the to end holds.
+          exclusiveMinimum: 0
+        q_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: 'Reactive power into the link at the to end, instead of a voltage. Default: 0.'
+        q_min_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: The least reactive power into the link at the to end.
+        q_max_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: The most reactive power into the link at the to end.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - from_bus
+      - id
+      - p_mw
+      - to_bus
+    DcLinkFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        p_from_mw:
+          type:
+          - number
+          - 'null'
+        q_from_mvar:
+          type:
+          - number
+          - 'null'
+        p_to_mw:
+          type:
+          - number
+          - 'null'
+        q_to_mvar:
+          type:
+          - number
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    DcLinkUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        from_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus at the from end.
+        to_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus at the to end.
+        p_mw:
+          type:
+          - number
+          - 'null'
+          description: Taken at the sending end, which is the to end if negative.
+        loss_mw:
+          type:
+          - number
+          - 'null'
+          description: The loss that does not depend on the power.
+          minimum: 0
+        loss_percent:
+          type:
+          - number
+          - 'null'
+          description: The share of the power that is lost.
+          minimum: 0
+          maximum: 100
+        vm_from_pu:
+          type:
+          - number
+          - 'null'
+          description: The voltage that the from end holds.
+          exclusiveMinimum: 0
+        q_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: Reactive power into the link at the from end, instead of a voltage.
+        q_min_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: The least reactive power into the link at the from end.
+        q_max_from_mvar:
+          type:
+          - number
+          - 'null'
+          description: The most reactive power into the link at the from end.
+        vm_to_pu:
+          type:
+          - number
+          - 'null'
+          description: The voltage that the to end holds.
+          exclusiveMinimum: 0
+        q_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: Reactive power into the link at the to end, instead of a voltage.
+        q_min_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: The least reactive power into the link at the to end.
+        q_max_to_mvar:
+          type:
+          - number
+          - 'null'
+          description: The most reactive power into the link at the to end.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+      additionalProperties: false
+    Direction:
+      type: object
+      properties:
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Consumed.
+          items:
+            $ref: '#/components/schemas/Growth'
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Produced.
+          items:
+            $ref: '#/components/schemas/Growth'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: New generation.
+          items:
+            $ref: '#/components/schemas/Growth'
+      additionalProperties: false
+    EndVoltage:
+      type: object
+      properties:
+        id:
+          type: string
+        vm_pu:
+          type:
+          - number
+          - 'null'
+        va_deg:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Example:
       type: object
       properties:
@@ -1736,7 +3386,6 @@ components:
       - calculation
       - name
       - title
-      additionalProperties: false
     ExampleList:
       type: object
       properties:
@@ -1746,7 +3395,84 @@ components:
             $ref: '#/components/schemas/Example'
       required:
       - examples
-      additionalProperties: false
+    ExceededLimit:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        limit:
+          type:
+          - string
+          - 'null'
+          description: The field's name, or `rating`, whose unit is MVA.
+        outage:
+          type:
+          - string
+          - 'null'
+          description: Null in the base case.
+        excess:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    Extreme:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        field:
+          type:
+          - string
+          - 'null'
+        min_step:
+          type:
+          - string
+          - 'null'
+          description: The label of the first step at `min`.
+        max_step:
+          type:
+          - string
+          - 'null'
+          description: The label of the first step at `max`.
+        violation_steps:
+          type:
+          - integer
+          - 'null'
+        min:
+          type:
+          - number
+          - 'null'
+        max:
+          type:
+          - number
+          - 'null'
+        violation_h:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    FactorOutage:
+      type: object
+      properties:
+        id:
+          type: string
+        splits:
+          type:
+          - boolean
+          - 'null'
+          description: It cuts buses off, and its factors are null.
+      required:
+      - id
     Fault:
       type: object
       properties:
@@ -1805,6 +3531,13 @@ components:
           description: Currents.
           items:
             $ref: '#/components/schemas/Transformer3wDuringFault'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Currents.
+          items:
+            $ref: '#/components/schemas/Transformer1pDuringFault'
         branches:
           type:
           - array
@@ -1851,6 +3584,14 @@ components:
           type:
           - number
           - 'null'
+        ib_ka:
+          type:
+          - number
+          - 'null'
+        idc_ka:
+          type:
+          - number
+          - 'null'
         r1_ohm:
           type:
           - number
@@ -1877,12 +3618,47 @@ components:
             - 'null'
       required:
       - bus
-      additionalProperties: false
+    FlowFactor:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        bus:
+          type:
+          - string
+          - 'null'
+          description: Where the power is put in.
+        p_mw_per_mw:
+          type:
+          - number
+          - 'null'
+        p_mw_per_mvar:
+          type:
+          - number
+          - 'null'
+        q_mvar_per_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar_per_mvar:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     FlowResult:
       type: object
       properties:
         summary:
           $ref: '#/components/schemas/FlowSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         buses:
           type:
           - array
@@ -1946,6 +3722,13 @@ components:
           description: Flow into the element at each end.
           items:
             $ref: '#/components/schemas/Transformer3wFlow'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer1pFlow'
         branches:
           type:
           - array
@@ -1960,6 +3743,20 @@ components:
           description: Flow into the element at each end.
           items:
             $ref: '#/components/schemas/SwitchFlow'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Flow into the link at each end.
+          items:
+            $ref: '#/components/schemas/DcLinkFlow'
+        controls:
+          type:
+          - array
+          - 'null'
+          description: Where each control ended, and what it reads.
+          items:
+            $ref: '#/components/schemas/ControlState'
         violations:
           type:
           - array
@@ -2002,14 +3799,9 @@ components:
           description: The state after an iteration; 0 is the start.
           items:
             $ref: '#/components/schemas/Iteration'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     FlowSummary:
       type: object
       properties:
@@ -2033,6 +3825,21 @@ components:
           type:
           - integer
           - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from their start, added up.
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
         p_load_mw:
           type:
           - number
@@ -2097,7 +3904,6 @@ components:
             type:
             - number
             - 'null'
-      additionalProperties: false
     Generator:
       type: object
       properties:
@@ -2158,34 +3964,32 @@ components:
           - wye
           - delta
           - null
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The name of a load shape, such as `H0`, by which a time series' profile finds it.
         const_z_percent:
           type:
           - number
           - 'null'
           description: 'The share that goes with the square of the voltage. Default: 0.'
-          minimum: 0
-          maximum: 100
         const_i_percent:
           type:
           - number
           - 'null'
           description: 'The share that goes with the voltage. Default: 0.'
-          minimum: 0
-          maximum: 100
         const_z_q_percent:
           type:
           - number
           - 'null'
           description: '`const_z_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         const_i_q_percent:
           type:
           - number
           - 'null'
           description: '`const_i_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         vm_pu:
           type:
           - number
@@ -2208,6 +4012,67 @@ components:
           - number
           - 'null'
           description: Upper reactive limit.
+        regulated_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus that its voltage or `q_curve` is about (its own if not given).
+        q_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Reactive power by voltage: linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        svc:
+          type:
+          - boolean
+          - 'null'
+          description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|². Default: false.'
+        controllable:
+          type:
+          - boolean
+          - 'null'
+          description: '`optimal_flow`: whether its set points may change. Default: true.'
+        participation:
+          type:
+          - number
+          - 'null'
+          description: Its weight in a distributed slack (1 for a source or slack, else 0).
+          minimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The least active power, for a distributed slack and `optimal_flow`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The most active power, for a distributed slack and `optimal_flow`.
+        cost_fixed_per_h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost of running. Default: 0.'
+        cost_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P. Default: 0.'
+        cost_per_mw2h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P². Default: 0.'
+        cost_points:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of those three: by rising power; the end pieces go on.'
+          items:
+            $ref: '#/components/schemas/CostPoint'
         slack:
           type:
           - boolean
@@ -2218,56 +4083,46 @@ components:
           - number
           - 'null'
           description: Rated power.
-          exclusiveMinimum: 0
         vn_kv:
           type:
           - number
           - 'null'
           description: Rated voltage (the bus's if not given).
-          exclusiveMinimum: 0
         xdss_pu:
           type:
           - number
           - 'null'
           description: Subtransient reactance on its own rating.
-          exclusiveMinimum: 0
         x2_pu:
           type:
           - number
           - 'null'
           description: Negative-sequence reactance (as `xdss_pu` if not given).
-          exclusiveMinimum: 0
         x0_pu:
           type:
           - number
           - 'null'
           description: Zero-sequence reactance. Without it the star point is not earthed.
-          exclusiveMinimum: 0
         r_ohm:
           type:
           - number
           - 'null'
           description: Stator resistance (0 if not given).
-          minimum: 0
         rn_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing resistance. Default: 0.'
-          minimum: 0
         xn_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance. Default: 0.'
-          minimum: 0
         cos_phi:
           type:
           - number
           - 'null'
           description: Rated power factor.
-          exclusiveMinimum: 0
-          maximum: 1
         unit_transformer:
           type:
           - string
@@ -2279,19 +4134,52 @@ components:
           - number
           - 'null'
           description: 'How far its voltage lies permanently above the rated one. Default: 0.'
-          exclusiveMinimum: -100
         converter_current_pu:
           type:
           - number
           - 'null'
           description: 'Converter-fed: fault current over rated current, instead of `xdss_pu`.'
-          minimum: 0
+        peak_current_ka:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: peak fault current behind its transformer, instead of `xdss_pu`.'
+        peak_factor:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: κ. Default: 1.7.'
+        sk_mva:
+          type:
+          - number
+          - 'null'
+          description: The short-circuit power of a network that it stands for, instead of `xdss_pu`.
+        rx:
+          type:
+          - number
+          - 'null'
+          description: 'R/X, with `peak_current_ka` or `sk_mva`. Default: 0.1.'
+        x0_x:
+          type:
+          - number
+          - 'null'
+          description: 'X0/X, with `sk_mva`. Default: 1.'
+        r0_x0:
+          type:
+          - number
+          - 'null'
+          description: R0/X0, with `sk_mva` (as `rx` if not given).
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - bus
       - id
-      additionalProperties: false
     GeneratorFlow:
       type: object
       properties:
@@ -2301,7 +4189,7 @@ components:
           type:
           - string
           - 'null'
-          description: slack, pv, pq, at_q_min, at_q_max or off.
+          description: slack, pv, pq, q_curve, at_q_min, at_q_max or off.
         p_mw:
           type:
           - number
@@ -2328,7 +4216,264 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
+    GeneratorType:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        p_mw:
+          type:
+          - number
+          - 'null'
+          description: Active power of the three phases together (0 if not given).
+        q_mvar:
+          type:
+          - number
+          - 'null'
+          description: Reactive power of the three phases together (0 if not given).
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          description: Active power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          description: Reactive power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        connection:
+          type:
+          - string
+          - 'null'
+          description: 'Between phase and earth, or between phases. Default: wye.'
+          enum:
+          - wye
+          - delta
+          - null
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The name of a load shape, such as `H0`, by which a time series' profile finds it.
+        const_z_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The share that goes with the square of the voltage. Default: 0.'
+        const_i_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The share that goes with the voltage. Default: 0.'
+        const_z_q_percent:
+          type:
+          - number
+          - 'null'
+          description: '`const_z_percent` for reactive power, where it differs.'
+        const_i_q_percent:
+          type:
+          - number
+          - 'null'
+          description: '`const_i_percent` for reactive power, where it differs.'
+        vm_pu:
+          type:
+          - number
+          - 'null'
+          description: The voltage that it holds.
+          exclusiveMinimum: 0
+        vm_kv:
+          type:
+          - number
+          - 'null'
+          description: The voltage that it holds.
+          exclusiveMinimum: 0
+        q_min_mvar:
+          type:
+          - number
+          - 'null'
+          description: Lower reactive limit.
+        q_max_mvar:
+          type:
+          - number
+          - 'null'
+          description: Upper reactive limit.
+        q_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Reactive power by voltage: linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        svc:
+          type:
+          - boolean
+          - 'null'
+          description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|². Default: false.'
+        controllable:
+          type:
+          - boolean
+          - 'null'
+          description: '`optimal_flow`: whether its set points may change. Default: true.'
+        participation:
+          type:
+          - number
+          - 'null'
+          description: Its weight in a distributed slack (1 for a source or slack, else 0).
+          minimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The least active power, for a distributed slack and `optimal_flow`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The most active power, for a distributed slack and `optimal_flow`.
+        cost_fixed_per_h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost of running. Default: 0.'
+        cost_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P. Default: 0.'
+        cost_per_mw2h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P². Default: 0.'
+        cost_points:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of those three: by rising power; the end pieces go on.'
+          items:
+            $ref: '#/components/schemas/CostPoint'
+        slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'It balances its island, and holds its bus''s `va_deg` (or 0). Default: false.'
+        sn_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power.
+        vn_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage (the bus's if not given).
+        xdss_pu:
+          type:
+          - number
+          - 'null'
+          description: Subtransient reactance on its own rating.
+        x2_pu:
+          type:
+          - number
+          - 'null'
+          description: Negative-sequence reactance (as `xdss_pu` if not given).
+        x0_pu:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence reactance. Without it the star point is not earthed.
+        r_ohm:
+          type:
+          - number
+          - 'null'
+          description: Stator resistance (0 if not given).
+        rn_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance. Default: 0.'
+        xn_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance. Default: 0.'
+        cos_phi:
+          type:
+          - number
+          - 'null'
+          description: Rated power factor.
+        pg_percent:
+          type:
+          - number
+          - 'null'
+          description: 'How far its voltage lies permanently above the rated one. Default: 0.'
+        converter_current_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Converter-fed: fault current over rated current, instead of `xdss_pu`.'
+        peak_current_ka:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: peak fault current behind its transformer, instead of `xdss_pu`.'
+        peak_factor:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: κ. Default: 1.7.'
+        sk_mva:
+          type:
+          - number
+          - 'null'
+          description: The short-circuit power of a network that it stands for, instead of `xdss_pu`.
+        rx:
+          type:
+          - number
+          - 'null'
+          description: 'R/X, with `peak_current_ka` or `sk_mva`. Default: 0.1.'
+        x0_x:
+          type:
+          - number
+          - 'null'
+          description: 'X0/X, with `sk_mva`. Default: 1.'
+        r0_x0:
+          type:
+          - number
+          - 'null'
+          description: R0/X0, with `sk_mva` (as `rx` if not given).
+        meta:
+          description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The built-in type that gives the fields that this one lacks.
+      required:
+      - id
     GeneratorUpdate:
       type: object
       properties:
@@ -2390,34 +4535,32 @@ components:
           - wye
           - delta
           - null
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The name of a load shape, such as `H0`, by which a time series' profile finds it.
         const_z_percent:
           type:
           - number
           - 'null'
           description: The share that goes with the square of the voltage.
-          minimum: 0
-          maximum: 100
         const_i_percent:
           type:
           - number
           - 'null'
           description: The share that goes with the voltage.
-          minimum: 0
-          maximum: 100
         const_z_q_percent:
           type:
           - number
           - 'null'
           description: '`const_z_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         const_i_q_percent:
           type:
           - number
           - 'null'
           description: '`const_i_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         vm_pu:
           type:
           - number
@@ -2440,6 +4583,67 @@ components:
           - number
           - 'null'
           description: Upper reactive limit.
+        regulated_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus that its voltage or `q_curve` is about (its own if not given).
+        q_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Reactive power by voltage: linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/CurvePoint'
+        svc:
+          type:
+          - boolean
+          - 'null'
+          description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|².'
+        controllable:
+          type:
+          - boolean
+          - 'null'
+          description: '`optimal_flow`: whether its set points may change.'
+        participation:
+          type:
+          - number
+          - 'null'
+          description: Its weight in a distributed slack (1 for a source or slack, else 0).
+          minimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The least active power, for a distributed slack and `optimal_flow`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The most active power, for a distributed slack and `optimal_flow`.
+        cost_fixed_per_h:
+          type:
+          - number
+          - 'null'
+          description: The cost of running.
+        cost_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: The cost that goes with P.
+        cost_per_mw2h:
+          type:
+          - number
+          - 'null'
+          description: The cost that goes with P².
+        cost_points:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of those three: by rising power; the end pieces go on.'
+          items:
+            $ref: '#/components/schemas/CostPoint'
         slack:
           type:
           - boolean
@@ -2450,56 +4654,46 @@ components:
           - number
           - 'null'
           description: Rated power.
-          exclusiveMinimum: 0
         vn_kv:
           type:
           - number
           - 'null'
           description: Rated voltage (the bus's if not given).
-          exclusiveMinimum: 0
         xdss_pu:
           type:
           - number
           - 'null'
           description: Subtransient reactance on its own rating.
-          exclusiveMinimum: 0
         x2_pu:
           type:
           - number
           - 'null'
           description: Negative-sequence reactance (as `xdss_pu` if not given).
-          exclusiveMinimum: 0
         x0_pu:
           type:
           - number
           - 'null'
           description: Zero-sequence reactance. Without it the star point is not earthed.
-          exclusiveMinimum: 0
         r_ohm:
           type:
           - number
           - 'null'
           description: Stator resistance (0 if not given).
-          minimum: 0
         rn_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing resistance.
-          minimum: 0
         xn_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance.
-          minimum: 0
         cos_phi:
           type:
           - number
           - 'null'
           description: Rated power factor.
-          exclusiveMinimum: 0
-          maximum: 1
         unit_transformer:
           type:
           - string
@@ -2511,18 +4705,104 @@ components:
           - number
           - 'null'
           description: How far its voltage lies permanently above the rated one.
-          exclusiveMinimum: -100
         converter_current_pu:
           type:
           - number
           - 'null'
           description: 'Converter-fed: fault current over rated current, instead of `xdss_pu`.'
-          minimum: 0
+        peak_current_ka:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: peak fault current behind its transformer, instead of `xdss_pu`.'
+        peak_factor:
+          type:
+          - number
+          - 'null'
+          description: 'Doubly fed: κ.'
+        sk_mva:
+          type:
+          - number
+          - 'null'
+          description: The short-circuit power of a network that it stands for, instead of `xdss_pu`.
+        rx:
+          type:
+          - number
+          - 'null'
+          description: R/X, with `peak_current_ka` or `sk_mva`.
+        x0_x:
+          type:
+          - number
+          - 'null'
+          description: X0/X, with `sk_mva`.
+        r0_x0:
+          type:
+          - number
+          - 'null'
+          description: R0/X0, with `sk_mva` (as `rx` if not given).
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
       additionalProperties: false
+    Geometry:
+      type: object
+      properties:
+        wires:
+          type: array
+          description: Several on one phase are a bundle.
+          items:
+            $ref: '#/components/schemas/Wire'
+        earth_model:
+          type:
+          - string
+          - 'null'
+          description: 'How the earth''s return is calculated. Default: deri.'
+          enum:
+          - deri
+          - carson
+          - null
+        earth_ohm_m:
+          type:
+          - number
+          - 'null'
+          description: 'The earth''s resistivity. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 1000000000.0
+      required:
+      - wires
+    Geometry1:
+      type: object
+      properties:
+        wires:
+          type: array
+          description: Several on one phase are a bundle.
+          items:
+            $ref: '#/components/schemas/Wire'
+        earth_model:
+          type:
+          - string
+          - 'null'
+          description: 'How the earth''s return is calculated. Default: deri.'
+          enum:
+          - deri
+          - carson
+          - null
+        earth_ohm_m:
+          type:
+          - number
+          - 'null'
+          description: 'The earth''s resistivity. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 1000000000.0
+      required:
+      - wires
     GroupTotals:
       type: object
       properties:
@@ -2554,15 +4834,39 @@ components:
           - 'null'
       required:
       - id
+    Growth:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: The element or bus.
+        p_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Active power. Default: 0.'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+          description: 'Reactive power. Default: 0.'
+      required:
+      - id
       additionalProperties: false
     Health:
       type: object
       properties:
         status:
           type: string
+        warnings:
+          type: array
+          description: What an operator should know, such as that Redis can lose jobs.
+          items:
+            type: string
       required:
       - status
-      additionalProperties: false
     Impedance:
       type: object
       properties:
@@ -2590,7 +4894,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Iteration:
       type: object
       properties:
@@ -2611,7 +4914,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Job:
       oneOf:
       - $ref: '#/components/schemas/LoadFlowJob'
@@ -2622,6 +4924,9 @@ components:
       - $ref: '#/components/schemas/MatricesJob'
       - $ref: '#/components/schemas/ShortCircuitJob'
       - $ref: '#/components/schemas/UnbalancedLoadFlowJob'
+      - $ref: '#/components/schemas/OptimalFlowJob'
+      - $ref: '#/components/schemas/SensitivitiesJob'
+      - $ref: '#/components/schemas/LoadabilityJob'
       - $ref: '#/components/schemas/TimeSeriesJob'
       - $ref: '#/components/schemas/ContingencyJob'
       discriminator:
@@ -2635,6 +4940,9 @@ components:
           matrices: '#/components/schemas/MatricesJob'
           short_circuit: '#/components/schemas/ShortCircuitJob'
           unbalanced_load_flow: '#/components/schemas/UnbalancedLoadFlowJob'
+          optimal_flow: '#/components/schemas/OptimalFlowJob'
+          sensitivities: '#/components/schemas/SensitivitiesJob'
+          loadability: '#/components/schemas/LoadabilityJob'
           time_series: '#/components/schemas/TimeSeriesJob'
           contingency: '#/components/schemas/ContingencyJob'
     JobError:
@@ -2652,7 +4960,6 @@ components:
       required:
       - code
       - detail
-      additionalProperties: false
     JobList:
       type: object
       properties:
@@ -2669,7 +4976,6 @@ components:
       required:
       - jobs
       - next_cursor
-      additionalProperties: false
     JobRequest:
       oneOf:
       - $ref: '#/components/schemas/LoadFlowRequest'
@@ -2680,6 +4986,9 @@ components:
       - $ref: '#/components/schemas/MatricesRequest'
       - $ref: '#/components/schemas/ShortCircuitRequest'
       - $ref: '#/components/schemas/UnbalancedLoadFlowRequest'
+      - $ref: '#/components/schemas/OptimalFlowRequest'
+      - $ref: '#/components/schemas/SensitivitiesRequest'
+      - $ref: '#/components/schemas/LoadabilityRequest'
       - $ref: '#/components/schemas/TimeSeriesRequest'
       - $ref: '#/components/schemas/ContingencyRequest'
       discriminator:
@@ -2693,6 +5002,9 @@ components:
           matrices: '#/components/schemas/MatricesRequest'
           short_circuit: '#/components/schemas/ShortCircuitRequest'
           unbalanced_load_flow: '#/components/schemas/UnbalancedLoadFlowRequest'
+          optimal_flow: '#/components/schemas/OptimalFlowRequest'
+          sensitivities: '#/components/schemas/SensitivitiesRequest'
+          loadability: '#/components/schemas/LoadabilityRequest'
           time_series: '#/components/schemas/TimeSeriesRequest'
           contingency: '#/components/schemas/ContingencyRequest'
     JobSummary:
@@ -2711,6 +5023,9 @@ components:
           - matrices
           - short_circuit
           - unbalanced_load_flow
+          - optimal_flow
+          - sensitivities
+          - loadability
           - time_series
           - contingency
         status:
@@ -2726,6 +5041,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -2765,7 +5091,25 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
+    LimitMet:
+      type: object
+      properties:
+        id:
+          type: string
+        kind:
+          type:
+          - string
+          - 'null'
+        table:
+          type:
+          - string
+          - 'null'
+        growth:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Line:
       type: object
       properties:
@@ -2838,7 +5182,7 @@ components:
           type:
           - number
           - 'null'
-          description: Length, for the values per km.
+          description: Length, for the values per km and for `geometry`.
           minimum: 0
         r_ohm_per_km:
           type:
@@ -2944,6 +5288,10 @@ components:
             minItems: 3
             maxItems: 3
           - type: 'null'
+        geometry:
+          anyOf:
+          - $ref: '#/components/schemas/Geometry1'
+          - type: 'null'
         phases:
           type:
           - array
@@ -2999,19 +5347,39 @@ components:
           description: The current allowed, by class and ambient temperature.
           items:
             $ref: '#/components/schemas/Rating'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        angle_min_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the least that the from end may lead the to end.'
+        angle_max_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the most that the from end may lead the to end.'
         end_temperature_c:
           type:
           - number
           - 'null'
           description: Conductor temperature at the end of a fault, for minimum currents.
-          minimum: -100
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - from_bus
       - id
       - to_bus
-      additionalProperties: false
     LineDuringFault:
       type: object
       properties:
@@ -3035,6 +5403,27 @@ components:
             - 'null'
       required:
       - id
+    LineFault:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Its `bus` in the result; no bus may have this id.
+        line:
+          type:
+          - string
+          - integer
+          description: The line.
+        at_percent:
+          type: number
+          description: How far along it from `from_bus`; below 100.
+          exclusiveMinimum: 0
+      required:
+      - at_percent
+      - id
+      - line
       additionalProperties: false
     LineFlow:
       type: object
@@ -3155,7 +5544,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     LinePerUnit:
       type: object
       properties:
@@ -3243,8 +5631,7 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
-    LineUpdate:
+    LineType:
       type: object
       properties:
         id:
@@ -3261,19 +5648,7 @@ components:
           type:
           - boolean
           - 'null'
-          description: Whether the element takes part.
-        from_bus:
-          type:
-          - string
-          - integer
-          - 'null'
-          description: The bus at the from end.
-        to_bus:
-          type:
-          - string
-          - integer
-          - 'null'
-          description: The bus at the to end.
+          description: 'Whether the element takes part. Default: true.'
         r_ohm:
           type:
           - number
@@ -3318,7 +5693,7 @@ components:
           type:
           - number
           - 'null'
-          description: Length, for the values per km.
+          description: Length, for the values per km and for `geometry`.
           minimum: 0
         r_ohm_per_km:
           type:
@@ -3424,6 +5799,280 @@ components:
             minItems: 3
             maxItems: 3
           - type: 'null'
+        geometry:
+          anyOf:
+          - $ref: '#/components/schemas/Geometry'
+          - type: 'null'
+        phases:
+          type:
+          - array
+          - 'null'
+          description: The conductors that a lateral has (all three if not given).
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        open_phases:
+          type:
+          - array
+          - 'null'
+          description: Conductors that are open at the from end.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          maxItems: 3
+        from_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the from end is connected. Default: true.'
+        to_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the to end is connected. Default: true.'
+        parallel:
+          type:
+          - integer
+          - 'null'
+          description: 'How many identical ones run side by side. Default: 1.'
+          minimum: 1
+          maximum: 1000000
+        max_i_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed in one circuit.
+          exclusiveMinimum: 0
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: The current allowed, by class and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Rating'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        angle_min_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the least that the from end may lead the to end.'
+        angle_max_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the most that the from end may lead the to end.'
+        end_temperature_c:
+          type:
+          - number
+          - 'null'
+          description: Conductor temperature at the end of a fault, for minimum currents.
+        meta:
+          description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The built-in type that gives the fields that this one lacks.
+      required:
+      - id
+    LineUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        from_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus at the from end.
+        to_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus at the to end.
+        r_ohm:
+          type:
+          - number
+          - 'null'
+          description: Resistance.
+        x_ohm:
+          type:
+          - number
+          - 'null'
+          description: Reactance.
+        b_us:
+          type:
+          - number
+          - 'null'
+          description: Susceptance of the whole line, half at each end.
+        g_us:
+          type:
+          - number
+          - 'null'
+          description: Conductance of the whole line, half at each end.
+        r0_ohm:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence resistance.
+        x0_ohm:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence reactance.
+        b0_us:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence susceptance.
+        g0_us:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence conductance.
+        length_km:
+          type:
+          - number
+          - 'null'
+          description: Length, for the values per km and for `geometry`.
+          minimum: 0
+        r_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Resistance.
+        x_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Reactance.
+        b_us_per_km:
+          type:
+          - number
+          - 'null'
+          description: Susceptance.
+        c_nf_per_km:
+          type:
+          - number
+          - 'null'
+          description: Capacitance, instead of susceptance.
+        g_us_per_km:
+          type:
+          - number
+          - 'null'
+          description: Conductance.
+        r0_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence resistance.
+        x0_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence reactance.
+        b0_us_per_km:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence susceptance.
+        c0_nf_per_km:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence capacitance, instead of susceptance.
+        g0_us_per_km:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence conductance.
+        r_ohm_abc:
+          description: Resistance by phase. Three values, or a 3×3 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 3
+            maxItems: 3
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 3
+              maxItems: 3
+            minItems: 3
+            maxItems: 3
+          - type: 'null'
+        x_ohm_abc:
+          description: Reactance by phase. Three values, or a 3×3 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 3
+            maxItems: 3
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 3
+              maxItems: 3
+            minItems: 3
+            maxItems: 3
+          - type: 'null'
+        b_us_abc:
+          description: Nodal susceptance of the whole line by phase. Three values, or a 3×3 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 3
+            maxItems: 3
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 3
+              maxItems: 3
+            minItems: 3
+            maxItems: 3
+          - type: 'null'
+        geometry:
+          anyOf:
+          - $ref: '#/components/schemas/Geometry1'
+          - type: 'null'
         phases:
           type:
           - array
@@ -3479,14 +6128,35 @@ components:
           description: The current allowed, by class and ambient temperature.
           items:
             $ref: '#/components/schemas/Rating'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: The `loading_percent` above which it is overloaded.
+          exclusiveMinimum: 0
+        angle_min_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the least that the from end may lead the to end.'
+        angle_max_deg:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: the most that the from end may lead the to end.'
         end_temperature_c:
           type:
           - number
           - 'null'
           description: Conductor temperature at the end of a fault, for minimum currents.
-          minimum: -100
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
       additionalProperties: false
@@ -3550,40 +6220,69 @@ components:
           - wye
           - delta
           - null
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The name of a load shape, such as `H0`, by which a time series' profile finds it.
         const_z_percent:
           type:
           - number
           - 'null'
           description: 'The share that goes with the square of the voltage. Default: 0.'
-          minimum: 0
-          maximum: 100
         const_i_percent:
           type:
           - number
           - 'null'
           description: 'The share that goes with the voltage. Default: 0.'
-          minimum: 0
-          maximum: 100
         const_z_q_percent:
           type:
           - number
           - 'null'
           description: '`const_z_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         const_i_q_percent:
           type:
           - number
           - 'null'
           description: '`const_i_percent` for reactive power, where it differs.'
+        vn_kv:
+          type:
+          - number
+          - 'null'
+          description: The voltage between phases at which it draws these powers (the bus's if not given).
+          exclusiveMinimum: 0
+        exponent_p:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: P goes with the voltage to this power, instead of by shares.'
+          minimum: -20
+          maximum: 20
+        exponent_q:
+          type:
+          - number
+          - 'null'
+          description: The same for Q. Of the two, one that is not given is 0.
+          minimum: -20
+          maximum: 20
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: below this its current falls to that of its rated impedance.'
           minimum: 0
-          maximum: 100
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: above this it is an impedance.'
+          exclusiveMinimum: 0
         meta:
           description: Your own data, kept and ignored.
       required:
       - bus
       - id
-      additionalProperties: false
     LoadFlowJob:
       type: object
       properties:
@@ -3606,6 +6305,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -3647,7 +6357,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     LoadFlowOptions:
       type: object
       properties:
@@ -3698,6 +6407,21 @@ components:
           - flat
           - stored
           - null
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
         rating:
           type:
           - string
@@ -3708,6 +6432,18 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
         fixed_iterations:
           type:
           - integer
@@ -3739,8 +6475,11 @@ components:
             - lines
             - transformers
             - transformers3w
+            - transformers1p
             - branches
             - switches
+            - dc_links
+            - controls
             - violations
             - areas
             - zones
@@ -3763,15 +6502,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/LoadFlowOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -3836,39 +6597,377 @@ components:
           - wye
           - delta
           - null
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The name of a load shape, such as `H0`, by which a time series' profile finds it.
         const_z_percent:
           type:
           - number
           - 'null'
           description: The share that goes with the square of the voltage.
-          minimum: 0
-          maximum: 100
         const_i_percent:
           type:
           - number
           - 'null'
           description: The share that goes with the voltage.
-          minimum: 0
-          maximum: 100
         const_z_q_percent:
           type:
           - number
           - 'null'
           description: '`const_z_percent` for reactive power, where it differs.'
-          minimum: 0
-          maximum: 100
         const_i_q_percent:
           type:
           - number
           - 'null'
           description: '`const_i_percent` for reactive power, where it differs.'
+        vn_kv:
+          type:
+          - number
+          - 'null'
+          description: The voltage between phases at which it draws these powers (the bus's if not given).
+          exclusiveMinimum: 0
+        exponent_p:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: P goes with the voltage to this power, instead of by shares.'
+          minimum: -20
+          maximum: 20
+        exponent_q:
+          type:
+          - number
+          - 'null'
+          description: The same for Q. Of the two, one that is not given is 0.
+          minimum: -20
+          maximum: 20
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: below this its current falls to that of its rated impedance.'
           minimum: 0
-          maximum: 100
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: above this it is an impedance.'
+          exclusiveMinimum: 0
         meta:
           description: Your own data, kept and ignored.
       required:
       - id
       additionalProperties: false
+    LoadabilityJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - loadability
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/LoadabilityResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    LoadabilityOptions:
+      type: object
+      properties:
+        direction:
+          anyOf:
+          - $ref: '#/components/schemas/Direction'
+          - type: 'null'
+        scale_generation:
+          type:
+          - boolean
+          - 'null'
+          description: 'Without `direction`: the generators'' active power grows too. Default: false.'
+        stop_at:
+          type:
+          - string
+          - 'null'
+          description: 'Where to stop. Default: nose.'
+          enum:
+          - nose
+          - first_limit
+          - null
+        max_growth:
+          type:
+          - number
+          - 'null'
+          description: 'The growth at which to stop in any case. Default: 1000000.0.'
+          exclusiveMinimum: 0
+        curve_buses:
+          type:
+          - array
+          - 'null'
+          description: The buses in `curve` (the five weakest if not given).
+          items:
+            type:
+            - string
+            - integer
+          minItems: 1
+        tolerance_pu:
+          type:
+          - number
+          - 'null'
+          description: 'The largest power mismatch accepted. Default: 1e-08.'
+          exclusiveMinimum: 0
+          maximum: 1
+        enforce_q_limits:
+          type:
+          - boolean
+          - 'null'
+          description: 'Hold generators within their reactive limits. Default: false.'
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - limits
+            - violations
+            - buses
+            - weakest_buses
+            - curve
+      additionalProperties: false
+    LoadabilityRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - loadability
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/LoadabilityOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+      required:
+      - calculation
+      additionalProperties: false
+    LoadabilityResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/LoadabilitySummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        limits:
+          type:
+          - array
+          - 'null'
+          description: The first limit of its kind that is met.
+          items:
+            $ref: '#/components/schemas/LimitMet'
+        violations:
+          type:
+          - array
+          - 'null'
+          description: A limit that is exceeded.
+          items:
+            $ref: '#/components/schemas/Violation'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: The voltage at the end.
+          items:
+            $ref: '#/components/schemas/EndVoltage'
+        weakest_buses:
+          type:
+          - array
+          - 'null'
+          description: How fast its magnitude moves at the end, against the fastest.
+          items:
+            $ref: '#/components/schemas/WeakBus'
+        curve:
+          type:
+          - array
+          - 'null'
+          description: A bus's voltage on the way.
+          items:
+            $ref: '#/components/schemas/CurvePointOfBus'
+      required:
+      - summary
+      - warnings
+    LoadabilitySummary:
+      type: object
+      properties:
+        end:
+          type:
+          - string
+          - 'null'
+          description: nose, limit, max_growth, or reactive_limit where reaching one leaves no way on.
+        weakest_bus:
+          type:
+          - string
+          - 'null'
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+        growth:
+          type:
+          - number
+          - 'null'
+        added_load_mw:
+          type:
+          - number
+          - 'null'
+        added_generation_mw:
+          type:
+          - number
+          - 'null'
+    LossFactor:
+      type: object
+      properties:
+        bus:
+          type:
+          - string
+          - 'null'
+          description: Where the power is put in.
+        p_loss_mw_per_mw:
+          type:
+          - number
+          - 'null'
+        p_loss_mw_per_mvar:
+          type:
+          - number
+          - 'null'
     MachineDuringFault:
       type: object
       properties:
@@ -3884,7 +6983,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     MachinePerUnit:
       type: object
       properties:
@@ -3940,7 +7038,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     MatricesJob:
       type: object
       properties:
@@ -3963,6 +7060,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -4004,7 +7112,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     MatricesOptions:
       type: object
       properties:
@@ -4073,15 +7180,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/MatricesOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -4090,6 +7219,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/MatricesSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         ybus:
           type:
           - array
@@ -4104,14 +7237,9 @@ components:
           description: An entry.
           items:
             $ref: '#/components/schemas/Impedance'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     MatricesSummary:
       type: object
       properties:
@@ -4127,6 +7255,177 @@ components:
           type:
           - number
           - 'null'
+    Measurement:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        table:
+          type: string
+          description: The element's table.
+          enum:
+          - buses
+          - sources
+          - generators
+          - loads
+          - motors
+          - shunts
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - dc_links
+        element:
+          type:
+          - string
+          - integer
+          description: The element.
+        field:
+          type: string
+          description: The result field, such as `vm_kv` or `p_from_mw`.
+        value:
+          type:
+          - number
+          - 'null'
+          description: The reading. Without one, the row is not used.
+        std_dev:
+          type: number
+          description: The standard deviation of its error.
+          exclusiveMinimum: 0
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - element
+      - field
+      - id
+      - std_dev
+      - table
+    MeasurementUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        table:
+          type:
+          - string
+          - 'null'
+          description: The element's table.
+          enum:
+          - buses
+          - sources
+          - generators
+          - loads
+          - motors
+          - shunts
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - dc_links
+          - null
+        element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The element.
+        field:
+          type:
+          - string
+          - 'null'
+          description: The result field, such as `vm_kv` or `p_from_mw`.
+        value:
+          type:
+          - number
+          - 'null'
+          description: The reading. Without one, the row is not used.
+        std_dev:
+          type:
+          - number
+          - 'null'
+          description: The standard deviation of its error.
+          exclusiveMinimum: 0
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+      additionalProperties: false
+    Monitored:
+      type: object
+      properties:
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Ids of buses.
+          items:
+            type:
+            - string
+            - integer
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers3w.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
       additionalProperties: false
     Motor:
       type: object
@@ -4160,7 +7459,6 @@ components:
           - number
           - 'null'
           description: Rated voltage (the bus's if not given).
-          exclusiveMinimum: 0
         cos_phi:
           type: number
           description: Rated power factor.
@@ -4182,22 +7480,104 @@ components:
           - number
           - 'null'
           description: Locked-rotor current over rated current.
-          exclusiveMinimum: 0
+        pole_pairs:
+          type:
+          - integer
+          - 'null'
+          description: For the decay of its fault current.
         rx:
           type:
           - number
           - 'null'
           description: R/X with the rotor locked.
-          minimum: 0
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - bus
       - cos_phi
       - efficiency_percent
       - id
       - pn_mw
-      additionalProperties: false
+    MotorType:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        pn_mw:
+          type:
+          - number
+          - 'null'
+          description: Rated shaft power.
+          exclusiveMinimum: 0
+        vn_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage (the bus's if not given).
+        cos_phi:
+          type:
+          - number
+          - 'null'
+          description: Rated power factor.
+          exclusiveMinimum: 0
+          maximum: 1
+        efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: Rated efficiency.
+          exclusiveMinimum: 0
+          maximum: 100
+        loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The share of its rated input that it draws in a flow. Default: 100.'
+          minimum: 0
+        locked_rotor_pu:
+          type:
+          - number
+          - 'null'
+          description: Locked-rotor current over rated current.
+        pole_pairs:
+          type:
+          - integer
+          - 'null'
+          description: For the decay of its fault current.
+        rx:
+          type:
+          - number
+          - 'null'
+          description: R/X with the rotor locked.
+        meta:
+          description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The built-in type that gives the fields that this one lacks.
+      required:
+      - id
     MotorUpdate:
       type: object
       properties:
@@ -4233,7 +7613,6 @@ components:
           - number
           - 'null'
           description: Rated voltage (the bus's if not given).
-          exclusiveMinimum: 0
         cos_phi:
           type:
           - number
@@ -4259,15 +7638,24 @@ components:
           - number
           - 'null'
           description: Locked-rotor current over rated current.
-          exclusiveMinimum: 0
+        pole_pairs:
+          type:
+          - integer
+          - 'null'
+          description: For the decay of its fault current.
         rx:
           type:
           - number
           - 'null'
           description: R/X with the rotor locked.
-          minimum: 0
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
       additionalProperties: false
@@ -4302,6 +7690,10 @@ components:
           maximum: 1000000.0
         meta:
           description: Your own data, kept and ignored.
+        types:
+          anyOf:
+          - $ref: '#/components/schemas/Types'
+          - type: 'null'
         buses:
           type: array
           items:
@@ -4354,6 +7746,12 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Transformer3w'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer1p'
         branches:
           type:
           - array
@@ -4366,9 +7764,26 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Switch'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/DcLink'
+        controls:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Control'
+        measurements:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Measurement'
       required:
       - buses
-      additionalProperties: false
     NetworkList:
       type: object
       properties:
@@ -4385,7 +7800,6 @@ components:
       required:
       - networks
       - next_cursor
-      additionalProperties: false
     Notice:
       type: object
       properties:
@@ -4402,7 +7816,686 @@ components:
       - code
       - detail
       - pointer
+    OptimalBusFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        energized:
+          type:
+          - boolean
+          - 'null'
+        energized_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type: boolean
+        vm_pu:
+          type:
+          - number
+          - 'null'
+        vm_kv:
+          type:
+          - number
+          - 'null'
+        va_deg:
+          type:
+          - number
+          - 'null'
+        p_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        p_mismatch_mw:
+          type:
+          - number
+          - 'null'
+        q_mismatch_mvar:
+          type:
+          - number
+          - 'null'
+        vm_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        va_deg_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vll_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_zero_pu:
+          type:
+          - number
+          - 'null'
+        va_zero_deg:
+          type:
+          - number
+          - 'null'
+        vm_negative_pu:
+          type:
+          - number
+          - 'null'
+        va_negative_deg:
+          type:
+          - number
+          - 'null'
+        unbalance_percent:
+          type:
+          - number
+          - 'null'
+        price_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: The cost of more load here.
+        price_per_mvarh:
+          type:
+          - number
+          - 'null'
+          description: The cost of more reactive load here.
+      required:
+      - id
+    OptimalFlowJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - optimal_flow
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/OptimalFlowResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    OptimalFlowOptions:
+      type: object
+      properties:
+        method:
+          type:
+          - string
+          - 'null'
+          description: 'The model: `ac` finds a local optimum, `dc` is `dc_flow`''s. Default: ac.'
+          enum:
+          - ac
+          - dc
+          - null
+        secure:
+          type:
+          - boolean
+          - 'null'
+          description: 'DC: the same dispatch also keeps the ratings after each outage. Default: false.'
+        outages:
+          type:
+          - array
+          - 'null'
+          description: For `secure` (each line, transformer and branch alone if not given).
+          items:
+            $ref: '#/components/schemas/SecuredOutage'
+        outage_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` allowed after an outage. Default: 100.'
+          exclusiveMinimum: 0
+        relax_limits:
+          type:
+          - boolean
+          - 'null'
+          description: 'If the limits cannot be met, return the cheapest state of least excess. Default: false.'
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - buses
+            - sources
+            - generators
+            - loads
+            - motors
+            - shunts
+            - lines
+            - transformers
+            - transformers3w
+            - transformers1p
+            - branches
+            - switches
+            - dc_links
+            - controls
+            - violations
+            - areas
+            - zones
+            - voltage_levels
+            - binding
+            - exceeded
       additionalProperties: false
+    OptimalFlowRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - optimal_flow
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/OptimalFlowOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+      required:
+      - calculation
+      additionalProperties: false
+    OptimalFlowResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/OptimalFlowSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Voltage and net injection. In an unbalanced flow `vm_pu` and `va_deg` are the positive sequence.
+          items:
+            $ref: '#/components/schemas/OptimalBusFlow'
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/OptimalSourceFlow'
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/OptimalGeneratorFlow'
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/LineFlow'
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/TransformerFlow'
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer3wFlow'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer1pFlow'
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/BranchFlow'
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/SwitchFlow'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Flow into the link at each end.
+          items:
+            $ref: '#/components/schemas/DcLinkFlow'
+        controls:
+          type:
+          - array
+          - 'null'
+          description: Where each control ended, and what it reads.
+          items:
+            $ref: '#/components/schemas/ControlState'
+        violations:
+          type:
+          - array
+          - 'null'
+          description: A limit that is exceeded.
+          items:
+            $ref: '#/components/schemas/Violation'
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        zones:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        voltage_levels:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        binding:
+          type:
+          - array
+          - 'null'
+          description: A limit, and what easing it by one unit saves per hour.
+          items:
+            $ref: '#/components/schemas/BindingLimit'
+        exceeded:
+          type:
+          - array
+          - 'null'
+          description: A limit that cannot be met, and by how much.
+          items:
+            $ref: '#/components/schemas/ExceededLimit'
+      required:
+      - summary
+      - warnings
+    OptimalFlowSummary:
+      type: object
+      properties:
+        converged:
+          type:
+          - boolean
+          - 'null'
+        method:
+          type:
+          - string
+          - 'null'
+        iterations:
+          type:
+          - integer
+          - 'null'
+        deenergized_bus_count:
+          type:
+          - integer
+          - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from their start, added up.
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+        p_load_mw:
+          type:
+          - number
+          - 'null'
+        q_load_mvar:
+          type:
+          - number
+          - 'null'
+        p_generation_mw:
+          type:
+          - number
+          - 'null'
+        q_generation_mvar:
+          type:
+          - number
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        q_loss_mvar:
+          type:
+          - number
+          - 'null'
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+        solve_time_s:
+          type:
+          - number
+          - 'null'
+        max_mismatch_pu:
+          type:
+          - number
+          - 'null'
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        p_loss_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_loss_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        cost_per_h:
+          type:
+          - number
+          - 'null'
+          description: Of all sources and generators in service.
+        feasible:
+          type:
+          - boolean
+          - 'null'
+          description: Whether all limits are met.
+        skipped_outage_count:
+          type:
+          - integer
+          - 'null'
+    OptimalGeneratorFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        control:
+          type:
+          - string
+          - 'null'
+          description: slack, pv, pq, q_curve, at_q_min, at_q_max or off.
+        p_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        cost_per_h:
+          type:
+          - number
+          - 'null'
+          description: Of running at this power.
+      required:
+      - id
+    OptimalSourceFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        p_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        cost_per_h:
+          type:
+          - number
+          - 'null'
+          description: Of running at this power.
+      required:
+      - id
     Outage:
       type: object
       properties:
@@ -4438,6 +8531,15 @@ components:
             type:
             - string
             - integer
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers1p.
+          items:
+            type:
+            - string
+            - integer
         branches:
           type:
           - array
@@ -4465,9 +8567,37 @@ components:
             type:
             - string
             - integer
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Ids of dc_links.
+          items:
+            type:
+            - string
+            - integer
       required:
       - id
       additionalProperties: false
+    OutageFactor:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        outage:
+          type:
+          - string
+          - 'null'
+        p_mw_per_mw:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     OutageFlow:
       type: object
       properties:
@@ -4487,20 +8617,6 @@ components:
           - string
           - 'null'
           description: Why the solution is doubtful.
-        deenergized_buses:
-          type:
-          - array
-          - 'null'
-          description: The buses that the outage cuts off.
-          items:
-            type: string
-        violations:
-          type:
-          - array
-          - 'null'
-          description: '`new` if the base case lacks it.'
-          items:
-            $ref: '#/components/schemas/OutageViolation'
         p_loss_mw:
           type:
           - number
@@ -4517,6 +8633,29 @@ components:
           type:
           - number
           - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from where this row began, added up.
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        deenergized_buses:
+          type:
+          - array
+          - 'null'
+          description: The buses that the outage cuts off.
+          items:
+            type: string
+        violations:
+          type:
+          - array
+          - 'null'
+          description: '`new` if the base case lacks it.'
+          items:
+            $ref: '#/components/schemas/OutageViolation'
         p_lost_load_mw:
           type:
           - number
@@ -4539,7 +8678,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     OutageViolation:
       type: object
       properties:
@@ -4573,7 +8711,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Output:
       type: object
       properties:
@@ -4590,8 +8727,12 @@ components:
           - lines
           - transformers
           - transformers3w
+          - transformers1p
           - branches
           - switches
+          - dc_links
+          - controls
+          - measurements
         field:
           type: string
           description: The field.
@@ -4656,6 +8797,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -4697,7 +8849,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     PerUnitOptions:
       type: object
       properties:
@@ -4761,15 +8912,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/PerUnitOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -4778,6 +8951,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/PerUnitSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         buses:
           type:
           - array
@@ -4852,14 +9029,9 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Network'
           - type: 'null'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     PerUnitSummary:
       type: object
       properties:
@@ -4875,7 +9047,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Phasor:
       type: object
       properties:
@@ -4912,7 +9083,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     PhasorsJob:
       type: object
       properties:
@@ -4935,6 +9105,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -4976,7 +9157,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     PhasorsOptions:
       type: object
       properties:
@@ -5038,15 +9218,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/PhasorsOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -5055,6 +9257,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/PhasorsSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         phasors:
           type:
           - array
@@ -5062,14 +9268,9 @@ components:
           description: A vector of the diagram, referred to the sending side.
           items:
             $ref: '#/components/schemas/Phasor'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     PhasorsSummary:
       type: object
       properties:
@@ -5117,7 +9318,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Problem:
       type: object
       properties:
@@ -5147,7 +9347,6 @@ components:
       - request_id
       - status
       - title
-      additionalProperties: false
     Profile:
       type: object
       properties:
@@ -5164,8 +9363,12 @@ components:
           - lines
           - transformers
           - transformers3w
+          - transformers1p
           - branches
           - switches
+          - dc_links
+          - controls
+          - measurements
         field:
           type: string
           description: The field.
@@ -5179,13 +9382,30 @@ components:
             - string
             - integer
           minItems: 1
+        shape:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Instead of `ids`: the loads or generators that have this `shape`.'
+        columns:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of `ids`, as in a file: each is an id, else a shape.'
+          items:
+            type:
+            - string
+            - integer
+          minItems: 1
         values:
           type:
           - array
           - 'null'
           description: The field's value at each step.
           items:
-            description: 'One step: a value for all the elements, or a list with one for each.'
+            description: 'One step: a value for all the elements, or a list with one for each. Only a measurement''s `value`
+              may be null.'
             anyOf:
             - type: number
             - type: boolean
@@ -5199,6 +9419,8 @@ components:
                     type: number
                   minItems: 3
                   maxItems: 3
+                - type: 'null'
+            - type: 'null'
           minItems: 1
         scale:
           type:
@@ -5206,7 +9428,8 @@ components:
           - 'null'
           description: A factor on the network's value at each step.
           items:
-            description: 'One step: a value for all the elements, or a list with one for each.'
+            description: 'One step: a value for all the elements, or a list with one for each. Only a measurement''s `value`
+              may be null.'
             anyOf:
             - type: number
             - type: boolean
@@ -5220,6 +9443,7 @@ components:
                     type: number
                   minItems: 3
                   maxItems: 3
+                - type: 'null'
           minItems: 1
       required:
       - field
@@ -5260,7 +9484,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     Rating:
       type: object
       properties:
@@ -5280,7 +9503,6 @@ components:
           exclusiveMinimum: 0
       required:
       - max_i_ka
-      additionalProperties: false
     Result:
       anyOf:
       - $ref: '#/components/schemas/FlowResult'
@@ -5288,11 +9510,372 @@ components:
       - $ref: '#/components/schemas/PerUnitResult'
       - $ref: '#/components/schemas/MatricesResult'
       - $ref: '#/components/schemas/ShortCircuitResult'
+      - $ref: '#/components/schemas/OptimalFlowResult'
+      - $ref: '#/components/schemas/SensitivitiesResult'
+      - $ref: '#/components/schemas/LoadabilityResult'
       - $ref: '#/components/schemas/TimeSeriesResult'
       - $ref: '#/components/schemas/ContingencyResult'
       - type: object
         title: ResultByColumns
         description: Each table is an object of lists.
+    SecuredOutage:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: A label for the outage.
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers3w.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+      required:
+      - id
+      additionalProperties: false
+    SensitivitiesJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - sensitivities
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/SensitivitiesResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    SensitivitiesOptions:
+      type: object
+      properties:
+        method:
+          type:
+          - string
+          - 'null'
+          description: 'The flow: `load_flow`''s or `dc_flow`''s. Default: ac.'
+          enum:
+          - ac
+          - dc
+          - null
+        injections:
+          type:
+          - array
+          - 'null'
+          description: The buses where power is put in. This or `outages` is needed.
+          items:
+            type:
+            - string
+            - integer
+          minItems: 1
+        withdrawal_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus that takes the same MW out (the slack if not given).
+        monitored:
+          anyOf:
+          - $ref: '#/components/schemas/Monitored'
+          - type: 'null'
+        outages:
+          type:
+          - array
+          - 'null'
+          description: 'DC: each of one element.'
+          items:
+            $ref: '#/components/schemas/SingleOutage'
+        tolerance_pu:
+          type:
+          - number
+          - 'null'
+          description: 'The largest power mismatch accepted. Default: 1e-08.'
+          exclusiveMinimum: 0
+          maximum: 1
+        max_iterations:
+          type:
+          - integer
+          - 'null'
+          description: The limit of iterations; each method has its own default.
+          minimum: 1
+          maximum: 1000000000
+        enforce_q_limits:
+          type:
+          - boolean
+          - 'null'
+          description: 'Hold generators within their reactive limits. Default: false.'
+        start:
+          type:
+          - string
+          - 'null'
+          description: 'The starting voltages. Default: auto.'
+          enum:
+          - auto
+          - flat
+          - stored
+          - null
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - flow_factors
+            - voltage_factors
+            - loss_factors
+            - outages
+            - outage_factors
+      additionalProperties: false
+    SensitivitiesRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - sensitivities
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/SensitivitiesOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+      required:
+      - calculation
+      additionalProperties: false
+    SensitivitiesResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/SensitivitiesSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        flow_factors:
+          type:
+          - array
+          - 'null'
+          description: The change of the flow into the from or hv end.
+          items:
+            $ref: '#/components/schemas/FlowFactor'
+        voltage_factors:
+          type:
+          - array
+          - 'null'
+          description: The change of a bus's voltage.
+          items:
+            $ref: '#/components/schemas/VoltageFactor'
+        loss_factors:
+          type:
+          - array
+          - 'null'
+          description: The change of the losses.
+          items:
+            $ref: '#/components/schemas/LossFactor'
+        outages:
+          type:
+          - array
+          - 'null'
+          description: One outage.
+          items:
+            $ref: '#/components/schemas/FactorOutage'
+        outage_factors:
+          type:
+          - array
+          - 'null'
+          description: The change of flow per MW that the lost element carried.
+          items:
+            $ref: '#/components/schemas/OutageFactor'
+      required:
+      - summary
+      - warnings
+    SensitivitiesSummary:
+      type: object
+      properties:
+        method:
+          type:
+          - string
+          - 'null'
+        injection_count:
+          type:
+          - integer
+          - 'null'
+        outage_count:
+          type:
+          - integer
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
     Series:
       type: object
       properties:
@@ -5321,7 +9904,6 @@ components:
             - type: 'null'
       required:
       - id
-      additionalProperties: false
     ShortCircuitJob:
       type: object
       properties:
@@ -5344,6 +9926,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -5385,7 +9978,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     ShortCircuitOptions:
       type: object
       properties:
@@ -5404,12 +9996,19 @@ components:
           type:
           - array
           - 'null'
-          description: Where to put it (every bus if not given).
+          description: Where to put it (every bus, unless there are `line_faults`).
           items:
             type:
             - string
             - integer
           minItems: 1
+        line_faults:
+          type:
+          - array
+          - 'null'
+          description: Faults along lines; their rows follow those of the buses.
+          items:
+            $ref: '#/components/schemas/LineFault'
         method:
           type:
           - string
@@ -5465,6 +10064,12 @@ components:
           - 'null'
           description: 'How long the fault lasts, for `ith_ka`. Default: 1.'
           exclusiveMinimum: 0
+        breaking_time_s:
+          type:
+          - number
+          - 'null'
+          description: '`iec60909`: when the contacts part; adds `ib_ka` and `idc_ka`.'
+          minimum: 0.02
         details:
           type:
           - boolean
@@ -5498,15 +10103,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/ShortCircuitOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -5515,6 +10142,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/ShortCircuitSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         faults:
           type:
           - array
@@ -5522,14 +10153,9 @@ components:
           description: One fault. The tables come with `details`.
           items:
             $ref: '#/components/schemas/Fault'
-        warnings:
-          type: array
-          items:
-            $ref: '#/components/schemas/Notice'
       required:
       - summary
       - warnings
-      additionalProperties: false
     ShortCircuitSummary:
       type: object
       properties:
@@ -5549,7 +10175,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     Shunt:
       type: object
       properties:
@@ -5583,6 +10208,59 @@ components:
           - number
           - 'null'
           description: 'Reactive power; a capacitor''s is negative. Default: 0.'
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          description: Active power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          description: Reactive power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        connection:
+          type:
+          - string
+          - 'null'
+          description: 'Between phase and earth, or between phases. Default: wye.'
+          enum:
+          - wye
+          - delta
+          - null
+        step:
+          type:
+          - number
+          - 'null'
+          description: 'How many times its powers count. Default: 1.'
+          minimum: 0
+        step_min:
+          type:
+          - number
+          - 'null'
+          description: 'Lowest step. Default: 0.'
+          minimum: 0
+        step_max:
+          type:
+          - number
+          - 'null'
+          description: Highest step.
+          minimum: 0
+        q_mvar_steps:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of `q_mvar`: the total at step 0, 1 and so on.'
+          items:
+            type: number
+          minItems: 1
         p0_mw:
           type:
           - number
@@ -5598,7 +10276,6 @@ components:
       required:
       - bus
       - id
-      additionalProperties: false
     ShuntUpdate:
       type: object
       properties:
@@ -5633,6 +10310,59 @@ components:
           - number
           - 'null'
           description: Reactive power; a capacitor's is negative.
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          description: Active power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          description: Reactive power by phase, or ab, bc, ca in a delta.
+          items:
+            type: number
+          minItems: 3
+          maxItems: 3
+        connection:
+          type:
+          - string
+          - 'null'
+          description: Between phase and earth, or between phases.
+          enum:
+          - wye
+          - delta
+          - null
+        step:
+          type:
+          - number
+          - 'null'
+          description: How many times its powers count.
+          minimum: 0
+        step_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest step.
+          minimum: 0
+        step_max:
+          type:
+          - number
+          - 'null'
+          description: Highest step.
+          minimum: 0
+        q_mvar_steps:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of `q_mvar`: the total at step 0, 1 and so on.'
+          items:
+            type: number
+          minItems: 1
         p0_mw:
           type:
           - number
@@ -5645,6 +10375,44 @@ components:
           description: '`q_mvar` in the zero sequence, where it differs; 0 for an unearthed bank.'
         meta:
           description: Your own data, kept and ignored.
+      required:
+      - id
+      additionalProperties: false
+    SingleOutage:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: A label for the outage.
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
       required:
       - id
       additionalProperties: false
@@ -5712,84 +10480,129 @@ components:
           - number
           - 'null'
           description: Short-circuit power.
-          exclusiveMinimum: 0
         sk_min_mva:
           type:
           - number
           - 'null'
           description: Short-circuit power for minimum currents.
-          exclusiveMinimum: 0
         rx:
           type:
           - number
           - 'null'
           description: 'R/X. Default: 0.1.'
-          minimum: 0
         x0_x:
           type:
           - number
           - 'null'
           description: 'X0/X. Default: 1.'
-          exclusiveMinimum: 0
         r0_x0:
           type:
           - number
           - 'null'
           description: R0/X0 (as `rx` if not given).
-          minimum: 0
         rx_min:
           type:
           - number
           - 'null'
           description: '`rx` for minimum currents, where it differs.'
-          minimum: 0
         x0_x_min:
           type:
           - number
           - 'null'
           description: '`x0_x` for minimum currents, where it differs.'
-          exclusiveMinimum: 0
         r0_x0_min:
           type:
           - number
           - 'null'
           description: '`r0_x0` for minimum currents, where it differs.'
-          minimum: 0
         r_ohm:
           type:
           - number
           - 'null'
           description: Resistance, instead of `sk_mva`.
-          minimum: 0
         x_ohm:
           type:
           - number
           - 'null'
           description: Reactance, instead of `sk_mva`.
-          minimum: 0
         r0_ohm:
           type:
           - number
           - 'null'
           description: Zero-sequence resistance (as `r_ohm` if neither it nor `x0_ohm` is given).
-          minimum: 0
         x0_ohm:
           type:
           - number
           - 'null'
           description: Zero-sequence reactance (as `x_ohm` if neither it nor `r0_ohm` is given).
-          minimum: 0
         behind_impedance:
           type:
           - boolean
           - 'null'
           description: 'In a flow, the voltage stands behind the impedance instead of at the bus. Default: false.'
+        p_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Its schedule in a distributed slack. Default: 0.'
+        participation:
+          type:
+          - number
+          - 'null'
+          description: Its weight in a distributed slack (1 for a source or slack, else 0).
+          minimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The least active power, for a distributed slack and `optimal_flow`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The most active power, for a distributed slack and `optimal_flow`.
+        cost_fixed_per_h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost of running. Default: 0.'
+        cost_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P. Default: 0.'
+        cost_per_mw2h:
+          type:
+          - number
+          - 'null'
+          description: 'The cost that goes with P². Default: 0.'
+        cost_points:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of those three: by rising power; the end pieces go on.'
+          items:
+            $ref: '#/components/schemas/CostPoint'
+        q_min_mvar:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: lower reactive limit.'
+        q_max_mvar:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: upper reactive limit.'
+        hold_voltage:
+          type:
+          - boolean
+          - 'null'
+          description: '`optimal_flow`: whether its voltage stays at the set point. Default: true.'
         meta:
           description: Your own data, kept and ignored.
       required:
       - bus
       - id
-      additionalProperties: false
     SourceFlow:
       type: object
       properties:
@@ -5821,7 +10634,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     SourceUpdate:
       type: object
       properties:
@@ -5887,78 +10699,124 @@ components:
           - number
           - 'null'
           description: Short-circuit power.
-          exclusiveMinimum: 0
         sk_min_mva:
           type:
           - number
           - 'null'
           description: Short-circuit power for minimum currents.
-          exclusiveMinimum: 0
         rx:
           type:
           - number
           - 'null'
           description: R/X.
-          minimum: 0
         x0_x:
           type:
           - number
           - 'null'
           description: X0/X.
-          exclusiveMinimum: 0
         r0_x0:
           type:
           - number
           - 'null'
           description: R0/X0 (as `rx` if not given).
-          minimum: 0
         rx_min:
           type:
           - number
           - 'null'
           description: '`rx` for minimum currents, where it differs.'
-          minimum: 0
         x0_x_min:
           type:
           - number
           - 'null'
           description: '`x0_x` for minimum currents, where it differs.'
-          exclusiveMinimum: 0
         r0_x0_min:
           type:
           - number
           - 'null'
           description: '`r0_x0` for minimum currents, where it differs.'
-          minimum: 0
         r_ohm:
           type:
           - number
           - 'null'
           description: Resistance, instead of `sk_mva`.
-          minimum: 0
         x_ohm:
           type:
           - number
           - 'null'
           description: Reactance, instead of `sk_mva`.
-          minimum: 0
         r0_ohm:
           type:
           - number
           - 'null'
           description: Zero-sequence resistance (as `r_ohm` if neither it nor `x0_ohm` is given).
-          minimum: 0
         x0_ohm:
           type:
           - number
           - 'null'
           description: Zero-sequence reactance (as `x_ohm` if neither it nor `r0_ohm` is given).
-          minimum: 0
         behind_impedance:
           type:
           - boolean
           - 'null'
           description: In a flow, the voltage stands behind the impedance instead of at the bus.
+        p_mw:
+          type:
+          - number
+          - 'null'
+          description: Its schedule in a distributed slack.
+        participation:
+          type:
+          - number
+          - 'null'
+          description: Its weight in a distributed slack (1 for a source or slack, else 0).
+          minimum: 0
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The least active power, for a distributed slack and `optimal_flow`.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The most active power, for a distributed slack and `optimal_flow`.
+        cost_fixed_per_h:
+          type:
+          - number
+          - 'null'
+          description: The cost of running.
+        cost_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: The cost that goes with P.
+        cost_per_mw2h:
+          type:
+          - number
+          - 'null'
+          description: The cost that goes with P².
+        cost_points:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of those three: by rising power; the end pieces go on.'
+          items:
+            $ref: '#/components/schemas/CostPoint'
+        q_min_mvar:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: lower reactive limit.'
+        q_max_mvar:
+          type:
+          - number
+          - 'null'
+          description: '`optimal_flow`: upper reactive limit.'
+        hold_voltage:
+          type:
+          - boolean
+          - 'null'
+          description: '`optimal_flow`: whether its voltage stays at the set point.'
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -6027,7 +10885,6 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
     StateFlowsJob:
       type: object
       properties:
@@ -6050,6 +10907,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -6091,7 +10959,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     StateFlowsOptions:
       type: object
       properties:
@@ -6105,6 +10972,18 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
         tables:
           type:
           - array
@@ -6124,8 +11003,11 @@ components:
             - lines
             - transformers
             - transformers3w
+            - transformers1p
             - branches
             - switches
+            - dc_links
+            - controls
             - violations
             - areas
             - zones
@@ -6147,15 +11029,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/StateFlowsOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -6194,6 +11098,11 @@ components:
           type:
           - number
           - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from where this row began, added up.
         max_unbalance_percent:
           type:
           - number
@@ -6208,7 +11117,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     StoredNetwork:
       type: object
       properties:
@@ -6222,6 +11130,11 @@ components:
           type:
           - string
           - 'null'
+        alias:
+          type:
+          - string
+          - 'null'
+          description: Until it moves to another network.
         format:
           type: string
           description: The format that it was read from.
@@ -6245,7 +11158,6 @@ components:
       - sizes
       - warning_count
       - warnings
-      additionalProperties: false
     StoredNetworkSummary:
       type: object
       properties:
@@ -6259,6 +11171,11 @@ components:
           type:
           - string
           - 'null'
+        alias:
+          type:
+          - string
+          - 'null'
+          description: Until it moves to another network.
         format:
           type: string
           description: The format that it was read from.
@@ -6276,7 +11193,6 @@ components:
       - name
       - sizes
       - warning_count
-      additionalProperties: false
     Switch:
       type: object
       properties:
@@ -6322,7 +11238,6 @@ components:
       - from_bus
       - id
       - to_bus
-      additionalProperties: false
     SwitchDuringFault:
       type: object
       properties:
@@ -6346,7 +11261,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     SwitchFlow:
       type: object
       properties:
@@ -6466,7 +11380,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     SwitchUpdate:
       type: object
       properties:
@@ -6513,6 +11426,37 @@ components:
       required:
       - id
       additionalProperties: false
+    TapRow:
+      type: object
+      properties:
+        tap_pos:
+          type: number
+          description: The position.
+        ratio:
+          type:
+          - number
+          - 'null'
+          description: 'Scales the tapped winding''s voltage. Default: 1.'
+          exclusiveMinimum: 0
+        shift_deg:
+          type:
+          - number
+          - 'null'
+          description: 'Advances the tapped winding''s voltage. Default: 0.'
+        r_factor:
+          type:
+          - number
+          - 'null'
+          description: 'Scales its resistance. Default: 1.'
+          minimum: 0
+        x_factor:
+          type:
+          - number
+          - 'null'
+          description: 'Scales its reactance. Default: 1.'
+          exclusiveMinimum: 0
+      required:
+      - tap_pos
     TimeSeriesJob:
       type: object
       properties:
@@ -6535,6 +11479,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -6576,7 +11531,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     TimeSeriesOptions:
       type: object
       properties:
@@ -6637,6 +11591,21 @@ components:
           - flat
           - stored
           - null
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
         rating:
           type:
           - string
@@ -6647,6 +11616,18 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
         faults:
           type:
           - array
@@ -6677,6 +11658,12 @@ components:
             - string
             - integer
           minItems: 1
+        step_s:
+          type:
+          - number
+          - 'null'
+          description: How long each step lasts (if not given, from labels that are dates with a time).
+          exclusiveMinimum: 0
         profiles:
           type: array
           description: What changes.
@@ -6701,6 +11688,7 @@ components:
             - warnings
             - steps
             - series
+            - extremes
       required:
       - profiles
       additionalProperties: false
@@ -6720,15 +11708,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/TimeSeriesOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -6737,6 +11747,10 @@ components:
       properties:
         summary:
           $ref: '#/components/schemas/TimeSeriesSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
         steps:
           type:
           - array
@@ -6751,14 +11765,16 @@ components:
           description: One field of one element at every step; null where the step failed.
           items:
             $ref: '#/components/schemas/Series'
-        warnings:
-          type: array
+        extremes:
+          type:
+          - array
+          - 'null'
+          description: The range of a bus's voltage or a rated element's loading, and its time beyond a limit.
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/Extreme'
       required:
       - summary
       - warnings
-      additionalProperties: false
     TimeSeriesSummary:
       type: object
       properties:
@@ -6771,10 +11787,25 @@ components:
           - integer
           - 'null'
           description: Of all the steps together.
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: Of all the steps together.
         failed_count:
           type:
           - integer
           - 'null'
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
         p_loss_mw:
           type:
           - number
@@ -6791,7 +11822,22 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
+        duration_h:
+          type:
+          - number
+          - 'null'
+        e_loss_mwh:
+          type:
+          - number
+          - 'null'
+        e_load_mwh:
+          type:
+          - number
+          - 'null'
+        e_generation_mwh:
+          type:
+          - number
+          - 'null'
     Transformer:
       type: object
       properties:
@@ -6829,13 +11875,11 @@ components:
           - number
           - 'null'
           description: 'Neutral earthing resistance of the HV winding. Default: 0.'
-          minimum: 0
         xn_hv_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance of the HV winding. Default: 0.'
-          minimum: 0
         hv_closed:
           type:
           - boolean
@@ -6850,13 +11894,11 @@ components:
           - number
           - 'null'
           description: 'Neutral earthing resistance of the LV winding. Default: 0.'
-          minimum: 0
         xn_lv_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance of the LV winding. Default: 0.'
-          minimum: 0
         lv_closed:
           type:
           - boolean
@@ -6908,16 +11950,29 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
-        tap_step_kv:
-          type:
-          - number
-          - 'null'
-          description: Change of the winding's rated voltage per step.
         tap_step_deg:
           type:
           - number
           - 'null'
           description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
         on_load_taps:
           type:
           - boolean
@@ -6928,13 +11983,11 @@ components:
           - number
           - 'null'
           description: Zero-sequence magnetizing current.
-          minimum: 0
         p0_zero_kw:
           type:
           - number
           - 'null'
           description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
-          minimum: 0
         core:
           type:
           - string
@@ -6982,11 +12035,28 @@ components:
           type:
           - string
           - 'null'
-          description: 'The magnetizing branch in the middle, or half at each end. Default: t.'
+          description: 'The magnetizing branch in the middle, half at each end, or across one winding. Default: t.'
           enum:
           - t
           - pi
+          - hv
+          - lv
           - null
+        tap2_side:
+          type:
+          - string
+          - 'null'
+          description: 'The winding with a second tap changer. Default: hv.'
+          enum:
+          - hv
+          - lv
+          - null
+        tap2_percent:
+          type:
+          - number
+          - 'null'
+          description: 'That changer''s present effect on the winding''s rated voltage. Default: 0.'
+          exclusiveMinimum: -100
         shift_deg:
           type:
           - number
@@ -6997,20 +12067,16 @@ components:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         ukr0_percent:
           type:
           - number
           - 'null'
           description: Its resistive part (R/X as in the positive sequence if not given).
-          minimum: 0
         z0_hv_percent:
           type:
           - number
           - 'null'
           description: 'The share of the zero-sequence impedance on the HV side of the T. Default: 50.'
-          minimum: 0
-          maximum: 100
         parallel:
           type:
           - integer
@@ -7020,6 +12086,12 @@ components:
           maximum: 1000000
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - hv_bus
       - id
@@ -7027,6 +12099,669 @@ components:
       - sn_mva
       - vn_hv_kv
       - vn_lv_kv
+    Transformer1p:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        hv_bus:
+          type:
+          - string
+          - integer
+          description: The bus of the HV winding.
+        hv_phases:
+          type: array
+          description: Where the HV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_hv_kv:
+          type: number
+          description: Rated voltage across the HV winding.
+          exclusiveMinimum: 0
+        hv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the HV winding is connected. Default: true.'
+        mv_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus of the MV winding.
+        mv_phases:
+          type:
+          - array
+          - 'null'
+          description: Where the MV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_mv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage across the MV winding.
+          exclusiveMinimum: 0
+        mv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the MV winding is connected. Default: true.'
+        lv_bus:
+          type:
+          - string
+          - integer
+          description: The bus of the LV winding.
+        lv_phases:
+          type: array
+          description: Where the LV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_lv_kv:
+          type: number
+          description: Rated voltage across the LV winding.
+          exclusiveMinimum: 0
+        lv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the LV winding is connected. Default: true.'
+        sn_mva:
+          type: number
+          description: Rated power.
+          exclusiveMinimum: 0
+        uk_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage, with two windings.
+          exclusiveMinimum: 0
+        pk_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss, with two windings. Default: 0.'
+          minimum: 0
+        uk_hv_mv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_hv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_mv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        pk_hv_mv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss of the pair. Default: 0.'
+          minimum: 0
+        pk_hv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss of the pair. Default: 0.'
+          minimum: 0
+        pk_mv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss of the pair. Default: 0.'
+          minimum: 0
+        p0_kw:
+          type:
+          - number
+          - 'null'
+          description: 'No-load loss. Default: 0.'
+          minimum: 0
+        i0_percent:
+          type:
+          - number
+          - 'null'
+          description: No-load current. If not given, just what `p0_kw` takes.
+          minimum: 0
+        magnetizing:
+          type:
+          - string
+          - 'null'
+          description: 'The winding that the magnetizing branch lies across. Default: hv.'
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        tap_side:
+          type:
+          - string
+          - 'null'
+          description: 'The winding with the taps. Default: hv.'
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: 'Tap position; 0 is neutral. Default: 0.'
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - hv_bus
+      - hv_phases
+      - id
+      - lv_bus
+      - lv_phases
+      - sn_mva
+      - vn_hv_kv
+      - vn_lv_kv
+    Transformer1pDuringFault:
+      type: object
+      properties:
+        id:
+          type: string
+        i_hv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_mv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_lv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+      required:
+      - id
+    Transformer1pFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        p_hv_mw:
+          type:
+          - number
+          - 'null'
+        q_hv_mvar:
+          type:
+          - number
+          - 'null'
+        i_hv_ka:
+          type:
+          - number
+          - 'null'
+        p_hv_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_hv_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_hv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_neutral_hv_ka:
+          type:
+          - number
+          - 'null'
+        p_mv_mw:
+          type:
+          - number
+          - 'null'
+        q_mv_mvar:
+          type:
+          - number
+          - 'null'
+        i_mv_ka:
+          type:
+          - number
+          - 'null'
+        p_mv_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_mv_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_mv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_neutral_mv_ka:
+          type:
+          - number
+          - 'null'
+        p_lv_mw:
+          type:
+          - number
+          - 'null'
+        q_lv_mvar:
+          type:
+          - number
+          - 'null'
+        i_lv_ka:
+          type:
+          - number
+          - 'null'
+        p_lv_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_lv_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_lv_ka_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        i_neutral_lv_ka:
+          type:
+          - number
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        q_loss_mvar:
+          type:
+          - number
+          - 'null'
+        p_loss_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_loss_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_charging_mvar:
+          type:
+          - number
+          - 'null'
+        loading_percent:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    Transformer1pUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        hv_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus of the HV winding.
+        hv_phases:
+          type:
+          - array
+          - 'null'
+          description: Where the HV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_hv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage across the HV winding.
+          exclusiveMinimum: 0
+        hv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the HV winding is connected.
+        mv_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus of the MV winding.
+        mv_phases:
+          type:
+          - array
+          - 'null'
+          description: Where the MV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_mv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage across the MV winding.
+          exclusiveMinimum: 0
+        mv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the MV winding is connected.
+        lv_bus:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The bus of the LV winding.
+        lv_phases:
+          type:
+          - array
+          - 'null'
+          description: Where the LV winding starts and ends; `n` is earth.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+            - n
+          minItems: 2
+          maxItems: 2
+        vn_lv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage across the LV winding.
+          exclusiveMinimum: 0
+        lv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the LV winding is connected.
+        sn_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power.
+          exclusiveMinimum: 0
+        uk_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage, with two windings.
+          exclusiveMinimum: 0
+        pk_kw:
+          type:
+          - number
+          - 'null'
+          description: Load loss, with two windings.
+          minimum: 0
+        uk_hv_mv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_hv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_mv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        pk_hv_mv_kw:
+          type:
+          - number
+          - 'null'
+          description: Load loss of the pair.
+          minimum: 0
+        pk_hv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: Load loss of the pair.
+          minimum: 0
+        pk_mv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: Load loss of the pair.
+          minimum: 0
+        p0_kw:
+          type:
+          - number
+          - 'null'
+          description: No-load loss.
+          minimum: 0
+        i0_percent:
+          type:
+          - number
+          - 'null'
+          description: No-load current. If not given, just what `p0_kw` takes.
+          minimum: 0
+        magnetizing:
+          type:
+          - string
+          - 'null'
+          description: The winding that the magnetizing branch lies across.
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        tap_side:
+          type:
+          - string
+          - 'null'
+          description: The winding with the taps.
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: Tap position; 0 is neutral.
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: The `loading_percent` above which it is overloaded.
+          exclusiveMinimum: 0
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
       additionalProperties: false
     Transformer3w:
       type: object
@@ -7070,13 +12805,11 @@ components:
           - number
           - 'null'
           description: 'Neutral earthing resistance of the HV winding. Default: 0.'
-          minimum: 0
         xn_hv_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance of the HV winding. Default: 0.'
-          minimum: 0
         hv_closed:
           type:
           - boolean
@@ -7091,13 +12824,11 @@ components:
           - number
           - 'null'
           description: 'Neutral earthing resistance of the MV winding. Default: 0.'
-          minimum: 0
         xn_mv_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance of the MV winding. Default: 0.'
-          minimum: 0
         mv_closed:
           type:
           - boolean
@@ -7112,13 +12843,11 @@ components:
           - number
           - 'null'
           description: 'Neutral earthing resistance of the LV winding. Default: 0.'
-          minimum: 0
         xn_lv_ohm:
           type:
           - number
           - 'null'
           description: 'Neutral earthing reactance of the LV winding. Default: 0.'
-          minimum: 0
         lv_closed:
           type:
           - boolean
@@ -7171,16 +12900,29 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
-        tap_step_kv:
-          type:
-          - number
-          - 'null'
-          description: Change of the winding's rated voltage per step.
         tap_step_deg:
           type:
           - number
           - 'null'
           description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
         on_load_taps:
           type:
           - boolean
@@ -7191,13 +12933,11 @@ components:
           - number
           - 'null'
           description: Zero-sequence magnetizing current.
-          minimum: 0
         p0_zero_kw:
           type:
           - number
           - 'null'
           description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
-          minimum: 0
         core:
           type:
           - string
@@ -7255,37 +12995,31 @@ components:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         uk0_hv_lv_percent:
           type:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         uk0_mv_lv_percent:
           type:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         ukr0_hv_mv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         ukr0_hv_lv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         ukr0_mv_lv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         uk_base_mva:
           type:
           - number
@@ -7303,6 +13037,11 @@ components:
           - mv
           - lv
           - null
+        tap_at_star_point:
+          type:
+          - boolean
+          - 'null'
+          description: 'The taps sit at the star point, so the tapped arm keeps its ohms at its terminal. Default: false.'
         shift_mv_deg:
           type:
           - number
@@ -7315,6 +13054,12 @@ components:
           description: 'How far the LV side lags, on top of the vector group. Default: 0.'
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - hv_bus
       - id
@@ -7329,7 +13074,6 @@ components:
       - vn_hv_kv
       - vn_lv_kv
       - vn_mv_kv
-      additionalProperties: false
     Transformer3wDuringFault:
       type: object
       properties:
@@ -7361,7 +13105,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     Transformer3wFlow:
       type: object
       properties:
@@ -7521,7 +13264,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     Transformer3wPerUnit:
       type: object
       properties:
@@ -7673,7 +13415,308 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
+    Transformer3wType:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        vn_hv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the HV winding.
+          exclusiveMinimum: 0
+        rn_hv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance of the HV winding. Default: 0.'
+        xn_hv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance of the HV winding. Default: 0.'
+        hv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the HV winding is connected. Default: true.'
+        vn_mv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the MV winding.
+          exclusiveMinimum: 0
+        rn_mv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance of the MV winding. Default: 0.'
+        xn_mv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance of the MV winding. Default: 0.'
+        mv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the MV winding is connected. Default: true.'
+        vn_lv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the LV winding.
+          exclusiveMinimum: 0
+        rn_lv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance of the LV winding. Default: 0.'
+        xn_lv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance of the LV winding. Default: 0.'
+        lv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the LV winding is connected. Default: true.'
+        p0_kw:
+          type:
+          - number
+          - 'null'
+          description: 'No-load loss. Default: 0.'
+          minimum: 0
+        i0_percent:
+          type:
+          - number
+          - 'null'
+          description: No-load current. If not given, just what `p0_kw` takes.
+          minimum: 0
+        vector_group:
+          type:
+          - string
+          - 'null'
+          description: Such as `Dyn11`, `YNyn0d11` or `YNa0d1`. Without one there is no shift.
+        tap_side:
+          type:
+          - string
+          - 'null'
+          description: 'The winding with the taps. Default: hv.'
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: 'Tap position; 0 is neutral. Default: 0.'
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_step_deg:
+          type:
+          - number
+          - 'null'
+          description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        on_load_taps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether taps change under load, which picks K_S over K_SO. Default: false.'
+        i0_zero_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence magnetizing current.
+        p0_zero_kw:
+          type:
+          - number
+          - 'null'
+          description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
+        core:
+          type:
+          - string
+          - 'null'
+          description: Decides zero-sequence magnetizing.
+          enum:
+          - three_limb
+          - five_limb
+          - single_phase_bank
+          - null
+        sn_hv_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding.
+          exclusiveMinimum: 0
+        sn_mv_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding.
+          exclusiveMinimum: 0
+        sn_lv_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding.
+          exclusiveMinimum: 0
+        uk_hv_mv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_hv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        uk_mv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair.
+          exclusiveMinimum: 0
+        pk_hv_mv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss at the pair''s smaller rating. Default: 0.'
+          minimum: 0
+        pk_hv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss at the pair''s smaller rating. Default: 0.'
+          minimum: 0
+        pk_mv_lv_kw:
+          type:
+          - number
+          - 'null'
+          description: 'Load loss at the pair''s smaller rating. Default: 0.'
+          minimum: 0
+        uk0_hv_mv_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence short-circuit voltage.
+        uk0_hv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence short-circuit voltage.
+        uk0_mv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence short-circuit voltage.
+        ukr0_hv_mv_percent:
+          type:
+          - number
+          - 'null'
+          description: Its resistive part.
+        ukr0_hv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Its resistive part.
+        ukr0_mv_lv_percent:
+          type:
+          - number
+          - 'null'
+          description: Its resistive part.
+        uk_base_mva:
+          type:
+          - number
+          - 'null'
+          description: The base of every `uk` (the smaller rating of each pair if not given).
+          exclusiveMinimum: 0
+        magnetizing_side:
+          type:
+          - string
+          - 'null'
+          description: 'At the star point, or halfway along an arm. Default: star.'
+          enum:
+          - star
+          - hv
+          - mv
+          - lv
+          - null
+        tap_at_star_point:
+          type:
+          - boolean
+          - 'null'
+          description: 'The taps sit at the star point, so the tapped arm keeps its ohms at its terminal. Default: false.'
+        shift_mv_deg:
+          type:
+          - number
+          - 'null'
+          description: 'How far the MV side lags, on top of the vector group. Default: 0.'
+        shift_lv_deg:
+          type:
+          - number
+          - 'null'
+          description: 'How far the LV side lags, on top of the vector group. Default: 0.'
+        meta:
+          description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The built-in type that gives the fields that this one lacks.
+      required:
+      - id
     Transformer3wUpdate:
       type: object
       properties:
@@ -7721,13 +13764,11 @@ components:
           - number
           - 'null'
           description: Neutral earthing resistance of the HV winding.
-          minimum: 0
         xn_hv_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance of the HV winding.
-          minimum: 0
         hv_closed:
           type:
           - boolean
@@ -7744,13 +13785,11 @@ components:
           - number
           - 'null'
           description: Neutral earthing resistance of the MV winding.
-          minimum: 0
         xn_mv_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance of the MV winding.
-          minimum: 0
         mv_closed:
           type:
           - boolean
@@ -7767,13 +13806,11 @@ components:
           - number
           - 'null'
           description: Neutral earthing resistance of the LV winding.
-          minimum: 0
         xn_lv_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance of the LV winding.
-          minimum: 0
         lv_closed:
           type:
           - boolean
@@ -7826,16 +13863,29 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
-        tap_step_kv:
-          type:
-          - number
-          - 'null'
-          description: Change of the winding's rated voltage per step.
         tap_step_deg:
           type:
           - number
           - 'null'
           description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: The `loading_percent` above which it is overloaded.
+          exclusiveMinimum: 0
         on_load_taps:
           type:
           - boolean
@@ -7846,13 +13896,11 @@ components:
           - number
           - 'null'
           description: Zero-sequence magnetizing current.
-          minimum: 0
         p0_zero_kw:
           type:
           - number
           - 'null'
           description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
-          minimum: 0
         core:
           type:
           - string
@@ -7922,37 +13970,31 @@ components:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         uk0_hv_lv_percent:
           type:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         uk0_mv_lv_percent:
           type:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         ukr0_hv_mv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         ukr0_hv_lv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         ukr0_mv_lv_percent:
           type:
           - number
           - 'null'
           description: Its resistive part.
-          minimum: 0
         uk_base_mva:
           type:
           - number
@@ -7970,6 +14012,11 @@ components:
           - mv
           - lv
           - null
+        tap_at_star_point:
+          type:
+          - boolean
+          - 'null'
+          description: The taps sit at the star point, so the tapped arm keeps its ohms at its terminal.
         shift_mv_deg:
           type:
           - number
@@ -7982,6 +14029,12 @@ components:
           description: How far the LV side lags, on top of the vector group.
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
       additionalProperties: false
@@ -8008,7 +14061,6 @@ components:
             - 'null'
       required:
       - id
-      additionalProperties: false
     TransformerFlow:
       type: object
       properties:
@@ -8128,7 +14180,6 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
     TransformerPerUnit:
       type: object
       properties:
@@ -8276,7 +14327,258 @@ components:
           - 'null'
       required:
       - id
-      additionalProperties: false
+    TransformerType:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        vn_hv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the HV winding.
+          exclusiveMinimum: 0
+        rn_hv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance of the HV winding. Default: 0.'
+        xn_hv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance of the HV winding. Default: 0.'
+        hv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the HV winding is connected. Default: true.'
+        vn_lv_kv:
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the LV winding.
+          exclusiveMinimum: 0
+        rn_lv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing resistance of the LV winding. Default: 0.'
+        xn_lv_ohm:
+          type:
+          - number
+          - 'null'
+          description: 'Neutral earthing reactance of the LV winding. Default: 0.'
+        lv_closed:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the LV winding is connected. Default: true.'
+        p0_kw:
+          type:
+          - number
+          - 'null'
+          description: 'No-load loss. Default: 0.'
+          minimum: 0
+        i0_percent:
+          type:
+          - number
+          - 'null'
+          description: No-load current. If not given, just what `p0_kw` takes.
+          minimum: 0
+        vector_group:
+          type:
+          - string
+          - 'null'
+          description: Such as `Dyn11`, `YNyn0d11` or `YNa0d1`. Without one there is no shift.
+        tap_side:
+          type:
+          - string
+          - 'null'
+          description: 'The winding with the taps. Default: hv.'
+          enum:
+          - hv
+          - lv
+          - null
+        tap_pos:
+          type:
+          - number
+          - 'null'
+          description: 'Tap position; 0 is neutral. Default: 0.'
+        tap_min:
+          type:
+          - number
+          - 'null'
+          description: Lowest tap position.
+        tap_max:
+          type:
+          - number
+          - 'null'
+          description: Highest tap position.
+        tap_step_percent:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        tap_step_deg:
+          type:
+          - number
+          - 'null'
+          description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` above which it is overloaded. Default: 100.'
+          exclusiveMinimum: 0
+        on_load_taps:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether taps change under load, which picks K_S over K_SO. Default: false.'
+        i0_zero_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence magnetizing current.
+        p0_zero_kw:
+          type:
+          - number
+          - 'null'
+          description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
+        core:
+          type:
+          - string
+          - 'null'
+          description: Decides zero-sequence magnetizing.
+          enum:
+          - three_limb
+          - five_limb
+          - single_phase_bank
+          - null
+        sn_mva:
+          type:
+          - number
+          - 'null'
+          description: Rated power.
+          exclusiveMinimum: 0
+        uk_percent:
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage. Negative for an equivalent with a negative reactance.
+        pk_kw:
+          type:
+          - number
+          - 'null'
+          description: Load loss (0 if not given).
+        r_ohm:
+          type:
+          - number
+          - 'null'
+          description: Resistance, instead of `pk_kw`.
+        x_ohm:
+          type:
+          - number
+          - 'null'
+          description: Reactance, instead of `uk_percent`.
+        impedance_side:
+          type:
+          - string
+          - 'null'
+          description: 'The side that `r_ohm` and `x_ohm` are on. Default: hv.'
+          enum:
+          - hv
+          - lv
+          - null
+        magnetizing:
+          type:
+          - string
+          - 'null'
+          description: 'The magnetizing branch in the middle, half at each end, or across one winding. Default: t.'
+          enum:
+          - t
+          - pi
+          - hv
+          - lv
+          - null
+        tap2_side:
+          type:
+          - string
+          - 'null'
+          description: 'The winding with a second tap changer. Default: hv.'
+          enum:
+          - hv
+          - lv
+          - null
+        tap2_percent:
+          type:
+          - number
+          - 'null'
+          description: 'That changer''s present effect on the winding''s rated voltage. Default: 0.'
+          exclusiveMinimum: -100
+        shift_deg:
+          type:
+          - number
+          - 'null'
+          description: 'How far the LV side lags, on top of the vector group. Default: 0.'
+        uk0_percent:
+          type:
+          - number
+          - 'null'
+          description: Zero-sequence short-circuit voltage.
+        ukr0_percent:
+          type:
+          - number
+          - 'null'
+          description: Its resistive part (R/X as in the positive sequence if not given).
+        z0_hv_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The share of the zero-sequence impedance on the HV side of the T. Default: 50.'
+        parallel:
+          type:
+          - integer
+          - 'null'
+          description: 'How many identical ones run side by side. Default: 1.'
+          minimum: 1
+          maximum: 1000000
+        meta:
+          description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: The built-in type that gives the fields that this one lacks.
+      required:
+      - id
     TransformerUpdate:
       type: object
       properties:
@@ -8318,13 +14620,11 @@ components:
           - number
           - 'null'
           description: Neutral earthing resistance of the HV winding.
-          minimum: 0
         xn_hv_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance of the HV winding.
-          minimum: 0
         hv_closed:
           type:
           - boolean
@@ -8341,13 +14641,11 @@ components:
           - number
           - 'null'
           description: Neutral earthing resistance of the LV winding.
-          minimum: 0
         xn_lv_ohm:
           type:
           - number
           - 'null'
           description: Neutral earthing reactance of the LV winding.
-          minimum: 0
         lv_closed:
           type:
           - boolean
@@ -8399,16 +14697,29 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
-        tap_step_kv:
-          type:
-          - number
-          - 'null'
-          description: Change of the winding's rated voltage per step.
         tap_step_deg:
           type:
           - number
           - 'null'
           description: A phase shifter's advance of the tapped winding per step.
+        tap_table:
+          type:
+          - array
+          - 'null'
+          description: What each position does, instead of step sizes; linear between.
+          items:
+            $ref: '#/components/schemas/TapRow'
+        tap_step_kv:
+          type:
+          - number
+          - 'null'
+          description: Change of the winding's rated voltage per step.
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: The `loading_percent` above which it is overloaded.
+          exclusiveMinimum: 0
         on_load_taps:
           type:
           - boolean
@@ -8419,13 +14730,11 @@ components:
           - number
           - 'null'
           description: Zero-sequence magnetizing current.
-          minimum: 0
         p0_zero_kw:
           type:
           - number
           - 'null'
           description: The loss that goes with `i0_zero_percent` (as `p0_kw` if not given).
-          minimum: 0
         core:
           type:
           - string
@@ -8475,11 +14784,28 @@ components:
           type:
           - string
           - 'null'
-          description: The magnetizing branch in the middle, or half at each end.
+          description: The magnetizing branch in the middle, half at each end, or across one winding.
           enum:
           - t
           - pi
+          - hv
+          - lv
           - null
+        tap2_side:
+          type:
+          - string
+          - 'null'
+          description: The winding with a second tap changer.
+          enum:
+          - hv
+          - lv
+          - null
+        tap2_percent:
+          type:
+          - number
+          - 'null'
+          description: That changer's present effect on the winding's rated voltage.
+          exclusiveMinimum: -100
         shift_deg:
           type:
           - number
@@ -8490,20 +14816,16 @@ components:
           - number
           - 'null'
           description: Zero-sequence short-circuit voltage.
-          exclusiveMinimum: 0
         ukr0_percent:
           type:
           - number
           - 'null'
           description: Its resistive part (R/X as in the positive sequence if not given).
-          minimum: 0
         z0_hv_percent:
           type:
           - number
           - 'null'
           description: The share of the zero-sequence impedance on the HV side of the T.
-          minimum: 0
-          maximum: 100
         parallel:
           type:
           - integer
@@ -8513,9 +14835,48 @@ components:
           maximum: 1000000
         meta:
           description: Your own data, kept and ignored.
+        type:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
       additionalProperties: false
+    Types:
+      type: object
+      properties:
+        generators:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/GeneratorType'
+        motors:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/MotorType'
+        lines:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/LineType'
+        transformers:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TransformerType'
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer3wType'
     UnbalancedLoadFlowJob:
       type: object
       properties:
@@ -8538,6 +14899,17 @@ components:
           minimum: 0.0
           maximum: 1.0
           description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
         network_id:
           type:
           - string
@@ -8579,7 +14951,6 @@ components:
       - progress
       - started_at
       - status
-      additionalProperties: false
     UnbalancedLoadFlowOptions:
       type: object
       properties:
@@ -8627,6 +14998,18 @@ components:
           - number
           - 'null'
           description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
         trace:
           type:
           - boolean
@@ -8651,8 +15034,11 @@ components:
             - lines
             - transformers
             - transformers3w
+            - transformers1p
             - branches
             - switches
+            - dc_links
+            - controls
             - violations
             - areas
             - zones
@@ -8676,15 +15062,37 @@ components:
           type:
           - string
           - 'null'
-          description: A stored network, instead of `network`.
+          description: A stored network, by id or alias, instead of `network`.
         options:
           anyOf:
           - $ref: '#/components/schemas/UnbalancedLoadFlowOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
           - type: 'null'
         updates:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
       required:
       - calculation
       additionalProperties: false
@@ -8745,6 +15153,12 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Transformer3wUpdate'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Transformer1pUpdate'
         branches:
           type:
           - array
@@ -8757,6 +15171,24 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/SwitchUpdate'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/DcLinkUpdate'
+        controls:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ControlUpdate'
+        measurements:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/MeasurementUpdate'
       additionalProperties: false
     Violation:
       type: object
@@ -8787,7 +15219,94 @@ components:
           type:
           - number
           - 'null'
-      additionalProperties: false
+    VoltageFactor:
+      type: object
+      properties:
+        id:
+          type: string
+        bus:
+          type:
+          - string
+          - 'null'
+          description: Where the power is put in.
+        vm_pu_per_mw:
+          type:
+          - number
+          - 'null'
+        vm_pu_per_mvar:
+          type:
+          - number
+          - 'null'
+        va_deg_per_mw:
+          type:
+          - number
+          - 'null'
+        va_deg_per_mvar:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    WeakBus:
+      type: object
+      properties:
+        id:
+          type: string
+        share:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    Wire:
+      type: object
+      properties:
+        phase:
+          type: string
+          description: Its phase; `n` is earthed along the line.
+          enum:
+          - a
+          - b
+          - c
+          - n
+        x_m:
+          type: number
+          description: Its place across the line.
+          minimum: -10000.0
+          maximum: 10000.0
+        height_m:
+          type: number
+          description: Its height above the earth.
+          exclusiveMinimum: 0
+          maximum: 10000.0
+        radius_m:
+          type:
+          - number
+          - 'null'
+          description: Its outer radius.
+          minimum: 1.0e-12
+        gmr_m:
+          type:
+          - number
+          - 'null'
+          description: Its geometric mean radius (0.7788 of `radius_m` if not given).
+          minimum: 1.0e-12
+        r_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Its AC resistance (1.02 of `r_dc_ohm_per_km` if not given).
+          minimum: 1.0e-10
+        r_dc_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: Its DC resistance.
+          minimum: 1.0e-10
+      required:
+      - height_m
+      - phase
+      - x_m
   responses:
     Problem:
       description: A refusal. `code` tells which.

@@ -9,7 +9,19 @@ import warnings
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("controls", "reading", "transmission", "balanced", "starts", "faults", "unbalanced", "batches", "over_http", "scaling")
+SECTIONS = (
+    "balanced",
+    "starts",
+    "controls",
+    "faults",
+    "unbalanced",
+    "batches",
+    "reading",
+    "transmission",
+    "over_http",
+    "under_strain",
+    "scaling",
+)
 PEERS = ("lightsim2grid", "pandapower", "power-grid-model")
 
 
