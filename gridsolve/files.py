@@ -53,7 +53,7 @@ def read(
     master: str | None = None,
     root: Folder | None = None,
 ) -> NetworkFile:
-    """Read and check a network file, its bytes, or a folder of CGMES files. Raises `InvalidInput` with every fault.
+    """Read and check a network file, its bytes, or a CGMES or OpenDSS folder. Raises `InvalidInput` with every fault.
 
     The format is detected, and `encoding` names a code page. For OpenDSS, `master` is the script to start from in a
     zip, and `root` the folder within which a script on disk may redirect, if that is more than its own.
@@ -82,12 +82,15 @@ def content_of(file: File) -> bytes:
 
 
 def _zipped_models(folder: Path) -> bytes:
-    members = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".xml", ".zip") and path.is_file())
-    if not members:
-        detail = "The folder holds no CGMES files. For any other format, name the file, or the master script."
+    """OpenDSS scripts with the lists that they read, or else CGMES files. A link could lead out of the folder."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
+    has_scripts = any(path.suffix.lower() == ".dss" for path in files)
+    suffixes = (".dss", ".csv", ".txt", ".dat") if has_scripts else (".xml", ".zip")
+    if not (members := [path for path in files if path.suffix.lower() in suffixes]):
+        detail = "The folder holds neither CGMES files nor OpenDSS scripts. For any other format, name the file."
         raise InvalidInput([Notice("", "unknown_format", detail)])
     OWN_FILES.check_bytes(sum(path.stat().st_size for path in members))
     with ZipFile(packed := BytesIO(), "w", strict_timestamps=False) as archive:
         for path in members:
-            archive.write(path, path.name)
+            archive.write(path, path.relative_to(folder))
     return packed.getvalue()

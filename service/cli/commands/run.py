@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
     from service.cli.outputs.refusals import errors_worded
 
     with errors_worded():
-        given = read_request(arguments, default_calculation="load_flow")
+        given = read_request(arguments, must_calculate=True)
         given.request.update(for_service)
         # The ids in CGMES are made by programs, and tell a person nothing.
         result = _solve(given, arguments, report.describes or (report.output, given.format) == ("text", "cgmes"))

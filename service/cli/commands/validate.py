@@ -36,12 +36,11 @@ def run(arguments: argparse.Namespace) -> None:
 
     is_asked = flags.switch_flag(arguments, "compare")
     with errors_worded():
-        given = read_request(arguments, default_calculation=None)
+        given = read_request(arguments, must_calculate=False)
         flows: dict[str, Any] = _USUAL_FLOWS
         if list(given.request) == ["network"]:
             verdict, (document, network) = "Valid", load_network(given.request["network"])
         else:
-            given.request.setdefault("calculation", "load_flow")
             job, network, _ = prepare(given)
             verdict, document = f"Valid for {job.calculation}", job.network or {}
             flows = {"": job.options} if job.calculation == "load_flow" and job.options else flows

@@ -54,11 +54,14 @@ def read_network_only(arguments: argparse.Namespace) -> dict[str, Any]:
     return request["network"]
 
 
-def read_request(arguments: argparse.Namespace, default_calculation: str | None) -> Input:
+def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Input:
     """The request in the file, if there is one, with the flags laid over it."""
     given = _read_file(arguments) if arguments.file else Input({})
     request, files = given.request, _attached_files(arguments)
-    implied = "time_series" if files.keys() - {SCAN} else "state_estimation" if files else default_calculation
+    is_more_than_a_network = must_calculate or any(list_flag(arguments, name) for name in ("option", "add", "update"))
+    implied = (
+        _usual_calculation(given, files) if is_more_than_a_network or files or list(request) != ["network"] else None
+    )
     in_file = request.get("calculation")
     calculation = text_flag(arguments, "calculation") or in_file or implied
     if in_file and calculation != in_file and request.pop("options", None):
@@ -71,6 +74,14 @@ def read_request(arguments: argparse.Namespace, default_calculation: str | None)
         if rows := list_flag(arguments, flag):
             request[key] = with_rows(request.get(key), f"--{flag}", rows)
     return Input(request, given.format, files, text_flag(arguments, "encoding"))
+
+
+def _usual_calculation(given: Input, files: dict[str, bytes]) -> str:
+    if files:
+        return "time_series" if files.keys() - {SCAN} else "state_estimation"
+    network = given.request.get("network")
+    is_by_phase = given.format == "opendss" or (isinstance(network, dict) and network.get("transformers1p"))
+    return "unbalanced_load_flow" if is_by_phase else "load_flow"
 
 
 @contextmanager
