@@ -2,6 +2,8 @@
 
 const KEY_ITEM = "gridsolve.key";
 
+let lastNetwork = {};
+
 /** The API's problem document, or one in its shape where there was no such answer. */
 export class Refusal extends Error {
   constructor(problem) {
@@ -23,18 +25,33 @@ export async function send(path, options = {}) {
   throw new Refusal(await answer.json().catch(() => ({ status, detail: `The answer was HTTP ${status}.` })));
 }
 
-export const get = async (path) => (await send(path)).json();
+export const get = async (path) => parseJson(await (await send(path)).text());
 export const post = async (path, body) => (await send(path, { method: "POST", body })).json();
 
 export const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
-export const networkPath = (id) => `v1/networks/${encodeURIComponent(id)}`;
 export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 
-/** `profiles` are CSV files. */
-export function submitJob(request, profiles) {
-  if (!profiles.length) return post("v1/jobs", JSON.stringify(request));
+/** An id always means the same network, so the last one is kept. An alias may move, and is asked for each time. */
+export async function storedNetwork(id) {
+  if (lastNetwork.id !== id || !/^[0-9a-f]{32}$/.test(id)) {
+    lastNetwork = { id, content: await get(`v1/networks/${encodeURIComponent(id)}`) };
+  }
+  return lastNetwork.content;
+}
+
+/** `files` are pairs of a part's name and a file. */
+export function submitJob(request, files) {
+  if (!files.length) return post("v1/jobs", JSON.stringify(request));
   const form = new FormData();
   form.append("request", JSON.stringify(request));
-  for (const file of profiles) form.append(file.name, file);
+  for (const [name, file] of files) form.append(name, file);
   return post("v1/jobs", form);
+}
+
+/** An integer id too long for a float is kept as its text, which means the same to the API. */
+export function parseJson(text) {
+  if (!/[:,[]\s*-?\d{16,}\s*[,\]}]/.test(text)) return JSON.parse(text); // many times quicker
+  const isRounded = (value, source) =>
+    typeof value === "number" && /^-?\d+$/.test(source) && !Number.isSafeInteger(value);
+  return JSON.parse(text, (_, value, context) => (isRounded(value, context?.source) ? context.source : value));
 }

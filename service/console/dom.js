@@ -5,9 +5,6 @@ export const byId = (id) => document.getElementById(id);
 /** `on…` attributes are listeners. Attributes and children that are null, undefined or false are left out. */
 export const html = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
 
-export const svg = (tag, attributes, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
 export function setChildren(element, ...children) {
   element.replaceChildren();
   for (const child of children.flat(Infinity).filter(isPresent)) element.append(child);
@@ -16,6 +13,12 @@ export function setChildren(element, ...children) {
 export const button = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
 
 export const card = (title, ...children) => html("section", { class: "card" }, html("h3", {}, title), children);
+
+export function saveFile(blob, name) {
+  const href = URL.createObjectURL(blob);
+  html("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
 
 const isPresent = (value) => value != null && value !== false;
 

@@ -1,17 +1,16 @@
-// Following one job to its end, and the list of recent ones.
+// Reading a job with all that it was calculated from, and the list of recent ones.
 
-import { get, hasEnded, jobPath, networkPath, post } from "./api.js";
+import { get, hasEnded, jobPath, post, storedNetwork } from "./api.js";
 import { byId, html, setChildren } from "./dom.js";
-import { busyView, jobView, progressView } from "./result/views.js";
-import { label } from "./words.js";
+import { Elements, changed } from "./network.js";
+import { progressView } from "./result/views.js";
+import { label, shortTime } from "./words.js";
 
 const POLL_S = 0.5;
 const LISTED = 12;
-const TIME = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" });
 
 /** `show` throws once another view has taken over, which ends the polling. */
-export async function followJob(id, curl, show) {
-  show(busyView("Reading the job"));
+export async function endedJob(id, show) {
   const poll = () => get(`${jobPath(id)}?wait=${POLL_S}`);
   // A refusal means that the job has just ended, as the next poll will show.
   const progress = progressView(() => post(`${jobPath(id)}/cancel`).catch(() => {}));
@@ -19,20 +18,49 @@ export async function followJob(id, curl, show) {
   if (!hasEnded(job)) showRecentJobs();
   for (; !hasEnded(job); job = await poll()) {
     progress.update(job);
-    if (!progress.element.isConnected) show(progress.element);
+    show(progress.element);
   }
-  // The network may have been deleted; the result stands without its diagram.
-  const network = job.network_id && (await get(networkPath(job.network_id)).catch(() => null));
-  show(jobView(job, network, curl));
-  showRecentJobs();
+  return job;
+}
+
+/**
+ * A study is {job, result, request, base, network, elements}: `request` is less its network, `base` is that network,
+ * and `network` is what was calculated. Where they are no longer kept, the result stands without them.
+ */
+export async function studyOf(job) {
+  const whole = await get(`${jobPath(job.id)}/request`).catch(nullIfGone);
+  const { network: inline, network_id: networkId, ...request } = whole ?? {};
+  const base = inline ?? (networkId ? await storedNetwork(networkId).catch(nullIfGone) : null);
+  const network = base && changed(base, request);
+  return { job, result: job.result, request, base, network, elements: new Elements(network) };
+}
+
+function nullIfGone(error) {
+  if (![404, 409, 410].includes(error.problem?.status)) throw error;
+  return null;
+}
+
+/** Other jobs with a result that may have run on the same network. */
+export async function comparableJobs({ id, network_id: networkId }) {
+  const { jobs } = await get(`v1/jobs?status=succeeded&limit=200${networkId ? `&network_id=${networkId}` : ""}`);
+  return jobs.filter((job) => job.id !== id && job.network_id === networkId);
 }
 
 export async function showRecentJobs() {
-  const items = await get(`v1/jobs?limit=${LISTED}`).then(
-    ({ jobs }) => (jobs.length ? jobs.map(jobItem) : note("None yet.")),
-    ({ problem }) => note(problem?.status === 401 ? "Enter an API key to see them." : "They cannot be read now."),
-  );
-  setChildren(byId("jobs"), items);
+  try {
+    const { jobs } = await get("v1/jobs");
+    const names = new Set(jobs.map(({ name }) => name).filter(Boolean));
+    setChildren(byId("jobs"), jobs.length ? jobs.slice(0, LISTED).map(jobItem) : note("None yet."));
+    setChildren(
+      byId("names"),
+      [...names].map((name) => new Option(name)),
+    );
+  } catch ({ problem }) {
+    setChildren(
+      byId("jobs"),
+      note(problem?.status === 401 ? "Enter an API key to see them." : "They cannot be read now."),
+    );
+  }
 }
 
 const note = (text) => html("li", { class: "quiet" }, text);
@@ -41,10 +69,10 @@ function jobItem(job) {
   const href = `#job=${job.id}`;
   const link = html(
     "a",
-    { href, "aria-current": href === location.hash && "page" },
+    { href, "aria-current": location.hash.startsWith(href) && "page" },
     html("span", {}, label(job.calculation)),
     html("span", { class: `status ${job.status}` }, job.status),
-    html("time", { class: "quiet" }, TIME.format(new Date(job.created_at))),
+    html("small", {}, [shortTime(job.created_at), job.name].filter(Boolean).join(" · ")),
   );
   return html("li", {}, link);
 }

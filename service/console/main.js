@@ -1,17 +1,21 @@
-// The console's entry: ties the request form, the list of jobs and the address to what the main view shows.
+// The console's entry. The address says what the main view shows, and the form always holds the same network:
+//   #network=example/NAME or stored/ID    #job=ID    #job=ID&beside=ID    #live=NAME
 
 import { apiKey, setApiKey, submitJob } from "./api.js";
 import { byId, setChildren } from "./dom.js";
-import { followJob, showRecentJobs } from "./jobs.js";
-import { curlLine } from "./request/curl.js";
+import { endedJob, showRecentJobs, studyOf } from "./jobs.js";
+import { LiveBanner, follow } from "./live.js";
 import { RequestForm } from "./request/form.js";
-import { exampleInput, fileInput, storedId, storedInput } from "./request/inputs.js";
+import { chosenInput, fileInput, networkOf, studyInput } from "./request/inputs.js";
 import { refusalView } from "./result/problems.js";
-import { busyView, networkView } from "./result/views.js";
+import { StudyView } from "./result/study_view.js";
+import { busyView } from "./result/views.js";
 
-const form = new RequestForm();
+const FIRST_CHOICE = "example/load_flow";
+
+const form = new RequestForm((name) => open(() => chosenInput(`example/${name}`), { runs: true }));
 const formLoaded = form.load();
-const curlLines = new Map(); // by job id; the API does not give a job's request back
+const view = new StudyView(form, (job, beside) => go({ job, beside }));
 let newestAction;
 
 /** Only the newest action may draw, so a slow answer never replaces what was asked for since. */
@@ -20,67 +24,102 @@ async function act(action) {
   const { signal } = (newestAction = new AbortController());
   const show = (...views) => {
     signal.throwIfAborted();
-    setChildren(byId("view"), views);
+    const shown = byId("view").children;
+    if (views.length !== shown.length || views.some((each, at) => each !== shown[at])) setChildren(byId("view"), views);
   };
   try {
+    await formLoaded;
     await action(show, signal);
   } catch (error) {
     if (!signal.aborted) show(refusalView(error));
   }
 }
 
-const linkedJobId = () => new URLSearchParams(location.hash.slice(1)).get("job");
+const hashOf = (address) => `#${new URLSearchParams(Object.entries(address).filter(([, value]) => value))}`;
+const go = (address) => (location.hash = hashOf(address));
 
-function leaveJob() {
-  if (linkedJobId()) history.pushState(null, "", location.pathname);
-  showRecentJobs();
-}
-
-function open(loadInput) {
-  leaveJob();
+function open(loadInput, { runs = false, isAddressed = false } = {}) {
   form.setInput(null);
-  return act(async (show) => {
+  return act(async (show, signal) => {
+    if (!isAddressed) history.pushState(null, "", location.pathname);
     show(busyView("Reading the network"));
-    const [input] = await Promise.all([loadInput(), formLoaded]);
-    show(networkView(input));
+    showRecentJobs();
+    const input = await loadInput();
+    signal.throwIfAborted();
+    history.replaceState(null, "", hashOf({ network: input.choice }));
     form.setInput(input);
+    if (runs) return run();
+    show(view.preview(input));
   });
 }
 
 function run() {
-  leaveJob();
+  if (!form.input) return;
   return act(async (show, signal) => {
     show(busyView("Submitting"));
-    const { input, profiles } = form;
-    const request = { ...form.request(), network_id: await storedId(input) };
-    const job = await submitJob(request, profiles);
-    curlLines.set(job.id, curlLine(request, profiles));
+    const { input, files, isWhatIf } = form;
+    const job = await submitJob({ ...form.request(), ...(await networkOf(input)) }, files);
     signal.throwIfAborted();
-    location.hash = `job=${job.id}`;
+    go({ job: job.id, beside: isWhatIf && input.jobId });
+  });
+}
+
+function showJob(id, besideId) {
+  form.setInput(null);
+  return act(async (show, signal) => {
+    show(busyView("Reading the job"));
+    const read = async (each) => each && studyOf(await endedJob(each, show));
+    const [study, earlier] = [await read(id), await read(besideId).catch((error) => ({ error }))];
+    signal.throwIfAborted();
+    form.setInput(studyInput(study));
+    show(view.study(study, { earlier }));
+    showRecentJobs();
+  });
+}
+
+function showLive(name) {
+  form.setInput(null);
+  return act((show, signal) => {
+    const banner = new LiveBanner(name, signal);
+    let isFirst = true;
+    const onJob = async (job) => {
+      const study = await studyOf(job);
+      signal.throwIfAborted();
+      if (!form.isEdited) form.setInput(studyInput(study));
+      show(banner.element, view.study(study, { keepsPlace: !isFirst }));
+      isFirst = false;
+    };
+    show(banner.element);
+    return follow(name, banner, onJob, signal);
   });
 }
 
 function showAddressed() {
-  const id = linkedJobId();
-  return act((show) => (id ? followJob(id, curlLines.get(id), show) : show(form.input && networkView(form.input))));
+  const address = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  if (address.job) return showJob(address.job, address.beside);
+  if (address.live) return showLive(address.live);
+  return open(() => chosenInput(address.network ?? FIRST_CHOICE), { isAddressed: true });
 }
 
+function onSubmit(id, action) {
+  byId(id).onsubmit = (event) => {
+    event.preventDefault();
+    action();
+  };
+}
+
+onSubmit("access", () => {});
+onSubmit("request", run);
+onSubmit("follow", () => go({ live: byId("followed").value }));
+byId("skip").onclick = () => byId("view").focus();
 byId("key").value = apiKey();
 byId("key").onchange = ({ target }) => {
   setApiKey(target.value);
   form.listNetworks();
   showRecentJobs();
-  if (linkedJobId()) showAddressed();
+  if (!form.input) showAddressed();
 };
-byId("access").onsubmit = (event) => event.preventDefault();
-byId("request").onsubmit = (event) => {
-  event.preventDefault();
-  run();
-};
-byId("network").onchange = ({ target }) => {
-  const [kind, name] = target.value.split("/");
-  open(() => (kind === "example" ? exampleInput(name) : storedInput(name)));
-};
+byId("network").onchange = ({ target: { value } }) => open(() => chosenInput(value));
 byId("file").onchange = ({ target }) => {
   const [file] = target.files;
   if (file) open(() => fileInput(file));
@@ -89,16 +128,17 @@ byId("file").onchange = ({ target }) => {
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   const [file] = event.dataTransfer.files;
-  if (!file || event.target.id === "profiles") return;
+  if (!file || ["profiles", "scan"].includes(event.target.id)) return;
   event.preventDefault();
   open(() => fileInput(file));
+};
+document.onkeydown = (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) run();
+  else if (event.key === "/" && !event.target.matches("input, textarea, select")) byId("find")?.focus();
+  else return;
+  event.preventDefault();
 };
 window.onhashchange = showAddressed;
 
 showRecentJobs();
-act(async (_, signal) => {
-  const [example] = await Promise.all([exampleInput("load_flow"), formLoaded]);
-  signal.throwIfAborted();
-  form.setInput(example);
-  showAddressed();
-});
+showAddressed();

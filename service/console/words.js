@@ -16,6 +16,11 @@ const UNITS = {
   percent: "%",
   c: "°C",
   km: "km",
+  h: "h",
+  mwh: "MWh",
+  mvarh: "Mvarh",
+  mw2h: "MW²h",
+  nf: "nF",
 };
 const SYMBOLS = {
   vm: "U",
@@ -38,6 +43,11 @@ const SYMBOLS = {
   skss: "Sk″",
   ip: "ip",
   ith: "Ith",
+  ib: "Ib",
+  idc: "idc",
+  e: "energy",
+  sn: "Sn",
+  std: "σ",
   hv: "HV",
   mv: "MV",
   lv: "LV",
@@ -52,34 +62,72 @@ const NAMES = {
   newton_raphson: "Newton-Raphson",
   gauss_seidel: "Gauss-Seidel",
   ip_ka: "ip",
+  idc_ka: "idc",
+  transformers1p: "Single-phase transformers",
+  dc: "DC",
+  ac: "AC",
+  std_dev: "Standard deviation",
+  objective: "Objective J",
+  binding: "Binding limits",
+  exceeded: "Exceeded limits",
 };
 // These matter most when they are tiny; in any other field so small a value is rounding noise.
 const RESIDUALS = ["max_mismatch_pu", "max_voltage_change_pu"];
 const NOISE = 1e-10;
 const DECIMALS = { pu: 4, percent: 1, deg: 2, siemens: 6 };
 
+const TIME = new Intl.DateTimeFormat(undefined, {
+  month: "short",
+  day: "numeric",
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
+});
+const DURATIONS = [
+  ["d", 86_400],
+  ["h", 3600],
+  ["min", 60],
+];
+
+/** `r_ohm_per_km` has the words `r`, the unit `ohm`, and is per `km`. */
 function parse(field) {
   const words = field.replace(/_abc$/, "").split("_");
-  const unit = words.length > 1 && Object.hasOwn(UNITS, words.at(-1)) ? words.pop() : null;
-  return { words, unit };
+  const isUnitLast = () => words.length > 1 && Object.hasOwn(UNITS, words.at(-1));
+  const per = words.at(-2) === "per" && isUnitLast() ? words.splice(-2)[1] : null;
+  const unit = isUnitLast() ? words.pop() : null;
+  return { words, unit, per };
 }
 
 export function label(field) {
   const text = parse(field)
-    .words.map((word) => SYMBOLS[word] ?? word)
+    .words.map((word) => (Object.hasOwn(SYMBOLS, word) ? SYMBOLS[word] : word))
     .join(" ");
   return NAMES[field] ?? text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 export const labelWithPhases = (field) =>
   `${label(field)} ${field.endsWith("_abc") ? phasesOf(field).join(" / ") : ""}`.trim();
-export const unitOf = (field) => UNITS[parse(field).unit] ?? "";
+export function unitOf(field) {
+  const { unit, per } = parse(field);
+  if (!per) return UNITS[unit] ?? "";
+  return unit ? `${UNITS[unit]}/${UNITS[per]}` : `per ${UNITS[per]}`;
+}
+
+export const shortTime = (time) => TIME.format(new Date(time));
+
+export function durationText(ms) {
+  const seconds = Math.max(ms / 1000, 0);
+  const [unit, size] = DURATIONS.find(([, each]) => seconds >= 2 * each) ?? ["s", 1];
+  return `${Math.round(seconds / size)} ${unit}`;
+}
+
 export const phasesOf = (field) => (field.startsWith("vll_") ? ["ab", "bc", "ca"] : ["a", "b", "c"]);
 export const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
 export function valueText(field, value) {
   if (value == null || value.length === 0) return "–";
   if (Array.isArray(value)) return listText(field, value);
+  if (typeof value === "object") return JSON.stringify(value);
   if (typeof value === "boolean") return value ? "yes" : "no";
   return typeof value === "number" ? numberText(field, value) : String(value);
 }
@@ -102,10 +150,10 @@ function listText(field, values) {
 
 /** A fixed number of decimals, so that the points line up, unless they would hide the value. */
 function numberText(field, value) {
-  const { unit } = parse(field);
+  const { unit, per } = parse(field);
   const size = Math.abs(value);
-  if (!unit && Number.isInteger(value)) return String(value);
-  const decimals = DECIMALS[unit] ?? 3;
+  if (!unit && !per && Number.isInteger(value)) return String(value);
+  const decimals = per && !unit ? 2 : (DECIMALS[unit] ?? 3);
   if (RESIDUALS.includes(field) || size >= 1e9) return value.toExponential(1);
   if (size < NOISE) return (0).toFixed(decimals);
   if (size < 1e-4) return value.toExponential(1);

@@ -1,117 +1,145 @@
-// A chart of values over a row of labelled places, such as buses, steps or iterations.
+// Charts on the page. A chart is {title, unit?, note?, data, layout?}, its data and layout being plotly's.
 
-import { card, html, svg } from "../dom.js";
-import { extent } from "../numbers.js";
-import { unitOf, withUnit } from "../words.js";
+import { button, html, setChildren } from "../dom.js";
 
 export const PALETTE = ["#1f6fb5", "#d9822b", "#2a9d78", "#8a5cc2", "#8c6239", "#d65c9e", "#5f6f7f", "#a3a31d"];
-export const ALARM = "#cf3434";
-export const [WIDTH, HEIGHT] = [380, 190];
-const [LEFT, RIGHT, TOP] = [46, WIDTH - 10, 10];
-const MOST_LABELS = 15;
-const MOST_MARKED = 60;
-const LETTER_WIDTH = 6.6;
+export const [ALARM, CAUTION, EARLIER, INK] = ["#cf3434", "#e0a021", "#9aa7b3", "#46535f"];
 
-/**
- * Each of `series` is {name, values, mark, colour?, isAlarming?, shift?}, its mark being "line", "dots", "bars" or "limit".
- * `shift` moves dots aside by a share of their place. A gap in the values stays a gap.
- */
-export function plot({ title, field, labels, series, logarithmic = false, note }) {
-  const values = series.flatMap((one) => one.values).filter((value) => value != null && (!logarithmic || value > 0));
-  if (!values.length) return null;
-  const { axis, bottom, x, slot } = placesAxis(labels);
-  const range = extent(series.some(({ mark }) => mark === "bars") ? [0, ...values] : values);
-  const { ticks, share } = (logarithmic ? logarithmicScale : linearScale)(...range);
-  const frame = { x, slot, y: (value) => bottom - share(value) * (bottom - TOP) };
-  const grid = ticks.map(([value, text]) => [
-    svg("line", { class: "grid", x1: LEFT, x2: RIGHT, y1: frame.y(value), y2: frame.y(value) }),
-    svg("text", { x: LEFT - 6, y: frame.y(value) + 3.5, "text-anchor": "end" }, text),
-  ]);
-  const coloured = series.map((one, index) => ({ colour: PALETTE[index % PALETTE.length], ...one }));
-  const marks = coloured.map((one) =>
-    seriesMarks(one, frame, (at) => `${labels[at]}: ${withUnit(field, one.values[at])}`),
-  );
-  return chartCard(
-    title,
-    unitOf(field),
-    [grid, axis, marks],
-    coloured.filter(({ name }) => name),
-    note,
-  );
-}
+const HEIGHT = 240;
+const PICTURE = { width: 900, height: 520, scale: 2 };
+const AXIS = { gridcolor: "#e6ebef", zerolinecolor: "#c3ccd5", automargin: true, exponentformat: "e" };
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  typesetMath: false,
+  modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]],
+};
 
-export function chartCard(title, unit, shapes, named, note) {
-  const keys = named.map(({ name, colour, mark }) =>
-    html("span", {}, html("i", { class: mark, style: `background: ${colour}` }), name),
-  );
-  return card(
-    [title, " ", html("small", {}, unit)],
-    svg("svg", { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title }, shapes),
-    html("p", { class: "keys" }, keys, note),
-  );
-}
+let loading;
 
-function placesAxis(labels) {
-  const slot = (RIGHT - LEFT) / labels.length;
-  const x = (index) => LEFT + slot * (index + 0.5);
-  const every = Math.ceil(labels.length / MOST_LABELS);
-  const shown = labels.flatMap((text, index) => (index % every ? [] : { text: shortened(String(text)), index }));
-  const widest = extent(shown.map(({ text }) => text.length))[1] * LETTER_WIDTH;
-  const isSlanted = widest > slot * every - 4;
-  const bottom = HEIGHT - 20 - (isSlanted ? widest * 0.62 : 0);
-  const axis = shown.map(({ text, index }) => {
-    const transform = `translate(${x(index)} ${bottom + 14}) rotate(${isSlanted ? -40 : 0})`;
-    return svg("text", { transform, "text-anchor": isSlanted ? "end" : "middle" }, text);
-  });
-  return { axis, bottom, x, slot };
-}
+/** plotly reads tags and entities in every text, so all that comes from a user passes through here. */
+export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-const shortened = (text) => (text.length > 13 ? `${text.slice(0, 6)}…${text.slice(-6)}` : text);
-
-function linearScale(low, high) {
-  const span = Math.max(high - low, Math.abs(high) * 1e-3) || 1;
-  const decade = 10 ** Math.floor(Math.log10(span / 5));
-  const step = [1, 2, 5, 10].find((factor) => factor * decade >= span / 5) * decade;
-  const first = Math.floor(low / step + 1e-9);
-  const count = Math.max(Math.ceil(high / step - 1e-9) - first, 1);
-  const values = Array.from({ length: count + 1 }, (_, index) => (first + index) * step);
-  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
-  const text = (value) => (decimals > 5 || Math.abs(value) >= 1e6 ? value.toExponential(1) : value.toFixed(decimals));
-  return { ticks: values.map((value) => [value, text(value)]), share: (value) => (value / step - first) / count };
-}
-
-function logarithmicScale(low, high) {
-  const first = Math.floor(Math.log10(low));
-  const step = Math.max(Math.ceil((Math.log10(high) - first) / 6), 1);
-  const count = Math.max(Math.ceil((Math.log10(high) - first) / step), 1);
-  const powers = Array.from({ length: count + 1 }, (_, index) => first + index * step);
-  return {
-    ticks: powers.map((power) => [10 ** power, `1e${power}`]),
-    share: (value) => Math.max(Math.log10(value) - first, 0) / (count * step),
-  };
-}
-
-function seriesMarks({ values, mark, colour, isAlarming, shift = 0 }, { x, y, slot }, tooltip) {
-  const known = [...values.keys()].filter((at) => values[at] != null);
-  const fill = (at) => (isAlarming?.(at) ? ALARM : colour);
-  const dots = (places, r) =>
-    places.map((at) =>
-      svg("circle", { cx: x(at + shift), cy: y(values[at]), r, fill: fill(at) }, svg("title", {}, tooltip(at))),
+/** It is large, so it is fetched only once there is something to draw. */
+function plotly() {
+  return (loading ??= new Promise((resolve, reject) => {
+    const onerror = () => {
+      loading = undefined;
+      reject(new Error("The chart library could not be loaded."));
+    };
+    document.head.append(
+      html("script", { src: "console/plotly.min.js", onload: () => resolve(window.Plotly), onerror }),
     );
-  if (mark === "dots") return dots(known, values.length > MOST_MARKED ? 1.2 : 3);
-  if (mark === "limit") {
-    const d = known.map((at) => `M${x(at) - slot / 2} ${y(values[at])}h${slot}`).join("");
-    return svg("path", { class: "limit", d, stroke: colour });
+  }));
+}
+
+/** Showing other charts redraws those with the same titles in place, which keeps their zoom while `revision` stays. */
+export class Charts {
+  element = html("div", { class: "charts" });
+  #cards = new Map();
+
+  show(charts, { revision, onPick } = {}) {
+    const present = charts.flat(Infinity).filter(Boolean);
+    const cards = new Map(present.map(({ title }) => [title, this.#cards.get(title) ?? new Card(this)]));
+    if (String([...cards.keys()]) !== String([...this.#cards.keys()])) {
+      for (const [title, card] of this.#cards) if (!cards.has(title)) card.release();
+      setChildren(
+        this.element,
+        [...cards.values()].map((card) => card.element),
+      );
+    }
+    this.#cards = cards;
+    for (const chart of present) cards.get(chart.title).show(chart, revision, onPick);
+    return this.element;
   }
-  if (mark === "bars") {
-    const width = values.length > MOST_MARKED ? slot : Math.min(0.7 * slot, 40);
-    const box = (at) => ({ x: x(at) - width / 2, y: y(values[at]), width, height: Math.max(y(0) - y(values[at]), 0) });
-    return known.map((at) => svg("rect", { ...box(at), fill: fill(at) }, svg("title", {}, tooltip(at))));
+
+  /** Charts over time zoom together. */
+  shareRange(source, change) {
+    const range = Object.entries(change).filter(([key]) => /^xaxis\.(range|autorange)/.test(key));
+    if (!range.length) return;
+    for (const card of this.#cards.values()) if (card !== source) card.followRange(Object.fromEntries(range));
   }
-  const d = known.map((at) => `${values[at - 1] == null ? "M" : "L"}${x(at)} ${y(values[at])}`).join("");
-  const isAlone = (at) => values[at - 1] == null && values[at + 1] == null;
-  return [
-    svg("path", { class: "line", d, stroke: colour }),
-    dots(values.length > MOST_MARKED ? known.filter(isAlone) : known, 2.2),
-  ];
+}
+
+class Card {
+  element = html("section", { class: "card" });
+  #head = html("div", { class: "tools" });
+  #plot = html("div", { class: "chart", role: "figure" });
+  #resizer = new ResizeObserver(
+    () => this.#plot.clientWidth && this.#plot.data && window.Plotly.Plots.resize(this.#plot),
+  );
+  #chart;
+  #onPick;
+  #charts;
+
+  constructor(charts) {
+    this.#charts = charts;
+    this.element.append(this.#head, this.#plot);
+  }
+
+  async show(chart, revision, onPick) {
+    [this.#chart, this.#onPick] = [chart, onPick];
+    const { title, note, height = HEIGHT } = chart;
+    const save = button("PNG", () => this.#save(), { "aria-label": `Save as a picture: ${title}` });
+    setChildren(
+      this.#head,
+      html("h3", {}, title, " ", html("small", {}, chart.unit)),
+      save,
+      note && html("small", { class: "note" }, note),
+    );
+    Object.assign(this.#plot, { ariaLabel: title, ariaBusy: true }).style.height = `${height}px`;
+    const library = await plotly().catch((error) => void (this.#plot.textContent = error.message));
+    // The card has its width once it is on the page, and each chart leaves the page a moment to answer.
+    await new Promise((resolve) => setTimeout(resolve));
+    if (!library || chart !== this.#chart) return;
+    const isNew = !this.#plot.data;
+    await library.react(this.#plot, chart.data, { ...layoutOf(chart), uirevision: revision ?? Date.now() }, CONFIG);
+    if (isNew) this.#listen();
+    this.#plot.ariaBusy = false;
+  }
+
+  followRange(range) {
+    if (this.#chart.isOverTime && this.#plot.data) window.Plotly.update(this.#plot, {}, range);
+  }
+
+  release() {
+    this.#chart = null;
+    this.#resizer.disconnect();
+    window.Plotly?.purge(this.#plot);
+  }
+
+  #listen() {
+    this.#resizer.observe(this.#plot);
+    this.#plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata?.table && this.#onPick?.(customdata));
+    this.#plot.on("plotly_relayout", (change) => this.#chart?.isOverTime && this.#charts.shareRange(this, change));
+  }
+
+  /** As it is zoomed, and with its title, which on the page is not part of the drawing. */
+  async #save() {
+    const { title, unit } = this.#chart;
+    const layout = {
+      ...this.#plot.layout,
+      title: { text: plain(unit ? `${title} (${unit})` : title) },
+      margin: { l: 60, r: 30, t: 60, b: 50 },
+      font: { ...this.#plot.layout.font, size: 13 },
+    };
+    const filename = title.toLowerCase().replace(/\W+/g, "-");
+    await (await plotly()).downloadImage({ data: this.#plot.data, layout }, { format: "png", filename, ...PICTURE });
+  }
+}
+
+function layoutOf({ data, layout = {} }) {
+  return {
+    colorway: PALETTE,
+    font: { family: "system-ui, sans-serif", size: 11, color: INK },
+    margin: { l: 8, r: 8, t: 8, b: 8 },
+    hovermode: "closest",
+    hoverlabel: { namelength: -1 },
+    showlegend: data.filter(({ name, showlegend }) => name && showlegend !== false).length > 1,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    modebar: { orientation: "v" },
+    ...layout,
+    xaxis: { ...AXIS, ...layout.xaxis },
+    yaxis: { ...AXIS, ...layout.yaxis },
+  };
 }

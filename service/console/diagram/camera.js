@@ -5,6 +5,8 @@ import { clamp, extent } from "../numbers.js";
 const [WIDE_MARGIN, NARROW_MARGIN] = [64, 16];
 const MOST_LABELLED = 100;
 const CLICK_SLACK = 4;
+const PAN_KEYS = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] };
+const ZOOM_KEYS = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 };
 
 export class Camera {
   #centre = { x: 0, y: 0 };
@@ -51,6 +53,14 @@ export class Camera {
     const scale = clamp(this.scale * factor, this.#fittedScale / 4, this.#fittedScale * 1e4);
     const shift = 1 / this.scale - 1 / scale;
     this.moveTo({ x: this.#centre.x + dx * shift, y: this.#centre.y + dy * shift }, scale);
+  }
+
+  /** Whether the key is one that moves it. */
+  moveByKey(key) {
+    const [dx, dy] = PAN_KEYS[key] ?? [];
+    if (key in ZOOM_KEYS) this.zoom(ZOOM_KEYS[key]);
+    else if (key in PAN_KEYS) this.moveTo({ x: this.#centre.x + dx / this.scale, y: this.#centre.y + dy / this.scale });
+    return key in ZOOM_KEYS || key in PAN_KEYS;
   }
 
   #onWheel(event) {

@@ -1,105 +1,162 @@
 // The one-line diagram of a network, with a result laid over it.
 
-import { button, html, setChildren } from "../dom.js";
+import { button, html, saveFile, setChildren } from "../dom.js";
+import { keyOf } from "../network.js";
+import { mean } from "../numbers.js";
 import { counted } from "../words.js";
 import { Camera } from "./camera.js";
-import { busesOf, graphOf, surroundings } from "./graph.js";
-import { Overlay, outageResult } from "./overlay.js";
+import { busesOf, graphOf, surroundings, usualLength } from "./graph.js";
+import { inspector } from "./inspector.js";
+import { layersOf } from "./layers.js";
+import { legendView, pictureWithLegend } from "./legend.js";
+import { Overlay } from "./overlay.js";
 import { paint } from "./paint.js";
-import { inspector, legend } from "./panels.js";
-import { elementAt, mean, sceneOf } from "./scene.js";
+import { elementAt, sceneOf } from "./scene.js";
+import { searchForm } from "./search.js";
 
 const MOST_BUSES = 15_000;
-const MOST_OUTAGES = 200;
 const CLOSE_UP_SPACING = 130;
+const BESIDE_INSPECTOR = 0.2; // of the width, left of the middle
 const CROWDED_FROM = 300;
+const KEYS = "Arrows pan, plus and minus zoom, 0 fits, Enter selects what is nearest the middle.";
 
+/** It stays on the page from one study to the next, and keeps its place while the network's shape is the same. */
 export class Diagram {
   element = html("section", { class: "card diagram" });
-  #canvas = html("canvas", { role: "img", "aria-label": "One-line diagram" });
-  #inspector = html("div", { class: "inspector", hidden: true });
+  #canvas = html("canvas", { role: "application", tabindex: 0, "aria-label": `One-line diagram. ${KEYS}` });
+  #inspector = html("div", {
+    class: "inspector",
+    hidden: true,
+    tabindex: -1,
+    role: "region",
+    "aria-label": "Selected element",
+  });
+  #choice = html("select", { "aria-label": "Colouring", onchange: () => this.#lay() });
   #legend = html("p", { class: "keys" });
-  #elements = [];
+  #camera = new Camera(
+    this.#canvas,
+    () => this.#redraw(),
+    (point) => this.#inspect(elementAt(this.#scene(), point)),
+  );
+  #search = searchForm(
+    () => [...this.#graph.elements.values()],
+    (found) => this.#reveal(found),
+  );
+  #form;
+  #title;
   #graph;
-  #camera;
+  #layers;
   #overlay;
   #selected;
   #frame;
 
-  constructor(network, result) {
-    if (network.buses.length > MOST_BUSES) {
-      this.element = html(
-        "p",
-        { class: "quiet" },
-        `A diagram is drawn of up to ${counted(MOST_BUSES, "bus", "buses")}.`,
-      );
-      return;
-    }
-    const graph = (this.#graph = graphOf(network));
-    this.#elements = [...graph.buses, ...graph.links, ...graph.devices];
-    const onClick = (point) => this.#inspect(elementAt(this.#scene(), point));
-    this.#camera = new Camera(this.#canvas, () => this.#redraw(), onClick);
-    this.#lay(result);
+  /** `form` takes the changes that are made to an element. */
+  constructor(form) {
+    this.#form = form;
     const stage = html("div", { class: "stage" }, this.#canvas, this.#inspector);
-    this.element.append(this.#tools(result), stage, this.#legend);
-    new ResizeObserver(() => (this.#camera.isFitted ? this.#camera.fit(graph) : this.#redraw())).observe(stage);
+    this.element.append(this.#tools(), stage, this.#legend);
+    stage.onkeydown = (event) => this.#onKey(event);
+    new ResizeObserver(
+      () => this.#graph && (this.#camera.isFitted ? this.#camera.fit(this.#graph) : this.#redraw()),
+    ).observe(stage);
   }
 
+  /** Whether it has more to show than the network. */
   get showsResult() {
-    return Boolean(this.#overlay?.busScale ?? this.#overlay?.linkScale);
+    return this.#layers.some(({ isPlain }) => !isPlain);
   }
 
-  select(table, id) {
-    const found = this.#elements.find((element) => element.table === table && element.id === id);
+  /** Why it cannot be drawn, if so. */
+  static obstacle(network) {
+    if (!network) return "There is no diagram, as this job's network is no longer stored.";
+    return network.buses.length > MOST_BUSES
+      ? `A diagram is drawn of up to ${counted(MOST_BUSES, "bus", "buses")}.`
+      : null;
+  }
+
+  show(study, earlier, keepsLayer) {
+    const before = this.#graph;
+    this.#title = study.network.name;
+    this.#graph = graphOf(study.network, before);
+    if (this.#graph.shape !== before?.shape) {
+      this.#selected = null;
+      this.#search.reset();
+      this.#camera.fit(this.#graph);
+    }
+    this.#selected &&= this.#graph.elements.get(this.#selected.key);
+    this.#layers = layersOf(study, earlier);
+    const chosen = keepsLayer ? this.#layers.findIndex(({ title }) => title === this.#choice.value) : 0;
+    const titles = this.#layers.map(({ title }) => title);
+    if (String(titles) !== String([...this.#choice.options].map(({ value }) => value))) {
+      setChildren(
+        this.#choice,
+        titles.map((title) => new Option(title, title)),
+      );
+    }
+    this.#choice.selectedIndex = Math.max(chosen, 0);
+    this.#lay();
+  }
+
+  /** An element of the network, or a row of `outages`. */
+  select({ table, id }) {
+    const layer = this.#layers.findIndex(({ outage }) => table === "outages" && outage === id);
+    if (layer >= 0) {
+      this.#choice.selectedIndex = layer;
+      this.#lay();
+    }
+    const found = this.#graph.elements.get(keyOf({ table, id }));
     if (found) this.#reveal(found);
+    if (found || layer >= 0) this.element.scrollIntoView({ block: "nearest" });
   }
 
-  /** Tables often share ids, so searching again goes on to the next element with this one. */
-  #find(id) {
-    const matches = this.#elements.filter((element) => element.id === id);
-    if (matches.length) this.#reveal(matches[(matches.indexOf(this.#selected) + 1) % matches.length]);
-    return matches.length > 0;
+  #tools() {
+    return html(
+      "div",
+      { class: "tools" },
+      this.#choice,
+      this.#search,
+      button("+", () => this.#camera.zoom(1.6), { "aria-label": "Zoom in" }),
+      button("−", () => this.#camera.zoom(1 / 1.6), { "aria-label": "Zoom out" }),
+      button("Fit", () => this.#camera.fit(this.#graph)),
+      button("PNG", () => this.#save(), { "aria-label": "Save the diagram as a picture" }),
+    );
+  }
+
+  #onKey(event) {
+    if (event.key === "Escape") {
+      this.#inspect(null);
+      this.#canvas.focus();
+    } else if (event.target !== this.#canvas || event.ctrlKey || event.metaKey || event.altKey) return;
+    else if (event.key === "0") this.#camera.fit(this.#graph);
+    else if (event.key === "Enter") {
+      const { clientWidth, clientHeight } = this.#canvas;
+      this.#walkTo(elementAt(this.#scene(), { x: clientWidth / 2, y: clientHeight / 2 }, Infinity));
+    } else if (!this.#camera.moveByKey(event.key)) return;
+    event.preventDefault();
+  }
+
+  #walkTo(element) {
+    if (element) this.#reveal(element);
+    this.#inspector.focus();
   }
 
   /** Moves in on an element if it is hard to see. */
   #reveal(element) {
-    const closeUp = CLOSE_UP_SPACING / this.#graph.spacing;
+    const nearby = [...surroundings(element)].flatMap(({ links }) => links);
+    const closeUp = CLOSE_UP_SPACING / Math.max(this.#graph.spacing, usualLength(nearby, 0));
     if (!this.#camera.isFitted || this.#camera.scale < closeUp / 2) {
-      this.#camera.moveTo(mean(busesOf(element)), Math.max(this.#camera.scale, closeUp));
+      const [{ x, y }, scale] = [mean(busesOf(element)), Math.max(this.#camera.scale, closeUp)];
+      this.#camera.moveTo({ x: x + (this.#canvas.clientWidth * BESIDE_INSPECTOR) / scale, y }, scale);
     }
     this.#inspect(element);
   }
 
-  #tools(result) {
-    const find = html("input", { type: "search", placeholder: "Find by id", "aria-label": "Find by id" });
-    find.onkeyup = ({ key }) => (find.ariaInvalid = key === "Enter" && !this.#find(find.value));
-    return html(
-      "div",
-      { class: "tools" },
-      html("h3", {}, "One-line diagram"),
-      result.outages && result.worst?.length > 0 && this.#outageChoice(result),
-      find,
-      button("+", () => this.#camera.zoom(1.6), { "aria-label": "Zoom in" }),
-      button("−", () => this.#camera.zoom(1 / 1.6), { "aria-label": "Zoom out" }),
-      button("Fit", () => this.#camera.fit(this.#graph)),
-    );
-  }
-
-  #outageChoice({ outages, worst }) {
-    const choices = worst.filter(({ converged }) => converged).slice(0, MOST_OUTAGES);
-    if (!choices.length) return null;
-    const options = choices.map(({ rank, id }) => new Option(`Violations in outage ${rank}: ${id}`, id));
-    const select = html("select", { "aria-label": "Outage" }, options);
-    select.onchange = () => this.#lay(outageResult(outages.find(({ id }) => id === select.value)));
-    select.onchange();
-    return select;
-  }
-
-  #lay(result) {
-    this.#overlay = new Overlay(result);
-    const key = result.violations?.length > 0 && html("span", {}, html("i", { class: "halo" }), "Violation");
-    setChildren(this.#legend, legend(this.#overlay.busScale), legend(this.#overlay.linkScale), key);
-    this.#inspect(this.#selected);
+  #lay() {
+    this.#overlay = new Overlay(this.#layers[this.#choice.selectedIndex]);
+    setChildren(this.#legend, legendView(this.#overlay.legend));
+    // A live view must not take away a field that is being typed in.
+    if (this.#inspector.querySelector(".editor:focus-within") && this.#selected) this.#redraw();
+    else this.#inspect(this.#selected);
   }
 
   #inspect(element) {
@@ -109,8 +166,10 @@ export class Diagram {
       const { x } = this.#camera.projection()(mean(busesOf(element)));
       this.#inspector.classList.toggle("left", x > 0.55 * this.#canvas.clientWidth);
     }
-    const close = button("×", () => this.#inspect(null), { "aria-label": "Close" });
-    setChildren(this.#inspector, element && [close, inspector(element, this.#overlay.figures(element))]);
+    const close = button("×", () => this.#inspect(null), { class: "close", "aria-label": "Close" });
+    const content =
+      element && inspector(element, this.#overlay.figures(element), this.#form, (other) => this.#walkTo(other));
+    setChildren(this.#inspector, element && [close, content]);
     this.#redraw();
   }
 
@@ -129,5 +188,11 @@ export class Diagram {
       context.scale(devicePixelRatio, devicePixelRatio);
       paint(context, scene, this.#overlay, this.#selected);
     });
+  }
+
+  async #save() {
+    const [scene, title] = [this.#scene(), [this.#title, this.#choice.value].filter(Boolean).join(" · ")];
+    const draw = (context) => paint(context, scene, this.#overlay, null);
+    saveFile(await pictureWithLegend(title, this.#overlay.legend, scene, draw), "diagram.png");
   }
 }

@@ -1,40 +1,69 @@
 // A network as things to draw: buses, the links between them, and the devices on them.
 
+import { DEVICES, SIDES, keyOf } from "../network.js";
 import { median } from "../numbers.js";
-import { placeBuses } from "./layout.js";
+import { layOut, placeAtCoordinates } from "./layout.js";
+import { layOutByStation } from "./stations.js";
 
-export const SIDES = {
-  lines: ["from", "to"],
-  branches: ["from", "to"],
-  switches: ["from", "to"],
-  transformers: ["hv", "lv"],
-  transformers3w: ["hv", "mv", "lv"],
-};
-const DEVICES = ["sources", "generators", "loads", "motors", "shunts"];
 const TURN = 2 * Math.PI;
 
-/** Every element has `table`, `id` and its `row` in the network. `spacing` is the length of a usual link. */
-export function graphOf(network) {
-  const elements = (table) => (network[table] ?? []).map((row) => ({ table, id: String(row.id), row }));
-  const buses = elements("buses").map((bus, index) => ({ ...bus, index, neighbours: [], devices: [] }));
+/**
+ * Every element has `table`, `id`, `key`, `name` and its `row` in the network. `spacing` is the length of a usual link.
+ * The buses stay where the graph `before` has them, if that has the same `shape`.
+ */
+export function graphOf(network, before) {
+  const elementsOf = (table) =>
+    (network[table] ?? []).map((row) => ({
+      table,
+      id: String(row.id),
+      key: keyOf({ table, id: row.id }),
+      name: row.name?.trim() || String(row.id),
+      row,
+    }));
+  const buses = elementsOf("buses").map((bus, index) => ({ ...bus, index, neighbours: [], links: [], devices: [] }));
   const busById = new Map(buses.map((bus) => [bus.id, bus]));
-  const links = Object.entries(SIDES).flatMap(([table, sides]) =>
-    elements(table).map((link) => ({
-      ...link,
-      ends: sides.map((side) => ({ side, bus: busById.get(String(link.row[`${side}_bus`])) })),
-    })),
-  );
-  const devices = DEVICES.flatMap(elements).map((device) => ({ ...device, bus: busById.get(String(device.row.bus)) }));
+  const links = Object.keys(SIDES)
+    .flatMap(elementsOf)
+    .map((link) => ({ ...link, ends: endsOf(link, busById) }))
+    .filter(({ ends }) => ends.length > 1);
+  const devices = DEVICES.flatMap(elementsOf)
+    .map((device) => ({ ...device, bus: busById.get(String(device.row.bus)) }))
+    .filter(({ bus }) => bus);
   for (const device of devices) device.bus.devices.push(device);
-  for (const { ends } of links) {
-    for (const { bus } of ends) bus.neighbours.push(...ends.map((end) => end.bus).filter((other) => other !== bus));
+  for (const link of links) {
+    for (const { bus } of link.ends) {
+      bus.links.push(link);
+      bus.neighbours.push(...busesOf(link).filter((other) => other !== bus));
+    }
   }
-  placeBuses(buses);
-  const spacing = usualLength(links);
-  separate(buses, spacing);
+  const shape = String(
+    buses.map(({ id, row, neighbours }) => [id, row.x, row.y, neighbours.map(({ index }) => index)]),
+  );
+  const spacing = shape === before?.shape ? placeAsIn(before, buses) : placeAnew(buses, links);
   fanOut(links);
   buses.forEach(arrangeAround);
-  return { buses, links, devices, spacing };
+  const elements = new Map([...buses, ...links, ...devices].map((element) => [element.key, element]));
+  return { buses, links, elements, spacing, shape };
+}
+
+/** One for each bus, with the `sides` that are on it. */
+function endsOf({ table, row }, busById) {
+  const sides = SIDES[table].filter((side) => busById.has(String(row[`${side}_bus`])));
+  const byBus = Map.groupBy(sides, (side) => busById.get(String(row[`${side}_bus`])));
+  return [...byBus].map(([bus, own]) => ({ bus, side: own[0], sides: own }));
+}
+
+function placeAsIn(graph, buses) {
+  graph.buses.forEach(({ x, y }, index) => Object.assign(buses[index], { x, y }));
+  return graph.spacing;
+}
+
+function placeAnew(buses, links) {
+  const isNodeBreaker = links.filter(({ table }) => table === "switches").length > links.length / 2;
+  if (!placeAtCoordinates(buses)) (isNodeBreaker ? layOutByStation : layOut)(buses);
+  const spacing = usualLength(links, 1);
+  separate(buses, spacing);
+  return spacing;
 }
 
 export const busesOf = (element) => element.ends?.map(({ bus }) => bus) ?? [element.bus ?? element];
@@ -45,9 +74,9 @@ export function surroundings(element) {
   return new Set(widened(widened(busesOf(element))));
 }
 
-function usualLength(links) {
+export function usualLength(links, ifNone) {
   const lengths = links.map(({ ends: [a, b] }) => Math.hypot(a.bus.x - b.bus.x, a.bus.y - b.bus.y));
-  return median(lengths.filter(Boolean)) ?? 1;
+  return median(lengths.filter(Boolean)) ?? ifNone;
 }
 
 /** The buses of a substation often share its coordinates. */

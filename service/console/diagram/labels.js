@@ -1,4 +1,4 @@
-// Ids and figures beside the elements, each on a side where it covers nothing. One that finds no space is left out.
+// Names and figures beside the elements, each on a side where it covers nothing. One that finds no space is left out.
 
 const LABELS_FROM = 48;
 const LINK_LABELS_FROM = 70;
@@ -66,22 +66,19 @@ export function paintLabels(context, scene, overlay) {
   const space = new Space(scene);
   for (const { at } of [...scene.buses, ...scene.devices, ...scene.links]) space.takeAround(at, 7);
   for (const { ends, at } of scene.links) for (const end of ends) space.takeAlong(end, at);
+  const figuresOf = (element) => overlay.captions(element).map((text) => [text, FIGURE]);
   context.textAlign = "center";
   context.textBaseline = "middle";
   for (const { element, at } of scene.buses) {
-    const name = element.id.length > MOST_LETTERS ? `${element.id.slice(0, MOST_LETTERS)}…` : element.id;
-    paintLabel(context, space, at, [
-      [name, NAME],
-      [overlay.caption(element), FIGURE],
-    ]);
+    const name = element.name.length > MOST_LETTERS ? `${element.name.slice(0, MOST_LETTERS)}…` : element.name;
+    paintLabel(context, space, at, [[name, NAME], ...figuresOf(element)]);
   }
   if (scene.room < LINK_LABELS_FROM) return;
-  for (const { element, at } of scene.links) paintLabel(context, space, at, [[overlay.caption(element), FIGURE]], -1);
+  for (const { element, at } of scene.links) paintLabel(context, space, at, figuresOf(element), -1);
 }
 
 /** Buses prefer the space above them and links, with `flip` at -1, the space below, which keeps them apart. */
-function paintLabel(context, space, at, candidates, flip = 1) {
-  const lines = candidates.filter(([text]) => text);
+function paintLabel(context, space, at, lines, flip = 1) {
   if (!lines.length) return;
   const width = Math.max(...lines.map(([text, style]) => Object.assign(context, style).measureText(text).width));
   const height = lines.length * LINE_HEIGHT;

@@ -6,13 +6,16 @@ import { extent } from "../numbers.js";
 const PIVOTS = 40;
 const NEAREST = 40;
 const ROUNDS = 30;
+const MOST_LATITUDES = 45; // no grid reaches further from north to south
+const RADIAN = Math.PI / 180;
 
-/** Sets `x` and `y`, the latter downwards as on a screen. */
-export function placeBuses(buses) {
+/** Sets `x` and `y`, the latter downwards as on a screen. Returns whether the network has the coordinates for it. */
+export function placeAtCoordinates(buses) {
   const located = buses.filter(({ row }) => row.x != null && row.y != null);
   const places = new Set(located.map(({ row }) => `${row.x} ${row.y}`));
-  if (located.length < buses.length / 2 || places.size < 2) return layOut(buses);
-  for (const bus of located) Object.assign(bus, { x: bus.row.x, y: -bus.row.y });
+  if (located.length < buses.length / 2 || places.size < 2) return false;
+  const northing = areDegrees(located.map(({ row }) => row)) ? mercator : (y) => y;
+  for (const bus of located) Object.assign(bus, { x: bus.row.x, y: -northing(bus.row.y) });
   // The list grows as it is walked, so each bus without coordinates joins the nearest one that has them.
   for (const bus of located) {
     for (const other of bus.neighbours) {
@@ -20,9 +23,23 @@ export function placeBuses(buses) {
     }
   }
   for (const bus of buses) if (bus.x === undefined) Object.assign(bus, { x: located[0].x, y: located[0].y });
+  return true;
 }
 
-function layOut(buses) {
+/** Longitudes and latitudes lie within the globe's range, and unlike a drawing's coordinates they are seldom round. */
+function areDegrees(points) {
+  const isRound = (value) => Math.abs(10 * value - Math.round(10 * value)) < 1e-6;
+  const round = points.filter(({ x, y }) => isRound(x) && isRound(y));
+  const [south, north] = extent(points.map(({ y }) => y));
+  const isOnGlobe = points.every(({ x, y }) => Math.abs(x) <= 180 && Math.abs(y) <= 85);
+  return isOnGlobe && north - south < MOST_LATITUDES && round.length < points.length / 2;
+}
+
+/** Keeps angles true, so a grid looks as it does on a map. */
+const mercator = (latitude) => Math.asinh(Math.tan(latitude * RADIAN)) / RADIAN;
+
+/** Sets `x` and `y` of anything with an `index` and `neighbours`. A link is about 1 long. */
+export function layOut(buses) {
   const adjacency = connected(buses.map(({ neighbours }) => neighbours.map(({ index }) => index)));
   const random = seededRandom();
   const springs = shuffled([...nearSprings(adjacency), ...pivotSprings(adjacency)], random);

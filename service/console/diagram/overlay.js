@@ -1,128 +1,90 @@
-// A result as it lies over the diagram: each element's figures, its colour and its caption.
+// A layer as it lies over the diagram: each element's figures, its colour, its halo and its captions.
 
-import { clamp, extent } from "../numbers.js";
-import { withUnit } from "../words.js";
+import { keyOf } from "../network.js";
+import { byKey } from "../numbers.js";
+import { unitOf, withUnit } from "../words.js";
 
 export const PLAIN = "#7d8b99";
 export const DEAD = "#c5ccd3";
-
-/** `stops` are [value, [red, green, blue]], rising. Beyond the ends the colour stays. */
-class Scale {
-  constructor(title, field, stops) {
-    Object.assign(this, { title, field, stops });
-  }
-
-  colour(value) {
-    const above = this.stops.findIndex(([at]) => at > value);
-    const index = above < 0 ? this.stops.length - 1 : Math.max(above, 1);
-    const [[low, from], [high, to]] = [this.stops[index - 1], this.stops[index]];
-    const share = clamp((value - low) / (high - low) || 0, 0, 1);
-    return `rgb(${from.map((channel, at) => Math.round(channel + share * (to[at] - channel)))})`;
-  }
-}
-
-const [BLUE, SKY, GREEN, AMBER, RED] = [
-  [49, 54, 170],
-  [58, 150, 221],
-  [72, 178, 140],
-  [238, 170, 44],
-  [207, 52, 52],
-];
-const BROWN = [160, 82, 22]; // not red, which is kept for what is over its limit
-const LOADING = new Scale("Loading", "loading_percent", [
-  [0, [134, 187, 170]],
-  [50, [42, 150, 112]],
-  [80, AMBER],
-  [100, RED],
-]);
-
-function spanning(title, field, rows) {
-  const [low, high] = extent(rows.map((row) => row[field]));
-  return low <= high
-    ? new Scale(title, field, [
-        [low, [190, 220, 240]],
-        [(low + high) / 2, SKY],
-        [high, BLUE],
-      ])
-    : null;
-}
-
-/** ±10 %, or ±20 % if any bus lies beyond that. */
-function voltageScale(title, rows) {
-  const reach = rows.some(({ vm_pu }) => vm_pu && Math.abs(vm_pu - 1) > 0.1001) ? 0.2 : 0.1;
-  const stops = [BLUE, SKY, GREEN, AMBER, BROWN].map((colour, index) => [1 + (reach * (index - 2)) / 2, colour]);
-  return new Scale(title, "vm_pu", stops);
-}
+export const UNOBSERVABLE = "#ffffff";
 
 export class Overlay {
   #rows = new Map();
-  #violating;
+  #layer;
+  #out;
 
-  constructor(result) {
-    const levels = result.faults?.filter((fault) => "ikss_ka" in fault).map((fault) => ({ ...fault, id: fault.bus }));
-    const tables = levels?.length ? { buses: levels } : result;
-    for (const [table, rows] of Object.entries(tables)) {
-      if (Array.isArray(rows)) this.#rows.set(table, new Map(rows.map((row) => [row.id, row])));
-    }
-    this.#violating = new Set(result.violations?.map(({ table, id }) => `${table}/${id}`));
-    this.busScale = busScale(tables.buses ?? []);
-    const hasLoading = (rows) => Array.isArray(rows) && rows.some((row) => row.loading_percent != null);
-    this.linkScale = Object.values(tables).some(hasLoading) ? LOADING : null;
+  constructor(layer) {
+    this.#layer = layer;
+    this.#out = new Set(layer.out?.map(keyOf));
+  }
+
+  /** What the legend explains: scales, then keys of {title, colour, kind}. */
+  get legend() {
+    const { bus, link, marks, result } = this.#layer;
+    const scales = [...new Set([bus?.scale, link?.scale].filter(Boolean))];
+    const has = (test) => result.buses?.some(test);
+    const keys = [
+      ...scales.flatMap((scale) => scale.keys ?? []),
+      has(({ energized }) => energized === false) && { title: "No supply", colour: DEAD },
+      has(isUnobservable) && { title: "Not observable", colour: UNOBSERVABLE, kind: "hollow" },
+      ...marks.map(({ title, colour }) => ({ title, colour, kind: "halo" })),
+    ];
+    return { ramps: scales.filter(({ stops }) => stops), keys: keys.filter(Boolean) };
   }
 
   figures({ table, id }) {
-    return this.#rows.get(table)?.get(id) ?? {};
+    if (!this.#rows.has(table)) this.#rows.set(table, byKey(this.#layer.result[table], "id"));
+    return this.#rows.get(table).get(id) ?? {};
   }
 
-  isViolating({ table, id }) {
-    return this.#violating.has(`${table}/${id}`);
+  halo(element) {
+    return this.#layer.marks.find(({ elements }) => elements.has(element.key))?.colour;
+  }
+
+  isOut(element) {
+    return element.row.in_service === false || this.#out.has(element.key);
+  }
+
+  isOpen(link, { side, bus }) {
+    return this.isOut(link) || this.isOut(bus) || link.row.closed === false || link.row[`${side}_closed`] === false;
   }
 
   colour(element) {
-    if (this.figures(element).energized === false || element.row.in_service === false) return DEAD;
-    const { scale, value } = this.#reading(element);
-    return value == null ? PLAIN : scale.colour(value);
+    const isDead = (each) => this.figures(each).energized === false || this.isOut(each);
+    if (isDead(element) || element.ends?.every(({ bus }) => isDead(bus))) return DEAD;
+    if (isUnobservable(this.figures(element))) return UNOBSERVABLE;
+    const { reading, value } = this.#read(element);
+    return value == null ? PLAIN : reading.scale.colour(value);
   }
 
-  caption(element) {
-    if (this.figures(element).energized === false) return "no supply";
-    const { scale, value } = this.#reading(element);
-    return value == null ? "" : withUnit(scale.field, value);
-  }
-
-  /** The active power into a link at one of its ends. */
-  inflow(link, { side }) {
-    return this.figures(link)[`p_${side}_mw`] ?? 0;
-  }
-
-  /** A job's `updates` may have closed what the stored network has open, so a flow overrules it. */
-  isOpen(link, end) {
-    const { in_service, closed, [`${end.side}_closed`]: endClosed } = link.row;
-    return [in_service, closed, endClosed].includes(false) && Math.abs(this.inflow(link, end)) < 1e-9;
-  }
-
-  #reading(element) {
-    const scale = element.table === "buses" ? this.busScale : this.linkScale;
+  captions(element) {
     const figures = this.figures(element);
-    return { scale, value: scale && (figures.vm_pu_abc ? furthestPhase(figures) : figures[scale.field]) };
+    if (figures.energized === false) return ["no supply"];
+    if (isUnobservable(figures)) return ["not observable"];
+    if (this.isOut(element)) return ["out"];
+    const { reading, value } = this.#read(element);
+    const sign = reading?.isSigned && value > 0 ? "+" : "";
+    const shown = value != null && !reading.isMute && sign + withUnit(reading.scale.field, value);
+    return [element.ends && this.#flowText(element), shown].filter(Boolean);
+  }
+
+  /** The active power into a link at one of its ends. A centre tap has two windings on one bus. */
+  inflow(link, { sides }) {
+    return sides.reduce((sum, side) => sum + (this.figures(link)[`p_${side}_mw`] ?? 0), 0);
+  }
+
+  /** What enters at the sending end. The arrows tell which that is. */
+  #flowText(link) {
+    const sent = Math.max(...link.ends.map((end) => this.inflow(link, end)));
+    if (sent < 1e-6) return null;
+    const [size, unit] = sent < 1 ? [1000 * sent, "p_kw"] : [sent, "p_mw"];
+    return `${size.toFixed(size < 10 ? 2 : size < 100 ? 1 : 0)} ${unitOf(unit)}`;
+  }
+
+  #read(element) {
+    const reading = element.table === "buses" ? this.#layer.bus : this.#layer.link;
+    return { reading, value: reading ? reading.of(this.figures(element), element) : null };
   }
 }
 
-function busScale(rows) {
-  const has = (field) => rows.some((row) => field in row);
-  if (has("ikss_ka")) return spanning("Fault current", "ikss_ka", rows);
-  if (has("vm_pu")) return voltageScale(has("vm_pu_abc") ? "Voltage, worst phase" : "Voltage", rows);
-  return spanning("Angle", "va_deg", rows);
-}
-
-function furthestPhase({ vm_pu_abc, energized_abc }) {
-  const live = vm_pu_abc.filter((_, phase) => energized_abc[phase]);
-  return live.sort((a, b) => Math.abs(b - 1) - Math.abs(a - 1))[0];
-}
-
-/** All that is known of the network during an outage, in the shape of a result. */
-export function outageResult({ violations, deenergized_buses: cutOff }) {
-  const result = { violations: violations ?? [], buses: (cutOff ?? []).map((id) => ({ id, energized: false })) };
-  for (const { table, id, field, value } of result.violations) (result[table] ??= []).push({ id, [field]: value });
-  return result;
-}
+const isUnobservable = ({ observable, energized }) => observable === false && energized !== false;

@@ -2,14 +2,14 @@
 
 import { clamp } from "../numbers.js";
 import { paintLabels } from "./labels.js";
-import { DEAD } from "./overlay.js";
+import { DEAD, UNOBSERVABLE } from "./overlay.js";
 
 const INK = "#33414e";
 const FAINT = "#e9edf0";
 const SELECTED = "rgb(31 111 181 / 30%)";
-const VIOLATING = "rgb(207 52 52 / 35%)";
 const ARROWS_FROM = 12;
 const SYMBOLS_FROM = 24;
+const MANY_HALOS = 60;
 
 // Drawn around the origin. Those that do not stand upright point away from their bus.
 const DEVICE_SYMBOLS = {
@@ -20,26 +20,59 @@ const DEVICE_SYMBOLS = {
   shunts: new Path2D("M0 -7v14M3.5 -4.5v9M7 -2v4"),
 };
 const UPRIGHT = ["generators", "motors", "sources"];
+const CONVERTER = new Path2D("M-8 -8h16v16h-16zM-4 -2h8M-4 2h8");
 const ARROW = new Path2D("M1 0L-1 .8L-1 -.8z");
 
 export function paint(context, scene, overlay, selected) {
   const { buses, links, devices, backdrop, room } = scene;
-  const [radius, width] = [clamp(room / 8, 1.5, 8), clamp(room / 20, 0.8, 3)];
+  const [radius, width] = [clamp(room / 8, 1.5, 8), clamp(room / 20, 1.1, 3)];
   context.lineCap = context.lineJoin = "round";
   for (const { ends, at } of backdrop.links) stroke(context, legPoints(ends, at), FAINT, 1);
   for (const { at } of backdrop.buses) disc(context, at, 2, DEAD);
-  // A bus stands in for its devices while they are too small to draw.
-  const standsFor = (element) => [element, ...((!devices.length && element.devices) || [])];
-  const halo = ({ element }) =>
-    element === selected ? SELECTED : standsFor(element).some((each) => overlay.isViolating(each)) && VIOLATING;
+  const halos = halosOf(scene, overlay, selected);
+  // A few halos lie on top, so that they show in a crowd. Many would hide it.
+  const areOnTop = room < SYMBOLS_FROM && halos.length < MANY_HALOS;
+  if (!areOnTop) paintHalos(context, halos, radius, width, halos.length < MANY_HALOS ? 6 : 3);
   for (const link of links) paintLink(context, link, room, width, overlay);
-  // Halos lie over the links, so that they show in a crowd, but never tint a bus.
-  for (const link of links.filter(halo)) stroke(context, legPoints(link.ends, link.at), halo(link), width + 8);
-  for (const device of devices) paintDevice(context, device);
-  for (const { element, at } of buses) disc(context, at, radius, overlay.colour(element), radius > 3.5 && INK, 1.2);
-  for (const bus of buses.filter(halo)) disc(context, bus.at, radius + 4, null, halo(bus), 6);
-  for (const device of devices.filter(halo)) disc(context, device.at, 12, null, halo(device), 6);
+  for (const device of devices) paintDevice(context, device, overlay);
+  for (const { element, at } of buses) {
+    const colour = overlay.colour(element);
+    disc(context, at, radius, colour, (radius > 3.5 || colour === UNOBSERVABLE) && INK, Math.min(1.2, radius / 3));
+  }
+  if (areOnTop) paintHalos(context, halos, radius, width, 6);
   paintLabels(context, scene, overlay);
+}
+
+/** A bus stands in for its devices while they are too small to draw. */
+function halosOf({ buses, links, devices }, overlay, selected) {
+  const standsFor = (element) => [element, ...((!devices.length && element.devices) || [])];
+  const colourOf = (element) =>
+    element === selected
+      ? SELECTED
+      : standsFor(element)
+          .map((each) => overlay.halo(each))
+          .find(Boolean);
+  return [...links, ...buses, ...devices].flatMap((shape) => {
+    const colour = colourOf(shape.element);
+    return colour ? { ...shape, colour } : [];
+  });
+}
+
+/** One path for each colour, so that halos which overlap do not darken. A ring never tints its bus. */
+function paintHalos(context, halos, radius, width, thickness) {
+  for (const [colour, own] of Map.groupBy(halos, ({ colour }) => colour)) {
+    const [bands, rings] = [new Path2D(), new Path2D()];
+    for (const { ends, from, at } of own) {
+      const reach = (from ? 9 : radius + 1) + thickness / 2;
+      if (ends) legPoints(ends, at).forEach(({ x, y }, index) => (index ? bands.lineTo(x, y) : bands.moveTo(x, y)));
+      else {
+        rings.moveTo(at.x + reach, at.y);
+        rings.arc(at.x, at.y, reach, 0, 2 * Math.PI);
+      }
+    }
+    Object.assign(context, { strokeStyle: colour, lineWidth: width + thickness + 2 }).stroke(bands);
+    Object.assign(context, { lineWidth: thickness }).stroke(rings);
+  }
 }
 
 const legPoints = (ends, at) => ends.flatMap((end) => [end, at]);
@@ -66,6 +99,12 @@ function paintLinkSymbol(context, element, at, legs, colour, size) {
   if (element.table === "switches") {
     context.fillStyle = element.row.closed === false ? DEAD : colour;
     placed(context, at, legs[0].angle, size / 2, () => context.fillRect(-1, -1, 2, 2));
+  } else if (element.table === "dc_links") {
+    Object.assign(context, { fillStyle: "white", strokeStyle: colour, lineWidth: 1.5 });
+    placed(context, at, 0, size / 8, () => {
+      context.fill(CONVERTER);
+      context.stroke(CONVERTER);
+    });
   } else if (isTransformer(element)) {
     const coils = legs.map(({ angle }) => ({
       x: at.x - 0.6 * size * Math.cos(angle),
@@ -81,8 +120,9 @@ function isTransformer({ table, row, ends: [a, b] }) {
   return (row.ratio ?? 1) !== 1 || Boolean(row.shift_deg) || a.bus.row.vn_kv !== b.bus.row.vn_kv;
 }
 
-function paintDevice(context, { element: { table, angle, row }, from, at }) {
-  stroke(context, [from, at], row.in_service === false ? DEAD : INK, 1.2);
+function paintDevice(context, { element, from, at }, overlay) {
+  const { table, angle } = element;
+  stroke(context, [from, at], overlay.isOut(element) ? DEAD : INK, 1.2);
   context.fillStyle = table === "loads" ? context.strokeStyle : "white";
   placed(context, at, UPRIGHT.includes(table) ? 0 : angle, 1, () => {
     context.fill(DEVICE_SYMBOLS[table]);

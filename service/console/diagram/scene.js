@@ -1,6 +1,6 @@
 // The part of the graph that is in view, in pixels: what gets painted, and what a click can hit.
 
-import { clamp } from "../numbers.js";
+import { clamp, mean } from "../numbers.js";
 import { busesOf } from "./graph.js";
 
 const LANE_WIDTH = 18;
@@ -8,11 +8,6 @@ const DEVICE_REACH = 30;
 const DEVICES_FROM = 60;
 const OVERSCAN = 60;
 const CLICK_REACH = 9;
-
-export const mean = (points) => ({
-  x: points.reduce((sum, { x }) => sum + x, 0) / points.length,
-  y: points.reduce((sum, { y }) => sum + y, 0) / points.length,
-});
 
 /**
  * `room` is the pixels that a bus has to itself, and decides how much detail is drawn.
@@ -58,9 +53,9 @@ function deviceShapes({ element: { devices }, at }) {
 }
 
 /** A bus or device wins over the links that meet at it. */
-export function elementAt({ buses, devices, links, backdrop }, point) {
+export function elementAt({ buses, devices, links, backdrop }, point, reach = CLICK_REACH) {
   const nearest = (shapes, distance) =>
-    shapes.filter((shape) => distance(shape) < CLICK_REACH).sort((a, b) => distance(a) - distance(b))[0]?.element;
+    shapes.filter((shape) => distance(shape) < reach).sort((a, b) => distance(a) - distance(b))[0]?.element;
   const toCentre = ({ at }) => Math.hypot(at.x - point.x, at.y - point.y);
   const toLegs = ({ ends, at }) => Math.min(...ends.map((end) => distanceToLeg(point, end, at)));
   return nearest([...buses, ...devices], toCentre) ?? nearest(links, toLegs) ?? nearest(backdrop.buses, toCentre);

@@ -1,6 +1,8 @@
-// A request as a line for a POSIX shell. The API key is never written into it.
+// A job's request as a line for a POSIX shell. The API key is never written into it.
 
 import { apiKey, jobPath } from "../api.js";
+
+const LONGEST_INLINE = 2000;
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
@@ -9,11 +11,11 @@ function curl(path, ...flags) {
   return ["curl -s", quoted(new URL(path, document.baseURI).href), ...key, ...flags].join(" ");
 }
 
-export function curlLine(request, profiles) {
-  const json = JSON.stringify(request);
-  const files = profiles.map(({ name }) => `-F ${quoted(`${name}=@${name}`)}`);
-  const body = files.length ? `--form-string ${quoted(`request=${json}`)}` : `--data-binary ${quoted(json)}`;
-  return curl("v1/jobs?wait=60", body, ...files);
+/** A long request is fetched from the service and posted again. */
+export function curlLine({ job, request }) {
+  const post = (body) => curl("v1/jobs?wait=60", `--data-binary ${body}`);
+  const json = job.network_id && request.calculation && JSON.stringify({ ...request, network_id: job.network_id });
+  return json && json.length <= LONGEST_INLINE
+    ? post(quoted(json))
+    : `${curl(`${jobPath(job.id)}/request`)} | ${post("@-")}`;
 }
-
-export const curlToRead = (jobId) => curl(jobPath(jobId));

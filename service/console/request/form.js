@@ -1,18 +1,30 @@
-// The form on the left: network, calculation and options.
+// The form on the left: network, calculation, options and changes.
 
 import { get } from "../api.js";
-import { byId, html, setChildren } from "../dom.js";
+import { button, byId, html, setChildren } from "../dom.js";
+import { Elements, changed } from "../network.js";
 import { label } from "../words.js";
-import { optionField, optionSchemas } from "./options.js";
+import { Changes } from "./changes.js";
+import { optionField, optionSchemas, rowSchemas } from "./options.js";
 
 export class RequestForm {
   input = null;
+  changes = new Changes({}, new Elements());
+  /** The JSON Schema of each table's rows. */
+  rowSchemas = {};
   #schemas = {};
   #options = new Map(); // by calculation, so that looking at another one loses nothing
+  #hasOtherOptions = false;
+  #onExample;
+
+  constructor(onExample) {
+    this.#onExample = onExample;
+  }
 
   async load() {
     const [description] = await Promise.all([get("openapi.json"), this.listNetworks()]);
     this.#schemas = optionSchemas(description);
+    this.rowSchemas = rowSchemas(description);
     setChildren(
       byId("calculation"),
       Object.keys(this.#schemas).map((name) => new Option(label(name), name)),
@@ -25,6 +37,7 @@ export class RequestForm {
       get("examples"),
       get("v1/networks").catch(() => ({ networks: [] })), // examples can be looked at without a key
     ]);
+    const storedTitle = ({ id, name, alias, aliases = [alias] }) => [...aliases, name ?? id].filter(Boolean).join(": ");
     setChildren(
       byId("network"),
       html("option", { value: "", hidden: true }),
@@ -34,8 +47,12 @@ export class RequestForm {
       ),
       group(
         "Stored",
-        networks.map(({ id, name }) => new Option(name ?? id, `stored/${id}`)),
+        networks.map((stored) => new Option(storedTitle(stored), `stored/${stored.id}`)),
       ),
+    );
+    setChildren(
+      byId("examples"),
+      examples.map(({ name, title }) => button(label(name), () => this.#onExample(name), { title, value: name })),
     );
     this.#showChoice();
   }
@@ -43,34 +60,54 @@ export class RequestForm {
   /** Without an input nothing can run, so a file that was refused is never taken for the one before it. */
   setInput(input) {
     this.input = input;
+    this.#hasOtherOptions = false;
+    this.changes = new Changes(input?.request ?? {}, new Elements(input && changed(input.network, input.request)));
+    setChildren(byId("changes"), this.changes.element);
     byId("run").disabled = !input;
     this.#showChoice();
     if (!input) return;
-    const { calculation = "load_flow", options } = input.request;
+    const usual =
+      input.network.transformers1p?.length || input.format === "opendss" ? "unbalanced_load_flow" : "load_flow";
+    const { calculation = usual, options } = input.request;
     byId("calculation").value = calculation;
-    byId("profiles").value = "";
+    byId("profiles").value = byId("scan").value = "";
     this.#options = new Map([[calculation, { ...options }]]);
     this.#showOptions();
   }
 
-  get profiles() {
-    return byId("profiles-field").hidden ? [] : [...byId("profiles").files];
+  get isEdited() {
+    return Boolean(this.input) && (this.#isOtherwiseAsked || this.#calculation !== this.input.request.calculation);
+  }
+
+  /** The same calculation as the job that is shown, with something changed. */
+  get isWhatIf() {
+    return this.input.hasResult && this.#isOtherwiseAsked && this.#calculation === this.input.request.calculation;
+  }
+
+  /** By the name of their part in the form. */
+  get files() {
+    const chosen = (id) => (byId(`${id}-field`).hidden ? [] : [...byId(id).files]);
+    return [...chosen("profiles").map((file) => [file.name, file]), ...chosen("scan").map((file) => ["scan", file])];
   }
 
   /** Less its network. A calculation that the list lacks is sent as the file has it, for the API to judge. */
   request() {
     const calculation = this.#calculation || this.input.request.calculation;
-    return { ...this.input.request, calculation, options: this.#options.get(calculation) };
+    return { ...this.input.request, calculation, options: this.#options.get(calculation), ...this.changes.fields() };
   }
 
   get #calculation() {
     return byId("calculation").value;
   }
 
+  get #isOtherwiseAsked() {
+    return this.changes.isEdited || this.#hasOtherOptions || this.files.length > 0;
+  }
+
   #showChoice() {
     const select = byId("network");
     select.options[0].text = this.input?.title ?? "Choose a network";
-    select.value = this.input?.choice ?? "";
+    select.value = this.input?.choice?.startsWith("example/") ? this.input.choice : "";
   }
 
   #showOptions() {
@@ -84,12 +121,14 @@ export class RequestForm {
       optionField(name, properties[name] ?? {}, required.includes(name), options[name], (value) => {
         if (value === undefined) delete options[name];
         else options[name] = value;
+        this.#hasOtherOptions = true;
         showChosen();
       }),
     );
     setChildren(byId("fields"), fields);
     showChosen();
     byId("profiles-field").hidden = !properties.profiles;
+    byId("scan-field").hidden = this.#calculation !== "state_estimation";
     if (required.some((name) => !(name in options))) byId("options").open = true;
   }
 }

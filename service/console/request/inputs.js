@@ -1,16 +1,31 @@
-// What a job starts from: an example, a file or a stored network.
-// An input is {title, choice?, network, networkId?, warnings?, request}; `request` is a job request less its network.
+// What a job starts from: an example, a file, a stored network or an earlier job.
+// An input is {title, choice?, network, networkId?, jobId?, format?, warnings?, request}; `request` is
+// less its network.
 
-import { Refusal, get, networkPath, post } from "../api.js";
+import { Refusal, get, parseJson, post, storedNetwork } from "../api.js";
 
-export async function exampleInput(name) {
-  const { network, ...request } = await get(`examples/${name}`);
-  return { title: network.name, choice: `example/${name}`, network, request };
+// A what-if must not take the place of the job that a dashboard follows, nor call its receiver.
+const OF_THAT_JOB_ALONE = ["name", "meta", "keep_last", "callback_url"];
+
+/** `choice` is `example/NAME` or `stored/ID`. */
+export async function chosenInput(choice) {
+  const [kind, name] = choice.split("/");
+  if (kind === "stored") return storedInput(name);
+  const { network, ...request } = await get(`examples/${encodeURIComponent(name)}`);
+  return { title: network.name, choice, network, request };
 }
 
-export async function storedInput(networkId) {
-  const network = await get(networkPath(networkId));
-  return { title: network.name ?? "Stored network", choice: `stored/${networkId}`, network, networkId, request: {} };
+export function studyInput({ job, request, base }) {
+  if (!base) return null;
+  return {
+    title: base.name ?? "The job's network",
+    choice: job.network_id && `stored/${job.network_id}`,
+    network: base,
+    networkId: job.network_id,
+    jobId: job.id,
+    hasResult: Boolean(job.result),
+    request: Object.fromEntries(Object.entries(request).filter(([field]) => !OF_THAT_JOB_ALONE.includes(field))),
+  };
 }
 
 /** The API sees the file first, as it refuses what JSON.parse lets pass, such as a key with two values. */
@@ -20,26 +35,33 @@ export async function fileInput(file) {
   } catch (error) {
     const content = error.problem?.code === "invalid_input" && (await parsed(file));
     if (!content?.calculation || !(content.network || content.network_id)) throw error;
-    const { network, ...request } = content;
-    if (network && request.network_id) throw new Refusal({ detail: "Give either network or network_id, not both." });
+    const { network, network_id: networkId, ...request } = content;
+    if (network && networkId) throw new Refusal({ detail: "Give either network or network_id, not both." });
     if (network) return uploaded(file.name, JSON.stringify(network), request);
-    return { ...(await storedInput(request.network_id)), title: file.name, choice: null, request };
+    return { ...(await storedInput(networkId)), title: file.name, request };
   }
 }
 
-/** Jobs run on stored networks, so that a job's link can draw its diagram. An example is stored only once. */
-export async function storedId(input) {
-  if (input.networkId) return input.networkId;
-  const text = JSON.stringify(input.network);
+/** The field of a request that names the network. An example is stored, once, so that its jobs can be compared. */
+export async function networkOf({ network, networkId, jobId }) {
+  if (networkId) return { network_id: networkId };
+  if (jobId) return { network };
+  const text = JSON.stringify(network);
   const { networks } = await get("v1/networks?limit=200");
-  const namesake = networks.find(({ name }) => name === input.network.name);
-  if (namesake && JSON.stringify(await get(networkPath(namesake.id))) === text) return namesake.id;
-  return (await post("v1/networks", text)).id;
+  for (const { id } of networks.filter(({ name }) => name === network.name)) {
+    if (JSON.stringify(await storedNetwork(id)) === text) return { network_id: id };
+  }
+  return { network_id: (await post("v1/networks", text)).id };
+}
+
+async function storedInput(networkId) {
+  const network = await storedNetwork(networkId);
+  return { title: network.name ?? "Stored network", choice: `stored/${networkId}`, network, networkId, request: {} };
 }
 
 async function uploaded(title, body, request) {
-  const { id, warnings } = await post("v1/networks", body);
-  return { ...(await storedInput(id)), title, choice: null, warnings, request };
+  const { id, format, warnings } = await post("v1/networks", body);
+  return { ...(await storedInput(id)), title, format, warnings, request };
 }
 
 async function parsed(file) {
@@ -50,10 +72,4 @@ async function parsed(file) {
   } catch {
     return null;
   }
-}
-
-/** An integer id too long for a float is kept as its text, which means the same to the API. */
-export function parseJson(text) {
-  const isRounded = (value) => Number.isInteger(value) && !Number.isSafeInteger(value);
-  return JSON.parse(text, (_, value, context) => (isRounded(value) ? (context?.source ?? value) : value));
 }

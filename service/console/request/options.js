@@ -1,20 +1,37 @@
 // A form field for each option, from the API's own description. The API alone judges the values.
 
-import { html } from "../dom.js";
+import { parseJson } from "../api.js";
+import { button, html } from "../dom.js";
 import { label, unitOf } from "../words.js";
-import { parseJson } from "./inputs.js";
+
+// A year of profiles in a text field would stall the page.
+const LONGEST_EDITED = 20_000;
+
+const named = (schemas, reference) => schemas[reference.split("/").at(-1)];
 
 /** The JSON Schema of each calculation's options. */
 export function optionSchemas({ components: { schemas } }) {
-  const named = (reference) => schemas[reference.split("/").at(-1)];
+  const optionsOf = (request) => named(schemas, named(schemas, request).properties.options.anyOf[0].$ref);
   const requests = Object.entries(schemas.JobRequest.discriminator.mapping);
-  return Object.fromEntries(
-    requests.map(([calculation, request]) => [calculation, named(named(request).properties.options.anyOf[0].$ref)]),
-  );
+  return Object.fromEntries(requests.map(([calculation, request]) => [calculation, optionsOf(request)]));
+}
+
+/** The JSON Schema of each table's rows. */
+export function rowSchemas({ components: { schemas } }) {
+  const tables = Object.entries(schemas.Network.properties).filter(([, { items }]) => items?.$ref);
+  return Object.fromEntries(tables.map(([table, { items }]) => [table, named(schemas, items.$ref)]));
 }
 
 /** `onChange` gets the new value, or undefined for the default. */
 export function optionField(name, schema, isRequired, value, onChange) {
+  if (JSON.stringify(value ?? "").length > LONGEST_EDITED) {
+    const drop = () => {
+      onChange(undefined);
+      kept.replaceWith(optionField(name, schema, isRequired, undefined, onChange));
+    };
+    const kept = html("p", { class: "field" }, `${label(name)}: too long to show`, button("Leave out", drop));
+    return kept;
+  }
   const byDefault = schema.description?.match(/Default: (.*)\.$/)?.[1] ?? "";
   const [control, read] = controlFor(schema, value, isRequired ? "required" : byDefault);
   control.name = name;
@@ -71,7 +88,7 @@ function textControl(control, interpret) {
 const listOf = (text) => (text.startsWith("[") ? jsonOrText(text) : text.split(",").map((item) => item.trim()));
 
 /** What is not JSON goes as text: the API reads `1,5` and words the fault in anything else. */
-function jsonOrText(text) {
+export function jsonOrText(text) {
   try {
     return parseJson(text) ?? text;
   } catch {

@@ -1,6 +1,7 @@
 // Refusals, warnings and calculations without an answer, in words.
 
-import { mismatchChart } from "../charts/charts.js";
+import { mismatchChart } from "../charts/flows.js";
+import { excessChart } from "../charts/optimum.js";
 import { card, html } from "../dom.js";
 import { counted } from "../words.js";
 import { Table } from "./table.js";
@@ -12,6 +13,9 @@ const TITLES = {
   job_not_found: "There is no such job",
   not_converged: "No solution was found",
   singular_matrix: "The network's equations have no single solution",
+  infeasible: "No dispatch keeps the limits",
+  unbounded: "The cost has no minimum",
+  not_observable: "The measurements determine no voltage",
   cancelled: "The job was cancelled",
 };
 const WARNINGS_SHOWN = 200;
@@ -27,18 +31,22 @@ export function refusalView(error) {
 }
 
 export function failureView({ code, detail, diagnostics = {} }) {
-  const { hints = [], suspects = [], worst_buses: buses = [], mismatch_history_pu: history = [] } = diagnostics;
+  const { hints = [], suspects = [], worst_buses: buses = [], exceeded = [] } = diagnostics;
   const paragraphs = [detail, ...hints.filter((hint) => !detail.includes(hint))].map((text) => html("p", {}, text));
   const note = html("p", { class: "quiet" }, "At the last iteration, which is no solution.");
   return [
     alertView(TITLES[code] ?? "The job failed", paragraphs, suspects.length > 0 && noticeList(suspects)),
-    html(
-      "div",
-      { class: "charts" },
-      history.length > 0 && mismatchChart(history, diagnostics.iterations + 1 - history.length),
-      buses.length > 0 && card("Where the mismatch is largest", note, new Table(buses).element),
-    ),
+    buses.length > 0 && card("Where the mismatch is largest", note, new Table(buses).element),
+    exceeded.length > 0 && card("What would have to give, at the least", new Table(exceeded).element),
   ];
+}
+
+export function failureCharts(
+  { diagnostics: { mismatch_history_pu: history = [], iterations, exceeded = [] } = {} },
+  elements,
+) {
+  const convergence = history.length > 0 && mismatchChart(history, iterations + 1 - history.length || 0);
+  return [convergence, excessChart(exceeded, elements)].filter(Boolean);
 }
 
 export function warningsView(warnings) {

@@ -1,48 +1,102 @@
 // A job at a glance: badges for what needs attention, and the summary's figures.
 
-import { card, html } from "../dom.js";
+import { isOutOfBand } from "../charts/controls.js";
+import { html } from "../dom.js";
 import { counted, label, labelWithPhases, unitOf, valueText } from "../words.js";
 
-const IN_BADGES = ["converged", "violation_count", "deenergized_bus_count", "failed_count", "insecure_count"];
+const IN_BADGES = [
+  "converged",
+  "violation_count",
+  "deenergized_bus_count",
+  "failed_count",
+  "insecure_count",
+  "unchecked_bus_count",
+  "unchecked_branch_count",
+  "unobservable_bus_count",
+  "bad_data",
+  "feasible",
+];
+const IN_WORDS = ["method", "fault", "end"];
 const TITLES = {
   contingency: "Without any outage",
   phasors: "At the sending end",
-  time_series: "The extremes of the solved steps",
+  time_series: "Over the solved steps",
+  loadability: "At the end of the growth",
+};
+const SERIES_TITLES = {
+  p_loss_mw: "Peak P loss",
+  vm_min_pu: "Lowest U",
+  vm_max_pu: "Highest U",
+  max_loading_percent: "Highest loading",
 };
 
 export function verdicts({ status, result }) {
   if (!result) return badge("bad", label(status));
-  const { summary, steps, violations } = result;
+  const { summary, steps = [], violations, controls = [] } = result;
   const violationCount = summary.violation_count ?? violations?.length;
   const troubles = [
     [violationCount, "violation"],
     [summary.deenergized_bus_count, "bus without supply", "buses without supply"],
     [summary.failed_count, "case without a solution", "cases without a solution"],
     [summary.insecure_count, "insecure outage"],
-    [steps?.filter((step) => step.violation_count).length, "step with violations", "steps with violations"],
+    [summary.unobservable_bus_count, "bus not observable", "buses not observable"],
+    [steps.filter((step) => step.violation_count).length, "step with violations", "steps with violations"],
+    [steps.filter((step) => step.bad_data).length, "step with bad data", "steps with bad data"],
+  ]
+    .filter(([count]) => count)
+    .map((trouble) => counted(...trouble))
+    .concat(summary.bad_data ? "Bad data" : [], summary.feasible === false ? "The limits cannot be met" : []);
+  const cautions = [
+    [controls.filter(isOutOfBand).length, "control out of its band", "controls out of their bands"],
+    [summary.removed_count, "meter removed", "meters removed"],
   ].filter(([count]) => count);
   const isSolved = summary.converged !== false;
   return [
     !isSolved && badge("bad", "Not converged: this state is no solution"),
     isSolved && !summary.failed_count && badge("good", summary.converged ? "Converged" : "Done"),
-    isSolved && violationCount === 0 && !troubles.length && badge("good", "No violations"),
-    troubles.map((trouble) => badge("bad", counted(...trouble))),
+    isSolved &&
+      violationCount === 0 &&
+      !troubles.length &&
+      badge("good", "growth" in summary ? "No violations at the start" : "No violations"),
+    troubles.map((text) => badge("bad", text)),
+    cautions.map((caution) => badge("caution", counted(...caution))),
+    isSolved && unchecked(summary),
   ];
+}
+
+/** What "no violations" does not speak for. */
+function unchecked({ unchecked_bus_count: buses, unchecked_branch_count: branches }) {
+  if (buses == null) return null;
+  if (!buses && !branches) return badge("plain", "Every bus and branch has a limit");
+  return badge(
+    "caution",
+    `${counted(buses, "bus", "buses")} and ${counted(branches, "branch", "branches")} had no limit to check`,
+  );
 }
 
 const badge = (tone, text) => html("span", { class: `badge ${tone}` }, text);
 
-export function summaryView({ calculation, result: { summary } }) {
-  const figures = Object.entries(summary).filter(([field, value]) => value != null && !IN_BADGES.includes(field));
-  return card(TITLES[calculation] ?? "Summary", html("dl", { class: "summary" }, figures.map(figure)));
-}
+export const figureTitle = ({ calculation }, field) =>
+  (calculation === "time_series" && SERIES_TITLES[field]) || labelWithPhases(field);
 
-function figure([field, value]) {
-  const text = ["method", "fault"].includes(field) ? label(value) : valueText(field, value);
-  return html(
-    "div",
-    { class: Array.isArray(value) && "wide" },
-    html("dt", {}, labelWithPhases(field)),
-    html("dd", {}, text, " ", html("small", {}, unitOf(field))),
+export function summaryView({ job, network }, tool) {
+  const isIdle = (field) => field === "control_moves" && !network?.controls?.length;
+  const figures = Object.entries(job.result.summary).filter(
+    ([field, value]) => value != null && !IN_BADGES.includes(field) && !isIdle(field),
   );
+  const figure = ([field, value]) =>
+    html(
+      "div",
+      { class: Array.isArray(value) && "wide" },
+      html("dt", {}, figureTitle(job, field)),
+      html(
+        "dd",
+        {},
+        IN_WORDS.includes(field) ? label(value) : valueText(field, value),
+        " ",
+        html("small", {}, unitOf(field)),
+      ),
+    );
+  const head = html("div", { class: "tools" }, html("h3", {}, TITLES[job.calculation] ?? "Summary"), tool);
+  return html("section", { class: "card" }, head, html("dl", { class: "summary" }, figures.map(figure)));
 }

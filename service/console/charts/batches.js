@@ -1,0 +1,87 @@
+// Time series and outages.
+
+import { byKey, column, largestFirst } from "../numbers.js";
+import { label, phasesOf } from "../words.js";
+import { ALARM, EARLIER, PALETTE } from "./plot.js";
+import { overTime, rankedBars, timeOf } from "./shapes.js";
+
+const STEP_CHARTS = {
+  "Voltage range": ["vm_max_pu", "vm_min_pu"],
+  "Highest loading": ["max_loading_percent"],
+  Losses: ["p_loss_mw"],
+  Violations: ["violation_count"],
+  "Steps that controls moved": ["control_moves"],
+  "Objective J": ["objective"],
+};
+const COUNTS = ["violation_count", "control_moves", "step"];
+
+export function stepCharts({ result: { steps = [], series = [] }, elements }, earlier) {
+  if (!steps.length && !series.length) return null;
+  const time = timeOf(steps.length ? column(steps, "id") : [...series[0].values.keys()]);
+  const before = earlier.steps?.length === steps.length ? earlier.steps : [];
+  const ofSteps = Object.entries(STEP_CHARTS).map(([title, fields]) => {
+    const [field] = fields;
+    if (COUNTS.includes(field) && ![...steps, ...before].some((step) => step[field])) return null;
+    const lines = [
+      ...fields.map((each) => ({ name: label(each), values: column(steps, each) })),
+      ...fields.map((each, at) => ({
+        name: "Earlier",
+        values: column(before, each),
+        mode: "lines",
+        line: { color: EARLIER, dash: "dot" },
+        showlegend: !at,
+      })),
+    ];
+    return overTime({ title, field, time, lines, shape: COUNTS.includes(field) ? "hv" : "linear" });
+  });
+  const groups = Map.groupBy(series, ({ table, field }) => `${table}.${field}`).values();
+  return [ofSteps, [...groups].map((group) => outputChart(group, time, elements))];
+}
+
+function outputChart(group, time, elements) {
+  const [{ table, field }] = group;
+  const lines = group.slice(0, PALETTE.length).flatMap(({ id, values }) => {
+    const name = elements.name(table, id);
+    if (!field.endsWith("_abc")) return { name, values };
+    return phasesOf(field).map((phase, at) => ({
+      name: `${name} ${phase}`,
+      values: values.map((three) => three?.[at]),
+    }));
+  });
+  const note = group.length > PALETTE.length && `The first ${PALETTE.length} of ${group.length}`;
+  const chart = overTime({
+    title: `${label(table)}: ${label(field)}`,
+    field,
+    time,
+    lines,
+    note,
+    shape: COUNTS.includes(field) ? "hv" : "linear",
+  });
+  return chart && { ...chart, layout: { ...chart.layout, showlegend: true } };
+}
+
+export function outageCharts({ result: { outages, worst = [] }, request, elements }, earlier) {
+  if (!outages?.some((outage) => "converged" in outage)) return null;
+  const failed = outages.filter(({ converged }) => !converged).length;
+  const note = failed > 0 && `Without the ${failed} that have no solution`;
+  const before = byKey(earlier.outages, "id");
+  const given = request.options?.outages;
+  const insecure = new Set(column(worst, "id"));
+  const chart = (title, field, rows) => {
+    const bars = largestFirst(rows, field)
+      .filter((row) => row[field] > 0)
+      .map(({ id, [field]: value }) => ({
+        title: elements.outageTitle(id, given),
+        element: { table: "outages", id },
+        value,
+        colour: insecure.has(id) ? ALARM : PALETTE[0],
+        earlier: before.get(id)?.[field],
+      }));
+    return rankedBars({ title, field, bars, note });
+  };
+  return [
+    chart("Outages by load lost", "p_lost_load_mw", outages),
+    chart("Outages by severity", "severity", outages),
+    chart("Outages by highest loading", "max_loading_percent", outages),
+  ];
+}

@@ -1,0 +1,182 @@
+// The ways in which a study can be laid over its diagram. The first that applies is shown at the start.
+// A layer is {title, result, bus?, link?, out?, marks?}. `bus` and `link` are {scale, of(figures, element)},
+// `out` lists elements that are drawn out of service, and `marks` is a list of {title, colour, elements}.
+
+import { isOutOfBand } from "../charts/controls.js";
+import { doubtedMeters, meteredElement } from "../charts/estimate.js";
+import { SIDES, keyOf } from "../network.js";
+import { byKey, column, extent } from "../numbers.js";
+import { LOADING, Levels, aroundZero, spanning, voltageScale } from "./scales.js";
+
+const MOST_CASES = 200;
+const [VIOLATING, NOTABLE, DOUBTED] = ["rgb(207 52 52 / 35%)", "rgb(224 160 33 / 45%)", "rgb(138 92 194 / 45%)"];
+
+const linkRows = (result) => Object.keys(SIDES).flatMap((table) => result[table] ?? []);
+const reading = (scale, field = scale?.field) => scale && { scale, of: (figures) => figures[field] };
+
+export function layersOf(study, earlier) {
+  const result = study.result ?? {};
+  const kinds = [prices, faults, outages, factors, state, weakness, extremes, change, levels];
+  return kinds
+    .flatMap((kind) => kind({ ...study, result }, earlier) || [])
+    .map((layer) => ({ result, ...layer, marks: marksOf(study, layer, result) }));
+}
+
+function marksOf(study, layer, whole) {
+  const { violations = [], binding = [], exceeded = [], limits = [], controls = [] } = layer.result ?? whole;
+  const controlled = (row) => row && { table: row.table, id: String(row.element) };
+  const { elements } = study;
+  return [
+    ...(layer.marks ?? []),
+    { title: "Violation", colour: VIOLATING, elements: [...violations, ...exceeded] },
+    {
+      title: "Doubted meter",
+      colour: DOUBTED,
+      elements: doubtedMeters({ ...study, result: whole }).map((row) => meteredElement(row, elements)),
+    },
+    { title: "Binding limit", colour: NOTABLE, elements: binding },
+    { title: "First limit met", colour: NOTABLE, elements: limits },
+    {
+      title: "Control out of its band",
+      colour: NOTABLE,
+      elements: controls.filter(isOutOfBand).map(({ id }) => controlled(elements.row("controls", id))),
+    },
+  ]
+    .map((mark) => ({ ...mark, elements: new Set(mark.elements.filter(Boolean).map(keyOf)) }))
+    .filter((mark) => mark.elements.size);
+}
+
+const loading = (result) => linkRows(result).some((row) => row.loading_percent != null) && reading(LOADING);
+
+function state({ result }) {
+  const [first] = result.buses ?? [];
+  if (!first || !("va_deg" in first)) return null;
+  const link = loading(result);
+  if (!("vm_pu" in first)) {
+    return {
+      title: "Angle and loading",
+      bus: reading(spanning("Angle", "va_deg", column(result.buses, "va_deg"))),
+      link,
+    };
+  }
+  const scale = voltageScale(first.vm_pu_abc ? "Voltage, worst phase" : "Voltage", result.buses.map(voltageOf));
+  return { title: "Voltage and loading", bus: { scale, of: voltageOf }, link };
+}
+
+/** Of the live phases, the one furthest from 1 p.u. */
+function voltageOf({ vm_pu, vm_pu_abc, energized_abc }) {
+  const live = vm_pu_abc?.filter((_, phase) => energized_abc[phase]);
+  return live ? live.sort((a, b) => Math.abs(b - 1) - Math.abs(a - 1))[0] : vm_pu;
+}
+
+function prices({ result }) {
+  const scale = spanning("Price", "price_per_mwh", column(result.buses ?? [], "price_per_mwh"));
+  return scale && { title: "Price and loading", bus: reading(scale), link: loading(result) };
+}
+
+function faults({ result }) {
+  const buses = (result.faults ?? []).map((fault) => ({ ...fault, id: fault.bus }));
+  const scale = spanning("Fault current", "ikss_ka", column(buses, "ikss_ka"));
+  return scale && { title: "Fault current", result: { buses }, bus: reading(scale) };
+}
+
+function weakness({ result }) {
+  const buses = result.weakest_buses;
+  return (
+    buses?.length > 0 && { title: "Weakest buses", result: { buses }, bus: reading(spanning("Share", "share", [0, 1])) }
+  );
+}
+
+/** A time series' lowest voltages and highest loadings. */
+function extremes({ result }) {
+  if (!result.extremes?.length) return null;
+  const worst = { violations: result.extremes.filter((row) => row.violation_steps) };
+  for (const { table, id, field, min, max } of result.extremes) {
+    (worst[table] ??= []).push({ id, [field]: field === "vm_pu" && 1 - min > max - 1 ? min : max });
+  }
+  const scale = voltageScale("Voltage, at its furthest", column(worst.buses ?? [], "vm_pu"));
+  return { title: "Extremes of all steps", result: worst, bus: reading(scale), link: loading(worst) };
+}
+
+/** An outage's row has only its violations and the buses that it cuts off, so only those have figures. */
+function outages({ result, request, elements }) {
+  if (!result.worst) return null;
+  const [rows, given] = [byKey(result.outages, "id"), request.options?.outages];
+  const layer = (title, { violations, deenergized_buses: cutOff }, more) => {
+    const known = { violations: violations ?? [], buses: (cutOff ?? []).map((id) => ({ id, energized: false })) };
+    for (const { table, id, field, value } of known.violations) (known[table] ??= []).push({ id, [field]: value });
+    const voltages = column(known.buses, "vm_pu").filter(Boolean);
+    return {
+      title,
+      result: known,
+      bus: voltages.length > 0 && reading(voltageScale("Voltage", voltages)),
+      link: loading(known),
+      ...more,
+    };
+  };
+  const insecure = result.worst.slice(0, MOST_CASES).map(({ rank, id, converged }) => {
+    const out = elements.outage(id, given);
+    const title = `Outage ${rank}: ${elements.outageTitle(id, given)}${converged ? "" : ", without a solution"}`;
+    return layer(title, rows.get(id) ?? {}, {
+      outage: id,
+      out,
+      marks: [{ title: "Outage", colour: NOTABLE, elements: out }],
+    });
+  });
+  return [...insecure, layer("Violations without an outage", result)];
+}
+
+function factors({ result, request, elements }) {
+  const given = request.options?.outages;
+  const cases = (rows, cause) => [...Map.groupBy(rows ?? [], (row) => row[cause])].slice(0, MOST_CASES);
+  const voltages = new Map(cases(result.voltage_factors, "bus"));
+  const layer = (rows, buses = []) => ({
+    result: { ...Object.groupBy(rows, ({ table }) => table), buses },
+    link: reading(aroundZero("Change of flow", "p_mw_per_mw", column(rows, "p_mw_per_mw"))),
+    bus: reading(aroundZero("Change of voltage", "vm_pu_per_mw", column(buses, "vm_pu_per_mw"))),
+  });
+  return [
+    ...cases(result.flow_factors, "bus").map(([id, rows]) => ({
+      title: `1 MW more at ${elements.name("buses", id)}`,
+      marks: [{ title: "Injection", colour: DOUBTED, elements: [{ table: "buses", id }] }],
+      ...layer(rows, voltages.get(id)),
+    })),
+    ...cases(result.outage_factors, "outage").map(([id, rows]) => ({
+      title: `Outage of ${elements.outageTitle(id, given)}`,
+      outage: id,
+      out: elements.outage(id, given),
+      marks: [{ title: "Outage", colour: DOUBTED, elements: elements.outage(id, given) }],
+      ...layer(rows),
+    })),
+  ];
+}
+
+function change({ result }, earlier) {
+  const difference = (title, field, tables, leastReach) => {
+    const before = Object.fromEntries(tables.map((table) => [table, byKey(earlier[table], "id")]));
+    const of = (figures, { table }) => {
+      const [now, then] = [figures[field], before[table].get(figures.id)?.[field]];
+      return now == null || then == null || (field === "vm_pu" && !(now && then)) ? null : now - then;
+    };
+    const values = tables.flatMap((table) => (result[table] ?? []).map((row) => of(row, { table })));
+    const scale = aroundZero(title, field, values, leastReach);
+    return scale && { scale, of, isSigned: true };
+  };
+  const bus = difference("Change of voltage", "vm_pu", ["buses"], 0.001);
+  const link = difference("Change of loading", "loading_percent", Object.keys(SIDES), 1);
+  return (bus || link) && { title: "Change from the earlier run", bus, link };
+}
+
+function levels({ network, elements }) {
+  const scale = new Levels(column(network.buses, "vn_kv"));
+  const levelOf = (id) => elements.row("buses", id)?.vn_kv;
+  const ofLink = (_, { ends }) => {
+    const [low, high] = extent(ends.map(({ bus }) => levelOf(bus.id)));
+    return low === high ? low : null;
+  };
+  const colours = scale.keys.length > 0 && {
+    bus: { scale, of: (_, { id }) => levelOf(id) },
+    link: { scale, of: ofLink, isMute: true },
+  };
+  return { title: colours ? "Voltage level" : "Network", isPlain: true, ...colours };
+}

@@ -1,0 +1,97 @@
+// A network as a job calculated it, and its elements by table and id.
+
+import { label } from "./words.js";
+
+export const SIDES = {
+  lines: ["from", "to"],
+  branches: ["from", "to"],
+  switches: ["from", "to"],
+  dc_links: ["from", "to"],
+  transformers: ["hv", "lv"],
+  transformers3w: ["hv", "mv", "lv"],
+  transformers1p: ["hv", "mv", "lv"],
+};
+export const DEVICES = ["sources", "generators", "loads", "motors", "shunts"];
+
+const SINGULARS = {
+  buses: "Bus",
+  branches: "Branch",
+  switches: "Switch",
+  transformers3w: "Transformer",
+  transformers1p: "Transformer",
+};
+// Ids made by a program, as in CGMES, tell a person nothing.
+const LONGEST_SHOWN_ID = 20;
+
+export const keyOf = ({ table, id }) => `${table}/${id}`;
+export const kindOf = (table) => SINGULARS[table] ?? label(table).replace(/s$/, "");
+export const tablesOf = (network) =>
+  Object.entries(network).filter(([name, rows]) => name !== "meta" && Array.isArray(rows) && rows.length);
+
+/** As the service does it: `additions` are put in, then `updates` applied, in which null removes a field. */
+export function changed(network, { additions, updates }) {
+  const result = { ...network };
+  for (const [table, rows] of tablesOf(additions ?? {})) result[table] = [...(result[table] ?? []), ...rows];
+  for (const [table, rows] of tablesOf(updates ?? {})) {
+    const byId = new Map(rows.map((row) => [String(row.id), row]));
+    result[table] = result[table]?.map((row) =>
+      byId.has(String(row.id)) ? { ...row, ...byId.get(String(row.id)) } : row,
+    );
+  }
+  return result;
+}
+
+export class Elements {
+  #network;
+  #byTable = new Map();
+
+  /** Without a network, elements go by their ids. */
+  constructor(network) {
+    this.#network = network ?? {};
+  }
+
+  row(table, id) {
+    if (!this.#byTable.has(table)) {
+      const rows = Array.isArray(this.#network[table]) ? this.#network[table] : [];
+      this.#byTable.set(table, new Map(rows.map((row) => [String(row.id), row])));
+    }
+    return this.#byTable.get(table).get(String(id));
+  }
+
+  /** The name, with the id too where that is short and says something else. */
+  name(table, id) {
+    const name = this.row(table, id)?.name?.trim();
+    if (!name || name === String(id)) return String(id);
+    return String(id).length > LONGEST_SHOWN_ID || name.includes(id) ? name : `${name} (${id})`;
+  }
+
+  /** With its kind, since a line and a transformer may share an id. */
+  title(table, id) {
+    return `${kindOf(table)} ${this.name(table, id)}`;
+  }
+
+  /** The names of an element's buses, by field. */
+  buses(table, id) {
+    const row = this.row(table, id) ?? {};
+    const fields = (SIDES[table]?.map((side) => `${side}_bus`) ?? ["bus"]).filter((field) => row[field] != null);
+    return Object.fromEntries(fields.map((field) => [field, this.name("buses", row[field])]));
+  }
+
+  /** What an outage takes out. One that is not among the `given` is an element's id, or `table/id`. */
+  outage(id, given) {
+    const listed = given?.find((outage) => String(outage.id) === id);
+    if (listed) return tablesOf(listed).flatMap(([table, ids]) => ids.map((each) => ({ table, id: String(each) })));
+    const [prefix, ...rest] = id.split("/");
+    const candidates = Object.keys(SIDES).map((table) => ({ table, id }));
+    const found = [{ table: prefix, id: rest.join("/") }, ...candidates].filter((each) =>
+      this.row(each.table, each.id),
+    );
+    const inService = ({ table, id }) => table !== "switches" && this.row(table, id).in_service !== false;
+    return found.filter(inService).slice(0, 1);
+  }
+
+  outageTitle(id, given) {
+    const [only] = this.outage(id, given);
+    return only && !given?.length ? this.title(only.table, only.id) : id;
+  }
+}

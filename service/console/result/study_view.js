@@ -1,0 +1,103 @@
+// The main view of a network or of a job that has ended.
+
+import { chartsOf } from "../charts/charts.js";
+import { traceChart } from "../charts/flows.js";
+import { Charts } from "../charts/plot.js";
+import { Diagram } from "../diagram/diagram.js";
+import { card, html, setChildren } from "../dom.js";
+import { Elements, changed, tablesOf } from "../network.js";
+import { curlLine } from "../request/curl.js";
+import { label, shortTime } from "../words.js";
+import { comparisonChoice, comparisonView } from "./comparison.js";
+import { changedRows } from "./differences.js";
+import { failureCharts, failureView, warningsView } from "./problems.js";
+import { summaryView, verdicts } from "./summary.js";
+import { Tables } from "./tables.js";
+import { heading } from "./views.js";
+
+const BESIDE_DIAGRAM = 2;
+
+/** Its parts are kept and filled again, so that a live view or a what-if loses neither the zoom nor the table. */
+export class StudyView {
+  #element = html("div", { class: "study" });
+  #top = html("div", { class: "stack" });
+  #drawing = html("div", { class: "drawing" });
+  #sideCharts = new Charts();
+  #charts = new Charts();
+  #tables = new Tables((element) => this.#select(element));
+  #trace = new Charts();
+  #curl = html("div", { class: "stack" });
+  #diagram;
+  #onCompare;
+  #revision = 0;
+
+  /** `onCompare` gets the ids of a job and of the one to show beside it, if any. */
+  constructor(form, onCompare) {
+    this.#diagram = new Diagram(form);
+    this.#onCompare = onCompare;
+    const pictures = html("div", { class: "pictures" }, this.#drawing, this.#sideCharts.element);
+    const foot = html("div", { class: "stack" }, this.#trace.element, this.#curl);
+    this.#element.append(this.#top, pictures, this.#charts.element, this.#tables.element, foot);
+  }
+
+  preview({ title, network: base, request, warnings = [] }) {
+    const network = changed(base, request);
+    const sizes = tablesOf(network).map(([name, rows]) => `${label(name)} ${rows.length.toLocaleString("en")}`);
+    setChildren(this.#top, heading(title, sizes), warningsView(warnings));
+    setChildren(this.#curl);
+    this.#showPictures({ request, network, elements: new Elements(network) }, {}, [], false);
+    this.#tables.show({});
+    this.#element.className = "study preview";
+    return this.#element;
+  }
+
+  /** `earlier` is the study to compare it with, or {error} if that could not be read. */
+  study(study, { earlier, keepsPlace = false }) {
+    const { job, result, network, elements } = study;
+    const before = (result && earlier?.result) || {};
+    const facts = [job.name, network?.name, shortTime(job.ended_at)];
+    const choice = result && comparisonChoice(job, earlier?.job, (id) => this.#onCompare(job.id, id));
+    setChildren(
+      this.#top,
+      heading(label(job.calculation), facts, verdicts(job)),
+      result
+        ? [summaryView(study, choice), earlier && comparisonView(study, earlier), warningsView(result.warnings)]
+        : failureView(job.error),
+    );
+    setChildren(this.#curl, card("This request with curl", html("pre", { id: "curl" }, curlLine(study))));
+    this.#showPictures(
+      study,
+      before,
+      result ? chartsOf(study, before) : failureCharts(job.error, elements),
+      keepsPlace,
+    );
+    this.#tables.show(study, before.summary && changedRows(result, before), keepsPlace);
+    this.#element.className = `study ${this.#hasDiagram && this.#diagram.showsResult ? "" : "diagram-last"}`;
+    return this.#element;
+  }
+
+  get #hasDiagram() {
+    return this.#diagram.element.parentNode === this.#drawing;
+  }
+
+  #showPictures(study, before, charts, keepsPlace) {
+    const obstacle = Diagram.obstacle(study.network);
+    if (obstacle) setChildren(this.#drawing, html("p", { class: "quiet" }, obstacle));
+    else {
+      if (!this.#hasDiagram) setChildren(this.#drawing, this.#diagram.element);
+      this.#diagram.show(study, before, keepsPlace);
+    }
+    const beside = !obstacle && this.#diagram.showsResult && !charts[0]?.isOverTime ? BESIDE_DIAGRAM : 0;
+    const settings = {
+      revision: keepsPlace ? this.#revision : ++this.#revision,
+      onPick: (element) => this.#select(element),
+    };
+    this.#sideCharts.show(charts.slice(0, beside), settings);
+    this.#charts.show(charts.slice(beside), settings);
+    this.#trace.show([traceChart(study.result ?? {})], settings);
+  }
+
+  #select(element) {
+    if (this.#hasDiagram) this.#diagram.select(element);
+  }
+}
