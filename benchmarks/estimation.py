@@ -1,0 +1,132 @@
+"""State estimation from a voltage and an injection at each bus and a flow on each branch, against power-grid-model."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import orjson
+from power_grid_model import MeasuredTerminalType, PowerGridModel
+
+from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
+from benchmarks.networks import Document, column, feeder, matpower_document, pgm_array
+from benchmarks.over_http import post_job
+from solver import Network, calculate
+from tests.harness import Service
+from tests.scans import exact_scan, load_flow, noisy
+
+_FIELDS = {"buses": ("vm_pu", "p_mw", "q_mvar"), "branches": ("p_from_mw", "q_from_mvar")}
+_STATE_TABLES = ["buses", "branches"]
+
+
+def measured(document: Document, least_mva: float) -> Document:
+    return document | {"measurements": noisy(exact_scan(load_flow(document), _FIELDS, least_mva), 0)}
+
+
+def measured_feeder(size: int) -> Document:
+    document = feeder(size)
+    document["sources"][0]["behind_impedance"] = False
+    return measured(calculate(Network.from_document(document), "per_unit").network or {}, 0.1 / size)
+
+
+def _peer_input(document: Document) -> dict[str, np.ndarray]:
+    """With 1 kV and 1 MVA as the units, so that the peer's ohms are ours in per unit of 1 MVA."""
+    number = {str(bus["id"]): index for index, bus in enumerate(document["buses"])}
+    base_mva, size, count = document.get("base_mva", 100), len(number), len(document["branches"])
+    ids = iter(np.arange(size, size + 10 * (size + count)))
+
+    def array(component: str, length: int, **columns: object) -> np.ndarray:
+        return pgm_array("input", component, length, id=np.fromiter(ids, int, length), **columns)
+
+    def buses(table: str, key: str = "bus") -> list[int]:
+        return [number[str(row[key])] for row in document.get(table, ())]
+
+    def values(table: str, key: str, default: float = 0) -> np.ndarray:
+        return np.array([row.get(key, default) for row in document.get(table, ())], dtype=float)
+
+    pi = {
+        f"{part}1": values("branches", f"{part}_pu") * base_mva**power
+        for part, power in (("r", -1), ("x", -1), ("b", 1))
+    }
+    pi |= {"g1": 0, "k": values("branches", "ratio", 1), "theta": np.radians(values("branches", "shift_deg"))}
+    ends = {"from_node": buses("branches", "from_bus"), "to_node": buses("branches", "to_bus")}
+    branches = array("generic_branch", count, **pi, **ends, from_status=1, to_status=1, sn=1e6)
+    shunts = {"g1": values("shunts", "p_mw"), "b1": -values("shunts", "q_mvar"), "g0": 0, "b0": 0}
+    injecting = sorted({*buses("loads"), *buses("generators")})
+    slack = [
+        *buses("sources"),
+        *(number[str(row["bus"])] for row in document.get("generators", ()) if row.get("slack")),
+    ]
+    value, std_dev = (column(document, "measurements", key) for key in ("value", "std_dev"))
+    (u, u_sigma), (s, s_sigma) = zip(
+        *((each[: 3 * size : 3], np.delete(each, np.s_[: 3 * size : 3])) for each in (value, std_dev)), strict=True
+    )
+    powers = {"p_measured": s[::2], "q_measured": s[1::2], "p_sigma": s_sigma[::2], "q_sigma": s_sigma[1::2]}
+    return {
+        "node": pgm_array("input", "node", size, id=np.arange(size), u_rated=1e3),
+        "generic_branch": branches,
+        "shunt": array("shunt", len(buses("shunts")), node=buses("shunts"), status=1, **shunts),
+        "sym_load": array("sym_load", len(injecting), node=injecting, status=1, type=0, p_specified=0, q_specified=0),
+        "source": array("source", 1, node=slack[0], status=1, u_ref=1),
+        "sym_voltage_sensor": array(
+            "sym_voltage_sensor", size, measured_object=np.arange(size), u_measured=1e3 * u, u_sigma=1e3 * u_sigma
+        ),
+        "sym_power_sensor": array(
+            "sym_power_sensor",
+            size + count,
+            measured_object=np.append(np.arange(size), branches["id"]),
+            measured_terminal_type=np.repeat(
+                [MeasuredTerminalType.node, MeasuredTerminalType.branch_from], [size, count]
+            ),
+            **{key: 1e6 * each for key, each in powers.items()},
+        ),
+    }
+
+
+def _peer_estimate(model: PowerGridModel, method: str = "newton_raphson") -> np.ndarray:
+    wanted = ["node", "generic_branch"]
+    return model.calculate_state_estimation(
+        calculation_method=method, max_iterations=500, output_component_types=wanted
+    )["node"]
+
+
+def _repeated(title: str, document: Document) -> Iterator[Finding]:
+    network, inputs = Network.from_document(document), _peer_input(document)
+    newton, linear = (
+        partial(_peer_estimate, PowerGridModel(inputs), each) for each in ("newton_raphson", "iterative_linear")
+    )
+    ours = partial(calculate, network, "state_estimation", {"tables": _STATE_TABLES})
+    ours_s, newton_s, linear_s = in_turns(timed(ours), timed(newton), timed(linear), rounds=9)
+    vm_pu = ours().tables["buses"]["vm_pu"]
+    difference = agreement(vm_pu, newton()["u_pu"], 1e-6)
+    measure = f"Estimate with deviations, {title}"
+    yield faster(measure, ours_s, "power-grid-model", newton_s, 2, 4, difference=difference)
+    apart = f"{abs(vm_pu - linear()['u_pu']).max():.0e} p.u."
+    yield Finding(
+        "The same",
+        ms(ours_s),
+        f"its `iterative_linear` {ms(linear_s)}",
+        f"{linear_s / ours_s:.2f}× as fast",
+        "",
+        True,
+        apart,
+    )
+
+
+def _over_http(document: Document) -> Finding:
+    scan, inputs = [{"id": row["id"], "value": row["value"]} for row in document["measurements"]], _peer_input(document)
+    with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
+        request = {"calculation": "state_estimation", "network_id": service.store(document)}
+        body = orjson.dumps(request | {"updates": {"measurements": scan}})
+        first = timed(lambda: _peer_estimate(PowerGridModel(inputs)))
+        ours_s, first_s = in_turns(timed(lambda: post_job(service, body)), first, rounds=7)
+    return within(
+        f"A scan of {len(scan):,} values, POST to last byte", ours_s, "power-grid-model's first estimate", first_s, 2
+    )
+
+
+def run() -> Iterator[Finding]:
+    yield from _repeated("feeder of 1,000 buses", measured_feeder(1_000))
+    for case in ("case1354pegase", "case9241pegase"):
+        yield from _repeated(case, document := measured(matpower_document(case), 1))
+    yield _over_http(document)

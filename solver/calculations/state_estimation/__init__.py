@@ -1,0 +1,55 @@
+"""The state of a grid from a scan of measurements, by weighted least squares."""
+
+from collections.abc import Callable, Iterator
+from time import perf_counter
+from typing import cast
+
+from solver.calculations.state_estimation.bad_data import Outcome, estimated
+from solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
+from solver.calculations.state_estimation.flow import EstimatedFlow
+from solver.calculations.state_estimation.format import FIGURES, OPTIONS, REPEATED_OPTIONS, RESULT, TABLES
+from solver.calculations.state_estimation.readings import readings_of
+from solver.errors import Notice
+from solver.flows.state import Flow
+from solver.grid.checks import grid_warnings, symmetry_warnings
+from solver.model.result import Result, ResultTable
+from solver.study.base import settings_of
+from solver.study.declaration import RING, Declaration, WarmUp
+from solver.study.flow_study import Repeatable, RepeatableStudy
+
+
+class StateEstimation(RepeatableStudy):
+    uses_set_voltages = False
+
+    def network_warnings(self) -> Iterator[Notice]:
+        yield from grid_warnings(self.network)
+        yield from symmetry_warnings(self.network, "lines", "shunts")
+
+    def quick_flow(self, near: Flow | None) -> EstimatedFlow:
+        """Each scan stands alone."""
+        return EstimatedFlow(estimated(self.network, settings_of(EstimationSettings, self.options)), self.limits)
+
+    def blank_flow(self) -> EstimatedFlow:
+        nothing = readings_of(self.network, None).without(slice(None))
+        return EstimatedFlow(Outcome(Estimate(self.network, nothing, EstimationSettings())), self.limits)
+
+    def tables_of(self, flow: Flow) -> Callable[[str], ResultTable]:
+        return cast(EstimatedFlow, flow).table
+
+    def run(self) -> Result:
+        started = perf_counter()
+        flow = self.quick_flow(None)
+        head = {
+            "converged": True,
+            "iterations": flow.estimate.iteration.count,
+            "solve_time_s": perf_counter() - started,
+        }
+        tables = {name: flow.table(name) for name in TABLES if self.wants(name)}
+        return self.result(head | flow.summary(), tables, [*flow.doubts(), *flow.unchecked_voltages()])
+
+
+_READING = {"id": "U", "table": "buses", "element": "A", "field": "vm_pu", "value": 1, "std_dev": 0.01}
+_WARM_UP = WarmUp({"pseudo_std_percent": 10}, {**RING, "measurements": [_READING]})
+
+DECLARATION = Declaration("state_estimation", OPTIONS, RESULT, StateEstimation, (_WARM_UP,))
+REPEATABLE = Repeatable("state_estimation", REPEATED_OPTIONS, StateEstimation, seconds_per_row=5e-7, figures=FIGURES)

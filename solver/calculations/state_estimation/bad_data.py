@@ -1,0 +1,96 @@
+"""Finds wrong readings by the largest normalized residual."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
+from solver.calculations.state_estimation.readings import readings_of
+from solver.errors import CalculationFailed
+from solver.linalg.factor import SingularMatrix
+from solver.model.network import Network
+from solver.model.values import quoted
+from solver.study.progress import report_progress
+
+# So many readings may be wild enough to keep the iteration from converging.
+_MOST_WILD_READINGS = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    estimate: Estimate
+    removed: tuple[int, ...] = ()
+    suspect: tuple[int, ...] = ()
+
+
+def _worst(estimate: Estimate) -> int | None:
+    """The reading with the largest normalized residual, if that is above the limit."""
+    normalized = estimate.normalized_residuals
+    return int(np.nanargmax(normalized)) if (normalized > estimate.settings.max_normalized_residual).any() else None
+
+
+def _repeated(last: Estimate, without: int, near: Estimate | None) -> Estimate | None:
+    """None if that reading is needed to see the same buses."""
+    try:
+        estimate = Estimate(last.network, last.readings.without(without), last.settings, near)
+    except SingularMatrix:
+        return None
+    return estimate if (estimate.reach.observable == last.reach.observable).all() else None
+
+
+def _first_estimate(network: Network, settings: EstimationSettings) -> Estimate:
+    try:
+        estimate = Estimate(network, readings_of(network, settings.pseudo_std_percent), settings)
+    except SingularMatrix as error:
+        detail = (
+            "The readings would determine the voltages if all elements were reactances, but do not in this network."
+            " Measure both P and Q on its purely resistive elements."
+        )
+        raise CalculationFailed("singular_matrix", detail) from error
+    if not estimate.reach.observable.any():
+        detail = (
+            "The readings determine no bus's voltage. An island needs a voltage reading, and P and Q on the way from"
+            " its first source or a measured angle; pseudo_std_percent fills in the loads that are not measured."
+        )
+        raise CalculationFailed("not_observable", detail)
+    return estimate
+
+
+def _without_wild_readings(first: Estimate) -> Outcome:
+    """For an estimate that has not converged. Each reading that it drops must prove wrong in the end."""
+    estimate: Estimate | None = first
+    removed, settings = list[int](), first.settings
+    while settings.remove_bad_data and len(removed) < _MOST_WILD_READINGS and estimate and not estimate.converged:
+        if (worst := _worst(estimate)) is None:
+            break
+        estimate, removed = _repeated(estimate, worst, None), [*removed, worst]
+    if estimate and estimate.converged:
+        misfit = abs(estimate.residuals[removed]) * np.sqrt(first.readings.weight[removed])
+        if (misfit > settings.max_normalized_residual).all():
+            return Outcome(estimate, tuple(removed))
+    count, change = first.iteration.count, first.iteration.change
+    detail = f"After {count} iterations a voltage still changed by {change:.1e} p.u."
+    if (worst := _worst(first)) is not None:
+        detail += (
+            f" At the start, measurement {quoted(first.readings.ids[worst])} fits worst; check its value and unit."
+        )
+    raise CalculationFailed("not_converged", detail, {"iterations": count})
+
+
+def estimated(network: Network, settings: EstimationSettings) -> Outcome:
+    """With bad data removed, if the settings say so."""
+    first = _first_estimate(network, settings)
+    outcome = Outcome(first) if first.converged else _without_wild_readings(first)
+    at_first = outcome.estimate.objective
+    while settings.remove_bad_data and (last := outcome.estimate).has_bad_data and (worst := _worst(last)) is not None:
+        report_progress(np.log(at_first / last.objective) / np.log(at_first / last.chi_square_limit))
+        without = _repeated(last, worst, last)
+        if without and not without.converged:
+            without = _repeated(last, worst, None)
+        if not without or not without.converged:
+            return replace(outcome, suspect=(worst,))
+        alike = (~np.isnan(last.normalized_residuals) & np.isnan(without.normalized_residuals)).nonzero()[0]
+        if len(alike) > 1:
+            return replace(outcome, suspect=tuple(alike.tolist()))
+        outcome = Outcome(without, (*outcome.removed, worst))
+    return outcome

@@ -1,0 +1,160 @@
+"""A network's measurements placed on its quantities. This is prepared once, and serves every scan."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solver.calculations.state_estimation.quantities import (
+    CURRENT,
+    POWER,
+    VOLTAGE,
+    Quantities,
+    Terminals,
+    quantities_of,
+    terminals_of,
+)
+from solver.elements.common import base_ka
+from solver.elements.dc_link import LINK_ENDS, link_buses
+from solver.grid.balanced import balanced_grid
+from solver.linalg.fronts import Fronts, fronts_of
+from solver.linalg.pattern import eliminate
+from solver.model.format import SIDES
+from solver.model.network import Network, per_grid
+from solver.model.table import Array
+from solver.model.tables.common import named_rows
+
+# The tables whose powers are unknowns, and the sign that turns their results into injections.
+INJECTING = {"sources": 1, "generators": 1, "loads": -1, "motors": -1, "dc_links": -1}
+_BUS, _TERMINAL, _CURRENT, _VOLTAGE, _INJECTOR = range(5)
+
+
+class Injectors(NamedTuple):
+    """The elements of `INJECTING`, table after table; a link has one for each end."""
+
+    rows: dict[str, slice]
+    bus: Array
+    live: Array
+
+
+def _injectors(network: Network) -> Injectors:
+    grid, rows, buses, live = balanced_grid(network), {}, [], []
+    for name in INJECTING:
+        is_link = name == "dc_links"
+        buses.append(link_buses(network[name]).ravel() if is_link else network[name]["bus"])
+        serving = np.repeat(grid.roles.live_links, 2) if is_link else grid.in_service[name]
+        live.append(serving & grid.energized[grid.topology.bus_node[buses[-1]]])
+        rows[name] = slice((end := sum(map(len, buses))) - len(buses[-1]), end)
+    return Injectors(rows, np.concatenate(buses), np.concatenate(live))
+
+
+def _target(
+    network: Network, name: str, key: str, rows: Array, ends: Terminals, injectors: Injectors
+) -> tuple[Any, ...]:
+    """For readings of one field: the kind of thing measured, its number, the component, and 1 p.u. in its unit."""
+    component, side = int(key[0] == "q" or key[:2] == "vm"), key.split("_")[1]
+    if name in INJECTING:
+        place = 2 * rows + LINK_ENDS.index(side) if name == "dc_links" else rows
+        return _INJECTOR, injectors.rows[name].start + place, component, INJECTING[name] * network.base_mva
+    if name == "buses":
+        unit = {"vm_pu": 1, "vm_kv": network[name]["vn_kv"][rows], "va_deg": 180 / np.pi}
+        return (
+            (_VOLTAGE, ends.lead[rows], component, unit[key])
+            if key in unit
+            else (_BUS, rows, component, network.base_mva)
+        )
+    terminal = ends.first[name] + (len(SIDES[name]) * rows + SIDES[name].index(side) if name in SIDES else rows)
+    if key[0] == "i":
+        return _CURRENT, terminal, 0, base_ka(network)[ends.bus[terminal]]
+    return _TERMINAL, terminal, component, network.base_mva
+
+
+def _targets(network: Network, ends: Terminals, injectors: Injectors) -> tuple[Array, Array, Array, Array]:
+    """`_target` for each measurement."""
+    table, groups = network["measurements"], dict[tuple[str, str], int]()
+    pairs = zip(table["table"].tolist(), table["field"].tolist(), strict=True)
+    group = np.array([groups.setdefault(pair, len(groups)) for pair in pairs], dtype=np.int64)
+    (sort, number, component), unit = np.zeros((3, len(table)), dtype=np.int64), np.zeros(len(table))
+    elements = named_rows(table, {name: network[name] for name, _ in groups})
+    for (name, key), index in groups.items():
+        at = group == index
+        sort[at], number[at], component[at], unit[at] = _target(network, name, key, elements[at], ends, injectors)
+    return sort, number, component, unit
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A slot is a component of a row, or of an injector; the injectors follow the rows."""
+
+    quantities: Quantities
+    linear: sparse.csr_array  # the rows in the lossless linear model
+    fronts: Fronts
+    terminals: Terminals
+    injectors: Injectors
+    vertex: Array  # by bus
+    voltage_vertex: Array  # by bus: that of its node's voltage
+    live_rows: Array
+    slope: Array  # by row: the size of its largest derivative
+    slot: Array  # by measurement
+    unit: Array  # by measurement: 1 p.u. in its own unit and sign
+    remembered: dict[bytes, Any] = field(default_factory=dict)  # from one scan for the next; never changes a result
+
+    @property
+    def row_count(self) -> int:
+        return len(self.live_rows)
+
+    @cached_property
+    def step_scale(self) -> Array:
+        """By vertex: the change of a voltage that a change of its unknowns counts as."""
+        return np.where(self.quantities.is_potential, 1e-3, 1.0)[:, None]
+
+    @cached_property
+    def angle_slots(self) -> Array:
+        kind = np.append(self.quantities.kind, np.full(len(self.injectors.bus), POWER))
+        return ((kind == VOLTAGE)[:, None] & np.array([True, False])).ravel()
+
+
+def _edges(coefficients: sparse.csr_array, at: Array, size: int) -> tuple[Array, Array]:
+    """Between a bus and all that its row reaches, and among all that each further row reaches."""
+    every = np.arange(len(at))
+    reach = (coefficients != 0) + sparse.csr_array((np.ones(len(at), bool), (every, at)), shape=coefficients.shape)
+    graph = (reach[:size] + reach[size:].T @ reach[size:]).tocoo()
+    apart = graph.row != graph.col
+    return graph.row[apart].astype(np.int64), graph.col[apart].astype(np.int64)
+
+
+@per_grid
+def model_of(network: Network) -> Model:
+    grid, ends, injectors = balanced_grid(network), terminals_of(network), _injectors(network)
+    (sort, number, component, unit), size = _targets(network, ends, injectors), len(ends.lead)
+    measured = [np.unique(number[sort == each]) for each in (_TERMINAL, _CURRENT, _VOLTAGE)]
+    powers, currents, voltages = measured
+    at_bus = sparse.csr_array(
+        (np.ones(len(ends.bus), int), (ends.bus, np.arange(len(ends.bus)))), (size, len(ends.bus))
+    )
+    voltage_rows = sparse.eye_array(size, dtype=np.int64, format="csr")[voltages]
+    flows = sparse.vstack([at_bus @ ends.flows, ends.flows[powers], ends.flows[currents], voltage_rows], "csr")
+    linear = sparse.vstack([at_bus @ ends.linear, ends.linear[powers], ends.linear[currents], voltage_rows], "csr")
+    at = np.concatenate([ends.lead, ends.lead[ends.bus[powers]], ends.lead[ends.bus[currents]], voltages])
+    energized = grid.energized[grid.topology.bus_node]
+    live = np.concatenate([energized, ends.live[powers], ends.live[currents], energized[voltages]])
+    kind = np.repeat([POWER, POWER, CURRENT, VOLTAGE], [size, *map(len, measured)])
+
+    vertex, pattern = eliminate(size, *_edges(flows, at, size))
+    bus = np.argsort(vertex)
+    order = np.append(bus, np.arange(size, len(at)))
+    quantities = quantities_of(flows[order][:, bus], vertex[at[order]], kind, (ends.lead != np.arange(size))[bus])
+    linear = linear[order][:, bus]
+    linear.eliminate_zeros()
+    slope = np.maximum.reduceat(abs(quantities.coefficients), quantities.rows.starts[:-1])
+
+    row, first_row = np.where(sort == _BUS, vertex[np.minimum(number, size - 1)], len(at) + number), size
+    for each, numbers in zip((_TERMINAL, _CURRENT, _VOLTAGE), measured, strict=True):
+        row[sort == each], first_row = (
+            first_row + np.searchsorted(numbers, number[sort == each]),
+            first_row + len(numbers),
+        )
+    fronts, slot = fronts_of(pattern, quantities.rows), 2 * row + component
+    return Model(quantities, linear, fronts, ends, injectors, vertex, vertex[ends.lead], live[order], slope, slot, unit)
