@@ -14,7 +14,12 @@ def typed(table: TableFormat) -> TableFormat:
 
 
 def _type_row(row: Field) -> Field:
-    fields = {key: replace(field, required=key == "id") for key, field in row.fields.items() if not field.target}
+    # What is optional stays the same object, so that the API description names a record such as `geometry` once.
+    fields = {
+        key: replace(field, required=key == "id") if field.required else field
+        for key, field in row.fields.items()
+        if not field.target
+    }
     fields["type"] = identifier("The built-in type that gives the fields that this one lacks.")
     return record(f"{row.title}Type", "Fields that the rows of this type share.", **fields)
 
