@@ -5,7 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterable
 
-from service.formats.cgmes.rdf import RdfFile
+from service.formats.cgmes.rdf import VALUES_PER_OBJECT, VALUES_PER_TAG, RdfFile
 from service.formats.errors import quote
 from service.formats.text import decode_or_guess, preview
 from service.formats.upload import Upload
@@ -29,7 +29,7 @@ def _is_rdf(head: str) -> bool:
 
 
 def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
-    """Their tags are counted against the limit before any is parsed."""
+    """Their tags and objects are counted against the limit before any is parsed."""
     if not (archive := upload.archive):
         contents = {"the upload": _in_chunks(upload.data)}
     else:
@@ -40,8 +40,12 @@ def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
                 contents[name] = deque(archive.chunks(name, _CHUNK_BYTES))
             elif is_xml:
                 warnings.append(Notice("", "ignored", f"{quote(name)} is not RDF, and is left out."))
-    upload.limits.check_values(sum(chunk.count(b"<") for chunks in contents.values() for chunk in chunks), "XML tags")
+    upload.limits.check_values(sum(_value_count(chunk) for chunks in contents.values() for chunk in chunks))
     return [RdfFile(name, _as_utf8(name, chunks, upload, warnings)) for name, chunks in contents.items()]
+
+
+def _value_count(chunk: bytes) -> int:
+    return VALUES_PER_TAG * chunk.count(b"<") + VALUES_PER_OBJECT * (chunk.count(b":ID=") + chunk.count(b":about="))
 
 
 def _in_chunks(data: bytes) -> deque[bytes]:

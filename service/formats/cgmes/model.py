@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from service.formats.cgmes.rdf import Header, RdfFile, plain_id
+from service.formats.cgmes.rdf import VALUES_PER_OBJECT, Header, RdfFile, plain_id
 from service.formats.errors import invalid, quote
 from service.formats.exchange.text_record import TextRecord
 from service.formats.limits import Limits
@@ -23,7 +23,6 @@ _PROFILES = {
 _IDLE_PROFILES = re.compile("Dynamics|DiagramLayout")
 _IDLE_CLASSES = ("FullModel", "SvStatus", "SvSwitch")
 _LABELS = ("", "name", "shortName", "description", "mRID")
-_VALUES_PER_OBJECT = 12
 _TRUTH = {"true": True, "false": False}
 
 
@@ -99,7 +98,7 @@ class Model:
         """Returns the count of values, with those of this file."""
         objects, most_values = self.objects, limits.max_values
         for kind, id, values in file.descriptions(limits.max_depth):
-            if (value_count := value_count + _VALUES_PER_OBJECT + len(values)) > most_values:
+            if (value_count := value_count + VALUES_PER_OBJECT + len(values)) > most_values:
                 limits.check_values(value_count)
             if kind in _IDLE_CLASSES:
                 continue

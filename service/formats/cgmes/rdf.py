@@ -14,7 +14,11 @@ _ID, _ABOUT, _RESOURCE = f"{_RDF}ID", f"{_RDF}about", f"{_RDF}resource"
 _STANDARD_NAMESPACES = ("iec.ch/", "entsoe.eu/", "ucaiug.io/")
 # An island that lists all its nodes is the largest object.
 _LARGEST_OBJECT_BYTES = 16 * MEGABYTE
+_LARGEST_OBJECT_TAGS = 250_000
 _MOST_NAMES = 20_000
+
+# What they cost in time and memory, in the values that the limits count.
+VALUES_PER_OBJECT, VALUES_PER_TAG = 24, 2
 
 Description = tuple[str, str, dict[str, str | None]]  # class, id, and attributes by their short names
 
@@ -108,34 +112,34 @@ class RdfFile:
         builder = TreeBuilder()
         above_root = builder.start("", {})
         parser = XMLParser(target=builder, encoding="utf-8")
-        pending_bytes = 0
+        pending_bytes = pending_tags = 0
         try:
             for chunk in chunks:
                 parser.feed(chunk)
-                pending_bytes += len(chunk)
-                for root in above_root:
-                    if complete := root[:-1]:
-                        del root[:-1]
-                        pending_bytes = len(chunk)
-                        yield from complete
-                    self._check_depth(root, max_depth)
-                self._check_size(pending_bytes)
+                self._check_depth(above_root, max_depth)
+                if len(above_root) and (complete := above_root[0][:-1]):
+                    del above_root[0][:-1]
+                    pending_bytes = pending_tags = 0
+                    yield from complete
+                else:
+                    pending_bytes, pending_tags = pending_bytes + len(chunk), pending_tags + chunk.count(b"<")
+                    self._check_size(pending_bytes, pending_tags)
             parser.close()
         except ParseError as error:
             raise self._malformed(error) from None
         yield from above_root[0]
 
     def _check_depth(self, element: Element, max_depth: int) -> None:
-        for _ in range(max_depth):
+        for _ in range(max_depth + 1):
             if not len(element):
                 return
             element = element[-1]
         raise unreadable("too_deep", f"{quote(self.name)} is nested more than {max_depth} levels deep.")
 
-    def _check_size(self, object_bytes: int) -> None:
-        if object_bytes > _LARGEST_OBJECT_BYTES:
-            detail = f"One object in {quote(self.name)} takes more than {_LARGEST_OBJECT_BYTES // MEGABYTE} MB."
-            raise invalid("limit_exceeded", detail)
+    def _check_size(self, object_bytes: int, tag_count: int = 0) -> None:
+        if object_bytes > _LARGEST_OBJECT_BYTES or tag_count > _LARGEST_OBJECT_TAGS:
+            bounds = f"{_LARGEST_OBJECT_BYTES // MEGABYTE} MB or {_LARGEST_OBJECT_TAGS} tags"
+            raise invalid("limit_exceeded", f"One object in {quote(self.name)} takes more than {bounds}.")
 
     def _malformed(self, error: Exception) -> Exception:
         return unreadable("invalid_xml", f"{quote(self.name)} is not well-formed XML, or is cut short: {error}.")

@@ -31,7 +31,8 @@ def nodes(draft: GridDraft) -> dict[str, int]:
 
     def joins(table: str, row: Row) -> bool:
         if table == "lines":
-            return abs(row["r_ohm"]) + abs(row["x_ohm"]) < _JOINING_PU * draft.bus_kv[row["to_bus"]] ** 2 / 100
+            kv = draft.bus_kv[row["from_bus"]]
+            return abs(row["r_ohm"]) + abs(row["x_ohm"]) < _JOINING_PU * kv * kv / 100
         if table == "branches":
             is_tiny = abs(row.get("r_pu", 0)) + abs(row["x_pu"]) < _JOINING_PU * base_mva / 100
             return is_tiny and row.get("ratio", 1) == 1 and not row.get("shift_deg")

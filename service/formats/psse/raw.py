@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from service.formats.errors import invalid, unreadable
+from service.formats.errors import OverLimit, invalid, unreadable
 from service.formats.limits import Limits
 from service.formats.psse.case import Case, CaseRecord
 from service.formats.psse.cells import Cells, split_cells
 from service.formats.psse.layouts import HEADER, VERSIONS, Layout, layouts, section_order
 
-_LINES_PER_ROW = 4  # as a two-winding transformer has
+# Lines are counted first, as that is quick. Under a low limit the records decide, since some take five lines.
+_LINES_ALWAYS_ALLOWED = 100_000
 _SECTION_END = re.compile(r"\s*+0(?![^\s,/])")
 _FILE_END = re.compile(r"\s*+[Qq]\s*+(/|$)")
 _NO_DATA = re.compile(r"[\s,]*+(@!|/|\x1a|$)")
@@ -24,9 +25,11 @@ Span = list[int]  # the numbers of a record's lines
 
 
 def read_raw(text: str, limits: Limits) -> Case:
+    line_count, most_lines = max(text.count("\n"), text.count("\r")), max(limits.max_rows, _LINES_ALWAYS_ALLOWED)
+    if line_count > most_lines:
+        raise OverLimit(f"The file has {line_count} lines", most_lines, "max_rows")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    limits.check_rows(text.count("\n") // _LINES_PER_ROW, "records")
     return _Scanner(text.removesuffix("\n").split("\n"), limits).case()
 
 

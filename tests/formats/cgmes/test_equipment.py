@@ -38,6 +38,11 @@ def test_a_line_that_is_open_at_one_end_still_charges():
     assert grid.solve()["lines"]["Spare"]["q_from_mvar"] == approx(-(408**2) * 1e-4, rel=1e-6)
 
 
+def test_a_line_with_both_ends_on_one_node_only_charges():
+    result = valley().equipment("ACLineSegment", "Loop", "North", "North", r=1, x=10, bch=1e-4).solve()
+    assert 2 * result["lines"]["Loop"]["q_from_mvar"] == approx(-(408**2) * 1e-4)
+
+
 def test_a_line_runs_from_its_first_terminal():
     assert (
         valley().change("Line-1", sequenceNumber=2).change("Line-2", sequenceNumber=1).row("lines", "Line")["from_bus"]

@@ -128,14 +128,15 @@ def test_faults_name_their_file_or_object(data, words):
     ("addition", "limits", "words"),
     [
         (" " * 200_000, Limits(max_bytes=100_000), "[too_large]"),
-        ("<a/>" * 1_000_001, Limits(max_rows=100), "XML tags"),
-        ("".join(f'<cim:Bay rdf:ID="_{number}"/>' for number in range(90_000)), Limits(max_rows=100), "values"),
+        ("<a/>" * 1_000_001, Limits(max_rows=100), "values"),
+        (f"<a>{'<b/>' * 300_000}</a>", Limits(), "250000 tags"),
+        ("".join(f'<cim:Bay rdf:ID = "_{number}"/>' for number in range(45_000)), Limits(max_rows=100), "values"),
         ("<a>" * 50_000, Limits(), "[too_deep]"),
         (f"<a>{' ' * 17_000_000}</a>", Limits(), "EQ.xml' takes more than 16 MB"),
         (f"<a rdf:ID='a'>{''.join(f'<a{number}/>' for number in range(21_000))}</a>", Limits(), "different tags"),
         ("", Limits(max_rows=5), "nodes and pieces of equipment"),
     ],
-    ids=["bytes", "tags", "objects", "depth", "one object", "names", "rows"],
+    ids=["bytes", "tags", "tags of one object", "objects", "depth", "one object", "names", "rows"],
 )
 def test_limits_come_before_expansion(addition, limits, words):
     nested = zipped({"model.zip": with_eq("</rdf:RDF>", f"{addition}</rdf:RDF>")})

@@ -224,7 +224,7 @@ def test_substations_give_positions_and_a_warning():
 @pytest.mark.parametrize(
     "data",
     [
-        raw() + b"\n" * 1000,
+        raw() + b"\r" * 100_001,
         raw(load="\n".join(["2,'1'"] * 101)),
         raw(switched="2,1,0,1,1,1,0,100,'',0,1e15,1"),
         raw(transformer="2,3,0\n0,0.1\n1,0,0,0,0,0,0,0,1.1,0.9,1,1,1e300,1\n1", correction="1,1,1"),
