@@ -1,34 +1,50 @@
 """The unbalanced three-phase load flow."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from time import perf_counter
+from typing import Self, cast
 
 import numpy as np
 
 from solver.elements.common import base_ka
 from solver.errors import CalculationFailed, Notice, in_network, refuse
+from solver.flows.controls.bands import controlled_elements, present_steps
 from solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
 from solver.flows.unbalanced import UnbalancedFlow
-from solver.flows.unbalanced_solver import ITERATION_LIMIT, phase_equations, solve_phases
+from solver.flows.unbalanced_limits import within_reactive_limits
+from solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs, phase_equations, solve_phases
 from solver.grid.balanced import PQ
 from solver.grid.checks import grid_warnings, supply_faults
 from solver.grid.phase_checks import phase_faults, phase_warnings
-from solver.grid.phases import phase_grid, sound_phase_grid, standing_fault
-from solver.methods.iteration import History
+from solver.grid.phase_steps import at_steps, decide_earthing
+from solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid, standing_fault
+from solver.methods.iteration import History, iterate
 from solver.methods.phase_equations import PhaseEquations, PhaseState
+from solver.methods.phase_methods import CurrentInjection
 from solver.model.fields import Field, identifier, list_of, non_negative, phases, positive, record
-from solver.model.network import Network
+from solver.model.network import Network, with_injections_of
 from solver.model.result import Result, ResultTable
-from solver.model.table import ids_at
+from solver.model.table import Array, ids_at
 from solver.study.base import Options, unknown_ids
 from solver.study.declaration import RING, Declaration, WarmUp, tables_option
-from solver.study.flow_format import FLOW_RESULT, ITERATION_OPTIONS, LIMIT_OPTIONS, TRACE_OPTION
+from solver.study.flow_format import (
+    APPLY_CONTROLS,
+    BALANCED_OPTIONS,
+    FLOW_RESULT,
+    ITERATION_OPTIONS,
+    LIMIT_OPTIONS,
+    TRACE_OPTION,
+)
 from solver.study.flow_study import Repeatable, RepeatableStudy
+from solver.study.shapes import NUMBER
 
 _UNBALANCED = {
+    "apply_controls": APPLY_CONTROLS,
+    "enforce_q_limits": BALANCED_OPTIONS["enforce_q_limits"],
     "faults": list_of(
         record(
             "StandingFault",
@@ -62,6 +78,7 @@ class UnbalancedLoadFlow(RepeatableStudy):
         self.warnings += phase_warnings(network, self._faults)
         self._phases = phase_grid(network, self._faults) if self._faults else sound_phase_grid(network)
         self._limit = options["max_iterations"] or ITERATION_LIMIT
+        self._unstepped = network, self._phases
 
     def network_faults(self) -> Iterator[Notice]:
         yield from supply_faults(self.network)
@@ -90,36 +107,81 @@ class UnbalancedLoadFlow(RepeatableStudy):
                 yield Notice(pointer, "conflicting_fields", f"{label} has a bolted fault already; give the two as one.")
             bolted_nodes |= {fault.node} if np.isinf(fault.y) else set()
 
+    @property
+    def _laid_out(self) -> Network:
+        """The network at the steps for which its conductors have been traced."""
+        first = self._unstepped[0]
+        return self.network if self._phases is self._unstepped[1] else with_injections_of(first, self.network)
+
+    def regridded(self, network: Network) -> Self:
+        (first, phases), elements = self._unstepped, controlled_elements(network)
+        steps, study = present_steps(network), copy(self)
+        moving = ((steps != present_steps(first)) & network["controls"]["in_service"]).nonzero()[0]
+        moved = {name: (rows, steps[moving[at]]) for name, at, rows in elements.grouped(moving)}
+        study.network = network
+        if not len(loose_legs(first, phases)) and not decide_earthing(first, moved):
+            study._phases = at_steps(first, phases, moved)
+        else:
+            study._phases = phase_grid(network, self._faults)
+            study._unstepped = network, study._phases
+        return study
+
+    def _equations(self, phases: PhaseGrid) -> PhaseEquations:
+        return phase_equations(self._laid_out, phases, self.held, self.settings)
+
     def _flow(self, state: PhaseState) -> UnbalancedFlow:
-        return UnbalancedFlow(self.network, self.limits, state, self.options["max_unbalance_percent"])
+        return UnbalancedFlow(self.network, self._laid_out, self.limits, state, self.options["max_unbalance_percent"])
+
+    def _solve(self, history: History, near: Flow | None) -> tuple[UnbalancedFlow, str]:
+        equations, network = self._equations(self._phases), self._laid_out
+        is_near = isinstance(near, UnbalancedFlow) and near.phases.floating is equations.grid.floating
+        start = near.v if near and is_near else None
+        state, method = solve_phases(network, equations, self.held, self._limit, history, start)
+        if not self.settings.enforce_q_limits or not len(equations.control.node):
+            return self._flow(state), method
+        best = within_reactive_limits(network, state, history)
+        flow = self._flow(best.state[0])
+        flow.held_at_limit, flow.wrongly_held = best.held, best.wrongly_held
+        return flow, method
 
     def quick_flow(self, near: Flow | None) -> UnbalancedFlow:
-        refuse(in_network(phase_faults(self.network, self._faults)))
-        history, equations = History(), phase_equations(self.network, self._phases, self.held, self.settings)
-        start = near.v if isinstance(near, UnbalancedFlow) and near.phases is equations.grid else None
-        state, _ = solve_phases(self.network, equations, self.held, self._limit, history, start)
+        refuse(in_network(phase_faults(self._laid_out, self._faults)))
+        flow, _ = self._solve(history := History(), near)
         if not history.converged:
             raise CalculationFailed("not_converged", briefly(history))
-        return self._flow(state)
+        return flow
+
+    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
+        """One step of current injection shows what a step does, where that method will do."""
+        if (solved := cast(UnbalancedFlow, flow).state.equations).needs_newton:
+            yield from super().trial_flows(flow, steps, controls)
+            return
+        present = present_steps(flow.network)
+        for row in controls:
+            study = self.at_steps(np.where(np.arange(len(steps)) == row, steps, present))
+            if (equations := study._equations(study._phases)).grid.floating is not solved.grid.floating:
+                yield study.quick_flow(flow)
+            else:
+                iterate(CurrentInjection(state := PhaseState(equations, flow.v)), 1, History())
+                yield study._flow(state)
 
     def blank_flow(self) -> UnbalancedFlow:
-        equations = phase_equations(self.network, self._phases, self.held, self.settings)
-        return self._flow(PhaseState(equations, np.zeros((self.grid.topology.size, 3), dtype=complex)))
+        v = np.zeros((self.grid.topology.size, 3), dtype=complex)
+        return self._flow(PhaseState(self._equations(self._phases), v))
 
     def run(self) -> Result:
         history = History(changes_pu=[] if self.options["trace"] else None)
         started = perf_counter()
-        equations = phase_equations(self.network, self._phases, self.held, self.settings)
-        state, method = solve_phases(self.network, equations, self.held, self._limit, history)
+        flow, method = self._solve(history, None)
         if not history.converged:
-            power = (state.v * state.residual.conj()).sum(axis=1) / 3
-            raise not_converged(
-                self.network, history, power, abs(state.v).min(axis=1), self.warnings, self._hints(equations)
-            )
-        flow = self._flow(state)
+            state = flow.state
+            power, hints = (state.v * state.residual.conj()).sum(axis=1) / 3, self._hints(flow)
+            raise not_converged(self.network, history, power, abs(state.v).min(axis=1), self.warnings, hints)
+        flow = cast(UnbalancedFlow, self.settled(flow))
         _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": method}
-        return self.iterated_result(flow, history, state.mismatch.largest_pu, head, {"faults": self._fault_table(flow)})
+        mismatch_pu = flow.state.mismatch.largest_pu
+        return self.iterated_result(flow, history, mismatch_pu, head, {"faults": self._fault_table(flow)})
 
     def _fault_table(self, flow: UnbalancedFlow) -> ResultTable:
         buses = np.array([fault.bus for fault in self._faults], dtype=int)
@@ -131,13 +193,17 @@ class UnbalancedLoadFlow(RepeatableStudy):
             "p_mw": (flow.v[self.grid.topology.bus_node[buses]] * currents.conj()).real.sum(axis=1) * flow.mva_per_pu,
         }
 
-    def _hints(self, equations: PhaseEquations) -> list[str]:
+    def _hints(self, flow: UnbalancedFlow) -> list[str]:
+        equations = self._equations(self._phases)
+
         def solves(share: float) -> bool:
             control, history = equations.control._replace(p_pu=equations.control.p_pu * share), History()
             scaled = replace(equations, power_mva=equations.power_mva * share, control=control)
-            solve_phases(self.network, scaled, self.held, ITERATION_LIMIT, history)
+            solve_phases(self._laid_out, scaled, self.held, ITERATION_LIMIT, history)
             return history.converged
 
+        if flow.held_at_limit is not None and solves(1):
+            return ["It converges without enforce_q_limits, but no state was found with all machines within limits."]
         if self._limit < ITERATION_LIMIT and solves(1):
             return ["There is a solution, which the default limit of iterations reaches."]
         hints = [loading_hint(solvable_share(solves))]
@@ -153,4 +219,10 @@ _OPEN_CONDUCTOR = {**RING, "lines": [RING["lines"][0] | {"open_phases": ["a"]}, 
 DECLARATION = Declaration(
     "unbalanced_load_flow", _OPTIONS, FLOW_RESULT, UnbalancedLoadFlow, (WarmUp(), WarmUp(network=_OPEN_CONDUCTOR))
 )
-REPEATABLE = Repeatable("unbalanced_load_flow", _REPEATED, UnbalancedLoadFlow, seconds_per_row=2e-7)
+REPEATABLE = Repeatable(
+    "unbalanced_load_flow",
+    _REPEATED,
+    UnbalancedLoadFlow,
+    seconds_per_row=2e-7,
+    figures={"max_unbalance_percent": NUMBER},
+)

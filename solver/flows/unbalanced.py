@@ -41,7 +41,7 @@ def _angle_deg(v: Array) -> Array:
 
 
 @kernel
-def _unbalance_percent(v: Array, nodes: Array, exists: Array) -> Array:
+def unbalance_percent_of(v: Array, nodes: Array, exists: Array) -> Array:
     percent, a = np.full(len(nodes), np.nan), complex(-0.5, np.sqrt(0.75))
     for index, i in enumerate(nodes):
         if exists[i, 0] and exists[i, 1] and exists[i, 2]:
@@ -51,15 +51,24 @@ def _unbalance_percent(v: Array, nodes: Array, exists: Array) -> Array:
 
 
 class UnbalancedFlow(Flow):
-    def __init__(self, network: Network, limits: Limits, state: PhaseState, max_unbalance_percent: float) -> None:
-        self.state, self.phases, self._max_unbalance_percent = state, state.equations.grid, max_unbalance_percent
-        self._exists, self._fed = supplied_phases(network)
+    def __init__(
+        self, network: Network, laid_out: Network, limits: Limits, state: PhaseState, max_unbalance_percent: float
+    ) -> None:
+        """`laid_out` differs from `network` at most in its steps, and has what they do not change prepared."""
+        self.state, self.phases, self.max_unbalance_percent = state, state.equations.grid, max_unbalance_percent
+        self.consumers, (self.exists, self._fed) = consumers(laid_out), supplied_phases(laid_out)
         super().__init__(network, self.phases.balanced, limits, state.v)
-        self.energized = energized_nodes(network)
+        self.energized = energized_nodes(laid_out)
+        self.wrongly_held: Array | None = None  # by node: left at a limit that its voltage speaks against
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
         return {name: terminal_currents(y, nodes[name], self.v) for name, y in self.phases.blocks.items()}
+
+    def through_rows(self, name: str, rows: Array) -> Array:
+        return np.einsum(
+            "eijab,ejb->eia", self.phases.elements[name].at(rows), self.v[self.grid.topology.nodes[name][rows]]
+        )
 
     @cached_property
     def sequence_voltages(self) -> Array:
@@ -87,12 +96,20 @@ class UnbalancedFlow(Flow):
             at = v[machines[name].node]
             positive = (powers[name] - (at * currents[name].conj()).sum(axis=1)) / at[:, 1]
             currents[name][:, 1] = np.where(taking_part & (at[:, 1] != 0), positive.conj(), 0)
+        at_links = v[self.grid.roles.node[len(own) :], 1]
+        q_links = shares.reactive(unscheduled.imag)[0][len(own) :]
+        currents["dc_links"] = np.outer(np.where(q_links == 0, 0, 1j * q_links / at_links).conj(), [0, 1, 0])
         return currents
+
+    def link_injection(self) -> Array:
+        currents = self._consumer_currents[self.consumers.rows["dc_links"]]
+        currents = currents + self._machine_currents["dc_links"] @ TO_PHASES.T
+        return (self.v[self.grid.roles.node[len(self.network["generators"]) :]] * currents.conj()).reshape(-1, 2, 3)
 
     @cached_property
     def _consumer_currents(self) -> Array:
         """Into the bus, by consumer and phase."""
-        delta = consumers(self.network).delta
+        delta = self.consumers.delta
         currents = np.zeros((len(delta), 3), dtype=complex)
         currents.reshape(-1)[self.state.equations.legs.place] = self.state.leg_currents
         currents[delta] = currents[delta] @ DELTA
@@ -101,10 +118,10 @@ class UnbalancedFlow(Flow):
     def injected_current(self, name: str) -> Array:
         node = self.grid.node[name]
         if name == "shunts":
-            return -np.einsum("eab,eb->ea", self.phases.shunts, self.v[node])
+            return -np.einsum("eab,eb->ea", self.phases.elements[name].whole, self.v[node])
         if name == "sources":
             return self._machine_currents[name] @ TO_PHASES.T
-        currents = self._consumer_currents[consumers(self.network).rows[name]]
+        currents = self._consumer_currents[self.consumers.rows[name]]
         return currents + self._machine_currents[name] @ TO_PHASES.T if name in self.phases.machines else currents
 
     def injection(self, name: str) -> Array:
@@ -124,12 +141,12 @@ class UnbalancedFlow(Flow):
 
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
-        return magnitude_range(self.v, self.grid.topology.bus_node, self._exists)
+        return magnitude_range(self.v, self.grid.topology.bus_node, self.exists)
 
     @cached_property
     def unbalance_percent(self) -> Array:
         """By bus; NaN where it lacks a phase."""
-        return _unbalance_percent(self.v, self.grid.topology.bus_node, self._exists)
+        return unbalance_percent_of(self.v, self.grid.topology.bus_node, self.exists)
 
     def figures(self) -> dict[str, float]:
         return super().figures() | {"max_unbalance_percent": extremes(self.unbalance_percent)[1]}
@@ -137,7 +154,7 @@ class UnbalancedFlow(Flow):
     def breaches(self) -> Iterator[Breach]:
         yield from super().breaches()
         yield from breaches(
-            "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self._max_unbalance_percent, upper=True
+            "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self.max_unbalance_percent, upper=True
         )
 
     def doubts(self) -> Iterator[Notice]:
@@ -148,10 +165,15 @@ class UnbalancedFlow(Flow):
                 " see the option const_z_below_pu."
             )
             yield Notice("", "implausible_solution", detail)
+        if self.wrongly_held is not None:
+            words = "its machines kept switching between its voltage and their reactive limit, and were left there."
+            stuck = self.wrongly_held[self.grid.topology.bus_node]
+            yield from self.network["buses"].warnings(stuck, "", "q_limit_cycling", words)
+        yield from super().doubts()
 
     def bus_columns(self) -> dict[str, Array]:
         node = self.grid.topology.bus_node
-        v = (self.v * self._exists)[node]  # what is induced in a conductor that leads nowhere is no supply
+        v = (self.v * self.exists)[node]  # what is induced in a conductor that leads nowhere is no supply
         zero, positive, negative = TO_SEQUENCES @ v.T
         return {
             "energized_abc": self._fed[node] | (abs(v) > 0.01),

@@ -4,18 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.elements.common import TO_PHASES, TO_SEQUENCES, in_phases
+from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, in_phases
 from solver.elements.injections import power_mva, source_voltage_abc
 from solver.elements.single_phase import UNITS
 from solver.flows.balanced_solver import BalancedSolver
+from solver.flows.controls.curves import curves
 from solver.flows.settings import FlowSettings
 from solver.grid.balanced import PV, SetPoints
+from solver.grid.conductors import DELTA
 from solver.grid.consumers import Legs, consumers, leg_powers, legs
 from solver.grid.floating import Tie
 from solver.grid.phases import PhaseGrid, phase_grid
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.pattern import summed
 from solver.methods.iteration import History, iterate
+from solver.methods.phase_curves import PhaseCurves
 from solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
 from solver.methods.phase_loads import leg_voltages
 from solver.methods.phase_methods import CurrentInjection, PhaseNewton
@@ -23,6 +26,7 @@ from solver.model.network import Network
 from solver.model.table import Array, otherwise
 
 ITERATION_LIMIT = 100
+_NEWTON_FROM_NEAR = 6
 _NO_CONTROL = VoltageControl(np.empty(0, int), np.empty(0), np.empty(0), np.empty((0, 3, 3)), np.empty(0))
 
 
@@ -38,20 +42,37 @@ def scheduled_by_holders(network: Network, grid: PhaseGrid) -> Array:
 
 def _voltage_control(network: Network, grid: PhaseGrid, held: SetPoints) -> VoltageControl:
     balanced, generators = grid.balanced, grid.machines["generators"]
-    if not balanced.holding.any() or not len(pv := (balanced.unknowns == PV).nonzero()[0]):
+    if not balanced.roles.holds.any() or not len(pv := (balanced.unknowns == PV).nonzero()[0]):
         return _NO_CONTROL
     y = summed(generators.node, generators.y * balanced.holding[:, None], balanced.topology.size)[pv]
     p_pu = scheduled_by_holders(network, grid)[pv]
     return VoltageControl(pv, held.vm_pu[pv], p_pu, in_phases(y), np.full(len(pv), np.nan))
 
 
-def _tied_by_loads(network: Network, grid: PhaseGrid, every: Legs, power_mva: Array) -> PhaseGrid:
-    """A leg that draws across what would float decides that voltage itself."""
-    if not len(grid.floating.nodes):
-        return grid
+def _curves(network: Network, power_mva: Array) -> PhaseCurves | None:
+    """A generator on all three legs reads the positive sequence; any other, the mean of the legs that it is on."""
+    if (followed := curves(network)) is None:
+        return None
+    found, rows = consumers(network), followed.rows
+    on, delta, feeds = found.connected[rows], found.delta[rows], power_mva[rows] != 0
+    on = on & (feeds | ~(feeds & on).any(axis=1, keepdims=True))
+    shares = on / np.maximum(on.sum(axis=1, keepdims=True), 1)
+    sensors = np.where(delta[:, None, None], DELTA / SQRT3, np.eye(3)) * shares[:, :, None] + 0j
+    sensors[on.all(axis=1)] = TO_SEQUENCES[1] / 3
+    return PhaseCurves(rows, found.node[rows], delta, sensors, shares * network.base_mva, followed.at)
+
+
+def loose_legs(network: Network, grid: PhaseGrid) -> Array:
+    """Those across a voltage that would float without them."""
     if "loose_legs" not in grid.kept:
-        grid.kept["loose_legs"] = (abs(leg_voltages(every, grid.floating.pattern)) > 1e-4).nonzero()[0]
-    loose = grid.kept["loose_legs"]
+        across = leg_voltages(legs(network, 0.0), grid.floating.pattern) if len(grid.floating.nodes) else np.empty(0)
+        grid.kept["loose_legs"] = (abs(across) > 1e-4).nonzero()[0]
+    return grid.kept["loose_legs"]
+
+
+def _tied_by_loads(network: Network, grid: PhaseGrid, every: Legs, power_mva: Array) -> PhaseGrid:
+    """A loose leg that draws decides its voltage itself."""
+    loose = loose_legs(network, grid)
     if not len(drawing := loose[power_mva.reshape(-1)[every.place[loose]] != 0]):
         return grid
     key, tied = grid.kept.get("tied", (None, None))
@@ -74,12 +95,21 @@ def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, settings
         e = source_sequences(network)[uneven]
         fixed_v[np.searchsorted(fixed, sources.node[uneven])] = e @ TO_PHASES.T
         source_currents = (sources.y[uneven] * e) @ TO_PHASES.T
-    control = _voltage_control(network, grid, held)
+    control, followed = _voltage_control(network, grid, held), _curves(network, power)
     # An open conductor leaves voltages that only the loads decide, and those are not in the factored matrix.
-    needs_newton = len(control.node) > 0 or grid is not untied or consumers(network).any_cut_off
+    needs_newton = len(control.node) > 0 or followed is not None or grid is not untied or consumers(network).any_cut_off
     tolerance_pu = float(settings.tolerance_pu)
     return PhaseEquations(
-        grid, every, power, sources.node[uneven], source_currents, fixed_v, control, tolerance_pu, needs_newton
+        grid,
+        every,
+        power,
+        sources.node[uneven],
+        source_currents,
+        fixed_v,
+        control,
+        tolerance_pu,
+        needs_newton,
+        followed,
     )
 
 
@@ -126,6 +156,10 @@ def solve_phases(
         iterate(CurrentInjection(state), limit, history)
         if history.converged or history.iterations >= last:
             return state, "current_injection"
+    elif near is not None:
+        iterate(PhaseNewton(state := PhaseState(equations, near)), min(limit, _NEWTON_FROM_NEAR), history)
+        if history.converged or history.iterations >= last:
+            return state, "newton_raphson"
     state = _newton_start(network, equations, held)
     iterate(PhaseNewton(state), min(last - history.iterations, max(30, limit // 3)), history)
     return state, "newton_raphson"

@@ -1,11 +1,12 @@
 """Loads, motors and generators as legs, each from a phase to earth or to the next phase."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.elements.dc_link import link_power_mva
 from solver.elements.injections import SCHEDULED, power_mva_abc, rated_voltage_pu, zip_shares
 from solver.grid.balanced import balanced_grid
 from solver.grid.conductors import conductors_of, supplied_phases
@@ -44,7 +45,7 @@ class Legs(NamedTuple):
 
 @dataclass(frozen=True)
 class Consumers:
-    """The rows of all `SCHEDULED` tables, one after another."""
+    """The rows of all `SCHEDULED` tables, one after another, and then the ends of the DC links."""
 
     rows: dict[str, slice]
     node: Array
@@ -86,12 +87,23 @@ def _parts(network: Network, name: str) -> tuple[Array, Array, Array, Array]:
     return grid.node[name], delta, serving, _laws(network, name, delta, serving)
 
 
+def _link_ends(network: Network) -> tuple[Array, Array, Array, Array]:
+    """A converter is a delta of constant power."""
+    roles = balanced_grid(network).roles
+    serving = np.repeat(roles.live_links, 2)
+    laws = np.zeros(len(serving), LAW)
+    laws["scale"], laws["by_power"] = 1 / 3, (3 + 3j) / network.base_mva
+    laws["lowest"], laws["highest"] = np.nan, np.inf
+    return roles.node[len(roles.slack) :], np.ones(len(serving), dtype=bool), serving, laws
+
+
 @per_grid
 def consumers(network: Network) -> Consumers:
     exists, fed = supplied_phases(network)
-    ends = np.cumsum([len(network[name]) for name in SCHEDULED]).tolist()
-    rows = {name: slice(end - len(network[name]), end) for name, end in zip(SCHEDULED, ends, strict=True)}
-    node, delta, serving, laws = map(np.concatenate, zip(*(_parts(network, name) for name in SCHEDULED), strict=True))
+    parts = {name: _parts(network, name) for name in SCHEDULED} | {"dc_links": _link_ends(network)}
+    ends = np.cumsum([0, *(len(part[0]) for part in parts.values())]).tolist()
+    rows = {name: slice(*pair) for name, pair in zip(parts, pairwise(ends), strict=True)}
+    node, delta, serving, laws = map(np.concatenate, zip(*parts.values(), strict=True))
 
     def by_leg(by_phase: Array) -> Array:
         return by_phase[node] & (np.roll(by_phase[node], -1, axis=1) | ~delta[:, None])
@@ -117,11 +129,9 @@ def legs(network: Network, const_z_below_pu: float) -> Legs:
     return Legs(*(each.astype(np.uint32) for each in indices), laws)  # type: ignore[call-arg]
 
 
-def _powers(network: Network) -> Iterator[Array]:
-    return (power_mva_abc(network, name) for name in SCHEDULED if len(network[name]))
-
-
 def leg_powers(network: Network) -> Array:
     """In MVA, by row of `Consumers` and leg."""
-    powers = list(_powers(network))
+    powers = [power_mva_abc(network, name) for name in SCHEDULED if len(network[name])]
+    if len(links := network["dc_links"]):
+        powers.append(np.repeat(link_power_mva(links).reshape(-1, 1) / 3, 3, axis=1))
     return powers[0] if len(powers) == 1 else np.concatenate([np.empty((0, 3), complex), *powers])

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.elements.injections import shunt_admittance
 from solver.elements.line import line_ohms
+from solver.elements.single_phase import UNITS
 from solver.elements.star import Ports, Sequence
 from solver.errors import Notice
 from solver.grid.balanced import balanced_grid
@@ -26,6 +27,7 @@ class Earthing:
     section: Array  # a label shared by the nodes between which zero-sequence current can pass
     tied: Array  # something here leads to earth
     by_neutral: Array  # its section is earthed through a source, a neutral or a shunt, not just by capacitance
+    by_winding: Array  # the same without the shunts
 
 
 def earthed_generators(network: Network) -> Array:
@@ -40,10 +42,11 @@ def earthing(network: Network) -> Earthing:
     layout, solid = grid.topology, np.zeros(grid.topology.size)
     solid[layout.source_node[grid.in_service["sources"]]] = 1
     solid[grid.node["generators"][grid.in_service["generators"] & earthed_generators(network)]] = 1
-    solid[grid.node["shunts"][grid.in_service["shunts"] & (shunt_admittance(network, Sequence.ZERO) != 0)]] = 1
     section = layout.islands(layout.connections(ports)[0])
-    neutrals = tied_to_earth(layout, {name: ports[name] for name in _TRANSFORMERS if name in ports}, solid)
-    return Earthing(ports, section, tied_to_earth(layout, ports, solid), anywhere_in(section, neutrals))
+    neutrals = tied_to_earth(layout, {name: ports[name] for name in (*_TRANSFORMERS, UNITS) if name in ports}, solid)
+    solid[grid.node["shunts"][grid.in_service["shunts"] & (shunt_admittance(network, Sequence.ZERO) != 0)]] = 1
+    by_neutral = anywhere_in(section, neutrals | (solid != 0))
+    return Earthing(ports, section, tied_to_earth(layout, ports, solid), by_neutral, anywhere_in(section, neutrals))
 
 
 def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Notice]:
@@ -55,9 +58,10 @@ def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Noti
         if star.z_neutral is not None:
             solid[grid.topology.nodes[name][found.ports[name].earthed & (star.z_neutral == 0)]] = True
     at_stake = anywhere_in(found.section, faulted) & found.by_neutral & ~anywhere_in(found.section, solid)
+    at_stake &= ~found.by_winding | (UNITS not in grid.ports)
     for name, keys, cure in (
         ("loads", ("connection",), "connection: delta"),
-        ("shunts", ("p0_mw", "q0_mvar"), "q0_mvar: 0"),
+        ("shunts", ("connection", "p0_mw", "q0_mvar"), "q0_mvar: 0"),
     ):
         by_default = ~network[name].given(*keys) & grid.in_service[name] & at_stake[grid.node[name]]
         words = f"its star point counts as earthed and carries earth-fault current; if it is not, give {cure}."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.elements.common import in_service
-from solver.elements.injections import SCHEDULED, power_mva_abc
+from solver.elements.injections import SCHEDULED, power_mva_abc, regulated_buses
 from solver.elements.line import is_broken, is_by_phase
 from solver.elements.single_phase import UNITS
 from solver.elements.star import Sequence
@@ -126,14 +126,16 @@ def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice
 
 @per_grid
 def _generator_faults(network: Network) -> list[Notice]:
-    grid = balanced_grid(network)
-    lacks_a_phase = supplied_phases(network)[0][grid.node["generators"]].sum(axis=1) < 3
+    grid, generators = balanced_grid(network), network["generators"]
+    lacks_a_phase, live = supplied_phases(network)[0].sum(axis=1) < 3, _live(network, "generators")
+    holding = grid.holding & live & lacks_a_phase[grid.node["generators"]]
     words = "it holds a voltage, which takes all three phases at its bus."
-    return list(
-        network["generators"].faults(
-            grid.holding & _live(network, "generators") & lacks_a_phase, "bus", "phase_missing", words
-        )
-    )
+    faults = list(generators.faults(holding, "bus", "phase_missing", words))
+    for key, rows in (("regulated_bus", regulated_buses(generators) != generators["bus"]), ("svc", generators["svc"])):
+        words = f"unbalanced_load_flow does not model {key}; load_flow does."
+        faults += generators.faults(rows & live, key, "not_modelled", words)
+    ends = lacks_a_phase[grid.roles.node[len(generators) :]].reshape(-1, 2).any(axis=1) & grid.roles.live_links
+    return [*faults, *network["dc_links"].faults(ends, "", "phase_missing", "each end takes all three phases.")]
 
 
 def _fault_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:

@@ -20,7 +20,7 @@ from solver.grid.balanced import BalancedGrid, balanced_grid
 from solver.grid.conductors import phase_blocks, shunt_blocks, supplied_phases
 from solver.grid.earthing import earthed_generators
 from solver.grid.floating import Floating, Tie, floating
-from solver.linalg.block_lu_3x3 import Factor3x3, by_columns, pattern_slots
+from solver.linalg.block_lu_3x3 import Factor3x3, by_columns, multiply
 from solver.linalg.pattern import add_at, summed
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
@@ -77,43 +77,88 @@ def _machines(network: Network) -> dict[str, Machines]:
 
 
 @dataclass(frozen=True)
+class Patched:
+    """A large array with additions to a few of its rows. Copying it would take longer than solving with it."""
+
+    base: Array
+    rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))  # rising
+    added: Array = field(default_factory=lambda: np.empty(0))
+
+    def at(self, rows: Array) -> Array:
+        values = self.base[rows]
+        if len(self.rows):
+            nearest = np.minimum(np.searchsorted(self.rows, rows), len(self.rows) - 1)
+            hit = self.rows[nearest] == rows
+            values[hit] += self.added[nearest[hit]]
+        return values
+
+    @cached_property
+    def whole(self) -> Array:
+        if not len(self.rows):
+            return self.base
+        values = self.base.copy("K")
+        values[self.rows] += self.added
+        return values
+
+
+@dataclass(frozen=True)
 class PhaseGrid:
     balanced: BalancedGrid
-    y: Array  # by slot, 3×3 `by_columns`; with the machines' and faults' admittances, without the loads
-    blocks: dict[str, Array]  # of the elements between nodes
-    shunts: Array
+    matrix: Patched  # by slot, 3×3 `by_columns`; with the machines' and faults' admittances, without the loads
+    elements: dict[str, Patched]  # the `phase_blocks`, and the shunts'
     machines: dict[str, Machines]
     faults: Ordered[Fault]
     floating: Floating
     fixed_nodes: Array
     projectors: Array  # Q for each of them
     weights: Array  # for each of them: an admittance that gives its condition the size of a current
+    condition_of_slot: Array  # its row's place among the fixed nodes, or -1
     rounding_pu: Array
     kept: dict[str, Any] = field(default_factory=dict)  # what the last flow on it found, and the next may need again
+    unpatched: "PhaseGrid | None" = None
+
+    @property
+    def y(self) -> Array:
+        return self.matrix.whole
+
+    @property
+    def blocks(self) -> dict[str, Array]:
+        """Of the elements between nodes."""
+        return {name: each.whole for name, each in self.elements.items() if name != "shunts"}
 
     @cached_property
-    def _fixed_slots(self) -> tuple[Array, Array]:
-        """The slots in the fixed nodes' rows, and the projector of each."""
-        pattern = self.balanced.topology.pattern
-        count = np.diff(pattern.starts)[self.fixed_nodes]
-        return pattern_slots(pattern, self.fixed_nodes), np.repeat(self.projectors, count, axis=0)
+    def _patched_nodes(self) -> Array:
+        return np.searchsorted(self.balanced.topology.pattern.starts, self.matrix.rows, side="right") - 1
 
-    def with_conditions(self, blocks: Array, conjugate_part: bool = False) -> Array:
-        """In the rows of the fixed nodes: (1 − Q)·blocks, and Q itself on the diagonal."""
-        slots, projectors = self._fixed_slots
-        blocks[slots] -= projectors @ blocks[slots]
-        if not conjugate_part:
-            diagonal = self.balanced.topology.pattern.diagonal
-            blocks[diagonal[self.fixed_nodes]] += self.weights[:, None, None] * self.projectors
+    def times(self, v: Array) -> Array:
+        """Y·V"""
+        (starts, columns, _), matrix = self.balanced.topology.pattern, self.matrix
+        currents = multiply(starts, columns, matrix.base, v)
+        if len(matrix.rows):
+            add_at(currents, self._patched_nodes, np.einsum("sab,sb->sa", matrix.added, v[columns[matrix.rows]]))
+        return currents
+
+    def with_conditions(self, blocks: Array, conjugate_part: bool = False, slots: Array | None = None) -> Array:
+        """In the rows of the fixed nodes: (1 − Q)·blocks, and Q itself on the diagonal. They are for all `slots`."""
+        condition = self.condition_of_slot if slots is None else self.condition_of_slot[slots]
+        at = (condition >= 0).nonzero()[0]
+        condition, projectors = condition[at], self.projectors[condition[at]]
+        own = self.balanced.topology.pattern.columns[at if slots is None else slots[at]] == self.fixed_nodes[condition]
+        held = (self.weights[condition] * (own & (not conjugate_part)))[:, None, None] * projectors
+        blocks[at] = blocks[at] - projectors @ blocks[at] + held
         return blocks
 
     @cached_property
     def factor(self) -> Factor3x3:
-        return Factor3x3(self.balanced.topology.pattern, self.with_conditions(self.y.copy("K")))
+        def blocks_at(slots: Array) -> Array:
+            return self.with_conditions(self.matrix.at(slots), slots=slots)
+
+        like = self.unpatched and (self.unpatched.factor, self._patched_nodes)
+        return Factor3x3(self.balanced.topology.pattern, blocks_at, like)
 
 
 def _admittances(network: Network, faults: Ordered[Fault]) -> Iterator[Tie]:
-    yield Tie(balanced_grid(network).node["shunts"], shunt_blocks(network))
+    """Of the machines and the faults."""
     yield from (Tie(machine.node, in_phases(machine.y)) for machine in _machines(network).values())
     yield from (Tie(np.array([each.node]), each.y * each.paths[None]) for each in faults if np.isfinite(each.y))
 
@@ -144,6 +189,7 @@ def phase_grid(network: Network, faults: Ordered[Fault], *loads: Tie) -> PhaseGr
     """`loads` are not in its matrix, but what they tie does not float."""
     grid, blocks = balanced_grid(network), phase_blocks(network)
     layout, admittances, held = grid.topology, list(_admittances(network, faults)), list(_held(network, faults))
+    admittances.append(Tie(grid.node["shunts"], shunt_blocks(network)))
     shunts = np.zeros((layout.size, 3, 3), dtype=complex)
     for each in admittances:
         add_at(shunts, each.node, each.y)
@@ -154,25 +200,21 @@ def phase_grid(network: Network, faults: Ordered[Fault], *loads: Tie) -> PhaseGr
     node, phase = loose.idle.nonzero()
     y[layout.pattern.diagonal[node], phase, phase] = 1  # nothing couples to it, so it stays at 0
     fixed, projectors = _conditions([*held, Tie(loose.nodes, loose.spans)])
-    rounding_pu = 8 * np.finfo(float).eps * size
-    return PhaseGrid(
-        grid,
-        y,
-        blocks,
-        shunt_blocks(network),
-        _machines(network),
-        faults,
-        loose,
-        fixed,
-        projectors,
-        size[fixed],
-        rounding_pu,
-    )
+    place, rounding_pu = np.full(layout.size, -1), 8 * np.finfo(float).eps * size
+    place[fixed] = np.arange(len(fixed))
+    elements = {name: Patched(each) for name, each in (blocks | {"shunts": shunt_blocks(network)}).items()}
+    conditions = fixed, projectors, size[fixed], place[layout.pattern.rows]
+    return PhaseGrid(grid, Patched(y), elements, _machines(network), faults, loose, *conditions, rounding_pu)
 
 
 @per_grid
 def sound_phase_grid(network: Network) -> PhaseGrid:
     return phase_grid(network, ())
+
+
+@per_grid
+def floating_without_shunts(network: Network) -> Floating:
+    return floating(network, [*(each.evened() for each in _admittances(network, ())), *_held(network, ())])
 
 
 @per_grid

@@ -3,6 +3,7 @@
 A block lies column by column in memory, so that block times vector is six vector multiplications.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -140,16 +141,21 @@ def terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
 class Factor3x3:
     """SciPy's pivoting LU steps in where a pivot vanishes."""
 
-    def __init__(self, pattern: Pattern, blocks: Array, like: "tuple[Factor3x3, Array] | None" = None) -> None:
-        """`like` are the factors of a matrix that differs only in the rows marked."""
-        self._pattern = pattern
+    def __init__(
+        self, pattern: Pattern, blocks_at: Callable[[Array], Array], like: "tuple[Factor3x3, Array] | None" = None
+    ) -> None:
+        """`blocks_at` gives the matrix at some slots. `like` are the factors of one that differs only in some rows."""
+        self._pattern, rows = pattern, pattern.every_row
         if like is None or like[0].pivoted:
-            rows, self.lu = pattern.every_row, _flat(blocks).copy()
+            self.lu = np.empty(9 * len(pattern.columns), dtype=complex)
         else:
-            rows, self.lu = dependent_rows(pattern, like[1]), like[0].lu.copy()
-            slots = pattern_slots(pattern, rows)
-            self.lu.reshape(-1, 3, 3)[slots] = blocks[slots].swapaxes(1, 2)
-        self.pivoted = None if _factor(pattern, self.lu, rows) else PivotedFactor(pattern, blocks)
+            changed = np.zeros(pattern.size, dtype=bool)
+            changed[like[1]] = True
+            rows, self.lu = dependent_rows(pattern, changed), like[0].lu.copy()
+        slots = pattern_slots(pattern, rows)
+        self.lu.reshape(-1, 3, 3)[slots] = blocks_at(slots).swapaxes(1, 2)
+        is_factored = _factor(pattern, self.lu, rows)
+        self.pivoted = None if is_factored else PivotedFactor(pattern, blocks_at(np.arange(len(pattern.columns))))
 
     def solve(self, right_side: Array) -> Array:
         """Overwrites and returns `right_side`, a contiguous complex array."""

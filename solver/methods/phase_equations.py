@@ -14,9 +14,9 @@ import numpy as np
 from solver.elements.common import TO_PHASES
 from solver.grid.consumers import Legs
 from solver.grid.phases import PhaseGrid
-from solver.linalg.block_lu_3x3 import multiply
 from solver.linalg.jit import kernel
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
+from solver.methods.phase_curves import PhaseCurves
 from solver.methods.phase_loads import renew_currents
 from solver.model.table import Array
 
@@ -44,6 +44,10 @@ class PhaseEquations:
     control: VoltageControl
     tolerance_pu: float
     needs_newton: bool
+    curves: PhaseCurves | None = None
+
+    def power_at(self, v: Array) -> Array:
+        return self.power_mva if self.curves is None else self.curves.added_to(self.power_mva, v)
 
 
 @kernel
@@ -91,9 +95,8 @@ class PhaseState:
 
     def move_to(self, v: Array) -> None:
         e, grid = self.equations, self.equations.grid
-        starts, columns, _ = grid.balanced.topology.pattern
-        self.v, self.surplus = v, multiply(starts, columns, grid.y, v)
-        self.leg_currents = renew_currents(e.legs, e.power_mva, v, self._none, self.surplus)
+        self.v, self.surplus = v, grid.times(v)
+        self.leg_currents = renew_currents(e.legs, e.power_at(v), v, self._none, self.surplus)
         if len(e.source_nodes):
             np.subtract.at(self.surplus, e.source_nodes, e.source_currents)
         self.residual = self.surplus.copy()
@@ -110,7 +113,7 @@ class PhaseState:
         """
         e, grid = self.equations, self.equations.grid
         self.v, self.residual = v, np.zeros(v.shape, dtype=complex)
-        self.leg_currents = renew_currents(e.legs, e.power_mva, v, leg_currents, self.residual)
+        self.leg_currents = renew_currents(e.legs, e.power_at(v), v, leg_currents, self.residual)
         self.mismatch = Mismatch(*_measure(self.in_free_directions(self.residual), e.tolerance_pu, grid.rounding_pu))
 
     def in_free_directions(self, currents: Array) -> Array:

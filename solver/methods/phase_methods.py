@@ -31,7 +31,9 @@ class CurrentInjection:
         injected, drawn = (np.array(each).view(float) for each in zip(*self._tried, strict=True))
         errors = drawn - injected
         changes = errors[:-1] - errors[-1]
-        weights = np.linalg.lstsq(changes @ changes.T, -changes @ errors[-1], rcond=1e-12)[0]
+        products = changes @ changes.T
+        products += np.diag(1e-12 * products.diagonal() + 1e-300)  # the changes need not be independent
+        weights = np.linalg.solve(products, -(changes @ errors[-1]))
         return (np.append(weights, 1 - weights.sum()) @ drawn).view(complex)
 
     def step(self, most: int) -> int:
@@ -101,7 +103,9 @@ def phase_jacobian(state: PhaseState) -> Array:
     e, grid = state.equations, state.equations.grid
     diagonal = grid.balanced.topology.pattern.diagonal
     linear, conjugate = grid.y.copy(), np.zeros(grid.y.shape, dtype=complex)
-    slopes = consumer_slopes(e.legs, e.power_mva, state.v)
+    slopes = consumer_slopes(e.legs, e.power_at(state.v), state.v)
+    if e.curves is not None:
+        e.curves.add_slopes(slopes, e.legs, e.power_mva, state.v)
     linear[diagonal] -= slopes[0]
     conjugate[diagonal] -= slopes[1]
     blocks = _as_real(grid.with_conditions(linear), grid.with_conditions(conjugate, conjugate_part=True))
@@ -111,18 +115,19 @@ def phase_jacobian(state: PhaseState) -> Array:
 class PhaseNewton:
     """Damped, in rectangular form. From V = 0 its first step solves the network with every load as an impedance."""
 
-    def __init__(self, state: PhaseState) -> None:
-        self.state, self._steps = state, 0
+    def __init__(self, state: PhaseState, from_nothing: bool = True) -> None:
+        """`from_nothing` takes the first step whole, as the mismatch of a start that does not fit says nothing."""
+        self.state, self._undamped = state, from_nothing
 
     def step(self, most: int) -> int:
         state = self.state
         origin, norm = state.v, state.mismatch.norm
         factor = factorize(state.equations.grid.balanced.topology.pattern, lambda: phase_jacobian(state))
         correction = factor.solve(state.residual.view(float)).view(complex)
-        self._steps += 1
+        undamped, self._undamped = self._undamped, False
         for length in _STEP_LENGTHS:
             state.move_to(origin - length * correction)
-            if state.mismatch.norm < norm or state.mismatch.within_tolerance or self._steps == 1:
+            if state.mismatch.norm < norm or state.mismatch.within_tolerance or undamped:
                 return 1
         state.move_to(origin)
         return 0

@@ -9,10 +9,10 @@ from solver.model.tables.controls import ACTIVE_BAND
 
 
 def _read(flow: Flow, controls: Array) -> Array:
-    p_mw, through = np.empty(len(controls)), flow.through_elements()
+    p_mw = np.empty(len(controls))
     for name, at, rows in controlled_elements(flow.network).grouped(controls):
         v = flow.v[flow.grid.topology.nodes[name][rows, 0]]
-        p_mw[at] = flow.total(v * through[name][rows, 0].conj()).real * flow.mva_per_pu
+        p_mw[at] = flow.total(v * flow.through_rows(name, rows)[:, 0].conj()).real * flow.mva_per_pu
     return p_mw
 
 

@@ -1,5 +1,7 @@
 """A shunt that holds the reactive power into a line."""
 
+import numpy as np
+
 from solver.flows.controls.bands import Band
 from solver.flows.state import Flow
 from solver.model.table import Array
@@ -10,7 +12,10 @@ def _read(flow: Flow, controls: Array) -> Array:
     table = flow.network["controls"]
     lines = table["line"][controls]
     end = (flow.network["lines"]["to_bus"][lines] == table["bus"][controls]).astype(int)
-    return flow.total(flow.powers["lines"][lines, end]).imag * flow.mva_per_pu
+    layout = flow.grid.topology
+    currents = flow.currents["lines"][lines] if "lines" in layout.joined else flow.through_rows("lines", lines)
+    power = flow.v[layout.nodes["lines"][lines, end]] * currents[np.arange(len(lines)), end].conj()
+    return flow.total(power).imag * flow.mva_per_pu
 
 
 REACTIVE_POWER = Band("q_mvar", REACTIVE_BAND, _read, is_power=True)

@@ -29,11 +29,11 @@ def _phase_weights(network: Network) -> tuple[Array, Array]:
 
 
 def _currents_into_buses(flow: Flow, controls: Array) -> Array:
-    network, through = flow.network, flow.through_elements()
+    network = flow.network
     currents = np.zeros((len(controls), *flow.v.shape[1:]), dtype=complex)
     for name, at, rows in controlled_elements(network).grouped(controls):
         at_bus = terminal_buses(network, name)[rows] == network["controls"]["bus"][controls[at], None]
-        currents[at] = -np.einsum("et...,et->e...", through[name][rows], at_bus)
+        currents[at] = -np.einsum("et...,et->e...", flow.through_rows(name, rows), at_bus)
     return currents
 
 
