@@ -23,7 +23,7 @@ def _compare(size: int) -> Finding:
     exact = solve(error_tolerance=1e-10)["node"]["u_pu"]
     difference = agreement(study.run().tables["buses"]["vm_pu_abc"], exact, 1e-8)
     peer = f"power-grid-model ({PGM_METHODS[theirs_s.index(min(theirs_s))]})"
-    return faster(f"Unbalanced flow, {size:,} buses", ours_s, peer, min(theirs_s), 1, 2, difference=difference)
+    return faster(f"Unbalanced flow, {size:,} buses", ours_s, peer, min(theirs_s), 3, 5, difference=difference)
 
 
 def run() -> Iterator[Finding]:

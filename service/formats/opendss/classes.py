@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from service.formats.errors import quote
 from service.formats.opendss import syntax
-from service.formats.opendss.syntax import Place, first_beginning, unquoted
+from service.formats.opendss.syntax import Place, Terminal, first_beginning, unquoted
 
 Values = dict[str, Any]
 
@@ -30,7 +30,8 @@ class Record:
     place: Place
     values: Values
     lacking: dict[str, Place] = field(default_factory=dict)  # what it has that is not modelled
-    opened: set[tuple[int, int]] = field(default_factory=set)  # terminals and conductors, where 0 is all
+    opened: set[tuple[int, int]] = field(default_factory=set)  # terminals and their conductors
+    windings: list[Terminal] | None = None  # their terminals, once the script has ended
 
     @property
     def label(self) -> str:
@@ -154,7 +155,7 @@ _PROPERTIES = {
     f" varfollowinverter:yes=n dutystart {_PRIORITIES} kvarmax:f kvarmaxabs:f {_INVERTER} {_ELEMENT}",
     "storage": "phases:n=3 bus1:bus kv conn:delta=wye kw:f kvar:f pf:pf=1 kva:p %cutin:f!0 %cutout:f!0 effcurve:text!"
     f" varfollowinverter:yes!n kvarmax:f kvarmaxabs:f {_PRIORITIES} kwrated:p=25 %kwrated:f=100 kwhrated:p=50"
-    " kwhstored:f %stored:f=100 %reserve:f=20 state:state=idling %discharge:f=100 %charge:f=100 %effcharge"
+    " kwhstored:f %stored:f=100 %reserve:f state:state=idling %discharge:f=100 %charge:f=100 %effcharge"
     " %effdischarge %idlingkw:f=1 %idlingkvar %r %x model:n!1 vminpu:f=.9 vmaxpu:f=1.1 balanced:yes!n"
     " limitcurrent:yes!n yearly daily duty dispmode dischargetrigger:f!0 chargetrigger:f!0 timechargetrig class"
     f" dynadll dynadata usermodel userdata debugtrace {_INVERTER} {_ELEMENT}",

@@ -1,9 +1,9 @@
 """What the readers of the classes share: an object's conductors, its buses' voltages, and how to refuse it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count, permutations
 
 from service.formats.draft import Draft
 from service.formats.opendss.classes import Record
@@ -29,13 +29,12 @@ class NotModelled(Exception):
 def terminal(record: Record, number: int, conductors: int | None = None) -> Terminal:
     """With a node for each conductor. Those left out are 1, 2, 3 for the phases and 0 after them."""
     values = record.values
-    given = values["each bus"][number - 1] if "each bus" in values else values.get(f"bus{number}")
+    given = values["each bus"][number - 1] if "each bus" in values else values.get("bus1" if number == 1 else "bus2")
+    conductors = conductors or values["phases"]
+    if given and len(given.nodes) == conductors:
+        return given
     bus, nodes = given or (f"{record.name}_{number}", ())
-    phases = values["phases"]
-    conductors = conductors or phases
-    if len(nodes) != conductors:
-        nodes = (*nodes, *range(len(nodes) + 1, phases + 1), *(0,) * conductors)[:conductors]
-    return Terminal(bus, nodes)
+    return Terminal(bus, (*nodes, *range(len(nodes) + 1, values["phases"] + 1), *(0,) * conductors)[:conductors])
 
 
 def is_series(record: Record) -> bool:
@@ -47,7 +46,10 @@ def is_series(record: Record) -> bool:
 
 
 def windings(record: Record) -> list[Terminal]:
-    return [terminal(record, n + 1, record.values["phases"] + 1) for n in range(record.values["windings"])]
+    if not record.windings:
+        values = record.values
+        record.windings = [terminal(record, n + 1, values["phases"] + 1) for n in range(values["windings"])]
+    return record.windings
 
 
 def is_closed(record: Record, number: int) -> bool:
@@ -61,22 +63,27 @@ def _level_kv(record: Record) -> list[tuple[str, float]]:
     return [(bus, kv * SQRT3 if single and 0 in nodes else kv) for (bus, nodes), kv in pairs]
 
 
-def _links(circuit: Circuit) -> Iterator[tuple[int, list[tuple[str, float]]]]:
-    """Buses with their voltages' proportions, after a rank: what is connected counts before what is not."""
-    for kind in ("line", "reactor", "transformer"):
-        for record in circuit.all(kind):
-            rank = 2 * (not record.values["enabled"] or bool(record.opened)) + (kind == "transformer")
-            if kind == "transformer":
-                yield rank, _level_kv(record)
-            elif kind == "line" or is_series(record):
-                yield rank, [(terminal(record, 1).bus, 1), (terminal(record, 2).bus, 1)]
+def _links(circuit: Circuit) -> dict[str, list[tuple[int, str, float]]]:
+    """By bus: a rank, a neighbour and their voltages' ratio. Lines rank before transformers, and what is off last."""
+    onward: dict[str, list[tuple[int, str, float]]] = defaultdict(list)
+    for record in (*circuit.all("line"), *filter(is_series, circuit.all("reactor")), *circuit.all("transformer")):
+        rank = 2 if record.opened or not record.values["enabled"] else 0
+        if record.kind == "transformer":
+            for (bus, kv), (other, other_kv) in permutations(_level_kv(record), 2):
+                onward[bus].append((rank + 1, other, other_kv / kv))
+        else:
+            one, other = terminal(record, 1).bus, terminal(record, 2).bus
+            onward[one].append((rank, other, 1))
+            onward[other].append((rank, one, 1))
+    return onward
 
 
-def _seeds(circuit: Circuit) -> Iterator[tuple[str, float]]:
+def _seeds(circuit: Circuit, found: Container[str]) -> Iterator[tuple[str, float]]:
     """Voltages to carry on from, the best first."""
     sources = sorted(circuit.all("vsource"), key=lambda record: not record.values["enabled"])
     yield from ((terminal(record, 1).bus, record.values["basekv"]) for record in sources)
-    yield from (level for record in circuit.all("transformer") for level in _level_kv(record))
+    for record in circuit.all("transformer"):
+        yield from _level_kv(record) if windings(record)[0].bus not in found else ()
     for record in (record for kind in ONE_BUS_KINDS for record in circuit.all(kind)):
         kv = record.values.get("kv") or sources[0].values["basekv"]
         yield terminal(record, 1).bus, kv * SQRT3 if record.values["phases"] == 1 else kv
@@ -84,14 +91,9 @@ def _seeds(circuit: Circuit) -> Iterator[tuple[str, float]]:
 
 def nominal_voltages(circuit: Circuit) -> dict[str, float]:
     """Carried from the source through the rated ratios, then the nearest of the voltage bases."""
-    onward: dict[str, list[tuple[int, str, float]]] = defaultdict(list)
-    for rank, levels in _links(circuit):
-        for bus, kv in levels:
-            onward[bus] += [(rank, other, other_kv / kv) for other, other_kv in levels if other != bus]
+    onward, turn, source_kv = _links(circuit), count(), circuit.all("vsource")[0].values["basekv"]
     found: dict[str, float] = {}
-    turn = count()
-    source_kv = circuit.all("vsource")[0].values["basekv"]
-    for seed in (*_seeds(circuit), *((bus, source_kv) for bus in onward)):
+    for seed in chain(_seeds(circuit, found), ((bus, source_kv) for bus in onward if bus not in found)):
         waiting = [(0, 0, *seed)]
         while waiting:
             _, _, bus, kv = heappop(waiting)

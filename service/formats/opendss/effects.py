@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.opendss.classes import Record, Values
+from service.formats.opendss.classes import METRES, Record, Values
 from service.formats.opendss.syntax import Matrix, symmetric
 
 Effect = Callable[[Values, Any], None]
@@ -42,7 +42,7 @@ def reactive_power(p: float, power_factor: float) -> float:
 
 def _power_factor_of(values: Values) -> None:
     if size := math.hypot(values["kw"], values["kvar"]):
-        values["pf"] = math.copysign(values["kw"] / size, values["kw"] * values["kvar"] or 1)
+        values["pf"] = values["kw"] / size * (-1 if values["kw"] * values["kvar"] < 0 else 1)
 
 
 # Lines and their codes
@@ -65,7 +65,7 @@ def _from_sequences(values: Values, _: Any = None) -> None:
 
 
 def _own_impedance(values: Values, by_sequence: bool) -> None:
-    values |= {"by sequence": by_sequence, "stale": by_sequence}
+    values |= {"by sequence": by_sequence, "stale": by_sequence or values["stale"]}
     if "length" in values:
         values |= {"geometry": None, "code unit": None, "coded": False, "length unit": None, "per length": 1}
 
@@ -74,13 +74,19 @@ def _set_sequence(values: Values, _: Any) -> None:
     _own_impedance(values, True)
 
 
+def _set_capacitance(values: Values, _: Any) -> None:
+    values["default c"] = False
+    _own_impedance(values, True)
+
+
 def _set_susceptance(key: str, values: Values, b_us: float) -> None:
     values[key] = 1e3 * b_us / (2 * math.pi * values["basefreq"])
-    _own_impedance(values, True)
+    _set_capacitance(values, None)
 
 
 def _set_matrix(key: str, values: Values, rows: Matrix) -> None:
     values[f"{key[0]} matrix"] = symmetric(rows, len(values["r matrix"]))
+    values["default c"] = values.get("default c") and key != "cmatrix"
     _own_impedance(values, False)
 
 
@@ -146,13 +152,28 @@ def earthed(values: Values, kept: tuple[int, ...]) -> list[Matrix]:
     return [tuple(map(tuple, each.tolist())) for each in (z.real, z.imag, c[np.ix_(kept, kept)])]
 
 
-def _finish_line(values: Values) -> None:
-    if values["stale"]:
+def _finish_code(values: Values) -> None:
+    if values["by sequence"]:
         _from_sequences(values)
+
+
+def finish_line(values: Values) -> bool:
+    """At the script's end. Whether sequence values that were still pending have replaced matrices given later."""
+    if is_pending := values["stale"]:
+        if values["default c"]:  # then it counts as per kft
+            values |= {key: values[key] * _ratio(values["length unit"], METRES["kft"]) for key in ("c1", "c0")}
+        _from_sequences(values)
+    return is_pending and not values["by sequence"]
+
+
+def _line_like(values: Values, _: Any) -> None:
+    """Neither units nor a geometry are copied."""
+    values |= {"geometry": None, "code unit": None, "coded": False, "length unit": None, "per length": 1}
 
 
 _IMPEDANCES: dict[str, Effect] = {
     **dict.fromkeys(_SEQUENCE_VALUES, _set_sequence),
+    **dict.fromkeys(("c1", "c0"), _set_capacitance),
     **{key: partial(_set_matrix, key) for key in _MATRICES},
     **{f"b{n}": partial(_set_susceptance, f"c{n}") for n in "10"},
 }
@@ -287,6 +308,10 @@ def _set_storage_power(values: Values, kw: float) -> None:
     values |= {"state": state, "%discharge" if kw > 0 else "%charge": 100 * abs(kw) / values["kwrated"]}
 
 
+def _set_capacity(values: Values, _: Any) -> None:
+    values |= {"%stored": 100, "%reserve": 20 if values["%reserve"] is None else values["%reserve"]}
+
+
 def _given_by(form: str) -> Effect:
     return _sets(**{"given by": form})
 
@@ -300,7 +325,7 @@ EFFECTS: dict[str, dict[str, Effect]] = {
     },
     "line": _IMPEDANCES
     | {"switch": _set_switch, "units": _set_length_unit, "linecode": _set_line_code}
-    | {"phases": _set_line_phases, "geometry": _set_geometry},
+    | {"phases": _set_line_phases, "geometry": _set_geometry, "like": _line_like},
     "linecode": _IMPEDANCES | {"nphases": _from_sequences, "kron": _kron},
     "linegeometry": {key: partial(_in_conductor, key) for key in ("x", "h", "units")}
     | {"nconds": _set_conductor_count, "cond": _set_conductor, "wires": _set_wires}
@@ -320,12 +345,12 @@ EFFECTS: dict[str, dict[str, Effect]] = {
     "generator": {"kw": _follow_power_factor, "pf": _follow_power_factor, "kvar": lambda v, _: _power_factor_of(v)},
     "pvsystem": {"pf": _sets(kvar=None), "kvarmax": _stands_for("kvarmaxabs")},
     "storage": {"pf": _sets(kvar=None), "kvarmax": _stands_for("kvarmaxabs"), "kw": _set_storage_power}
+    | {"kwhrated": _set_capacity}
     | {"kwhstored": lambda values, kwh: values.update({"%stored": 100 * kwh / values["kwhrated"]})},
 }
 FINISHERS: dict[str, Callable[[Values], None]] = {
     "vsource": _finish_source,
-    "line": _finish_line,
-    "linecode": _finish_line,
+    "linecode": _finish_code,
     "load": _finish_load,
 }
 
@@ -333,7 +358,9 @@ FINISHERS: dict[str, Callable[[Values], None]] = {
 def prepare(kind: str, values: Values) -> None:
     """Adds to a class's defaults what follows from them."""
     if kind in ("line", "linecode"):
+        _from_sequences(values)
         _own_impedance(values, True)
+        values |= {"stale": False, "default c": kind == "line"}
     elif kind in ("transformer", "xfmrcode"):
         _set_winding_count(values, 2)
     elif kind == "linegeometry":

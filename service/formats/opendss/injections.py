@@ -11,6 +11,7 @@ from service.formats.opendss.lines import add_series_reactor
 Leg = tuple[int, int]
 
 _DELTA_LEGS = {frozenset(pair): index for index, pair in enumerate(((1, 2), (2, 3), (3, 1)))}
+_STORAGE_KVAR = 25  # its limit until kva or kvarmax is given
 _LAWS: dict[int, Row] = {1: {}, 2: {"const_z_percent": 100}, 3: {"exponent_p": 0, "exponent_q": 2}}
 _LAWS[5] = {"const_i_percent": 100}
 
@@ -119,10 +120,10 @@ def add_load(conversion: Conversion, record: Record) -> None:
     )
 
 
-def _inverter_kva(values: Values, kw: float, kva: float) -> complex:
+def _inverter_kva(values: Values, kw: float, kva: float, kvar_max: float | None = None) -> complex:
     """Within its rating; reactive power comes first unless another priority is set."""
     kvar = reactive_power(kw, values["pf"]) if values["kvar"] is None else values["kvar"]
-    most, least = (kva if values[key] is None else values[key] for key in ("kvarmax", "kvarmaxabs"))
+    most, least = (kvar_max or kva if values[key] is None else values[key] for key in ("kvarmax", "kvarmaxabs"))
     limited = min(max(kvar, -least), most)
     power = complex(kw * limited / kvar if values["pfpriority"] and kvar and values["kvar"] is None else kw, limited)
     if abs(power) <= kva:
@@ -146,15 +147,12 @@ def _solar_kva(values: Values) -> complex:
 def _storage_kva(values: Values) -> complex:
     """One that is full does not charge, and one at its reserve does not discharge."""
     percent = -values["%idlingkw"]
-    if values["state"] == "discharging" and values["%stored"] > values["%reserve"]:
+    if values["state"] == "discharging" and values["%stored"] > (values["%reserve"] or 0):
         percent = min(values["%discharge"], values["%kwrated"])
     elif values["state"] == "charging" and values["%stored"] < 100:
         percent = -min(values["%charge"], values["%kwrated"])
-    elif values["kvar"] is None:
-        return complex(
-            percent / 100 * values["kwrated"], reactive_power(percent / 100 * values["kwrated"], values["pf"])
-        )
-    return _inverter_kva(values, percent / 100 * values["kwrated"], values["kva"] or values["kwrated"])
+    kva = values["kva"] or values["kwrated"]
+    return _inverter_kva(values, percent / 100 * values["kwrated"], kva, values["kva"] or _STORAGE_KVAR)
 
 
 def add_generator(conversion: Conversion, record: Record) -> None:

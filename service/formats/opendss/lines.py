@@ -6,22 +6,22 @@ from functools import lru_cache
 from service.formats.draft import Row, positive
 from service.formats.opendss.classes import Record, Values
 from service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, terminal
-from service.formats.opendss.effects import earthed
+from service.formats.opendss.effects import earthed, finish_line
 from service.formats.opendss.syntax import Matrix
 
 # In Ω/kV². Less would join all three phases of its buses.
 _LEAST_IMPEDANCE = 1e-10
 
 
-def _nodes(record: Record) -> tuple[dict[str, str], tuple[int, ...]]:
-    (one, nodes), (other, far_nodes) = terminal(record, 1), terminal(record, 2)
+def _nodes(record: Record) -> tuple[int, ...]:
+    nodes, far_nodes = terminal(record, 1).nodes, terminal(record, 2).nodes
     if max(*nodes, *far_nodes) > 3:
         raise NotModelled("has a node above 3, such as a neutral that is not earthed")
     if nodes != far_nodes:
         raise NotModelled("changes phase between its ends")
     if not (live := [node for node in nodes if node]) or len(set(live)) < len(live):
         raise NotModelled("has no phase, or one twice")
-    return {"from": one, "to": other}, nodes
+    return nodes
 
 
 @lru_cache(maxsize=1024)
@@ -91,8 +91,8 @@ def _switching(conversion: Conversion, record: Record, nodes: tuple[int, ...]) -
     return {"from_closed": is_closed(record, 1), "to_closed": is_closed(record, 2), "open_phases": opened}
 
 
-def _add(conversion: Conversion, record: Record, id: str, ohms: Row) -> None:
-    (buses, nodes), values = _nodes(record), record.values
+def _add(conversion: Conversion, record: Record, id: str, nodes: tuple[int, ...], ohms: Row) -> None:
+    buses, values = {"from": terminal(record, 1).bus, "to": terminal(record, 2).bus}, record.values
     if "r_ohm_abc" in ohms and (len(nodes) != 3 or 0 in nodes or record.opened):
         r, x, least = ohms["r_ohm_abc"], ohms["x_ohm_abc"], _LEAST_IMPEDANCE * conversion.bus_kv[buses["to"]] ** 2
         for i in (node - 1 for node in nodes if node):
@@ -105,19 +105,22 @@ def _add(conversion: Conversion, record: Record, id: str, ohms: Row) -> None:
 
 
 def add_line(conversion: Conversion, record: Record) -> None:
-    values, frequency_hz, nodes = record.values, conversion.circuit.frequency_hz, _nodes(record)[1]
+    values, frequency_hz, nodes = record.values, conversion.circuit.frequency_hz, _nodes(record)
     if values["geometry"]:
-        return _add(conversion, record, record.name, _geometry(values, nodes))
+        return _add(conversion, record, record.name, nodes, _geometry(values, nodes))
+    if finish_line(values):
+        words = "has sequence values before its matrices; as in OpenDSS, the matrices are ignored"
+        conversion.draft.warn(f"At {record.place}, {record.label} {words}.")
     r, x, c = _by_phase(*_at_frequency(values, frequency_hz), values["c matrix"], nodes)
     length = values["length"] * values["per length"]
     ohms: Row = {"r_ohm_abc": _scaled(r, length), "x_ohm_abc": _scaled(x, length)}
     ohms["b_us_abc"] = _scaled(c, 2e-3 * math.pi * frequency_hz * length) if any(map(any, c)) else None
     ohms["length_km"] = values["length"] * values["length unit"] / 1e3 if values["length unit"] else None
-    return _add(conversion, record, record.name, ohms)
+    return _add(conversion, record, record.name, nodes, ohms)
 
 
 def add_series_reactor(conversion: Conversion, record: Record, z_ohm: complex) -> None:
-    nodes = _nodes(record)[1]
+    nodes = _nodes(record)
     own = [[float(i == j and i in nodes) for j in (1, 2, 3)] for i in (1, 2, 3)]
     ohms = {"r_ohm_abc": _scaled(own, z_ohm.real), "x_ohm_abc": _scaled(own, z_ohm.imag)}
-    _add(conversion, record, f"reactor:{record.name}", ohms)
+    _add(conversion, record, f"reactor:{record.name}", nodes, ohms)

@@ -1,6 +1,9 @@
 """A script's end state as a network."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from service.formats.draft import Draft
@@ -65,6 +68,19 @@ _CONVERTERS = {
 }
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Reading makes many small objects and no garbage; looking for some would take a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collections()
 def _read(files: Files, master: str, encoding: str | None, limits: Limits) -> Draft:
     draft = Draft(name="", frequency_hz=0)
     script = Script(files, encoding, limits, draft)

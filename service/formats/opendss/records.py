@@ -1,5 +1,6 @@
 """The objects that a script has made so far, and how a command changes them."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,18 @@ from service.formats.opendss.syntax import Place, Words
 
 # `like` leaves these as they are.
 _OWN = ("bus1", "bus2", "enabled")
+
+
+def _property(record: Record, name: str, text: str, last: Property | None) -> Property | None:
+    """A value without a name is for the one after the last. None if the class is not checked."""
+    declared, position = class_of(record.kind), last.position + 1 if last else 0
+    if not declared.is_whole:
+        return declared.by_name.get(name)
+    if text == "=" or (not name and position == len(declared.properties)):
+        raise ValueError(f"{record.label} has a stray {quote(text)}")
+    if name and name not in declared.by_name:
+        raise ValueError(f"{record.label} has no property {quote(name)}")
+    return declared.by_name[name] if name else declared.properties[position]
 
 
 @dataclass
@@ -26,6 +39,8 @@ class Circuit:
     controls_act: bool = True
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
     _blanks: dict[str, Values] = field(default_factory=dict)
+    # By class: the words that have been read before, as most have.
+    _known: dict[str, dict[tuple[str, str], tuple[Property, Any]]] = field(default_factory=lambda: defaultdict(dict))
 
     def all(self, kind: str) -> list[Record]:
         return list(self.records[kind].values())
@@ -53,23 +68,20 @@ class Circuit:
         return record
 
     def edit(self, record: Record, words: Words, place: Place) -> None:
-        """The properties act in turn. One without a name is the one after the last."""
-        declared, effects, values, position = class_of(record.kind), EFFECTS.get(record.kind, {}), record.values, -1
-        for name, text in words:
-            if name or not declared.is_whole:
-                found = declared.by_name.get(name)
-            else:
-                found = declared.properties[position + 1] if position + 1 < len(declared.properties) else None
-            if found is None and not declared.is_whole:
+        """The properties act in turn."""
+        effects, values, known, found = EFFECTS.get(record.kind, {}), record.values, self._known[record.kind], None
+        for word in words:
+            if (seen := known.get(word)) is None and (found := _property(record, *word, found)) is None:
                 continue
-            if found is None or text == "=":
-                words_for_it = f"has no property {quote(name)}" if name and not found else f"has a stray {quote(text)}"
-                raise ValueError(f"{record.label} {words_for_it}")
-            position = found.position
             try:
-                if not syntax.unquoted(text) or not (found.parse or found.refers_to):
-                    continue
-                value = values[found.name] = found.parse(text) if found.parse else self._referred(record, found, text)
+                if seen is None:
+                    if not syntax.unquoted(word[1]) or not (found.parse or found.refers_to):
+                        continue
+                    seen = found, found.parse(word[1]) if found.parse else self._referred(record, found, word[1])
+                    if word[0] and found.parse:
+                        known[word] = seen
+                found, value = seen
+                values[found.name] = value
                 if found.only:
                     self._note_lack(record, found, value, place)
                 elif found.name in effects:

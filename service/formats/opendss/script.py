@@ -1,6 +1,8 @@
 """Runs a script's commands on a circuit. A script is data: nothing is solved, written or started."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar
 
 import re2
 
@@ -31,21 +33,6 @@ class Script:
         self._allowance, self._value_count, self._record_count = _FREE_CHARACTERS, 0, 0
         self._active: Record | None = None
         self._place, self._line = Place("", 0), ""
-        self._commands: dict[str, Callable[[Words], None]] = {
-            **dict.fromkeys(("more", "m", "~"), self._more),
-            **dict.fromkeys(("redirect", "compile"), self._redirect),
-            **dict.fromkeys(("clear", "clearall"), self._clear),
-            **dict.fromkeys(("set", "solve"), self._set),
-            "new": self._new,
-            "edit": self._edit,
-            "select": lambda words: self._edit(words[:1]),
-            "batchedit": self._batch_edit,
-            "enable": lambda words: self._enable(words, "yes"),
-            "disable": lambda words: self._enable(words, "no"),
-            "open": lambda words: self._switch(words, True),
-            "close": lambda words: self._switch(words, False),
-            "buscoords": self._bus_coordinates,
-        }
 
     def run(self, name: str) -> None:
         if name in self._running:
@@ -88,8 +75,8 @@ class Script:
         if name:  # class.name.property=value
             label, _, key = name.rpartition(".")
             self._edit([("", label), (key, first), *words[1:]]) if label else self._more(words)
-        elif (command := first_beginning(first, COMMANDS)) in self._commands:
-            self._commands[command](words[1:])
+        elif (command := first_beginning(first, COMMANDS)) in self._COMMANDS:
+            self._COMMANDS[command](self, words[1:2] if command == "select" else words[1:])
         elif command is None:
             raise ValueError(f"{quote(first)} is not a command")
         elif command in COMMANDS_NOT_MODELLED:
@@ -212,3 +199,18 @@ class Script:
                 self.circuit.coordinates[bus.strip("\"'")] = syntax.number(x), syntax.number(y)
             except ValueError:
                 continue
+
+    _COMMANDS: ClassVar[dict[str, Callable[[Any, Words], None]]] = {
+        **dict.fromkeys(("more", "m", "~"), _more),
+        **dict.fromkeys(("redirect", "compile"), _redirect),
+        **dict.fromkeys(("clear", "clearall"), _clear),
+        **dict.fromkeys(("set", "solve"), _set),
+        **dict.fromkeys(("edit", "select"), _edit),
+        "new": _new,
+        "batchedit": _batch_edit,
+        "enable": partial(_enable, answer="yes"),
+        "disable": partial(_enable, answer="no"),
+        "open": partial(_switch, opening=True),
+        "close": partial(_switch, opening=False),
+        "buscoords": _bus_coordinates,
+    }

@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from service.formats.errors import quote
@@ -141,11 +142,17 @@ def flag(value: str) -> bool:
     return first in "yt"
 
 
+@lru_cache(maxsize=256)
+def _nodes(text: str) -> tuple[int, ...] | None:
+    nodes = text.split(".") if text else []
+    return tuple(map(int, nodes)) if all(node.isdecimal() and len(node) < 9 for node in nodes) else None
+
+
 def terminal(value: str) -> Terminal:
-    bus, *nodes = unquoted(value).split(".")
-    if not bus or len(nodes) > _MOST_ENTRIES or not all(node.isdecimal() and len(node) < 9 for node in nodes):
+    bus, _, nodes = unquoted(value).partition(".")
+    if not bus or len(nodes) > _MOST_ENTRIES or (numbered := _nodes(nodes)) is None:
         raise ValueError(f"{quote(value)} is not a bus with its nodes")
-    return Terminal(bus, tuple(map(int, nodes)))
+    return Terminal(bus, numbered)
 
 
 def first_beginning(word: str, names: tuple[str, ...]) -> str | None:

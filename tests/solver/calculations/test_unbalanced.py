@@ -84,7 +84,7 @@ def test_inexact_factors_cost_iterations_but_no_accuracy(monkeypatch):
     """Between its first and last iteration, current injection trusts the factors."""
     document = feeder(loads=[one_phase(3)])
     exact = run(document, UNBALANCED)
-    monkeypatch.setattr(phases, "Factor3x3", lambda pattern, blocks: Factor3x3(pattern, blocks * 1.001))
+    monkeypatch.setattr(phases, "Factor3x3", lambda pattern, y, like: Factor3x3(pattern, lambda at: y(at) * 1.001))
     inexact = run(document, UNBALANCED)
     assert inexact["summary"]["method"] == "current_injection"
     assert inexact["summary"]["iterations"] > exact["summary"]["iterations"]
