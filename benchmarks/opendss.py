@@ -34,7 +34,7 @@ def _trunk(random: np.random.Generator) -> Iterator[str]:
             yield f"~ xhl=.1 %loadloss=.01\nNew RegControl.r{n}_{p} transformer=r{n}_{p} winding=2 vreg=125 band=2"
         for p in (1, 2, 3) if n % 200 == 100 else ():
             yield f"New Capacitor.c{n}_{p} bus1=t{n}.{p} phases=1 kv=7.2 kvar=300 states=[0]"
-            yield f"New CapControl.c{n}_{p} Line.t{n - 1} 2 c{n}_{p} voltage 60 on=122 off=130 ptphase={p} delay={n + p}"
+            yield f"New CapControl.c{n}_{p} Line.t{n} 2 c{n}_{p} kvar on=150 off=-225 delay={n + p} delayoff={n + p}"
         start = f"r{n}" if n % 160 == 0 else start
         yield f"New Line.t{n} bus1={start} bus2=t{n} length={random.uniform(0.01, 0.04):.6f} units=km linecode=trunk"
 

@@ -65,7 +65,7 @@ def shunt_blocks(network: Network) -> Array:
 def closed_by_phase(network: Network) -> dict[str, Array]:
     """For the tables whose conductors run straight through, by element, end and phase: connected to the bus."""
     grid, circuits = balanced_grid(network), stars(network, Sequence.POSITIVE)
-    ends = {name: circuits[name].closed for name in ("lines", "branches") if name in circuits}
+    ends: dict[str, Array] = {name: circuits[name].closed for name in ("lines", "branches") if name in circuits}
     ends |= {"sources": grid.ports["sources"].linked} if "sources" in grid.ports else {}
     closed = {name: np.repeat(each[:, :, None], 3, axis=2) for name, each in ends.items()}
     return closed | ({"lines": closed_conductors(network, circuits["lines"])} if "lines" in closed else {})
@@ -115,4 +115,4 @@ def supplied_phases(network: Network) -> tuple[Array, Array]:
 @per_grid
 def energized_nodes(network: Network) -> Array:
     """Those that have a phase. A single-phase transformer on one that is absent supplies nothing."""
-    return supplied_phases(network)[0].any(axis=1)
+    return supplied_phases(network)[0].sum(axis=1) > 0

@@ -85,7 +85,7 @@ def _charging(network: Network, name: str) -> Iterator[tuple[Array, Array]]:
         rows = np.arange(len(network[name]))
         yield rows, line_phase_matrices(network, circuits, rows)[1]
     for end in range(2 if name == "branches" else 0):
-        rows = circuits[1].closed.any(axis=1).nonzero()[0]
+        rows = np.flatnonzero(circuits[1].closed.any(axis=1))
         yield rows, sequence_blocks([star.y_end[rows, end] for star in circuits])
 
 
@@ -93,14 +93,14 @@ def _charging(network: Network, name: str) -> Iterator[tuple[Array, Array]]:
 def _wires(network: Network) -> _Wires:
     grid, closed = balanced_grid(network), dict(closed_by_phase(network))
     nodes, blocks = grid.topology.nodes, phase_blocks(network)
-    coupling = {name: slice(None) for name in blocks if name.startswith("transformers")}
+    coupling = {name: np.ones(len(nodes[name]), bool) for name in blocks if name.startswith("transformers")}
     if "branches" in closed:  # a phase shift mixes the phases
-        coupling["branches"] = shifting = grid.ports["branches"].turns.imag.any(axis=1)
+        coupling["branches"] = shifting = abs(grid.ports["branches"].turns.imag).sum(axis=1) > 0
         closed["branches"] = closed["branches"] & ~shifting[:, None, None]
     label = components(3 * grid.topology.size, *straight_links(network, closed).T).reshape(-1, 3)
     count, parts = label.max() + 1, []
-    for name in closed.keys() - {"sources"}:
-        ends, loose = label[nodes[name]], ~closed[name].any(axis=1)
+    for name in (name for name in closed if name != "sources"):
+        ends, loose = label[nodes[name]], closed[name].sum(axis=1) == 0
         own = np.where(closed[name][:, 1], ends[:, 1], ends[:, 0])
         for rows, y in _charging(network, name):
             alone = loose[rows] & (np.einsum("eii->ei", y) != 0)

@@ -153,7 +153,7 @@ class PhaseGrid:
         def blocks_at(slots: Array) -> Array:
             return self.with_conditions(self.matrix.at(slots), slots=slots)
 
-        like = self.unpatched and (self.unpatched.factor, self._patched_nodes)
+        like = None if self.unpatched is None else (self.unpatched.factor, self._patched_nodes)
         return Factor3x3(self.balanced.topology.pattern, blocks_at, like)
 
 

@@ -73,7 +73,7 @@ def _factor(pattern: Pattern, a: Array, rows: Array) -> bool:
     starts, columns, diagonal = pattern
     slot_of, lower, work = np.empty(len(diagonal), np.uint32), np.empty(9, a.dtype), np.empty((3, 6), a.dtype)
     for i in rows:
-        ii, scale = np.int64(diagonal[i]), np.inf
+        ii, scale = int(diagonal[i]), np.inf
         for slot in range(starts[i], starts[i + 1]):
             slot_of[columns[slot]] = slot
         for r in range(3):
@@ -102,10 +102,10 @@ def _solve(pattern: Pattern, lu: Array, x: Array) -> None:
         for slot in range(np.uint64(starts[i]), np.uint64(diagonal[i])):
             _subtract_product(x, i, lu, slot, x, columns[slot])
     for back in range(size):
-        i = size - one - back
-        for slot in range(diagonal[i] + one, np.uint64(starts[i + one])):
-            _subtract_product(x, i, lu, slot, x, columns[slot])
-        _set_product(x, i, lu, diagonal[i], x, i)
+        row = size - one - back
+        for slot in range(diagonal[row] + one, np.uint64(starts[row + one])):
+            _subtract_product(x, row, lu, slot, x, columns[slot])
+        _set_product(x, row, lu, diagonal[row], x, row)
 
 
 @kernel
@@ -140,6 +140,9 @@ def terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
 
 class Factor3x3:
     """SciPy's pivoting LU steps in where a pivot vanishes."""
+
+    lu: Array
+    pivoted: PivotedFactor | None
 
     def __init__(
         self, pattern: Pattern, blocks_at: Callable[[Array], Array], like: "tuple[Factor3x3, Array] | None" = None

@@ -38,7 +38,7 @@ class PhaseCurves:
         none = np.zeros(len(legs.start), dtype=complex)
         by_leg.reshape(-1)[legs.place] = renew_currents(legs, unit, v, none, np.zeros_like(v))
         sensed, per_q = self._sensed(v), np.where(self.delta[:, None], by_leg[self.rows] @ DELTA, by_leg[self.rows])
-        g = np.einsum("nka,nk->na", self.sensors.conj(), np.where(sensed == 0, 0, sensed / abs(sensed)))
+        g = np.einsum("nka,nk->na", self.sensors.conj(), np.exp(1j * np.angle(sensed)))
         per_volt = per_q * self.at(abs(sensed).sum(axis=1))[1][:, None] / 2
         for part, towards in zip(slopes, (g.conj(), g), strict=True):
             add_at(part, self.node, per_volt[:, :, None] * towards[:, None, :])

@@ -73,7 +73,8 @@ SNIPPETS = {
     "storage": LINE + "New Storage.a bus1=e kwrated=500 kw=300 pf=.9\nNew Storage.b bus1=e kwrated=500 kw=-300\n"
     "New Storage.c bus1=e kwrated=400 %stored=50 state=charging %charge=70 kvar=100\n"
     "New Storage.h bus1=e kwrated=100 state=charging\nNew Storage.i bus1=e kwrated=200 kw=-150 %stored=40\n"
-    "New Storage.j bus1=e kwrated=400 kwhrated=900 %stored=10 state=discharging\nNew Storage.k bus1=e kwrated=70 %stored=0 kw=60\n"
+    "New Storage.j bus1=e kwrated=400 kwhrated=900 %stored=10 state=discharging\n"
+    "New Storage.k bus1=e kwrated=70 %stored=0 kw=60\n"
     "New Storage.f bus1=e kwrated=500 %stored=10 kw=200\nNew Storage.g bus1=e kva=300 kwrated=200 kw=150 pf=-.8\n"
     "New Storage.d bus1=e kwrated=400 %stored=10 state=discharging\nNew Storage.e bus1=e kwrated=300 kva=400 kw=900",
     "a step-up transformer": "New Transformer.t buses=[x m] conns=[wye delta] kvs=[4.16 12.47] kvas=[3000 2000]"

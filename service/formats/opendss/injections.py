@@ -5,7 +5,7 @@ import math
 from service.formats.draft import Row
 from service.formats.opendss.classes import Record, Values
 from service.formats.opendss.conversion import SQRT3, Conversion, NotModelled, is_series, terminal
-from service.formats.opendss.effects import reactive_power
+from service.formats.opendss.effects.injections import reactive_power
 from service.formats.opendss.lines import add_series_reactor
 
 Leg = tuple[int, int]
@@ -85,11 +85,13 @@ def add_source(conversion: Conversion, record: Record) -> None:
 
 def _zip_law(conversion: Conversion, record: Record) -> tuple[Row, complex]:
     """And what its shares add up to."""
-    if len(shares := record.values["zipv"] or ()) < 6:
+    shares: list[float] = list(record.values["zipv"] or ())
+    if len(shares) < 6:
         raise ValueError("model 8 needs a zipv of seven numbers")
     if any(shares[6:]):
         conversion.differs(record, f"stays on below {shares[6]:g} p.u., where OpenDSS cuts it off")
-    law, totals = {}, (sum(shares[:3]), sum(shares[3:6]))
+    law: Row = {}
+    totals = (sum(shares[:3]), sum(shares[3:6]))
     for part, total, (z, i) in zip(("", "_q"), totals, (shares[:2], shares[3:5]), strict=True):
         if total == 0 and (z or i):
             raise NotModelled("has shares in zipv that add up to 0")

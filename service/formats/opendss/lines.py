@@ -6,7 +6,7 @@ from functools import lru_cache
 from service.formats.draft import Row, positive
 from service.formats.opendss.classes import Record, Values
 from service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, terminal
-from service.formats.opendss.effects import earthed, finish_line
+from service.formats.opendss.effects.lines import earthed, finish_line
 from service.formats.opendss.syntax import Matrix
 
 # In Ω/kV². Less would join all three phases of its buses.

@@ -7,11 +7,12 @@ from typing import Any
 from service.formats.errors import quote
 from service.formats.opendss import syntax
 from service.formats.opendss.classes import KINDS, Property, Record, Values, class_of
-from service.formats.opendss.effects import EFFECTS, FINISHERS, prepare
+from service.formats.opendss.effects import EFFECTS, FINISHERS, blank
 from service.formats.opendss.syntax import Place, Words
 
 # `like` leaves these as they are.
 _OWN = ("bus1", "bus2", "enabled")
+_UNREAD = object()
 
 
 def _property(record: Record, name: str, text: str, last: Property | None) -> Property | None:
@@ -58,8 +59,7 @@ class Circuit:
 
     def add(self, kind: str, name: str, place: Place) -> Record:
         if kind not in self._blanks:
-            self._blanks[kind] = dict(class_of(kind).defaults)
-            prepare(kind, self._blanks[kind])
+            self._blanks[kind] = blank(kind)
         values = self._blanks[kind].copy()
         values["basefreq"] = self.frequency_hz
         if kind == "line":
@@ -69,18 +69,19 @@ class Circuit:
 
     def edit(self, record: Record, words: Words, place: Place) -> None:
         """The properties act in turn."""
-        effects, values, known, found = EFFECTS.get(record.kind, {}), record.values, self._known[record.kind], None
+        effects, values, known = EFFECTS.get(record.kind, {}), record.values, self._known[record.kind]
+        found: Property | None = None
         for word in words:
-            if (seen := known.get(word)) is None and (found := _property(record, *word, found)) is None:
+            found, value = known.get(word) or (_property(record, *word, found), _UNREAD)
+            if found is None:
                 continue
             try:
-                if seen is None:
+                if value is _UNREAD:
                     if not syntax.unquoted(word[1]) or not (found.parse or found.refers_to):
                         continue
-                    seen = found, found.parse(word[1]) if found.parse else self._referred(record, found, word[1])
+                    value = found.parse(word[1]) if found.parse else self._referred(record, found, word[1])
                     if word[0] and found.parse:
-                        known[word] = seen
-                found, value = seen
+                        known[word] = found, value
                 values[found.name] = value
                 if found.only:
                     self._note_lack(record, found, value, place)

@@ -77,7 +77,8 @@ def _neutral_ohms(conversion: Conversion, record: Record, winding: int) -> compl
 
 
 def _connections(conversion: Conversion, record: Record, sides: dict[str, int]) -> Row:
-    values, letters, row = record.values, [], {}
+    values, letters = record.values, []
+    row: Row = {}
     for side, winding in sides.items():
         if windings(record)[winding].nodes[:3] != (1, 2, 3):
             raise NotModelled("has a winding that is not on the nodes 1, 2, 3")

@@ -180,7 +180,7 @@ def test_every_outage_of_a_feeder_is_its_own_flow():
         single = run(document, UNBALANCED, {"transformers1p": [{"id": name, "in_service": False}]})["summary"]
         (outage,) = (each for id, each in lost.items() if id.split("/")[-1].split(":")[-1] == name)
         assert outage["vm_min_pu"] == pytest.approx(single["vm_min_pu"], abs=1e-6)
-        assert outage["deenergized_bus_count"] == single["deenergized_bus_count"] == (name != "a")
+        assert len(outage["deenergized_buses"]) == single["deenergized_bus_count"] == (name != "a")
 
 
 OPERATED = {
@@ -245,4 +245,4 @@ def test_a_curve_on_one_phase_reads_and_feeds_that_phase():
 @pytest.mark.parametrize("fields", [{"regulated_bus": "B"}, {"svc": True}])
 def test_what_it_does_not_model_is_refused(fields):
     document = feeder(generators=[{"id": "G", "bus": "C", "vm_pu": 1} | fields])
-    assert refusal(document, UNBALANCED) == {f"/network/generators/0/{[*fields][0]}": "not_modelled"}
+    assert refusal(document, UNBALANCED) == {f"/network/generators/0/{next(iter(fields))}": "not_modelled"}
