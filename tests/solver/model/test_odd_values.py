@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from solver import NETWORK_FORMAT, SolverError
-from tests.solver.support import run, varied_grid
+from tests.solver.support import operated_grid, run, varied_grid
 
 ODD = [
     0,
@@ -51,9 +51,26 @@ RUNS = [
 ]
 
 
-def mutated(seed):
+OPERATED = {"apply_controls": True, "distributed_slack": True, "keep_islands": True}
+OPERATED_RUNS = [
+    ("load_flow", OPERATED | {"enforce_q_limits": True}),
+    ("dc_flow", OPERATED),
+    ("unbalanced_load_flow", {"apply_controls": True, "enforce_q_limits": True}),
+    ("short_circuit", {"breaking_time_s": 0.1, "line_faults": [{"id": "F", "line": "H0-H1", "at_percent": 30}]}),
+    ("short_circuit", {"method": "superposition"}),
+    ("per_unit", {"base_voltages": "ratio"}),
+    ("contingency", OPERATED | {"outages": [{"id": 1, "transformers": ["TM10"]}, {"id": 2, "generators": ["GH1"]}]}),
+    ("time_series", OPERATED | {"profiles": [{"table": "dc_links", "field": "p_mw", "values": [0, 1]}]}),
+    ("optimal_flow", {"relax_limits": True}),
+    ("optimal_flow", {"method": "dc", "secure": True}),
+    ("sensitivities", {"injections": ["H1", "L0"], "enforce_q_limits": True}),
+    ("loadability", {"enforce_q_limits": True, "max_growth": 0.5}),
+]
+
+
+def mutated(seed, grid):
     """Changes that the format accepts, since only those reach a calculation."""
-    rng, grid = random.Random(seed), varied_grid(seed % 5)
+    rng = random.Random(seed)
     for _ in range(12):
         name = rng.choice(list(grid))
         key = rng.choice([key for key in NETWORK_FORMAT.fields[name].item.fields if key != "id"])
@@ -66,7 +83,7 @@ def mutated(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_no_value_breaks_a_calculation(seed):
-    grid, answered = mutated(seed), []
+    grid, answered = mutated(seed, varied_grid(seed % 5)), []
     for calculation, options in RUNS:
         with suppress(SolverError):
             answered.append(run(grid, calculation, **options))
@@ -76,3 +93,16 @@ def test_no_value_breaks_a_calculation(seed):
         for result in answered
         if "fault" in result["summary"]
     )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_value_breaks_a_calculation_on_a_grid_with_controls(seed):
+    grid, answered = operated_grid(seed % 5), []
+    grid["sources"][0]["cost_per_mwh"] = 50
+    for machine in grid["generators"][: 2 * (seed % 2)]:  # which the unbalanced flow would refuse
+        machine |= {"regulated_bus": None, "svc": False}
+    grid = mutated(seed, grid)
+    for calculation, options in OPERATED_RUNS:
+        with suppress(SolverError):
+            answered.append(run(grid, calculation, **options))
+    assert answered

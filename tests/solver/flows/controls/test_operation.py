@@ -3,44 +3,21 @@
 import numpy as np
 import pytest
 
-from tests.grids import generator, meshed_grid, pick
-from tests.solver.support import SEEDS, assert_kirchhoff, codes, column, feeder, refusal, row, run, voltages_kv
+from tests.solver.support import (
+    SEEDS,
+    assert_kirchhoff,
+    codes,
+    column,
+    curve,
+    feeder,
+    operated_grid,
+    refusal,
+    row,
+    run,
+    voltages_kv,
+)
 
 EVERYTHING = {"apply_controls": True, "distributed_slack": True, "enforce_q_limits": True}
-
-
-def curve(middle_pu, width_pu, q_mvar):
-    return [{"vm_pu": middle_pu - width_pu, "q_mvar": q_mvar}, {"vm_pu": middle_pu + width_pu, "q_mvar": -q_mvar}]
-
-
-def operated_grid(seed):
-    rng, grid = np.random.default_rng(seed + 2000), meshed_grid(seed)
-    taps = {"tap_min": -9, "tap_max": 9, "tap_step_percent": 1.25}
-    grid["controls"] = []
-    for name, side in (("transformers", "lv"), ("transformers3w", "mv")):
-        for order, unit in enumerate(grid[name]):
-            unit |= taps | {"tap_side": pick(rng, "hv", side)}
-            middle = rng.uniform(0.98, 1.04)
-            band = {"bus": unit[f"{side}_bus"], "vm_min_pu": middle - 0.01, "vm_max_pu": middle + 0.01}
-            grid["controls"].append({"id": unit["id"], "table": name, "element": unit["id"], "order": order % 2} | band)
-    shifter = {"id": "PST", "from_bus": "H1", "to_bus": "H3", "x_pu": 0.08, "tap_step_deg": 0.5}
-    grid["branches"] = [shifter | {"tap_min": -20, "tap_max": 20}]
-    grid["shunts"] = [{"id": "C", "bus": "W2", "q_mvar_steps": [2, 0, -2, -5], "step": 1}]
-    grid["controls"] += [
-        {"id": "PST", "table": "branches", "element": "PST", "p_min_mw": 20, "p_max_mw": 30},
-        {"id": "C", "table": "shunts", "element": "C", "bus": "W2", "vm_min_pu": 1.0, "vm_max_pu": 1.08, "order": 2},
-    ]
-    remote = {"regulated_bus": "H2", "vm_pu": grid["sources"][0]["vm_pu"] - 0.005, "participation": 1}
-    grid["generators"] = [
-        generator("H1", 110, 60, q_min_mvar=-10, q_max_mvar=rng.uniform(5, 60), p_max_mw=35) | remote,
-        generator("H3", 110, 30, q_min_mvar=-25, q_max_mvar=25, svc=True) | remote,
-        {"id": "PV", "bus": "M01", "p_mw": 1, "q_curve": curve(1.01, pick(rng, 0.03, 0.0005), 2)},
-    ]
-    link = {"id": "DC", "from_bus": "M02", "to_bus": "M12", "p_mw": pick(rng, 2, -2), "loss_percent": 3}
-    grid["dc_links"] = [
-        link | {"loss_mw": 0.05, "q_from_mvar": 0.3, "vm_to_pu": 1, "q_min_to_mvar": -1, "q_max_to_mvar": 1}
-    ]
-    return grid
 
 
 def as_fixed(grid, result):
