@@ -11,6 +11,7 @@ from solver.calculations import (
     phasors,
     sensitivities,
     short_circuit,
+    state_estimation,
     state_flows,
     time_series,
     unbalanced_load_flow,
@@ -40,6 +41,9 @@ register(
     optimal_flow.DECLARATION,
     sensitivities.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE),
     loadability.DECLARATION,
-    time_series.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE),
+    state_estimation.DECLARATION,
+    time_series.declaration(
+        load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE, state_estimation.REPEATABLE
+    ),
     contingency.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE),
 )
