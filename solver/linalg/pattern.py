@@ -160,7 +160,8 @@ def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
     """As much of `spread` as says which vertices the roots reach, in a third of the time."""
     starts, columns, diagonal = pattern
     reached, queue = np.zeros(len(diagonal), np.bool_), np.empty(len(diagonal) + len(roots) + 1, np.uint32)
-    reached[roots], queue[: len(roots)] = True, roots
+    for at, root in enumerate(roots):  # assigning to a slice would take seconds to compile
+        reached[root], queue[at] = True, root
     head, tail = np.uint64(0), np.uint64(len(roots))
     while head < tail:
         for slot in range(np.uint64(starts[queue[head]]), np.uint64(starts[queue[head] + 1])):
