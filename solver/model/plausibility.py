@@ -34,6 +34,8 @@ _LOW_VOLTAGE_KA = {"transformers": 15}
 
 def _units(table: Table) -> Iterator[Notice]:
     for key in (key for key in _USUAL if key in table.columns):
+        if (table.name, key) == ("transformers1p", "uk_percent"):  # a step regulator has next to none
+            continue
         low, high, slip = _USUAL[key]
         size = abs(table[key])
         words = f"{key} is unusual; is it in {slip}?"
