@@ -15,6 +15,8 @@ SECTIONS = (
     "controls",
     "faults",
     "unbalanced",
+    "opendss",
+    "estimation",
     "batches",
     "reading",
     "transmission",
