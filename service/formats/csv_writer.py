@@ -15,12 +15,12 @@ from service.formats.tables import header_of, table_rows
 _FORMULA = re.compile(r"(?!-[0-9]+\Z)(\s*+[=+\-@]|[\t\r])")
 
 
-def write_csv(result: Mapping[str, Any], table: str) -> bytes:
+def write_csv(result: Mapping[str, Any], table: str, calculation: str | None = None) -> bytes:
     """`result` is in the rows layout. What does not fit a cell, such as a nested table, is written in it as JSON."""
     if table not in result:
         raise invalid("unknown_table", f"The result has no table {quote(table)}; it has {', '.join(result)}.")
     rows = table_rows(result, table)
-    header = header_of(rows)
+    header = header_of(rows, calculation, table)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, header))

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from solver import RESULTS
+
 Rows = list[dict[str, Any]]
 
 
@@ -14,9 +16,14 @@ def table_rows(result: Mapping[str, Any], table: str) -> Rows:
     return [dict(flattened(record)) if isinstance(record, Mapping) else {table: record} for record in records]
 
 
-def header_of(rows: Rows) -> list[str]:
+def header_of(rows: Rows, calculation: str | None = None, table: str = "") -> list[str]:
     """A table without rows still gets one, so that it cannot be taken for a failed download."""
-    return list(dict.fromkeys(name for row in rows for name in row)) or ["id"]
+    return list(dict.fromkeys(name for row in rows for name in row)) or _declared_columns(calculation, table) or ["id"]
+
+
+def _declared_columns(calculation: str | None, table: str) -> list[str]:
+    declared = RESULTS[calculation].fields.get(table) if calculation in RESULTS else None
+    return [key for key in declared.item.fields if not key.endswith("_abc")] if declared and declared.item else []
 
 
 def _by_phase(field: str, values: list[Any] | None) -> Iterator[tuple[str, Any]]:

@@ -198,3 +198,4 @@ def test_series_has_a_row_per_step():
 
 def test_a_table_without_rows_is_not_an_empty_file():
     assert write_csv({"violations": []}, "violations") == b"id\r\n"
+    assert write_csv({"violations": []}, "violations", "dc_flow") == b"table,id,kind,field,value,limit\r\n"

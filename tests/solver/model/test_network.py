@@ -64,7 +64,7 @@ def test_a_fault_is_named_once(table, fields, key, code):
     ],
 )
 def test_bad_fault_data_stops_only_the_calculations_that_use_it(table, fields, key, code):
-    document = with_transformer()
+    document = with_transformer() | {"loads": [{"id": bus, "bus": bus, "p_mw_abc": [0.1, 0, 0]} for bus in "CL"]}
     sound = run(document)["buses"]
     document[table][0] |= fields
     assert run(document)["buses"] == sound
