@@ -29,9 +29,9 @@ def test_the_readmes_request_gets_the_answer_shown(service):
 
 
 def test_the_librarys_example_prints_what_is_shown():
-    (program,) = blocks("docs/architecture.md", "python")
+    (program,) = blocks("docs/library.md", "python")
     printed = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout
-    assert printed == blocks("docs/architecture.md", "text")[1]
+    assert printed == blocks("docs/library.md", "text")[0]
 
 
 def test_the_formats_example_solves():
