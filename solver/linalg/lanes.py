@@ -150,7 +150,16 @@ def by_case(lanes: Array, count: int) -> Array:
     return lanes.transpose(0, -1, *range(1, lanes.ndim - 1)).reshape(len(lanes) * WIDTH, *lanes.shape[1:-1])[:count]
 
 
+def in_lanes(values: Array) -> Array:
+    """From complex values by case and row to (group, row, pair, lane)."""
+    lanes = empty_lanes(groups_of(len(values)), values.shape[1], 2)
+    for group, first in zip(lanes, range(0, len(values), WIDTH), strict=True):
+        cases = values[first : first + WIDTH].view(float)
+        group.reshape(-1, WIDTH)[:, : len(cases)] = cases.T
+    return lanes
+
+
 def picked(pairs: Array, cases: Array, rows: Array, each_its_own: bool = False) -> Array:
     """Complex values by case and row, from (group, row, pair, lane). `rows` may have a first axis of those cases."""
-    group, at = np.divmod(cases.reshape(-1, *[1] * (rows.ndim - each_its_own)), WIDTH)
+    group, at = np.divmod(cases.reshape(len(cases), *[1] * (rows.ndim - each_its_own)), WIDTH)
     return pairs[group, rows, 0, at] + 1j * pairs[group, rows, 1, at]

@@ -37,7 +37,6 @@ def row_figures(*flows: Repeatable) -> dict[str, Field]:
     figures = dict.fromkeys(FLOW_FIGURES.split(), NUMBER)
     for flow in flows:
         figures |= {"control_moves": _MOVES} if "apply_controls" in flow.options else {}
-        figures |= {"max_unbalance_percent": NUMBER} if flow.name == "unbalanced_load_flow" else {}
         figures |= flow.figures
     return figures
 

@@ -1,7 +1,7 @@
 """The outages that a calculation is asked to consider."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from solver.elements.common import in_service
@@ -61,7 +61,7 @@ def outages_of(network: Network, given: list[Options] | None, tables: tuple[str,
     return [Outage(each["id"], rows(each)) for each in given]
 
 
-def network_without(network: Network, rows_by_table: dict[str, list[int]]) -> Network:
+def network_without(network: Network, rows_by_table: Mapping[str, list[int]]) -> Network:
     columns = {name: {"in_service": network[name]["in_service"].astype(float)} for name in rows_by_table}
     for name, rows in rows_by_table.items():
         columns[name]["in_service"][rows] = 0

@@ -12,8 +12,9 @@ from solver.model.table import Array
 from solver.study.batch import Part
 
 COUNTS = ("violation_count", "new_violation_count")
-# How far beyond its limit each field must be to add 1 to an outage's severity.
-_SEVERITY_UNIT = {"loading_percent": 10, "vm_pu": 0.01, "q_mvar": 100, "unbalance_percent": 1}
+# How far beyond its limit each kind must be to add 1 to an outage's severity.
+_SEVERITY_UNIT = {"overload": 10, "undervoltage": 0.01, "overvoltage": 0.01, "unbalance": 1}
+_SEVERITY_UNIT |= {"q_below_min": 100, "q_above_max": 100}
 # A violation of the base case counts against an outage only if it grows by this much.
 _NOTICEABLE = 0.1
 _COLUMNS = {"at": np.int32, "kind": np.uint8, "row": np.int32, "value": float, "limit": float, "new": bool}
@@ -43,7 +44,7 @@ class Violations:
         base = self._base.get(breach[:3])
         before = np.full(len(flows), np.nan) if base is None else base[breach.rows]
         new = np.isnan(before)
-        severity = (abs(breach.values - breach.limits) - np.where(new, 0, before)) / _SEVERITY_UNIT[breach.field]
+        severity = (abs(breach.values - breach.limits) - np.where(new, 0, before)) / _SEVERITY_UNIT[breach.kind]
         kind = np.full(len(flows), self._kinds.setdefault(breach[:3], len(self._kinds)))
         yield from (flows, kind, breach.rows, breach.values, breach.limits, new)
         yield severity * (new | (severity >= _NOTICEABLE))

@@ -12,7 +12,7 @@ from solver.calculations.time_series.outputs import output_faults, outputs_of, s
 from solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
 from solver.calculations.time_series.profiles import Profiles, given_entries
 from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
-from solver.errors import Notice, refuse
+from solver.errors import InvalidInput, Notice, refuse
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable
 from solver.model.table import Array
@@ -56,9 +56,15 @@ class TimeSeries(SlicedBatch):
         self._outputs = outputs_of(network, options)
         self._fields = row_figures(self._repetition.flow) | dict.fromkeys(COUNTS, COUNT)
         self._values_per_step = sum(prod(output.shape) for output in self._outputs)
-        self.warnings += [*self._first.warnings, *later_warnings(self._profiles)]
+        self.warnings += [*self._first.warnings, *later_warnings(self._profiles, self.network, self._warnings_of)]
         self.sequential = self._repetition.moves_controls(network)
         self.cut(steps, self._seconds_per_step())
+
+    def _warnings_of(self, network: Network) -> list[Notice]:
+        try:
+            return (self._first if network is self.network else self._repetition.study_of(network)).warnings
+        except InvalidInput:  # that step's row will say so
+            return []
 
     def _seconds_per_step(self) -> float:
         repetition, profiles = self._repetition, self._profiles

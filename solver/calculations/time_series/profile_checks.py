@@ -1,6 +1,6 @@
 """Checks a time series' profiles for whatever is wrong at any step and can be known without building its grid."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -152,11 +152,18 @@ def _step_of_largest(entries: Array) -> int:
     return int(extreme) // entries[0].size
 
 
-def later_warnings(profiles: Profiles) -> Iterator[Notice]:
-    """What is implausible at the step where each profile is largest, and not already at the first."""
-    known = {(warning.pointer, warning.code) for warning in profiles.network_at(0).warnings}
+def later_warnings(
+    profiles: Profiles, first: Network, warnings_of: Callable[[Network], list[Notice]]
+) -> Iterator[Notice]:
+    """What draws a warning at the step where each profile is largest, and not already at the first.
+
+    `warnings_of` are those of a flow, which are asked for where that takes no new grid.
+    """
+    grids = profiles.first_alike(profiles.structural)
+    known = {(warning.pointer, warning.code) for warning in (*first.warnings, *warnings_of(first))}
     for step in sorted({_step_of_largest(each.entries) for each in profiles.each} - {0})[:_STEPS_TRIED]:
-        for warning in profiles.network_at(step).warnings:
+        network = profiles.network_at(step, like=None if grids[step] else first)
+        for warning in (*network.warnings, *(() if grids[step] else warnings_of(network))):
             if (warning.pointer, warning.code) not in known:
                 known.add((warning.pointer, warning.code))
                 yield _at_step(step, warning)

@@ -15,6 +15,7 @@ from solver.flows.readings import Readings, exchanged_mw
 from solver.flows.side_by_side.balanced import BalancedSideBySide
 from solver.flows.side_by_side.choice import SideBySide, around, block_size
 from solver.flows.side_by_side.fields import Fields, gives
+from solver.flows.side_by_side.unbalanced import UnbalancedSideBySide
 from solver.flows.state import Flow
 from solver.model.table import Array
 from solver.study.batch import Carry, Part
@@ -23,7 +24,10 @@ from solver.study.flow_batch import Repetition, row_figures
 
 COUNTS = ("deenergized_bus_count", "violation_count")
 POWERS = ("p_loss_mw", "p_load_mw", "p_generation_mw")
-_SIDE_BY_SIDE: dict[str, type[SideBySide]] = {"load_flow": BalancedSideBySide}
+_SIDE_BY_SIDE: dict[str, type[SideBySide]] = {
+    "load_flow": BalancedSideBySide,
+    "unbalanced_load_flow": UnbalancedSideBySide,
+}
 # Steps go side by side where there are more than this many, until that has failed this often.
 _FEWEST, _MISSES = 8, 3
 _SAMPLED = 32
@@ -33,7 +37,7 @@ def side_by_side_kind(repetition: Repetition, flow: Flow, outputs: list[Output])
     """None unless it models flows like this one, and gives all that is asked for."""
     kind = _SIDE_BY_SIDE.get(repetition.flow.name)
     needed = outputs + [Output("controls", "vm_pu", np.arange(0))] * repetition.moves_controls(flow.network)
-    fits = kind and kind.models(flow, repetition.settings) and all(gives(flow, *output) for output in needed)
+    fits = kind and all(gives(flow, *output) for output in needed) and kind.models(flow, repetition.settings)
     return kind if fits else None
 
 
@@ -93,9 +97,10 @@ class Stretch:
         for first in range(0, len(steps), size):
             block = steps[first : first + size]
             solved, fields = many.steps(self._profiles.powers_at(block, many.by_phase), len(block))
-            self._add(block[solved], fields.readings, {})
-            self._series.add(block[solved], fields.values)
-            done[first + solved] = True
+            if len(solved):
+                self._add(block[solved], fields.readings, {})
+                self._series.add(block[solved], fields.values)
+                done[first + solved] = True
         return steps[~done]
 
     def _alike(self, steps: Array) -> None:

@@ -12,6 +12,8 @@ from solver.flows.controls.readings import working
 from solver.flows.readings import Readings
 from solver.flows.side_by_side.meter import Elements
 from solver.flows.state import Flow
+from solver.flows.unbalanced import UnbalancedFlow
+from solver.grid.conductors import conductors_of
 from solver.model.format import SIDES
 from solver.model.table import Array, Table
 from solver.model.tables.controls import ACTIVE_BAND, REACTIVE_BAND
@@ -33,10 +35,8 @@ def gives(flow: Flow, name: str, key: str, rows: Array) -> bool:
         return balanced
     if name == "controls":
         return key == "step" or (key == "vm_pu" and balanced and _hold_plain_voltages(flow.network["controls"]))
-    plain = (
-        name in SIDES and name != "transformers1p" and not np.isin(rows, flow.grid.topology.joined.get(name, ())).any()
-    )
-    return plain and (key == "loading_percent" or bool(_AT_AN_END.fullmatch(key)))
+    plain = name in SIDES and not np.isin(rows, flow.grid.topology.joined.get(name, ())).any()
+    return plain and (key == "loading_percent" or (name != "transformers1p" and bool(_AT_AN_END.fullmatch(key))))
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Fields:
 
     def _of_buses(self, key: str, rows: Array) -> Array:
         nodes = self.base.grid.topology.bus_node[rows]
-        v = self.voltages(3 * nodes[:, None] + np.arange(3) if key.endswith("_abc") else nodes)
+        if isinstance(self.base, UnbalancedFlow):
+            return abs(self.voltages(conductors_of(nodes))) * self.base.exists[nodes]
+        v = self.voltages(nodes)
         if key == "va_deg":
             return np.angle(v, deg=True) * (v != 0)
         return abs(v) * (self.base.network["buses"]["vn_kv"][rows] if key == "vm_kv" else 1)

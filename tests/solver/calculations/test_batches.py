@@ -257,3 +257,42 @@ def test_an_outage_is_held_to_max_loading_percent():
     document["lines"][2]["max_loading_percent"] = 50
     (violation,) = row(run(document, "contingency")["outages"], "AB")["violations"]
     assert (violation["id"], violation["limit"], 50 < violation["value"] < 100) == ("weak", 50, True)
+
+
+def test_no_outages_leave_the_base_case():
+    result = run(feeder(), "contingency", outages=[])
+    assert (result["outages"], result["worst"], result["summary"]["vm_min_pu"]) == (
+        [],
+        [],
+        pytest.approx(run(feeder())["summary"]["vm_min_pu"]),
+    )
+
+
+def bank_of_regulators():
+    """Three single-phase units between A and B, and a load by phase at C."""
+    unit = {
+        "hv_bus": "A",
+        "lv_bus": "B",
+        "vn_hv_kv": 11.547,
+        "vn_lv_kv": 11.547,
+        "sn_mva": 2,
+        "uk_percent": 1,
+        "pk_kw": 1,
+    }
+    units = [unit | {"id": phase, "hv_phases": [phase, "n"], "lv_phases": [phase, "n"]} for phase in "abc"]
+    document = feeder(transformers1p=units, loads=[{"id": "D", "bus": "C", "p_mw_abc": [0.1, 0.2, 0.4]}])
+    return document | {"lines": document["lines"][1:]}
+
+
+def test_an_outage_of_one_phase_counts_the_load_that_it_loses():
+    result = run(bank_of_regulators(), "contingency", calculation="unbalanced_load_flow")
+    lost = {each["id"]: each["p_lost_load_mw"] for each in result["outages"]}
+    assert lost == pytest.approx({"a": 0.1, "b": 0.2, "c": 0.4, "BC": 0.7})
+    assert [each["id"] for each in result["worst"]] == ["BC", "c", "b", "a"]
+
+
+def test_power_that_a_later_step_puts_on_a_missing_phase_is_warned_of():
+    document = bank_of_regulators()
+    document["transformers1p"].pop()
+    options = series({"field": "p_mw_abc", "values": [[0.1, 0.1, 0], [0.1, 0.1, 0.2]]})
+    assert "phase_missing" in codes(run(document, "time_series", calculation="unbalanced_load_flow", **options))

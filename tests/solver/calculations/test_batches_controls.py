@@ -37,7 +37,7 @@ def taps(steps):
     return [{"id": name, "tap_pos": int(step)} for name, step in zip(("T1", "T2"), steps, strict=True)]
 
 
-@pytest.mark.parametrize("calculation", ["load_flow"])
+@pytest.mark.parametrize("calculation", ["load_flow", "unbalanced_load_flow"])
 def test_each_row_is_the_flow_from_the_steps_of_the_row_before(calculation):
     scale = (1 + np.sin(np.arange(60) / 6)).tolist()
     limit = {"default_vm_min_pu": 0.99}
@@ -116,6 +116,7 @@ OPERATED = [
     ({"generators": [MACHINE | {"svc": True, "p_mw": 0, "q_min_mvar": -10, "q_max_mvar": 10, "vm_pu": 1.02}]}, {}),
     ({"generators": [{"id": "G", "bus": "N", "p_mw": 1, "q_curve": CURVE}]}, {}),
     ({"dc_links": [LINK]}, {}),
+    ({"dc_links": [LINK | {"q_to_mvar": None, "vm_to_pu": 1, "q_min_to_mvar": -1}]}, {}),
 ]
 
 

@@ -40,7 +40,7 @@ def at_step(profiles, step):
     return [{key: [value[step]] if key in forms else value for key, value in each.items()} for each in profiles]
 
 
-@pytest.mark.parametrize("calculation", ["load_flow"])
+@pytest.mark.parametrize("calculation", ["load_flow", "unbalanced_load_flow"])
 @pytest.mark.parametrize("seed", range(4))
 def test_each_step_equals_that_step_alone(seed, calculation, alone):
     grid, profiles = grid_without_rated_joins(seed), changing_powers(seed)
@@ -49,14 +49,18 @@ def test_each_step_equals_that_step_alone(seed, calculation, alone):
     if calculation == "load_flow":
         outputs += [{"table": "buses", "field": key} for key in ("vm_pu", "vm_kv", "va_deg")]
         outputs += [{"table": "sources", "field": key} for key in ("p_mw", "q_mvar")]
+    else:  # a voltage that is held takes Newton's method
+        grid["generators"] = grid["generators"][2:]
+        outputs += [{"table": "buses", "field": "vm_pu_abc"}, {"table": "transformers", "field": "q_lv_mvar_abc"}]
     options = {"calculation": calculation, "step_s": 3600, "outputs": outputs}
     batch = run(grid, "time_series", profiles=profiles, **options)
     assert len(alone) == 1
     singles = [run(grid, "time_series", profiles=at_step(profiles, step), **options) for step in range(STEPS)]
     for key in (*FIGURES, "deenergized_bus_count"):
         assert column(batch["steps"], key) == pytest.approx([each["steps"][0][key] for each in singles], abs=1e-4)
-    expected = np.hstack([column(each["series"], "values") for each in singles])
-    assert column(batch["series"], "values") == pytest.approx(expected, abs=1e-4, nan_ok=True)
+    for index, series in enumerate(batch["series"]):
+        expected = np.array([each["series"][index]["values"][0] for each in singles], dtype=float)
+        assert np.array(series["values"], dtype=float) == pytest.approx(expected, abs=1e-4, nan_ok=True)
     for key in ("e_loss_mwh", "e_load_mwh", "e_generation_mwh"):
         assert batch["summary"][key] == pytest.approx(sum(each["summary"][key] for each in singles), abs=1e-3)
 
@@ -110,3 +114,18 @@ def test_a_rated_switch_is_not_passed_over():
     assert column(run(document, "time_series", profiles=[profile])["steps"], "violation_count").tolist() == [0] * 20 + [
         1
     ]
+
+
+def test_a_step_that_needs_missing_zero_sequence_data_fails_among_even_ones():
+    document = feeder(loads=[{"id": "D", "bus": "C", "p_mw_abc": [1, 1, 1]}])
+    document["lines"] = [{key: value for key, value in line.items() if "0" not in key} for line in document["lines"]]
+    profiles = [{"table": "loads", "field": "p_mw_abc", "values": [[1, 1, 1]] * 20 + [[1, 0, 0]]}]
+    steps = run(document, "time_series", profiles=profiles, calculation="unbalanced_load_flow")["steps"]
+    assert [step["converged"] for step in steps] == [True] * 20 + [False]
+
+
+def test_a_block_in_which_no_step_solves_is_passed_over():
+    profiles = [{"table": "loads", "field": "p_mw", "scale": [1] * 1025 + [50]}]
+    outputs = [{"table": "lines", "field": "p_to_mw"}]
+    result = run(feeder(), "time_series", profiles=profiles, outputs=outputs, tables=["extremes", "series"])
+    assert (result["summary"]["failed_count"], result["series"][0]["values"][-1]) == (1, None)

@@ -1,0 +1,126 @@
+"""Unbalanced steps: solved one after another by the single flow's own method, and read together."""
+
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from solver.elements.common import in_phases
+from solver.elements.injections import SCHEDULED
+from solver.flows.balanced import LOWEST_PLAUSIBLE_PU
+from solver.flows.limits import breaches
+from solver.flows.settings import FlowSettings
+from solver.flows.side_by_side.fields import Fields
+from solver.flows.side_by_side.meter import Elements, Powers, metered, rates_a_join, readings
+from solver.flows.state import Flow, magnitude_range
+from solver.flows.unbalanced import UnbalancedFlow, unbalance_percent_of
+from solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs
+from solver.grid.conductors import conductors_of
+from solver.grid.phase_checks import phase_faults
+from solver.linalg.lanes import in_lanes
+from solver.methods.iteration import History, iterate
+from solver.methods.phase_equations import PhaseState
+from solver.methods.phase_loads import lowest_insisting_voltage
+from solver.methods.phase_methods import CurrentInjection
+from solver.model.network import Network, with_columns
+from solver.model.table import Array
+
+
+def _elements(base: UnbalancedFlow, name: str, blocks: Array) -> Elements:
+    count, terminals = blocks.shape[:2]
+    y = blocks.transpose(0, 1, 3, 2, 4).reshape(count, 3 * terminals, 3 * terminals)
+    percent = base.limits.percent_per_pu.get(name)
+    conductors = conductors_of(base.grid.topology.nodes[name].ravel()).reshape(count, -1)
+    return Elements.of(y, conductors, None if percent is None else np.repeat(percent, 3, axis=1), name == "branches")
+
+
+def _consuming_admittances(base: UnbalancedFlow) -> Elements:
+    """The shunts, and the motors in the other sequences."""
+    motors = base.phases.machines["motors"]
+    y = np.concatenate([base.phases.elements["shunts"].whole, in_phases(motors.y)])
+    return Elements.of(y, conductors_of(np.concatenate([base.grid.node["shunts"], motors.node])))
+
+
+def _must_stay_even(network: Network) -> bool:
+    """Whether the flow would refuse some powers by phase, as it does for want of zero-sequence data."""
+    tables = (network[name] for name in ("loads", "generators"))
+    uneven = {
+        table.name: {"p_mw_abc": np.where(table.given("p_mw_abc", "q_mvar_abc")[:, None], [1.0, 2.0, 3.0], np.nan)}
+        for table in tables
+    }
+    return any(phase_faults(with_columns(network, uneven, same_grid=True), ()))
+
+
+class UnbalancedSideBySide:
+    by_phase: ClassVar[bool] = True
+    times_as_fast: ClassVar[int] = 2
+
+    def __init__(self, base: UnbalancedFlow, settings: FlowSettings) -> None:
+        self._base, self._equations, self._near = base, base.state.equations, base.v
+        self._limit = settings.max_iterations or ITERATION_LIMIT
+        self._elements = {name: _elements(base, name, blocks) for name, blocks in base.phases.blocks.items()}
+        self._admittances, legs = _consuming_admittances(base), self._equations.legs
+        consuming = np.zeros(len(self._equations.power_mva))
+        for name in (name for name, sign in SCHEDULED.items() if sign < 0):
+            consuming[base.consumers.rows[name]] = 1
+        self._consuming, self._between_phases = consuming[legs.place // 3], np.flatnonzero(legs.start != legs.end)
+
+    @staticmethod
+    def models(flow: Flow, settings: FlowSettings) -> bool:
+        """Where current injection will do whatever the powers, and no figure needs the machines' currents."""
+        if not isinstance(flow, UnbalancedFlow) or flow.state.equations.needs_newton or flow.phases.faults:
+            return False
+        limited = flow.network["generators"].present("q_min_mvar q_max_mvar") or flow.grid.roles.live_links.any()
+        return not (
+            limited or len(loose_legs(flow.network, flow.phases)) or rates_a_join(flow) or _must_stay_even(flow.network)
+        )
+
+    def _drawn_pu(self, state: PhaseState) -> float:
+        """By the legs of loads and motors."""
+        legs, v, across = self._equations.legs, state.v.reshape(-1), self._between_phases
+        currents = state.leg_currents * self._consuming
+        return (np.vdot(v.take(legs.end[across]), currents[across]) - np.vdot(v.take(legs.start), currents)).real
+
+    def _solved(self, changed: Powers, case: int) -> PhaseState | None:
+        power = self._equations.power_mva.copy()
+        for name, (p_mw, q_mvar) in changed.items():
+            rows = power[self._base.consumers.rows[name]]
+            rows.real, rows.imag = p_mw[min(case, len(p_mw) - 1)], q_mvar[min(case, len(q_mvar) - 1)]
+        state, history = PhaseState(replace(self._equations, power_mva=power), self._near), History()
+        iterate(CurrentInjection(state), self._limit, history)
+        if (
+            not history.converged
+            or lowest_insisting_voltage(self._equations.legs, power, state.v) < LOWEST_PLAUSIBLE_PU
+        ):
+            return None
+        self._near = state.v
+        return state
+
+    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
+        v, drawn_pu, good = np.empty((count, *self._near.shape), complex), np.empty(count), np.zeros(count, bool)
+        for case in range(count):
+            if state := self._solved(changed, case):
+                v[case], drawn_pu[case], good[case] = state.v, self._drawn_pu(state), True
+        return np.flatnonzero(good), self._read(v if good.all() else v[good], drawn_pu[good])
+
+    def _read(self, v: Array, drawn_pu: Array) -> Fields:
+        base, (count, size, _), buses = self._base, v.shape, len(self._base.network["buses"])
+        by_conductor = v.reshape(count, 3 * size)
+        lanes, nodes = in_lanes(by_conductor), (size * np.arange(count)[:, None] + base.grid.topology.bus_node).ravel()
+        meters = {name: metered(each, lanes, count) for name, each in self._elements.items()}
+        stacked = v.reshape(-1, 3), nodes, np.tile(base.exists, (count, 1))
+        lowest, highest = (each.reshape(count, buses) for each in magnitude_range(*stacked))
+        unbalance = unbalance_percent_of(*stacked).reshape(count, buses)
+        loss_mw = base.mva_per_pu * sum(
+            (each.loss_pu for name, each in meters.items() if name != "sources"), np.zeros(count)
+        )
+        load_mw = base.mva_per_pu * (drawn_pu + metered(self._admittances, lanes, count).loss_pu)
+        figures = {"p_loss_mw": loss_mw, "p_load_mw": load_mw, "p_generation_mw": load_mw + loss_mw}
+        figures["max_unbalance_percent"] = np.fmax.reduce(unbalance, axis=1)
+        more = list(
+            breaches("buses", "unbalance", "unbalance_percent", unbalance, base.max_unbalance_percent, upper=True)
+        )
+        loadings = {name: meters[name].loading_percent for name in base.limits.percent_per_pu}
+        read = readings(base, (lowest, highest), loadings, figures, more)
+        return Fields(base, read, self._elements, partial(by_conductor.take, axis=1))
