@@ -44,3 +44,10 @@ def gridsolve(capfdbinary, monkeypatch, tmp_path):
         return Outcome(code, out, err.decode())
 
     return run
+
+
+@pytest.fixture(params=["here", "on a service"])
+def run(request, gridsolve):
+    """`gridsolve run`, which must behave the same in both places."""
+    flags = [] if request.param == "here" else ["--url", request.getfixturevalue("service").url]
+    return lambda *words, **variables: gridsolve("run", *words, *flags, **variables)

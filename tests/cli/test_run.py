@@ -16,13 +16,6 @@ EXAMPLES = example_files()
 TOO_HEAVY, OVERLOADED = 500, 40
 
 
-@pytest.fixture(params=["here", "on a service"])
-def run(request, gridsolve):
-    """`gridsolve run`, which must behave the same in both places."""
-    flags = [] if request.param == "here" else ["--url", request.getfixturevalue("service").url]
-    return lambda *words, **variables: gridsolve("run", *words, *flags, **variables)
-
-
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_gives_the_result_of_the_library_and_prints_its_tables(run, name):
     wanted = expected(json.loads(EXAMPLES[name].read_text()))
@@ -51,6 +44,10 @@ def test_text_has_violations_first_and_says_what_it_leaves_out(gridsolve):
 def test_csv_has_every_digit(gridsolve):
     rows = csv.DictReader(gridsolve("run", ring(), "--output", "csv", "--table", "buses").out.splitlines())
     assert [float(row["vm_pu"]) for row in rows] == [bus["vm_pu"] for bus in expected(load_flow())["buses"]]
+
+
+def test_an_empty_table_keeps_its_columns(gridsolve):
+    assert gridsolve("run", ring(), "--output", "csv", "--table", "violations").out.startswith("table,id,kind,")
 
 
 def test_flags_win_over_variables_and_those_over_the_file(gridsolve):

@@ -43,3 +43,13 @@ def test_the_nightly_job_tells_a_bad_file_from_a_grid_without_a_solution(service
 
     assert exit_code(ring() | {"base_mva": -1}) == 2
     assert exit_code(ring(load_mw=500)) == 3
+
+
+def test_the_scada_loop_names_each_meter_that_it_spoiled_and_no_other(service):
+    outcome = run_example(service, "scada.py", "--scans", 9, "--interval-s", 0, "--seed", 1)
+    assert outcome.returncode == 0, outcome.stderr
+    scans = [line.partition("(spoiled ") for line in outcome.stdout.splitlines()]
+    assert [bool(spoiled) for *_, spoiled in scans] == [False, False, True] * 3
+    for estimate, _, spoiled in scans:
+        doubted = [words.strip().partition(" ")[2] for words in estimate.split(";")[1:]]
+        assert spoiled.removesuffix(")") in doubted if spoiled else not doubted

@@ -1,5 +1,6 @@
 """An installed gridsolve, away from the checkout. Its dependencies are borrowed, so that no network is needed."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -9,11 +10,18 @@ from pathlib import Path
 
 import pytest
 
-from service.bundled import CONSOLE_DIR, example_files
+from service.bundled import example_files
 from tests.harness import ROOT, Service
+from tests.workloads import expected, load_flow, ring
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation"]
+PROGRAM = """
+import json, sys, gridsolve
+network = gridsolve.read("grid.json")
+results = gridsolve.calculate(network, "load_flow"), gridsolve.Client(sys.argv[1]).calculate(network, "load_flow")
+print(json.dumps([gridsolve.__file__, *(list(result.frame("buses")["vm_pu"]) for result in results)]))
+"""
 
 
 def build_wheel(directory):
@@ -48,9 +56,14 @@ def test_an_install_runs_a_job_from_another_directory(tmp_path, source):
     install = ["--python", prefix / "bin/python", "install", "--ignore-installed", "--no-compile", *OFFLINE]
     subprocess.run([*PIP, *install, source(tmp_path)], check=True)
     lend_compiled_kernels(packages)
+    (tmp_path / "grid.json").write_text(json.dumps(ring()))
     with Service(tmp_path / "elsewhere", program=prefix / "bin/gridsolve") as service:
         assert [example["name"] for example in service.get("/examples").json["examples"]] == list(example_files())
         assert service.solve(service.get("/examples/load_flow").json)["summary"]["converged"]
-        assert (service.get("/").status == 200) == (CONSOLE_DIR / "index.html").exists()
-    located = [prefix / "bin/python", "-c", "import service; print(service.__file__)"]
-    assert subprocess.check_output(located, cwd=tmp_path, text=True).startswith(str(packages))
+        assert [service.get(page).status for page in ("/", "/console/main.js", "/console/plotly.min.js")] == [200] * 3
+        assert service.get("/v1/types").json["lines"]
+        program = [prefix / "bin/python", "-I", "-c", PROGRAM, service.url]
+        located, here, there = json.loads(subprocess.check_output(program, cwd=tmp_path))
+    assert Path(located).parent == packages / "gridsolve"
+    assert (packages / "gridsolve/py.typed").exists()
+    assert here == there == [bus["vm_pu"] for bus in expected(load_flow())["buses"]]

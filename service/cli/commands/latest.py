@@ -25,4 +25,4 @@ def run(arguments: argparse.Namespace) -> None:
     with errors_worded():
         job = client.latest(arguments.job_name)
         tell(f"Job {job.id} ended at {job.document['ended_at']}.")
-        report.give(result_of(client, job, report.describes), [])
+        report.give(job.document["calculation"], result_of(client, job, report.describes), [])

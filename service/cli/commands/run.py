@@ -37,7 +37,8 @@ def run(arguments: argparse.Namespace) -> None:
         given.request.update(for_service)
         # The ids in CGMES are made by programs, and tell a person nothing.
         result = _solve(given, arguments, report.describes or (report.output, given.format) == ("text", "cgmes"))
-        report.give(result, _comparison(given, result, is_asked=switch_flag(arguments, "compare")))
+        comparison = _comparison(given, result, is_asked=switch_flag(arguments, "compare"))
+        report.give(given.request["calculation"], result, comparison)
 
 
 def _fields_for_service(arguments: argparse.Namespace) -> dict[str, Any]:

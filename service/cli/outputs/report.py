@@ -39,11 +39,11 @@ class Report:
             require_file()
         return cls(output, table, switch_flag(arguments, "describe"), switch_flag(arguments, "fail_on_violations"))
 
-    def give(self, result: dict[str, Any], remarks: list[str]) -> None:
+    def give(self, calculation: str, result: dict[str, Any], remarks: list[str]) -> None:
         """`remarks` follow the whole text, and otherwise go to standard error."""
         warn(result["warnings"])
         is_whole_text = self.output == "text" and not self.table
-        self._print(result)
+        self._print(calculation, result)
         if is_whole_text:
             verdict = list(verdict_lines(result))
             print_lines(line for block in (remarks, verdict) if block for line in ("", *block))
@@ -55,7 +55,7 @@ class Report:
             if not is_whole_text and _leaves_anything_unchecked(result["summary"]):
                 tell(*unchecked_lines(result))
 
-    def _print(self, result: dict[str, Any]) -> None:
+    def _print(self, calculation: str, result: dict[str, Any]) -> None:
         import orjson
 
         from service.formats import write_csv, write_result_workbook
@@ -68,7 +68,7 @@ class Report:
         if output == "text":
             print_lines(result_lines(result, table))
         elif output == "csv" and table:
-            print_data(write_csv(result, table))
+            print_data(write_csv(result, table, calculation))
         elif output == "xlsx":
             # The steps label the rows of the series.
             print_workbook(write_result_workbook(result if table == "series" else chosen))

@@ -41,7 +41,7 @@ def verdict_lines(result: Result) -> Iterator[str]:
         if breaches := _breaches(result):
             yield f"Limits are not kept ({', '.join(breaches)})."
         elif not _why_unsolved(result["summary"]):
-            yield "No violations in the base case." if "growth" in result["summary"] else "No violations."
+            yield f"No violations{_scope(result['summary'])}."
         yield from unchecked_lines(result)
 
 
@@ -56,6 +56,14 @@ def unchecked_lines(result: Result) -> Iterator[str]:
         branches = summary["unchecked_branch_count"] or 0
         buses = _buses(summary["unchecked_bus_count"] or 0)
         yield f"{buses} and {branches} branch{'es' * (branches != 1)} had no limit to check."
+
+
+def _scope(summary: Result) -> str:
+    if "growth" in summary:
+        return " in the base case"
+    if summary.get("unobservable_bus_count"):
+        return " in what is observable"
+    return " where there is supply" if summary.get("deenergized_bus_count") else ""
 
 
 def _why_unsolved(summary: Result) -> str | None:
