@@ -28,7 +28,7 @@ function noseCurve({ summary, curve, limits = [] }, earlierCurve, elements) {
     }));
   const marks = limits.map(({ kind, growth }) => [label(kind), growth, ALARM]);
   if (summary.end !== "limit") marks.push([label(summary.end), summary.growth, INK]);
-  const shapes = marks.map(([text, growth, color]) => ({
+  const shapes = marks.map(([, growth, color]) => ({
     type: "line",
     x0: growth,
     x1: growth,
@@ -36,19 +36,22 @@ function noseCurve({ summary, curve, limits = [] }, earlierCurve, elements) {
     y0: 0,
     y1: 1,
     line: { color, width: 1, dash: "dash" },
-    label: {
-      text: `${text} ${Number(growth.toPrecision(3))}`,
-      textposition: "start",
-      textangle: -90,
-      xanchor: "right",
-      yanchor: "bottom",
-      font: { color, size: 10 },
-    },
+  }));
+  const annotations = marks.map(([text, growth, color]) => ({
+    text: `${text} at ${Number(growth.toPrecision(3))}`,
+    x: growth,
+    yref: "paper",
+    y: 0,
+    xanchor: "right",
+    yanchor: "bottom",
+    textangle: -90,
+    showarrow: false,
+    font: { color, size: 10 },
   }));
   return {
     title: "Voltage as the power grows",
     unit: "p.u.",
-    height: 320,
+    height: 360,
     data: [
       ...traces(earlierCurve, (at) => ({
         name: "Earlier",
@@ -57,6 +60,6 @@ function noseCurve({ summary, curve, limits = [] }, earlierCurve, elements) {
       })),
       ...traces(curve, () => ({})),
     ],
-    layout: { shapes, showlegend: true, xaxis: { title: { text: "Growth" }, zeroline: false } },
+    layout: { shapes, annotations, showlegend: true, xaxis: { title: { text: "Growth" }, zeroline: false } },
   };
 }

@@ -6,6 +6,7 @@ export const PALETTE = ["#1f6fb5", "#d9822b", "#2a9d78", "#8a5cc2", "#8c6239", "
 export const [ALARM, CAUTION, EARLIER, INK] = ["#cf3434", "#e0a021", "#9aa7b3", "#46535f"];
 
 const HEIGHT = 240;
+const CARD_HEIGHT = 64; // around its chart
 const PICTURE = { width: 900, height: 520, scale: 2 };
 const AXIS = { gridcolor: "#e6ebef", zerolinecolor: "#c3ccd5", automargin: true, exponentformat: "e" };
 const CONFIG = {
@@ -19,6 +20,11 @@ let loading;
 
 /** plotly reads tags and entities in every text, so all that comes from a user passes through here. */
 export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+/** How many of the first charts fit in a column of this height. */
+export function countWithin(charts, room) {
+  return charts.filter(({ height = HEIGHT }) => (room -= height + CARD_HEIGHT) >= 0).length;
+}
 
 /** It is large, so it is fetched only once there is something to draw. */
 function plotly() {

@@ -7,7 +7,8 @@ const RAMP_WIDTH = 90;
 const LINE_HEIGHT = 22;
 const MARGIN = 16;
 
-const short = (value) => String(Number(value.toPrecision(4)));
+const short = (value) =>
+  value && Math.abs(value) < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(3)));
 
 /** A ramp is {title, low, high, stops}: its ends in words, and [share, colour]. */
 function rampOf(scale) {

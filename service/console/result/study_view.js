@@ -2,7 +2,7 @@
 
 import { chartsOf } from "../charts/charts.js";
 import { traceChart } from "../charts/flows.js";
-import { Charts } from "../charts/plot.js";
+import { Charts, countWithin } from "../charts/plot.js";
 import { Diagram } from "../diagram/diagram.js";
 import { card, html, setChildren } from "../dom.js";
 import { Elements, changed, tablesOf } from "../network.js";
@@ -15,7 +15,7 @@ import { summaryView, verdicts } from "./summary.js";
 import { Tables } from "./tables.js";
 import { heading } from "./views.js";
 
-const BESIDE_DIAGRAM = 2;
+const DIAGRAM_HEIGHT = 740;
 
 /** Its parts are kept and filled again, so that a live view or a what-if loses neither the zoom nor the table. */
 export class StudyView {
@@ -87,7 +87,8 @@ export class StudyView {
       if (!this.#hasDiagram) setChildren(this.#drawing, this.#diagram.element);
       this.#diagram.show(study, before, keepsPlace);
     }
-    const beside = !obstacle && this.#diagram.showsResult && !charts[0]?.isOverTime ? BESIDE_DIAGRAM : 0;
+    const beside =
+      !obstacle && this.#diagram.showsResult && !charts[0]?.isOverTime ? countWithin(charts, DIAGRAM_HEIGHT) : 0;
     const settings = {
       revision: keepsPlace ? this.#revision : ++this.#revision,
       onPick: (element) => this.#select(element),
