@@ -17,7 +17,6 @@ from typing import IO
 
 from numba.core import event
 
-from service.formats import attach_profiles
 from service.jobs.processes import die_with_parent, python_module
 from service.jobs.worker.result_json import encode_result
 from service.settings import RUNTIME_DIR_VARIABLE
@@ -47,6 +46,8 @@ def _run(name: str) -> None:
     if name == _ENCODING:
         encode_result(Result({}, {"table": {"column": [0]}}))
     elif name == _READING:
+        from service.formats import attach_profiles  # slow to import, and of no use to a worker
+
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
         warm_up(name)
