@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from urllib.parse import quote, unquote, urlsplit
 
 _PORTS = {"http": 80, "https": 443}
+_LONGEST_URL = 2_000
 _PLAIN_URL = re.compile(r"[!-\[\]-~]+")  # printable ASCII without the backslash
 # What some servers take for a separator, for a step up, or for an escape once more.
 _DOUBTFUL_SEGMENT = re.compile(r"[/\\\x00-\x1f]|^\.\..|%[0-9a-fA-F]{2}")
@@ -25,6 +26,8 @@ class Address:
     @classmethod
     def parse(cls, url: str) -> "Address":
         """Raises `ValueError` with the reason."""
+        if len(url) > _LONGEST_URL:
+            raise ValueError(f"it has more than {_LONGEST_URL} characters")
         if not _PLAIN_URL.fullmatch(url):
             raise ValueError("it has spaces, backslashes or other characters that must be escaped")
         parts = urlsplit(url)

@@ -17,6 +17,7 @@ from service.jobs.store.networks import NetworkStore
 from service.settings import EMBEDDED_DIR_VARIABLE, MEGABYTE, Settings
 
 _LONGEST_UPLOAD_WAIT_S = 15
+_RESULTS_PARSED_AT_ONCE = 4
 
 
 class Backend:
@@ -28,6 +29,7 @@ class Backend:
         self.networks = NetworkStore(self.ledger, settings)
         self.cache = Cache(settings.cache_mb * MEGABYTE)
         self.wait_slots = threading.BoundedSemaphore(settings.max_waits)
+        self.parsing_slots = threading.BoundedSemaphore(_RESULTS_PARSED_AT_ONCE)
         self.kernels_loaded = threading.Event()
         self.limits = Limits.of(settings)
         self.budget = Budget(settings.max_uploads_mb * MEGABYTE, min(_LONGEST_UPLOAD_WAIT_S, settings.max_stall_s))

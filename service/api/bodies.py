@@ -1,8 +1,9 @@
 """Reading a request's body within the limits, whatever its content type claims."""
 
+import codecs
 import io
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from flask import request
@@ -31,19 +32,21 @@ class Upload:
         self._held_bytes = 0
         self._archive_bytes = 0
 
-    def read(self) -> bytes:
-        """The body, gunzipped if need be."""
-        return self._unpack(self._receive())
+    def read(self, encoding: str | None) -> tuple[bytes, str | None]:
+        """The body, gunzipped if need be, and its code page if the query or the content type names one."""
+        data = self._unpack(self._receive())
+        return data, encoding or _code_page(data, request.mimetype_params.get("charset"))
 
     def read_job(self, encoding: str | None) -> tuple[Any, list[Notice]]:
         """A job request and its files' warnings. It is JSON, or a form with the JSON in its part `request`."""
         warnings: list[Notice] = []
         reading: dict[str, Any] = {"limits": self._limits, "warnings": warnings}
         if request.mimetype != "multipart/form-data":
-            return read_json(self.read(), encoding=encoding or charset(), **reading), warnings
-        parts = split_form(self.read(), request.mimetype_params.get("boundary", ""))
+            data, encoding = self.read(encoding)
+            return read_json(data, encoding=encoding, **reading), warnings
+        parts = split_form(self._unpack(self._receive()), request.mimetype_params.get("boundary", ""))
         files = {name: self._unpack(part.data) for name, part in parts.items()}
-        encodings = {name: encoding or _code_page(part.charset) for name, part in parts.items()}
+        encodings = {name: encoding or _code_page(files[name], part.charset) for name, part in parts.items()}
         if "request" not in files:
             raise form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
         document = read_json(files.pop("request"), encoding=encodings["request"], **reading)
@@ -93,10 +96,14 @@ def upload() -> Iterator[Upload]:
         yield Upload(hold)
 
 
-def charset() -> str | None:
-    return _code_page(request.mimetype_params.get("charset"))
-
-
-def _code_page(named: str | None) -> str | None:
-    """Libraries claim UTF-8 or Latin-1 for whatever they are given, so those two settle nothing."""
-    return None if not named or named.lower() in ("utf-8", "utf8", "iso-8859-1", "us-ascii") else named
+def _code_page(data: bytes, charset: str | None) -> str | None:
+    """What a content type's `charset` settles. Libraries claim UTF-8, ASCII or Latin-1 for any text."""
+    try:
+        name = codecs.lookup(charset or "utf-8").name
+    except (LookupError, ValueError):  # such as "binary"
+        return None
+    if name == "iso8859-1":
+        with suppress(UnicodeDecodeError):
+            data.decode()
+            return None
+    return None if name in ("utf-8", "ascii") else name

@@ -9,7 +9,7 @@ from marshmallow import Schema, ValidationError, fields, validate
 
 from service.api.admission import check_network
 from service.api.backend import backend
-from service.api.bodies import charset, upload
+from service.api.bodies import Upload, upload
 from service.api.responses import Problem, json_response, no_content
 from service.api.results import BINARY, WORKBOOK_CONTENT, download
 from service.api.routing import Blueprint
@@ -65,19 +65,20 @@ class NetworkQuery(Schema):
 def store_network(**query: str) -> Response:
     """Store a network"""
     with upload() as body:
-        stored = _store(body.read(), **query)
+        stored = _store(body, **query)
     g.log_facts["network_id"] = stored["id"]
     return json_response(stored, 201, {"Location": f"{request.script_root}/v1/networks/{stored['id']}"})
 
 
 def _store(
-    data: bytes,
+    body: Upload,
     format: str | None = None,
     encoding: str | None = None,
     master: str | None = None,
     alias: str | None = None,
 ) -> dict[str, Any]:
-    imported = read_network(data, format, encoding or charset(), master=master, limits=backend().limits)
+    data, encoding = body.read(encoding)
+    imported = read_network(data, format, encoding, master=master, limits=backend().limits)
     checked = check_network(imported.document)
     warnings = [*imported.warnings, *checked.network.warnings]
     facts = {

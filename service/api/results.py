@@ -30,6 +30,8 @@ from solver import InvalidInput
 
 _ALWAYS = ("summary", "warnings")
 _BYTES_PER_ELEMENT = 500
+_MOST_KEPT_BYTES = 4_000_000
+_KEEP_S = 5
 BINARY = {"type": "string", "format": "binary"}
 # Generators that do not know the first type know the second.
 WORKBOOK_CONTENT = {WORKBOOK_TYPE: {"schema": BINARY}, "application/octet-stream": {"schema": BINARY}}
@@ -88,18 +90,36 @@ def _result_response(job: Job, form: ResultForm) -> Response:
     version = f"{job.id} {form}".encode()
     if is_unchanged(version):
         return not_modified(version)
-    whole = backend().jobs.get(g.owner, job.id, awaited=True)
-    if not (whole and whole.stored_result):
+    return tagged(_whole(job) if form == ResultForm() else _shared(job, form), version)
+
+
+def _stored_result(job: Job) -> bytes:
+    found = backend().jobs.get(g.owner, job.id, awaited=True)
+    if not (found and found.stored_result):
         raise job_not_found()
-    return tagged(_in_form(job, whole.stored_result, form), version)
+    return found.stored_result
 
 
-def _in_form(job: Job, stored: bytes, form: ResultForm) -> Response:
-    if form == ResultForm():
-        if is_compressed(stored) and accepts_zstd():
-            return Response(stored, mimetype="application/json", headers={"Content-Encoding": "zstd"})
-        return Response(expanded(stored), mimetype="application/json")
-    result = orjson.loads(expanded(stored))
+def _whole(job: Job) -> Response:
+    if is_compressed(stored := _stored_result(job)) and accepts_zstd():
+        return Response(stored, mimetype="application/json", headers={"Content-Encoding": "zstd"})
+    return Response(expanded(stored), mimetype="application/json")
+
+
+def _shared(job: Job, form: ResultForm) -> Response:
+    """When a job ends, hundreds of dashboards may ask the same at once, and parsing takes ten times a result's size."""
+    name = f"result {job.id} {form}"
+    with backend().parsing_slots:
+        if (kept := backend().cache.get(name)) is None:
+            response = _in_form(job, form)
+            kept = response.get_data(), list(response.headers)
+            if len(kept[0]) <= _MOST_KEPT_BYTES:
+                backend().cache.put(name, kept, len(kept[0]), _KEEP_S)
+    return Response(kept[0], headers=kept[1])
+
+
+def _in_form(job: Job, form: ResultForm) -> Response:
+    result = orjson.loads(expanded(_stored_result(job)))
     _check(form, list(result))
     result = _narrowed(job, result, form)
     if form.format == "csv" and form.table:

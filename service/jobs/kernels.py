@@ -135,7 +135,10 @@ class Kernels:
         with _locked("compilers", wait=False) as lock:
             if lock and self.missing:
                 command = python_module("service.jobs.kernels", *self.missing)
-                self._compilers += [subprocess.Popen(command, pass_fds=[lock.fileno()]) for _ in range(_COMPILERS)]
+                for _ in range(_COMPILERS):
+                    self._compilers.append(
+                        subprocess.Popen(command, pass_fds=[lock.fileno()], preexec_fn=die_with_parent)
+                    )
         self._next_look = time.monotonic() + _LOOK_INTERVAL_S
 
     def hurry(self, calculation: str) -> None:
@@ -150,5 +153,4 @@ def _compile_in_turn(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    die_with_parent()
     _compile_in_turn(sys.argv[1:])

@@ -52,7 +52,9 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
         **{name: parts.get(name, _ANY) for name in ("options", "additions", "updates")},
         "name": Field("text", f"Up to {LONGEST_NAME} characters. Jobs may share it; see /v1/latest."),
         "meta": Field("any", "Anything of yours, up to 16 kB. It comes back on the job."),
-        "keep_last": Field("integer", "When this job ends, only so many ended jobs of its name stay.", minimum=1),
+        "keep_last": Field(
+            "integer", "When this job ends, only so many ended jobs of its name stay.", minimum=1, maximum=1_000_000
+        ),
         "callback_url": Field("text", "The job is posted there when it ends, if the service allows that address."),
     }
     return Field("record", members["options"].doc, title=title, fields=members)

@@ -87,3 +87,18 @@ def test_the_built_in_types_can_be_used_as_a_networks_own(service):
     network["lines"][0] = {"id": "L0", "from_bus": "B5", "to_bus": "B0", "type": line["id"], "length_km": 1}
     own = network | {"types": types}
     assert service.solve(load_flow(network))["lines"] == service.solve(load_flow(own))["lines"]
+
+
+@pytest.mark.parametrize(
+    ("written", "claimed", "name"),
+    [
+        ("cp1254", "windows-1254", "Iğdır"),
+        ("latin-1", "ISO-8859-1", "Þórshöfn"),
+        ("utf-8", "ISO-8859-1", "Iğdır"),
+        ("utf-8", "binary", "Iğdır"),
+    ],
+)
+def test_a_charset_settles_the_code_page_unless_it_is_only_a_habit(service, written, claimed, name):
+    body = json.dumps(ring() | {"name": name}, ensure_ascii=False).encode(written)
+    stored = service.post("/v1/networks", body, {"Content-Type": f"application/json; charset={claimed}"}).json
+    assert (stored["name"], stored["warnings"]) == (name, [])

@@ -159,12 +159,15 @@ class JobStore:
     def latest_id(self, owner: str, name: str, after: str, wait_s: float, give_up: Callable[[], bool]) -> str | None:
         """The newest job of that name that succeeded or failed. Waits while that is `after`, or there is none."""
         deadline, news, seen = time.monotonic() + wait_s, _named(owner, name, "news"), 0
-        while True:
-            latest = next(iter(self._ledger.newest_ids(_named(owner, name, "answered"), None, 1)), None)
-            if latest not in (None, after) or (left_s := deadline - time.monotonic()) <= 0 or give_up():
-                return latest
+        latest = self._latest_id(owner, name)
+        while latest in (None, after) and (left_s := deadline - time.monotonic()) > 0 and not give_up():
             for _, entries in self._redis.xread({news: seen}, block=math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)):
-                seen = entries[-1][0]
+                seen, latest = entries[-1][0], self._latest_id(owner, name)
+        # A removal is no news, but it may have happened meanwhile.
+        return self._latest_id(owner, name) if wait_s and latest == after else latest
+
+    def _latest_id(self, owner: str, name: str) -> str | None:
+        return next(iter(self._ledger.newest_ids(_named(owner, name, "answered"), None, 1)), None)
 
     def page(self, owner: str, wanted: JobFilter, cursor: str | None, limit: int) -> tuple[list[Job], str | None]:
         """The newest jobs before `cursor`, without their results, and the cursor of the next page."""
