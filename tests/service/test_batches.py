@@ -9,6 +9,7 @@ from service.api.forms import Part, split_form
 from service.jobs.store.packing import pack, with_arrays
 from solver import InvalidInput
 from tests.harness import Service, eventually, form
+from tests.solver.calculations.test_batches_controls import controlled, substation
 from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed
 
 
@@ -132,3 +133,10 @@ def test_any_damage_to_a_form_gives_parts_or_a_named_refusal():
         except InvalidInput as refusal:
             outcomes[refusal.faults[0].code] += 1
     assert outcomes[2] and outcomes["invalid_form"]
+
+
+def test_a_series_with_controls_carries_their_steps_from_part_to_part(service):
+    request = load_flow(substation(), calculation="time_series")
+    request["options"] = controlled((1 + np.sin(np.arange(1_200) / 50)).tolist())
+    assert (study_of(request).sequential, study_of(request).parts > 1) == (True, True)
+    assert untimed(service.solve(request)) == expected(request)

@@ -9,6 +9,8 @@ from urllib.parse import quote, urlsplit
 import pytest
 
 from service.jobs.store.ledger import key
+from service.schemas import load_job_request
+from solver import InvalidInput
 from tests.harness import ROOT, eventually, form
 from tests.workloads import endless_job, expected, load_flow, ring, time_series, untimed
 
@@ -167,3 +169,31 @@ def test_the_manuals_url_for_grafana_gives_the_columns_that_it_names(service):
     (path,) = re.findall(r"\| URL \| `http://localhost:8080(\S+)`", (ROOT / "docs/api.md").read_text(encoding="utf-8"))
     service.run(load_flow(name="live"))
     assert service.get(path).json["buses"][0] == {"id": "B0", "vm_pu": 1, "name": None, "vn_kv": 20}
+
+
+def test_a_scan_comes_as_csv(service):
+    request = service.get("/examples/state_estimation").json
+    changed, lost = request["network"]["measurements"][:2]
+    updates = {"measurements": [{"id": changed["id"], "value": 418.5}, {"id": lost["id"], "value": None}]}
+    scan = f"id;value\n{changed['id']};418,5\n{lost['id']};\n".encode()
+    job = service.post("/v1/jobs?wait=100", *form({"request": request, "scan": scan})).json
+    assert untimed(job["result"]) == expected(request | {"updates": updates})
+
+
+@pytest.mark.parametrize(
+    ("row", "pointer"),
+    [
+        ({"id": "D1", "p_mw": True}, "p_mw"),
+        ({"id": "D1", "p_mw": 1e99}, "p_mw"),
+        ({"id": "D1", "in_service": "perhaps"}, "in_service"),
+        ({"id": "D1", "power": 1}, "power"),
+        ({"id": "", "p_mw": 1}, "id"),
+        ({"p_mw": 1}, "id"),
+    ],
+)
+def test_one_wrong_row_among_many_updates_is_found(row, pointer):
+    rows = [{"id": f"D{index}", "p_mw": 0.5, "in_service": True} for index in range(20)]
+    assert load_job_request(load_flow("north", updates={"loads": rows})).updates == {"loads": rows}
+    with pytest.raises(InvalidInput) as refusal:
+        load_job_request(load_flow("north", updates={"loads": [*rows, row]}))
+    assert [fault.pointer for fault in refusal.value.faults] == [f"/updates/loads/20/{pointer}"]

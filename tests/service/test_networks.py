@@ -5,6 +5,8 @@ import socket
 import zipfile
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.workloads import expected, load_flow, ring, untimed
 
 TWO_BUS_CASE = b"""function mpc = two
