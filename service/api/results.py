@@ -123,7 +123,7 @@ def _in_form(job: Job, form: ResultForm) -> Response:
     _check(form, list(result))
     result = _narrowed(job, result, form)
     if form.format == "csv" and form.table:
-        return download(write_csv(result, form.table), "text/csv", f"{form.table}-{job.id}.csv")
+        return download(write_csv(result, form.table, job.calculation), "text/csv", f"{form.table}-{job.id}.csv")
     if form.format == "xlsx":
         # The sheet of series names its rows by the steps.
         return download(write_result_workbook(_chosen(result, form.table, "steps")), WORKBOOK_TYPE, f"{job.id}.xlsx")

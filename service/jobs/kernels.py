@@ -26,7 +26,6 @@ _ENCODING = "encoding"
 _READING = "reading"
 _FIRST = ("load_flow", _ENCODING)
 _REST = tuple(name for name in CALCULATIONS if name not in _FIRST)
-_COMPILERS = 2
 _LOOK_INTERVAL_S = 0.2
 
 
@@ -121,6 +120,7 @@ class Kernels:
         load_first_kernels()
         self.missing = [name for name in _REST if not _load(name)]
         self._compilers: list[subprocess.Popen[bytes]] = []
+        self._hurried: subprocess.Popen[bytes] | None = None
         self._next_look = 0.0
 
     def catch_up(self) -> None:
@@ -134,23 +134,23 @@ class Kernels:
         # The compilers inherit the lock, so it is free only while there are none.
         with _locked("compilers", wait=False) as lock:
             if lock and self.missing:
-                command = python_module("service.jobs.kernels", *self.missing)
-                for _ in range(_COMPILERS):
-                    self._compilers.append(
-                        subprocess.Popen(command, pass_fds=[lock.fileno()], preexec_fn=die_with_parent)
-                    )
+                # From both ends of the list, since neighbours in it share kernels.
+                self._compilers += [_start_compiler(self.missing[::way], lock.fileno()) for way in (1, -1)]
         self._next_look = time.monotonic() + _LOOK_INTERVAL_S
 
     def hurry(self, calculation: str) -> None:
-        """A job waits for it, so it is compiled next."""
-        _file(f"{calculation}.wanted").touch()
+        """A job waits for it, so it gets a compiler of its own unless one has begun it."""
+        is_begun = _file(calculation).exists() and _file(calculation).stat().st_size
+        if not is_begun and not (self._hurried and self._hurried.poll() is None):
+            self._hurried = _start_compiler([calculation])
+            self._compilers.append(self._hurried)
 
 
-def _compile_in_turn(names: list[str]) -> None:
-    while names:
-        names.sort(key=lambda name: not _file(f"{name}.wanted").exists())
-        _compile_once(names.pop(0), wait=False)
+def _start_compiler(names: list[str], *descriptors: int) -> subprocess.Popen[bytes]:
+    command = python_module("service.jobs.kernels", *names)
+    return subprocess.Popen(command, pass_fds=descriptors, preexec_fn=die_with_parent)
 
 
 if __name__ == "__main__":
-    _compile_in_turn(sys.argv[1:])
+    for wanted in sys.argv[1:]:
+        _compile_once(wanted, wait=False)

@@ -141,3 +141,8 @@ def test_answers_are_compressed_as_the_client_accepts(service, job, accepted, co
         assert (answer.headers["Content-Encoding"], expand(answer.body)) == (coding, service.get(path).body)
         assert "Accept-Encoding" in answer.headers["Vary"]
     assert service.get("/healthz", {"Accept-Encoding": accepted}).json == {"status": "alive"}
+
+
+def test_a_table_without_rows_has_its_declared_header(service):
+    sheet = part_of(service, service.run(load_flow()), "table=violations&format=csv").body.decode()
+    assert {"table", "id", "value", "limit"} <= set(sheet.strip().split(","))
