@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.calculations.time_series.selection import Selection, selection
-from solver.elements.injections import power_mva, power_mva_abc
+from solver.elements.injections import SCHEDULED, power_mva, power_mva_abc
 from solver.errors import Notice
 from solver.flows.side_by_side.meter import Powers
 from solver.model.format import TABLES
@@ -121,6 +121,15 @@ class Profiles:
     @property
     def change_only_powers(self) -> bool:
         return all(each.is_power for each in self.each)
+
+    def net_load_mw(self) -> Array:
+        """By step, roughly and but for a constant: enough to tell which steps are alike."""
+        total = np.zeros(len(self))
+        for each in (each for each in self.each if each.is_power):
+            given, entries = power_mva(self.network, each.table)[each.rows], each.entries.reshape(len(self), -1)
+            weight = (given.real if each.field.startswith("p") else given.imag).sum() if each.scales else len(given)
+            total -= SCHEDULED[each.table] * weight * np.einsum("sc->s", entries) / entries.shape[1]
+        return total
 
     def first_alike(self, profiles: list[Profile]) -> Array:
         """For each step, the first one at which these profiles have the same entries."""

@@ -10,7 +10,6 @@ from solver.calculations.time_series.lookahead import Lookahead
 from solver.calculations.time_series.outputs import Output, Series, outputs_of
 from solver.calculations.time_series.profiles import Profiles
 from solver.calculations.time_series.studies import Studies
-from solver.elements.injections import SCHEDULED
 from solver.flows.readings import Readings, exchanged_mw
 from solver.flows.side_by_side.balanced import BalancedSideBySide
 from solver.flows.side_by_side.choice import SideBySide, around, block_size
@@ -30,7 +29,6 @@ _SIDE_BY_SIDE: dict[str, type[SideBySide]] = {
 }
 # Steps go side by side where there are more than this many, until that has failed this often.
 _FEWEST, _MISSES = 8, 3
-_SAMPLED = 32
 
 
 def side_by_side_kind(repetition: Repetition, flow: Flow, outputs: list[Output]) -> type[SideBySide] | None:
@@ -78,13 +76,6 @@ class Stretch:
             self._add(np.array([step]), Readings.of(flow), exchanged_mw(flow))
         return flow
 
-    def _typical(self, steps: Array) -> int:
-        """The position of a step with a middling net load."""
-        sample = np.arange(0, len(steps), -(-len(steps) // _SAMPLED))
-        powers = self._profiles.powers_at(steps[sample], by_phase=False)
-        net_mw = sum((SCHEDULED[name] * p_mw.sum(axis=1) for name, (p_mw, _) in powers.items()), np.zeros(len(sample)))
-        return int(sample[np.argsort(net_mw)[len(sample) // 2]])
-
     def _around(self, flow: Flow) -> SideBySide | None:
         kind = side_by_side_kind(self._repetition, flow, self._outputs)
         return kind and around(kind, flow, self._repetition.settings)
@@ -104,10 +95,10 @@ class Stretch:
         return steps[~done]
 
     def _alike(self, steps: Array) -> None:
-        """They differ only in their powers. As long as it pays, they go side by side around one of those left."""
+        """They differ only in their powers, and come by load. While it pays, they go side by side around the middle."""
         misses = 0
         while len(steps) > _FEWEST and misses < _MISSES:
-            middle, before = self._typical(steps), len(steps)
+            middle, before = len(steps) // 2, len(steps)
             flow, steps = self._alone(steps[middle]), np.delete(steps, middle)
             steps = self._side_by_side(flow, steps) if flow else steps
             misses += len(steps) > 0.9 * (before - 1)
@@ -131,7 +122,7 @@ class Stretch:
             self._in_order()
         else:
             alike = self._profiles.first_alike([each for each in self._profiles.each if not each.is_power])
-            order = np.lexsort((alike, self._studies.grid_of_step))
+            order = np.lexsort((self._profiles.net_load_mw(), alike, self._studies.grid_of_step))
             for steps in np.split(order, np.flatnonzero(np.diff(alike[order])) + 1):
                 self._alike(steps)
         carried = self._studies.carried

@@ -26,6 +26,9 @@ from solver.methods.phase_methods import CurrentInjection
 from solver.model.network import Network, with_columns
 from solver.model.table import Array
 
+# A start goes on by at most so many times the last change, whose errors grow with it.
+_FURTHEST = 30
+
 
 def _elements(base: UnbalancedFlow, name: str, blocks: Array) -> Elements:
     count, terminals = blocks.shape[:2]
@@ -57,7 +60,8 @@ class UnbalancedSideBySide:
     times_as_fast: ClassVar[int] = 2
 
     def __init__(self, base: UnbalancedFlow, settings: FlowSettings) -> None:
-        self._base, self._equations, self._near = base, base.state.equations, base.v
+        self._base, self._equations = base, base.state.equations
+        self._last, self._before = base.state, base.state
         self._limit = settings.max_iterations or ITERATION_LIMIT
         self._elements = {name: _elements(base, name, blocks) for name, blocks in base.phases.blocks.items()}
         self._admittances, legs = _consuming_admittances(base), self._equations.legs
@@ -82,23 +86,30 @@ class UnbalancedSideBySide:
         currents = state.leg_currents * self._consuming
         return (np.vdot(v.take(legs.end[across]), currents[across]) - np.vdot(v.take(legs.start), currents)).real
 
+    def _start(self, power: Array) -> Array:
+        """The last solution, moved on along the last change as far as the powers go that way again."""
+        last, before = self._last, self._before
+        change = last.equations.power_mva - before.equations.power_mva
+        size, along = np.vdot(change, change).real, np.vdot(change, power - last.equations.power_mva).real
+        return last.v + along / size * (last.v - before.v) if abs(along) < _FURTHEST * size else last.v
+
     def _solved(self, changed: Powers, case: int) -> PhaseState | None:
         power = self._equations.power_mva.copy()
         for name, (p_mw, q_mvar) in changed.items():
             rows = power[self._base.consumers.rows[name]]
             rows.real, rows.imag = p_mw[min(case, len(p_mw) - 1)], q_mvar[min(case, len(q_mvar) - 1)]
-        state, history = PhaseState(replace(self._equations, power_mva=power), self._near), History()
+        state, history = PhaseState(replace(self._equations, power_mva=power), self._start(power)), History()
         iterate(CurrentInjection(state), self._limit, history)
         if (
             not history.converged
             or lowest_insisting_voltage(self._equations.legs, power, state.v) < LOWEST_PLAUSIBLE_PU
         ):
             return None
-        self._near = state.v
+        self._last, self._before = state, self._last
         return state
 
     def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
-        v, drawn_pu, good = np.empty((count, *self._near.shape), complex), np.empty(count), np.zeros(count, bool)
+        v, drawn_pu, good = np.empty((count, *self._base.v.shape), complex), np.empty(count), np.zeros(count, bool)
         for case in range(count):
             if state := self._solved(changed, case):
                 v[case], drawn_pu[case], good[case] = state.v, self._drawn_pu(state), True
