@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+# An editable install leaves this out, and where Python may not write it each process would start 0.7 s later.
+BYTECODE := $(BIN)/python -m compileall -q gridsolve service solver
 
 .PHONY: install run test lint bench soak openapi
 
@@ -37,8 +39,10 @@ $(BIN)/python:
 
 .venv/has-service: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) ".[$*]"
+	@$(BYTECODE)
 	@touch $@ .venv/has-service
