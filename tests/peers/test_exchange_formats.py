@@ -44,3 +44,10 @@ def test_both_examples_solve_to_its_state_of_the_raw_file():
         assert solved["vm_kv"] == pytest.approx(network.get_buses()["v_mag"].to_numpy())
         assert distance_from_stored_state_pu(data) < 1e-5
         assert not imported.warnings
+
+
+def test_both_examples_are_uploaded_and_their_taps_hold_the_band(service):
+    for data in ((EXAMPLES / "valley.raw").read_bytes(), folder_zipped(EXAMPLES / "cgmes")):
+        request = {"calculation": "load_flow", "network_id": service.store(data), "options": {"apply_controls": True}}
+        (control,) = service.solve(request)["controls"]
+        assert (control["step"], control["status"]) == (-4, "in_band")

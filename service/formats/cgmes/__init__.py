@@ -8,7 +8,9 @@ from service.formats.exchange.collector import collector_paused
 from service.formats.upload import Upload
 from solver import Notice
 
-recognizes = holds_cim
+
+def recognizes(upload: Upload) -> bool:
+    return holds_cim(upload)
 
 
 @collector_paused()
@@ -19,6 +21,3 @@ def read(upload: Upload) -> Draft:
     for warning in warnings:
         draft.warn(warning.detail, warning.code)
     return draft
-
-
-__all__ = ["read", "recognizes"]

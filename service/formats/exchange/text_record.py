@@ -11,6 +11,8 @@ _UNLIMITED = 1e30
 
 
 class TextRecord(Record):
+    """The common case of each method is spelt out, as a large file calls them millions of times."""
+
     def raw(self, field: str) -> Any:
         return self.values.get(field)
 
@@ -28,13 +30,26 @@ class TextRecord(Record):
         if not isinstance(value, str):
             return super().as_number(value, field)
         try:
-            return float(value.lower().replace("d", "e")) if value.strip() else None  # Fortran writes 1.5D-3
+            return float(value.replace("D", "E")) if value.strip() else None  # Fortran writes 1.5D-3
         except ValueError:
             raise self.fault(f"{field} is {quote(value)}, and must be a number") from None
 
     def optional(self, field: str) -> float | None:
-        value = super().optional(field)
+        if (given := self.values.get(field)) is None:
+            return None
+        value = self.as_number(given, field)
         return value if value is not None and abs(value) < _UNLIMITED else None
+
+    def whole(self, field: str, default: int | None = None) -> int:
+        if (value := self.values.get(field)) is None and default is not None:
+            return default
+        is_plain = type(value) is str and value.isdecimal() and len(value) < 10
+        return int(value) if is_plain else super().whole(field, default)  # type: ignore[arg-type]
+
+    def text(self, field: str) -> str | None:
+        if (value := self.values.get(field)) is None:
+            return None
+        return value.strip() or None if type(value) is str else super().text(field)
 
     def above_zero(self, field: str) -> float | None:
         """A value that files leave out, or write as 0, where it is not known."""

@@ -51,7 +51,6 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     _place_buses(case, draft)
     choose_slacks(draft)
     settle_set_points(draft, nodes(draft))
-    draft.sift()
     return draft
 
 
