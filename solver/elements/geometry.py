@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import ive
 
 from solver.elements.common import PHASES
 from solver.model.table import Array, otherwise
@@ -18,6 +17,8 @@ _CARSON_DEPTH_M = 658.853  # times √(ρ/f): where the earth's return current s
 
 def _skin_resistance(r_dc: Array, frequency_hz: float) -> Array:
     """Of a solid round wire, in Ω/m."""
+    from scipy.special import ive  # slow to import, and seldom needed
+
     a = (1 + 1j) * np.sqrt(frequency_hz * _MU0 / r_dc)
     return (a * r_dc * ive(0, a) / (2 * ive(1, a))).real
 
