@@ -32,9 +32,11 @@ def _trunk(random: np.random.Generator) -> Iterator[str]:
         for p in (1, 2, 3) if n % 160 == 0 else ():
             yield f"New Transformer.r{n}_{p} phases=1 buses=({start}.{p} r{n}.{p}) kvs=(7.2 7.2) kvas=(10000 10000)"
             yield f"~ xhl=.1 %loadloss=.01\nNew RegControl.r{n}_{p} transformer=r{n}_{p} winding=2 vreg=125 band=2"
+            yield f"~ delay={15 + n // 16}"
         for p in (1, 2, 3) if n % 200 == 100 else ():
-            yield f"New Capacitor.c{n}_{p} bus1=t{n}.{p} phases=1 kv=7.2 kvar=300 states=[0]"
-            yield f"New CapControl.c{n}_{p} Line.t{n} 2 c{n}_{p} kvar on=150 off=-225 delay={n + p} delayoff={n + p}"
+            yield f"New Capacitor.c{n}_{p} bus1=t{n}.{p} phases=1 kv=7.2 kvar=300"
+            yield f"New CapControl.c{n}_{p} Line.t{n - 1} 1 c{n}_{p} kvar on=150 off=-225"
+            yield f"~ delay={n + p} delayoff={n + p}"
         start = f"r{n}" if n % 160 == 0 else start
         yield f"New Line.t{n} bus1={start} bus2=t{n} length={random.uniform(0.01, 0.04):.6f} units=km linecode=trunk"
 

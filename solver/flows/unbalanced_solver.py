@@ -1,6 +1,7 @@
 """Sets up the unbalanced flow's equations, and picks the start and the method that solve them."""
 
 from dataclasses import replace
+from operator import is_
 
 import numpy as np
 
@@ -85,7 +86,22 @@ def _tied_by_loads(network: Network, grid: PhaseGrid, every: Legs, power_mva: Ar
 
 
 def phase_equations(network: Network, grid: PhaseGrid, held: SetPoints, settings: FlowSettings) -> PhaseEquations:
-    every, power = legs(network, float(settings.const_z_below_pu)), leg_powers(network)
+    """All but the powers serves again on this grid while the machines stay the same."""
+    given, power = (held, settings, network["sources"], network["generators"]), leg_powers(network)
+    before, parts = grid.kept.get("equations", ((), None))
+    if parts and all(map(is_, before, given)):
+        return PhaseEquations(grid=grid, power_mva=power, **parts)
+    equations = _new_equations(network, grid, held, settings, power)
+    if not len(loose_legs(network, grid)):
+        parts = {key: value for key, value in vars(equations).items() if key not in ("grid", "power_mva")}
+        grid.kept["equations"] = given, parts
+    return equations
+
+
+def _new_equations(
+    network: Network, grid: PhaseGrid, held: SetPoints, settings: FlowSettings, power: Array
+) -> PhaseEquations:
+    every = legs(network, float(settings.const_z_below_pu))
     untied, grid = grid, _tied_by_loads(network, grid, every, power)
     sources, fixed = grid.machines["sources"], grid.fixed_nodes
     fixed_v = otherwise(held.vm_pu[fixed] * np.exp(1j * held.va_rad[fixed]), 0)[:, None] * TO_PHASES[:, 1]

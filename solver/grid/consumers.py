@@ -29,6 +29,7 @@ LAW = np.dtype(
         ("highest", float),
         ("floor", float),  # below this it is the impedance that it has at `frozen`
         ("frozen", float),
+        ("steady", float),  # from here up to `highest` its power is constant; NaN if nowhere
     ]
 )
 
@@ -121,6 +122,8 @@ def legs(network: Network, const_z_below_pu: float) -> Legs:
     floor[1::2] = 1
     laws["floor"] = np.maximum(floor, _NO_VOLTAGE_PU) ** 2
     laws["frozen"] = np.where(floor > _NO_VOLTAGE_PU, floor**2, 1)
+    varies = (laws["by_current"] != 0) | (laws["by_impedance"] != 0) | (laws["exponents"] != 0)
+    laws["steady"] = np.where(varies, np.nan, np.fmax(laws["lowest"], laws["floor"]))
     start = conductors_of(found.node)
     end = np.where(found.delta[:, None], np.roll(start, -1, axis=1), start)
     place = np.flatnonzero(found.connected & found.serving[:, None])

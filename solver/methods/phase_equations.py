@@ -17,7 +17,7 @@ from solver.grid.phases import PhaseGrid
 from solver.linalg.jit import kernel
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.methods.phase_curves import PhaseCurves
-from solver.methods.phase_loads import renew_currents
+from solver.methods.phase_loads import renew_currents, take_leg_currents
 from solver.model.table import Array
 
 POSITIVE = TO_PHASES[:, 1] / np.sqrt(3)  # the positive sequence as a unit vector
@@ -94,9 +94,19 @@ class PhaseState:
             self.move_to(v)
 
     def move_to(self, v: Array) -> None:
-        e, grid = self.equations, self.equations.grid
-        self.v, self.surplus = v, grid.times(v)
+        e = self.equations
+        self.v, self.surplus = v, e.grid.times(v)
         self.leg_currents = renew_currents(e.legs, e.power_at(v), v, self._none, self.surplus)
+        self._evaluate()
+
+    def confirm(self) -> None:
+        """Works out R in full after `move_to_linear_solution`."""
+        self.surplus = self.equations.grid.times(self.v)
+        take_leg_currents(self.equations.legs, self.leg_currents, self.surplus)
+        self._evaluate()
+
+    def _evaluate(self) -> None:
+        e, grid, v = self.equations, self.equations.grid, self.v
         if len(e.source_nodes):
             np.subtract.at(self.surplus, e.source_nodes, e.source_currents)
         self.residual = self.surplus.copy()
@@ -109,7 +119,7 @@ class PhaseState:
     def move_to_linear_solution(self, v: Array, leg_currents: Array) -> None:
         """`v` solves the network for these currents, so their change is all that is left of R.
 
-        That spares Y·V, but is blind to the solve's rounding and leaves `surplus` behind: `move_to` confirms it.
+        That spares Y·V, but is blind to the solve's rounding and leaves `surplus` behind: see `confirm`.
         """
         e, grid = self.equations, self.equations.grid
         self.v, self.residual = v, np.zeros(v.shape, dtype=complex)

@@ -21,8 +21,6 @@ def _weighted(power: complex, shares: complex, factor: float) -> complex:
 def _by_shares(power: complex, law: Any, v_squared: float) -> tuple[complex, complex]:
     """k and v·dk/dv by the ZIP law."""
     of_power = _weighted(power, law.by_power, 1 / v_squared)
-    if law.by_current == 0 and law.by_impedance == 0:
-        return of_power, -of_power - of_power
     of_current = _weighted(power, law.by_current, 1 / np.sqrt(v_squared))
     return of_power + of_current + _weighted(power, law.by_impedance, 1.0), -of_power - of_power - of_current
 
@@ -30,6 +28,11 @@ def _by_shares(power: complex, law: Any, v_squared: float) -> tuple[complex, com
 @inlined
 def leg_law(power: complex, law: Any, v_squared: float) -> tuple[complex, complex]:
     """k and v·dk/dv. Outside its range a leg has no exponents."""
+    if law.steady <= v_squared <= law.highest:  # the usual case, so it comes first
+        k = _weighted(power, law.by_power, 1 / v_squared)
+        return k, -k - k
+    if power == 0:
+        return 0j, 0j
     if v_squared < law.lowest:
         rated = _weighted(power, law.by_power + law.by_current + law.by_impedance, 1.0)
         v, edge = np.sqrt(v_squared), np.sqrt(law.lowest)
@@ -53,11 +56,10 @@ def renew_currents(legs: Legs, power: Array, v: Array, before: Array, change: Ar
     starts, ends, places, law_of, laws = legs
     currents, x, s, total = np.empty_like(before), v.reshape(-1), power.reshape(-1), change.reshape(-1)
     for leg in range(np.uint64(len(starts))):
-        start, end, law, current = starts[leg], ends[leg], laws[law_of[leg]], 0j
-        if s[places[leg]] != 0:
-            u = x[start] if start == end else x[start] - x[end]
-            k = leg_law(s[places[leg]], law, (u.real**2 + u.imag**2) * law.scale)[0]
-            current = complex(k.real * law.scale, -k.imag * law.scale) * u
+        start, end, law = starts[leg], ends[leg], laws[law_of[leg]]
+        u = x[start] if start == end else x[start] - x[end]
+        k = leg_law(s[places[leg]], law, (u.real**2 + u.imag**2) * law.scale)[0]
+        current = complex(k.real * law.scale, -k.imag * law.scale) * u
         currents[leg], less = current, before[leg] - current
         total[start] += less
         if start != end:
@@ -71,12 +73,13 @@ def leg_voltages(legs: Legs, v: Array) -> Array:
 
 
 @kernel
-def add_leg_currents(legs: Legs, currents: Array, by_conductor: Array) -> None:
-    total = by_conductor.reshape(-1)
-    for leg in range(len(currents)):
-        total[legs.start[leg]] += currents[leg]
-        if legs.start[leg] != legs.end[leg]:
-            total[legs.end[leg]] -= currents[leg]
+def take_leg_currents(legs: Legs, currents: Array, by_conductor: Array) -> None:
+    """Subtracts what they inject."""
+    starts, ends, total = legs.start, legs.end, by_conductor.reshape(-1)
+    for leg in range(np.uint64(len(currents))):
+        total[starts[leg]] -= currents[leg]
+        if starts[leg] != ends[leg]:
+            total[ends[leg]] += currents[leg]
 
 
 @kernel

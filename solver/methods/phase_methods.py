@@ -5,7 +5,7 @@ import numpy as np
 from solver.linalg.block_lu_3x3 import pattern_slots
 from solver.linalg.factor import factorize
 from solver.methods.phase_equations import POSITIVE, PhaseState
-from solver.methods.phase_loads import add_leg_currents, consumer_slopes
+from solver.methods.phase_loads import consumer_slopes, take_leg_currents
 from solver.model.table import Array
 
 # Shares of the squared mismatch. An iteration that leaves more than the first is slow, and the next ones are mixed;
@@ -41,18 +41,19 @@ class CurrentInjection:
         currents = state.leg_currents
         if len(norms) > 2 and norms[-1] > _SLOW * norms[-2] and not self._refining:
             currents, change = self._mixed_currents(), np.zeros_like(state.v)
-            add_leg_currents(state.equations.legs, state.leg_currents - currents, change)
+            take_leg_currents(state.equations.legs, currents - state.leg_currents, change)
             state.residual += state.in_free_directions(change)
         correction = state.equations.grid.factor.solve(state.residual)
         v = np.subtract(state.v, correction, out=correction)
-        if not self._refining:
-            state.move_to_linear_solution(v, currents)
-            self._tried = [*self._tried[1 - _MIXED_ITERATIONS :], (currents, state.leg_currents)]
-            if state.mismatch.within_tolerance:  # if there is another step, rounding is what remains
-                self._refining = True
-                norms.clear()
         if self._refining:
             state.move_to(v)
+        else:
+            state.move_to_linear_solution(v, currents)
+            self._tried = [*self._tried[1 - _MIXED_ITERATIONS :], (currents, state.leg_currents)]
+            if state.mismatch.within_tolerance:
+                state.confirm()
+                self._refining = True  # if there is another step, rounding is what remains
+                norms.clear()
         norms.append(state.mismatch.norm)
         if state.mismatch.within_tolerance or len(norms) < 2:
             return 1

@@ -10,16 +10,16 @@ from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import Limits
 from service.formats.opendss import controls, injections, lines, transformers
-from service.formats.opendss.classes import NOT_MODELLED, Record
+from service.formats.opendss.classes import KINDS, NOT_MODELLED, Record
 from service.formats.opendss.conversion import Conversion, NotModelled
 from service.formats.opendss.files import NEW_CIRCUIT, Files, Folder, OneScript, master_of
 from service.formats.opendss.script import Script
 from service.formats.text import preview
 from service.formats.upload import Upload
 
-_SCRIPT_LINE = re.compile(
-    r"""(?im)^[ \t]*+(?:(?:redirect|compile)[ \t]++\S|new[ \t]++(?:object[ \t]*+=[ \t]*+)?["'(\[{]?\w++\.\S)"""
-)
+_NEW = rf"""new[ \t]++(?:object[ \t]*+=[ \t]*+)?["'(\[{{]?(?:circuit|{"|".join(KINDS)})\.\S"""
+_NAMES_A_FILE = r"""(?:redirect|compile)[ \t]++(?:["'(\[{]|\S++[ \t]*+(?:[!/\r]|$))"""
+_SCRIPT_LINE = re.compile(rf"(?im)(?:^|\r)[ \t]*+(?:{_NEW}|{_NAMES_A_FILE})")
 
 
 def recognizes(upload: Upload) -> bool:
