@@ -7,12 +7,13 @@ from typing import Any, Protocol, runtime_checkable
 import numba
 import numpy as np
 import orjson
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 
 from solver import Result
 
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
 _WORD = 8
+_trailing_zeros: Any = numbers.trailing_zeros
 _LOW_BITS, _TOP_BITS, _COMMAS = (np.uint64(0x0101010101010101 * byte) for byte in (1, 0x80, _COMMA))
 
 
@@ -97,7 +98,7 @@ def _weave(text: Any, words: Any, starts: Any, is_flat: Any, woven: Any, woven_w
                 woven_words[end] = words[at]
                 # The top bit of the first byte that is a comma is the lowest bit set.
                 others = words[at] ^ _COMMAS
-                step = np.uint64(trailing_zeros((others - _LOW_BITS) & ~others & _TOP_BITS)) // word
+                step = np.uint64(_trailing_zeros((others - _LOW_BITS) & ~others & _TOP_BITS)) // word
                 at, end = at + step, end + step
             depth, in_text, escaped = 0, False, False
             while in_text or depth or text[at] != _COMMA:
