@@ -27,6 +27,7 @@ _READING = "reading"
 _FIRST = ("load_flow", _ENCODING)
 _REST = tuple(name for name in CALCULATIONS if name not in _FIRST)
 _LOOK_INTERVAL_S = 0.2
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 class _NotCompiled(BaseException):
@@ -41,6 +42,20 @@ class _RefuseToCompile(event.Listener):
         """Never reached."""
 
 
+@contextmanager
+def _sparing_collections() -> Iterator[None]:
+    """numba makes very many objects. Collecting takes a tenth of a compilation, and would later stall jobs."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+    gc.collect(0)
+    gc.freeze()
+
+
+@_sparing_collections()
 def _run(name: str) -> None:
     if name == _ENCODING:
         encode_result(Result({}, {"table": {"column": [0]}}))
@@ -50,8 +65,6 @@ def _run(name: str) -> None:
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
         warm_up(name)
-    # numba leaves very many objects, and each full garbage collection would stall a job to walk them.
-    gc.freeze()
 
 
 def _load(name: str) -> bool:
