@@ -14,7 +14,9 @@ import numpy as np
 
 from solver.model.table import Array
 
-_FIRST_BARRIER = 1.0
+# Both in the steepest slope. Multipliers that outgrow it so are those of constraints that cannot be met.
+_FIRST_BARRIER = 0.01
+_MOST_MULTIPLIER = 1e5
 _LAST_BARRIER = 1e-8
 # A solution for this barrier is good to some 1e-6 of the cost, and serves where rounding keeps the last from being met.
 _ACCEPTABLE_BARRIER = 2e-6
@@ -22,12 +24,13 @@ _PATIENCE = 15
 _FEASIBLE = 1e-9
 # On every variable and constraint. It shortens steps that nothing else bounds, and does not move the solution.
 _PROXIMAL = 1e-8
+# Times the barrier, on H's diagonal: until there are multipliers, nothing else bends the first steps.
+_CAUTION = 10.0
 _PUSH = 0.01
 _HALVINGS = 12
 _MOST_FORCED_STEPS = 8
 _MOST_SHIFT = 1e14
 _UNBOUNDED = 1e6
-_MOST_MULTIPLIER = 1e13
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class Linearization(Protocol):
 class Program(Protocol[P]):
     variables: Variables
     start: Array  # x
+    has_corners: bool
     rounding: Array  # by constraint: a residual that rounding alone explains
 
     def at(self, x: Array, y: Array, barrier: float) -> P:
@@ -115,9 +119,10 @@ class InteriorPoint:
         )
         push = _PUSH * np.minimum(high - low, 1)
         self.x, self.y = program.start, np.clip(self._variables.start, low + push, high - push)
-        self._point = program.at(self.x, self.y, _FIRST_BARRIER)
-        self.barrier, self.multipliers = _FIRST_BARRIER, np.zeros(len(self._point.residual))
-        self.z = np.ones(len(self._bound))
+        self._steepest = abs(self._variables.slope).max(initial=1 / _FIRST_BARRIER)
+        self.barrier = _FIRST_BARRIER * self._steepest
+        self._point = program.at(self.x, self.y, self.barrier)
+        self.multipliers, self.z = np.zeros(len(self._point.residual)), np.full(len(self._bound), self.barrier)
         self._shift, self._forced_steps = 0.0, 0
         self._filter: list[tuple[float, float]] = []
         self._most_violation = 1e4 * max(1.0, abs(self._point.residual).sum())
@@ -125,7 +130,7 @@ class InteriorPoint:
     def run(self, limit: int, report: Callable[[float], None]) -> Solution:
         """`report` hears, at each iteration, the share of its way that the barrier has fallen."""
         acceptable: Solution | None = None
-        stop = "iteration_limit"
+        stop, first = "iteration_limit", self.barrier
         for iteration in range(limit):
             linear = self._program.linearized(self._point, self.multipliers)
             while self._is_centred(linear):
@@ -135,15 +140,22 @@ class InteriorPoint:
                     if self._is_feasible(_FEASIBLE):
                         return self._solution(iteration, "converged")
                     break
-                self.barrier, self._filter = max(min(self.barrier / 5, self.barrier**1.5), _LAST_BARRIER), []
-                self._point = self._program.at(self.x, self.y, self.barrier)
-            report(np.log(self.barrier / _FIRST_BARRIER) / np.log(_LAST_BARRIER / _FIRST_BARRIER))
+                self.barrier, self._filter = self._next_barrier(), []
+                if self._program.has_corners:
+                    self._point = self._program.at(self.x, self.y, self.barrier)
+                    linear = self._program.linearized(self._point, self.multipliers)
+            report(np.log(self.barrier / first) / np.log(_LAST_BARRIER / first))
             if acceptable and iteration > acceptable.iterations + _PATIENCE:
                 break
             if trouble := self._iterate(linear):
                 stop = trouble
                 break
         return acceptable or self._solution(iteration, stop)
+
+    def _next_barrier(self) -> float:
+        """Ever faster; but a corner that sharpens too much at once throws the next step off it."""
+        lower = self.barrier / 3 if self._program.has_corners else min(self.barrier / 5, self.barrier**1.5)
+        return max(lower, _LAST_BARRIER)
 
     def _solution(self, iterations: int, stop: str) -> Solution:
         return Solution(self.x, self.y, self.multipliers, self._point, iterations, stop)
@@ -183,10 +195,10 @@ class InteriorPoint:
 
     def _factor(self, linear: Linearization, compliance: Array) -> bool:
         """Adds to the Hessian until the step is one towards a minimum."""
-        if linear.factor(compliance, 0.0):
+        if linear.factor(compliance, _CAUTION * self.barrier):
             return True
         shift, growth = (self._shift / 3, 8) if self._shift else (1e-4, 100)
-        while not linear.factor(compliance, shift):
+        while not linear.factor(compliance, _CAUTION * self.barrier + shift):
             if (shift := shift * growth) > _MOST_SHIFT:
                 return False
         self._shift = max(shift, 1e-10)
@@ -216,7 +228,7 @@ class InteriorPoint:
         self.z = np.clip(z, central * 1e-10, central * 1e10)
         if abs(self.y).max(initial=0) > _UNBOUNDED and self._is_feasible(1.0):
             return "unbounded"
-        lost = not abs(self.multipliers).max() < _MOST_MULTIPLIER or self._forced_steps > _MOST_FORCED_STEPS
+        lost = not abs(self.multipliers).max() < _MOST_MULTIPLIER * self._steepest or self._forced_steps > _MOST_FORCED_STEPS
         return "stalled" if lost else ""
 
     @property

@@ -45,9 +45,10 @@ class Balance:
             for each in problem.outputs
             if each.table.name == "generators" and each.part == REACTIVE and (followed := curves(problem.network))
         ]
+        self.has_corners = any(len(each.node) for each in self._ramps)
 
     def state(self, schedule: Array, v: Array, barrier: float) -> BalancedState:
-        ramps = tuple(each._replace(width_pu=_CORNER_PU * barrier**0.5) for each in self._ramps)
+        ramps = tuple(each._replace(width_pu=_CORNER_PU * min(barrier, 1) ** 0.5) for each in self._ramps)
         state = BalancedState(replace(self._equations, schedule=schedule, regulators=ramps), v)
         state.residual[self._feeding[:, 0]] += terminal_power(self._feeding_y, v[self._feeding], _AT_BUS)
         return state

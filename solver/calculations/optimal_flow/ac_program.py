@@ -42,6 +42,7 @@ class AcProgram:
         self.energized, self.balances = grid.energized, 2 * grid.topology.size
         self.rounding = np.concatenate([np.repeat(self.balance.rounding, 2), np.zeros(rows.count)])
         self.stiffness = np.maximum(self.balance.rounding / (4 * np.finfo(float).eps) / _STIFF, 1)[:, None]
+        self.has_corners = self.balance.has_corners
         self.moving = rows.depend_on(free)
         kept, pattern = np.column_stack([free, self.energized, self.energized]), grid.topology.pattern
         self.held_slots = (~(kept[pattern.rows][:, :, None] & kept[pattern.columns][:, None, :])).ravel().nonzero()[0]
@@ -85,10 +86,10 @@ class AcLinearization:
     def __init__(self, program: AcProgram, state: BalancedState, multipliers: Array) -> None:
         self._program, balance, pattern = program, program.balance, program.balance.pattern
         prices, of_rows = np.split(multipliers, [program.balances])
-        self._jacobian, self.hessian = balance.jacobian(state), balance.hessian(state, prices.view(complex))
-        self._transposed = self._jacobian[balance.mirrored].transpose(0, 2, 1).copy()
-        self._by_rows = program.rows.jacobian(state.v, of_rows, self.hessian)
-        self._of_rows = self._by_rows.T
+        self.jacobian, self.hessian = balance.jacobian(state), balance.hessian(state, prices.view(complex))
+        self._transposed = self.jacobian[balance.mirrored].transpose(0, 2, 1).copy()
+        self.by_rows = program.rows.jacobian(state.v, of_rows, self.hessian)
+        self._of_rows = self.by_rows.T
         transposed = sparse.bsr_array((self._transposed, pattern.columns, pattern.starts), shape=(len(prices),) * 2)
         self.whole_gradient = (transposed @ prices + self._of_rows @ of_rows).reshape(-1, 2)
         self.gradient = self.whole_gradient * program.free
@@ -98,8 +99,8 @@ class AcLinearization:
         program, pattern = self._program, self._program.balance.pattern
         self._weights = 1 / (compliance[program.balances :] + program.rows.steepness / _HEAVIEST)
         blocks = np.zeros((len(self.hessian), 4, 4))
-        blocks[:, :2, :2], blocks[:, 2:, :2], blocks[:, :2, 2:] = self.hessian, self._jacobian, self._transposed
-        program.rows.add_weighted(self._by_rows, self._weights, blocks)
+        blocks[:, :2, :2], blocks[:, 2:, :2], blocks[:, :2, 2:] = self.hessian, self.jacobian, self._transposed
+        program.rows.add_weighted(self.by_rows, self._weights, blocks)
         blocks.reshape(-1)[program.held_slots] = 0
         added = np.column_stack([shift * program.free, -compliance[: program.balances].reshape(-1, 2)])
         blocks.reshape(-1, 16)[pattern.diagonal, ::5] += added + program.identity
@@ -111,5 +112,5 @@ class AcLinearization:
         by_x = by_x + (self._of_rows @ (self._weights * by_row)).reshape(-1, 2) * self._program.free
         solution = self._factor.solve(np.column_stack([by_x, by_balance.reshape(-1, 2)]))
         step = solution[:, :2].copy()
-        of_rows = self._weights * (self._by_rows @ step.reshape(-1) - by_row)
+        of_rows = self._weights * (self.by_rows @ step.reshape(-1) - by_row)
         return step, np.concatenate([solution[:, 2:].reshape(-1), of_rows])

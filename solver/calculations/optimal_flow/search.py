@@ -8,9 +8,8 @@ from solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Pr
 from solver.study.progress import report_progress
 
 _LEAST_EXCESS = Goal(cost=0, excess=10)
-# What a unit of excess is worth in the steepest cost. The first that leads to no more than the least excess is taken.
-_EXCESS_PRICES = (1e3, 1e5)
-_SAME_EXCESS = 1e-5
+# What a unit of excess is worth in the steepest cost. With each, the share by which it may miss the least excess.
+_EXCESS_PRICES = {1e3: 1e-5, 1e5: 1e-3}
 
 
 class Optimizer(Protocol):
@@ -31,10 +30,10 @@ def best_state(problem: Problem, optimizer: Optimizer) -> Optimum:
         return strict if strict.stop == "unbounded" else least
     if not (excess := total_excess(problem, least)) and strict.stop == "unbounded":
         return strict
-    for price in _EXCESS_PRICES:
+    for price, miss in _EXCESS_PRICES.items():
         cost = 1 / price**0.5 if excess else 1  # prices need the cost at its full weight
         cheapest = optimizer.solve(Goal(cost, cost * price * STEEPEST), _reporting(0.9, 1))
-        if cheapest.stop == "converged" and total_excess(problem, cheapest) <= excess * (1 + _SAME_EXCESS):
+        if cheapest.stop == "converged" and total_excess(problem, cheapest) <= excess * (1 + miss):
             return cheapest
     if excess:
         return least
