@@ -6,7 +6,7 @@ import ipyopt
 import numpy as np
 
 from solver import Network
-from solver.calculations.optimal_flow.ac import AcOptimizer
+from solver.calculations.optimal_flow.ac.optimizer import AcOptimizer
 from solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
 from solver.calculations.optimal_flow.problem import Goal, Problem
 from solver.flows.limits import Limits

@@ -1,4 +1,4 @@
-"""The optimal flow on PGLib's cases, and the PTDF. An optimal flow is timed from a network that is checked, not prepared."""
+"""The optimal flow on PGLib's cases, and the PTDF. An optimal flow's time includes preparing its grid."""
 
 import re
 from collections.abc import Callable, Iterator

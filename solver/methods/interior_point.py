@@ -19,7 +19,7 @@ _FIRST_BARRIER = 0.01
 _MOST_MULTIPLIER = 1e5
 _LAST_BARRIER = 1e-8
 # A solution for this barrier is good to some 1e-6 of the cost, and serves where rounding keeps the last from being met.
-_ACCEPTABLE_BARRIER = 2e-6
+_ACCEPTABLE_BARRIER = 1e-6
 _PATIENCE = 15
 _FEASIBLE = 1e-9
 # On every variable and constraint. It shortens steps that nothing else bounds, and does not move the solution.
@@ -134,7 +134,7 @@ class InteriorPoint:
         for iteration in range(limit):
             linear = self._program.linearized(self._point, self.multipliers)
             while self._is_centred(linear):
-                if self.barrier <= _ACCEPTABLE_BARRIER and self._is_feasible(10 * _FEASIBLE):
+                if self.barrier <= _ACCEPTABLE_BARRIER and self._is_feasible(100 * _FEASIBLE):
                     acceptable = self._solution(iteration, "converged")
                 if self.barrier <= _LAST_BARRIER:
                     if self._is_feasible(_FEASIBLE):
@@ -155,7 +155,7 @@ class InteriorPoint:
     def _next_barrier(self) -> float:
         """Ever faster; but a corner that sharpens too much at once throws the next step off it."""
         lower = self.barrier / 3 if self._program.has_corners else min(self.barrier / 5, self.barrier**1.5)
-        return max(lower, _LAST_BARRIER)
+        return max(lower, _ACCEPTABLE_BARRIER if self.barrier > _ACCEPTABLE_BARRIER else _LAST_BARRIER)
 
     def _solution(self, iterations: int, stop: str) -> Solution:
         return Solution(self.x, self.y, self.multipliers, self._point, iterations, stop)
@@ -228,7 +228,10 @@ class InteriorPoint:
         self.z = np.clip(z, central * 1e-10, central * 1e10)
         if abs(self.y).max(initial=0) > _UNBOUNDED and self._is_feasible(1.0):
             return "unbounded"
-        lost = not abs(self.multipliers).max() < _MOST_MULTIPLIER * self._steepest or self._forced_steps > _MOST_FORCED_STEPS
+        lost = (
+            not abs(self.multipliers).max() < _MOST_MULTIPLIER * self._steepest
+            or self._forced_steps > _MOST_FORCED_STEPS
+        )
         return "stalled" if lost else ""
 
     @property

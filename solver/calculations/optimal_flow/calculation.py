@@ -6,9 +6,9 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac import AcOptimizer, unbounded_sources
+from solver.calculations.optimal_flow.ac.optimizer import AcOptimizer, unbounded_sources
 from solver.calculations.optimal_flow.costs import COST_FIELDS
-from solver.calculations.optimal_flow.dc import DcOptimizer
+from solver.calculations.optimal_flow.dc.optimizer import DcOptimizer
 from solver.calculations.optimal_flow.failures import infeasible, no_optimum, relaxed_warning
 from solver.calculations.optimal_flow.findings import binding_table, exceeded_table
 from solver.calculations.optimal_flow.flows import OptimalAcFlow, OptimalDcFlow
@@ -39,7 +39,7 @@ class OptimalFlow(FlowStudy):
         self._outputs = outputs_of(network, self.grid, reactive=self._is_ac)
         refuse(in_network(self._dispatch_faults()))
         self._outages = outages_of(network, options["outages"], OUTAGE_TABLES) if options["secure"] else []
-        self.warnings += self._dispatch_warnings() if self._is_ac else ()
+        self.warnings += [*self._cost_warnings(), *(self._voltage_warnings() if self._is_ac else ())]
 
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()
@@ -62,7 +62,13 @@ class OptimalFlow(FlowStudy):
         yield from angle_faults(self.network, self.grid)
         yield from voltage_faults(self.network, self.grid, self.limits) if self._is_ac else ()
 
-    def _dispatch_warnings(self) -> Iterator[Notice]:
+    def _cost_warnings(self) -> Iterator[Notice]:
+        words = "it has neither a cost nor a p_max_mw, so it supplies any amount for nothing."
+        for each in (each for each in self._outputs if each.part == ACTIVE):
+            gratis = each.free & np.isinf(each.high) & ~each.table.given(*COST_FIELDS)
+            yield from each.table.warnings(gratis, "cost_per_mwh", "no_cost", words)
+
+    def _voltage_warnings(self) -> Iterator[Notice]:
         words = "no bus of its island has a vm_max_pu, so its voltage is held although hold_voltage is false."
         unbounded = unbounded_sources(self.network, self.grid, self.limits)
         yield from self.network["sources"].warnings(unbounded, "hold_voltage", "voltage_held", words)
@@ -93,6 +99,7 @@ class OptimalFlow(FlowStudy):
             "converged": True,
             "method": self.options["method"],
             "iterations": optimum.iterations,
+            **({"max_mismatch_pu": float(abs(optimum.mismatch_pu.view(float)).max())} if self._is_ac else {}),
             "solve_time_s": perf_counter() - started,
             "feasible": feasible,
             "skipped_outage_count": len(joins) + len(splitting),

@@ -12,7 +12,9 @@ from solver.model.values import quoted
 
 _UNITS = {"rating": "MVA", "mw": "MW", "mvar": "Mvar", "pu": "p.u.", "deg": "degrees"}
 _NAMED = 3
-_HINT = (
+_SMALL_MISMATCH = 1e-3
+_NEARLY = "It was close to a flow: look for impedances or costs that are far out of scale with the others."
+_NO_FLOW = (
     "No state was found even with the limits relaxed, so the network probably cannot carry its load at all."
     " A load_flow tells how much of it has a solution."
 )
@@ -51,5 +53,5 @@ def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> Ca
         )
         return CalculationFailed("unbounded", detail)
     history = History(iterations=optimum.iterations, stop=optimum.stop.replace("infeasible", "stalled"))
-    hints = [] if optimum.goal.cost else [_HINT]
+    hints = [_NEARLY if abs(optimum.mismatch_pu).max() * problem.per_pu < _SMALL_MISMATCH else _NO_FLOW]
     return not_converged(problem.network, history, optimum.mismatch_pu, optimum.vm_pu, suspects, hints)

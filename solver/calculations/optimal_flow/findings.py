@@ -11,6 +11,7 @@ from solver.model.table import Array
 
 # In the solver's units. A multiplier below this is only the trace of the barrier.
 _LEAST_MULTIPLIER = 1e-4
+_CLEARLY = 100
 # The columns that name a limit: its table, its field, the element's row, and the outage's number or −1.
 _Key = tuple[str, str, int, int]
 
@@ -73,7 +74,7 @@ def binding_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> 
     """Room times multiplier is all but zero, and a limit binds where it is the room that has vanished."""
     prices: dict[_Key, float] = {}
     for each in _limits(problem, optimum):
-        binds = each.multiplier > np.maximum(each.room, _LEAST_MULTIPLIER)
+        binds = each.multiplier > np.maximum(_CLEARLY * each.room, _LEAST_MULTIPLIER)
         shadow_prices = (each.multiplier / each.units)[binds] * problem.scale.cost_per_h
         for key, price in zip(each.keys(binds), shadow_prices.tolist(), strict=True):
             prices[key] = prices.get(key, 0) + price  # easing a rating eases all its ends

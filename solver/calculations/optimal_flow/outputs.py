@@ -35,11 +35,12 @@ class Outputs:
     excess_per_mva: float = 10
 
     def faults(self) -> Iterator[Notice]:
-        def words(row: int) -> str:
-            given = "" if self.table.given(self.keys[0])[row] else " if not given"
-            return f"{self.keys[0]} ({self.low[row]:g}{given}) is above {self.keys[1]} ({self.high[row]:g})."
+        least, most = sorted(self.keys, reverse=True)  # by name, as a link's bound the other way round
 
-        yield from self.table.faults(self.free & (self.low > self.high), self.keys[0], "out_of_range", words)
+        def words(row: int) -> str:
+            return f"{least}{'' if self.table.given(least)[row] else ', which is 0 if not given,'} is above {most}."
+
+        yield from self.table.faults(self.free & (self.low > self.high), least, "out_of_range", words)
         yield from self.costs.faults(self.table, self.free)
 
 

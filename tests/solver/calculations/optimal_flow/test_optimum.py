@@ -78,7 +78,7 @@ def eased(grid, limit, amount):
 def tightened(case):
     grid = priced_grid(3)
     if case == "angle":
-        row(grid["lines"], "H0-H2").update(angle_min_deg=-1, angle_max_deg=1)
+        row(grid["lines"], "H0-H2").update(angle_min_deg=-0.8, angle_max_deg=0.8)
     if case == "transformer":
         grid["generators"].append(
             {"id": "dear", "bus": grid["transformers"][0]["lv_bus"], "p_max_mw": 50, "cost_per_mwh": 200}

@@ -67,6 +67,23 @@ def test_a_generator_that_is_not_controllable_keeps_its_set_points(method):
     assert row(result["buses"], "B").get("vm_pu", 1.01) == pytest.approx(1.01)
 
 
+@METHODS
+def test_one_bus_is_a_merit_order_and_a_source_without_a_cost_is_named(method):
+    grid = pair({"cost_per_mwh": 40}) | {"branches": [], "buses": [{"id": "B"}]}
+    grid["sources"][0]["bus"] = "B"
+    result = run(grid, "optimal_flow", method=method)
+    assert (result["summary"]["cost_per_h"], result["buses"][0]["price_per_mwh"]) == pytest.approx((5800, 40))
+    assert codes(run(pair({"cost_per_mwh": None}), "optimal_flow", method=method)) == {"no_cost"}
+
+
+@METHODS
+@pytest.mark.parametrize("x_pu", [1e-5, 1e-7])
+def test_a_rating_binds_on_a_tiny_impedance(method, x_pu):
+    result = run(pair(branch={"x_pu": x_pu, "max_mva": 140}), "optimal_flow", method=method)
+    assert result["summary"]["cost_per_h"] == pytest.approx(1700, abs=0.01)
+    assert [each["shadow_price"] for each in result["binding"]] == [pytest.approx(20, abs=0.01)]
+
+
 def test_a_sources_voltage_is_free_only_below_some_limit():
     grid = pair({"hold_voltage": False}, branch={"r_pu": 0.01})
     assert "voltage_held" in codes(run(grid, "optimal_flow"))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.calculations.optimal_flow.ac_balance import Balance
-from solver.calculations.optimal_flow.ac_rows import AcRows
+from solver.calculations.optimal_flow.ac.balance import Balance
+from solver.calculations.optimal_flow.ac.rows import AcRows
 from solver.calculations.optimal_flow.outputs import Dispatch
 from solver.calculations.optimal_flow.problem import Goal, Problem
 from solver.linalg.pattern import add_at
@@ -21,8 +21,9 @@ from solver.model.table import Array
 
 # The gradient at a node is a difference of admittances times prices; past this admittance it is counted relative to it.
 _STIFF = 100.0
+_ROUNDING = 4 * np.finfo(float).eps
 # A row adds at most this to the matrix. More, as a rating on a tiny impedance would, drowns the rest in rounding.
-_HEAVIEST = 1e17
+_HEAVIEST = 1e20
 
 
 class AcPoint(NamedTuple):
@@ -40,8 +41,8 @@ class AcProgram:
         grid = problem.grid
         self.balance, self.rows, self.start, self.free = Balance(problem), rows, start, free
         self.energized, self.balances = grid.energized, 2 * grid.topology.size
-        self.rounding = np.concatenate([np.repeat(self.balance.rounding, 2), np.zeros(rows.count)])
-        self.stiffness = np.maximum(self.balance.rounding / (4 * np.finfo(float).eps) / _STIFF, 1)[:, None]
+        self.rounding = np.concatenate([np.repeat(self.balance.rounding, 2), _ROUNDING * rows.steepness**0.5])
+        self.stiffness = np.maximum(self.balance.rounding / _ROUNDING / _STIFF, 1)[:, None]
         self.has_corners = self.balance.has_corners
         self.moving = rows.depend_on(free)
         kept, pattern = np.column_stack([free, self.energized, self.energized]), grid.topology.pattern

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac_program import AcProgram
-from solver.calculations.optimal_flow.ac_rows import ANGLE, SIZE, AcRows
+from solver.calculations.optimal_flow.ac.program import AcProgram
+from solver.calculations.optimal_flow.ac.rows import ANGLE, SIZE, AcRows
 from solver.calculations.optimal_flow.outputs import Dispatch
-from solver.calculations.optimal_flow.problem import Goal, Optimum, Problem, Standing
+from solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
 from solver.calculations.optimal_flow.restrictions import angle_restrictions, rating_restrictions, voltage_restrictions
 from solver.flows.limits import Limits
 from solver.grid.balanced import SLACK, BalancedGrid
@@ -110,5 +110,6 @@ class AcOptimizer:
             self.restrictions, np.split(room, cuts), np.split(multipliers, cuts), strict=True
         ):
             if each.kind == "voltage":
-                own = own + np.maximum(-each.sign * left[self._problem.grid.topology.bus_node[each.rows]], 0)
+                pressing = -each.sign * left[self._problem.grid.topology.bus_node[each.rows]]
+                own = own + np.maximum(pressing, 0) * (own_room < TOLERANCE)
             yield Standing(each, own_room, own)

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from solver.calculations.optimal_flow.dc.security import Security
 from solver.calculations.optimal_flow.outputs import Dispatch, Pieces
 from solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem, Standing
 from solver.calculations.optimal_flow.restrictions import Restrictions, angle_restrictions, rating_restrictions
-from solver.calculations.optimal_flow.security import Security
 from solver.elements.injections import shunt_admittance
 from solver.elements.star import Sequence
 from solver.flows.dc import dc_system
@@ -71,13 +71,13 @@ class DcOptimizer:
         spread = Distribution(grid, dc_couplings(network))
         self._terminals = terminals = spread.terminals
         count, carriers = terminals.count, (terminals.last != np.arange(terminals.count)).nonzero()[0]
-        angles = sparse.csr_array((count, int(spread.free.sum())))
-        self._flows = sparse.hstack(
-            [angles, _ones(carriers, count) - _ones(terminals.last[carriers], count)], format="csr"
-        )
+        # Each terminal's flow and each node's angle, from the unknown angles and carriers.
+        by_carrier = _ones(carriers, count) - _ones(terminals.last[carriers], count)
+        self._flows = sparse.hstack([sparse.csr_array((count, int(spread.free.sum()))), by_carrier], format="csr")
         self._angles = _ones(spread.free.nonzero()[0], grid.topology.size)
         self._angles.resize(grid.topology.size, self._flows.shape[1])
         by_angle = spread.by_angle[carriers] * problem.per_pu
+        # Halfway between rows in power and rows in angle, neither a weak nor a stiff element is lost in a tolerance.
         scale = 1 / np.sqrt(np.maximum(abs(by_angle).sum(axis=1), 1))
         self._ohms_law = sparse.diags_array(scale) @ (self._flows[carriers] - by_angle @ self._angles)
         self._driven = scale * terminals.flat(idle)[carriers] * problem.per_pu
@@ -103,7 +103,9 @@ class DcOptimizer:
             report(1 - 0.7**rounds)
             optimum, flows = self._solve_once(dispatch, goal, iterations)
             iterations, rounds = optimum.iterations, rounds + 1
-            if optimum.stop != "converged" or not (cuts := self.security.new_cuts(flows, every=bool(goal.excess))):
+            # A rating's worst outage mostly settles the others; but a least excess counts them all.
+            most = 4 ** min(rounds, 10) if goal.excess else 1
+            if optimum.stop != "converged" or not (cuts := self.security.new_cuts(flows, most)):
                 return optimum
             self._rows += [
                 _Rows(cut.restrictions, cut.by_flow @ self._flows, cut.restrictions.bound, cut.outage) for cut in cuts

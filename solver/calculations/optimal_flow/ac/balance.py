@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac_curves import Ramps
+from solver.calculations.optimal_flow.ac.curves import Ramps
 from solver.calculations.optimal_flow.outputs import REACTIVE
 from solver.calculations.optimal_flow.problem import Problem
 from solver.flows.controls.curves import curves

@@ -38,7 +38,7 @@ class Security:
         self._added = np.empty(0, np.int64)
         self.splits = np.zeros(len(outages), bool)  # known once `new_cuts` has run
 
-    def _broken(self, flows: Array, some: Redistribution, every: bool) -> _Broken:
+    def _broken(self, flows: Array, some: Redistribution, most: int) -> _Broken:
         last, watched, (numbers, splits, owner, carriers, factors) = self._spread.terminals.last, self._watched, some
         member = sparse.csr_array(
             (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(len(numbers), len(owner))
@@ -51,25 +51,25 @@ class Security:
         is_lost = np.isin(at * size + last[watched[row]], owner * size + last[carriers])
         excess = abs(after[row, at]) - self._bound[row]
         kept = (~splits[at] & ~is_lost & ~np.isin(key, self._added)).nonzero()[0]
-        kept = kept if every else kept[_worst_of_each(row[kept], excess[kept])]
+        kept = kept[_worst_of_each(row[kept], excess[kept], most)]
         row, at, sign, own = row[kept], at[kept], sign[kept], np.arange(len(kept))
         cut, carrier = member[at].tocoo().coords
         entries = np.concatenate([sign, sign[cut] * factors[row[cut], carrier]])
         places = np.concatenate([own, cut]), np.concatenate([watched[row], carriers[carrier]])
         return _Broken(row, numbers[at], key[kept], excess[kept], sparse.csr_array((entries, places), (len(own), size)))
 
-    def _all_broken(self, flows: Array, every: bool) -> Iterator[_Broken]:
+    def _all_broken(self, flows: Array, most: int) -> Iterator[_Broken]:
         for some in self._spread.redistributions(self._lost, self._watched):
             self.splits[some.numbers] = some.splits
-            yield self._broken(flows, some, every)
+            yield self._broken(flows, some, most)
 
-    def new_cuts(self, flows: Array, every: bool) -> list[Cut]:
-        """What these flows break: `every` pair of a rating and an outage, or else each rating's worst."""
-        if not (found := list(self._all_broken(flows, every))):
+    def new_cuts(self, flows: Array, most: int) -> list[Cut]:
+        """What these flows break: for each rating, the `most` worst outages that have no cut yet."""
+        if not (found := list(self._all_broken(flows, most))):
             return []
         watched, outage, key, excess = (np.concatenate(column) for column in list(zip(*found, strict=True))[:-1])
         by_flow = sparse.vstack([each.by_flow for each in found], format="csr")
-        kept = np.arange(len(key)) if every else _worst_of_each(watched, excess)
+        kept = _worst_of_each(watched, excess, most)
         self._added = np.concatenate([self._added, key[kept]])
         cuts, first = [], 0
         for each in self._ratings:
@@ -79,6 +79,6 @@ class Security:
         return cuts
 
 
-def _worst_of_each(group: Array, excess: Array) -> Array:
-    order = np.argsort(-excess, kind="stable")
-    return order[np.unique(group[order], return_index=True)[1]]
+def _worst_of_each(group: Array, excess: Array, most: int) -> Array:
+    order = np.lexsort((-excess, group))
+    return order[np.arange(len(order)) - np.searchsorted(group[order], group[order]) < most]

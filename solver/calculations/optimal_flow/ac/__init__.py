@@ -1,0 +1,1 @@
+"""The AC optimal flow, by our interior-point method."""

@@ -1,0 +1,1 @@
+"""The DC optimal flow, also secure against outages."""
