@@ -55,12 +55,18 @@ function open(loadInput, { runs = false, isAddressed = false } = {}) {
 
 function run() {
   if (!form.input) return;
+  // After a refusal it comes back, so that the value can be mended. A live view would be out of date by then.
+  const editable = byId("view").querySelector(":scope > .study:not(.live + *)");
   return act(async (show, signal) => {
     show(busyView("Submitting"));
     const { input, files, isWhatIf } = form;
-    const job = await submitJob({ ...form.request(), ...(await networkOf(input)) }, files);
-    signal.throwIfAborted();
-    go({ job: job.id, beside: isWhatIf && input.jobId });
+    try {
+      const job = await submitJob({ ...form.request(), ...(await networkOf(input)) }, files);
+      signal.throwIfAborted();
+      go({ job: job.id, beside: isWhatIf && input.jobId });
+    } catch (error) {
+      if (!signal.aborted) show(refusalView(error), editable);
+    }
   });
 }
 

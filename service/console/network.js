@@ -65,9 +65,12 @@ export class Elements {
     return String(id).length > LONGEST_SHOWN_ID || name.includes(id) ? name : `${name} (${id})`;
   }
 
-  /** With its kind, since a line and a transformer may share an id. */
+  /** With its kind, since a line and a transformer may share an id. A branch that is only a number gets its buses. */
   title(table, id) {
-    return `${kindOf(table)} ${this.name(table, id)}`;
+    const [name, row] = [this.name(table, id), this.row(table, id)];
+    const ends =
+      row && /^\d+$/.test(name) && SIDES[table]?.map((side) => row[`${side}_bus`]).filter((bus) => bus != null);
+    return `${kindOf(table)} ${name}${ends ? ` (${ends.join("–")})` : ""}`;
   }
 
   /** The names of an element's buses, by field. */

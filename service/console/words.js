@@ -73,6 +73,7 @@ const NAMES = {
 };
 // These matter most when they are tiny; in any other field so small a value is rounding noise.
 const RESIDUALS = ["max_mismatch_pu", "max_voltage_change_pu"];
+const NOMINAL = /^vn_/;
 const NOISE = 1e-10;
 const DECIMALS = { pu: 4, percent: 1, deg: 2, siemens: 6 };
 
@@ -152,6 +153,7 @@ function listText(field, values) {
 function numberText(field, value) {
   const { unit, per } = parse(field);
   const size = Math.abs(value);
+  if (NOMINAL.test(field)) return String(Number(value.toPrecision(5)));
   if (!unit && !per && Number.isInteger(value)) return String(value);
   const decimals = per && !unit ? 2 : (DECIMALS[unit] ?? 3);
   if (RESIDUALS.includes(field) || size >= 1e9) return value.toExponential(1);

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from service.bundled import example_files
@@ -22,7 +24,7 @@ PICTURES = {
 }
 
 
-@pytest.mark.parametrize("name", example_files())
+@pytest.mark.parametrize("name", sorted({*example_files(), *PICTURES}))
 def test_one_click_runs_an_example_and_shows_its_pictures_and_tables(console, service, name):
     console.page.click(f"#examples [value={name}]")
     result = service.job(console.ended_job())["result"]
@@ -41,6 +43,27 @@ def test_bars_tell_a_line_from_a_transformer_of_the_same_id(console):
     console.run()
     titles = console.charts()["Most loaded branches"]["layout"]["yaxis"]["ticktext"]
     assert {"Line Street", "Transformer Farm"} <= set(titles)
+
+
+def test_an_estimate_shows_its_wrong_meter_and_what_it_cannot_see(console, service):
+    request = json.loads(example_files()["state_estimation"].read_text())
+    network = request["network"]
+    network["buses"].append({"id": "Village", "vn_kv": 220, "x": 7, "y": 2})
+    network["loads"].append({"id": "Village", "bus": "Village", "p_mw": 0})
+    network["lines"].append({"id": "Spur", "from_bus": "Border", "to_bus": "Village", "r_ohm": 1, "x_ohm": 8})
+    network["measurements"] = [row for row in network["measurements"] if row["table"] != "sources"]
+    console.open_job(service.run(request)["id"])
+    assert "1 bus not observable" in console.text(".heading") and "No violations" not in console.text(".heading")
+    assert "not observable" in console.painted_words() and "Doubted meter" in console.text(".keys")
+    assert console.charts()["Largest normalized residuals"]["layout"]["yaxis"]["ticktext"][0].endswith("(removed)")
+
+
+def test_an_infeasible_dispatch_shows_the_limits_that_cannot_be_met(console, service):
+    request = json.loads(example_files()["optimal_flow"].read_text())
+    job = service.run(request | {"updates": {"loads": [{"id": "City", "p_mw": 600}]}})
+    console.open_job(job["id"])
+    excesses = sorted((row["excess"] for row in job["error"]["diagnostics"]["exceeded"]), reverse=True)
+    assert console.charts()["Limits that cannot be met"]["data"][0]["x"] == excesses
 
 
 def series(labels):

@@ -31,6 +31,17 @@ def test_a_change_is_run_and_shown_beside_the_earlier_run(console, service):
     assert ("L0", "loading_percent", f"+{now - before:.1f} %") in changes
 
 
+def test_a_refused_value_can_be_mended_where_it_was_typed(console, service):
+    console.upload(ring())
+    console.find("L1")
+    console.page.get_by_label("max_i_ka").fill("-1")
+    console.run()
+    assert "max_i_ka" in console.text("[role=alert]")
+    console.page.get_by_label("max_i_ka").fill("0.01")
+    console.page.keyboard.press("Control+Enter")
+    expect(console.page.locator(".heading")).to_contain_text("1 violation")
+
+
 def test_a_change_can_be_taken_back(console, service):
     console.upload(load_flow(updates={"lines": [{"id": "L1", "in_service": False}]}))
     console.click("Take back: Line L1")

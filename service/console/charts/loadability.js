@@ -42,7 +42,7 @@ function noseCurve({ summary, curve, limits = [] }, earlierCurve, elements) {
     x: growth,
     yref: "paper",
     y: 0,
-    xanchor: "right",
+    xanchor: "left",
     yanchor: "bottom",
     textangle: -90,
     showarrow: false,

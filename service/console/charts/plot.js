@@ -21,9 +21,16 @@ let loading;
 /** plotly reads tags and entities in every text, so all that comes from a user passes through here. */
 export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-/** How many of the first charts fit in a column of this height. */
-export function countWithin(charts, room) {
-  return charts.filter(({ height = HEIGHT }) => (room -= height + CARD_HEIGHT) >= 0).length;
+/** The first charts that fit in a column of this height. */
+export function fitting(charts, room) {
+  const chosen = [];
+  for (const chart of charts) {
+    const height = (chart.height ?? HEIGHT) + CARD_HEIGHT;
+    if (height > room) continue;
+    chosen.push(chart);
+    room -= height;
+  }
+  return chosen;
 }
 
 /** It is large, so it is fetched only once there is something to draw. */

@@ -37,7 +37,7 @@ export function sensitivityCharts({ result, request, elements }) {
     heatMap("Flow factors (PTDF)", "p_mw_per_mw", flows, injection, elements),
     heatMap(
       "Voltage factors",
-      "vm_pu_per_mvar",
+      voltages.some((row) => row.vm_pu_per_mvar) ? "vm_pu_per_mvar" : "vm_pu_per_mw", // a held voltage ignores Mvar
       voltages.map((row) => ({ ...row, table: "buses" })),
       injection,
       elements,

@@ -9,10 +9,10 @@ const NOT_FIGURES = ["id", "x", "y", "meta"];
 const SET_POINTS = /^(p_mw|q_mvar|vm_pu|vm_kv|tap_pos|step|value)(_abc)?$/;
 
 /** `row` is the element as it was calculated. Submitting runs the request's form. */
-export function editor({ table, id, row }, { changes, rowSchemas }) {
-  const properties = rowSchemas[table]?.properties ?? {};
-  const current = { ...row, ...changes.of(table, id) };
-  const set = (field, value) => changes.set(table, id, field, value);
+export function editor({ table, id, row }, form) {
+  const properties = form.rowSchemas[table]?.properties ?? {};
+  const current = { ...row, ...form.changes.of(table, id) };
+  const set = (field, value) => form.changes.set(table, id, field, value);
   const isFigure = (field) => {
     const { type, items } = properties[field];
     const types = [items?.type ?? type].flat();
@@ -44,7 +44,7 @@ export function editor({ table, id, row }, { changes, rowSchemas }) {
       figures.filter((field) => !given.includes(field)),
       (field) => fields.appendChild(figure(field)),
     ),
-    table === "buses" && [newPower("generators", "generation", id, changes), newPower("loads", "load", id, changes)],
+    table === "buses" && [newPower("generators", "generation", id, form), newPower("loads", "load", id, form)],
     html("button", { class: "primary", form: "request" }, "Run with the changes"),
   );
 }
@@ -73,12 +73,12 @@ function otherFields(fields, onPick) {
 }
 
 /** Typing on changes the row that the first keystroke added. */
-function newPower(table, what, bus, changes) {
+function newPower(table, what, bus, form) {
   let id = null;
   const input = html("input", { form: "request", "aria-label": `New ${what}` });
   input.oninput = () => {
     const text = input.value.trim();
-    id = changes.replaceAddition(table, id, text ? { bus, p_mw: jsonOrText(text), q_mvar: 0 } : null);
+    id = form.changes.replaceAddition(table, id, text ? { bus, p_mw: jsonOrText(text), q_mvar: 0 } : null);
   };
   return labelled(`New ${what}`, "MW", input);
 }

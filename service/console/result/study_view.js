@@ -2,7 +2,7 @@
 
 import { chartsOf } from "../charts/charts.js";
 import { traceChart } from "../charts/flows.js";
-import { Charts, countWithin } from "../charts/plot.js";
+import { Charts, fitting } from "../charts/plot.js";
 import { Diagram } from "../diagram/diagram.js";
 import { card, html, setChildren } from "../dom.js";
 import { Elements, changed, tablesOf } from "../network.js";
@@ -15,7 +15,7 @@ import { summaryView, verdicts } from "./summary.js";
 import { Tables } from "./tables.js";
 import { heading } from "./views.js";
 
-const DIAGRAM_HEIGHT = 740;
+const DIAGRAM_HEIGHT = 760;
 
 /** Its parts are kept and filled again, so that a live view or a what-if loses neither the zoom nor the table. */
 export class StudyView {
@@ -65,19 +65,19 @@ export class StudyView {
         : failureView(job.error),
     );
     setChildren(this.#curl, card("This request with curl", html("pre", { id: "curl" }, curlLine(study))));
-    this.#showPictures(
-      study,
-      before,
-      result ? chartsOf(study, before) : failureCharts(job.error, elements),
-      keepsPlace,
-    );
+    const charts = result ? chartsOf(study, before) : failureCharts(job.error, elements);
+    this.#showPictures(study, before, charts, keepsPlace);
     this.#tables.show(study, before.summary && changedRows(result, before), keepsPlace);
-    this.#element.className = `study ${this.#hasDiagram && this.#diagram.showsResult ? "" : "diagram-last"}`;
+    this.#element.className = `study ${this.#leadsWithDiagram(charts) ? "" : "diagram-last"}`;
     return this.#element;
   }
 
   get #hasDiagram() {
     return this.#diagram.element.parentNode === this.#drawing;
+  }
+
+  #leadsWithDiagram([first]) {
+    return this.#hasDiagram && this.#diagram.showsResult && !first?.isOverTime;
   }
 
   #showPictures(study, before, charts, keepsPlace) {
@@ -87,14 +87,16 @@ export class StudyView {
       if (!this.#hasDiagram) setChildren(this.#drawing, this.#diagram.element);
       this.#diagram.show(study, before, keepsPlace);
     }
-    const beside =
-      !obstacle && this.#diagram.showsResult && !charts[0]?.isOverTime ? countWithin(charts, DIAGRAM_HEIGHT) : 0;
+    const beside = this.#leadsWithDiagram(charts) ? fitting(charts, DIAGRAM_HEIGHT) : [];
     const settings = {
       revision: keepsPlace ? this.#revision : ++this.#revision,
       onPick: (element) => this.#select(element),
     };
-    this.#sideCharts.show(charts.slice(0, beside), settings);
-    this.#charts.show(charts.slice(beside), settings);
+    this.#sideCharts.show(beside, settings);
+    this.#charts.show(
+      charts.filter((chart) => !beside.includes(chart)),
+      settings,
+    );
     this.#trace.show([traceChart(study.result ?? {})], settings);
   }
 
