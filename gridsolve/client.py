@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from gridsolve.files import File, NetworkFile, read
+from gridsolve.files import File, NetworkFile, is_spread_over_files, read
 from gridsolve.job import Job
 from gridsolve.transport import ServiceError, Transport, form, members
 from solver import Network, Result
@@ -121,8 +121,12 @@ class Client:
 
     def upload(self, network: NetworkFile | Document | File, alias: str | None = None, **query: Any) -> dict[str, Any]:
         """Store a network or its file. The answer has its `id` and `warnings`; `query` may name an `encoding`."""
+        if isinstance(network, str | PathLike) and is_spread_over_files(Path(network)):
+            network, query = read(network, **query), {}
         body = _bytes(network) if isinstance(network, str | PathLike | bytes) else _json(_document(network))
-        return self._checked(self._http.send("POST", "/v1/networks", body, alias=alias, **query), "id", "warnings")
+        stored = self._checked(self._http.send("POST", "/v1/networks", body, alias=alias, **query), "id", "warnings")
+        of_file = network.file_warnings if isinstance(network, NetworkFile) else []
+        return stored | {"warnings": [*(each.to_document() for each in of_file), *stored["warnings"]]}
 
     def network(self, network_id: str) -> dict[str, Any]:
         """A stored network, by its id or alias, in gridsolve's format."""

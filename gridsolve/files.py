@@ -76,6 +76,11 @@ def import_file(
     return read_network(content, format, encoding, master=master, limits=OWN_FILES)
 
 
+def is_spread_over_files(path: Path) -> bool:
+    """Then only this machine can read it."""
+    return path.is_dir() or path.suffix.lower() == ".dss"
+
+
 def content_of(file: File) -> bytes:
     """Unpacked, if it is gzipped."""
     return unpack(file if isinstance(file, bytes) else Path(file).read_bytes(), OWN_FILES.max_bytes)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gridsolve
+from tests.harness import ROOT
 from tests.workloads import endless_job, expected, load_flow, ring, time_series, untimed
 
 
@@ -28,6 +29,11 @@ def test_a_result_is_the_librarys_however_the_network_is_given(client, tmp_path)
     ):
         assert untimed(client.calculate(network, "load_flow").to_document()) == expected(load_flow())
     assert client.network("client's ring") == ring()
+
+
+def test_a_folder_is_read_here_and_stored(client):
+    folder = ROOT / "examples/transmission/cgmes"
+    assert client.network(client.upload(folder)["id"]) == gridsolve.read(folder).document
 
 
 def test_its_frames_are_the_librarys(client):

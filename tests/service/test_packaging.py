@@ -37,7 +37,7 @@ def git_url(_):
 
 def lend_compiled_kernels(packages):
     """numba trusts its cache if the source has the same size and time, and compiling takes minutes."""
-    for source in (ROOT / "solver").rglob("*.py"):
+    for source in [*ROOT.glob("solver/**/*.py"), *ROOT.glob("service/**/*.py")]:
         installed = packages / source.relative_to(ROOT)
         if installed.exists() and installed.read_bytes() == source.read_bytes():
             shutil.copystat(source, installed)

@@ -58,10 +58,8 @@ def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Inpu
     """The request in the file, if there is one, with the flags laid over it."""
     given = _read_file(arguments) if arguments.file else Input({})
     request, files = given.request, _attached_files(arguments)
-    is_more_than_a_network = must_calculate or any(list_flag(arguments, name) for name in ("option", "add", "update"))
-    implied = (
-        _usual_calculation(given, files) if is_more_than_a_network or files or list(request) != ["network"] else None
-    )
+    is_changed = files or any(list_flag(arguments, name) for name in ("option", "add", "update"))
+    implied = _usual_calculation(given, files) if must_calculate or is_changed else None
     in_file = request.get("calculation")
     calculation = text_flag(arguments, "calculation") or in_file or implied
     if in_file and calculation != in_file and request.pop("options", None):
