@@ -215,10 +215,14 @@ class UnbalancedLoadFlow(RepeatableStudy):
         return hints
 
 
-_OPEN_CONDUCTOR = {**RING, "lines": [RING["lines"][0] | {"open_phases": ["a"]}, *RING["lines"][1:]]}
-DECLARATION = Declaration(
-    "unbalanced_load_flow", _OPTIONS, FLOW_RESULT, UnbalancedLoadFlow, (WarmUp(), WarmUp(network=_OPEN_CONDUCTOR))
-)
+_HELD = {**RING, "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "vm_pu": 1}]}
+_SWITCHED = {
+    **RING,
+    "shunts": [{"id": "K", "bus": "C", "q_mvar": -1, "step": 0, "step_max": 1}],
+    "controls": [{"id": "K", "table": "shunts", "element": "K", "bus": "C", "vm_min_pu": 1}],
+}
+_WARM_UP = (WarmUp({"apply_controls": True}, _SWITCHED), WarmUp(network=_HELD))
+DECLARATION = Declaration("unbalanced_load_flow", _OPTIONS, FLOW_RESULT, UnbalancedLoadFlow, _WARM_UP)
 REPEATABLE = Repeatable(
     "unbalanced_load_flow",
     _REPEATED,

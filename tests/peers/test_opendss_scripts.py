@@ -128,7 +128,7 @@ def compare(peer, script, apply_controls=False):
     theirs = dict(zip(peer.Circuit.AllNodeNames(), np.array(peer.Circuit.AllBusVolts()).view(complex), strict=True))
     for bus in result["buses"]:
         ours = 1e3 * np.array(bus["vm_kv_abc"]) * np.exp(1j * np.radians(bus["va_deg_abc"]))
-        gap = (ours - [theirs.get(f"{bus['id']}.{node}", 0) for node in (1, 2, 3)]) / abs(ours).max()
+        gap = (ours - [theirs.get(f"{bus['id']}.{node}", 0) for node in (1, 2, 3)]) / (abs(ours).max() or 1)
         is_unearthed = bus["vm_zero_pu"] < 1e-9 and ours.all()
         assert abs(gap - gap.mean() * is_unearthed).max() < 2e-6, (bus["id"], abs(gap))
     return result
@@ -147,3 +147,8 @@ def test_controls_end_on_the_same_steps(peer, name):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_feeders(peer, seed):
     compare(peer, random_feeder(seed), apply_controls=seed % 2 == 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_feeders_with_an_open_conductor(peer, seed):
+    compare(peer, f"{random_feeder(seed)}\nOpen Line.n{1 + seed % 3} 1 1")

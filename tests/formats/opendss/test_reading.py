@@ -11,6 +11,7 @@ from service.formats import Limits, read_network, read_opendss_file
 from solver import CalculationFailed, InvalidInput, Network, calculate
 from tests.formats.opendss.scripts import HEAD, SMALL_FEEDER, random_feeder
 from tests.formats.support import refusal, warned, zipped
+from tests.harness import ROOT
 
 LOAD = "New Load.d bus1=m kw=5"
 
@@ -230,3 +231,13 @@ def test_a_mangled_script_is_solved_or_refused_but_never_crashes(seed):
             outcome = json.dumps(result.to_document(), allow_nan=False) and "solved"
         outcomes.add(outcome)
     assert outcomes == {"refused", "solved"}
+
+
+def test_the_example_script_is_the_example_request():
+    request = json.loads((ROOT / "examples" / "feeder.json").read_text(encoding="utf-8"))
+    networks = request["network"], read_opendss_file(ROOT / "examples" / "opendss" / "master.dss").document
+    given, read = (
+        calculate(Network.from_document(each), request["calculation"], request["options"]) for each in networks
+    )
+    assert given.tables["buses"]["vm_pu_abc"] == pytest.approx(read.tables["buses"]["vm_pu_abc"], abs=1e-4)
+    assert set(given.tables["controls"]["status"]) == {"in_band"}
