@@ -15,9 +15,8 @@ from power_grid_model import PowerGridModel
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed
 from benchmarks.networks import Document, column, feeder, pgm_array, pgm_feeder, pgm_feeder_input
 from benchmarks.unbalanced import PGM_METHODS, SAME_ACCURACY_PU
-from gridsolve.transport import form
 from solver import Network, Study, calculate
-from tests.harness import Service
+from tests.harness import Service, form
 
 BUSES = 1_000
 YEAR = 35_040
@@ -138,14 +137,14 @@ def _year_over_http(service: Service, size: int = 100) -> Finding:
         "network_id": service.store(document),
         "options": {"tolerance_pu": SAME_ACCURACY_PU},
     }
-    body, kind = form({"request": orjson.dumps(request), "loads.p_mw": csv})
+    body, headers = form({"request": orjson.dumps(request), "loads.p_mw": csv})
 
     def ours() -> None:
-        lowest["ours"] = service.post("/v1/jobs?wait=100", body, {"Content-Type": kind}).body
+        lowest["ours"] = service.post("/v1/jobs?wait=100", body, headers).body
 
     def peer(method: str) -> None:
         p_mw = pd.read_csv(io.BytesIO(csv), index_col=0)
-        ids = np.tile(2 * size + p_mw.columns.astype(int), (YEAR, 1))
+        ids = np.tile(2 * size + p_mw.columns.to_numpy(np.int32), (YEAR, 1))
         update = {"sym_load": {"id": ids, "p_specified": np.ascontiguousarray(1e6 * p_mw.to_numpy())}}
         found = model.calculate_power_flow(
             update_data=update, output_component_types=_WANTED, calculation_method=method, threading=-1
