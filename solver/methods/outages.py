@@ -18,12 +18,13 @@ from solver.linalg.factor import BlockFactor
 from solver.linalg.jit import kernel
 from solver.linalg.lanes import WIDTH, empty_lanes
 from solver.linalg.lanes_lu import solve_2x2
-from solver.linalg.pattern import Pattern, reachable
+from solver.linalg.pattern import Pattern
 from solver.methods.equations import BalancedState
 from solver.methods.side_by_side import Compensation
 from solver.model.table import Array
 
 RowsByTable = Mapping[str, list[int]]
+_EVERY_LANE = 2**WIDTH - 1
 
 
 class Removals(NamedTuple):
@@ -79,19 +80,34 @@ def _responses(base: BalancedState, factor: BlockFactor, nodes: Array) -> Array:
     return responses
 
 
+@kernel
+def _spread_supply(pattern: Pattern, slacks: Array, passable: Array, reached: Array) -> None:
+    """By group, with a bit for each lane. A node is visited again whenever more lanes reach it."""
+    (starts, columns, _), size = pattern, reached.shape[1]
+    queue = np.empty(WIDTH * size + len(slacks), np.uint32)
+    for group in range(len(reached)):
+        head, tail, own = 0, len(slacks), reached[group]
+        for at in range(len(slacks)):
+            queue[at], own[slacks[at]] = slacks[at], _EVERY_LANE
+        while head < tail:
+            i, head = queue[head], head + 1
+            for slot in range(starts[i], starts[i + 1]):
+                if new := own[i] & passable[group, slot] & ~own[columns[slot]]:
+                    own[columns[slot]] |= new
+                    queue[tail], tail = columns[slot], tail + 1
+
+
 def _supplied(grid: BalancedGrid, removed: Removals) -> Array:
-    """By group, in lanes by node. Where a parallel element stays, the search is spared."""
-    count, remaining = len(removed.nodes), grid.link_count.copy()
-    supplied = empty_lanes(count // WIDTH, grid.topology.size)
-    supplied[...] = grid.energized[:, None]
+    """By group, in lanes by node: 1 or 0."""
+    count = len(removed.nodes)
     slots, links = removed.slots.reshape(count, -1), removed.links.reshape(count, -1)
     lost = np.einsum("cik,ck->ci", slots[:, :, None] == slots[:, None, :], links)
-    for case in np.flatnonzero(((lost > 0) & (lost == remaining[slots])).any(axis=1)).tolist():
-        own = slots[case]
-        remaining[own] -= lost[case]
-        supplied[case // WIDTH, :, case % WIDTH] = reachable(grid.topology.pattern, remaining, grid.slack_nodes)
-        remaining[own] += lost[case]
-    return supplied
+    cases, entries = ((lost > 0) & (lost == grid.link_count[slots])).nonzero()
+    passable = np.tile(np.uint8(_EVERY_LANE) * (grid.link_count > 0), (count // WIDTH, 1))
+    np.bitwise_and.at(passable, (cases // WIDTH, slots[cases, entries]), ~(1 << cases % WIDTH).astype(np.uint8))
+    reached = np.zeros((count // WIDTH, grid.topology.size), np.uint8)
+    _spread_supply(grid.topology.pattern, grid.slack_nodes, passable, reached)
+    return np.unpackbits(reached, axis=1, bitorder="little").reshape(len(reached), -1, WIDTH).astype(float)
 
 
 def _share_of_jacobian(v: Array, y: Array) -> Array:

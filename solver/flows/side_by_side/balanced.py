@@ -63,9 +63,9 @@ class BalancedSideBySide:
         operated = (roles.live_links, roles.displaced, roles.assigned, generators["svc"])
         if flow.state.equations.regulators or any(map(np.any, operated)) or rates_a_join(flow):
             return False
-        return not _has_reactive_limits(flow) or not (
-            flow.grid.shares["generators"][:, 1:].any() or sharing(flow.network).uneven
-        )
+        if not _has_reactive_limits(flow):
+            return True
+        return not flow.grid.shares["generators"][:, 1:].any() and not sharing(flow.network).uneven
 
     def _schedules(self, powers: Powers, count: int) -> Array:
         s = empty_lanes(groups_of(count), 3 if self._dependent else 1, self._grid.topology.size, 2)
@@ -79,7 +79,10 @@ class BalancedSideBySide:
         s = self._schedules(powers, count)
         found = solve_side_by_side(self._base.state, self._factor, count, s, None, self._limit)
         meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
-        solved, read = self._read(found, meters, powers)
+        vm = self._magnitudes(found)
+        loss_mw, load_mw = self._loss_mw(meters, count), self._load_mw(powers, vm)
+        figures = {"p_loss_mw": loss_mw, "p_load_mw": load_mw, "p_generation_mw": load_mw + loss_mw}
+        solved, read = self._read(found, vm, meters, powers, figures)
         voltages = partial(picked, found.v, solved)
         return solved, Fields(self._base, read, self._elements, voltages, partial(self._from_sources, found, solved))
 
@@ -107,7 +110,17 @@ class BalancedSideBySide:
                     meters[name].loading_percent[case, row] *= 0
         v = picked(found.v, np.arange(count), removed.nodes[:count], each_its_own=True)
         removed_pu = np.einsum("ci,cik,ck->c", v.conj(), removed.y[:count], v).real
-        return self._read(found, meters, self._powers, removed_pu)
+        figures = {"p_loss_mw": self._loss_mw(meters, count) - removed_pu * self._network.base_mva}
+        return self._read(found, self._magnitudes(found), meters, self._powers, figures)
+
+    def _magnitudes(self, found: Solutions) -> Array:
+        """By case and bus."""
+        by_node = np.sqrt(np.einsum("gnpl,gnpl->gnl", found.v, found.v))
+        return by_case(by_node.take(self._grid.topology.bus_node, axis=1), len(found.converged))
+
+    def _loss_mw(self, meters: dict[str, Metered], count: int) -> Array:
+        losses = (each.loss_pu for name, each in meters.items() if name != "sources")
+        return self._network.base_mva * sum(losses, np.zeros(count))
 
     def _load_mw(self, powers: Powers, vm_by_bus: Array) -> Array:
         network, load_pu = self._network, np.zeros(len(vm_by_bus))
@@ -133,15 +146,10 @@ class BalancedSideBySide:
         yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
 
     def _read(
-        self, found: Solutions, meters: dict[str, Metered], powers: Powers, removed_pu: Array | float = 0
+        self, found: Solutions, vm: Array, meters: dict[str, Metered], powers: Powers, figures: dict[str, Array]
     ) -> tuple[Array, Readings]:
+        """Only of the cases with a plausible solution."""
         count, base = len(found.converged), self._base
-        vm = by_case(np.sqrt(np.einsum("gnpl,gnpl->gnl", found.v, found.v)).take(base.grid.topology.bus_node, 1), count)
-        loss_pu = sum(
-            (each.loss_pu for name, each in meters.items() if name != "sources"), np.zeros(count) - removed_pu
-        )
-        figures = {"p_loss_mw": loss_pu * self._network.base_mva, "p_load_mw": self._load_mw(powers, vm)}
-        figures["p_generation_mw"] = figures["p_load_mw"] + figures["p_loss_mw"]
         supplied_vm = vm if vm.all() else np.where(vm > 0, vm, np.nan)
         good = found.converged & (np.fmin.reduce(supplied_vm, axis=1) >= LOWEST_PLAUSIBLE_PU)
         solved = np.flatnonzero(good & ~np.any([each.twisted for each in meters.values()], axis=0))
