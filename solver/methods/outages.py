@@ -83,18 +83,21 @@ def _responses(base: BalancedState, factor: BlockFactor, nodes: Array) -> Array:
 @kernel
 def _spread_supply(pattern: Pattern, slacks: Array, passable: Array, reached: Array) -> None:
     """By group, with a bit for each lane. A node is visited again whenever more lanes reach it."""
-    (starts, columns, _), size = pattern, reached.shape[1]
-    queue = np.empty(WIDTH * size + len(slacks), np.uint32)
+    starts, columns, diagonal = pattern
+    queue = np.empty(WIDTH * len(diagonal) + len(slacks), np.uint32)
     for group in range(len(reached)):
         head, tail, own = 0, len(slacks), reached[group]
         for at in range(len(slacks)):
             queue[at], own[slacks[at]] = slacks[at], _EVERY_LANE
         while head < tail:
-            i, head = queue[head], head + 1
+            i = queue[head]
+            head += 1
             for slot in range(starts[i], starts[i + 1]):
-                if new := own[i] & passable[group, slot] & ~own[columns[slot]]:
-                    own[columns[slot]] |= new
-                    queue[tail], tail = columns[slot], tail + 1
+                k = columns[slot]
+                joined = own[k] | (own[i] & passable[group, slot])
+                if joined != own[k]:
+                    own[k], queue[tail] = joined, k
+                    tail += 1
 
 
 def _supplied(grid: BalancedGrid, removed: Removals) -> Array:

@@ -56,7 +56,7 @@ class Contingency(Batch):
         anew_s, in_place_s = (repetition.seconds_per_flow(self.network, each, rounds) for each in (True, False))
         is_plain = repetition.flow.name == "load_flow" and not self._controls_act
         quick = is_plain and BalancedSideBySide.models(self._study.blank_flow(), repetition.settings)
-        return anew * anew_s + (1 - anew) * in_place_s * (0.4 if quick else 2)
+        return anew * anew_s + (1 - anew) * in_place_s * (0.6 if quick else 2)
 
     @property
     def result_values(self) -> int:
