@@ -40,6 +40,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _spare_collections() -> None:
-    """Imports and large files make many objects and little garbage. Searching them took a quarter of a short run."""
+    """Imports and large files make many objects and little garbage. At the exit, none is worth finding."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
