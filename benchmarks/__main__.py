@@ -20,11 +20,13 @@ SECTIONS = (
     "batches",
     "reading",
     "transmission",
+    "optimal",
+    "command_line",
     "over_http",
     "under_strain",
     "scaling",
 )
-PEERS = ("lightsim2grid", "pandapower", "power-grid-model")
+PEERS = ("lightsim2grid", "pandapower", "power-grid-model", "opendssdirect.py", "pypowsybl", "PYPOWER")
 
 
 def main() -> int:
