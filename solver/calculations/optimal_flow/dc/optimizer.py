@@ -5,7 +5,8 @@ the limits are elastic, the excesses. With flows of their own, reactances far ap
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,18 +23,9 @@ from solver.grid.linearized import dc_couplings
 from solver.linalg.pattern import summed
 from solver.methods.dc import nominal_angles
 from solver.methods.distribution import Distribution
+from solver.methods.quadratic import Minimum, QuadraticProgram, minimum
 from solver.model.table import Array
 from solver.study.outages import Outage
-
-_STOPS = {
-    "Solved": "converged",
-    "AlmostSolved": "converged",
-    "PrimalInfeasible": "infeasible",
-    "AlmostPrimalInfeasible": "infeasible",
-    "DualInfeasible": "unbounded",
-    "AlmostDualInfeasible": "unbounded",
-    "MaxIterations": "iteration_limit",
-}
 
 
 class _Rows(NamedTuple):
@@ -48,19 +40,6 @@ class _Rows(NamedTuple):
 def _ones(rows: Array, count: int) -> sparse.csr_array:
     """Column k has a 1 in `rows[k]`."""
     return sparse.csc_array((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=(count, len(rows))).tocsr()
-
-
-def _minimum(curvature: Array, slope: Array, matrix: sparse.sparray, bound: Array, equalities: int) -> Any:
-    import clarabel
-
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.direct_solve_method = False, "qdldl"
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-9
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 1e-6
-    settings.reduced_tol_feas = 1e-7
-    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(bound) - equalities)]
-    hessian = sparse.diags_array(2 * curvature).tocsc()
-    return clarabel.DefaultSolver(hessian, slope, matrix.tocsc(), bound, cones, settings).solve()
 
 
 class DcOptimizer:
@@ -100,13 +79,15 @@ class DcOptimizer:
         """Only the limits after an outage that a dispatch breaks are added, until one breaks none."""
         dispatch, iterations, rounds = Dispatch(self._problem.outputs, elastic=bool(goal.excess)), 0, 0
         while True:
-            report(1 - 0.7**rounds)
-            optimum, flows = self._solve_once(dispatch, goal, iterations)
-            iterations, rounds = optimum.iterations, rounds + 1
+            pulse = partial(report, 1 - 0.7**rounds)
+            pulse()
+            found = minimum(self._program(dispatch, goal), pulse)
+            iterations, rounds = iterations + found.iterations, rounds + 1
+            flows = self._flows @ found.x[: self._flows.shape[1]]
             # A rating's worst outage mostly settles the others; but a least excess counts them all.
             most = 4 ** min(rounds, 10) if goal.excess else 1
-            if optimum.stop != "converged" or not (cuts := self.security.new_cuts(flows, most)):
-                return optimum
+            if found.stop != "converged" or not (cuts := self.security.new_cuts(flows, most)):
+                return self._optimum(dispatch, goal, found._replace(iterations=iterations))
             self._rows += [
                 _Rows(cut.restrictions, cut.by_flow @ self._flows, cut.restrictions.bound, cut.outage) for cut in cuts
             ]
@@ -118,7 +99,8 @@ class DcOptimizer:
         pinned = summed(dispatch.node, dispatch.pinned / problem.scale.mva, grid.topology.size)
         return summed(grid.node["shunts"], shunts, grid.topology.size) - problem.schedule.real.sum(axis=1) - pinned
 
-    def _solve_once(self, dispatch: Dispatch, goal: Goal, iterations: int) -> tuple[Optimum, Array]:
+    def _program(self, dispatch: Dispatch, goal: Goal) -> QuadraticProgram:
+        """Its rows: the nodes' balances, Ohm's law, the restrictions, the pieces' ranges, and no negative excess."""
         problem, size, width = self._problem, len(self._nominal), self._flows.shape[1]
         pieces, live = problem.pieces(dispatch, goal), problem.grid.energized.nonzero()[0]
         limited = sparse.vstack([sparse.csr_array((0, width)), *(each.matrix for each in self._rows)], format="csr")
@@ -134,35 +116,37 @@ class DcOptimizer:
             [None, ranges, None],
             [None, None, -sparse.eye_array(len(penalty))],
         ]
-        equalities = len(live) + len(self._driven)
-        found = _minimum(
+        return QuadraticProgram(
             np.concatenate([np.zeros(width), pieces.curvature, 0 * penalty]) / STEEPEST,
             np.concatenate([np.zeros(width), pieces.slope, penalty]) / STEEPEST,
             sparse.block_array(blocks),
             np.concatenate([-self._demand(dispatch)[live], self._driven, limits, reach, 0 * penalty]),
-            equalities,
+            len(live) + len(self._driven),
         )
-        state, chosen, _ = np.split(np.array(found.x), [width, width + len(pieces.owner)])
-        multipliers, prices = np.array(found.z) * STEEPEST, np.zeros((size, 2))
+
+    def _optimum(self, dispatch: Dispatch, goal: Goal, found: Minimum) -> Optimum:
+        problem, size, width = self._problem, len(self._nominal), self._flows.shape[1]
+        live = problem.grid.energized.nonzero()[0]
+        state, chosen, _ = np.split(found.x, [width, width + len(dispatch.pieces.owner)])
+        multipliers, prices = found.multipliers * STEEPEST, np.zeros((size, 2))
         prices[live, 0] = multipliers[: len(live)] * problem.scale.price
-        optimum = Optimum(
+        return Optimum(
             goal,
-            _STOPS.get(str(found.status), "stalled"),
-            iterations + found.iterations,
+            found.stop,
+            found.iterations,
             dispatch.by_table(dispatch.total(chosen * problem.scale.mva)),
             prices,
-            list(self._standings(limits - limited @ state, multipliers[equalities:])),
+            list(self._standings(state, multipliers[len(live) + len(self._driven) :])),
             problem.grid.energized.astype(float),
             self._nominal + self._angles @ state,
             np.zeros(size, complex),
         )
-        return optimum, self._flows @ state
 
-    def _standings(self, room: Array, multipliers: Array) -> Iterator[Standing]:
+    def _standings(self, state: Array, multipliers: Array) -> Iterator[Standing]:
         first = 0
         for each in self._rows:
             own = slice(first, first := first + len(each.bound))
-            yield Standing(each.restrictions, room[own], multipliers[own], each.outage)
+            yield Standing(each.restrictions, each.bound - each.matrix @ state, multipliers[own], each.outage)
 
 
 def _ranges(pieces: Pieces) -> tuple[sparse.csr_array, Array]:
