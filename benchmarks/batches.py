@@ -33,14 +33,16 @@ def series_options(steps: int, calculation: str = "load_flow") -> dict[str, Any]
     return {"calculation": calculation, "profiles": profiles}
 
 
-def _compare(calculation: str, steps: int = 1_000) -> Finding:
+def _compare(calculation: str, each_its_own: bool = False, steps: int = 1_000) -> Finding:
+    """Loads that follow one shape make the next step easier to guess than those with noise of their own."""
     document, balanced = feeder(BUSES), calculation == "load_flow"
-    network, options = (
-        Network.from_document(document),
-        series_options(steps, calculation) | {"tolerance_pu": SAME_ACCURACY_PU},
-    )
+    network, options = Network.from_document(document), series_options(steps, calculation)
+    options["tolerance_pu"], scale = SAME_ACCURACY_PU, daily_scale(steps)[:, None]
+    if each_its_own:
+        scale = scale * np.random.default_rng(3).uniform(0.5, 1.5, (steps, BUSES - 1))
+        options["profiles"] = [each | {"scale": scale} for each in options["profiles"]]
     powers = {
-        f"{key[0]}_specified": 1e6 * daily_scale(steps)[:, None, None] * column(document, "loads", key)
+        f"{key[0]}_specified": 1e6 * scale[:, :, None] * column(document, "loads", key)
         for key in ("p_mw_abc", "q_mvar_abc")
     }
     update = {
@@ -57,6 +59,7 @@ def _compare(calculation: str, steps: int = 1_000) -> Finding:
     lowest = solve()["node"]["u_pu"].reshape(steps, -1).min(axis=1)
     difference = agreement(calculate(network, "time_series", options).tables["steps"]["vm_min_pu"], lowest, 2e-8)
     measure = f"{steps:,} {'balanced' if balanced else 'unbalanced'} steps, {BUSES:,} buses"
+    measure += ", a profile for each load" * each_its_own
     peer = f"power-grid-model ({PGM_METHODS[theirs_s.index(min(theirs_s))]})"
     return faster(measure, ours_s, peer, min(theirs_s), *(4, 8) if balanced else (3, 5), difference=difference)
 
@@ -170,7 +173,8 @@ def _solving_bytes(steps: int) -> int:
 
 
 def run() -> Iterator[Finding]:
-    yield from map(_compare, ("load_flow", "unbalanced_load_flow"))
+    for calculation in ("load_flow", "unbalanced_load_flow"):
+        yield from (_compare(calculation, each_its_own) for each_its_own in (False, True))
     yield from map(_controlled, (100, BUSES))
     with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
         yield _year_over_http(service)

@@ -70,11 +70,11 @@ class Repetition:
     def study_of(self, network: Network) -> RepeatableStudy:
         return self.flow.build(network, self.options)
 
-    def seconds_per_flow(self, network: Network, prepared_anew: bool, rounds: int = 1) -> float:
-        """Roughly, when they are solved one by one, in so many rounds of the controls."""
+    def seconds_per_flow(self, network: Network, anew_share: float, rounds: float = 1) -> float:
+        """Roughly, where this share takes a new grid, and each costs as much as `rounds` single flows."""
         by_rows, settings = sum(network.sizes.values()) * self.flow.seconds_per_row, self.settings
         regulated = settings.distributed_slack or network["generators"].present("regulated_bus q_curve")
         slowness = (
             _SLOWER_METHODS.get(settings.method, 1) * (3 if settings.enforce_q_limits else 1) * (4 if regulated else 1)
         )
-        return (2e-4 + by_rows) * slowness * rounds + prepared_anew * (3e-3 + 10 * by_rows)
+        return (2e-4 + by_rows) * slowness * rounds + anew_share * (3e-3 + 10 * by_rows)

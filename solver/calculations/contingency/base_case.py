@@ -1,6 +1,6 @@
 """The base case, and what each outage is solved from and set against."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -51,7 +51,7 @@ class BaseCase:
     def _many(self) -> BalancedSideBySide | None:
         return None if self._controls_act else around(BalancedSideBySide, self.flow, self._study.settings)
 
-    def side_by_side(self, outages: dict[int, RowsByTable]) -> Iterator[tuple[Array, Readings]]:
+    def side_by_side(self, outages: Mapping[int, RowsByTable]) -> Iterator[tuple[Array, Readings]]:
         """The keys of those that it solves, block by block. As lanes wait for the slowest, alike ones go together."""
         if self._many is None:
             return

@@ -52,11 +52,10 @@ class Contingency(Batch):
 
     def _seconds_per_outage(self) -> float:
         repetition, anew = self._repetition, sum(self._anew) / max(len(self._outages), 1)
-        rounds = 10 if self._controls_act else 1
-        anew_s, in_place_s = (repetition.seconds_per_flow(self.network, each, rounds) for each in (True, False))
         is_plain = repetition.flow.name == "load_flow" and not self._controls_act
         quick = is_plain and BalancedSideBySide.models(self._study.blank_flow(), repetition.settings)
-        return anew * anew_s + (1 - anew) * in_place_s * (0.6 if quick else 2)
+        rounds = (10 if self._controls_act else 1) * (0.6 if quick else 2)
+        return repetition.seconds_per_flow(self.network, anew, rounds)
 
     @property
     def result_values(self) -> int:

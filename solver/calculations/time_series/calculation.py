@@ -27,6 +27,8 @@ from solver.study.shapes import COUNT
 
 # Allowed for each step, so that a part still ends soon where its steps turn out to go one by one.
 _LEAST_SECONDS = 3e-5
+# A part prepares each of its grids once, and with new grids has about so many steps.
+_STEPS_SHARING_GRIDS = 40
 
 
 def _with_array(profile: Options, entries: Any) -> Options:
@@ -68,11 +70,11 @@ class TimeSeries(SlicedBatch):
 
     def _seconds_per_step(self) -> float:
         repetition, profiles = self._repetition, self._profiles
-        regrids = bool(profiles.first_alike(profiles.structural).any())
-        alone_s = repetition.seconds_per_flow(self.network, regrids, rounds=2 if self.sequential else 1)
-        if profiles.change_only_powers and (
-            kind := side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)
-        ):
+        grids = len(np.unique(profiles.first_alike(profiles.structural)))
+        anew_share = min(1, (grids - 1) / _STEPS_SHARING_GRIDS)
+        alone_s = repetition.seconds_per_flow(self.network, anew_share, rounds=2 if self.sequential else 1)
+        kind = profiles.change_only_powers and side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)
+        if kind:
             times_as_fast = 3 if self.sequential else kind.times_as_fast
             return max(alone_s / times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
         return alone_s * (1.5 if self._outputs else 1) + 1e-8 * self._values_per_step

@@ -24,9 +24,8 @@ def _keeps_the_grid(table: str, key: str) -> bool:
 
 
 def scaled_forms(table: Table, key: str) -> list[str]:
-    return [
-        form for form in ((key,) if is_triple(table.fields[key]) else _FORMS.get(key, (key,))) if form in table.fields
-    ]
+    forms = (key,) if is_triple(table.fields[key]) else _FORMS.get(key, (key,))
+    return [form for form in forms if form in table.fields]
 
 
 def given_entries(given: Options) -> Array:
@@ -49,14 +48,11 @@ class Profile:
         key, entries, scales, rows = given["field"], given_entries(given), given["scale"] is not None, chosen.rows
         if entries.ndim == 1 or (is_triple(table.fields[key]) and entries.shape[1:] == (3,)):
             entries = entries[:, None]
-        keys = (
-            [form for form in scaled_forms(table, key) if form in set_before or np.nan_to_num(table[form][rows]).any()]
-            if scales
-            else [key]
-        )
+        scaled = (k for k in scaled_forms(table, key) if k in set_before or np.nan_to_num(table[k][rows]).any())
+        keys = tuple(scaled) if scales else (key,)
         in_order = len(rows) == len(table) and (np.diff(rows) > 0).all()
         picks = chosen.picks if entries.shape[1] > 1 else None
-        return cls(table.name, key, tuple(keys), slice(None) if in_order else rows, picks, entries, scales)
+        return cls(table.name, key, keys, slice(None) if in_order else rows, picks, entries, scales)
 
     @property
     def is_power(self) -> bool:
@@ -67,11 +63,8 @@ class Profile:
         return self.entries[steps] if self.picks is None else self.entries[steps][:, self.picks]
 
     def apply(self, step: int, network: Network, columns: dict[str, dict[str, Array]]) -> None:
-        table, changed, (entry,) = (
-            network[self.table],
-            columns.setdefault(self.table, {}),
-            self.at(slice(step, step + 1)),
-        )
+        table, changed = network[self.table], columns.setdefault(self.table, {})
+        entry = self.at(slice(step, step + 1))[0]
         for key in self.keys:
             if key not in changed:
                 changed[key] = (table[key] if self.scales else table.as_given(key)).astype(float)

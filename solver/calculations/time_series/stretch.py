@@ -78,7 +78,7 @@ class Stretch:
 
     def _around(self, flow: Flow) -> SideBySide | None:
         kind = side_by_side_kind(self._repetition, flow, self._outputs)
-        return kind and around(kind, flow, self._repetition.settings)
+        return around(kind, flow, self._repetition.settings) if kind else None
 
     def _side_by_side(self, flow: Flow, steps: Array) -> Array:
         """Around this flow. Returns the steps that are left."""

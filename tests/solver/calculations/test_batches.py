@@ -190,7 +190,7 @@ def test_a_signal_stops_a_batch_with_its_own_exception_wherever_it_lands():
 
 
 def test_a_part_needs_only_its_own_slice_of_the_profiles():
-    network, steps = Network.from_document(varied_grid(0)), 150
+    network, steps = Network.from_document(varied_grid(0)), 450
     profiles = [
         {"table": "loads", "field": "p_mw", "ids": ["DH1", "DH3"], "scale": [0.5, [0.6, 0.9], 1] * (steps // 3)},
         {"table": "transformers", "field": "tap_pos", "ids": ["TM00"], "values": [0, 1] * (steps // 2)},
