@@ -22,11 +22,16 @@ class _QuickCache(FunctionCache):
             return self._load_overload(sig, target_context)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     """Cached on disk, free of the GIL, and dividing by zero as numpy does. NaN keeps its meaning."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     dispatcher._cache = _QuickCache(function)  # as cache=True does with numba's own class
     return cast(F, dispatcher)
+
+
+def bare_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so need not count references to the arrays that it hands to its helpers."""
+    return kernel(function, _nrt=False)
 
 
 def inlined(function: F) -> F:

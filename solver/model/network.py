@@ -99,18 +99,21 @@ class Network:
         """A network with these partial rows applied; `None` removes a field. Faults point at `/updates`."""
         faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
         columns: dict[str, dict[str, Array]] = {}
-        origin: dict[str, str] = {}
+        named: dict[str, list[int]] = {}
         types, unknown_types = self._types, []
         for name in (name for name in TABLES if _rows(updates, name)):
             reader = RowReader(name, updates[name], self._tables)
-            rows = reader.rows_in(self._tables[name])
+            rows = named[name] = reader.rows_in(self._tables[name])
             filling = types.refilling(self[name], reader.applied_to(types.stripped(self[name]), rows))
             columns[name], types = filling.columns, types.with_filling(name, filling)
             unknown_types += filling.faults
             faults += [fault.under("/updates") for fault in reader.faults]
-            origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
         network = replace(with_columns(self, columns), _types=types)
-        for fault in unknown_types or faults_after(network, columns):
+        changed = (name for name, new in columns.items() if not _are_sound_readings(network[name], new))
+        broken_rules, origin = unknown_types or faults_after(network, changed), {}
+        for name, rows in named.items() if broken_rules else ():
+            origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
+        for fault in broken_rules:
             element = "/".join(fault.pointer.split("/")[:3])
             faults.append(
                 replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :])
@@ -180,6 +183,12 @@ def _is_injection(before: Table, after: Table, key: str) -> bool:
     if key in before.format.readings.split():
         return True
     return key in INJECTIONS.get(before.name, ()) and bool((before.given(key) == after.given(key)).all())
+
+
+def _are_sound_readings(table: Table, keys: Iterable[str]) -> bool:
+    """No rule looks at a reading, but for whether it is there."""
+    readings = table.format.readings.split()
+    return all(key in readings and (not table.fields[key].required or table.given(key).all()) for key in keys)
 
 
 def with_injections_of(network: Network, other: Network) -> Network:

@@ -164,12 +164,12 @@ class RowReader:
 
     def applied_to(self, table: Table, rows: list[int]) -> dict[str, Array]:
         """For partial rows: the columns of `table` that they change. A row at fault changes nothing."""
-        changed = {}
-        for key, values in self.columns().items():
-            named = [index for index, row in enumerate(self.rows) if key in row and rows[index] >= 0]
-            named = [index for index in named if index not in self.broken]
+        changed, columns, targets = {}, self.columns(), np.array(rows, dtype=np.int64)
+        targets[list(self.broken)] = -1
+        for key, values in columns.items():
+            named = np.array([key in row for row in self.rows], dtype=bool) & (targets >= 0)
             changed[key] = table.as_given(key).copy()
-            changed[key][[rows[index] for index in named]] = values[named]
+            changed[key][targets[named]] = values[named]
         return changed
 
 
