@@ -1,298 +1,304 @@
-"""L·D·Lᵀ of the augmented matrix [[HᵀWH, Jᵀ], [J, −R]], front by front, with pivoting; and its selected inverse.
+"""L·D·Lᵀ of the augmented matrix [[HᵀWH, Jᵀ], [J, −R]], front by front, with pivoting.
 
-A row is either folded into HᵀWH with its weight, or kept in J with its variance R and a multiplier. A step eliminates
-an unknown together with a multiplier, or one variable alone. A variable without a safe pivot is left to the parent
-front, so the order need not depend on what is measured. A "place" is a position within a front. Indices are unsigned,
-so that numba need not allow for negative ones.
+A row is either folded into HᵀWH with its weight, or kept in J with its variance R and a multiplier. The variables come
+in groups of four, one group for each row: the two unknowns of its vertex, if it has one, and its two multipliers.
+A step eliminates an unknown together with a multiplier, or one variable alone. A variable without a safe pivot waits
+for the parent front, so the order need not depend on what is measured.
+
+A "place" is a position within a front. Indices are unsigned, so that numba need not allow for negative ones.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy import uint64 as u
 
 from solver.linalg.fronts import Fronts, Lists
-from solver.linalg.jit import inlined, kernel
+from solver.linalg.jit import bare_kernel, inlined
+from solver.linalg.lanes import WIDTH, get, lane, put, spread
 from solver.model.table import Array
 
 DONE, SINGULAR, OUT_OF_ROOM = 0, 1, 2
 # A step may add one row to another at most this many times.
 _LARGEST_MULTIPLE = 1e3
-# Where this many variables wait in one front, pivots that are up to so much worse are taken.
-_CROWD, _SLACK_IN_A_CROWD, _SLACK_AT_A_ROOT = 32, 1e4, 1e40
-_VARIABLES, _LEFT, _STEPS, _LOWER, _PASSED = range(5)
+# For each crowd of so many variables that wait in one front, pivots that are a hundred times worse are taken.
+_CROWD, _SLACK_AT_A_ROOT = 32, 1e60
+GROUPS, STEPS, LOWER, BASE = range(4)
 
 
 class System(NamedTuple):
-    """By variable, but for the weights."""
-
-    present: Array  # in pairs: the unknowns that are free, and the multipliers of the rows that are kept
-    diagonal: Array
-    strictness: Array  # 1 over the most that a step may add to its diagonal entry
+    present: Array  # by group and variable: the unknowns that are free, and the multipliers of the rows that are kept
+    variance: Array  # by row and component; 0 unless kept
+    strictness: Array  # by group and variable: 1 over the most that a step may add to its diagonal entry
     weights: Array  # by row and component; 0 unless folded
 
 
 class Factors(NamedTuple):
-    offsets: Array  # by front and one more: where its variables, left places, steps, L and passed entries begin
-    waiting: Array  # by front: how many of those left are its own, for want of a pivot
-    variables: Array
-    left: Array  # the variables that it leaves to its parent: their places here and there
+    """The rows of L and of a front are padded to whole vectors of lanes."""
+
+    offsets: Array  # by front and one more: where its groups, its steps, its part of L and its matrix begin
+    groups: Array
+    in_parent: Array  # beside `groups`: its first place in the parent front; −1 if it is done with
     pivots: Array  # by step: its two places; the same twice for one alone
     inverse: Array  # by step: the upper triangle of the pivot's inverse
     first: Array  # by step and place: its two columns of L
     second: Array
-    passed: Array  # the upper triangle of what is left
-    work: Array  # the front at hand: its own variables' rows whole, and the upper triangle of the rest
+    work: Array  # the fronts that have yet to be passed on, in two stacks by their parity
+    place: Array  # by group: its first in the front at hand
+    left: Array  # by group and variable: present and not yet eliminated
+    alive: Array  # the same by place
+    strictness: Array  # by place
+    multiple: Array  # by lane: the strictness for a multiplier's entry of L; 0 for an unknown
+
+
+class Front(NamedTuple):
+    begin: u  # in `groups`
+    count: u  # of its groups
+    base: u  # in `work`
+    stride: u
 
 
 @inlined
-def _listed(variables: Array, end: u, lists: Lists, front: int, present: Array) -> u:
-    for at in range(u(lists.starts[front]), u(lists.starts[front + 1])):
-        variables[end] = lists.items[at]
-        end += u(present[lists.items[at]])
-    return end
+def front_at(factors: Factors, front: u) -> Front:
+    begin = factors.offsets[front, GROUPS]
+    count = factors.offsets[front + u(1), GROUPS] - begin
+    return Front(begin, count, factors.offsets[front, BASE], (count + u(1)) // u(2) * u(WIDTH))
 
 
 @inlined
-def _add_kept(work: Array, place: Array, present: Array, h: Array, entry: u, row: u, vertex: u) -> None:
+def clear(work: Array, at: Front) -> None:
+    for vector in range(at.base // u(WIDTH), (at.base + u(4) * at.count * at.stride) // u(WIDTH)):
+        put(work, vector, spread(0.0))
+
+
+@inlined
+def four(values: Array, start: u) -> tuple[float, float, float, float]:
+    return values[start], values[start + u(1)], values[start + u(2)], values[start + u(3)]
+
+
+@intrinsic
+def _add_four(_typing: Any, values: Any, target: Any, source: Any) -> Any:
+    """values[target : target + 4] += values[source : source + 4], in one vector operation."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data, kind = context.make_array(values)(context, builder, arguments[0]).data, ir.VectorType(ir.DoubleType(), 4)
+        places = [builder.bitcast(builder.gep(data, [index]), kind.as_pointer()) for index in arguments[1:]]
+        builder.store(builder.fadd(*(builder.load(each, align=8) for each in places)), places[0], align=8)
+        return context.get_dummy_value()
+
+    return types.none(values, types.uint64, types.uint64), generate
+
+
+add_four: Callable[[Array, u, u], None] = _add_four
+
+
+@inlined
+def items(lists: Lists, index: u) -> range:
+    return range(u(lists.starts[index]), u(lists.starts[index + u(1)]))
+
+
+@inlined
+def _add_kept(out: Factors, at: Front, h: Array, entry: u, row: u, vertex: u) -> None:
     for c in range(u(2)):
         for i in range(u(2)):
-            if present[row, c] and present[vertex, i]:
-                one, other = place[row, c], place[vertex, i]
-                work[min(one, other), max(one, other)] += h[entry, c, i]
+            one, other = out.place[row] + u(2) + c, out.place[vertex] + i
+            out.work[at.base + one * at.stride + other] += h[entry, c, i]
+            out.work[at.base + other * at.stride + one] += h[entry, c, i]
 
 
 @inlined
-def _add_folded(work: Array, place: Array, present: Array, h: Array, rows: Lists, weights: Array, row: u) -> None:
-    for a in range(u(rows.starts[row]), u(rows.starts[row + u(1)])):
-        for i in range(u(2)):
-            if present[rows.items[a], i]:
-                one, first, second = place[rows.items[a], i], weights[row, 0] * h[a, 0, i], weights[row, 1] * h[a, 1, i]
-                for b in range(a, u(rows.starts[row + u(1)])):
-                    for j in range(u(2)):
-                        if present[rows.items[b], j] and (b > a or j >= i):
-                            other = place[rows.items[b], j]
-                            work[min(one, other), max(one, other)] += first * h[b, 0, j] + second * h[b, 1, j]
+def _add_folded(out: Factors, at: Front, h: Array, rows: Lists, row: u, first: float, second: float) -> None:
+    for a in items(rows, row):
+        for b in items(rows, row):
+            corner = at.base + out.place[rows.items[a]] * at.stride + out.place[rows.items[b]]
+            a00, a01, a10, a11 = first * h[a, 0, 0], first * h[a, 0, 1], second * h[a, 1, 0], second * h[a, 1, 1]
+            b00, b01, b10, b11 = h[b, 0, 0], h[b, 0, 1], h[b, 1, 0], h[b, 1, 1]
+            out.work[corner] += a00 * b00 + a10 * b10
+            out.work[corner + u(1)] += a00 * b01 + a10 * b11
+            out.work[corner + at.stride] += a01 * b00 + a11 * b10
+            out.work[corner + at.stride + u(1)] += a01 * b01 + a11 * b11
 
 
 @inlined
-def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, place: Array, front: int, own: u) -> None:
-    work, present, rows, size = out.work, system.present, fronts.rows, u(fronts.vertex_count)
-    for at in range(u(fronts.entries.starts[front]), u(fronts.entries.starts[front + 1])):
-        entry = u(fronts.entries.items[at])
-        _add_kept(work, place, present, h, entry, size + fronts.row_of[entry], u(rows.items[entry]))
-    for at in range(u(fronts.further_rows.starts[front]), u(fronts.further_rows.starts[front + 1])):
-        row = u(fronts.further_rows.items[at])
-        _add_folded(work, place, present, h, rows, system.weights, row)
-        if present[size + row, 0] or present[size + row, 1]:
-            for entry in range(u(rows.starts[row]), u(rows.starts[row + u(1)])):
-                _add_kept(work, place, present, h, entry, size + row, u(rows.items[entry]))
-    for at in range(u(fronts.children.starts[front]), u(fronts.children.starts[front + 1])):
-        child = fronts.children.items[at]
-        begin, end, passed = out.offsets[child, _LEFT], out.offsets[child + 1, _LEFT], out.offsets[child, _PASSED]
-        for a in range(begin, end):
-            variable = out.variables[out.offsets[child, _VARIABLES] + out.left[a, 0]]
-            out.left[a, 1] = place[variable >> 1, variable & 1]
-        for a in range(begin, end):
-            one = out.left[a, 1]
-            for b in range(a, end):
-                work[min(one, out.left[b, 1]), max(one, out.left[b, 1])] += out.passed[passed + b - a]
-            passed += end - a
-    for a in range(own):
-        for b in range(a):
-            work[a, b] = work[b, a]
+def _add_child(out: Factors, at: Front, child: Front) -> None:
+    for a in range(child.begin, child.begin + child.count):
+        out.in_parent[a] = np.int64(out.place[out.groups[a]]) if out.in_parent[a] >= 0 else -1
+    for a in range(child.count):
+        for b in range(child.count if out.in_parent[child.begin + a] >= 0 else u(0)):
+            if out.in_parent[child.begin + b] >= 0:
+                target = at.base + u(out.in_parent[child.begin + a]) * at.stride + u(out.in_parent[child.begin + b])
+                source = child.base + u(4) * (a * child.stride + b)
+                for i in range(u(4)):
+                    add_four(out.work, target + i * at.stride, source + i * child.stride)
 
 
 @inlined
-def _try_step(out: Factors, marks: Array, step: u, lower: u, count: u, k: u, r: u) -> float:
+def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: u, at: Front, new: range) -> None:
+    """The groups at the positions `new` are in no front below."""
+    clear(out.work, at)
+    put(out.alive, at.count // u(2), spread(0.0))
+    for a in range(at.count):
+        group = out.groups[at.begin + a]
+        out.place[group] = u(4) * a
+        for i in range(u(4)):
+            out.alive[u(4) * a + i], out.strictness[u(4) * a + i] = out.left[group, i], system.strictness[group, i]
+    for a in new:
+        for c in range(u(2)):
+            place = u(4) * a + u(2) + c
+            out.work[at.base + place * at.stride + place] = -system.variance[out.groups[at.begin + a], c]
+    for item in items(fronts.entries, front):
+        entry = u(fronts.entries.items[item])
+        _add_kept(out, at, h, entry, u(fronts.row_of[entry]), u(fronts.rows.items[entry]))
+    for item in items(fronts.further_rows, front):
+        row = u(fronts.further_rows.items[item])
+        if system.weights[row, 0] or system.weights[row, 1]:
+            _add_folded(out, at, h, fronts.rows, row, system.weights[row, 0], system.weights[row, 1])
+        if system.present[row, 2] or system.present[row, 3]:
+            for entry in items(fronts.rows, row):
+                _add_kept(out, at, h, entry, row, u(fronts.rows.items[entry]))
+    for item in items(fronts.children, front):
+        _add_child(out, at, front_at(out, u(fronts.children.items[item])))
+
+
+@inlined
+def _try_step(out: Factors, at: Front, step: u, lower: u, k: u, r: u) -> float:
     """Writes down the step on these places. Returns how far it is from safe; up to 1 is safe."""
-    work, determinant = out.work, out.work[k, k] * out.work[r, r] - out.work[k, r] ** 2
-    d00, d01, d11 = 1 / work[k, k], 0.0, 0.0
-    if r != k:
-        d00, d01, d11 = work[r, r] / determinant, -work[k, r] / determinant, work[k, k] / determinant
+    work, row_k, row_r, worst = out.work, at.base + k * at.stride, at.base + r * at.stride, spread(0.0)
+    if r == k:
+        d00, d01, d11 = 1 / work[row_k + k], 0.0, 0.0
+    else:
+        scale = 1 / (work[row_k + k] * work[row_r + r] - work[row_k + r] ** 2)
+        d00, d01, d11 = work[row_r + r] * scale, -work[row_k + r] * scale, work[row_k + k] * scale
     out.pivots[step, 0], out.pivots[step, 1] = k, r
     out.inverse[step, 0], out.inverse[step, 1], out.inverse[step, 2] = d00, d01, d11
-    worst = 0.0 if abs(d00) + abs(d01) + abs(d11) < np.inf else np.inf
-    for j in range(count):
-        a, b = (work[k, j], work[r, j]) if marks[j, 0] and j != k and j != r else (0.0, 0.0)
+    for vector in range(at.stride // u(WIDTH)):
+        alive = get(out.alive, vector)
+        a, b = get(work, row_k // u(WIDTH) + vector) * alive, get(work, row_r // u(WIDTH) + vector) * alive
         first, second = a * d00 + b * d01, a * d01 + b * d11
-        out.first[lower + j], out.second[lower + j] = first, second
-        worst = max(worst, abs(a * first + b * second) * marks[j, 1], abs(second) * marks[j, 2])
-    return worst
+        put(out.first, lower // u(WIDTH) + vector, first)
+        put(out.second, lower // u(WIDTH) + vector, second)
+        worst = max(worst, abs(a * first + b * second) * get(out.strictness, vector))
+        worst = max(worst, abs(second) * get(out.multiple, u(0)))
+    largest = 0.0 if abs(d00) + abs(d01) + abs(d11) < np.inf else np.inf
+    for each in range(WIDTH):
+        largest = max(largest, lane(worst, each))
+    return largest
 
 
 @inlined
-def _eliminate(out: Factors, marks: Array, step: u, lower: u, own: u, count: u, at_root: bool) -> u:
-    """Takes the safe steps of a front, unknowns before lone multipliers. Returns the number of the next step."""
-    work, waiting, slack = out.work, np.int64(own), 1.0
+def _take_step(out: Factors, at: Front, lower: u, k: u, r: u, first_group: u) -> None:
+    """The groups before the first are done with."""
+    work, base, vectors = out.work, at.base // u(WIDTH), at.stride // u(WIDTH)
+    for group in range(first_group, at.count):
+        first, second, row = four(out.first, lower + u(4) * group), four(out.second, lower + u(4) * group), u(4) * group
+        for vector in range(base + first_group // u(2), base + vectors):
+            of_k, of_r = get(work, vector + k * vectors), get(work, vector + r * vectors)
+            for i in range(4):
+                target = vector + (row + u(i)) * vectors
+                put(work, target, get(work, target) - of_k * first[i] - of_r * second[i])
+
+
+@inlined
+def _has_any(alive: Array, group: u) -> bool:
+    return max(four(alive, u(4) * group)) > 0
+
+
+@inlined
+def _partner(out: Factors, at: Front, own: range, k: u) -> u:
+    """The multiplier that an unknown is most strongly tied to; the unknown itself if there is none."""
+    partner, largest = k, 0.0
+    for group in own:
+        for i in range(u(2), u(4)):
+            size = abs(out.work[at.base + k * at.stride + u(4) * group + i]) * out.alive[u(4) * group + i]
+            partner, largest = u(4) * group + i if size > largest else partner, max(size, largest)
+    return partner
+
+
+@inlined
+def _eliminate(out: Factors, at: Front, step: u, lower: u, own: u) -> u:
+    """Takes the safe steps in the first `own` groups, unknowns before lone multipliers. Returns the next step."""
+    alive, waiting, slack, first_group = out.alive, 0.0, 1.0, u(0)
+    for a in range(u(4) * own):
+        waiting += alive[a]
     while waiting:
         before = waiting
-        for turn in range(u(2) * own):
-            k = r = turn if turn < own else turn - own
-            if not marks[k, 0] or (marks[k, 2] != 0) != (turn >= own):
+        for turn in range(u(4) * own):
+            alone = turn >= u(2) * own
+            k = u(4) * (turn // u(2) % own if alone else turn // u(2)) + u(2) * u(alone) + turn % u(2)
+            if not alive[k]:
                 continue
-            largest = 0.0
-            for j in range(own if turn < own else u(0)):
-                if marks[j, 0] and marks[j, 2] and abs(work[k, j]) > largest:
-                    r, largest = j, abs(work[k, j])
-            if _try_step(out, marks, step, lower, count, k, r) <= slack:
-                marks[k, 0] = marks[r, 0] = 0
-                for a in range(count):
-                    first, second = out.first[lower + a], out.second[lower + a]
-                    if first or second:
-                        for b in range(u(0) if a < own else a, count):
-                            work[a, b] -= first * work[k, b] + second * work[r, b]
-                step, lower, waiting = step + u(1), lower + count, waiting - 1 - (r != k)
+            r = k if alone else _partner(out, at, range(first_group, own), k)
+            alive[k] = alive[r] = 0
+            if not _try_step(out, at, step, lower, k, r) <= slack:
+                alive[k] = alive[r] = 1
+                continue
+            while first_group < own and not _has_any(alive, first_group):
+                first_group += u(1)
+            _take_step(out, at, lower, k, r, first_group)
+            step, lower, waiting = step + u(1), lower + at.stride, waiting - 1 - (r != k)
+            if not waiting:
+                break
         if waiting == before:
-            if slack >= (_SLACK_AT_A_ROOT if at_root else _SLACK_IN_A_CROWD if waiting > _CROWD else 1):
+            if slack >= (_SLACK_AT_A_ROOT if own == at.count else 100 ** min(waiting // _CROWD, 30)):
                 break
             slack *= 100
     return step
 
 
 @inlined
-def _pass_on(out: Factors, marks: Array, front: int, own: u, count: u) -> None:
-    begin, passed = out.offsets[front, _LEFT], out.offsets[front, _PASSED]
-    end = begin
-    for a in range(count):
-        out.left[end, 0] = a
-        end += u(marks[a, 0] != 0)
-    for a in range(begin, end):
-        for b in range(a, end):
-            out.passed[passed + b - a] = out.work[out.left[a, 0], out.left[b, 0]]
-        passed += end - a
-    out.waiting[front] = end - begin - (count - own)
-    out.offsets[front + 1, _LEFT], out.offsets[front + 1, _PASSED] = end, passed
+def _list_groups(fronts: Fronts, system: System, out: Factors, front: u) -> tuple[u, u]:
+    """Those that wait from below, those that come new, and the later ones. Returns where the first two kinds end."""
+    end = begin = out.offsets[front, GROUPS]
+    for item in items(fronts.children, front):
+        child = u(fronts.children.items[item])
+        later = u(fronts.later.starts[child + u(1)] - fronts.later.starts[child])
+        for a in range(out.offsets[child, GROUPS], out.offsets[child + u(1), GROUPS] - later):
+            out.groups[end], end = out.groups[a], end + u(out.in_parent[a] >= 0)
+    inherited = end - begin
+    for item in items(fronts.own, front):
+        out.groups[end], end = fronts.own.items[item], end + u(1)
+    for item in items(fronts.further_rows, front):
+        row = fronts.further_rows.items[item]
+        out.groups[end], end = row, end + u(system.present[row, 2] | system.present[row, 3])
+    own = end - begin
+    for item in items(fronts.later, front):
+        out.groups[end], end = fronts.later.items[item], end + u(1)
+    out.offsets[front + u(1), GROUPS] = end
+    return inherited, own
 
 
-@kernel
+@bare_kernel
 def factor(fronts: Fronts, system: System, h: Array, out: Factors) -> int:
-    """`h` holds the Jacobian's entries. `out.variables` must have room for all variables beyond what it needs."""
-    offsets, variables, present = out.offsets, out.variables, system.present.ravel()
-    places = np.empty(system.present.shape, np.uint32)
-    place = places.ravel()
-    marks = np.empty((len(out.work), 3))  # by place: not yet eliminated; its strictness; that for a row's multiples
-    offsets[0] = 0
-    for front in range(len(out.waiting)):
-        begin = end = offsets[front, _VARIABLES]
-        for at in range(u(fronts.children.starts[front]), u(fronts.children.starts[front + 1])):
-            child = fronts.children.items[at]
-            for a in range(offsets[child, _LEFT], offsets[child, _LEFT] + out.waiting[child]):
-                variables[end] = variables[offsets[child, _VARIABLES] + out.left[a, 0]]
-                end += u(1)
-        inherited, end = end - begin, _listed(variables, end, fronts.own, front, present)
-        own, count = end - begin, _listed(variables, end, fronts.later, front, present) - begin
-        step, lower = offsets[front, _STEPS], offsets[front, _LOWER]
-        if (
-            count >= len(out.work)
-            or begin + count + u(len(present)) >= len(variables)
-            or lower + own * count >= len(out.first)
-            or offsets[front, _PASSED] + (count * (count + u(1)) >> u(1)) >= len(out.passed)
-        ):
+    """`h` holds the Jacobian's entries, and `out.left` a copy of what is present."""
+    offsets, half = out.offsets, u(len(out.work) // 2)
+    offsets[0, GROUPS] = offsets[0, STEPS] = offsets[0, LOWER] = 0
+    for each in range(WIDTH):
+        out.multiple[each] = (each % 4 >= 2) / _LARGEST_MULTIPLE
+    tops = u(0), half
+    for front in range(u(len(fronts.parity))):
+        if offsets[front, GROUPS] + u(len(out.place)) >= len(out.groups):
             return OUT_OF_ROOM
-        for a in range(count):
-            variable = variables[begin + a]
-            place[variable], marks[a, 0], marks[a, 1] = a, 1, system.strictness[variable]
-            marks[a, 2] = (variable >= 2 * fronts.vertex_count) / _LARGEST_MULTIPLE
-            for b in range(a, count):
-                out.work[a, b] = 0
-            out.work[a, a] = system.diagonal[variable] * (inherited <= a < own)
-        _assemble(fronts, system, out, h, places, front, own)
-        at_root = fronts.later.starts[front] == fronts.later.starts[front + 1]
-        offsets[front + 1, _STEPS] = last = _eliminate(out, marks, step, lower, own, count, at_root)
-        offsets[front + 1, _VARIABLES], offsets[front + 1, _LOWER] = begin + count, lower + (last - step) * count
-        _pass_on(out, marks, front, own, count)
-        if at_root and out.waiting[front]:
-            return SINGULAR
+        (inherited, own), odd = _list_groups(fronts, system, out, front), fronts.parity[front]
+        offsets[front, BASE], step, lower = tops[odd], offsets[front, STEPS], offsets[front, LOWER]
+        at = front_at(out, front)
+        top, below = at.base + u(4) * at.count * at.stride, tops[1 - odd]
+        if top > half * u(1 + odd) or at.stride >= len(out.alive) or lower + u(4) * own * at.stride > len(out.first):
+            return OUT_OF_ROOM
+        _assemble(fronts, system, out, h, front, at, range(inherited, own))
+        if fronts.children.starts[front] < fronts.children.starts[front + u(1)]:
+            below = offsets[fronts.children.items[fronts.children.starts[front]], BASE]
+        tops = (below, top) if odd else (top, below)
+        offsets[front + u(1), STEPS] = last = _eliminate(out, at, step, lower, own)
+        offsets[front + u(1), LOWER] = lower + (last - step) * at.stride
+        for a in range(at.count):
+            out.in_parent[at.begin + a] = 0 if a >= own or _has_any(out.alive, a) else -1
+            if a < own and _has_any(out.alive, a):
+                if own == at.count:
+                    return SINGULAR
+                for i in range(u(4)):
+                    out.left[out.groups[at.begin + a], i] = out.alive[u(4) * a + i] > 0
     return DONE
-
-
-@kernel
-def solve(factors: Factors, x: Array) -> None:
-    """Overwrites the right-hand side."""
-    offsets, variables, first, second = factors.offsets, factors.variables, factors.first, factors.second
-    for front in range(len(offsets) - 1):
-        begin, end, lower = offsets[front, _VARIABLES], offsets[front + 1, _VARIABLES], offsets[front, _LOWER]
-        for step in range(offsets[front, _STEPS], offsets[front + 1, _STEPS]):
-            k, r = variables[begin + factors.pivots[step, 0]], variables[begin + factors.pivots[step, 1]]
-            a, b = x[k], x[r]
-            for j in range(end - begin):
-                x[variables[begin + j]] -= first[lower + j] * a + second[lower + j] * b
-            x[r] = factors.inverse[step, 1] * a + factors.inverse[step, 2] * b
-            x[k] = factors.inverse[step, 0] * a + factors.inverse[step, 1] * b
-            lower += end - begin
-    for front in range(len(offsets) - 2, -1, -1):
-        begin, end, lower = offsets[front, _VARIABLES], offsets[front + 1, _VARIABLES], offsets[front + 1, _LOWER]
-        for back in range(offsets[front + 1, _STEPS] - offsets[front, _STEPS]):
-            step, lower, a, b = offsets[front + 1, _STEPS] - back - u(1), lower - (end - begin), 0.0, 0.0
-            for j in range(end - begin):
-                a += first[lower + j] * x[variables[begin + j]]
-                b += second[lower + j] * x[variables[begin + j]]
-            x[variables[begin + factors.pivots[step, 0]]] -= a
-            x[variables[begin + factors.pivots[step, 1]]] -= b
-
-
-@inlined
-def _invert_front(factors: Factors, front: int, columns: Array) -> None:
-    """Takahashi's equations: from Z on the places left, Z on the whole front, step by step backwards."""
-    offsets, z, left = factors.offsets, factors.work, factors.left
-    count, passed = offsets[front + 1, _VARIABLES] - offsets[front, _VARIABLES], offsets[front, _PASSED]
-    for a in range(count):
-        for b in range(count):
-            z[a, b] = 0
-    end, lower = offsets[front + 1, _LEFT], offsets[front + 1, _LOWER]
-    for a in range(offsets[front, _LEFT], end):
-        for b in range(a, end):
-            z[left[a, 0], left[b, 0]] = z[left[b, 0], left[a, 0]] = factors.passed[passed + b - a]
-        passed += end - a
-    for back in range(offsets[front + 1, _STEPS] - offsets[front, _STEPS]):
-        step, lower = offsets[front + 1, _STEPS] - back - u(1), lower - count
-        for b in range(count):
-            columns[0, b] = columns[1, b] = 0
-        for a in range(count):
-            first, second = factors.first[lower + a], factors.second[lower + a]
-            if first or second:
-                for b in range(count):
-                    columns[0, b] -= first * z[a, b]
-                    columns[1, b] -= second * z[a, b]
-        k, r = factors.pivots[step, 0], factors.pivots[step, 1]
-        z_kk, z_kr, z_rr = factors.inverse[step, 0], factors.inverse[step, 1], factors.inverse[step, 2]
-        for a in range(count):
-            z[a, r] = z[r, a] = columns[1, a]
-            z[a, k] = z[k, a] = columns[0, a]
-            z_kk -= factors.first[lower + a] * columns[0, a]
-            z_kr -= factors.first[lower + a] * columns[1, a]
-            z_rr -= factors.second[lower + a] * columns[1, a]
-        z[r, r], z[k, r], z[r, k] = z_rr, z_kr, z_kr
-        z[k, k] = z_kk
-
-
-@kernel
-def inverse_diagonal(fronts: Fronts, present: Array, h: Array, factors: Factors) -> tuple[Array, Array]:
-    """The diagonal of the inverse Z, by variable; and that of H·Z·Hᵀ for the further rows."""
-    offsets, z, left, rows = factors.offsets, factors.work, factors.left, fronts.rows
-    diagonal, by_row = np.zeros(present.size), np.zeros((len(rows.starts) - 1, 2))
-    pairs, columns = np.empty(present.shape, np.uint32), np.empty((2, len(z)))
-    place = pairs.ravel()
-    for front in range(len(offsets) - 2, -1, -1):
-        _invert_front(factors, front, columns)
-        for a in range(offsets[front + 1, _VARIABLES] - offsets[front, _VARIABLES]):
-            variable = factors.variables[offsets[front, _VARIABLES] + a]
-            place[variable], diagonal[variable] = a, z[a, a]
-        for at in range(u(fronts.children.starts[front]), u(fronts.children.starts[front + 1])):
-            child = fronts.children.items[at]
-            end, passed = offsets[child + 1, _LEFT], offsets[child, _PASSED]
-            for a in range(offsets[child, _LEFT], end):
-                for b in range(a, end):
-                    factors.passed[passed + b - a] = z[left[a, 1], left[b, 1]]
-                passed += end - a
-        for at in range(u(fronts.further_rows.starts[front]), u(fronts.further_rows.starts[front + 1])):
-            row = u(fronts.further_rows.items[at])
-            for a in range(u(rows.starts[row]), u(rows.starts[row + u(1)])):
-                for b in range(a, u(rows.starts[row + u(1)])):
-                    for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
-                        if present[rows.items[a], i] and present[rows.items[b], j]:
-                            both = z[pairs[rows.items[a], i], pairs[rows.items[b], j]] * (1 + (a != b))
-                            by_row[row, 0] += both * h[a, 0, i] * h[b, 0, j]
-                            by_row[row, 1] += both * h[a, 1, i] * h[b, 1, j]
-    return diagonal, by_row

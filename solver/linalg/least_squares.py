@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy import uint64 as u
 
-from solver.linalg import frontal_ldl
+from solver.linalg import frontal_ldl, frontal_solve
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.frontal_ldl import Factors, System
-from solver.linalg.fronts import Fronts
-from solver.linalg.jit import kernel
+from solver.linalg.fronts import Fronts, Lists
+from solver.linalg.jit import bare_kernel
+from solver.linalg.lanes import WIDTH, empty_lanes, groups_of
 from solver.model.table import Array
+
+# An unknown's diagonal entry may hold the weights of many rows.
+_SHARE_OF_ONE_ROW = 0.01
 
 
 @dataclass(frozen=True)
@@ -18,92 +23,106 @@ class Scales:
 
     weight: float  # on an unknown; a row that is heavier is kept out of the normal equations
     variance: float  # of a row
+    times_own: float = 1e6  # or so many times the row's own, if that is more
 
 
-def system_of(fronts: Fronts, variance: Array, slope: Array, free: Array, scales: Scales) -> System:
+def system_of(variance: Array, slope: Array, free: Array, scales: Scales) -> System:
     """By row and component, the variance is 0 if it holds exactly and infinite if it is left out.
 
     `slope` is the size of each row's largest derivative, and `free` marks the unknowns by vertex and component.
     """
+    size, present = len(free), np.zeros((len(variance), 4), dtype=bool)
     kept = slope[:, None] ** 2 >= scales.weight * variance
-    kept[: fronts.vertex_count] = np.isfinite(variance[: fronts.vertex_count])
-    own_variance = np.where(kept, variance, 0).ravel()
-    return System(
-        np.vstack([free, kept]),
-        np.append(np.zeros(free.size), -own_variance),
-        np.append(np.full(free.size, 0.01 / scales.weight), 1 / np.maximum(scales.variance, 1e6 * own_variance)),
-        np.where(kept, 0, 1 / variance),
-    )
+    kept[:size] = np.isfinite(variance[:size])
+    present[:size, :2], present[:, 2:], own = free, kept, np.where(kept, variance, 0)
+    strictness = np.empty(present.shape)
+    strictness[:, :2] = _SHARE_OF_ONE_ROW / scales.weight
+    strictness[:, 2:] = 1 / np.maximum(scales.variance, scales.times_own * own)
+    return System(present, own, strictness, np.where(kept, 0, 1 / variance))
 
 
 def _room(fronts: Fronts, spare: float) -> Factors:
-    """For fronts in which all is present, and so many times that."""
-    count, variables = len(fronts.own.starts) - 1, len(fronts.own.items)
-    own, later, further = (np.diff(each.starts).astype(int) for each in (fronts.own, fronts.later, fronts.further_rows))
-    own -= 2 * further
-    size = own + later
-    listed, lower, passed = (int(spare * each) + 100 for each in (size.sum(), own @ size / 2, later @ (later + 1) / 2))
-    side = int(np.sqrt(spare) * size.max()) + 9 | 1
+    """So many times what is needed if no pivot waits."""
+    count, rows, own = len(fronts.parity), len(fronts.rows.starts) - 1, np.diff(fronts.own.starts).astype(int)
+    groups = own + np.diff(fronts.later.starts)
+    listed, side = int(spare * groups.sum()) + rows + 1, groups_of(int(4 * np.sqrt(spare) * groups.max()) + 2 * WIDTH)
+    front_vectors, lower_vectors = WIDTH * side**2, int(spare * own @ (groups + 1))
+    first, second = empty_lanes(2, lower_vectors + front_vectors).reshape(2, -1)
+    alive, strictness, multiple = empty_lanes(3, side).reshape(3, -1)
+    strictness[:] = 0
     return Factors(
-        np.empty((count + 1, 5), np.uint64),
-        np.empty(count, np.uint64),
-        np.empty(listed + 2 * variables, np.uint32),
-        np.empty((listed + 2 * variables, 2), np.uint32),
-        np.empty((variables + 1, 2), np.uint32),
-        np.empty((variables + 1, 3)),
-        *np.empty((2, lower + side**2)),
-        np.empty(passed + side**2),
-        np.empty((side, side)),
+        offsets=np.empty((count + 1, 4), np.uint64),
+        groups=np.empty(listed, np.uint32),
+        in_parent=np.empty(listed, np.int32),
+        pivots=np.empty((4 * rows + 1, 2), np.uint32),
+        inverse=np.empty((4 * rows + 1, 3)),
+        first=first,
+        second=second,
+        work=empty_lanes(2, int(spare * (WIDTH * count + 4 * front_vectors))).reshape(-1),
+        place=np.empty(rows, np.uint32),
+        left=np.empty((rows, 4), bool),
+        alive=alive,
+        strictness=strictness,
+        multiple=multiple,
     )
 
 
-@kernel
-def _right_side(fronts: Fronts, system: System, h: Array, residual: Array, multipliers: Array) -> Array:
-    """Hᵀλ, and r − R·λ for the rows kept. A folded row's λ is its weighted residual."""
-    rows, side = fronts.rows, np.zeros(system.present.shape)
-    for row in range(len(residual)):
+@bare_kernel
+def _right_side(rows: Lists, system: System, h: Array, residual: Array, multipliers: Array, side: Array) -> None:
+    """Hᵀλ, and r − R·λ for the rows kept. A folded row's λ is its weighted residual; the others' stay 0."""
+    for row in range(u(len(residual))):
+        side[row, 0] = side[row, 1] = 0
         for c in range(2):
-            variable, multiplier = 2 * (fronts.vertex_count + row) + c, multipliers[row, c]
-            if system.present[fronts.vertex_count + row, c]:
-                side[fronts.vertex_count + row, c] = residual[row, c] + system.diagonal[variable] * multiplier
-            elif system.weights[row, c]:
-                multiplier = system.weights[row, c] * residual[row, c]
-            else:
-                continue
-            for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
-                side[rows.items[entry], 0] += h[entry, c, 0] * multiplier
-                side[rows.items[entry], 1] += h[entry, c, 1] * multiplier
-    return side
+            side[row, 2 + c] = residual[row, c] - system.variance[row, c] * multipliers[row, c]
+    for row in range(u(len(residual))):
+        first = multipliers[row, 0] + system.weights[row, 0] * residual[row, 0]
+        second = multipliers[row, 1] + system.weights[row, 1] * residual[row, 1]
+        for entry in range(u(rows.starts[row]), u(rows.starts[row + u(1)])):
+            side[rows.items[entry], 0] += h[entry, 0, 0] * first + h[entry, 1, 0] * second
+            side[rows.items[entry], 1] += h[entry, 0, 1] * first + h[entry, 1, 1] * second
+
+
+@bare_kernel
+def _apply(present: Array, side: Array, multipliers: Array) -> None:
+    for row in range(len(side)):
+        for c in range(2):
+            side[row, c] = side[row, c] if present[row, c] else 0
+            multipliers[row, c] -= side[row, 2 + c] if present[row, 2 + c] else 0
 
 
 class LeastSquares:
-    """Steps towards the minimum of Σ residual²/variance. The factors may be those of an earlier Jacobian."""
+    """The factors for one Jacobian. They also serve for steps from states nearby."""
 
     def __init__(self, fronts: Fronts) -> None:
-        self._fronts, self._spare = fronts, 1.25
+        self._fronts, self._spare = fronts, 1.1
         self._factors = _room(fronts, self._spare)
+        self._h = np.empty((len(fronts.rows.items), 2, 2))
 
     def factorize(self, system: System, h: Array) -> None:
-        while (status := frontal_ldl.factor(self._fronts, system, h, self._factors)) == frontal_ldl.OUT_OF_ROOM:
+        self._system, self._h[:] = system, h
+        while True:
+            self._factors.left[:] = system.present
+            status = frontal_ldl.factor(self._fronts, system, h, self._factors)
+            if status == frontal_ldl.DONE:
+                return
+            if status == frontal_ldl.SINGULAR:
+                raise SingularMatrix("the rows do not determine the unknowns")
             self._spare *= 3
             self._factors = _room(self._fronts, self._spare)
-        if status == frontal_ldl.SINGULAR:
-            raise SingularMatrix("the rows do not determine the unknowns")
-        self._system, self._h, self._multipliers = system, h, np.zeros(system.weights.shape)
 
-    def step(self, h: Array, residual: Array) -> Array:
-        """The change of the unknowns, by vertex and component."""
-        size, change = (
-            self._fronts.vertex_count,
-            _right_side(self._fronts, self._system, h, residual, self._multipliers),
-        )
-        frontal_ldl.solve(self._factors, change.reshape(-1))
-        self._multipliers -= change[size:]
-        return change[:size] * self._system.present[:size]
+    def step(self, h: Array, residual: Array, multipliers: Array, change: Array) -> None:
+        """Towards the least Σ residual²/variance. It updates the kept rows' `multipliers`, which begin at 0.
+
+        `change` runs over group and variable; the unknowns' change ends up in it.
+        """
+        _right_side(self._fronts.rows, self._system, h, residual, multipliers, change)
+        frontal_solve.solve(self._factors, change.reshape(-1))
+        _apply(self._system.present, change, multipliers)
 
     def variances(self) -> tuple[Array, Array]:
-        """Of the unknowns, and of the rows' estimates; 0 for what is held or left out."""
-        system, size = self._system, self._fronts.vertex_count
-        diagonal, folded = frontal_ldl.inverse_diagonal(self._fronts, system.present, self._h, self._factors)
-        own, diagonal = -system.diagonal.reshape(-1, 2)[size:], diagonal.reshape(-1, 2)
-        return diagonal[:size], np.where(system.weights != 0, folded, own + own**2 * diagonal[size:])
+        """Of the unknowns by vertex, and of the rows' estimates; 0 for what is held or left out."""
+        system, size = self._system, len(self._fronts.own.items)
+        diagonal, folded = np.zeros(system.present.shape), np.zeros(system.weights.shape)
+        frontal_solve.inverse_diagonal(self._fronts, self._h, self._factors, diagonal.reshape(-1), folded)
+        kept = system.variance * (1 + system.variance * diagonal[:, 2:])
+        return diagonal[:size, :2], np.where(system.weights != 0, folded, kept)

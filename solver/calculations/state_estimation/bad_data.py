@@ -56,31 +56,39 @@ def _first_estimate(network: Network, settings: EstimationSettings) -> Estimate:
     return estimate
 
 
-def _without_wild_readings(first: Estimate) -> Outcome:
-    """For an estimate that has not converged. Each reading that it drops must prove wrong in the end."""
+def _without_wild_readings(first: Estimate) -> Outcome | None:
+    """For an estimate that has not converged. Each reading that it drops must stand out, and prove wrong in the end."""
     estimate: Estimate | None = first
-    removed, settings = list[int](), first.settings
-    while settings.remove_bad_data and len(removed) < _MOST_WILD_READINGS and estimate and not estimate.converged:
-        if (worst := _worst(estimate)) is None:
-            break
+    removed: list[int] = []
+    while estimate and not estimate.converged and len(removed) < _MOST_WILD_READINGS:
+        worst = _worst(estimate)
+        if worst is None or estimate.normalized_residuals[worst] ** 2 < estimate.objective / (2 * _MOST_WILD_READINGS):
+            return None
         estimate, removed = _repeated(estimate, worst, None), [*removed, worst]
-    if estimate and estimate.converged:
-        misfit = abs(estimate.residuals[removed]) * np.sqrt(first.readings.weight[removed])
-        if (misfit > settings.max_normalized_residual).all():
-            return Outcome(estimate, tuple(removed))
+    if not estimate or not estimate.converged:
+        return None
+    misfit = abs(estimate.residuals[removed]) * np.sqrt(first.readings.weight[removed])
+    return Outcome(estimate, tuple(removed)) if (misfit > first.settings.max_normalized_residual).all() else None
+
+
+def _converged_outcome(first: Estimate) -> Outcome:
+    if first.converged:
+        return Outcome(first)
+    if (outcome := _without_wild_readings(first)) and first.settings.remove_bad_data:
+        return outcome
     count, change = first.iteration.count, first.iteration.change
-    detail = f"After {count} iterations a voltage still changed by {change:.1e} p.u."
-    if (worst := _worst(first)) is not None:
-        detail += (
-            f" At the start, measurement {quoted(first.readings.ids[worst])} fits worst; check its value and unit."
-        )
+    detail = f"After {count} iterations a voltage still changed by {change:.1e} p.u. "
+    if outcome:
+        names = ", ".join(quoted(first.readings.ids[row]) for row in outcome.removed)
+        detail += f"It converges without the reading of {names}; check the unit, or set remove_bad_data."
+    else:
+        detail += "Readings may be wrong, or determine a voltage only weakly, which pseudo_std_percent can mend."
     raise CalculationFailed("not_converged", detail, {"iterations": count})
 
 
 def estimated(network: Network, settings: EstimationSettings) -> Outcome:
     """With bad data removed, if the settings say so."""
-    first = _first_estimate(network, settings)
-    outcome = Outcome(first) if first.converged else _without_wild_readings(first)
+    outcome = _converged_outcome(_first_estimate(network, settings))
     at_first = outcome.estimate.objective
     while settings.remove_bad_data and (last := outcome.estimate).has_bad_data and (worst := _worst(last)) is not None:
         report_progress(np.log(at_first / last.objective) / np.log(at_first / last.chi_square_limit))

@@ -3,6 +3,7 @@
 To find out which figures those are, the tables are made twice, from two states that fit the readings equally well.
 """
 
+import weakref
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -61,19 +62,14 @@ class _State(Flow):
         )
 
     @cached_property
-    def _unknown_injectors(self) -> Array:
-        model = self.estimate.model
-        return model.injectors.live[:, None] & ~self.estimate.known_slots[model.row_count :]
-
-    @cached_property
     def _injectors(self) -> Array:
         """The shifts cancel on a bus whose injection is determined, and on a node whose balance holds."""
-        estimate, model, unknown = self.estimate, self.estimate.model, self._unknown_injectors
+        estimate, model, unknown = self.estimate, self.estimate.model, self.estimate.weighting.unknown_injectors
         values, bus = estimate.slot_values[model.row_count :], model.injectors.bus
         if not unknown.any():
             return _as_complex(values)
         random, node, size = np.random.default_rng(2), self.grid.topology.bus_node, self.grid.topology.size
-        by_bus = ~estimate.known_injections[model.vertex] * random.uniform(1, 2, (len(node), 2))
+        by_bus = ~estimate.weighting.known[model.vertex] * random.uniform(1, 2, (len(node), 2))
         leaking = summed(node, 1.0 * ~estimate.reach.usable[model.vertex], size) * random.uniform(1, 2, (size, 2))
         offsets = _balanced(unknown * random.uniform(1, 2, unknown.shape), bus, _balanced(by_bus, node, leaking))
         return _as_complex(np.where(unknown, values + self._shift * offsets, values))
@@ -117,9 +113,13 @@ class _State(Flow):
         vm = abs(v)
         return {"vm_pu": vm, "vm_kv": vm * self.network["buses"]["vn_kv"], "va_deg": np.angle(v, deg=True) * (vm != 0)}
 
-    @property
+    @cached_property
     def is_determined(self) -> bool:
-        unknown = (self.unobservable, self._unknown_injectors, *(each for _, each in self._joins.values()))
+        unknown = (
+            self.unobservable,
+            self.estimate.weighting.unknown_injectors,
+            *(each for _, each in self._joins.values()),
+        )
         return not any(each.any() for each in unknown)
 
 
@@ -137,7 +137,12 @@ class EstimatedFlow(_State):
 
     def __init__(self, outcome: Outcome, limits: Limits) -> None:
         super().__init__(outcome.estimate, limits, np.nan)
-        self.outcome, self._tables = outcome, FlowTables(self)
+        self.outcome = outcome
+
+    @cached_property
+    def _tables(self) -> FlowTables:
+        """On a proxy, as a cycle would keep the estimate's memory from the next one."""
+        return FlowTables(weakref.proxy(self))
 
     @cached_property
     def _twins(self) -> tuple[FlowTables, FlowTables]:
@@ -172,7 +177,7 @@ class EstimatedFlow(_State):
             totals = _agreed(*(twin.summary() for twin in self._twins))
             summary |= {key: value for key, value in totals.items() if key.startswith(("p_", "q_"))}
         return summary | {
-            "degrees_of_freedom": estimate.degrees_of_freedom,
+            "degrees_of_freedom": estimate.weighting.degrees_of_freedom,
             "chi_square_limit": estimate.chi_square_limit,
         }
 
@@ -196,11 +201,11 @@ class EstimatedFlow(_State):
 
     def _measurements(self) -> ResultTable:
         estimate, readings = self.estimate, self.estimate.readings
-        normalized, known = estimate.normalized_residuals, estimate.known_slots.take(readings.slot)
-        status = estimate.in_use * (1 + np.isnan(normalized))
+        normalized, known = estimate.normalized_residuals, estimate.weighting.known.take(readings.slot)
+        status = estimate.weighting.in_use * (1 + np.isnan(normalized))
         status[list(self.outcome.suspect)], status[list(self.outcome.removed)] = 3, 4
-        values, is_angle = estimate.slot_values.take(readings.slot), estimate.merged.is_angle
-        values[is_angle] = np.angle(np.exp(1j * values[is_angle]))
+        values, angles = estimate.slot_values.take(readings.slot), estimate.weighting.merging.angles
+        values[angles] = np.angle(np.exp(1j * values[angles]))
         return {
             "id": readings.ids,
             "estimate": np.where(known, values * readings.unit, np.nan),
@@ -222,6 +227,9 @@ class EstimatedFlow(_State):
             yield Notice("/measurements", "bad_data", self._bad_data_words())
         words = "the readings do not determine its voltage, so it has no figures and its limits are not checked."
         yield from self.network["buses"].warnings(self.unobservable, "", "unobservable", words)
+        if (change := self.estimate.iteration.change) > self.estimate.settings.tolerance_pu:
+            detail = f"Beside very small impedances, rounding keeps the voltages changing by {change:.1e} p.u."
+            yield Notice("", "tolerance_below_rounding", detail)
         if not is_plausible(self.grid, self.v):
             detail = "A voltage has collapsed, or an element has more than 90° across it; check the readings' units."
             yield Notice("", "implausible_solution", detail)

@@ -1,5 +1,6 @@
 """A network's measurements placed on its quantities. This is prepared once, and serves every scan."""
 
+from collections import deque
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -99,7 +100,9 @@ class Model:
     slope: Array  # by row: the size of its largest derivative
     slot: Array  # by measurement
     unit: Array  # by measurement: 1 p.u. in its own unit and sign
-    remembered: dict[bytes, Any] = field(default_factory=dict)  # from one scan for the next; never changes a result
+    # From one scan for the next; neither ever changes a result.
+    remembered: dict[bytes, Any] = field(default_factory=dict)
+    spare_memory: deque[Any] = field(default_factory=lambda: deque(maxlen=2))
 
     @property
     def row_count(self) -> int:

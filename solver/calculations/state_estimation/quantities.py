@@ -112,10 +112,10 @@ def quantities_of(coefficients: sparse.csr_array, at: Array, kind: Array, is_pot
 
 
 @kernel
-def evaluate(quantities: Quantities, x: Array) -> tuple[Array, Array]:
-    """The rows' values, and their derivatives by entry, component and unknown."""
+def evaluate(quantities: Quantities, x: Array, values: Array, h: Array) -> None:
+    """Fills in the rows' values, and their derivatives by entry, component and unknown."""
     (starts, vertices), coefficients, own, kind, is_potential = quantities
-    values, h, phasor = np.empty((len(kind), 2)), np.empty((len(vertices), 2, 2)), np.empty(len(x), np.complex128)
+    phasor = np.empty(len(x), np.complex128)
     for k in range(len(x)):
         phasor[k] = complex(x[k, 0], x[k, 1]) if is_potential[k] else complex(np.cos(x[k, 0]), np.sin(x[k, 0]))
     for row in range(len(kind)):
@@ -148,4 +148,3 @@ def evaluate(quantities: Quantities, x: Array) -> tuple[Array, Array]:
                     h[entry, 0, unknown], h[entry, 1, unknown] = turned.real, turned.imag
             values[row, 0], values[row, 1] = abs(power) / size, 0
             h[at, 0, 1] -= abs(power) / size**2
-    return values, h
