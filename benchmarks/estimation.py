@@ -113,20 +113,26 @@ def _repeated(title: str, document: Document) -> Iterator[Finding]:
     )
 
 
-def _over_http(document: Document) -> Finding:
-    scan, inputs = [{"id": row["id"], "value": row["value"]} for row in document["measurements"]], _peer_input(document)
+def _over_http(document: Document) -> Iterator[Finding]:
+    scan = [{"id": row["id"], "value": row["value"]} for row in document["measurements"]]
+    inputs = _peer_input(document)
     with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
         request = {"calculation": "state_estimation", "network_id": service.store(document)}
-        body = orjson.dumps(request | {"updates": {"measurements": scan}})
-        first = timed(lambda: _peer_estimate(PowerGridModel(inputs)))
-        ours_s, first_s = in_turns(timed(lambda: post_job(service, body)), first, rounds=7)
-    return within(
-        f"A scan of {len(scan):,} values, POST to last byte", ours_s, "power-grid-model's first estimate", first_s, 2
-    )
+        bodies = (
+            orjson.dumps(
+                request | {"updates": {"measurements": scan}, "options": {"remove_bad_data": True, "tables": tables}}
+            )
+            for tables in (_STATE_TABLES, None)
+        )
+        jobs = [timed(partial(post_job, service, body)) for body in bodies]
+        state_s, whole_s, first_s = in_turns(*jobs, timed(lambda: _peer_estimate(PowerGridModel(inputs))), rounds=7)
+    peer = "power-grid-model's first estimate"
+    yield within(f"A scan of {len(scan):,} values, POST to last byte", state_s, peer, first_s, 2)
+    yield within("The same with every table, and a row for each reading", whole_s, peer, first_s, 2)
 
 
 def run() -> Iterator[Finding]:
     yield from _repeated("feeder of 1,000 buses", measured_feeder(1_000))
     for case in ("case1354pegase", "case9241pegase"):
         yield from _repeated(case, document := measured(matpower_document(case), 1))
-    yield _over_http(document)
+    yield from _over_http(document)

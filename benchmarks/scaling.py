@@ -8,6 +8,8 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks import odd_shapes
+from benchmarks.estimation import measured_feeder
 from benchmarks.measuring import Finding, in_turns, ms, timed
 from benchmarks.networks import Document, feeder, matpower_document, matpower_file
 from solver import Network, calculate
@@ -80,3 +82,5 @@ def run() -> Iterator[Finding]:
     yield Finding("82,000 buses, worker's peak memory", f"{peak / 1e6:.0f} MB", "", "", "< 1,500 MB", peak < 1.5e9)
     yield from _faults()
     yield _memory("Unbalanced flow", "unbalanced_load_flow", feeder(1_000), feeder(10_000))
+    yield _memory("State estimation", "state_estimation", measured_feeder(1_000), measured_feeder(10_000))
+    yield from odd_shapes.run()
