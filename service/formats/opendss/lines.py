@@ -45,7 +45,7 @@ def _at_frequency(values: Values, frequency_hz: float) -> tuple[Matrix, Matrix]:
 
 
 def _scaled(rows: list[list[float]], factor: float) -> list[list[float]]:
-    return [[a * factor, b * factor, c * factor] for a, b, c in rows]
+    return [[a and a * factor, b and b * factor, c and c * factor] for a, b, c in rows]
 
 
 def _wire(wire: Record | None, x: float | None, height: float | None, unit_m: float | None) -> Row:

@@ -1,6 +1,7 @@
 """Overhead lines and cables."""
 
 from collections.abc import Iterator
+from itertools import chain
 from math import dist
 
 import numpy as np
@@ -103,9 +104,9 @@ def phase_matrices(table: Table) -> dict[str, Array]:
     found = {key: np.zeros((len(table), 3, 3)) for key in ("r_ohm_abc", "x_ohm_abc", "b_us_abc")}
     for key, matrices in found.items():
         if len(rows := table.given(key).nonzero()[0]):
-            matrices[rows] = [
-                value if isinstance(value[0], list | tuple) else np.diag(value) for value in table[key][rows]
-            ]
+            whole = (value if isinstance(value[0], list | tuple) else np.diag(value) for value in table[key][rows])
+            entries = chain.from_iterable(chain.from_iterable(whole))  # numpy is slow to find a nested list's shape
+            matrices[rows] = np.fromiter(entries, float, 9 * len(rows)).reshape(-1, 3, 3)
     return found
 
 
