@@ -21,11 +21,7 @@ File = str | PathLike[str] | bytes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class NetworkFile(Network):
-    """A network that remembers its file. `document` is its content in gridsolve's format."""
-
-    document: dict[str, Any]
-    format: str
+class _FromFile(Network):
     file_warnings: list[Notice] = field(default_factory=list)
 
     @cached_property
@@ -34,11 +30,21 @@ class NetworkFile(Network):
         return [*self.file_warnings, *super().warnings]
 
     def updated(self, updates: Mapping[str, Any]) -> Network:
-        """A plain network, since `document` is not true of it."""
-        return Network(**_state(self)).updated(updates)
+        return self._with_warnings(Network(**_state(self)).updated(updates))
 
     def with_additions(self, additions: Mapping[str, Any]) -> Network:
-        return Network(**_state(self)).with_additions(additions)
+        return self._with_warnings(super().with_additions(additions))
+
+    def _with_warnings(self, changed: Network) -> Network:
+        return _FromFile(**_state(changed), file_warnings=self.file_warnings)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NetworkFile(_FromFile):
+    """A network that remembers its file. `document` is its content in gridsolve's format, so a changed one has none."""
+
+    document: dict[str, Any]
+    format: str
 
 
 def _state(network: Network) -> dict[str, Any]:

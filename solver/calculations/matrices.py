@@ -59,7 +59,7 @@ class Matrices(Calculation):
         in_use = anywhere_in(layout.islands(layout.connections(ports)[0]), self._chosen)
         self._circuit = SequenceNetwork(layout, ports, self._shunts(), in_use)
         refuse(self._faults())
-        self.warnings += symmetry_warnings(network, "lines")
+        self.warnings += symmetry_warnings(network, "lines", "shunts")
         if self._sequence == Sequence.ZERO:
             self.warnings += capacitance_warnings(network, in_use)
 

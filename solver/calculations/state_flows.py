@@ -11,7 +11,7 @@ from solver.errors import Notice, in_network, refuse
 from solver.flows.balanced import BalancedFlow
 from solver.flows.balanced_equations import balanced_equations
 from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.checks import symmetry_faults, symmetry_warnings
+from solver.grid.checks import exponent_faults, symmetry_faults, symmetry_warnings
 from solver.methods.equations import BalancedState
 from solver.model.fields import record
 from solver.model.network import Network, with_columns
@@ -47,9 +47,10 @@ class StateFlows(FlowStudy):
 
     def network_faults(self) -> Iterator[Notice]:
         yield from symmetry_faults(self.network)
+        yield from exponent_faults(self.network)
 
     def network_warnings(self) -> Iterator[Notice]:
-        yield from symmetry_warnings(self.network, "lines", *INJECTING_TABLES)
+        yield from symmetry_warnings(self.network, "lines", "shunts", *INJECTING_TABLES)
         buses = self.network["buses"]
         no_angle = ~buses.given("va_deg") & np.isnan(self.held.va_rad[self.grid.topology.bus_node])
         yield from buses.warnings(no_angle & buses["in_service"], "va_deg", "angle_missing", "va_deg is taken as 0.")

@@ -134,7 +134,9 @@ def balanced_grid(network: Network) -> BalancedGrid:
     # In a long sum of like terms the rounding errors add up instead of cancelling.
     roundings = np.maximum(4, grid.link_count[layout.pattern.diagonal] / 4)
     rounding_pu = roundings * np.finfo(float).eps * np.add.reduceat(abs(y), layout.pattern.starts[:-1])
-    return replace(grid, ports=ports, y=y, rounding_pu=rounding_pu)
+    taps_turn = any(network[name].present("tap_step_deg tap_table") for name in ports)
+    clock_step = clock_turn(layout.connections(ports)[1]) if taps_turn else grid.clock_step
+    return replace(grid, ports=ports, y=y, clock_step=clock_step, rounding_pu=rounding_pu)
 
 
 @per_layout

@@ -42,6 +42,7 @@ def test_what_the_reader_warns_of_reaches_every_result(service):
     network = gridsolve.read(CASES / "case_RTS_GMLC.m")
     results = [
         gridsolve.calculate(network, "load_flow"),
+        gridsolve.calculate(network.updated({}).with_additions({}), "dc_flow"),
         gridsolve.Client(service.url).calculate(network, "load_flow"),
     ]
     assert network.file_warnings

@@ -34,7 +34,8 @@ def _rated_ports(network: Network) -> dict[str, Ports]:
     """Every element as its ratio alone, in service or not. A per-unit branch joins bases as they are."""
     ports = {}
     for name, star in stars(network, Sequence.POSITIVE).items():
-        if name == "switches":  # closed, it makes one node of its buses; open, it carries nothing
+        # A closed switch makes one node of its buses, and a single-phase unit is refused unless out of service.
+        if name in ("switches", "transformers1p"):
             continue
         turns = np.ones(star.turns.shape) if name == "branches" else abs(star.turns)
         every = np.ones(turns.shape, dtype=bool)

@@ -42,7 +42,7 @@ class PerUnit(Calculation):
             carried if by_ratio else np.ones(len(buses)),
             np.where(reached, buses["vn_kv"][reference] / carried, np.nan),
         )
-        self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines")]
+        self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines", "shunts")]
         self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
 
         for name in (name for name in ("controls", "measurements") if len(network[name]) and self.wants("network")):

@@ -31,6 +31,7 @@ class Elements:
     by_table: dict[str, Array]  # the controls of each table that has any
     lowest: Array
     highest: Array
+    tabulated: Array  # its steps come from a list, so some may do nothing
 
     def grouped(self, controls: Array) -> Iterator[tuple[str, Array, Array]]:
         """For each table: positions in `controls`, and those controls' rows in it."""
@@ -44,10 +45,11 @@ def controlled_elements(network: Network) -> Elements:
     controls = network["controls"]
     rows = named_rows(controls, {name: network[name] for name in CONTROLLED_TABLES})
     by_table = {name: mine for name in CONTROLLED_TABLES if (mine := controls["table"] == name).any()}
-    edges = np.empty((2, len(controls)))
+    edges, tabulated = np.empty((2, len(controls))), np.zeros(len(controls), dtype=bool)
     for name, mine in by_table.items():
         edges[:, mine] = np.array(steps_allowed(network[name]))[:, rows[mine]]
-    return Elements(rows, by_table, *edges)
+        tabulated[mine] = network[name].given("tap_table", "q_mvar_steps")[rows[mine]]
+    return Elements(rows, by_table, edges[0], edges[1], tabulated)
 
 
 def present_steps(network: Network) -> Array:

@@ -16,6 +16,8 @@ F = TypeVar("F", bound=Flow)
 
 # A step that is worth less than this, in per unit, has no effect.
 _LEAST_EFFECT_PU = 1e-4
+# The moves that are tried, in turn, to learn what a step does.
+_PROBES = (1, -1, 2, -2)
 _MOST_TURNS = 2
 # No real control has such a range; one that is still moving by then counts as hunting.
 _MOST_ROUNDS = 2000
@@ -47,6 +49,7 @@ class _Rounds:
         self.on, self.steps = working(flow), present_steps(flow.network)
         self.last_move, self.turns, self.last_distance = np.zeros((3, len(self.steps)))
         self.hunting, self.no_effect = np.zeros((2, len(self.steps)), dtype=bool)
+        self.least = _LEAST_EFFECT_PU * np.array([[self.network.base_mva if band.is_power else 1] for band in BANDS])
 
     def has_room(self, move: Array | int) -> Array:
         return (self.elements.lowest <= self.steps + move) & (self.steps + move <= self.elements.highest)
@@ -56,10 +59,14 @@ class _Rounds:
         if key not in self.effects:
             self.effects.clear()
         known = self.effects.setdefault(key, np.full(values.shape, np.nan))
-        move = np.where(self.has_room(1), 1, -1 * self.has_room(-1))
-        if len(controls := (wanted & (move != 0) & np.isnan(known).all(axis=0)).nonzero()[0]):
-            for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
-                known[:, row] = (readings(trial, np.arange(len(move)) == row) - values)[:, row] * move[row]
+        due = wanted & np.isnan(known).all(axis=0)
+        for probe in _PROBES if due.any() else ():
+            move = probe * self.has_room(probe)
+            if len(controls := (due & (move != 0)).nonzero()[0]):
+                for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
+                    known[:, row] = (readings(trial, np.arange(len(move)) == row) - values)[:, row] / probe
+            # A changer may have through positions, which give the same ratio as their neighbours.
+            due &= np.isnan(known).all(axis=0) | (self.elements.tabulated & ~(abs(known) >= self.least).any(axis=0))
         return known
 
     def moves(self, solver: Steppable[F], flow: F, values: Array, distances: Array) -> Array:
@@ -67,8 +74,7 @@ class _Rounds:
         deciding = (distances != 0).argmax(axis=0), np.arange(len(self.steps))
         distance = distances[deciding] * ~self.hunting
         effect = self.effects_of(solver, flow, values, distance != 0)[deciding]
-        base = np.array([self.network.base_mva if band.is_power else 1 for band in BANDS])[deciding[0]]
-        self.no_effect = abs(effect) < _LEAST_EFFECT_PU * base
+        self.no_effect = abs(effect) < self.least[deciding[0], 0]
         wish = -np.sign(np.nan_to_num(distance * effect)) * ~self.no_effect
         wish *= self.has_room(wish)
         order = self.network["controls"]["order"]

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from solver import Network, calculate
+from tests.grids import transformer
 from tests.solver.support import (
     SEEDS,
     assert_kirchhoff,
@@ -129,3 +131,31 @@ def test_what_needs_the_jacobian_is_refused_by_the_other_methods():
     document = feeder(generators=[{"id": "G", "bus": "C", "q_curve": curve(1, 0.02, 1)}])
     assert refusal(document, method="fast_decoupled") == {"/options/method": "conflicting_fields"}
     assert refusal(feeder(), method="gauss_seidel", distributed_slack=True) == {"/options/method": "conflicting_fields"}
+
+
+def station(**taps):
+    unit = transformer("C", "L", "Dyn5", 0.63, (20, 0.4), 6) | taps
+    document = feeder(transformers=[unit])
+    document["buses"].append({"id": "L", "vn_kv": 0.4})
+    return document
+
+
+@pytest.mark.parametrize("start", [-2, 0, 1, 2, 4])
+def test_a_tap_passes_through_positions_that_change_nothing(start):
+    table = [{"tap_pos": at, "ratio": 1 + 0.015 * (at - min(max(at, 0), 2))} for at in range(-6, 9)]
+    band = {"bus": "L", "vm_min_pu": 1.02, "vm_max_pu": 1.04}
+    controls = [{"id": "K", "table": "transformers", "element": "TL"} | band]
+    (ended,) = run(station(tap_table=table, tap_pos=start) | {"controls": controls}, apply_controls=True)["controls"]
+    assert (ended["status"], ended["step"]) == ("in_band", -3)  # 0.985 p.u. over 0.955
+
+
+def test_a_flow_does_not_depend_on_an_earlier_one_at_another_tap():
+    network = Network.from_document(document := station(tap_step_deg=10))
+    calculate(network.updated({"transformers": [{"id": "TL", "tap_pos": -8}]}), "dc_flow")
+    assert calculate(network, "dc_flow").to_document()["buses"] == run(document, "dc_flow")["buses"]
+
+
+def test_given_voltages_refuse_a_load_law_that_they_would_leave_out():
+    document = feeder(buses=[{"id": name, "vn_kv": 20, "vm_pu": 0.9} for name in "ABC"])
+    faults = refusal(document, "state_flows", {"loads": [{"id": "DB", "exponent_p": 1.5}]})
+    assert faults == {"/network/loads/0/exponent_p": "needs_unbalanced_flow"}
