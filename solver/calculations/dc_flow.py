@@ -5,7 +5,6 @@ from time import perf_counter
 
 from solver.errors import Notice
 from solver.flows.dc import DcFlow, dc_system
-from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES
 from solver.grid.checks import reactance_faults
 from solver.methods.dc import DcSystem
@@ -25,14 +24,14 @@ def _last_system(_: Network) -> dict[bytes, DcSystem]:
     return {}
 
 
-class DcFlowStudy(RepeatableStudy):
+class DcFlowStudy(RepeatableStudy[DcFlow]):
     uses_set_voltages = False
 
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()
         yield from reactance_faults(self.network)
 
-    def quick_flow(self, near: Flow | None) -> DcFlow:
+    def quick_flow(self, near: DcFlow | None) -> DcFlow:
         """The factors serve again for as long as the grid and its slacks' angles stay the same."""
         kept = {} if self.grid.taken_out else _last_system(self.network)
         angles = self.grid.slack_nodes.tobytes() + self.held.va_rad[self.grid.slack_nodes].tobytes()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from time import perf_counter
-from typing import cast
 
 from solver.elements.injections import regulated_buses
 from solver.errors import CalculationFailed, Notice
@@ -33,7 +32,7 @@ _OPTIONS = record(
 )
 
 
-class LoadFlow(RepeatableStudy):
+class LoadFlow(RepeatableStudy[BalancedFlow]):
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()
         yield from exponent_faults(self.network)
@@ -65,18 +64,18 @@ class LoadFlow(RepeatableStudy):
     def _solver(self) -> BalancedSolver:
         return BalancedSolver(self.network, self.grid, self.held, self.settings)
 
-    def quick_flow(self, near: Flow | None) -> BalancedFlow:
+    def quick_flow(self, near: BalancedFlow | None) -> BalancedFlow:
         solver = self._solver()
         state = None
-        if isinstance(near, BalancedFlow) and near.grid.topology.pattern is self.grid.topology.pattern:
+        if near is not None and near.grid.topology.pattern is self.grid.topology.pattern:
             state = solver.solve_near(near, self.holds_as(near.network))
         flow = solver.flow(state or solver.solve(), self.limits)
         if not solver.history.converged:
             raise CalculationFailed("not_converged", briefly(solver.history))
         return flow
 
-    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
-        return estimated_flows(cast(BalancedFlow, flow), with_steps(flow.network, steps), controls)
+    def trial_flows(self, flow: BalancedFlow, steps: Array, controls: Array) -> Iterator[Flow]:
+        return estimated_flows(flow, with_steps(flow.network, steps), controls)
 
     def blank_flow(self) -> BalancedFlow:
         equations = self._solver().equations
@@ -85,7 +84,7 @@ class LoadFlow(RepeatableStudy):
     def run(self) -> Result:
         started = perf_counter()
         solver = self._solver()
-        flow = cast(BalancedFlow, self.settled(solver.solved_flow(self.limits, self.warnings)))
+        flow = self.settled(solver.solved_flow(self.limits, self.warnings))
         _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": self.options["method"]}
         return self.iterated_result(flow, solver.history, flow.state.mismatch.largest_pu, head, {})

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from time import perf_counter
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
@@ -70,7 +70,7 @@ _OPTIONS = record(
 )
 
 
-class UnbalancedLoadFlow(RepeatableStudy):
+class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self._faults = tuple(standing_fault(network, given) for given in options["faults"] or ())
@@ -132,10 +132,9 @@ class UnbalancedLoadFlow(RepeatableStudy):
     def _flow(self, state: PhaseState) -> UnbalancedFlow:
         return UnbalancedFlow(self.network, self._laid_out, self.limits, state, self.options["max_unbalance_percent"])
 
-    def _solve(self, history: History, near: Flow | None) -> tuple[UnbalancedFlow, str]:
+    def _solve(self, history: History, near: UnbalancedFlow | None) -> tuple[UnbalancedFlow, str]:
         equations, network = self._equations(self._phases), self._laid_out
-        is_near = isinstance(near, UnbalancedFlow) and near.phases.floating is equations.grid.floating
-        start = near.v if near and is_near else None
+        start = near.v if near is not None and near.phases.floating is equations.grid.floating else None
         state, method = solve_phases(network, equations, self.held, self._limit, history, start)
         if not self.settings.enforce_q_limits or not len(equations.control.node):
             return self._flow(state), method
@@ -144,16 +143,16 @@ class UnbalancedLoadFlow(RepeatableStudy):
         flow.held_at_limit, flow.wrongly_held = best.held, best.wrongly_held
         return flow, method
 
-    def quick_flow(self, near: Flow | None) -> UnbalancedFlow:
+    def quick_flow(self, near: UnbalancedFlow | None) -> UnbalancedFlow:
         refuse(in_network(phase_faults(self._laid_out, self._faults)))
         flow, _ = self._solve(history := History(), near)
         if not history.converged:
             raise CalculationFailed("not_converged", briefly(history))
         return flow
 
-    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
+    def trial_flows(self, flow: UnbalancedFlow, steps: Array, controls: Array) -> Iterator[Flow]:
         """One step of current injection shows what a step does, where that method will do."""
-        if (solved := cast(UnbalancedFlow, flow).state.equations).needs_newton:
+        if (solved := flow.state.equations).needs_newton:
             yield from super().trial_flows(flow, steps, controls)
             return
         present = present_steps(flow.network)
@@ -177,7 +176,7 @@ class UnbalancedLoadFlow(RepeatableStudy):
             state = flow.state
             power, hints = (state.v * state.residual.conj()).sum(axis=1) / 3, self._hints(flow)
             raise not_converged(self.network, history, power, abs(state.v).min(axis=1), self.warnings, hints)
-        flow = cast(UnbalancedFlow, self.settled(flow))
+        flow = self.settled(flow)
         _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": method}
         mismatch_pu = flow.state.mismatch.largest_pu

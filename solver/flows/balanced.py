@@ -166,6 +166,6 @@ class BalancedFlow(SinglePhaseFlow):
             stuck, count = self.grid.roles.holds & self.wrongly_held[self.grid.roles.target], len(self.grid.holding)
             yield from self.network["generators"].warnings(stuck[:count], "", "q_limit_cycling", words)
             yield from self.network["dc_links"].warnings(
-                stuck[count:].reshape(-1, 2).any(axis=1), "", "q_limit_cycling", words
+                stuck[count::2] | stuck[count + 1 :: 2], "", "q_limit_cycling", words
             )
         yield from super().doubts()

@@ -37,6 +37,9 @@ ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 
 # Newton-Raphson that has not arrived by then is better off with another start.
 ITERATIONS_PER_START = 20
 
+# A state, and why its iteration stopped.
+_Trial = Trial[tuple[BalancedState, str]]
+
 
 @per_grid
 def _usable_stored_voltages(network: Network) -> Array | None:
@@ -146,7 +149,7 @@ class BalancedSolver:
         self.history = History()
         return None
 
-    def _trial(self, state: BalancedState, held: Array, limited: Array) -> Trial[tuple[BalancedState, str]]:
+    def _trial(self, state: BalancedState, held: Array, limited: Array) -> _Trial:
         network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
         unscheduled = state.unscheduled() - state.responses[0].power if curves(network) else state.unscheduled()
         q = sharing_at(network, grid, state.v).reactive_totals(unscheduled.imag)
@@ -164,11 +167,11 @@ class BalancedSolver:
             float(vm[grid.energized].min()) if solved else 0.0,
         )
 
-    def _within_limits(self, free: BalancedState) -> Trial[tuple[BalancedState, str]]:
+    def _within_limits(self, free: BalancedState) -> _Trial:
         grid = self.grid
         limited = ~np.isnan(self.held.vm_pu) & (grid.unknowns != SLACK)
 
-        def solve(held: Array, before: Trial[tuple[BalancedState, str]]) -> Trial[tuple[BalancedState, str]]:
+        def solve(held: Array, before: _Trial) -> _Trial:
             v = before.state[0].v if before.plausible else next(self._starts())
             v = np.where(limited & (held == 0), v * self.held.vm_pu / abs(v), v)
             equations = at_limits(self.network, grid, self.held, self.equations, held)

@@ -1,7 +1,7 @@
 """A flow's summary and result tables."""
 
 from collections.abc import Iterable
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -62,9 +62,17 @@ class FlowTables:
             return self._known(self._group_totals(_GROUPS[name]))
         if not len(self.network[name]):
             return {"id": []}
-        own = {"buses": self._buses, "dc_links": self._dc_links, "controls": partial(controls_table, self.flow)}
-        columns = own[name]() if name in own else self._links(name) if name in SIDES else self._one_bus(name)
-        return {"id": self.network[name].ids, **self._known(columns)}
+        return {"id": self.network[name].ids, **self._known(self._columns(name))}
+
+    def _columns(self, name: str) -> ResultTable:
+        match name:
+            case "buses":
+                return self._buses()
+            case "dc_links":
+                return self._dc_links()
+            case "controls":
+                return controls_table(self.flow)
+        return self._links(name) if name in SIDES else self._one_bus(name)
 
     def summary(self) -> dict[str, Any]:
         flow = self.flow
@@ -136,7 +144,8 @@ class FlowTables:
         }
 
     def _dc_links(self) -> dict[str, Array]:
-        taken_mva, columns = -self.flow.link_injection() * self.flow.mva_per_pu, {}
+        taken_mva = -self.flow.link_injection() * self.flow.mva_per_pu
+        columns: dict[str, Array] = {}
         for end, side in enumerate(LINK_ENDS):
             columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", self.flow.total(taken_mva[:, end]), by_phase=False)
         return columns | {"p_loss_mw": columns["p_from_mw"] + columns["p_to_mw"]}

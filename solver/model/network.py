@@ -110,7 +110,8 @@ class Network:
             faults += [fault.under("/updates") for fault in reader.faults]
         network = replace(with_columns(self, columns), _types=types)
         changed = (name for name, new in columns.items() if not _are_sound_readings(network[name], new))
-        broken_rules, origin = unknown_types or faults_after(network, changed), {}
+        broken_rules = unknown_types or faults_after(network, changed)
+        origin: dict[str, str] = {}
         for name, rows in named.items() if broken_rules else ():
             origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
         for fault in broken_rules:

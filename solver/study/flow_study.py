@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -34,6 +34,8 @@ from solver.model.network import Network, with_injections_of
 from solver.model.result import Result, ResultTable
 from solver.model.table import Array
 from solver.study.base import Calculation, Options, settings_of
+
+Solved = TypeVar("Solved", bound=Flow)
 
 # The grids of earlier steps are kept until they have this many nodes together.
 _ROWS_KEPT = 30_000
@@ -114,7 +116,7 @@ class FlowStudy(Calculation):
         return self.flow_result(flow, head, {**extra, **trace}, warnings)
 
 
-class RepeatableStudy(FlowStudy):
+class RepeatableStudy(FlowStudy, Generic[Solved]):
     """A flow that a batch can run again and again."""
 
     def __init__(self, network: Network, options: Options) -> None:
@@ -160,33 +162,31 @@ class RepeatableStudy(FlowStudy):
         """This study on a network that differs only in its steps."""
         study, grid = copy(self), balanced_grid(network)
         grid = grid.without(self.grid.taken_out) if self.grid.taken_out else grid
-        study.network, study.grid = (
-            network,
-            grid if grid.roles is self.grid.roles else replace(grid, roles=self.grid.roles),
-        )
+        study.network = network
+        study.grid = grid if grid.roles is self.grid.roles else replace(grid, roles=self.grid.roles)
         return study
 
-    def flow_at(self, steps: Array, near: Flow) -> Flow:
+    def flow_at(self, steps: Array, near: Solved) -> Solved:
         return self.at_steps(steps).quick_flow(near)
 
-    def trial_flows(self, flow: Flow, steps: Array, controls: Array) -> Iterator[Flow]:
+    def trial_flows(self, flow: Solved, steps: Array, controls: Array) -> Iterator[Flow]:
         present = present_steps(flow.network)
         return (self.flow_at(np.where(np.arange(len(steps)) == row, steps, present), flow) for row in controls)
 
-    def settled(self, flow: Flow) -> Flow:
+    def settled(self, flow: Solved) -> Solved:
         """From this study's flow, the one that the controls lead to, if they are applied."""
         applied = self.settings.apply_controls and len(self.network["controls"])
         return settle(self, flow, self._step_effects) if applied else flow
 
     @abstractmethod
-    def quick_flow(self, near: Flow | None) -> Flow:
+    def quick_flow(self, near: Solved | None) -> Solved:
         """At the present steps, from a solution `near` this one where that helps. It fails without diagnostics."""
 
-    def tables_of(self, flow: Flow) -> Callable[[str], ResultTable]:
+    def tables_of(self, flow: Solved) -> Callable[[str], ResultTable]:
         """The result tables of one of its flows, by name; a time series' `outputs` are read from them."""
         return FlowTables(flow).table
 
-    def blank_flow(self) -> Flow:
+    def blank_flow(self) -> Solved:
         """Some state, whatever it is, that shows which columns this flow's tables have."""
         return self.quick_flow(None)
 

@@ -92,7 +92,7 @@ class _Rounds:
         return wish
 
     def outcome(self, start: Array, values: Array, distances: Array) -> Settled:
-        broken = distances.any(axis=0)
+        broken = np.count_nonzero(distances, axis=0) > 0
         status = np.where(self.on, "in_band", "off").astype("U9")
         warnings: list[Notice] = []
         if broken.any():
@@ -122,8 +122,8 @@ def settle(solver: Steppable[F], flow: F, effects: Effects) -> F:
         values = readings(flow, rounds.on)
         distances = outside(flow.network, values)
         rounds.hunting |= (count := count + 1) > _MOST_ROUNDS
+        moves = abs(distances).sum(axis=0)  # until they are known, a failure is laid to all that are out of band
         try:
-            moves = distances.any(axis=0)
             if not moves.any() or not (moves := rounds.moves(solver, flow, values, distances)).any():
                 flow.settled = rounds.outcome(start, values, distances)
                 return flow
