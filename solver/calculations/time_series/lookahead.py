@@ -43,7 +43,7 @@ class Lookahead:
         self._windows: dict[bytes, _Window] = {}
 
     def _window(self, many: SideBySide, flow: Flow, first: int) -> _Window:
-        rows = np.arange(first, min(first + block_size(flow.network), len(self._profiles)))
+        rows = np.arange(first, min(first + block_size(flow), len(self._profiles)))
         solved, fields = many.steps(self._profiles.powers_at(rows, many.by_phase), len(rows))
         controls, on, quiet = flow.network["controls"], np.flatnonzero(working(flow)), np.zeros(len(rows), dtype=bool)
         vm = fields.values("controls", "vm_pu", on)

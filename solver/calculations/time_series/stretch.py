@@ -84,7 +84,7 @@ class Stretch:
         """Around this flow. Returns the steps that are left."""
         if not (many := self._around(flow)):
             return steps
-        size, done = block_size(flow.network), np.zeros(len(steps), dtype=bool)
+        size, done = block_size(flow), np.zeros(len(steps), dtype=bool)
         for first in range(0, len(steps), size):
             block = steps[first : first + size]
             solved, fields = many.steps(self._profiles.powers_at(block, many.by_phase), len(block))

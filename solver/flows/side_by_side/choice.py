@@ -10,11 +10,10 @@ from solver.flows.side_by_side.fields import Fields
 from solver.flows.side_by_side.meter import Powers
 from solver.flows.state import Flow
 from solver.linalg.lanes import WIDTH, groups_of
-from solver.model.network import Network
 from solver.model.table import Array
 
 # Enough cases at once to spread the cost of Python, and few enough that their arrays stay in the cache.
-_BUSES_AT_ONCE = 50_000
+_VOLTAGES_AT_ONCE = 50_000
 _MOST_AT_ONCE = 1024
 
 
@@ -54,5 +53,5 @@ def around(kind: type[Kind], base: Flow, settings: FlowSettings) -> Kind | None:
     return many if len(solved) and all(agree) else None
 
 
-def block_size(network: Network) -> int:
-    return WIDTH * groups_of(min(max(_BUSES_AT_ONCE // len(network["buses"]), 1), _MOST_AT_ONCE))
+def block_size(flow: Flow) -> int:
+    return WIDTH * groups_of(min(max(_VOLTAGES_AT_ONCE // flow.v.size, 1), _MOST_AT_ONCE))

@@ -61,14 +61,17 @@ class UnbalancedSideBySide:
 
     def __init__(self, base: UnbalancedFlow, settings: FlowSettings) -> None:
         self._base, self._equations = base, base.state.equations
-        self._last, self._before = base.state, base.state
+        self._last = base.state
+        self._changes = 0 * self._equations.power_mva, 0 * base.v  # from the solution before the last
         self._limit = settings.max_iterations or ITERATION_LIMIT
         self._elements = {name: _elements(base, name, blocks) for name, blocks in base.phases.blocks.items()}
         self._admittances, legs = _consuming_admittances(base), self._equations.legs
         consuming = np.zeros(len(self._equations.power_mva))
         for name in (name for name, sign in SCHEDULED.items() if sign < 0):
             consuming[base.consumers.rows[name]] = 1
-        self._consuming, self._between_phases = consuming[legs.place // 3], np.flatnonzero(legs.start != legs.end)
+        self._starts, self._ends = legs.start.astype(np.intp), legs.end[legs.start != legs.end].astype(np.intp)
+        self._between_phases = np.flatnonzero(legs.start != legs.end)
+        self._producing = np.flatnonzero(consuming[legs.place // 3] == 0)
 
     @staticmethod
     def models(flow: Flow, settings: FlowSettings) -> bool:
@@ -82,36 +85,39 @@ class UnbalancedSideBySide:
 
     def _drawn_pu(self, state: PhaseState) -> float:
         """By the legs of loads and motors."""
-        legs, v, across = self._equations.legs, state.v.reshape(-1), self._between_phases
-        currents = state.leg_currents * self._consuming
-        return (np.vdot(v.take(legs.end[across]), currents[across]) - np.vdot(v.take(legs.start), currents)).real
+        v, currents = state.v.reshape(-1), state.leg_currents.copy()
+        currents[self._producing] = 0
+        return (
+            np.vdot(v.take(self._ends), currents[self._between_phases]) - np.vdot(v.take(self._starts), currents)
+        ).real
 
-    def _start(self, power: Array) -> Array:
-        """The last solution, moved on along the last change as far as the powers go that way again."""
-        last, before = self._last, self._before
-        change = last.equations.power_mva - before.equations.power_mva
-        size, along = np.vdot(change, change).real, np.vdot(change, power - last.equations.power_mva).real
-        return last.v + along / size * (last.v - before.v) if abs(along) < _FURTHEST * size else last.v
+    def _start(self, change: Array) -> Array:
+        """The last solution, moved on along the last change as far as the powers `change` that way again."""
+        of_power, of_voltage = self._changes
+        size, along = np.vdot(of_power, of_power).real, np.vdot(of_power, change).real
+        return self._last.v + along / size * of_voltage if abs(along) < _FURTHEST * size else self._last.v
 
-    def _solved(self, changed: Powers, case: int) -> PhaseState | None:
-        power = self._equations.power_mva.copy()
-        for name, (p_mw, q_mvar) in changed.items():
-            rows = power[self._base.consumers.rows[name]]
-            rows.real, rows.imag = p_mw[min(case, len(p_mw) - 1)], q_mvar[min(case, len(q_mvar) - 1)]
-        state, history = PhaseState(replace(self._equations, power_mva=power), self._start(power)), History()
+    def _powers(self, changed: Powers, count: int) -> Array:
+        """By case, consumer and leg."""
+        powers, base = np.empty((count, *self._equations.power_mva.shape), complex), self._equations.power_mva
+        for name, rows in self._base.consumers.rows.items():
+            powers[:, rows].real, powers[:, rows].imag = changed.get(name, (base[rows].real, base[rows].imag))
+        return powers
+
+    def _solved(self, power: Array) -> PhaseState | None:
+        change, history = power - self._last.equations.power_mva, History()
+        state = PhaseState(replace(self._equations, power_mva=power), self._start(change))
         iterate(CurrentInjection(state), self._limit, history)
-        if (
-            not history.converged
-            or lowest_insisting_voltage(self._equations.legs, power, state.v) < LOWEST_PLAUSIBLE_PU
-        ):
+        lowest_pu = lowest_insisting_voltage(self._equations.legs, power, state.v)
+        if not history.converged or lowest_pu < LOWEST_PLAUSIBLE_PU:
             return None
-        self._last, self._before = state, self._last
+        self._last, self._changes = state, (change, state.v - self._last.v)
         return state
 
     def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
         v, drawn_pu, good = np.empty((count, *self._base.v.shape), complex), np.empty(count), np.zeros(count, bool)
-        for case in range(count):
-            if state := self._solved(changed, case):
+        for case, power in enumerate(self._powers(changed, count)):
+            if state := self._solved(power):
                 v[case], drawn_pu[case], good[case] = state.v, self._drawn_pu(state), True
         return np.flatnonzero(good), self._read(v if good.all() else v[good], drawn_pu[good])
 
