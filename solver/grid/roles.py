@@ -65,11 +65,15 @@ def _out_of_reach(
     island, fixed = layout.islands(link_count), np.zeros(layout.size, dtype=bool)
     fixed[slack_nodes] = True
     lost = remote & ((island[node] != island[target]) | (holds & (fixed[node] | fixed[target])))
-    # Reactive power has no effect beyond a bus whose voltage is held on the spot.
-    fixed[node[holds & (~remote | lost)]] = True
-    part = layout.islands(link_count * ~(fixed[layout.pattern.rows] | fixed[layout.pattern.columns]))
-    reached = fixed.copy()
-    reached[target[holds & ~lost & (part[node] == part[target])]] = True
+    # Reactive power has no effect beyond a bus whose voltage is held, so a machine's part of the grid ends there.
+    acting = holds & ~lost
+    fixed[np.where(acting, target, node)[holds]] = True
+    rows, columns = layout.pattern.rows, layout.pattern.columns
+    part = layout.islands(link_count * ~(fixed[rows] | fixed[columns]))
+    border = (link_count > 0) & fixed[columns]
+    touches = np.isin(part[node] * layout.size + target, part[rows[border]] * layout.size + columns[border])
+    reached = np.zeros(layout.size, dtype=bool)
+    reached[target[acting & (touches | fixed[node])]] = True
     return lost | (remote & holds & ~reached[target])
 
 

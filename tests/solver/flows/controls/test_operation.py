@@ -116,12 +116,18 @@ def test_an_island_lives_on_with_its_largest_machine():
 
 
 @pytest.mark.parametrize(
-    ("regulated", "others"), [("A", []), ("dead", []), ("D", [{"id": "GB", "bus": "B", "vm_pu": 1}])]
+    ("regulated", "others"),
+    [
+        ("A", []),
+        ("dead", []),
+        ("D", [{"id": "GB", "bus": "B", "vm_pu": 1}]),
+        ("D", [{"id": "GE", "bus": "E", "regulated_bus": "B", "vm_pu": 1}]),
+    ],
 )
 def test_a_machine_that_cannot_reach_its_bus_holds_its_own(regulated, others):
     document = feeder(generators=[{"id": "G", "bus": "C", "vm_pu": 1.01, "regulated_bus": regulated}, *others])
-    document["buses"] += [{"id": name, "vn_kv": 20} for name in ("D", "dead")]
-    document["lines"].append({"id": "BD", "from_bus": "B", "to_bus": "D", "r_ohm": 1, "x_ohm": 2})
+    document["buses"] += [{"id": name, "vn_kv": 20} for name in ("D", "E", "dead")]
+    document["lines"] += [{"id": end, "from_bus": "B", "to_bus": end, "r_ohm": 1, "x_ohm": 2} for end in "DE"]
     result = run(document)
     assert row(result["buses"], "C")["vm_pu"] == pytest.approx(1.01)
     assert "regulates_locally" in codes(result)
