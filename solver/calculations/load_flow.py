@@ -33,6 +33,9 @@ _OPTIONS = record(
 
 
 class LoadFlow(RepeatableStudy[BalancedFlow]):
+    # The estimates err by y·step², which for a whole step would drown a small effect.
+    trial_share = 1e-6
+
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()
         yield from exponent_faults(self.network)

@@ -68,6 +68,8 @@ _OPTIONS = record(
     trace=TRACE_OPTION,
     tables=tables_option(*FLOW_TABLES, "faults", "trace"),
 )
+# After fewer, the loads' currents may still lag by more than the least effect that counts.
+_TRIAL_ITERATIONS = 6
 
 
 class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
@@ -151,7 +153,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         return flow
 
     def trial_flows(self, flow: UnbalancedFlow, steps: Array, controls: Array) -> Iterator[Flow]:
-        """One step of current injection shows what a step does, where that method will do."""
+        """A few steps of current injection show what a step does, where that method will do."""
         if (solved := flow.state.equations).needs_newton:
             yield from super().trial_flows(flow, steps, controls)
             return
@@ -161,7 +163,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
             if (equations := study._equations(study._phases)).grid.floating is not solved.grid.floating:
                 yield study.quick_flow(flow)
             else:
-                iterate(CurrentInjection(state := PhaseState(equations, flow.v)), 1, History())
+                iterate(CurrentInjection(state := PhaseState(equations, flow.v)), _TRIAL_ITERATIONS, History())
                 yield study._flow(state)
 
     def blank_flow(self) -> UnbalancedFlow:

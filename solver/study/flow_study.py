@@ -119,6 +119,8 @@ class FlowStudy(Calculation):
 class RepeatableStudy(FlowStudy, Generic[Solved]):
     """A flow that a batch can run again and again."""
 
+    trial_share = 1.0
+
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         # Shared with the studies that differ only in injections and steps.

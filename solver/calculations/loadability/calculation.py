@@ -78,6 +78,8 @@ class Loadability(FlowStudy):
         warnings = [*base.doubts(), *_base_warnings(tables["violations"])]
         if self.options["stop_at"] == "first_limit":  # a limit that is missing would have been the answer
             warnings += last.unchecked_voltages()
+        else:
+            warnings += base.unchecked_voltages()
         return self.result(summary, tables, warnings)
 
     def _curve(self, path: Path, weakest: Array) -> ResultTable:

@@ -1,4 +1,4 @@
-"""What one step of a control would do to a balanced flow, from the Jacobian instead of a flow of its own."""
+"""What a small move of a control would do to a balanced flow, from the Jacobian instead of a flow of its own."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -16,7 +16,7 @@ from solver.model.table import Array
 
 
 def estimated_flows(flow: BalancedFlow, stepped: Network, controls: Array) -> Iterator[BalancedFlow]:
-    """`stepped` has every control one step on. Each flow is right only for what its own control reads."""
+    """`stepped` has every control a little further on. Each flow is right only for what its own control reads."""
     grid = replace(flow.grid, ports=balanced_grid(stepped).ports)
     frozen = BalancedFlow(stepped, grid, flow.limits, flow.state)  # new steps, old voltages
     before, after, factor = flow.through_elements(), frozen.through_elements(), factored_jacobian(flow.state)

@@ -16,8 +16,9 @@ F = TypeVar("F", bound=Flow)
 
 # A step that is worth less than this, in per unit, has no effect.
 _LEAST_EFFECT_PU = 1e-4
-# The moves that are tried, in turn, to learn what a step does.
-_PROBES = (1, -1, 2, -2)
+# The steps that are tried in turn to learn what one does: their direction, and how many flat ones come before.
+_PROBES = ((1, 0), (-1, 0), (1, 1), (-1, 1))
+_NO_CHANGE = 1e-4  # as a share of the least effect
 _MOST_TURNS = 2
 # No real control has such a range; one that is still moving by then counts as hunting.
 _MOST_ROUNDS = 2000
@@ -32,6 +33,8 @@ Effects = dict[bytes, Array]
 
 
 class Steppable(Protocol[F]):
+    trial_share: float  # of a step, by which `trial_flows` is to be tried
+
     def flow_at(self, steps: Array, near: F) -> F:
         """Raises `CalculationFailed` if there is none."""
         ...
@@ -60,13 +63,15 @@ class _Rounds:
             self.effects.clear()
         known = self.effects.setdefault(key, np.full(values.shape, np.nan))
         due = wanted & np.isnan(known).all(axis=0)
-        for probe in _PROBES if due.any() else ():
-            move = probe * self.has_room(probe)
+        for direction, passed in _PROBES if due.any() else ():
+            move = direction * (passed + solver.trial_share) * self.has_room(direction * (passed + 1))
             if len(controls := (due & (move != 0)).nonzero()[0]):
                 for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
-                    known[:, row] = (readings(trial, np.arange(len(move)) == row) - values)[:, row] / probe
-            # A changer may have through positions, which give the same ratio as their neighbours.
-            due &= np.isnan(known).all(axis=0) | (self.elements.tabulated & ~(abs(known) >= self.least).any(axis=0))
+                    change = (readings(trial, np.arange(len(move)) == row) - values)[:, row]
+                    known[:, row] = change * direction / solver.trial_share
+            # A changer may have through positions, which give the very same ratio as their neighbours.
+            is_flat = self.elements.tabulated & ~(abs(known) > _NO_CHANGE * self.least).any(axis=0)
+            due &= np.isnan(known).all(axis=0) | is_flat
         return known
 
     def moves(self, solver: Steppable[F], flow: F, values: Array, distances: Array) -> Array:

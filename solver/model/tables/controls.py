@@ -15,7 +15,7 @@ from solver.model.fields import (
 from solver.model.table import Array, Table, TableFormat, Tables
 from solver.model.tables.common import element, named_rows, reference_faults
 from solver.model.tables.shunts import step_range
-from solver.model.tables.taps import tap_range
+from solver.model.tables.taps import tap_effect, tap_range
 from solver.model.values import quoted
 
 CONTROLLED_TABLES = ("transformers", "transformers3w", "transformers1p", "branches", "shunts")
@@ -85,6 +85,12 @@ def _element_faults(controls: Table, mine: Array, table: Table, rows: Array) -> 
         yield from faults(by_power, "p_min_mw", "conflicting_fields", "cannot hold an active power.")
         yield from faults(compensated, "r_comp_ohm", "conflicting_fields", "has no line drop to compensate.")
         return
+    for edge in steps_allowed(table):
+        voltageless = tap_effect(table.with_columns({"tap_pos": edge})).ratio <= 0
+        yield from faults(voltageless[rows], "element", "out_of_range", "has no voltage left at the end of its range.")
+    if table.name == "branches":
+        joins = (table["r_pu"] == 0) & (table["x_pu"] == 0)
+        yield from faults(joins[rows], "element", "impedance_required", "joins its buses, so it cannot take a tap.")
     turns, scales = (
         table.given("tap_step_deg", "tap_table"),
         table.given("tap_step_percent", "tap_step_kv", "tap_table"),

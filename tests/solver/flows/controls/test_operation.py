@@ -165,3 +165,28 @@ def test_given_voltages_refuse_a_load_law_that_they_would_leave_out():
     document = feeder(buses=[{"id": name, "vn_kv": 20, "vm_pu": 0.9} for name in "ABC"])
     faults = refusal(document, "state_flows", {"loads": [{"id": "DB", "exponent_p": 1.5}]})
     assert faults == {"/network/loads/0/exponent_p": "needs_unbalanced_flow"}
+
+
+@pytest.mark.parametrize("calculation", ["load_flow", "unbalanced_load_flow"])
+@pytest.mark.parametrize("step", [0.1, 1, 2.5])
+@pytest.mark.parametrize(
+    ("key", "band"), [("tap_step_deg", {"p_max_mw": 10}), ("tap_step_percent", {"bus": "B", "vm_min_pu": 1.05})]
+)
+def test_a_radial_shifter_and_a_tap_that_faces_its_supply_do_not_move(calculation, step, key, band):
+    unit = {"id": "T", "from_bus": "B", "to_bus": "C", "x_pu": 0.05, "tap_min": -10, "tap_max": 10, key: step}
+    document = {
+        "buses": [{"id": name, "vn_kv": 110} for name in "ABC"],
+        "sources": [{"id": "S", "bus": "A"}],
+        "branches": [unit, {"id": "L", "from_bus": "A", "to_bus": "B", "r_pu": 0.004, "x_pu": 0.02}],
+        "loads": [{"id": "D", "bus": "C", "p_mw": 40, "q_mvar": 15}],
+        "controls": [{"id": "K", "table": "branches", "element": "T"} | band],
+    }
+    (ended,) = run(document, calculation, apply_controls=True)["controls"]
+    assert (ended["status"], ended["step"]) == ("no_effect", 0)
+
+
+@pytest.mark.parametrize(("fields", "code"), [({"x_pu": 0}, "impedance_required"), ({"tap_min": -90}, "out_of_range")])
+def test_a_control_on_a_tap_that_cannot_work_is_refused(fields, code):
+    unit = {"id": "T", "from_bus": "A", "to_bus": "C", "x_pu": 1, "tap_min": -5, "tap_max": 5, "tap_step_percent": 2}
+    control = {"id": "K", "table": "branches", "element": "T", "bus": "C", "vm_min_pu": 1}
+    assert refusal(feeder(branches=[unit | fields], controls=[control])) == {"/controls/0/element": code}
