@@ -51,7 +51,7 @@ def _depth_first(pattern: Pattern, passable: Array) -> tuple[Array, Array, Array
                 i = parent[i]
                 continue
             next_slot[i] += 1
-            j = np.int64(columns[slot])
+            j = int(columns[slot])
             if passable[slot] and rank[j] >= 0:
                 low[i] = min(low[i], rank[j])
             elif passable[slot]:

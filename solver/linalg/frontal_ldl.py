@@ -4,19 +4,27 @@ A row is either folded into HᵀWH with its weight, or kept in J with its varian
 in groups of four, one group for each row: the two unknowns of its vertex, if it has one, and its two multipliers.
 A step eliminates an unknown together with a multiplier, or one variable alone. A variable without a safe pivot waits
 for the parent front, so the order need not depend on what is measured.
-
-A "place" is a position within a front. Indices are unsigned, so that numba need not allow for negative ones.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy import uint64 as u
 
+from solver.linalg.frontal_factors import (
+    BASE,
+    GROUPS,
+    LOWER,
+    STEPS,
+    Factors,
+    Front,
+    Index,
+    add_four,
+    clear,
+    four,
+    front_at,
+    items,
+)
 from solver.linalg.fronts import Fronts, Lists
 from solver.linalg.jit import bare_kernel, inlined
 from solver.linalg.lanes import WIDTH, get, lane, put, spread
@@ -27,7 +35,6 @@ DONE, SINGULAR, OUT_OF_ROOM = 0, 1, 2
 _LARGEST_MULTIPLE = 1e3
 # For each crowd of so many variables that wait in one front, pivots that are a hundred times worse are taken.
 _CROWD, _SLACK_AT_A_ROOT = 32, 1e60
-GROUPS, STEPS, LOWER, BASE = range(4)
 
 
 class System(NamedTuple):
@@ -37,72 +44,8 @@ class System(NamedTuple):
     weights: Array  # by row and component; 0 unless folded
 
 
-class Factors(NamedTuple):
-    """The rows of L and of a front are padded to whole vectors of lanes."""
-
-    offsets: Array  # by front and one more: where its groups, its steps, its part of L and its matrix begin
-    groups: Array
-    in_parent: Array  # beside `groups`: its first place in the parent front; −1 if it is done with
-    pivots: Array  # by step: its two places; the same twice for one alone
-    inverse: Array  # by step: the upper triangle of the pivot's inverse
-    first: Array  # by step and place: its two columns of L
-    second: Array
-    work: Array  # the fronts that have yet to be passed on, in two stacks by their parity
-    place: Array  # by group: its first in the front at hand
-    left: Array  # by group and variable: present and not yet eliminated
-    alive: Array  # the same by place
-    strictness: Array  # by place
-    multiple: Array  # by lane: the strictness for a multiplier's entry of L; 0 for an unknown
-
-
-class Front(NamedTuple):
-    begin: u  # in `groups`
-    count: u  # of its groups
-    base: u  # in `work`
-    stride: u
-
-
 @inlined
-def front_at(factors: Factors, front: u) -> Front:
-    begin = factors.offsets[front, GROUPS]
-    count = factors.offsets[front + u(1), GROUPS] - begin
-    return Front(begin, count, factors.offsets[front, BASE], (count + u(1)) // u(2) * u(WIDTH))
-
-
-@inlined
-def clear(work: Array, at: Front) -> None:
-    for vector in range(at.base // u(WIDTH), (at.base + u(4) * at.count * at.stride) // u(WIDTH)):
-        put(work, vector, spread(0.0))
-
-
-@inlined
-def four(values: Array, start: u) -> tuple[float, float, float, float]:
-    return values[start], values[start + u(1)], values[start + u(2)], values[start + u(3)]
-
-
-@intrinsic
-def _add_four(_typing: Any, values: Any, target: Any, source: Any) -> Any:
-    """values[target : target + 4] += values[source : source + 4], in one vector operation."""
-
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        data, kind = context.make_array(values)(context, builder, arguments[0]).data, ir.VectorType(ir.DoubleType(), 4)
-        places = [builder.bitcast(builder.gep(data, [index]), kind.as_pointer()) for index in arguments[1:]]
-        builder.store(builder.fadd(*(builder.load(each, align=8) for each in places)), places[0], align=8)
-        return context.get_dummy_value()
-
-    return types.none(values, types.uint64, types.uint64), generate
-
-
-add_four: Callable[[Array, u, u], None] = _add_four
-
-
-@inlined
-def items(lists: Lists, index: u) -> range:
-    return range(u(lists.starts[index]), u(lists.starts[index + u(1)]))
-
-
-@inlined
-def _add_kept(out: Factors, at: Front, h: Array, entry: u, row: u, vertex: u) -> None:
+def _add_kept(out: Factors, at: Front, h: Array, entry: Index, row: Index, vertex: Index) -> None:
     for c in range(u(2)):
         for i in range(u(2)):
             one, other = out.place[row] + u(2) + c, out.place[vertex] + i
@@ -111,7 +54,7 @@ def _add_kept(out: Factors, at: Front, h: Array, entry: u, row: u, vertex: u) ->
 
 
 @inlined
-def _add_folded(out: Factors, at: Front, h: Array, rows: Lists, row: u, first: float, second: float) -> None:
+def _add_folded(out: Factors, at: Front, h: Array, rows: Lists, row: Index, first: float, second: float) -> None:
     for a in items(rows, row):
         for b in items(rows, row):
             corner = at.base + out.place[rows.items[a]] * at.stride + out.place[rows.items[b]]
@@ -125,10 +68,10 @@ def _add_folded(out: Factors, at: Front, h: Array, rows: Lists, row: u, first: f
 
 @inlined
 def _add_child(out: Factors, at: Front, child: Front) -> None:
-    for a in range(child.begin, child.begin + child.count):
+    for a in range(child.begin, child.begin + child.size):
         out.in_parent[a] = np.int64(out.place[out.groups[a]]) if out.in_parent[a] >= 0 else -1
-    for a in range(child.count):
-        for b in range(child.count if out.in_parent[child.begin + a] >= 0 else u(0)):
+    for a in range(child.size):
+        for b in range(child.size if out.in_parent[child.begin + a] >= 0 else u(0)):
             if out.in_parent[child.begin + b] >= 0:
                 target = at.base + u(out.in_parent[child.begin + a]) * at.stride + u(out.in_parent[child.begin + b])
                 source = child.base + u(4) * (a * child.stride + b)
@@ -137,11 +80,11 @@ def _add_child(out: Factors, at: Front, child: Front) -> None:
 
 
 @inlined
-def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: u, at: Front, new: range) -> None:
+def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: Index, at: Front, new: range) -> None:
     """The groups at the positions `new` are in no front below."""
     clear(out.work, at)
-    put(out.alive, at.count // u(2), spread(0.0))
-    for a in range(at.count):
+    put(out.alive, at.size // u(2), spread(0.0))
+    for a in range(at.size):
         group = out.groups[at.begin + a]
         out.place[group] = u(4) * a
         for i in range(u(4)):
@@ -158,14 +101,14 @@ def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: u, 
         if system.weights[row, 0] or system.weights[row, 1]:
             _add_folded(out, at, h, fronts.rows, row, system.weights[row, 0], system.weights[row, 1])
         if system.present[row, 2] or system.present[row, 3]:
-            for entry in items(fronts.rows, row):
-                _add_kept(out, at, h, entry, row, u(fronts.rows.items[entry]))
+            for each in items(fronts.rows, row):
+                _add_kept(out, at, h, each, row, u(fronts.rows.items[each]))
     for item in items(fronts.children, front):
         _add_child(out, at, front_at(out, u(fronts.children.items[item])))
 
 
 @inlined
-def _try_step(out: Factors, at: Front, step: u, lower: u, k: u, r: u) -> float:
+def _try_step(out: Factors, at: Front, step: Index, lower: Index, k: Index, r: Index) -> float:
     """Writes down the step on these places. Returns how far it is from safe; up to 1 is safe."""
     work, row_k, row_r, worst = out.work, at.base + k * at.stride, at.base + r * at.stride, spread(0.0)
     if r == k:
@@ -190,10 +133,10 @@ def _try_step(out: Factors, at: Front, step: u, lower: u, k: u, r: u) -> float:
 
 
 @inlined
-def _take_step(out: Factors, at: Front, lower: u, k: u, r: u, first_group: u) -> None:
+def _take_step(out: Factors, at: Front, lower: Index, k: Index, r: Index, first_group: Index) -> None:
     """The groups before the first are done with."""
     work, base, vectors = out.work, at.base // u(WIDTH), at.stride // u(WIDTH)
-    for group in range(first_group, at.count):
+    for group in range(first_group, at.size):
         first, second, row = four(out.first, lower + u(4) * group), four(out.second, lower + u(4) * group), u(4) * group
         for vector in range(base + first_group // u(2), base + vectors):
             of_k, of_r = get(work, vector + k * vectors), get(work, vector + r * vectors)
@@ -203,12 +146,12 @@ def _take_step(out: Factors, at: Front, lower: u, k: u, r: u, first_group: u) ->
 
 
 @inlined
-def _has_any(alive: Array, group: u) -> bool:
+def _has_any(alive: Array, group: Index) -> bool:
     return max(four(alive, u(4) * group)) > 0
 
 
 @inlined
-def _partner(out: Factors, at: Front, own: range, k: u) -> u:
+def _partner(out: Factors, at: Front, own: range, k: Index) -> Index:
     """The multiplier that an unknown is most strongly tied to; the unknown itself if there is none."""
     partner, largest = k, 0.0
     for group in own:
@@ -219,7 +162,7 @@ def _partner(out: Factors, at: Front, own: range, k: u) -> u:
 
 
 @inlined
-def _eliminate(out: Factors, at: Front, step: u, lower: u, own: u) -> u:
+def _eliminate(out: Factors, at: Front, step: Index, lower: Index, own: Index) -> Index:
     """Takes the safe steps in the first `own` groups, unknowns before lone multipliers. Returns the next step."""
     alive, waiting, slack, first_group = out.alive, 0.0, 1.0, u(0)
     for a in range(u(4) * own):
@@ -243,14 +186,14 @@ def _eliminate(out: Factors, at: Front, step: u, lower: u, own: u) -> u:
             if not waiting:
                 break
         if waiting == before:
-            if slack >= (_SLACK_AT_A_ROOT if own == at.count else 100 ** min(waiting // _CROWD, 30)):
+            if slack >= (_SLACK_AT_A_ROOT if own == at.size else 100 ** min(waiting // _CROWD, 30)):
                 break
             slack *= 100
     return step
 
 
 @inlined
-def _list_groups(fronts: Fronts, system: System, out: Factors, front: u) -> tuple[u, u]:
+def _list_groups(fronts: Fronts, system: System, out: Factors, front: Index) -> tuple[Index, Index]:
     """Those that wait from below, those that come new, and the later ones. Returns where the first two kinds end."""
     end = begin = out.offsets[front, GROUPS]
     for item in items(fronts.children, front):
@@ -285,7 +228,7 @@ def factor(fronts: Fronts, system: System, h: Array, out: Factors) -> int:
         (inherited, own), odd = _list_groups(fronts, system, out, front), fronts.parity[front]
         offsets[front, BASE], step, lower = tops[odd], offsets[front, STEPS], offsets[front, LOWER]
         at = front_at(out, front)
-        top, below = at.base + u(4) * at.count * at.stride, tops[1 - odd]
+        top, below = at.base + u(4) * at.size * at.stride, tops[1 - odd]
         if top > half * u(1 + odd) or at.stride >= len(out.alive) or lower + u(4) * own * at.stride > len(out.first):
             return OUT_OF_ROOM
         _assemble(fronts, system, out, h, front, at, range(inherited, own))
@@ -294,10 +237,10 @@ def factor(fronts: Fronts, system: System, h: Array, out: Factors) -> int:
         tops = (below, top) if odd else (top, below)
         offsets[front + u(1), STEPS] = last = _eliminate(out, at, step, lower, own)
         offsets[front + u(1), LOWER] = lower + (last - step) * at.stride
-        for a in range(at.count):
+        for a in range(at.size):
             out.in_parent[at.begin + a] = 0 if a >= own or _has_any(out.alive, a) else -1
             if a < own and _has_any(out.alive, a):
-                if own == at.count:
+                if own == at.size:
                     return SINGULAR
                 for i in range(u(4)):
                     out.left[out.groups[at.begin + a], i] = out.alive[u(4) * a + i] > 0

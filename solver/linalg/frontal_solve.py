@@ -2,7 +2,7 @@
 
 from numpy import uint64 as u
 
-from solver.linalg.frontal_ldl import LOWER, STEPS, Factors, Front, add_four, clear, four, front_at, items
+from solver.linalg.frontal_factors import LOWER, STEPS, Factors, Front, Index, add_four, clear, four, front_at, items
 from solver.linalg.fronts import Fronts, Lists
 from solver.linalg.jit import bare_kernel, inlined
 from solver.linalg.lanes import WIDTH, get, put
@@ -10,14 +10,15 @@ from solver.model.table import Array
 
 
 @inlined
-def _variable(factors: Factors, at: Front, place: u) -> u:
+def _variable(factors: Factors, at: Front, place: Index) -> Index:
     return u(4) * factors.groups[at.begin + place // u(4)] + place % u(4)
 
 
 @bare_kernel
 def solve(factors: Factors, x: Array) -> None:
     """Overwrites the right-hand side, which runs over the groups' variables."""
-    offsets, first, second, count = factors.offsets, factors.first, factors.second, u(len(factors.offsets) - 1)
+    offsets, first, second = factors.offsets, factors.first, factors.second
+    count: Index = u(len(offsets) - 1)
     for front in range(count):
         at, lower = front_at(factors, front), offsets[front, LOWER]
         for step in range(offsets[front, STEPS], offsets[front + u(1), STEPS]):
@@ -25,12 +26,12 @@ def solve(factors: Factors, x: Array) -> None:
                 _variable(factors, at, u(factors.pivots[step, 0])),
                 _variable(factors, at, u(factors.pivots[step, 1])),
             )
-            a, b = x[k], x[r]
-            for group in range(at.count):
+            a, b = float(x[k]), float(x[r])
+            for group in range(at.size):
                 start, entry = u(4) * factors.groups[at.begin + group], lower + u(4) * group
-                before, of_a, of_b = four(x, start), four(first, entry), four(second, entry)
+                before, by_a, by_b = four(x, start), four(first, entry), four(second, entry)
                 for i in range(4):
-                    x[start + u(i)] = before[i] - of_a[i] * a - of_b[i] * b
+                    x[start + u(i)] = before[i] - by_a[i] * a - by_b[i] * b
             x[r] = factors.inverse[step, 1] * a + factors.inverse[step, 2] * b
             x[k] = factors.inverse[step, 0] * a + factors.inverse[step, 1] * b
             lower += at.stride
@@ -39,7 +40,7 @@ def solve(factors: Factors, x: Array) -> None:
         at, lower = front_at(factors, front), offsets[front + u(1), LOWER]
         for back in range(offsets[front + u(1), STEPS] - offsets[front, STEPS]):
             step, lower, a, b = offsets[front + u(1), STEPS] - back - u(1), lower - at.stride, 0.0, 0.0
-            for group in range(at.count):
+            for group in range(at.size):
                 start, entry, of_a, of_b = u(4) * factors.groups[at.begin + group], lower + u(4) * group, 0.0, 0.0
                 for i in range(u(4)):
                     of_a, of_b = of_a + first[entry + i] * x[start + i], of_b + second[entry + i] * x[start + i]
@@ -49,7 +50,7 @@ def solve(factors: Factors, x: Array) -> None:
 
 
 @inlined
-def _step_back(factors: Factors, at: Front, step: u, lower: u) -> None:
+def _step_back(factors: Factors, at: Front, step: Index, lower: Index) -> None:
     """Takahashi's equations: Z on a step's places from Z on those after it, which is all of Z that is not yet 0."""
     z, first, second, base, vectors = (
         factors.work,
@@ -59,7 +60,7 @@ def _step_back(factors: Factors, at: Front, step: u, lower: u) -> None:
         at.stride // u(WIDTH),
     )
     k, r = u(factors.pivots[step, 0]), u(factors.pivots[step, 1])
-    for group in range(at.count):
+    for group in range(at.size):
         of_first, of_second = four(first, lower + u(4) * group), four(second, lower + u(4) * group)
         for vector in range(base, base + vectors):
             of_k, of_r = get(z, vector + k * vectors), get(z, vector + r * vectors)
@@ -70,7 +71,7 @@ def _step_back(factors: Factors, at: Front, step: u, lower: u) -> None:
             put(z, vector + k * vectors, of_k)
     row_k, row_r = at.base + k * at.stride, at.base + r * at.stride
     z_kk, z_kr, z_rr = factors.inverse[step, 0], factors.inverse[step, 1], factors.inverse[step, 2]
-    for a in range(u(4) * at.count):
+    for a in range(u(4) * at.size):
         z_k, z_r = z[row_k + a], z[row_r + a]
         z[at.base + a * at.stride + r], z[at.base + a * at.stride + k] = z_r, z_k
         z_kk, z_kr, z_rr = z_kk - first[lower + a] * z_k, z_kr - first[lower + a] * z_r, z_rr - second[lower + a] * z_r
@@ -83,8 +84,8 @@ def _hand_down(factors: Factors, at: Front, child: Front) -> None:
     """Z on what the child left. Its own eliminated variables are 0 in this front, as they must be there."""
     z, in_parent = factors.work, factors.in_parent
     clear(z, child)
-    for a in range(child.count):
-        for b in range(child.count if in_parent[child.begin + a] >= 0 else u(0)):
+    for a in range(child.size):
+        for b in range(child.size if in_parent[child.begin + a] >= 0 else u(0)):
             if in_parent[child.begin + b] >= 0:
                 source = at.base + u(in_parent[child.begin + a]) * at.stride + u(in_parent[child.begin + b])
                 target = child.base + u(4) * (a * child.stride + b)
@@ -93,7 +94,7 @@ def _hand_down(factors: Factors, at: Front, child: Front) -> None:
 
 
 @inlined
-def _row_variance(factors: Factors, at: Front, rows: Lists, h: Array, row: u, c: int) -> float:
+def _row_variance(factors: Factors, at: Front, rows: Lists, h: Array, row: Index, c: int) -> float:
     total, z = 0.0, factors.work
     for a in items(rows, row):
         for b in items(rows, row):
@@ -119,7 +120,7 @@ def inverse_diagonal(fronts: Fronts, h: Array, factors: Factors, diagonal: Array
                 diagonal[_variable(factors, at, place)] = factors.work[at.base + place * (at.stride + u(1))]
         for item in items(fronts.children, front):
             _hand_down(factors, at, front_at(factors, u(fronts.children.items[item])))
-        for a in range(at.count):
+        for a in range(at.size):
             factors.place[factors.groups[at.begin + a]] = u(4) * a
         for item in items(fronts.further_rows, front):
             row = u(fronts.further_rows.items[item])

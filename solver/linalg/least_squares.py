@@ -7,10 +7,10 @@ from numpy import uint64 as u
 
 from solver.linalg import frontal_ldl, frontal_solve
 from solver.linalg.factor import SingularMatrix
-from solver.linalg.frontal_ldl import Factors, System
+from solver.linalg.frontal_factors import room_for
+from solver.linalg.frontal_ldl import System
 from solver.linalg.fronts import Fronts, Lists
 from solver.linalg.jit import bare_kernel
-from solver.linalg.lanes import WIDTH, empty_lanes, groups_of
 from solver.model.table import Array
 
 # An unknown's diagonal entry may hold the weights of many rows.
@@ -41,32 +41,6 @@ def system_of(variance: Array, slope: Array, free: Array, scales: Scales) -> Sys
     return System(present, own, strictness, np.where(kept, 0, 1 / variance))
 
 
-def _room(fronts: Fronts, spare: float) -> Factors:
-    """So many times what is needed if no pivot waits."""
-    count, rows, own = len(fronts.parity), len(fronts.rows.starts) - 1, np.diff(fronts.own.starts).astype(int)
-    groups = own + np.diff(fronts.later.starts)
-    listed, side = int(spare * groups.sum()) + rows + 1, groups_of(int(4 * np.sqrt(spare) * groups.max()) + 2 * WIDTH)
-    front_vectors, lower_vectors = WIDTH * side**2, int(spare * own @ (groups + 1))
-    first, second = empty_lanes(2, lower_vectors + front_vectors).reshape(2, -1)
-    alive, strictness, multiple = empty_lanes(3, side).reshape(3, -1)
-    strictness[:] = 0
-    return Factors(
-        offsets=np.empty((count + 1, 4), np.uint64),
-        groups=np.empty(listed, np.uint32),
-        in_parent=np.empty(listed, np.int32),
-        pivots=np.empty((4 * rows + 1, 2), np.uint32),
-        inverse=np.empty((4 * rows + 1, 3)),
-        first=first,
-        second=second,
-        work=empty_lanes(2, int(spare * (WIDTH * count + 4 * front_vectors))).reshape(-1),
-        place=np.empty(rows, np.uint32),
-        left=np.empty((rows, 4), bool),
-        alive=alive,
-        strictness=strictness,
-        multiple=multiple,
-    )
-
-
 @bare_kernel
 def _right_side(rows: Lists, system: System, h: Array, residual: Array, multipliers: Array, side: Array) -> None:
     """Hᵀλ, and r − R·λ for the rows kept. A folded row's λ is its weighted residual; the others' stay 0."""
@@ -83,10 +57,11 @@ def _right_side(rows: Lists, system: System, h: Array, residual: Array, multipli
 
 
 @bare_kernel
-def _apply(present: Array, side: Array, multipliers: Array) -> None:
+def _apply(present: Array, side: Array, multipliers: Array, change: Array) -> None:
     for row in range(len(side)):
         for c in range(2):
-            side[row, c] = side[row, c] if present[row, c] else 0
+            if row < len(change):
+                change[row, c] = side[row, c] if present[row, c] else 0
             multipliers[row, c] -= side[row, 2 + c] if present[row, 2 + c] else 0
 
 
@@ -95,7 +70,7 @@ class LeastSquares:
 
     def __init__(self, fronts: Fronts) -> None:
         self._fronts, self._spare = fronts, 1.1
-        self._factors = _room(fronts, self._spare)
+        self._factors = room_for(fronts, self._spare)
         self._h = np.empty((len(fronts.rows.items), 2, 2))
 
     def factorize(self, system: System, h: Array) -> None:
@@ -108,16 +83,15 @@ class LeastSquares:
             if status == frontal_ldl.SINGULAR:
                 raise SingularMatrix("the rows do not determine the unknowns")
             self._spare *= 3
-            self._factors = _room(self._fronts, self._spare)
+            self._factors = room_for(self._fronts, self._spare)
 
-    def step(self, h: Array, residual: Array, multipliers: Array, change: Array) -> None:
-        """Towards the least Σ residual²/variance. It updates the kept rows' `multipliers`, which begin at 0.
-
-        `change` runs over group and variable; the unknowns' change ends up in it.
-        """
-        _right_side(self._fronts.rows, self._system, h, residual, multipliers, change)
-        frontal_solve.solve(self._factors, change.reshape(-1))
-        _apply(self._system.present, change, multipliers)
+    def step(self, h: Array, residual: Array, multipliers: Array) -> Array:
+        """The unknowns' change towards the least Σ residual²/variance. It updates `multipliers`, which begin at 0."""
+        side, change = np.empty(self._system.present.shape), np.empty((len(self._fronts.own.items), 2))
+        _right_side(self._fronts.rows, self._system, h, residual, multipliers, side)
+        frontal_solve.solve(self._factors, side.reshape(-1))
+        _apply(self._system.present, side, multipliers, change)
+        return change
 
     def variances(self) -> tuple[Array, Array]:
         """Of the unknowns by vertex, and of the rows' estimates; 0 for what is held or left out."""

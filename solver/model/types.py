@@ -1,7 +1,7 @@
 """Catalogue types: a row that names one takes from it the fields that it lacks."""
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -67,7 +67,7 @@ class _OwnType:
     figures: Row | None  # with those of its built-in type; None if it is at fault
 
 
-def _own_types(name: str, rows: list[Any], faults: list[Notice]) -> dict[str, _OwnType]:
+def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str, _OwnType]:
     """Adds to the `faults` of single values."""
     own: dict[str, _OwnType] = {}
     at_fault = {"/".join(fault.pointer.split("/")[:4]) for fault in faults}

@@ -133,7 +133,7 @@ class ShortCircuit(Batch):
         currents = currents[np.asarray(faults["energized"], dtype=bool) & np.isfinite(currents)]
         summary = {key: self.options[key] for key in ("fault", "method")}
         summary["ikss_min_ka"], summary["ikss_max_ka"] = map(plain, extremes(currents))
-        return self.result(summary, {"faults": faults})
+        return self.result(summary, {"faults": faults}, before.doubts() if (before := self._circuit.before) else ())
 
     def run(self) -> Result:
         """The columns stay arrays: turning them into a part's lists takes as long as finding them."""

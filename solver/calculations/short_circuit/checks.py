@@ -36,7 +36,7 @@ def _touching(network: Network, name: str, nodes: Array) -> Array:
     """The rows in service that are connected to one of the marked nodes."""
     layout = topology(network)
     if name in SIDES:
-        return (nodes[layout.nodes[name]] & closed_ends(network, name)).any(axis=1)
+        return (nodes[layout.nodes[name]] & closed_ends(network, name)).max(axis=1)
     return in_service(network, name) & nodes[layout.bus_node[network[name]["bus"]]]
 
 
@@ -83,7 +83,9 @@ def open_line_faults(network: Network, sites: Sites) -> Iterator[Notice]:
     lines, faulted = network["lines"], np.zeros(len(network["lines"]), dtype=bool)
     faulted[sites.line[~sites.at_node]] = True
     lacking = (
-        faulted & ~closed_ends(network, "lines").all(axis=1) & ~lines.given("x0_ohm", "x0_ohm_per_km", "x_ohm_abc")
+        faulted
+        & ~closed_ends(network, "lines").all(axis=1)
+        & ~lines.given("x0_ohm", "x0_ohm_per_km", "x_ohm_abc", "geometry")
     )
     per_km = lines.given("x_ohm_per_km")
     for unit, mask in (("ohm", lacking & ~per_km), ("ohm_per_km", lacking & per_km)):

@@ -8,6 +8,7 @@ import numpy as np
 from solver.calculations.short_circuit.circuit import MACHINES, Classical, View
 from solver.calculations.short_circuit.sites import Sites
 from solver.elements.common import TO_PHASES, base_ka, terminal_buses
+from solver.elements.dc_link import link_buses
 from solver.elements.star import Sequence
 from solver.flows.limits import Limits
 from solver.flows.state import Flow
@@ -93,6 +94,14 @@ class _FaultedFlow(Flow):
 
     def injection(self, name: str) -> Array:
         return self.v[self.grid.node[name]] * self.injected_current(name).conj()
+
+    def link_injection(self) -> Array:
+        """A link adds nothing to the fault: it keeps the current that it had."""
+        if (before := self._circuit.before) is None:
+            return super().link_injection()
+        nodes = self.grid.topology.bus_node[link_buses(self.network["dc_links"])]
+        current = np.where(before.v[nodes] == 0, 0, before.link_injection() / before.v[nodes]).conj()
+        return self.v[nodes] * (current[..., None] * TO_PHASES[:, 1]).conj()
 
     def fault_currents(self) -> Array:
         currents = super().fault_currents()

@@ -51,7 +51,8 @@ class Iec60909(Classical):
         self._inside = np.isin(self._unit_nodes, () if inside is None else inside)
 
     def left_out(self) -> dict[str, dict[str, Array | slice]]:
-        left_out, transformers = super().left_out() | {"branches": {}}, self.network["transformers"]
+        left_out, transformers = super().left_out(), self.network["transformers"]
+        left_out["branches"] = {}
         for fields in left_out.values():
             fields |= dict.fromkeys(("tap_pos", "tap_table", "tap2_percent"), slice(None))
         if transformers.present("i0_zero_percent core"):

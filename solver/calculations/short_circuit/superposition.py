@@ -15,8 +15,9 @@ from solver.flows.balanced_solver import BalancedSolver
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
 from solver.grid.balanced import balanced_grid, set_points
-from solver.grid.checks import grid_warnings
+from solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
 from solver.grid.earthing import earthing, incidental_earth_warnings
+from solver.grid.roles import displaced_warnings
 from solver.grid.topology import stars
 from solver.model.network import Network
 from solver.model.table import Array
@@ -65,7 +66,13 @@ class Superposition(Classical):
         tied[self.grid.node["generators"][stand_ins]] = True
         return found.ports, tied
 
+    def data_faults(self) -> Iterator[Notice]:
+        yield from super().data_faults()
+        yield from exponent_faults(self.network)
+
     def assumptions(self, faulted: Array) -> Iterator[Notice]:
+        yield from displaced_warnings(self.network, self.grid.roles.displaced)
+        yield from symmetry_warnings(self.network, "shunts", "sources", "generators", "loads")
         if self.options["fault"] in EARTH_FAULTS:
             yield from incidental_earth_warnings(self.network, faulted)
 

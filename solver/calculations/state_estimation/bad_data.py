@@ -9,11 +9,12 @@ from solver.calculations.state_estimation.readings import readings_of
 from solver.errors import CalculationFailed
 from solver.linalg.factor import SingularMatrix
 from solver.model.network import Network
-from solver.model.values import quoted
 from solver.study.progress import report_progress
 
 # So many readings may be wild enough to keep the iteration from converging.
 _MOST_WILD_READINGS = 5
+# A reading with such a normalized residual may have drawn the estimate too far away to start from it again.
+_WILD = 100
 
 
 @dataclass(frozen=True)
@@ -56,33 +57,44 @@ def _first_estimate(network: Network, settings: EstimationSettings) -> Estimate:
     return estimate
 
 
+def _alike(before: Estimate, after: Estimate) -> tuple[int, ...]:
+    """A removed reading and those that it leaves critical, if it leaves any."""
+    rows = (~np.isnan(before.normalized_residuals) & np.isnan(after.normalized_residuals)).nonzero()[0]
+    return tuple(rows.tolist()) if len(rows) > 1 else ()
+
+
 def _without_wild_readings(first: Estimate) -> Outcome | None:
     """For an estimate that has not converged. Each reading that it drops must stand out, and prove wrong in the end."""
-    estimate: Estimate | None = first
-    removed: list[int] = []
-    while estimate and not estimate.converged and len(removed) < _MOST_WILD_READINGS:
-        worst = _worst(estimate)
-        if worst is None or estimate.normalized_residuals[worst] ** 2 < estimate.objective / (2 * _MOST_WILD_READINGS):
+    outcome = Outcome(first)
+    while not (last := outcome.estimate).converged:
+        if (worst := _worst(last)) is None or len(outcome.removed) == _MOST_WILD_READINGS:
             return None
-        estimate, removed = _repeated(estimate, worst, None), [*removed, worst]
-    if not estimate or not estimate.converged:
-        return None
-    misfit = abs(estimate.residuals[removed]) * np.sqrt(first.readings.weight[removed])
-    return Outcome(estimate, tuple(removed)) if (misfit > first.settings.max_normalized_residual).all() else None
+        stands_out = last.normalized_residuals[worst] ** 2 >= last.objective / (2 * _MOST_WILD_READINGS)
+        if not stands_out or not (without := _repeated(last, worst, None)):
+            return None
+        outcome = Outcome(without, (*outcome.removed, worst), outcome.suspect + _alike(last, without))
+    removed = list(outcome.removed)
+    misfit = abs(last.residuals[removed]) * np.sqrt(first.readings.weight[removed])
+    return outcome if (misfit > first.settings.max_normalized_residual).all() else None
 
 
 def _converged_outcome(first: Estimate) -> Outcome:
     if first.converged:
         return Outcome(first)
-    if (outcome := _without_wild_readings(first)) and first.settings.remove_bad_data:
+    if (outcome := _without_wild_readings(first)) and first.settings.remove_bad_data and not outcome.suspect:
         return outcome
     count, change = first.iteration.count, first.iteration.change
     detail = f"After {count} iterations a voltage still changed by {change:.1e} p.u. "
-    if outcome:
-        names = ", ".join(quoted(first.readings.ids[row]) for row in outcome.removed)
-        detail += f"It converges without the reading of {names}; check the unit, or set remove_bad_data."
-    else:
+    if outcome is None:
         detail += "Readings may be wrong, or determine a voltage only weakly, which pseudo_std_percent can mend."
+    elif outcome.suspect:
+        detail += (
+            f"One of {first.readings.named(outcome.suspect)} is far off, and nothing tells which; check the units."
+        )
+    else:
+        detail += (
+            f"It converges without {first.readings.named(outcome.removed)}; check the unit, or set remove_bad_data."
+        )
     raise CalculationFailed("not_converged", detail, {"iterations": count})
 
 
@@ -92,13 +104,12 @@ def estimated(network: Network, settings: EstimationSettings) -> Outcome:
     at_first = outcome.estimate.objective
     while settings.remove_bad_data and (last := outcome.estimate).has_bad_data and (worst := _worst(last)) is not None:
         report_progress(np.log(at_first / last.objective) / np.log(at_first / last.chi_square_limit))
-        without = _repeated(last, worst, last)
+        without = _repeated(last, worst, last if last.normalized_residuals[worst] < _WILD else None)
         if without and not without.converged:
             without = _repeated(last, worst, None)
         if not without or not without.converged:
             return replace(outcome, suspect=(worst,))
-        alike = (~np.isnan(last.normalized_residuals) & np.isnan(without.normalized_residuals)).nonzero()[0]
-        if len(alike) > 1:
-            return replace(outcome, suspect=tuple(alike.tolist()))
+        if alike := _alike(last, without):
+            return replace(outcome, suspect=alike)
         outcome = Outcome(without, (*outcome.removed, worst))
     return outcome

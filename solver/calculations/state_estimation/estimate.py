@@ -43,7 +43,7 @@ class Estimate:
         start = weighting.flat_start(self._island_angles())
         if near is not None:
             start = np.where(self.reach.free, near.iteration.x, start)
-        self.iteration = Iteration(weighting, self._merged[: self.model.row_count], start, near is not None)
+        self.iteration: Iteration = Iteration(weighting, self._merged[: self.model.row_count], start, near is not None)
         self.converged = self.iteration.converges(settings.tolerance_pu, settings.max_iterations)
 
     def _island_angles(self) -> Array:

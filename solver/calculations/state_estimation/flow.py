@@ -24,7 +24,6 @@ from solver.grid.balanced import balanced_grid
 from solver.linalg.pattern import summed
 from solver.model.result import ResultTable
 from solver.model.table import Array
-from solver.model.values import quoted
 
 _STATUSES = np.array(["unused", "used", "critical", "suspect", "removed"], dtype=object)
 
@@ -47,7 +46,7 @@ class _State(Flow):
     def __init__(self, estimate: Estimate, limits: Limits, shift: float) -> None:
         network, self.estimate, self._shift = estimate.network, estimate, shift
         grid, model = balanced_grid(network), estimate.model
-        x = estimate.iteration.x[model.voltage_vertex]
+        x = estimate.iteration.x.take(model.voltage_vertex, axis=0)
         self.unobservable = grid.energized[grid.topology.bus_node] & ~estimate.reach.observable
         x = self._shifted(x, self.unobservable[:, None], 0.1)
         v = np.zeros(grid.topology.size, dtype=complex)
@@ -192,7 +191,7 @@ class EstimatedFlow(_State):
 
     def _with_deviations(self, buses: ResultTable) -> ResultTable:
         estimate, observable = self.estimate, self.estimate.reach.observable
-        variance = np.maximum(estimate.variances[0][estimate.model.voltage_vertex], 0)
+        variance = np.maximum(estimate.variances[0].take(estimate.model.voltage_vertex, axis=0), 0)
         angle, magnitude = np.where(observable, np.sqrt(variance.T), np.nan)
         blanks = {key: np.where(self.unobservable, np.nan, buses[key]) for key in ("p_mw", "q_mvar")}
         return (
@@ -215,16 +214,22 @@ class EstimatedFlow(_State):
         }
 
     def _bad_data_words(self) -> str:
-        estimate, ids = self.estimate, self.estimate.readings.ids
+        estimate = self.estimate
         words = f"J is {estimate.objective:.4g}, above the limit of {estimate.chi_square_limit:.4g}:"
-        if suspect := self.outcome.suspect:
-            names = ", ".join(quoted(ids[row]) for row in suspect[:5]) + ", …" * (len(suspect) > 5)
-            return f"{words} one of the measurements {names} is wrong, and no other can tell which or stand in for it."
+        if len(suspect := self.outcome.suspect) == 1:
+            return f"{words} {estimate.readings.named(suspect)} fits worst, but the estimate cannot do without it."
+        if suspect:
+            return f"{words} {estimate.readings.named(suspect)} cannot all be right, and no other tells which is wrong."
         return f"{words} a reading, a std_dev or the network is wrong; see the largest normalized_residual."
 
     def doubts(self) -> Iterator[Notice]:
         if self.estimate.has_bad_data:
             yield Notice("/measurements", "bad_data", self._bad_data_words())
+        table = self.network["measurements"]
+        baseless = np.isnan(self.estimate.model.unit) & table.given("value") & table["in_service"]
+        yield from table.warnings(
+            baseless, "field", "ignored", "its bus has no vn_kv, so kV and kA mean nothing there."
+        )
         words = "the readings do not determine its voltage, so it has no figures and its limits are not checked."
         yield from self.network["buses"].warnings(self.unobservable, "", "unobservable", words)
         if (change := self.estimate.iteration.change) > self.estimate.settings.tolerance_pu:

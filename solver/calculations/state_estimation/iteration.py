@@ -27,14 +27,13 @@ _SHARPEST_TIP = 1e3
 _ROUNDING = 1e-14  # times the largest admittance: steps this short may be noise
 
 
-def _memory_for(model: Model) -> tuple[LeastSquares, Array, Array, Array]:
+def _memory_for(model: Model) -> tuple[LeastSquares, Array, Array]:
     """That of an earlier estimate if there is any: fresh pages take a third as long as the work on them."""
     try:
         return model.spare_memory.pop()
     except IndexError:
-        shapes = (len(model.quantities.coefficients), 2, 2), (model.row_count, 2), (model.row_count, 4)
-        h, multipliers, change = map(np.empty, shapes)
-        return LeastSquares(model.fronts), h, multipliers, change
+        h, multipliers = np.empty((len(model.quantities.coefficients), 2, 2)), np.empty((model.row_count, 2))
+        return LeastSquares(model.fronts), h, multipliers
 
 
 class Iteration:
@@ -48,7 +47,7 @@ class Iteration:
         self._near, self._with_currents = near, near or not len(weighting.currents)
         memory = _memory_for(self._model)
         weakref.finalize(self, self._model.spare_memory.append, memory)
-        self._own_factors, self._h, self._multipliers, self._change = memory
+        self._own_factors, self._h, self._multipliers = memory
         self._factors: LeastSquares | None = None
         self._multipliers[:], self.values = 0, np.empty(value.shape)
         self._moved = np.inf  # since the last factors that serve for the variances
@@ -97,8 +96,7 @@ class Iteration:
             factors = self._factorize(weighting.system_without_currents)
         else:
             factors = self._factors or weighting.flat_factors
-        factors.step(self._h, residual, self._multipliers, self._change)
-        step = self._change[: len(self.x), :2].copy()
+        step = factors.step(self._h, residual, self._multipliers)
         self.change, self.count = float(abs(step * self._model.step_scale).max()), self.count + 1
         if self.count > _PLAIN_ITERATIONS and self.change < _FAR:
             step = self._mixed(step)
@@ -133,8 +131,7 @@ class Iteration:
         weighting, rows = self._weighting, self._model.quantities.rows
         evaluate(self._model.quantities, x, self.values, self._h)
         factors = self._factorize(weighting.system if with_currents else weighting.system_without_currents)
-        factors.step(self._h, self._residual(), self._multipliers, self._change)
-        step, self._moved = self._change[:, :2], 0.0
+        step, self._moved = factors.step(self._h, self._residual(), self._multipliers), 0.0
         self.values += np.add.reduceat(np.einsum("eij,ej->ei", self._h, step[rows.items]), rows.starts[:-1])
         if not with_currents:
             self.values[weighting.currents] = self._value[weighting.currents]

@@ -25,7 +25,7 @@ class Merging:
         self.angles = model.angle_slots[self._slot].nonzero()[0]
         self._weight = weight = self._by_slot(readings.weight)
         self._part = np.where(readings.weight > 0, readings.weight / weight.take(self._slot), 0)
-        self._live = model.injectors.live[:, None]
+        self._live = np.repeat(model.injectors.live[:, None], 2, axis=1)
         self._bus_slots = 2 * model.vertex[model.injectors.bus, None] + np.arange(2)
         self.unread = self._live & (weight[rows:] == 0)
         self.unread_count = self._by_bus(self.unread)
@@ -34,6 +34,7 @@ class Merging:
         self._shares = np.where(
             self._own_variance > 0, self._own_variance / self._sum_variance.take(self._bus_slots), 0
         )
+        self._takes = np.where(self.unread, 1 / self.unread_count.take(self._bus_slots), self._shares)
         self.variance = 1 / weight[:rows]  # infinite where there is no value
         self.variance[:size] = 1 / (1 / self._sum_variance + weight[:size])
         self._bus_part = np.where(weight[:size] > 0, self.variance[:size] * weight[:size], 0)
@@ -61,12 +62,11 @@ class Merging:
         """How many of the readings in use have gone into the value of a row or injector beside another."""
         things = (self._weight > 0).ravel() & usable_slots
         summed_too = things[: self._sum_variance.size] & np.isfinite(self._sum_variance).ravel()
-        return in_use - np.count_nonzero(things) + np.count_nonzero(summed_too)
+        return int(in_use - np.count_nonzero(things) + np.count_nonzero(summed_too))
 
     def injectors(self, own_values: Array, injection: Array) -> Array:
         """What each bus's injection differs by goes to those not read, or else to all by their variances."""
-        share = np.where(self.unread, 1 / self.unread_count.take(self._bus_slots), self._shares)
-        return own_values + share * (injection - self._by_bus(own_values)).take(self._bus_slots)
+        return own_values + self._takes * (injection - self._by_bus(own_values)).take(self._bus_slots)
 
     def injector_variances(self, injection_variance: Array) -> Array:
         from_bus = np.where(self._shares > 0, self._shares**2 * injection_variance.take(self._bus_slots), 0)

@@ -110,8 +110,8 @@ class Model:
 
     @cached_property
     def step_scale(self) -> Array:
-        """By vertex: the change of a voltage that a change of its unknowns counts as."""
-        return np.where(self.quantities.is_potential, 1e-3, 1.0)[:, None]
+        """By vertex and component: the change of a voltage that a change of its unknowns counts as."""
+        return np.where(self.quantities.is_potential[:, None], 1e-3, np.ones(2))
 
     @cached_property
     def angle_slots(self) -> Array:
@@ -128,36 +128,51 @@ def _edges(coefficients: sparse.csr_array, at: Array, size: int) -> tuple[Array,
     return graph.row[apart].astype(np.int64), graph.col[apart].astype(np.int64)
 
 
+def _rows(by_terminal: sparse.csr_array, ends: Terminals, measured: dict[int, Array]) -> sparse.csr_array:
+    """Each bus's, then those of the terminals and voltages that are measured."""
+    size, count = len(ends.lead), len(ends.bus)
+    at_bus = sparse.csr_array((np.ones(count, np.int64), (ends.bus, np.arange(count))), (size, count))
+    voltages = sparse.eye_array(size, dtype=np.int64, format="csr")[measured[_VOLTAGE]]
+    parts = at_bus @ by_terminal, by_terminal[measured[_TERMINAL]], by_terminal[measured[_CURRENT]], voltages
+    return sparse.vstack(parts, "csr")
+
+
+def _row_numbers(sort: Array, number: Array, vertex: Array, measured: dict[int, Array]) -> Array:
+    """By measurement; the injectors follow the rows."""
+    row, first = np.zeros_like(number), len(vertex)
+    row[sort == _BUS] = vertex[number[sort == _BUS]]
+    for each, numbers in measured.items():
+        row[sort == each], first = first + np.searchsorted(numbers, number[sort == each]), first + len(numbers)
+    return np.where(sort == _INJECTOR, first + number, row)
+
+
 @per_grid
 def model_of(network: Network) -> Model:
     grid, ends, injectors = balanced_grid(network), terminals_of(network), _injectors(network)
     (sort, number, component, unit), size = _targets(network, ends, injectors), len(ends.lead)
-    measured = [np.unique(number[sort == each]) for each in (_TERMINAL, _CURRENT, _VOLTAGE)]
-    powers, currents, voltages = measured
-    at_bus = sparse.csr_array(
-        (np.ones(len(ends.bus), int), (ends.bus, np.arange(len(ends.bus)))), (size, len(ends.bus))
-    )
-    voltage_rows = sparse.eye_array(size, dtype=np.int64, format="csr")[voltages]
-    flows = sparse.vstack([at_bus @ ends.flows, ends.flows[powers], ends.flows[currents], voltage_rows], "csr")
-    linear = sparse.vstack([at_bus @ ends.linear, ends.linear[powers], ends.linear[currents], voltage_rows], "csr")
+    measured = {each: np.unique(number[sort == each]) for each in (_TERMINAL, _CURRENT, _VOLTAGE)}
+    (powers, currents, voltages), energized = measured.values(), grid.energized[grid.topology.bus_node]
     at = np.concatenate([ends.lead, ends.lead[ends.bus[powers]], ends.lead[ends.bus[currents]], voltages])
-    energized = grid.energized[grid.topology.bus_node]
     live = np.concatenate([energized, ends.live[powers], ends.live[currents], energized[voltages]])
-    kind = np.repeat([POWER, POWER, CURRENT, VOLTAGE], [size, *map(len, measured)])
-
+    kind = np.repeat([POWER, POWER, CURRENT, VOLTAGE], [size, len(powers), len(currents), len(voltages)])
+    flows = _rows(ends.flows, ends, measured)
+    # From here on, the buses' rows and all columns are in the order of elimination.
     vertex, pattern = eliminate(size, *_edges(flows, at, size))
     bus = np.argsort(vertex)
     order = np.append(bus, np.arange(size, len(at)))
-    quantities = quantities_of(flows[order][:, bus], vertex[at[order]], kind, (ends.lead != np.arange(size))[bus])
-    linear = linear[order][:, bus]
+    quantities = quantities_of(flows[order][:, bus], vertex[at[order]], kind, ends.lead[bus] != bus)
+    linear = _rows(ends.linear, ends, measured)[order][:, bus]
     linear.eliminate_zeros()
-    slope = np.maximum.reduceat(abs(quantities.coefficients), quantities.rows.starts[:-1])
-
-    row, first_row = np.where(sort == _BUS, vertex[np.minimum(number, size - 1)], len(at) + number), size
-    for each, numbers in zip((_TERMINAL, _CURRENT, _VOLTAGE), measured, strict=True):
-        row[sort == each], first_row = (
-            first_row + np.searchsorted(numbers, number[sort == each]),
-            first_row + len(numbers),
-        )
-    fronts, slot = fronts_of(pattern, quantities.rows), 2 * row + component
-    return Model(quantities, linear, fronts, ends, injectors, vertex, vertex[ends.lead], live[order], slope, slot, unit)
+    return Model(
+        quantities,
+        linear,
+        fronts_of(pattern, quantities.rows),
+        ends,
+        injectors,
+        vertex,
+        voltage_vertex=vertex[ends.lead],
+        live_rows=live[order],
+        slope=np.maximum.reduceat(abs(quantities.coefficients), quantities.rows.starts[:-1]),
+        slot=2 * _row_numbers(sort, number, vertex, measured) + component,
+        unit=unit,
+    )

@@ -26,6 +26,7 @@ from solver.model.table import Array
 POWER, CURRENT, VOLTAGE = 0, 1, 2
 # The lossless linear model counts modulo this prime, so that what is 0 is exactly so.
 PRIME = 2**31 - 1
+_ACROSS = np.array([[1, -1], [-1, 1]])
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,6 @@ def terminals_of(network: Network) -> Terminals:
     bus, shape = np.concatenate(buses), (count, len(lead))
     energized = np.concatenate(live) & grid.energized[grid.topology.bus_node[bus]]
     return Terminals(first, bus, energized, _matrix(flows, shape), _matrix(linear, shape), lead)
-
-
-_ACROSS = np.array([[1, -1], [-1, 1]])
 
 
 class Quantities(NamedTuple):

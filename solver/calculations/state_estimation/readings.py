@@ -8,8 +8,12 @@ from solver.calculations.state_estimation.model import INJECTING, model_of
 from solver.elements.injections import holds_voltage, power_mva
 from solver.model.network import Network
 from solver.model.table import Array
+from solver.model.values import quoted
 
 _LEAST_PSEUDO_STD_MVA = 1e-4
+# Against a smaller deviation, rounding would count as bad data.
+_LEAST_STD_PU = 1e-9
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,11 @@ class Readings:
     unit: Array  # 1 p.u. in its own unit and sign
     value: Array  # NaN without one
     weight: Array  # 1/σ²; 0 where it is not to be used
+
+    def named(self, rows: tuple[int, ...]) -> str:
+        """For a message."""
+        names = ", ".join(quoted(self.ids[row]) for row in rows[:_MOST_NAMED]) + ", …" * (len(rows) > _MOST_NAMED)
+        return f"the measurement{'s' * (len(rows) > 1)} {names}"
 
     def without(self, rows: int | slice) -> "Readings":
         weight = self.weight.copy()
@@ -56,6 +65,7 @@ def _with_pseudo(network: Network, own: Readings, std_percent: float) -> Reading
 def readings_of(network: Network, pseudo_std_percent: float | None) -> Readings:
     model, table = model_of(network), network["measurements"]
     value = table["value"] / model.unit
-    weight = np.where(table["in_service"] & ~np.isnan(value), (model.unit / table["std_dev"]) ** 2, 0)
+    weight = np.minimum((model.unit / table["std_dev"]) ** 2, _LEAST_STD_PU**-2)
+    weight[~table["in_service"] | np.isnan(value)] = 0
     own = Readings(table.ids, model.slot, model.unit, value, weight)
     return own if pseudo_std_percent is None else _with_pseudo(network, own, pseudo_std_percent)

@@ -58,7 +58,7 @@ class Weighting:
     def flat_start(self, angles: Array) -> Array:
         """The vector groups' angles, turned by island."""
         x = np.stack([angles[self.islands.island] + self.islands.turn_rad, np.ones(len(self.islands.island))], axis=1)
-        x[self.model.quantities.is_potential] = 0
+        x[self.model.quantities.is_potential.nonzero()[0]] = 0
         return x
 
     @cached_property
@@ -72,7 +72,7 @@ class Weighting:
 
     @cached_property
     def degrees_of_freedom(self) -> int:
-        surplus = self.merging.surplus(np.count_nonzero(self.in_use), self.reach.usable_slots)
+        surplus = self.merging.surplus(int(self.in_use.sum()), self.reach.usable_slots)
         return int(surplus + np.count_nonzero(self.counted) - np.count_nonzero(self.reach.free))
 
     @cached_property

@@ -49,14 +49,14 @@ def test_steps_and_variances_with_rows_that_are_exact_heavy_or_missing(seed):
         np.block([[np.zeros((count, count)), jacobian.T], [jacobian, -np.diag(variance.ravel()[used])]])
     )
 
-    solver, change = factorized(fronts, h, variance, free), np.empty((rows, 4))
-    solver.step(h, residual, np.zeros((rows, 2)), change)
+    solver = factorized(fronts, h, variance, free)
+    change = solver.step(h, residual, np.zeros((rows, 2)))
     unknowns, estimates = solver.variances()
 
-    assert change[:size, :2][free] == pytest.approx(
+    assert change[free] == pytest.approx(
         inverse[:count, count:] @ residual.ravel()[used], rel=1e-6, abs=1e-7
     )
-    assert not change[:size, :2][~free].any()
+    assert not change[~free].any()
     assert unknowns[free] == pytest.approx(inverse.diagonal()[:count], rel=1e-6, abs=1e-8)
     wanted = np.einsum("ri,ij,rj->r", jacobian, inverse[:count, :count], jacobian)
     assert estimates.ravel()[used] == pytest.approx(wanted, rel=1e-6, abs=1e-7)

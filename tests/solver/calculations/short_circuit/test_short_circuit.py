@@ -225,3 +225,26 @@ def test_bad_data_stops_only_the_short_circuit_that_uses_it(table, bad, stopped,
     spoilt = document | {table: [document[table][0] | bad]}
     assert list(refusal(spoilt, "short_circuit", **stopped)) == [f"/network/{table}/0/{key}" for key in bad]
     assert run(spoilt, "short_circuit", **spared)["faults"] == run(document, "short_circuit", **spared)["faults"]
+
+
+def test_superposition_is_held_to_what_its_load_flow_is():
+    load = {"id": "D", "bus": "C", "p_mw": 1}
+    following = feeder(loads=[load | {"exponent_p": 1.5}])
+    assert refusal(following, "short_circuit", method="superposition") == {
+        "/network/loads/0/exponent_p": "needs_unbalanced_flow"
+    }
+    assert codes(run(following, "short_circuit")) == set()
+    uneven = feeder(loads=[load | {"p_mw": None, "p_mw_abc": [1, 0, 0]}])
+    assert codes(run(uneven, "short_circuit", method="superposition")) == {"phases_averaged"}
+    collapsed = feeder(loads=[load | {"p_mw": 300, "const_z_percent": 100}])
+    assert codes(run(collapsed, "short_circuit", method="superposition")) == {"implausible_solution"}
+
+
+def test_a_dc_link_feeds_no_fault_and_keeps_its_current_under_one():
+    document = feeder(switches=[{"id": "K", "from_bus": "D", "to_bus": "B"}])
+    document["buses"] += buses(D=20)
+    linked = document | {"dc_links": [{"id": "DC", "from_bus": "A", "to_bus": "D", "p_mw": 3}]}
+    assert fault(linked, "C", details=True) == fault(document, "C", details=True)
+    before_ka = run(linked)["switches"][0]["i_from_ka"]
+    (during,) = fault(linked, "C", method="superposition", details=True)["switches"]
+    assert during["i_from_ka_abc"] == pytest.approx([before_ka] * 3)

@@ -225,3 +225,25 @@ def test_many_measured_lines_of_almost_no_impedance(ohm):
     assert result["summary"]["objective"] == pytest.approx(result["summary"]["degrees_of_freedom"], rel=0.15)
     errors = column(result["buses"], "vm_pu") - column(flow["buses"], "vm_pu")
     assert (abs(errors) < 4 * column(result["buses"], "vm_std_pu")).all()
+
+
+def test_a_reading_in_kilovolts_at_a_bus_without_them_is_not_dropped_silently():
+    reading = {"table": "buses", "element": "A", "value": 1, "std_dev": 0.01}
+    rows = [reading | {"id": key, "field": key} for key in ("vm_pu", "vm_kv")]
+    result = estimate({"buses": [{"id": "A"}], "sources": [{"id": "S", "bus": "A"}], "measurements": rows})
+    assert (with_status(result, "unused"), codes(result)) == ({"vm_kv"}, {"ignored"})
+
+
+def test_a_wild_reading_that_cannot_be_told_from_another_is_never_guessed():
+    document = feeder()
+    document["loads"].append({"id": "DC2", "bus": "C", "p_mw": 1})
+    error = failure(measured(document), {"loads/DC2/p_mw": 1e7}, remove_bad_data=True)
+    assert "'loads/DC/p_mw', 'loads/DC2/p_mw'" in error.detail
+
+
+def test_a_reading_with_next_to_no_deviation_holds_exactly():
+    document = measured(feeder())
+    document["measurements"] = noisy(document["measurements"], 1)
+    (exact := row(document["measurements"], "loads/DB/p_mw"))["std_dev"] = 1e-20
+    result = estimate(document)
+    assert (row(result["loads"], "DB")["p_mw"], result["summary"]["bad_data"]) == (pytest.approx(exact["value"]), False)
