@@ -150,6 +150,7 @@ paths:
           - optimal_flow
           - sensitivities
           - loadability
+          - state_estimation
           - time_series
           - contingency
         required: false
@@ -2010,6 +2011,131 @@ components:
             - 'null'
       required:
       - id
+    BusEstimate:
+      type: object
+      properties:
+        id:
+          type: string
+        energized:
+          type:
+          - boolean
+          - 'null'
+        energized_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type: boolean
+        vm_pu:
+          type:
+          - number
+          - 'null'
+        vm_kv:
+          type:
+          - number
+          - 'null'
+        va_deg:
+          type:
+          - number
+          - 'null'
+        p_mw:
+          type:
+          - number
+          - 'null'
+        q_mvar:
+          type:
+          - number
+          - 'null'
+        p_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        p_mismatch_mw:
+          type:
+          - number
+          - 'null'
+        q_mismatch_mvar:
+          type:
+          - number
+          - 'null'
+        vm_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        va_deg_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vll_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_zero_pu:
+          type:
+          - number
+          - 'null'
+        va_zero_deg:
+          type:
+          - number
+          - 'null'
+        vm_negative_pu:
+          type:
+          - number
+          - 'null'
+        va_negative_deg:
+          type:
+          - number
+          - 'null'
+        unbalance_percent:
+          type:
+          - number
+          - 'null'
+        observable:
+          type:
+          - boolean
+          - 'null'
+        vm_std_pu:
+          type:
+          - number
+          - 'null'
+        va_std_deg:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     BusFlow:
       type: object
       properties:
@@ -2530,6 +2656,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -3109,6 +3236,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -3372,6 +3500,134 @@ components:
           - 'null'
       required:
       - id
+    EstimateSummary:
+      type: object
+      properties:
+        converged:
+          type:
+          - boolean
+          - 'null'
+        method:
+          type:
+          - string
+          - 'null'
+        iterations:
+          type:
+          - integer
+          - 'null'
+        deenergized_bus_count:
+          type:
+          - integer
+          - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from their start, added up.
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+        p_load_mw:
+          type:
+          - number
+          - 'null'
+        q_load_mvar:
+          type:
+          - number
+          - 'null'
+        p_generation_mw:
+          type:
+          - number
+          - 'null'
+        q_generation_mvar:
+          type:
+          - number
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        q_loss_mvar:
+          type:
+          - number
+          - 'null'
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+        solve_time_s:
+          type:
+          - number
+          - 'null'
+        max_mismatch_pu:
+          type:
+          - number
+          - 'null'
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        p_loss_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_loss_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        objective:
+          type:
+          - number
+          - 'null'
+          description: J, the sum of the squares of residual over `std_dev`.
+        bad_data:
+          type:
+          - boolean
+          - 'null'
+          description: Whether J is above the chi-square limit.
+        removed_count:
+          type:
+          - integer
+          - 'null'
+        unobservable_bus_count:
+          type:
+          - integer
+          - 'null'
+        degrees_of_freedom:
+          type:
+          - integer
+          - 'null'
+        chi_square_limit:
+          type:
+          - number
+          - 'null'
     Example:
       type: object
       properties:
@@ -4777,32 +5033,6 @@ components:
           maximum: 1000000000.0
       required:
       - wires
-    Geometry1:
-      type: object
-      properties:
-        wires:
-          type: array
-          description: Several on one phase are a bundle.
-          items:
-            $ref: '#/components/schemas/Wire'
-        earth_model:
-          type:
-          - string
-          - 'null'
-          description: 'How the earth''s return is calculated. Default: deri.'
-          enum:
-          - deri
-          - carson
-          - null
-        earth_ohm_m:
-          type:
-          - number
-          - 'null'
-          description: 'The earth''s resistivity. Default: 100.'
-          exclusiveMinimum: 0
-          maximum: 1000000000.0
-      required:
-      - wires
     GroupTotals:
       type: object
       properties:
@@ -4927,6 +5157,7 @@ components:
       - $ref: '#/components/schemas/OptimalFlowJob'
       - $ref: '#/components/schemas/SensitivitiesJob'
       - $ref: '#/components/schemas/LoadabilityJob'
+      - $ref: '#/components/schemas/StateEstimationJob'
       - $ref: '#/components/schemas/TimeSeriesJob'
       - $ref: '#/components/schemas/ContingencyJob'
       discriminator:
@@ -4943,6 +5174,7 @@ components:
           optimal_flow: '#/components/schemas/OptimalFlowJob'
           sensitivities: '#/components/schemas/SensitivitiesJob'
           loadability: '#/components/schemas/LoadabilityJob'
+          state_estimation: '#/components/schemas/StateEstimationJob'
           time_series: '#/components/schemas/TimeSeriesJob'
           contingency: '#/components/schemas/ContingencyJob'
     JobError:
@@ -4989,6 +5221,7 @@ components:
       - $ref: '#/components/schemas/OptimalFlowRequest'
       - $ref: '#/components/schemas/SensitivitiesRequest'
       - $ref: '#/components/schemas/LoadabilityRequest'
+      - $ref: '#/components/schemas/StateEstimationRequest'
       - $ref: '#/components/schemas/TimeSeriesRequest'
       - $ref: '#/components/schemas/ContingencyRequest'
       discriminator:
@@ -5005,6 +5238,7 @@ components:
           optimal_flow: '#/components/schemas/OptimalFlowRequest'
           sensitivities: '#/components/schemas/SensitivitiesRequest'
           loadability: '#/components/schemas/LoadabilityRequest'
+          state_estimation: '#/components/schemas/StateEstimationRequest'
           time_series: '#/components/schemas/TimeSeriesRequest'
           contingency: '#/components/schemas/ContingencyRequest'
     JobSummary:
@@ -5026,6 +5260,7 @@ components:
           - optimal_flow
           - sensitivities
           - loadability
+          - state_estimation
           - time_series
           - contingency
         status:
@@ -5290,7 +5525,7 @@ components:
           - type: 'null'
         geometry:
           anyOf:
-          - $ref: '#/components/schemas/Geometry1'
+          - $ref: '#/components/schemas/Geometry'
           - type: 'null'
         phases:
           type:
@@ -6071,7 +6306,7 @@ components:
           - type: 'null'
         geometry:
           anyOf:
-          - $ref: '#/components/schemas/Geometry1'
+          - $ref: '#/components/schemas/Geometry'
           - type: 'null'
         phases:
           type:
@@ -6528,6 +6763,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -6863,6 +7099,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -7206,6 +7443,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -7314,6 +7552,30 @@ components:
       - id
       - std_dev
       - table
+    MeasurementEstimate:
+      type: object
+      properties:
+        id:
+          type: string
+        status:
+          type:
+          - string
+          - 'null'
+          description: used, critical, suspect, removed or unused.
+        estimate:
+          type:
+          - number
+          - 'null'
+        residual:
+          type:
+          - number
+          - 'null'
+        normalized_residual:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     MeasurementUpdate:
       type: object
       properties:
@@ -8143,6 +8405,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -8938,6 +9201,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -9244,6 +9508,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -9513,6 +9778,7 @@ components:
       - $ref: '#/components/schemas/OptimalFlowResult'
       - $ref: '#/components/schemas/SensitivitiesResult'
       - $ref: '#/components/schemas/LoadabilityResult'
+      - $ref: '#/components/schemas/StateEstimationResult'
       - $ref: '#/components/schemas/TimeSeriesResult'
       - $ref: '#/components/schemas/ContingencyResult'
       - type: object
@@ -9802,6 +10068,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -10129,6 +10396,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -10885,6 +11153,369 @@ components:
           type:
           - number
           - 'null'
+    StateEstimationJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - state_estimation
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/StateEstimationResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    StateEstimationOptions:
+      type: object
+      properties:
+        tolerance_pu:
+          type:
+          - number
+          - 'null'
+          description: 'The largest change of a voltage at which to stop. Default: 1e-08.'
+          exclusiveMinimum: 0
+          maximum: 1
+        max_iterations:
+          type:
+          - integer
+          - 'null'
+          description: 'The limit of iterations. Default: 50.'
+          minimum: 1
+          maximum: 1000000000
+        pseudo_std_percent:
+          type:
+          - number
+          - 'null'
+          description: Take schedules as readings, with this share of their apparent power as `std_dev`.
+          exclusiveMinimum: 0
+        confidence_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Of the chi-square test. Default: 99.'
+          exclusiveMinimum: 0
+          maximum: 99.999999
+        remove_bad_data:
+          type:
+          - boolean
+          - 'null'
+          description: 'While the test fails, remove the reading with the largest normalized residual. Default: false.'
+        max_normalized_residual:
+          type:
+          - number
+          - 'null'
+          description: 'No reading with a smaller one is removed. Default: 3.'
+          exclusiveMinimum: 0
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - buses
+            - sources
+            - generators
+            - loads
+            - motors
+            - shunts
+            - lines
+            - transformers
+            - transformers3w
+            - transformers1p
+            - branches
+            - switches
+            - dc_links
+            - controls
+            - violations
+            - areas
+            - zones
+            - voltage_levels
+            - measurements
+      additionalProperties: false
+    StateEstimationRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - state_estimation
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/StateEstimationOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+          maximum: 1000000
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+      required:
+      - calculation
+      additionalProperties: false
+    StateEstimationResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/EstimateSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Voltage and net injection. In an unbalanced flow `vm_pu` and `va_deg` are the positive sequence.
+          items:
+            $ref: '#/components/schemas/BusEstimate'
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/SourceFlow'
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/GeneratorFlow'
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/LineFlow'
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/TransformerFlow'
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer3wFlow'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer1pFlow'
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/BranchFlow'
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/SwitchFlow'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Flow into the link at each end.
+          items:
+            $ref: '#/components/schemas/DcLinkFlow'
+        controls:
+          type:
+          - array
+          - 'null'
+          description: Where each control ended, and what it reads.
+          items:
+            $ref: '#/components/schemas/ControlState'
+        violations:
+          type:
+          - array
+          - 'null'
+          description: A limit that is exceeded.
+          items:
+            $ref: '#/components/schemas/Violation'
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        zones:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        voltage_levels:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        measurements:
+          type:
+          - array
+          - 'null'
+          description: What the estimate makes of each reading, in the reading's unit.
+          items:
+            $ref: '#/components/schemas/MeasurementEstimate'
+      required:
+      - summary
+      - warnings
     StateFlowsJob:
       type: object
       properties:
@@ -11055,6 +11686,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -11106,6 +11738,24 @@ components:
         max_unbalance_percent:
           type:
           - number
+          - 'null'
+        objective:
+          type:
+          - number
+          - 'null'
+          description: J, the sum of the squares of residual over `std_dev`.
+        bad_data:
+          type:
+          - boolean
+          - 'null'
+          description: Whether J is above the chi-square limit.
+        removed_count:
+          type:
+          - integer
+          - 'null'
+        unobservable_bus_count:
+          type:
+          - integer
           - 'null'
         deenergized_bus_count:
           type:
@@ -11543,6 +12193,7 @@ components:
           - load_flow
           - dc_flow
           - unbalanced_load_flow
+          - state_estimation
           - null
         tolerance_pu:
           type:
@@ -11648,6 +12299,30 @@ components:
           description: 'Below this voltage a load acts as an impedance. Default: 0.'
           minimum: 0
           maximum: 1
+        pseudo_std_percent:
+          type:
+          - number
+          - 'null'
+          description: Take schedules as readings, with this share of their apparent power as `std_dev`.
+          exclusiveMinimum: 0
+        confidence_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Of the chi-square test. Default: 99.'
+          exclusiveMinimum: 0
+          maximum: 99.999999
+        remove_bad_data:
+          type:
+          - boolean
+          - 'null'
+          description: 'While the test fails, remove the reading with the largest normalized residual. Default: false.'
+        max_normalized_residual:
+          type:
+          - number
+          - 'null'
+          description: 'No reading with a smaller one is removed. Default: 3.'
+          exclusiveMinimum: 0
         steps:
           type:
           - array
@@ -11734,6 +12409,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
@@ -14968,6 +15644,16 @@ components:
           description: The limit of iterations; each method has its own default.
           minimum: 1
           maximum: 1000000000
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        enforce_q_limits:
+          type:
+          - boolean
+          - 'null'
+          description: 'Hold generators within their reactive limits. Default: false.'
         faults:
           type:
           - array
@@ -15088,6 +15774,7 @@ components:
           - 'null'
           description: When this job ends, only so many ended jobs of its name stay.
           minimum: 1
+          maximum: 1000000
         callback_url:
           type:
           - string
