@@ -13,6 +13,8 @@ import zstandard
 _ZSTD_SIGN = zstandard.FRAME_HEADER
 _WORTH_COMPRESSING_BYTES = 256
 _WORTH_THREADS_BYTES = 4_000_000
+# Only the keys repeat, so a small table of matches is quicker and loses nothing. Small pieces keep both threads busy.
+_FOR_LARGE_RESULTS = zstandard.ZstdCompressionParameters.from_level(1, hash_log=12, threads=2, job_size=1 << 20)
 _ALIGNMENT = 16
 
 # Gives the raw bytes from one offset up to another.
@@ -27,7 +29,9 @@ def compressed(data: bytes) -> bytes:
     """JSON shrinks to a quarter in less time than the rest would take to reach the disk."""
     if len(data) < _WORTH_COMPRESSING_BYTES:
         return data
-    return zstandard.ZstdCompressor(level=1, threads=2 if len(data) > _WORTH_THREADS_BYTES else 0).compress(data)
+    if len(data) < _WORTH_THREADS_BYTES:
+        return zstandard.compress(data, 1)
+    return zstandard.ZstdCompressor(compression_params=_FOR_LARGE_RESULTS).compress(data)
 
 
 def is_compressed(stored: bytes) -> bool:
