@@ -59,7 +59,7 @@ class BaseCase:
         by_width: dict[int, list[int]] = {}
         for at in sorted(outages, key=lambda at: max(carried_pu[name][rows[0]] for name, rows in outages[at].items())):
             by_width.setdefault(terminal_count(self.flow.grid, outages[at]), []).append(at)
-        size = block_size(self.flow)
+        size = block_size(self.flow, times=4)  # a block of outages takes more Python than one of steps
         for alike in (alike for width, alike in by_width.items() if width <= _MOST_TERMINALS):
             for block in (alike[first : first + size] for first in range(0, len(alike), size)):
                 solved, readings = self._many.outages([outages[at] for at in block])

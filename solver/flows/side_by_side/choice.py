@@ -53,5 +53,5 @@ def around(kind: type[Kind], base: Flow, settings: FlowSettings) -> Kind | None:
     return many if len(solved) and all(agree) else None
 
 
-def block_size(flow: Flow) -> int:
-    return WIDTH * groups_of(min(max(_VOLTAGES_AT_ONCE // flow.v.size, 1), _MOST_AT_ONCE))
+def block_size(flow: Flow, times: int = 1) -> int:
+    return WIDTH * groups_of(min(max(times * _VOLTAGES_AT_ONCE // flow.v.size, 1), _MOST_AT_ONCE))
