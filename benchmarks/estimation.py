@@ -1,17 +1,18 @@
 """State estimation from a voltage and an injection at each bus and a flow on each branch, against power-grid-model."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import orjson
 from power_grid_model import MeasuredTerminalType, PowerGridModel
+from power_grid_model.errors import IterationDiverge
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
 from benchmarks.networks import Document, column, feeder, matpower_document, pgm_array
 from benchmarks.over_http import post_job
-from solver import Network, calculate
+from solver import Network, Result, calculate
 from tests.harness import Service
 from tests.scans import exact_scan, load_flow, noisy
 
@@ -86,31 +87,34 @@ def _peer_input(document: Document) -> dict[str, np.ndarray]:
 def _peer_estimate(model: PowerGridModel, method: str = "newton_raphson") -> np.ndarray:
     wanted = ["node", "generic_branch"]
     return model.calculate_state_estimation(
-        calculation_method=method, max_iterations=500, output_component_types=wanted
+        calculation_method=method, max_iterations=200, output_component_types=wanted
     )["node"]
+
+
+def _beside_iterative_linear(ours: Callable[[], Result], model: PowerGridModel) -> Finding:
+    """No target, as that method minimizes something else."""
+    measure, peer = "With deviations", partial(_peer_estimate, model, "iterative_linear")
+    try:
+        apart = abs(ours().tables["buses"]["vm_pu"] - peer()["u_pu"]).max()
+    except IterationDiverge:
+        return Finding(measure, "", "its `iterative_linear` does not converge", "", "", True)
+    ours_s, peer_s = in_turns(timed(ours), timed(peer), rounds=9)
+    ratio = f"{peer_s / ours_s:.2f}× as fast"
+    return Finding(measure, ms(ours_s), f"its `iterative_linear` {ms(peer_s)}", ratio, "", True, f"{apart:.0e} p.u.")
 
 
 def _repeated(title: str, document: Document) -> Iterator[Finding]:
     network, inputs = Network.from_document(document), _peer_input(document)
-    newton, linear = (
-        partial(_peer_estimate, PowerGridModel(inputs), each) for each in ("newton_raphson", "iterative_linear")
+    ours, flows_only = (
+        partial(calculate, network, "state_estimation", {"tables": tables}) for tables in (_STATE_TABLES, ["branches"])
     )
-    ours = partial(calculate, network, "state_estimation", {"tables": _STATE_TABLES})
-    ours_s, newton_s, linear_s = in_turns(timed(ours), timed(newton), timed(linear), rounds=9)
-    vm_pu = ours().tables["buses"]["vm_pu"]
-    difference = agreement(vm_pu, newton()["u_pu"], 1e-6)
+    peer = partial(_peer_estimate, PowerGridModel(inputs))
+    ours_s, flows_s, peer_s = in_turns(timed(ours), timed(flows_only), timed(peer), rounds=9)
+    difference = agreement(ours().tables["buses"]["vm_pu"], peer()["u_pu"], 1e-6)
     measure = f"Estimate with deviations, {title}"
-    yield faster(measure, ours_s, "power-grid-model", newton_s, 2, 4, difference=difference)
-    apart = f"{abs(vm_pu - linear()['u_pu']).max():.0e} p.u."
-    yield Finding(
-        "The same",
-        ms(ours_s),
-        f"its `iterative_linear` {ms(linear_s)}",
-        f"{linear_s / ours_s:.2f}× as fast",
-        "",
-        True,
-        apart,
-    )
+    yield faster(measure, ours_s, "power-grid-model's Newton-Raphson", peer_s, 2, 4, difference=difference)
+    yield faster("The same without the buses' table and its deviations", flows_s, "the same", peer_s, 2, 4)
+    yield _beside_iterative_linear(ours, PowerGridModel(inputs))
 
 
 def _over_http(document: Document) -> Iterator[Finding]:
