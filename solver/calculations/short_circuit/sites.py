@@ -91,9 +91,10 @@ def line_coupling(network: Network, lines: Star, sites: Sites, rows: Array) -> C
     arm_y = np.where(closed, 1 / arm_z, end_y / (1 + arm_z * end_y))
     z_series = 1 / (y / 2 + arm_y.sum(axis=1))
     weights = arm_y * closed * z_series[:, None]
-    split = Star(arm_z, y / 2, end_y, turns, closed, no).ports().y
-    change = split - pi_section(z, y, turns[:, 0], closed, no).ports().y
-    change[at_node | (y == 0)] = 0  # but for rounding
+    change = np.zeros((len(line), 2, 2), dtype=complex)
+    if (moved := ~at_node & (y != 0)).any():  # only its capacitance makes a split line differ from a whole one
+        split, whole = Star(arm_z, y / 2, end_y, turns, closed, no), pi_section(z, y, turns[:, 0], closed, no)
+        change[moved] = (split.ports().y - whole.ports().y)[moved]
     first_closed = closed.argmax(axis=1)[:, None] == np.arange(2)
     weights = np.where(at_node[:, None], first_closed, weights) * turns[:, :1] / turns
     nodes = np.where(closed & ~at_node[:, None], topology(network).nodes["lines"][line], sites.node[rows, None])

@@ -88,13 +88,9 @@ def _converged_outcome(first: Estimate) -> Outcome:
     if outcome is None:
         detail += "Readings may be wrong, or determine a voltage only weakly, which pseudo_std_percent can mend."
     elif outcome.suspect:
-        detail += (
-            f"One of {first.readings.named(outcome.suspect)} is far off, but nothing tells which; check units."
-        )
+        detail += f"One of {first.readings.named(outcome.suspect)} is far off, but nothing tells which; check units."
     else:
-        detail += (
-            f"It converges without {first.readings.named(outcome.removed)}; see remove_bad_data."
-        )
+        detail += f"It converges without {first.readings.named(outcome.removed)}; see remove_bad_data."
     raise CalculationFailed("not_converged", detail, {"iterations": count})
 
 

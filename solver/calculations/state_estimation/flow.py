@@ -34,7 +34,7 @@ def _as_complex(pairs: Array) -> Array:
 
 
 def _balanced(offsets: Array, group: Array, totals: Array) -> Array:
-    """Those that are not 0, scaled so that each group adds up to its total."""
+    """Those that are not 0, moved alike so that each group adds up to its total."""
     sums = summed(group, offsets, len(totals))[group]
     even = offsets - (offsets != 0) * (sums - totals[group]) / summed(group, 1.0 * (offsets != 0), len(totals))[group]
     return np.where(offsets != 0, even, 0)

@@ -53,9 +53,7 @@ def test_steps_and_variances_with_rows_that_are_exact_heavy_or_missing(seed):
     change = solver.step(h, residual, np.zeros((rows, 2)))
     unknowns, estimates = solver.variances()
 
-    assert change[free] == pytest.approx(
-        inverse[:count, count:] @ residual.ravel()[used], rel=1e-6, abs=1e-7
-    )
+    assert change[free] == pytest.approx(inverse[:count, count:] @ residual.ravel()[used], rel=1e-6, abs=1e-7)
     assert not change[~free].any()
     assert unknowns[free] == pytest.approx(inverse.diagonal()[:count], rel=1e-6, abs=1e-8)
     wanted = np.einsum("ri,ij,rj->r", jacobian, inverse[:count, :count], jacobian)
