@@ -82,7 +82,7 @@ class LeastSquares:
                 return
             if status == frontal_ldl.SINGULAR:
                 raise SingularMatrix("the rows do not determine the unknowns")
-            self._spare *= 3
+            self._spare *= 1.5
             self._factors = room_for(self._fronts, self._spare)
 
     def step(self, h: Array, residual: Array, multipliers: Array) -> Array:
