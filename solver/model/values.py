@@ -102,13 +102,22 @@ def _are_plain_texts(field: Field, values: Any) -> bool:
     return takes_text and set(map(type, values)) == {str} and "" not in values
 
 
+def _are_plain(field: Field, values: Any) -> bool:
+    """Whether a long list plainly fits. Records go column by column, if each gives every field."""
+    if field.kind != "record":
+        return _are_plain_numbers(field, values) or _are_plain_texts(field, values)
+    return all(type(row) is dict and row.keys() == field.fields.keys() for row in values) and all(
+        _are_plain(member, [row[key] for row in values]) for key, member in field.fields.items()
+    )
+
+
 def _list_faults(field: Field, values: Any, pointer: str, name: str) -> Iterator[Notice]:
     assert field.item is not None
     if len(values) < field.min_length or (field.max_length is not None and len(values) > field.max_length):
         wanted = f"at least {field.min_length}" if len(values) < field.min_length else f"at most {field.max_length}"
         count = field.min_length if field.min_length == field.max_length else wanted
         yield Notice(pointer, "wrong_length", f"{name} must have {count} entries, not {len(values)}.")
-    elif not (_are_plain_numbers(field.item, values) or _are_plain_texts(field.item, values)):
+    elif not _are_plain(field.item, values):
         for index, value in enumerate(values):
             if value is not None or not field.gaps:
                 yield from field_faults(field.item, value, f"{pointer}/{index}", f"{name}[{index}]")
