@@ -36,9 +36,10 @@ class Factors(NamedTuple):
     multiple: Array  # by lane: the strictness for a multiplier's entry of L; 0 for an unknown
 
 
-def room_for(fronts: Fronts, spare: float) -> Factors:
-    """So many times what is needed if no pivot waits."""
+def room_for(fronts: Fronts, kept: Array, spare: float) -> Factors:
+    """So many times what is needed if no pivot waits. `kept` marks the rows that have multipliers."""
     count, rows, own = len(fronts.parity), len(fronts.rows.starts) - 1, np.diff(fronts.own.starts).astype(int)
+    own += np.diff(np.append(0, np.cumsum(kept[fronts.further_rows.items]))[fronts.further_rows.starts])
     groups = own + np.diff(fronts.later.starts)
     listed, side = int(spare * groups.sum()) + rows + 1, groups_of(int(4 * np.sqrt(spare) * groups.max()) + 2 * WIDTH)
     front_vectors, lower_vectors = WIDTH * side**2, int(spare * own @ (groups + 1))

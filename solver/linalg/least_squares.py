@@ -7,7 +7,7 @@ from numpy import uint64 as u
 
 from solver.linalg import frontal_ldl, frontal_solve
 from solver.linalg.factor import SingularMatrix
-from solver.linalg.frontal_factors import room_for
+from solver.linalg.frontal_factors import Factors, room_for
 from solver.linalg.frontal_ldl import System
 from solver.linalg.fronts import Fronts, Lists
 from solver.linalg.jit import bare_kernel
@@ -69,21 +69,23 @@ class LeastSquares:
     """The factors for one Jacobian. They also serve for steps from states nearby."""
 
     def __init__(self, fronts: Fronts) -> None:
-        self._fronts, self._spare = fronts, 1.1
-        self._factors = room_for(fronts, self._spare)
+        self._fronts, self._spare = fronts, 0.0
+        self._factors: Factors  # made for the first system, and anew for any that it is too small for
         self._h = np.empty((len(fronts.rows.items), 2, 2))
 
     def factorize(self, system: System, h: Array) -> None:
         self._system, self._h[:] = system, h
-        while True:
-            self._factors.left[:] = system.present
-            status = frontal_ldl.factor(self._fronts, system, h, self._factors)
-            if status == frontal_ldl.DONE:
-                return
-            if status == frontal_ldl.SINGULAR:
-                raise SingularMatrix("the rows do not determine the unknowns")
-            self._spare *= 1.5
-            self._factors = room_for(self._fronts, self._spare)
+        status = self._attempt() if self._spare else frontal_ldl.OUT_OF_ROOM
+        while status == frontal_ldl.OUT_OF_ROOM:
+            self._spare = 2 * self._spare or 1.1
+            self._factors = room_for(self._fronts, system.present[:, 2] | system.present[:, 3], self._spare)
+            status = self._attempt()
+        if status == frontal_ldl.SINGULAR:
+            raise SingularMatrix("the rows do not determine the unknowns")
+
+    def _attempt(self) -> int:
+        self._factors.left[:] = self._system.present
+        return frontal_ldl.factor(self._fronts, self._system, self._h, self._factors)
 
     def step(self, h: Array, residual: Array, multipliers: Array) -> Array:
         """The unknowns' change towards the least Σ residual²/variance. It updates `multipliers`, which begin at 0."""
