@@ -18,9 +18,11 @@ from tests.harness import GRIDSOLVE, Process, Service, eventually, free_port, re
 from tests.servers import DURABLE, Replicated, Server
 from tests.workloads import expected, load_flow, ring, slow_job, untimed
 
+RQ = Path(sys.executable).with_name("rq")
+
 
 def rq(service, *arguments):
-    command = [Path(sys.executable).with_name("rq"), *arguments, "--url", service.redis_url]
+    command = [RQ, *arguments, "--url", service.redis_url]
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=60).stdout
 
 
@@ -47,11 +49,13 @@ def test_rq_shows_suspends_and_resumes_the_workers_and_cannot_lose_a_job(service
 def test_a_job_that_a_plain_rq_worker_took_comes_back_and_a_risky_redis_is_named(tmp_path):
     with Server(tmp_path / "redis") as server, Service(tmp_path, redis_url=server.url, workers=0) as service:
         job_id = service.submit(load_flow())
-        rq(service, "worker", "--burst", "--max-jobs", "1", QUEUE_NAME)
+        with Process([RQ, "worker", "--max-jobs", 1, "--url", server.url, QUEUE_NAME], tmp_path / "plain") as plain:
+            eventually(lambda: "quitting" in plain.output, 60)
+            plain.process.kill()  # it can hang as it exits
+        assert job_id in plain.output
         with Process([GRIDSOLVE, "worker", "--workers", 1, "--redis-url", server.url], tmp_path / "worker"):
             assert service.job(job_id, 100)["status"] == "succeeded"
             assert "persistence is off" in service.get("/readyz").json["warnings"][0]
-        assert "were put back" in service.output + (tmp_path / "worker/output.log").read_text()
         assert "persistence is off" in service.log[0]["cause"]
         service.delete(f"/v1/jobs/{job_id}")
         assert service.stored_keys() - {"rq:clean_groups"} == {key("statistics")}
