@@ -11,7 +11,8 @@ from solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
 from solver.calculations.optimal_flow.problem import Goal, Problem
 from solver.flows.limits import Limits
 from solver.flows.settings import LimitSettings
-from solver.grid.balanced import balanced_grid, set_points
+from solver.grid.balanced import balanced_grid
+from solver.grid.set_points import set_points
 
 _CORNERS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 

@@ -17,11 +17,11 @@ from solver.flows.tables import FLOW_TABLES
 from solver.flows.unbalanced import UnbalancedFlow
 from solver.flows.unbalanced_limits import within_reactive_limits
 from solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs, phase_equations, solve_phases
-from solver.grid.balanced import PQ
 from solver.grid.checks import grid_warnings, supply_faults
 from solver.grid.phase_checks import phase_faults, phase_warnings
 from solver.grid.phase_steps import at_steps, decide_earthing
 from solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid, standing_fault
+from solver.grid.roles import PQ
 from solver.methods.iteration import History, iterate
 from solver.methods.phase_equations import PhaseEquations, PhaseState
 from solver.methods.phase_methods import CurrentInjection

@@ -7,8 +7,9 @@ import numpy as np
 from solver.flows.controls.curves import CurveRegulator, curves
 from solver.flows.controls.distributed_slack import DistributedSlack
 from solver.flows.controls.remote_voltage import RemoteRegulator
-from solver.grid.balanced import BalancedGrid, SetPoints, schedule
+from solver.grid.balanced import BalancedGrid, schedule
 from solver.grid.roles import PQ, PV, compensators, reactive_limits_pu
+from solver.grid.set_points import SetPoints
 from solver.linalg.pattern import add_at
 from solver.methods.equations import Equations, Regulator
 from solver.model.network import Network

@@ -17,9 +17,10 @@ from solver.flows.diagnosis import loading_hint, not_converged, solvable_share
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings
 from solver.flows.sharing import sharing_at
-from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, reactive_range
+from solver.grid.balanced import BalancedGrid, balanced_grid, reactive_range
 from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
 from solver.grid.roles import SLACK
+from solver.grid.set_points import SetPoints
 from solver.linalg.factor import BlockFactor, SingularMatrix
 from solver.methods.chord import Chord
 from solver.methods.dc import nominal_angles

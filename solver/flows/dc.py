@@ -10,8 +10,9 @@ from solver.elements.star import Sequence
 from solver.errors import CalculationFailed
 from solver.flows.limits import Breach, Limits
 from solver.flows.single_phase import SinglePhaseFlow
-from solver.grid.balanced import BalancedGrid, SetPoints, balanced_grid, schedule, scheduled_by_links
+from solver.grid.balanced import BalancedGrid, balanced_grid, schedule, scheduled_by_links
 from solver.grid.linearized import dc_couplings, outflow
+from solver.grid.set_points import SetPoints
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.pattern import summed
 from solver.methods.dc import DcSystem

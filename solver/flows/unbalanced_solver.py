@@ -11,11 +11,12 @@ from solver.elements.single_phase import UNITS
 from solver.flows.balanced_solver import BalancedSolver
 from solver.flows.controls.curves import curves
 from solver.flows.settings import FlowSettings
-from solver.grid.balanced import PV, SetPoints
 from solver.grid.conductors import DELTA
 from solver.grid.consumers import Legs, consumers, leg_powers, legs
 from solver.grid.floating import Tie
 from solver.grid.phases import PhaseGrid, phase_grid
+from solver.grid.roles import PV
+from solver.grid.set_points import SetPoints
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.pattern import summed
 from solver.methods.iteration import History, iterate

@@ -1,40 +1,31 @@
 """The positive-sequence network of a flow: its admittance matrix, what is supplied, and what is scheduled."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.elements.common import in_service
-from solver.elements.dc_link import LINK_ENDS, link_power_mva
+from solver.elements.dc_link import link_power_mva
 from solver.elements.injections import (
     SCHEDULED,
     power_mva,
-    set_voltage_pu,
     shares_on_bus_base,
     shunt_admittance,
-    source_voltage,
 )
 from solver.elements.star import Ports, Sequence
-from solver.errors import Notice, in_network, refuse
-from solver.grid.roles import PQ as PQ
-from solver.grid.roles import PV as PV
-from solver.grid.roles import SLACK as SLACK
 from solver.grid.roles import Roles, find_roles, reactive_limits_pu
 from solver.grid.topology import Topology, flow_ports, topology
 from solver.linalg.jit import kernel
 from solver.linalg.pattern import reachable, spread, summed
 from solver.model.network import Network, per_grid, per_layout
-from solver.model.table import Array, otherwise
-from solver.model.values import quoted
+from solver.model.table import Array
 
 ONE_BUS_TABLES = ("sources", "generators", "loads", "motors", "shunts")
 
 # Smaller shifts belong to phase shifters, which sit in loops and do not turn all that lies behind them.
 _CLOCK_STEP_RAD = np.radians(29.9)
-_SAME_SET_POINT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -147,94 +138,6 @@ def _shared_slack_roles(network: Network) -> Roles:
 @per_grid
 def shared_slack_grid(network: Network) -> BalancedGrid:
     return replace(balanced_grid(network), roles=_shared_slack_roles(network))
-
-
-@dataclass(frozen=True)
-class SetPoints:
-    """By node; NaN where nothing is held."""
-
-    vm_pu: Array
-    va_rad: Array
-
-
-class _Claims(NamedTuple):
-    """What some rows of one table hold, and at which nodes."""
-
-    name: str
-    key: str
-    rows: Array
-    nodes: Array
-    values: Array
-
-
-def _clashes(network: Network, claims: _Claims, settled: Array, in_degrees: bool) -> Iterator[Notice]:
-    table, own, other = network[claims.name], claims.values, settled[claims.nodes]
-    apart = abs(np.exp(1j * (own - other)) - 1) if in_degrees else abs(own - other)
-    for at in (apart > _SAME_SET_POINT).nonzero()[0].tolist():
-        row, bus = int(claims.rows[at]), network["buses"].ids[topology(network).first_bus[claims.nodes[at]]]
-        mine, theirs = (
-            f"{np.degrees(each):.7g}°" if in_degrees else f"{each:.7g} p.u." for each in (own[at], other[at])
-        )
-        words = f"it holds {mine}, but another machine holds {theirs} at bus {quoted(bus)}, or at a bus joined to it."
-        key = "vm_kv" if claims.key == "vm_pu" and table.given("vm_kv")[row] else claims.key
-        yield table.notice(row, key, "conflicting_set_points", words)
-
-
-def _split_targets(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
-    roles, count = grid.roles, len(network["generators"])
-    others = (roles.holds & (roles.target == roles.node)).nonzero()[0]
-    target = np.full(grid.topology.size, -1)
-    for rows in (roles.holds, others):
-        target[roles.node[rows]] = roles.target[rows]
-    apart = (roles.holds & (target[roles.node] != roles.target))[:count]
-    words = "another machine on its bus, or on a bus joined to it, holds another bus's voltage."
-    return network["generators"].faults(apart, "regulated_bus", "conflicting_set_points", words)
-
-
-def _magnitude_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
-    roles, count = grid.roles, len(network["generators"])
-    # Beside a slack, a machine that was meant to hold another bus has no say.
-    idle = roles.displaced & ~roles.slack
-    idle &= (
-        np.isin(
-            grid.node["generators"],
-            np.append(grid.topology.source_node[grid.in_service["sources"]], grid.node["generators"][roles.slack]),
-        )
-        if idle.any()
-        else False
-    )
-    for end, side in enumerate(LINK_ENDS if len(network["dc_links"]) else ()):
-        rows, key = roles.holds[count + end :: 2].nonzero()[0], f"vm_{side}_pu"
-        yield _Claims("dc_links", key, rows, roles.target[count + end :: 2][rows], network["dc_links"][key][rows])
-    rows = (grid.holding & ~idle).nonzero()[0]
-    yield _Claims("generators", "vm_pu", rows, roles.target[rows], set_voltage_pu(network, "generators")[rows])
-    rows = grid.in_service["sources"].nonzero()[0]
-    yield _Claims("sources", "vm_pu", rows, grid.topology.source_node[rows], source_voltage(network)[0][rows])
-
-
-def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
-    """The last claim on a node holds, and with a distributed slack that is the first source's."""
-    rows = grid.roles.slack.nonzero()[0][::-1]
-    va_deg = otherwise(network["buses"]["va_deg"][network["generators"]["bus"][rows]], 0) * ~grid.roles.assigned[rows]
-    yield _Claims("generators", "slack", rows, grid.node["generators"][rows], np.radians(va_deg))
-    rows = grid.in_service["sources"].nonzero()[0][::-1]
-    yield _Claims("sources", "va_deg", rows, grid.topology.source_node[rows], source_voltage(network)[1][rows])
-
-
-def set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
-    """Raises `InvalidInput` where machines disagree about a node that is supplied."""
-    held = SetPoints(*np.full((2, grid.topology.size), np.nan))
-    faults = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []
-    for values, claims, in_degrees, matter in (
-        (held.vm_pu, list(_magnitude_claims(network, grid)), False, magnitudes_matter),
-        (held.va_rad, list(_angle_claims(network, grid)), True, not grid.roles.shared_slack),
-    ):
-        for each in claims:
-            values[each.nodes] = each.values
-        settled = np.where(grid.energized, values, np.nan)
-        faults += [fault for each in claims if matter for fault in _clashes(network, each, settled, in_degrees)]
-    refuse(in_network(faults))
-    return held
 
 
 @kernel

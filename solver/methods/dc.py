@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from solver.grid.balanced import SLACK, BalancedGrid
+from solver.grid.balanced import BalancedGrid
 from solver.grid.linearized import Couplings, angles_across, outflow
+from solver.grid.roles import SLACK
 from solver.linalg.factor import factorize_free
 from solver.linalg.jit import kernel
 from solver.model.table import Array

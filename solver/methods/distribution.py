@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.grid.balanced import SLACK, BalancedGrid
+from solver.grid.balanced import BalancedGrid
 from solver.grid.linearized import Couplings
+from solver.grid.roles import SLACK
 from solver.linalg.factor import factorize_free
 from solver.linalg.many_sides import solve_many
 from solver.methods.terminals import Terminals

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from solver.grid.balanced import SLACK, BalancedGrid, SetPoints
+from solver.grid.balanced import BalancedGrid
 from solver.grid.linearized import Couplings, outflow
+from solver.grid.roles import SLACK
+from solver.grid.set_points import SetPoints
 from solver.linalg.factor import factorize_free
 from solver.linalg.pattern import summed
 from solver.methods.dc import DcSystem, nominal_angles

@@ -17,7 +17,7 @@ from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
 from solver.flows.state import Flow
 from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.balanced import BalancedGrid, balanced_grid, set_points, shared_slack_grid
+from solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
 from solver.grid.checks import (
     circuit_faults,
     grid_warnings,
@@ -28,6 +28,7 @@ from solver.grid.checks import (
     warnings_about,
 )
 from solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
+from solver.grid.set_points import set_points
 from solver.methods.iteration import History
 from solver.model.fields import Field
 from solver.model.network import Network, with_injections_of

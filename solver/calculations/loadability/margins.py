@@ -7,7 +7,9 @@ import numpy as np
 from solver.calculations.loadability.direction import Direction
 from solver.flows.balanced import BalancedFlow
 from solver.flows.sharing import sharing_at
-from solver.grid.balanced import SLACK, SetPoints, reactive_range
+from solver.grid.balanced import reactive_range
+from solver.grid.roles import SLACK
+from solver.grid.set_points import SetPoints
 from solver.methods.continuation import Point
 from solver.methods.equations import BalancedState
 from solver.model.table import Array

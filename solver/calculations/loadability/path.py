@@ -10,7 +10,7 @@ from solver.calculations.loadability.margins import LIMIT_KINDS, TOLERANCE, Even
 from solver.errors import CalculationFailed
 from solver.flows.balanced import BalancedFlow
 from solver.flows.balanced_equations import at_limits, balanced_equations
-from solver.grid.balanced import SetPoints
+from solver.grid.set_points import SetPoints
 from solver.linalg.factor import SingularMatrix
 from solver.linalg.pattern import summed
 from solver.methods.continuation import Branch, Point, Trial, first_zero

@@ -7,7 +7,8 @@ import numpy as np
 from solver.calculations.optimal_flow.outputs import ACTIVE, Dispatch, Outputs, Pieces
 from solver.calculations.optimal_flow.restrictions import Restrictions
 from solver.elements.injections import power_mva, weighted
-from solver.grid.balanced import BalancedGrid, SetPoints, schedule
+from solver.grid.balanced import BalancedGrid, schedule
+from solver.grid.set_points import SetPoints
 from solver.linalg.pattern import add_at
 from solver.model.network import Network
 from solver.model.table import Array

@@ -17,9 +17,10 @@ from solver.elements.common import closed_ends
 from solver.elements.star import negligible
 from solver.errors import Notice, in_network, refuse
 from solver.flows.state import extremes
-from solver.grid.balanced import balanced_grid, set_points
+from solver.grid.balanced import balanced_grid
 from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
 from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
+from solver.grid.set_points import set_points
 from solver.grid.topology import anywhere_in
 from solver.model.network import Network
 from solver.model.result import Result, ResultTable, as_columns, concatenated, plain

@@ -14,10 +14,11 @@ from solver.flows.balanced import BalancedFlow
 from solver.flows.balanced_solver import BalancedSolver
 from solver.flows.limits import Limits
 from solver.flows.settings import FlowSettings, LimitSettings
-from solver.grid.balanced import balanced_grid, set_points
+from solver.grid.balanced import balanced_grid
 from solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
 from solver.grid.earthing import earthing, incidental_earth_warnings
 from solver.grid.roles import displaced_warnings
+from solver.grid.set_points import set_points
 from solver.grid.topology import stars
 from solver.model.network import Network
 from solver.model.table import Array

@@ -15,7 +15,7 @@ from solver.calculations.optimal_flow.ac.curves import Ramps
 from solver.calculations.optimal_flow.outputs import REACTIVE
 from solver.calculations.optimal_flow.problem import Problem
 from solver.flows.controls.curves import curves
-from solver.grid.balanced import PQ
+from solver.grid.roles import PQ
 from solver.linalg.pattern import add_at
 from solver.methods.equations import BalancedState, Equations
 from solver.methods.newton import jacobian

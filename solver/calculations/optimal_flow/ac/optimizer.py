@@ -10,8 +10,9 @@ from solver.calculations.optimal_flow.outputs import Dispatch
 from solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
 from solver.calculations.optimal_flow.restrictions import angle_restrictions, rating_restrictions, voltage_restrictions
 from solver.flows.limits import Limits
-from solver.grid.balanced import SLACK, BalancedGrid
+from solver.grid.balanced import BalancedGrid
 from solver.grid.linearized import admittance_couplings, outflow
+from solver.grid.roles import SLACK
 from solver.grid.topology import anywhere_in
 from solver.linalg.factor import factorize_free
 from solver.methods.dc import DcSystem, nominal_angles

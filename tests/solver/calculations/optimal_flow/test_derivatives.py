@@ -9,7 +9,8 @@ from solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
 from solver.calculations.optimal_flow.problem import Goal, Problem
 from solver.flows.limits import Limits
 from solver.flows.settings import LimitSettings
-from solver.grid.balanced import balanced_grid, set_points
+from solver.grid.balanced import balanced_grid
+from solver.grid.set_points import set_points
 from solver.linalg.pattern import eliminate
 from solver.linalg.saddle import SaddleFactor
 from tests.solver.calculations.dispatched import priced_grid
