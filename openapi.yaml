@@ -7713,8 +7713,10 @@ components:
           - integer
           description: The bus that it is connected to.
         pn_mw:
-          type: number
-          description: Rated shaft power.
+          type:
+          - number
+          - 'null'
+          description: Rated shaft power. Required unless the type has it.
           exclusiveMinimum: 0
         vn_kv:
           type:
@@ -7722,13 +7724,17 @@ components:
           - 'null'
           description: Rated voltage (the bus's if not given).
         cos_phi:
-          type: number
-          description: Rated power factor.
+          type:
+          - number
+          - 'null'
+          description: Rated power factor. Required unless the type has it.
           exclusiveMinimum: 0
           maximum: 1
         efficiency_percent:
-          type: number
-          description: Rated efficiency.
+          type:
+          - number
+          - 'null'
+          description: Rated efficiency. Required unless the type has it.
           exclusiveMinimum: 0
           maximum: 100
         loading_percent:
@@ -7762,10 +7768,7 @@ components:
           description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - bus
-      - cos_phi
-      - efficiency_percent
       - id
-      - pn_mw
     MotorType:
       type: object
       properties:
@@ -12543,8 +12546,10 @@ components:
           - integer
           description: The bus of the LV winding.
         vn_hv_kv:
-          type: number
-          description: Rated voltage of the HV winding.
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the HV winding. Required unless the type has it.
           exclusiveMinimum: 0
         rn_hv_ohm:
           type:
@@ -12562,8 +12567,10 @@ components:
           - 'null'
           description: 'Whether the HV winding is connected. Default: true.'
         vn_lv_kv:
-          type: number
-          description: Rated voltage of the LV winding.
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the LV winding. Required unless the type has it.
           exclusiveMinimum: 0
         rn_lv_ohm:
           type:
@@ -12675,8 +12682,10 @@ components:
           - single_phase_bank
           - null
         sn_mva:
-          type: number
-          description: Rated power.
+          type:
+          - number
+          - 'null'
+          description: Rated power. Required unless the type has it.
           exclusiveMinimum: 0
         uk_percent:
           type:
@@ -12772,9 +12781,6 @@ components:
       - hv_bus
       - id
       - lv_bus
-      - sn_mva
-      - vn_hv_kv
-      - vn_lv_kv
     Transformer1p:
       type: object
       properties:
@@ -13473,8 +13479,10 @@ components:
           - integer
           description: The bus of the LV winding.
         vn_hv_kv:
-          type: number
-          description: Rated voltage of the HV winding.
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the HV winding. Required unless the type has it.
           exclusiveMinimum: 0
         rn_hv_ohm:
           type:
@@ -13492,8 +13500,10 @@ components:
           - 'null'
           description: 'Whether the HV winding is connected. Default: true.'
         vn_mv_kv:
-          type: number
-          description: Rated voltage of the MV winding.
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the MV winding. Required unless the type has it.
           exclusiveMinimum: 0
         rn_mv_ohm:
           type:
@@ -13511,8 +13521,10 @@ components:
           - 'null'
           description: 'Whether the MV winding is connected. Default: true.'
         vn_lv_kv:
-          type: number
-          description: Rated voltage of the LV winding.
+          type:
+          - number
+          - 'null'
+          description: Rated voltage of the LV winding. Required unless the type has it.
           exclusiveMinimum: 0
         rn_lv_ohm:
           type:
@@ -13625,28 +13637,40 @@ components:
           - single_phase_bank
           - null
         sn_hv_mva:
-          type: number
-          description: Rated power of the winding.
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding. Required unless the type has it.
           exclusiveMinimum: 0
         sn_mv_mva:
-          type: number
-          description: Rated power of the winding.
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding. Required unless the type has it.
           exclusiveMinimum: 0
         sn_lv_mva:
-          type: number
-          description: Rated power of the winding.
+          type:
+          - number
+          - 'null'
+          description: Rated power of the winding. Required unless the type has it.
           exclusiveMinimum: 0
         uk_hv_mv_percent:
-          type: number
-          description: Short-circuit voltage of the pair.
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair. Required unless the type has it.
           exclusiveMinimum: 0
         uk_hv_lv_percent:
-          type: number
-          description: Short-circuit voltage of the pair.
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair. Required unless the type has it.
           exclusiveMinimum: 0
         uk_mv_lv_percent:
-          type: number
-          description: Short-circuit voltage of the pair.
+          type:
+          - number
+          - 'null'
+          description: Short-circuit voltage of the pair. Required unless the type has it.
           exclusiveMinimum: 0
         pk_hv_mv_kw:
           type:
@@ -13741,15 +13765,6 @@ components:
       - id
       - lv_bus
       - mv_bus
-      - sn_hv_mva
-      - sn_lv_mva
-      - sn_mv_mva
-      - uk_hv_lv_percent
-      - uk_hv_mv_percent
-      - uk_mv_lv_percent
-      - vn_hv_kv
-      - vn_lv_kv
-      - vn_mv_kv
     Transformer3wDuringFault:
       type: object
       properties:

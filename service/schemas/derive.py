@@ -1,6 +1,7 @@
 """marshmallow schemas, derived from the solver's declarations so that no field is declared twice."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -117,10 +118,19 @@ def _documented(declared: Field) -> fields.Field:
     return Declared(declared, **options)
 
 
+def _unless_typed(record: Field, key: str) -> Field:
+    """A row may leave a required figure to its `type`."""
+    member = record.fields[key]
+    from_type = member.required and member.kind == "number" and "type" in record.fields
+    return (
+        replace(member, required=False, doc=f"{member.doc} Required unless the type has it.") if from_type else member
+    )
+
+
 @cache
 def schema_of(declared: Field) -> type[Schema]:
     """The schema of a record with its nested records named, as the API description wants it."""
-    members = {key: _documented(member) for key, member in declared.fields.items()}
+    members = {key: _documented(_unless_typed(declared, key)) for key in declared.fields}
     return type(f"{declared.title}Schema", (Schema,), {**members, "__doc__": declared.doc})
 
 

@@ -15,10 +15,11 @@ CASES = {
 
 
 def assert_table(expected, table, tolerance):
-    """A row is found by its text fields."""
+    """A row is found by its text fields; only warnings may share them."""
     for row in expected:
         labels = {key: value for key, value in row.items() if isinstance(value, str)}
-        (found,) = (candidate for candidate in table if labels.items() <= candidate.items())
+        found, *others = (candidate for candidate in table if labels.items() <= candidate.items())
+        assert not others or "code" in labels
         assert_part(row, found, tolerance)
 
 
