@@ -5,6 +5,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 # An editable install leaves this out, and where Python may not write it each process would start 0.7 s later.
 BYTECODE := $(BIN)/python -m compileall -q gridsolve service solver
 
+# Where micromamba is at hand, the embedded server is conda-forge's build. Otherwise see docs/deployment.md.
+VALKEY := ! command -v micromamba > /dev/null || test -e $(BIN)/valkey-server || { \
+	micromamba create --quiet --yes --prefix ./.venv/valkey --override-channels --channel conda-forge valkey-server=9.1 \
+	&& ln -sf ../valkey/bin/valkey-server $(BIN)/; } || echo "conda-forge's Valkey could not be installed; going on without it."
+
 .PHONY: install run test lint bench soak openapi
 
 install: .venv/has-service
@@ -39,10 +44,12 @@ $(BIN)/python:
 
 .venv/has-service: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
+	@$(VALKEY)
 	@$(BYTECODE)
 	@touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) ".[$*]"
+	@$(VALKEY)
 	@$(BYTECODE)
 	@touch $@ .venv/has-service
