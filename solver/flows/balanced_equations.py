@@ -25,8 +25,10 @@ def balanced_equations(network: Network, grid: BalancedGrid, held: SetPoints, to
     regulators: list[Regulator] = [CurveRegulator(grid, followed)] if (followed := curves(network)) else []
     regulators += [DistributedSlack(network, grid)] if grid.roles.shared_slack else []
     regulators += _remote(network, grid, held, grid.roles.remote_targets)
-    pattern, scheduled = grid.topology.pattern, schedule(network, grid)
-    return Equations(pattern, grid.y, scheduled, grid.unknowns, tolerance_pu, grid.rounding_pu, tuple(regulators))
+    pattern, entries, scheduled = grid.topology.pattern, grid.topology.entries, schedule(network, grid)
+    return Equations(
+        pattern, entries, grid.y, scheduled, grid.unknowns, tolerance_pu, grid.rounding_pu, tuple(regulators)
+    )
 
 
 def at_limits(network: Network, grid: BalancedGrid, held: SetPoints, free: Equations, at_limit: Array) -> Equations:

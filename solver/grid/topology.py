@@ -18,7 +18,7 @@ from solver.elements.machines import source_impedance
 from solver.elements.single_phase import single_phase_star
 from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from solver.elements.transformer import transformer_star
-from solver.linalg.pattern import Pattern, add_at, eliminate, spread
+from solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
 from solver.model.format import SIDES
 from solver.model.network import Network, kept_ordering, per_grid, per_layout
 from solver.model.table import Array
@@ -111,6 +111,14 @@ class Topology:
         if "sources" in self.nodes:
             first[self.nodes["sources"][:, 0]] = first[self.nodes["sources"][:, 1]]
         return first
+
+    @cached_property
+    def entries(self) -> Entries:
+        """Where a nodal matrix may hold anything. The other slots are room for the factors."""
+        marked = np.zeros(len(self.pattern.columns), dtype=bool)
+        for slots in (self.pattern.diagonal, *self.slots.values()):
+            marked[slots] = True
+        return self.pattern.entries(marked)
 
     def assemble(self, blocks: Mapping[str, Array], shunts: Array) -> Array:
         """The nodal matrix of the elements' `blocks` and the nodes' `shunts`, slot by slot."""

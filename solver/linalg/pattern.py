@@ -12,6 +12,14 @@ from solver.model.table import Array
 _SMALLEST_HUB = 100
 
 
+class Entries(NamedTuple):
+    """Some slots of a pattern. One loop over them is quicker than one for each row, whose end cannot be foreseen."""
+
+    slots: Array
+    rows: Array
+    columns: Array
+
+
 class Pattern(NamedTuple):
     """Compressed rows, symmetric in structure, columns ascending. A "slot" is a position in `columns`."""
 
@@ -34,6 +42,10 @@ class Pattern(NamedTuple):
     def slots(self, rows: Array, columns: Array) -> Array:
         rows, columns = np.broadcast_arrays(rows, columns)
         return _find_slots(self, rows.flatten(), columns.flatten()).reshape(rows.shape)
+
+    def entries(self, marked: Array) -> Entries:
+        slots = marked.nonzero()[0]
+        return Entries(slots.astype(np.uint32), self.rows[slots].astype(np.uint32), self.columns[slots])
 
     def matrix(self, values: Array) -> sparse.csr_array:
         """The SciPy matrix with these values, which are numbers or square blocks."""

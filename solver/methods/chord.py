@@ -24,7 +24,7 @@ def chord_steps(
     while True:
         block_lu_2x2.solve(pattern, lu, residual.view(np.float64))
         v = moved(v, residual, -1.0)
-        mismatch = evaluate(pattern, given, v, power, residual)
+        mismatch = evaluate(given, v, power, residual)
         taken, paying, norm = taken + 1, mismatch[2] < _WORTH_KEEPING * norm, mismatch[2]
         if mismatch[3] or not paying or taken >= most:
             return v, mismatch, taken, paying

@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver.linalg.jit import inlined, kernel
-from solver.linalg.pattern import Pattern
+from solver.linalg.jit import bare_kernel, inlined, kernel
+from solver.linalg.pattern import Entries, Pattern
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.model.table import Array
 
@@ -49,6 +49,7 @@ class Regulator(Protocol):
 @dataclass(frozen=True)
 class Equations:
     pattern: Pattern
+    entries: Entries  # outside these, y is 0
     y: Array  # by slot
     schedule: Array  # s, by node
     unknowns: Array  # by node: 0 slack or dead, 1 PV, 2 PQ
@@ -65,6 +66,7 @@ class BalancedState:
         total_pu = equations.tolerance_pu * (TOLERANCES_IN_ALL if bound_the_sum else np.inf)
         # The equations as kernels take them.
         self.given = (
+            equations.entries,
             equations.y,
             equations.schedule,
             equations.unknowns,
@@ -77,7 +79,7 @@ class BalancedState:
         self.evaluate()
 
     def evaluate(self) -> None:
-        self.mismatch = Mismatch(*evaluate(self.equations.pattern, self.given, self.v, self.power, self.residual))
+        self.mismatch = Mismatch(*evaluate(self.given, self.v, self.power, self.residual))
         if self.equations.regulators:
             self._regulate()
 
@@ -126,17 +128,18 @@ def unscheduled(s: Array, v: Array, power: Array) -> Array:
     return rest
 
 
-@kernel
-def evaluate(pattern: Pattern, given: tuple, v: Array, power: Array, residual: Array) -> tuple[float, int, float, bool]:
+@bare_kernel
+def evaluate(given: tuple, v: Array, power: Array, residual: Array) -> tuple[float, int, float, bool]:
     """Fills `power` and `residual`, and returns the fields of a `Mismatch`."""
-    y, s, unknowns, rounding, tolerance, tolerance_in_all = given
-    starts, columns, _ = pattern
+    (slots, rows, columns), y, s, unknowns, rounding, tolerance, tolerance_in_all = given
+    current = power  # until it is multiplied by V
+    for i in range(len(v)):
+        current[i] = 0
+    for entry in range(len(slots)):
+        current[rows[entry]] += y[slots[entry]] * v[columns[entry]]
     largest, node, norm, total, within = 0.0, 0, 0.0, 0.0, True
     for i in range(len(v)):
-        current = 0j
-        for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            current += y[slot] * v[columns[slot]]
-        power[i] = v[i] * current.conjugate()
+        power[i] = v[i] * current[i].conjugate()
         f = power[i] - _scheduled(s, v, i)
         p, q = f.real if unknowns[i] > 0 else 0.0, f.imag if unknowns[i] > 1 else 0.0
         residual[i] = complex(p, q)

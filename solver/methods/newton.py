@@ -12,7 +12,7 @@ import numpy as np
 from solver.linalg.block_lu_2x2 import set_product
 from solver.linalg.factor import Factor, factorize
 from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern, add_at
+from solver.linalg.pattern import add_at
 from solver.methods.equations import BalancedState, Pool
 from solver.model.table import Array
 
@@ -24,21 +24,23 @@ _HALVINGS_AT_CORNERS = 30
 
 
 @kernel
-def _fill_jacobian(pattern: Pattern, given: tuple, v: Array, power: Array, values: Array) -> None:
+def _fill_jacobian(diagonal: Array, given: tuple, v: Array, power: Array, values: Array) -> None:
     """With α + jβ = V_i·conj(Y_ik) and e + jf = V_k, t_ik's part of a block is [[α, β], [β, −α]]·[[−f, e], [e, f]]."""
-    y, s, unknowns = given[:3]
-    starts, columns, diagonal = pattern
+    (slots, rows, columns), y, s, unknowns = given[:4]
     blocks, by_column = values.reshape((-1, 4)), np.empty((len(v), 4))
+    for at in range(len(values)):
+        values[at] = 0
     for k in range(len(v)):
         by_angle, by_size = 1.0 * (unknowns[k] > 0), 1.0 * (unknowns[k] > 1)
         by_column[k, 0], by_column[k, 1] = -v[k].imag * by_angle, v[k].real * by_size
         by_column[k, 2], by_column[k, 3] = v[k].real * by_angle, v[k].imag * by_size
+    for entry in range(len(slots)):
+        slot, i = slots[entry], rows[entry]
+        has_p, has_q, c = 1.0 * (unknowns[i] > 0), 1.0 * (unknowns[i] > 1), v[i] * y[slot].conjugate()
+        by_row = c.real * has_p, c.imag * has_p, c.imag * has_q, -c.real * has_q
+        set_product(values, slot, by_row, by_column, columns[entry])  # type: ignore[call-arg]
     for i in range(len(v)):
         has_p, has_q = 1.0 * (unknowns[i] > 0), 1.0 * (unknowns[i] > 1)
-        for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            c = v[i] * y[slot].conjugate()
-            by_row = c.real * has_p, c.imag * has_p, c.imag * has_q, -c.real * has_q
-            set_product(values, slot, by_row, by_column, columns[slot])  # type: ignore[call-arg]
         own = power[i]
         if s[i, 1] != 0 or s[i, 2] != 0:
             vm = abs(v[i])
@@ -54,7 +56,7 @@ def jacobian(state: BalancedState, decoupled: bool = False, room: Array | None =
     """[[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]] by slot, in `room` if given; `decoupled` leaves two corners out."""
     pattern = state.equations.pattern
     blocks = np.empty((len(state.equations.y), 2, 2)) if room is None else room
-    _fill_jacobian(pattern, state.given, state.v, state.power, blocks.ravel())
+    _fill_jacobian(pattern.diagonal, state.given, state.v, state.power, blocks.ravel())
     if decoupled:
         blocks[:, 0, 1] = blocks[:, 1, 0] = 0
     for slots, values in (each.q_by_size for each in state.responses if each.q_by_size):

@@ -39,7 +39,7 @@ class Balance:
         y[self._feeding_slots[:, 0]] = 0
         self.rounding = grid.rounding_pu * per_pu
         everywhere = np.where(grid.energized, PQ, 0).astype(grid.unknowns.dtype)
-        self._equations = Equations(self.pattern, y, np.empty(0), everywhere, 0.0, self.rounding)
+        self._equations = Equations(self.pattern, topology.entries, y, np.empty(0), everywhere, 0.0, self.rounding)
         self._ramps: list[Ramps] = [
             Ramps.of(grid, followed, ~each.free, per_pu)
             for each in problem.outputs
