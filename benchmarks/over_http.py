@@ -117,5 +117,5 @@ def run() -> Iterator[Finding]:
         yield _small_jobs_during_a_batch(one)
         with Service(f"{directory}/two", workers=2) as two:
             requests = [(service, orjson.dumps(_batch(service, 35_040))) for service in (two, one)]
-            two_s, one_s = in_turns(*(timed(lambda pair=pair: post_job(*pair)) for pair in requests), rounds=3)
+            two_s, one_s = in_turns(*(timed(lambda pair=pair: post_job(*pair)) for pair in requests), rounds=9)
             yield faster("35,040 steps on two workers", two_s, "one worker", one_s, 1.6)

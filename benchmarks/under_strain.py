@@ -16,15 +16,14 @@ import numpy as np
 import orjson
 import psutil
 
-from benchmarks.measuring import Finding, in_turns, ms, timed, within
+from benchmarks.measuring import Finding, faster, in_turns, ms, timed, within
 from benchmarks.networks import matpower_file
 from benchmarks.over_http import SIX_BUSES, post_job
+from benchmarks.release import earlier_release
 from tests.harness import Service, eventually, form
 from tests.workloads import load_flow, ring
 
 POLLS = 200
-# The processor time that the first start of release 0.1 took on the machine of docs/benchmarks.md.
-FIRST_START_BEFORE_S = 46
 
 
 def _cpu_s(service: Service) -> float:
@@ -36,17 +35,19 @@ def _cpu_s(service: Service) -> float:
     return total
 
 
-def _first_start(directory: str) -> Finding:
-    started = time.perf_counter()
-    with Service(directory, workers=2, environment={"NUMBA_CACHE_DIR": f"{directory}/kernels"}) as service:
+def _first_answer_cpu_s(**variables: str) -> float:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Service(folder, workers=2, environment=variables | {"NUMBA_CACHE_DIR": f"{folder}/kernels"}) as service,
+    ):
         post_job(service, SIX_BUSES)
-        waited_s, cpu_s = time.perf_counter() - started, _cpu_s(service)
-    ours, before = (
-        f"{cpu_s:.1f} s of CPU, {waited_s:.1f} s in all",
-        f"release 0.1 {FIRST_START_BEFORE_S} s (not run here)",
-    )
-    share = cpu_s / FIRST_START_BEFORE_S
-    return Finding("First start, until a load flow", ours, before, f"{share:.2f}×", "≤ 0.33×, aim 5 s", share <= 1 / 3)
+        return _cpu_s(service)
+
+
+def _first_start() -> Finding:
+    with earlier_release() as variables:
+        ours_s, before_s = in_turns(_first_answer_cpu_s, lambda: _first_answer_cpu_s(**variables), rounds=3)
+    return faster("First start until a load flow, processor time", ours_s, "release 0.1", before_s, 3, 9)
 
 
 def _peak_mb(process: psutil.Process) -> float:
@@ -127,8 +128,8 @@ def _stored_by_outages(service: Service) -> Finding:
 
 
 def run() -> Iterator[Finding]:
+    yield _first_start()
     with tempfile.TemporaryDirectory() as directory:
-        yield _first_start(f"{directory}/first")
         with Service(f"{directory}/one", cache_mb=100) as service:
             yield _small_jobs_beside_polls(service)
             yield from _refusals(service)

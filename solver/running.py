@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -133,6 +134,7 @@ def calculate(network: Network, calculation: str, options: Mapping[str, Any] | N
 
 def warm_up(*calculations: str) -> None:
     """Compile or load the kernels of these calculations, or of all. Only the first time on a machine is slow."""
+    import_module("scipy.sparse.csgraph")  # it loads on first use, which a small network never makes
     for name in calculations or DECLARATIONS:
         for case in DECLARATIONS[name].warm_up:
             calculate(Network.from_document(case.network), name, case.options)

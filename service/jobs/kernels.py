@@ -22,11 +22,12 @@ from service.jobs.worker.result_json import encode_result
 from service.settings import RUNTIME_DIR_VARIABLE
 from solver import CALCULATIONS, Result, warm_up
 
-_ENCODING = "encoding"
 _READING = "reading"
-_FIRST = ("load_flow", _ENCODING)
-_REST = tuple(name for name in CALCULATIONS if name not in _FIRST)
+_FIRST = "load_flow"
+_REST = tuple(name for name in CALCULATIONS if name != _FIRST)
 _LOOK_INTERVAL_S = 0.2
+# The load flows that have waited for the start are answered before the rest takes both cores.
+_HEAD_START_S = 1.0
 _OBJECTS_PER_COLLECTION = 200_000
 
 
@@ -57,14 +58,13 @@ def _sparing_collections() -> Iterator[None]:
 
 @_sparing_collections()
 def _run(name: str) -> None:
-    if name == _ENCODING:
-        encode_result(Result({}, {"table": {"column": [0]}}))
-    elif name == _READING:
+    if name == _READING:
         from service.formats import attach_profiles  # slow to import, and of no use to a worker
 
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
         warm_up(name)
+        encode_result(Result({}, {"table": {"column": [0]}}))
 
 
 def _load(name: str) -> bool:
@@ -106,23 +106,21 @@ def _is_compiled(name: str) -> bool:
 
 
 def load_first_kernels() -> None:
-    """Each process compiles a piece that no other has begun, then waits for the others."""
-    for wait in (False, True):
-        for name in _FIRST:
-            _compile_once(name, wait=wait)
-    for name in _FIRST:
-        _run(name)
+    """One process compiles them all, since each that joined in would first have to set up its compiler."""
+    _compile_once(_FIRST, wait=True)
+    _run(_FIRST)
 
 
 def load_reading_kernels() -> None:
     """Those of the API alone."""
+    time.sleep(_HEAD_START_S)
     _compile_once(_READING, wait=True)
     _run(_READING)
 
 
 def compile_all() -> None:
     """In this process alone, as when an image is built."""
-    for name in (*_FIRST, _READING, *_REST):
+    for name in (_FIRST, _READING, *_REST):
         _run(name)
 
 
@@ -134,7 +132,7 @@ class Kernels:
         self.missing = [name for name in _REST if not _load(name)]
         self._compilers: list[subprocess.Popen[bytes]] = []
         self._hurried: subprocess.Popen[bytes] | None = None
-        self._next_look = 0.0
+        self._next_look = time.monotonic() + _HEAD_START_S
 
     def catch_up(self) -> None:
         """Load what has been compiled meanwhile, and see to it that the rest will be."""

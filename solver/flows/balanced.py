@@ -14,7 +14,7 @@ from solver.flows.sharing import sharing_at
 from solver.flows.single_phase import SinglePhaseFlow
 from solver.grid.balanced import BalancedGrid, scheduled_by_links
 from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import kernel
+from solver.linalg.jit import abs_squared, kernel
 from solver.linalg.pattern import add_at
 from solver.methods.equations import BalancedState
 from solver.model.network import Network
@@ -44,7 +44,7 @@ def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
 def _at_voltage(power: Array, shares: Array, nodes: Array, v: Array) -> Array:
     injected = np.empty_like(power)
     for row, node in enumerate(nodes):
-        vm = np.sqrt(v[node].real ** 2 + v[node].imag ** 2)
+        vm = np.sqrt(abs_squared(v[node]))
         share = shares[row, 0] + vm * (shares[row, 1] + vm * shares[row, 2])
         injected[row] = complex(power[row].real * share.real, power[row].imag * share.imag)
     return injected
@@ -65,7 +65,7 @@ def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> 
 def _collapsed(v: Array, unknowns: Array) -> bool:
     found = False
     for i in range(len(v)):
-        found |= (unknowns[i] > 0) & (v[i].real ** 2 + v[i].imag ** 2 < LOWEST_PLAUSIBLE_PU**2)
+        found |= (unknowns[i] > 0) & (abs_squared(v[i]) < LOWEST_PLAUSIBLE_PU**2)
     return found
 
 

@@ -14,7 +14,7 @@ from solver.errors import Notice
 from solver.flows.limits import Breach, Limits, breaches
 from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
 from solver.grid.topology import stars
-from solver.linalg.jit import kernel
+from solver.linalg.jit import abs_squared, kernel
 from solver.linalg.pattern import add_at
 from solver.model.network import Network
 from solver.model.table import Array
@@ -48,7 +48,7 @@ def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, 
         least, most = np.inf, -1.0
         for column in range(values.shape[1]):
             if counted[row, column]:
-                size = values[row, column].real ** 2 + values[row, column].imag ** 2
+                size = abs_squared(values[row, column])
                 least, most = size if size < least else least, size if size > most else most
         low[index], high[index] = (np.sqrt(least), np.sqrt(most)) if most >= 0 else (np.nan, np.nan)
     return low, high
@@ -63,7 +63,7 @@ def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
         for terminal in range(flows.shape[1]):
             for phase in range(flows.shape[2]):
                 flow = flows[e, terminal, phase]
-                squared = (flow.real**2 + flow.imag**2) * percent_per_pu[e, terminal] ** 2
+                squared = abs_squared(flow * percent_per_pu[e, terminal])
                 worst = squared if squared > worst else worst
         loading[e] = np.sqrt(worst)  # NaN without a rating
     return loading

@@ -16,7 +16,7 @@ from solver.flows.unbalanced_solver import scheduled_by_holders, source_sequence
 from solver.grid.conductors import DELTA, energized_nodes, supplied_phases
 from solver.grid.consumers import consumers
 from solver.linalg.block_lu_3x3 import terminal_currents
-from solver.linalg.jit import kernel
+from solver.linalg.jit import abs_squared, kernel
 from solver.linalg.pattern import add_at
 from solver.methods.phase_equations import PhaseState
 from solver.methods.phase_loads import lowest_insisting_voltage
@@ -46,7 +46,7 @@ def unbalance_percent_of(v: Array, nodes: Array, exists: Array) -> Array:
     for index, i in enumerate(nodes):
         if exists[i, 0] and exists[i, 1] and exists[i, 2]:
             v1, v2 = v[i, 0] + a * v[i, 1] + a * a * v[i, 2], v[i, 0] + a * a * v[i, 1] + a * v[i, 2]
-            percent[index] = 100 * np.sqrt((v2.real**2 + v2.imag**2) / (v1.real**2 + v1.imag**2))
+            percent[index] = 100 * np.sqrt(abs_squared(v2) / abs_squared(v1))
     return percent
 
 

@@ -5,19 +5,20 @@ with the same null space: conductors that lines connect are one wire, and every 
 Eliminating the wires from the far end, each floating pattern shows as a pivot that vanishes where it is fed.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from solver.elements.line import line_phase_matrices
 from solver.elements.star import Sequence
 from solver.grid.balanced import BalancedGrid, balanced_grid
 from solver.grid.conductors import closed_by_phase, conductors_of, phase_blocks, sequence_blocks, straight_links
 from solver.grid.topology import components, stars
+from solver.linalg import sparse
 from solver.linalg.pattern import spread, summed
 from solver.model.network import Network, per_grid
 from solver.model.table import Array
@@ -33,7 +34,7 @@ class Tie(NamedTuple):
     node: Array
     y: Array  # 3×3
 
-    def evened(self) -> "Tie":
+    def evened(self) -> Tie:
         """With the same null space, and nothing in it that could cancel or drown the rest."""
         rows = self.y.any(axis=(1, 2)) & np.isfinite(self.y).all(axis=(1, 2))
         _, sizes, directions = np.linalg.svd(self.y[rows])
@@ -118,9 +119,9 @@ def _wires(network: Network) -> _Wires:
     return _Wires(number[label], nearest, _stand_in(count, ((number[wires], y) for wires, y in parts)))
 
 
-def _factors(matrix: sparse.csc_array, diagonal: Array) -> SuperLU:
+def _factors(matrix: sparse.csc_array, diagonal: Array) -> sparse.linalg.SuperLU:
     shifted = matrix + sparse.diags_array(diagonal, format="csc")
-    return splu(shifted, "NATURAL", 0.0, relax=1, panel_size=1, options={"SymmetricMode": True})
+    return sparse.linalg.splu(shifted, "NATURAL", 0.0, relax=1, panel_size=1, options={"SymmetricMode": True})
 
 
 def _vanishing_pivots(matrix: sparse.csc_array, idle: Array) -> Array:

@@ -1,5 +1,7 @@
 """Buses to nodes. Joined buses share a node, and nodes are numbered in the order of their elimination."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +9,6 @@ from hashlib import blake2b
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import SuperLU, splu
 
 from solver.elements.branch import branch_star, switch_star
 from solver.elements.common import in_service, terminal_buses
@@ -18,6 +17,7 @@ from solver.elements.machines import source_impedance
 from solver.elements.single_phase import single_phase_star
 from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from solver.elements.transformer import transformer_star
+from solver.linalg import sparse
 from solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
 from solver.model.format import SIDES
 from solver.model.network import Network, kept_ordering, per_grid, per_layout
@@ -73,7 +73,7 @@ def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
 
 def components(size: int, one_end: Array, other_end: Array) -> Array:
     graph = sparse.coo_array((np.ones(len(one_end)), (one_end, other_end)), shape=(size, size))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    return sparse.csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def anywhere_in(labels: Array, marked: Array) -> Array:
@@ -143,12 +143,12 @@ class Topology:
         return spread(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
 
     @cached_property
-    def _join_equations(self) -> tuple[sparse.csr_array, SuperLU]:
+    def _join_equations(self) -> tuple[sparse.csr_array, sparse.linalg.SuperLU]:
         count, buses = len(self.joined_buses), len(self.bus_node)
         signs, rows = np.tile([1.0, -1.0], count), np.repeat(np.arange(count), 2)
         incidence = sparse.csr_array((signs, (rows, self.joined_buses.ravel())), shape=(count, buses))
         anchors = sparse.diags_array((self.first_bus[self.bus_node] == np.arange(buses)).astype(float))
-        return incidence, splu((incidence.T @ incidence + anchors).tocsc())
+        return incidence, sparse.linalg.splu((incidence.T @ incidence + anchors).tocsc())
 
     def join_currents(self, surplus: Array) -> dict[str, Array]:
         """From each bus's surplus current, what the joins carry. A loop of them shares as equal resistors do."""

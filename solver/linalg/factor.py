@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from solver.errors import SolverError
-from solver.linalg import block_lu, block_lu_2x2
+from solver.linalg import block_lu, block_lu_1x1, block_lu_2x2, sparse
 from solver.linalg.pattern import Pattern
 from solver.model.table import Array
 
@@ -15,27 +14,25 @@ class SingularMatrix(SolverError):
     """Not even pivoting helps."""
 
 
+_WRITTEN_OUT = {1: block_lu_1x1, 2: block_lu_2x2}
+
+
 class BlockFactor:
     def __init__(self, pattern: Pattern, values: Array) -> None:
         """Overwrites `values`. The factors are of use only if `ok`."""
         self._pattern, self.lu = pattern, values.reshape(-1)
-        self._shape = (0,) * (values.shape[1] if values.ndim == 3 else 1)
-        if len(self._shape) == 2:
-            self.ok = block_lu_2x2.factor(pattern, self.lu)
-        else:
-            self.ok = block_lu.factor(pattern, self.lu, self._shape)
+        width = values.shape[1] if values.ndim == 3 else 1
+        self._kernels, self._shape = _WRITTEN_OUT.get(width, block_lu), [] if width in _WRITTEN_OUT else [(0,) * width]
+        self.ok = self._kernels.factor(pattern, self.lu, *self._shape)
 
     def solve(self, right_side: Array) -> Array:
         """Overwrites and returns `right_side`, a contiguous array of the matrix's type."""
-        if len(self._shape) == 2:
-            block_lu_2x2.solve(self._pattern, self.lu, right_side.reshape(-1))
-        else:
-            block_lu.solve(self._pattern, self.lu, right_side.reshape(-1), self._shape)
+        self._kernels.solve(self._pattern, self.lu, right_side.reshape(-1), *self._shape)
         return right_side
 
     def selected_inverse(self) -> Array:
         """The inverse of a 1×1 matrix on its pattern, by slot."""
-        return block_lu.selected_inverse(self._pattern, self.lu)
+        return block_lu_1x1.selected_inverse(self._pattern, self.lu)
 
 
 class PivotedFactor:
@@ -44,7 +41,7 @@ class PivotedFactor:
             raise SingularMatrix("the matrix has entries that are not finite")
         self._pattern, matrix = pattern, pattern.matrix(values).tocsc()
         try:
-            self._lu = splu(matrix)
+            self._lu = sparse.linalg.splu(matrix)
         except RuntimeError as error:
             raise SingularMatrix("the matrix is singular") from error
         column_size = abs(matrix).max(axis=0).toarray().ravel()

@@ -35,5 +35,11 @@ def bare_kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A helper of kernels in the same file, small enough that calling it would cost more than it does."""
+    """A helper of kernels, small enough that calling it would cost more than it does."""
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@inlined
+def abs_squared(z: complex) -> float:
+    """numba compiles a function for each `** 2`, which adds up in a first start."""
+    return z.real * z.real + z.imag * z.imag

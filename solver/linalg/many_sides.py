@@ -10,7 +10,7 @@ from solver.model.table import Array
 
 @kernel
 def _substitute(pattern: Pattern, lu: Array, x: Array) -> None:
-    """`block_lu.solve` for 1×1 blocks, with the sides innermost, where they are vectorized."""
+    """`block_lu_1x1.solve` with the sides innermost, where they are vectorized."""
     starts, columns, diagonal = pattern
     for i in range(len(diagonal)):
         row = x[i]

@@ -1,15 +1,15 @@
 """The sparsity pattern that every matrix of a grid shares, with room for the fill of its LU factors."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from solver.linalg.jit import kernel
+from solver.linalg import sparse
+from solver.linalg.jit import bare_kernel, kernel
+from solver.linalg.ordering import minimum_degree
 from solver.model.table import Array
-
-_SMALLEST_HUB = 100
 
 
 class Entries(NamedTuple):
@@ -54,65 +54,42 @@ class Pattern(NamedTuple):
         return sparse.bsr_array((blocks, self.columns, self.starts), shape=(side, side)).tocsr()
 
 
-def _graph(size: int, one_end: Array, other_end: Array) -> sparse.csc_array:
-    """Diagonal dominance keeps SuperLU from pivoting, so its order is the symmetric minimum-degree one."""
-    every = np.arange(size)
-    rows, columns = np.concatenate([one_end, other_end, every]), np.concatenate([other_end, one_end, every])
-    weights = np.concatenate([np.full(2 * len(one_end), -1.0), np.bincount(rows, minlength=size)])
-    return sparse.csc_array((weights, (rows, columns)), shape=(size, size))
-
-
-def _minimum_degree(graph: sparse.csc_array) -> Array:
-    options = {"SymmetricMode": True}
-    return splu(graph, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options=options).perm_c.astype(np.int64)
-
-
 def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Pattern]:
     """Order a graph for little fill. Returns each vertex's new number, and the filled pattern in those numbers."""
-    graph = _graph(size, one_end, other_end)
-    # A hub costs the search its degree squared, and would come last anyway.
-    hub = np.diff(graph.indptr) > max(_SMALLEST_HUB, 3 * np.sqrt(size))
-    if hub.any():
-        apart = ~hub[one_end] & ~hub[other_end]
-        rank = _minimum_degree(_graph(size, one_end[apart], other_end[apart])) + size * hub
-        number = np.argsort(np.argsort(rank))
-    else:
-        number = _minimum_degree(graph)
-    starts, columns, diagonal = _fill(graph.indptr.astype(np.int64), number[graph.indices], np.argsort(number))
-    return number, Pattern(starts.astype(np.uint32), columns.astype(np.uint32), diagonal.astype(np.uint32))
+    number = minimum_degree(size, one_end, other_end)
+    earlier, later = np.minimum(number[one_end], number[other_end]), np.maximum(number[one_end], number[other_end])
+    by_later = np.argsort(later)
+    edges, lower = (later[by_later], earlier[by_later]), np.empty(4 * len(later), np.int64)
+    while (count := _lower_entries(*edges, *np.full((2, size), -1), lower)) > len(lower):
+        lower = np.empty(count, np.int64)
+    return number, _filled(size, lower[:count])
 
 
-@kernel
-def _fill(graph_starts: Array, neighbours: Array, vertex: Array) -> tuple[Array, Array, Array]:
-    """Row i of L is the union of the elimination tree's paths from i's earlier neighbours up to i."""
-    size = len(vertex)
-    parent, seen_by = np.full(size, -1), np.full(size, -1)
-    lower, upper = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    entries = []
-    for i in range(size):
-        for k in neighbours[graph_starts[vertex[i]] : graph_starts[vertex[i] + 1]]:
-            while k < i and seen_by[k] != i:
-                seen_by[k] = i
-                entries.append((i, k))
-                lower[i] += 1
-                upper[k] += 1
-                if parent[k] < 0:
-                    parent[k] = i
-                k = parent[k]
-    starts = np.zeros(size + 1, np.int64)
-    for i in range(size):
-        starts[i + 1] = starts[i] + lower[i] + 1 + upper[i]
-    diagonal, columns = starts[:-1] + lower, np.empty(starts[size], np.int64)
-    next_upper, next_lower = diagonal + 1, starts[:-1].copy()
-    for i, k in entries:
-        columns[next_upper[k]] = i
-        next_upper[k] += 1
-    for k in range(size):  # mirroring U row by row leaves each row of L sorted
-        columns[diagonal[k]] = k
-        for i in columns[diagonal[k] + 1 : starts[k + 1]]:
-            columns[next_lower[i]] = k
-            next_lower[i] += 1
-    return starts, columns, diagonal
+@bare_kernel
+def _lower_entries(later: Array, earlier: Array, parent: Array, seen_by: Array, entries: Array) -> int:
+    """Row i of L is the union of the elimination tree's paths from i's earlier neighbours up to i.
+
+    Returns the number of entries, of which it keeps as many as fit.
+    """
+    count = 0
+    for edge in range(len(later)):
+        i, k = later[edge], earlier[edge]
+        while k < i and seen_by[k] != i:
+            if count < len(entries):
+                entries[count] = i * len(parent) + k
+            if parent[k] < 0:
+                parent[k] = i
+            seen_by[k], count = i, count + 1
+            k = parent[k]
+    return count
+
+
+def _filled(size: int, lower: Array) -> Pattern:
+    """Entries are numbered row · size + column."""
+    every = np.arange(size + 1)
+    entries = np.sort(np.concatenate([lower, every[:-1] * (size + 1), lower % size * size + lower // size]))
+    starts, diagonal = np.searchsorted(entries, every * size), np.searchsorted(entries, every[:-1] * (size + 1))
+    return Pattern(starts.astype(np.uint32), (entries % size).astype(np.uint32), diagonal.astype(np.uint32))
 
 
 @kernel
@@ -138,20 +115,24 @@ def _find_slots(pattern: Pattern, rows: Array, columns: Array) -> Array:
     return slots
 
 
-@kernel
 def spread(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tuple[Array, Array]:
     """Breadth first from all `roots` at once, over the slots where `passable` is not 0, then from what is left.
 
     Returns the vertex from which each vertex was reached, and the product of `steps` along the way.
     """
-    size = len(pattern.diagonal)
-    origin, product, queue = np.full(size, -1), np.ones(size, np.complex128), np.empty(size, np.int64)
-    head = tail = unreached = 0
+    origin, product = np.full(pattern.size, -1), np.ones(pattern.size, complex)
+    _spread(pattern, passable, steps, roots, origin, product)
+    return origin, product
+
+
+@kernel
+def _spread(pattern: Pattern, passable: Array, steps: Array, roots: Array, origin: Array, product: Array) -> None:
+    queue, head, tail, unreached = np.empty(len(origin), np.int64), 0, 0, 0
     for root in roots:
         if origin[root] < 0:
             origin[root], queue[tail] = root, root
             tail += 1
-    while head < size:
+    while head < len(origin):
         if head == tail:
             while origin[unreached] >= 0:
                 unreached += 1
@@ -164,17 +145,20 @@ def spread(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tup
             if passable[slot] and origin[j] < 0:
                 origin[j], product[j], queue[tail] = origin[i], product[i] * steps[slot], j
                 tail += 1
-    return origin, product
 
 
-@kernel
 def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
     """As much of `spread` as says which vertices the roots reach, in a third of the time."""
-    starts, columns, diagonal = pattern
-    reached, queue = np.zeros(len(diagonal), np.bool_), np.empty(len(diagonal) + len(roots) + 1, np.uint32)
-    for at, root in enumerate(roots):  # assigning to a slice would take seconds to compile
-        reached[root], queue[at] = True, root
-    head, tail = np.uint64(0), np.uint64(len(roots))
+    reached, queue = np.zeros(pattern.size, bool), np.empty(pattern.size + len(roots) + 1, np.uint32)
+    reached[roots], queue[: len(roots)] = True, roots
+    _reach(pattern, passable, reached, queue, len(roots))
+    return reached
+
+
+@bare_kernel
+def _reach(pattern: Pattern, passable: Array, reached: Array, queue: Array, queued: int) -> None:
+    starts, columns, _ = pattern
+    head, tail = np.uint64(0), np.uint64(queued)
     while head < tail:
         for slot in range(np.uint64(starts[queue[head]]), np.uint64(starts[queue[head] + 1])):
             j = columns[slot]
@@ -183,7 +167,6 @@ def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
             tail += np.uint64(is_new)
             reached[j] |= is_new
         head += np.uint64(1)
-    return reached
 
 
 def summed(index: Array, values: Array, size: int) -> Array:

@@ -6,8 +6,8 @@ U_kj = T·A_kj the rest becomes A_ij − U_kiᵀ·D⁻¹·U_kj. By Sylvester's l
 """
 
 import numpy as np
-from scipy import sparse
 
+from solver.linalg import sparse
 from solver.linalg.jit import inlined, kernel
 from solver.linalg.pattern import Pattern
 from solver.model.table import Array

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver.linalg.jit import bare_kernel, inlined, kernel
+from solver.linalg.jit import abs_squared, bare_kernel, inlined, kernel
 from solver.linalg.pattern import Entries, Pattern
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.model.table import Array
@@ -116,7 +116,7 @@ class BalancedState:
 def _scheduled(s: Array, v: Array, i: int) -> complex:
     if s[i, 1] == 0 and s[i, 2] == 0:
         return s[i, 0]
-    vm = math.sqrt(v[i].real ** 2 + v[i].imag ** 2)
+    vm = math.sqrt(abs_squared(v[i]))
     return s[i, 0] + vm * (s[i, 1] + vm * s[i, 2])
 
 

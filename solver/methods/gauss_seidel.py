@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from solver.linalg.jit import kernel
+from solver.linalg.jit import abs_squared, kernel
 from solver.linalg.pattern import Pattern
 from solver.methods.equations import BalancedState
 from solver.model.table import Array
@@ -30,13 +30,13 @@ def _sweeps(
             current = 0j
             for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
                 current += y[slot] * v[columns[slot]]
-            vm_squared = v[i].real ** 2 + v[i].imag ** 2
+            vm_squared = abs_squared(v[i])
             lacking = s[i, 0] + math.sqrt(vm_squared) * s[i, 1] + vm_squared * s[i, 2] - v[i] * current.conjugate()
             if unknowns[i] == 1:
                 lacking = complex(lacking.real, 0.0)
             largest = max(largest, abs(lacking.real), abs(lacking.imag))
             moved = v[i] + lacking.conjugate() * (gain[i] * v[i] * (1 / vm_squared))
-            v[i] = moved * math.sqrt(vm_squared / (moved.real**2 + moved.imag**2)) if unknowns[i] == 1 else moved
+            v[i] = moved * math.sqrt(vm_squared / abs_squared(moved)) if unknowns[i] == 1 else moved
         if not largest > enough:
             return sweep + 1
     return most

@@ -14,7 +14,7 @@ import numpy as np
 from solver.elements.common import TO_PHASES
 from solver.grid.consumers import Legs
 from solver.grid.phases import PhaseGrid
-from solver.linalg.jit import kernel
+from solver.linalg.jit import abs_squared, kernel
 from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from solver.methods.phase_curves import PhaseCurves
 from solver.methods.phase_loads import renew_currents, take_leg_currents
@@ -67,7 +67,7 @@ def _measure(residual: Array, tolerance: float, rounding: Array) -> tuple[float,
     for i in range(len(residual)):
         size = 0.0
         for phase in range(3):
-            squared = residual[i, phase].real ** 2 + residual[i, phase].imag ** 2
+            squared = abs_squared(residual[i, phase])
             norm += squared
             size = squared if squared > size else size
         if within and size > rounding[i] ** 2:

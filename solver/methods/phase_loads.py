@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solver.grid.consumers import Legs
-from solver.linalg.jit import inlined, kernel
+from solver.linalg.jit import abs_squared, inlined, kernel
 from solver.model.table import Array
 
 # Below its range, a load has become its rated impedance at this voltage.
@@ -58,7 +58,7 @@ def renew_currents(legs: Legs, power: Array, v: Array, before: Array, change: Ar
     for leg in range(np.uint64(len(starts))):
         start, end, law = starts[leg], ends[leg], laws[law_of[leg]]
         u = x[start] if start == end else x[start] - x[end]
-        k = leg_law(s[places[leg]], law, (u.real**2 + u.imag**2) * law.scale)[0]
+        k = leg_law(s[places[leg]], law, abs_squared(u) * law.scale)[0]
         current = complex(k.real * law.scale, -k.imag * law.scale) * u
         currents[leg], less = current, before[leg] - current
         total[start] += less
@@ -89,7 +89,7 @@ def lowest_insisting_voltage(legs: Legs, power: Array, v: Array) -> float:
     for leg in range(len(legs.start)):
         start, end, law = legs.start[leg], legs.end[leg], legs.laws[legs.law[leg]]
         u = x[start] if start == end else x[start] - x[end]
-        v_squared = (u.real**2 + u.imag**2) * law.scale
+        v_squared = abs_squared(u) * law.scale
         if law.floor <= v_squared < lowest and s[legs.place[leg]] != 0 and not v_squared < law.lowest:
             falls = min(law.exponents.real, law.exponents.imag) >= 2 or (law.by_power == 0 and law.by_current == 0)
             lowest = lowest if falls else v_squared
@@ -103,7 +103,7 @@ def consumer_slopes(legs: Legs, power: Array, v: Array) -> Array:
     for leg in range(len(legs.start)):
         start, end, law = legs.start[leg], legs.end[leg], legs.laws[legs.law[leg]]
         u = x[start] if start == end else x[start] - x[end]
-        k, slope = leg_law(s[legs.place[leg]], law, (u.real**2 + u.imag**2) * law.scale)
+        k, slope = leg_law(s[legs.place[leg]], law, abs_squared(u) * law.scale)
         turn = u / u.conjugate() if slope != 0 else 0j
         node, a, b = start // 3, start % 3, end % 3
         for part, value in enumerate(((k + slope / 2).conjugate(), slope.conjugate() / 2 * turn)):

@@ -1,13 +1,15 @@
 """Quadratic programs, by Clarabel."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from solver.linalg import sparse
 from solver.model.table import Array
 
 _STOPS = {

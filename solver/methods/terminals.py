@@ -3,12 +3,14 @@
 With t_k = V_i·conj(y_k·V_k) and S = Σ t_k:   ∂S/∂θ_k = −j·t_k + δ_ik·j·S,   ∂S/∂ln|V_k| = t_k + δ_ik·S
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import sparse
 
 from solver.grid.balanced import BalancedGrid
+from solver.linalg import sparse
 from solver.model.table import Array
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from service.formats.draft import Row
 from service.formats.exchange.grid_draft import GridDraft
@@ -52,5 +51,5 @@ def _groups(draft: GridDraft, connects: Callable[[str, Row], bool]) -> dict[str,
                 ends = [index[row[bus]] for bus, closed in keys if row.get(closed, True) and row[bus] not in off]
                 pairs += [(ends[0], other) for other in ends[1:]]
     one, other = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    graph = coo_array((np.ones(len(pairs)), (one, other)), shape=(len(index), len(index)))
-    return dict(zip(index, connected_components(graph, directed=False)[1].tolist(), strict=True))
+    graph = scipy.sparse.coo_array((np.ones(len(pairs)), (one, other)), shape=(len(index), len(index)))
+    return dict(zip(index, scipy.sparse.csgraph.connected_components(graph, directed=False)[1].tolist(), strict=True))

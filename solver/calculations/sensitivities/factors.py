@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.sensitivities.models import Linearized
 from solver.elements.common import terminal_buses
 from solver.flows.state import Flow
 from solver.grid.balanced import balanced_grid
 from solver.grid.linearized import dc_couplings
+from solver.linalg import sparse
 from solver.methods.distribution import Distribution
 from solver.methods.terminals import Terminals
 from solver.model.network import Network

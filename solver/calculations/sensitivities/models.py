@@ -1,16 +1,18 @@
 """A solved flow to first order: J·Δx = the change of the injections, and what follows from Δx."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from solver.errors import CalculationFailed
 from solver.flows.balanced import BalancedFlow
 from solver.flows.controls.distributed_slack import DistributedSlack
 from solver.flows.single_phase import SinglePhaseFlow
+from solver.linalg import sparse
 from solver.linalg.factor import Factor, SingularMatrix, factorize
 from solver.linalg.many_sides import solve_many
 from solver.methods.distribution import SIDES_AT_ONCE, Distribution

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from solver.calculations.state_estimation.iteration import Iteration
 from solver.calculations.state_estimation.merging import wrapped
@@ -80,10 +81,8 @@ class Estimate:
     @cached_property
     def chi_square_limit(self) -> float:
         """NaN with no freedom."""
-        from scipy.special import chdtri  # slow to import
-
-        degrees = self.weighting.degrees_of_freedom
-        return float(chdtri(degrees, 1 - self.settings.confidence_percent / 100)) if degrees > 0 else np.nan
+        degrees, risk = self.weighting.degrees_of_freedom, 1 - self.settings.confidence_percent / 100
+        return float(scipy.special.chdtri(degrees, risk)) if degrees > 0 else np.nan
 
     @property
     def has_bad_data(self) -> bool:

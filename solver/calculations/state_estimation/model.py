@@ -1,12 +1,13 @@
 """A network's measurements placed on its quantities. This is prepared once, and serves every scan."""
 
+from __future__ import annotations
+
 from collections import deque
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.state_estimation.quantities import (
     CURRENT,
@@ -20,6 +21,7 @@ from solver.calculations.state_estimation.quantities import (
 from solver.elements.common import base_ka
 from solver.elements.dc_link import LINK_ENDS, link_buses
 from solver.grid.balanced import balanced_grid
+from solver.linalg import sparse
 from solver.linalg.fronts import Fronts, fronts_of
 from solver.linalg.pattern import eliminate
 from solver.model.format import SIDES

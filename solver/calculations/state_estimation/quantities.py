@@ -5,17 +5,19 @@ is joined to it they are a potential φ, whose differences are the P and Q throu
 as equal resistors do. Every power is then S = V·conj(Σ y·V′) + Σ ±φ, which makes one row of coefficients.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.elements.common import closed_ends, terminal_buses
 from solver.elements.injections import shunt_admittance
 from solver.elements.star import Sequence
 from solver.grid.balanced import balanced_grid
 from solver.grid.topology import terminal_pairs
+from solver.linalg import sparse
 from solver.linalg.fronts import Lists
 from solver.linalg.jit import kernel
 from solver.model.format import SIDES

@@ -4,16 +4,18 @@ It is solved modulo a prime, with arbitrary reactances: rank then needs no toler
 meters are. A random solution of H·x = 0 shows all at once, as a figure is determined exactly if it is 0 there.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.state_estimation.quantities import PRIME
 from solver.grid.topology import components
+from solver.linalg import sparse
 from solver.model.table import Array
 
 Row = dict[int, int]

@@ -7,12 +7,12 @@ A Newton step eliminates the rows, which leaves a 4×4 block a node: the two unk
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.optimal_flow.ac.balance import Balance
 from solver.calculations.optimal_flow.ac.rows import AcRows
 from solver.calculations.optimal_flow.outputs import Dispatch
 from solver.calculations.optimal_flow.problem import Goal, Problem
+from solver.linalg import sparse
 from solver.linalg.pattern import add_at
 from solver.linalg.saddle import SaddleFactor
 from solver.methods.equations import BalancedState

@@ -5,14 +5,16 @@ a power and 0 for a current. h is (|F|² − M²)/2M within the limit M, which i
 beyond it, which is the excess.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.optimal_flow.restrictions import Restrictions
 from solver.grid.balanced import BalancedGrid
-from solver.linalg.jit import kernel
+from solver.linalg import sparse
+from solver.linalg.jit import abs_squared, kernel
 from solver.model.table import Array
 
 ANGLE, SIZE = 0, 1
@@ -38,7 +40,7 @@ def _derive_ratings(rows: _Rows, slots: Array, v: Array, multipliers: Array, gra
         for k in range(nodes.shape[1]):
             term = scale * y[r, k] * v[nodes[r, k]]
             plain[2 * k], plain[2 * k + 1], f = 1j * term, term, f + term
-        size = np.sqrt(f.real**2 + f.imag**2)
+        size = np.sqrt(abs_squared(f))
         inverse = 1 / max(size, bound[r])
         for a in range(width):
             first[a] = plain[a] + f * (p * (a == SIZE))

@@ -4,12 +4,13 @@ Its unknowns are the angles' departures from their nominal ones, the carriers' f
 the limits are elastic, the excesses. With flows of their own, reactances far apart in size never meet in one row.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.optimal_flow.dc.security import Security
 from solver.calculations.optimal_flow.outputs import Dispatch, Pieces
@@ -20,6 +21,7 @@ from solver.elements.star import Sequence
 from solver.flows.dc import dc_system
 from solver.flows.limits import Limits
 from solver.grid.linearized import dc_couplings
+from solver.linalg import sparse
 from solver.linalg.pattern import summed
 from solver.methods.dc import nominal_angles
 from solver.methods.distribution import Distribution

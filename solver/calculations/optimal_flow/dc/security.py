@@ -1,13 +1,15 @@
 """The ratings after each outage. There are as many as outages times elements, so they are added only once broken."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver.calculations.optimal_flow.problem import TOLERANCE
 from solver.calculations.optimal_flow.restrictions import Restrictions
+from solver.linalg import sparse
 from solver.methods.distribution import Distribution, Redistribution
 from solver.model.table import Array
 from solver.study.outages import Outage
