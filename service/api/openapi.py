@@ -15,8 +15,10 @@ from marshmallow import Schema
 
 from service.api import examples, health, jobs, latest, networks, types
 from service.api.routing import TextConverter
-from service.schemas import JOB_REQUEST_SCHEMAS, RESULT_SCHEMAS, field_to_json_schema
+from service.schemas import field_to_json_schema
 from service.schemas.http import JOB_SCHEMAS, ProblemSchema
+from service.schemas.request import request_schema
+from service.schemas.results import RESULT_SCHEMAS
 
 BLUEPRINTS = (
     jobs.blueprint,
@@ -101,7 +103,7 @@ def _add_components(spec: APISpec) -> None:
     components.security_scheme("key", {"type": "http", "scheme": "bearer", "description": "If the service has keys."})
     content = {"application/problem+json": {"schema": ProblemSchema}}
     components.response("Problem", {"description": "A refusal. `code` tells which.", "content": content})
-    components.schema("JobRequest", _by_calculation(spec, JOB_REQUEST_SCHEMAS))
+    components.schema("JobRequest", _by_calculation(spec, {name: request_schema(name) for name in JOB_SCHEMAS}))
     components.schema("Job", _by_calculation(spec, JOB_SCHEMAS))
     results = dict.fromkeys(_reference(spec, schema) for schema in RESULT_SCHEMAS.values())
     columns = {"type": "object", "title": "ResultByColumns", "description": "Each table is an object of lists."}

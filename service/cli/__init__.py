@@ -4,10 +4,11 @@ A command imports what is heavy only when it runs, so that `--help` answers at o
 """
 
 import argparse
-import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 
 from service.cli.commands import convert, latest, openapi, run, serve, types, upload, validate, worker
@@ -16,17 +17,18 @@ from service.cli.outputs.terminal import tell
 from service.settings import StartupError
 
 _COMMANDS = (serve, worker, run, validate, convert, types, upload, latest, openapi)
+# Imports and large files make many objects and little garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def run_command(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(prog="gridsolve", description="Power-grid calculations as a REST service.")
     parser.add_argument("--version", action="version", version=f"gridsolve {version('gridsolve')}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for command in _COMMANDS:
         command.register(commands)
     parsed = parser.parse_args(arguments)
-    _spare_collections()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         return parsed.run(parsed) or 0
     except StartupError as error:
@@ -39,7 +41,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _spare_collections() -> None:
-    """Imports and large files make many objects and little garbage. At the exit, none is worth finding."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+def main() -> int:
+    """The process ends without taking its modules apart: that would be a tenth of a small run."""
+    code = run_command(sys.argv[1:])
+    with suppress(OSError):  # the usual exit reports it
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(code)
+    return code

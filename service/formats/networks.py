@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from service.formats import cgmes, matpower, opendss, pandapower, power_grid_model, psse, workbooks
+from service.formats import signs
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import USUAL_LIMITS, Limits
@@ -15,19 +16,22 @@ from solver import Notice
 
 class _Format(NamedTuple):
     recognizes: Callable[[Upload], bool]
-    read: Callable[[Upload], Draft]
+    package: str
     reads_archives: bool = False
+
+    def read(self, upload: Upload) -> Draft:
+        return import_module(f"service.formats.{self.package}").read(upload)
 
 
 # The first that recognizes a file reads it. A file that none recognizes is taken to be in our own format.
 _OTHER_FORMATS = {
-    "xlsx": _Format(workbooks.recognizes, workbooks.read, reads_archives=True),
-    "cgmes": _Format(cgmes.recognizes, cgmes.read, reads_archives=True),
-    "opendss": _Format(opendss.recognizes, opendss.read, reads_archives=True),
-    "psse": _Format(psse.recognizes, psse.read),
-    "pandapower": _Format(pandapower.recognizes, pandapower.read),
-    "power_grid_model": _Format(power_grid_model.recognizes, power_grid_model.read),
-    "matpower": _Format(matpower.recognizes, matpower.read),  # last, as other scripts have its words too
+    "xlsx": _Format(signs.is_xlsx, "workbooks", reads_archives=True),
+    "cgmes": _Format(signs.is_cgmes, "cgmes", reads_archives=True),
+    "opendss": _Format(signs.is_opendss, "opendss", reads_archives=True),
+    "psse": _Format(signs.is_psse, "psse"),
+    "pandapower": _Format(signs.is_pandapower, "pandapower"),
+    "power_grid_model": _Format(signs.is_power_grid_model, "power_grid_model"),
+    "matpower": _Format(signs.is_matpower, "matpower"),  # last, as other scripts have its words too
 }
 FORMATS = ("gridsolve", *sorted(_OTHER_FORMATS))
 _ARCHIVE_FORMATS = [name for name, format in _OTHER_FORMATS.items() if format.reads_archives]
@@ -69,13 +73,15 @@ def read_opendss_file(
     master: Path, root: Path | None = None, encoding: str | None = None, limits: Limits = USUAL_LIMITS
 ) -> ImportedNetwork:
     """A script as it lies on disk. Its files must lie within `root`, which is its own folder if not given."""
+    from service.formats import opendss
+
     document, warnings = opendss.read_from_disk(master, root, encoding, limits).finish()
     return ImportedNetwork(document, "opendss", warnings)
 
 
 def is_opendss_script(data: bytes) -> bool:
     """As against a zip archive of them."""
-    return not (upload := Upload(data)).archive and opendss.recognizes(upload)
+    return not (upload := Upload(data)).archive and signs.is_opendss(upload)
 
 
 def _detected(upload: Upload) -> str | None:

@@ -60,14 +60,15 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
     return Field("record", members["options"].doc, title=title, fields=members)
 
 
-def _request_schema(calculation: str, options: Field) -> type[Schema]:
+def request_schema(calculation: str) -> type[Schema]:
+    """For the API description."""
+    options = CALCULATIONS[calculation]
     parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": _UPDATES}
     return schema_of(_request(options.title.replace("Options", "Request"), (calculation,), **parts))
 
 
 _ENVELOPE = _request("JobRequest", tuple(CALCULATIONS))
 REQUEST_FIELDS = tuple(_ENVELOPE.fields)
-JOB_REQUEST_SCHEMAS = {name: _request_schema(name, options) for name, options in CALCULATIONS.items()}
 
 
 def changed_network(network: Network, additions: dict[str, Any] | None, updates: dict[str, Any] | None) -> Network:

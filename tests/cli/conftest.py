@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from service.cli import main
+from service.cli import run_command
 
 
 @dataclass
@@ -39,7 +39,7 @@ def gridsolve(capfdbinary, monkeypatch, tmp_path):
         with monkeypatch.context() as patch:
             for name, value in variables.items():
                 patch.setenv(f"GRIDSOLVE_{name.upper()}", value)
-            code = main([word(each) for each in words])
+            code = run_command([word(each) for each in words])
         out, err = capfdbinary.readouterr()
         return Outcome(code, out, err.decode())
 

@@ -1,9 +1,8 @@
 """The progress bar."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-
-from tqdm import tqdm
 
 _LOOK = "Solving {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} to go"
 _QUIET_S = 0.5
@@ -12,5 +11,10 @@ _QUIET_S = 0.5
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None]]:
     """A function that takes the share done. The bar shows only on a terminal, and only once the work proves long."""
-    with tqdm(total=1, bar_format=_LOOK, delay=_QUIET_S, disable=None, leave=False, miniters=0) as bar:
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=1, bar_format=_LOOK, delay=_QUIET_S, leave=False, miniters=0) as bar:
         yield lambda share: bar.update(share - bar.n)

@@ -1,16 +1,12 @@
 """CGMES 2.4.15 and 3.0: a zip of RDF/XML files, or of zips of them."""
 
-from service.formats.cgmes.files import holds_cim, read_files
+from service.formats.cgmes.files import read_files
 from service.formats.cgmes.model import assemble
 from service.formats.cgmes.network import convert_model
 from service.formats.draft import Draft
 from service.formats.exchange.collector import collector_paused
 from service.formats.upload import Upload
 from solver import Notice
-
-
-def recognizes(upload: Upload) -> bool:
-    return holds_cim(upload)
 
 
 @collector_paused()

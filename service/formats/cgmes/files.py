@@ -7,25 +7,13 @@ from collections.abc import Iterable
 
 from service.formats.cgmes.rdf import VALUES_PER_OBJECT, VALUES_PER_TAG, RdfFile
 from service.formats.errors import quote
+from service.formats.signs import RDF_HEAD_BYTES, is_rdf
 from service.formats.text import decode_or_guess, preview
 from service.formats.upload import Upload
 from solver import Notice
 
 _CHUNK_BYTES = 1 << 16
-_HEAD_BYTES = 1 << 14
-_CIM_NAMESPACES = ("iec.ch/TC57", "cim.ucaiug.io")
-_RDF_ROOT = re.compile(r"<(\w{1,40}:)?RDF\s")
 _DECLARED_ENCODING = re.compile(rb"""\s*+<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf|unicode)([\w-]+)""", re.IGNORECASE)
-
-
-def holds_cim(upload: Upload) -> bool:
-    archive = upload.archive
-    heads = (preview(archive.head(name, _HEAD_BYTES)) for name in archive.names) if archive else [upload.head]
-    return any(_is_rdf(head) and any(namespace in head for namespace in _CIM_NAMESPACES) for head in heads)
-
-
-def _is_rdf(head: str) -> bool:
-    return head.lstrip().startswith("<") and bool(_RDF_ROOT.search(head))
 
 
 def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
@@ -35,8 +23,8 @@ def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
     else:
         contents = {}
         for name in archive.names:
-            head, is_xml = preview(archive.head(name, _HEAD_BYTES)), name.lower().endswith(".xml")
-            if _is_rdf(head) or (is_xml and "<!DOCTYPE" in head):
+            head, is_xml = preview(archive.head(name, RDF_HEAD_BYTES)), name.lower().endswith(".xml")
+            if is_rdf(head) or (is_xml and "<!DOCTYPE" in head):
                 contents[name] = deque(archive.chunks(name, _CHUNK_BYTES))
             elif is_xml:
                 warnings.append(Notice("", "ignored", f"{quote(name)} is not RDF, and is left out."))

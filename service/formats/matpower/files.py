@@ -1,20 +1,13 @@
 """Which kind of MATPOWER file an upload is, and its case."""
 
-import re
-
 from service.formats.counting import count_sign
 from service.formats.draft import Draft
 from service.formats.matpower.case import convert_case
-from service.formats.matpower.mat_file import is_mat_file, read_mat_file
+from service.formats.matpower.mat_file import read_mat_file
 from service.formats.matpower.script import read_script
+from service.formats.signs import is_mat_file
 from service.formats.text import decode_or_guess
 from service.formats.upload import Upload
-
-_SIGN = re.compile(r"\bbaseMVA\b|\.(bus|gen|branch)\s*+=|^[ \t]*+function\b", re.MULTILINE)
-
-
-def recognizes(upload: Upload) -> bool:
-    return is_mat_file(upload.data) or (not upload.is_json and bool(_SIGN.search(upload.head)))
 
 
 def read(upload: Upload) -> Draft:

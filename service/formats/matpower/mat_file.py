@@ -28,10 +28,6 @@ _MOST_VARIABLES = 10_000
 Element = tuple[int, memoryview]
 
 
-def is_mat_file(data: bytes) -> bool:
-    return data.startswith(b"MATLAB ") and b"MAT-file" in data[:20]
-
-
 def read_mat_file(data: bytes, limits: Limits) -> dict[str, Any]:
     """The fields of the case in a MAT-file: a structure's, or else the file's own variables."""
     if data.startswith(b"MATLAB 7.3"):

@@ -9,9 +9,9 @@ from service.formats.archive import Archive
 from service.formats.errors import invalid, quote
 from service.formats.limits import Limits
 from service.formats.opendss.syntax import lines_of, words_of
+from service.formats.signs import NEW_CIRCUIT
 from service.formats.text import preview
 
-NEW_CIRCUIT = re.compile(r"""(?im)^[ \t]*+new[ \t]++(?:object[ \t]*+=[ \t]*+)?["'(\[{]?circuit\.""")
 _NAMES_A_FILE = re.compile(r"(?i)(?:red(?:irect)?|comp(?:ile)?)\s")
 _LISTED = 20
 

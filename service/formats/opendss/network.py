@@ -1,7 +1,6 @@
 """A script's end state as a network."""
 
 import gc
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,23 +9,11 @@ from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import Limits
 from service.formats.opendss import controls, injections, lines, transformers
-from service.formats.opendss.classes import KINDS, NOT_MODELLED, Record
+from service.formats.opendss.classes import NOT_MODELLED, Record
 from service.formats.opendss.conversion import Conversion, NotModelled
-from service.formats.opendss.files import NEW_CIRCUIT, Files, Folder, OneScript, master_of
+from service.formats.opendss.files import Files, Folder, OneScript, master_of
 from service.formats.opendss.script import Script
-from service.formats.text import preview
 from service.formats.upload import Upload
-
-_NEW = rf"""new[ \t]++(?:object[ \t]*+=[ \t]*+)?["'(\[{{]?(?:circuit|{"|".join(KINDS)})\.\S"""
-_NAMES_A_FILE = r"""(?:redirect|compile)[ \t]++(?:["'(\[{]|\S++[ \t]*+(?:[!/\r]|$))"""
-_SCRIPT_LINE = re.compile(rf"(?im)(?:^|\r)[ \t]*+(?:{_NEW}|{_NAMES_A_FILE})")
-
-
-def recognizes(upload: Upload) -> bool:
-    if archive := upload.archive:
-        texts = (preview(archive.head(name)) for name in archive.names if name.lower().endswith(".txt"))
-        return any(name.lower().endswith(".dss") for name in archive.names) or any(map(NEW_CIRCUIT.search, texts))
-    return not upload.is_json and bool(_SCRIPT_LINE.search(upload.head))
 
 
 def read(upload: Upload) -> Draft:

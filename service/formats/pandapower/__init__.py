@@ -1,6 +1,5 @@
 """pandapower's JSON files, read as data: no object that a file names is ever built."""
 
 from service.formats.pandapower.network import read
-from service.formats.pandapower.tables import recognizes
 
-__all__ = ["read", "recognizes"]
+__all__ = ["read"]

@@ -8,7 +8,6 @@ from service.formats.errors import UnreadableFile, invalid, quote, unreadable
 from service.formats.json_text import read_json
 from service.formats.limits import USUAL_LIMITS, Limits
 from service.formats.records import Record, plain_keys
-from service.formats.upload import Upload
 
 _CODE = "invalid_pandapower"
 _OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}
@@ -31,11 +30,6 @@ class Net:
 
     def __getitem__(self, name: str) -> list[Record]:
         return self.tables.get(name, [])
-
-
-def recognizes(upload: Upload) -> bool:
-    keys = upload.json_keys
-    return "buses" not in keys and ("_object" in keys or {"bus", "ext_grid"} <= keys)
 
 
 def read_net(content: dict[str, Any], limits: Limits) -> Net:

@@ -5,14 +5,8 @@ from typing import Any
 from service.formats.errors import invalid, quote
 from service.formats.limits import Limits
 from service.formats.records import Record, plain_keys
-from service.formats.upload import Upload
 
 _CODE = "invalid_power_grid_model"
-
-
-def recognizes(upload: Upload) -> bool:
-    keys = upload.json_keys
-    return "buses" not in keys and ("node" in keys or "data" in keys)
 
 
 def read_components(content: dict[str, Any], limits: Limits) -> dict[str, list[Record]]:

@@ -1,7 +1,5 @@
 """PSS/E cases: RAW files of versions 30 to 35, and RAWX."""
 
-import re
-
 from service.formats.draft import Draft
 from service.formats.exchange.collector import collector_paused
 from service.formats.psse.network import convert_case
@@ -9,15 +7,6 @@ from service.formats.psse.raw import read_raw
 from service.formats.psse.rawx import read_rawx
 from service.formats.text import decode_or_guess
 from service.formats.upload import Upload
-
-# IC and SBASE, then further numbers up to a comment or the end of the line.
-_RAW_START = re.compile(r"(?:\s*+@![^\r\n]*+)*+\s*+[01][ \t,]++[\d.][-+\d.eE \t,]*+[/\r\n]")
-
-
-def recognizes(upload: Upload) -> bool:
-    if upload.is_json:
-        return "network" in upload.json_keys and '"caseid"' in upload.head.lower()
-    return bool(_RAW_START.match(upload.head))
 
 
 @collector_paused()

@@ -1,7 +1,7 @@
 """Excel workbooks (.xlsx): networks and profiles in, networks and results out."""
 
 from service.formats.workbooks.book import is_workbook, read_only_page
-from service.formats.workbooks.network import read, recognizes
+from service.formats.workbooks.network import read
 from service.formats.workbooks.writer import WORKBOOK_TYPE, write_network_workbook, write_result_workbook
 
 __all__ = [
@@ -9,7 +9,6 @@ __all__ = [
     "is_workbook",
     "read",
     "read_only_page",
-    "recognizes",
     "write_network_workbook",
     "write_result_workbook",
 ]

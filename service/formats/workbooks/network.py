@@ -30,10 +30,6 @@ def table_sheets(declared: Field = NETWORK_FORMAT, prefix: str = "") -> dict[str
     return sheets
 
 
-def recognizes(upload: Upload) -> bool:
-    return bool(upload.archive and upload.archive.find("xl/workbook.xml"))
-
-
 def read(upload: Upload) -> Draft:
     if not upload.archive:
         raise unreadable("invalid_workbook", "The file is no .xlsx workbook. Save it as one.")
