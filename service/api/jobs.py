@@ -8,13 +8,12 @@ from flask import Response, g, request
 from service.api.admission import accept_job
 from service.api.backend import backend
 from service.api.bodies import upload
-from service.api.responses import Problem, encode, job_not_found, json_response, no_content
+from service.api.responses import Problem, encode, job_not_found, json_response, no_content, stored_response
 from service.api.results import result_routes
 from service.api.routing import NOT_MODIFIED, Blueprint
 from service.api.transfer import is_unchanged, not_modified, tagged
 from service.api.waiting import should_give_up, wait_slot
 from service.jobs.store.jobs import JobFilter
-from service.jobs.store.packing import expanded
 from service.jobs.store.records import Job
 from service.schemas.http import (
     ID_PATTERN,
@@ -158,6 +157,6 @@ def job_response(job: Job, status: int = 200) -> Response:
         return not_modified(head)
     if job.status == "succeeded" and job.stored_result is None:
         return job_response(_found(backend().jobs.get(g.owner, job.id, awaited=True)), status)
-    body = [head] if job.stored_result is None else [head[:-1] + b',"result":', expanded(job.stored_result), b"}"]
-    response = Response(body, status, mimetype="application/json")
-    return tagged(response, head)
+    if job.stored_result is None:
+        return tagged(Response(head, status, mimetype="application/json"), head)
+    return tagged(stored_response(job.stored_result, status, head[:-1] + b',"result":', b"}"), head)

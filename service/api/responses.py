@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
+from itertools import chain
 from typing import Any
 
 import orjson
@@ -17,6 +18,7 @@ from service.jobs.store.diagnosis import describe_outage
 from service.jobs.store.disk import DiskFull, why_down
 from service.jobs.store.jobs import JobGone
 from service.jobs.store.ledger import LimitReached
+from service.jobs.store.packing import expanded_pieces, expanded_size
 from service.schemas.http import MOST_NOTICES
 from service.settings import name_of
 from solver import InvalidInput, Notice
@@ -60,6 +62,13 @@ def encode(document: Any) -> bytes:
 
 def json_response(document: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     return Response(encode(document), status, headers, mimetype="application/json")
+
+
+def stored_response(stored: bytes, status: int = 200, before: bytes = b"", after: bytes = b"") -> Response:
+    """JSON as Redis holds it, between two other pieces."""
+    response = Response(chain([before], expanded_pieces(stored), [after]), status, mimetype="application/json")
+    response.content_length = len(before) + expanded_size(stored) + len(after)
+    return response
 
 
 def no_content() -> Response:

@@ -18,6 +18,7 @@ from service.api.responses import (
     job_not_found,
     json_response,
     no_content,
+    stored_response,
 )
 from service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
 from service.api.transfer import accepts_zstd, is_unchanged, not_modified, tagged
@@ -103,7 +104,7 @@ def _stored_result(job: Job) -> bytes:
 def _whole(job: Job) -> Response:
     if is_compressed(stored := _stored_result(job)) and accepts_zstd():
         return Response(stored, mimetype="application/json", headers={"Content-Encoding": "zstd"})
-    return Response(expanded(stored), mimetype="application/json")
+    return stored_response(stored)
 
 
 def _shared(job: Job, form: ResultForm) -> Response:

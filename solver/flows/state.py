@@ -16,7 +16,7 @@ from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
 from solver.grid.topology import stars
 from solver.linalg.jit import abs_squared, kernel
 from solver.linalg.pattern import add_at
-from solver.model.network import Network
+from solver.model.network import Network, per_grid
 from solver.model.table import Array
 
 PRODUCERS = ("sources", "generators")
@@ -67,6 +67,14 @@ def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
                 worst = squared if squared > worst else worst
         loading[e] = np.sqrt(worst)  # NaN without a rating
     return loading
+
+
+@per_grid
+def _charging_susceptance(network: Network, name: str) -> Array:
+    """By element and terminal. An open end hangs on the closed one, behind the series impedance."""
+    star = stars(network, Sequence.POSITIVE)[name]
+    hanging = np.where(star.closed, 0, star.y_end.imag / abs(1 + star.z[:, :1] * star.y_end) ** 2)
+    return (star.y_end.imag + hanging[:, ::-1]) * star.closed / abs(star.turns) ** 2
 
 
 class Flow(ABC):
@@ -155,12 +163,9 @@ class Flow(ABC):
 
     def charging_pu(self, name: str) -> Array:
         """The reactive power that each pi section's shunts produce."""
-        star, v = stars(self.network, Sequence.POSITIVE)[name], self.v[self.grid.topology.nodes[name]]
-        v_squared = abs(v) ** 2 if v.ndim == 2 else (abs(v) ** 2).mean(axis=2)
-        inner = v_squared / abs(star.turns) ** 2 * star.closed
-        # An open end hangs on the closed one, behind the series impedance.
-        hanging = inner[:, ::-1] / abs(1 + star.z[:, :1] * star.y_end) ** 2
-        return (np.where(star.closed, inner, hanging) * star.y_end.imag) @ np.ones(2)
+        vm_squared = abs(self.v) ** 2 if self.v.ndim == 1 else (abs(self.v) ** 2).mean(axis=1)
+        susceptance = _charging_susceptance(self.network, name)
+        return np.einsum("et,et->e", vm_squared[self.grid.topology.nodes[name]], susceptance)
 
     def loss_mva(self) -> Any:
         """Of the lines, transformers and branches; by phase in an unbalanced flow."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ _WORTH_COMPRESSING_BYTES = 256
 _WORTH_THREADS_BYTES = 4_000_000
 # Only the keys repeat, so a small table of matches is quicker and loses nothing. Small pieces keep both threads busy.
 _FOR_LARGE_RESULTS = zstandard.ZstdCompressionParameters.from_level(1, hash_log=12, threads=2, job_size=1 << 20)
+_PIECE_BYTES = 1 << 18
 _ALIGNMENT = 16
 
 # Gives the raw bytes from one offset up to another.
@@ -40,6 +41,17 @@ def is_compressed(stored: bytes) -> bool:
 
 def expanded(stored: bytes) -> bytes:
     return zstandard.decompress(stored) if is_compressed(stored) else stored
+
+
+def expanded_size(stored: bytes) -> int:
+    return zstandard.frame_content_size(stored) if is_compressed(stored) else len(stored)
+
+
+def expanded_pieces(stored: bytes) -> Iterable[bytes]:
+    """A client reads one piece while the next is made, and the whole is never in memory."""
+    if not is_compressed(stored):
+        return [stored]
+    return zstandard.ZstdDecompressor().read_to_iter(stored, read_size=len(stored), write_size=_PIECE_BYTES)
 
 
 @dataclass(frozen=True)
