@@ -14,11 +14,11 @@ from werkzeug.exceptions import HTTPException
 from service.api.backend import backend
 from service.api.budget import BudgetSpent
 from service.formats import TooLarge, UnreadableFile
+from service.jobs.store.compression import expanded_pieces, expanded_size
 from service.jobs.store.diagnosis import describe_outage
 from service.jobs.store.disk import DiskFull, why_down
 from service.jobs.store.jobs import JobGone
 from service.jobs.store.ledger import LimitReached
-from service.jobs.store.packing import expanded_pieces, expanded_size
 from service.schemas.http import MOST_NOTICES
 from service.settings import name_of
 from solver import InvalidInput, Notice

@@ -23,7 +23,7 @@ from service.api.responses import (
 from service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
 from service.api.transfer import accepts_zstd, is_unchanged, not_modified, tagged
 from service.formats import WORKBOOK_TYPE, write_csv, write_result_workbook
-from service.jobs.store.packing import expanded, is_compressed
+from service.jobs.store.compression import expanded, is_compressed
 from service.jobs.store.records import Job
 from service.results import Elements, described, selected
 from service.schemas.http import ResultQuery, SelectionQuery

@@ -18,7 +18,7 @@ from typing import IO
 from numba.core import event
 
 from service.jobs.processes import die_with_parent, python_module
-from service.jobs.worker.result_json import encode_result
+from service.jobs.worker.result_json import result_pieces
 from service.settings import RUNTIME_DIR_VARIABLE
 from solver import CALCULATIONS, Result, warm_up
 
@@ -64,7 +64,7 @@ def _run(name: str) -> None:
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
         warm_up(name)
-        encode_result(Result({}, {"table": {"column": [0]}}))
+        list(result_pieces(Result({}, {"table": {"column": [0]}})))
 
 
 def _load(name: str) -> bool:

@@ -1,8 +1,11 @@
 """A column of a result that repeats a few labels over millions of rows."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, repeat
 from typing import Any
+
+import numpy as np
 
 
 class Repeated(Sequence[str]):
@@ -19,6 +22,11 @@ class Repeated(Sequence[str]):
         return chain.from_iterable(repeat(once, self.times))
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[at] for at in range(len(self))[index]]
-        return self.labels[range(len(self))[index] // self.each % len(self.labels)]
+        at = range(len(self))[index]
+        if isinstance(at, range):
+            return self._objects[np.arange(at.start, at.stop, at.step) // self.each % len(self.labels)].tolist()
+        return self.labels[at // self.each % len(self.labels)]
+
+    @cached_property
+    def _objects(self) -> np.ndarray:
+        return np.fromiter(self.labels, object, len(self.labels))

@@ -1,11 +1,13 @@
 import numpy as np
 import orjson
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from service.jobs.worker.result_json import encode_result
+from service.jobs.worker.result_json import result_pieces
 from solver import Notice, Result
+from solver.model.repeated import Repeated
 from solver.model.row_groups import RowGroups
 
 TEXT = st.text(',"[]\\\nać', max_size=4)
@@ -30,7 +32,7 @@ def tables(rows):
 @given(st.dictionaries(TEXT, st.integers(0, 3).flatmap(tables), max_size=2))
 def test_it_is_byte_for_byte_the_json_of_the_document(drawn):
     result = Result({"iterations": np.int64(3)}, drawn, [Notice("", "code", "detail")])
-    assert encode_result(result) == orjson.dumps(result.to_document())
+    assert b"".join(result_pieces(result)) == orjson.dumps(result.to_document())
 
 
 def test_cells_that_are_tables_are_woven_too():
@@ -38,4 +40,14 @@ def test_cells_that_are_tables_are_woven_too():
     cells = RowGroups(rows, np.array([0, 0, 2, 2, 3, 3]), np.array([True, True, False, True, True]))
     none = RowGroups({key: column[:0] for key, column in rows.items()}, np.zeros(6, int), cells.present)
     result = Result({}, {"outages": {"violations": cells, "others": none, "rank": np.arange(5)}})
-    assert encode_result(result) == orjson.dumps(result.to_document())
+    assert b"".join(result_pieces(result)) == orjson.dumps(result.to_document())
+
+
+@pytest.mark.parametrize("count", [2048, 2049, 6144, 7002])
+def test_a_long_table_comes_in_pieces_that_fit_together(count):
+    random = np.random.default_rng(count)
+    starts = np.append(0, np.cumsum(random.integers(0, 3, count) * (np.arange(count) // 2048 != 1)))
+    cells = RowGroups({"value": random.random(starts[-1])}, starts, random.random(count) < 0.9)
+    table = {"id": list(map(str, range(count))), "abc": random.random((count, 3)), "violations": cells}
+    result = Result({}, {"long": table, "series": {"step": Repeated("abc", 5, count)}})
+    assert b"".join(result_pieces(result)) == orjson.dumps(result.to_document())

@@ -12,8 +12,9 @@ from typing import Any
 import orjson
 from redis import RedisError
 
+from service.jobs.store.compression import compressed, expanded
 from service.jobs.store.ledger import SHOWN_FIELDS, Ledger, LimitReached, key, new_id
-from service.jobs.store.packing import compressed, digest_of, expanded, with_arrays
+from service.jobs.store.packing import digest_of, with_arrays
 from service.jobs.store.records import Idempotency, Job, Submission
 from service.settings import MEGABYTE, Settings
 

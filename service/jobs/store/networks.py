@@ -6,8 +6,9 @@ from typing import Any
 
 import orjson
 
+from service.jobs.store.compression import compressed, expanded
 from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
-from service.jobs.store.packing import compressed, digest_of, expanded
+from service.jobs.store.packing import digest_of
 from service.settings import MEGABYTE, Settings
 
 

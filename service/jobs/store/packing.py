@@ -1,21 +1,14 @@
-"""Documents as Redis holds them: compressed JSON, with their arrays beside it as raw bytes."""
+"""Documents as Redis holds them: JSON, with their arrays beside it as raw bytes."""
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import orjson
-import zstandard
 
-_ZSTD_SIGN = zstandard.FRAME_HEADER
-_WORTH_COMPRESSING_BYTES = 256
-_WORTH_THREADS_BYTES = 4_000_000
-# Only the keys repeat, so a small table of matches is quicker and loses nothing. Small pieces keep both threads busy.
-_FOR_LARGE_RESULTS = zstandard.ZstdCompressionParameters.from_level(1, hash_log=12, threads=2, job_size=1 << 20)
-_PIECE_BYTES = 1 << 18
 _ALIGNMENT = 16
 
 # Gives the raw bytes from one offset up to another.
@@ -24,34 +17,6 @@ ReadBytes = Callable[[int, int], bytes | memoryview]
 
 def digest_of(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def compressed(data: bytes) -> bytes:
-    """JSON shrinks to a quarter in less time than the rest would take to reach the disk."""
-    if len(data) < _WORTH_COMPRESSING_BYTES:
-        return data
-    if len(data) < _WORTH_THREADS_BYTES:
-        return zstandard.compress(data, 1)
-    return zstandard.ZstdCompressor(compression_params=_FOR_LARGE_RESULTS).compress(data)
-
-
-def is_compressed(stored: bytes) -> bool:
-    return stored.startswith(_ZSTD_SIGN)
-
-
-def expanded(stored: bytes) -> bytes:
-    return zstandard.decompress(stored) if is_compressed(stored) else stored
-
-
-def expanded_size(stored: bytes) -> int:
-    return zstandard.frame_content_size(stored) if is_compressed(stored) else len(stored)
-
-
-def expanded_pieces(stored: bytes) -> Iterable[bytes]:
-    """A client reads one piece while the next is made, and the whole is never in memory."""
-    if not is_compressed(stored):
-        return [stored]
-    return zstandard.ZstdDecompressor().read_to_iter(stored, read_size=len(stored), write_size=_PIECE_BYTES)
 
 
 @dataclass(frozen=True)

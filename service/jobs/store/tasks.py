@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from service.jobs.store.compression import expanded
 from service.jobs.store.jobs import JobGone, read_arrays
 from service.jobs.store.ledger import Ledger, key
-from service.jobs.store.packing import compressed, expanded
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Task:
 @dataclass(frozen=True)
 class Outcome:
     kind: Literal["part", "succeeded", "failed"]
-    data: bytes
+    data: bytes  # as it is to be stored
 
 
 class NotCompiled(Exception):
@@ -84,5 +84,4 @@ class Tasks:
         return bool(self._ledger.run("renew", task.lease, task.running_s, task.progress))
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
-        stored = outcome.data if outcome.kind == "failed" else compressed(outcome.data)
-        self._ledger.run("report", task.lease, running_s, outcome.kind, stored)
+        self._ledger.run("report", task.lease, running_s, outcome.kind, outcome.data)

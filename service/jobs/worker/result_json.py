@@ -1,8 +1,8 @@
 """A result as JSON by rows. orjson writes each column and a kernel weaves them, with no Python object per cell."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numba
 import numpy as np
@@ -12,60 +12,64 @@ from numba.cpython.unsafe import numbers
 from solver import Result
 
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
+# Few enough for the processor's cache, and the rows before are compressed meanwhile.
+_ROWS_AT_ONCE = 2048
 _WORD = 8
 _trailing_zeros: Any = numbers.trailing_zeros
 _LOW_BITS, _TOP_BITS, _COMMAS = (np.uint64(0x0101010101010101 * byte) for byte in (1, 0x80, _COMMA))
-
-
-@runtime_checkable
-class _RowGroups(Protocol):
-    """A column in which each cell is a table: the rows of `table` from one of `starts` to the next, if `present`."""
-
-    table: Mapping[str, Any]
-    starts: np.ndarray
-    present: np.ndarray
 
 
 def encode(document: Any) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def encode_result(result: Result) -> bytes:
-    """The JSON of `result.to_document()`."""
-    pieces: list[Any] = [encode(replace(result, tables={}).to_document())[:-1]]
+def result_pieces(result: Result) -> Iterator[Any]:
+    """Bytes that together are the JSON of `result.to_document()`."""
+    yield encode(replace(result, tables={}).to_document())[:-1]
     for name, table in result.tables.items():
-        pieces += [b",", encode(name), b":[", _rows(table)[0][:-1], b"]"]
-    return b"".join([*pieces, b"}"])
+        yield b"," + encode(name) + b":["
+        count = _row_count(table)
+        for first in range(0, count, _ROWS_AT_ONCE):
+            text = _rows(table, first, min(first + _ROWS_AT_ONCE, count))[0]
+            yield text if first + _ROWS_AT_ONCE < count else text[:-1]
+        yield b"]"
+    yield b"}"
 
 
-def _column(column: Any) -> bytes:
-    if isinstance(column, np.ndarray):
-        if column.dtype.kind == "f":
-            # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
-            return encode(np.add(column, 0.0, dtype=float, order="C"))
-        return encode(np.ascontiguousarray(column) if column.dtype.kind in "ib" and column.size else column.tolist())
-    return _groups(column) if isinstance(column, _RowGroups) else encode(list(column))
+def _row_count(table: Mapping[str, Any]) -> int:
+    if len(lengths := {len(column) for column in table.values()}) > 1:
+        raise ValueError("the columns of a result table differ in length")
+    return max(lengths, default=0)
 
 
-def _groups(column: _RowGroups) -> bytes:
-    text, row_starts = _rows(column.table)
-    bounds = row_starts[column.starts].tolist()
+def _column(column: Any, first: int, stop: int) -> bytes:
+    if not isinstance(column, np.ndarray):
+        return _groups(column, first, stop) if hasattr(column, "starts") else encode(column[first:stop])
+    cells = column[first:stop]
+    if cells.dtype.kind == "f":
+        # Adding zero turns -0.0 into 0.0; orjson writes NaN and infinity as null.
+        return encode(np.add(cells, 0.0, dtype=float, order="C"))
+    return encode(np.ascontiguousarray(cells) if cells.dtype.kind in "ib" and cells.size else cells.tolist())
+
+
+def _groups(column: Any, first: int, stop: int) -> bytes:
+    """Each cell is a table: the rows of `column.table` from one of `starts` to the next, if it is `present`."""
+    starts = column.starts[first : stop + 1]
+    text, row_starts = _rows(column.table, int(starts[0]), int(starts[-1]))
+    bounds = row_starts[starts - starts[0]].tolist()
     pieces: list[Any] = []
-    for start, stop, present in zip(bounds, bounds[1:], column.present.tolist(), strict=False):
-        pieces += [b",[", text[start : max(start, stop - 1)], b"]"] if present else [b",null"]
+    for start, end, present in zip(bounds, bounds[1:], column.present[first:stop].tolist(), strict=False):
+        pieces += [b",[", text[start : max(start, end - 1)], b"]"] if present else [b",null"]
     return b"".join([b"[", pieces[0][1:], *pieces[1:], b"]"])
 
 
-def _rows(table: Mapping[str, Any]) -> tuple[Any, np.ndarray]:
-    """The rows, each with a comma after it, and the offsets at which they start and the last ends."""
-    lengths = {len(column) for column in table.values()}
-    if len(lengths) > 1:
-        raise ValueError("the columns of a result table differ in length")
-    row_starts = np.zeros((count := max(lengths, default=0)) + 1, dtype=np.uint64)
+def _rows(table: Mapping[str, Any], first: int, stop: int) -> tuple[Any, np.ndarray]:
+    """These rows, each with a comma after it, and the offsets at which they start and the last ends."""
+    row_starts = np.zeros((count := stop - first) + 1, dtype=np.uint64)
     if not count:
         return b"", row_starts
     keys = [(b"," if index else b"{") + encode(field) + b":" for index, field in enumerate(table)]
-    columns = [_column(column) for column in table.values()]
+    columns = [_column(column, first, stop) for column in table.values()]
     starts = np.cumsum([0, *map(len, keys), *map(len, columns)], dtype=np.uint64)
     is_flat = np.array([getattr(column, "ndim", 0) == 1 and column.dtype.kind in "fib" for column in table.values()])
     text = np.frombuffer(bytearray().join([*keys, *columns, bytes(_WORD)]), np.uint8)

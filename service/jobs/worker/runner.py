@@ -8,11 +8,12 @@ from typing import Any
 import orjson
 
 from service.jobs.cache import Cache
+from service.jobs.store.compression import TooLong, compressed_pieces
 from service.jobs.store.jobs import JobGone
 from service.jobs.store.networks import NetworkStore
 from service.jobs.store.packing import pack_part, unpack_part, with_arrays
 from service.jobs.store.tasks import Outcome, Task, Tasks
-from service.jobs.worker.result_json import encode, encode_result
+from service.jobs.worker.result_json import encode, result_pieces
 from service.schemas.request import changed_network
 from service.settings import MEGABYTE
 from solver import CalculationFailed, InvalidInput, Network, Notice, Study
@@ -91,19 +92,18 @@ class Runner:
 def compute(task: Task, inputs: Inputs) -> Outcome:
     """Touches neither Redis nor the cache, so it may be interrupted anywhere."""
     try:
-        outcome = _solve(task, inputs)
+        return _solve(task, inputs)
     except CalculationFailed as error:
         return _failure(error.code, error.detail, diagnostics=error.diagnostics)
     except InvalidInput as error:
         return _failure("invalid_input", str(error))
+    except TooLong:
+        return _failure("result_too_large", "The result is larger than 500 MB. Ask for fewer `tables`.")
     except MemoryError:
         return _failure("out_of_memory", "The worker ran out of memory.")
     except Exception as error:
         log.exception("task raised", extra={"job_id": task.job_id})
         return _failure("internal_error", f"A fault in gridsolve ({type(error).__name__}); see the worker's log.")
-    if len(outcome.data) > _MAX_OUTCOME_BYTES:
-        return _failure("result_too_large", "The result is larger than 500 MB. Ask for fewer `tables`.")
-    return outcome
 
 
 def _network_of(job: Prepared) -> Network:
@@ -119,16 +119,21 @@ def _solve(task: Task, inputs: Inputs) -> Outcome:
     parts = list(map(unpack_part, inputs.parts))
     carry = parts[0]["carry"] if parts and not task.is_merge else None
     if (steps := job.slice_of(task)) is not None:
-        return Outcome("part", pack_part(Study.run_slice(_network_of(job), calculation, inputs.options, steps, carry)))
+        return _part(Study.run_slice(_network_of(job), calculation, inputs.options, steps, carry))
     study = job.study = job.study or Study(_network_of(job), calculation, inputs.options)
     # A single task is never a mismatch: it is how a batch from an earlier format runs.
     if task.parts not in (1, study.parts):
         return _failure("version_mismatch", "The API and a worker cut this batch differently: their versions differ.")
     if task.parts > 1 and not task.is_merge:
-        return Outcome("part", pack_part(study.run_part(task.number, carry, arrays=True)))
+        return _part(study.run_part(task.number, carry, arrays=True))
     result = study.merge(parts) if task.is_merge else study.run(progress=task.note_progress)
     of_files = [Notice(**warning) for warning in job.request.get("warnings", ())]
-    return Outcome("succeeded", encode_result(replace(result, warnings=[*of_files, *result.warnings])))
+    pieces = result_pieces(replace(result, warnings=[*of_files, *result.warnings]))
+    return Outcome("succeeded", compressed_pieces(pieces, _MAX_OUTCOME_BYTES))
+
+
+def _part(found: dict[str, Any]) -> Outcome:
+    return Outcome("part", compressed_pieces([pack_part(found)], _MAX_OUTCOME_BYTES))
 
 
 def _failure(code: str, detail: str, **more: Any) -> Outcome:

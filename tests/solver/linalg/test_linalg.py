@@ -54,3 +54,23 @@ def test_a_singular_matrix_is_an_error():
     _, pattern = eliminate(2, np.array([0]), np.array([1]))
     with pytest.raises(SingularMatrix):
         factorize(pattern, lambda: np.array([1.0, -1, -1, 1]))
+
+
+@pytest.mark.parametrize("size", [1, 40, 300, 301, 1000])
+def test_a_radial_grid_of_any_size_is_ordered_without_fill(size):
+    random = np.random.default_rng(size)
+    name, later = random.permutation(size), np.arange(1, size)
+    number, pattern = eliminate(size, name[later], name[random.integers(0, later)])
+    assert sorted(number) == list(range(size))
+    assert len(pattern.columns) == 3 * size - 2
+
+
+def test_the_pattern_holds_just_what_elimination_fills_however_much_that_is():
+    ends = np.random.default_rng(0).integers(0, 200, (2, 600))
+    number, pattern = eliminate(200, *ends)
+    filled = np.eye(200, dtype=bool)
+    filled[number[ends[0]], number[ends[1]]] = filled[number[ends[1]], number[ends[0]]] = True
+    for k in range(200):
+        filled[k:, k:] |= np.outer(filled[k:, k], filled[k, k:])
+    assert len(pattern.columns) > 9 * 600
+    assert np.array_equal(filled.nonzero(), (pattern.rows, pattern.columns))
