@@ -59,8 +59,8 @@ def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Patte
     number = minimum_degree(size, one_end, other_end)
     earlier, later = np.minimum(number[one_end], number[other_end]), np.maximum(number[one_end], number[other_end])
     by_later = np.argsort(later)
-    edges, lower = (later[by_later], earlier[by_later]), np.empty(4 * len(later), np.int64)
-    while (count := _lower_entries(*edges, *np.full((2, size), -1), lower)) > len(lower):
+    later, earlier, lower = later[by_later], earlier[by_later], np.empty(4 * len(later), np.int64)
+    while (count := _lower_entries(later, earlier, np.full(size, -1), np.full(size, -1), lower)) > len(lower):
         lower = np.empty(count, np.int64)
     return number, _filled(size, lower[:count])
 

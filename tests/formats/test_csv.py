@@ -105,6 +105,15 @@ def test_phases_make_lists_of_three():
     assert "'D1' needs one column for each phase" in refusal(options, "D1.a,D1.b\n1,2\n", "loads.p_mw_abc")
 
 
+@pytest.mark.parametrize("steps", [2, 20_000])
+@pytest.mark.parametrize("footer", ["Total,7,8\n", "\nSum:,7,8\nMean,1,2\n", "total,,8\n\nMade by the meter office\n"])
+def test_totals_below_the_steps_are_skipped_with_a_warning(steps, footer):
+    clean, warnings = "step,A,B\n" + "".join(f"{step},1.5,{step % 7}\n" for step in range(steps)), []
+    found = attach_profiles({}, {"loads.p_mw": (clean + footer).encode()}, warnings=warnings)
+    assert found == attach_profiles({}, {"loads.p_mw": clean.encode()})
+    assert repr(footer.strip().split(",")[0]) in " ".join(warning.detail for warning in warnings)
+
+
 def test_flags_are_true_or_false():
     assert json.dumps(options("L1,L2\nTRUE,0\n", "lines.in_service")["profiles"][0]["values"]) == "[[true, false]]"
 
@@ -127,7 +136,8 @@ def test_flags_are_true_or_false():
         (CLEAN.replace("1.5", ""), "Line 2, column 'D1': the cell is empty"),
         (CLEAN.replace("1.5", "NaN"), "Line 2, column 'D1'"),
         (CLEAN.replace("Łódź", "D1"), "repeats 'D1'"),
-        (CLEAN + "Total,1.375,1252.25\n", "Line 4, 'Total'"),
+        ("step,A\nlow,1\nhigh,3\nmean,2\n", "Line 4, 'mean'"),
+        ("time,A\n00:00,1\nTotal,1\n01:00,3\n", "Line 3, 'Total'"),
         (CLEAN + ",1.375,1252.25\n", "Line 4 has no step label"),
         ("time,A\n", "at least one row"),
     ],

@@ -22,6 +22,14 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "numba", "flask", "redis"} & set(modules)
 
 
+def test_a_small_run_imports_neither_sparse_matrices_nor_other_readers():
+    script = "import sys, service.cli; print(service.cli.run_command(sys.argv[1:]), *sys.modules, file=sys.stderr)"
+    command = [sys.executable, "-c", script, "run", ROOT / "examples" / "load_flow.json"]
+    code, *modules = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert code == "0"
+    assert not {"scipy.sparse", "service.formats.cgmes", "service.formats.opendss", "flask"} & set(modules)
+
+
 def test_the_demo_prints_voltages_and_a_curl_line_and_ctrl_c_leaves_no_process(tmp_path):
     with Service(tmp_path, "--demo", log_level="warning") as service:
         eventually(lambda: "Ready." in service.output)

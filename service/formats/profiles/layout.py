@@ -15,11 +15,13 @@ from service.formats.sheet import (
     INDEX_HEADER,
     NUMBER_LIKE,
     REMARK_HEADER,
+    Line,
     Page,
     Sheet,
     footer_index,
     footer_warnings,
     header_index,
+    is_data,
     sheet_of,
 )
 
@@ -76,7 +78,7 @@ class Steps(NamedTuple):
 
 
 def find_layout(page: Page) -> Layout:
-    end = footer_index(page.lines)
+    end = _end_of_steps(page.lines)
     lines = page.lines[header_index(page.lines[:end]) : end]
     if len(lines) < 2:
         raise unreadable("invalid_csv", "There must be a header and at least one row below it.")
@@ -89,6 +91,14 @@ def find_layout(page: Page) -> Layout:
     left_out += footer_warnings(page.lines[end:])
     told_labels = [index for index in labels if not _counts_rows(sheet, index)]
     return Layout(sheet, told_labels or labels[:1], columns, remarks, left_out)
+
+
+def _end_of_steps(lines: list[Line]) -> int:
+    """Totals below numbered or dated steps belong to the footer. Among labels in words, `mean` may be a step."""
+    end = steps_end = footer_index(lines)
+    while steps_end > 2 and SUMMARY_LABEL.fullmatch(lines[steps_end - 1].cells[0]):
+        steps_end -= 1
+    return steps_end if steps_end < end and is_data(lines[steps_end - 1].cells[0]) else end
 
 
 def _counts_rows(sheet: Sheet, index: int) -> bool:
