@@ -116,11 +116,16 @@ class Newton:
         self._room = np.empty((len(state.equations.y), 2, 2))
         self._kept: Factor | None = None
 
-    def _will_do(self, before_pu: float) -> bool:
-        """A further step on the same factors cuts the mismatch about half as well as the last one did."""
+    def _will_do(self, before_pu: float, correction: Array) -> bool:
+        """A further step on the same factors cuts the mismatch about half as well as the last one did.
+
+        It ends just inside the tolerance. On a weak grid, where a mismatch moves the voltages by more than its own
+        size, that would leave them far less exact than a step with new factors does.
+        """
         equations, now_pu = self.state.equations, self.state.mismatch.largest_pu
         worth_it = self._damped and len(self.state.v) >= _LARGE and not equations.regulators
-        return worth_it and now_pu * (2 * now_pu / before_pu) ** 2 < 2 * equations.tolerance_pu
+        is_near = worth_it and now_pu * (2 * now_pu / before_pu) ** 2 < 2 * equations.tolerance_pu
+        return is_near and abs(correction.view(float)).max() < before_pu
 
     def step(self, most: int) -> int:
         state = self.state
@@ -130,7 +135,7 @@ class Newton:
         for halvings in range(_HALVINGS_AT_CORNERS if state.responses else _HALVINGS):
             state.move(origin, correction, 0.5**halvings)
             if not self._damped or state.mismatch.norm < before.norm or state.mismatch.within_tolerance:
-                self._kept = factor if self._will_do(before.largest_pu) else None
+                self._kept = factor if self._will_do(before.largest_pu, correction) else None
                 return 1
         state.move(origin, correction, 0.0)
         was_old, self._kept = self._kept is not None, None
