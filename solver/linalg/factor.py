@@ -22,7 +22,8 @@ class BlockFactor:
         """Overwrites `values`. The factors are of use only if `ok`."""
         self._pattern, self.lu = pattern, values.reshape(-1)
         width = values.shape[1] if values.ndim == 3 else 1
-        self._kernels, self._shape = _WRITTEN_OUT.get(width, block_lu), [] if width in _WRITTEN_OUT else [(0,) * width]
+        self._kernels = _WRITTEN_OUT.get(width, block_lu)
+        self._shape = [(0,) * width] if self._kernels is block_lu else []  # an argument of the general ones alone
         self.ok = self._kernels.factor(pattern, self.lu, *self._shape)
 
     def solve(self, right_side: Array) -> Array:

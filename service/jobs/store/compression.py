@@ -1,4 +1,4 @@
-"""Documents are stored as zstd frames that state their size; short ones, and those of format 1, as they are."""
+"""Documents are stored as zstd frames that state their size; short ones, and some of format 1, as they are."""
 
 from collections.abc import Iterable
 from itertools import chain
