@@ -9,7 +9,7 @@ import numpy as np
 from solver.linalg import sparse
 from solver.model.table import Array
 
-# Up to here Python is about as quick as SuperLU, which takes a hundred times as long to import.
+# Up to here Python needs under a millisecond, and importing SuperLU a hundred times that.
 _SMALL = 300
 _SMALLEST_HUB = 100
 

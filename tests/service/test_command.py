@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from service.settings import Settings, flag_of
-from tests.harness import ROOT, Service, eventually, gridsolve, refused_start
+from tests.harness import GRIDSOLVE, ROOT, Service, eventually, gridsolve, refused_start
 
 
 def test_version():
@@ -28,6 +28,11 @@ def test_a_small_run_imports_neither_sparse_matrices_nor_other_readers():
     code, *modules = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert code == "0"
     assert not {"scipy.sparse", "service.formats.cgmes", "service.formats.opendss", "flask"} & set(modules)
+
+
+def test_a_run_needs_no_stderr():
+    command = ["sh", "-c", '"$0" run "$1" 2>&-', GRIDSOLVE, ROOT / "examples" / "load_flow.json"]
+    assert b"vm_pu" in subprocess.run(command, capture_output=True, check=True).stdout
 
 
 def test_the_demo_prints_voltages_and_a_curl_line_and_ctrl_c_leaves_no_process(tmp_path):
