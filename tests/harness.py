@@ -21,6 +21,8 @@ ROOT = Path(__file__).parent.parent
 GRIDSOLVE = str(Path(sys.executable).with_name("gridsolve"))
 # Enough to compile every kernel on a slow machine.
 START_S = 480
+# The address is told before anything is compiled.
+_LISTEN_S = 120
 
 
 def eventually(condition, timeout_s=30):
@@ -219,19 +221,20 @@ class Service(Process, Client):
     def start(self):
         super().start()
         try:
-            self.url = self._await(lambda: re.search(r"listening on (\S+)\n", self.output))[1]
+            self.url = self._await(lambda: re.search(r"listening on (\S+)\n", self.output), _LISTEN_S)[1]
             self._await(self.is_ready if self.environment["GRIDSOLVE_WORKERS"] != "0" else lambda: self.get("/healthz"))
-        except BaseException:
+        except BaseException as error:
+            error.add_note(f"The service printed:\n{self.output}")
             self.stop()
             raise
         self.environment["GRIDSOLVE_PORT"] = str(urlsplit(self.url).port)
 
-    def _await(self, condition):
+    def _await(self, condition, timeout_s=START_S):
         def unless_broken():
-            assert self.process.poll() is None and "process died" not in self.output, self.output
+            assert self.process.poll() is None and "process died" not in self.output
             return condition()
 
-        return eventually(unless_broken, START_S)
+        return eventually(unless_broken, timeout_s)
 
     @property
     def redis_url(self):

@@ -1,5 +1,6 @@
 import re
 import signal
+import socket
 import subprocess
 import sys
 from dataclasses import fields
@@ -9,7 +10,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from service.settings import Settings, flag_of
-from tests.harness import GRIDSOLVE, ROOT, Service, eventually, gridsolve, refused_start
+from tests.harness import GRIDSOLVE, ROOT, START_S, Service, clean_environment, eventually, gridsolve, refused_start
 
 
 def test_version():
@@ -45,6 +46,23 @@ def test_the_demo_prints_voltages_and_a_curl_line_and_ctrl_c_leaves_no_process(t
         assert service.stop(signal.SIGINT) == 0
         assert not any(child.is_running() for child in children)
         assert service.log == []
+
+
+def test_each_write_ends_a_line_so_that_the_greeting_and_the_log_never_share_one(tmp_path):
+    # Each write arrives as a datagram of its own.
+    reader, writer = socket.socketpair(type=socket.SOCK_DGRAM)
+    reader.settimeout(START_S)
+    command = [GRIDSOLVE, "serve", "--port", "0", "--workers", "1", "--data-dir", tmp_path, "--demo"]
+    environment = clean_environment() | {"PYTHONUNBUFFERED": "1"}
+    with writer, subprocess.Popen(command, env=environment, stdout=writer, stderr=writer) as process, reader:
+        try:
+            writes = [reader.recv(65_536)]
+            while not writes[-1].startswith(b"Ready."):
+                writes.append(reader.recv(65_536))
+        finally:
+            process.terminate()
+    assert any(text.startswith(b"{") for text in writes)
+    assert [text for text in writes if text and not text.endswith(b"\n")] == []
 
 
 def test_a_port_in_use_is_one_line(service, tmp_path):

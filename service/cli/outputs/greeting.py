@@ -23,7 +23,8 @@ def greet(url: str, settings: Settings, demo: bool) -> None:
 
 
 def _say(text: str) -> None:
-    print(text, flush=True)
+    # In one write: unbuffered, `print` sends the line's end apart, and a line of the log could come between.
+    print(f"{text}\n", end="", flush=True)
 
 
 def _wait_until_ready(url: str, explain_delay: bool) -> None:
