@@ -27,20 +27,21 @@ class Draft:
 
     def add(self, table: str, /, **fields: Any) -> None:
         """Append a row, without the fields that are None or say only that it is in service or connected."""
-        row = {
-            name: value
-            for name, value in fields.items()
-            if value is not None and not (value is True and name.endswith(("in_service", "_closed")))
-        }
-        self.document.setdefault(table, []).append(row)
+        self._append(table, {}, fields)
 
     def add_between(self, table: str, buses: dict[str, str], /, **fields: Any) -> None:
         """Append a branch element. An end that repeats a bus gets a twin bus, switched to it."""
-        ends: dict[str, str] = {}
+        row, taken = {"id": fields["id"]}, set()
         for side, bus in buses.items():
-            needs_twin = bus in ends.values()
-            ends[f"{side}_bus"] = self._add_twin(bus, f"{table}:{fields['id']}:{side}") if needs_twin else bus
-        self.add(table, **{"id": fields["id"]} | ends | fields)
+            row[f"{side}_bus"] = self._add_twin(bus, f"{table}:{fields['id']}:{side}") if bus in taken else bus
+            taken.add(bus)
+        self._append(table, row, fields)
+
+    def _append(self, table: str, row: Row, fields: Row) -> None:
+        for name, value in fields.items():
+            if value is not None and not (value is True and name.endswith(("in_service", "_closed"))):
+                row[name] = value
+        self.document.setdefault(table, []).append(row)
 
     def _add_twin(self, bus: str, id: str) -> str:
         self.warn(f"The bus and the switch {id!r} are added, between that end and bus {bus}.", "added_element")
@@ -101,11 +102,14 @@ def _spare_part(document: dict[str, Any]) -> dict[str, Any]:
     """With only the spare rows and what they may name, which is quicker to check than the whole."""
     tables = {name: rows for name, rows in document.items() if isinstance(rows, list)}
     part = {name: [row for row in rows if _is_spare(name, row)] for name, rows in tables.items()}
+    if not (spare := {id(row) for rows in part.values() for row in rows}):
+        return document | part
+    ids = {name: [str(row.get("id")) for row in rows] for name, rows in tables.items()}
     for _ in range(_LONGEST_REFERENCE):
         values = (value for rows in part.values() for row in rows for value in row.values())
         named = {str(value) for value in values if isinstance(value, str | int)}
         part = {
-            name: [row for row in rows if str(row.get("id")) in named or _is_spare(name, row)]
+            name: [row for row, row_id in zip(rows, ids[name], strict=True) if row_id in named or id(row) in spare]
             for name, rows in tables.items()
         }
     return document | part

@@ -3,8 +3,8 @@
 from service.formats.cgmes.files import read_files
 from service.formats.cgmes.model import assemble
 from service.formats.cgmes.network import convert_model
+from service.formats.collector import collector_paused
 from service.formats.draft import Draft
-from service.formats.exchange.collector import collector_paused
 from service.formats.upload import Upload
 from solver import Notice
 

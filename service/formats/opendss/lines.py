@@ -14,7 +14,11 @@ _LEAST_IMPEDANCE = 1e-10
 
 
 def _nodes(record: Record) -> tuple[int, ...]:
-    nodes, far_nodes = terminal(record, 1).nodes, terminal(record, 2).nodes
+    return _checked_nodes(terminal(record, 1).nodes, terminal(record, 2).nodes)
+
+
+@lru_cache(maxsize=256)
+def _checked_nodes(nodes: tuple[int, ...], far_nodes: tuple[int, ...]) -> tuple[int, ...]:
     if max(*nodes, *far_nodes) > 3:
         raise NotModelled("has a node above 3, such as a neutral that is not earthed")
     if nodes != far_nodes:

@@ -1,10 +1,8 @@
 """A script's end state as a network."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from service.formats.collector import collector_paused
 from service.formats.draft import Draft
 from service.formats.errors import invalid, quote
 from service.formats.limits import Limits
@@ -55,19 +53,7 @@ _CONVERTERS = {
 }
 
 
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Reading makes many small objects and no garbage; looking for some would take a third of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collections()
+@collector_paused()
 def _read(files: Files, master: str, encoding: str | None, limits: Limits) -> Draft:
     draft = Draft(name="", frequency_hz=0)
     script = Script(files, encoding, limits, draft)

@@ -1,7 +1,7 @@
 """PSS/E cases: RAW files of versions 30 to 35, and RAWX."""
 
+from service.formats.collector import collector_paused
 from service.formats.draft import Draft
-from service.formats.exchange.collector import collector_paused
 from service.formats.psse.network import convert_case
 from service.formats.psse.raw import read_raw
 from service.formats.psse.rawx import read_rawx
