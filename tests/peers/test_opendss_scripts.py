@@ -22,6 +22,9 @@ New LineGeometry.g nconds=4 nphases=3 cond=1 x=-1 h=9 units=m cond=2 x=0 h=9.5 c
 
 SNIPPETS = {
     "a source in per unit": LINE + LOAD + "Edit Vsource.source basemva=10 puz1=[.01 .08] puz0=[.02 .2]",
+    "bases given late": LINE + LOAD + "Edit Vsource.source puz1=[.01 .08] puz0=[.02 .2] basemva=20\n~ basekv=13",
+    "per unit and then ohms": LINE + LOAD + "Edit Vsource.source puz1=[.1 .8] r0=3 x0=4\n~ z1=[3 4]",
+    "a zero sequence in per unit alone": LINE + LOAD + "Edit Vsource.source puz0=[2 20]",
     "a source in ohms": LINE + LOAD + "Vsource.source.z1=[.2 1.5]",
     "a source whose forms mix": LINE + LOAD + "Edit Vsource.source isc3=8000\n~ x1r1=9 x0r0=5 angle=10",
     "a second source": LINE + LOAD + "New Vsource.two bus1=e basekv=12.6 pu=1 mvasc3=50 mvasc1=40",
@@ -54,6 +57,17 @@ SNIPPETS = {
     + "New Load.a bus1=e kvar=300 kw=500\nNew Load.b bus1=e kw=500 kvar=100 pf=.7\nNew Load.c bus1=e kva=900 kvar=50\n"
     "New Load.d bus1=e xfkva=900 pf=.6\nNew Load.e bus1=e kwh=90000 pf=.9\nNew Load.f bus1=e kw=400 kvar=-300\n"
     "Load.f.kw=800\nNew Load.g bus1=e kw=-300 kvar=100\nEdit Load.g kw=-200\nNew Load.h like=a bus1=m",
+    "allocation without a transformer": LINE
+    + "New Load.a bus1=e kw=900 kvar=100 allocationfactor=1\nNew Load.b bus1=e kw=500 kvar=50 xfkva=0 pf=.7\n"
+    "New Load.c bus1=e kw=400 allocationfactor=1\nNew Load.d bus1=e kw=300 kvar=10 xfkva=500\n~ pf=.6",
+    "more after a question": LINE + LOAD + "? Load.d.kw\n~ kw=2000",
+    **{
+        f"wires that are edited, by {model}": WIRES
+        + "~ reduce=y\nEdit WireData.p rac=1 gmrac=.01\nNew WireData.q like=n rdc=.9 diam=2\n"
+        f"New WireData.r rdc=.3 runits=km gmrunits=cm diam=.7 radunits=in\n~ rdc=.8\nSet EarthModel={model}\n"
+        "Edit LineGeometry.g wires=[p q r n]\nNew Line.l m e geometry=g length=2 units=mi\n" + LOAD
+        for model in ("deri", "carson")
+    },
     "a multiplier": LINE + LOAD + "New Load.x bus1=e kw=700 status=exempt\nSolve LoadMult=1.5",
     "loads of two phases": LINE + "New Load.a 2 e.3.1 12.47 800\nNew Load.b 2 e.1.2.3 12.47 600 conn=delta",
     "loads far below their range": LINE + LOAD + "New Load.low bus1=e kv=30 kw=900 vminpu=.1 model=5",
@@ -93,6 +107,26 @@ SNIPPETS = {
         for conns in ("wye wye delta", "delta wye wye", "delta delta wye", "wye delta delta")
     },
     "a tap by its number": TRANSFORMER + "\nNew RegControl.r transformer=t winding=2 tapnum=5" + BEHIND,
+}
+
+TIE = LINE + LOAD + "New Line.tie m e oh 1 units=km\n"
+SWITCHED = {
+    "New SwtControl.s Line.tie 1 open": False,
+    "New SwtControl.s Line.tie 2 state=open lock=y": False,
+    "New SwtControl.s Line.tie normal=open": False,
+    "New SwtControl.s Line.tie normal=open state=closed": True,
+    "New SwtControl.s Line.tie normal=closed state=closed\nEdit SwtControl.s action=open": False,
+    "New SwtControl.s Line.tie action=open lock=y": True,
+    "New SwtControl.s Line.tie lock=y state=open": True,
+    "New SwtControl.s Line.tie action=open enabled=n": True,
+    "New SwtControl.s Line.tie state=open\nClose Line.tie 1": True,
+    "New SwtControl.s Line.tie normal=closed state=open\n~ reset=y": True,
+    "Open Line.tie 1\nNew SwtControl.s Line.tie": False,
+    "New Recloser.r Line.tie phasetrip=900 groundtrip=900 state=closed\nEdit Recloser.r action=open": False,
+    "New Recloser.r Line.tie phasetrip=900 groundtrip=900 normal=open": True,
+    "New Relay.r Line.l 1 Line.tie 2 action=trip": False,
+    "New Relay.r Line.tie\nOpen Line.tie 1": False,
+    "Open Line.tie 1\nNew Relay.r Line.tie": True,
 }
 
 CONTROLLED = {
@@ -137,6 +171,12 @@ def compare(peer, script, apply_controls=False):
 @pytest.mark.parametrize("name", SNIPPETS)
 def test_properties_act_as_in_opendss(peer, name):
     compare(peer, HEAD + SNIPPETS[name])
+
+
+@pytest.mark.parametrize(("commands", "is_closed"), SWITCHED.items())
+def test_devices_switch_as_in_opendss(peer, commands, is_closed):
+    lines = compare(peer, HEAD + TIE + commands, apply_controls=True)["lines"]
+    assert (abs(lines[-1]["p_from_mw"]) > 0.1) == is_closed
 
 
 @pytest.mark.parametrize("name", CONTROLLED)

@@ -18,7 +18,7 @@ Values = dict[str, Any]
 METRES = {"none": None, "mi": 1609.344, "kft": 304.8, "km": 1e3, "m": 1.0, "ft": 0.3048, "in": 0.0254, "cm": 0.01}
 METRES |= {"mm": 0.001, "miles": 1609.344, "meters": 1.0, "feet": 0.3048, "inches": 0.0254}
 _CONNECTIONS = {"wye": False, "y": False, "ln": False, "delta": True, "ll": True}
-_MOST_CONDUCTORS = 32
+MOST_CONDUCTORS = 32
 
 
 @dataclass(slots=True)
@@ -60,8 +60,8 @@ def _positive(value: str) -> float:
 
 
 def _count(value: str) -> int:
-    if not 1 <= (found := round(syntax.number(value))) <= _MOST_CONDUCTORS:
-        raise ValueError(f"{quote(value)} is not between 1 and {_MOST_CONDUCTORS}")
+    if not 1 <= (found := round(syntax.number(value))) <= MOST_CONDUCTORS:
+        raise ValueError(f"{quote(value)} is not between 1 and {MOST_CONDUCTORS}")
     return found
 
 
@@ -98,6 +98,7 @@ _TYPES: dict[str, Callable[[str], Any]] = {
     "leads": one_of({"lag": False, "ansi": False, "lead": True, "euro": True}),
     "status": _named("variable", "fixed", "exempt"),
     "state": _named("idling", "charging", "discharging"),
+    "open": one_of({"closed": False, "open": True, "opened": True, "trip": True, "tripped": True}),
     "watch": _named("current", "voltage", "kvar", "pf", "powerfactor", "time", "follow"),
 }
 _TYPES |= {f"{name}[]": _each(parse) for name, parse in _TYPES.items()}
@@ -145,12 +146,12 @@ _PROPERTIES = {
     " parallel r:f=0 x:f rp:f!0 z1:text! z2:text! z0:text! z:z rcurve:text! lcurve:text! lmh:f normamps:f"
     + _FAILURES
     + _ELEMENT,
-    "generator": "phases:n=3 bus1:bus kv kw:f=1000 pf:pf=.88 kvar:f=60 model:n!1 vminpu:f=.9 vmaxpu:f=1.1 yearly daily"
-    " duty dispmode dispvalue:f!0 conn:delta=wye status class vpu maxkvar minkvar pvfactor forceon kva mva xd xdp xdpp"
-    " h d usermodel userdata shaftmodel shaftdata dutystart debugtrace balanced:yes!n xrdp usefuel fuelkwh %fuel"
-    " %reserve refuel dynamiceq dynout spectrum" + _ELEMENT,
+    "generator": "phases:n=3 bus1:bus kv kw:f=1000 pf:pf=.88 kvar:f=60 model:n!1 vminpu:f=.9 vmaxpu:f=1.1"
+    f"{_SHAPES} dispmode dispvalue:f!0 conn:delta=wye status class vpu maxkvar minkvar pvfactor forceon kva mva xd"
+    " xdp xdpp h d usermodel userdata shaftmodel shaftdata dutystart debugtrace balanced:yes!n xrdp usefuel fuelkwh"
+    " %fuel %reserve refuel dynamiceq dynout spectrum" + _ELEMENT,
     "pvsystem": "phases:n=3 bus1:bus kv irradiance:f=1 pmpp:f=500 %pmpp:f=100 temperature pf:pf=1 conn:delta=wye kvar:f"
-    " kva:p=500 %cutin %cutout:f=20 effcurve:text! p-tcurve:text! %r %x model:n!1 vminpu:f=.9 vmaxpu:f=1.1"
+    " kva:p=500 %cutin:f=20 %cutout:f=20 effcurve:text! p-tcurve:text! %r %x model:n!1 vminpu:f=.9 vmaxpu:f=1.1"
     " balanced:yes!n limitcurrent:yes!n yearly daily duty tyearly tdaily tduty class usermodel userdata debugtrace"
     f" varfollowinverter:yes=n dutystart {_PRIORITIES} kvarmax:f kvarmaxabs:f {_INVERTER} {_ELEMENT}",
     "storage": "phases:n=3 bus1:bus kv conn:delta=wye kw:f kvar:f pf:pf=1 kva:p %cutin:f!0 %cutout:f!0 effcurve:text!"
@@ -168,11 +169,24 @@ _PROPERTIES = {
     " ptphase:text=1 vbus:text! eventlog usermodel:text! userdata pctminkvar reset controlsignal" + _ELEMENT,
 }
 
-# Classes whose properties are not checked, but for those given here.
-_SWITCHING = "action:text state:text normal:text enabled:yes=y"
+# Classes whose properties are not checked, but for those that are read. Versions of OpenDSS differ in the others.
+_SWITCHED = "switchedobj:text switchedterm:n=1"
+_MONITORED = f"monitoredobj:text monitoredterm:n=1 {_SWITCHED}"
+_ORDERED = {
+    "loadshape": "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual:yes=n pmax qmax"
+    " sinterval minterval pbase qbase pmult pqcsvfile memorymapping interpolation like:@",
+    "swtcontrol": f"{_SWITCHED} action:open lock:yes=n delay normal:open state:open reset:yes {_ELEMENT}",
+    "fuse": f"{_MONITORED} fusecurve ratedcurrent delay action:open normal state:open[] {_ELEMENT}",
+    "recloser": f"{_MONITORED} numfast phasefast phasedelayed groundfast grounddelayed phasetrip groundtrip phaseinst"
+    " groundinst reset shots recloseintervals delay action:open tdphfast tdgrfast tdphdelayed tdgrdelayed normal"
+    f" state:open {_ELEMENT}",
+    "relay": f"{_MONITORED} type phasecurve groundcurve phasetrip groundtrip tdphase tdground phaseinst groundinst"
+    " reset shots recloseintervals delay overvoltcurve undervoltcurve kvbase 47%pickup 46baseamps 46%pickup 46isqt"
+    " variable overtrip undertrip breakertime action:open z1mag z1ang z0mag z0ang mphase mground eventlog debugtrace"
+    f" distreverse normal state:open {_ELEMENT}",
+}
 _OUTLINED = {
-    "loadshape": "useactual:yes=n",
-    **dict.fromkeys(("relay", "recloser", "fuse", "swtcontrol"), _SWITCHING),
+    **_ORDERED,
     **dict.fromkeys(("tshape", "priceshape", "xycurve", "growthshape", "tcc_curve", "spectrum", "dynamicexp"), ""),
     **dict.fromkeys(("cndata", "tsdata", "linespacing", "monitor", "energymeter", "sensor"), ""),
 }
@@ -199,6 +213,7 @@ class Class:
     by_name: dict[str, Property]  # by every beginning of a name, too
     defaults: Values
     is_whole: bool  # whether it lists all of its properties
+    is_ordered: bool  # whether a value without a name can be placed
 
 
 @cache
@@ -214,4 +229,5 @@ def class_of(kind: str) -> Class:
         if type_name:
             defaults[name] = value
     by_name = {each.name[:length]: each for each in properties[::-1] for length in range(1, len(each.name))}
-    return Class(tuple(properties), by_name | {each.name: each for each in properties}, defaults, kind in _PROPERTIES)
+    by_name |= {each.name: each for each in properties}
+    return Class(tuple(properties), by_name, defaults, kind in _PROPERTIES, kind in _PROPERTIES or kind in _ORDERED)

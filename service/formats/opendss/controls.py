@@ -49,6 +49,9 @@ def add_regulator_control(conversion: Conversion, record: Record) -> None:
     )
     if values["reversible"] or values["cogen"]:
         conversion.differs(record, "keeps its forward settings when the power reverses")
+    held = windings(unit)[values["winding"] - 1].bus
+    if not values["bus"] and any(conversion.feeds(held, other.bus) for other in windings(unit)):
+        conversion.differs(record, "holds the side of the source, where OpenDSS may run its tap to the end")
 
 
 def add_capacitor_control(conversion: Conversion, record: Record) -> None:
@@ -70,6 +73,10 @@ def add_capacitor_control(conversion: Conversion, record: Record) -> None:
             "q_min_mvar": values["offsetting"] / 1e3,
             "q_max_mvar": values["onsetting"] / 1e3,
         }
+        onward = terminal(watched, 3 - values["terminal"]).bus
+        if conversion.feeds(onward, bus) or not conversion.lies_behind(terminal(capacitor, 1).bus, onward):
+            words = "does not look towards its capacitor, and moves only if that helps; OpenDSS switches regardless"
+            conversion.differs(record, words)
     else:
         raise NotModelled(f"has type={values['type']} on a {watched.kind}")
     conversion.draft.add(

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import chain, count, permutations
 
@@ -89,21 +90,22 @@ def _seeds(circuit: Circuit, found: Container[str]) -> Iterator[tuple[str, float
         yield terminal(record, 1).bus, kv * SQRT3 if record.values["phases"] == 1 else kv
 
 
-def nominal_voltages(circuit: Circuit) -> dict[str, float]:
-    """Carried from the source through the rated ratios, then the nearest of the voltage bases."""
+def _traced(circuit: Circuit) -> tuple[dict[str, float], dict[str, str]]:
+    """By bus: its voltage, carried from the source through the rated ratios, and the bus from which it came."""
     onward, turn, source_kv = _links(circuit), count(), circuit.all("vsource")[0].values["basekv"]
     found: dict[str, float] = {}
+    fed_from: dict[str, str] = {}
     for seed in chain(_seeds(circuit, found), ((bus, source_kv) for bus in onward if bus not in found)):
-        waiting = [(0, 0, *seed)]
+        waiting = [(0, 0, *seed, "")]
         while waiting:
-            _, _, bus, kv = heappop(waiting)
+            _, _, bus, kv, before = heappop(waiting)
             if bus not in found:
-                found[bus] = kv
+                found[bus], fed_from[bus] = kv, before
                 for rank, other, ratio in onward.get(bus, ()):
                     if other not in found:
-                        heappush(waiting, (rank, next(turn), other, kv * ratio))
+                        heappush(waiting, (rank, next(turn), other, kv * ratio, bus))
     bases = {kv: _nearest_base(kv, circuit.voltage_bases) for kv in set(found.values())}
-    return {bus: bases[kv] for bus, kv in found.items()}
+    return {bus: bases[kv] for bus, kv in found.items()}, fed_from
 
 
 def _nearest_base(kv: float, bases: tuple[float, ...]) -> float:
@@ -125,7 +127,8 @@ def _neutral_reactors(circuit: Circuit) -> dict[tuple[str, int], list[Record]]:
 class Conversion:
     def __init__(self, circuit: Circuit, draft: Draft) -> None:
         self.circuit, self.draft, self._fault_count = circuit, draft, 0
-        self.bus_kv = draft.bus_kv = nominal_voltages(circuit)
+        self.bus_kv, self._fed_from = _traced(circuit)
+        draft.bus_kv = self.bus_kv
         self.spare_nodes: Counter[tuple[str, int]] = Counter()
         self.converted: set[str] = set()  # the reactors that have become a transformer's earthing
         self.neutral_reactors = _neutral_reactors(circuit)
@@ -157,6 +160,27 @@ class Conversion:
 
     def differs(self, record: Record, words: str) -> None:
         self.draft.warn(f"At {record.place}, {record.label} {words}.", "model_differs")
+
+    def feeds(self, one: str, other: str) -> bool:
+        """Of two neighbouring buses."""
+        return self._fed_from.get(other) == one
+
+    @cached_property
+    def _spans(self) -> dict[str, range]:
+        """The buses are numbered so that each is followed by all that it feeds. Its span holds it and them."""
+        sizes: Counter[str] = Counter()
+        for bus, before in reversed(self._fed_from.items()):
+            sizes[bus] += 1
+            sizes[before] += sizes[bus]
+        spans, free = {}, {"": 0}
+        for bus, before in self._fed_from.items():
+            spans[bus] = span = range(free[before], free[before] + sizes[bus])
+            free[before], free[bus] = span.stop, span.start + 1
+        return spans
+
+    def lies_behind(self, bus: str, other: str) -> bool:
+        """Whether its way to the source leads through the other, or begins there."""
+        return self._spans[bus].start in self._spans[other]
 
     def takes_spare_node(self, bus: str, node: int) -> None:
         """A node above 3 is only modelled as one element's own star point."""

@@ -71,7 +71,9 @@ def add_source(conversion: Conversion, record: Record) -> None:
     if values["z2"] not in (None, complex(values["r1"], values["x1"])):
         raise NotModelled("has a z2 other than its z1")
     if values["r0"] < 0:
-        raise ValueError("its single-phase fault level is too high for its three-phase one")
+        words = "has a single-phase fault level (2100 MVA unless given) over 1.5 times its three-phase one"
+        conversion.differs(record, f"{words}, so its zero-sequence impedance is 0; in OpenDSS it is negative")
+        values = values | {"r0": 0.0, "x0": 0.0}
     head = _head(record, record.name)
     conversion.draft.add(
         "sources",
@@ -139,9 +141,13 @@ def _inverter_kva(values: Values, kw: float, kva: float, kvar_max: float | None 
     return complex(math.copysign(math.sqrt(kva**2 - limited**2), kw), limited)
 
 
-def _solar_kva(values: Values) -> complex:
+def _solar_kva(conversion: Conversion, record: Record) -> complex:
+    values = record.values
     kw = values["pmpp"] * values["irradiance"]
-    if kw < values["%cutout"] / 100 * values["kva"]:
+    low_kw, high_kw = sorted(values[key] / 100 * values["kva"] for key in ("%cutin", "%cutout"))
+    if low_kw <= kw < high_kw:
+        conversion.differs(record, "is on between %cutin and %cutout, where in OpenDSS it depends on what came before")
+    if kw < low_kw:
         return 0j if values["varfollowinverter"] else _inverter_kva(values, 0, values["kva"])
     return _inverter_kva(values, min(kw, values["pmpp"] * values["%pmpp"] / 100), values["kva"])
 
@@ -162,7 +168,7 @@ def add_generator(conversion: Conversion, record: Record) -> None:
     if is_plain:
         kva = complex(values["kw"], values["kvar"])
     else:
-        kva = _solar_kva(values) if record.kind == "pvsystem" else _storage_kva(values)
+        kva = _solar_kva(conversion, record) if record.kind == "pvsystem" else _storage_kva(values)
     head = _head(record, record.name if is_plain else f"{record.kind}:{record.name}")
     conversion.draft.add("generators", **head, **_in_total(_by_leg(_legs(record), kva / values["phases"])))
     if head["in_service"]:

@@ -56,11 +56,11 @@ def _wire(wire: Record | None, x: float | None, height: float | None, unit_m: fl
     if wire is None or height is None:
         raise ValueError("a conductor of its geometry has no wire or no height")
     given = wire.values
-    gmr_m, radius_m = given["gmrunits"] or given["radunits"] or 1, given["radunits"] or given["gmrunits"] or 1
+    gmr_m, radius_m = given["gmrunits"] or 1, given["radunits"] or 1
     per_km = 1e3 / (given["runits"] or 1)
     sizes = {
         "radius_m": (given["capradius"] or given["radius"], radius_m),
-        "gmr_m": (given["gmrac"], gmr_m) if given["gmrac"] else (0.7788 * (given["radius"] or 0), radius_m),
+        "gmr_m": (given["gmrac"], gmr_m),
         "r_ohm_per_km": (given["rac"], per_km),
         "r_dc_ohm_per_km": (given["rdc"], per_km),
     }

@@ -11,6 +11,7 @@ from service.formats.opendss.classes import NOT_MODELLED, Record
 from service.formats.opendss.conversion import Conversion, NotModelled
 from service.formats.opendss.files import Files, Folder, OneScript, master_of
 from service.formats.opendss.script import Script
+from service.formats.opendss.switching import carry_out_actions
 from service.formats.upload import Upload
 
 
@@ -32,12 +33,6 @@ def _refuse_class(_: Conversion, record: Record) -> None:
     raise NotModelled(f"is of the class {record.kind}")
 
 
-def _refuse_if_open(_: Conversion, record: Record) -> None:
-    state = record.values["state"] or record.values["action"] or record.values["normal"] or ""
-    if any(word.startswith("o") for word in state.replace(",", " ").split()):
-        raise NotModelled("opens its element (use Open instead)")
-
-
 _CONVERTERS = {
     "vsource": injections.add_source,
     "line": lines.add_line,
@@ -48,7 +43,6 @@ _CONVERTERS = {
     "reactor": injections.add_reactor,  # after the transformers, which take those at their star points
     "regcontrol": controls.add_regulator_control,
     "capcontrol": controls.add_capacitor_control,
-    **dict.fromkeys(("relay", "recloser", "fuse", "swtcontrol"), _refuse_if_open),
     **dict.fromkeys(NOT_MODELLED, _refuse_class),
 }
 
@@ -60,6 +54,10 @@ def _read(files: Files, master: str, encoding: str | None, limits: Limits) -> Dr
     script.run(master)
     if (circuit := script.circuit).name is None:
         raise invalid("invalid_opendss", "The script ends without a circuit. Is it the master?")
+    if circuit.mode:
+        mode, place = circuit.mode
+        draft.warn(f"At {place}, the mode {quote(mode)} is not followed: the network is a snapshot, without shapes.")
+    carry_out_actions(circuit, draft)
     draft.document |= {"name": circuit.name, "frequency_hz": circuit.frequency_hz}
     conversion = Conversion(circuit, draft)
     for bus, vn_kv in conversion.bus_kv.items():

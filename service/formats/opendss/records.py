@@ -19,7 +19,8 @@ def _property(record: Record, name: str, text: str, last: Property | None) -> Pr
     """A value without a name is for the one after the last. None if the class is not checked."""
     declared, position = class_of(record.kind), last.position + 1 if last else 0
     if not declared.is_whole:
-        return declared.by_name.get(name)
+        is_placed = not name and declared.is_ordered and position < len(declared.properties)
+        return declared.properties[position] if is_placed else declared.by_name.get(name)
     if text == "=" or (not name and position == len(declared.properties)):
         raise ValueError(f"{record.label} has a stray {quote(text)}")
     if name and name not in declared.by_name:
@@ -38,6 +39,7 @@ class Circuit:
     earth_model: str = "deri"
     load_multiplier: float = 1
     controls_act: bool = True
+    mode: tuple[str, Place] | None = None  # unless it is the snapshot
     coordinates: dict[str, tuple[float, float]] = field(default_factory=dict)
     _blanks: dict[str, Values] = field(default_factory=dict)
     # By class: the words that have been read before, as most have.
@@ -103,7 +105,7 @@ class Circuit:
         name, kind = syntax.unquoted(text), found.refers_to
         if kind == "shape":
             shape = self.records["loadshape"].get(name)
-            if shape and shape.values["useactual"]:  # it sets the load's power
+            if shape and shape.values["useactual"]:  # it sets the power
                 record.lacking[f"{found.name} shape with useactual"] = record.place
             return None
         if kind.endswith("[]"):

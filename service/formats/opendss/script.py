@@ -14,6 +14,7 @@ from service.formats.opendss.classes import Record, earth_model
 from service.formats.opendss.commands import COMMANDS, COMMANDS_NOT_MODELLED, OPTIONS, OPTIONS_NOT_MODELLED
 from service.formats.opendss.files import Files, find_script
 from service.formats.opendss.records import Circuit
+from service.formats.opendss.switching import every_conductor, follow_device, switch
 from service.formats.opendss.syntax import Place, Words, first_beginning, unquoted, words_of
 from service.formats.text import decode_or_guess
 
@@ -100,7 +101,7 @@ class Script:
         elif "bus1" in record.values or kind == "transformer":
             self._draft.warn(f"At {self._place}, {record.label} is defined again, which only edits it.", "duplicate_id")
         self._active = record
-        circuit.edit(record, words[1:], self._place)
+        self._more(words[1:])
 
     def _edit(self, words: Words) -> None:
         kind, name = self._object(words)
@@ -111,6 +112,13 @@ class Script:
         if self._active is None:
             raise ValueError("there is no object to go on with")
         self.circuit.edit(self._active, words, self._place)
+        if "switchedobj" in self._active.values:
+            follow_device(self.circuit, self._active, self._place, self._draft)
+
+    def _ask(self, words: Words) -> None:
+        """Nothing is answered, but `More` goes on with the object that was asked about."""
+        kind, _, name = unquoted(words[0][1]).rpartition(".")[0].partition(".") if words else ("", "", "")
+        self._active = self.circuit.records.get(kind, {}).get(name, self._active)
 
     def _batch_edit(self, words: Words) -> None:
         kind, _ = self._object(words)
@@ -143,11 +151,7 @@ class Script:
     def _switch(self, words: Words, opening: bool) -> None:
         record = self.circuit.named(*self._object(words))
         terminal, conductor = (round(syntax.number(text)) for _, text in [*words[1:3], ("", "0"), ("", "0")][:2])
-        terminal, count = terminal or 1, record.values.get("phases") or 3
-        if not 0 < terminal <= record.values.get("windings", 1 + ("bus2" in record.values)) or conductor < 0:
-            raise ValueError(f"{record.label} has no such terminal or conductor")
-        meant = {(terminal, each) for each in ([conductor] if conductor else range(1, count + 1))}
-        record.opened = record.opened | meant if opening else record.opened - meant
+        switch(record, terminal or 1, [conductor] if conductor else every_conductor(record), opening)
 
     def _clear(self, _: Words) -> None:
         self.circuit, self._active = Circuit(self.circuit.frequency_hz), None
@@ -168,6 +172,8 @@ class Script:
                 circuit.load_multiplier = syntax.number(text)
             elif option == "controlmode":
                 circuit.controls_act = not "off".startswith(unquoted(text))
+            elif option == "mode":
+                circuit.mode = None if unquoted(text).startswith("s") else (unquoted(text), self._place)
             elif not self._changes_nothing(option, text):
                 raise invalid("not_modelled", f"At {self._place}, the option {option}={quote(text)} is not modelled.")
 
@@ -207,6 +213,7 @@ class Script:
         **dict.fromkeys(("set", "solve"), _set),
         **dict.fromkeys(("edit", "select"), _edit),
         "new": _new,
+        "?": _ask,
         "batchedit": _batch_edit,
         "enable": partial(_enable, answer="yes"),
         "disable": partial(_enable, answer="no"),

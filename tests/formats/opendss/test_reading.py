@@ -80,7 +80,9 @@ def test_spelling_does_not_matter(respelt):
         ("Set Frequency=180", "not_modelled frequency"),
         ("New Fault.f bus1=m", "not_modelled fault.f"),
         ("New InvControl.i", "not_modelled invcontrol.i"),
-        ("New SwtControl.s SwitchedObj=Line.main state=open", "not_modelled swtcontrol.s"),
+        ("New SwtControl.s SwitchedObj=Line.none state=open", "invalid_opendss swtcontrol.s"),
+        ("New SwtControl.s Line.none 1 open", "invalid_opendss swtcontrol.s"),
+        ("New Relay.r Line.main 3 action=trip", "invalid_opendss line.main terminal"),
         ("New Load.d bus1=m model=7", "not_modelled load.d model=7"),
         ("New Load.d bus1=m vlowpu=.8", "not_modelled load.d vlowpu"),
         ("New Load.d bus1=m phases=2 conn=delta", "not_modelled load.d"),
@@ -99,9 +101,45 @@ def test_a_refusal_names_its_cause_file_and_line(line, words):
     assert [word for word in (*words.split(), "'a/b.txt', line 5") if word not in said] == []
 
 
-def test_a_shape_in_actual_values_is_refused_only_on_a_load():
+@pytest.mark.parametrize(
+    ("line", "code", "words"),
+    [
+        ("Set Mode=daily", "ignored", "daily"),
+        ("New SwtControl.s Line.main 1 open lock=y", "ignored", "locked"),
+        ("New SwtControl.s Line.main state=closed normal=open", "assumed", "against"),
+        ("Open Line.main 1\nNew Fuse.f Line.main", "assumed", "closes line.main again"),
+        ("Edit Vsource.source mvasc1=2100", "model_differs", "zero-sequence"),
+        ("New PVSystem.p bus1=m irradiance=.15 %cutin=10", "model_differs", "%cutin"),
+        ("New Capacitor.c sourcebus\nNew CapControl.c Line.main 1 c kvar", "model_differs", "look towards"),
+        ("New Capacitor.c m\nNew CapControl.c Line.main 2 c kvar", "model_differs", "look towards"),
+        ("New Transformer.t buses=[x m]\nNew RegControl.r t 2", "model_differs", "side of the source"),
+    ],
+)
+def test_what_may_differ_from_opendss_or_from_the_intention_is_said(line, code, words):
+    imported = read_network((HEAD + LOAD + "\n" + line).encode())
+    assert [each.code for each in imported.warnings if words in each.detail] == [code]
+    assert calculate(Network.from_document(imported.document), "unbalanced_load_flow").summary["converged"]
+
+
+def test_a_kvar_control_that_looks_towards_its_capacitor_draws_no_warning():
+    script = (
+        HEAD + "New Line.l m e oh\nNew Capacitor.c e\nNew CapControl.c Line.main 1 c kvar\nSet Mode=daily mode=snap"
+    )
+    assert read_network(script.encode()).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("fuse", "command"),
+    [("action=open", "Open Line.main 1"), ("state=[closed open closed]", "Open Line.main 1 2"), ("state=[c c c]", "")],
+)
+def test_a_blown_fuse_opens_its_conductors(fuse, command):
+    assert document(f"{HEAD}New Fuse.f MonitoredObj=Line.main {fuse}") == document(HEAD + command)
+
+
+def test_a_shape_in_actual_values_is_refused_only_where_it_sets_a_power():
     shape = HEAD + "New LoadShape.s npts=2 mult=(file=day.csv) useactual=yes\n"
-    assert "useactual" in refusal(document, shape + LOAD + " yearly=s")
+    for user in (LOAD + " yearly=s", "New Generator.g bus1=m daily=s", f"New LoadShape.t like=s\n{LOAD} duty=t"):
+        assert "useactual" in refusal(document, shape + user)
     assert document(shape + LOAD) == document(shape + "BatchEdit LoadShape..* useactual=no\n" + LOAD + " yearly=s")
 
 

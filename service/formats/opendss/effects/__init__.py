@@ -6,9 +6,9 @@ A key with a blank in it holds state that is no property.
 from collections.abc import Callable
 
 from service.formats.opendss.classes import Values, class_of
-from service.formats.opendss.effects import injections, lines, transformers
+from service.formats.opendss.effects import devices, injections, lines, transformers
 
-EFFECTS = injections.EFFECTS | lines.EFFECTS | transformers.EFFECTS
+EFFECTS = devices.EFFECTS | injections.EFFECTS | lines.EFFECTS | transformers.EFFECTS
 FINISHERS: dict[str, Callable[[Values], None]] = {
     "vsource": injections.finish_source,
     "linecode": lines.finish_code,
@@ -19,7 +19,7 @@ FINISHERS: dict[str, Callable[[Values], None]] = {
 def blank(kind: str) -> Values:
     """A class's defaults, and what follows from them."""
     values = dict(class_of(kind).defaults)
-    for group in (injections, lines, transformers):
+    for group in (devices, injections, lines, transformers):
         if kind in group.EFFECTS:
             group.prepare(kind, values)
     if kind in FINISHERS:

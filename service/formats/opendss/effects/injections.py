@@ -17,9 +17,8 @@ def _power_factor_of(values: Values) -> None:
         values["pf"] = values["kw"] / size * (-1 if values["kw"] * values["kvar"] < 0 else 1)
 
 
-def _set_source_ohms(digit: str, per_unit: bool, values: Values, z: complex) -> None:
-    z *= values["basekv"] ** 2 / values["basemva"] if per_unit else 1
-    for each in {digit} | ({"0"} if values["z0"] is None and values["puz0"] is None else set()):
+def _set_source_ohms(digit: str, values: Values, z: complex) -> None:
+    for each in {digit} | ({"0"} if values["z0"] is None else set()):
         values |= {f"r{each}": z.real, f"x{each}": z.imag, "given by": "ohms"}
 
 
@@ -35,6 +34,10 @@ def finish_source(values: Values) -> None:
         r0 = (math.sqrt(max(half_b**2 - a * (4 * z3**2 - 9 * z1**2), 0)) - half_b) / a
         values |= {"r1": r1, "x1": r1 * values["x1r1"], "r0": r0, "x0": r0 * values["x0r0"]}
     else:
+        if (per_unit := values["puz1"]) is not None:  # it wins over ohms, and follows the bases wherever they are given
+            for n, z_pu in (("1", per_unit), ("0", per_unit if values["puz0"] is None else values["puz0"])):
+                z_ohm = z_pu * kv**2 / values["basemva"]
+                values |= {f"r{n}": z_ohm.real, f"x{n}": z_ohm.imag}
         positive, zero = complex(values["r1"], values["x1"]), complex(values["r0"], values["x0"])
         z3, z1 = abs(positive), abs(2 * positive + zero) / 3
     for n, z in (("3", z3), ("1", z1)):
@@ -45,22 +48,26 @@ def _allocate(values: Values, _: Any) -> None:
     values["given by"] = "allocation"
     if values["xfkva"] > 0:
         values["kw"] = values["xfkva"] * values["allocationfactor"] * abs(values["pf"])
+        _follow_power_factor(values)
 
 
 def _bill(values: Values, _: Any) -> None:
     values |= {"given by": "allocation", "kw": values["kwh"] / (24 * values["kwhdays"]) * values["cfactor"]}
+    _follow_power_factor(values)
 
 
 def finish_load(values: Values) -> None:
+    has_new_pf = values.pop("has new pf", False)
     if values["given by"] == "kvar":
         _power_factor_of(values)
         return
     if values["given by"] == "kva":
         values["kw"] = values["kva"] * abs(values["pf"])
-    values["kvar"] = reactive_power(values["kw"], values["pf"])
+    if has_new_pf or values["given by"] != "allocation":
+        _follow_power_factor(values)
 
 
-def _follow_power_factor(values: Values, _: Any) -> None:
+def _follow_power_factor(values: Values, _: Any = None) -> None:
     values["kvar"] = reactive_power(values["kw"], values["pf"])
 
 
@@ -86,11 +93,12 @@ EFFECTS: Effects = {
     "vsource": {
         **dict.fromkeys(("mvasc3", "mvasc1"), _given_by("mva")),
         **dict.fromkeys(("isc3", "isc1"), _given_by("amperes")),
-        **dict.fromkeys(("r1", "x1", "r0", "x0"), _given_by("ohms")),
-        **{f"{unit}z{n}": partial(_set_source_ohms, n, unit == "pu") for unit in ("", "pu") for n in "10"},
+        **dict.fromkeys(("r1", "x1", "r0", "x0", "puz1"), _given_by("ohms")),
+        **{f"z{n}": partial(_set_source_ohms, n) for n in "10"},
     },
     "load": {
         **{key: _given_by(key) for key in ("kw", "kvar", "kva")},
+        "pf": sets(**{"has new pf": True}),
         **dict.fromkeys(("xfkva", "allocationfactor"), _allocate),
         **dict.fromkeys(("kwh", "kwhdays", "cfactor"), _bill),
     },

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from service.formats.opendss.classes import METRES, Record, Values
-from service.formats.opendss.effects.common import Effect, Effects, put, stands_for
+from service.formats.opendss.effects.common import Effect, Effects, put
 from service.formats.opendss.syntax import Matrix, symmetric
 
 _SEQUENCE_VALUES = ("r1", "x1", "r0", "x0", "c1", "c0")
 _MATRICES = ("rmatrix", "xmatrix", "cmatrix")
+_SOLID_GMR, _AC_OVER_DC = 0.7788, 1.02
 _SWITCH = {"r1": 1, "x1": 1, "r0": 1, "x0": 1, "c1": 1.1, "c0": 1, "length": 0.001}
 
 
@@ -173,6 +174,17 @@ def _in_conductor(key: str, values: Values, value: Any) -> None:
     put(values, key, values["cond"], 1 if value is None else value)
 
 
+def _fills(key: str, factor: float = 1) -> Effect:
+    """A wire's missing value follows from the first that is given, and stays when that one is edited."""
+    return lambda values, value: values.update({key: value and value * factor} if values[key] is None else {})
+
+
+def _set_radius(values: Values, radius: float) -> None:
+    values["radius"] = radius
+    _fills("gmrac", _SOLID_GMR)(values, radius)
+    _fills("capradius")(values, radius)
+
+
 def prepare(kind: str, values: Values) -> None:
     if kind == "linegeometry":
         _set_conductor_count(values, 3)
@@ -200,5 +212,13 @@ EFFECTS: Effects = {
         "wires": _set_wires,
         "wire": lambda values, wire: _set_wires(values, (wire,), values["cond"]),
     },
-    "wiredata": {"diam": stands_for("radius", 0.5)},
+    "wiredata": {
+        "rdc": _fills("rac", _AC_OVER_DC),
+        "rac": _fills("rdc", 1 / _AC_OVER_DC),
+        "gmrac": _fills("radius", 1 / _SOLID_GMR),
+        "gmrunits": _fills("radunits"),
+        "radunits": _fills("gmrunits"),
+        "radius": _set_radius,
+        "diam": lambda values, diameter: _set_radius(values, diameter / 2),
+    },
 }
