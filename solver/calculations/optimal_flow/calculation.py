@@ -14,6 +14,7 @@ from solver.calculations.optimal_flow.findings import binding_table, exceeded_ta
 from solver.calculations.optimal_flow.flows import OptimalAcFlow, OptimalDcFlow
 from solver.calculations.optimal_flow.format import DC_ONLY, OPTIONS, OUTAGE_TABLES
 from solver.calculations.optimal_flow.outputs import ACTIVE, outputs_of
+from solver.calculations.optimal_flow.penalties import scale_warnings, without_unused_penalties
 from solver.calculations.optimal_flow.problem import Optimum, Problem
 from solver.calculations.optimal_flow.restrictions import angle_faults, voltage_faults
 from solver.calculations.optimal_flow.search import best_state
@@ -77,15 +78,19 @@ class OptimalFlow(FlowStudy):
             yield from each.table.warnings(each.free & each.table.given("q_curve"), "q_curve", "curve_replaced", words)
 
     def run(self) -> Result:
-        started, problem = perf_counter(), Problem(self.network, self.grid, self.held, self._outputs)
+        started, splitting = perf_counter(), list[str]()
         joins = [each for each in self._outages if opens_a_join(self.grid, each)]
         outages = [each for each in self._outages if not opens_a_join(self.grid, each)]
-        if self._is_ac:
-            optimum, splitting = best_state(problem, AcOptimizer(problem, self.limits)), []
-        else:
+
+        def solve(problem: Problem) -> Optimum:
+            if self._is_ac:
+                return best_state(problem, AcOptimizer(problem, self.limits))
             optimizer = DcOptimizer(problem, self.limits, outages, self.options["outage_loading_percent"])
-            optimum = best_state(problem, optimizer)
-            splitting = [each.id for each, splits in zip(outages, optimizer.security.splits, strict=True) if splits]
+            found = best_state(problem, optimizer)
+            splitting[:] = [each.id for each, splits in zip(outages, optimizer.security.splits, strict=True) if splits]
+            return found
+
+        problem, optimum = without_unused_penalties(Problem(self.network, self.grid, self.held, self._outputs), solve)
         if optimum.stop != "converged":
             raise no_optimum(problem, optimum, self.warnings)
         outage_ids = [each.id for each in outages]
@@ -107,6 +112,7 @@ class OptimalFlow(FlowStudy):
         tables = {"binding": binding_table(problem, optimum, outage_ids), "exceeded": exceeded}
         result = self._priced_result(flow, optimum, head, tables)
         added = [
+            *scale_warnings(problem),
             *_skipped(splitting, "split the network"),
             *_skipped([each.id for each in joins], "take out an element without impedance"),
             *([] if feasible else [relaxed_warning(self.network, exceeded, cheapest=bool(optimum.goal.cost))]),

@@ -78,7 +78,18 @@ def binding_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> 
         shadow_prices = (each.multiplier / each.units)[binds] * problem.scale.cost_per_h
         for key, price in zip(each.keys(binds), shadow_prices.tolist(), strict=True):
             prices[key] = prices.get(key, 0) + price  # easing a rating eases all its ends
-    return _table(problem, prices, "shadow_price", outage_ids)
+    return _table(problem, _netted(prices), "shadow_price", outage_ids)
+
+
+def _netted(prices: dict[_Key, float]) -> dict[_Key, float]:
+    """Where a minimum equals its maximum, only the difference of their multipliers is determined."""
+    netted = {}
+    for key, price in prices.items():
+        table, limit, row, outage = key
+        other = limit.replace("min", "max") if "min" in limit else limit.replace("max", "min")
+        if (net := price - prices.get((table, other, row, outage), 0) * (other != limit)) > 0:
+            netted[key] = net
+    return netted
 
 
 def exceeded_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> ResultTable:

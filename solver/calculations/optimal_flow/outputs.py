@@ -1,7 +1,7 @@
 """The powers that an optimal flow may choose, and the variables that stand for them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,15 @@ class Outputs:
     exponent: Array  # of the voltage that the power and its limits go with
     end: int = 0  # of a DC link
     excess_per_mva: float = 10
+
+    def up_to(self, price: float) -> "Outputs":
+        """Without the part of each range that costs more than this price."""
+        high = np.where(
+            (self.costs.marginal(self.low, upwards=True) > price) & (self.low > -np.inf), self.low, self.high
+        )
+        for row, curve in self.costs.curves.items():
+            high[row] = curve.p_mw[1:-1][curve.slopes[1:] > price].min(initial=high[row])
+        return replace(self, high=np.maximum(high, self.low))
 
     def faults(self) -> Iterator[Notice]:
         least, most = sorted(self.keys, reverse=True)  # by name, as a link's bound the other way round

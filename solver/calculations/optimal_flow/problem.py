@@ -29,6 +29,10 @@ class Scale(NamedTuple):
     def price(self) -> float:
         return self.cost_per_h / self.mva
 
+    @property
+    def steepest_per_mwh(self) -> float:
+        return self.price * STEEPEST
+
 
 class Goal(NamedTuple):
     """The weights in what is minimised. With one on the excess, the limits are elastic."""
@@ -73,12 +77,19 @@ def fixed_schedule(network: Network, grid: BalancedGrid, outputs: list[Outputs])
     return fixed * grid.energized[:, None]
 
 
+def slopes_of(outputs: list[Outputs], mva: float) -> Array:
+    """The size of the cost per MWh near this power, for each output that has a range and a cost."""
+    slopes = (abs(each.costs.marginal(np.clip(mva, each.low, each.high), upwards=False)) for each in outputs)
+    ranging = np.concatenate([each.free & (each.low < each.high) for each in outputs])
+    found = np.concatenate(list(slopes))[ranging]
+    return found[found > 0]
+
+
 def _scale(network: Network, outputs: list[Outputs], fixed: Array) -> Scale:
     ranges = np.concatenate([part[each.free] for each in outputs for part in (each.low, each.high)])
     mva = abs(fixed).sum() * network.base_mva or abs(ranges[np.isfinite(ranges)]).sum() or 100
     mva = float(np.clip(mva, 1e-3, 100))
-    slopes = [abs(each.costs.marginal(np.clip(mva, each.low, each.high), upwards=False))[each.free] for each in outputs]
-    return Scale(mva, float(np.concatenate(slopes).max(initial=0) or 1) * mva / STEEPEST)
+    return Scale(mva, float(slopes_of(outputs, mva).max(initial=0) or 1) * mva / STEEPEST)
 
 
 class Problem:

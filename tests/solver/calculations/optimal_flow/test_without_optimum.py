@@ -4,7 +4,7 @@ import pytest
 
 from solver import CalculationFailed, Network, Study
 from tests.solver.calculations.dispatched import priced_grid
-from tests.solver.support import codes, refusal, row, run
+from tests.solver.support import codes, column, refusal, row, run
 
 METHODS = pytest.mark.parametrize("method", ["ac", "dc"])
 
@@ -154,3 +154,42 @@ def test_a_long_run_reports_progress_and_can_be_stopped(calculation, options):
 
     with pytest.raises(TimeoutError):
         study.run(progress=stop)
+
+
+def with_shedding(cost, **changes):
+    grid = pair(**changes)
+    grid["generators"].append({"id": "Shed", "bus": "B", "p_mw": 0, "q_mvar": 0, "p_max_mw": 150, **cost})
+    return grid
+
+
+@METHODS
+@pytest.mark.parametrize("penalty", [1e4, 1e7, 1e10])
+@pytest.mark.parametrize("as_curve", [False, True])
+def test_an_unused_penalty_changes_nothing(method, penalty, as_curve):
+    cost = points((0, 0), (10, 50), (150, 140 * penalty)) if as_curve else {"cost_per_mwh": penalty}
+    result = run(with_shedding(cost, generator={"cost_per_mwh": 9.9}), "optimal_flow", method=method)
+    assert column(result["generators"], "p_mw") == pytest.approx([20, 10 * as_curve], abs=1e-3)
+    assert column(result["buses"], "price_per_mwh") == pytest.approx([10, 10], abs=1e-4)
+    binding = {(each["id"], each["limit"]): each["shadow_price"] for each in result["binding"]}
+    assert binding == pytest.approx(
+        {("G", "p_max_mw"): 0.1} | ({} if as_curve else {("Shed", "p_min_mw"): penalty - 10}), rel=1e-3
+    )
+    assert "costs_out_of_scale" not in codes(result)
+
+
+@METHODS
+def test_a_penalty_in_use_that_drowns_the_other_costs_is_said(method):
+    result = run(with_shedding({"cost_per_mwh": 1e9}, source={"p_max_mw": 100}), "optimal_flow", method=method)
+    assert row(result["generators"], "Shed")["p_mw"] == pytest.approx(30, abs=1e-3)
+    assert "costs_out_of_scale" in codes(result)
+
+
+@METHODS
+def test_equal_angle_limits_have_one_shadow_price(method):
+    def solved(high_deg):
+        grid = pair(branch={"angle_min_deg": 0.8, "angle_max_deg": high_deg})
+        return run(grid, "optimal_flow", method=method)
+
+    saving = (solved(0.8)["summary"]["cost_per_h"] - solved(0.81)["summary"]["cost_per_h"]) / 0.01
+    found = [(each["limit"], each["shadow_price"]) for each in solved(0.8)["binding"]]
+    assert found == [("angle_max_deg", pytest.approx(saving, rel=1e-3))]
