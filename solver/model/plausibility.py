@@ -67,11 +67,19 @@ def _no_load_loss(table: Table) -> Iterator[Notice]:
     yield from table.warnings(too_high, "p0_kw", "no_load_loss_above_current", words)
 
 
+def _copper_loss(table: Table) -> Iterator[Notice]:
+    lossless = table.given("type") & table.given("x_ohm") & ~table.given("r_ohm")
+    words = "x_ohm takes the place of its type's uk_percent and pk_kw, so without r_ohm it has no copper loss."
+    yield from table.warnings(lossless, "r_ohm", "no_copper_loss", words)
+
+
 def table_warnings(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from _units(table)
     if table.name in _POWERS:
         yield from _powers(table, tables["buses"])
     if table.name == "lines":
         yield from _lines(table, tables["buses"])
+    if table.name == "transformers":
+        yield from _copper_loss(table)
     if "p0_kw" in table.columns:
         yield from _no_load_loss(table)

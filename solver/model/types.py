@@ -171,12 +171,24 @@ class Types:
     def located(self, fault: Notice, tables: Mapping[str, Table]) -> Notice:
         """A fault in a value that a row has from one of the network's own types points there."""
         _, name, row, key, *_ = (*fault.pointer.split("/"), "", "", "")
+        if fault.code == "missing_field" and key and name in tables and "type" in tables[name].columns:
+            return self._with_displaced(fault, tables[name], int(row), key)
         if key not in self.inherited.get(name, ()) or not self.inherited[name][key][int(row)]:
             return fault
         origin = self.own.get(name, {}).get(tables[name]["type"][int(row)])
         if origin is None or key not in origin.given:
             return fault
         return replace(fault, pointer=f"/types/{name}/{origin.position}/{key}")
+
+    def _with_displaced(self, fault: Notice, table: Table, row: int, key: str) -> Notice:
+        """A field can be missing although the type has it."""
+        name, type_id = table.name, table["type"][row]
+        own = self.own.get(name, {}).get(type_id)
+        figures = (own.figures if own else _built_in(name).get(type_id)) or {}
+        if not any(rival in figures and not table.given(rival)[row] for rival in _rivals(name, key)):
+            return fault
+        hint = "The row's own fields displace its type's, which have another form; give them in that form."
+        return replace(fault, detail=f"{fault.detail} {hint}")
 
 
 def _unknown_types(table: Table, rows: list[int], known: Mapping[str, Any]) -> Iterator[Notice]:

@@ -116,3 +116,22 @@ def test_the_built_in_types_are_valid_and_the_released_ones_never_change():
     assert all(row.pop("meta")["origin"] for rows in types.values() for row in rows)
     released = [types["lines"][:51], types["transformers"][:19], types["transformers3w"][:1]]
     assert hashlib.sha256(json.dumps(released, sort_keys=True).encode()).hexdigest()[:16] == "0b548cb390490c3b"
+
+
+def test_a_field_that_is_missing_because_it_was_displaced_says_so():
+    with pytest.raises(InvalidInput, match="displace its type's"):
+        Network.from_document(cabled(type=CABLE, r0_ohm=3, x0_ohm=9))
+    with pytest.raises(InvalidInput) as raised:
+        Network.from_document(cabled(type="overhead 400 kV"))
+    assert "displace" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_warned"), [({"x_ohm": 49}, True), ({"x_ohm": 49, "r_ohm": 0}, False), ({}, False)]
+)
+def test_a_reactance_that_displaces_the_copper_loss_is_warned_of(fields, is_warned):
+    document = {
+        "buses": [{"id": "H", "vn_kv": 110}, {"id": "M", "vn_kv": 20}],
+        "transformers": [{"id": "T", "hv_bus": "H", "lv_bus": "M", "type": "40 MVA 110/20 kV", **fields}],
+    }
+    assert [each.code for each in Network.from_document(document).warnings] == ["no_copper_loss"] * is_warned
