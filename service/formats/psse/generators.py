@@ -62,7 +62,8 @@ def choose_slacks(draft: CaseDraft) -> None:
     """The first machine in service on each swing bus. Until now each one there has both a voltage and its fixed Q."""
     lacking = dict.fromkeys((bus for bus, kind in draft.bus_types.items() if kind == BusType.SWING), True)
     for row in draft.rows("generators"):
-        if row.get("in_service", True) and lacking.pop(row["bus"], False):
+        is_machine = "sn_mva" in row  # and no FACTS device
+        if is_machine and row.get("in_service", True) and lacking.pop(row["bus"], False):
             row["slack"] = True
             row.pop("q_mvar", None)
         elif "q_mvar" in row:
@@ -86,6 +87,7 @@ def add_facts_device(record: CaseRecord, draft: CaseDraft) -> None:
         bus=bus,
         in_service=is_on,
         p_mw=0,
+        p_max_mw=0,
         vm_pu=record.positive("VSET", 1),
         regulated_bus=held if held != bus else None,
         q_min_mvar=-limit_mvar,

@@ -68,7 +68,7 @@ def layouts(version: int) -> dict[str, Layout]:
         "multi-terminal DC": ["NAME NCONV NDCBS NDCLN MDC"],
         "FACTS": ["NAME I J MODE _ _ VSET SHMX " + "_ " * 11 + "FCREG"],
         "switched shunt": [
-            f"I {since(35, 'ID')} MODSW {since(32, '_ STAT')} VSWHI VSWLO SWREG {node} _ _ BINIT "
+            f"I {since(35, 'ID')} MODSW {since(32, 'ADJM STAT')} VSWHI VSWLO SWREG {node} _ _ BINIT "
             + " ".join(repeated(since(35, "S N B", "N B"), *range(1, 9)))
         ],
         "GNE": ["NAME", "STAT"],

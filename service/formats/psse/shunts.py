@@ -40,6 +40,8 @@ def add_switched_shunt(record: CaseRecord, draft: CaseDraft) -> None:
             draft.remark(f"shunt {id}", "Switched shunts with MODSW 3 to 6 stay at BINIT")
         elif len(q_mvar) > 1 and held in draft.bus_types and 0 < low_pu <= high_pu:
             draft.add("controls", id=id, table="shunts", element=id, bus=held, vm_min_pu=low_pu, vm_max_pu=high_pu)
+            if record.number("ADJM", 0) and record.number("N2", 0):
+                draft.remark(f"shunt {id}", "ADJM 1 is not followed, so blocks are switched only in their order")
         else:
             draft.remark(f"shunt {id}", "Controls without steps, a bus or a band are left out")
 

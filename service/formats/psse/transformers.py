@@ -11,6 +11,8 @@ from service.formats.windings import impedance_pu, magnetizing_pu, star
 
 _CODES = range(1, 4)
 _WATTS_PER_MW = 1e6
+# Round figures can leave an arm of the star with no reactance, which a ratio needs. It gets this share of the largest.
+_LEAST_ARM = 1e-5
 # STAT: the winding that it opens
 _OPEN_WINDING = {2: 2, 3: 3, 4: 1}
 
@@ -41,6 +43,8 @@ def _add_three_windings(id: str, record: CaseRecord, windings: list[Winding], dr
         **{field: draft.buses[windings[0].bus].get(field) for field in ("vn_kv", "area", "zone")},
     )
     arms_pu = star(*(_pair_impedance_pu(record, pair, draft) for pair in ("1-2", "3-1", "2-3")))
+    least_pu = _LEAST_ARM * max(map(abs, arms_pu))
+    arms_pu = [z_pu if abs(z_pu.imag) > least_pu else complex(z_pu.real, least_pu) for z_pu in arms_pu]
     for winding, z_pu, in_service in zip(windings, arms_pu, closed, strict=True):
         shunt = _magnetizing_fields(record, winding, draft) if winding.number == 1 else {}
         _add_winding(f"{id}:{winding.number}", winding, id, z_pu, winding.ratio, draft, in_service=in_service, **shunt)

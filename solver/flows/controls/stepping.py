@@ -18,7 +18,6 @@ F = TypeVar("F", bound=Flow)
 _LEAST_EFFECT_PU = 1e-4
 # The steps that are tried in turn to learn what one does: their direction, and how many flat ones come before.
 _PROBES = ((1, 0), (-1, 0), (1, 1), (-1, 1))
-_NO_CHANGE = 1e-4  # as a share of the least effect
 _MOST_TURNS = 2
 # No real control has such a range; one that is still moving by then counts as hunting.
 _MOST_ROUNDS = 2000
@@ -64,13 +63,14 @@ class _Rounds:
         known = self.effects.setdefault(key, np.full(values.shape, np.nan))
         due = wanted & np.isnan(known).all(axis=0)
         for direction, passed in _PROBES if due.any() else ():
-            move = direction * (passed + solver.trial_share) * self.has_room(direction * (passed + 1))
+            reach = passed + 1 if passed else solver.trial_share
+            move = direction * reach * self.has_room(direction * (passed + 1))
             if len(controls := (due & (move != 0)).nonzero()[0]):
                 for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
                     change = (readings(trial, np.arange(len(move)) == row) - values)[:, row]
-                    known[:, row] = change * direction / solver.trial_share
-            # A changer may have through positions, which give the very same ratio as their neighbours.
-            is_flat = self.elements.tabulated & ~(abs(known) > _NO_CHANGE * self.least).any(axis=0)
+                    known[:, row] = change * direction / reach
+            # A changer may have through positions, with the same ratio as their neighbours, and a bank a tiny step.
+            is_flat = self.elements.tabulated & ~(abs(known) >= self.least).any(axis=0)
             due &= np.isnan(known).all(axis=0) | is_flat
         return known
 

@@ -69,6 +69,16 @@ def test_a_switched_shunt_stands_at_binit(present, steps, step):
     assert (control["bus"], control["vm_min_pu"], control["vm_max_pu"]) == ("4", 1.02, 1.04)
 
 
+def test_a_shunt_steps_on_from_a_binit_that_is_next_to_a_step():
+    data = raw(switched="2,1,0,1,1.2,1.1,0,100,'',0.02,2,20")
+    assert solved(data, apply_controls=True)["controls"]["2:switched:1"]["step"] == 3
+
+
+def test_switching_blocks_in_any_combination_is_warned_of():
+    warnings = [warned(read(raw(switched=f"2,1,{adjm},1,1.04,1.02,4,100,'',0,1,20,1,30"))) for adjm in (0, 1)]
+    assert ["ADJM" in each for each in warnings] == [False, True]
+
+
 def test_a_block_that_is_off_has_no_steps():
     data = raw(35, switched="2,'S',0,0,1,1,1,0,0,100,'',0,0,2,10,1,1,30")
     assert rows(data, "shunts")["2:switched:S"]["q_mvar_steps"] == [0, -30]
@@ -122,6 +132,13 @@ def test_a_statcom_holds_its_bus_within_its_rating():
     assert solved(data, enforce_q_limits=True)["generators"]["S"]["q_mvar"] == approx(30)
 
 
+def test_a_statcom_is_never_the_slack_and_gives_no_active_power():
+    data = raw(base=BASE | {"generator": f"{machine(1, stat=0)}\n{machine(4)}"}, facts="'S',1,0,1,0,0,1.02,30")
+    statcom = rows(data, "generators")["S"]
+    assert (statcom.get("slack"), statcom["p_max_mw"]) == (None, 0)
+    assert "[slack_moved]" in warned(read(data))
+
+
 def test_a_common_remark_does_not_crowd_out_a_rare_one():
     machines = [machine(2, str(number)) for number in range(30)] + ["4,'1',0,0,9,-9,1,0,100,0,1,0,0.1"]
     warnings = warned(read(raw(generator="\n".join(machines), area="1,1,50")))
@@ -168,6 +185,14 @@ def test_three_windings_meet_at_a_star_bus():
     assert inside["2"] - inside["3"] == approx((0.002 + 0.05j) * to_town + shared * to_tertiary)
     assert inside["2"] - inside["5"] == approx((0.003 + 0.08j) * to_tertiary + shared * to_town)
     assert rows(three_windings(), "buses")["2-3-5:1"].items() >= {"vm_pu": 0.99, "va_deg": -2}.items()
+
+
+def test_an_arm_of_the_star_may_have_no_impedance():
+    def town(x12_pu):
+        record = f"2,3,5,'1'\n0,{x12_pu},100,0,0.1875,100,0,0.125,100\n1.02\n1\n0.97"
+        return phasor(solved(raw(bus="5,'',20", load=TOWN, transformer=record)), "3")
+
+    assert town(0.0625) == approx(town(0.06251), abs=2e-5)
 
 
 @pytest.mark.parametrize(("status", "opened"), [(0, "123"), (1, ""), (2, "2"), (3, "3"), (4, "1")])
