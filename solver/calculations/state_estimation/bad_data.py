@@ -78,6 +78,12 @@ def _without_wild_readings(first: Estimate) -> Outcome | None:
     return outcome if (misfit > first.settings.max_normalized_residual).all() else None
 
 
+def _negative_voltages(estimate: Estimate) -> tuple[int, ...]:
+    table = estimate.network["measurements"]
+    rows = ((table["value"] < 0) & table["in_service"]).nonzero()[0].tolist()
+    return tuple(row for row in rows if table["field"][row] in ("vm_pu", "vm_kv"))
+
+
 def _converged_outcome(first: Estimate) -> Outcome:
     if first.converged:
         return Outcome(first)
@@ -85,7 +91,9 @@ def _converged_outcome(first: Estimate) -> Outcome:
         return outcome
     count, change = first.iteration.count, first.iteration.change
     detail = f"After {count} iterations a voltage still changed by {change:.1e} p.u. "
-    if outcome is None:
+    if outcome is None and (negative := _negative_voltages(first)):
+        detail += f"A voltage's size cannot be negative, as it is in {first.readings.named(negative)}."
+    elif outcome is None:
         detail += "Readings may be wrong, or determine a voltage only weakly, which pseudo_std_percent can mend."
     elif outcome.suspect:
         detail += f"One of {first.readings.named(outcome.suspect)} is far off, but nothing tells which; check units."

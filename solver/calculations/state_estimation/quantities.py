@@ -121,8 +121,9 @@ def evaluate(quantities: Quantities, x: Array, values: Array, h: Array) -> None:
     for row in range(len(kind)):
         at, begin, end = own[row], np.uint64(starts[row]), np.uint64(starts[row + 1])
         angle, size = x[vertices[at], 0], x[vertices[at], 1]
-        if kind[row] == VOLTAGE:
-            values[row, 0], values[row, 1], h[at, 0, 0], h[at, 0, 1], h[at, 1, 0], h[at, 1, 1] = angle, size, 1, 0, 0, 1
+        if kind[row] == VOLTAGE:  # a size below 0 is the same phasor turned by π, and must not fit a negative reading
+            values[row, 0], values[row, 1] = angle, abs(size)
+            h[at, 0, 0], h[at, 0, 1], h[at, 1, 0], h[at, 1, 1] = 1, 0, 0, -1 if size < 0 else 1
             continue
         through_joins = per_volt = 0j
         for entry in range(begin, end):

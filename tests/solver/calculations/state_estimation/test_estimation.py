@@ -247,3 +247,13 @@ def test_a_reading_with_next_to_no_deviation_holds_exactly():
     (exact := row(document["measurements"], "loads/DB/p_mw"))["std_dev"] = 1e-20
     result = estimate(document)
     assert (row(result["loads"], "DB")["p_mw"], result["summary"]["bad_data"]) == (pytest.approx(exact["value"]), False)
+
+
+def test_a_negative_voltage_reading_never_fits():
+    document = measured(feeder(), FULL | {"buses": ()})
+    document["measurements"] += [
+        {"id": "V", "table": "buses", "element": "A", "field": "vm_pu", "value": -1, "std_dev": 0.001}
+    ]
+    assert "cannot be negative, as it is in the measurement 'V'" in str(failure(document))
+    beside_others = estimate(measured(feeder()), {"buses/B/vm_kv": -20}, remove_bad_data=True)
+    assert with_status(beside_others, "removed") == {"buses/B/vm_kv"}
