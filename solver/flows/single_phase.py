@@ -14,6 +14,8 @@ from solver.grid.balanced import balanced_grid
 from solver.grid.roles import displaced_warnings
 from solver.model.table import Array
 
+_ROUNDING_MW = 1e-6
+
 
 class SinglePhaseFlow(Flow):
     @property
@@ -35,11 +37,20 @@ class SinglePhaseFlow(Flow):
             return p_pu[shares.source_node] * shares.source_share
         return p_pu[self.grid.node[name]] * shares.p_share
 
+    def _assigned_slacks(self) -> Iterator[Notice]:
+        generators, p_mw = self.network["generators"], self.injection("generators").real * self.mva_per_pu
+        beyond = p_mw > generators["p_max_mw"] + _ROUNDING_MW
+
+        def words(row: int) -> str:
+            excess = f", with {p_mw[row]:.4g} MW where its p_max_mw is {generators['p_max_mw'][row]:g}"
+            return f"its island has no source or slack, so it balances the island{excess if beyond[row] else ''}."
+
+        yield from generators.warnings(self.grid.roles.assigned, "", "slack_assigned", words)
+
     def doubts(self) -> Iterator[Notice]:
         roles, usual = self.grid.roles, balanced_grid(self.network).roles
-        if roles is not usual:
-            words = "its island has no source or slack, so it balances the island."
-            yield from self.network["generators"].warnings(roles.assigned, "", "slack_assigned", words)
+        if roles is not usual and roles.assigned.any():
+            yield from self._assigned_slacks()
         if roles is not usual and self.has_magnitudes:
             yield from displaced_warnings(self.network, np.greater(roles.displaced, usual.displaced))
         if roles.shared_slack:

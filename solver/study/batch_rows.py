@@ -34,8 +34,11 @@ class Rows:
         except (InvalidInput, CalculationFailed) as error:
             self._texts["error"].append((self._first + at, str(error)))
             return None
-        if doubt := next(flow.doubts(), None):
-            self._texts["warning"].append((self._first + at, doubt.detail))
+        first_by_code: dict[str, str] = {}
+        for doubt in flow.doubts():
+            first_by_code.setdefault(doubt.code, doubt.detail)
+        if first_by_code:
+            self._texts["warning"].append((self._first + at, " ".join(first_by_code.values())))
         return flow
 
     def add(self, at: Array, readings: Readings, more: Mapping[str, Any]) -> None:

@@ -132,3 +132,14 @@ def test_outages_and_steps_follow_what_the_single_flow_models(tables, options):
     for found, updates in zip(batch["outages"] + series["steps"], changes, strict=True):
         alone = run(grid, "load_flow", updates, **options)["summary"]
         assert [found[key] for key in keys] == pytest.approx([alone[key] for key in keys], abs=1e-5)
+
+
+def test_a_row_has_every_kind_of_warning_of_its_flow():
+    machine = MACHINE | {"p_max_mw": 6}
+    grid, options = substation(generators=[machine]), {"keep_islands": True, "distributed_slack": True}
+    cut = [each["id"] for each in grid["transformers"]]
+    (outage,) = run(grid, "contingency", outages=[{"id": "all", "transformers": cut}], **options)["outages"]
+    alone = run(grid, "load_flow", {"transformers": [{"id": each, "in_service": False} for each in cut]}, **options)
+    details = [each["detail"] for each in alone["warnings"] if each["detail"] in outage["warning"]]
+    assert len(details) > 1
+    assert "where its p_max_mw is 6" in outage["warning"]
