@@ -168,4 +168,12 @@ class Profiles:
         }
 
     def faults_of(self, network: Network) -> list[Notice]:
-        return [fault.under("/network") for fault in faults_after(network, {each.table for each in self.each})]
+        faults = faults_after(network, {each.table for each in self.each})
+        return [self._explained(fault).under("/network") for fault in faults]
+
+    def _explained(self, fault: Notice) -> Notice:
+        in_forms = (each for each in self.each if not each.scales and each.field in _FORMS)
+        if fault.code == "conflicting_fields" and any(each.field in fault.detail for each in in_forms):
+            hint = "A profile's values need the field that the row has; a scale reaches any of them."
+            return replace(fault, detail=f"{fault.detail} {hint}")
+        return fault

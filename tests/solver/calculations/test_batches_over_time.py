@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from solver import InvalidInput
 from tests.solver.support import codes, column, feeder, refusal, run
 
 
@@ -20,6 +21,16 @@ def scaled(*scale, **options):
         (["31.12.2024 23:00", "31.12.2024 24:00", "1.1.2025 1:00"], [1] * 3, False),
         (["1/2/2025 11:00 PM", "1/3/2025 12:00 AM", "1/3/2025 1:00 AM"], [1] * 3, False),
         (["02/01/25 23:00", "03/01/25 00:00", "03/01/25 01:00"], [1] * 3, False),
+        (["25/01/02 23:00", "25/01/03 00:00", "25/01/03 01:00"], [1] * 3, False),
+        (["31-Oct-25 23:00", "01-Nov-25 00:00"], [1] * 2, False),
+        (["October 31, 2025 11:00 PM", "November 1, 2025 12:00 AM"], [1] * 2, False),
+        (["2025. 01. 31. 23:00", "2025. 02. 01. 00:00"], [1] * 2, False),
+        (["23:59:59,5 31.01.2025.", "00:00:00,4 01.02.2025.", "00:00:01,3 01.02.2025."], [0.00025] * 3, False),
+        (["2025/11/2T01:00-0230", "2025/11/2T01:00-03:30", "2025/11/2T05:30Z"], [1] * 3, False),
+        (["2025-01-01 00:00-00:15", "2025-01-01 00:15-00:30"], [0.25] * 2, False),
+        (["1.1.2025 23:45 - 24:00", "2.1.2025 00:00 - 00:15", "2.1.2025 00:15 - 00:30"], [0.25] * 3, False),
+        (["1.1.2025 23:00 - 2.1.2025 00:00", "2.1.2025 00:00 - 2.1.2025 01:00"], [1] * 2, False),
+        (["2025-01-01T04:00-05:00", "2025-01-01T05:00-05:00"], [1] * 2, False),
         (["2025-01-01", "2025-01-02"], None, False),
         (["00:00", "00:15"], None, False),
         (["2025-01-01 00:00", "noon: peak"], None, False),
@@ -32,6 +43,26 @@ def test_a_step_lasts_until_the_next_label(labels, hours, uneven):
     expected = [None] * 2 if hours is None else [sum(hours), 4 * scale @ hours]
     assert [result["summary"][key] for key in ("duration_h", "e_load_mwh")] == pytest.approx(expected)
     assert ("uneven_steps" in codes(result)) == uneven
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        (["01/01/2025 00:00", "01/02/2025 00:00", "01/03/2025 00:00"], ("ambiguous_dates", "2678400 s")),
+        (["01/01/2025 12:00", "01/02/2025 00:00", "01/02/2025 12:00"], None),
+        (["01.01.2025 00:00", "02.01.2025 00:00", "03.01.2025 00:00"], None),
+        (["28.02.2025 00:00", "29.02.2025 00:00", "01.03.2025 00:00"], ("unreadable_dates", "29.02.2025")),
+        (["2025-01-01T00:00Z", "2025-01-01T01:00Z", "2025-01-01T02:00"], ("unreadable_dates", "T02:00")),
+        (["1 Okt 2025 00:00", "1 Okt 2025 01:00"], ("unreadable_dates", "Okt 2025 00:00")),
+        (["day 1 00:00", "day 1 01:00"], None),
+    ],
+)
+def test_doubtful_dates_are_warned_of(labels, expected):
+    result = run(feeder(), "time_series", **scaled(*[1] * len(labels), steps=labels))
+    found = [each for each in result["warnings"] if each["pointer"] == "/options/steps"]
+    assert [(each["code"], expected[1] in each["detail"]) for each in found] == (
+        [(expected[0], True)] if expected else []
+    )
 
 
 @pytest.mark.parametrize("calculation", ["load_flow", "dc_flow", "unbalanced_load_flow"])
@@ -110,3 +141,9 @@ def test_a_profile_finds_rows_by_their_shape_and_a_rows_own_column_wins(profile,
 def test_a_name_that_fits_no_row_is_refused(profile, pointer, code):
     profiles = [{"table": "loads", "field": "p_mw", "scale": [1]} | profile]
     assert refusal(shaped(), "time_series", profiles=profiles) == {f"/options/profiles/0/{pointer}": code}
+
+
+def test_values_in_another_form_than_the_rows_are_refused_with_the_way_out():
+    document = feeder(loads=[{"id": "D", "bus": "C", "p_mw_abc": [1, 0, 0]}])
+    with pytest.raises(InvalidInput, match="scale"):
+        run(document, "time_series", profiles=[{"table": "loads", "field": "p_mw", "values": [1]}])
