@@ -74,6 +74,15 @@ def test_keep_last_leaves_the_newest_ended_jobs_of_the_name(service, name, keep_
     service.delete(f"/v1/jobs/{unended}")
 
 
+def test_a_cancelled_job_does_not_push_out_the_latest_answer(service, name):
+    kept = {"name": name, "keep_last": 1}
+    good = service.run(load_flow(**kept))
+    service.post(f"/v1/jobs/{service.submit(endless_job() | kept)}/cancel")
+    assert service.get(f"/v1/latest/{name}").json == good
+    newer = service.run(load_flow(**kept))
+    assert ids_of(service, f"name={name}") == [newer["id"]]
+
+
 def test_the_latest_job_is_the_last_created_and_its_failure_hides_an_old_success(service, name):
     path = f"/v1/latest/{name}"
     assert service.get(path).refusal == service.get(f"{path}/result").refusal == (404, "job_not_found")

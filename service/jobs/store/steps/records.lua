@@ -83,7 +83,11 @@ local function end_under_name(job)
     call('XADD', named(job, 'news'), 'MAXLEN', 1, '*', 'id', job.id)
   end
   if job.keep_last ~= '' then
-    for _, id in ipairs(call('ZRANGE', named(job, 'ended'), 0, -1 - job.keep_last)) do remove(find(id), true) end
+    -- Cancelled jobs must not push out the answer that readers of the name are shown.
+    local latest = call('ZRANGE', named(job, 'answered'), -1, -1)[1]
+    for _, id in ipairs(call('ZRANGE', named(job, 'ended'), 0, -1 - job.keep_last)) do
+      if id ~= latest then remove(find(id), true) end
+    end
   end
 end
 
