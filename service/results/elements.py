@@ -8,7 +8,7 @@ from solver import NETWORK_FORMAT, Field
 
 Row = dict[str, Any]
 
-_GO_OUT = ("lines", "transformers", "transformers3w", "branches")
+_GO_OUT = ("lines", "transformers", "transformers3w", "transformers1p", "branches")
 
 
 def _shown(element: Field) -> tuple[str, ...]:

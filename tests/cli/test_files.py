@@ -131,3 +131,17 @@ def test_a_cgmes_folder_is_read_and_its_text_has_names(gridsolve):
     assert all(bus["name"] in text for bus in gridsolve("convert", folder).json["buses"])
     Path("empty").mkdir()
     assert "neither CGMES" in gridsolve("run", "empty").err
+
+
+def test_batches_of_a_feeder_by_phase_repeat_the_unbalanced_flow(gridsolve):
+    network = json.loads((ROOT / "examples/feeder.json").read_text(encoding="utf-8"))
+    network = network.get("network", network)
+    unit = network["transformers1p"][0]
+    unit["name"] = "Pole 7"
+    outages = gridsolve("run", network, "-c", "contingency", "--describe", output="json").json["outages"]
+    assert [(each["name"], "max_unbalance_percent" in each) for each in outages if each["id"] == unit["id"]] == [
+        ("Pole 7", True)
+    ]
+    profiles = json.dumps([{"table": "loads", "field": "p_mw", "scale": [0.5]}])
+    series = gridsolve("run", network, "-c", "time_series", "-o", f"profiles={profiles}", output="json").json
+    assert series["steps"][0]["max_unbalance_percent"] > 0

@@ -16,6 +16,7 @@ from service.cli.outputs.terminal import tell, warn
 
 SCAN = "scan"
 _REQUEST_KEYS = {"calculation", "network", "network_id"}
+_BATCHES, _BY_PHASE = ("time_series", "contingency"), "unbalanced_load_flow"
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Inpu
         tell(f"warning: The file's options are left out, as they are for {in_file}.")
     if calculation:
         request["calculation"] = calculation
+    if calculation in _BATCHES and _is_by_phase(given) and not request.get("options") and SCAN not in files:
+        request["options"] = {"calculation": _BY_PHASE}
     if options := list_flag(arguments, "option"):
         request["options"] = with_options(request.get("options"), str(calculation), options)
     for flag, key in (("add", "additions"), ("update", "updates")):
@@ -77,9 +80,12 @@ def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Inpu
 def _usual_calculation(given: Input, files: dict[str, bytes]) -> str:
     if files:
         return "time_series" if files.keys() - {SCAN} else "state_estimation"
+    return _BY_PHASE if _is_by_phase(given) else "load_flow"
+
+
+def _is_by_phase(given: Input) -> bool:
     network = given.request.get("network")
-    is_by_phase = given.format == "opendss" or (isinstance(network, dict) and network.get("transformers1p"))
-    return "unbalanced_load_flow" if is_by_phase else "load_flow"
+    return given.format == "opendss" or (isinstance(network, dict) and bool(network.get("transformers1p")))
 
 
 @contextmanager
