@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from time import perf_counter
 
 import numpy as np
@@ -28,7 +30,7 @@ from solver.model.values import quoted
 from solver.study.base import Options
 from solver.study.flow_study import FlowStudy
 from solver.study.linear import dc_only_faults, opens_a_join
-from solver.study.outages import outages_of
+from solver.study.outages import Outage, outages_of
 
 _OUTAGES_NAMED = 10
 
@@ -77,20 +79,18 @@ class OptimalFlow(FlowStudy):
         for each in (each for each in self._outputs if each.table.name == "generators" and each.part != ACTIVE):
             yield from each.table.warnings(each.free & each.table.given("q_curve"), "q_curve", "curve_replaced", words)
 
+    def _solve(self, outages: list[Outage], problem: Problem) -> Optimum:
+        if self._is_ac:
+            return best_state(problem, AcOptimizer(problem, self.limits))
+        optimizer = DcOptimizer(problem, self.limits, outages, self.options["outage_loading_percent"])
+        optimum = best_state(problem, optimizer)
+        return optimum._replace(splitting=tuple(each.id for each in compress(outages, optimizer.security.splits)))
+
     def run(self) -> Result:
-        started, splitting = perf_counter(), list[str]()
+        started, problem = perf_counter(), Problem(self.network, self.grid, self.held, self._outputs)
         joins = [each for each in self._outages if opens_a_join(self.grid, each)]
         outages = [each for each in self._outages if not opens_a_join(self.grid, each)]
-
-        def solve(problem: Problem) -> Optimum:
-            if self._is_ac:
-                return best_state(problem, AcOptimizer(problem, self.limits))
-            optimizer = DcOptimizer(problem, self.limits, outages, self.options["outage_loading_percent"])
-            found = best_state(problem, optimizer)
-            splitting[:] = [each.id for each, splits in zip(outages, optimizer.security.splits, strict=True) if splits]
-            return found
-
-        problem, optimum = without_unused_penalties(Problem(self.network, self.grid, self.held, self._outputs), solve)
+        problem, optimum = without_unused_penalties(problem, partial(self._solve, outages))
         if optimum.stop != "converged":
             raise no_optimum(problem, optimum, self.warnings)
         outage_ids = [each.id for each in outages]
@@ -107,13 +107,13 @@ class OptimalFlow(FlowStudy):
             **({"max_mismatch_pu": float(abs(optimum.mismatch_pu.view(float)).max())} if self._is_ac else {}),
             "solve_time_s": perf_counter() - started,
             "feasible": feasible,
-            "skipped_outage_count": len(joins) + len(splitting),
+            "skipped_outage_count": len(joins) + len(optimum.splitting),
         }
         tables = {"binding": binding_table(problem, optimum, outage_ids), "exceeded": exceeded}
         result = self._priced_result(flow, optimum, head, tables)
         added = [
             *scale_warnings(problem),
-            *_skipped(splitting, "split the network"),
+            *_skipped(list(optimum.splitting), "split the network"),
             *_skipped([each.id for each in joins], "take out an element without impedance"),
             *([] if feasible else [relaxed_warning(self.network, exceeded, cheapest=bool(optimum.goal.cost))]),
         ]

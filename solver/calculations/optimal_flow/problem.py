@@ -60,6 +60,7 @@ class Optimum(NamedTuple):
     vm_pu: Array  # by node
     va_rad: Array
     mismatch_pu: Array
+    splitting: tuple[str, ...] = ()  # the outages that were left out because they split the network
 
     def without_prices(self) -> "Optimum":
         """Beyond the limits, the multipliers price the excess and not the power."""
