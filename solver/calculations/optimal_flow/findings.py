@@ -87,8 +87,9 @@ def _netted(prices: dict[_Key, float]) -> dict[_Key, float]:
     for key, price in prices.items():
         table, limit, row, outage = key
         other = limit.replace("min", "max") if "min" in limit else limit.replace("max", "min")
-        if (net := price - prices.get((table, other, row, outage), 0) * (other != limit)) > 0:
-            netted[key] = net
+        opposed = 0 if other == limit else prices.get((table, other, row, outage), 0)
+        if price > opposed:
+            netted[key] = price - opposed
     return netted
 
 

@@ -13,8 +13,8 @@ def sets(**fixed: Any) -> Effect:
     return lambda values, _: values.update(fixed)
 
 
-def stands_for(key: str, factor: float = 1) -> Effect:
-    return lambda values, value: values.update({key: value * factor})
+def stands_for(key: str) -> Effect:
+    return lambda values, value: values.update({key: value})
 
 
 def put(values: Values, key: str, position: int, value: Any) -> None:
