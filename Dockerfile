@@ -14,7 +14,7 @@ USER 10001
 WORKDIR /home/gridsolve
 # Compiled now, so that a container starts in seconds. On another kind of processor it compiles once more.
 ENV NUMBA_CACHE_DIR=/home/gridsolve/kernels
-RUN python -c "from service.jobs.kernels import compile_all; compile_all()"
+RUN python -c "from gridsolve.service.jobs.kernels import compile_all; compile_all()"
 
 # The embedded server's files, unless GRIDSOLVE_REDIS_URL names another.
 ENV GRIDSOLVE_DATA_DIR=/data

@@ -19,7 +19,7 @@ run: .venv/has-service
 
 # The kernels are compiled first, or each test process would compile them for itself.
 test: .venv/has-test
-	$(BIN)/python -c "from service.jobs.kernels import compile_all; compile_all()"
+	$(BIN)/python -c "from gridsolve.service.jobs.kernels import compile_all; compile_all()"
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/has-lint

@@ -8,8 +8,8 @@ import orjson
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed, within
 from benchmarks.networks import lightsim_grid, matpower_document
-from service.schemas import load_network
-from solver import Network, Study
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import Network, Study
 
 
 def _compare(

@@ -15,7 +15,7 @@ from power_grid_model import PowerGridModel
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed
 from benchmarks.networks import Document, column, feeder, pgm_array, pgm_feeder, pgm_feeder_input
 from benchmarks.unbalanced import PGM_METHODS, SAME_ACCURACY_PU
-from solver import Network, Study, calculate
+from gridsolve.solver import Network, Study, calculate
 from tests.harness import Service, form
 
 BUSES = 1_000

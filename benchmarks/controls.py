@@ -9,8 +9,8 @@ from pandapower.networks import mv_oberrhein
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed, within
 from benchmarks.networks import matpower_document
-from service.formats import read_network
-from solver import Network, calculate
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
 
 _BUSES = {"tables": ["buses"]}
 

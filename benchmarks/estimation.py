@@ -12,7 +12,7 @@ from power_grid_model.errors import IterationDiverge
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
 from benchmarks.networks import Document, column, feeder, matpower_document, pgm_array
 from benchmarks.over_http import post_job
-from solver import Network, Result, calculate
+from gridsolve.solver import Network, Result, calculate
 from tests.harness import Service
 from tests.scans import exact_scan, load_flow, noisy
 

@@ -12,8 +12,8 @@ from power_grid_model import FaultPhase, FaultType, PowerGridModel
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
 from benchmarks.networks import Document, feeder, pgm_array, pgm_feeder_input
-from service.formats import read_network
-from solver import Network, calculate
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
 
 _PGM_FAULTS = {
     "three_phase": {"fault_type": FaultType.three_phase, "fault_phase": FaultPhase.abc},

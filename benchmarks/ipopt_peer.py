@@ -5,14 +5,14 @@ from typing import Any
 import ipyopt
 import numpy as np
 
-from solver import Network
-from solver.calculations.optimal_flow.ac.optimizer import AcOptimizer
-from solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
-from solver.calculations.optimal_flow.problem import Goal, Problem
-from solver.flows.limits import Limits
-from solver.flows.settings import LimitSettings
-from solver.grid.balanced import balanced_grid
-from solver.grid.set_points import set_points
+from gridsolve.solver import Network
+from gridsolve.solver.calculations.optimal_flow.ac.optimizer import AcOptimizer
+from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
+from gridsolve.solver.calculations.optimal_flow.problem import Goal, Problem
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.settings import LimitSettings
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.set_points import set_points
 
 _CORNERS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 

@@ -10,7 +10,7 @@ from lightsim2grid.algorithm import AlgorithmType
 from lightsim2grid.network import init_from_matpower
 from power_grid_model import PowerGridModel, initialize_array
 
-from service.formats import read_network
+from gridsolve.service.formats import read_network
 
 Document = dict[str, Any]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from benchmarks.measuring import Finding, in_turns, timed, within
 from benchmarks.networks import Document, feeder
-from service.schemas import load_network
-from solver import calculate
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import calculate
 
 _TIMES_A_FEEDER = 3
 _MACHINE = {"p_mw": 0, "vm_pu": 1, "sn_mva": 1, "xdss_pu": 0.2, "cos_phi": 0.85}

@@ -10,8 +10,8 @@ import numpy as np
 from opendssdirect import dss
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed, within
-from service.formats import read_opendss_file
-from solver import Network, Study
+from gridsolve.service.formats import read_opendss_file
+from gridsolve.solver import Network, Study
 
 _HEAD = """New Circuit.large basekv=115 pu=1.05 r1=0 x1=14 r0=0 x0=14
 New Transformer.sub buses=[sourcebus yard] conns=[delta wye] kvs=[115 12.47] kvas=[27500 27500] xhl=15 %loadloss=1.3

@@ -18,7 +18,7 @@ from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
 from benchmarks.batches import BUSES, series_options
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
 from benchmarks.networks import feeder, lightsim_grid, matpower_file
-from solver import Network, Study
+from gridsolve.solver import Network, Study
 from tests.harness import ROOT, Service
 
 SIX_BUSES = orjson.dumps(orjson.loads((ROOT / "examples" / "load_flow.json").read_bytes()) | {"options": {}})

@@ -13,9 +13,9 @@ import pandas as pd
 from scipy.io import savemat
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
-from service.formats import attach_profiles, read_network
-from service.schemas import load_network
-from solver import InvalidInput
+from gridsolve.service.formats import attach_profiles, read_network
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import InvalidInput
 
 REFUSAL_S, REFUSAL_MB = 5, 1000
 

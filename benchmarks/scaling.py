@@ -12,7 +12,7 @@ from benchmarks import odd_shapes
 from benchmarks.estimation import measured_feeder
 from benchmarks.measuring import Finding, in_turns, ms, timed
 from benchmarks.networks import Document, feeder, matpower_document, matpower_file
-from solver import Network, calculate
+from gridsolve.solver import Network, calculate
 from tests.harness import Service
 
 # Per bus, the large network may take this many times what the small one does.

@@ -27,8 +27,8 @@ from typing import Any
 import psutil
 from redis import RedisError
 
-from service.jobs.store.ledger import Ledger
-from solver import CalculationFailed
+from gridsolve.service.jobs.store.ledger import Ledger
+from gridsolve.solver import CalculationFailed
 from tests.harness import Answer, Service
 from tests.servers import Replicated
 from tests.workloads import expected, load_flow, ring, time_series, untimed

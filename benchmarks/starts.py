@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.measuring import Finding
 from benchmarks.networks import Document, matpower_file
-from service.formats import read_network
-from solver import CalculationFailed, Network, calculate
+from gridsolve.service.formats import read_network
+from gridsolve.solver import CalculationFailed, Network, calculate
 
 # MATPOWER 8.1's Newton from a flat start.
 PEER_SOLVES = 64

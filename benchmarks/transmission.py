@@ -14,8 +14,8 @@ import pypowsybl
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed
 from benchmarks.networks import Document, matpower_document
-from service.formats import read_network
-from solver import Network, calculate
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
 
 # Per byte, a file of ten times the size may take this many times as long.
 NEAR_LINEAR = 1.3
@@ -23,8 +23,8 @@ MOST_BYTES = 1e9
 
 _PEAK_OF_READING = """
 import pathlib, sys
-from service.formats import read_network
-from solver import Network
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network
 Network.from_document(read_network(pathlib.Path(sys.argv[1]).read_bytes()).document)
 print(pathlib.Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 """

@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.measuring import Finding, agreement, faster, in_turns, timed
 from benchmarks.networks import feeder, pgm_feeder
-from solver import Network, Study
+from gridsolve.solver import Network, Study
 
 PGM_METHODS = ("iterative_current", "newton_raphson")
 # The peer's tolerance of 1e-8 is on the change of voltage. This mismatch leaves ours about as exact.

@@ -1,10 +1,9 @@
 """gridsolve for Python programs: read a network file, and solve it here or on a service."""
 
-from gridsolve.client import Client
-from gridsolve.files import NetworkFile, read
-from gridsolve.job import Job
-from gridsolve.transport import ServiceError
-from solver import (
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gridsolve.solver import (
     CALCULATIONS,
     NETWORK_FORMAT,
     RESULTS,
@@ -21,6 +20,12 @@ from solver import (
     standard_types,
     warm_up,
 )
+
+if TYPE_CHECKING:
+    from gridsolve.client import Client
+    from gridsolve.files import NetworkFile, read
+    from gridsolve.job import Job
+    from gridsolve.transport import ServiceError
 
 __all__ = [
     "CALCULATIONS",
@@ -44,3 +49,22 @@ __all__ = [
     "standard_types",
     "warm_up",
 ]
+
+# These bring in the file readers and the HTTP client, which a worker or a user of the solver alone does not need.
+_IMPORTED_ON_FIRST_USE = {
+    "Client": "client",
+    "Job": "job",
+    "NetworkFile": "files",
+    "ServiceError": "transport",
+    "read": "files",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _IMPORTED_ON_FIRST_USE:
+            raise AttributeError(f"module 'gridsolve' has no attribute {name!r}")
+        return getattr(import_module(f"gridsolve.{_IMPORTED_ON_FIRST_USE[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

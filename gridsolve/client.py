@@ -12,8 +12,8 @@ from urllib.parse import quote
 
 from gridsolve.files import File, NetworkFile, is_spread_over_files, read
 from gridsolve.job import Job
+from gridsolve.solver import Network, Result
 from gridsolve.transport import ServiceError, Transport, form, members
-from solver import Network, Result
 
 _POLL_S, _LONG_POLL_S = 1, 60
 

@@ -9,9 +9,16 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from service.formats import ImportedNetwork, Limits, is_opendss_script, read_network, read_opendss_file, unpack
-from service.schemas import load_network
-from solver import InvalidInput, Network, Notice
+from gridsolve.service.formats import (
+    ImportedNetwork,
+    Limits,
+    is_opendss_script,
+    read_network,
+    read_opendss_file,
+    unpack,
+)
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import InvalidInput, Network, Notice
 
 # A file on this machine is the user's own, so it may be larger than a service would take.
 OWN_FILES = Limits(max_bytes=2**31, max_rows=20_000_000, max_steps=10_000_000)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from solver import RESULTS, CalculationFailed, Notice, Result
+from gridsolve.solver import RESULTS, CalculationFailed, Notice, Result
 
 
 @dataclass(frozen=True)

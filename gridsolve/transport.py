@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 import orjson
 import zstandard
 
-from solver import InvalidInput, Notice
+from gridsolve.solver import InvalidInput, Notice
 
 _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*\.?|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.ASCII)
 _TIMEOUT_S = 120

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PACKAGE_DIR = Path(__file__).parent
+_PACKAGE_DIR = Path(__file__).resolve().parent
 CONSOLE_DIR = _PACKAGE_DIR / "console"
 
 

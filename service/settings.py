@@ -8,7 +8,7 @@ from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from service.webhooks import Address, signing_key
+from gridsolve.service.webhooks import Address, signing_key
 
 MEGABYTE = 1_000_000
 USUAL_DEPTH = 64

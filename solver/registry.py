@@ -1,6 +1,6 @@
 """The list of calculations."""
 
-from solver.calculations import (
+from gridsolve.solver.calculations import (
     contingency,
     dc_flow,
     load_flow,
@@ -16,8 +16,8 @@ from solver.calculations import (
     time_series,
     unbalanced_load_flow,
 )
-from solver.model.fields import Field
-from solver.study.declaration import Declaration
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.study.declaration import Declaration
 
 DECLARATIONS: dict[str, Declaration] = {}
 CALCULATIONS: dict[str, Field] = {}  # each one's options

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import Notice, refuse
-from solver.model.fields import choice
-from solver.model.network import Network
-from solver.model.result import Result
-from solver.model.values import field_faults, with_defaults
-from solver.registry import DECLARATIONS
-from solver.study.batch import Batch, Carry, SlicedBatch, SlicedDeclaration, arrays_restored, without_arrays
-from solver.study.progress import Listener, reporting_to
+from gridsolve.solver.errors import Notice, refuse
+from gridsolve.solver.model.fields import choice
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result
+from gridsolve.solver.model.values import field_faults, with_defaults
+from gridsolve.solver.registry import DECLARATIONS
+from gridsolve.solver.study.batch import Batch, Carry, SlicedBatch, SlicedDeclaration, arrays_restored, without_arrays
+from gridsolve.solver.study.progress import Listener, reporting_to
 
 
 @contextmanager

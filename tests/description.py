@@ -1,6 +1,6 @@
 """Holds a result to the fields that the API description gives it."""
 
-from solver import RESULTS, field_faults
+from gridsolve.solver import RESULTS, field_faults
 
 
 def assert_as_described(calculation, result):

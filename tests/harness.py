@@ -176,7 +176,12 @@ class Process:
 
     def descendants(self, role=""):
         """The live processes below this one; `role` is `worker`, `api` or `valkey`."""
-        sign = {"": "", "worker": "service.jobs.worker", "api": "service.api.server", "valkey": "valkey-server"}[role]
+        sign = {
+            "": "",
+            "worker": "service.jobs.worker",
+            "api": "service.api.server",
+            "valkey": "valkey-server",
+        }[role]
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
             with suppress(psutil.Error):

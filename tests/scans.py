@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver import Network, calculate
-from solver.model.tables.measurements import MEASURABLE
+from gridsolve.solver import Network, calculate
+from gridsolve.solver.model.tables.measurements import MEASURABLE
 
 
 def load_flow(document):

@@ -4,7 +4,7 @@ from contextlib import ExitStack, suppress
 
 import redis
 
-from service.jobs.supervisor.binary import valkey_binary
+from gridsolve.service.jobs.supervisor.binary import valkey_binary
 from tests.harness import Process, eventually, free_port
 
 DURABLE = ("--appendonly", "yes", "--appendfsync", "always")

@@ -1,6 +1,6 @@
 """Job requests of a chosen size, and their answers as the library gives them without a service."""
 
-from solver import Network, Study
+from gridsolve.solver import Network, Study
 
 _TIMINGS = ("solve_time_s",)
 

@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, request
 
-from service.api.backend import backend
-from service.api.responses import Problem, no_content
-from service.settings import name_of
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.responses import Problem, no_content
+from gridsolve.service.settings import name_of
 
 _ANONYMOUS = "anonymous"
 _PREFLIGHT = {

@@ -7,16 +7,16 @@ from typing import Any
 
 import orjson
 
-from service.api.backend import backend
-from service.api.responses import Problem, limit_text
-from service.jobs.store.jobs import KeyReused, NetworkGone
-from service.jobs.store.networks import Content
-from service.jobs.store.packing import digest_of, pack
-from service.jobs.store.records import Idempotency, Submission
-from service.schemas import JobRequest, load_job_request, load_network
-from service.settings import MEGABYTE, name_of
-from service.webhooks import allowed_address
-from solver import CalculationFailed, InvalidInput, Network, Notice, Study
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.responses import Problem, limit_text
+from gridsolve.service.jobs.store.jobs import KeyReused, NetworkGone
+from gridsolve.service.jobs.store.networks import Content
+from gridsolve.service.jobs.store.packing import digest_of, pack
+from gridsolve.service.jobs.store.records import Idempotency, Submission
+from gridsolve.service.schemas import JobRequest, load_job_request, load_network
+from gridsolve.service.settings import MEGABYTE, name_of
+from gridsolve.service.webhooks import allowed_address
+from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Study
 
 # Redis takes no longer value.
 _MOST_ARRAY_BYTES = 500 * MEGABYTE

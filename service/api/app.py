@@ -2,14 +2,14 @@
 
 from flask import Flask, request
 
-from service.api import pages
-from service.api.access import guard
-from service.api.backend import Backend, backend
-from service.api.openapi import BLUEPRINTS
-from service.api.responses import answer_errors_as_problems
-from service.api.routing import TextConverter, keep_escaped_slashes
-from service.api.telemetry import observe
-from service.api.transfer import compress_answers
+from gridsolve.service.api import pages
+from gridsolve.service.api.access import guard
+from gridsolve.service.api.backend import Backend, backend
+from gridsolve.service.api.openapi import BLUEPRINTS
+from gridsolve.service.api.responses import answer_errors_as_problems
+from gridsolve.service.api.routing import TextConverter, keep_escaped_slashes
+from gridsolve.service.api.telemetry import observe
+from gridsolve.service.api.transfer import compress_answers
 
 
 def create_app(shared: Backend) -> Flask:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from flask import current_app
 
-from service.api.budget import Budget
-from service.formats import Limits
-from service.jobs.cache import Cache
-from service.jobs.store.disk import ROOM_TO_ACCEPT_BYTES, require_room
-from service.jobs.store.jobs import JobStore
-from service.jobs.store.ledger import Ledger
-from service.jobs.store.networks import NetworkStore
-from service.settings import EMBEDDED_DIR_VARIABLE, MEGABYTE, Settings
+from gridsolve.service.api.budget import Budget
+from gridsolve.service.formats import Limits
+from gridsolve.service.jobs.cache import Cache
+from gridsolve.service.jobs.store.disk import ROOM_TO_ACCEPT_BYTES, require_room
+from gridsolve.service.jobs.store.jobs import JobStore
+from gridsolve.service.jobs.store.ledger import Ledger
+from gridsolve.service.jobs.store.networks import NetworkStore
+from gridsolve.service.settings import EMBEDDED_DIR_VARIABLE, MEGABYTE, Settings
 
 _LONGEST_UPLOAD_WAIT_S = 15
 _RESULTS_PARSED_AT_ONCE = 4

@@ -9,11 +9,11 @@ from typing import Any
 from flask import request
 from gunicorn.http.errors import ParseException
 
-from service.api.backend import backend
-from service.api.forms import form_fault, split_form
-from service.api.responses import Problem, body_too_large, limit_text
-from service.formats import attach_profiles, attach_scan, read_json, unpack
-from solver import Notice
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.forms import form_fault, split_form
+from gridsolve.service.api.responses import Problem, body_too_large, limit_text
+from gridsolve.service.formats import attach_profiles, attach_scan, read_json, unpack
+from gridsolve.solver import Notice
 
 _PIECE_BYTES = 1 << 20
 _GZIP_SIGN = b"\x1f\x8b"

@@ -9,10 +9,10 @@ from contextlib import closing, suppress
 
 from redis import RedisError
 
-from service.api.responses import encode
-from service.jobs.store.callbacks import Callback, Callbacks
-from service.settings import Settings
-from service.webhooks import Address, allowed_address, signed_headers
+from gridsolve.service.api.responses import encode
+from gridsolve.service.jobs.store.callbacks import Callback, Callbacks
+from gridsolve.service.settings import Settings
+from gridsolve.service.webhooks import Address, allowed_address, signed_headers
 
 log = logging.getLogger(__name__)
 

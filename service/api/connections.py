@@ -71,7 +71,7 @@ class HttpWorker(ThreadWorker):
             super().handle_error(req, client, addr, exc)
             return
         # Not at the top, since it brings in numba, which is not safe to fork.
-        from service.api.responses import PROBLEM_TYPE, Problem
+        from gridsolve.service.api.responses import PROBLEM_TYPE, Problem
 
         request_id, cause = secrets.token_hex(8), type(exc).__name__
         log.info("request", extra={"request_id": request_id, "status": 400, "code": "bad_request", "cause": cause})

@@ -3,10 +3,10 @@
 import orjson
 from flask import Response
 
-from service.api.responses import Problem, json_response
-from service.api.routing import Blueprint
-from service.bundled import example_files
-from service.schemas.http import ExampleListSchema
+from gridsolve.service.api.responses import Problem, json_response
+from gridsolve.service.api.routing import Blueprint
+from gridsolve.service.bundled import example_files
+from gridsolve.service.schemas.http import ExampleListSchema
 
 blueprint = Blueprint("examples", __name__, url_prefix="/examples", description="Job requests to start from.")
 

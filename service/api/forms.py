@@ -11,7 +11,7 @@ from email.parser import HeaderParser
 
 from werkzeug.http import parse_options_header
 
-from solver import InvalidInput, Notice
+from gridsolve.solver import InvalidInput, Notice
 
 _MOST_PARTS = 100
 _LONGEST_HEADERS = 16_384

@@ -3,13 +3,13 @@
 from flask import Response
 from rq.suspension import is_suspended
 
-from service.api.backend import backend
-from service.api.responses import Problem, json_response
-from service.api.routing import Blueprint
-from service.api.telemetry import render_metrics
-from service.jobs.store.diagnosis import examine
-from service.jobs.store.statistics import ready_workers
-from service.schemas.http import HealthSchema
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.responses import Problem, json_response
+from gridsolve.service.api.routing import Blueprint
+from gridsolve.service.api.telemetry import render_metrics
+from gridsolve.service.jobs.store.diagnosis import examine
+from gridsolve.service.jobs.store.statistics import ready_workers
+from gridsolve.service.schemas.http import HealthSchema
 
 blueprint = Blueprint("operation", __name__, description="Health and metrics.")
 

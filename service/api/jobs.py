@@ -5,17 +5,17 @@ import re
 import orjson
 from flask import Response, g, request
 
-from service.api.admission import accept_job
-from service.api.backend import backend
-from service.api.bodies import upload
-from service.api.responses import Problem, encode, job_not_found, json_response, no_content, stored_response
-from service.api.results import result_routes
-from service.api.routing import NOT_MODIFIED, Blueprint
-from service.api.transfer import is_unchanged, not_modified, tagged
-from service.api.waiting import should_give_up, wait_slot
-from service.jobs.store.jobs import JobFilter
-from service.jobs.store.records import Job
-from service.schemas.http import (
+from gridsolve.service.api.admission import accept_job
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.bodies import upload
+from gridsolve.service.api.responses import Problem, encode, job_not_found, json_response, no_content, stored_response
+from gridsolve.service.api.results import result_routes
+from gridsolve.service.api.routing import NOT_MODIFIED, Blueprint
+from gridsolve.service.api.transfer import is_unchanged, not_modified, tagged
+from gridsolve.service.api.waiting import should_give_up, wait_slot
+from gridsolve.service.jobs.store.jobs import JobFilter
+from gridsolve.service.jobs.store.records import Job
+from gridsolve.service.schemas.http import (
     ID_PATTERN,
     JobListQuery,
     JobListSchema,
@@ -24,7 +24,7 @@ from service.schemas.http import (
     SubmitQuery,
     WaitQuery,
 )
-from service.schemas.request import REQUEST_FIELDS
+from gridsolve.service.schemas.request import REQUEST_FIELDS
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Calculations, from request to result.")
 

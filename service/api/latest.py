@@ -2,14 +2,14 @@
 
 from flask import Response, g, request
 
-from service.api.backend import backend
-from service.api.jobs import job_response
-from service.api.responses import Problem, no_content
-from service.api.results import result_routes
-from service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
-from service.api.waiting import should_give_up, wait_slot
-from service.jobs.store.records import Job
-from service.schemas.http import LatestQuery
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.jobs import job_response
+from gridsolve.service.api.responses import Problem, no_content
+from gridsolve.service.api.results import result_routes
+from gridsolve.service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
+from gridsolve.service.api.waiting import should_give_up, wait_slot
+from gridsolve.service.jobs.store.records import Job
+from gridsolve.service.schemas.http import LatestQuery
 
 blueprint = Blueprint("latest", __name__, url_prefix="/v1/latest", description="The latest job of a name.")
 

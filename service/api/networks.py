@@ -7,15 +7,15 @@ import orjson
 from flask import Response, g, request
 from marshmallow import Schema, ValidationError, fields, validate
 
-from service.api.admission import check_network
-from service.api.backend import backend
-from service.api.bodies import Upload, upload
-from service.api.responses import Problem, json_response, no_content
-from service.api.results import BINARY, WORKBOOK_CONTENT, download
-from service.api.routing import Blueprint
-from service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
-from service.schemas import NetworkSchema
-from service.schemas.http import (
+from gridsolve.service.api.admission import check_network
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.bodies import Upload, upload
+from gridsolve.service.api.responses import Problem, json_response, no_content
+from gridsolve.service.api.results import BINARY, WORKBOOK_CONTENT, download
+from gridsolve.service.api.routing import Blueprint
+from gridsolve.service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
+from gridsolve.service.schemas import NetworkSchema
+from gridsolve.service.schemas.http import (
     ID_PATTERN,
     MOST_NOTICES,
     EncodingQuery,
@@ -24,7 +24,7 @@ from service.schemas.http import (
     PageQuery,
     StoredNetworkSchema,
 )
-from service.schemas.request import LONGEST_NAME
+from gridsolve.service.schemas.request import LONGEST_NAME
 
 blueprint = Blueprint(
     "networks", __name__, url_prefix="/v1/networks", description="Networks that are stored once and used by many jobs."

@@ -13,12 +13,12 @@ from flask import Flask
 from flask_smorest import Api
 from marshmallow import Schema
 
-from service.api import examples, health, jobs, latest, networks, types
-from service.api.routing import TextConverter
-from service.schemas import field_to_json_schema
-from service.schemas.http import JOB_SCHEMAS, ProblemSchema
-from service.schemas.request import request_schema
-from service.schemas.results import RESULT_SCHEMAS
+from gridsolve.service.api import examples, health, jobs, latest, networks, types
+from gridsolve.service.api.routing import TextConverter
+from gridsolve.service.schemas import field_to_json_schema
+from gridsolve.service.schemas.http import JOB_SCHEMAS, ProblemSchema
+from gridsolve.service.schemas.request import request_schema
+from gridsolve.service.schemas.results import RESULT_SCHEMAS
 
 BLUEPRINTS = (
     jobs.blueprint,

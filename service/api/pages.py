@@ -6,8 +6,8 @@ from pathlib import Path
 import flask_swagger_ui
 from flask import Blueprint, Response, send_from_directory
 
-from service.api.openapi import openapi_json, openapi_yaml
-from service.bundled import CONSOLE_DIR
+from gridsolve.service.api.openapi import openapi_json, openapi_yaml
+from gridsolve.service.bundled import CONSOLE_DIR
 
 blueprint = Blueprint("pages", __name__)
 

@@ -11,17 +11,17 @@ from flask import Flask, Response, g
 from redis import OutOfMemoryError, RedisError
 from werkzeug.exceptions import HTTPException
 
-from service.api.backend import backend
-from service.api.budget import BudgetSpent
-from service.formats import TooLarge, UnreadableFile
-from service.jobs.store.compression import expanded_pieces, expanded_size
-from service.jobs.store.diagnosis import describe_outage
-from service.jobs.store.disk import DiskFull, why_down
-from service.jobs.store.jobs import JobGone
-from service.jobs.store.ledger import LimitReached
-from service.schemas.http import MOST_NOTICES
-from service.settings import name_of
-from solver import InvalidInput, Notice
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.budget import BudgetSpent
+from gridsolve.service.formats import TooLarge, UnreadableFile
+from gridsolve.service.jobs.store.compression import expanded_pieces, expanded_size
+from gridsolve.service.jobs.store.diagnosis import describe_outage
+from gridsolve.service.jobs.store.disk import DiskFull, why_down
+from gridsolve.service.jobs.store.jobs import JobGone
+from gridsolve.service.jobs.store.ledger import LimitReached
+from gridsolve.service.schemas.http import MOST_NOTICES
+from gridsolve.service.settings import name_of
+from gridsolve.solver import InvalidInput, Notice
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ import orjson
 from flask import Response, g
 from marshmallow import Schema
 
-from service.api.backend import backend
-from service.api.responses import (
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.responses import (
     Problem,
     invalid_parameter,
     invalid_parameters,
@@ -20,14 +20,14 @@ from service.api.responses import (
     no_content,
     stored_response,
 )
-from service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
-from service.api.transfer import accepts_zstd, is_unchanged, not_modified, tagged
-from service.formats import WORKBOOK_TYPE, write_csv, write_result_workbook
-from service.jobs.store.compression import expanded, is_compressed
-from service.jobs.store.records import Job
-from service.results import Elements, described, selected
-from service.schemas.http import ResultQuery, SelectionQuery
-from solver import InvalidInput
+from gridsolve.service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
+from gridsolve.service.api.transfer import accepts_zstd, is_unchanged, not_modified, tagged
+from gridsolve.service.formats import WORKBOOK_TYPE, write_csv, write_result_workbook
+from gridsolve.service.jobs.store.compression import expanded, is_compressed
+from gridsolve.service.jobs.store.records import Job
+from gridsolve.service.results import Elements, described, selected
+from gridsolve.service.schemas.http import ResultQuery, SelectionQuery
+from gridsolve.solver import InvalidInput
 
 _ALWAYS = ("summary", "warnings")
 _BYTES_PER_ELEMENT = 500

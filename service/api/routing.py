@@ -12,8 +12,8 @@ from marshmallow import RAISE, Schema, ValidationError, fields
 from webargs.flaskparser import FlaskParser
 from werkzeug.routing import BaseConverter
 
-from service.api.responses import invalid_parameters
-from solver import Notice
+from gridsolve.service.api.responses import invalid_parameters
+from gridsolve.solver import Notice
 
 NOT_MODIFIED = {"description": "The answer is still the one whose `ETag` is in `If-None-Match`."}
 NO_NEWS = {"description": "The latest job is still the one in `after`."}

@@ -1,4 +1,4 @@
-"""gunicorn on a socket that is already listening. The supervisor starts it as `python -m service.api.server FD`."""
+"""gunicorn on a listening socket. The supervisor starts it as `python -m gridsolve.service.api.server FD`."""
 
 import math
 import os
@@ -9,10 +9,10 @@ from typing import Any
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
-from service.api.connections import HttpWorker, JsonLogger, allow_open_files, limit_stalls
-from service.jobs.processes import die_with_parent
-from service.logs import configure_logging
-from service.settings import RUNTIME_DIR_VARIABLE, Settings
+from gridsolve.service.api.connections import HttpWorker, JsonLogger, allow_open_files, limit_stalls
+from gridsolve.service.jobs.processes import die_with_parent
+from gridsolve.service.logs import configure_logging
+from gridsolve.service.settings import RUNTIME_DIR_VARIABLE, Settings
 
 # Threads for ordinary requests, which long polls cannot take.
 _SPARE_THREADS = 32
@@ -53,11 +53,11 @@ class _Server(BaseApplication):
     def load(self) -> Flask:
         # Imported after the fork: numba is not safe to fork, and the metrics need their directory first.
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = os.environ[RUNTIME_DIR_VARIABLE]
-        from service.api.app import create_app
-        from service.api.backend import Backend
-        from service.api.callbacks import Sender
-        from service.jobs.kernels import load_first_kernels, load_reading_kernels
-        from service.jobs.store.callbacks import Callbacks
+        from gridsolve.service.api.app import create_app
+        from gridsolve.service.api.backend import Backend
+        from gridsolve.service.api.callbacks import Sender
+        from gridsolve.service.jobs.kernels import load_first_kernels, load_reading_kernels
+        from gridsolve.service.jobs.store.callbacks import Callbacks
 
         backend = Backend(self._settings, is_stopping=lambda: not self._worker.alive)
 

@@ -14,8 +14,8 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from redis import RedisError
 
-from service.api.backend import backend
-from service.jobs.store.statistics import Statistics, read_statistics, ready_workers
+from gridsolve.service.api.backend import backend
+from gridsolve.service.jobs.store.statistics import Statistics, read_statistics, ready_workers
 
 log = logging.getLogger("service.api")
 

@@ -6,7 +6,7 @@ import hashlib
 import zstandard
 from flask import Flask, Response, request
 
-from service.formats import WORKBOOK_TYPE
+from gridsolve.service.formats import WORKBOOK_TYPE
 
 _WORTH_COMPRESSING_BYTES = 1_000
 

@@ -2,11 +2,11 @@
 
 from flask import Response
 
-from service.api.responses import json_response
-from service.api.routing import Blueprint
-from service.schemas.derive import schema_of
-from service.schemas.http import NoQuery
-from solver import NETWORK_FORMAT, standard_types
+from gridsolve.service.api.responses import json_response
+from gridsolve.service.api.routing import Blueprint
+from gridsolve.service.schemas.derive import schema_of
+from gridsolve.service.schemas.http import NoQuery
+from gridsolve.solver import NETWORK_FORMAT, standard_types
 
 blueprint = Blueprint("types", __name__, url_prefix="/v1/types", description="What a row's `type` may name.")
 

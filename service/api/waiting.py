@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 from flask import request
 
-from service.api.backend import backend
-from service.jobs.store.ledger import LimitReached
-from service.schemas.http import LONGEST_WAIT_S
+from gridsolve.service.api.backend import backend
+from gridsolve.service.jobs.store.ledger import LimitReached
+from gridsolve.service.schemas.http import LONGEST_WAIT_S
 
 
 @contextmanager

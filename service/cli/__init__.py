@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 
-from service.cli.commands import convert, latest, openapi, run, serve, types, upload, validate, worker
-from service.cli.exits import CommandFailed
-from service.cli.outputs.terminal import tell
-from service.settings import StartupError
+from gridsolve.service.cli.commands import convert, latest, openapi, run, serve, types, upload, validate, worker
+from gridsolve.service.cli.exits import CommandFailed
+from gridsolve.service.cli.outputs.terminal import tell
+from gridsolve.service.settings import StartupError
 
 _COMMANDS = (serve, worker, run, validate, convert, types, upload, latest, openapi)
 # Imports and large files make many objects and little garbage.

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from gridsolve.files import OWN_FILES
-from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs.request import SCAN, Input
-from service.cli.outputs.terminal import tell, warn
-from service.formats import attach_profiles, attach_scan
-from service.results import Elements, described
-from service.schemas import JobRequest, load_job_request
-from solver import Network, Notice, Study
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.inputs.request import SCAN, Input
+from gridsolve.service.cli.outputs.terminal import tell, warn
+from gridsolve.service.formats import attach_profiles, attach_scan
+from gridsolve.service.results import Elements, described
+from gridsolve.service.schemas import JobRequest, load_job_request
+from gridsolve.solver import Network, Notice, Study
 
 
 def prepare(given: Input) -> tuple[JobRequest, Network, Study]:

@@ -7,8 +7,8 @@ from typing import Any
 import orjson
 
 from gridsolve import Client, Job
-from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs.flags import text_flag
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.inputs.flags import text_flag
 
 KEY_VARIABLE = "GRIDSOLVE_API_KEY"
 

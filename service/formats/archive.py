@@ -8,8 +8,8 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from service.formats.errors import invalid, quote, unreadable
-from service.formats.limits import Limits
+from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.formats.limits import Limits
 
 _MOST_FILES = 10_000
 _MOST_NESTING = 3

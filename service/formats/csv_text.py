@@ -4,10 +4,10 @@ import csv
 import io
 import re
 
-from service.formats.counting import count_sign
-from service.formats.errors import unreadable
-from service.formats.limits import Limits
-from service.formats.sheet import NUMBER_LIKE, Line, Page
+from gridsolve.service.formats.counting import count_sign
+from gridsolve.service.formats.errors import unreadable
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.sheet import NUMBER_LIKE, Line, Page
 
 _SEPARATORS = ";\t|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?[,;\t]*+(?=\n)', re.IGNORECASE)

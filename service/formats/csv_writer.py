@@ -8,8 +8,8 @@ from typing import Any
 
 import orjson
 
-from service.formats.errors import invalid, quote
-from service.formats.tables import header_of, table_rows
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.tables import header_of, table_rows
 
 # A spreadsheet would run text that starts so; a negative whole number is harmless.
 _FORMULA = re.compile(r"(?!-[0-9]+\Z)(\s*+[=+\-@]|[\t\r])")

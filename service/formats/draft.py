@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from solver import InvalidInput, Network, Notice
+from gridsolve.solver import InvalidInput, Network, Notice
 
 Row = dict[str, Any]
 

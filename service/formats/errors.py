@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from service.settings import name_of
-from solver import InvalidInput, Notice
+from gridsolve.service.settings import name_of
+from gridsolve.solver import InvalidInput, Notice
 
 
 class UnreadableFile(InvalidInput):

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from service.formats.counting import chunks, count_sign
-from service.formats.errors import unreadable
-from service.formats.limits import Limits
+from gridsolve.service.formats.counting import chunks, count_sign
+from gridsolve.service.formats.errors import unreadable
+from gridsolve.service.formats.limits import Limits
 
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 # Rows are the items of a network's tables; in a request, the network lies one level deeper.

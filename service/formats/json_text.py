@@ -7,12 +7,12 @@ from typing import Any
 
 import orjson
 
-from service.formats.counting import count_sign
-from service.formats.errors import UnreadableFile, place, quote, unreadable
-from service.formats.json_shape import check_shape
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.text import to_utf8
-from solver import Notice
+from gridsolve.service.formats.counting import count_sign
+from gridsolve.service.formats.errors import UnreadableFile, place, quote, unreadable
+from gridsolve.service.formats.json_shape import check_shape
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.text import to_utf8
+from gridsolve.solver import Notice
 
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:\s*+)?|[{}]')
 _NOT_FINITE = re.compile(r"[-+]?(NaN|Infinity|inf)\b", re.IGNORECASE)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from service.formats.errors import OverLimit, TooLarge
-from service.settings import MEGABYTE, Settings
+from gridsolve.service.formats.errors import OverLimit, TooLarge
+from gridsolve.service.settings import MEGABYTE, Settings
 
 # An element with every field that another tool writes takes fewer, and small elements make up for wide ones.
 _VALUES_PER_ROW = 16

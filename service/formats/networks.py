@@ -6,12 +6,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from service.formats import signs
-from service.formats.draft import Draft
-from service.formats.errors import invalid, quote
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.upload import Upload
-from solver import Notice
+from gridsolve.service.formats import signs
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.upload import Upload
+from gridsolve.solver import Notice
 
 
 class _Format(NamedTuple):
@@ -20,7 +20,7 @@ class _Format(NamedTuple):
     reads_archives: bool = False
 
     def read(self, upload: Upload) -> Draft:
-        return import_module(f"service.formats.{self.package}").read(upload)
+        return import_module(f"gridsolve.service.formats.{self.package}").read(upload)
 
 
 # The first that recognizes a file reads it. A file that none recognizes is taken to be in our own format.
@@ -73,7 +73,7 @@ def read_opendss_file(
     master: Path, root: Path | None = None, encoding: str | None = None, limits: Limits = USUAL_LIMITS
 ) -> ImportedNetwork:
     """A script as it lies on disk. Its files must lie within `root`, which is its own folder if not given."""
-    from service.formats import opendss
+    from gridsolve.service.formats import opendss
 
     document, warnings = opendss.read_from_disk(master, root, encoding, limits).finish()
     return ImportedNetwork(document, "opendss", warnings)

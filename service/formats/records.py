@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from service.formats.draft import Draft
-from service.formats.errors import invalid, quote
-from service.schemas import parse_number
-from solver import InvalidInput, Notice
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.schemas import parse_number
+from gridsolve.solver import InvalidInput, Notice
 
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "infinity": math.inf, "-infinity": -math.inf}
 _TRUTH = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}

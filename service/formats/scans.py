@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from service.formats.counting import count_filled
-from service.formats.csv_text import check_size, read_page
-from service.formats.errors import about_file, invalid, quote
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.sheet import NO_READING, Line, Sheet, keyed_sheet, truth
-from service.formats.text import decode
-from service.formats.workbooks import is_workbook, read_only_page
-from solver import Notice
+from gridsolve.service.formats.counting import count_filled
+from gridsolve.service.formats.csv_text import check_size, read_page
+from gridsolve.service.formats.errors import about_file, invalid, quote
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.sheet import NO_READING, Line, Sheet, keyed_sheet, truth
+from gridsolve.service.formats.text import decode
+from gridsolve.service.formats.workbooks import is_workbook, read_only_page
+from gridsolve.solver import Notice
 
 _FIELDS = ("id", "value", "std_dev", "in_service")
 _OTHER_LINES = 100  # of a title, the header and a footer

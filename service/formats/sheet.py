@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from service.formats.errors import quote, unreadable
-from service.schemas import parse_number
+from gridsolve.service.formats.errors import quote, unreadable
+from gridsolve.service.schemas import parse_number
 
 DATE_OR_TIME = re.compile(
     r"\d:\d\d|^\d{4}[-/.]\d\d?[-/.]\d\d?\b|^\d\d?[-/.] ?\d\d?[-/.] ?\d{2,4}\b"

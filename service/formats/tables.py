@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver import RESULTS
+from gridsolve.solver import RESULTS
 
 Rows = list[dict[str, Any]]
 

@@ -5,9 +5,9 @@ import gzip
 import io
 import zlib
 
-from service.formats.code_pages import USUAL_PAGES, likely_pages
-from service.formats.errors import TooLarge, UnreadableFile, place, quote, unreadable
-from solver import Notice
+from gridsolve.service.formats.code_pages import USUAL_PAGES, likely_pages
+from gridsolve.service.formats.errors import TooLarge, UnreadableFile, place, quote, unreadable
+from gridsolve.solver import Notice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from service.formats.archive import Archive, is_zip
-from service.formats.errors import invalid
-from service.formats.json_text import NotFinite, read_json
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.text import preview, to_utf8
-from solver import Notice
+from gridsolve.service.formats.archive import Archive, is_zip
+from gridsolve.service.formats.errors import invalid
+from gridsolve.service.formats.json_text import NotFinite, read_json
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.text import preview, to_utf8
+from gridsolve.solver import Notice
 
 _HEAD_BYTES = 1 << 16
 

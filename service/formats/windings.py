@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from service.formats.draft import Row
+from gridsolve.service.formats.draft import Row
 
 SIDES = ("hv", "mv", "lv")
 

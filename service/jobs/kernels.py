@@ -1,7 +1,7 @@
 """The solver's kernels, compiled once for all of a supervisor's processes, so that no job pays for them.
 
-What a load flow needs comes first. On a first start, compilers (`python -m service.jobs.kernels`) make the rest
-behind it. Each calculation has a lock file, which is held while it is compiled and is not empty afterwards.
+What a load flow needs comes first. On a first start, compilers (`python -m gridsolve.service.jobs.kernels`) make the
+rest behind it. Each calculation has a lock file, which is held while it is compiled and is not empty afterwards.
 """
 
 import fcntl
@@ -17,10 +17,10 @@ from typing import IO
 
 from numba.core import event
 
-from service.jobs.processes import die_with_parent, python_module
-from service.jobs.worker.result_json import result_pieces
-from service.settings import RUNTIME_DIR_VARIABLE
-from solver import CALCULATIONS, Result, warm_up
+from gridsolve.service.jobs.processes import die_with_parent, python_module
+from gridsolve.service.jobs.worker.result_json import result_pieces
+from gridsolve.service.settings import RUNTIME_DIR_VARIABLE
+from gridsolve.solver import CALCULATIONS, Result, warm_up
 
 _READING = "reading"
 _FIRST = "load_flow"
@@ -59,7 +59,7 @@ def _sparing_collections() -> Iterator[None]:
 @_sparing_collections()
 def _run(name: str) -> None:
     if name == _READING:
-        from service.formats import attach_profiles  # slow to import, and of no use to a worker
+        from gridsolve.service.formats import attach_profiles  # slow to import, and of no use to a worker
 
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
@@ -158,7 +158,7 @@ class Kernels:
 
 
 def _start_compiler(names: list[str], *descriptors: int) -> subprocess.Popen[bytes]:
-    command = python_module("service.jobs.kernels", *names)
+    command = python_module("gridsolve.service.jobs.kernels", *names)
     return subprocess.Popen(command, pass_fds=descriptors, preexec_fn=die_with_parent)
 
 

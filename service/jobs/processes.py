@@ -23,7 +23,7 @@ def die_with_parent() -> None:
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
-    # -P keeps a folder named `service` in the working directory from shadowing ours.
+    # -P keeps a folder named `gridsolve` in the working directory from shadowing ours.
     return [sys.executable, "-P", "-m", module, *arguments]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from solver import NETWORK_FORMAT, Field
+from gridsolve.solver import NETWORK_FORMAT, Field
 
 Row = dict[str, Any]
 

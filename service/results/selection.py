@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
-from service.results.elements import SHOWN, Elements, Row
-from solver import RESULTS, InvalidInput, Notice
+from gridsolve.service.results.elements import SHOWN, Elements, Row
+from gridsolve.solver import RESULTS, InvalidInput, Notice
 
 Document = dict[str, Any]
 

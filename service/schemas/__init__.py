@@ -1,9 +1,9 @@
 """Validation of what clients send, and the shapes that the API description is generated from."""
 
-from service.schemas.derive import field_to_json_schema
-from service.schemas.network import NetworkSchema, load_network
-from service.schemas.request import JobRequest, load_job_request
-from service.schemas.spelling import parse_number
+from gridsolve.service.schemas.derive import field_to_json_schema
+from gridsolve.service.schemas.network import NetworkSchema, load_network
+from gridsolve.service.schemas.request import JobRequest, load_job_request
+from gridsolve.service.schemas.spelling import parse_number
 
 __all__ = [
     "JobRequest",

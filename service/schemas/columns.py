@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from service.schemas.spelling import respelt
-from solver import Field
+from gridsolve.service.schemas.spelling import respelt
+from gridsolve.solver import Field
 
 _SAMPLE_ROWS = 30
 _QUOTABLE = ("number", "integer", "boolean")

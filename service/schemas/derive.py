@@ -7,8 +7,8 @@ from typing import Any
 
 from marshmallow import INCLUDE, Schema, ValidationError, fields, pre_load, validates_schema
 
-from service.schemas.spelling import plain_word, respelt
-from solver import Field, Notice, field_faults
+from gridsolve.service.schemas.spelling import plain_word, respelt
+from gridsolve.solver import Field, Notice, field_faults
 
 
 class Declared(fields.Field):

@@ -4,8 +4,8 @@ from typing import Any
 
 from marshmallow import Schema, fields, validate
 
-from service.schemas.results import RESULT_SCHEMAS, NoticeSchema
-from solver import CALCULATIONS
+from gridsolve.service.schemas.results import RESULT_SCHEMAS, NoticeSchema
+from gridsolve.solver import CALCULATIONS
 
 STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
 ID_PATTERN = "^[0-9a-f]{32}$"

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from service.schemas.columns import unquoted
-from service.schemas.derive import schema_of, tidy
-from solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
+from gridsolve.service.schemas.columns import unquoted
+from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
 
 NetworkSchema = schema_of(NETWORK_FORMAT)
 

@@ -7,9 +7,9 @@ from typing import Any
 import orjson
 from marshmallow import Schema
 
-from service.schemas.derive import schema_of, tidy
-from service.schemas.network import ELEMENTS, load_network
-from solver import CALCULATIONS, NETWORK_FORMAT, Field, InvalidInput, Network, Notice, field_faults
+from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.service.schemas.network import ELEMENTS, load_network
+from gridsolve.solver import CALCULATIONS, NETWORK_FORMAT, Field, InvalidInput, Network, Notice, field_faults
 
 NetworkLoader = Callable[[Any], tuple[dict[str, Any], Network]]
 

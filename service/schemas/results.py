@@ -1,7 +1,7 @@
 """The schemas of the calculations' results, for the API description."""
 
-from service.schemas.derive import schema_of
-from solver import RESULTS
+from gridsolve.service.schemas.derive import schema_of
+from gridsolve.solver import RESULTS
 
 _WARNINGS = RESULTS["load_flow"].fields["warnings"]
 assert _WARNINGS.item is not None

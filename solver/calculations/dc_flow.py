@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from time import perf_counter
 
-from solver.errors import Notice
-from solver.flows.dc import DcFlow, dc_system
-from solver.flows.tables import FLOW_TABLES
-from solver.grid.checks import reactance_faults
-from solver.methods.dc import DcSystem
-from solver.model.fields import record
-from solver.model.network import Network, per_grid
-from solver.model.result import Result
-from solver.study.declaration import Declaration, tables_option
-from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS, OPERATION_OPTIONS
-from solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.dc import DcFlow, dc_system
+from gridsolve.solver.flows.tables import FLOW_TABLES
+from gridsolve.solver.grid.checks import reactance_faults
+from gridsolve.solver.methods.dc import DcSystem
+from gridsolve.solver.model.fields import record
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.result import Result
+from gridsolve.solver.study.declaration import Declaration, tables_option
+from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS, OPERATION_OPTIONS
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
 
 _REPEATED = OPERATION_OPTIONS | LIMIT_OPTIONS
 _OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **_REPEATED, tables=tables_option(*FLOW_TABLES))

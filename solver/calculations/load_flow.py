@@ -3,23 +3,29 @@
 from collections.abc import Iterator
 from time import perf_counter
 
-from solver.elements.injections import regulated_buses
-from solver.errors import CalculationFailed, Notice
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_solver import BalancedSolver
-from solver.flows.controls.bands import with_steps
-from solver.flows.controls.estimates import estimated_flows
-from solver.flows.diagnosis import briefly
-from solver.flows.state import Flow
-from solver.flows.tables import FLOW_TABLES
-from solver.grid.checks import exponent_faults
-from solver.methods.equations import BalancedState
-from solver.model.fields import integer, record
-from solver.model.result import Result
-from solver.model.table import Array
-from solver.study.declaration import Declaration, WarmUp, tables_option
-from solver.study.flow_format import BALANCED_OPTIONS, FLOW_RESULT, ITERATION_OPTIONS, LIMIT_OPTIONS, TRACE_OPTION
-from solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.elements.injections import regulated_buses
+from gridsolve.solver.errors import CalculationFailed, Notice
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_solver import BalancedSolver
+from gridsolve.solver.flows.controls.bands import with_steps
+from gridsolve.solver.flows.controls.estimates import estimated_flows
+from gridsolve.solver.flows.diagnosis import briefly
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.tables import FLOW_TABLES
+from gridsolve.solver.grid.checks import exponent_faults
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.fields import integer, record
+from gridsolve.solver.model.result import Result
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
+from gridsolve.solver.study.flow_format import (
+    BALANCED_OPTIONS,
+    FLOW_RESULT,
+    ITERATION_OPTIONS,
+    LIMIT_OPTIONS,
+    TRACE_OPTION,
+)
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
 
 _REPEATED = ITERATION_OPTIONS | BALANCED_OPTIONS | LIMIT_OPTIONS
 _OPTIONS = record(

@@ -4,23 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.elements.injections import shunt_admittance
-from solver.elements.machines import admittance, machine_impedances
-from solver.elements.star import Sequence
-from solver.errors import Notice, in_network, refuse
-from solver.grid.balanced import balanced_grid
-from solver.grid.checks import circuit_faults, impedance_faults, symmetry_faults, symmetry_warnings
-from solver.grid.earthing import capacitance_warnings, zero_sequence_faults
-from solver.grid.sequence import SequenceNetwork
-from solver.grid.topology import anywhere_in, stars
-from solver.linalg.pattern import add_at
-from solver.model.fields import boolean, choice, list_of, record
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array, ids_at
-from solver.study.base import Calculation, Options, chosen_rows, unknown_ids
-from solver.study.declaration import Declaration, bus_ids_option, tables_option
-from solver.study.shapes import COUNT, TEXT, figures, result_shape, rows
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.machines import admittance, machine_impedances
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.checks import circuit_faults, impedance_faults, symmetry_faults, symmetry_warnings
+from gridsolve.solver.grid.earthing import capacitance_warnings, zero_sequence_faults
+from gridsolve.solver.grid.sequence import SequenceNetwork
+from gridsolve.solver.grid.topology import anywhere_in, stars
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.model.fields import boolean, choice, list_of, record
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.base import Calculation, Options, chosen_rows, unknown_ids
+from gridsolve.solver.study.declaration import Declaration, bus_ids_option, tables_option
+from gridsolve.solver.study.shapes import COUNT, TEXT, figures, result_shape, rows
 
 # Z is dense: this many buses make a million rows.
 MOST_BUSES_IN_Z = 1000

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.elements.common import SQRT3, terminal_buses
-from solver.elements.star import Sequence
-from solver.errors import Notice, in_network, refuse
-from solver.grid.checks import circuit_faults, symmetry_faults
-from solver.grid.topology import stars
-from solver.model.fields import Field, choice, identifier, number, positive, record
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.study.base import Calculation, Options, unknown_ids
-from solver.study.declaration import Declaration, tables_option
-from solver.study.shapes import element_rows, figures, result_shape
+from gridsolve.solver.elements.common import SQRT3, terminal_buses
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.grid.checks import circuit_faults, symmetry_faults
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.model.fields import Field, choice, identifier, number, positive, record
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.study.base import Calculation, Options, unknown_ids
+from gridsolve.solver.study.declaration import Declaration, tables_option
+from gridsolve.solver.study.shapes import element_rows, figures, result_shape
 
 _OPTIONS = record(
     "PhasorsOptions",

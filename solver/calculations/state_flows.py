@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.injections import stored_voltage
-from solver.errors import Notice, in_network, refuse
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_equations import balanced_equations
-from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.checks import exponent_faults, symmetry_faults, symmetry_warnings
-from solver.methods.equations import BalancedState
-from solver.model.fields import record
-from solver.model.network import Network, with_columns
-from solver.model.result import Result
-from solver.model.table import Array, otherwise
-from solver.study.base import Options
-from solver.study.declaration import Declaration, tables_option
-from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
-from solver.study.flow_study import INJECTING_TABLES, FlowStudy
+from gridsolve.solver.elements.injections import stored_voltage
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_equations import balanced_equations
+from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
+from gridsolve.solver.grid.checks import exponent_faults, symmetry_faults, symmetry_warnings
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.fields import record
+from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.result import Result
+from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.declaration import Declaration, tables_option
+from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from gridsolve.solver.study.flow_study import INJECTING_TABLES, FlowStudy
 
 _OPTIONS = record(
     "StateFlowsOptions",

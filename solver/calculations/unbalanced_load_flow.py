@@ -8,30 +8,30 @@ from typing import Self
 
 import numpy as np
 
-from solver.elements.common import base_ka
-from solver.errors import CalculationFailed, Notice, in_network, refuse
-from solver.flows.controls.bands import controlled_elements, present_steps
-from solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
-from solver.flows.state import Flow
-from solver.flows.tables import FLOW_TABLES
-from solver.flows.unbalanced import UnbalancedFlow
-from solver.flows.unbalanced_limits import within_reactive_limits
-from solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs, phase_equations, solve_phases
-from solver.grid.checks import grid_warnings, supply_faults
-from solver.grid.phase_checks import phase_faults, phase_warnings
-from solver.grid.phase_steps import at_steps, decide_earthing
-from solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid, standing_fault
-from solver.grid.roles import PQ
-from solver.methods.iteration import History, iterate
-from solver.methods.phase_equations import PhaseEquations, PhaseState
-from solver.methods.phase_methods import CurrentInjection
-from solver.model.fields import Field, identifier, list_of, non_negative, phases, positive, record
-from solver.model.network import Network, with_injections_of
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array, ids_at
-from solver.study.base import Options, unknown_ids
-from solver.study.declaration import RING, Declaration, WarmUp, tables_option
-from solver.study.flow_format import (
+from gridsolve.solver.elements.common import base_ka
+from gridsolve.solver.errors import CalculationFailed, Notice, in_network, refuse
+from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.tables import FLOW_TABLES
+from gridsolve.solver.flows.unbalanced import UnbalancedFlow
+from gridsolve.solver.flows.unbalanced_limits import within_reactive_limits
+from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs, phase_equations, solve_phases
+from gridsolve.solver.grid.checks import grid_warnings, supply_faults
+from gridsolve.solver.grid.phase_checks import phase_faults, phase_warnings
+from gridsolve.solver.grid.phase_steps import at_steps, decide_earthing
+from gridsolve.solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid, standing_fault
+from gridsolve.solver.grid.roles import PQ
+from gridsolve.solver.methods.iteration import History, iterate
+from gridsolve.solver.methods.phase_equations import PhaseEquations, PhaseState
+from gridsolve.solver.methods.phase_methods import CurrentInjection
+from gridsolve.solver.model.fields import Field, identifier, list_of, non_negative, phases, positive, record
+from gridsolve.solver.model.network import Network, with_injections_of
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.base import Options, unknown_ids
+from gridsolve.solver.study.declaration import RING, Declaration, WarmUp, tables_option
+from gridsolve.solver.study.flow_format import (
     APPLY_CONTROLS,
     BALANCED_OPTIONS,
     FLOW_RESULT,
@@ -39,8 +39,8 @@ from solver.study.flow_format import (
     LIMIT_OPTIONS,
     TRACE_OPTION,
 )
-from solver.study.flow_study import Repeatable, RepeatableStudy
-from solver.study.shapes import NUMBER
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.study.shapes import NUMBER
 
 _UNBALANCED = {
     "apply_controls": APPLY_CONTROLS,

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.elements.common import closed_ends
-from solver.elements.star import Sequence, Star, pi_section, series_or_join
-from solver.model.network import Network
-from solver.model.table import otherwise
-from solver.model.tables.taps import tap_effect
+from gridsolve.solver.elements.common import closed_ends
+from gridsolve.solver.elements.star import Sequence, Star, pi_section, series_or_join
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import otherwise
+from gridsolve.solver.model.tables.taps import tap_effect
 
 
 def branch_star(network: Network, sequence: Sequence) -> Star:

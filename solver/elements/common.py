@@ -4,9 +4,9 @@ from functools import reduce
 
 import numpy as np
 
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 SQRT3 = float(np.sqrt(3))
 _A = np.exp(2j * np.pi / 3)

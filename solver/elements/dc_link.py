@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.table import Array, Table, per_table
+from gridsolve.solver.model.table import Array, Table, per_table
 
 LINK_ENDS = ("from", "to")
 

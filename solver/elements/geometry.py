@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from solver.elements.common import PHASES
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.common import PHASES
+from gridsolve.solver.model.table import Array, otherwise
 
 _MU0 = 4e-7 * np.pi
 _EPSILON0 = 8.854e-12

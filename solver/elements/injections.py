@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, bus_kv
-from solver.elements.machines import motor_rating_mva
-from solver.elements.star import Sequence
-from solver.model.network import Network
-from solver.model.table import Array, Table, otherwise, per_table
+from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, bus_kv
+from gridsolve.solver.elements.machines import motor_rating_mva
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, otherwise, per_table
 
 # The tables with a scheduled power, and the sign that turns it into an injection.
 SCHEDULED = {"generators": 1, "loads": -1, "motors": -1}

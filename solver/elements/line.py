@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.elements.common import PHASES, base_ohm, bus_kv, closed_ends, in_phases
-from solver.elements.geometry import phase_matrices_per_km
-from solver.elements.star import Sequence, Star, pi_section, series_or_join
-from solver.model.network import Network, per_grid
-from solver.model.table import Array, Table, otherwise, per_table
-from solver.model.tables.lines import phase_matrices
+from gridsolve.solver.elements.common import PHASES, base_ohm, bus_kv, closed_ends, in_phases
+from gridsolve.solver.elements.geometry import phase_matrices_per_km
+from gridsolve.solver.elements.star import Sequence, Star, pi_section, series_or_join
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array, Table, otherwise, per_table
+from gridsolve.solver.model.tables.lines import phase_matrices
 
 
 def _total(lines: Table, key: str) -> Array:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.elements.common import base_ka, base_ohm, bus_kv, from_size_and_rx
-from solver.elements.star import Sequence, at_least_tiny
-from solver.model.network import Network
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.common import base_ka, base_ohm, bus_kv, from_size_and_rx
+from gridsolve.solver.elements.star import Sequence, at_least_tiny
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
 
 
 def source_impedance(network: Network, sequence: Sequence, c: Array | float = 1.0, minimum: bool = False) -> Array:

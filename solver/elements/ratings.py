@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.elements.common import SQRT3, base_ka, terminal_buses
-from solver.errors import Notice
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array, Table
-from solver.model.values import quoted
+from gridsolve.solver.elements.common import SQRT3, base_ka, terminal_buses
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.model.values import quoted
 
 
 def _points(ratings: list[dict[str, Any]], rating: str) -> list[dict[str, Any]]:

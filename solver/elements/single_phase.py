@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.elements.common import SQRT3, closed_ends, from_size_and_real, terminal_buses
-from solver.elements.star import Arm, Sequence, Star
-from solver.elements.transformer import PAIRS_TO_ARMS
-from solver.model.network import Network
-from solver.model.table import Array, Table, otherwise
-from solver.model.tables.taps import tap_effect
-from solver.model.tables.transformers1p import winding_ends
-from solver.model.tables.transformers3w import WINDING_PAIRS
-from solver.model.tables.windings import on_tap_side, tapped_kv
+from gridsolve.solver.elements.common import SQRT3, closed_ends, from_size_and_real, terminal_buses
+from gridsolve.solver.elements.star import Arm, Sequence, Star
+from gridsolve.solver.elements.transformer import PAIRS_TO_ARMS
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, otherwise
+from gridsolve.solver.model.tables.taps import tap_effect
+from gridsolve.solver.model.tables.transformers1p import winding_ends
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
+from gridsolve.solver.model.tables.windings import on_tap_side, tapped_kv
 
 UNITS = "transformers1p"
 

@@ -12,7 +12,7 @@ from itertools import combinations
 
 import numpy as np
 
-from solver.model.table import Array
+from gridsolve.solver.model.table import Array
 
 # On 100 MVA. Under this an impedance joins its buses: the flow through it would drown in rounding.
 _NEGLIGIBLE_PU = 1e-9

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.elements.common import closed_ends, from_size_and_real, terminal_buses
-from solver.elements.star import Arm, Sequence, Star
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array, Table, otherwise, per_table
-from solver.model.tables.taps import tap_effect
-from solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
-from solver.model.tables.windings import on_tap_side, tapped_kv
-from solver.model.vector_group import VectorGroup, parse_vector_group
+from gridsolve.solver.elements.common import closed_ends, from_size_and_real, terminal_buses
+from gridsolve.solver.elements.star import Arm, Sequence, Star
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, otherwise, per_table
+from gridsolve.solver.model.tables.taps import tap_effect
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
+from gridsolve.solver.model.tables.windings import on_tap_side, tapped_kv
+from gridsolve.solver.model.vector_group import VectorGroup, parse_vector_group
 
 # A three-limb core's zero-sequence magnetizing reactance in the middle of the T, over X1.
 _THREE_LIMB_AGAINST_DELTA = 7 / 6  # X0 = ½ + (½ ∥ 7/6) = 0.85 X1

@@ -5,20 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.injections import power_mva, shunt_admittance
-from solver.elements.star import Sequence
-from solver.errors import Notice
-from solver.flows.controls.curves import CurveRegulator, curves
-from solver.flows.limits import Limits
-from solver.flows.sharing import sharing_at
-from solver.flows.single_phase import SinglePhaseFlow
-from solver.grid.balanced import BalancedGrid, scheduled_by_links
-from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import abs_squared, kernel
-from solver.linalg.pattern import add_at
-from solver.methods.equations import BalancedState
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.elements.injections import power_mva, shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.controls.curves import CurveRegulator, curves
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.grid.balanced import BalancedGrid, scheduled_by_links
+from gridsolve.solver.linalg.factor import BlockFactor
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 # The equations have other solutions, with collapsed voltages or a half turn across an element.
 LOWEST_PLAUSIBLE_PU = 0.5

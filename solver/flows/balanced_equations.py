@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.flows.controls.curves import CurveRegulator, curves
-from solver.flows.controls.distributed_slack import DistributedSlack
-from solver.flows.controls.remote_voltage import RemoteRegulator
-from solver.grid.balanced import BalancedGrid, schedule
-from solver.grid.roles import PQ, PV, compensators, reactive_limits_pu
-from solver.grid.set_points import SetPoints
-from solver.linalg.pattern import add_at
-from solver.methods.equations import Equations, Regulator
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.flows.controls.curves import CurveRegulator, curves
+from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
+from gridsolve.solver.flows.controls.remote_voltage import RemoteRegulator
+from gridsolve.solver.grid.balanced import BalancedGrid, schedule
+from gridsolve.solver.grid.roles import PQ, PV, compensators, reactive_limits_pu
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.equations import Equations, Regulator
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 def _remote(network: Network, grid: BalancedGrid, held: SetPoints, targets: Array) -> tuple[Regulator, ...]:

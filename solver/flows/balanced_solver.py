@@ -6,33 +6,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.elements.injections import stored_voltage
-from solver.errors import Notice
-from solver.flows.balanced import BalancedFlow, is_plausible
-from solver.flows.balanced_equations import at_limits, balanced_equations
-from solver.flows.controls.curves import curves
-from solver.flows.controls.distributed_slack import DistributedSlack
-from solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
-from solver.flows.diagnosis import loading_hint, not_converged, solvable_share
-from solver.flows.limits import Limits
-from solver.flows.settings import FlowSettings
-from solver.flows.sharing import sharing_at
-from solver.grid.balanced import BalancedGrid, balanced_grid, reactive_range
-from solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
-from solver.grid.roles import SLACK
-from solver.grid.set_points import SetPoints
-from solver.linalg.factor import BlockFactor, SingularMatrix
-from solver.methods.chord import Chord
-from solver.methods.dc import nominal_angles
-from solver.methods.decoupled import Decoupled
-from solver.methods.equations import BalancedState
-from solver.methods.fast_decoupled import FastDecoupled
-from solver.methods.gauss_seidel import GaussSeidel
-from solver.methods.iteration import History, Method, iterate
-from solver.methods.newton import Newton
-from solver.methods.start import adapted_start, estimated_start, flat_start, with_set_points
-from solver.model.network import Network, per_grid
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.injections import stored_voltage
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.balanced import BalancedFlow, is_plausible
+from gridsolve.solver.flows.balanced_equations import at_limits, balanced_equations
+from gridsolve.solver.flows.controls.curves import curves
+from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
+from gridsolve.solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
+from gridsolve.solver.flows.diagnosis import loading_hint, not_converged, solvable_share
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, reactive_range
+from gridsolve.solver.grid.linearized import admittance_couplings, b_double_prime, b_prime
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.factor import BlockFactor, SingularMatrix
+from gridsolve.solver.methods.chord import Chord
+from gridsolve.solver.methods.dc import nominal_angles
+from gridsolve.solver.methods.decoupled import Decoupled
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.fast_decoupled import FastDecoupled
+from gridsolve.solver.methods.gauss_seidel import GaussSeidel
+from gridsolve.solver.methods.iteration import History, Method, iterate
+from gridsolve.solver.methods.newton import Newton
+from gridsolve.solver.methods.start import adapted_start, estimated_start, flat_start, with_set_points
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array, otherwise
 
 ITERATION_LIMITS = {"newton_raphson": 60, "gauss_seidel": 100_000, "decoupled": 300, "fast_decoupled": 500}
 # Newton-Raphson that has not arrived by then is better off with another start.

@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.injections import power_mva, shunt_admittance
-from solver.elements.star import Sequence
-from solver.errors import CalculationFailed
-from solver.flows.limits import Breach, Limits
-from solver.flows.single_phase import SinglePhaseFlow
-from solver.grid.balanced import BalancedGrid, balanced_grid, schedule, scheduled_by_links
-from solver.grid.linearized import dc_couplings, outflow
-from solver.grid.set_points import SetPoints
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.pattern import summed
-from solver.methods.dc import DcSystem
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.injections import power_mva, shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.flows.limits import Breach, Limits
+from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, schedule, scheduled_by_links
+from gridsolve.solver.grid.linearized import dc_couplings, outflow
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.dc import DcSystem
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 
 def dc_system(network: Network, grid: BalancedGrid, held: SetPoints) -> DcSystem:

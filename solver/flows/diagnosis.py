@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.elements.star import Sequence
-from solver.errors import CalculationFailed, Notice, in_network
-from solver.grid.topology import stars, topology
-from solver.methods.iteration import History
-from solver.model.network import Network
-from solver.model.result import ResultTable, as_rows, plain
-from solver.model.table import Array, ids_at
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import CalculationFailed, Notice, in_network
+from gridsolve.solver.grid.topology import stars, topology
+from gridsolve.solver.methods.iteration import History
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import ResultTable, as_rows, plain
+from gridsolve.solver.model.table import Array, ids_at
 
 _STOPS = {
     "iteration_limit": "it reached the limit of iterations",

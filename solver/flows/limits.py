@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.elements.common import in_service
-from solver.elements.ratings import limit_pu
-from solver.errors import Notice
-from solver.flows.settings import LimitSettings
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array, Table, otherwise
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.elements.ratings import limit_pu
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.settings import LimitSettings
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, otherwise
 
 # Hardly any network is run outside this band, so a bus without limits draws a warning there.
 USUAL_BAND_PU = (0.9, 1.1)

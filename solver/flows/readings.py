@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.flows.limits import Breach, Limits
-from solver.flows.state import PRODUCERS, Flow
-from solver.grid.balanced import ONE_BUS_TABLES
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.flows.limits import Breach, Limits
+from gridsolve.solver.flows.state import PRODUCERS, Flow
+from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
-from solver.grid.roles import Roles, reactive_limits_pu
-from solver.linalg.pattern import summed
-from solver.model.network import Network, per_layout
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
+from gridsolve.solver.grid.roles import Roles, reactive_limits_pu
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.network import Network, per_layout
+from gridsolve.solver.model.table import Array
 
 
 def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array) -> tuple[Array, Array]:

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.flows.controls.distributed_slack import DistributedSlack
-from solver.flows.sharing import sharing_at
-from solver.flows.state import Flow
-from solver.grid.balanced import balanced_grid
-from solver.grid.roles import displaced_warnings
-from solver.model.table import Array
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
+from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.roles import displaced_warnings
+from gridsolve.solver.model.table import Array
 
 _ROUNDING_MW = 1e-6
 

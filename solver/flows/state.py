@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.elements.common import terminal_buses
-from solver.elements.dc_link import LINK_ENDS, link_buses
-from solver.elements.star import Sequence
-from solver.errors import Notice
-from solver.flows.limits import Breach, Limits, breaches
-from solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
-from solver.grid.topology import stars
-from solver.linalg.jit import abs_squared, kernel
-from solver.linalg.pattern import add_at
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.common import terminal_buses
+from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.limits import Breach, Limits, breaches
+from gridsolve.solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 PRODUCERS = ("sources", "generators")
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from solver.elements.common import base_ka, terminal_buses
-from solver.elements.dc_link import LINK_ENDS, link_buses
-from solver.flows.controls.readings import controls_table
-from solver.flows.limits import Breach
-from solver.flows.state import PRODUCERS, Flow
-from solver.grid.balanced import ONE_BUS_TABLES
-from solver.linalg.pattern import add_at, summed
-from solver.model.format import EQUIPMENT, SIDES
-from solver.model.network import Network, per_grid
-from solver.model.result import ResultTable
-from solver.model.table import Array, ids_at
+from gridsolve.solver.elements.common import base_ka, terminal_buses
+from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
+from gridsolve.solver.flows.controls.readings import controls_table
+from gridsolve.solver.flows.limits import Breach
+from gridsolve.solver.flows.state import PRODUCERS, Flow
+from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
+from gridsolve.solver.linalg.pattern import add_at, summed
+from gridsolve.solver.model.format import EQUIPMENT, SIDES
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array, ids_at
 
 _GROUPS = {"areas": "area", "zones": "zone", "voltage_levels": "vn_kv"}
 FLOW_TABLES = (*EQUIPMENT, "controls", "violations", *_GROUPS)

@@ -5,23 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES
-from solver.elements.injections import power_mva
-from solver.errors import Notice
-from solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from solver.flows.limits import Breach, Limits, breaches
-from solver.flows.sharing import sharing
-from solver.flows.state import Flow, extremes, magnitude_range
-from solver.flows.unbalanced_solver import scheduled_by_holders, source_sequences
-from solver.grid.conductors import DELTA, energized_nodes, supplied_phases
-from solver.grid.consumers import consumers
-from solver.linalg.block_lu_3x3 import terminal_currents
-from solver.linalg.jit import abs_squared, kernel
-from solver.linalg.pattern import add_at
-from solver.methods.phase_equations import PhaseState
-from solver.methods.phase_loads import lowest_insisting_voltage
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES
+from gridsolve.solver.elements.injections import power_mva
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
+from gridsolve.solver.flows.limits import Breach, Limits, breaches
+from gridsolve.solver.flows.sharing import sharing
+from gridsolve.solver.flows.state import Flow, extremes, magnitude_range
+from gridsolve.solver.flows.unbalanced_solver import scheduled_by_holders, source_sequences
+from gridsolve.solver.grid.conductors import DELTA, energized_nodes, supplied_phases
+from gridsolve.solver.grid.consumers import consumers
+from gridsolve.solver.linalg.block_lu_3x3 import terminal_currents
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.phase_equations import PhaseState
+from gridsolve.solver.methods.phase_loads import lowest_insisting_voltage
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 def phase_voltage_columns(network: Network, v: Array) -> dict[str, Array]:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
-from solver.grid.balanced import reactive_range
-from solver.methods.iteration import History, iterate
-from solver.methods.phase_equations import POSITIVE, PhaseState
-from solver.methods.phase_methods import PhaseNewton
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
+from gridsolve.solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
+from gridsolve.solver.grid.balanced import reactive_range
+from gridsolve.solver.methods.iteration import History, iterate
+from gridsolve.solver.methods.phase_equations import POSITIVE, PhaseState
+from gridsolve.solver.methods.phase_methods import PhaseNewton
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 _ITERATIONS_PER_TRIAL = 30
 # A state, and why its iteration ended.

@@ -5,27 +5,27 @@ from operator import is_
 
 import numpy as np
 
-from solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, in_phases
-from solver.elements.injections import power_mva, source_voltage_abc
-from solver.elements.single_phase import UNITS
-from solver.flows.balanced_solver import BalancedSolver
-from solver.flows.controls.curves import curves
-from solver.flows.settings import FlowSettings
-from solver.grid.conductors import DELTA
-from solver.grid.consumers import Legs, consumers, leg_powers, legs
-from solver.grid.floating import Tie
-from solver.grid.phases import PhaseGrid, phase_grid
-from solver.grid.roles import PV
-from solver.grid.set_points import SetPoints
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.pattern import summed
-from solver.methods.iteration import History, iterate
-from solver.methods.phase_curves import PhaseCurves
-from solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
-from solver.methods.phase_loads import leg_voltages
-from solver.methods.phase_methods import CurrentInjection, PhaseNewton
-from solver.model.network import Network
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES, in_phases
+from gridsolve.solver.elements.injections import power_mva, source_voltage_abc
+from gridsolve.solver.elements.single_phase import UNITS
+from gridsolve.solver.flows.balanced_solver import BalancedSolver
+from gridsolve.solver.flows.controls.curves import curves
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.grid.conductors import DELTA
+from gridsolve.solver.grid.consumers import Legs, consumers, leg_powers, legs
+from gridsolve.solver.grid.floating import Tie
+from gridsolve.solver.grid.phases import PhaseGrid, phase_grid
+from gridsolve.solver.grid.roles import PV
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.iteration import History, iterate
+from gridsolve.solver.methods.phase_curves import PhaseCurves
+from gridsolve.solver.methods.phase_equations import PhaseEquations, PhaseState, VoltageControl
+from gridsolve.solver.methods.phase_loads import leg_voltages
+from gridsolve.solver.methods.phase_methods import CurrentInjection, PhaseNewton
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
 
 ITERATION_LIMIT = 100
 _NEWTON_FROM_NEAR = 6

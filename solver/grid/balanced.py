@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.common import in_service
-from solver.elements.dc_link import link_power_mva
-from solver.elements.injections import (
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.elements.dc_link import link_power_mva
+from gridsolve.solver.elements.injections import (
     SCHEDULED,
     power_mva,
     shares_on_bus_base,
     shunt_admittance,
 )
-from solver.elements.star import Ports, Sequence
-from solver.grid.roles import Roles, find_roles, reactive_limits_pu
-from solver.grid.topology import Topology, flow_ports, topology
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import reachable, spread, summed
-from solver.model.network import Network, per_grid, per_layout
-from solver.model.table import Array
+from gridsolve.solver.elements.star import Ports, Sequence
+from gridsolve.solver.grid.roles import Roles, find_roles, reactive_limits_pu
+from gridsolve.solver.grid.topology import Topology, flow_ports, topology
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import reachable, spread, summed
+from gridsolve.solver.model.network import Network, per_grid, per_layout
+from gridsolve.solver.model.table import Array
 
 ONE_BUS_TABLES = ("sources", "generators", "loads", "motors", "shunts")
 

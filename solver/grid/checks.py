@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.elements.common import in_service
-from solver.elements.injections import holds_voltage
-from solver.elements.line import is_broken
-from solver.elements.star import Sequence, negligible
-from solver.errors import Notice
-from solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
-from solver.grid.topology import stars
-from solver.model.format import SIDES
-from solver.model.network import Network, late_faults_of, per_grid, per_layout
-from solver.model.table import Array
-from solver.model.tables.transformers3w import WINDING_PAIRS
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.elements.injections import holds_voltage
+from gridsolve.solver.elements.line import is_broken
+from gridsolve.solver.elements.star import Sequence, negligible
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network, late_faults_of, per_grid, per_layout
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
 _SOURCE_DATA = "sk_mva rx r_ohm x_ohm"
 _WINDING_DATA = "i0_zero_percent p0_zero_kw rn_hv_ohm xn_hv_ohm rn_lv_ohm xn_lv_ohm"

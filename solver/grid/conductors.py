@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver.elements.common import in_phases, in_service
-from solver.elements.injections import power_mva_abc, shunt_admittance
-from solver.elements.line import closed_conductors, conductors, is_broken, is_by_phase, line_phase_admittance
-from solver.elements.single_phase import UNITS, single_phase_admittance
-from solver.elements.star import Sequence
-from solver.grid.balanced import balanced_grid
-from solver.grid.earthing import earthing
-from solver.grid.topology import anywhere_in, components, flow_ports, stars
-from solver.linalg.block_lu_3x3 import by_columns
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
-from solver.model.tables.transformers1p import winding_ends
+from gridsolve.solver.elements.common import in_phases, in_service
+from gridsolve.solver.elements.injections import power_mva_abc, shunt_admittance
+from gridsolve.solver.elements.line import closed_conductors, conductors, is_broken, is_by_phase, line_phase_admittance
+from gridsolve.solver.elements.single_phase import UNITS, single_phase_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.earthing import earthing
+from gridsolve.solver.grid.topology import anywhere_in, components, flow_ports, stars
+from gridsolve.solver.linalg.block_lu_3x3 import by_columns
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.transformers1p import winding_ends
 
 # By leg and phase: 1 where a delta's leg starts, −1 where it ends.
 DELTA = np.eye(3) - np.roll(np.eye(3), 1, axis=1)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.dc_link import link_power_mva
-from solver.elements.injections import SCHEDULED, power_mva_abc, rated_voltage_pu, zip_shares
-from solver.grid.balanced import balanced_grid
-from solver.grid.conductors import conductors_of, supplied_phases
-from solver.grid.earthing import earthing
-from solver.grid.phases import unearthed_nodes
-from solver.model.network import Network, per_grid
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.dc_link import link_power_mva
+from gridsolve.solver.elements.injections import SCHEDULED, power_mva_abc, rated_voltage_pu, zip_shares
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.conductors import conductors_of, supplied_phases
+from gridsolve.solver.grid.earthing import earthing
+from gridsolve.solver.grid.phases import unearthed_nodes
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array, otherwise
 
 # No power can be drawn from less, so such a leg counts as its rated impedance.
 _NO_VOLTAGE_PU = 1e-7

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.elements.injections import shunt_admittance
-from solver.elements.line import line_ohms
-from solver.elements.single_phase import UNITS
-from solver.elements.star import Ports, Sequence
-from solver.errors import Notice
-from solver.grid.balanced import balanced_grid
-from solver.grid.sequence import tied_to_earth
-from solver.grid.topology import Topology, anywhere_in, flow_ports, stars, topology
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.line import line_ohms
+from gridsolve.solver.elements.single_phase import UNITS
+from gridsolve.solver.elements.star import Ports, Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.sequence import tied_to_earth
+from gridsolve.solver.grid.topology import Topology, anywhere_in, flow_ports, stars, topology
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 _TRANSFORMERS = ("transformers", "transformers3w")
 

@@ -13,15 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.line import line_phase_matrices
-from solver.elements.star import Sequence
-from solver.grid.balanced import BalancedGrid, balanced_grid
-from solver.grid.conductors import closed_by_phase, conductors_of, phase_blocks, sequence_blocks, straight_links
-from solver.grid.topology import components, stars
-from solver.linalg import sparse
-from solver.linalg.pattern import spread, summed
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.line import line_phase_matrices
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
+from gridsolve.solver.grid.conductors import (
+    closed_by_phase,
+    conductors_of,
+    phase_blocks,
+    sequence_blocks,
+    straight_links,
+)
+from gridsolve.solver.grid.topology import components, stars
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.pattern import spread, summed
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 _NOISE = 1e-13
 # With each of these on the unit diagonal in turn, a pivot that grows along with them is nothing else.

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.elements.common import bus_kv
-from solver.elements.star import Sequence, Star
-from solver.grid.balanced import BalancedGrid, balanced_grid
-from solver.grid.topology import stars
-from solver.linalg.pattern import add_at
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.common import bus_kv
+from gridsolve.solver.elements.star import Sequence, Star
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

@@ -4,21 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.elements.common import in_service
-from solver.elements.injections import SCHEDULED, power_mva_abc, regulated_buses
-from solver.elements.line import is_broken, is_by_phase
-from solver.elements.single_phase import UNITS
-from solver.elements.star import Sequence
-from solver.errors import Notice
-from solver.grid.balanced import balanced_grid
-from solver.grid.checks import impedance_faults
-from solver.grid.conductors import energized_nodes, supplied_phases
-from solver.grid.consumers import consumers, has_no_neutral
-from solver.grid.earthing import capacitance_warnings, earthing, incidental_earth_warnings, zero_sequence_faults
-from solver.grid.phases import Fault
-from solver.grid.topology import anywhere_in
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.elements.injections import SCHEDULED, power_mva_abc, regulated_buses
+from gridsolve.solver.elements.line import is_broken, is_by_phase
+from gridsolve.solver.elements.single_phase import UNITS
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.checks import impedance_faults
+from gridsolve.solver.grid.conductors import energized_nodes, supplied_phases
+from gridsolve.solver.grid.consumers import consumers, has_no_neutral
+from gridsolve.solver.grid.earthing import (
+    capacitance_warnings,
+    earthing,
+    incidental_earth_warnings,
+    zero_sequence_faults,
+)
+from gridsolve.solver.grid.phases import Fault
+from gridsolve.solver.grid.topology import anywhere_in
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 _BY_PHASE = ("loads", "generators")
 _FAULT_CURRENT_DATA = ("converter_current_pu",)

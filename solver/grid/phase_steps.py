@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.elements.single_phase import UNITS, single_phase_admittance
-from solver.elements.star import Sequence
-from solver.grid.balanced import balanced_grid
-from solver.grid.conductors import sequence_blocks, shunt_blocks
-from solver.grid.earthing import earthing
-from solver.grid.phases import Patched, PhaseGrid, floating_without_shunts
-from solver.grid.topology import element_star
-from solver.linalg.pattern import summed
-from solver.model.network import Network, per_grid, with_columns, with_rows
-from solver.model.table import Array
-from solver.model.tables.controls import step_key
+from gridsolve.solver.elements.single_phase import UNITS, single_phase_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.conductors import sequence_blocks, shunt_blocks
+from gridsolve.solver.grid.earthing import earthing
+from gridsolve.solver.grid.phases import Patched, PhaseGrid, floating_without_shunts
+from gridsolve.solver.grid.topology import element_star
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.network import Network, per_grid, with_columns, with_rows
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import step_key
 
 Moved = Mapping[str, tuple[Array, Array]]  # by table: rows and their new steps
 

@@ -13,17 +13,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.elements.common import PHASES, in_phases
-from solver.elements.machines import admittance, machine_impedances
-from solver.elements.star import Sequence, negligible
-from solver.grid.balanced import BalancedGrid, balanced_grid
-from solver.grid.conductors import phase_blocks, shunt_blocks, supplied_phases
-from solver.grid.earthing import earthed_generators
-from solver.grid.floating import Floating, Tie, floating
-from solver.linalg.block_lu_3x3 import Factor3x3, by_columns, multiply
-from solver.linalg.pattern import add_at, summed
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.elements.common import PHASES, in_phases
+from gridsolve.solver.elements.machines import admittance, machine_impedances
+from gridsolve.solver.elements.star import Sequence, negligible
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
+from gridsolve.solver.grid.conductors import phase_blocks, shunt_blocks, supplied_phases
+from gridsolve.solver.grid.earthing import earthed_generators
+from gridsolve.solver.grid.floating import Floating, Tie, floating
+from gridsolve.solver.linalg.block_lu_3x3 import Factor3x3, by_columns, multiply
+from gridsolve.solver.linalg.pattern import add_at, summed
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 
 class Fault(NamedTuple):

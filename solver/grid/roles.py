@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.common import in_service
-from solver.elements.dc_link import link_buses, link_reactive_range_mvar, link_voltage_pu
-from solver.elements.injections import holds_voltage, power_mva, regulated_buses
-from solver.errors import Notice
-from solver.grid.topology import anywhere_in, topology
-from solver.model.network import Network, per_layout
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.elements.dc_link import link_buses, link_reactive_range_mvar, link_voltage_pu
+from gridsolve.solver.elements.injections import holds_voltage, power_mva, regulated_buses
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.topology import anywhere_in, topology
+from gridsolve.solver.model.network import Network, per_layout
+from gridsolve.solver.model.table import Array, otherwise
 
 # A node's type is its number of unknowns. A node that no source reaches has none either.
 SLACK, PV, PQ = 0, 1, 2

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.elements.star import Ports
-from solver.errors import CalculationFailed
-from solver.grid.topology import Topology, anywhere_in
-from solver.linalg.factor import Factor, SingularMatrix, factorize_free
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.elements.star import Ports
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.grid.topology import Topology, anywhere_in
+from gridsolve.solver.linalg.factor import Factor, SingularMatrix, factorize_free
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 def tied_to_earth(layout: Topology, ports: dict[str, Ports], shunts: Array) -> Array:

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.dc_link import LINK_ENDS
-from solver.elements.injections import (
+from gridsolve.solver.elements.dc_link import LINK_ENDS
+from gridsolve.solver.elements.injections import (
     set_voltage_pu,
     source_voltage,
 )
-from solver.errors import Notice, in_network, refuse
-from solver.grid.balanced import BalancedGrid
-from solver.grid.topology import topology
-from solver.model.network import Network
-from solver.model.table import Array, otherwise
-from solver.model.values import quoted
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.grid.topology import topology
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.model.values import quoted
 
 _SAME_SET_POINT = 1e-7
 

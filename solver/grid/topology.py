@@ -10,18 +10,18 @@ from itertools import combinations
 
 import numpy as np
 
-from solver.elements.branch import branch_star, switch_star
-from solver.elements.common import in_service, terminal_buses
-from solver.elements.line import line_star
-from solver.elements.machines import source_impedance
-from solver.elements.single_phase import single_phase_star
-from solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
-from solver.elements.transformer import transformer_star
-from solver.linalg import sparse
-from solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
-from solver.model.format import SIDES
-from solver.model.network import Network, kept_ordering, per_grid, per_layout
-from solver.model.table import Array
+from gridsolve.solver.elements.branch import branch_star, switch_star
+from gridsolve.solver.elements.common import in_service, terminal_buses
+from gridsolve.solver.elements.line import line_star
+from gridsolve.solver.elements.machines import source_impedance
+from gridsolve.solver.elements.single_phase import single_phase_star
+from gridsolve.solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
+from gridsolve.solver.elements.transformer import transformer_star
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network, kept_ordering, per_grid, per_layout
+from gridsolve.solver.model.table import Array
 
 _STEPLESS = {"lines": line_star, "switches": switch_star}
 _STEPPED = {"branches": branch_star, "transformers1p": single_phase_star}

@@ -6,9 +6,9 @@ Row by row: L_ik = A_ik · U_kk⁻¹, then A_ij −= L_ik · U_kj. The diagonal 
 
 import numpy as np
 
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 # An entry of L above this means that its pivot has all but vanished, and with it half the digits.
 GROWTH_LIMIT = 1e8

@@ -8,10 +8,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from solver.linalg.block_lu import CANCELLATION_LIMIT, GROWTH_LIMIT
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.block_lu import CANCELLATION_LIMIT, GROWTH_LIMIT
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 def _product(context: Any, builder: Any, signature: Any, arguments: Any, subtract: bool) -> Any:

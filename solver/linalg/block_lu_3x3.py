@@ -11,11 +11,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from solver.linalg.block_lu import CANCELLATION_LIMIT, GROWTH_LIMIT, invert
-from solver.linalg.factor import PivotedFactor
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern, dependent_rows
-from solver.model.table import Array
+from gridsolve.solver.linalg.block_lu import CANCELLATION_LIMIT, GROWTH_LIMIT, invert
+from gridsolve.solver.linalg.factor import PivotedFactor
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern, dependent_rows
+from gridsolve.solver.model.table import Array
 
 
 def by_columns(blocks: Array) -> Array:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

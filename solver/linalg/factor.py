@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.errors import SolverError
-from solver.linalg import block_lu, block_lu_1x1, block_lu_2x2, sparse
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.errors import SolverError
+from gridsolve.solver.linalg import block_lu, block_lu_1x1, block_lu_2x2, sparse
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 class SingularMatrix(SolverError):

@@ -9,10 +9,10 @@ from numba import types
 from numba.extending import intrinsic
 from numpy import uint64 as u
 
-from solver.linalg.fronts import Fronts, Lists
-from solver.linalg.jit import inlined
-from solver.linalg.lanes import WIDTH, empty_lanes, groups_of, put, spread
-from solver.model.table import Array
+from gridsolve.solver.linalg.fronts import Fronts, Lists
+from gridsolve.solver.linalg.jit import inlined
+from gridsolve.solver.linalg.lanes import WIDTH, empty_lanes, groups_of, put, spread
+from gridsolve.solver.model.table import Array
 
 Index = Any  # unsigned, so that numba need not allow for negative ones
 GROUPS, STEPS, LOWER, BASE = range(4)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as u
 
-from solver.linalg.frontal_factors import (
+from gridsolve.solver.linalg.frontal_factors import (
     BASE,
     GROUPS,
     LOWER,
@@ -25,10 +25,10 @@ from solver.linalg.frontal_factors import (
     front_at,
     items,
 )
-from solver.linalg.fronts import Fronts, Lists
-from solver.linalg.jit import bare_kernel, inlined
-from solver.linalg.lanes import WIDTH, get, lane, put, spread
-from solver.model.table import Array
+from gridsolve.solver.linalg.fronts import Fronts, Lists
+from gridsolve.solver.linalg.jit import bare_kernel, inlined
+from gridsolve.solver.linalg.lanes import WIDTH, get, lane, put, spread
+from gridsolve.solver.model.table import Array
 
 DONE, SINGULAR, OUT_OF_ROOM = 0, 1, 2
 # A step may add one row to another at most this many times.

@@ -2,11 +2,22 @@
 
 from numpy import uint64 as u
 
-from solver.linalg.frontal_factors import LOWER, STEPS, Factors, Front, Index, add_four, clear, four, front_at, items
-from solver.linalg.fronts import Fronts, Lists
-from solver.linalg.jit import bare_kernel, inlined
-from solver.linalg.lanes import WIDTH, get, put
-from solver.model.table import Array
+from gridsolve.solver.linalg.frontal_factors import (
+    LOWER,
+    STEPS,
+    Factors,
+    Front,
+    Index,
+    add_four,
+    clear,
+    four,
+    front_at,
+    items,
+)
+from gridsolve.solver.linalg.fronts import Fronts, Lists
+from gridsolve.solver.linalg.jit import bare_kernel, inlined
+from gridsolve.solver.linalg.lanes import WIDTH, get, put
+from gridsolve.solver.model.table import Array
 
 
 @inlined

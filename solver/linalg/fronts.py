@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg.block_tree import BlockTree
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.block_tree import BlockTree
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 # A vertex with fewer later neighbours gains nothing from sharing its parent's front.
 _LEAST_SHARED = 2

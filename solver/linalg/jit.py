@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from gridsolve.solver.linalg.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -13,20 +13,16 @@ F = TypeVar("F", bound=Callable[..., object])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
-class _QuickCache(FunctionCache):
-    """numba sets up its whole compiler before it reads its cache, at 0.2 s a process. The runtime is enough."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+def cached(dispatcher: F) -> F:
+    """Keep a compiled function on disk, as numba's `cache=True` would, but in the project's own cache."""
+    compiled = cast(Any, dispatcher)
+    compiled._cache = KernelCache(compiled.py_func)
+    return dispatcher
 
 
 def kernel(function: F, **options: Any) -> F:
-    """Cached on disk, free of the GIL, and dividing by zero as numpy does. NaN keeps its meaning."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
-    dispatcher._cache = _QuickCache(function)  # as cache=True does with numba's own class
-    return cast(F, dispatcher)
+    """Compile a function so that it is cached on disk, releases the GIL, and treats NaN and 1/0 as numpy does."""
+    return cached(cast(F, numba.njit(nogil=True, **_OPTIONS, **options)(function)))
 
 
 def bare_kernel(function: F) -> F:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.linalg.jit import inlined, kernel
-from solver.linalg.lanes import Pair, get_pair, put
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.jit import inlined, kernel
+from gridsolve.solver.linalg.lanes import Pair, get_pair, put
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 @inlined

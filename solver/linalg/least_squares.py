@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import uint64 as u
 
-from solver.linalg import frontal_ldl, frontal_solve
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.frontal_factors import Factors, room_for
-from solver.linalg.frontal_ldl import System
-from solver.linalg.fronts import Fronts, Lists
-from solver.linalg.jit import bare_kernel
-from solver.model.table import Array
+from gridsolve.solver.linalg import frontal_ldl, frontal_solve
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.frontal_factors import Factors, room_for
+from gridsolve.solver.linalg.frontal_ldl import System
+from gridsolve.solver.linalg.fronts import Fronts, Lists
+from gridsolve.solver.linalg.jit import bare_kernel
+from gridsolve.solver.model.table import Array
 
 # An unknown's diagonal entry may hold the weights of many rows.
 _SHARE_OF_ONE_ROW = 0.01

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.linalg.factor import BlockFactor, Factor
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg.factor import BlockFactor, Factor
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 
 @kernel

@@ -6,8 +6,8 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from solver.linalg import sparse
-from solver.model.table import Array
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.model.table import Array
 
 # Up to here Python needs under a millisecond, and importing SuperLU a hundred times that.
 _SMALL = 300

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg import sparse
-from solver.linalg.jit import bare_kernel, kernel
-from solver.linalg.ordering import minimum_degree
-from solver.model.table import Array
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.jit import bare_kernel, kernel
+from gridsolve.solver.linalg.ordering import minimum_degree
+from gridsolve.solver.model.table import Array
 
 
 class Entries(NamedTuple):

@@ -7,10 +7,10 @@ U_kj = T·A_kj the rest becomes A_ij − U_kiᵀ·D⁻¹·U_kj. By Sylvester's l
 
 import numpy as np
 
-from solver.linalg import sparse
-from solver.linalg.jit import inlined, kernel
-from solver.linalg.pattern import Pattern
-from solver.model.table import Array
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.jit import inlined, kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.model.table import Array
 
 WIDTH = 4
 _REFINEMENTS = 4

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from solver.linalg import block_lu_2x2
-from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import Pattern
-from solver.methods.equations import BalancedState, evaluate, moved
-from solver.methods.iteration import Mismatch
-from solver.methods.newton import jacobian
-from solver.model.table import Array
+from gridsolve.solver.linalg import block_lu_2x2
+from gridsolve.solver.linalg.factor import BlockFactor
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.methods.equations import BalancedState, evaluate, moved
+from gridsolve.solver.methods.iteration import Mismatch
+from gridsolve.solver.methods.newton import jacobian
+from gridsolve.solver.model.table import Array
 
 # Factors are kept while each step with them cuts the sum of squared mismatches to this share.
 _WORTH_KEEPING = 0.02

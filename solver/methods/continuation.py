@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg.factor import SingularMatrix
-from solver.methods.equations import BalancedState, Equations
-from solver.methods.newton import factored_jacobian, newton_correction, response_to
-from solver.model.table import Array
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.methods.equations import BalancedState, Equations
+from gridsolve.solver.methods.newton import factored_jacobian, newton_correction, response_to
+from gridsolve.solver.model.table import Array
 
 _CORRECTIONS = 8
 _MOST_TRIALS = 80

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.grid.linearized import Couplings, angles_across, outflow
-from solver.grid.roles import SLACK
-from solver.linalg.factor import factorize_free
-from solver.linalg.jit import kernel
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.grid.linearized import Couplings, angles_across, outflow
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.linalg.factor import factorize_free
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.model.table import Array
 
 
 def nominal_angles(grid: BalancedGrid, va_set_rad: Array) -> Array:

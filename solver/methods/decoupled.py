@@ -9,9 +9,9 @@ from collections import deque
 
 import numpy as np
 
-from solver.methods.equations import BalancedState
-from solver.methods.newton import factored_jacobian, newton_correction
-from solver.model.table import Array
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.newton import factored_jacobian, newton_correction
+from gridsolve.solver.model.table import Array
 
 _STEPS_MIXED = 40
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.grid.linearized import Couplings
-from solver.grid.roles import SLACK
-from solver.linalg.factor import factorize_free
-from solver.linalg.many_sides import solve_many
-from solver.methods.terminals import Terminals
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.grid.linearized import Couplings
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.linalg.factor import factorize_free
+from gridsolve.solver.linalg.many_sides import solve_many
+from gridsolve.solver.methods.terminals import Terminals
+from gridsolve.solver.model.table import Array
 
 Lost = Mapping[str, list[int]]  # rows by table
 

@@ -13,10 +13,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver.linalg.jit import abs_squared, bare_kernel, inlined, kernel
-from solver.linalg.pattern import Entries, Pattern
-from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
-from solver.model.table import Array
+from gridsolve.solver.linalg.jit import abs_squared, bare_kernel, inlined, kernel
+from gridsolve.solver.linalg.pattern import Entries, Pattern
+from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
+from gridsolve.solver.model.table import Array
 
 _SMALL_RAD = 0.6
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.linalg.factor import Factor, factorize_free
-from solver.methods.equations import BalancedState
-from solver.model.table import Array
+from gridsolve.solver.linalg.factor import Factor, factorize_free
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.table import Array
 
 
 class FastDecoupled:

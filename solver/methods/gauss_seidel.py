@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from solver.linalg.jit import abs_squared, kernel
-from solver.linalg.pattern import Pattern
-from solver.methods.equations import BalancedState
-from solver.model.table import Array
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.table import Array
 
 # Sweeps follow each other without a pause for about this many entries of Y, some milliseconds' worth.
 _ENTRIES_PER_STEP = 1_000_000

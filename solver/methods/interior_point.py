@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from solver.model.table import Array
+from gridsolve.solver.model.table import Array
 
 # Both in the steepest slope. Multipliers that outgrow it so are those of constraints that cannot be met.
 _FIRST_BARRIER = 0.01

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from solver.linalg.factor import SingularMatrix
-from solver.model.table import Array
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.model.table import Array
 
 # A mismatch past this, in per unit, never comes back.
 _DIVERGED_PU = 1e20

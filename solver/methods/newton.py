@@ -9,12 +9,12 @@ Every node keeps a 2×2 block, with the identity for what it holds, so a change 
 
 import numpy as np
 
-from solver.linalg.block_lu_2x2 import set_product
-from solver.linalg.factor import Factor, factorize
-from solver.linalg.jit import kernel
-from solver.linalg.pattern import add_at
-from solver.methods.equations import BalancedState, Pool
-from solver.model.table import Array
+from gridsolve.solver.linalg.block_lu_2x2 import set_product
+from gridsolve.solver.linalg.factor import Factor, factorize
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.equations import BalancedState, Pool
+from gridsolve.solver.model.table import Array
 
 # From so many nodes on, a factorization costs several times the rest of an iteration.
 _LARGE = 500

@@ -13,15 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import kernel
-from solver.linalg.lanes import WIDTH, empty_lanes
-from solver.linalg.lanes_lu import solve_2x2
-from solver.linalg.pattern import Pattern
-from solver.methods.equations import BalancedState
-from solver.methods.side_by_side import Compensation
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.factor import BlockFactor
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.lanes import WIDTH, empty_lanes
+from gridsolve.solver.linalg.lanes_lu import solve_2x2
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.side_by_side import Compensation
+from gridsolve.solver.model.table import Array
 
 RowsByTable = Mapping[str, list[int]]
 _EVERY_LANE = 2**WIDTH - 1

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.grid.conductors import DELTA
-from solver.grid.consumers import Legs
-from solver.linalg.pattern import add_at
-from solver.methods.phase_loads import renew_currents
-from solver.model.table import Array
+from gridsolve.solver.grid.conductors import DELTA
+from gridsolve.solver.grid.consumers import Legs
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.phase_loads import renew_currents
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

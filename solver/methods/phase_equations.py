@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.common import TO_PHASES
-from solver.grid.consumers import Legs
-from solver.grid.phases import PhaseGrid
-from solver.linalg.jit import abs_squared, kernel
-from solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
-from solver.methods.phase_curves import PhaseCurves
-from solver.methods.phase_loads import renew_currents, take_leg_currents
-from solver.model.table import Array
+from gridsolve.solver.elements.common import TO_PHASES
+from gridsolve.solver.grid.consumers import Legs
+from gridsolve.solver.grid.phases import PhaseGrid
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
+from gridsolve.solver.methods.phase_curves import PhaseCurves
+from gridsolve.solver.methods.phase_loads import renew_currents, take_leg_currents
+from gridsolve.solver.model.table import Array
 
 POSITIVE = TO_PHASES[:, 1] / np.sqrt(3)  # the positive sequence as a unit vector
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from solver.grid.consumers import Legs
-from solver.linalg.jit import abs_squared, inlined, kernel
-from solver.model.table import Array
+from gridsolve.solver.grid.consumers import Legs
+from gridsolve.solver.linalg.jit import abs_squared, inlined, kernel
+from gridsolve.solver.model.table import Array
 
 # Below its range, a load has become its rated impedance at this voltage.
 _RATED_BELOW_PU = 0.5

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver.linalg.block_lu_3x3 import pattern_slots
-from solver.linalg.factor import factorize
-from solver.methods.phase_equations import POSITIVE, PhaseState
-from solver.methods.phase_loads import consumer_slopes, take_leg_currents
-from solver.model.table import Array
+from gridsolve.solver.linalg.block_lu_3x3 import pattern_slots
+from gridsolve.solver.linalg.factor import factorize
+from gridsolve.solver.methods.phase_equations import POSITIVE, PhaseState
+from gridsolve.solver.methods.phase_loads import consumer_slopes, take_leg_currents
+from gridsolve.solver.model.table import Array
 
 # Shares of the squared mismatch. An iteration that leaves more than the first is slow, and the next ones are mixed;
 # current injection has stalled once `_PATIENCE` of them together leave more than the second.

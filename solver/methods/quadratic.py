@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg import sparse
-from solver.model.table import Array
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.model.table import Array
 
 _STOPS = {
     "Solved": "converged",

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.linalg.factor import BlockFactor
-from solver.linalg.jit import inlined, kernel
-from solver.linalg.lanes import WIDTH, Lanes, empty_lanes, get, get_pair, groups_of, lane, put, spread
-from solver.linalg.lanes_lu import plus_product, solve_2x2
-from solver.linalg.pattern import Pattern
-from solver.methods.equations import BalancedState
-from solver.methods.iteration import TOLERANCES_IN_ALL
-from solver.model.table import Array
+from gridsolve.solver.linalg.factor import BlockFactor
+from gridsolve.solver.linalg.jit import inlined, kernel
+from gridsolve.solver.linalg.lanes import WIDTH, Lanes, empty_lanes, get, get_pair, groups_of, lane, put, spread
+from gridsolve.solver.linalg.lanes_lu import plus_product, solve_2x2
+from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL
+from gridsolve.solver.model.table import Array
 
 # A flow whose steps keep more than this share of the squared mismatch is left to Newton's method.
 _TOO_SLOW = 0.5

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.grid.linearized import Couplings, outflow
-from solver.grid.roles import SLACK
-from solver.grid.set_points import SetPoints
-from solver.linalg.factor import factorize_free
-from solver.linalg.pattern import summed
-from solver.methods.dc import DcSystem, nominal_angles
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.grid.linearized import Couplings, outflow
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.factor import factorize_free
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.dc import DcSystem, nominal_angles
+from gridsolve.solver.model.table import Array
 
 
 def with_set_points(grid: BalancedGrid, held: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:

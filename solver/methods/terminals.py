@@ -9,9 +9,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.linalg import sparse
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.model.table import Array
 
 
 class Terminals:

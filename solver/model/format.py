@@ -1,22 +1,22 @@
 """The network format: its header and its tables."""
 
-from solver.model.fields import Field, integer, list_of, number, positive, record, text
-from solver.model.tables.branches import BRANCHES
-from solver.model.tables.buses import BUSES
-from solver.model.tables.controls import CONTROLS
-from solver.model.tables.dc_links import DC_LINKS
-from solver.model.tables.generators import GENERATORS
-from solver.model.tables.lines import LINES
-from solver.model.tables.loads import LOADS
-from solver.model.tables.measurements import MEASUREMENTS
-from solver.model.tables.motors import MOTORS
-from solver.model.tables.shunts import SHUNTS
-from solver.model.tables.sources import SOURCES
-from solver.model.tables.switches import SWITCHES
-from solver.model.tables.transformers import TRANSFORMERS
-from solver.model.tables.transformers1p import TRANSFORMERS1P
-from solver.model.tables.transformers3w import TRANSFORMERS3W
-from solver.model.tables.types import typed, types_field
+from gridsolve.solver.model.fields import Field, integer, list_of, number, positive, record, text
+from gridsolve.solver.model.tables.branches import BRANCHES
+from gridsolve.solver.model.tables.buses import BUSES
+from gridsolve.solver.model.tables.controls import CONTROLS
+from gridsolve.solver.model.tables.dc_links import DC_LINKS
+from gridsolve.solver.model.tables.generators import GENERATORS
+from gridsolve.solver.model.tables.lines import LINES
+from gridsolve.solver.model.tables.loads import LOADS
+from gridsolve.solver.model.tables.measurements import MEASUREMENTS
+from gridsolve.solver.model.tables.motors import MOTORS
+from gridsolve.solver.model.tables.shunts import SHUNTS
+from gridsolve.solver.model.tables.sources import SOURCES
+from gridsolve.solver.model.tables.switches import SWITCHES
+from gridsolve.solver.model.tables.transformers import TRANSFORMERS
+from gridsolve.solver.model.tables.transformers1p import TRANSFORMERS1P
+from gridsolve.solver.model.tables.transformers3w import TRANSFORMERS3W
+from gridsolve.solver.model.tables.types import typed, types_field
 
 FORMAT_VERSION = 1
 

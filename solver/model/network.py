@@ -8,15 +8,15 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from solver.errors import InvalidInput, Notice, refuse
-from solver.model.fields import Field, record
-from solver.model.format import HEADER, TABLES
-from solver.model.plausibility import table_warnings
-from solver.model.reading import RowReader, rows_of
-from solver.model.rules import late_faults, table_faults
-from solver.model.table import Array, Table, ids_at
-from solver.model.types import Types
-from solver.model.values import field_faults, with_defaults
+from gridsolve.solver.errors import InvalidInput, Notice, refuse
+from gridsolve.solver.model.fields import Field, record
+from gridsolve.solver.model.format import HEADER, TABLES
+from gridsolve.solver.model.plausibility import table_warnings
+from gridsolve.solver.model.reading import RowReader, rows_of
+from gridsolve.solver.model.rules import late_faults, table_faults
+from gridsolve.solver.model.table import Array, Table, ids_at
+from gridsolve.solver.model.types import Types
+from gridsolve.solver.model.values import field_faults, with_defaults
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.rules import nominal_kv
-from solver.model.table import Table, Tables
-from solver.model.tables.transformers3w import WINDING_PAIRS
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.rules import nominal_kv
+from gridsolve.solver.model.table import Table, Tables
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
 _UK_FIELDS = ("uk_percent", "uk0_percent", *(f"uk_{pair}_percent" for pair in WINDING_PAIRS))
 

@@ -8,11 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import Field
-from solver.model.format import TABLES
-from solver.model.table import Array, Table, blank_column, is_triple
-from solver.model.values import NUMBER_TYPES, field_faults, quoted, unknown_field, with_defaults, within_bounds
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.model.table import Array, Table, blank_column, is_triple
+from gridsolve.solver.model.values import (
+    NUMBER_TYPES,
+    field_faults,
+    quoted,
+    unknown_field,
+    with_defaults,
+    within_bounds,
+)
 
 
 def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:

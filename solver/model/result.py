@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.repeated import Repeated
-from solver.model.row_groups import RowGroups
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.repeated import Repeated
+from gridsolve.solver.model.row_groups import RowGroups
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.model.table import Array
+from gridsolve.solver.model.table import Array
 
 _CELLS_AT_ONCE = 256
 

@@ -5,9 +5,9 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.table import Array, Table, Tables
-from solver.model.values import field_faults, within_bounds
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.table import Array, Table, Tables
+from gridsolve.solver.model.values import field_faults, within_bounds
 
 
 def _alternatives(table: Table) -> Iterator[Notice]:

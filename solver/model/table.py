@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.errors import Notice
-from solver.model.fields import Field
-from solver.model.values import quoted
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.values import quoted
 
 Array = NDArray[Any]
 Wording = str | Callable[[int], str]

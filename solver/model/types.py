@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.format import TABLES, TYPES
-from solver.model.reading import RowReader
-from solver.model.table import Array, Table, blank_column
-from solver.model.values import field_faults, quoted
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.format import TABLES, TYPES
+from gridsolve.solver.model.reading import RowReader
+from gridsolve.solver.model.table import Array, Table, blank_column
+from gridsolve.solver.model.values import field_faults, quoted
 
 Row = Mapping[str, Any]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import LARGEST_NUMBER, SMALLEST_MARGIN, Field
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import LARGEST_NUMBER, SMALLEST_MARGIN, Field
 
 _NOUNS = {
     "number": "a number",

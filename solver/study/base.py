@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from solver.errors import Notice, in_network
-from solver.model.fields import Field
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array, Table
-from solver.model.values import quoted
+from gridsolve.solver.errors import Notice, in_network
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.model.values import quoted
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.model.network import Network
-from solver.model.result import Result
-from solver.study.base import Calculation, Options
-from solver.study.declaration import Declaration
-from solver.study.progress import report_progress
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result
+from gridsolve.solver.study.base import Calculation, Options
+from gridsolve.solver.study.declaration import Declaration
+from gridsolve.solver.study.progress import report_progress
 
 # Plain data, but that a dictionary's values may be numeric arrays.
 Part = dict[str, Any]

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import CalculationFailed, InvalidInput, Notice
-from solver.flows.limits import USUAL_BAND_PU
-from solver.flows.readings import Readings
-from solver.flows.state import Flow
-from solver.model.fields import Field
-from solver.model.result import ResultTable
-from solver.model.table import Array, Table
-from solver.model.values import quoted
-from solver.study.batch import Part
+from gridsolve.solver.errors import CalculationFailed, InvalidInput, Notice
+from gridsolve.solver.flows.limits import USUAL_BAND_PU
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.batch import Part
 
 _MARGIN_PU = 1e-6
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from solver.model.fields import Field, choice, identifier, list_of
-from solver.model.network import Network
-from solver.study.base import Calculation, Options
+from gridsolve.solver.model.fields import Field, choice, identifier, list_of
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.study.base import Calculation, Options
 
 _LINE = {"r_ohm": 1, "x_ohm": 3, "r0_ohm": 3, "x0_ohm": 9, "max_i_ka": 0.3}
 RING: Mapping[str, Any] = {

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from solver.errors import Notice
-from solver.flows.settings import FlowSettings
-from solver.model.fields import Field, choice
-from solver.model.network import Network
-from solver.study.base import Options, settings_of
-from solver.study.flow_format import FLOW_FIGURES
-from solver.study.flow_study import Repeatable, RepeatableStudy
-from solver.study.shapes import FLAG, NUMBER
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.model.fields import Field, choice
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.study.base import Options, settings_of
+from gridsolve.solver.study.flow_format import FLOW_FIGURES
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.study.shapes import FLAG, NUMBER
 
 _SLOWER_METHODS = {"gauss_seidel": 500, "decoupled": 30, "fast_decoupled": 10}
 _MOVES = Field("number", "How far the steps of the controls ended from where this row began, added up.")

@@ -1,7 +1,7 @@
 """The options and result tables that all flows share."""
 
-from solver.model.fields import Field, boolean, choice, integer, non_negative, number, positive, text
-from solver.study.shapes import COUNT, FLAG, TEXT, at_each, element_rows, figures, result_shape, rows, values
+from gridsolve.solver.model.fields import Field, boolean, choice, integer, non_negative, number, positive, text
+from gridsolve.solver.study.shapes import COUNT, FLAG, TEXT, at_each, element_rows, figures, result_shape, rows, values
 
 LIMIT_OPTIONS = {
     "rating": text("The class of the lines' `ratings` to use.", default="normal"),

@@ -8,17 +8,17 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from solver.elements.ratings import rating_warnings
-from solver.errors import Notice, in_network, refuse
-from solver.flows.controls.bands import present_steps, with_steps
-from solver.flows.controls.stepping import Effects, settle
-from solver.flows.diagnosis import trace_table
-from solver.flows.limits import Limits
-from solver.flows.settings import FlowSettings, LimitSettings
-from solver.flows.state import Flow
-from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
-from solver.grid.checks import (
+from gridsolve.solver.elements.ratings import rating_warnings
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.flows.controls.bands import present_steps, with_steps
+from gridsolve.solver.flows.controls.stepping import Effects, settle
+from gridsolve.solver.flows.diagnosis import trace_table
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
+from gridsolve.solver.grid.checks import (
     circuit_faults,
     grid_warnings,
     reactive_limit_faults,
@@ -27,14 +27,14 @@ from solver.grid.checks import (
     symmetry_warnings,
     warnings_about,
 )
-from solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
-from solver.grid.set_points import set_points
-from solver.methods.iteration import History
-from solver.model.fields import Field
-from solver.model.network import Network, with_injections_of
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array
-from solver.study.base import Calculation, Options, settings_of
+from gridsolve.solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
+from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.methods.iteration import History
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.network import Network, with_injections_of
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.base import Calculation, Options, settings_of
 
 Solved = TypeVar("Solved", bound=Flow)
 

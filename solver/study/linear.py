@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from solver.errors import Notice
-from solver.grid.balanced import BalancedGrid
-from solver.model.fields import Field
-from solver.study.base import Options
-from solver.study.outages import Outage
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.outages import Outage
 
 
 def dc_only_faults(declared: Field, options: Options, *keys: str) -> Iterator[Notice]:

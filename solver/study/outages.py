@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from solver.elements.common import in_service
-from solver.errors import Notice, refuse
-from solver.model.fields import Field, identifier, list_of, record
-from solver.model.format import SIDES
-from solver.model.network import Network, with_columns
-from solver.model.values import quoted
-from solver.study.base import Options, unknown_ids
+from gridsolve.solver.elements.common import in_service
+from gridsolve.solver.errors import Notice, refuse
+from gridsolve.solver.model.fields import Field, identifier, list_of, record
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.base import Options, unknown_ids
 
 OUTAGE_TABLES = (*SIDES, "generators", "dc_links")
 

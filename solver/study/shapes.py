@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solver.model.fields import Field
+from gridsolve.solver.model.fields import Field
 
 NUMBER = Field("number")
 TEXT = Field("text")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-import solver
+from gridsolve import solver
 
 SIDES = {
     "lines": ("from", "to"),

@@ -4,10 +4,10 @@ import numpy as np
 import pypowsybl
 import pytest
 
-from service.formats import read_network
-from solver import Network, calculate
-from tests.formats.support import phasors, zipped
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
 from tests.harness import ROOT
+from tests.service.formats.support import phasors, zipped
 
 EXAMPLES = ROOT / "examples" / "transmission"
 EXACT = pypowsybl.loadflow.Parameters(

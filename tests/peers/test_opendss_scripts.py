@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from opendssdirect import dss
 
-from service.formats import read_network
-from solver import Network, calculate
-from tests.formats.opendss.scripts import HEAD, SMALL_FEEDER, random_feeder
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
+from tests.service.formats.opendss.scripts import HEAD, SMALL_FEEDER, random_feeder
 
 LOAD = "New Load.d bus1=e kv=12.47 kw=900 kvar=300\nNew Load.one phases=1 bus1=e.2 kv=7.2 kw=500\n"
 LINE = "New Line.l m e oh 1 units=km\n"

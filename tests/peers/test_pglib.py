@@ -4,8 +4,8 @@ from importlib.resources import files
 
 import pytest
 
-from service.formats import read_network
-from solver import Network, calculate
+from gridsolve.service.formats import read_network
+from gridsolve.solver import Network, calculate
 
 PUBLISHED = {
     "pglib_opf_case14_ieee": 2178.1,

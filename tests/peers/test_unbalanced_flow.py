@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solver import InvalidInput
+from gridsolve.solver import InvalidInput
 from tests.grids import SOURCE_OHMS, buses, generator, line, meshed_grid, pick, tap, transformer, transformer3w
 from tests.peers.dss_circuit import Circuit
 from tests.peers.support import assert_within, by_id, calculate, gap

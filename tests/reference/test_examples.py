@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from solver import CALCULATIONS
+from gridsolve.solver import CALCULATIONS
 from tests.description import assert_as_described
 from tests.harness import ROOT
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from solver import CALCULATIONS, NETWORK_FORMAT, Network, calculate
+from gridsolve.solver import CALCULATIONS, NETWORK_FORMAT, Network, calculate
 from tests.harness import ROOT
 from tests.reference.test_reference_cases import assert_part
 

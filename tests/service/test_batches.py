@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from service.api.forms import Part, split_form
-from service.jobs.store.packing import pack, with_arrays
-from solver import InvalidInput
+from gridsolve.service.api.forms import Part, split_form
+from gridsolve.service.jobs.store.packing import pack, with_arrays
+from gridsolve.solver import InvalidInput
 from tests.harness import Service, eventually, form
 from tests.solver.calculations.test_batches_controls import controlled, substation
 from tests.workloads import expected, load_flow, ring, study_of, time_series, untimed

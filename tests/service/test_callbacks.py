@@ -7,8 +7,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from standardwebhooks import Webhook
 
-from service.settings import Settings, StartupError
-from service.webhooks import allowed_address
+from gridsolve.service.settings import Settings, StartupError
+from gridsolve.service.webhooks import allowed_address
 from tests.harness import Service, eventually
 from tests.workloads import load_flow, ring
 

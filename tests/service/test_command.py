@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from service.settings import Settings, flag_of
+from gridsolve.service.settings import Settings, flag_of
 from tests.harness import GRIDSOLVE, ROOT, START_S, Service, clean_environment, eventually, gridsolve, refused_start
 
 
@@ -28,7 +28,9 @@ def test_a_small_run_imports_neither_sparse_matrices_nor_other_readers():
     command = [sys.executable, "-c", script, "run", ROOT / "examples" / "load_flow.json"]
     code, *modules = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert code == "0"
-    assert not {"scipy.sparse", "service.formats.cgmes", "service.formats.opendss", "flask"} & set(modules)
+    assert not {"scipy.sparse", "gridsolve.service.formats.cgmes", "gridsolve.service.formats.opendss", "flask"} & set(
+        modules
+    )
 
 
 def test_a_run_needs_no_stderr():

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from service.settings import Settings
+from gridsolve.service.settings import Settings
 from tests.harness import ROOT, START_S, Client, Process, clean_environment, eventually, free_port
 from tests.workloads import expected, load_flow, slow_job, untimed
 

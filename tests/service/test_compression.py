@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 import zstandard
 
-from service.jobs.store.compression import TooLong, compressed_pieces, expanded, expanded_pieces, expanded_size
+from gridsolve.service.jobs.store.compression import (
+    TooLong,
+    compressed_pieces,
+    expanded,
+    expanded_pieces,
+    expanded_size,
+)
 
 
 def _pieces(count):

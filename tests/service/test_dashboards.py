@@ -8,9 +8,9 @@ from urllib.parse import quote, urlsplit
 
 import pytest
 
-from service.jobs.store.ledger import key
-from service.schemas import load_job_request
-from solver import InvalidInput
+from gridsolve.service.jobs.store.ledger import key
+from gridsolve.service.schemas import load_job_request
+from gridsolve.solver import InvalidInput
 from tests.harness import ROOT, eventually, form
 from tests.workloads import endless_job, expected, load_flow, ring, time_series, untimed
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.schemas.http import MOST_NOTICES
+from gridsolve.service.schemas.http import MOST_NOTICES
 from tests.harness import eventually
 from tests.workloads import endless_job, expected, load_flow, ring, study_of, untimed
 

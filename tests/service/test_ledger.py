@@ -6,17 +6,17 @@ import sys
 
 import pytest
 
-from service.jobs.cache import Cache
-from service.jobs.store.callbacks import Callbacks
-from service.jobs.store.jobs import JobStore, NetworkGone
-from service.jobs.store.ledger import Ledger, LimitReached, key
-from service.jobs.store.networks import Content, NetworkStore
-from service.jobs.store.packing import Packed
-from service.jobs.store.records import Idempotency, Submission
-from service.jobs.store.tasks import NotCompiled, Outcome, Tasks
-from service.jobs.supervisor.embedded import embedded_server
-from service.jobs.supervisor.sweeper import Sweeper
-from service.settings import Settings
+from gridsolve.service.jobs.cache import Cache
+from gridsolve.service.jobs.store.callbacks import Callbacks
+from gridsolve.service.jobs.store.jobs import JobStore, NetworkGone
+from gridsolve.service.jobs.store.ledger import Ledger, LimitReached, key
+from gridsolve.service.jobs.store.networks import Content, NetworkStore
+from gridsolve.service.jobs.store.packing import Packed
+from gridsolve.service.jobs.store.records import Idempotency, Submission
+from gridsolve.service.jobs.store.tasks import NotCompiled, Outcome, Tasks
+from gridsolve.service.jobs.supervisor.embedded import embedded_server
+from gridsolve.service.jobs.supervisor.sweeper import Sweeper
+from gridsolve.service.settings import Settings
 
 
 class Desk:
@@ -272,9 +272,9 @@ def test_a_callback_outlives_its_job_backs_off_and_fails_after_an_hour(desk):
 
 STUBBORN_WORKER = """
 import hashlib, sys, time
-from service.jobs.store.ledger import Ledger
-from service.jobs.store.tasks import Tasks
-from service.jobs.worker.watchdog import Watchdog
+from gridsolve.service.jobs.store.ledger import Ledger
+from gridsolve.service.jobs.store.tasks import Tasks
+from gridsolve.service.jobs.worker.watchdog import Watchdog
 
 def in_compiled_code():
     print(flush=True)

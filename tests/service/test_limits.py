@@ -5,8 +5,8 @@ from importlib.resources import files
 
 import pytest
 
-from service.formats import read_network
-from service.settings import Settings
+from gridsolve.service.formats import read_network
+from gridsolve.service.settings import Settings
 from tests.harness import Client, Service, eventually
 from tests.workloads import load_flow, ring, study_of, time_series
 

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numba
 
-from solver.model.fields import number, record
-from solver.registry import register
-from solver.study.base import Calculation
-from solver.study.declaration import Declaration, tables_option
-from solver.study.shapes import element_rows, figures, result_shape
+from gridsolve.solver.model.fields import number, record
+from gridsolve.solver.registry import register
+from gridsolve.solver.study.base import Calculation
+from gridsolve.solver.study.declaration import Declaration, tables_option
+from gridsolve.solver.study.shapes import element_rows, figures, result_shape
 
 FOLDER = Path(__file__).parent
 
@@ -64,9 +64,9 @@ from importlib.machinery import PathFinder
 
 class AfterSolver:
     def find_spec(self, name, path, target=None):
-        if name != "solver":
+        if name != "gridsolve.solver":
             return None
-        spec = PathFinder.find_spec(name)
+        spec = PathFinder.find_spec(name, path)
         execute = spec.loader.exec_module
         spec.loader.exec_module = lambda module: (execute(module), __import__("toy"))
         return spec

@@ -9,8 +9,8 @@ import jsonschema
 import openapi_spec_validator
 import pytest
 
-from service.api.openapi import closed_description, openapi_json, openapi_yaml
-from service.bundled import example_files
+from gridsolve.service.api.openapi import closed_description, openapi_json, openapi_yaml
+from gridsolve.service.bundled import example_files
 from tests.harness import ROOT, clean_environment
 from tests.workloads import expected, load_flow, ring
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from service.bundled import example_files
+from gridsolve.service.bundled import example_files
 from tests.harness import ROOT, Service
 from tests.workloads import expected, load_flow, ring
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from service.jobs.store.ledger import key
+from gridsolve.service.jobs.store.ledger import key
 from tests.harness import Service, eventually
 from tests.workloads import endless_job, expected, load_flow, ring, slow_job, time_series, untimed
 

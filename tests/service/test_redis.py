@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 from redis import RedisError
 
-from service.jobs.store.connection import connect
-from service.jobs.store.diagnosis import describe_outage, examine
-from service.jobs.store.ledger import QUEUE_NAME, Ledger, key
+from gridsolve.service.jobs.store.connection import connect
+from gridsolve.service.jobs.store.diagnosis import describe_outage, examine
+from gridsolve.service.jobs.store.ledger import QUEUE_NAME, Ledger, key
 from tests.harness import GRIDSOLVE, Process, Service, eventually, free_port, refused_start
 from tests.servers import DURABLE, Replicated, Server
 from tests.workloads import expected, load_flow, ring, slow_job, untimed

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from service.jobs.worker.result_json import result_pieces
-from solver import Notice, Result
-from solver.model.repeated import Repeated
-from solver.model.row_groups import RowGroups
+from gridsolve.service.jobs.worker.result_json import result_pieces
+from gridsolve.solver import Notice, Result
+from gridsolve.solver.model.repeated import Repeated
+from gridsolve.solver.model.row_groups import RowGroups
 
 TEXT = st.text(',"[]\\\nać', max_size=4)
 CELL = st.recursive(

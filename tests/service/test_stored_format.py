@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from service.jobs.store.connection import connect
-from service.jobs.store.ledger import FORMAT_VERSION, Ledger, key
-from service.jobs.supervisor import embedded_server
+from gridsolve.service.jobs.store.connection import connect
+from gridsolve.service.jobs.store.ledger import FORMAT_VERSION, Ledger, key
+from gridsolve.service.jobs.supervisor import embedded_server
 from tests.harness import Service
 from tests.workloads import expected, load_flow, time_series, untimed
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from service.api.budget import Budget, BudgetSpent
+from gridsolve.service.api.budget import Budget, BudgetSpent
 from tests.harness import Client, Service, eventually
 from tests.workloads import load_flow, ring
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from solver import InvalidInput, Network, calculate
+from gridsolve.solver import InvalidInput, Network, calculate
 from tests.description import assert_as_described
 from tests.grids import generator, line, meshed_grid, motor, pick, tap
 

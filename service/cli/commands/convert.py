@@ -4,8 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from service.cli.inputs import flags
-from service.cli.outputs.terminal import print_data, print_workbook, require_file, warn
+from gridsolve.service.cli.inputs import flags
+from gridsolve.service.cli.outputs.terminal import print_data, print_workbook, require_file, warn
 
 
 def register(commands: Any) -> None:
@@ -17,10 +17,10 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs.request import read_network_only
-    from service.cli.outputs.refusals import errors_worded
-    from service.formats import write_network_workbook
-    from service.schemas import load_network
+    from gridsolve.service.cli.inputs.request import read_network_only
+    from gridsolve.service.cli.outputs.refusals import errors_worded
+    from gridsolve.service.formats import write_network_workbook
+    from gridsolve.service.schemas import load_network
 
     if is_workbook := flags.choice_flag(arguments, "to", ("json", "xlsx")) == "xlsx":
         require_file()

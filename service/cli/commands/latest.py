@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from service.cli.inputs import flags
-from service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
-from service.cli.outputs.terminal import tell
+from gridsolve.service.cli.inputs import flags
+from gridsolve.service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
+from gridsolve.service.cli.outputs.terminal import tell
 
 
 def register(commands: Any) -> None:
@@ -18,8 +18,8 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.outputs.refusals import errors_worded
-    from service.cli.remote import client_of, result_of
+    from gridsolve.service.cli.outputs.refusals import errors_worded
+    from gridsolve.service.cli.remote import client_of, result_of
 
     report, client = Report.asked_by(arguments), client_of(arguments)
     with errors_worded():

@@ -10,6 +10,6 @@ def register(commands: Any) -> None:
 
 
 def run(_: argparse.Namespace) -> None:
-    from service.api.openapi import openapi_yaml
+    from gridsolve.service.api.openapi import openapi_yaml
 
     sys.stdout.buffer.write(openapi_yaml().encode())

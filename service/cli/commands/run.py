@@ -3,14 +3,14 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs import flags
-from service.cli.inputs.flags import count_flag, switch_flag, text_flag
-from service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
-from service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.inputs import flags
+from gridsolve.service.cli.inputs.flags import count_flag, switch_flag, text_flag
+from gridsolve.service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
+from gridsolve.service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
 
 if TYPE_CHECKING:
-    from service.cli.inputs.request import Input
+    from gridsolve.service.cli.inputs.request import Input
 
 
 def register(commands: Any) -> None:
@@ -29,8 +29,8 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     report, for_service = Report.asked_by(arguments), _fields_for_service(arguments)
 
-    from service.cli.inputs.request import read_request
-    from service.cli.outputs.refusals import errors_worded
+    from gridsolve.service.cli.inputs.request import read_request
+    from gridsolve.service.cli.outputs.refusals import errors_worded
 
     with errors_worded():
         given = read_request(arguments, must_calculate=True)
@@ -56,9 +56,9 @@ def _fields_for_service(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _solve(given: "Input", arguments: argparse.Namespace, describes: bool) -> dict[str, Any]:
-    from service.cli.local import solve_here
-    from service.cli.outputs.progress import progress_bar
-    from service.cli.remote import client_of, result_of
+    from gridsolve.service.cli.local import solve_here
+    from gridsolve.service.cli.outputs.progress import progress_bar
+    from gridsolve.service.cli.remote import client_of, result_of
 
     with progress_bar() as on_progress:
         if not text_flag(arguments, "url"):
@@ -77,7 +77,7 @@ def _comparison(given: "Input", result: dict[str, Any], is_asked: bool) -> list[
     if not (request.get("network") and result.get("buses") and {"vm_pu", "va_deg"} <= result["buses"][0].keys()):
         return ["--compare needs a network from a file, and a result with the buses' voltages."] * is_asked
 
-    from service.schemas import load_network
+    from gridsolve.service.schemas import load_network
 
     stored = load_network(request["network"])[0]["buses"]
     if not (is_asked or carries_state(stored)):

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from service.cli.inputs.settings import add_setting_flags
-from service.settings import Settings, StartupError, is_loopback, name_of
+from gridsolve.service.cli.inputs.settings import add_setting_flags
+from gridsolve.service.settings import Settings, StartupError, is_loopback, name_of
 
 
 def register(commands: Any) -> None:
@@ -23,9 +23,9 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.outputs.greeting import greet
-    from service.jobs.supervisor import Supervisor, embedded_server, runtime_directory
-    from service.logs import configure_logging
+    from gridsolve.service.cli.outputs.greeting import greet
+    from gridsolve.service.jobs.supervisor import Supervisor, embedded_server, runtime_directory
+    from gridsolve.service.logs import configure_logging
 
     settings = Settings.load(vars(arguments))
     configure_logging(settings.log_level)

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from service.cli.exits import CommandFailed, Exit
-from service.cli.outputs.terminal import print_lines
-from service.cli.outputs.text import table_lines
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.outputs.terminal import print_lines
+from gridsolve.service.cli.outputs.text import table_lines
 
 
 def register(commands: Any) -> None:
@@ -16,7 +16,7 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from solver import standard_types
+    from gridsolve.solver import standard_types
 
     types = standard_types()
     if arguments.table and arguments.table not in types:

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from service.cli.inputs import flags
-from service.cli.outputs.terminal import print_lines, warn
+from gridsolve.service.cli.inputs import flags
+from gridsolve.service.cli.outputs.terminal import print_lines, warn
 
 
 def register(commands: Any) -> None:
@@ -17,9 +17,9 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs.request import read_network_only
-    from service.cli.outputs.refusals import errors_worded
-    from service.cli.remote import client_of
+    from gridsolve.service.cli.inputs.request import read_network_only
+    from gridsolve.service.cli.outputs.refusals import errors_worded
+    from gridsolve.service.cli.remote import client_of
 
     client = client_of(arguments)
     with errors_worded():

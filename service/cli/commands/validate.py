@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from service.cli.inputs import flags
-from service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
-from service.cli.outputs.terminal import print_lines, warn
+from gridsolve.service.cli.inputs import flags
+from gridsolve.service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
+from gridsolve.service.cli.outputs.terminal import print_lines, warn
 
 if TYPE_CHECKING:
-    from solver import Network
+    from gridsolve.solver import Network
 
 _USUAL_FLOWS = {" with reactive limits": {"enforce_q_limits": True}, " without reactive limits": {}}
 
@@ -29,10 +29,10 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.cli.inputs.request import read_request
-    from service.cli.local import prepare
-    from service.cli.outputs.refusals import errors_worded
-    from service.schemas import load_network
+    from gridsolve.service.cli.inputs.request import read_request
+    from gridsolve.service.cli.local import prepare
+    from gridsolve.service.cli.outputs.refusals import errors_worded
+    from gridsolve.service.schemas import load_network
 
     is_asked = flags.switch_flag(arguments, "compare")
     with errors_worded():
@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _comparison(network: "Network", stored: list[dict[str, Any]], flows: dict[str, Any]) -> Iterator[str]:
     """A file does not say how it was solved, so the nearest of `flows` is shown."""
-    from solver import SolverError, calculate
+    from gridsolve.solver import SolverError, calculate
 
     found, failure = {}, None
     for how, options in flows.items():

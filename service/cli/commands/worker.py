@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from service.cli.inputs.settings import add_setting_flags
-from service.settings import Settings, StartupError, name_of
+from gridsolve.service.cli.inputs.settings import add_setting_flags
+from gridsolve.service.settings import Settings, StartupError, name_of
 
 
 def register(commands: Any) -> None:
@@ -15,8 +15,8 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from service.jobs.supervisor import Supervisor, require_local_worker, runtime_directory
-    from service.logs import configure_logging
+    from gridsolve.service.jobs.supervisor import Supervisor, require_local_worker, runtime_directory
+    from gridsolve.service.logs import configure_logging
 
     settings = Settings.load(vars(arguments))
     if not settings.redis_url:

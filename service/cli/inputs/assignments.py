@@ -6,9 +6,9 @@ A single value stays text. Validation knows its type, so the id 007 does not bec
 import re
 from typing import Any
 
-from service.cli.exits import CommandFailed, Exit
-from service.formats import read_json
-from solver import CALCULATIONS
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.formats import read_json
+from gridsolve.solver import CALCULATIONS
 
 # Only a comma before `name=` starts another field, so a value may hold commas of its own.
 _NEXT_FIELD = re.compile(r",(?=\s*\w+=)")

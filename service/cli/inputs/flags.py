@@ -5,8 +5,8 @@ import os
 import shlex
 from typing import Any
 
-from service.cli.exits import CommandFailed, Exit
-from service.settings import name_of, variable_of
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.settings import name_of, variable_of
 
 _NO, _YES = ("false", "no", "0"), ("true", "yes", "1")
 _ROW = "TABLE:FIELD=VALUE,..."

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from gridsolve.files import content_of, import_file
-from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs.assignments import with_options, with_rows
-from service.cli.inputs.flags import list_flag, text_flag
-from service.cli.outputs.terminal import tell, warn
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.inputs.assignments import with_options, with_rows
+from gridsolve.service.cli.inputs.flags import list_flag, text_flag
+from gridsolve.service.cli.outputs.terminal import tell, warn
 
 SCAN = "scan"
 _REQUEST_KEYS = {"calculation", "network", "network_id"}

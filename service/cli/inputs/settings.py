@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from service.settings import Settings, flag_of
+from gridsolve.service.settings import Settings, flag_of
 
 _PLACEHOLDERS = {int: "N", float: "SECONDS"}
 

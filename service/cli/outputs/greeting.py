@@ -5,8 +5,8 @@ import time
 import urllib.request
 from typing import Any
 
-from service.bundled import example_files
-from service.settings import Settings
+from gridsolve.service.bundled import example_files
+from gridsolve.service.settings import Settings
 
 _DEMO = "load_flow"
 _USUAL_START_S = 10

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gridsolve import CalculationFailed, InvalidInput, ServiceError
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.outputs.terminal import notice_text
+from gridsolve.service.cli.outputs.text import table_lines
+from gridsolve.service.cli.remote import KEY_VARIABLE
 from gridsolve.transport import RefusedInput
-from service.cli.exits import CommandFailed, Exit
-from service.cli.outputs.terminal import notice_text
-from service.cli.outputs.text import table_lines
-from service.cli.remote import KEY_VARIABLE
 
 _MOST_FAULTS = 200
 _MOST_ROWS = 20

@@ -4,11 +4,16 @@ import argparse
 from dataclasses import dataclass
 from typing import Any
 
-from service.cli.exits import CommandFailed, Exit
-from service.cli.inputs.flags import add_switch, choice_flag, switch_flag, text_flag
-from service.cli.outputs.terminal import print_data, print_lines, print_workbook, require_file, tell, warn
-from service.cli.outputs.text import result_lines
-from service.cli.outputs.verdict import require_convergence, require_limits_kept, unchecked_lines, verdict_lines
+from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.inputs.flags import add_switch, choice_flag, switch_flag, text_flag
+from gridsolve.service.cli.outputs.terminal import print_data, print_lines, print_workbook, require_file, tell, warn
+from gridsolve.service.cli.outputs.text import result_lines
+from gridsolve.service.cli.outputs.verdict import (
+    require_convergence,
+    require_limits_kept,
+    unchecked_lines,
+    verdict_lines,
+)
 
 EXIT_CODES = "Exit codes: 0 solved, 1 could not run, 2 bad input, 3 no solution, 4 violations."
 _OUTPUTS = ("text", "json", "csv", "xlsx")
@@ -58,7 +63,7 @@ class Report:
     def _print(self, calculation: str, result: dict[str, Any]) -> None:
         import orjson
 
-        from service.formats import write_csv, write_result_workbook
+        from gridsolve.service.formats import write_csv, write_result_workbook
 
         output, table = self.output, self.table
         known = [name for name in result if output == "json" or name != "network"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from service.cli.outputs.text import table_lines
+from gridsolve.service.cli.outputs.text import table_lines
 
 # A file in these formats is saved from a solved case; in the others the voltages are often just a start.
 SOLVED_FORMATS = ("psse", "cgmes")

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Mapping
 
-from service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.exits import CommandFailed, Exit
 
 
 def printable(text: str) -> str:

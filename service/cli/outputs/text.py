@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from service.cli.outputs.terminal import printable
+from gridsolve.service.cli.outputs.terminal import printable
 
 _PREVIEW_ROWS = 20
 _FIRST_TABLES = ("violations", "worst", "exceeded", "binding", "limits", "weakest_buses", "measurements", "controls")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.exits import CommandFailed, Exit
 
 _MOST_NAMED = 5
 _ENDS = {

@@ -1,12 +1,12 @@
 """CGMES 2.4.15 and 3.0: a zip of RDF/XML files, or of zips of them."""
 
-from service.formats.cgmes.files import read_files
-from service.formats.cgmes.model import assemble
-from service.formats.cgmes.network import convert_model
-from service.formats.collector import collector_paused
-from service.formats.draft import Draft
-from service.formats.upload import Upload
-from solver import Notice
+from gridsolve.service.formats.cgmes.files import read_files
+from gridsolve.service.formats.cgmes.model import assemble
+from gridsolve.service.formats.cgmes.network import convert_model
+from gridsolve.service.formats.collector import collector_paused
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.upload import Upload
+from gridsolve.solver import Notice
 
 
 @collector_paused()

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
-from service.formats.records import convert_each
-from solver import InvalidInput
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.records import convert_each
+from gridsolve.solver import InvalidInput
 
 
 def add_buses(draft: ModelDraft) -> None:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
-from solver import InvalidInput
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.solver import InvalidInput
 
 # A target outside these is a slip, or stands for "none".
 _LOWEST_PU, _HIGHEST_PU = 0.5, 1.5

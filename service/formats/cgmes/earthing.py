@@ -1,10 +1,10 @@
 """A transformer's vector group and neutrals."""
 
-from service.formats.cgmes.ends import End
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
-from service.formats.windings import is_odd, vector_group
+from gridsolve.service.formats.cgmes.ends import End
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.windings import is_odd, vector_group
 
 _SHAPES = {"D": "d", "Y": "y", "Yn": "y", "A": "y", "Z": "z", "Zn": "z"}
 

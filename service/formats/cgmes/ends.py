@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from service.formats.cgmes.controls import add_step_control
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.cgmes.taps import CHANGERS, TapChanger
-from service.formats.cgmes.topology import Terminal
+from gridsolve.service.formats.cgmes.controls import add_step_control
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.cgmes.taps import CHANGERS, TapChanger
+from gridsolve.service.formats.cgmes.topology import Terminal
 
 
 @dataclass(eq=False)

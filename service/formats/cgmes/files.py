@@ -5,12 +5,12 @@ import re
 from collections import deque
 from collections.abc import Iterable
 
-from service.formats.cgmes.rdf import VALUES_PER_OBJECT, VALUES_PER_TAG, RdfFile
-from service.formats.errors import quote
-from service.formats.signs import RDF_HEAD_BYTES, is_rdf
-from service.formats.text import decode_or_guess, preview
-from service.formats.upload import Upload
-from solver import Notice
+from gridsolve.service.formats.cgmes.rdf import VALUES_PER_OBJECT, VALUES_PER_TAG, RdfFile
+from gridsolve.service.formats.errors import quote
+from gridsolve.service.formats.signs import RDF_HEAD_BYTES, is_rdf
+from gridsolve.service.formats.text import decode_or_guess, preview
+from gridsolve.service.formats.upload import Upload
+from gridsolve.solver import Notice
 
 _CHUNK_BYTES = 1 << 16
 _DECLARED_ENCODING = re.compile(rb"""\s*+<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf|unicode)([\w-]+)""", re.IGNORECASE)

@@ -2,10 +2,10 @@
 
 import math
 
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
-from service.formats.cgmes.topology import Terminal
-from service.formats.draft import Row
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
+from gridsolve.service.formats.cgmes.topology import Terminal
+from gridsolve.service.formats.draft import Row
 
 LINES = ("ACLineSegment", "SeriesCompensator", "EquivalentBranch")
 

@@ -1,7 +1,7 @@
 """Loads, and the asynchronous machines that are a load and a motor."""
 
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
 
 CONSUMERS = ("EnergyConsumer", "ConformLoad", "NonConformLoad", "StationSupply")
 

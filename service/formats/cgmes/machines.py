@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from service.formats.cgmes.controls import held_bus, is_regulating, target_pu
-from service.formats.cgmes.loads import add_load, scheduled_power
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
+from gridsolve.service.formats.cgmes.controls import held_bus, is_regulating, target_pu
+from gridsolve.service.formats.cgmes.loads import add_load, scheduled_power
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
 
 MACHINES = ("SynchronousMachine", "ExternalNetworkInjection", "PowerElectronicsConnection")
 

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from service.formats.cgmes.rdf import VALUES_PER_OBJECT, Header, RdfFile, plain_id
-from service.formats.errors import invalid, quote
-from service.formats.exchange.text_record import TextRecord
-from service.formats.limits import Limits
-from solver import InvalidInput, Notice
+from gridsolve.service.formats.cgmes.rdf import VALUES_PER_OBJECT, Header, RdfFile, plain_id
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.exchange.text_record import TextRecord
+from gridsolve.service.formats.limits import Limits
+from gridsolve.solver import InvalidInput, Notice
 
 # In the order of reading, and with what their URIs contain. The first to describe an object gives its class.
 _PROFILES = {

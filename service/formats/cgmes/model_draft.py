@@ -1,10 +1,10 @@
 """The network that a model becomes, with the look-ups that all kinds of equipment need."""
 
-from service.formats.cgmes.model import CimObject, Model
-from service.formats.cgmes.topology import Terminal, Topology
-from service.formats.draft import Row
-from service.formats.exchange.grid_draft import GridDraft
-from service.formats.limits import Limits
+from gridsolve.service.formats.cgmes.model import CimObject, Model
+from gridsolve.service.formats.cgmes.topology import Terminal, Topology
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.limits import Limits
 
 BASE_MVA = 100
 

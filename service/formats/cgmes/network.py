@@ -3,24 +3,24 @@
 from collections.abc import Callable
 from functools import partial
 
-from service.formats.cgmes.buses import add_buses, read_limits
-from service.formats.cgmes.lines import LINES, add_line, add_switch
-from service.formats.cgmes.loads import CONSUMERS, add_asynchronous_machine, add_load
-from service.formats.cgmes.machines import MACHINES, add_compensator, add_equivalent_injection, add_machine
-from service.formats.cgmes.model import CimObject, Model
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.cgmes.shunts import SHUNTS, add_shunt
-from service.formats.cgmes.slacks import choose_slacks
-from service.formats.cgmes.solved_powers import compare_powers
-from service.formats.cgmes.taps import CHANGERS
-from service.formats.cgmes.topology import SWITCHES
-from service.formats.cgmes.transformers import add_transformer, pair_units
-from service.formats.draft import Draft
-from service.formats.exchange.connections import nodes
-from service.formats.exchange.set_points import settle_set_points
-from service.formats.limits import Limits
-from service.formats.records import convert_each
-from solver import InvalidInput
+from gridsolve.service.formats.cgmes.buses import add_buses, read_limits
+from gridsolve.service.formats.cgmes.lines import LINES, add_line, add_switch
+from gridsolve.service.formats.cgmes.loads import CONSUMERS, add_asynchronous_machine, add_load
+from gridsolve.service.formats.cgmes.machines import MACHINES, add_compensator, add_equivalent_injection, add_machine
+from gridsolve.service.formats.cgmes.model import CimObject, Model
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.cgmes.shunts import SHUNTS, add_shunt
+from gridsolve.service.formats.cgmes.slacks import choose_slacks
+from gridsolve.service.formats.cgmes.solved_powers import compare_powers
+from gridsolve.service.formats.cgmes.taps import CHANGERS
+from gridsolve.service.formats.cgmes.topology import SWITCHES
+from gridsolve.service.formats.cgmes.transformers import add_transformer, pair_units
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.exchange.connections import nodes
+from gridsolve.service.formats.exchange.set_points import settle_set_points
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.records import convert_each
+from gridsolve.solver import InvalidInput
 
 _CONVERTERS: dict[str, Callable[[CimObject, ModelDraft], None]] = {
     **dict.fromkeys(SWITCHES, add_switch),

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
-from service.formats.errors import invalid, quote, unreadable
-from service.settings import MEGABYTE
+from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.settings import MEGABYTE
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _ID, _ABOUT, _RESOURCE = f"{_RDF}ID", f"{_RDF}about", f"{_RDF}resource"

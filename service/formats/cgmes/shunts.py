@@ -2,10 +2,10 @@
 
 from itertools import accumulate, pairwise
 
-from service.formats.cgmes.controls import Mover, add_step_control
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
+from gridsolve.service.formats.cgmes.controls import Mover, add_step_control
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
 
 SHUNTS = ("LinearShuntCompensator", "NonlinearShuntCompensator", "EquivalentShunt")
 

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
-from service.formats.exchange.connections import islands
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.connections import islands
 
 _CANNOT_BALANCE = ("StaticVarCompensator", "PowerElectronicsConnection")
 

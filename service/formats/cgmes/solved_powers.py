@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
-from solver import InvalidInput
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.solver import InvalidInput
 
 # Less than this is rounding, or a share of the losses.
 _NOTICEABLE_MVA, _NOTICEABLE_SHARE = 1.0, 0.01

@@ -4,10 +4,10 @@ import cmath
 import math
 from typing import NamedTuple
 
-from service.formats.cgmes.controls import is_regulating
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import ModelDraft
-from service.formats.draft import Row
+from gridsolve.service.formats.cgmes.controls import is_regulating
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.draft import Row
 
 CHANGERS = (
     *("RatioTapChanger", "PhaseTapChangerLinear", "PhaseTapChangerSymmetrical"),

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from service.formats.cgmes.model import CimObject, Model
-from service.formats.draft import Draft
-from service.formats.records import convert_each
+from gridsolve.service.formats.cgmes.model import CimObject, Model
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.records import convert_each
 
 SWITCHES = (
     *("Switch", "Breaker", "Disconnector", "LoadBreakSwitch", "Fuse", "Jumper", "Recloser", "Sectionaliser"),

@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from itertools import combinations
 
-from service.formats.cgmes.controls import Mover, add_step_control
-from service.formats.cgmes.earthing import earthing_fields
-from service.formats.cgmes.ends import End, read_ends
-from service.formats.cgmes.model import CimObject
-from service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
-from service.formats.draft import Row
-from service.formats.windings import SIDES, magnetizing_fields, pair_fields
+from gridsolve.service.formats.cgmes.controls import Mover, add_step_control
+from gridsolve.service.formats.cgmes.earthing import earthing_fields
+from gridsolve.service.formats.cgmes.ends import End, read_ends
+from gridsolve.service.formats.cgmes.model import CimObject
+from gridsolve.service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.windings import SIDES, magnetizing_fields, pair_fields
 
 # A rated voltage may lie this factor from its bus's.
 _RATED_LEVEL = 1.5

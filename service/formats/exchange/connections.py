@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from service.formats.draft import Row
-from service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.grid_draft import GridDraft
 
 _SIDES = {
     "switches": ("from", "to"),

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from service.formats.draft import Draft, Row
-from service.formats.limits import Limits
-from solver import Notice
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.limits import Limits
+from gridsolve.solver import Notice
 
 _SUBJECTS_NAMED = 5
 _MOST_FAULTS = 1000

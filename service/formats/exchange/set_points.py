@@ -1,7 +1,7 @@
 """Files let machines disagree about a voltage, and the solver does not. The slack holds, else the first."""
 
-from service.formats.draft import Row
-from service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.grid_draft import GridDraft
 
 _SAME_PU = 1e-6
 

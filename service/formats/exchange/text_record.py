@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from service.formats.errors import quote
-from service.formats.records import Record
+from gridsolve.service.formats.errors import quote
+from gridsolve.service.formats.records import Record
 
 # Programs write their largest float for a limit or rating that there is none of.
 _UNLIMITED = 1e30

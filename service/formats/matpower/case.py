@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.draft import Draft, Row, positive
-from service.formats.errors import invalid
-from service.formats.limits import Limits
-from service.formats.matpower import dispatch
-from service.formats.matpower.columns import BRANCH, BUS, GEN, LATER_BRANCH, LATER_GEN, NONE, PQ, PV, REF
-from service.formats.matpower.dc_lines import add_dc_lines
-from service.formats.matpower.matrices import Record, bus_id, finite, flaw, matrix_of, records_of, texts_of
+from gridsolve.service.formats.draft import Draft, Row, positive
+from gridsolve.service.formats.errors import invalid
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.matpower import dispatch
+from gridsolve.service.formats.matpower.columns import BRANCH, BUS, GEN, LATER_BRANCH, LATER_GEN, NONE, PQ, PV, REF
+from gridsolve.service.formats.matpower.dc_lines import add_dc_lines
+from gridsolve.service.formats.matpower.matrices import Record, bus_id, finite, flaw, matrix_of, records_of, texts_of
 
 NETWORK_FIELDS = ("baseMVA", "bus", "gen", "branch")
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from service.formats.draft import Draft, Row, positive
-from service.formats.matpower.columns import DC_LINE
-from service.formats.matpower.matrices import Record, bus_id, finite, flaw, records_of
-from solver import InvalidInput
+from gridsolve.service.formats.draft import Draft, Row, positive
+from gridsolve.service.formats.matpower.columns import DC_LINE
+from gridsolve.service.formats.matpower.matrices import Record, bus_id, finite, flaw, records_of
+from gridsolve.solver import InvalidInput
 
 
 def add_dc_lines(case: dict[str, Any], draft: Draft) -> None:

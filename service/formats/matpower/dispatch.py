@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.draft import UNLIMITED_MW, Draft, Row
-from service.formats.matpower.matrices import Record
+from gridsolve.service.formats.draft import UNLIMITED_MW, Draft, Row
+from gridsolve.service.formats.matpower.matrices import Record
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _FULL_TURN_DEG = 360

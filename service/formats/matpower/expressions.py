@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from service.formats.matpower.statements import NotUnderstood, Tokens
+from gridsolve.service.formats.matpower.statements import NotUnderstood, Tokens
 
 Matrix = NDArray[Any]  # always two-dimensional
 Indices = NDArray[np.intp]

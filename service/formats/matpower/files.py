@@ -1,13 +1,13 @@
 """Which kind of MATPOWER file an upload is, and its case."""
 
-from service.formats.counting import count_sign
-from service.formats.draft import Draft
-from service.formats.matpower.case import convert_case
-from service.formats.matpower.mat_file import read_mat_file
-from service.formats.matpower.script import read_script
-from service.formats.signs import is_mat_file
-from service.formats.text import decode_or_guess
-from service.formats.upload import Upload
+from gridsolve.service.formats.counting import count_sign
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.matpower.case import convert_case
+from gridsolve.service.formats.matpower.mat_file import read_mat_file
+from gridsolve.service.formats.matpower.script import read_script
+from gridsolve.service.formats.signs import is_mat_file
+from gridsolve.service.formats.text import decode_or_guess
+from gridsolve.service.formats.upload import Upload
 
 
 def read(upload: Upload) -> Draft:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from service.formats.errors import TooLarge, invalid, unreadable
-from service.formats.limits import Limits
+from gridsolve.service.formats.errors import TooLarge, invalid, unreadable
+from gridsolve.service.formats.limits import Limits
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16

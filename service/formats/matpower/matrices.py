@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.errors import invalid
+from gridsolve.service.formats.errors import invalid
 
 Record = dict[str, float]
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.counting import count_filled, count_sign
-from service.formats.errors import place, unreadable
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.matpower.case import NETWORK_FIELDS
-from service.formats.matpower.columns import CONSTANTS, INDEX_FUNCTIONS
-from service.formats.matpower.expressions import Evaluator, Matrix, Workspace
-from service.formats.matpower.statements import NotUnderstood, Tokens, statements
+from gridsolve.service.formats.counting import count_filled, count_sign
+from gridsolve.service.formats.errors import place, unreadable
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.matpower.case import NETWORK_FIELDS
+from gridsolve.service.formats.matpower.columns import CONSTANTS, INDEX_FUNCTIONS
+from gridsolve.service.formats.matpower.expressions import Evaluator, Matrix, Workspace
+from gridsolve.service.formats.matpower.statements import NotUnderstood, Tokens, statements
 
 _HARMLESS_COMMANDS = ("clc", "close", "disp", "display", "format", "fprintf", "printf", "tic", "toc", "warning")
 _BLOCK_STARTS = ("if", "for", "parfor", "while", "switch", "try")

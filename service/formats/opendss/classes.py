@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from service.formats.errors import quote
-from service.formats.opendss import syntax
-from service.formats.opendss.syntax import Place, Terminal, first_beginning, unquoted
+from gridsolve.service.formats.errors import quote
+from gridsolve.service.formats.opendss import syntax
+from gridsolve.service.formats.opendss.syntax import Place, Terminal, first_beginning, unquoted
 
 Values = dict[str, Any]
 

@@ -1,9 +1,9 @@
 """Regulator and capacitor controls. One that cannot be read is ignored."""
 
-from service.formats.draft import Row
-from service.formats.opendss.classes import Record
-from service.formats.opendss.conversion import CONDUCTORS, SQRT3, Conversion, NotModelled, terminal, windings
-from service.formats.opendss.transformers import delta_lag, table_of
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.opendss.classes import Record
+from gridsolve.service.formats.opendss.conversion import CONDUCTORS, SQRT3, Conversion, NotModelled, terminal, windings
+from gridsolve.service.formats.opendss.transformers import delta_lag, table_of
 
 
 def _pt_phase(record: Record, count: int) -> int:

@@ -6,10 +6,10 @@ from functools import cached_property
 from heapq import heappop, heappush
 from itertools import chain, count, permutations
 
-from service.formats.draft import Draft
-from service.formats.opendss.classes import Record
-from service.formats.opendss.records import Circuit
-from service.formats.opendss.syntax import Place, Terminal
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.opendss.classes import Record
+from gridsolve.service.formats.opendss.records import Circuit
+from gridsolve.service.formats.opendss.syntax import Place, Terminal
 
 SQRT3 = 3**0.5
 CONDUCTORS = "nabc"  # by node

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
-from service.formats.archive import Archive
-from service.formats.errors import invalid, quote
-from service.formats.limits import Limits
-from service.formats.opendss.syntax import lines_of, words_of
-from service.formats.signs import NEW_CIRCUIT
-from service.formats.text import preview
+from gridsolve.service.formats.archive import Archive
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.opendss.syntax import lines_of, words_of
+from gridsolve.service.formats.signs import NEW_CIRCUIT
+from gridsolve.service.formats.text import preview
 
 _NAMES_A_FILE = re.compile(r"(?i)(?:red(?:irect)?|comp(?:ile)?)\s")
 _LISTED = 20

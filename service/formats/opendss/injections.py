@@ -2,11 +2,11 @@
 
 import math
 
-from service.formats.draft import Row
-from service.formats.opendss.classes import Record, Values
-from service.formats.opendss.conversion import SQRT3, Conversion, NotModelled, is_series, terminal
-from service.formats.opendss.effects.injections import reactive_power
-from service.formats.opendss.lines import add_series_reactor
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.opendss.classes import Record, Values
+from gridsolve.service.formats.opendss.conversion import SQRT3, Conversion, NotModelled, is_series, terminal
+from gridsolve.service.formats.opendss.effects.injections import reactive_power
+from gridsolve.service.formats.opendss.lines import add_series_reactor
 
 Leg = tuple[int, int]
 

@@ -3,11 +3,11 @@
 import math
 from functools import lru_cache
 
-from service.formats.draft import Row, positive
-from service.formats.opendss.classes import Record, Values
-from service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, terminal
-from service.formats.opendss.effects.lines import earthed, finish_line
-from service.formats.opendss.syntax import Matrix
+from gridsolve.service.formats.draft import Row, positive
+from gridsolve.service.formats.opendss.classes import Record, Values
+from gridsolve.service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, terminal
+from gridsolve.service.formats.opendss.effects.lines import earthed, finish_line
+from gridsolve.service.formats.opendss.syntax import Matrix
 
 # In Ω/kV². Less would join all three phases of its buses.
 _LEAST_IMPEDANCE = 1e-10

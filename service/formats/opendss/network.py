@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from service.formats.collector import collector_paused
-from service.formats.draft import Draft
-from service.formats.errors import invalid, quote
-from service.formats.limits import Limits
-from service.formats.opendss import controls, injections, lines, transformers
-from service.formats.opendss.classes import NOT_MODELLED, Record
-from service.formats.opendss.conversion import Conversion, NotModelled
-from service.formats.opendss.files import Files, Folder, OneScript, master_of
-from service.formats.opendss.script import Script
-from service.formats.opendss.switching import carry_out_actions
-from service.formats.upload import Upload
+from gridsolve.service.formats.collector import collector_paused
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.opendss import controls, injections, lines, transformers
+from gridsolve.service.formats.opendss.classes import NOT_MODELLED, Record
+from gridsolve.service.formats.opendss.conversion import Conversion, NotModelled
+from gridsolve.service.formats.opendss.files import Files, Folder, OneScript, master_of
+from gridsolve.service.formats.opendss.script import Script
+from gridsolve.service.formats.opendss.switching import carry_out_actions
+from gridsolve.service.formats.upload import Upload
 
 
 def read(upload: Upload) -> Draft:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from service.formats.errors import quote
-from service.formats.opendss import syntax
-from service.formats.opendss.classes import KINDS, Property, Record, Values, class_of
-from service.formats.opendss.effects import EFFECTS, FINISHERS, blank
-from service.formats.opendss.syntax import Place, Words
+from gridsolve.service.formats.errors import quote
+from gridsolve.service.formats.opendss import syntax
+from gridsolve.service.formats.opendss.classes import KINDS, Property, Record, Values, class_of
+from gridsolve.service.formats.opendss.effects import EFFECTS, FINISHERS, blank
+from gridsolve.service.formats.opendss.syntax import Place, Words
 
 # `like` leaves these as they are.
 _OWN = ("bus1", "bus2", "enabled")

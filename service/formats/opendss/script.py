@@ -6,17 +6,17 @@ from typing import Any, ClassVar
 
 import re2
 
-from service.formats.draft import Draft
-from service.formats.errors import invalid, quote
-from service.formats.limits import Limits
-from service.formats.opendss import syntax
-from service.formats.opendss.classes import Record, earth_model
-from service.formats.opendss.commands import COMMANDS, COMMANDS_NOT_MODELLED, OPTIONS, OPTIONS_NOT_MODELLED
-from service.formats.opendss.files import Files, find_script
-from service.formats.opendss.records import Circuit
-from service.formats.opendss.switching import every_conductor, follow_device, switch
-from service.formats.opendss.syntax import Place, Words, first_beginning, unquoted, words_of
-from service.formats.text import decode_or_guess
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.opendss import syntax
+from gridsolve.service.formats.opendss.classes import Record, earth_model
+from gridsolve.service.formats.opendss.commands import COMMANDS, COMMANDS_NOT_MODELLED, OPTIONS, OPTIONS_NOT_MODELLED
+from gridsolve.service.formats.opendss.files import Files, find_script
+from gridsolve.service.formats.opendss.records import Circuit
+from gridsolve.service.formats.opendss.switching import every_conductor, follow_device, switch
+from gridsolve.service.formats.opendss.syntax import Place, Words, first_beginning, unquoted, words_of
+from gridsolve.service.formats.text import decode_or_guess
 
 _MOST_NESTING = 32
 _LONGEST_PATTERN = 500

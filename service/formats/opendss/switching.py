@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from service.formats.draft import Draft
-from service.formats.opendss.classes import Record
-from service.formats.opendss.records import Circuit
-from service.formats.opendss.syntax import Place
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.opendss.classes import Record
+from gridsolve.service.formats.opendss.records import Circuit
+from gridsolve.service.formats.opendss.syntax import Place
 
 
 def every_conductor(record: Record) -> range:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from service.formats.errors import quote
+from gridsolve.service.formats.errors import quote
 
 Matrix = tuple[tuple[float, ...], ...]
 Words = list[tuple[str, str]]  # names, which may be empty, and their values with the quotes still on

@@ -2,11 +2,11 @@
 
 from itertools import combinations
 
-from service.formats.draft import Row
-from service.formats.opendss.classes import Record, Values
-from service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, windings
-from service.formats.opendss.injections import reactor_ohms
-from service.formats.windings import SIDES, magnetizing_fields, pair_fields, star, vector_group
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.opendss.classes import Record, Values
+from gridsolve.service.formats.opendss.conversion import CONDUCTORS, Conversion, NotModelled, is_closed, windings
+from gridsolve.service.formats.opendss.injections import reactor_ohms
+from gridsolve.service.formats.windings import SIDES, magnetizing_fields, pair_fields, star, vector_group
 
 _REACTANCES = {(0, 1): "xhl", (0, 2): "xht", (1, 2): "xlt"}
 

@@ -1,5 +1,5 @@
 """pandapower's JSON files, read as data: no object that a file names is ever built."""
 
-from service.formats.pandapower.network import read
+from gridsolve.service.formats.pandapower.network import read
 
 __all__ = ["read"]

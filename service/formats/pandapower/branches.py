@@ -2,9 +2,9 @@
 
 import math
 
-from service.formats.draft import Row, positive
-from service.formats.pandapower.conversion import UNHEATED_C, Conversion
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Row, positive
+from gridsolve.service.formats.pandapower.conversion import UNHEATED_C, Conversion
+from gridsolve.service.formats.records import Record
 
 _SWITCHED_TABLES = {"b": "bus", "l": "line", "t": "trafo", "t3": "trafo3w"}
 _UNRATED_KA = 9999  # converted cases have 99999 for "no limit"

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from service.formats.pandapower.conversion import Conversion
-from service.formats.pandapower.tables import unwrapped
-from service.formats.records import Record
+from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.pandapower.tables import unwrapped
+from gridsolve.service.formats.records import Record
 
 # Earlier versions' names.
 _ELEMENT_FIELDS = ("element_index", "tid")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from service.formats.draft import Draft, Row
-from service.formats.pandapower.tables import Net
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.pandapower.tables import Net
+from gridsolve.service.formats.records import Record
 
 UNHEATED_C = 20  # the end temperature of an impedance that is no conductor, and keeps its ohms in a fault
 

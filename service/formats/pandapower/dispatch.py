@@ -1,8 +1,8 @@
 """pandapower's costs and limits, for an optimal flow and a distributed slack. Nothing here stops a load flow."""
 
-from service.formats.draft import UNLIMITED_MW, Row
-from service.formats.pandapower.conversion import Conversion
-from service.formats.records import Record
+from gridsolve.service.formats.draft import UNLIMITED_MW, Row
+from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.records import Record
 
 _PRODUCERS = ("ext_grid", "gen", "sgen")
 _COEFFICIENTS = {"cost_fixed_per_h": "cp0_eur", "cost_per_mwh": "cp1_eur_per_mw", "cost_per_mw2h": "cp2_eur_per_mw2"}

@@ -1,9 +1,9 @@
 """pandapower's elements that sit on one bus."""
 
-from service.formats.draft import Draft, Row, positive
-from service.formats.pandapower import dispatch
-from service.formats.pandapower.conversion import UNHEATED_C, Conversion
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Draft, Row, positive
+from gridsolve.service.formats.pandapower import dispatch
+from gridsolve.service.formats.pandapower.conversion import UNHEATED_C, Conversion
+from gridsolve.service.formats.records import Record
 
 
 def _connection(record: Record) -> str | None:

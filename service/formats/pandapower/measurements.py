@@ -1,8 +1,8 @@
 """pandapower's measurements."""
 
-from service.formats.draft import Row
-from service.formats.pandapower.conversion import Conversion
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.records import Record
 
 _AT_A_BUS = {"v": "vm_pu", "va": "va_deg", "p": "p_mw", "q": "q_mvar"}
 _AT_AN_END = {"p": "p_{}_mw", "q": "q_{}_mvar", "i": "i_{}_ka"}

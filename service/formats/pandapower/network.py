@@ -4,12 +4,12 @@ from functools import partial
 
 import orjson
 
-from service.formats.draft import Draft, positive
-from service.formats.pandapower import branches, controllers, dispatch, injections, measurements, transformers
-from service.formats.pandapower.conversion import Conversion
-from service.formats.pandapower.tables import read_net
-from service.formats.records import Record, always, convert_each, warn_of_unread_fields
-from service.formats.upload import Upload
+from gridsolve.service.formats.draft import Draft, positive
+from gridsolve.service.formats.pandapower import branches, controllers, dispatch, injections, measurements, transformers
+from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.pandapower.tables import read_net
+from gridsolve.service.formats.records import Record, always, convert_each, warn_of_unread_fields
+from gridsolve.service.formats.upload import Upload
 
 # Switches open the ends of lines and transformers, and so come before them.
 _CONVERTERS = {

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from service.formats.errors import UnreadableFile, invalid, quote, unreadable
-from service.formats.json_text import read_json
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.records import Record, plain_keys
+from gridsolve.service.formats.errors import UnreadableFile, invalid, quote, unreadable
+from gridsolve.service.formats.json_text import read_json
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.records import Record, plain_keys
 
 _CODE = "invalid_pandapower"
 _OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}

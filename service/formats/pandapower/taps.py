@@ -4,8 +4,8 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from service.formats.draft import Draft, Row
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.records import Record
 
 _NOTHING = ("none", "nan", "false", "0", "<na>")
 _KINDS = ("ratio", "symmetrical", "ideal", "tabular", *_NOTHING)

@@ -4,13 +4,13 @@ import cmath
 import math
 import re
 
-from service.formats.draft import Draft, Row, positive
-from service.formats.errors import quote
-from service.formats.pandapower.branches import loading_limit
-from service.formats.pandapower.conversion import Conversion
-from service.formats.pandapower.taps import Tap, read_tap
-from service.formats.records import Record
-from service.formats.windings import (
+from gridsolve.service.formats.draft import Draft, Row, positive
+from gridsolve.service.formats.errors import quote
+from gridsolve.service.formats.pandapower.branches import loading_limit
+from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.pandapower.taps import Tap, read_tap
+from gridsolve.service.formats.records import Record
+from gridsolve.service.formats.windings import (
     SIDES,
     impedance_pu,
     is_odd,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from service.formats.draft import Draft, Row, positive
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Draft, Row, positive
+from gridsolve.service.formats.records import Record
 
 BASE_MVA = 1
 FREQUENCY_HZ = 50

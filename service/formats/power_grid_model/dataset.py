@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from service.formats.errors import invalid, quote
-from service.formats.limits import Limits
-from service.formats.records import Record, plain_keys
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.records import Record, plain_keys
 
 _CODE = "invalid_power_grid_model"
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from service.formats.draft import Draft, Row
-from service.formats.power_grid_model import branches, transformers
-from service.formats.power_grid_model.dataset import read_components
-from service.formats.power_grid_model.sensors import Instruments
-from service.formats.records import Record, always, convert_each, warn_of_unread_fields
-from service.formats.upload import Upload
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.power_grid_model import branches, transformers
+from gridsolve.service.formats.power_grid_model.dataset import read_components
+from gridsolve.service.formats.power_grid_model.sensors import Instruments
+from gridsolve.service.formats.records import Record, always, convert_each, warn_of_unread_fields
+from gridsolve.service.formats.upload import Upload
 
 _INJECTIONS = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 _VOLTAGE_DEPENDENCE: dict[str, Row] = {"0": {}, "1": {"const_z_percent": 100}, "2": {"const_i_percent": 100}}

@@ -2,9 +2,9 @@
 
 import math
 
-from service.formats.draft import Draft
-from service.formats.power_grid_model.transformers import sides_of
-from service.formats.records import Record
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.power_grid_model.transformers import sides_of
+from gridsolve.service.formats.records import Record
 
 _TRANSFORMERS = ("transformer", "three_winding_transformer")
 _END_OF_TERMINAL = {0: 0, 1: 1, 6: 0, 7: 1, 8: 2}

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from service.formats.draft import Draft, Row
-from service.formats.records import Record
-from service.formats.windings import (
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.records import Record
+from gridsolve.service.formats.windings import (
     SIDES,
     impedance_pu,
     magnetizing_fields,

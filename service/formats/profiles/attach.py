@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from service.formats.csv_text import check_size, read_page
-from service.formats.errors import about_file, invalid, quote
-from service.formats.limits import USUAL_LIMITS, Limits
-from service.formats.profiles.bulk import read_bulk
-from service.formats.profiles.cells import read_cells
-from service.formats.profiles.layout import Kind, Steps
-from service.formats.text import to_utf8
-from service.formats.workbooks import is_workbook, read_only_page
-from solver import NETWORK_FORMAT, Field, Notice
+from gridsolve.service.formats.csv_text import check_size, read_page
+from gridsolve.service.formats.errors import about_file, invalid, quote
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.profiles.bulk import read_bulk
+from gridsolve.service.formats.profiles.cells import read_cells
+from gridsolve.service.formats.profiles.layout import Kind, Steps
+from gridsolve.service.formats.text import to_utf8
+from gridsolve.service.formats.workbooks import is_workbook, read_only_page
+from gridsolve.solver import NETWORK_FORMAT, Field, Notice
 
 _FILE_NAME = re.compile(r"(?P<table>\w+)\.(?P<field>\w+)(?:\.(?P<kind>scale|values))?(?:\.csv|\.xlsx)?(?:\.gz)?")
 _PHASES = {"a": 0, "b": 1, "c": 2, "ab": 0, "bc": 1, "ca": 2}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from service.formats.counting import count_filled, count_sign
-from service.formats.csv_text import read_page
-from service.formats.limits import Limits
-from service.formats.profiles.layout import SUMMARY_LABEL, Kind, Layout, Steps, find_layout
-from solver import InvalidInput
+from gridsolve.service.formats.counting import count_filled, count_sign
+from gridsolve.service.formats.csv_text import read_page
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.profiles.layout import SUMMARY_LABEL, Kind, Layout, Steps, find_layout
+from gridsolve.solver import InvalidInput
 
 # Below this, reading cell by cell is as quick as loading the kernel.
 _FEWEST_BYTES = 100_000
@@ -48,7 +48,7 @@ def _after_lines(data: bytes, count: int) -> int:
 
 
 def _scan(data: bytes, start: int, step_count: int, layout: Layout, kind: Kind) -> Steps | None:
-    from service.formats.profiles.scanner import scan_rows  # numba is slow to load
+    from gridsolve.service.formats.profiles.scanner import scan_rows  # numba is slow to load
 
     sheet = layout.sheet
     if step_count * len(layout.columns) > len(data):

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from service.formats.errors import invalid, unreadable
-from service.formats.limits import Limits
-from service.formats.profiles.layout import SUMMARY_LABEL, Kind, Layout, Steps, find_layout
-from service.formats.sheet import NO_READING, Line, Page, Sheet, truth
+from gridsolve.service.formats.errors import invalid, unreadable
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.profiles.layout import SUMMARY_LABEL, Kind, Layout, Steps, find_layout
+from gridsolve.service.formats.sheet import NO_READING, Line, Page, Sheet, truth
 
 
 def read_cells(page: Page, kind: Kind, limits: Limits) -> Steps:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from service.formats.errors import invalid, quote, unreadable
-from service.formats.sheet import (
+from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.formats.sheet import (
     DATE_OR_TIME,
     INDEX_HEADER,
     NUMBER_LIKE,

@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from gridsolve.solver.linalg.jit import cached
+
 _LINE_FEED, _RETURN, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO, _SMALL_E, _CAPITAL_E = b'\n\r "+-0eE'
 _MOST_DIGITS = 18  # that a 64-bit integer holds; a float has at most 17
 _EXACT_INTEGER, _EXACT_POWER = 2**53, 22
@@ -77,7 +79,8 @@ def _number(data: Bytes, at: int, decimal_sign: int) -> tuple[float, int]:
     return -value if is_negative else value, at
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
+@numba.njit(nogil=True)
 def scan_rows(
     data: Bytes,
     at: int,

@@ -1,12 +1,12 @@
 """PSS/E cases: RAW files of versions 30 to 35, and RAWX."""
 
-from service.formats.collector import collector_paused
-from service.formats.draft import Draft
-from service.formats.psse.network import convert_case
-from service.formats.psse.raw import read_raw
-from service.formats.psse.rawx import read_rawx
-from service.formats.text import decode_or_guess
-from service.formats.upload import Upload
+from gridsolve.service.formats.collector import collector_paused
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.psse.network import convert_case
+from gridsolve.service.formats.psse.raw import read_raw
+from gridsolve.service.formats.psse.rawx import read_rawx
+from gridsolve.service.formats.text import decode_or_guess
+from gridsolve.service.formats.upload import Upload
 
 
 @collector_paused()

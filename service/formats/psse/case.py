@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from service.formats.exchange.text_record import TextRecord
+from gridsolve.service.formats.exchange.text_record import TextRecord
 
 
 class CaseRecord(TextRecord):

@@ -3,10 +3,10 @@
 from collections import Counter
 from enum import IntEnum
 
-from service.formats.draft import Row
-from service.formats.exchange.grid_draft import GridDraft
-from service.formats.limits import Limits
-from service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.psse.case import CaseRecord
 
 
 class BusType(IntEnum):

@@ -2,7 +2,7 @@
 
 import re
 
-from service.formats.errors import unreadable
+from gridsolve.service.formats.errors import unreadable
 
 Cells = list[str | None]
 

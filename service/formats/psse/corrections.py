@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 
-from service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case import CaseRecord
 
 
 class Corrections:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
-from service.formats.draft import Row
-from service.formats.psse.case import CaseRecord
-from service.formats.psse.case_draft import CaseDraft
-from service.formats.psse.generators import mvar_per_mw
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case_draft import CaseDraft
+from gridsolve.service.formats.psse.generators import mvar_per_mw
 
 _BRIDGE_RATIO = 3 * math.sqrt(2) / math.pi  # a six-pulse bridge's no-load DC voltage over its AC voltage
 _CURRENT_MODE = 2  # of MDC

@@ -2,8 +2,8 @@
 
 import math
 
-from service.formats.psse.case import CaseRecord
-from service.formats.psse.case_draft import BusType, CaseDraft
+from gridsolve.service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 
 _NO_LIMIT = 9999
 # Values of WMOD

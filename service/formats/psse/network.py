@@ -4,19 +4,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from service.formats.draft import Draft
-from service.formats.exchange.connections import nodes
-from service.formats.exchange.set_points import settle_set_points
-from service.formats.limits import Limits
-from service.formats.psse.case import Case, CaseRecord
-from service.formats.psse.case_draft import BusType, CaseDraft
-from service.formats.psse.corrections import Corrections
-from service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
-from service.formats.psse.generators import add_facts_device, add_generator, choose_slacks
-from service.formats.psse.shunts import add_fixed_shunt, add_switched_shunt
-from service.formats.psse.transformers import add_transformer
-from service.formats.records import convert_each
-from solver import InvalidInput
+from gridsolve.service.formats.draft import Draft
+from gridsolve.service.formats.exchange.connections import nodes
+from gridsolve.service.formats.exchange.set_points import settle_set_points
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
+from gridsolve.service.formats.psse.corrections import Corrections
+from gridsolve.service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
+from gridsolve.service.formats.psse.generators import add_facts_device, add_generator, choose_slacks
+from gridsolve.service.formats.psse.shunts import add_fixed_shunt, add_switched_shunt
+from gridsolve.service.formats.psse.transformers import add_transformer
+from gridsolve.service.formats.records import convert_each
+from gridsolve.solver import InvalidInput
 
 _TERMINAL_SHUNTS = {"g_from_pu": "GI", "b_from_pu": "BI", "g_to_pu": "GJ", "b_to_pu": "BJ"}
 

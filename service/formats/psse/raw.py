@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from service.formats.errors import OverLimit, invalid, unreadable
-from service.formats.limits import Limits
-from service.formats.psse.case import Case, CaseRecord
-from service.formats.psse.cells import Cells, split_cells
-from service.formats.psse.layouts import HEADER, VERSIONS, Layout, layouts, section_order
+from gridsolve.service.formats.errors import OverLimit, invalid, unreadable
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.cells import Cells, split_cells
+from gridsolve.service.formats.psse.layouts import HEADER, VERSIONS, Layout, layouts, section_order
 
 # Lines are counted first, as that is quick. Under a low limit the records decide, since some take five lines.
 _LINES_ALWAYS_ALLOWED = 100_000

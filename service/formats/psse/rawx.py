@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from service.formats.errors import invalid, quote
-from service.formats.limits import Limits
-from service.formats.psse.case import Case, CaseRecord
-from service.formats.records import plain_keys
+from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.records import plain_keys
 
 _SECTIONS = {
     "caseid": "header",

@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from itertools import accumulate
 
-from service.formats.psse.case import CaseRecord
-from service.formats.psse.case_draft import CaseDraft
+from gridsolve.service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case_draft import CaseDraft
 
 _BLOCKS = range(1, 9)
 _VOLTAGE_MODES = (1, 2)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from service.formats.draft import Row
-from service.formats.psse.case import CaseRecord
-from service.formats.psse.case_draft import CaseDraft
-from service.formats.psse.corrections import Corrections
-from service.formats.psse.winding import Winding
-from service.formats.windings import impedance_pu, magnetizing_pu, star
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case_draft import CaseDraft
+from gridsolve.service.formats.psse.corrections import Corrections
+from gridsolve.service.formats.psse.winding import Winding
+from gridsolve.service.formats.windings import impedance_pu, magnetizing_pu, star
 
 _CODES = range(1, 4)
 _WATTS_PER_MW = 1e6

@@ -2,10 +2,10 @@
 
 import math
 
-from service.formats.draft import Row
-from service.formats.psse.case import CaseRecord
-from service.formats.psse.case_draft import CaseDraft
-from service.formats.psse.corrections import Corrections
+from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.psse.case import CaseRecord
+from gridsolve.service.formats.psse.case_draft import CaseDraft
+from gridsolve.service.formats.psse.corrections import Corrections
 
 # Values of CW and of COD
 _IN_KV, _OF_RATED_VOLTAGE = 2, 3

@@ -1,8 +1,8 @@
 """Excel workbooks (.xlsx): networks and profiles in, networks and results out."""
 
-from service.formats.workbooks.book import is_workbook, read_only_page
-from service.formats.workbooks.network import read
-from service.formats.workbooks.writer import WORKBOOK_TYPE, write_network_workbook, write_result_workbook
+from gridsolve.service.formats.workbooks.book import is_workbook, read_only_page
+from gridsolve.service.formats.workbooks.network import read
+from gridsolve.service.formats.workbooks.writer import WORKBOOK_TYPE, write_network_workbook, write_result_workbook
 
 __all__ = [
     "WORKBOOK_TYPE",

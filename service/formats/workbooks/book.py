@@ -6,12 +6,12 @@ import re
 import zipfile
 from typing import Any
 
-from service.formats.archive import Archive, is_zip
-from service.formats.errors import invalid, quote, unreadable
-from service.formats.limits import Limits
-from service.formats.sheet import Line, Page, StoredNumber, column_letters
-from service.formats.workbooks.survey import Survey
-from solver import Notice
+from gridsolve.service.formats.archive import Archive, is_zip
+from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.formats.limits import Limits
+from gridsolve.service.formats.sheet import Line, Page, StoredNumber, column_letters
+from gridsolve.service.formats.workbooks.survey import Survey
+from gridsolve.solver import Notice
 
 _BOOK, _LINKS, _TEXTS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedStrings.xml"
 _COMMON_PARTS = (_TEXTS, _BOOK, _LINKS, "xl/styles.xml")

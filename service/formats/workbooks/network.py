@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from service.formats.draft import Draft, Row
-from service.formats.errors import invalid, quote, unreadable
-from service.formats.json_text import read_json
-from service.formats.sheet import Line, Page, Sheet, StoredNumber, is_aside, keyed_sheet, truth
-from service.formats.upload import Upload
-from service.formats.workbooks.book import Book
-from service.schemas import load_network
-from solver import NETWORK_FORMAT, Field, InvalidInput, Notice
+from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.formats.json_text import read_json
+from gridsolve.service.formats.sheet import Line, Page, Sheet, StoredNumber, is_aside, keyed_sheet, truth
+from gridsolve.service.formats.upload import Upload
+from gridsolve.service.formats.workbooks.book import Book
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Notice
 
 SETTINGS_SHEET = "network"
 _PHASE_COLUMN = re.compile(r"(\w+)[_.]([abc])")

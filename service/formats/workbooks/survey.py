@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable
 from xml.parsers import expat
 
-from service.formats.errors import invalid, unreadable
-from service.formats.limits import Limits
+from gridsolve.service.formats.errors import invalid, unreadable
+from gridsolve.service.formats.limits import Limits
 
 _CELL = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
 _GRID_PER_VALUE, _SMALL_GRID = 50, 2_000_000

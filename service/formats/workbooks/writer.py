@@ -6,9 +6,9 @@ from typing import Any
 
 import orjson
 
-from service.formats.errors import invalid
-from service.formats.tables import Rows, flattened, header_of, table_rows
-from service.formats.workbooks.network import SETTINGS_SHEET, table_sheets
+from gridsolve.service.formats.errors import invalid
+from gridsolve.service.formats.tables import Rows, flattened, header_of, table_rows
+from gridsolve.service.formats.workbooks.network import SETTINGS_SHEET, table_sheets
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 

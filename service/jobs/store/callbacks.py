@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from service.jobs.store.ledger import SHOWN_FIELDS, Ledger, key
-from service.jobs.store.records import Job
+from gridsolve.service.jobs.store.ledger import SHOWN_FIELDS, Ledger, key
+from gridsolve.service.jobs.store.records import Job
 
 PATIENCE_S = 3_600
 _LONGEST_PAUSE_S = 300

@@ -4,7 +4,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from service.settings import MEGABYTE
+from gridsolve.service.settings import MEGABYTE
 
 LOG_NAME = "valkey.log"
 # New work is refused below the first, so that accepted jobs have room to end. Below the second the server stays down.

@@ -12,11 +12,11 @@ from typing import Any
 import orjson
 from redis import RedisError
 
-from service.jobs.store.compression import compressed, expanded
-from service.jobs.store.ledger import SHOWN_FIELDS, Ledger, LimitReached, key, new_id
-from service.jobs.store.packing import digest_of, with_arrays
-from service.jobs.store.records import Idempotency, Job, Submission
-from service.settings import MEGABYTE, Settings
+from gridsolve.service.jobs.store.compression import compressed, expanded
+from gridsolve.service.jobs.store.ledger import SHOWN_FIELDS, Ledger, LimitReached, key, new_id
+from gridsolve.service.jobs.store.packing import digest_of, with_arrays
+from gridsolve.service.jobs.store.records import Idempotency, Job, Submission
+from gridsolve.service.settings import MEGABYTE, Settings
 
 # A number in a compressed result. Room for a result is reserved when its job is accepted.
 BYTES_PER_RESULT_VALUE = 10

@@ -14,7 +14,7 @@ from rq.results import Result
 from rq.serializers import JSONSerializer
 from rq.suspension import WORKERS_SUSPENDED
 
-from service.jobs.store.connection import connect
+from gridsolve.service.jobs.store.connection import connect
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import orjson
 
-from service.jobs.store.compression import compressed, expanded
-from service.jobs.store.ledger import Ledger, LimitReached, key, new_id
-from service.jobs.store.packing import digest_of
-from service.settings import MEGABYTE, Settings
+from gridsolve.service.jobs.store.compression import compressed, expanded
+from gridsolve.service.jobs.store.ledger import Ledger, LimitReached, key, new_id
+from gridsolve.service.jobs.store.packing import digest_of
+from gridsolve.service.settings import MEGABYTE, Settings
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import orjson
 
-from service.jobs.store.ledger import TIME_FIELDS
-from service.jobs.store.networks import Content
-from service.jobs.store.packing import Packed
+from gridsolve.service.jobs.store.ledger import TIME_FIELDS
+from gridsolve.service.jobs.store.networks import Content
+from gridsolve.service.jobs.store.packing import Packed
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rq import Worker, worker_registration
 
-from service.jobs.store.ledger import Ledger, key
+from gridsolve.service.jobs.store.ledger import Ledger, key
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from service.jobs.store.compression import expanded
-from service.jobs.store.jobs import JobGone, read_arrays
-from service.jobs.store.ledger import Ledger, key
+from gridsolve.service.jobs.store.compression import expanded
+from gridsolve.service.jobs.store.jobs import JobGone, read_arrays
+from gridsolve.service.jobs.store.ledger import Ledger, key
 
 
 @dataclass

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from service.settings import StartupError, name_of
+from gridsolve.service.settings import StartupError, name_of
 
 _NAME = "valkey-server"
 # Earlier ones cannot read the data directories that exist.

@@ -12,11 +12,11 @@ from urllib.parse import quote
 
 from redis import RedisError
 
-from service.jobs.processes import Child
-from service.jobs.store.disk import LOG_NAME, ROOM_TO_START_BYTES, DiskFull, require_room, why_down
-from service.jobs.store.ledger import Ledger
-from service.jobs.supervisor.binary import valkey_binary
-from service.settings import EMBEDDED_DIR_VARIABLE, StartupError
+from gridsolve.service.jobs.processes import Child
+from gridsolve.service.jobs.store.disk import LOG_NAME, ROOM_TO_START_BYTES, DiskFull, require_room, why_down
+from gridsolve.service.jobs.store.ledger import Ledger
+from gridsolve.service.jobs.supervisor.binary import valkey_binary
+from gridsolve.service.settings import EMBEDDED_DIR_VARIABLE, StartupError
 
 log = logging.getLogger(__name__)
 

@@ -14,12 +14,12 @@ from pathlib import Path
 from redis import RedisError
 from rq import Worker, worker_registration
 
-from service.jobs.processes import Child, python_module
-from service.jobs.store.diagnosis import describe_outage, examine, is_lasting
-from service.jobs.store.ledger import Ledger, new_id
-from service.jobs.store.statistics import ready_workers
-from service.jobs.supervisor.sweeper import Sweeper
-from service.settings import RUNTIME_DIR_VARIABLE, Settings, StartupError, name_of
+from gridsolve.service.jobs.processes import Child, python_module
+from gridsolve.service.jobs.store.diagnosis import describe_outage, examine, is_lasting
+from gridsolve.service.jobs.store.ledger import Ledger, new_id
+from gridsolve.service.jobs.store.statistics import ready_workers
+from gridsolve.service.jobs.supervisor.sweeper import Sweeper
+from gridsolve.service.settings import RUNTIME_DIR_VARIABLE, Settings, StartupError, name_of
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ class ApiProcess(Child):
     """The socket stays open in the supervisor, so that requests wait for an API that is being restarted."""
 
     def __init__(self, listener: socket.socket, environment: dict[str, str]) -> None:
-        command = python_module("service.api.server", str(listener.fileno()))
+        command = python_module("gridsolve.service.api.server", str(listener.fileno()))
         super().__init__("api", command, environment, [listener.fileno()])
         self._listener = listener
 
@@ -78,7 +78,7 @@ class WorkerProcess(Child):
 
     def start(self) -> None:
         self._name = f"{_MACHINE}.{new_id()}"
-        self.command = python_module("service.jobs.worker", self._name)
+        self.command = python_module("gridsolve.service.jobs.worker", self._name)
         super().start()
 
     def ended(self, crashed: bool) -> None:

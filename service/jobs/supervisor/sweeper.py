@@ -5,8 +5,8 @@ import logging
 from redis import RedisError
 from rq import worker_registration
 
-from service.jobs.store.diagnosis import describe_outage
-from service.jobs.store.ledger import Ledger
+from gridsolve.service.jobs.store.diagnosis import describe_outage
+from gridsolve.service.jobs.store.ledger import Ledger
 
 log = logging.getLogger(__name__)
 

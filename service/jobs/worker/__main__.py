@@ -1,13 +1,13 @@
-"""The supervisor starts a worker as `python -m service.jobs.worker NAME`."""
+"""The supervisor starts a worker as `python -m gridsolve.service.jobs.worker NAME`."""
 
 import logging
 import signal
 import sys
 
-from service.jobs.kernels import Kernels
-from service.jobs.worker.loop import Worker
-from service.logs import configure_logging
-from service.settings import Settings
+from gridsolve.service.jobs.kernels import Kernels
+from gridsolve.service.jobs.worker.loop import Worker
+from gridsolve.service.logs import configure_logging
+from gridsolve.service.settings import Settings
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)

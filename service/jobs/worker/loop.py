@@ -21,15 +21,15 @@ from rq.suspension import WORKERS_SUSPENDED
 from rq.utils import now
 from rq.worker_registration import WORKERS_BY_QUEUE_KEY
 
-from service.jobs.cache import Cache
-from service.jobs.kernels import Kernels
-from service.jobs.store.diagnosis import describe_outage
-from service.jobs.store.ledger import Ledger
-from service.jobs.store.networks import NetworkStore
-from service.jobs.store.tasks import NotCompiled, Task, Tasks
-from service.jobs.worker.runner import Runner, compute
-from service.jobs.worker.watchdog import Interrupted, Watchdog
-from service.settings import MEGABYTE, Settings
+from gridsolve.service.jobs.cache import Cache
+from gridsolve.service.jobs.kernels import Kernels
+from gridsolve.service.jobs.store.diagnosis import describe_outage
+from gridsolve.service.jobs.store.ledger import Ledger
+from gridsolve.service.jobs.store.networks import NetworkStore
+from gridsolve.service.jobs.store.tasks import NotCompiled, Task, Tasks
+from gridsolve.service.jobs.worker.runner import Runner, compute
+from gridsolve.service.jobs.worker.watchdog import Interrupted, Watchdog
+from gridsolve.service.settings import MEGABYTE, Settings
 
 log = logging.getLogger("service.jobs.worker")
 T = TypeVar("T")

@@ -9,7 +9,8 @@ import numpy as np
 import orjson
 from numba.cpython.unsafe import numbers
 
-from solver import Result
+from gridsolve.solver import Result
+from gridsolve.solver.linalg.jit import cached
 
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
 # Few enough for the processor's cache, and the rows before are compressed meanwhile.
@@ -84,7 +85,8 @@ def _words(data: np.ndarray) -> np.ndarray:
     return np.ndarray(len(data) - _WORD + 1, "<u8", data, strides=(1,))
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
+@numba.njit(nogil=True)
 def _weave(text: Any, words: Any, starts: Any, is_flat: Any, woven: Any, woven_words: Any, row_starts: Any) -> None:
     """`text` holds the keys and then the columns, which begin at `starts`.
 

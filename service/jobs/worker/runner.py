@@ -7,16 +7,16 @@ from typing import Any
 
 import orjson
 
-from service.jobs.cache import Cache
-from service.jobs.store.compression import TooLong, compressed_pieces
-from service.jobs.store.jobs import JobGone
-from service.jobs.store.networks import NetworkStore
-from service.jobs.store.packing import pack_part, unpack_part, with_arrays
-from service.jobs.store.tasks import Outcome, Task, Tasks
-from service.jobs.worker.result_json import encode, result_pieces
-from service.schemas.request import changed_network
-from service.settings import MEGABYTE
-from solver import CalculationFailed, InvalidInput, Network, Notice, Study
+from gridsolve.service.jobs.cache import Cache
+from gridsolve.service.jobs.store.compression import TooLong, compressed_pieces
+from gridsolve.service.jobs.store.jobs import JobGone
+from gridsolve.service.jobs.store.networks import NetworkStore
+from gridsolve.service.jobs.store.packing import pack_part, unpack_part, with_arrays
+from gridsolve.service.jobs.store.tasks import Outcome, Task, Tasks
+from gridsolve.service.jobs.worker.result_json import encode, result_pieces
+from gridsolve.service.schemas.request import changed_network
+from gridsolve.service.settings import MEGABYTE
+from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Study
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from redis import RedisError
 
-from service.jobs.store.tasks import Task, Tasks
+from gridsolve.service.jobs.store.tasks import Task, Tasks
 
 log = logging.getLogger(__name__)
 

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from solver.calculations.contingency.calculation import Contingency
-from solver.model.fields import Field, boolean, integer, record
-from solver.study.declaration import Declaration, WarmUp, tables_option
-from solver.study.flow_batch import OUTCOME, repeated_options, row_figures
-from solver.study.flow_format import UNCHECKED_COUNTS, VIOLATION, VIOLATIONS
-from solver.study.flow_study import Repeatable
-from solver.study.outages import outages_option
-from solver.study.shapes import COUNT, FLAG, TEXT, element_rows, figures, result_shape, rows, values
+from gridsolve.solver.calculations.contingency.calculation import Contingency
+from gridsolve.solver.model.fields import Field, boolean, integer, record
+from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
+from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
+from gridsolve.solver.study.flow_format import UNCHECKED_COUNTS, VIOLATION, VIOLATIONS
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.outages import outages_option
+from gridsolve.solver.study.shapes import COUNT, FLAG, TEXT, element_rows, figures, result_shape, rows, values
 
 
 def _result(flow_figures: dict[str, Field]) -> Field:

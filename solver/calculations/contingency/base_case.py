@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.calculations.contingency.violations import base_excesses
-from solver.elements.injections import power_mva, power_mva_abc
-from solver.errors import CalculationFailed
-from solver.flows.readings import Readings
-from solver.flows.side_by_side.balanced import BalancedSideBySide
-from solver.flows.side_by_side.choice import around, block_size
-from solver.flows.state import Flow
-from solver.flows.unbalanced import UnbalancedFlow
-from solver.methods.outages import RowsByTable, terminal_count
-from solver.model.table import Array
-from solver.study.flow_batch import Repetition
-from solver.study.flow_study import RepeatableStudy
-from solver.study.outages import network_without
+from gridsolve.solver.calculations.contingency.violations import base_excesses
+from gridsolve.solver.elements.injections import power_mva, power_mva_abc
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
+from gridsolve.solver.flows.side_by_side.choice import around, block_size
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.unbalanced import UnbalancedFlow
+from gridsolve.solver.methods.outages import RowsByTable, terminal_count
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.flow_batch import Repetition
+from gridsolve.solver.study.flow_study import RepeatableStudy
+from gridsolve.solver.study.outages import network_without
 
 LOST = {"p_lost_load_mw": ("loads", "motors"), "p_lost_generation_mw": ("generators",)}
 # Each terminal of an outage's elements costs two substitutions side by side; with more, new factors are cheaper.

@@ -5,22 +5,22 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from solver.calculations.contingency.base_case import LOST, BaseCase
-from solver.calculations.contingency.violations import COUNTS, Violations, listed_violations
-from solver.errors import Notice, refuse
-from solver.flows.readings import Readings
-from solver.flows.side_by_side.balanced import BalancedSideBySide
-from solver.flows.tables import violation_table
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable, plain
-from solver.model.table import Array, ids_at
-from solver.study.base import VALUES_PER_ROW, Options
-from solver.study.batch import Batch, Part
-from solver.study.batch_rows import MergedRows, Rows
-from solver.study.flow_batch import Repetition, row_figures
-from solver.study.flow_study import Repeatable
-from solver.study.outages import outages_of
-from solver.study.shapes import COUNT, NUMBER
+from gridsolve.solver.calculations.contingency.base_case import LOST, BaseCase
+from gridsolve.solver.calculations.contingency.violations import COUNTS, Violations, listed_violations
+from gridsolve.solver.errors import Notice, refuse
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
+from gridsolve.solver.flows.tables import violation_table
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable, plain
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.base import VALUES_PER_ROW, Options
+from gridsolve.solver.study.batch import Batch, Part
+from gridsolve.solver.study.batch_rows import MergedRows, Rows
+from gridsolve.solver.study.flow_batch import Repetition, row_figures
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.outages import outages_of
+from gridsolve.solver.study.shapes import COUNT, NUMBER
 
 _RANKED = ("id", "converged", "p_lost_load_mw", "new_violation_count", "severity", "max_loading_percent", "vm_min_pu")
 _OWN_FIGURES = dict.fromkeys(LOST, NUMBER) | dict.fromkeys(COUNTS, COUNT) | {"severity": NUMBER}

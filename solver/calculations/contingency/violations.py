@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.flows.limits import Breach
-from solver.flows.readings import Readings
-from solver.model.network import Network
-from solver.model.row_groups import RowGroups
-from solver.model.table import Array
-from solver.study.batch import Part
+from gridsolve.solver.flows.limits import Breach
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.row_groups import RowGroups
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.batch import Part
 
 COUNTS = ("violation_count", "new_violation_count")
 # How far beyond its limit each kind must be to add 1 to an outage's severity.

@@ -1,10 +1,16 @@
 """How much more the network can take: a continuation to the nose, or to the first limit."""
 
-from solver.calculations.loadability.calculation import Loadability
-from solver.model.fields import Field, boolean, choice, identifier, list_of, number, positive, record
-from solver.study.declaration import Declaration, WarmUp, bus_ids_option, tables_option
-from solver.study.flow_format import BALANCED_OPTIONS, ITERATION_OPTIONS, LIMIT_OPTIONS, UNCHECKED_COUNTS, VIOLATIONS
-from solver.study.shapes import TEXT, element_rows, figures, result_shape, rows
+from gridsolve.solver.calculations.loadability.calculation import Loadability
+from gridsolve.solver.model.fields import Field, boolean, choice, identifier, list_of, number, positive, record
+from gridsolve.solver.study.declaration import Declaration, WarmUp, bus_ids_option, tables_option
+from gridsolve.solver.study.flow_format import (
+    BALANCED_OPTIONS,
+    ITERATION_OPTIONS,
+    LIMIT_OPTIONS,
+    UNCHECKED_COUNTS,
+    VIOLATIONS,
+)
+from gridsolve.solver.study.shapes import TEXT, element_rows, figures, result_shape, rows
 
 _GROWTH = record(
     "Growth",

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.calculations.loadability.direction import Direction, direction_faults
-from solver.calculations.loadability.margins import LIMIT_KINDS
-from solver.calculations.loadability.path import Path
-from solver.errors import InvalidInput, Notice
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_solver import BalancedSolver
-from solver.flows.tables import violation_table
-from solver.grid.checks import exponent_faults
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array, ids_at
-from solver.study.base import VALUES_PER_ROW, Options, chosen_rows, unknown_ids
-from solver.study.flow_study import FlowStudy
+from gridsolve.solver.calculations.loadability.direction import Direction, direction_faults
+from gridsolve.solver.calculations.loadability.margins import LIMIT_KINDS
+from gridsolve.solver.calculations.loadability.path import Path
+from gridsolve.solver.errors import InvalidInput, Notice
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_solver import BalancedSolver
+from gridsolve.solver.flows.tables import violation_table
+from gridsolve.solver.grid.checks import exponent_faults
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.base import VALUES_PER_ROW, Options, chosen_rows, unknown_ids
+from gridsolve.solver.study.flow_study import FlowStudy
 
 _WEAKEST = 10
 _IN_THE_CURVE = 5

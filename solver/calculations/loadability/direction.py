@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.elements.injections import power_mva, weighted
-from solver.errors import Notice
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.pattern import add_at, summed
-from solver.model.network import Network
-from solver.model.table import Array
-from solver.study.base import Options, chosen_rows, unknown_ids
+from gridsolve.solver.elements.injections import power_mva, weighted
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.pattern import add_at, summed
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 
 GROWING_TABLES = ("loads", "generators", "buses")
 

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.loadability.direction import Direction
-from solver.flows.balanced import BalancedFlow
-from solver.flows.sharing import sharing_at
-from solver.grid.balanced import reactive_range
-from solver.grid.roles import SLACK
-from solver.grid.set_points import SetPoints
-from solver.methods.continuation import Point
-from solver.methods.equations import BalancedState
-from solver.model.table import Array
+from gridsolve.solver.calculations.loadability.direction import Direction
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.grid.balanced import reactive_range
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.methods.continuation import Point
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.table import Array
 
 TOLERANCE = 1e-9
 LIMIT_KINDS = ("undervoltage", "overvoltage", "overload")

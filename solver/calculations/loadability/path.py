@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.loadability.direction import Direction
-from solver.calculations.loadability.margins import LIMIT_KINDS, TOLERANCE, Event, Margins
-from solver.errors import CalculationFailed
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_equations import at_limits, balanced_equations
-from solver.grid.set_points import SetPoints
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.pattern import summed
-from solver.methods.continuation import Branch, Point, Trial, first_zero
-from solver.model.table import Array
-from solver.study.progress import report_progress
+from gridsolve.solver.calculations.loadability.direction import Direction
+from gridsolve.solver.calculations.loadability.margins import LIMIT_KINDS, TOLERANCE, Event, Margins
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_equations import at_limits, balanced_equations
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.continuation import Branch, Point, Trial, first_zero
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.progress import report_progress
 
 # The most that one step moves a logarithm of a magnitude, and an angle.
 _LONGEST = (0.03, 0.15)

@@ -1,8 +1,8 @@
 """The cheapest dispatch within the limits."""
 
-from solver.calculations.optimal_flow.calculation import OptimalFlow
-from solver.calculations.optimal_flow.format import OPTIONS, RESULT
-from solver.study.declaration import RING, Declaration, WarmUp
+from gridsolve.solver.calculations.optimal_flow.calculation import OptimalFlow
+from gridsolve.solver.calculations.optimal_flow.format import OPTIONS, RESULT
+from gridsolve.solver.study.declaration import RING, Declaration, WarmUp
 
 _PRICED = {**RING, "sources": [{**RING["sources"][0], "cost_per_mwh": 1}]}
 

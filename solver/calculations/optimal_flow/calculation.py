@@ -8,29 +8,29 @@ from time import perf_counter
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac.optimizer import AcOptimizer, unbounded_sources
-from solver.calculations.optimal_flow.costs import COST_FIELDS
-from solver.calculations.optimal_flow.dc.optimizer import DcOptimizer
-from solver.calculations.optimal_flow.failures import infeasible, no_optimum, relaxed_warning
-from solver.calculations.optimal_flow.findings import binding_table, exceeded_table
-from solver.calculations.optimal_flow.flows import OptimalAcFlow, OptimalDcFlow
-from solver.calculations.optimal_flow.format import DC_ONLY, OPTIONS, OUTAGE_TABLES
-from solver.calculations.optimal_flow.outputs import ACTIVE, outputs_of
-from solver.calculations.optimal_flow.penalties import scale_warnings, without_unused_penalties
-from solver.calculations.optimal_flow.problem import Optimum, Problem
-from solver.calculations.optimal_flow.restrictions import angle_faults, voltage_faults
-from solver.calculations.optimal_flow.search import best_state
-from solver.errors import Notice, in_network, refuse
-from solver.flows.state import PRODUCERS, Flow
-from solver.flows.tables import FLOW_TABLES, FlowTables
-from solver.grid.checks import exponent_faults, reactance_faults
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.values import quoted
-from solver.study.base import Options
-from solver.study.flow_study import FlowStudy
-from solver.study.linear import dc_only_faults, opens_a_join
-from solver.study.outages import Outage, outages_of
+from gridsolve.solver.calculations.optimal_flow.ac.optimizer import AcOptimizer, unbounded_sources
+from gridsolve.solver.calculations.optimal_flow.costs import COST_FIELDS
+from gridsolve.solver.calculations.optimal_flow.dc.optimizer import DcOptimizer
+from gridsolve.solver.calculations.optimal_flow.failures import infeasible, no_optimum, relaxed_warning
+from gridsolve.solver.calculations.optimal_flow.findings import binding_table, exceeded_table
+from gridsolve.solver.calculations.optimal_flow.flows import OptimalAcFlow, OptimalDcFlow
+from gridsolve.solver.calculations.optimal_flow.format import DC_ONLY, OPTIONS, OUTAGE_TABLES
+from gridsolve.solver.calculations.optimal_flow.outputs import ACTIVE, outputs_of
+from gridsolve.solver.calculations.optimal_flow.penalties import scale_warnings, without_unused_penalties
+from gridsolve.solver.calculations.optimal_flow.problem import Optimum, Problem
+from gridsolve.solver.calculations.optimal_flow.restrictions import angle_faults, voltage_faults
+from gridsolve.solver.calculations.optimal_flow.search import best_state
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.flows.state import PRODUCERS, Flow
+from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
+from gridsolve.solver.grid.checks import exponent_faults, reactance_faults
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.flow_study import FlowStudy
+from gridsolve.solver.study.linear import dc_only_faults, opens_a_join
+from gridsolve.solver.study.outages import Outage, outages_of
 
 _OUTAGES_NAMED = 10
 

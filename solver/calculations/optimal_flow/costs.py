@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.table import Array, Table
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.table import Array, Table
 
 COST_FIELDS = ("cost_fixed_per_h", "cost_per_mwh", "cost_per_mw2h", "cost_points")
 # Rounded points make slopes fall a little; by more than this share it is meant.

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solver.calculations.optimal_flow.problem import Optimum, Problem
-from solver.errors import CalculationFailed, Notice
-from solver.flows.diagnosis import not_converged
-from solver.methods.iteration import History
-from solver.model.network import Network
-from solver.model.result import ResultTable, as_rows
-from solver.model.values import quoted
+from gridsolve.solver.calculations.optimal_flow.problem import Optimum, Problem
+from gridsolve.solver.errors import CalculationFailed, Notice
+from gridsolve.solver.flows.diagnosis import not_converged
+from gridsolve.solver.methods.iteration import History
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import ResultTable, as_rows
+from gridsolve.solver.model.values import quoted
 
 _UNITS = {"rating": "MVA", "mw": "MW", "mvar": "Mvar", "pu": "p.u.", "deg": "degrees"}
 _NAMED = 3

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
-from solver.model.result import ResultTable
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array
 
 # In the solver's units. A multiplier below this is only the trace of the barrier.
 _LEAST_MULTIPLIER = 1e-4

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.calculations.optimal_flow.outputs import ACTIVE
-from solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
-from solver.elements.injections import power_mva
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_equations import balanced_equations
-from solver.flows.dc import DcFlow, dc_system
-from solver.flows.limits import Breach, Limits
-from solver.flows.single_phase import SinglePhaseFlow
-from solver.methods.equations import BalancedState
-from solver.model.network import with_columns
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.outputs import ACTIVE
+from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
+from gridsolve.solver.elements.injections import power_mva
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_equations import balanced_equations
+from gridsolve.solver.flows.dc import DcFlow, dc_system
+from gridsolve.solver.flows.limits import Breach, Limits
+from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.model.network import with_columns
+from gridsolve.solver.model.table import Array
 
 
 class _Dispatched(SinglePhaseFlow):

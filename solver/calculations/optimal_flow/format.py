@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from solver.flows.tables import FLOW_TABLES
-from solver.model.fields import Field, boolean, choice, number, positive, record
-from solver.study.declaration import tables_option
-from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
-from solver.study.outages import outages_option
-from solver.study.shapes import COUNT, TEXT, element_rows
+from gridsolve.solver.flows.tables import FLOW_TABLES
+from gridsolve.solver.model.fields import Field, boolean, choice, number, positive, record
+from gridsolve.solver.study.declaration import tables_option
+from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from gridsolve.solver.study.outages import outages_option
+from gridsolve.solver.study.shapes import COUNT, TEXT, element_rows
 
 OUTAGE_TABLES = ("lines", "transformers", "transformers3w", "branches")
 DC_ONLY = ("secure", "outages", "outage_loading_percent")

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.costs import Costs
-from solver.elements.dc_link import LINK_ENDS, link_reactive_range_mvar
-from solver.errors import Notice
-from solver.grid.balanced import BalancedGrid
-from solver.model.network import Network
-from solver.model.table import Array, Table, otherwise
+from gridsolve.solver.calculations.optimal_flow.costs import Costs
+from gridsolve.solver.elements.dc_link import LINK_ENDS, link_reactive_range_mvar
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, otherwise
 
 ACTIVE, REACTIVE = 0, 1
 # Files that cannot say "infinite" say this.

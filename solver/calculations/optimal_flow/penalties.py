@@ -5,9 +5,9 @@ from copy import copy
 
 import numpy as np
 
-from solver.calculations.optimal_flow.findings import total_excess
-from solver.calculations.optimal_flow.problem import Optimum, Problem, slopes_of
-from solver.errors import Notice
+from gridsolve.solver.calculations.optimal_flow.findings import total_excess
+from gridsolve.solver.calculations.optimal_flow.problem import Optimum, Problem, slopes_of
+from gridsolve.solver.errors import Notice
 
 # A cost of this many times the highest price is clearly unused.
 _OUT_OF_REACH = 100

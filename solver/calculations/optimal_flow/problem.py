@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.outputs import ACTIVE, Dispatch, Outputs, Pieces
-from solver.calculations.optimal_flow.restrictions import Restrictions
-from solver.elements.injections import power_mva, weighted
-from solver.grid.balanced import BalancedGrid, schedule
-from solver.grid.set_points import SetPoints
-from solver.linalg.pattern import add_at
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.outputs import ACTIVE, Dispatch, Outputs, Pieces
+from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
+from gridsolve.solver.elements.injections import power_mva, weighted
+from gridsolve.solver.grid.balanced import BalancedGrid, schedule
+from gridsolve.solver.grid.set_points import SetPoints
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 # Of the scale's power, and of 1 p.u. or radian: what is no excess.
 TOLERANCE = 1e-6

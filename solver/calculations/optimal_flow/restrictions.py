@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.flows.limits import Limits
-from solver.grid.balanced import BalancedGrid
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 _EXCESS_PER_PU = 1000
 _ANGLE_TABLES = ("lines", "branches")

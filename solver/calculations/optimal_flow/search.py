@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from solver.calculations.optimal_flow.findings import total_excess
-from solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem
-from solver.study.progress import report_progress
+from gridsolve.solver.calculations.optimal_flow.findings import total_excess
+from gridsolve.solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem
+from gridsolve.solver.study.progress import report_progress
 
 _LEAST_EXCESS = Goal(cost=0, excess=10)
 # What a unit of excess is worth in the steepest cost. With each, the share by which it may miss the least excess.

@@ -1,10 +1,10 @@
 """Nameplates to ohms to per unit, and per unit back to ohms."""
 
-from solver.calculations.per_unit.calculation import CONVERTED_TABLES, PerUnit
-from solver.model.fields import choice, identifier, number, record
-from solver.model.format import NETWORK
-from solver.study.declaration import Declaration, tables_option
-from solver.study.shapes import TEXT, at_each, element_rows, figures, result_shape
+from gridsolve.solver.calculations.per_unit.calculation import CONVERTED_TABLES, PerUnit
+from gridsolve.solver.model.fields import choice, identifier, number, record
+from gridsolve.solver.model.format import NETWORK
+from gridsolve.solver.study.declaration import Declaration, tables_option
+from gridsolve.solver.study.shapes import TEXT, at_each, element_rows, figures, result_shape
 
 _OPTIONS = record(
     "PerUnitOptions",

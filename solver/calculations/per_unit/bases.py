@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.elements.common import terminal_buses
-from solver.elements.star import Ports, Sequence, Star
-from solver.errors import Notice
-from solver.grid.topology import stars, topology
-from solver.linalg.pattern import spread
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.elements.common import terminal_buses
+from gridsolve.solver.elements.star import Ports, Sequence, Star
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.topology import stars, topology
+from gridsolve.solver.linalg.pattern import spread
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

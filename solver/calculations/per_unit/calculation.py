@@ -2,15 +2,26 @@
 
 import numpy as np
 
-from solver.calculations.per_unit.bases import Bases, carried_scale, ratio_loop_warnings
-from solver.calculations.per_unit.network import per_unit_network
-from solver.calculations.per_unit.tables import bus_columns, one_bus_columns, pi_section_columns, transformer_columns
-from solver.elements.star import Sequence
-from solver.errors import Notice, in_network, refuse
-from solver.grid.checks import circuit_faults, impedance_faults, single_phase_faults, symmetry_faults, symmetry_warnings
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.study.base import Calculation, Options, unknown_ids
+from gridsolve.solver.calculations.per_unit.bases import Bases, carried_scale, ratio_loop_warnings
+from gridsolve.solver.calculations.per_unit.network import per_unit_network
+from gridsolve.solver.calculations.per_unit.tables import (
+    bus_columns,
+    one_bus_columns,
+    pi_section_columns,
+    transformer_columns,
+)
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.grid.checks import (
+    circuit_faults,
+    impedance_faults,
+    single_phase_faults,
+    symmetry_faults,
+    symmetry_warnings,
+)
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.study.base import Calculation, Options, unknown_ids
 
 CONVERTED_TABLES = (
     "buses",

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.per_unit.bases import Bases
-from solver.elements.common import end_switches, terminal_buses
-from solver.elements.dc_link import LINK_ENDS
-from solver.elements.injections import holds_voltage, regulated_buses, set_voltage_pu, weighted, zip_shares
-from solver.elements.ratings import limit_pu
-from solver.elements.star import Sequence, Star
-from solver.grid.balanced import ONE_BUS_TABLES
-from solver.grid.topology import stars, terminal_pairs
-from solver.model.format import FORMAT_VERSION, SIDES
-from solver.model.network import Network
-from solver.model.result import ResultTable, as_rows, plain
-from solver.model.table import Array, Table, otherwise
+from gridsolve.solver.calculations.per_unit.bases import Bases
+from gridsolve.solver.elements.common import end_switches, terminal_buses
+from gridsolve.solver.elements.dc_link import LINK_ENDS
+from gridsolve.solver.elements.injections import holds_voltage, regulated_buses, set_voltage_pu, weighted, zip_shares
+from gridsolve.solver.elements.ratings import limit_pu
+from gridsolve.solver.elements.star import Sequence, Star
+from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
+from gridsolve.solver.grid.topology import stars, terminal_pairs
+from gridsolve.solver.model.format import FORMAT_VERSION, SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import ResultTable, as_rows, plain
+from gridsolve.solver.model.table import Array, Table, otherwise
 
 Row = dict[str, Any]
 

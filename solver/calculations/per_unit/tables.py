@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.calculations.per_unit.bases import Bases
-from solver.elements.common import SQRT3, terminal_buses
-from solver.elements.injections import power_mva, shunt_admittance
-from solver.elements.line import line_ohms
-from solver.elements.machines import machine_impedances
-from solver.elements.star import Arm, Sequence, Star
-from solver.elements.transformer import magnetizing_pu
-from solver.grid.topology import stars
-from solver.model.format import SIDES
-from solver.model.table import Array
+from gridsolve.solver.calculations.per_unit.bases import Bases
+from gridsolve.solver.elements.common import SQRT3, terminal_buses
+from gridsolve.solver.elements.injections import power_mva, shunt_admittance
+from gridsolve.solver.elements.line import line_ohms
+from gridsolve.solver.elements.machines import machine_impedances
+from gridsolve.solver.elements.star import Arm, Sequence, Star
+from gridsolve.solver.elements.transformer import magnetizing_pu
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.table import Array
 
 Columns = dict[str, Array]
 _UNKNOWN = complex(np.nan, np.nan)

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from solver.calculations.sensitivities.calculation import Sensitivities
-from solver.calculations.sensitivities.format import RESULT, declared_options
-from solver.study.declaration import Declaration, WarmUp
-from solver.study.flow_study import Repeatable
+from gridsolve.solver.calculations.sensitivities.calculation import Sensitivities
+from gridsolve.solver.calculations.sensitivities.format import RESULT, declared_options
+from gridsolve.solver.study.declaration import Declaration, WarmUp
+from gridsolve.solver.study.flow_study import Repeatable
 
 
 def declaration(ac: Repeatable, dc: Repeatable) -> Declaration:

@@ -5,24 +5,24 @@ from typing import cast
 
 import numpy as np
 
-from solver.calculations.sensitivities.factors import InjectionFactors, Watched, outage_tables
-from solver.calculations.sensitivities.format import ELEMENT_TABLES, OUTAGE_TABLES, flow_options
-from solver.calculations.sensitivities.models import ac_model, dc_model
-from solver.errors import CalculationFailed, Notice, refuse
-from solver.flows.balanced import BalancedFlow
-from solver.flows.single_phase import SinglePhaseFlow
-from solver.flows.state import Flow
-from solver.grid.linearized import dc_couplings
-from solver.methods.distribution import Distribution
-from solver.model.fields import Field
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array
-from solver.model.values import quoted
-from solver.study.base import Calculation, Options, chosen_rows, unknown_ids
-from solver.study.flow_study import Repeatable
-from solver.study.linear import dc_only_faults
-from solver.study.outages import outages_of
+from gridsolve.solver.calculations.sensitivities.factors import InjectionFactors, Watched, outage_tables
+from gridsolve.solver.calculations.sensitivities.format import ELEMENT_TABLES, OUTAGE_TABLES, flow_options
+from gridsolve.solver.calculations.sensitivities.models import ac_model, dc_model
+from gridsolve.solver.errors import CalculationFailed, Notice, refuse
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.grid.linearized import dc_couplings
+from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.model.fields import Field
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.base import Calculation, Options, chosen_rows, unknown_ids
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.linear import dc_only_faults
+from gridsolve.solver.study.outages import outages_of
 
 
 class Sensitivities(Calculation):

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.sensitivities.models import Linearized
-from solver.elements.common import terminal_buses
-from solver.flows.state import Flow
-from solver.grid.balanced import balanced_grid
-from solver.grid.linearized import dc_couplings
-from solver.linalg import sparse
-from solver.methods.distribution import Distribution
-from solver.methods.terminals import Terminals
-from solver.model.network import Network
-from solver.model.repeated import Repeated
-from solver.model.result import ResultTable
-from solver.model.table import Array, ids_at
-from solver.study.linear import opens_a_join
-from solver.study.outages import Outage, network_without
-from solver.study.progress import report_progress
+from gridsolve.solver.calculations.sensitivities.models import Linearized
+from gridsolve.solver.elements.common import terminal_buses
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.linearized import dc_couplings
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.methods.terminals import Terminals
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.repeated import Repeated
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.linear import opens_a_join
+from gridsolve.solver.study.outages import Outage, network_without
+from gridsolve.solver.study.progress import report_progress
 
 
 class Watched(NamedTuple):

@@ -1,10 +1,10 @@
 """The options and the result of the sensitivities."""
 
-from solver.model.fields import Field, choice, identifier, list_of, record
-from solver.study.declaration import bus_ids_option, tables_option
-from solver.study.flow_study import Repeatable
-from solver.study.outages import outages_option
-from solver.study.shapes import COUNT, TEXT, element_rows, figures, result_shape, rows
+from gridsolve.solver.model.fields import Field, choice, identifier, list_of, record
+from gridsolve.solver.study.declaration import bus_ids_option, tables_option
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.outages import outages_option
+from gridsolve.solver.study.shapes import COUNT, TEXT, element_rows, figures, result_shape, rows
 
 OUTAGE_TABLES = ("lines", "transformers", "branches")
 ELEMENT_TABLES = ("lines", "transformers", "transformers3w", "branches")

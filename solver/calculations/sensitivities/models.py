@@ -8,19 +8,19 @@ from functools import cache
 
 import numpy as np
 
-from solver.errors import CalculationFailed
-from solver.flows.balanced import BalancedFlow
-from solver.flows.controls.distributed_slack import DistributedSlack
-from solver.flows.single_phase import SinglePhaseFlow
-from solver.linalg import sparse
-from solver.linalg.factor import Factor, SingularMatrix, factorize
-from solver.linalg.many_sides import solve_many
-from solver.methods.distribution import SIDES_AT_ONCE, Distribution
-from solver.methods.equations import Pool
-from solver.methods.newton import jacobian
-from solver.methods.terminals import Terminals, terminal_power_gradient
-from solver.model.table import Array
-from solver.study.progress import report_progress
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
+from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.factor import Factor, SingularMatrix, factorize
+from gridsolve.solver.linalg.many_sides import solve_many
+from gridsolve.solver.methods.distribution import SIDES_AT_ONCE, Distribution
+from gridsolve.solver.methods.equations import Pool
+from gridsolve.solver.methods.newton import jacobian
+from gridsolve.solver.methods.terminals import Terminals, terminal_power_gradient
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.progress import report_progress
 
 
 @dataclass(frozen=True)

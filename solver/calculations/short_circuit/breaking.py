@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import MACHINES, View
-from solver.calculations.short_circuit.iec60909 import Iec60909
-from solver.calculations.short_circuit.sites import Sites
-from solver.elements.machines import rated_current_pu
-from solver.linalg.block_tree import BlockTree
-from solver.linalg.pattern import add_at, summed
-from solver.model.table import Array, otherwise
+from gridsolve.solver.calculations.short_circuit.circuit import MACHINES, View
+from gridsolve.solver.calculations.short_circuit.iec60909 import Iec60909
+from gridsolve.solver.calculations.short_circuit.sites import Sites
+from gridsolve.solver.elements.machines import rated_current_pu
+from gridsolve.solver.linalg.block_tree import BlockTree
+from gridsolve.solver.linalg.pattern import add_at, summed
+from gridsolve.solver.model.table import Array, otherwise
 
 _UNSHIFTED = View(shifts=False)
 # By the time at which the contacts part: μ = a + b·e^(−c·x), and q = a + b·ln m.

@@ -5,28 +5,38 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.short_circuit.checks import bad_data_faults, open_line_faults, without_bad_circuit_data
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
-from solver.calculations.short_circuit.details import DETAIL_TABLES
-from solver.calculations.short_circuit.figures import Faults
-from solver.calculations.short_circuit.format import OPTIONS
-from solver.calculations.short_circuit.iec60909 import C_LOW_VOLTAGE, Iec60909
-from solver.calculations.short_circuit.sites import chosen_sites, site_faults
-from solver.calculations.short_circuit.superposition import Superposition
-from solver.elements.common import closed_ends
-from solver.elements.star import negligible
-from solver.errors import Notice, in_network, refuse
-from solver.flows.state import extremes
-from solver.grid.balanced import balanced_grid
-from solver.grid.checks import circuit_faults, grid_warnings, supply_faults, symmetry_faults, symmetry_warnings
-from solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
-from solver.grid.set_points import set_points
-from solver.grid.topology import anywhere_in
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable, as_columns, concatenated, plain
-from solver.model.table import Array
-from solver.study.base import VALUES_PER_ROW, Options
-from solver.study.batch import Batch, Part
+from gridsolve.solver.calculations.short_circuit.checks import (
+    bad_data_faults,
+    open_line_faults,
+    without_bad_circuit_data,
+)
+from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
+from gridsolve.solver.calculations.short_circuit.details import DETAIL_TABLES
+from gridsolve.solver.calculations.short_circuit.figures import Faults
+from gridsolve.solver.calculations.short_circuit.format import OPTIONS
+from gridsolve.solver.calculations.short_circuit.iec60909 import C_LOW_VOLTAGE, Iec60909
+from gridsolve.solver.calculations.short_circuit.sites import chosen_sites, site_faults
+from gridsolve.solver.calculations.short_circuit.superposition import Superposition
+from gridsolve.solver.elements.common import closed_ends
+from gridsolve.solver.elements.star import negligible
+from gridsolve.solver.errors import Notice, in_network, refuse
+from gridsolve.solver.flows.state import extremes
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.checks import (
+    circuit_faults,
+    grid_warnings,
+    supply_faults,
+    symmetry_faults,
+    symmetry_warnings,
+)
+from gridsolve.solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
+from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.topology import anywhere_in
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable, as_columns, concatenated, plain
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.base import VALUES_PER_ROW, Options
+from gridsolve.solver.study.batch import Batch, Part
 
 _METHODS = {"iec60909": Iec60909, "classical": Classical, "superposition": Superposition}
 _OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c", "breaking_time_s"), "classical": ("c",)}

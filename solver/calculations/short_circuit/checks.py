@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, blanked
-from solver.calculations.short_circuit.sites import Sites
-from solver.elements.common import closed_ends, in_service
-from solver.elements.star import Sequence
-from solver.errors import Notice
-from solver.grid.checks import impedance_faults
-from solver.grid.topology import topology
-from solver.model.format import EQUIPMENT, SIDES
-from solver.model.network import Network, late_faults_of, per_grid
-from solver.model.table import Array, Table
-from solver.study.base import Options
+from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, blanked
+from gridsolve.solver.calculations.short_circuit.sites import Sites
+from gridsolve.solver.elements.common import closed_ends, in_service
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.checks import impedance_faults
+from gridsolve.solver.grid.topology import topology
+from gridsolve.solver.model.format import EQUIPMENT, SIDES
+from gridsolve.solver.model.network import Network, late_faults_of, per_grid
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.study.base import Options
 
 
 @per_grid

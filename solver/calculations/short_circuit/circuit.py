@@ -7,26 +7,26 @@ from typing import Self
 
 import numpy as np
 
-from solver.calculations.short_circuit.seen import Seen
-from solver.calculations.short_circuit.sites import Coupling, Sites, line_coupling
-from solver.elements.injections import shunt_admittance
-from solver.elements.machines import (
+from gridsolve.solver.calculations.short_circuit.seen import Seen
+from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites, line_coupling
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.machines import (
     admittance,
     converter_current_pu,
     machine_impedances,
     source_impedance,
     stand_in_impedance,
 )
-from solver.elements.star import Ports, Sequence, Star
-from solver.errors import Notice
-from solver.flows.balanced import BalancedFlow
-from solver.grid.balanced import balanced_grid
-from solver.grid.sequence import SequenceNetwork
-from solver.grid.topology import anywhere_in, stars
-from solver.linalg.pattern import add_at
-from solver.model.network import Network, with_columns
-from solver.model.table import Array, blank_column, otherwise
-from solver.study.base import Options
+from gridsolve.solver.elements.star import Ports, Sequence, Star
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.sequence import SequenceNetwork
+from gridsolve.solver.grid.topology import anywhere_in, stars
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.table import Array, blank_column, otherwise
+from gridsolve.solver.study.base import Options
 
 EARTH_FAULTS = ("single_phase", "two_phase_earth")
 MACHINES = ("sources", "generators", "motors")

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.calculations.short_circuit.seen import Seen
-from solver.grid.sequence import SequenceNetwork, transposed
-from solver.linalg.block_tree import BlockTree
-from solver.linalg.pattern import summed
-from solver.model.table import Array
+from gridsolve.solver.calculations.short_circuit.seen import Seen
+from gridsolve.solver.grid.sequence import SequenceNetwork, transposed
+from gridsolve.solver.linalg.block_tree import BlockTree
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.table import Array
 
 # Cutting the network into blocks costs about as much as this many substitutions.
 _SUBSTITUTIONS_PER_CUTTING = 16

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import MACHINES, Classical, View
-from solver.calculations.short_circuit.sites import Sites
-from solver.elements.common import TO_PHASES, base_ka, terminal_buses
-from solver.elements.dc_link import link_buses
-from solver.elements.star import Sequence
-from solver.flows.limits import Limits
-from solver.flows.state import Flow
-from solver.flows.unbalanced import phase_voltage_columns
-from solver.linalg.pattern import summed
-from solver.model.format import SIDES
-from solver.model.result import as_rows
-from solver.model.table import Array
+from gridsolve.solver.calculations.short_circuit.circuit import MACHINES, Classical, View
+from gridsolve.solver.calculations.short_circuit.sites import Sites
+from gridsolve.solver.elements.common import TO_PHASES, base_ka, terminal_buses
+from gridsolve.solver.elements.dc_link import link_buses
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.unbalanced import phase_voltage_columns
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.result import as_rows
+from gridsolve.solver.model.table import Array
 
 DETAIL_TABLES = ("buses", *SIDES, *MACHINES)
 Tables = dict[str, list[dict[str, Any]]]

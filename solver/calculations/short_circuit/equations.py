@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.table import Array
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

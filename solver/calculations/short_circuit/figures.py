@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.short_circuit.breaking import breaking_share
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, PEAK, Classical, View
-from solver.calculations.short_circuit.converters import converter_voltage
-from solver.calculations.short_circuit.details import fault_details
-from solver.calculations.short_circuit.equations import (
+from gridsolve.solver.calculations.short_circuit.breaking import breaking_share
+from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, PEAK, Classical, View
+from gridsolve.solver.calculations.short_circuit.converters import converter_voltage
+from gridsolve.solver.calculations.short_circuit.details import fault_details
+from gridsolve.solver.calculations.short_circuit.equations import (
     Thevenin,
     dc_factor,
     dc_frequency,
@@ -16,12 +16,12 @@ from solver.calculations.short_circuit.equations import (
     peak_factor,
     thermal_factor,
 )
-from solver.calculations.short_circuit.iec60909 import Iec60909
-from solver.calculations.short_circuit.sites import Sites
-from solver.elements.common import SQRT3, TO_PHASES, base_ka
-from solver.elements.star import Sequence
-from solver.linalg.pattern import summed
-from solver.model.table import Array
+from gridsolve.solver.calculations.short_circuit.iec60909 import Iec60909
+from gridsolve.solver.calculations.short_circuit.sites import Sites
+from gridsolve.solver.elements.common import SQRT3, TO_PHASES, base_ka
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.table import Array
 
 
 class Faults:

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from solver.model.fields import boolean, choice, identifier, list_of, non_negative, number, positive, record
-from solver.study.declaration import bus_ids_option, tables_option
-from solver.study.flow_format import LINKS
-from solver.study.shapes import FLAG, TEXT, at_each, element_rows, figures, result_shape, rows
+from gridsolve.solver.model.fields import boolean, choice, identifier, list_of, non_negative, number, positive, record
+from gridsolve.solver.study.declaration import bus_ids_option, tables_option
+from gridsolve.solver.study.flow_format import LINKS
+from gridsolve.solver.study.shapes import FLAG, TEXT, at_each, element_rows, figures, result_shape, rows
 
 _LINE_FAULT = record(
     "LineFault",

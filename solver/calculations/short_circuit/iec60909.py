@@ -7,24 +7,24 @@ from typing import Self
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import TRANSFORMERS, Classical, View
-from solver.calculations.short_circuit.sites import Coupling, Sites
-from solver.elements.common import bus_kv, terminal_buses
-from solver.elements.machines import (
+from gridsolve.solver.calculations.short_circuit.circuit import TRANSFORMERS, Classical, View
+from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites
+from gridsolve.solver.elements.common import bus_kv, terminal_buses
+from gridsolve.solver.elements.machines import (
     generator_impedance,
     generator_neutral_impedance,
     motor_impedance,
     rated_voltage_pu,
     source_impedance,
 )
-from solver.elements.star import Sequence, Star
-from solver.elements.transformer import corrected, short_circuit_pu, windings
-from solver.errors import Notice
-from solver.linalg.pattern import summed
-from solver.model.network import Network
-from solver.model.table import Array, otherwise
-from solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
-from solver.study.base import Options
+from gridsolve.solver.elements.star import Sequence, Star
+from gridsolve.solver.elements.transformer import corrected, short_circuit_pu, windings
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
+from gridsolve.solver.study.base import Options
 
 # (c_max, c_min): up to 1 kV by the voltage tolerance in percent, and above.
 C_LOW_VOLTAGE = {6: (1.05, 0.95), 10: (1.10, 0.90)}

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.calculations.short_circuit.sites import Coupling
-from solver.grid.sequence import SequenceNetwork
-from solver.linalg.pattern import summed
-from solver.model.table import Array
+from gridsolve.solver.calculations.short_circuit.sites import Coupling
+from gridsolve.solver.grid.sequence import SequenceNetwork
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.table import Array
 
 # How many transfer impedances are held at a time; few enough to stay in the processor's cache.
 _BLOCK_ENTRIES = 40_000

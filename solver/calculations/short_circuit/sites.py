@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.elements.star import Sequence, Star, negligible, pi_section
-from solver.errors import Notice
-from solver.grid.topology import stars, topology
-from solver.model.network import Network
-from solver.model.table import Array
-from solver.model.values import quoted
-from solver.study.base import Options, chosen_rows, unknown_ids
+from gridsolve.solver.elements.star import Sequence, Star, negligible, pi_section
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.grid.topology import stars, topology
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
-from solver.calculations.short_circuit.sites import Sites
-from solver.elements.injections import shunt_admittance
-from solver.elements.star import Ports, Sequence, Star
-from solver.errors import Notice
-from solver.flows.balanced import BalancedFlow
-from solver.flows.balanced_solver import BalancedSolver
-from solver.flows.limits import Limits
-from solver.flows.settings import FlowSettings, LimitSettings
-from solver.grid.balanced import balanced_grid
-from solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
-from solver.grid.earthing import earthing, incidental_earth_warnings
-from solver.grid.roles import displaced_warnings
-from solver.grid.set_points import set_points
-from solver.grid.topology import stars
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
+from gridsolve.solver.calculations.short_circuit.sites import Sites
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.star import Ports, Sequence, Star
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.balanced_solver import BalancedSolver
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
+from gridsolve.solver.grid.earthing import earthing, incidental_earth_warnings
+from gridsolve.solver.grid.roles import displaced_warnings
+from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.topology import stars
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 class Superposition(Classical):

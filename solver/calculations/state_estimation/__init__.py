@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import cast
 
-from solver.calculations.state_estimation.bad_data import Outcome, estimated
-from solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
-from solver.calculations.state_estimation.flow import EstimatedFlow
-from solver.calculations.state_estimation.format import FIGURES, OPTIONS, REPEATED_OPTIONS, RESULT, TABLES
-from solver.calculations.state_estimation.readings import readings_of
-from solver.errors import Notice
-from solver.flows.state import Flow
-from solver.grid.checks import grid_warnings, symmetry_warnings
-from solver.model.result import Result, ResultTable
-from solver.study.base import settings_of
-from solver.study.declaration import RING, Declaration, WarmUp
-from solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.calculations.state_estimation.bad_data import Outcome, estimated
+from gridsolve.solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
+from gridsolve.solver.calculations.state_estimation.flow import EstimatedFlow
+from gridsolve.solver.calculations.state_estimation.format import FIGURES, OPTIONS, REPEATED_OPTIONS, RESULT, TABLES
+from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.grid.checks import grid_warnings, symmetry_warnings
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.study.base import settings_of
+from gridsolve.solver.study.declaration import RING, Declaration, WarmUp
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
 
 
 class StateEstimation(RepeatableStudy):

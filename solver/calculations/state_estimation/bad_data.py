@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
-from solver.calculations.state_estimation.readings import readings_of
-from solver.errors import CalculationFailed
-from solver.linalg.factor import SingularMatrix
-from solver.model.network import Network
-from solver.study.progress import report_progress
+from gridsolve.solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
+from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.errors import CalculationFailed
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.study.progress import report_progress
 
 # So many readings may be wild enough to keep the iteration from converging.
 _MOST_WILD_READINGS = 5

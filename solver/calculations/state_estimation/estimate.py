@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from solver.calculations.state_estimation.iteration import Iteration
-from solver.calculations.state_estimation.merging import wrapped
-from solver.calculations.state_estimation.observability import reference_angles
-from solver.calculations.state_estimation.readings import Readings
-from solver.calculations.state_estimation.weighting import weighting_of
-from solver.linalg.pattern import summed
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.iteration import Iteration
+from gridsolve.solver.calculations.state_estimation.merging import wrapped
+from gridsolve.solver.calculations.state_estimation.observability import reference_angles
+from gridsolve.solver.calculations.state_estimation.readings import Readings
+from gridsolve.solver.calculations.state_estimation.weighting import weighting_of
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 # A reading whose residual has less than this share of its own variance is critical.
 _CRITICAL = 1e-6

@@ -10,20 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.state_estimation.bad_data import Outcome
-from solver.calculations.state_estimation.estimate import Estimate
-from solver.calculations.state_estimation.rank import modular_product
-from solver.elements.injections import shunt_admittance
-from solver.elements.star import Sequence
-from solver.errors import Notice
-from solver.flows.balanced import is_plausible
-from solver.flows.limits import Limits
-from solver.flows.state import Flow
-from solver.flows.tables import FlowTables
-from solver.grid.balanced import balanced_grid
-from solver.linalg.pattern import summed
-from solver.model.result import ResultTable
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.bad_data import Outcome
+from gridsolve.solver.calculations.state_estimation.estimate import Estimate
+from gridsolve.solver.calculations.state_estimation.rank import modular_product
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.balanced import is_plausible
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.tables import FlowTables
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array
 
 _STATUSES = np.array(["unused", "used", "critical", "suspect", "removed"], dtype=object)
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from solver.flows.tables import FLOW_TABLES
-from solver.model.fields import Field, boolean, integer, positive, record
-from solver.study.declaration import tables_option
-from solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
-from solver.study.shapes import COUNT, FLAG, NUMBER, element_rows, result_shape
+from gridsolve.solver.flows.tables import FLOW_TABLES
+from gridsolve.solver.model.fields import Field, boolean, integer, positive, record
+from gridsolve.solver.study.declaration import tables_option
+from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
+from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, element_rows, result_shape
 
 TABLES = (*FLOW_TABLES, "measurements")
 

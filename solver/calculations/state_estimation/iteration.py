@@ -5,14 +5,14 @@ from collections import deque
 
 import numpy as np
 
-from solver.calculations.state_estimation.merging import wrapped
-from solver.calculations.state_estimation.model import Model
-from solver.calculations.state_estimation.quantities import evaluate
-from solver.calculations.state_estimation.weighting import Weighting
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.frontal_ldl import System
-from solver.linalg.least_squares import LeastSquares
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.merging import wrapped
+from gridsolve.solver.calculations.state_estimation.model import Model
+from gridsolve.solver.calculations.state_estimation.quantities import evaluate
+from gridsolve.solver.calculations.state_estimation.weighting import Weighting
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.frontal_ldl import System
+from gridsolve.solver.linalg.least_squares import LeastSquares
+from gridsolve.solver.model.table import Array
 
 # Steps are in per unit and radians.
 _LONGEST_STEP = 2.0

@@ -7,10 +7,10 @@ powers never become unknowns of the matrix, and the minimum is the same.
 
 import numpy as np
 
-from solver.calculations.state_estimation.model import Model
-from solver.calculations.state_estimation.readings import Readings
-from solver.linalg.pattern import summed
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.model import Model
+from gridsolve.solver.calculations.state_estimation.readings import Readings
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.model.table import Array
 
 
 def wrapped(angle: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.calculations.state_estimation.quantities import (
+from gridsolve.solver.calculations.state_estimation.quantities import (
     CURRENT,
     POWER,
     VOLTAGE,
@@ -18,16 +18,16 @@ from solver.calculations.state_estimation.quantities import (
     quantities_of,
     terminals_of,
 )
-from solver.elements.common import base_ka
-from solver.elements.dc_link import LINK_ENDS, link_buses
-from solver.grid.balanced import balanced_grid
-from solver.linalg import sparse
-from solver.linalg.fronts import Fronts, fronts_of
-from solver.linalg.pattern import eliminate
-from solver.model.format import SIDES
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
-from solver.model.tables.common import named_rows
+from gridsolve.solver.elements.common import base_ka
+from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.fronts import Fronts, fronts_of
+from gridsolve.solver.linalg.pattern import eliminate
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.common import named_rows
 
 # The tables whose powers are unknowns, and the sign that turns their results into injections.
 INJECTING = {"sources": 1, "generators": 1, "loads": -1, "motors": -1, "dc_links": -1}

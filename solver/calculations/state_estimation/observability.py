@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.state_estimation.model import Model, model_of
-from solver.calculations.state_estimation.quantities import CURRENT, VOLTAGE
-from solver.calculations.state_estimation.rank import Freedom, freedom, modular_product
-from solver.elements.injections import source_voltage
-from solver.grid.balanced import balanced_grid, clock_turn
-from solver.linalg.pattern import spread
-from solver.model.network import Network, per_grid
-from solver.model.table import Array, otherwise
+from gridsolve.solver.calculations.state_estimation.model import Model, model_of
+from gridsolve.solver.calculations.state_estimation.quantities import CURRENT, VOLTAGE
+from gridsolve.solver.calculations.state_estimation.rank import Freedom, freedom, modular_product
+from gridsolve.solver.elements.injections import source_voltage
+from gridsolve.solver.grid.balanced import balanced_grid, clock_turn
+from gridsolve.solver.linalg.pattern import spread
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array, otherwise
 
 _OUTCOMES_KEPT = 4
 

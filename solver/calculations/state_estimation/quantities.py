@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.common import closed_ends, terminal_buses
-from solver.elements.injections import shunt_admittance
-from solver.elements.star import Sequence
-from solver.grid.balanced import balanced_grid
-from solver.grid.topology import terminal_pairs
-from solver.linalg import sparse
-from solver.linalg.fronts import Lists
-from solver.linalg.jit import kernel
-from solver.model.format import SIDES
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.elements.common import closed_ends, terminal_buses
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.topology import terminal_pairs
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.fronts import Lists
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 # A row's two components: P and Q; a current's size and its part across itself; the angle and the magnitude.
 POWER, CURRENT, VOLTAGE = 0, 1, 2

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.state_estimation.quantities import PRIME
-from solver.grid.topology import components
-from solver.linalg import sparse
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.quantities import PRIME
+from gridsolve.solver.grid.topology import components
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.model.table import Array
 
 Row = dict[int, int]
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.calculations.state_estimation.model import INJECTING, model_of
-from solver.elements.injections import holds_voltage, power_mva
-from solver.model.network import Network
-from solver.model.table import Array
-from solver.model.values import quoted
+from gridsolve.solver.calculations.state_estimation.model import INJECTING, model_of
+from gridsolve.solver.elements.injections import holds_voltage, power_mva
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.values import quoted
 
 _LEAST_PSEUDO_STD_MVA = 1e-4
 # Against a smaller deviation, rounding would count as bad data.

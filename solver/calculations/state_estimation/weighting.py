@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.calculations.state_estimation.merging import Merging
-from solver.calculations.state_estimation.model import model_of
-from solver.calculations.state_estimation.observability import islands_of, observability
-from solver.calculations.state_estimation.quantities import CURRENT, POWER, VOLTAGE, evaluate
-from solver.calculations.state_estimation.readings import Readings
-from solver.linalg.frontal_ldl import System
-from solver.linalg.least_squares import LeastSquares, Scales, system_of
-from solver.model.network import Network, per_grid
-from solver.model.table import Array
+from gridsolve.solver.calculations.state_estimation.merging import Merging
+from gridsolve.solver.calculations.state_estimation.model import model_of
+from gridsolve.solver.calculations.state_estimation.observability import islands_of, observability
+from gridsolve.solver.calculations.state_estimation.quantities import CURRENT, POWER, VOLTAGE, evaluate
+from gridsolve.solver.calculations.state_estimation.readings import Readings
+from gridsolve.solver.linalg.frontal_ldl import System
+from gridsolve.solver.linalg.least_squares import LeastSquares, Scales, system_of
+from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.table import Array
 
 # The normal equations bear a row that is so many times heavier than the voltage readings, within these bounds.
 _TIMES_VOLTAGES, _BEARABLE_WEIGHTS = 1e8, (1e12, 1e16)

@@ -2,15 +2,26 @@
 
 from functools import partial
 
-from solver.calculations.time_series.calculation import TimeSeries, run_slice
-from solver.model.fields import Field, choice, either, identifier, list_of, number, positive, record, text, three
-from solver.model.format import TABLES
-from solver.study.batch import SlicedDeclaration
-from solver.study.declaration import Declaration, WarmUp, tables_option
-from solver.study.flow_batch import OUTCOME, repeated_options, row_figures
-from solver.study.flow_format import FLOW_FIGURES, UNCHECKED_COUNTS
-from solver.study.flow_study import Repeatable
-from solver.study.shapes import COUNT, NUMBER, TEXT, element_rows, figures, result_shape, values
+from gridsolve.solver.calculations.time_series.calculation import TimeSeries, run_slice
+from gridsolve.solver.model.fields import (
+    Field,
+    choice,
+    either,
+    identifier,
+    list_of,
+    number,
+    positive,
+    record,
+    text,
+    three,
+)
+from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.study.batch import SlicedDeclaration
+from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
+from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
+from gridsolve.solver.study.flow_format import FLOW_FIGURES, UNCHECKED_COUNTS
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.shapes import COUNT, NUMBER, TEXT, element_rows, figures, result_shape, values
 
 _ENTRY = either(
     "One step: a value for all the elements, or a list with one for each. Only a measurement's `value` may be null.",

@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from solver.calculations.time_series.durations import durations_h
-from solver.calculations.time_series.extremes import extremes_table
-from solver.calculations.time_series.outputs import output_faults, outputs_of, series_table
-from solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
-from solver.calculations.time_series.profiles import Profiles, given_entries
-from solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
-from solver.errors import InvalidInput, Notice, refuse
-from solver.model.network import Network
-from solver.model.result import Result, ResultTable
-from solver.model.table import Array
-from solver.model.values import quoted
-from solver.study.base import Options
-from solver.study.batch import Carry, Part, SlicedBatch
-from solver.study.batch_rows import MergedRows
-from solver.study.flow_batch import Repetition, row_figures
-from solver.study.flow_format import FLOW_FIGURES
-from solver.study.flow_study import Repeatable
-from solver.study.shapes import COUNT
+from gridsolve.solver.calculations.time_series.durations import durations_h
+from gridsolve.solver.calculations.time_series.extremes import extremes_table
+from gridsolve.solver.calculations.time_series.outputs import output_faults, outputs_of, series_table
+from gridsolve.solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
+from gridsolve.solver.calculations.time_series.profiles import Profiles, given_entries
+from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
+from gridsolve.solver.errors import InvalidInput, Notice, refuse
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.batch import Carry, Part, SlicedBatch
+from gridsolve.solver.study.batch_rows import MergedRows
+from gridsolve.solver.study.flow_batch import Repetition, row_figures
+from gridsolve.solver.study.flow_format import FLOW_FIGURES
+from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.shapes import COUNT
 
 # Allowed for each step, so that a part still ends soon where its steps turn out to go one by one.
 _LEAST_SECONDS = 3e-5

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.calculations.time_series.timestamps import gaps_by_reading_s, looks_like_a_timestamp
-from solver.errors import Notice
-from solver.model.table import Array
-from solver.model.values import quoted
+from gridsolve.solver.calculations.time_series.timestamps import gaps_by_reading_s, looks_like_a_timestamp
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.values import quoted
 
 # Months have 28 to 31 days.
 _NEARLY_EVEN = 1.11

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver.flows.readings import Readings
-from solver.model.format import TABLES
-from solver.model.network import Network
-from solver.model.result import ResultTable, concatenated
-from solver.model.table import Array, ids_at
-from solver.study.batch import Part
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import ResultTable, concatenated
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.study.batch import Part
 
 # Values this close are equal but for the iterations' tolerance.
 _ALIKE = {"vm_pu": 1e-7, "loading_percent": 1e-5}

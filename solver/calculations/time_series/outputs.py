@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.network import Network
-from solver.model.result import ResultTable, plain
-from solver.model.table import Array, ids_at
-from solver.model.values import quoted, suggestion
-from solver.study.base import Options, chosen_rows, unknown_ids
-from solver.study.batch import Part
-from solver.study.batch_rows import MergedRows
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.result import ResultTable, plain
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.model.values import quoted, suggestion
+from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
+from gridsolve.solver.study.batch import Part
+from gridsolve.solver.study.batch_rows import MergedRows
 
 
 class Output(NamedTuple):

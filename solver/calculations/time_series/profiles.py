@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.calculations.time_series.selection import Selection, selection
-from solver.elements.injections import SCHEDULED, power_mva, power_mva_abc
-from solver.errors import Notice
-from solver.flows.side_by_side.meter import Powers
-from solver.model.format import TABLES
-from solver.model.network import INJECTIONS, Network, faults_after, with_columns
-from solver.model.table import Array, Table, is_triple
-from solver.study.base import Options
+from gridsolve.solver.calculations.time_series.selection import Selection, selection
+from gridsolve.solver.elements.injections import SCHEDULED, power_mva, power_mva_abc
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.side_by_side.meter import Powers
+from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.model.network import INJECTIONS, Network, faults_after, with_columns
+from gridsolve.solver.model.table import Array, Table, is_triple
+from gridsolve.solver.study.base import Options
 
 # A factor on one of these also applies to the rows that give the other form.
 _VOLTAGES = ("vm_pu", "vm_kv", "vm_kv_abc")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.errors import InvalidInput, Notice, refuse
-from solver.model.table import Array, Table
-from solver.model.values import quoted, suggestion
-from solver.study.base import Options, chosen_rows, unknown_ids
+from gridsolve.solver.errors import InvalidInput, Notice, refuse
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.model.values import quoted, suggestion
+from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 
 
 class Selection(NamedTuple):

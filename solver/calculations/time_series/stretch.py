@@ -5,21 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from solver.calculations.time_series.extremes import Extremes
-from solver.calculations.time_series.lookahead import Lookahead
-from solver.calculations.time_series.outputs import Output, Series, outputs_of
-from solver.calculations.time_series.profiles import Profiles
-from solver.calculations.time_series.studies import Studies
-from solver.flows.readings import Readings, exchanged_mw
-from solver.flows.side_by_side.balanced import BalancedSideBySide
-from solver.flows.side_by_side.choice import SideBySide, around, block_size
-from solver.flows.side_by_side.fields import Fields, gives
-from solver.flows.side_by_side.unbalanced import UnbalancedSideBySide
-from solver.flows.state import Flow
-from solver.model.table import Array
-from solver.study.batch import Carry, Part
-from solver.study.batch_rows import Rows
-from solver.study.flow_batch import Repetition, row_figures
+from gridsolve.solver.calculations.time_series.extremes import Extremes
+from gridsolve.solver.calculations.time_series.lookahead import Lookahead
+from gridsolve.solver.calculations.time_series.outputs import Output, Series, outputs_of
+from gridsolve.solver.calculations.time_series.profiles import Profiles
+from gridsolve.solver.calculations.time_series.studies import Studies
+from gridsolve.solver.flows.readings import Readings, exchanged_mw
+from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
+from gridsolve.solver.flows.side_by_side.choice import SideBySide, around, block_size
+from gridsolve.solver.flows.side_by_side.fields import Fields, gives
+from gridsolve.solver.flows.side_by_side.unbalanced import UnbalancedSideBySide
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.batch import Carry, Part
+from gridsolve.solver.study.batch_rows import Rows
+from gridsolve.solver.study.flow_batch import Repetition, row_figures
 
 COUNTS = ("deenergized_bus_count", "violation_count")
 POWERS = ("p_loss_mw", "p_load_mw", "p_generation_mw")

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from solver.calculations.time_series.profiles import Profiles
-from solver.errors import refuse
-from solver.flows.controls.bands import controlled_elements, present_steps
-from solver.flows.state import Flow
-from solver.model.network import Network, with_columns
-from solver.model.table import Array
-from solver.model.tables.controls import step_key
-from solver.study.flow_batch import Repetition
-from solver.study.flow_study import RepeatableStudy
+from gridsolve.solver.calculations.time_series.profiles import Profiles
+from gridsolve.solver.errors import refuse
+from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import step_key
+from gridsolve.solver.study.flow_batch import Repetition
+from gridsolve.solver.study.flow_study import RepeatableStudy
 
 _GRIDS_KEPT = 8
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.flows.controls.bands import Band, controlled_elements
-from solver.flows.state import Flow
-from solver.model.table import Array
-from solver.model.tables.controls import ACTIVE_BAND
+from gridsolve.solver.flows.controls.bands import Band, controlled_elements
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import ACTIVE_BAND
 
 
 def _read(flow: Flow, controls: Array) -> Array:

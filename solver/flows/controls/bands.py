@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.flows.state import Flow
-from solver.model.network import Network, per_layout, with_columns
-from solver.model.table import Array
-from solver.model.tables.common import named_rows
-from solver.model.tables.controls import CONTROLLED_TABLES, step_key, steps_allowed
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.network import Network, per_layout, with_columns
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.common import named_rows
+from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES, step_key, steps_allowed
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.pattern import summed
-from solver.methods.equations import Response
-from solver.model.network import Network, per_layout
-from solver.model.table import Array
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.equations import Response
+from gridsolve.solver.model.network import Network, per_layout
+from gridsolve.solver.model.table import Array
 
 
 @dataclass(frozen=True)

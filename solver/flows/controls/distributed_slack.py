@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.injections import power_mva
-from solver.errors import Notice
-from solver.flows.sharing import level_off
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.pattern import summed
-from solver.methods.equations import Pool, Response
-from solver.model.network import Network
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.injections import power_mva
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.flows.sharing import level_off
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.equations import Pool, Response
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
 
 _NOTICEABLE_MW = 1e-6
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.flows.balanced import BalancedFlow
-from solver.flows.controls.bands import controlled_elements
-from solver.grid.balanced import balanced_grid
-from solver.methods.equations import moved
-from solver.methods.newton import factored_jacobian, response_to
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.flows.balanced import BalancedFlow
+from gridsolve.solver.flows.controls.bands import controlled_elements
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.methods.equations import moved
+from gridsolve.solver.methods.newton import factored_jacobian, response_to
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 
 def estimated_flows(flow: BalancedFlow, stepped: Network, controls: Array) -> Iterator[BalancedFlow]:

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from solver.model.table import Array
+from gridsolve.solver.model.table import Array
 
 State = TypeVar("State")
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.flows.controls.bands import Band
-from solver.flows.state import Flow
-from solver.model.table import Array
-from solver.model.tables.controls import REACTIVE_BAND
+from gridsolve.solver.flows.controls.bands import Band
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import REACTIVE_BAND
 
 
 def _read(flow: Flow, controls: Array) -> Array:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.elements.common import closed_ends, in_service, terminal_buses
-from solver.flows.controls.active_power import ACTIVE_POWER
-from solver.flows.controls.bands import controlled_elements, present_steps
-from solver.flows.controls.reactive_power import REACTIVE_POWER
-from solver.flows.controls.voltage import VOLTAGE
-from solver.flows.state import Flow
-from solver.model.network import Network, per_layout
-from solver.model.result import ResultTable
-from solver.model.table import Array, otherwise
+from gridsolve.solver.elements.common import closed_ends, in_service, terminal_buses
+from gridsolve.solver.flows.controls.active_power import ACTIVE_POWER
+from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.controls.reactive_power import REACTIVE_POWER
+from gridsolve.solver.flows.controls.voltage import VOLTAGE
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.network import Network, per_layout
+from gridsolve.solver.model.result import ResultTable
+from gridsolve.solver.model.table import Array, otherwise
 
 # Of a control's bands, the first that is broken decides.
 BANDS = (VOLTAGE, ACTIVE_POWER, REACTIVE_POWER)

@@ -6,12 +6,12 @@ total follows the voltage's error so stiffly that the error all but vanishes. Th
 
 import numpy as np
 
-from solver.flows.sharing import sharing_at
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.pattern import summed
-from solver.methods.equations import Response
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.equations import Response
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 # Times the bus's own admittance. Each step leaves about its inverse of the error, and costs as many digits.
 _STIFFNESS = 1e6

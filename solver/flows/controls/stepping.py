@@ -5,12 +5,12 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from solver.errors import CalculationFailed, Notice
-from solver.flows.controls.bands import controlled_elements, present_steps
-from solver.flows.controls.readings import BANDS, outside, readings, working
-from solver.flows.state import Flow, Settled
-from solver.model.table import Array, ids_at
-from solver.model.values import quoted
+from gridsolve.solver.errors import CalculationFailed, Notice
+from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.controls.readings import BANDS, outside, readings, working
+from gridsolve.solver.flows.state import Flow, Settled
+from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.model.values import quoted
 
 F = TypeVar("F", bound=Flow)
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.elements.common import PHASES, SQRT3, TO_SEQUENCES, terminal_buses
-from solver.flows.controls.bands import Band, controlled_elements
-from solver.flows.state import Flow
-from solver.model.network import Network, per_layout
-from solver.model.table import Array
-from solver.model.tables.controls import VOLTAGE_BAND
+from gridsolve.solver.elements.common import PHASES, SQRT3, TO_SEQUENCES, terminal_buses
+from gridsolve.solver.flows.controls.bands import Band, controlled_elements
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.network import Network, per_layout
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import VOLTAGE_BAND
 
 
 @per_layout

@@ -6,22 +6,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from solver.elements.injections import SCHEDULED, power_mva, shunt_admittance
-from solver.elements.star import Sequence
-from solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
-from solver.flows.limits import Breach, breaches
-from solver.flows.readings import Readings
-from solver.flows.settings import FlowSettings
-from solver.flows.sharing import sharing
-from solver.flows.side_by_side.fields import Fields
-from solver.flows.side_by_side.meter import Elements, Metered, Powers, metered, rates_a_join, readings
-from solver.flows.state import Flow
-from solver.linalg.factor import BlockFactor
-from solver.linalg.lanes import by_case, empty_lanes, groups_of, picked
-from solver.methods.newton import jacobian
-from solver.methods.outages import RowsByTable, compensation, removals
-from solver.methods.side_by_side import Solutions, add_scheduled, solve_side_by_side
-from solver.model.table import Array
+from gridsolve.solver.elements.injections import SCHEDULED, power_mva, shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
+from gridsolve.solver.flows.limits import Breach, breaches
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.flows.sharing import sharing
+from gridsolve.solver.flows.side_by_side.fields import Fields
+from gridsolve.solver.flows.side_by_side.meter import Elements, Metered, Powers, metered, rates_a_join, readings
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.linalg.factor import BlockFactor
+from gridsolve.solver.linalg.lanes import by_case, empty_lanes, groups_of, picked
+from gridsolve.solver.methods.newton import jacobian
+from gridsolve.solver.methods.outages import RowsByTable, compensation, removals
+from gridsolve.solver.methods.side_by_side import Solutions, add_scheduled, solve_side_by_side
+from gridsolve.solver.model.table import Array
 
 _MOST_STEPS = 30
 

@@ -4,13 +4,13 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from solver.flows.readings import exchanged_mw
-from solver.flows.settings import FlowSettings
-from solver.flows.side_by_side.fields import Fields
-from solver.flows.side_by_side.meter import Powers
-from solver.flows.state import Flow
-from solver.linalg.lanes import WIDTH, groups_of
-from solver.model.table import Array
+from gridsolve.solver.flows.readings import exchanged_mw
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.flows.side_by_side.fields import Fields
+from gridsolve.solver.flows.side_by_side.meter import Powers
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.linalg.lanes import WIDTH, groups_of
+from gridsolve.solver.model.table import Array
 
 # Enough cases at once to spread the cost of Python, and few enough that their arrays stay in the cache.
 _VOLTAGES_AT_ONCE = 50_000

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.elements.common import base_ka, terminal_buses
-from solver.flows.controls.bands import present_steps
-from solver.flows.controls.readings import working
-from solver.flows.readings import Readings
-from solver.flows.side_by_side.meter import Elements
-from solver.flows.state import Flow
-from solver.flows.unbalanced import UnbalancedFlow
-from solver.grid.conductors import conductors_of
-from solver.model.format import SIDES
-from solver.model.table import Array, Table
-from solver.model.tables.controls import ACTIVE_BAND, REACTIVE_BAND
+from gridsolve.solver.elements.common import base_ka, terminal_buses
+from gridsolve.solver.flows.controls.bands import present_steps
+from gridsolve.solver.flows.controls.readings import working
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.side_by_side.meter import Elements
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.unbalanced import UnbalancedFlow
+from gridsolve.solver.grid.conductors import conductors_of
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.table import Array, Table
+from gridsolve.solver.model.tables.controls import ACTIVE_BAND, REACTIVE_BAND
 
 _AT_AN_END = re.compile(r"([pqi])_(from|to|hv|mv|lv|loss)_(?:mw|mvar|ka)(_abc)?")
 

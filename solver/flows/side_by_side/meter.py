@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.flows.limits import Breach, breaches
-from solver.flows.readings import Readings
-from solver.flows.state import Flow
-from solver.linalg.jit import kernel
-from solver.linalg.lanes import by_case, empty_lanes, get_pair, put, spread
-from solver.linalg.lanes_lu import plus_product
-from solver.model.table import Array
+from gridsolve.solver.flows.limits import Breach, breaches
+from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.lanes import by_case, empty_lanes, get_pair, put, spread
+from gridsolve.solver.linalg.lanes_lu import plus_product
+from gridsolve.solver.model.table import Array
 
 # By table: P and Q by case, or one case for all, and by row. In an unbalanced flow a third axis runs over the legs.
 Powers = Mapping[str, tuple[Array, Array]]

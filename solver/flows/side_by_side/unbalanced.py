@@ -6,25 +6,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from solver.elements.common import in_phases
-from solver.elements.injections import SCHEDULED
-from solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from solver.flows.limits import breaches
-from solver.flows.settings import FlowSettings
-from solver.flows.side_by_side.fields import Fields
-from solver.flows.side_by_side.meter import Elements, Powers, metered, rates_a_join, readings
-from solver.flows.state import Flow, magnitude_range
-from solver.flows.unbalanced import UnbalancedFlow, unbalance_percent_of
-from solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs
-from solver.grid.conductors import conductors_of
-from solver.grid.phase_checks import phase_faults
-from solver.linalg.lanes import in_lanes
-from solver.methods.iteration import History, iterate
-from solver.methods.phase_equations import PhaseState
-from solver.methods.phase_loads import lowest_insisting_voltage
-from solver.methods.phase_methods import CurrentInjection
-from solver.model.network import Network, with_columns
-from solver.model.table import Array
+from gridsolve.solver.elements.common import in_phases
+from gridsolve.solver.elements.injections import SCHEDULED
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
+from gridsolve.solver.flows.limits import breaches
+from gridsolve.solver.flows.settings import FlowSettings
+from gridsolve.solver.flows.side_by_side.fields import Fields
+from gridsolve.solver.flows.side_by_side.meter import Elements, Powers, metered, rates_a_join, readings
+from gridsolve.solver.flows.state import Flow, magnitude_range
+from gridsolve.solver.flows.unbalanced import UnbalancedFlow, unbalance_percent_of
+from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs
+from gridsolve.solver.grid.conductors import conductors_of
+from gridsolve.solver.grid.phase_checks import phase_faults
+from gridsolve.solver.linalg.lanes import in_lanes
+from gridsolve.solver.methods.iteration import History, iterate
+from gridsolve.solver.methods.phase_equations import PhaseState
+from gridsolve.solver.methods.phase_loads import lowest_insisting_voltage
+from gridsolve.solver.methods.phase_methods import CurrentInjection
+from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.table import Array
 
 # A start goes on by at most so many times the last change, whose errors grow with it.
 _FURTHEST = 30

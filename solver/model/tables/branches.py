@@ -1,9 +1,9 @@
 """Lines and transformers in per unit."""
 
-from solver.model.fields import late, number, positive
-from solver.model.table import TableFormat
-from solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, element
-from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_faults
+from gridsolve.solver.model.fields import late, number, positive
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, element
+from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_faults
 
 _ROW = element(
     "Branch",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from solver.errors import Notice
-from solver.model.fields import identifier, non_negative, number, positive
-from solver.model.table import Table, TableFormat, Tables
-from solver.model.tables.common import element
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import identifier, non_negative, number, positive
+from gridsolve.solver.model.table import Table, TableFormat, Tables
+from gridsolve.solver.model.tables.common import element
 
 _ROW = element(
     "Bus",

@@ -4,11 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import Field, boolean, choice, identifier, integer, late, number, positive, record, text, three
-from solver.model.rules import nominal_kv
-from solver.model.table import Array, Table, Tables
-from solver.model.values import quoted
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
+    Field,
+    boolean,
+    choice,
+    identifier,
+    integer,
+    late,
+    number,
+    positive,
+    record,
+    text,
+    three,
+)
+from gridsolve.solver.model.rules import nominal_kv
+from gridsolve.solver.model.table import Array, Table, Tables
+from gridsolve.solver.model.values import quoted
 
 # A line may join nominal voltages that differ this much, as 380 kV and 400 kV do.
 _SAME_LEVEL = 1.2

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     choice,
     identifier,
     non_negative,
     number,
     positive,
 )
-from solver.model.table import Array, Table, TableFormat, Tables
-from solver.model.tables.common import element, named_rows, reference_faults
-from solver.model.tables.shunts import step_range
-from solver.model.tables.taps import tap_effect, tap_range
-from solver.model.values import quoted
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables
+from gridsolve.solver.model.tables.common import element, named_rows, reference_faults
+from gridsolve.solver.model.tables.shunts import step_range
+from gridsolve.solver.model.tables.taps import tap_effect, tap_range
+from gridsolve.solver.model.values import quoted
 
 CONTROLLED_TABLES = ("transformers", "transformers3w", "transformers1p", "branches", "shunts")
 VOLTAGE_BAND, ACTIVE_BAND, REACTIVE_BAND = (

@@ -1,8 +1,8 @@
 """DC links."""
 
-from solver.model.fields import Field, late, non_negative, number, positive
-from solver.model.table import TableFormat
-from solver.model.tables.common import ENDS, element
+from gridsolve.solver.model.fields import Field, late, non_negative, number, positive
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import ENDS, element
 
 
 def _converter(end: str) -> dict[str, Field]:

@@ -1,6 +1,6 @@
 """What sources and generators may produce, and at what cost."""
 
-from solver.model.fields import list_of, non_negative, number, record
+from gridsolve.solver.model.fields import list_of, non_negative, number, record
 
 _COST_POINT = record(
     "CostPoint",

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     boolean,
     identifier,
     late,
@@ -15,9 +15,9 @@ from solver.model.fields import (
     positive,
     record,
 )
-from solver.model.table import Table, TableFormat, Tables
-from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
-from solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
+from gridsolve.solver.model.table import Table, TableFormat, Tables
+from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
+from gridsolve.solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
 
 _CURVE_POINT = record(
     "CurvePoint",

@@ -6,8 +6,8 @@ from math import dist
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     Field,
     choice,
     either,
@@ -21,8 +21,16 @@ from solver.model.fields import (
     text,
     three,
 )
-from solver.model.table import Array, Table, TableFormat, Tables, per_table
-from solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, PARALLEL, element, level_faults
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
+from gridsolve.solver.model.tables.common import (
+    ANGLE_LIMITS,
+    END_SWITCHES,
+    ENDS,
+    MAX_LOADING,
+    PARALLEL,
+    element,
+    level_faults,
+)
 
 _TOTALS = "r_ohm x_ohm b_us g_us r0_ohm x0_ohm b0_us g0_us"
 _PER_KM = " ".join(f"{key}_per_km" for key in _TOTALS.split()) + " c_nf_per_km c0_nf_per_km"

@@ -1,8 +1,8 @@
 """Loads."""
 
-from solver.model.fields import non_negative, number, positive
-from solver.model.table import TableFormat
-from solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
+from gridsolve.solver.model.fields import non_negative, number, positive
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
 
 _EXPONENT = {"minimum": -20, "maximum": 20}
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     choice,
     identifier,
     number,
     positive,
     text,
 )
-from solver.model.table import Table, TableFormat, Tables
-from solver.model.tables.common import element, named_rows, reference_faults
-from solver.model.values import quoted
+from gridsolve.solver.model.table import Table, TableFormat, Tables
+from gridsolve.solver.model.tables.common import element, named_rows, reference_faults
+from gridsolve.solver.model.values import quoted
 
 
 def _at_ends(sides: str, current: bool = True) -> tuple[str, ...]:

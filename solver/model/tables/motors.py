@@ -1,8 +1,8 @@
 """Asynchronous motors."""
 
-from solver.model.fields import integer, late, non_negative, positive
-from solver.model.table import TableFormat
-from solver.model.tables.common import bus, element
+from gridsolve.solver.model.fields import integer, late, non_negative, positive
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import bus, element
 
 _ROW = element(
     "Motor",

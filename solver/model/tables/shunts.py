@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     choice,
     list_of,
     non_negative,
     number,
     three,
 )
-from solver.model.table import Array, Table, TableFormat, Tables
-from solver.model.tables.common import bus, element
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables
+from gridsolve.solver.model.tables.common import bus, element
 
 _ROW = element(
     "Shunt",

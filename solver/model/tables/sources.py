@@ -1,6 +1,6 @@
 """External grids."""
 
-from solver.model.fields import (
+from gridsolve.solver.model.fields import (
     boolean,
     late,
     non_negative,
@@ -8,9 +8,9 @@ from solver.model.fields import (
     positive,
     three,
 )
-from solver.model.table import TableFormat
-from solver.model.tables.common import bus, element
-from solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import bus, element
+from gridsolve.solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
 
 _ROW = element(
     "Source",

@@ -1,8 +1,8 @@
 """Switches."""
 
-from solver.model.fields import boolean, positive
-from solver.model.table import TableFormat
-from solver.model.tables.common import ENDS, element, level_faults
+from gridsolve.solver.model.fields import boolean, positive
+from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.tables.common import ENDS, element, level_faults
 
 _ROW = element(
     "Switch",

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import (
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import (
     list_of,
     non_negative,
     number,
     positive,
     record,
 )
-from solver.model.table import Array, Table, otherwise, per_table
+from gridsolve.solver.model.table import Array, Table, otherwise, per_table
 
 _TAP_ROW = record(
     "TapRow",

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from solver.errors import Notice
-from solver.model.fields import choice, late, non_negative, number, positive
-from solver.model.table import Table, TableFormat, Tables, otherwise
-from solver.model.tables.common import PARALLEL, element, percent
-from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
-from solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import choice, late, non_negative, number, positive
+from gridsolve.solver.model.table import Table, TableFormat, Tables, otherwise
+from gridsolve.solver.model.tables.common import PARALLEL, element, percent
+from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
+from gridsolve.solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
 
 _ROW = element(
     "Transformer",

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import Field, boolean, choice, identifier, list_of, non_negative, number, positive
-from solver.model.rules import nominal_kv
-from solver.model.table import Array, Table, TableFormat, Tables, per_table
-from solver.model.tables.common import MAX_LOADING, element
-from solver.model.tables.taps import TAP_ORDER, TAPS, tap_faults
-from solver.model.tables.transformers3w import WINDING_PAIRS
-from solver.model.tables.windings import RATED_LEVEL, copper_loss_faults
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import Field, boolean, choice, identifier, list_of, non_negative, number, positive
+from gridsolve.solver.model.rules import nominal_kv
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
+from gridsolve.solver.model.tables.common import MAX_LOADING, element
+from gridsolve.solver.model.tables.taps import TAP_ORDER, TAPS, tap_faults
+from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
+from gridsolve.solver.model.tables.windings import RATED_LEVEL, copper_loss_faults
 
 _SIDES = ("hv", "mv", "lv")
 _CONDUCTORS = ("a", "b", "c", "n")

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from solver.errors import Notice
-from solver.model.fields import boolean, choice, late, non_negative, number, positive
-from solver.model.table import Array, Table, TableFormat, Tables, otherwise
-from solver.model.tables.common import element
-from solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
-from solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import boolean, choice, late, non_negative, number, positive
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, otherwise
+from gridsolve.solver.model.tables.common import element
+from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
+from gridsolve.solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
 
 WINDING_PAIRS = ("hv_mv", "hv_lv", "mv_lv")
 

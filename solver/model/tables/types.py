@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from solver.model.fields import Field, identifier, list_of, record
-from solver.model.table import TableFormat
+from gridsolve.solver.model.fields import Field, identifier, list_of, record
+from gridsolve.solver.model.table import TableFormat
 
 
 def typed(table: TableFormat) -> TableFormat:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Notice
-from solver.model.fields import Field, boolean, choice, late, non_negative, number, positive, text
-from solver.model.rules import nominal_kv
-from solver.model.table import Array, Table, Tables
-from solver.model.tables.common import MAX_LOADING, bus
-from solver.model.tables.taps import TAPS, tap_effect, tap_faults
-from solver.model.values import quoted
-from solver.model.vector_group import parse_vector_group
+from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import Field, boolean, choice, late, non_negative, number, positive, text
+from gridsolve.solver.model.rules import nominal_kv
+from gridsolve.solver.model.table import Array, Table, Tables
+from gridsolve.solver.model.tables.common import MAX_LOADING, bus
+from gridsolve.solver.model.tables.taps import TAPS, tap_effect, tap_faults
+from gridsolve.solver.model.values import quoted
+from gridsolve.solver.model.vector_group import parse_vector_group
 
 # A winding's rated voltage may lie this factor from its bus's.
 RATED_LEVEL = 1.5

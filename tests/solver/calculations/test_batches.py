@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 
-from solver import CalculationFailed, InvalidInput, Network, Study
+from gridsolve.solver import CalculationFailed, InvalidInput, Network, Study
 from tests.solver.support import codes, column, feeder, refusal, row, run, varied_grid
 from tests.workloads import ring
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from solver import Network, Study
+from gridsolve.solver import Network, Study
 from tests.solver.support import codes, column, row, run
 
 STEP = {"table": "controls", "field": "step"}

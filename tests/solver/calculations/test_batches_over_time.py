@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import InvalidInput
+from gridsolve.solver import InvalidInput
 from tests.solver.support import codes, column, feeder, refusal, run
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver.study.batch_rows import Rows
+from gridsolve.solver.study.batch_rows import Rows
 from tests.solver.support import codes, column, feeder, row, run, varied_grid
 
 FIGURES = ("p_loss_mw", "vm_min_pu", "vm_max_pu", "max_loading_percent", "violation_count")

@@ -5,8 +5,8 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from service.formats import read_network
-from solver import CalculationFailed
+from gridsolve.service.formats import read_network
+from gridsolve.solver import CalculationFailed
 from tests.grids import buses, transformer, transformer3w
 from tests.solver.support import assert_kirchhoff, codes, column, feeder, refusal, row, run
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import CalculationFailed
+from gridsolve.solver import CalculationFailed
 from tests.solver.calculations.dispatched import regulated_grid, with_load
 from tests.solver.support import codes, column, feeder, refusal, row, run
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from solver import CalculationFailed
-from solver.grid import phases
-from solver.linalg.block_lu_3x3 import Factor3x3
-from solver.methods import phase_methods
+from gridsolve.solver import CalculationFailed
+from gridsolve.solver.grid import phases
+from gridsolve.solver.linalg.block_lu_3x3 import Factor3x3
+from gridsolve.solver.methods import phase_methods
 from tests.grids import buses, line, pick, transformer
 from tests.solver.support import codes, column, feeder, refusal, row, run
 

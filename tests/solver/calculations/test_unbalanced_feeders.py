@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from solver import InvalidInput, Network, Study
-from solver.methods.phase_equations import PhaseState
-from solver.methods.phase_methods import phase_jacobian
+from gridsolve.solver import InvalidInput, Network, Study
+from gridsolve.solver.methods.phase_equations import PhaseState
+from gridsolve.solver.methods.phase_methods import phase_jacobian
 from tests.grids import buses, generator, transformer
 from tests.solver.support import assert_kirchhoff, codes, column, feeder, refusal, row, run
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver import Network, calculate
+from gridsolve.solver import Network, calculate
 from tests.solver.support import column, feeder, run
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from solver.linalg.factor import SingularMatrix
-from solver.linalg.fronts import Lists, fronts_of
-from solver.linalg.least_squares import LeastSquares, Scales, system_of
-from solver.linalg.pattern import eliminate
+from gridsolve.solver.linalg.factor import SingularMatrix
+from gridsolve.solver.linalg.fronts import Lists, fronts_of
+from gridsolve.solver.linalg.least_squares import LeastSquares, Scales, system_of
+from gridsolve.solver.linalg.pattern import eliminate
 
 
 def problem(rng, size, edge_count):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import splu
 
-from solver.linalg.factor import BlockFactor, PivotedFactor, SingularMatrix, factorize
-from solver.linalg.pattern import eliminate
+from gridsolve.solver.linalg.factor import BlockFactor, PivotedFactor, SingularMatrix, factorize
+from gridsolve.solver.linalg.pattern import eliminate
 
 
 def random_system(seed, width, dtype, size=40):

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from solver import Network, Study
-from solver.methods.equations import BalancedState
-from solver.methods.newton import jacobian
-from solver.methods.phase_equations import PhaseState
-from solver.methods.phase_methods import phase_jacobian
+from gridsolve.solver import Network, Study
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.newton import jacobian
+from gridsolve.solver.methods.phase_equations import PhaseState
+from gridsolve.solver.methods.phase_methods import phase_jacobian
 from tests.solver.support import varied_grid
 
 STEP = 1e-6

@@ -4,9 +4,9 @@ import copy
 
 import pytest
 
-from solver import InvalidInput, Network, calculate
-from solver.grid.topology import topology
-from solver.model.vector_group import parse_vector_group
+from gridsolve.solver import InvalidInput, Network, calculate
+from gridsolve.solver.grid.topology import topology
+from gridsolve.solver.model.vector_group import parse_vector_group
 from tests.grids import transformer
 from tests.solver.support import codes, feeder, refusal, run
 

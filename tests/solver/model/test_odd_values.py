@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from solver import NETWORK_FORMAT, SolverError
+from gridsolve.solver import NETWORK_FORMAT, SolverError
 from tests.solver.support import operated_grid, run, varied_grid
 
 ODD = [

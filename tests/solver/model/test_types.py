@@ -5,8 +5,8 @@ import json
 
 import pytest
 
-from service.schemas import load_network
-from solver import InvalidInput, Network, calculate, standard_types
+from gridsolve.service.schemas import load_network
+from gridsolve.solver import InvalidInput, Network, calculate, standard_types
 from tests.solver.support import column, feeder, refusal, run
 
 CABLE, THIN = "NA2XS2Y 1x240 RM/25 12/20 kV", "NA2XS2Y 1x95 RM/25 12/20 kV"

@@ -5,8 +5,8 @@ A key with a blank in it holds state that is no property.
 
 from collections.abc import Callable
 
-from service.formats.opendss.classes import Values, class_of
-from service.formats.opendss.effects import devices, injections, lines, transformers
+from gridsolve.service.formats.opendss.classes import Values, class_of
+from gridsolve.service.formats.opendss.effects import devices, injections, lines, transformers
 
 EFFECTS = devices.EFFECTS | injections.EFFECTS | lines.EFFECTS | transformers.EFFECTS
 FINISHERS: dict[str, Callable[[Values], None]] = {

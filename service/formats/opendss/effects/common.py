@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from service.formats.opendss.classes import Values
+from gridsolve.service.formats.opendss.classes import Values
 
 Effect = Callable[[Values, Any], None]
 Effects = dict[str, dict[str, Effect]]  # by class and property

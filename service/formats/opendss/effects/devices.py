@@ -1,7 +1,7 @@
 """Relays, reclosers, fuses and switch controls. `is open` runs by conductor."""
 
-from service.formats.opendss.classes import MOST_CONDUCTORS, Values
-from service.formats.opendss.effects.common import Effects, stands_for
+from gridsolve.service.formats.opendss.classes import MOST_CONDUCTORS, Values
+from gridsolve.service.formats.opendss.effects.common import Effects, stands_for
 
 
 def _set_states(values: Values, are_open: tuple[bool, ...]) -> None:

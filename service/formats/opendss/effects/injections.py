@@ -4,8 +4,8 @@ import math
 from functools import partial
 from typing import Any
 
-from service.formats.opendss.classes import Values
-from service.formats.opendss.effects.common import Effect, Effects, sets, stands_for
+from gridsolve.service.formats.opendss.classes import Values
+from gridsolve.service.formats.opendss.effects.common import Effect, Effects, sets, stands_for
 
 
 def reactive_power(p: float, power_factor: float) -> float:

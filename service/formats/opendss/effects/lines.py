@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from service.formats.opendss.classes import METRES, Record, Values
-from service.formats.opendss.effects.common import Effect, Effects, put
-from service.formats.opendss.syntax import Matrix, symmetric
+from gridsolve.service.formats.opendss.classes import METRES, Record, Values
+from gridsolve.service.formats.opendss.effects.common import Effect, Effects, put
+from gridsolve.service.formats.opendss.syntax import Matrix, symmetric
 
 _SEQUENCE_VALUES = ("r1", "x1", "r0", "x0", "c1", "c0")
 _MATRICES = ("rmatrix", "xmatrix", "cmatrix")

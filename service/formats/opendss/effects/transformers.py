@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from service.formats.opendss.classes import Record, Values
-from service.formats.opendss.effects.common import Effect, Effects, put, stands_for
+from gridsolve.service.formats.opendss.classes import Record, Values
+from gridsolve.service.formats.opendss.effects.common import Effect, Effects, put, stands_for
 
 _WINDING = {"conn": False, "kv": 12.47, "kva": 1000, "tap": 1, "%r": 0.2, "rneut": -1, "xneut": 0}
 _WINDING |= {"maxtap": 1.1, "mintap": 0.9, "numtaps": 32}

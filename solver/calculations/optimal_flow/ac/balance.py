@@ -11,16 +11,16 @@ from typing import cast
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac.curves import Ramps
-from solver.calculations.optimal_flow.outputs import REACTIVE
-from solver.calculations.optimal_flow.problem import Problem
-from solver.flows.controls.curves import curves
-from solver.grid.roles import PQ
-from solver.linalg.pattern import add_at
-from solver.methods.equations import BalancedState, Equations
-from solver.methods.newton import jacobian
-from solver.methods.terminals import terminal_power, terminal_power_gradient
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.ac.curves import Ramps
+from gridsolve.solver.calculations.optimal_flow.outputs import REACTIVE
+from gridsolve.solver.calculations.optimal_flow.problem import Problem
+from gridsolve.solver.flows.controls.curves import curves
+from gridsolve.solver.grid.roles import PQ
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.equations import BalancedState, Equations
+from gridsolve.solver.methods.newton import jacobian
+from gridsolve.solver.methods.terminals import terminal_power, terminal_power_gradient
+from gridsolve.solver.model.table import Array
 
 _AT_BUS = 1
 _CORNER_PU = 0.01

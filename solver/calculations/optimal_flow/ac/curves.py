@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.flows.controls.curves import Curves
-from solver.grid.balanced import BalancedGrid
-from solver.linalg.pattern import summed
-from solver.methods.equations import Response
-from solver.model.table import Array
+from gridsolve.solver.flows.controls.curves import Curves
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.equations import Response
+from gridsolve.solver.model.table import Array
 
 
 class Ramps(NamedTuple):

@@ -4,21 +4,25 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac.program import AcProgram
-from solver.calculations.optimal_flow.ac.rows import ANGLE, SIZE, AcRows
-from solver.calculations.optimal_flow.outputs import Dispatch
-from solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
-from solver.calculations.optimal_flow.restrictions import angle_restrictions, rating_restrictions, voltage_restrictions
-from solver.flows.limits import Limits
-from solver.grid.balanced import BalancedGrid
-from solver.grid.linearized import admittance_couplings, outflow
-from solver.grid.roles import SLACK
-from solver.grid.topology import anywhere_in
-from solver.linalg.factor import factorize_free
-from solver.methods.dc import DcSystem, nominal_angles
-from solver.methods.interior_point import InteriorPoint, Solution
-from solver.model.network import Network
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.ac.program import AcProgram
+from gridsolve.solver.calculations.optimal_flow.ac.rows import ANGLE, SIZE, AcRows
+from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch
+from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
+from gridsolve.solver.calculations.optimal_flow.restrictions import (
+    angle_restrictions,
+    rating_restrictions,
+    voltage_restrictions,
+)
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.grid.linearized import admittance_couplings, outflow
+from gridsolve.solver.grid.roles import SLACK
+from gridsolve.solver.grid.topology import anywhere_in
+from gridsolve.solver.linalg.factor import factorize_free
+from gridsolve.solver.methods.dc import DcSystem, nominal_angles
+from gridsolve.solver.methods.interior_point import InteriorPoint, Solution
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array
 
 _MOST_ITERATIONS = 300
 # In the start, each voltage is drawn to the middle of its band as by an admittance of this many p.u.

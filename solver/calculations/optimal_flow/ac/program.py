@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.ac.balance import Balance
-from solver.calculations.optimal_flow.ac.rows import AcRows
-from solver.calculations.optimal_flow.outputs import Dispatch
-from solver.calculations.optimal_flow.problem import Goal, Problem
-from solver.linalg import sparse
-from solver.linalg.pattern import add_at
-from solver.linalg.saddle import SaddleFactor
-from solver.methods.equations import BalancedState
-from solver.methods.interior_point import Variables
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.ac.balance import Balance
+from gridsolve.solver.calculations.optimal_flow.ac.rows import AcRows
+from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch
+from gridsolve.solver.calculations.optimal_flow.problem import Goal, Problem
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.linalg.saddle import SaddleFactor
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.interior_point import Variables
+from gridsolve.solver.model.table import Array
 
 # The gradient at a node is a difference of admittances times prices; past this admittance it is counted relative to it.
 _STIFF = 100.0

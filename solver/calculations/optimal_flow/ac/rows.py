@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.restrictions import Restrictions
-from solver.grid.balanced import BalancedGrid
-from solver.linalg import sparse
-from solver.linalg.jit import abs_squared, kernel
-from solver.model.table import Array
+from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
+from gridsolve.solver.grid.balanced import BalancedGrid
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.model.table import Array
 
 ANGLE, SIZE = 0, 1
 

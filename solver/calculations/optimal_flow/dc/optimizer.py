@@ -12,22 +12,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.dc.security import Security
-from solver.calculations.optimal_flow.outputs import Dispatch, Pieces
-from solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem, Standing
-from solver.calculations.optimal_flow.restrictions import Restrictions, angle_restrictions, rating_restrictions
-from solver.elements.injections import shunt_admittance
-from solver.elements.star import Sequence
-from solver.flows.dc import dc_system
-from solver.flows.limits import Limits
-from solver.grid.linearized import dc_couplings
-from solver.linalg import sparse
-from solver.linalg.pattern import summed
-from solver.methods.dc import nominal_angles
-from solver.methods.distribution import Distribution
-from solver.methods.quadratic import Minimum, QuadraticProgram, minimum
-from solver.model.table import Array
-from solver.study.outages import Outage
+from gridsolve.solver.calculations.optimal_flow.dc.security import Security
+from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch, Pieces
+from gridsolve.solver.calculations.optimal_flow.problem import STEEPEST, Goal, Optimum, Problem, Standing
+from gridsolve.solver.calculations.optimal_flow.restrictions import (
+    Restrictions,
+    angle_restrictions,
+    rating_restrictions,
+)
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.flows.dc import dc_system
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.grid.linearized import dc_couplings
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.methods.dc import nominal_angles
+from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.methods.quadratic import Minimum, QuadraticProgram, minimum
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.outages import Outage
 
 
 class _Rows(NamedTuple):

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.calculations.optimal_flow.problem import TOLERANCE
-from solver.calculations.optimal_flow.restrictions import Restrictions
-from solver.linalg import sparse
-from solver.methods.distribution import Distribution, Redistribution
-from solver.model.table import Array
-from solver.study.outages import Outage
+from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE
+from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
+from gridsolve.solver.linalg import sparse
+from gridsolve.solver.methods.distribution import Distribution, Redistribution
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.outages import Outage
 
 
 class Cut(NamedTuple):

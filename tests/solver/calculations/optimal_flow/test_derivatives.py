@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from solver import Network
-from solver.calculations.optimal_flow.ac.optimizer import AcOptimizer
-from solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
-from solver.calculations.optimal_flow.problem import Goal, Problem
-from solver.flows.limits import Limits
-from solver.flows.settings import LimitSettings
-from solver.grid.balanced import balanced_grid
-from solver.grid.set_points import set_points
-from solver.linalg.pattern import eliminate
-from solver.linalg.saddle import SaddleFactor
+from gridsolve.solver import Network
+from gridsolve.solver.calculations.optimal_flow.ac.optimizer import AcOptimizer
+from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch, outputs_of
+from gridsolve.solver.calculations.optimal_flow.problem import Goal, Problem
+from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.settings import LimitSettings
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.linalg.pattern import eliminate
+from gridsolve.solver.linalg.saddle import SaddleFactor
 from tests.solver.calculations.dispatched import priced_grid
 
 STEP = 1e-6

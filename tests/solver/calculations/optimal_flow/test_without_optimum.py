@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver import CalculationFailed, Network, Study
+from gridsolve.solver import CalculationFailed, Network, Study
 from tests.solver.calculations.dispatched import priced_grid
 from tests.solver.support import codes, column, refusal, row, run
 

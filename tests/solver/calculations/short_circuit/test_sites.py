@@ -5,7 +5,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 
-from solver import Network, calculate
+from gridsolve.solver import Network, calculate
 from tests.grids import buses, generator, line, meshed_grid, motor, pick, transformer
 from tests.solver.support import feeder, refusal, row, run
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from solver import CalculationFailed, Network, calculate
+from gridsolve.solver import CalculationFailed, Network, calculate
 from tests.scans import exact_scan, load_flow, noisy
 from tests.solver.support import codes, column, feeder, refusal, row, run
 

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from solver import CalculationFailed, Network, calculate
-from solver.model.tables.measurements import MEASURABLE
+from gridsolve.solver import CalculationFailed, Network, calculate
+from gridsolve.solver.model.tables.measurements import MEASURABLE
 from tests.grids import line
 from tests.scans import exact_scan, load_flow, noisy
 from tests.solver.support import column, run, varied_grid

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import Network, calculate
+from gridsolve.solver import Network, calculate
 from tests.grids import transformer
 from tests.solver.support import (
     SEEDS,

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solver import CalculationFailed, Network, calculate
+from gridsolve.solver import CalculationFailed, Network, calculate
 from tests.grids import pick
 from tests.solver.support import codes, column, row, run
 

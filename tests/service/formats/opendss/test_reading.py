@@ -1,0 +1,281 @@
+"""What the reader of OpenDSS scripts takes, refuses and leaves alone. Its numbers are checked in tests/peers."""
+
+import contextlib
+import json
+import random
+import re
+
+import pytest
+
+from gridsolve.service.formats import Limits, read_network, read_opendss_file
+from gridsolve.solver import CalculationFailed, InvalidInput, Network, calculate
+from tests.harness import ROOT
+from tests.service.formats.opendss.scripts import HEAD, SMALL_FEEDER, random_feeder
+from tests.service.formats.support import refusal, warned, zipped
+
+LOAD = "New Load.d bus1=m kw=5"
+
+
+def document(script, **more):
+    return read_network(script.encode() if isinstance(script, str) else script, **more).document
+
+
+def test_ids_levels_and_controls():
+    imported = read_network(SMALL_FEEDER.encode())
+    found = imported.document
+    assert (imported.format, imported.warnings, found["name"], found["frequency_hz"]) == ("opendss", [], "c", 60)
+    levels = {bus["id"]: bus["vn_kv"] for bus in found["buses"]}
+    assert levels == dict.fromkeys(("sourcebus", "m", "r", "e"), 12.47) | {"x": 0.208}
+    regulator, pole = found["transformers1p"]
+    assert [regulator[f"tap_{key}"] for key in ("side", "pos", "min", "max", "step_percent")] == [
+        "lv",
+        0,
+        -16,
+        16,
+        0.625,
+    ]
+    assert (pole["mv_phases"], pole["lv_phases"], pole["magnetizing"]) == (["a", "n"], ["n", "b"], "mv")
+    assert [(each["id"], each["phase"]) for each in found["controls"]] == [("reg", "b"), ("capcontrol:bank", "a")]
+    assert [each["max_i_ka"] for each in found["lines"]] == [0.4, 0.5]
+
+
+@pytest.mark.parametrize(
+    "respelt",
+    [
+        lambda text: text.upper().encode(),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: ("\ufeff" + text.replace("\n", "\r") + "\x1a").encode(),
+        lambda text: text.replace("\n", " // Länge\n/* New Load.x\n*/\n\n").encode("cp1252"),
+        lambda text: text.replace("~ ", "more\t").replace("=", " = ").replace("[", "{").replace("]", "}").encode(),
+        lambda text: f"New Circuit.old\nNew Isource.i\nClear\n{text}CalcV\nsolve mode=snap\nShow V (LN\nplot".encode(),
+        lambda text: zipped({"F/Run.dss": "Compile (Model\\MASTER)", "F/model/master.dss": text, "x.csv": "1,2"}),
+    ],
+)
+def test_spelling_does_not_matter(respelt):
+    imported = read_network(respelt(SMALL_FEEDER))
+    assert (imported.document, imported.warnings) == (document(SMALL_FEEDER), [])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("Frobnicate", "invalid_opendss frobnicate"),
+        ("New Lode.d", "invalid_opendss lode.d"),
+        ("Edit Load.nobody kw=1", "invalid_opendss load.nobody"),
+        ("New Load.d kw=five", "invalid_opendss load.d kw five"),
+        ("New Load.d kw=nan", "invalid_opendss load.d kw"),
+        ("New Load.d kw=(1 0 /)", "invalid_opendss load.d kw"),
+        ("New Load.d bus1=m kw=(5 kvar=2", "invalid_opendss closing"),
+        ("New Load.d bus1=m.x", "invalid_opendss bus1"),
+        ("New Load.d bus1=m model=8", "invalid_opendss zipv"),
+        ("New LineCode.c rmatrix=[1 | 2]", "invalid_opendss linecode.c triangle"),
+        ("New LineCode.c nphases=1e9", "invalid_opendss nphases"),
+        ("New Transformer.t wdg=3 kv=1", "invalid_opendss transformer.t"),
+        ("Set Colour=red", "invalid_opendss colour"),
+        ("New Circuit.again", "invalid_opendss Clear"),
+        ("BatchEdit Line.(a{999}){999} length=2", "invalid_opendss pattern"),
+        ("Redirect /etc/hostname", "missing_file /etc/hostname"),
+        ("AllocateLoads", "not_modelled allocateloads"),
+        ("Set LoadModel=Admittance", "not_modelled loadmodel"),
+        ("Set Frequency=180", "not_modelled frequency"),
+        ("New Fault.f bus1=m", "not_modelled fault.f"),
+        ("New InvControl.i", "not_modelled invcontrol.i"),
+        ("New SwtControl.s SwitchedObj=Line.none state=open", "invalid_opendss swtcontrol.s"),
+        ("New SwtControl.s Line.none 1 open", "invalid_opendss swtcontrol.s"),
+        ("New Relay.r Line.main 3 action=trip", "invalid_opendss line.main terminal"),
+        ("New Load.d bus1=m model=7", "not_modelled load.d model=7"),
+        ("New Load.d bus1=m vlowpu=.8", "not_modelled load.d vlowpu"),
+        ("New Load.d bus1=m phases=2 conn=delta", "not_modelled load.d"),
+        ("New Capacitor.c m r=1", "not_modelled capacitor.c"),
+        ("New Capacitor.c m e", "not_modelled capacitor.c series"),
+        ("New PVSystem.p bus1=m effcurve=eff", "not_modelled pvsystem.p effcurve"),
+        ("New Line.l m e spacing=s", "not_modelled line.l spacing"),
+        ("New Line.l m.4 e.4 phases=1", "not_modelled line.l"),
+        ("New Transformer.t buses=[m.2.3.1 e]", "not_modelled transformer.t"),
+        ("New Transformer.t buses=[m e] windings=4", "not_modelled transformer.t"),
+        ("New Vsource.v bus1=m phases=1", "not_modelled vsource.v phases"),
+    ],
+)
+def test_a_refusal_names_its_cause_file_and_line(line, words):
+    said = refusal(read_network, zipped({"m.dss": "Redirect a/b.txt", "a/b.txt": HEAD + line}))
+    assert [word for word in (*words.split(), "'a/b.txt', line 5") if word not in said] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "words"),
+    [
+        ("Set Mode=daily", "ignored", "daily"),
+        ("New SwtControl.s Line.main 1 open lock=y", "ignored", "locked"),
+        ("New SwtControl.s Line.main state=closed normal=open", "assumed", "against"),
+        ("Open Line.main 1\nNew Fuse.f Line.main", "assumed", "closes line.main again"),
+        ("Edit Vsource.source mvasc1=2100", "model_differs", "zero-sequence"),
+        ("New PVSystem.p bus1=m irradiance=.15 %cutin=10", "model_differs", "%cutin"),
+        ("New Capacitor.c sourcebus\nNew CapControl.c Line.main 1 c kvar", "model_differs", "look towards"),
+        ("New Capacitor.c m\nNew CapControl.c Line.main 2 c kvar", "model_differs", "look towards"),
+        ("New Transformer.t buses=[x m]\nNew RegControl.r t 2", "model_differs", "side of the source"),
+    ],
+)
+def test_what_may_differ_from_opendss_or_from_the_intention_is_said(line, code, words):
+    imported = read_network((HEAD + LOAD + "\n" + line).encode())
+    assert [each.code for each in imported.warnings if words in each.detail] == [code]
+    assert calculate(Network.from_document(imported.document), "unbalanced_load_flow").summary["converged"]
+
+
+def test_a_kvar_control_that_looks_towards_its_capacitor_draws_no_warning():
+    script = (
+        HEAD + "New Line.l m e oh\nNew Capacitor.c e\nNew CapControl.c Line.main 1 c kvar\nSet Mode=daily mode=snap"
+    )
+    assert read_network(script.encode()).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("fuse", "command"),
+    [("action=open", "Open Line.main 1"), ("state=[closed open closed]", "Open Line.main 1 2"), ("state=[c c c]", "")],
+)
+def test_a_blown_fuse_opens_its_conductors(fuse, command):
+    assert document(f"{HEAD}New Fuse.f MonitoredObj=Line.main {fuse}") == document(HEAD + command)
+
+
+def test_a_shape_in_actual_values_is_refused_only_where_it_sets_a_power():
+    shape = HEAD + "New LoadShape.s npts=2 mult=(file=day.csv) useactual=yes\n"
+    for user in (LOAD + " yearly=s", "New Generator.g bus1=m daily=s", f"New LoadShape.t like=s\n{LOAD} duty=t"):
+        assert "useactual" in refusal(document, shape + user)
+    assert document(shape + LOAD) == document(shape + "BatchEdit LoadShape..* useactual=no\n" + LOAD + " yearly=s")
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("New Isource.i bus1=m enabled=no", "[ignored] isource.i"),
+        ("New Load.x bus1=m.1.4 phases=1\nDisable Load.*", "[ignored] load.x"),
+        ("New Capacitor.c m\nNew CapControl.c Line.main 1 c type=time", "[ignored] capcontrol.c time"),
+        (
+            "New Capacitor.c m\nNew CapControl.c Line.main 1 c voltage onsetting=9 offsetting=1",
+            "[ignored] capcontrol:c",
+        ),
+        ("BusCoords xy.csv", "[missing_file] xy.csv"),
+        ("New Generator.g bus1=m", "[model_differs] generator.g 0.9 1.1"),
+        ("New Line.main length=3", "[duplicate_id] line.main"),
+        ("New Line.l m e r1=1 rmatrix=[1|0 1|0 0 1]", "[ignored] line.l matrices"),
+        ("Open Line.main 2 1", "[model_differs] line.main"),
+    ],
+)
+def test_what_does_not_stop_a_flow_draws_a_warning(lines, words):
+    imported = read_network((HEAD + lines).encode())
+    assert [word for word in words.split() if word not in warned(imported)] == []
+    assert calculate(Network.from_document(imported.document), "unbalanced_load_flow").summary["converged"]
+
+
+def test_controls_are_out_of_service_once_their_mode_is_off():
+    assert {each["in_service"] for each in document(SMALL_FEEDER + "Set ControlMode=OFF")["controls"]} == {False}
+
+
+def test_a_jumper_without_impedance_carries_only_its_own_phase():
+    found = document(HEAD + "New Line.j m.2 e.2 phases=1 r1=0 x1=0 c1=0")
+    end = calculate(Network.from_document(found), "unbalanced_load_flow").to_document()["buses"][-1]
+    assert end["energized_abc"] == [False, True, False]
+
+
+def test_the_master_is_found_or_named():
+    files = {"base.dss": HEAD, "one.dss": "Redirect base.dss", "d/two.dss": f"Redirect ../BASE.dss\n{LOAD}"}
+    said = refusal(read_network, zipped(files))
+    assert "master_unclear" in said and "'d/two.dss', 'one.dss'" in said and "base.dss" not in said
+    assert "loads" in document(zipped(files), master="Two.dss")
+    assert "missing_file" in refusal(read_network, zipped(files), master="three.dss")
+    files["Master.DSS"] = "Redirect base.dss\nBusCoords xy.csv"
+    assert document(zipped(files | {"xy.csv": "bus x y\nM, 3, 4"}))["buses"][1] == {
+        "id": "m",
+        "vn_kv": 12.47,
+        "x": 3,
+        "y": 4,
+    }
+
+
+def test_on_disk_only_the_root_is_read(tmp_path):
+    (feeder := tmp_path / "all" / "feeder").mkdir(parents=True)
+    (tmp_path / "all" / "Codes.dss").write_text(HEAD)
+    (feeder / "link.dss").symlink_to(tmp_path / "all" / "Codes.dss")
+    for path in ("..\\codes.DSS", "link.dss", f'"{tmp_path}/all/Codes.dss"'):
+        (master := feeder / "master.dss").write_text(f"Redirect {path}")
+        assert "missing_file" in refusal(read_opendss_file, master)
+        assert read_opendss_file(master, tmp_path / "all").document == document(HEAD)
+    assert "too_large" in refusal(read_opendss_file, master, tmp_path, limits=Limits(max_bytes=100))
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"m.dss": HEAD + "Redirect a.dss", "a.dss": "Redirect m.dss"}, "within itself"),
+        ({"m.dss": HEAD + "Redirect 0"} | {f"{n}.dss": f"Redirect {n + 1}" for n in range(50)}, "nested"),
+        (
+            {"m.dss": HEAD + "Redirect 0", "20.dss": ""} | {f"{n}.dss": f"Redirect {n + 1}\n" * 9 for n in range(20)},
+            "times over",
+        ),
+        (
+            {"m.dss": HEAD + "".join(f"New Load.{n}\n" for n in range(900)) + "BatchEdit Load.x kw=1\n" * 900},
+            "times over",
+        ),
+        ({"m.dss": HEAD + f"BatchEdit Line.{'a' * 600} length=2"}, "pattern"),
+    ],
+)
+def test_a_script_cannot_run_for_long(files, words):
+    assert words in refusal(read_network, zipped(files), master="m.dss")
+
+
+def test_a_pattern_that_would_backtrack_does_not():
+    found = document(f"{HEAD}New Load.{'a' * 70}b bus1=m kw=3\nBatchEdit Load.^(a+)+$ kw=9")
+    assert sum(found["loads"][0]["p_mw_abc"]) == pytest.approx(0.003)
+
+
+def test_objects_are_counted_as_they_are_made():
+    assert "limit_exceeded" in refusal(read_network, SMALL_FEEDER.encode(), limits=Limits(max_rows=5))
+
+
+ODD_WORDS = (
+    "",
+    "0",
+    "-1",
+    "1e30",
+    "1e-300",
+    "2",
+    "4",
+    "=",
+    "(",
+    "[]",
+    "|",
+    "~",
+    "\n",
+    ".",
+    "x.0.0",
+    "é",
+    "²",
+    "yes",
+    "like",
+)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_mangled_script_is_solved_or_refused_but_never_crashes(seed):
+    rng, outcomes = random.Random(seed), set()
+    words = re.split(r"([\s=\[\]]+)", SMALL_FEEDER if seed % 3 else random_feeder(seed))
+    for _ in range(60 if seed % 3 else 25):
+        mangled = words.copy()
+        for at in rng.sample(range(0, len(words), 2), rng.choice((1, 1, 2))):
+            mangled[at] = rng.choice(rng.choice((ODD_WORDS, words[::2])))
+        outcome = "refused"
+        with contextlib.suppress(InvalidInput, CalculationFailed):
+            network = Network.from_document(document("".join(mangled), format="opendss"))
+            result = calculate(network, "unbalanced_load_flow", {"apply_controls": True})
+            outcome = json.dumps(result.to_document(), allow_nan=False) and "solved"
+        outcomes.add(outcome)
+    assert outcomes == {"refused", "solved"}
+
+
+def test_the_example_script_is_the_example_request():
+    request = json.loads((ROOT / "examples" / "feeder.json").read_text(encoding="utf-8"))
+    networks = request["network"], read_opendss_file(ROOT / "examples" / "opendss" / "master.dss").document
+    given, read = (
+        calculate(Network.from_document(each), request["calculation"], request["options"]) for each in networks
+    )
+    assert given.tables["buses"]["vm_pu_abc"] == pytest.approx(read.tables["buses"]["vm_pu_abc"], abs=1e-4)
+    assert set(given.tables["controls"]["status"]) == {"in_band"}
