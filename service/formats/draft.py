@@ -1,9 +1,10 @@
-"""The network document that a reader builds, with the warnings and faults that it meets on the way."""
+"""The network document that a reader builds, with the warnings and errors that it meets on the way."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
+from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
 from gridsolve.solver import InvalidInput, Network, Notice
 
 Row = dict[str, Any]
@@ -11,19 +12,31 @@ Row = dict[str, Any]
 UNLIMITED_MW = 1e9
 
 _WARNINGS_PER_CODE = 20
+_SUBJECTS_NAMED = 5
+_MOST_ERRORS = 1000
+_VALUES_PER_POSITION = 12  # a position of a tap table takes about the memory of a row
 _AUXILIARY_TABLES = ("controls", "measurements")
 _MOST_SIFTINGS = 5
 _LONGEST_REFERENCE = 3  # a measurement names a generator, that its transformer, and that a bus
 
 
 class Draft:
-    def __init__(self, **header: Any) -> None:
+    """A network document under construction. `header` has its top-level fields, such as `name` and `base_mva`."""
+
+    def __init__(self, limits: Limits = USUAL_LIMITS, **header: Any) -> None:
+        self.limits = limits
         self.document: dict[str, Any] = {name: value for name, value in header.items() if value is not None}
         self.document["buses"] = []
         self.bus_kv: dict[str, float] = {}
         self._warnings: list[Notice] = []
         self._warning_counts: Counter[str] = Counter()
-        self._faults: list[Notice] = []
+        self._remarks: defaultdict[tuple[str, str], list[object]] = defaultdict(list)  # subjects, by reason and code
+        self._errors: list[Notice] = []
+        self._position_count = 0
+
+    def rows(self, table: str) -> list[Row]:
+        """Return the rows that a table has so far."""
+        return self.document.get(table, [])
 
     def add(self, table: str, /, **fields: Any) -> None:
         """Append a row, without the fields that are None or say only that it is in service or connected."""
@@ -31,7 +44,8 @@ class Draft:
 
     def add_between(self, table: str, buses: dict[str, str], /, **fields: Any) -> None:
         """Append a branch element. An end that repeats a bus gets a twin bus, switched to it."""
-        row, taken = {"id": fields["id"]}, set()
+        row = {"id": fields["id"]}
+        taken = set()
         for side, bus in buses.items():
             row[f"{side}_bus"] = self._add_twin(bus, f"{table}:{fields['id']}:{side}") if bus in taken else bus
             taken.add(bus)
@@ -49,57 +63,102 @@ class Draft:
         self.add("switches", id=id, from_bus=bus, to_bus=id)
         return id
 
+    def reserve_positions(self, count: int) -> None:
+        """Count tap or shunt positions against the limits, before one number of the file is expanded into a table."""
+        self._position_count += count
+        self.limits.check_values(_VALUES_PER_POSITION * self._position_count, "values in tables of steps")
+
+    def ordered_limits(self, subject: object, **limits: float | None) -> Row:
+        """Return a lower and an upper limit as fields, or neither if they are crossed.
+
+        Only some calculations use limits, so a crossed pair draws a warning and stops nothing.
+        """
+        low, high = limits.values()
+        if low is None or high is None or low <= high:
+            return limits
+        self.remark(subject, f"{' is above '.join(limits)}, so neither is used")
+        return {}
+
     def warn(self, detail: str, code: str = "ignored") -> None:
+        """Add a warning of its own. For what may hold for many elements, use `remark`."""
         self._warning_counts[code] += 1
         if self._warning_counts[code] <= _WARNINGS_PER_CODE:
             self._warnings.append(Notice("", code, detail))
 
-    def refuse(self, detail: str, code: str = "not_modelled") -> None:
-        """Note a fault and go on, so that the client learns of them all at once."""
-        self._faults.append(Notice("", code, detail))
+    def remark(self, subject: object, reason: str, code: str = "ignored") -> None:
+        """Warn of one element. All with one reason share a warning, so a common reason cannot crowd out a rare one."""
+        self._remarks[reason, code].append(subject)
 
-    def stop_at_faults(self) -> None:
-        """For where the faults so far would only cause more."""
-        if self._faults:
-            raise InvalidInput(self._faults)
+    def refuse(self, detail: str, code: str = "not_modelled") -> None:
+        """Note an error and go on, so that the client learns of them all at once.
+
+        A file that is wrong throughout is not read to its end.
+        """
+        self._errors.append(Notice("", code, detail))
+        if len(self._errors) >= _MOST_ERRORS:
+            self.stop_at_errors()
+
+    def stop_at_errors(self) -> None:
+        """Raise the errors noted so far. Call it where they would only cause more."""
+        if self._errors:
+            raise InvalidInput(self._errors)
 
     def sift(self) -> None:
         """Leave out the invalid rows that a load flow does not use: controls, measurements, what is out of service."""
-        self.stop_at_faults()
+        self.stop_at_errors()
         tables = {name: rows for name, rows in self.document.items() if isinstance(rows, list) and name != "buses"}
+        # Leaving a row out can invalidate one that names it, so this repeats.
         for _ in range(_MOST_SIFTINGS):
-            part = _spare_part(self.document)
-            spare = {
-                f"/{name}/{index}": row
-                for name in tables
-                for index, row in enumerate(part[name])
-                if _is_spare(name, row)
-            }
-            if not spare:
+            invalid = _invalid_spare_rows(self.document)
+            if not invalid:
                 return
-            faults = {"/".join(fault.pointer.split("/")[:3]): fault for fault in _faults_of(part)}
-            if not (invalid := {id(spare[place]): faults[place] for place in faults if place in spare}):
-                return
-            for fault in invalid.values():
-                self.warn(f"{fault.detail} It is ignored.")
+            for error in invalid.values():
+                self.warn(f"{error.detail} It is ignored.")
             for rows in tables.values():
                 rows[:] = [row for row in rows if id(row) not in invalid]
 
     def finish(self) -> tuple[dict[str, Any], list[Notice]]:
-        self.stop_at_faults()
-        return self.document, self._warnings + [
-            Notice("", code, f"There are {count - _WARNINGS_PER_CODE} more warnings of this kind.")
-            for code, count in self._warning_counts.items()
-            if count > _WARNINGS_PER_CODE
-        ]
+        """Return the document and its warnings, or raise the errors."""
+        self.stop_at_errors()
+        warnings = list(self._warnings)
+        for (reason, code), subjects in self._remarks.items():
+            warnings.append(Notice("", code, f"{reason}: {_listed(subjects)}."))
+        for code, count in self._warning_counts.items():
+            if count > _WARNINGS_PER_CODE:
+                warnings.append(Notice("", code, f"There are {count - _WARNINGS_PER_CODE} more warnings of this kind."))
+        return self.document, warnings
+
+
+def _listed(subjects: list[object]) -> str:
+    named = "; ".join(map(str, subjects[:_SUBJECTS_NAMED]))
+    if len(subjects) > _SUBJECTS_NAMED:
+        return f"{named}; and {len(subjects) - _SUBJECTS_NAMED} more"
+    return named
 
 
 def _is_spare(table: str, row: Row) -> bool:
+    """Tell whether a load flow can do without the row."""
     return table in _AUXILIARY_TABLES or row.get("in_service") is False
 
 
+def _invalid_spare_rows(document: dict[str, Any]) -> dict[int, Notice]:
+    """Return an error for each spare row that the solver would refuse, by the row's Python `id`."""
+    part = _spare_part(document)
+    spare = {
+        f"/{name}/{index}": row
+        for name, rows in part.items()
+        if isinstance(rows, list) and name != "buses"
+        for index, row in enumerate(rows)
+        if _is_spare(name, row)
+    }
+    if not spare:
+        return {}
+    errors = {"/".join(error.pointer.split("/")[:3]): error for error in _errors_of(part)}
+    return {id(spare[pointer]): error for pointer, error in errors.items() if pointer in spare}
+
+
 def _spare_part(document: dict[str, Any]) -> dict[str, Any]:
-    """With only the spare rows and what they may name, which is quicker to check than the whole."""
+    """Return the document with only the spare rows and what they may name. That is quicker to check than all."""
     tables = {name: rows for name, rows in document.items() if isinstance(rows, list)}
     part = {name: [row for row in rows if _is_spare(name, row)] for name, rows in tables.items()}
     if not (spare := {id(row) for rows in part.values() for row in rows}):
@@ -115,7 +174,7 @@ def _spare_part(document: dict[str, Any]) -> dict[str, Any]:
     return document | part
 
 
-def _faults_of(document: dict[str, Any]) -> list[Notice]:
+def _errors_of(document: dict[str, Any]) -> list[Notice]:
     try:
         Network.from_document(document)
     except InvalidInput as refusal:
@@ -124,5 +183,5 @@ def _faults_of(document: dict[str, Any]) -> list[Notice]:
 
 
 def positive(value: float | None) -> float | None:
-    """A rating or limit, where other tools write 0, NaN or infinity for "none"."""
+    """Return a rating or limit, or None for the 0, NaN or infinity with which other tools say "none"."""
     return value if value is not None and 0 < value < math.inf else None

@@ -22,7 +22,7 @@ def add_buses(draft: ModelDraft) -> None:
         draft.buses[node.id] = draft.rows("buses")[-1]
 
     convert_each(topology.nodes.values(), add_bus, draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
 
 
 def _solved_state(bus: str, draft: ModelDraft) -> Row:

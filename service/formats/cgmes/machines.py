@@ -97,7 +97,7 @@ def _reactive_limits(machine: CimObject, p_mw: float, draft: ModelDraft) -> Row:
     curve = model.linked(machine, "InitialReactiveCapabilityCurve") or model.linked(machine, "ReactiveCapabilityCurve")
     if not curve or not (points := model.referring("CurveData", "Curve", curve)):
         return draft.ordered_limits(machine, q_min_mvar=machine.optional("minQ"), q_max_mvar=machine.optional("maxQ"))
-    draft.reserve_steps(len(points))
+    draft.reserve_positions(len(points))
     at_mw, *limits_mvar = np.array(
         sorted((point.number("xvalue"), point.number("y1value"), point.number("y2value")) for point in points)
     ).T

@@ -2,14 +2,13 @@
 
 from gridsolve.service.formats.cgmes.model import CimObject, Model
 from gridsolve.service.formats.cgmes.topology import Terminal, Topology
-from gridsolve.service.formats.draft import Row
-from gridsolve.service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.draft import Draft, Row
 from gridsolve.service.formats.limits import Limits
 
 BASE_MVA = 100
 
 
-class ModelDraft(GridDraft):
+class ModelDraft(Draft):
     def __init__(self, model: Model, limits: Limits) -> None:
         super().__init__(limits)
         self.model = model

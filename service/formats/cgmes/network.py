@@ -16,7 +16,7 @@ from gridsolve.service.formats.cgmes.taps import CHANGERS
 from gridsolve.service.formats.cgmes.topology import SWITCHES
 from gridsolve.service.formats.cgmes.transformers import add_transformer, pair_units
 from gridsolve.service.formats.draft import Draft
-from gridsolve.service.formats.exchange.connections import nodes
+from gridsolve.service.formats.exchange.connections import connections
 from gridsolve.service.formats.exchange.set_points import settle_set_points
 from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.records import convert_each
@@ -51,14 +51,14 @@ def convert_model(model: Model, limits: Limits) -> Draft:
     convert_each(model.of_class(*_CONVERTERS), partial(_convert, draft=draft), draft)
     others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in _CONVERTERS]
     convert_each(others, partial(_leave_out, draft=draft), draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     _remark_on_the_rest(draft)
-    node_of = nodes(draft)
-    choose_slacks(draft, node_of)
+    draft.sift()
+    node_of, island_of = connections(draft)
+    choose_slacks(draft, node_of, island_of)
     settle_set_points(draft, node_of)
     pair_units(draft, node_of)
     compare_powers(draft)
-    draft.sift()
     return draft
 
 

@@ -4,13 +4,12 @@ from collections import defaultdict
 
 from gridsolve.service.formats.cgmes.model_draft import ModelDraft
 from gridsolve.service.formats.draft import Row
-from gridsolve.service.formats.exchange.connections import islands
 
 _CANNOT_BALANCE = ("StaticVarCompensator", "PowerElectronicsConnection")
 
 
-def choose_slacks(draft: ModelDraft, node_of: dict[str, int]) -> None:
-    island_of, objects = islands(draft), draft.model.objects
+def choose_slacks(draft: ModelDraft, node_of: dict[str, int], island_of: dict[str, int]) -> None:
+    objects = draft.model.objects
     machines: defaultdict[int, list[Row]] = defaultdict(list)
     for row in draft.rows("generators"):
         if row.get("in_service", True) and objects[row["id"]].kind not in _CANNOT_BALANCE:

@@ -51,7 +51,7 @@ class TapChanger:
             return span | {"tap_step_percent": changer.number("stepVoltageIncrement")}
         if changer.kind == "PhaseTapChangerLinear" and self.at(0).x_factor == self.at(self._farthest).x_factor == 1:
             return span | {"tap_step_deg": changer.number("stepPhaseShiftIncrement")}
-        self._draft.reserve_steps(self.high - self.low + 1)
+        self._draft.reserve_positions(self.high - self.low + 1)
         return span | {"tap_table": [{"tap_pos": at, **self.at(at)._asdict()} for at in range(self.low, self.high + 1)]}
 
     def at(self, position: float) -> Step:
@@ -66,7 +66,7 @@ class TapChanger:
         name = "PhaseTapChangerTable" if self.shifts else "RatioTapChangerTable"
         table = model.linked(changer, name)
         points = model.referring(f"{name}Point", name, table) if table else []
-        self._draft.reserve_steps(len(points))
+        self._draft.reserve_positions(len(points))
         steps = {point.whole("step") - neutral: self._step_of(point, point.whole("step") - neutral) for point in points}
         low, high = math.floor(self.position), math.ceil(self.position)
         if low not in steps or high not in steps:

@@ -33,7 +33,7 @@ class Topology:
         # Those with a ConnectivityNode come first, so that the others can join them.
         in_order = sorted(model.of_class("Terminal"), key=lambda terminal: "ConnectivityNode" not in terminal.values)
         convert_each(in_order, self._add_terminal, draft)
-        draft.stop_at_faults()
+        draft.stop_at_errors()
         for terminals in self.of_equipment.values():
             terminals.sort(key=lambda terminal: self._sequence[terminal.id])
 
@@ -83,7 +83,7 @@ class Topology:
         convert_each(
             bus_of, lambda node: learn(bus := bus_of[node], self.topological.get(bus), self.voltage_level(bus)), draft
         )
-        draft.stop_at_faults()
+        draft.stop_at_errors()
         if len(found_kv) < len(self.nodes):
             for end in model.of_class("PowerTransformerEnd"):
                 if terminal := self.terminals.get(end.reference("Terminal") or ""):
@@ -94,7 +94,7 @@ class Topology:
             self._spread(found_kv)
         for bus in (bus for bus in self.nodes if bus not in found_kv):
             draft.refuse(f"{self.nodes[bus]}: neither it nor anything on it has a BaseVoltage.", "missing_field")
-        draft.stop_at_faults()
+        draft.stop_at_errors()
         return found_kv
 
     def _spread(self, found_kv: dict[str, float]) -> None:

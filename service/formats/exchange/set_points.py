@@ -1,12 +1,11 @@
 """Files let machines disagree about a voltage, and the solver does not. The slack holds, else the first."""
 
-from gridsolve.service.formats.draft import Row
-from gridsolve.service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.draft import Draft, Row
 
 _SAME_PU = 1e-6
 
 
-def settle_set_points(draft: GridDraft, node_of: dict[str, int]) -> None:
+def settle_set_points(draft: Draft, node_of: dict[str, int]) -> None:
     """Afterwards all that is PV on one node holds the same node, and all that holds one node agrees."""
     held_from: dict[int, str] = {}
     target_pu: dict[int, float] = {}

@@ -156,7 +156,7 @@ class Conversion:
         self._fault_count += 1
         self.draft.refuse(words, code)
         if self._fault_count >= _MOST_FAULTS:
-            self.draft.stop_at_faults()
+            self.draft.stop_at_errors()
 
     def differs(self, record: Record, words: str) -> None:
         self.draft.warn(f"At {record.place}, {record.label} {words}.", "model_differs")

@@ -53,7 +53,7 @@ def read(upload: Upload) -> Draft:
     net, draft = conversion.net, conversion.draft
     positions = {record.id: record for record in net["bus_geodata"]}
     convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft, conversion.is_idle)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     conversion.lost_buses = {bus.id for bus in net["bus"]} - draft.bus_kv.keys()
     for name, convert in _CONVERTERS.items():
         convert_each(net[name], partial(convert, conversion=conversion), draft, conversion.is_idle)
@@ -68,7 +68,7 @@ def read(upload: Upload) -> Draft:
             warn_of_unread_fields(records, draft, _IDLE_FIELDS)
         elif records and name not in _SUPPORTING_TABLES:
             _report_other_table(name, records, draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     _report_unused_switches(conversion)
     draft.sift()
     return draft

@@ -23,7 +23,7 @@ def read(upload: Upload) -> Draft:
     components = read_components(upload.json, upload.limits)
     draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
     convert_each(components["node"], partial(_add_node, draft=draft), draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     regulators: dict[str, Record] = {}
     converters: dict[str, Callable[..., None]] = {
         "source": _add_source,

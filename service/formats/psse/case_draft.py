@@ -3,8 +3,7 @@
 from collections import Counter
 from enum import IntEnum
 
-from gridsolve.service.formats.draft import Row
-from gridsolve.service.formats.exchange.grid_draft import GridDraft
+from gridsolve.service.formats.draft import Draft, Row
 from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.psse.case import CaseRecord
 
@@ -16,7 +15,7 @@ class BusType(IntEnum):
     ISOLATED = 4
 
 
-class CaseDraft(GridDraft):
+class CaseDraft(Draft):
     def __init__(self, header: CaseRecord, limits: Limits) -> None:
         self.base_mva = header.positive("SBASE", 100)
         frequency_hz = header.above_zero("BASFRQ") or 60

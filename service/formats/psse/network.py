@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from gridsolve.service.formats.draft import Draft
-from gridsolve.service.formats.exchange.connections import nodes
+from gridsolve.service.formats.exchange.connections import connections
 from gridsolve.service.formats.exchange.set_points import settle_set_points
 from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.psse.case import Case, CaseRecord
@@ -26,7 +26,7 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     for warning in case.warnings:
         draft.warn(warning, "assumed")
     convert_each(case["bus"], partial(_add_bus, draft=draft), draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     corrections = Corrections()
     convert_each(case["impedance correction"], corrections.add_point, draft)
     converters: dict[str, Callable[..., None]] = {
@@ -47,10 +47,10 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     }
     for section, convert in converters.items():
         convert_each(case[section], partial(convert, draft=draft), draft)
-    draft.stop_at_faults()
+    draft.stop_at_errors()
     _place_buses(case, draft)
     choose_slacks(draft)
-    settle_set_points(draft, nodes(draft))
+    settle_set_points(draft, connections(draft).node_of)
     return draft
 
 

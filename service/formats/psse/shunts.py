@@ -54,7 +54,7 @@ def _levels_mvar(record: CaseRecord, draft: CaseDraft) -> list[float]:
         if count <= 0 or not size_mvar:
             break
         if record.is_on(f"S{block}"):
-            draft.reserve_steps(count)
+            draft.reserve_positions(count)
             steps_mvar += [size_mvar] * count
     reactors = accumulate(step for step in steps_mvar if step < 0)
     capacitors = accumulate(step for step in steps_mvar if step > 0)

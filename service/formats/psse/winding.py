@@ -71,7 +71,7 @@ class Winding:
         if not self.table:
             step = {"tap_step_deg": self._step} if self._shifts else {"tap_step_percent": 100 * self._step}
             return {"tap_min": first, "tap_max": last, **step}
-        self._draft.reserve_steps(last - first + 1)
+        self._draft.reserve_positions(last - first + 1)
         return {"tap_min": first, "tap_max": last, "tap_table": [self._tap_row(at, z_pu) for at in self._positions]}
 
     def _tap_row(self, position: int, z_pu: complex) -> Row:
