@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gridsolve.service.formats import signs
+from gridsolve.service.formats.document_size import check_document
 from gridsolve.service.formats.draft import Draft
 from gridsolve.service.formats.errors import invalid, quote
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
@@ -66,6 +67,7 @@ def read_network(
     if format == "gridsolve":
         return ImportedNetwork(upload.strict_json, format, upload.warnings)
     document, warnings = _OTHER_FORMATS[format].read(upload).finish()
+    check_document(document, limits)
     return ImportedNetwork(document, format, upload.warnings + warnings)
 
 
@@ -76,6 +78,7 @@ def read_opendss_file(
     from gridsolve.service.formats import opendss
 
     document, warnings = opendss.read_from_disk(master, root, encoding, limits).finish()
+    check_document(document, limits)
     return ImportedNetwork(document, "opendss", warnings)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from gridsolve.service.schemas.columns import unquoted
 from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.service.schemas.long_texts import long_texts_in_network
 from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
 
 NetworkSchema = schema_of(NETWORK_FORMAT)
@@ -79,6 +80,8 @@ def load_network(document: Any) -> tuple[dict[str, Any], Network]:
             outcome = [_reworded(fault, worded.get(fault.pointer)) for fault in outcome]
     if isinstance(outcome, list):
         raise InvalidInput(outcome)
+    if too_long := list(long_texts_in_network(outcome)):
+        raise InvalidInput(too_long)
     return document, outcome
 
 

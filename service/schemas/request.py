@@ -8,6 +8,7 @@ import orjson
 from marshmallow import Schema
 
 from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.service.schemas.long_texts import long_texts
 from gridsolve.service.schemas.network import ELEMENTS, load_network
 from gridsolve.solver import CALCULATIONS, NETWORK_FORMAT, Field, InvalidInput, Network, Notice, field_faults
 
@@ -167,11 +168,12 @@ def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRe
     if isinstance(calculation := given["calculation"], str) and calculation in CALCULATIONS:
         options = {} if given["options"] is None else given["options"]
         given["options"], found = _part(CALCULATIONS[calculation], options, "options")
-        faults += found
+        faults += found or long_texts(CALCULATIONS[calculation], given["options"], "/options", "options")
     for name, declared in (("additions", _ADDITIONS), ("updates", _UPDATES)):
         if given[name] is not None:
             given[name], found = _changes(declared, given[name], name)
             faults += found
+    faults += long_texts(_ADDITIONS, given["additions"], "/additions", "additions")
     if faults:
         raise InvalidInput(faults)
     return JobRequest(**given)
