@@ -4,7 +4,9 @@ import math
 from collections import Counter, defaultdict
 from typing import Any
 
+from gridsolve.service.formats.document_size import DocumentSize
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
+from gridsolve.service.formats.notices import kind_of
 from gridsolve.solver import InvalidInput, Network, Notice
 
 Row = dict[str, Any]
@@ -12,9 +14,9 @@ Row = dict[str, Any]
 UNLIMITED_MW = 1e9
 
 _WARNINGS_PER_CODE = 20
+_MOST_KINDS = 200
 _SUBJECTS_NAMED = 5
 _MOST_ERRORS = 1000
-_VALUES_PER_POSITION = 12  # a position of a tap table takes about the memory of a row
 _AUXILIARY_TABLES = ("controls", "measurements")
 _MOST_SIFTINGS = 5
 _LONGEST_REFERENCE = 3  # a measurement names a generator, that its transformer, and that a bus
@@ -30,9 +32,12 @@ class Draft:
         self.bus_kv: dict[str, float] = {}
         self._warnings: list[Notice] = []
         self._warning_counts: Counter[str] = Counter()
+        self._warning_kinds: set[tuple[str, str]] = set()
+        self._left_out_counts: Counter[str] = Counter()
         self._remarks: defaultdict[tuple[str, str], list[object]] = defaultdict(list)  # subjects, by reason and code
         self._errors: list[Notice] = []
         self._position_count = 0
+        self._size = DocumentSize(limits)
 
     def rows(self, table: str) -> list[Row]:
         """Return the rows that a table has so far."""
@@ -55,6 +60,7 @@ class Draft:
         for name, value in fields.items():
             if value is not None and not (value is True and name.endswith(("in_service", "_closed"))):
                 row[name] = value
+        self._size.add(table, row)
         self.document.setdefault(table, []).append(row)
 
     def _add_twin(self, bus: str, id: str) -> str:
@@ -66,7 +72,7 @@ class Draft:
     def reserve_positions(self, count: int) -> None:
         """Count tap or shunt positions against the limits, before one number of the file is expanded into a table."""
         self._position_count += count
-        self.limits.check_values(_VALUES_PER_POSITION * self._position_count, "values in tables of steps")
+        self.limits.check_list_entries(self._position_count)
 
     def ordered_limits(self, subject: object, **limits: float | None) -> Row:
         """Return a lower and an upper limit as fields, or neither if they are crossed.
@@ -80,10 +86,20 @@ class Draft:
         return {}
 
     def warn(self, detail: str, code: str = "ignored") -> None:
-        """Add a warning of its own. For what may hold for many elements, use `remark`."""
-        self._warning_counts[code] += 1
-        if self._warning_counts[code] <= _WARNINGS_PER_CODE:
-            self._warnings.append(Notice("", code, detail))
+        """Add a warning of its own. For what may hold for many elements, use `remark`.
+
+        Past the first few of a code, a warning is only counted, unless it is the first of its kind.
+        """
+        warning = Notice("", code, detail)
+        kind = kind_of(warning)
+        is_new_kind = kind not in self._warning_kinds and len(self._warning_kinds) < _MOST_KINDS
+        if is_new_kind:
+            self._warning_kinds.add(kind)
+        if is_new_kind or self._warning_counts[code] < _WARNINGS_PER_CODE:
+            self._warning_counts[code] += 1
+            self._warnings.append(warning)
+        else:
+            self._left_out_counts[code] += 1
 
     def remark(self, subject: object, reason: str, code: str = "ignored") -> None:
         """Warn of one element. All with one reason share a warning, so a common reason cannot crowd out a rare one."""
@@ -123,9 +139,8 @@ class Draft:
         warnings = list(self._warnings)
         for (reason, code), subjects in self._remarks.items():
             warnings.append(Notice("", code, f"{reason}: {_listed(subjects)}."))
-        for code, count in self._warning_counts.items():
-            if count > _WARNINGS_PER_CODE:
-                warnings.append(Notice("", code, f"There are {count - _WARNINGS_PER_CODE} more warnings of this kind."))
+        for code, count in self._left_out_counts.items():
+            warnings.append(Notice("", code, f"There are {count} more warnings of this kind."))
         return self.document, warnings
 
 
