@@ -2,11 +2,11 @@
 
 import { SIDES } from "../network.js";
 import { byKey, column, extent, largestFirst } from "../numbers.js";
+import { PHASES, voltagesByPhase } from "../phases.js";
 import { ALARM, EARLIER, PALETTE } from "./plot.js";
 import { byBus, rankedBars } from "./shapes.js";
 
 const LIMIT_REACH_PU = 0.1;
-const PHASES = ["a", "b", "c"];
 
 export function flowCharts(study, earlier) {
   const { buses } = study.result;
@@ -43,7 +43,7 @@ function voltageProfile(study, earlier) {
   const buses = result.buses.filter((bus) => bus.energized !== false);
   const violating = new Set(column(result.violations?.filter(({ table }) => table === "buses") ?? [], "id"));
   const stands = ({ id }) => violating.has(id);
-  const live = (bus, phase) => (bus.energized_abc[phase] ? bus.vm_pu_abc[phase] : null);
+  const live = (bus, phase) => voltagesByPhase(bus)[phase];
   const isByPhase = Boolean(buses[0]?.vm_pu_abc);
   const voltages = isByPhase
     ? PHASES.map((name, phase) => ({ name: `Phase ${name}`, of: (bus) => live(bus, phase), shift: (phase - 1) / 5 }))
@@ -57,12 +57,21 @@ function voltageProfile(study, earlier) {
       ];
   // A bus with one phase has a third of that as its positive sequence.
   const order = (bus) => (isByPhase ? extent([0, 1, 2].map((phase) => live(bus, phase)))[0] : bus.vm_pu);
-  const series = [
-    ...voltages,
-    ...(isByPhase ? [] : [earlierSeries(earlier.buses, "vm_pu")]),
-    ...limits(study, buses.map(order)),
-  ];
+  const series = [...voltages, ...earlierVoltages(earlier.buses, isByPhase), ...limits(study, buses.map(order))];
   return byBus({ title: "Voltage profile", field: "vm_pu", buses, elements, series, order, stands });
+}
+
+/** The earlier run's voltages, by phase if either run is unbalanced. */
+function earlierVoltages(buses, isByPhase) {
+  const rings = earlierSeries(buses, "vm_pu");
+  if (!isByPhase && !buses?.[0]?.vm_pu_abc) return [rings];
+  const before = byKey(buses, "id");
+  return PHASES.map((name, phase) => ({
+    ...rings,
+    name: `Earlier, ${name}`,
+    of: ({ id }) => voltagesByPhase(before.get(id))[phase],
+    shift: (phase - 1) / 5,
+  }));
 }
 
 /** A limit far from every voltage is left out, or it would flatten the profile. */

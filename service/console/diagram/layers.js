@@ -6,6 +6,7 @@ import { isOutOfBand } from "../charts/controls.js";
 import { doubtedMeters, meteredElement } from "../charts/estimate.js";
 import { SIDES, keyOf } from "../network.js";
 import { byKey, column, extent } from "../numbers.js";
+import { pairsOf } from "../result/differences.js";
 import { LOADING, Levels, aroundZero, spanning, voltageScale } from "./scales.js";
 
 const MOST_CASES = 200;
@@ -155,8 +156,12 @@ function change({ result }, earlier) {
   const difference = (title, field, tables, leastReach) => {
     const before = Object.fromEntries(tables.map((table) => [table, byKey(earlier[table], "id")]));
     const of = (figures, { table }) => {
-      const [now, then] = [figures[field], before[table].get(figures.id)?.[field]];
-      return now == null || then == null || (field === "vm_pu" && !(now && then)) ? null : now - then;
+      const isKnown = (value) => value != null && (field !== "vm_pu" || value > 0);
+      const changes = pairsOf(field, figures, before[table].get(figures.id))
+        .filter((pair) => isKnown(pair.now) && isKnown(pair.earlier))
+        .map((pair) => pair.now - pair.earlier);
+      // Of a bus's phases, the one that changes most counts.
+      return changes.sort((a, b) => Math.abs(b) - Math.abs(a))[0] ?? null;
     };
     const values = tables.flatMap((table) => (result[table] ?? []).map((row) => of(row, { table })));
     const scale = aroundZero(title, field, values, leastReach);

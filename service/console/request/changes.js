@@ -46,6 +46,11 @@ export class Changes {
     return row && `New ${count}`;
   }
 
+  /** Takes back every update of a table. */
+  clearUpdates(table) {
+    this.#put("updates", table, []);
+  }
+
   #remove(part, table, rows) {
     const ids = new Set(rows.map(({ id }) => String(id)));
     for (const each of new Set([part, "updates"])) {

@@ -1,6 +1,8 @@
 // What-if: the switches and figures of one element, as fields that change the next run.
 
 import { html } from "../dom.js";
+import { changed } from "../network.js";
+import { PHASES, phasesAt } from "../phases.js";
 import { label, unitOf } from "../words.js";
 import { jsonOrText } from "./options.js";
 
@@ -78,9 +80,16 @@ function newPower(table, what, bus, form) {
   const input = html("input", { form: "request", "aria-label": `New ${what}` });
   input.oninput = () => {
     const text = input.value.trim();
-    id = form.changes.replaceAddition(table, id, text ? { bus, p_mw: jsonOrText(text), q_mvar: 0 } : null);
+    const phases = phasesAt(changed(form.input.network, form.changes.fields()), bus);
+    id = form.changes.replaceAddition(table, id, text ? { bus, ...powerOn(phases, jsonOrText(text)) } : null);
   };
   return labelled(`New ${what}`, "MW", input);
+}
+
+/** The power is shared equally by the phases. What is no number goes as it is, for the API to explain. */
+function powerOn(phases, p_mw) {
+  if (phases.length === PHASES.length || typeof p_mw !== "number") return { p_mw, q_mvar: 0 };
+  return { p_mw_abc: PHASES.map((phase) => (phases.includes(phase) ? p_mw / phases.length : 0)) };
 }
 
 const labelled = (text, unit, input, title) =>

@@ -6,6 +6,7 @@ import { Elements, changed } from "../network.js";
 import { label } from "../words.js";
 import { Changes } from "./changes.js";
 import { optionField, optionSchemas, rowSchemas } from "./options.js";
+import { makeRoomFor, profileItems } from "./profiles.js";
 
 export class RequestForm {
   input = null;
@@ -30,6 +31,12 @@ export class RequestForm {
       Object.keys(this.#schemas).map((name) => new Option(label(name), name)),
     );
     byId("calculation").onchange = () => this.#showOptions();
+    byId("profiles").onchange = ({ target }) => {
+      makeRoomFor([...target.files], this.#options.get(this.#calculation));
+      this.#showOptions();
+    };
+    // An earlier scan came back with the job's request, as updates.
+    byId("scan").onchange = ({ target }) => target.files.length > 0 && this.changes.clearUpdates("measurements");
   }
 
   async listNetworks() {
@@ -104,6 +111,11 @@ export class RequestForm {
     return this.changes.isEdited || this.#hasOtherOptions || this.files.length > 0;
   }
 
+  #onOtherProfiles() {
+    this.#hasOtherOptions = true;
+    this.#showOptions();
+  }
+
   #showChoice() {
     const select = byId("network");
     select.options[0].text = this.input?.title ?? "Choose a network";
@@ -115,7 +127,11 @@ export class RequestForm {
     const options = this.#options.get(this.#calculation) ?? {};
     this.#options.set(this.#calculation, options);
     if (properties.trace) options.trace ??= true; // for the convergence curve
-    const showChosen = () => (byId("chosen").textContent = Object.keys(options).join(", "));
+    const showChosen = () => {
+      byId("chosen").textContent = Object.keys(options).join(", ");
+      const profiles = profileItems(options, () => this.#onOtherProfiles());
+      setChildren(byId("earlier-profiles"), profiles);
+    };
     // A name that only the file knows gets a field too, so that all that is sent can be seen.
     const fields = [...new Set([...Object.keys(properties), ...Object.keys(options)])].map((name) =>
       optionField(name, properties[name] ?? {}, required.includes(name), options[name], (value) => {

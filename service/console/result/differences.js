@@ -2,6 +2,7 @@
 
 import { keyOf } from "../network.js";
 import { byKey, extent } from "../numbers.js";
+import { PHASES, voltagesByPhase } from "../phases.js";
 
 // A change of this size counts as 1 in the ranking. For the others it is a tenth of the column's largest value.
 const NOTABLE = {
@@ -31,7 +32,7 @@ const STATES = ["energized", "observable", "converged", "control", "status"];
 const TOTALS = ["violations", "warnings", "worst", "areas", "zones", "voltage_levels", "series", "extremes", "trace"];
 const NEGLIGIBLE = 1e-4;
 
-/** Rows of {table, id, field, earlier, now, change}, the largest change first. */
+/** Rows of {table, id, phase, field, earlier, now, change}, the largest change first. */
 export function changedRows(result, earlier) {
   const tables = Object.keys(result).filter(
     (table) => !TOTALS.includes(table) && result[table]?.length && earlier[table]?.length,
@@ -53,24 +54,34 @@ function changesIn(table, rows, earlierRows) {
   return fields.flatMap((field) => {
     const notable =
       NOTABLE[field] ?? (extent([...rows, ...earlierRows].map((row) => Math.abs(row[field])))[1] / 10 || 1);
-    return rows.flatMap((row) => {
-      const [now, earlier] = [row[field], before.get(row[key])?.[field] ?? null];
-      const change = typeof now === "number" && typeof earlier === "number" ? now - earlier : null;
-      const weight =
-        change === null ? (now === earlier ? 0 : STATES.includes(field) ? 1e6 : 1) : Math.abs(change) / notable;
-      const element = { table: table === "faults" ? "buses" : table, id: row[key] };
-      return weight > NEGLIGIBLE
-        ? {
-            ...element,
-            field,
-            earlier,
-            now,
-            change,
-            weight: field in NOTABLE || change === null ? weight : weight / 10,
-          }
-        : [];
-    });
+    const weightOf = ({ earlier, now, change }) => {
+      if (change !== null) return Math.abs(change) / notable;
+      if (now === earlier) return 0;
+      return STATES.includes(field) ? 1e6 : 1;
+    };
+    return rows.flatMap((row) =>
+      pairsOf(field, row, before.get(row[key])).flatMap(({ phase, earlier, now }) => {
+        const change = typeof now === "number" && typeof earlier === "number" ? now - earlier : null;
+        const weight = weightOf({ earlier, now, change });
+        if (weight <= NEGLIGIBLE) return [];
+        const element = { table: table === "faults" ? "buses" : table, id: row[key], phase };
+        const isMain = field in NOTABLE || change === null;
+        return { ...element, field, earlier, now, change, weight: isMain ? weight : weight / 10 };
+      }),
+    );
   });
+}
+
+/**
+ * The values of a field to compare, as {phase, earlier, now}. The voltages of an unbalanced flow go by phase, since
+ * the positive sequence hides most of what happens on one phase.
+ */
+export function pairsOf(field, row, earlierRow) {
+  if (field !== "vm_pu" || !(row.vm_pu_abc || earlierRow?.vm_pu_abc)) {
+    return [{ phase: null, earlier: earlierRow?.[field] ?? null, now: row[field] }];
+  }
+  const [earlier, now] = [voltagesByPhase(earlierRow), voltagesByPhase(row)];
+  return PHASES.map((phase, index) => ({ phase, earlier: earlier[index], now: now[index] }));
 }
 
 /** The violations of `result` that `other` does not have. */

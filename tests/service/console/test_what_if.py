@@ -1,7 +1,9 @@
 """Changing a network and comparing runs, and following a named job."""
 
+import pytest
 from playwright.sync_api import expect
 
+from gridsolve.service.bundled import example_files
 from tests.service.console.support import two_buses
 from tests.workloads import expected, load_flow, ring, untimed
 
@@ -29,6 +31,68 @@ def test_a_change_is_run_and_shown_beside_the_earlier_run(console, service):
     changes = list(zip(*map(console.column, ("id", "field", "change")), strict=True))
     now, before = (each["result"]["lines"][0]["loading_percent"] for each in (job, earlier))
     assert ("L0", "loading_percent", f"+{now - before:.1f} %") in changes
+
+
+def csv_file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def add_generation(console, bus, p_mw):
+    console.find(bus)
+    console.page.get_by_label("New generation").fill(str(p_mw))
+    console.click("Run with the changes")
+    return console.ended_job()
+
+
+@pytest.mark.parametrize(("bus", "shares"), [("house", [0.5, 0.5, 0]), ("village", [1 / 3] * 3)])
+def test_new_generation_goes_on_the_phases_that_its_bus_has_before_any_flow_has_run(console, service, bus, shares):
+    console.upload(example_files()["feeder"])
+    result = service.job(add_generation(console, bus, 0.012))["result"]
+    assert result["generators"][0]["p_mw_abc"] == pytest.approx([0.012 * share for share in shares], abs=1e-6)
+
+
+def test_generation_on_one_phase_is_served_whole_and_compared_on_that_phase(console, service):
+    network = two_buses(0)
+    network["lines"][0] |= {"phases": ["b"], "r0_ohm": 30, "x0_ohm": 30}
+    earlier = service.run(load_flow(network, calculation="unbalanced_load_flow"))
+    console.open_job(earlier["id"])
+    result = service.job(add_generation(console, "B1", 0.09))["result"]
+
+    assert result["generators"][0]["p_mw_abc"] == pytest.approx([0, 0.09, 0], abs=1e-6)
+    rise_pu = result["buses"][1]["vm_pu_abc"][1] - earlier["result"]["buses"][1]["vm_pu_abc"][1]
+    changes = list(zip(*map(console.column, ("id", "phase", "field", "change")), strict=True))
+    assert [row for row in changes if row[0] == "B1"] == [("B1", "b", "vm_pu", f"+{rise_pu:.4f} p.u.")]
+    assert "Earlier, b" in console.charts()["Voltage profile"]["text"]
+    console.page.get_by_label("Colouring").select_option(label="Change from the earlier run")
+    assert any(f"+{rise_pu:.4f}" in word for word in console.painted_words())
+
+
+def test_a_new_profile_replaces_the_earlier_one_with_its_steps(console, service):
+    def run_with(name, text):
+        console.page.set_input_files("#profiles", csv_file(name, text))
+        return service.job(console.run())["result"]
+
+    console.upload(two_buses(2))
+    console.page.select_option("#calculation", "time_series")
+    console.page.fill("[name=step_s]", "60")
+    first = run_with("loads.p_mw.scale.csv", "time,D\n1,0.5\n2,0.5\n")
+    assert first["summary"]["e_load_mwh"] == pytest.approx(2 / 60)
+    second = run_with("loads.p_mw.scale.csv", "time,D\n2025-06-01 12:00,3\n2025-06-01 12:30,1\n2025-06-01 13:00,1\n")
+    assert second["summary"]["e_load_mwh"] == pytest.approx(2 * (3 + 1 + 1) / 2)
+    both = run_with("loads.q_mvar.csv", "time,D\n2025-06-01 12:00,1\n2025-06-01 12:30,1\n2025-06-01 13:00,1\n")
+    assert both["summary"]["e_load_mwh"] == pytest.approx(5)
+    console.click("Take back: Profile loads.q_mvar")
+    last = run_with("loads.p_mw.csv", "time,D\n2025-07-01 12:00,1\n2025-07-01 14:00,4\n")
+    assert last["summary"]["e_load_mwh"] == pytest.approx(2 * (1 + 4))
+
+
+def test_a_new_scan_replaces_the_earlier_one(console, service):
+    console.pick("state_estimation")
+    for scan in ("Bus North400 U,419\nBus South400 U,397", "Bus North400 U,418.5"):
+        console.page.set_input_files("#scan", csv_file("scan.csv", f"id,value\n{scan}\n"))
+        job_id = console.run()
+    values = [row["estimate"] + row["residual"] for row in service.job(job_id)["result"]["measurements"][:2]]
+    assert values == pytest.approx([418.5, 396])  # the second is the network's own again
 
 
 def test_a_refused_value_can_be_mended_where_it_was_typed(console, service):
