@@ -3,6 +3,7 @@ FROM $BASE
 
 COPY pyproject.toml constraints.txt README.md /src/
 COPY gridsolve /src/gridsolve
+COPY compat /src/compat
 COPY solver /src/solver
 COPY service /src/service
 COPY examples /src/examples
