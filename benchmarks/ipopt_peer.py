@@ -12,7 +12,7 @@ from gridsolve.solver.calculations.optimal_flow.problem import Goal, Problem
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import LimitSettings
 from gridsolve.solver.grid.balanced import balanced_grid
-from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.set_points import find_set_points
 
 _CORNERS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 
@@ -22,7 +22,7 @@ class IpoptFlow:
 
     def __init__(self, network: Network) -> None:
         grid = balanced_grid(network)
-        self._problem = Problem(network, grid, set_points(network, grid), outputs_of(network, grid, reactive=True))
+        self._problem = Problem(network, grid, find_set_points(network, grid), outputs_of(network, grid, reactive=True))
         optimizer = AcOptimizer(self._problem, Limits.of(network, LimitSettings()))
         self._dispatch = Dispatch(self._problem.outputs, elastic=False)
         self._program = program = optimizer.program(self._dispatch, Goal())

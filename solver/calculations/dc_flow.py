@@ -34,10 +34,10 @@ class DcFlowStudy(RepeatableStudy[DcFlow]):
     def quick_flow(self, near: DcFlow | None) -> DcFlow:
         """The factors serve again for as long as the grid and its slacks' angles stay the same."""
         kept = {} if self.grid.taken_out else _last_system(self.network)
-        angles = self.grid.slack_nodes.tobytes() + self.held.va_rad[self.grid.slack_nodes].tobytes()
+        angles = self.grid.slack_nodes.tobytes() + self.set_points.va_rad[self.grid.slack_nodes].tobytes()
         if (system := kept.get(angles)) is None:
             kept.clear()
-            system = kept[angles] = dc_system(self.network, self.grid, self.held)
+            system = kept[angles] = dc_system(self.network, self.grid, self.set_points)
         return DcFlow(self.network, self.grid, self.limits, system)
 
     def run(self) -> Result:

@@ -71,7 +71,7 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
             yield from self.ignored_options(_OPTIONS, "acceleration")
 
     def _solver(self) -> BalancedSolver:
-        return BalancedSolver(self.network, self.grid, self.held, self.settings)
+        return BalancedSolver(self.network, self.grid, self.set_points, self.settings)
 
     def quick_flow(self, near: BalancedFlow | None) -> BalancedFlow:
         solver = self._solver()

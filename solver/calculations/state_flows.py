@@ -52,7 +52,7 @@ class StateFlows(FlowStudy):
     def network_warnings(self) -> Iterator[Notice]:
         yield from symmetry_warnings(self.network, "lines", "shunts", *INJECTING_TABLES)
         buses = self.network["buses"]
-        no_angle = ~buses.given("va_deg") & np.isnan(self.held.va_rad[self.grid.topology.bus_node])
+        no_angle = ~buses.given("va_deg") & np.isnan(self.set_points.va_rad[self.grid.topology.bus_node])
         yield from buses.warnings(no_angle & buses["in_service"], "va_deg", "angle_missing", "va_deg is taken as 0.")
 
     @cached_property
@@ -60,14 +60,14 @@ class StateFlows(FlowStudy):
         """As given, else as a source or generator holds it."""
         buses, node = self.network["buses"], self.grid.topology.bus_node
         vm, va = stored_voltage(buses)
-        v = otherwise(vm, self.held.vm_pu[node]) * np.exp(1j * otherwise(va, self.held.va_rad[node], 0))
+        v = otherwise(vm, self.set_points.vm_pu[node]) * np.exp(1j * otherwise(va, self.set_points.va_rad[node], 0))
         return np.where(buses["in_service"], v, 0)
 
     def run(self) -> Result:
         grid, layout = self.grid, self.grid.topology
         v = self._bus_voltages[layout.first_bus]
         unknowns = grid.node_type * (v != 0)
-        equations = balanced_equations(self.network, grid, self.held, 0.0)
+        equations = balanced_equations(self.network, grid, self.set_points, 0.0)
         state = BalancedState(replace(equations, unknowns=unknowns), v)
         flow = BalancedFlow(self.network, grid, self.limits, state)
         flow.energized = v != 0

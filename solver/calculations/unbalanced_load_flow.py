@@ -129,7 +129,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         return study
 
     def _equations(self, phases: PhaseGrid) -> PhaseEquations:
-        return phase_equations(self._laid_out, phases, self.held, self.settings)
+        return phase_equations(self._laid_out, phases, self.set_points, self.settings)
 
     def _flow(self, state: PhaseState) -> UnbalancedFlow:
         return UnbalancedFlow(self.network, self._laid_out, self.limits, state, self.options["max_unbalance_percent"])
@@ -137,12 +137,12 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
     def _solve(self, history: History, near: UnbalancedFlow | None) -> tuple[UnbalancedFlow, str]:
         equations, network = self._equations(self._phases), self._laid_out
         start = near.v if near is not None and near.phases.floating is equations.grid.floating else None
-        state, method = solve_phases(network, equations, self.held, self._limit, history, start)
+        state, method = solve_phases(network, equations, self.set_points, self._limit, history, start)
         if not self.settings.enforce_q_limits or not len(equations.control.node):
             return self._flow(state), method
         best = within_reactive_limits(network, state, history)
         flow = self._flow(best.state[0])
-        flow.held_at_limit, flow.wrongly_held = best.held, best.wrongly_held
+        flow.at_limit, flow.wrongly_at_limit = best.held, best.wrongly_at_limit
         return flow, method
 
     def quick_flow(self, near: UnbalancedFlow | None) -> UnbalancedFlow:
@@ -200,10 +200,10 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         def solves(share: float) -> bool:
             control, history = equations.control._replace(p_pu=equations.control.p_pu * share), History()
             scaled = replace(equations, power_mva=equations.power_mva * share, control=control)
-            solve_phases(self._laid_out, scaled, self.held, ITERATION_LIMIT, history)
+            solve_phases(self._laid_out, scaled, self.set_points, ITERATION_LIMIT, history)
             return history.converged
 
-        if flow.held_at_limit is not None and solves(1):
+        if flow.at_limit is not None and solves(1):
             return ["It converges without enforce_q_limits, but no state was found with all machines within limits."]
         if self._limit < ITERATION_LIMIT and solves(1):
             return ["There is a solution, which the default limit of iterations reaches."]

@@ -10,8 +10,8 @@ from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.controls.curves import CurveRegulator, curves
 from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.flows.sharing import sharing_at
-from gridsolve.solver.flows.single_phase import SinglePhaseFlow
 from gridsolve.solver.grid.balanced import BalancedGrid, scheduled_by_links
 from gridsolve.solver.linalg.factor import BlockFactor
 from gridsolve.solver.linalg.jit import abs_squared, kernel
@@ -78,11 +78,11 @@ def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     return not _collapsed(v, grid.unknowns)
 
 
-class BalancedFlow(SinglePhaseFlow):
+class BalancedFlow(PositiveSequenceFlow):
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, state: BalancedState) -> None:
         super().__init__(network, grid, limits, state.v)
         self.state = state
-        self.wrongly_held: Array | None = None  # by node: at a reactive limit that its voltage does not call for
+        self.wrongly_at_limit: Array | None = None  # by node: at a reactive limit that its voltage does not call for
         # For the next flow of a batch: the solution without reactive limits, and the factors that led to it.
         self.free_state = state
         self.factor: BlockFactor | None = None
@@ -115,9 +115,9 @@ class BalancedFlow(SinglePhaseFlow):
         """By machine."""
         shares = sharing_at(self.network, self.grid, self.v)
         q = shares.reactive(self.unscheduled.imag)[0]
-        if self.held_at_limit is None:
+        if self.at_limit is None:
             return q
-        held = self.held_at_limit[self.grid.roles.target] * self.grid.roles.holds
+        held = self.at_limit[self.grid.roles.target] * self.grid.roles.holds
         return np.where(held == 0, q, np.where(held > 0, shares.high, shares.low))
 
     def _from_sources(self) -> Array:
@@ -154,18 +154,18 @@ class BalancedFlow(SinglePhaseFlow):
         vm = abs(v)
         return {"vm_pu": vm, "vm_kv": vm * self.network["buses"]["vn_kv"], "va_deg": np.angle(v, deg=True) * (vm > 0)}
 
-    def doubts(self) -> Iterator[Notice]:
+    def solution_warnings(self) -> Iterator[Notice]:
         if self.state.mismatch.within_tolerance and not is_plausible(self.grid, self.v):
             detail = (
                 f"A voltage is below {LOWEST_PLAUSIBLE_PU} p.u., or an element has more than 90° across it. This solves"
                 " the equations, but is probably not a state that the network could be in."
             )
             yield Notice("", "implausible_solution", detail)
-        if self.wrongly_held is not None:
+        if self.wrongly_at_limit is not None:
             words = "it kept switching between its voltage and its reactive limit, and was left at the limit."
-            stuck, count = self.grid.roles.holds & self.wrongly_held[self.grid.roles.target], len(self.grid.holding)
+            stuck, count = self.grid.roles.holds & self.wrongly_at_limit[self.grid.roles.target], len(self.grid.holding)
             yield from self.network["generators"].warnings(stuck[:count], "", "q_limit_cycling", words)
             yield from self.network["dc_links"].warnings(
                 stuck[count::2] | stuck[count + 1 :: 2], "", "q_limit_cycling", words
             )
-        yield from super().doubts()
+        yield from super().solution_warnings()

@@ -16,22 +16,24 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 
 
-def _remote(network: Network, grid: BalancedGrid, held: SetPoints, targets: Array) -> tuple[Regulator, ...]:
-    return (RemoteRegulator(network, grid, held.vm_pu, targets[grid.energized[targets]]),) if len(targets) else ()
+def _remote(network: Network, grid: BalancedGrid, set_points: SetPoints, targets: Array) -> tuple[Regulator, ...]:
+    return (RemoteRegulator(network, grid, set_points.vm_pu, targets[grid.energized[targets]]),) if len(targets) else ()
 
 
-def balanced_equations(network: Network, grid: BalancedGrid, held: SetPoints, tolerance_pu: float) -> Equations:
+def balanced_equations(network: Network, grid: BalancedGrid, set_points: SetPoints, tolerance_pu: float) -> Equations:
     """Curves come first among the regulators, as the others share what is left."""
     regulators: list[Regulator] = [CurveRegulator(grid, followed)] if (followed := curves(network)) else []
     regulators += [DistributedSlack(network, grid)] if grid.roles.shared_slack else []
-    regulators += _remote(network, grid, held, grid.roles.remote_targets)
+    regulators += _remote(network, grid, set_points, grid.roles.remote_targets)
     pattern, entries, scheduled = grid.topology.pattern, grid.topology.entries, schedule(network, grid)
     return Equations(
         pattern, entries, grid.y, scheduled, grid.unknowns, tolerance_pu, grid.rounding_pu, tuple(regulators)
     )
 
 
-def at_limits(network: Network, grid: BalancedGrid, held: SetPoints, free: Equations, at_limit: Array) -> Equations:
+def at_limits(
+    network: Network, grid: BalancedGrid, set_points: SetPoints, free: Equations, at_limit: Array
+) -> Equations:
     """`at_limit` is −1 or 1 at the nodes whose machines give up holding them."""
     roles, scheduled = grid.roles, free.schedule.copy()
     side, (low, high) = at_limit[roles.target] * roles.holds, reactive_limits_pu(network, roles)
@@ -40,6 +42,6 @@ def at_limits(network: Network, grid: BalancedGrid, held: SetPoints, free: Equat
     entries = 3 * roles.node[pinned] + 2 * compensators(network)[pinned]
     add_at(scheduled.reshape(-1), entries, 1j * np.where(side > 0, high, low)[pinned])
     others = tuple(each for each in free.regulators if not isinstance(each, RemoteRegulator))
-    remote = _remote(network, grid, held, roles.remote_targets[at_limit[roles.remote_targets] == 0])
+    remote = _remote(network, grid, set_points, roles.remote_targets[at_limit[roles.remote_targets] == 0])
     unknowns = np.where((at_limit != 0) & (free.unknowns == PV), np.int8(PQ), free.unknowns)
     return replace(free, schedule=scheduled, unknowns=unknowns, regulators=others + remote)

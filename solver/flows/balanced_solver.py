@@ -53,13 +53,13 @@ def _usable_stored_voltages(network: Network) -> Array | None:
 class BalancedSolver:
     """One solution, by the method and from the start that the settings name."""
 
-    def __init__(self, network: Network, grid: BalancedGrid, held: SetPoints, settings: FlowSettings) -> None:
-        self.network, self.grid, self.held, self.settings = network, grid, held, settings
+    def __init__(self, network: Network, grid: BalancedGrid, set_points: SetPoints, settings: FlowSettings) -> None:
+        self.network, self.grid, self.set_points, self.settings = network, grid, set_points, settings
         self.fixed_iterations = settings.fixed_iterations
         self.limit = settings.max_iterations or ITERATION_LIMITS[settings.method]
         self.history = History(changes_pu=[] if settings.trace else None)
         self._factor: BlockFactor | None = None
-        self.equations = balanced_equations(network, grid, held, float(settings.tolerance_pu))
+        self.equations = balanced_equations(network, grid, set_points, float(settings.tolerance_pu))
 
     def _method(self, state: BalancedState) -> Method:
         match self.settings.method:
@@ -76,7 +76,7 @@ class BalancedSolver:
         grid, (vm, va) = self.grid, stored_voltage(self.network["buses"])
         vm, va = vm[grid.topology.first_bus], va[grid.topology.first_bus]
         return with_set_points(
-            grid, self.held, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, self.held.va_rad))
+            grid, self.set_points, np.where(vm > 0, vm, 1), otherwise(va, nominal_angles(grid, self.set_points.va_rad))
         )
 
     def _starts(self) -> Iterator[Array]:
@@ -85,15 +85,15 @@ class BalancedSolver:
             yield self._stored_start()
             return
         if start == "auto" and (stored := _usable_stored_voltages(self.network)) is not None:
-            yield adapted_start(self.grid, self.held, stored)
+            yield adapted_start(self.grid, self.set_points, stored)
         if start == "auto" and self.fixed_iterations is None:
             p_pu = self.equations.schedule.real.sum(axis=1)
             if self.grid.roles.shared_slack:
                 slack = DistributedSlack(self.network, self.grid)
                 p_pu += slack.by_node(slack.dispatch(-p_pu).p_pu)
             with suppress(SingularMatrix):
-                yield estimated_start(self.grid, admittance_couplings(self.network), self.held, p_pu)
-        yield flat_start(self.grid, self.held)
+                yield estimated_start(self.grid, admittance_couplings(self.network), self.set_points, p_pu)
+        yield flat_start(self.grid, self.set_points)
 
     def _iterated(self, state: BalancedState, limit: int | None = None) -> BalancedState:
         iterate(
@@ -136,7 +136,7 @@ class BalancedSolver:
             v = v * grid.energized
         same_set_points &= near.grid.roles is grid.roles
         state = BalancedState(
-            self.equations, v if same_set_points else adapted_start(grid, self.held, v), bound_the_sum=True
+            self.equations, v if same_set_points else adapted_start(grid, self.set_points, v), bound_the_sum=True
         )
         chord = Chord(state, near.factor if near.grid is grid else None)
         iterate(
@@ -164,18 +164,18 @@ class BalancedSolver:
             solved,
             solved and is_plausible(grid, state.v),
             excess,
-            np.where(limited, vm - self.held.vm_pu, 0),
+            np.where(limited, vm - self.set_points.vm_pu, 0),
             float(vm[grid.energized].min()) if solved else 0.0,
         )
 
     def _within_limits(self, free: BalancedState) -> _Trial:
         grid = self.grid
-        limited = ~np.isnan(self.held.vm_pu) & (grid.unknowns != SLACK)
+        limited = ~np.isnan(self.set_points.vm_pu) & (grid.unknowns != SLACK)
 
         def solve(held: Array, before: _Trial) -> _Trial:
             v = before.state[0].v if before.plausible else next(self._starts())
-            v = np.where(limited & (held == 0), v * self.held.vm_pu / abs(v), v)
-            equations = at_limits(self.network, grid, self.held, self.equations, held)
+            v = np.where(limited & (held == 0), v * self.set_points.vm_pu / abs(v), v)
+            equations = at_limits(self.network, grid, self.set_points, self.equations, held)
             return self._trial(self._iterated(BalancedState(equations, v)), held, limited)
 
         low, high = reactive_range(self.network, grid)
@@ -194,7 +194,7 @@ class BalancedSolver:
                 return BalancedFlow(self.network, self.grid, limits, state)
             limited_state, self.history.stop = best.state
             flow = BalancedFlow(self.network, self.grid, limits, limited_state)
-            flow.held_at_limit, flow.wrongly_held = best.held, best.wrongly_held
+            flow.at_limit, flow.wrongly_at_limit = best.held, best.wrongly_at_limit
         flow.free_state, flow.factor = state if solves_freely else flow.state, self._factor
         return flow
 
@@ -213,12 +213,12 @@ class BalancedSolver:
         )
 
         def newton_solves(share: float) -> bool:
-            solver = BalancedSolver(self.network, self.grid, self.held, plain)
+            solver = BalancedSolver(self.network, self.grid, self.set_points, plain)
             solver.equations = replace(solver.equations, schedule=solver.equations.schedule * share)
             solver.solve()
             return solver.history.converged
 
-        if flow.held_at_limit is not None and np.any(flow.held_at_limit):
+        if flow.at_limit is not None and np.any(flow.at_limit):
             return [
                 "It converges without enforce_q_limits, but no state was found with every machine within its limits."
             ]

@@ -8,8 +8,8 @@ import numpy as np
 from gridsolve.solver.elements.injections import power_mva, shunt_admittance
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import CalculationFailed
-from gridsolve.solver.flows.limits import Breach, Limits
-from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.flows.limits import Limits, ViolatedRows
+from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, schedule, scheduled_by_links
 from gridsolve.solver.grid.linearized import dc_couplings, outflow
 from gridsolve.solver.grid.set_points import SetPoints
@@ -20,9 +20,9 @@ from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
 
 
-def dc_system(network: Network, grid: BalancedGrid, held: SetPoints) -> DcSystem:
+def dc_system(network: Network, grid: BalancedGrid, set_points: SetPoints) -> DcSystem:
     try:
-        return DcSystem(grid, dc_couplings(network), held.va_rad)
+        return DcSystem(grid, dc_couplings(network), set_points.va_rad)
     except SingularMatrix as error:
         detail = "The DC flow has no single solution: positive and negative reactances cancel somewhere."
         raise CalculationFailed("singular_matrix", detail) from error
@@ -36,7 +36,7 @@ def _shunt_demand_pu(network: Network) -> Array:
     return summed(grid.node["shunts"], demand_pu, grid.topology.size)
 
 
-class DcFlow(SinglePhaseFlow):
+class DcFlow(PositiveSequenceFlow):
     has_magnitudes = False
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, system: DcSystem) -> None:
@@ -81,7 +81,7 @@ class DcFlow(SinglePhaseFlow):
     def figures(self) -> dict[str, float]:
         return super().figures() | {"p_loss_mw": 0.0}
 
-    def reactive_breaches(self) -> Iterator[Breach]:
+    def reactive_violations(self) -> Iterator[ViolatedRows]:
         return iter(())
 
     def bus_columns(self) -> dict[str, Array]:

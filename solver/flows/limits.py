@@ -20,7 +20,7 @@ USUAL_BAND_PU = (0.9, 1.1)
 _MARGIN = 1e-6
 
 
-class Breach(NamedTuple):
+class ViolatedRows(NamedTuple):
     """The rows of one table that exceed one kind of limit."""
 
     table: str
@@ -31,12 +31,12 @@ class Breach(NamedTuple):
     limits: Array
 
 
-def breaches(table: str, kind: str, field: str, values: Array, limits: Any, upper: bool) -> Iterator[Breach]:
+def violated_rows(table: str, kind: str, field: str, values: Array, limits: Any, upper: bool) -> Iterator[ViolatedRows]:
     """The last axis of `values` runs over the table's rows; with another before it, `rows` index the flat array."""
     rows = np.flatnonzero(values > limits + _MARGIN if upper else values < limits - _MARGIN)
     if len(rows):
         limit = limits[rows % len(limits)] if isinstance(limits, np.ndarray) else np.full(len(rows), float(limits))
-        yield Breach(table, kind, field, rows, values.reshape(-1)[rows], limit)
+        yield ViolatedRows(table, kind, field, rows, values.reshape(-1)[rows], limit)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from gridsolve.solver.elements.common import terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.flows.limits import Breach, Limits, breaches
+from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.linalg.jit import abs_squared, kernel
@@ -22,7 +22,7 @@ from gridsolve.solver.model.table import Array
 PRODUCERS = ("sources", "generators")
 
 
-class Settled(NamedTuple):
+class ControlOutcome(NamedTuple):
     """How the stepping controls ended; arrays are by control."""
 
     steps: Array
@@ -86,8 +86,8 @@ class Flow(ABC):
         self.network, self.grid, self.limits, self.v = network, grid, limits, v
         self.energized = grid.energized
         self.mva_per_pu = network.base_mva / v[0].size
-        self.held_at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
-        self.settled: Settled | None = None  # how the controls ended, if they were applied
+        self.at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+        self.settled: ControlOutcome | None = None  # how the controls ended, if they were applied
 
     @abstractmethod
     def through_elements(self) -> dict[str, Array]:
@@ -183,16 +183,16 @@ class Flow(ABC):
             "max_loading_percent": max(loadings, default=np.nan),
         }
 
-    def breaches(self) -> Iterator[Breach]:
+    def violations(self) -> Iterator[ViolatedRows]:
         limits, (lowest, highest) = self.limits, self.bus_vm_range
-        yield from breaches("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
-        yield from breaches("buses", "overvoltage", "vm_pu", highest, limits.vm_max_pu, upper=True)
+        yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
+        yield from violated_rows("buses", "overvoltage", "vm_pu", highest, limits.vm_max_pu, upper=True)
         for name, loading in self.loading_percent.items():
             allowed = limits.max_loading_percent[name]
-            yield from breaches(name, "overload", "loading_percent", loading, allowed, upper=True)
-        yield from self.reactive_breaches()
+            yield from violated_rows(name, "overload", "loading_percent", loading, allowed, upper=True)
+        yield from self.reactive_violations()
 
-    def reactive_breaches(self) -> Iterator[Breach]:
+    def reactive_violations(self) -> Iterator[ViolatedRows]:
         generators, links = self.network["generators"], self.network["dc_links"]
         if generators.present("q_min_mvar q_max_mvar"):
             q_mvar = self.mva_per_pu * self.total(self.injection("generators")).imag
@@ -201,13 +201,13 @@ class Flow(ABC):
             if "svc" in generators.columns:
                 scale = np.where(generators["svc"], self.bus_vm_range[0][generators["bus"]] ** 2, 1)
                 low, high = low * scale, high * scale
-            yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, low, upper=False)
-            yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, high, upper=True)
+            yield from violated_rows("generators", "q_below_min", "q_mvar", q_mvar, low, upper=False)
+            yield from violated_rows("generators", "q_above_max", "q_mvar", q_mvar, high, upper=True)
         for end, side in enumerate(LINK_ENDS if len(links) else ()):
             q_mvar = -self.mva_per_pu * self.total(self.link_injection()).imag[:, end]
             q_mvar, key = np.where(self.grid.roles.live_links, q_mvar, np.nan), f"q_{side}_mvar"
-            yield from breaches("dc_links", "q_below_min", key, q_mvar, links[f"q_min_{side}_mvar"], upper=False)
-            yield from breaches("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
+            yield from violated_rows("dc_links", "q_below_min", key, q_mvar, links[f"q_min_{side}_mvar"], upper=False)
+            yield from violated_rows("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
 
     def unchecked_counts(self) -> dict[str, int]:
         return self.limits.unchecked_counts(self.network, self.has_magnitudes)
@@ -215,7 +215,7 @@ class Flow(ABC):
     def unchecked_voltages(self) -> Iterator[Notice]:
         return self.limits.unchecked_voltages(self.network["buses"], *self.bus_vm_range)
 
-    def doubts(self) -> Iterator[Notice]:
+    def solution_warnings(self) -> Iterator[Notice]:
         """Warnings about this solution."""
         return iter(() if self.settled is None else self.settled.warnings)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from gridsolve.solver.elements.common import base_ka, terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
-from gridsolve.solver.flows.controls.readings import controls_table
-from gridsolve.solver.flows.limits import Breach
+from gridsolve.solver.flows.controls.quantities import controls_table
+from gridsolve.solver.flows.limits import ViolatedRows
 from gridsolve.solver.flows.state import PRODUCERS, Flow
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
 from gridsolve.solver.linalg.pattern import add_at, summed
@@ -40,14 +40,14 @@ def _bus_groups(network: Network, key: str) -> tuple[list[str], Array, Array]:
     return ids, rows, np.array([position[label] for label in labels])
 
 
-def violation_table(network: Network, found: Iterable[Breach]) -> ResultTable:
+def violation_table(network: Network, found: Iterable[ViolatedRows]) -> ResultTable:
     table: ResultTable = {key: [] for key in ("table", "id", "kind", "field", "value", "limit")}
-    for breach in found:
+    for violated in found:
         for key in ("table", "kind", "field"):
-            table[key] += [getattr(breach, key)] * len(breach.rows)
-        table["id"] += ids_at(network[breach.table], breach.rows)
-        table["value"] += breach.values.tolist()
-        table["limit"] += breach.limits.tolist()
+            table[key] += [getattr(violated, key)] * len(violated.rows)
+        table["id"] += ids_at(network[violated.table], violated.rows)
+        table["value"] += violated.values.tolist()
+        table["limit"] += violated.limits.tolist()
     return table
 
 
@@ -101,7 +101,7 @@ class FlowTables:
 
     @cached_property
     def _violations(self) -> ResultTable:
-        return violation_table(self.network, self.flow.breaches())
+        return violation_table(self.network, self.flow.violations())
 
     @cached_property
     def _exchange_mva(self) -> dict[str, Array]:
@@ -156,7 +156,7 @@ class FlowTables:
 
     def _generator_controls(self) -> Array:
         flow, roles = self.flow, self.flow.grid.roles
-        limit = 0 if flow.held_at_limit is None else flow.held_at_limit[roles.target[: len(roles.slack)]]
+        limit = 0 if flow.at_limit is None else flow.at_limit[roles.target[: len(roles.slack)]]
         cases = {
             "off": ~flow.takes_part("generators"),
             "q_curve": self.network["generators"].given("q_curve"),

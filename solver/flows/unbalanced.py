@@ -9,7 +9,7 @@ from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES
 from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from gridsolve.solver.flows.limits import Breach, Limits, breaches
+from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
 from gridsolve.solver.flows.sharing import sharing
 from gridsolve.solver.flows.state import Flow, extremes, magnitude_range
 from gridsolve.solver.flows.unbalanced_solver import scheduled_by_holders, source_sequences
@@ -59,7 +59,7 @@ class UnbalancedFlow(Flow):
         self.consumers, (self.exists, self._fed) = consumers(laid_out), supplied_phases(laid_out)
         super().__init__(network, self.phases.balanced, limits, state.v)
         self.energized = energized_nodes(laid_out)
-        self.wrongly_held: Array | None = None  # by node: left at a limit that its voltage speaks against
+        self.wrongly_at_limit: Array | None = None  # by node: left at a limit that its voltage speaks against
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
@@ -151,13 +151,13 @@ class UnbalancedFlow(Flow):
     def figures(self) -> dict[str, float]:
         return super().figures() | {"max_unbalance_percent": extremes(self.unbalance_percent)[1]}
 
-    def breaches(self) -> Iterator[Breach]:
-        yield from super().breaches()
-        yield from breaches(
+    def violations(self) -> Iterator[ViolatedRows]:
+        yield from super().violations()
+        yield from violated_rows(
             "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self.max_unbalance_percent, upper=True
         )
 
-    def doubts(self) -> Iterator[Notice]:
+    def solution_warnings(self) -> Iterator[Notice]:
         equations = self.state.equations
         if lowest_insisting_voltage(equations.legs, equations.power_mva, self.v) < LOWEST_PLAUSIBLE_PU:
             detail = (
@@ -165,11 +165,11 @@ class UnbalancedFlow(Flow):
                 " see the option const_z_below_pu."
             )
             yield Notice("", "implausible_solution", detail)
-        if self.wrongly_held is not None:
+        if self.wrongly_at_limit is not None:
             words = "its machines kept switching between its voltage and their reactive limit, and were left there."
-            stuck = self.wrongly_held[self.grid.topology.bus_node]
+            stuck = self.wrongly_at_limit[self.grid.topology.bus_node]
             yield from self.network["buses"].warnings(stuck, "", "q_limit_cycling", words)
-        yield from super().doubts()
+        yield from super().solution_warnings()
 
     def bus_columns(self) -> dict[str, Array]:
         node = self.grid.topology.bus_node

@@ -88,7 +88,7 @@ def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
     yield _Claims("sources", "va_deg", rows, grid.topology.source_node[rows], source_voltage(network)[1][rows])
 
 
-def set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
+def find_set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
     """Raises `InvalidInput` where machines disagree about a node that is supplied."""
     held = SetPoints(*np.full((2, grid.topology.size), np.nan))
     faults = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []

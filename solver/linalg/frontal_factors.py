@@ -11,7 +11,7 @@ from numpy import uint64 as u
 
 from gridsolve.solver.linalg.fronts import Fronts, Lists
 from gridsolve.solver.linalg.jit import inlined
-from gridsolve.solver.linalg.lanes import WIDTH, empty_lanes, groups_of, put, spread
+from gridsolve.solver.linalg.lanes import WIDTH, broadcast, empty_lanes, groups_of, put
 from gridsolve.solver.model.table import Array
 
 Index = Any  # unsigned, so that numba need not allow for negative ones
@@ -80,7 +80,7 @@ def front_at(factors: Factors, front: Index) -> Front:
 @inlined
 def clear(work: Array, at: Front) -> None:
     for vector in range(at.base // u(WIDTH), (at.base + u(4) * at.size * at.stride) // u(WIDTH)):
-        put(work, vector, spread(0.0))
+        put(work, vector, broadcast(0.0))
 
 
 @inlined

@@ -27,7 +27,7 @@ from gridsolve.solver.linalg.frontal_factors import (
 )
 from gridsolve.solver.linalg.fronts import Fronts, Lists
 from gridsolve.solver.linalg.jit import bare_kernel, inlined
-from gridsolve.solver.linalg.lanes import WIDTH, get, lane, put, spread
+from gridsolve.solver.linalg.lanes import WIDTH, broadcast, get, lane, put
 from gridsolve.solver.model.table import Array
 
 DONE, SINGULAR, OUT_OF_ROOM = 0, 1, 2
@@ -83,7 +83,7 @@ def _add_child(out: Factors, at: Front, child: Front) -> None:
 def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: Index, at: Front, new: range) -> None:
     """The groups at the positions `new` are in no front below."""
     clear(out.work, at)
-    put(out.alive, at.size // u(2), spread(0.0))
+    put(out.alive, at.size // u(2), broadcast(0.0))
     for a in range(at.size):
         group = out.groups[at.begin + a]
         out.place[group] = u(4) * a
@@ -110,7 +110,7 @@ def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: Ind
 @inlined
 def _try_step(out: Factors, at: Front, step: Index, lower: Index, k: Index, r: Index) -> float:
     """Writes down the step on these places. Returns how far it is from safe; up to 1 is safe."""
-    work, row_k, row_r, worst = out.work, at.base + k * at.stride, at.base + r * at.stride, spread(0.0)
+    work, row_k, row_r, worst = out.work, at.base + k * at.stride, at.base + r * at.stride, broadcast(0.0)
     if r == k:
         d00, d01, d11 = 1 / work[row_k + k], 0.0, 0.0
     else:

@@ -91,7 +91,7 @@ def _places(context: Any, builder: Any, signature: Any, arguments: Any, count: i
     return [builder.gep(first, [row.type(offset)]) for offset in range(count)]
 
 
-def _spread(_typing: Any, number: Any) -> Any:
+def _broadcast(_typing: Any, number: Any) -> Any:
     return _LANES(number), lambda context, builder, _, arguments: _vector(context, builder, arguments[0], number)
 
 
@@ -126,7 +126,7 @@ def _lane(_typing: Any, lanes: Any, index: Any) -> Any:
 
 _compiled: Callable[[Any], Any] = intrinsic
 # No bounds are checked.
-spread: Callable[[float], Lanes] = _compiled(_spread)
+broadcast: Callable[[float], Lanes] = _compiled(_broadcast)
 get: Callable[[Array, Any], Lanes] = _compiled(_get)
 get_pair: Callable[[Array, Any], Pair] = _compiled(_get_pair)
 put: Callable[[Array, Any, Lanes | Pair], None] = _compiled(_put)

@@ -21,7 +21,7 @@ from gridsolve.solver.model.table import Array
 _SMALL_RAD = 0.6
 
 
-class Pool(NamedTuple):
+class SlackShares(NamedTuple):
     """Active power that is shared out over each island, whose total is one more unknown."""
 
     references: Array  # each island's slack node, whose balance of P decides that total
@@ -37,7 +37,7 @@ class Response:
     q_by_size: tuple[Array, Array] | None = None  # slots, and what they add to ∂ Im f/∂ ln|V|
     q_pull: Array | None = None  # added to Im f in the step's right-hand side
     error_pu: Array | None = None  # a mismatch of its own, which must vanish too
-    pool: Pool | None = None
+    pool: SlackShares | None = None
 
 
 class Regulator(Protocol):

@@ -13,7 +13,7 @@ from gridsolve.solver.linalg.block_lu_2x2 import set_product
 from gridsolve.solver.linalg.factor import Factor, factorize
 from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.linalg.pattern import add_at
-from gridsolve.solver.methods.equations import BalancedState, Pool
+from gridsolve.solver.methods.equations import BalancedState, SlackShares
 from gridsolve.solver.model.table import Array
 
 # From so many nodes on, a factorization costs several times the rest of an iteration.
@@ -80,7 +80,7 @@ def _reference_power_change(state: BalancedState, references: Array, change: Arr
     return np.add.reduceat((t * change[columns[slots]]).imag, offsets)
 
 
-def _with_pool(state: BalancedState, factor: Factor, pool: Pool, change: Array, p_pu: Array) -> Array:
+def _with_pool(state: BalancedState, factor: Factor, pool: SlackShares, change: Array, p_pu: Array) -> Array:
     """The Jacobian is bordered by a column of shares and the slack's row; islands do not mix, so one solve does all."""
     by_total = factor.solve((pool.share * (state.equations.unknowns > 0) + 0j).view(float)).view(complex)
     at_slack, per_total = (_reference_power_change(state, pool.references, each) for each in (change, by_total))

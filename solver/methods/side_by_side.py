@@ -11,7 +11,7 @@ import numpy as np
 
 from gridsolve.solver.linalg.factor import BlockFactor
 from gridsolve.solver.linalg.jit import inlined, kernel
-from gridsolve.solver.linalg.lanes import WIDTH, Lanes, empty_lanes, get, get_pair, groups_of, lane, put, spread
+from gridsolve.solver.linalg.lanes import WIDTH, Lanes, broadcast, empty_lanes, get, get_pair, groups_of, lane, put
 from gridsolve.solver.linalg.lanes_lu import plus_product, solve_2x2
 from gridsolve.solver.linalg.pattern import Pattern
 from gridsolve.solver.methods.equations import BalancedState
@@ -62,9 +62,9 @@ def _mismatch(
 ) -> tuple[Lanes, Lanes]:
     """Fills `f` and `unscheduled`. Returns the sum of squares, and whether the tolerance is still exceeded."""
     (starts, columns, _), (y, unknowns, rounding, tolerance), size = pattern, given, len(v)
-    norm, total, outside = spread(0), spread(0), spread(0)
+    norm, total, outside = broadcast(0), broadcast(0), broadcast(0)
     for i in range(size):
-        current = spread(0), spread(0)
+        current = broadcast(0), broadcast(0)
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             current = plus_product(current, y[slot], get_pair(v, columns[slot]))
         (re, im), (p, q) = get_pair(v, i), get_pair(s, i)
@@ -78,7 +78,7 @@ def _mismatch(
         p, q = re * current[0] + im * current[1] - p, im * current[0] - re * current[1] - q
         if unknowns[i] < 2:
             put(unscheduled, i, (p, q))
-            p, q = p * unknowns[i], spread(0)
+            p, q = p * unknowns[i], broadcast(0)
         if len(supplied):
             p, q = p * get(supplied, i), q * get(supplied, i)
         put(f, i, (p, q))
@@ -131,9 +131,9 @@ def _iterate(
     (start, scheduled, lu), weights = base, np.empty((lacking.gains.shape[1], WIDTH))
     for group in range(len(found.v)):
         v, cases, own = found.v[group], slice(group * WIDTH, (group + 1) * WIDTH), s[min(group, len(s) - 1)]
-        nodes, supplied, before = lacking.nodes[cases], lacking.supplied[group], spread(np.inf)
+        nodes, supplied, before = lacking.nodes[cases], lacking.supplied[group], broadcast(np.inf)
         for i in range(len(v)):
-            put(v, i, (spread(start[i].real), spread(start[i].imag)))
+            put(v, i, (broadcast(start[i].real), broadcast(start[i].imag)))
         for iteration in range(limit + 1):
             _give_back(nodes, lacking.y[cases], v, own, scheduled)
             norm, outside = _mismatch(pattern, given, own, supplied, v, x, found.unscheduled[group])

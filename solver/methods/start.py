@@ -12,34 +12,34 @@ from gridsolve.solver.methods.dc import DcSystem, nominal_angles
 from gridsolve.solver.model.table import Array
 
 
-def with_set_points(grid: BalancedGrid, held: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:
+def with_set_points(grid: BalancedGrid, set_points: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:
     """These voltages where they are unknown, the held ones elsewhere, and 0 where no source reaches."""
-    vm_pu = np.where(np.isnan(held.vm_pu), vm_pu, held.vm_pu) * grid.energized
-    va_rad = np.where(grid.node_type == SLACK, held.va_rad, va_rad)
+    vm_pu = np.where(np.isnan(set_points.vm_pu), vm_pu, set_points.vm_pu) * grid.energized
+    va_rad = np.where(grid.node_type == SLACK, set_points.va_rad, va_rad)
     v = np.empty(len(vm_pu), dtype=complex)
     v.real, v.imag = vm_pu * np.cos(va_rad), vm_pu * np.sin(va_rad)
     return v
 
 
-def adapted_start(grid: BalancedGrid, held: SetPoints, v: Array) -> Array:
+def adapted_start(grid: BalancedGrid, set_points: SetPoints, v: Array) -> Array:
     """An earlier solution with the present set points, turned along with its slacks."""
     slacks, turn = grid.slack_nodes, np.zeros(len(v), dtype=complex)
-    turn[slacks] = np.exp(1j * held.va_rad[slacks]) * abs(v[slacks]) / v[slacks]
+    turn[slacks] = np.exp(1j * set_points.va_rad[slacks]) * abs(v[slacks]) / v[slacks]
     v = v * turn[grid.origin]
-    holding = (grid.energized & ~np.isnan(held.vm_pu)).nonzero()[0]
-    v[holding] *= held.vm_pu[holding] / abs(v[holding])
+    holding = (grid.energized & ~np.isnan(set_points.vm_pu)).nonzero()[0]
+    v[holding] *= set_points.vm_pu[holding] / abs(v[holding])
     return v
 
 
-def flat_start(grid: BalancedGrid, held: SetPoints) -> Array:
+def flat_start(grid: BalancedGrid, set_points: SetPoints) -> Array:
     """1 p.u. at the slack's angle, turned by the vector groups."""
-    return with_set_points(grid, held, 1.0, nominal_angles(grid, held.va_rad))
+    return with_set_points(grid, set_points, 1.0, nominal_angles(grid, set_points.va_rad))
 
 
-def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, held: SetPoints) -> Array:
+def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, set_points: SetPoints) -> Array:
     """The held magnitudes, carried through the ratios and evened out between them: a linear flow in ln|V|."""
-    free = grid.energized & np.isnan(held.vm_pu)
-    known = np.where(grid.energized & ~free, np.log(held.vm_pu), 0)
+    free = grid.energized & np.isnan(set_points.vm_pu)
+    known = np.where(grid.energized & ~free, np.log(set_points.vm_pu), 0)
     inner = {name: known[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
     factor = factorize_free(grid.topology.pattern, couplings.matrix(grid), free)
     return np.exp(known + factor.solve(-outflow(grid, couplings.flows(grid, inner)) * free))
@@ -52,7 +52,7 @@ def _without_surplus(grid: BalancedGrid, p_pu: Array) -> Array:
     return p_pu - np.where(total > 0, np.clip(surplus / total, 0, 0.1), 0) * demand
 
 
-def estimated_start(grid: BalancedGrid, couplings: Couplings, held: SetPoints, p_pu: Array) -> Array:
+def estimated_start(grid: BalancedGrid, couplings: Couplings, set_points: SetPoints, p_pu: Array) -> Array:
     """Magnitudes that follow the ratios, and the angles of a DC flow on |y|."""
-    va_rad = DcSystem(grid, couplings, held.va_rad).solve(_without_surplus(grid, p_pu))
-    return with_set_points(grid, held, _no_load_magnitudes(grid, couplings, held), va_rad)
+    va_rad = DcSystem(grid, couplings, set_points.va_rad).solve(_without_surplus(grid, p_pu))
+    return with_set_points(grid, set_points, _no_load_magnitudes(grid, couplings, set_points), va_rad)

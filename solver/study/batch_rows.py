@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gridsolve.solver.errors import CalculationFailed, InvalidInput, Notice
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.limits import USUAL_BAND_PU
-from gridsolve.solver.flows.readings import Readings
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.fields import Field
 from gridsolve.solver.model.result import ResultTable
@@ -35,21 +35,21 @@ class Rows:
             self._texts["error"].append((self._first + at, str(error)))
             return None
         first_by_code: dict[str, str] = {}
-        for doubt in flow.doubts():
+        for doubt in flow.solution_warnings():
             first_by_code.setdefault(doubt.code, doubt.detail)
         if first_by_code:
             self._texts["warning"].append((self._first + at, " ".join(first_by_code.values())))
         return flow
 
-    def add(self, at: Array, readings: Readings, more: Mapping[str, Any]) -> None:
-        for key, values in {**readings.figures, **more}.items():
+    def add(self, at: Array, assessment: Assessment, more: Mapping[str, Any]) -> None:
+        for key, values in {**assessment.figures, **more}.items():
             if key in self.figures:
                 self.figures[key][at] = values
-        (low, high), limits = USUAL_BAND_PU, readings.limits
-        if np.count_nonzero(readings.figures["vm_min_pu"] < low):
-            self._note_unchecked(at, readings.lowest_pu, low - readings.lowest_pu, limits.vm_min_pu)
-        if np.count_nonzero(readings.figures["vm_max_pu"] > high):
-            self._note_unchecked(at, readings.highest_pu, readings.highest_pu - high, limits.vm_max_pu)
+        (low, high), limits = USUAL_BAND_PU, assessment.limits
+        if np.count_nonzero(assessment.figures["vm_min_pu"] < low):
+            self._note_unchecked(at, assessment.lowest_pu, low - assessment.lowest_pu, limits.vm_min_pu)
+        if np.count_nonzero(assessment.figures["vm_max_pu"] > high):
+            self._note_unchecked(at, assessment.highest_pu, assessment.highest_pu - high, limits.vm_max_pu)
 
     def _note_unchecked(self, at: Array, vm_pu: Array, beyond_pu: Array, limit_pu: Array) -> None:
         if (outside := (beyond_pu > _MARGIN_PU) & np.isnan(limit_pu)).any():

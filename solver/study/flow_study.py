@@ -28,7 +28,7 @@ from gridsolve.solver.grid.checks import (
     warnings_about,
 )
 from gridsolve.solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
-from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.methods.iteration import History
 from gridsolve.solver.model.fields import Field
 from gridsolve.solver.model.network import Network, with_injections_of
@@ -66,7 +66,7 @@ class FlowStudy(Calculation):
             grid = replace(grid, roles=find_roles(self.network, grid.link_count, keep, shared))
         elif shared:
             grid = shared_slack_grid(self.network)
-        self.grid, self.held = grid, set_points(self.network, grid, self.uses_set_voltages)
+        self.grid, self.set_points = grid, find_set_points(self.network, grid, self.uses_set_voltages)
 
     @property
     def result_values(self) -> int:
@@ -92,7 +92,9 @@ class FlowStudy(Calculation):
         tables = FlowTables(flow)
         wanted = {name: tables.table(name) for name in FLOW_TABLES if self.wants(name)}
         return self.result(
-            {**head, **tables.summary()}, wanted | dict(extra), [*warnings, *flow.doubts(), *flow.unchecked_voltages()]
+            {**head, **tables.summary()},
+            wanted | dict(extra),
+            [*warnings, *flow.solution_warnings(), *flow.unchecked_voltages()],
         )
 
     def iterated_result(
@@ -141,7 +143,7 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         if self.grid.roles.assigned.any():  # the largest generator may be another one now
             study._operate(self.grid)
         else:
-            study.held = set_points(network, self.grid, self.uses_set_voltages)
+            study.set_points = find_set_points(network, self.grid, self.uses_set_voltages)
         return study
 
     def without(self, rows_by_table: Mapping[str, list[int]]) -> Self:

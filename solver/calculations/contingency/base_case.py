@@ -8,7 +8,7 @@ import numpy as np
 from gridsolve.solver.calculations.contingency.violations import base_excesses
 from gridsolve.solver.elements.injections import power_mva, power_mva_abc
 from gridsolve.solver.errors import CalculationFailed
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.side_by_side.choice import around, block_size
 from gridsolve.solver.flows.state import Flow
@@ -36,8 +36,8 @@ class BaseCase:
             raise
         self._repetition, self._controls_act, self._network = repetition, controls_act, study.network
         self._study = study if self.flow.settled is None else study.at_steps(self.flow.settled.steps)
-        self.readings = Readings.of(self.flow)
-        self.excesses = base_excesses(self.readings)
+        self.assessment = Assessment.of(self.flow)
+        self.excesses = base_excesses(self.assessment)
 
     def flow_without(self, outage: RowsByTable, anew: bool) -> Flow:
         if anew:
@@ -51,7 +51,7 @@ class BaseCase:
     def _many(self) -> BalancedSideBySide | None:
         return None if self._controls_act else around(BalancedSideBySide, self.flow, self._study.settings)
 
-    def side_by_side(self, outages: Mapping[int, RowsByTable]) -> Iterator[tuple[Array, Readings]]:
+    def side_by_side(self, outages: Mapping[int, RowsByTable]) -> Iterator[tuple[Array, Assessment]]:
         """The keys of those that it solves, block by block. As lanes wait for the slowest, alike ones go together."""
         if self._many is None:
             return
@@ -62,8 +62,8 @@ class BaseCase:
         size = block_size(self.flow, times=4)  # a block of outages takes more Python than one of steps
         for alike in (alike for width, alike in by_width.items() if width <= _MOST_TERMINALS):
             for block in (alike[first : first + size] for first in range(0, len(alike), size)):
-                solved, readings = self._many.outages([outages[at] for at in block])
-                yield np.array(block)[solved], readings
+                solved, assessment = self._many.outages([outages[at] for at in block])
+                yield np.array(block)[solved], assessment
 
     def _scheduled_mw(self, name: str, by_phase: bool) -> Array:
         p_mw = power_mva_abc(self._network, name) if by_phase else power_mva(self._network, name)[:, None]
@@ -78,9 +78,9 @@ class BaseCase:
 
         return {key: np.sum([by_bus(name) for name in names], axis=0) for key, names in LOST.items()}
 
-    def cut_off(self, readings: Readings) -> tuple[Array, Array, dict[str, Array]]:
+    def cut_off(self, assessment: Assessment) -> tuple[Array, Array, dict[str, Array]]:
         """The buses that lose their supply, each with its flow; and by flow, the scheduled power on them."""
-        lost = self.flow.bus_energized > readings.bus_energized
+        lost = self.flow.bus_energized > assessment.bus_energized
         flows, buses = np.divmod(np.flatnonzero(lost), lost.shape[1])
         return flows, buses, {key: np.bincount(flows, p_mw[buses], len(lost)) for key, p_mw in self._mw_by_bus.items()}
 

@@ -8,7 +8,7 @@ import numpy as np
 from gridsolve.solver.calculations.contingency.base_case import LOST, BaseCase
 from gridsolve.solver.calculations.contingency.violations import COUNTS, Violations, listed_violations
 from gridsolve.solver.errors import Notice, refuse
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.tables import violation_table
 from gridsolve.solver.model.network import Network
@@ -76,18 +76,18 @@ class Contingency(Batch):
         rows, left = Rows(units, self._fields, len(self.network["buses"])), np.ones(len(units), dtype=bool)
         violations, cut_off = Violations(base.excesses, self.options["max_violations"]), [np.empty((2, 0), int)]
 
-        def add(at: Array, readings: Readings, lost_by_phase: Mapping[str, float]) -> None:
-            flows, buses, lost = base.cut_off(readings)
-            rows.add(at, readings, {**lost, **lost_by_phase, **violations.add(at, readings)})
+        def add(at: Array, assessment: Assessment, lost_by_phase: Mapping[str, float]) -> None:
+            flows, buses, lost = base.cut_off(assessment)
+            rows.add(at, assessment, {**lost, **lost_by_phase, **violations.add(at, assessment)})
             cut_off.append(np.stack([units.start + at[flows], buses]))
             left[at] = False
 
         in_place = {at: self._outages[number].rows for at, number in enumerate(units) if not self._anew[number]}
-        for positions, readings in base.side_by_side(in_place):
-            add(positions, readings, {})
+        for positions, assessment in base.side_by_side(in_place):
+            add(positions, assessment, {})
         for at in left.nonzero()[0].tolist():
             if flow := rows.attempt(at, partial(base.flow_without, self._outages[units[at]].rows, at not in in_place)):
-                add(np.array([at]), Readings.of(flow), base.lost_by_phase(flow))
+                add(np.array([at]), Assessment.of(flow), base.lost_by_phase(flow))
         return {"rows": rows.part(), "violations": violations.part(), "cut_off": np.hstack(cut_off).astype(np.int32)}
 
     def _outage_table(self, parts: list[Part], rows: MergedRows) -> ResultTable:
@@ -103,17 +103,17 @@ class Contingency(Batch):
 
     def merge(self, parts: list[Part]) -> Result:
         rows = MergedRows([part["rows"] for part in parts], [each.id for each in self._outages], "outage")
-        outages, base, readings = self._outage_table(parts, rows), self._base.flow, self._base.readings
-        violations, worst = violation_table(self.network, readings.breaches), _ranked(outages)
+        outages, base, assessment = self._outage_table(parts, rows), self._base.flow, self._base.assessment
+        violations, worst = violation_table(self.network, assessment.violations), _ranked(outages)
         summary = {
-            **{key: figure for key, figure in readings.figures.items() if key in self._fields},
+            **{key: figure for key, figure in assessment.figures.items() if key in self._fields},
             "outage_count": self.units,
             "failed_count": rows.failed_count,
             "insecure_count": len(worst["id"]),
             "violation_count": len(violations["id"]),
             **base.unchecked_counts(),
         }
-        warnings = [*base.doubts(), *base.unchecked_voltages(), *rows.warnings(self.network["buses"])]
+        warnings = [*base.solution_warnings(), *base.unchecked_voltages(), *rows.warnings(self.network["buses"])]
         return self.result(summary, {"outages": outages, "violations": violations, "worst": worst}, warnings)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridsolve.solver.flows.limits import Breach
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.assessment import Assessment
+from gridsolve.solver.flows.limits import ViolatedRows
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.row_groups import RowGroups
 from gridsolve.solver.model.table import Array
@@ -22,12 +22,12 @@ _COLUMNS = {"at": np.int32, "kind": np.uint8, "row": np.int32, "value": float, "
 Kind = tuple[str, str, str]  # table, kind and field
 
 
-def base_excesses(base: Readings) -> dict[Kind, Array]:
+def base_excesses(base: Assessment) -> dict[Kind, Array]:
     """By row: how far beyond its limit the base case is, or NaN."""
     excesses = {}
-    for breach in base.breaches:
-        excesses[breach[:3]] = np.full(len(base.network[breach.table]), np.nan)
-        excesses[breach[:3]][breach.rows] = abs(breach.values - breach.limits)
+    for violated in base.violations:
+        excesses[violated[:3]] = np.full(len(base.network[violated.table]), np.nan)
+        excesses[violated[:3]][violated.rows] = abs(violated.values - violated.limits)
     return excesses
 
 
@@ -39,21 +39,21 @@ class Violations:
         self._kinds: dict[Kind, int] = {}
         self._listed = [[np.empty(0, dtype) for dtype in _COLUMNS.values()]]
 
-    def _judged(self, flows: Array, breach: Breach) -> Iterator[Array]:
+    def _judged(self, flows: Array, violated: ViolatedRows) -> Iterator[Array]:
         """The `_COLUMNS`, and the severity."""
-        base = self._base.get(breach[:3])
-        before = np.full(len(flows), np.nan) if base is None else base[breach.rows]
+        base = self._base.get(violated[:3])
+        before = np.full(len(flows), np.nan) if base is None else base[violated.rows]
         new = np.isnan(before)
-        severity = (abs(breach.values - breach.limits) - np.where(new, 0, before)) / _SEVERITY_UNIT[breach.kind]
-        kind = np.full(len(flows), self._kinds.setdefault(breach[:3], len(self._kinds)))
-        yield from (flows, kind, breach.rows, breach.values, breach.limits, new)
+        severity = (abs(violated.values - violated.limits) - np.where(new, 0, before)) / _SEVERITY_UNIT[violated.kind]
+        kind = np.full(len(flows), self._kinds.setdefault(violated[:3], len(self._kinds)))
+        yield from (flows, kind, violated.rows, violated.values, violated.limits, new)
         yield severity * (new | (severity >= _NOTICEABLE))
 
-    def add(self, at: Array, readings: Readings) -> dict[str, Array | float]:
+    def add(self, at: Array, assessment: Assessment) -> dict[str, Array | float]:
         """Returns these outages' counts and severity."""
-        if not readings.breaches:
+        if not assessment.violations:
             return dict.fromkeys((*COUNTS, "severity"), 0)
-        judged = (self._judged(*located) for located in readings.located_breaches())
+        judged = (self._judged(*located) for located in assessment.violations_by_case())
         flows, *columns, new, severity = map(np.concatenate, zip(*judged, strict=True))
         counts, order = np.bincount(flows, minlength=len(at)), np.lexsort((-severity, ~new, flows))
         order = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[flows[order]] < self._most]

@@ -47,8 +47,10 @@ class Loadability(FlowStudy):
 
     def run(self) -> Result:
         network, buses = self.network, self.network["buses"]
-        base = BalancedSolver(network, self.grid, self.held, self.settings).solved_flow(self.limits, self.warnings)
-        path = Path(base, self.held, self._direction, self.options["max_growth"])
+        base = BalancedSolver(network, self.grid, self.set_points, self.settings).solved_flow(
+            self.limits, self.warnings
+        )
+        path = Path(base, self.set_points, self._direction, self.options["max_growth"])
         end = path.run(stop_at_limit=self.options["stop_at"] == "first_limit")
         last = BalancedFlow(network, self.grid, self.limits, path.point.state)
         growth = self.options["max_growth"] if end == "max_growth" else path.point.growth
@@ -70,12 +72,12 @@ class Loadability(FlowStudy):
                 "id": [network[event.table].ids[event.row] for event, _ in path.limits],
                 "growth": np.array([growth for _, growth in path.limits]),
             },
-            "violations": violation_table(network, base.breaches()),
+            "violations": violation_table(network, base.violations()),
             "buses": {"id": buses.ids, **{key: last.bus_columns()[key] for key in ("vm_pu", "va_deg")}},
             "weakest_buses": {"id": ids_at(buses, weakest), "share": speed[weakest] / speed.max()},
             "curve": self._curve(path, weakest[:_IN_THE_CURVE]),
         }
-        warnings = [*base.doubts(), *_base_warnings(tables["violations"])]
+        warnings = [*base.solution_warnings(), *_base_warnings(tables["violations"])]
         if self.options["stop_at"] == "first_limit":  # a limit that is missing would have been the answer
             warnings += last.unchecked_voltages()
         else:

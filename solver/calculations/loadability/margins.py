@@ -51,7 +51,7 @@ class Margins:
 
     def __init__(self, base: BalancedFlow, held: SetPoints, direction: Direction, max_growth: float) -> None:
         self._base, self._vm_set_pu, self._direction, self._max_growth = base, held.vm_pu, direction, max_growth
-        self.at_limit = None if base.held_at_limit is None else base.held_at_limit.copy()
+        self.at_limit = None if base.at_limit is None else base.at_limit.copy()
         self._limited = (~np.isnan(held.vm_pu) & (base.grid.unknowns != SLACK)).nonzero()[0]
         groups = self._groups(base.state, 0, 1)
         self._names = [(each.kind, each.table) for each in groups]
@@ -67,7 +67,7 @@ class Margins:
     def _groups(self, state: BalancedState, growth: float, growth_by_length: float) -> list[_Group]:
         base, limits = self._base, self._base.limits
         flow = _GrownFlow(base.network, base.grid, limits, state)
-        flow.grown, flow.held_at_limit, (vm, _) = growth * self._direction.by_bus, self.at_limit, flow.bus_vm_range
+        flow.grown, flow.at_limit, (vm, _) = growth * self._direction.by_bus, self.at_limit, flow.bus_vm_range
         rise = growth_by_length / (abs(growth_by_length) + abs(growth))
         return [
             _Group("nose", "", np.array([(rise - _FLAT) * TOLERANCE / _FLAT * 2])),

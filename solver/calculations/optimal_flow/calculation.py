@@ -87,7 +87,7 @@ class OptimalFlow(FlowStudy):
         return optimum._replace(splitting=tuple(each.id for each in compress(outages, optimizer.security.splits)))
 
     def run(self) -> Result:
-        started, problem = perf_counter(), Problem(self.network, self.grid, self.held, self._outputs)
+        started, problem = perf_counter(), Problem(self.network, self.grid, self.set_points, self._outputs)
         joins = [each for each in self._outages if opens_a_join(self.grid, each)]
         outages = [each for each in self._outages if not opens_a_join(self.grid, each)]
         problem, optimum = without_unused_penalties(problem, partial(self._solve, outages))

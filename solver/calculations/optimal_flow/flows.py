@@ -11,14 +11,14 @@ from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_equations import balanced_equations
 from gridsolve.solver.flows.dc import DcFlow, dc_system
-from gridsolve.solver.flows.limits import Breach, Limits
-from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.flows.limits import Limits, ViolatedRows
+from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.methods.equations import BalancedState
 from gridsolve.solver.model.network import with_columns
 from gridsolve.solver.model.table import Array
 
 
-class _Dispatched(SinglePhaseFlow):
+class _Dispatched(PositiveSequenceFlow):
     """The machines give what the optimum chose, not their share of what the voltages ask for."""
 
     def __init__(self, problem: Problem, optimum: Optimum, *for_the_flow: object) -> None:
@@ -33,21 +33,23 @@ class _Dispatched(SinglePhaseFlow):
                 (power.real if each.part == ACTIVE else power.imag)[each.free, each.end] = chosen_pu[each.free]
         return power
 
-    def breaches(self) -> Iterator[Breach]:
+    def violations(self) -> Iterator[ViolatedRows]:
         """A limit that is met within the tolerance is not violated."""
         tolerance_pu = TOLERANCE / self._problem.per_pu
-        for breach in super().breaches():
-            allowed = {"vm_pu": 2 * TOLERANCE}.get(breach.field, tolerance_pu * self.network.base_mva)
-            if breach.kind == "overload":
-                allowed = tolerance_pu * np.nanmax(self.limits.percent_per_pu[breach.table][breach.rows], axis=1)
-            real = abs(breach.values - breach.limits) > allowed
-            yield breach._replace(rows=breach.rows[real], values=breach.values[real], limits=breach.limits[real])
+        for violated in super().violations():
+            allowed = {"vm_pu": 2 * TOLERANCE}.get(violated.field, tolerance_pu * self.network.base_mva)
+            if violated.kind == "overload":
+                allowed = tolerance_pu * np.nanmax(self.limits.percent_per_pu[violated.table][violated.rows], axis=1)
+            real = abs(violated.values - violated.limits) > allowed
+            yield violated._replace(
+                rows=violated.rows[real], values=violated.values[real], limits=violated.limits[real]
+            )
 
 
 class OptimalAcFlow(_Dispatched, BalancedFlow):
     def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
         network, grid = problem.network, problem.grid
-        equations = balanced_equations(network, grid, problem.held, TOLERANCE)
+        equations = balanced_equations(network, grid, problem.set_points, TOLERANCE)
         # The set points are not those of this state, so no mismatch against them counts.
         equations = replace(equations, unknowns=0 * equations.unknowns, regulators=())
         state = BalancedState(equations, optimum.vm_pu * np.exp(1j * optimum.va_rad))
@@ -68,7 +70,7 @@ class OptimalDcFlow(_Dispatched, DcFlow):
                 p_mw = np.where(each.free, chosen, power_mva(network, "generators").real)
                 columns = {"p_mw": p_mw, "p_mw_abc": np.full((len(p_mw), 3), np.nan)}
                 network = with_columns(network, {"generators": columns}, same_grid=True)
-        super().__init__(problem, optimum, network, grid, limits, dc_system(network, grid, problem.held))
+        super().__init__(problem, optimum, network, grid, limits, dc_system(network, grid, problem.set_points))
 
     def injection(self, name: str) -> Array:
         return self._with_chosen(name, super().injection(name)[:, None])[:, 0]

@@ -32,7 +32,9 @@ def without_unused_penalties(problem: Problem, solve: Callable[[Problem], Optimu
     reach = _OUT_OF_REACH * max(_highest_price(first), _usual_cost(problem))
     if slopes_of(problem.outputs, problem.scale.mva).max(initial=0) <= reach:
         return problem, first
-    narrowed = Problem(problem.network, problem.grid, problem.held, [each.up_to(reach) for each in problem.outputs])
+    narrowed = Problem(
+        problem.network, problem.grid, problem.set_points, [each.up_to(reach) for each in problem.outputs]
+    )
     second = solve(narrowed)
     if second.stop != "converged" or total_excess(narrowed, second) or _highest_price(second) > reach:
         return problem, first

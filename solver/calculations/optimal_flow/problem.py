@@ -96,8 +96,8 @@ def _scale(network: Network, outputs: list[Outputs], fixed: Array) -> Scale:
 class Problem:
     """Restrictions and schedule are in the scale's units."""
 
-    def __init__(self, network: Network, grid: BalancedGrid, held: SetPoints, outputs: list[Outputs]) -> None:
-        self.network, self.grid, self.held, self.outputs = network, grid, held, outputs
+    def __init__(self, network: Network, grid: BalancedGrid, set_points: SetPoints, outputs: list[Outputs]) -> None:
+        self.network, self.grid, self.set_points, self.outputs = network, grid, set_points, outputs
         fixed = fixed_schedule(network, grid, outputs)
         self.scale = _scale(network, outputs, fixed)
         self.per_pu = network.base_mva / self.scale.mva

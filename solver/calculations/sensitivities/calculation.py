@@ -10,10 +10,10 @@ from gridsolve.solver.calculations.sensitivities.format import ELEMENT_TABLES, O
 from gridsolve.solver.calculations.sensitivities.models import ac_model, dc_model
 from gridsolve.solver.errors import CalculationFailed, Notice, refuse
 from gridsolve.solver.flows.balanced import BalancedFlow
-from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.grid.linearized import dc_couplings
-from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.methods.distribution_factors import DistributionFactors
 from gridsolve.solver.model.fields import Field
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
@@ -76,9 +76,9 @@ class Sensitivities(Calculation):
         }
         return sum(count for name, count in values.items() if self.wants(name))
 
-    def _solved(self) -> SinglePhaseFlow:
+    def _solved(self) -> PositiveSequenceFlow:
         try:
-            return cast(SinglePhaseFlow, self._base.settled(self._base.quick_flow(None)))
+            return cast(PositiveSequenceFlow, self._base.settled(self._base.quick_flow(None)))
         except CalculationFailed:
             self._base.run()  # fails with the flow's diagnostics
             raise
@@ -86,7 +86,7 @@ class Sensitivities(Calculation):
     def run(self) -> Result:
         flow = self._solved()
         tables: dict[str, ResultTable] = {}
-        spread = None if self._is_ac else Distribution(flow.grid, dc_couplings(flow.network))
+        spread = None if self._is_ac else DistributionFactors(flow.grid, dc_couplings(flow.network))
         model = ac_model(cast(BalancedFlow, flow)) if spread is None else dc_model(flow, spread)
         watched = Watched.of(flow, model.terminals, self._elements)
         nothing = Watched.of(flow, model.terminals, {})
@@ -102,7 +102,7 @@ class Sensitivities(Calculation):
             "outage_count": len(self._outages),
             "p_loss_mw": flow.figures()["p_loss_mw"],
         }
-        return self.result(summary, tables, [*flow.doubts(), *self._join_warnings(flow)])
+        return self.result(summary, tables, [*flow.solution_warnings(), *self._join_warnings(flow)])
 
     def _join_warnings(self, flow: Flow) -> Iterator[Notice]:
         for name, rows in self._elements.items():

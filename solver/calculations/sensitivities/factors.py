@@ -11,7 +11,7 @@ from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.linearized import dc_couplings
 from gridsolve.solver.linalg import sparse
-from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.methods.distribution_factors import DistributionFactors
 from gridsolve.solver.methods.terminals import Terminals
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.repeated import Repeated
@@ -109,14 +109,19 @@ def _without_join(network: Network, outage: Outage, supplied: Array, watched: Wa
     """What it carried goes from end to end through the rest, whose nodes are others now. None if it splits."""
     ((name, (row,)),), rest = outage.rows.items(), network_without(network, outage.rows)
     grid = balanced_grid(rest)
-    ends, spread = grid.topology.bus_node[terminal_buses(rest, name)[row]], Distribution(grid, dc_couplings(rest))
+    ends, spread = (
+        grid.topology.bus_node[terminal_buses(rest, name)[row]],
+        DistributionFactors(grid, dc_couplings(rest)),
+    )
     if (grid.energized[grid.topology.bus_node] < supplied).any():
         return None
     transfer = np.bincount(ends, [1, -1], grid.topology.size)[:, None]
     return (spread.by_angle[watched.flows] @ spread.angles(transfer))[:, 0]
 
 
-def outage_tables(flow: Flow, spread: Distribution, watched: Watched, outages: list[Outage]) -> dict[str, ResultTable]:
+def outage_tables(
+    flow: Flow, spread: DistributionFactors, watched: Watched, outages: list[Outage]
+) -> dict[str, ResultTable]:
     """Each outage is of one element with two ends."""
     grid, ids = flow.grid, [each.id for each in outages]
     factors, splits = np.empty((len(watched.flows), len(outages))), np.zeros(len(outages), bool)

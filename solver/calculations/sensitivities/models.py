@@ -11,12 +11,12 @@ import numpy as np
 from gridsolve.solver.errors import CalculationFailed
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
-from gridsolve.solver.flows.single_phase import SinglePhaseFlow
+from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.linalg import sparse
 from gridsolve.solver.linalg.factor import Factor, SingularMatrix, factorize
 from gridsolve.solver.linalg.many_sides import solve_many
-from gridsolve.solver.methods.distribution import SIDES_AT_ONCE, Distribution
-from gridsolve.solver.methods.equations import Pool
+from gridsolve.solver.methods.distribution_factors import SIDES_AT_ONCE, DistributionFactors
+from gridsolve.solver.methods.equations import SlackShares
 from gridsolve.solver.methods.newton import jacobian
 from gridsolve.solver.methods.terminals import Terminals, terminal_power_gradient
 from gridsolve.solver.model.table import Array
@@ -32,7 +32,7 @@ class Linearized:
     terminals: Terminals
     power: sparse.csr_array  # into each terminal, by unknown
     solve: Callable[[Array, bool], Array]  # for a side in each column; with J transposed, if asked
-    pool: Pool | None
+    pool: SlackShares | None
 
     def unit(self, nodes: Array, part: int) -> sparse.csr_array:
         """A row for each node, which picks that unknown or injection."""
@@ -70,13 +70,13 @@ class Linearized:
         return direct[:count] - by_shares[:count] @ np.linalg.solve(by_shares[count:], direct[count:])
 
 
-def _pool(flow: SinglePhaseFlow) -> Pool | None:
+def _pool(flow: PositiveSequenceFlow) -> SlackShares | None:
     if not flow.grid.roles.shared_slack:
         return None
     return DistributedSlack(flow.network, flow.grid).respond(flow.v, flow.unscheduled).pool
 
 
-def dc_model(flow: SinglePhaseFlow, spread: Distribution) -> Linearized:
+def dc_model(flow: PositiveSequenceFlow, spread: DistributionFactors) -> Linearized:
     def solve(sides: Array, _: bool) -> Array:
         return spread.angles(sides)
 

@@ -30,7 +30,7 @@ from gridsolve.solver.grid.checks import (
     symmetry_warnings,
 )
 from gridsolve.solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
-from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.grid.topology import anywhere_in
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable, as_columns, concatenated, plain
@@ -67,7 +67,7 @@ class ShortCircuit(Batch):
         refuse(in_network(bad_data_faults(network, options, in_use, earth_nodes)))
         refuse(in_network([*self._circuit.data_faults(), *self._bus_faults(), *self._earth_faults()]))
         if options["method"] == "superposition":
-            set_points(network, self._grid)
+            find_set_points(network, self._grid)
         dead = ~energized[layout.bus_node] & network["buses"]["in_service"]
         self.warnings += [
             *network["buses"].warnings(dead, "", "not_energized", "no source reaches it."),
@@ -144,7 +144,9 @@ class ShortCircuit(Batch):
         currents = currents[np.asarray(faults["energized"], dtype=bool) & np.isfinite(currents)]
         summary = {key: self.options[key] for key in ("fault", "method")}
         summary["ikss_min_ka"], summary["ikss_max_ka"] = map(plain, extremes(currents))
-        return self.result(summary, {"faults": faults}, before.doubts() if (before := self._circuit.before) else ())
+        return self.result(
+            summary, {"faults": faults}, before.solution_warnings() if (before := self._circuit.before) else ()
+        )
 
     def run(self) -> Result:
         """The columns stay arrays: turning them into a part's lists takes as long as finding them."""

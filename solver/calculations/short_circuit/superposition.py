@@ -18,7 +18,7 @@ from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
 from gridsolve.solver.grid.earthing import earthing, incidental_earth_warnings
 from gridsolve.solver.grid.roles import displaced_warnings
-from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
@@ -30,7 +30,7 @@ class Superposition(Classical):
     @cached_property
     def before(self) -> BalancedFlow:  # type: ignore[override]
         network, grid = self.network, self.grid
-        solver = BalancedSolver(network, grid, set_points(network, grid), FlowSettings())
+        solver = BalancedSolver(network, grid, find_set_points(network, grid), FlowSettings())
         return solver.solved_flow(Limits.of(network, LimitSettings()), grid_warnings(network))
 
     @staticmethod

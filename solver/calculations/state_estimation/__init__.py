@@ -45,7 +45,7 @@ class StateEstimation(RepeatableStudy):
             "solve_time_s": perf_counter() - started,
         }
         tables = {name: flow.table(name) for name in TABLES if self.wants(name)}
-        return self.result(head | flow.summary(), tables, [*flow.doubts(), *flow.unchecked_voltages()])
+        return self.result(head | flow.summary(), tables, [*flow.solution_warnings(), *flow.unchecked_voltages()])
 
 
 _READING = {"id": "U", "table": "buses", "element": "A", "field": "vm_pu", "value": 1, "std_dev": 0.01}

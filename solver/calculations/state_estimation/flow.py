@@ -222,7 +222,7 @@ class EstimatedFlow(_State):
             return f"{words} {estimate.readings.named(suspect)} cannot all be right, and no other tells which is wrong."
         return f"{words} a reading, a std_dev or the network is wrong; see the largest normalized_residual."
 
-    def doubts(self) -> Iterator[Notice]:
+    def solution_warnings(self) -> Iterator[Notice]:
         if self.estimate.has_bad_data:
             yield Notice("/measurements", "bad_data", self._bad_data_words())
         table = self.network["measurements"]

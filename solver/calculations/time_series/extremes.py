@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.model.format import TABLES
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import ResultTable, concatenated
@@ -40,18 +40,18 @@ class Extremes:
         self._peaks: dict[str, dict[str, tuple[Array, Array]]] = defaultdict(dict)
         self._violated: dict[str, Array] = {}  # by row and step
 
-    def add(self, at: Array, readings: Readings) -> None:
-        ranges = {name: (percent, percent) for name, percent in readings.loading_percent.items()}
-        for name, (low, high) in ({"buses": (readings.lowest_pu, readings.highest_pu)} | ranges).items():
+    def add(self, at: Array, assessment: Assessment) -> None:
+        ranges = {name: (percent, percent) for name, percent in assessment.loading_percent.items()}
+        for name, (low, high) in ({"buses": (assessment.lowest_pu, assessment.highest_pu)} | ranges).items():
             peaks, alike = self._peaks[name], _ALIKE[_field(name)]
             for end, values in (("min", -low), ("max", high)):
                 found = _peak(values, self._steps.start + at[:, None], alike)
                 peaks[end] = _joined([peaks[end], found], alike) if end in peaks else found
             if name not in self._violated:
                 self._violated[name] = np.zeros((low.shape[1], len(self._steps)), dtype=bool)
-        for flows, breach in readings.located_breaches():
-            if breach.field == _field(breach.table):
-                self._violated[breach.table][breach.rows, at[flows]] = True
+        for flows, violated in assessment.violations_by_case():
+            if violated.field == _field(violated.table):
+                self._violated[violated.table][violated.rows, at[flows]] = True
 
     def part(self) -> Part:
         part: Part = {}

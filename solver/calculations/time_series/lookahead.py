@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsolve.solver.calculations.time_series.profiles import Profiles
-from gridsolve.solver.flows.controls.readings import working
+from gridsolve.solver.flows.controls.quantities import working
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.side_by_side.fields import Fields
 from gridsolve.solver.flows.state import Flow

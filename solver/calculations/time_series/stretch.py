@@ -10,7 +10,7 @@ from gridsolve.solver.calculations.time_series.lookahead import Lookahead
 from gridsolve.solver.calculations.time_series.outputs import Output, Series, outputs_of
 from gridsolve.solver.calculations.time_series.profiles import Profiles
 from gridsolve.solver.calculations.time_series.studies import Studies
-from gridsolve.solver.flows.readings import Readings, exchanged_mw
+from gridsolve.solver.flows.assessment import Assessment, exchanged_mw
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, around, block_size
 from gridsolve.solver.flows.side_by_side.fields import Fields, gives
@@ -53,12 +53,12 @@ class Stretch:
         self._unchecked_counts: dict[str, int] = {}
         self._near: Flow | None = None
 
-    def _add(self, at: Array, readings: Readings, powers: Mapping[str, float]) -> None:
-        flows = np.concatenate([np.empty(0, dtype=int), *(flows for flows, _ in readings.located_breaches())])
-        counts = (~readings.bus_energized).sum(axis=1), np.bincount(flows, minlength=len(at))
-        self._rows.add(at, readings, {**powers, **dict(zip(COUNTS, counts, strict=True))})
+    def _add(self, at: Array, assessment: Assessment, powers: Mapping[str, float]) -> None:
+        flows = np.concatenate([np.empty(0, dtype=int), *(flows for flows, _ in assessment.violations_by_case())])
+        counts = (~assessment.bus_energized).sum(axis=1), np.bincount(flows, minlength=len(at))
+        self._rows.add(at, assessment, {**powers, **dict(zip(COUNTS, counts, strict=True))})
         if self._extremes is not None:
-            self._extremes.add(at, readings)
+            self._extremes.add(at, assessment)
 
     def _flow_at(self, step: int) -> Flow:
         study = self._studies.at(step)
@@ -73,7 +73,7 @@ class Stretch:
                 self._unchecked_counts = {key: max(count, most.get(key, 0)) for key, count in counts.items()}
             self._near = flow
             self._studies.carry_on_from(flow)
-            self._add(np.array([step]), Readings.of(flow), exchanged_mw(flow))
+            self._add(np.array([step]), Assessment.of(flow), exchanged_mw(flow))
         return flow
 
     def _around(self, flow: Flow) -> SideBySide | None:

@@ -10,7 +10,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.sharing import level_off
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.pattern import summed
-from gridsolve.solver.methods.equations import Pool, Response
+from gridsolve.solver.methods.equations import Response, SlackShares
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
 
@@ -62,7 +62,7 @@ class DistributedSlack:
 
     def respond(self, v: Array, surplus: Array) -> Response:
         shared = self.dispatch(surplus.real)
-        pool = Pool(self._references, self._island, self.by_node(shared.slope))
+        pool = SlackShares(self._references, self._island, self.by_node(shared.slope))
         return Response(self.by_node(shared.p_pu) + 0j, pool=pool)
 
     def by_table(self, values: Array) -> dict[str, Array]:

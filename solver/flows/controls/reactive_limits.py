@@ -40,17 +40,17 @@ class Trial(Generic[State]):
 
     @property
     def violated(self) -> Array:
-        return np.sign(self.excess_pu).astype(int) * (self.held == 0)
+        return np.sign(self.excess_pu).astype(int) * (self.set_points == 0)
 
     @property
-    def wrongly_held(self) -> Array:
-        return self.held * self.vm_error_pu > _VOLTAGE_MARGIN_PU
+    def wrongly_at_limit(self) -> Array:
+        return self.set_points * self.vm_error_pu > _VOLTAGE_MARGIN_PU
 
     @property
     def rank(self) -> tuple[bool, bool, bool, float]:
         within_limits = self.solved and not self.violated.any()
         sound = within_limits and self.plausible
-        return within_limits, sound, sound and not self.wrongly_held.any(), self.lowest_vm_pu if sound else 0
+        return within_limits, sound, sound and not self.wrongly_at_limit.any(), self.lowest_vm_pu if sound else 0
 
 
 # Solves with the machines held so, starting from an earlier trial.
@@ -75,7 +75,7 @@ def _worst_first(trial: Trial[State], released: Array) -> Array:
 def _switched(trial: Trial[State], solve: Solve[State], switch: Callable[[Trial[State], Array], Array]) -> Trial[State]:
     releases = np.zeros(len(trial.held), dtype=int)
     while True:
-        released = trial.wrongly_held & (releases < _MOST_RELEASES)
+        released = trial.wrongly_at_limit & (releases < _MOST_RELEASES)
         if not released.any() and not trial.violated.any():
             return trial
         releases += released

@@ -7,8 +7,8 @@ import numpy as np
 
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
-from gridsolve.solver.flows.controls.readings import BANDS, outside, readings, working
-from gridsolve.solver.flows.state import Flow, Settled
+from gridsolve.solver.flows.controls.quantities import BANDS, outside, readings, working
+from gridsolve.solver.flows.state import ControlOutcome, Flow
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.model.values import quoted
 
@@ -57,7 +57,7 @@ class _Rounds:
         return (self.elements.lowest <= self.steps + move) & (self.steps + move <= self.elements.highest)
 
     def effects_of(self, solver: Steppable[F], flow: F, values: Array, wanted: Array) -> Array:
-        key = b"" if flow.held_at_limit is None else flow.held_at_limit.astype(np.int8).tobytes()
+        key = b"" if flow.at_limit is None else flow.at_limit.astype(np.int8).tobytes()
         if key not in self.effects:
             self.effects.clear()
         known = self.effects.setdefault(key, np.full(values.shape, np.nan))
@@ -96,7 +96,7 @@ class _Rounds:
                 return due
         return wish
 
-    def outcome(self, start: Array, values: Array, distances: Array) -> Settled:
+    def outcome(self, start: Array, values: Array, distances: Array) -> ControlOutcome:
         broken = np.count_nonzero(distances, axis=0) > 0
         status = np.where(self.on, "in_band", "off").astype("U9")
         warnings: list[Notice] = []
@@ -110,7 +110,7 @@ class _Rounds:
                 return f"{BANDS[band].field} is {values[band, row]:.5g}, outside its band: {_WORDS[status[row]]}."
 
             warnings += self.network["controls"].warnings(broken, "", "control_out_of_band", words)
-        return Settled(self.steps, status, float(abs(self.steps - start).sum()), warnings)
+        return ControlOutcome(self.steps, status, float(abs(self.steps - start).sum()), warnings)
 
 
 def _failure(flow: Flow, moves: Array, error: CalculationFailed) -> CalculationFailed:

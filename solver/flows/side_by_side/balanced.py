@@ -8,9 +8,9 @@ import numpy as np
 
 from gridsolve.solver.elements.injections import SCHEDULED, power_mva, shunt_admittance
 from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
-from gridsolve.solver.flows.limits import Breach, breaches
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.sharing import sharing
 from gridsolve.solver.flows.side_by_side.fields import Fields
@@ -96,7 +96,7 @@ class BalancedSideBySide:
             power[:, source_node != self._grid.node["sources"]] = at_bus
         return power
 
-    def outages(self, outages: list[RowsByTable]) -> tuple[Array, Readings]:
+    def outages(self, outages: list[RowsByTable]) -> tuple[Array, Assessment]:
         """They have the same `terminal_count`, and take out neither a join nor a machine."""
         state, count, removed = self._base.state, len(outages), removals(self._grid, outages)
         lacking = compensation(self._grid, state, self._factor, removed)
@@ -135,19 +135,21 @@ class BalancedSideBySide:
             load_pu + np.einsum("cr,r->c", vm_by_bus[:, network["shunts"]["bus"]] ** 2, conductance)
         )
 
-    def _reactive_breaches(self, found: Solutions, powers: Powers, vm_by_bus: Array, solved: Array) -> Iterator[Breach]:
+    def _reactive_breaches(
+        self, found: Solutions, powers: Powers, vm_by_bus: Array, solved: Array
+    ) -> Iterator[ViolatedRows]:
         generators, shares, count = self._network["generators"], sharing(self._network), len(vm_by_bus)
         unscheduled = by_case(found.unscheduled[:, self._grid.node["generators"], 1], count)
         offset, share = shares.q_offset[: len(generators)], shares.q_share[: len(generators)]
         shared_pu = offset + np.where(share != 0, share * unscheduled, 0)
         running = self._grid.in_service["generators"] & (vm_by_bus[:, generators["bus"]] > 0)
         q_mvar = np.where(running, powers["generators"][1] + self._network.base_mva * shared_pu, np.nan)[solved]
-        yield from breaches("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
-        yield from breaches("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+        yield from violated_rows("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
+        yield from violated_rows("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
 
     def _read(
         self, found: Solutions, vm: Array, meters: dict[str, Metered], powers: Powers, figures: dict[str, Array]
-    ) -> tuple[Array, Readings]:
+    ) -> tuple[Array, Assessment]:
         """Only of the cases with a plausible solution."""
         count, base = len(found.converged), self._base
         supplied_vm = vm if vm.all() else np.where(vm > 0, vm, np.nan)

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from gridsolve.solver.flows.readings import exchanged_mw
+from gridsolve.solver.flows.assessment import exchanged_mw
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.fields import Fields
 from gridsolve.solver.flows.side_by_side.meter import Powers

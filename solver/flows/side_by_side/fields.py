@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsolve.solver.elements.common import base_ka, terminal_buses
+from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.controls.bands import present_steps
-from gridsolve.solver.flows.controls.readings import working
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.controls.quantities import working
 from gridsolve.solver.flows.side_by_side.meter import Elements
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow
@@ -44,7 +44,7 @@ class Fields:
     """Each function gives an array by case."""
 
     base: Flow
-    readings: Readings
+    readings: Assessment
     elements: Mapping[str, Elements]
     voltages: Callable[[Array], Array]  # of these conductors; 0 where there is no supply
     from_sources: Callable[[], Array] | None = None  # their powers

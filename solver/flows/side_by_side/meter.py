@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.flows.limits import Breach, breaches
-from gridsolve.solver.flows.readings import Readings
+from gridsolve.solver.flows.assessment import Assessment
+from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.linalg.jit import kernel
-from gridsolve.solver.linalg.lanes import by_case, empty_lanes, get_pair, put, spread
+from gridsolve.solver.linalg.lanes import broadcast, by_case, empty_lanes, get_pair, put
 from gridsolve.solver.linalg.lanes_lu import plus_product
 from gridsolve.solver.model.table import Array
 
@@ -50,18 +50,18 @@ class Metered(NamedTuple):
 def _through_elements(elements: Elements, voltages: Array, losses: Array, loadings: Array, twists: Array) -> None:
     y, conductors, percent_per_pu, by_power, turns = elements
     for group in range(len(voltages)):
-        v, loading, loss, twisted = voltages[group], loadings[group], spread(0), spread(0)
+        v, loading, loss, twisted = voltages[group], loadings[group], broadcast(0), broadcast(0)
         for e in range(len(conductors)):
-            worst, first = spread(-1), get_pair(v, conductors[e, 0])
+            worst, first = broadcast(-1), get_pair(v, conductors[e, 0])
             for i in range(conductors.shape[1]):
-                current, (re, im) = (spread(0), spread(0)), get_pair(v, conductors[e, i])
+                current, (re, im) = (broadcast(0), broadcast(0)), get_pair(v, conductors[e, i])
                 for k in range(conductors.shape[1]):
                     current = plus_product(current, y[e, i, k], get_pair(v, conductors[e, k]))
                 loss += re * current[0] + im * current[1]
                 squared = (current[0] * current[0] + current[1] * current[1]) * percent_per_pu[e, i] ** 2
                 worst = max(worst, squared * (re * re + im * im) if by_power else squared)
-                unloaded = plus_product((spread(0), spread(0)), turns[e, i], first)
-                twisted += spread(0) > unloaded[0] * re + unloaded[1] * im
+                unloaded = plus_product((broadcast(0), broadcast(0)), turns[e, i], first)
+                twisted += broadcast(0) > unloaded[0] * re + unloaded[1] * im
             put(loading, e, math.sqrt(worst))  # NaN without a rating
         put(losses, group, loss)
         put(twists, group, twisted)
@@ -80,12 +80,12 @@ def rates_a_join(flow: Flow) -> bool:
     return any(np.isfinite(rated[name][rows]).any() for name, rows in joined.items() if name in rated)
 
 
-def _limit_breaches(base: Flow, lowest: Array, highest: Array, loadings: Mapping[str, Array]) -> Iterator[Breach]:
-    yield from breaches("buses", "undervoltage", "vm_pu", lowest, base.limits.vm_min_pu, upper=False)
-    yield from breaches("buses", "overvoltage", "vm_pu", highest, base.limits.vm_max_pu, upper=True)
+def _limit_breaches(base: Flow, lowest: Array, highest: Array, loadings: Mapping[str, Array]) -> Iterator[ViolatedRows]:
+    yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, base.limits.vm_min_pu, upper=False)
+    yield from violated_rows("buses", "overvoltage", "vm_pu", highest, base.limits.vm_max_pu, upper=True)
     for name, loading in loadings.items():
         allowed = base.limits.max_loading_percent[name]
-        yield from breaches(name, "overload", "loading_percent", loading, allowed, upper=True)
+        yield from violated_rows(name, "overload", "loading_percent", loading, allowed, upper=True)
 
 
 def readings(
@@ -93,8 +93,8 @@ def readings(
     vm_range: tuple[Array, Array],
     loadings: Mapping[str, Array],
     figures: dict[str, Array],
-    more: list[Breach],
-) -> Readings:
+    more: list[ViolatedRows],
+) -> Assessment:
     """`figures` and `more` breaches are those that do not follow from the buses' voltages and the loadings."""
     (lowest, highest), none = vm_range, np.full(len(vm_range[0]), np.nan)
     figures = figures | {
@@ -104,4 +104,4 @@ def readings(
         "max_loading_percent": np.fmax.reduce([none, *(np.fmax.reduce(each, axis=1) for each in loadings.values())]),
     }
     found = [*_limit_breaches(base, lowest, highest, loadings), *more]
-    return Readings(base.network, base.limits, figures, ~np.isnan(highest), lowest, highest, loadings, found)
+    return Assessment(base.network, base.limits, figures, ~np.isnan(highest), lowest, highest, loadings, found)

@@ -9,7 +9,7 @@ import numpy as np
 from gridsolve.solver.elements.common import in_phases
 from gridsolve.solver.elements.injections import SCHEDULED
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from gridsolve.solver.flows.limits import breaches
+from gridsolve.solver.flows.limits import violated_rows
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.fields import Fields
 from gridsolve.solver.flows.side_by_side.meter import Elements, Powers, metered, rates_a_join, readings
@@ -136,7 +136,7 @@ class UnbalancedSideBySide:
         figures = {"p_loss_mw": loss_mw, "p_load_mw": load_mw, "p_generation_mw": load_mw + loss_mw}
         figures["max_unbalance_percent"] = np.fmax.reduce(unbalance, axis=1)
         more = list(
-            breaches("buses", "unbalance", "unbalance_percent", unbalance, base.max_unbalance_percent, upper=True)
+            violated_rows("buses", "unbalance", "unbalance_percent", unbalance, base.max_unbalance_percent, upper=True)
         )
         loadings = {name: meters[name].loading_percent for name in base.limits.percent_per_pu}
         read = readings(base, (lowest, highest), loadings, figures, more)

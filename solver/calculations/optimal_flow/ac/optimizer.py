@@ -45,7 +45,7 @@ class AcOptimizer:
             *voltage_restrictions(grid, limits),
         )
         self.restrictions = [problem.scaled(each) for each in found]
-        self._rows = AcRows(self.restrictions, grid, problem.per_pu, nominal_angles(grid, problem.held.va_rad))
+        self._rows = AcRows(self.restrictions, grid, problem.per_pu, nominal_angles(grid, problem.set_points.va_rad))
         self._low, self._high = np.zeros(grid.topology.size), np.full(grid.topology.size, np.inf)
         np.fmax.at(self._low, grid.topology.bus_node, limits.vm_min_pu)
         np.fmin.at(self._high, grid.topology.bus_node, limits.vm_max_pu)
@@ -59,7 +59,7 @@ class AcOptimizer:
         stays[roles.target[roles.holds & ~(controllable & np.isfinite(self._high[roles.target]))]] = True
         holding = grid.in_service["sources"] & network["sources"]["hold_voltage"]
         stays[grid.topology.source_node[holding | unbounded_sources(network, grid, limits)]] = True
-        return np.where(stays, self._problem.held.vm_pu, np.nan)
+        return np.where(stays, self._problem.set_points.vm_pu, np.nan)
 
     def _start(self, held_pu: Array) -> Array:
         """The voltages that drive the least current through ratios and shifts."""
@@ -73,7 +73,7 @@ class AcOptimizer:
         size += factorize_free(grid.topology.pattern, matrix, free).solve(
             -outflow(grid, couplings.flows(grid, inner)) * free
         )
-        angle = DcSystem(grid, couplings, self._problem.held.va_rad).solve(np.zeros(len(free)))
+        angle = DcSystem(grid, couplings, self._problem.set_points.va_rad).solve(np.zeros(len(free)))
         return np.column_stack([angle, size])
 
     def program(self, dispatch: Dispatch, goal: Goal) -> AcProgram:

@@ -28,7 +28,7 @@ from gridsolve.solver.grid.linearized import dc_couplings
 from gridsolve.solver.linalg import sparse
 from gridsolve.solver.linalg.pattern import summed
 from gridsolve.solver.methods.dc import nominal_angles
-from gridsolve.solver.methods.distribution import Distribution
+from gridsolve.solver.methods.distribution_factors import DistributionFactors
 from gridsolve.solver.methods.quadratic import Minimum, QuadraticProgram, minimum
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.outages import Outage
@@ -51,9 +51,9 @@ def _ones(rows: Array, count: int) -> sparse.csr_array:
 class DcOptimizer:
     def __init__(self, problem: Problem, limits: Limits, outages: list[Outage], outage_percent: float) -> None:
         self._problem, network, grid = problem, problem.network, problem.grid
-        self._nominal = nominal_angles(grid, problem.held.va_rad)
-        idle = dc_system(network, grid, problem.held).flows(self._nominal)
-        spread = Distribution(grid, dc_couplings(network))
+        self._nominal = nominal_angles(grid, problem.set_points.va_rad)
+        idle = dc_system(network, grid, problem.set_points).flows(self._nominal)
+        spread = DistributionFactors(grid, dc_couplings(network))
         self._terminals = terminals = spread.terminals
         count, carriers = terminals.count, (terminals.last != np.arange(terminals.count)).nonzero()[0]
         # Each terminal's flow and each node's angle, from the unknown angles and carriers.

@@ -10,7 +10,7 @@ import numpy as np
 from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE
 from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
 from gridsolve.solver.linalg import sparse
-from gridsolve.solver.methods.distribution import Distribution, Redistribution
+from gridsolve.solver.methods.distribution_factors import DistributionFactors, Redistribution
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.outages import Outage
 
@@ -32,7 +32,7 @@ class _Broken(NamedTuple):
 
 
 class Security:
-    def __init__(self, spread: Distribution, outages: list[Outage], ratings: list[Restrictions]) -> None:
+    def __init__(self, spread: DistributionFactors, outages: list[Outage], ratings: list[Restrictions]) -> None:
         self._spread, self._ratings, self._lost = spread, ratings, [outage.rows for outage in outages]
         flows = (spread.terminals.numbers[each.table][each.rows, each.terminal] for each in ratings)
         self._watched = np.concatenate([np.empty(0, np.int64), *flows])

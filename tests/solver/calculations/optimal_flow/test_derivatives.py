@@ -10,7 +10,7 @@ from gridsolve.solver.calculations.optimal_flow.problem import Goal, Problem
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import LimitSettings
 from gridsolve.solver.grid.balanced import balanced_grid
-from gridsolve.solver.grid.set_points import set_points
+from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.linalg.pattern import eliminate
 from gridsolve.solver.linalg.saddle import SaddleFactor
 from tests.solver.calculations.dispatched import priced_grid
@@ -26,7 +26,9 @@ def program_of(seed):
     grid["branches"][1] |= {"max_mva": 900, "angle_min_deg": -5}
     network = Network.from_document(grid)
     balanced = balanced_grid(network)
-    problem = Problem(network, balanced, set_points(network, balanced), outputs_of(network, balanced, reactive=True))
+    problem = Problem(
+        network, balanced, find_set_points(network, balanced), outputs_of(network, balanced, reactive=True)
+    )
     optimizer = AcOptimizer(problem, Limits.of(network, LimitSettings()))
     return optimizer.program(Dispatch(problem.outputs, elastic=True), Goal(1, 1))
 

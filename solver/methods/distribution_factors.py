@@ -36,7 +36,7 @@ class Redistribution(NamedTuple):
     factors: Array  # watched flow, carrier
 
 
-class Distribution:
+class DistributionFactors:
     """A "flow" is the active power into one of the `terminals`."""
 
     def __init__(self, grid: BalancedGrid, couplings: Couplings) -> None:

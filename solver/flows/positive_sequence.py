@@ -17,7 +17,7 @@ from gridsolve.solver.model.table import Array
 _ROUNDING_MW = 1e-6
 
 
-class SinglePhaseFlow(Flow):
+class PositiveSequenceFlow(Flow):
     @property
     @abstractmethod
     def unscheduled(self) -> Array:
@@ -47,7 +47,7 @@ class SinglePhaseFlow(Flow):
 
         yield from generators.warnings(self.grid.roles.assigned, "", "slack_assigned", words)
 
-    def doubts(self) -> Iterator[Notice]:
+    def solution_warnings(self) -> Iterator[Notice]:
         roles, usual = self.grid.roles, balanced_grid(self.network).roles
         if roles is not usual and roles.assigned.any():
             yield from self._assigned_slacks()
@@ -55,4 +55,4 @@ class SinglePhaseFlow(Flow):
             yield from displaced_warnings(self.network, np.greater(roles.displaced, usual.displaced))
         if roles.shared_slack:
             yield from self._slack.warnings(self._slack.dispatch(self.unscheduled.real))
-        yield from super().doubts()
+        yield from super().solution_warnings()
