@@ -142,7 +142,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
             return self._flow(state), method
         best = within_reactive_limits(network, state, history)
         flow = self._flow(best.state[0])
-        flow.at_limit, flow.wrongly_at_limit = best.held, best.wrongly_at_limit
+        flow.at_limit, flow.wrongly_at_limit = best.at_limit, best.wrongly_at_limit
         return flow, method
 
     def quick_flow(self, near: UnbalancedFlow | None) -> UnbalancedFlow:

@@ -117,8 +117,8 @@ class BalancedFlow(PositiveSequenceFlow):
         q = shares.reactive(self.unscheduled.imag)[0]
         if self.at_limit is None:
             return q
-        held = self.at_limit[self.grid.roles.target] * self.grid.roles.holds
-        return np.where(held == 0, q, np.where(held > 0, shares.high, shares.low))
+        at_limit = self.at_limit[self.grid.roles.target] * self.grid.roles.holds
+        return np.where(at_limit == 0, q, np.where(at_limit > 0, shares.high, shares.low))
 
     def _from_sources(self) -> Array:
         grid, node = self.grid, self.grid.node["sources"]

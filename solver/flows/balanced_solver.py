@@ -150,7 +150,7 @@ class BalancedSolver:
         self.history = History()
         return None
 
-    def _trial(self, state: BalancedState, held: Array, limited: Array) -> _Trial:
+    def _trial(self, state: BalancedState, at_limit: Array, limited: Array) -> _Trial:
         network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
         unscheduled = state.unscheduled() - state.responses[0].power if curves(network) else state.unscheduled()
         q = sharing_at(network, grid, state.v).reactive_totals(unscheduled.imag)
@@ -160,7 +160,7 @@ class BalancedSolver:
         )
         return Trial(
             (state, self.history.stop),
-            held,
+            at_limit,
             solved,
             solved and is_plausible(grid, state.v),
             excess,
@@ -172,11 +172,11 @@ class BalancedSolver:
         grid = self.grid
         limited = ~np.isnan(self.set_points.vm_pu) & (grid.unknowns != SLACK)
 
-        def solve(held: Array, before: _Trial) -> _Trial:
+        def solve(at_limit: Array, before: _Trial) -> _Trial:
             v = before.state[0].v if before.plausible else next(self._starts())
-            v = np.where(limited & (held == 0), v * self.set_points.vm_pu / abs(v), v)
-            equations = at_limits(self.network, grid, self.set_points, self.equations, held)
-            return self._trial(self._iterated(BalancedState(equations, v)), held, limited)
+            v = np.where(limited & (at_limit == 0), v * self.set_points.vm_pu / abs(v), v)
+            equations = at_limits(self.network, grid, self.set_points, self.equations, at_limit)
+            return self._trial(self._iterated(BalancedState(equations, v)), at_limit, limited)
 
         low, high = reactive_range(self.network, grid)
         start = self._trial(free, np.zeros(len(free.v), dtype=int), limited)
@@ -194,7 +194,7 @@ class BalancedSolver:
                 return BalancedFlow(self.network, self.grid, limits, state)
             limited_state, self.history.stop = best.state
             flow = BalancedFlow(self.network, self.grid, limits, limited_state)
-            flow.at_limit, flow.wrongly_at_limit = best.held, best.wrongly_at_limit
+            flow.at_limit, flow.wrongly_at_limit = best.at_limit, best.wrongly_at_limit
         flow.free_state, flow.factor = state if solves_freely else flow.state, self._factor
         return flow
 

@@ -29,19 +29,21 @@ def within_reactive_limits(network: Network, free: PhaseState, history: History)
         spread[control.node] = values
         return spread
 
-    def trial(state: PhaseState, held: Array) -> Trial[Ended]:
+    def trial(state: PhaseState, at_limit: Array) -> Trial[Ended]:
         q, vm = state.held_power().imag, abs(state.v[control.node] @ POSITIVE.conj()) / np.sqrt(3)
         excess, solved = q - np.clip(q, low, high), history.converged
         plausible = solved and bool(vm.min() >= LOWEST_PLAUSIBLE_PU)
         excess, error = by_node(excess * (abs(excess) > margin)), by_node(vm - control.vm_pu)
-        return Trial((state, history.stop), held, solved, plausible, excess, error, float(vm.min()) if solved else 0.0)
+        return Trial(
+            (state, history.stop), at_limit, solved, plausible, excess, error, float(vm.min()) if solved else 0.0
+        )
 
-    def solve(held: Array, before: Trial[Ended]) -> Trial[Ended]:
-        q_pu = np.choose(held[control.node] + 1, [low, np.nan, high])
+    def solve(at_limit: Array, before: Trial[Ended]) -> Trial[Ended]:
+        q_pu = np.choose(at_limit[control.node] + 1, [low, np.nan, high])
         limited = replace(equations, control=control._replace(q_pu=q_pu))
         state = PhaseState(limited, before.state[0].v if before.plausible else free.v)
         iterate(PhaseNewton(state, from_nothing=False), _ITERATIONS_PER_TRIAL, history)
-        return trial(state, held)
+        return trial(state, at_limit)
 
     start = trial(free, np.zeros(size, dtype=int))
     best = enforce_reactive_limits(start, solve, (by_node(np.isfinite(low)), by_node(np.isfinite(high))))

@@ -1,7 +1,7 @@
 """Reactive limits, as an outer loop around any flow.
 
 A state is consistent if each group of machines either holds its voltage within its limits, or stands at the limit
-on whose side the voltage has given way. `held` says by node where they stand: −1, 0 or 1.
+on whose side the voltage has given way. `at_limit` says by node where they stand: −1, 0 or 1.
 """
 
 from collections.abc import Callable, Iterator
@@ -31,7 +31,7 @@ class Trial(Generic[State]):
     """A flow with some machines at their limits. Arrays are by node, and 0 where nothing is limited."""
 
     state: State
-    held: Array
+    at_limit: Array
     solved: bool
     plausible: bool
     excess_pu: Array  # how far the reactive power that holds the voltage is above (+) or below (−) its limits
@@ -40,11 +40,11 @@ class Trial(Generic[State]):
 
     @property
     def violated(self) -> Array:
-        return np.sign(self.excess_pu).astype(int) * (self.set_points == 0)
+        return np.sign(self.excess_pu).astype(int) * (self.at_limit == 0)
 
     @property
     def wrongly_at_limit(self) -> Array:
-        return self.set_points * self.vm_error_pu > _VOLTAGE_MARGIN_PU
+        return self.at_limit * self.vm_error_pu > _VOLTAGE_MARGIN_PU
 
     @property
     def rank(self) -> tuple[bool, bool, bool, float]:
@@ -58,22 +58,22 @@ Solve = Callable[[Array, Trial[State]], Trial[State]]
 
 
 def _all_at_once(trial: Trial[State], released: Array) -> Array:
-    return np.where(released, 0, trial.held + trial.violated)
+    return np.where(released, 0, trial.at_limit + trial.violated)
 
 
 def _worst_first(trial: Trial[State], released: Array) -> Array:
     """Machines close together push against each other, so pinning the worst brings most back within limits."""
     if released.any():
-        return np.where(released, 0, trial.held)
-    violated, held = trial.violated, trial.held.copy()
+        return np.where(released, 0, trial.at_limit)
+    violated, at_limit = trial.violated, trial.at_limit.copy()
     count = -(-np.count_nonzero(violated) // _ONE_IN)
     worst = np.argsort(-abs(trial.excess_pu * violated), kind="stable")[:count]
-    held[worst] = violated[worst]
-    return held
+    at_limit[worst] = violated[worst]
+    return at_limit
 
 
 def _switched(trial: Trial[State], solve: Solve[State], switch: Callable[[Trial[State], Array], Array]) -> Trial[State]:
-    releases = np.zeros(len(trial.held), dtype=int)
+    releases = np.zeros(len(trial.at_limit), dtype=int)
     while True:
         released = trial.wrongly_at_limit & (releases < _MOST_RELEASES)
         if not released.any() and not trial.violated.any():
@@ -87,9 +87,9 @@ def _every_combination(free: Trial[State], solve: Solve[State], sides: tuple[Arr
     nodes = (sides[0] | sides[1]).nonzero()[0]
     choices = [[0, *[-1] * int(sides[0][node]), *[1] * int(sides[1][node])] for node in nodes[: _FEW + 1]]
     for combination in filter(any, product(*choices) if len(nodes) <= _FEW else ()):
-        held = np.zeros_like(free.held)
-        held[nodes] = combination
-        yield solve(held, free)
+        at_limit = np.zeros_like(free.at_limit)
+        at_limit[nodes] = combination
+        yield solve(at_limit, free)
 
 
 def enforce_reactive_limits(free: Trial[State], solve: Solve[State], sides: tuple[Array, Array]) -> Trial[State]:
