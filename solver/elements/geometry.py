@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gridsolve.solver.elements.common import PHASES
 from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.model.tables.lines import CONDUCTORS, NEUTRAL
 
 _MU0 = 4e-7 * np.pi
 _EPSILON0 = 8.854e-12
@@ -47,11 +47,16 @@ def _wire_capacitance(wires: Mapping[str, Array]) -> Array:
     return 2 * np.pi * _EPSILON0 * np.linalg.inv(np.log(np.hypot(x[:, None] - x, height[:, None] + height) / distance))
 
 
-def phase_matrices_per_km(geometry: Mapping[str, Any], frequency_hz: float) -> tuple[Array, Array]:
-    """The 3×3 impedance (Ω) and admittance (µS). Kron's reduction earths the neutrals and bundles a phase's wires."""
+def conductor_matrices_per_km(geometry: Mapping[str, Any], frequency_hz: float) -> tuple[Array, Array]:
+    """Return the 4×4 impedance (Ω) and admittance (µS) over a, b, c and n.
+
+    Kron's reduction bundles the wires of each conductor, and earths the `n` wires unless they are kept.
+    """
     given = geometry["wires"]
     wires = {key: np.array([wire[key] for wire in given], dtype=float) for key in given[0] if key != "phase"}
-    on_phase = np.array([[wire["phase"] == phase for phase in PHASES] for wire in given], dtype=float)
+    on_phase = np.array([[wire["phase"] == phase for phase in CONDUCTORS] for wire in given], dtype=float)
+    if not geometry["keep_neutral"]:
+        on_phase[:, NEUTRAL] = 0
     y_series = on_phase.T @ np.linalg.solve(_wire_impedance(geometry, wires, frequency_hz), on_phase)
     absent = np.diag(~on_phase.any(axis=0))
     capacitance = on_phase.T @ _wire_capacitance(wires) @ on_phase

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.elements.injections import holds_voltage
-from gridsolve.solver.elements.line import is_broken
+from gridsolve.solver.elements.line_conductors import is_broken
 from gridsolve.solver.elements.star import Sequence, negligible
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
@@ -125,7 +125,7 @@ def symmetry_faults(network: Network) -> list[Notice]:
 def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
     """The data by phase in these tables, of which a balanced calculation takes the positive sequence."""
     for table in (network[name] for name in names):
-        if keys := [key for key in table.columns if key.endswith("_abc") or key == "geometry"]:
+        if keys := [key for key in table.columns if key.endswith(("_abc", "_abcn")) or key == "geometry"]:
             words = "it is given by phase; this calculation evens the phases out."
             mask = table.given(*keys) & in_service(network, table.name)
             yield from table.warnings(mask, keys[0], "phases_averaged", words)

@@ -6,7 +6,8 @@ import numpy as np
 
 from gridsolve.solver.elements.common import in_phases, in_service
 from gridsolve.solver.elements.injections import power_mva_abc, shunt_admittance
-from gridsolve.solver.elements.line import closed_conductors, conductors, is_broken, is_by_phase, line_phase_admittance
+from gridsolve.solver.elements.line_admittance import closed_conductors, line_admittance, pi_matrices
+from gridsolve.solver.elements.line_conductors import conductors, is_broken, is_by_conductor
 from gridsolve.solver.elements.single_phase import UNITS, single_phase_admittance
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.grid.balanced import balanced_grid
@@ -41,11 +42,13 @@ def phase_blocks(network: Network) -> dict[str, Array]:
         else sequence_blocks([ports[name].y for ports in sequences])
         for name, port in grid.ports.items()
     }
-    uneven = is_by_phase(lines) | is_broken(lines)
+    uneven = is_by_conductor(lines) | is_broken(lines)
     uneven[grid.topology.joined.get("lines", [])] = False
     if uneven.any():
         circuits = [stars(network, each)["lines"] for each in Sequence]
-        blocks["lines"][uneven] = line_phase_admittance(network, circuits, uneven.nonzero()[0])
+        rows = uneven.nonzero()[0]
+        pi = pi_matrices(network, circuits, rows, 3)
+        blocks["lines"][rows] = line_admittance(network, pi, circuits[1].turns[rows].real, rows)
     return {name: by_columns(block) for name, block in blocks.items()}
 
 
@@ -68,7 +71,7 @@ def closed_by_phase(network: Network) -> dict[str, Array]:
     ends: dict[str, Array] = {name: circuits[name].closed for name in ("lines", "branches") if name in circuits}
     ends |= {"sources": grid.ports["sources"].linked} if "sources" in grid.ports else {}
     closed = {name: np.repeat(each[:, :, None], 3, axis=2) for name, each in ends.items()}
-    return closed | ({"lines": closed_conductors(network, circuits["lines"])} if "lines" in closed else {})
+    return closed | ({"lines": closed_conductors(network, 3)} if "lines" in closed else {})
 
 
 def straight_links(network: Network, closed: Mapping[str, Array]) -> Array:
@@ -108,7 +111,7 @@ def supplied_phases(network: Network) -> tuple[Array, Array]:
     fed, (present, opened) = _reached(network, closed) & energized, conductors(lines)
     if not opened.any():
         return fed, fed
-    mended = stars(network, Sequence.POSITIVE)["lines"].closed[:, :, None] & present[:, None, :]
+    mended = stars(network, Sequence.POSITIVE)["lines"].closed[:, :, None] & present[:, None, :3]
     return _reached(network, closed | {"lines": mended}) & energized, fed
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsolve.solver.elements.injections import shunt_admittance
-from gridsolve.solver.elements.line import line_ohms
+from gridsolve.solver.elements.line import ZERO_SEQUENCE_KEYS, line_ohms
 from gridsolve.solver.elements.single_phase import UNITS
 from gridsolve.solver.elements.star import Ports, Sequence
 from gridsolve.solver.errors import Notice
@@ -70,7 +70,7 @@ def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Noti
 
 def _lacking_impedance(network: Network) -> dict[str, Array]:
     circuits = stars(network, Sequence.POSITIVE)
-    keys = {"lines": ("x0_ohm", "x0_ohm_per_km", "x_ohm_abc", "geometry"), "branches": ("x0_pu",)}
+    keys = {"lines": ZERO_SEQUENCE_KEYS, "branches": ("x0_pu",)}
     return {
         name: ~network[name].given(*keys[name]) & circuits[name].closed.any(axis=1) & ~circuits[name].joined
         for name in keys
@@ -80,7 +80,7 @@ def _lacking_impedance(network: Network) -> dict[str, Array]:
 
 def _lacking_capacitance(network: Network) -> Array:
     lines = network["lines"]
-    unknown = ~lines.given("b0_us", "b0_us_per_km", "c0_nf_per_km", "x_ohm_abc", "geometry")
+    unknown = ~lines.given("b0_us", "b0_us_per_km", "c0_nf_per_km", "x_ohm_abc", "x_ohm_abcn", "geometry")
     return unknown & (line_ohms(network, Sequence.POSITIVE)[1].imag != 0)
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.elements.line import line_phase_matrices
+from gridsolve.solver.elements.line_admittance import pi_matrices
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
 from gridsolve.solver.grid.conductors import (
@@ -90,7 +90,7 @@ def _charging(network: Network, name: str) -> Iterator[tuple[Array, Array]]:
     circuits = [stars(network, each)[name] for each in Sequence]
     if name == "lines":
         rows = np.arange(len(network[name]))
-        yield rows, line_phase_matrices(network, circuits, rows)[1]
+        yield rows, pi_matrices(network, circuits, rows, 3).y_end
     for end in range(2 if name == "branches" else 0):
         rows = np.flatnonzero(circuits[1].closed.any(axis=1))
         yield rows, sequence_blocks([star.y_end[rows, end] for star in circuits])

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.elements.injections import SCHEDULED, power_mva_abc, regulated_buses
-from gridsolve.solver.elements.line import is_broken, is_by_phase
+from gridsolve.solver.elements.line_conductors import is_broken, is_by_conductor
 from gridsolve.solver.elements.single_phase import UNITS
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
@@ -46,9 +46,9 @@ def _uneven_places(network: Network) -> Array:
     grid, lines = balanced_grid(network), network["lines"]
     places = np.zeros(grid.topology.size, dtype=bool)
     if len(lines):
-        places[grid.topology.nodes["lines"][(is_by_phase(lines) | is_broken(lines)) & in_service(network, "lines")]] = (
-            True
-        )
+        places[
+            grid.topology.nodes["lines"][(is_by_conductor(lines) | is_broken(lines)) & in_service(network, "lines")]
+        ] = True
     places[
         grid.topology.source_node[network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")]
     ] = True
@@ -159,6 +159,21 @@ def _fault_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Not
     yield from generators.warnings(rotating, "", "held_through_fault", words)
 
 
+def _unserved_warnings(network: Network, name: str, unserved: Array) -> Iterator[Notice]:
+    """Say how much power lies on absent phases. `unserved` marks those legs, by row and leg."""
+    power_mva = power_mva_abc(network, name)
+
+    def words(row: int) -> str:
+        lost = power_mva[row, unserved[row]].sum()
+        whole = power_mva[row].sum()
+        return (
+            f"{lost.real:.4g} of its {whole.real:.4g} MW and {lost.imag:.4g} of its {whole.imag:.4g} Mvar are on"
+            " phases that its bus does not have, and are not served."
+        )
+
+    return network[name].warnings(unserved.any(axis=1), "", "phase_missing", words)
+
+
 def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
     if _anything_uneven(network, faults):
         yield from (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[1]
@@ -173,8 +188,7 @@ def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Noti
         table, rows, live = network[name], legs.rows[name], _live(network, name)
         if not legs.connected[rows].all() or legs.back_fed[rows].any():
             drawing = (power_mva_abc(network, name) != 0) & live[:, None]
-            words = "some of its power is on a phase that its bus does not have, and is not served."
-            yield from table.warnings((drawing & ~legs.connected[rows]).any(axis=1), "", "phase_missing", words)
+            yield from _unserved_warnings(network, name, drawing & ~legs.connected[rows])
             words = "an open conductor cuts off one of its phases, on which it acts as an impedance."
             yield from table.warnings((drawing & legs.back_fed[rows]).any(axis=1), "", "phase_open", words)
         if name in _BY_PHASE:

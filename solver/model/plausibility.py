@@ -7,6 +7,7 @@ import numpy as np
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.rules import nominal_kv
 from gridsolve.solver.model.table import Table, Tables
+from gridsolve.solver.model.tables.lines import NEUTRAL, strung_conductors
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
 _UK_FIELDS = ("uk_percent", "uk0_percent", *(f"uk_{pair}_percent" for pair in WINDING_PAIRS))
@@ -54,6 +55,7 @@ def _powers(table: Table, buses: Table) -> Iterator[Notice]:
 
 def _lines(table: Table, buses: Table) -> Iterator[Notice]:
     differs = nominal_kv(buses, table["from_bus"]) != nominal_kv(buses, table["to_bus"])
+    differs &= strung_conductors(table)[:, :NEUTRAL].any(axis=1)  # a bond may join any voltages
     words = "its buses differ in vn_kv; it joins them as plain ohms."
     yield from table.warnings(differs, "to_bus", "unequal_nominal_voltages", words)
     for key in ("r_ohm", "r_ohm_per_km"):

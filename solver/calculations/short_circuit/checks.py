@@ -7,6 +7,7 @@ import numpy as np
 from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, blanked
 from gridsolve.solver.calculations.short_circuit.sites import Sites
 from gridsolve.solver.elements.common import closed_ends, in_service
+from gridsolve.solver.elements.line import ZERO_SEQUENCE_KEYS
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.checks import impedance_faults
@@ -82,11 +83,7 @@ def open_line_faults(network: Network, sites: Sites) -> Iterator[Notice]:
     """An earth fault on a line that is open at one end draws zero-sequence current where none would flow otherwise."""
     lines, faulted = network["lines"], np.zeros(len(network["lines"]), dtype=bool)
     faulted[sites.line[~sites.at_node]] = True
-    lacking = (
-        faulted
-        & ~closed_ends(network, "lines").all(axis=1)
-        & ~lines.given("x0_ohm", "x0_ohm_per_km", "x_ohm_abc", "geometry")
-    )
+    lacking = faulted & ~closed_ends(network, "lines").all(axis=1) & ~lines.given(*ZERO_SEQUENCE_KEYS)
     per_km = lines.given("x_ohm_per_km")
     for unit, mask in (("ohm", lacking & ~per_km), ("ohm_per_km", lacking & per_km)):
         words = f"r0_{unit} and x0_{unit} are required for an earth fault on it."

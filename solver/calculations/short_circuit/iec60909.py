@@ -10,6 +10,7 @@ import numpy as np
 from gridsolve.solver.calculations.short_circuit.circuit import TRANSFORMERS, Classical, View
 from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites
 from gridsolve.solver.elements.common import bus_kv, terminal_buses
+from gridsolve.solver.elements.injections import holds_voltage
 from gridsolve.solver.elements.machines import (
     generator_impedance,
     generator_neutral_impedance,
@@ -123,7 +124,13 @@ class Iec60909(Classical):
     def required_fields(self) -> dict[str, list[tuple[str, Array]]]:
         needs, sources, generators = super().required_fields(), self.network["sources"], self.network["generators"]
         if self._minimum:
-            return needs | {"sources": [("sk_min_mva", ~sources.given("sk_min_mva", "x_ohm", "r_ohm"))], "motors": []}
+            # Only synchronous machines feed a minimum fault, so a generator that is not one needs no data.
+            is_synchronous = generators.given("xdss_pu") | holds_voltage(generators)
+            is_synchronous &= ~generators.given("converter_current_pu") & ~generators["svc"]
+            return {
+                "sources": [("sk_min_mva", ~sources.given("sk_min_mva", "x_ohm", "r_ohm"))],
+                "generators": [(key, lacking & is_synchronous) for key, lacking in needs["generators"]],
+            }
         needs["generators"].append(("cos_phi", generators.given("xdss_pu") & ~generators.given("cos_phi")))
         return needs
 
@@ -141,6 +148,10 @@ class Iec60909(Classical):
         words = "it has only one sk_mva, which minimum currents take too; they may be too high."
         stand_ins = generators.given("sk_mva") & self.takes_part("generators") & self._minimum
         yield from generators.warnings(stand_ins, "sk_mva", "minimum_fault_level_assumed", words)
+        if self._minimum:
+            without_data = ~generators.given("xdss_pu", "sk_mva", "peak_current_ka", "converter_current_pu")
+            words = "it has no fault data, so it adds nothing to a minimum fault."
+            yield from generators.warnings(without_data & self.takes_part("generators"), "", "ignored", words)
         unknown = ~self.network["lines"].given("end_temperature_c") & self.network["lines"]["in_service"]
         if self._minimum and self.options["end_temperature_c"] is None and unknown.any():
             detail = f"Lines without end_temperature_c are taken to end the fault at {_USUAL_END_TEMPERATURE_C} °C."

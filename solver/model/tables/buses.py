@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.model.fields import identifier, non_negative, number, positive
+from gridsolve.solver.model.fields import choice, identifier, non_negative, number, positive
 from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import element
 
@@ -16,6 +16,9 @@ _ROW = element(
     vm_pu=non_negative("A known or starting voltage."),
     vm_kv=non_negative("A known or starting voltage."),
     va_deg=number("A known or starting angle."),
+    earthing=choice("How its neutral is earthed, instead of `rn_ohm` and `xn_ohm`.", "solid", "none"),
+    rn_ohm=non_negative("Resistance from its neutral to earth."),
+    xn_ohm=number("Reactance from its neutral to earth."),
     area=identifier("Results are summed by area."),
     zone=identifier("Results are summed by zone."),
     x=number("Position on a diagram, to the right."),
@@ -24,11 +27,15 @@ _ROW = element(
 
 
 def _faults(table: Table, _: Tables) -> Iterator[Notice]:
-    yield from table.faults(
-        table.given("vm_kv") & ~table.given("vn_kv"), "vn_kv", "missing_field", "vn_kv is required with vm_kv."
-    )
+    for key in table.present("vm_kv rn_ohm xn_ohm"):
+        lacking = table.given(key) & ~table.given("vn_kv")
+        yield from table.faults(lacking, "vn_kv", "missing_field", f"vn_kv is required with {key}.")
 
 
 BUSES = TableFormat(
-    "buses", _ROW, alternatives=("vm_pu | vm_kv",), ordered=(("vm_min_pu", "vm_max_pu"),), rules=_faults
+    "buses",
+    _ROW,
+    alternatives=("vm_pu | vm_kv", "earthing | rn_ohm xn_ohm"),
+    ordered=(("vm_min_pu", "vm_max_pu"),),
+    rules=_faults,
 )

@@ -72,9 +72,11 @@ ANGLE_LIMITS = {
 PARALLEL = integer("How many identical ones run side by side.", minimum=1, maximum=1_000_000, default=1)
 
 
-def level_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def level_faults(table: Table, tables: Tables, exempt: Array | None = None) -> Iterator[Notice]:
     from_kv, to_kv = (nominal_kv(tables["buses"], table[key]) for key in ("from_bus", "to_bus"))
     apart = np.maximum(from_kv / to_kv, to_kv / from_kv)
+    if exempt is not None:
+        apart[exempt] = 1
     yield from table.faults(
         apart > _SAME_LEVEL if table.name == "lines" else (apart > 1 + 1e-9) & table["closed"] & table["in_service"],
         "to_bus",

@@ -21,7 +21,7 @@ _THIRD_WINDING = ("mv_bus", "mv_phases", "vn_mv_kv", *(f"uk_{pair}_percent" for 
 
 def _winding(side: str) -> dict[str, Field]:
     winding, required = f"the {side.upper()} winding", side != "mv"
-    ends = f"Where {winding} starts and ends; `n` is earth."
+    ends = f"Where {winding} starts and ends; `n` is the bus's neutral."
     return {
         f"{side}_bus": identifier(f"The bus of {winding}.", target="buses", required=required),
         f"{side}_phases": list_of(choice("", *_CONDUCTORS), ends, min_length=2, max_length=2, required=required),
@@ -51,7 +51,7 @@ _ROW = element(
 
 @per_table
 def winding_ends(table: Table) -> Array:
-    """By unit, winding and phase: 1 where the winding starts, −1 where it ends. Earth has no column."""
+    """By unit, winding and phase: 1 where the winding starts, −1 where it ends. The neutral has no column."""
     column = {name: index for index, name in enumerate(_CONDUCTORS)}
     signs = np.eye(4)[:, :3]
     ends = [[column[name] for pair in table[f"{side}_phases"].tolist() for name in pair or "nn"] for side in _SIDES]
