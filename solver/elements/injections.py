@@ -32,9 +32,27 @@ def _given_power(table: Table) -> Array:
     return _complex(_given(table, "p_mw", False), _given(table, "q_mvar", False), (len(table),))
 
 
+def given_by_phase(table: Table) -> Array:
+    """Mark the rows that say how their power is shared among the phases."""
+    return table.given("p_mw_abc", "q_mvar_abc", "phases")
+
+
+def leg_shares(table: Table) -> Array:
+    """Return, by row and leg, the share that it takes of a `p_mw` or `q_mvar`: a third, or as `phases` says."""
+    shares = np.full((len(table), 3), 1 / 3)
+    for row in table.given("phases").nonzero()[0].tolist():
+        used = np.array([phase in table["phases"][row] for phase in "abc"])
+        shares[row] = used / used.sum()
+    return shares
+
+
 @per_table
 def _given_power_abc(table: Table) -> Array:
-    return _complex(_given(table, "p_mw", True), _given(table, "q_mvar", True), (len(table), 3))
+    power = _complex(_given(table, "p_mw", True), _given(table, "q_mvar", True), (len(table), 3))
+    if "phases" in table.columns:
+        rows = table.given("phases")
+        power[rows] = (_given_power(table)[:, None] * leg_shares(table))[rows]
+    return power
 
 
 def power_mva(network: Network, name: str) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.elements.dc_link import link_power_mva
-from gridsolve.solver.elements.injections import SCHEDULED, power_mva_abc, rated_voltage_pu, zip_shares
+from gridsolve.solver.elements.injections import SCHEDULED, given_by_phase, power_mva_abc, rated_voltage_pu, zip_shares
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.conductors import conductors_of, supplied_phases
 from gridsolve.solver.grid.earthing import earthing
@@ -62,7 +62,7 @@ def has_no_neutral(network: Network, name: str) -> Array:
     """The wye rows whose star point floats: all in a section without earth, and the even ones where only
     capacitance earths it. Such a load acts as the delta of the same power."""
     node, table = balanced_grid(network).node[name], network[name]
-    even = ~table.given("p_mw_abc", "q_mvar_abc")
+    even = ~given_by_phase(table)
     floats = unearthed_nodes(network)[node] | (even & ~earthing(network).by_neutral[node])
     return (table["connection"] == "wye") & floats
 

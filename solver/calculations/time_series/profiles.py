@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridsolve.solver.calculations.time_series.selection import Selection, selection
-from gridsolve.solver.elements.injections import SCHEDULED, power_mva, power_mva_abc
+from gridsolve.solver.elements.injections import SCHEDULED, leg_shares, power_mva, power_mva_abc
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.side_by_side.meter import Powers
 from gridsolve.solver.model.format import TABLES
@@ -150,8 +150,10 @@ class Profiles:
         power[:] = given.real if key == "p_mw" else given.imag
         for each in profiles:
             entries = np.atleast_3d(each.at(steps)) if in_legs else each.at(steps)
-            if not each.scales:
-                power[:, each.rows] = entries / 3 if in_legs and each.field == key else entries
+            if not each.scales and in_legs and each.field == key:
+                power[:, each.rows] = entries * leg_shares(self.network[name])[each.rows]
+            elif not each.scales:
+                power[:, each.rows] = entries
             elif each.field == key:
                 power[:, each.rows] *= entries
             else:

@@ -1,30 +1,14 @@
-"""Generators."""
+"""The table `generators`: machines, inverters and storage that produce when their power is positive."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.model.fields import (
-    boolean,
-    identifier,
-    late,
-    list_of,
-    non_negative,
-    number,
-    positive,
-    record,
-)
+from gridsolve.solver.model.fields import boolean, identifier, late, non_negative, number, positive
 from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
 from gridsolve.solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
-
-_CURVE_POINT = record(
-    "CurvePoint",
-    "One point of a Q(U) curve.",
-    vm_pu=non_negative("Voltage.", required=True),
-    q_mvar=number("Reactive power produced there.", required=True),
-)
+from gridsolve.solver.model.tables.inverters import INVERTER, INVERTER_FUNCTIONS, inverter_problems
+from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_problems
 
 _ROW = element(
     "Generator",
@@ -35,8 +19,12 @@ _ROW = element(
     vm_kv=positive("The voltage that it holds."),
     q_min_mvar=late(number("Lower reactive limit.")),
     q_max_mvar=number("Upper reactive limit."),
-    regulated_bus=identifier("The bus that its voltage or `q_curve` is about (its own if not given).", target="buses"),
-    q_curve=list_of(_CURVE_POINT, "Reactive power by voltage: linear between the points, level beyond.", min_length=2),
+    regulated_bus=identifier(
+        "The bus that its voltage or its curves are about (its own if not given).", target="buses"
+    ),
+    **INVERTER,
+    **STORAGE,
+    **CURTAILMENT,
     svc=boolean("A static var compensator: its reactive limits are for 1 p.u., and go with |V|².", False),
     controllable=boolean("`optimal_flow`: whether its set points may change.", True),
     **DISPATCH,
@@ -49,7 +37,7 @@ _ROW = element(
     r_ohm=late(non_negative("Stator resistance (0 if not given).")),
     rn_ohm=late(non_negative("Neutral earthing resistance.", default=0)),
     xn_ohm=late(non_negative("Neutral earthing reactance.", default=0)),
-    cos_phi=late(positive("Rated power factor.", maximum=1)),
+    cos_phi=late(positive("Rated power factor, for short circuits. A flow takes `power_factor`.", maximum=1)),
     unit_transformer=identifier("The transformer that makes a power station unit with it.", target="transformers"),
     pg_percent=late(number("How far its voltage lies permanently above the rated one.", above=-100, default=0)),
     converter_current_pu=late(non_negative("Converter-fed: fault current over rated current, instead of `xdss_pu`.")),
@@ -62,20 +50,14 @@ _ROW = element(
 )
 
 
-def _curve_faults(table: Table) -> Iterator[Notice]:
-    for row in table.given("q_curve").nonzero()[0].tolist():
-        rise = np.diff([(point["vm_pu"], point["q_mvar"]) for point in table["q_curve"][row]], axis=0)
-        if (rise[:, 0] <= 0).any() or (rise[:, 1] > 0).any():
-            yield table.notice(row, "q_curve", "out_of_range", "along q_curve, vm_pu must rise and q_mvar must not.")
-
-
-def _faults(table: Table, _: Tables) -> Iterator[Notice]:
-    yield from _curve_faults(table)
-    holds_voltage = table["slack"] | table.given("vm_pu", "vm_kv", "q_curve")
+def _problems(table: Table, tables: Tables) -> Iterator[Notice]:
+    yield from inverter_problems(table)
+    yield from storage_problems(table, tables)
+    own_law = table["slack"] | table.given("vm_pu", "vm_kv", *INVERTER_FUNCTIONS)
     for key in table.present("const_z_percent const_i_percent const_z_q_percent const_i_q_percent"):
-        words = f"{key} does not go with holding a voltage or a curve."
-        yield from table.faults(holds_voltage & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
-    for key in table.present("q_mvar q_mvar_abc q_curve regulated_bus"):
+        words = f"{key} does not go with holding a voltage, or with an inverter's functions."
+        yield from table.faults(own_law & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
+    for key in table.present("q_mvar q_mvar_abc regulated_bus"):
         words = f"a slack holds its own bus's voltage, so it takes no {key}."
         yield from table.faults(table["slack"] & table.given(key), key, "conflicting_fields", words)
 
@@ -85,16 +67,18 @@ GENERATORS = TableFormat(
     _ROW,
     alternatives=(
         POWER_ALTERNATIVES,
-        "vm_pu | vm_kv | q_mvar q_mvar_abc | q_curve",
+        "vm_pu | vm_kv | q_mvar q_mvar_abc | q_curve | power_factor | power_factor_curve",
+        "p_mw_abc q_mvar_abc | phases",
         "xdss_pu | converter_current_pu | peak_current_ka | sk_mva",
         COST_ALTERNATIVES,
     ),
     needs=(
         "> p_mw p_mw_abc q_mvar q_mvar_abc vm_pu vm_kv q_curve slack sn_mva p_max_mw peak_current_ka sk_mva",
         "rn_ohm xn_ohm > x0_pu",
+        *STORAGE_NEEDS,
     ),
-    ordered=(("q_min_mvar", "q_max_mvar"),),
+    ordered=(("q_min_mvar", "q_max_mvar"), BAND_EDGES),
     in_kilovolts="vm_kv peak_current_ka vn_kv r_ohm rn_ohm xn_ohm",
     injections="p_mw q_mvar p_mw_abc q_mvar_abc vm_pu vm_kv",
-    rules=_faults,
+    rules=_problems,
 )

@@ -1,8 +1,9 @@
-"""Loads."""
+"""The table `loads`: consumers, and storage that charges when its power is positive."""
 
 from gridsolve.solver.model.fields import non_negative, number, positive
 from gridsolve.solver.model.table import TableFormat
 from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
+from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_problems
 
 _EXPONENT = {"minimum": -20, "maximum": 20}
 
@@ -16,6 +17,8 @@ _ROW = element(
     exponent_q=number("The same for Q. Of the two, one that is not given is 0.", **_EXPONENT),
     vm_min_pu=non_negative("Unbalanced flow: below this its current falls to that of its rated impedance."),
     vm_max_pu=positive("Unbalanced flow: above this it is an impedance."),
+    **STORAGE,
+    **CURTAILMENT,
 )
 
 
@@ -26,8 +29,9 @@ LOADS = TableFormat(
         POWER_ALTERNATIVES,
         "const_z_percent const_i_percent const_z_q_percent const_i_q_percent | exponent_p exponent_q",
     ),
-    needs=("> p_mw p_mw_abc q_mvar q_mvar_abc",),
-    ordered=(("vm_min_pu", "vm_max_pu"),),
+    needs=("> p_mw p_mw_abc q_mvar q_mvar_abc", *STORAGE_NEEDS),
+    ordered=(("vm_min_pu", "vm_max_pu"), BAND_EDGES),
     in_kilovolts="vn_kv",
     injections="p_mw q_mvar p_mw_abc q_mvar_abc",
+    rules=storage_problems,
 )
