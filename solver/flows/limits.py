@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
-from gridsolve.solver.elements.ratings import limit_pu
+from gridsolve.solver.elements.ratings import TerminalLimits, base_case_limits
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.settings import LimitSettings
 from gridsolve.solver.model.format import SIDES
@@ -43,7 +44,7 @@ def violated_rows(table: str, kind: str, field: str, values: Array, limits: Any,
 class Limits:
     """NaN stands for no limit. The dictionaries hold the tables that have any rating."""
 
-    percent_per_pu: dict[str, Array]  # the loading that 1 p.u. at each terminal makes
+    ratings: dict[str, TerminalLimits]
     max_loading_percent: dict[str, Array]
     vm_min_pu: Array  # by bus
     vm_max_pu: Array
@@ -51,8 +52,8 @@ class Limits:
     @classmethod
     def of(cls, network: Network, settings: LimitSettings) -> "Limits":
         names = (name for name in SIDES if len(network[name]))
-        limits = {name: limit_pu(network, name, settings.rating, settings.ambient_c) for name in names}
-        rated = {name: 100 / limit for name, limit in limits.items() if not np.isnan(limit).all()}
+        limits = {name: base_case_limits(network, name, settings.rating, settings.ambient_c) for name in names}
+        rated = {name: limit for name, limit in limits.items() if not np.isnan(limit).all()}
         buses, low, high = network["buses"], settings.default_vm_min_pu, settings.default_vm_max_pu
         return cls(
             rated,
@@ -60,6 +61,11 @@ class Limits:
             otherwise(buses["vm_min_pu"], np.nan if low is None else low),
             otherwise(buses["vm_max_pu"], np.nan if high is None else high),
         )
+
+    @cached_property
+    def percent_per_pu(self) -> dict[str, Array]:
+        """The loading that a flow of 1 p.u. at nominal voltage makes, by row and terminal."""
+        return {name: 100 / rating.at_nominal_voltage_pu for name, rating in self.ratings.items()}
 
     def unchecked_counts(self, network: Network, has_voltages: bool = True) -> dict[str, int]:
         """What "no violations" says nothing about. A switch is not expected to have a rating."""

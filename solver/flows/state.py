@@ -147,9 +147,12 @@ class Flow(ABC):
     def loading_percent(self) -> dict[str, Array]:
         """By the worst end and phase; only for the tables that have ratings."""
         loading = {}
-        for name, percent_per_pu in self.limits.percent_per_pu.items():
-            flows = (self.powers if name == "branches" else self.currents)[name]
-            loading[name] = _worst_loading(flows.reshape(*percent_per_pu.shape, -1), percent_per_pu)
+        for name, rating in self.limits.ratings.items():
+            by_phase = (*rating.current_pu.shape, -1)
+            loading[name] = _worst_loading(self.currents[name].reshape(by_phase), 100 / rating.current_pu)
+            if not np.isnan(rating.power_pu).all():
+                by_power = _worst_loading(self.powers[name].reshape(by_phase), 100 / rating.power_pu)
+                loading[name] = np.fmax(loading[name], by_power)
         return loading
 
     @cached_property

@@ -10,12 +10,13 @@ from gridsolve.solver.model.table import Table, Tables
 from gridsolve.solver.model.tables.lines import NEUTRAL, strung_conductors
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
+_VOLTAGE_FIELDS = ("vm_pu", "vm_min_pu", "vm_max_pu", "emergency_vm_min_pu", "emergency_vm_max_pu")
 _UK_FIELDS = ("uk_percent", "uk0_percent", *(f"uk_{pair}_percent" for pair in WINDING_PAIRS))
 
 # Field: the lowest and highest magnitude (other than 0) seen in practice, and the likely slip.
 _USUAL = {
     **dict.fromkeys(("vn_kv", "vm_kv", "vn_hv_kv", "vn_mv_kv", "vn_lv_kv"), (0, 1300, "volts instead of kV")),
-    **dict.fromkeys(("vm_pu", "vm_min_pu", "vm_max_pu"), (0, 3, "kV or percent instead of per unit")),
+    **dict.fromkeys(_VOLTAGE_FIELDS, (0, 3, "kV or percent instead of per unit")),
     **dict.fromkeys((*_UK_FIELDS, "efficiency_percent"), (1, np.inf, "a fraction instead of percent")),
     "tap_step_percent": (0.05, np.inf, "a fraction instead of percent"),
     "xdss_pu": (0, 2, "percent instead of per unit"),

@@ -77,6 +77,7 @@ class Table:
         self.columns = columns  # as given, and only the fields that some row gives
         self._filled: dict[str, Array] = {}
         self.derived: dict[Callable[..., Any], Any] = {}
+        self.derived_by_column: dict[str, dict[Callable[..., Any], Any]] = {}
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -125,6 +126,9 @@ class Table:
         table = Table(self.format, self.ids, {**self.columns, **columns})
         table.row_of = self.row_of
         table._filled = {key: column for key, column in self._filled.copy().items() if key not in columns}
+        table.derived_by_column = self.derived_by_column.copy()
+        for key in columns:
+            table.derived_by_column.pop(key, None)
         return table
 
     def label(self, row: int) -> str:
@@ -157,6 +161,22 @@ def per_table(derive: Callable[[Table], T]) -> Callable[[Table], T]:
         return table.derived[derive]
 
     return remembered
+
+
+def per_column(key: str) -> Callable[[Callable[[Table], T]], Callable[[Table], T]]:
+    """As `per_table`, for what is derived from one column. Changed tables share it while that column stays."""
+
+    def decorate(derive: Callable[[Table], T]) -> Callable[[Table], T]:
+        @wraps(derive)
+        def remembered(table: Table) -> T:
+            kept = table.derived_by_column.setdefault(key, {})
+            if derive not in kept:
+                kept[derive] = derive(table)
+            return kept[derive]
+
+        return remembered
+
+    return decorate
 
 
 def ids_at(table: Table, rows: Array) -> list[str]:

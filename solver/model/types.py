@@ -15,6 +15,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.format import TABLES, TYPES
 from gridsolve.solver.model.reading import RowReader
 from gridsolve.solver.model.table import Array, Table, blank_column
+from gridsolve.solver.model.tables.ratings import has_normal_entry
 from gridsolve.solver.model.values import field_faults, quoted
 
 Row = Mapping[str, Any]
@@ -53,6 +54,23 @@ def _rivals(name: str, key: str) -> tuple[str, ...]:
     return (key, *(other for group in groups for other in group))
 
 
+def _is_displaced(name: str, key: str, given: Row) -> bool:
+    """Whether these fields of a type keep it from taking `key` from its built-in type."""
+    if key == "max_i_ka" and has_normal_entry(given.get("ratings")):
+        return True
+    return not given.keys().isdisjoint(_rivals(name, key))
+
+
+def _displacing_rows(table: Table, key: str) -> Array:
+    """The rows whose own fields keep them from taking `key` from their type."""
+    rows = table.given(*_rivals(table.name, key))
+    if key == "max_i_ka" and "ratings" in table.columns:
+        rows |= np.array([has_normal_entry(ratings) for ratings in table["ratings"].tolist()], dtype=bool)
+    if key == "ratings":
+        rows |= table.given("max_i_ka")
+    return rows
+
+
 def _unknown(type_id: str, known: Mapping[str, Any], among: str, suggest: bool) -> str:
     alike = {each.casefold(): each for each in known} if suggest else {}
     nearest = get_close_matches(type_id[:80].casefold(), alike, n=1, cutoff=0)
@@ -83,7 +101,7 @@ def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str
                 words = _unknown(str(base), _built_in(name), "the built-in types", len(faults) < _MOST_SUGGESTIONS)
                 faults.append(Notice(f"{pointer}/type", "unknown_reference", words))
             else:
-                kept = {key: value for key, value in inherited.items() if given.keys().isdisjoint(_rivals(name, key))}
+                kept = {key: value for key, value in inherited.items() if not _is_displaced(name, key, given)}
                 figures = deepcopy({**kept, **given})
         own.setdefault(type_id, _OwnType(position, given, figures))
     return own
@@ -138,7 +156,7 @@ class Types:
         rows = [{"id": index, **(known.get(type_id) or {})} for type_id, index in place.items()]
         types = Table(table.format, list(place), RowReader(name, rows, {}).columns())
         index = np.array([place[type_id] for type_id in named], dtype=np.int64)
-        inherited = {key: types.given(key)[index] & ~table.given(*_rivals(name, key)) for key in types.columns}
+        inherited = {key: types.given(key)[index] & ~_displacing_rows(table, key) for key in types.columns}
         inherited = {key: takers for key, takers in inherited.items() if takers.any()}
         columns = {key: table.as_given(key).copy() for key in inherited}
         for key, takers in inherited.items():

@@ -4,8 +4,8 @@ from gridsolve.solver.model.fields import Field, boolean, choice, integer, non_n
 from gridsolve.solver.study.shapes import COUNT, FLAG, TEXT, at_each, element_rows, figures, result_shape, rows, values
 
 LIMIT_OPTIONS = {
-    "rating": text("The class of the lines' `ratings` to use.", default="normal"),
-    "ambient_c": number("Ambient temperature. Without it, each line's lowest rating of the class holds."),
+    "rating": text("The class of the elements' `ratings` to use.", default="normal"),
+    "ambient_c": number("Ambient temperature. Without it, each element's lowest rating of the class holds."),
     "default_vm_min_pu": non_negative("The lower voltage limit of buses that have none."),
     "default_vm_max_pu": positive("The upper voltage limit of buses that have none."),
 }

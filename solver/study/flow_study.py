@@ -56,7 +56,7 @@ class FlowStudy(Calculation):
         self.warnings += [
             *self.network_warnings(),
             *crossed_limits[:10],
-            *rating_warnings(network["lines"], limits.rating, limits.ambient_c),
+            *rating_warnings(network, limits.rating, limits.ambient_c),
         ]
 
     def _operate(self, grid: BalancedGrid) -> None:

@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from gridsolve.solver.elements.ratings import own_limits
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.table import Array, otherwise
 
 _EXCESS_PER_PU = 1000
 _ANGLE_TABLES = ("lines", "branches")
@@ -30,6 +31,7 @@ class Restrictions:
     bound: Array
     units: Array  # of the limit, to one of the quantity
     excess: Array  # what one of the quantity counts as an excess
+    by_power: bool = False  # whether a rating is of apparent power, not of current
 
     def times(self, factor: float) -> "Restrictions":
         """For a quantity that is counted in smaller units."""
@@ -73,32 +75,43 @@ def angle_faults(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
         yield from table.faults(crossed, "angle_min_deg", "out_of_range", "angle_min_deg is above angle_max_deg.")
 
 
-def _rating_mva(network: Network, name: str, percent_per_pu: Array) -> Array:
-    """By terminal. A transformer's is on its rated voltages, which need not be its buses'."""
+def _mva_per_pu(network: Network, name: str, limit_pu: Array) -> Array:
+    """By terminal. A transformer's nameplate is on its rated voltages, which need not be its buses'."""
     table = network[name]
     if name == "transformers":
-        return (table["sn_mva"] * table["parallel"])[:, None] * np.ones(2)
-    if name == "transformers3w":
-        return table.stacked("sn_{}_mva", SIDES[name])
-    return 100 / percent_per_pu * network.base_mva
+        nameplate_mva = (table["sn_mva"] * table["parallel"])[:, None]
+    elif name == "transformers3w":
+        nameplate_mva = table.stacked("sn_{}_mva", SIDES[name])
+    else:
+        return np.full(limit_pu.shape, network.base_mva)
+    is_nameplate = limit_pu == own_limits(network, name).current_pu
+    return np.where(is_nameplate, nameplate_mva / limit_pu, network.base_mva)
 
 
 def rating_restrictions(
     network: Network, grid: BalancedGrid, limits: Limits, lossless: bool, percent: float | None = None
 ) -> Iterator[Restrictions]:
     """Up to `percent`, else each element's own limit. Where both ends carry the same, only the tighter is kept."""
-    for name, percent_per_pu in limits.percent_per_pu.items():
+    for name, rating in limits.ratings.items():
         if name in ("switches", "transformers1p"):
             continue
         carrying = grid.ports[name].y.any(axis=2) & grid.energized[grid.topology.nodes[name]]
         carrying[grid.topology.joined.get(name, [])] = False
         two_ends = len(SIDES[name]) == 2
         if lossless and two_ends:
-            carrying &= np.arange(2) == percent_per_pu.argmax(axis=1)[:, None]
-        rows, terminal = (carrying & (percent_per_pu > 0)).nonzero()
-        allowed = limits.max_loading_percent[name][rows] if percent is None else percent
-        units = (_rating_mva(network, name, percent_per_pu) * percent_per_pu / 100)[rows, terminal]
-        # An overload shows at both ends, and counts once.
-        excess = units / (np.bincount(rows)[rows] if two_ends else 1)
-        bound = allowed / percent_per_pu[rows, terminal]
-        yield Restrictions("rating", name, "rating", 1, rows, terminal, bound, units, excess)
+            tighter_end = otherwise(rating.at_nominal_voltage_pu, np.inf).argmin(axis=1)
+            carrying &= np.arange(2) == tighter_end[:, None]
+        if lossless:
+            quantities = [(rating.at_nominal_voltage_pu, True)]
+        else:
+            quantities = [(rating.current_pu, False), (rating.power_pu, True)]
+        for limit_pu, by_power in quantities:
+            if np.isnan(limit_pu).all():
+                continue
+            rows, terminal = (carrying & (limit_pu > 0)).nonzero()
+            allowed = limits.max_loading_percent[name][rows] if percent is None else percent
+            units = _mva_per_pu(network, name, limit_pu)[rows, terminal]
+            # An overload shows at both ends, and counts once.
+            excess = units / (np.bincount(rows)[rows] if two_ends else 1)
+            bound = allowed / 100 * limit_pu[rows, terminal]
+            yield Restrictions("rating", name, "rating", 1, rows, terminal, bound, units, excess, by_power)

@@ -11,7 +11,7 @@ from gridsolve.solver.calculations.per_unit.bases import Bases
 from gridsolve.solver.elements.common import end_switches, terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS
 from gridsolve.solver.elements.injections import holds_voltage, regulated_buses, set_voltage_pu, weighted, zip_shares
-from gridsolve.solver.elements.ratings import limit_pu
+from gridsolve.solver.elements.ratings import base_case_limits
 from gridsolve.solver.elements.star import Sequence, Star
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
 from gridsolve.solver.grid.topology import stars, terminal_pairs
@@ -83,6 +83,8 @@ def _rebased(bases: Bases, name: str) -> ResultTable:
         "vm_pu": -1,
         "vm_min_pu": -1,
         "vm_max_pu": -1,
+        "emergency_vm_min_pu": -1,
+        "emergency_vm_max_pu": -1,
         "sk_mva": 2,
         "sk_min_mva": 2,
     }
@@ -114,7 +116,9 @@ def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
     y = (star.y_end.sum(axis=1) * alike + star.y_star / stretch) / to_new
     y_terminals = star.y_end * ~alike[:, None] / abs(turns) ** 2 / bases.power_scale
     columns = _as_columns(
-        network, table, ("name", "in_service", "meta", "max_loading_percent", "angle_min_deg", "angle_max_deg")
+        network,
+        table,
+        ("name", "in_service", "equipment", "meta", "max_loading_percent", "angle_min_deg", "angle_max_deg"),
     )
     for end, side, closed in zip(("from", "to"), SIDES[name], end_switches(network, name).T, strict=True):
         columns[f"{end}_bus"] = [network["buses"].ids[row] for row in table[f"{side}_bus"].tolist()]
@@ -122,7 +126,8 @@ def _two_ended(bases: Bases, name: str, star: Star) -> list[Row]:
     for end, y_terminal in zip(("from", "to"), y_terminals.T, strict=True):
         columns[f"g_{end}_pu"], columns[f"b_{end}_pu"] = np.where(alike, np.nan, [y_terminal.real, y_terminal.imag])
     columns |= _branch_columns(star.z.sum(axis=1) * stretch * to_new, turns[:, 0] / turns[:, 1])
-    max_mva = limit_pu(network, name, "normal", None).min(axis=1) * network.base_mva
+    limit_pu = base_case_limits(network, name, "normal", None).at_nominal_voltage_pu
+    max_mva = np.fmin.reduce(limit_pu, axis=1) * network.base_mva
     return _given(columns | {"g_pu": y.real, "b_pu": y.imag, "max_mva": max_mva})
 
 

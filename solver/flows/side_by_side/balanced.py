@@ -29,9 +29,7 @@ _MOST_STEPS = 30
 def _elements(base: Flow, name: str) -> Elements:
     port = base.grid.ports[name]
     turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
-    return Elements.of(
-        port.y, base.grid.topology.nodes[name], base.limits.percent_per_pu.get(name), name == "branches", turns
-    )
+    return Elements.of(port.y, base.grid.topology.nodes[name], base.limits.ratings.get(name), turns)
 
 
 def _has_reactive_limits(flow: Flow) -> bool:

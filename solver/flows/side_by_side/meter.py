@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridsolve.solver.elements.ratings import TerminalLimits
 from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
 from gridsolve.solver.flows.state import Flow
@@ -23,19 +24,20 @@ class Elements(NamedTuple):
 
     y: Array
     conductors: Array
-    percent_per_pu: Array  # NaN without a rating
-    by_power: bool  # whether the rating is of power, not current
+    percent_per_current: Array  # the loading that a current of 1 p.u. makes; NaN without such a rating
+    percent_per_power: Array  # the same for a power
     turns: Array  # from the first conductor's voltage to each one's at no load; 0 where that is not to be checked
 
     @classmethod
-    def of(
-        cls, y: Array, conductors: Array, percent: Array | None = None, by_power: bool = False, turns: Any = 0
-    ) -> "Elements":
-        percent, turns = (
-            np.broadcast_to(each, conductors.shape) for each in (np.nan if percent is None else percent, turns)
+    def of(cls, y: Array, conductors: Array, rating: TerminalLimits | None = None, turns: Any = 0) -> "Elements":
+        percents = np.full((2, *conductors.shape), np.nan)
+        if rating is not None:
+            phases = conductors.shape[1] // rating.current_pu.shape[1]
+            percents[:] = np.repeat(100 / np.array(rating), phases, axis=2)
+        turns = np.broadcast_to(turns, conductors.shape).astype(complex, order="C")
+        return cls(
+            np.array(y, complex, order="C"), conductors.astype(np.uint32, order="C"), percents[0], percents[1], turns
         )
-        y, conductors = np.array(y, complex, order="C"), conductors.astype(np.uint32, order="C")
-        return cls(y, conductors, percent.astype(float, order="C"), by_power, turns.astype(complex, order="C"))
 
 
 class Metered(NamedTuple):
@@ -48,7 +50,7 @@ class Metered(NamedTuple):
 
 @kernel
 def _through_elements(elements: Elements, voltages: Array, losses: Array, loadings: Array, twists: Array) -> None:
-    y, conductors, percent_per_pu, by_power, turns = elements
+    y, conductors, percent_per_current, percent_per_power, turns = elements
     for group in range(len(voltages)):
         v, loading, loss, twisted = voltages[group], loadings[group], broadcast(0), broadcast(0)
         for e in range(len(conductors)):
@@ -58,8 +60,11 @@ def _through_elements(elements: Elements, voltages: Array, losses: Array, loadin
                 for k in range(conductors.shape[1]):
                     current = plus_product(current, y[e, i, k], get_pair(v, conductors[e, k]))
                 loss += re * current[0] + im * current[1]
-                squared = (current[0] * current[0] + current[1] * current[1]) * percent_per_pu[e, i] ** 2
-                worst = max(worst, squared * (re * re + im * im) if by_power else squared)
+                squared = current[0] * current[0] + current[1] * current[1]
+                if percent_per_current[e, i] > 0:
+                    worst = max(worst, squared * percent_per_current[e, i] ** 2)
+                if percent_per_power[e, i] > 0:
+                    worst = max(worst, squared * percent_per_power[e, i] ** 2 * (re * re + im * im))
                 unloaded = plus_product((broadcast(0), broadcast(0)), turns[e, i], first)
                 twisted += broadcast(0) > unloaded[0] * re + unloaded[1] * im
             put(loading, e, math.sqrt(worst))  # NaN without a rating

@@ -33,9 +33,8 @@ _FURTHEST = 30
 def _elements(base: UnbalancedFlow, name: str, blocks: Array) -> Elements:
     count, terminals = blocks.shape[:2]
     y = blocks.transpose(0, 1, 3, 2, 4).reshape(count, 3 * terminals, 3 * terminals)
-    percent = base.limits.percent_per_pu.get(name)
     conductors = conductors_of(base.grid.topology.nodes[name].ravel()).reshape(count, -1)
-    return Elements.of(y, conductors, None if percent is None else np.repeat(percent, 3, axis=1), name == "branches")
+    return Elements.of(y, conductors, base.limits.ratings.get(name))
 
 
 def _consuming_admittances(base: UnbalancedFlow) -> Elements:

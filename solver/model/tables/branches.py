@@ -1,8 +1,12 @@
 """Lines and transformers in per unit."""
 
+from collections.abc import Iterator
+
+from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import late, number, positive
-from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, element
+from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
 from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_faults
 
 _ROW = element(
@@ -25,10 +29,16 @@ _ROW = element(
     shift_deg=number("How far the to end lags.", default=0),
     **TAPS,
     max_mva=positive("The apparent power allowed."),
+    ratings=RATINGS,
     max_loading_percent=MAX_LOADING,
     **ANGLE_LIMITS,
     **END_SWITCHES,
 )
+
+
+def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
+    yield from tap_faults(table)
+    yield from rating_errors(table, tables)
 
 
 BRANCHES = TableFormat(
@@ -38,5 +48,5 @@ BRANCHES = TableFormat(
     alternatives=TAP_ALTERNATIVES,
     needs=("r0_pu > x0_pu",),
     ordered=TAP_ORDER,
-    rules=lambda table, _: tap_faults(table),
+    rules=_errors,
 )

@@ -13,6 +13,8 @@ _ROW = element(
     vn_kv=positive("Nominal voltage. Optional where only per-unit elements touch the bus."),
     vm_min_pu=non_negative("Lower voltage limit."),
     vm_max_pu=positive("Upper voltage limit."),
+    emergency_vm_min_pu=non_negative("Lower voltage limit after an outage, beside the emergency ratings."),
+    emergency_vm_max_pu=positive("Upper voltage limit after an outage, beside the emergency ratings."),
     vm_pu=non_negative("A known or starting voltage."),
     vm_kv=non_negative("A known or starting voltage."),
     va_deg=number("A known or starting angle."),
@@ -36,6 +38,6 @@ BUSES = TableFormat(
     "buses",
     _ROW,
     alternatives=("vm_pu | vm_kv", "earthing | rn_ohm xn_ohm"),
-    ordered=(("vm_min_pu", "vm_max_pu"),),
+    ordered=(("vm_min_pu", "vm_max_pu"), ("emergency_vm_min_pu", "emergency_vm_max_pu")),
     rules=_faults,
 )

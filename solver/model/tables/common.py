@@ -27,6 +27,13 @@ _SAME_LEVEL = 1.2
 
 
 def element(title: str, doc: str, /, **fields: Field) -> Field:
+    """Declare the row of a piece of equipment, which an outage can take out of service."""
+    equipment = identifier("Rows of one table that share this name go out together in a list of single outages.")
+    return table_row(title, doc, **fields, equipment=equipment)
+
+
+def table_row(title: str, doc: str, /, **fields: Field) -> Field:
+    """Declare a row with the fields that every table has."""
     return record(
         title,
         doc,

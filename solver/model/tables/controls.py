@@ -13,7 +13,7 @@ from gridsolve.solver.model.fields import (
     positive,
 )
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables
-from gridsolve.solver.model.tables.common import element, named_rows, reference_faults
+from gridsolve.solver.model.tables.common import named_rows, reference_faults, table_row
 from gridsolve.solver.model.tables.shunts import step_range
 from gridsolve.solver.model.tables.taps import tap_effect, tap_range
 from gridsolve.solver.model.values import quoted
@@ -25,7 +25,7 @@ VOLTAGE_BAND, ACTIVE_BAND, REACTIVE_BAND = (
     ("q_min_mvar", "q_max_mvar"),
 )
 
-_ROW = element(
+_ROW = table_row(
     "Control",
     "Moves an element step by step, under the option `apply_controls`.",
     table=choice("The element's table.", *CONTROLLED_TABLES, required=True),

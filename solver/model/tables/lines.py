@@ -20,7 +20,6 @@ from gridsolve.solver.model.fields import (
     phases,
     positive,
     record,
-    text,
     three,
 )
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
@@ -33,6 +32,7 @@ from gridsolve.solver.model.tables.common import (
     element,
     level_faults,
 )
+from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
 
 _TOTALS = "r_ohm x_ohm b_us g_us r0_ohm x0_ohm b0_us g0_us"
 _PER_KM = " ".join(f"{key}_per_km" for key in _TOTALS.split()) + " c_nf_per_km c0_nf_per_km"
@@ -58,14 +58,6 @@ def conductor_names(doc: str, **rules: Any) -> Field:
     """Declare a list of some of a, b, c and n."""
     return list_of(choice("", *CONDUCTORS), doc, max_length=len(CONDUCTORS), **rules)
 
-
-_RATING = record(
-    "Rating",
-    "One point of a line's current rating.",
-    name=text("The class of rating, such as `normal` or `emergency`.", default="normal"),
-    ambient_c=number("Ambient temperature. Leave it out where the class has one value for all."),
-    max_i_ka=positive("The current allowed.", required=True),
-)
 
 _WIRE = record(
     "Wire",
@@ -125,7 +117,7 @@ _ROW = element(
     parallel=PARALLEL,
     max_i_ka=positive("The current allowed in one circuit."),
     max_i_neutral_ka=positive("The current allowed in one circuit's neutral (the line's if not given)."),
-    ratings=list_of(_RATING, "The current allowed, by class and ambient temperature.", min_length=1),
+    ratings=RATINGS,
     max_loading_percent=MAX_LOADING,
     **ANGLE_LIMITS,
     end_temperature_c=late(number("Conductor temperature at the end of a fault, for minimum currents.", minimum=-100)),
@@ -186,12 +178,7 @@ def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from level_faults(table, tables, exempt=is_bond)
     for row in table.given("geometry").nonzero()[0].tolist():
         yield from _geometry_faults(table, row)
-    for row in table.given("ratings").nonzero()[0].tolist():
-        points = [(point["name"].strip().lower(), point["ambient_c"]) for point in table["ratings"][row]]
-        names = [name for name, _ in points]
-        if len(set(points)) < len(points) or any(names.count(name) > 1 for name, at in points if at is None):
-            words = "each point of one class of ratings needs an ambient_c of its own."
-            yield table.notice(row, "ratings", "conflicting_fields", words)
+    yield from rating_errors(table, tables)
     for key in table.present(f"{_BY_PHASE} {_BY_CONDUCTOR}"):
         matrices = given_matrices(table)[key.rpartition("_")[0]]
         askew = abs(matrices - matrices.swapaxes(1, 2)).max(axis=(1, 2)) > 1e-6 * abs(matrices).max(axis=(1, 2))
@@ -207,7 +194,6 @@ LINES = TableFormat(
         f"r0_ohm_per_km x0_ohm_per_km | {_CATALOGUE_NEUTRAL}",
         "b_us_per_km | c_nf_per_km",
         "b0_us_per_km | c0_nf_per_km",
-        "max_i_ka | ratings",
     ),
     needs=(
         "> x_ohm x_ohm_per_km x_ohm_abc x_ohm_abcn geometry",

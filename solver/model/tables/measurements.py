@@ -11,7 +11,7 @@ from gridsolve.solver.model.fields import (
     text,
 )
 from gridsolve.solver.model.table import Table, TableFormat, Tables
-from gridsolve.solver.model.tables.common import element, named_rows, reference_faults
+from gridsolve.solver.model.tables.common import named_rows, reference_faults, table_row
 from gridsolve.solver.model.values import quoted
 
 
@@ -31,7 +31,7 @@ MEASURABLE = {
     "dc_links": _at_ends("from to", current=False),
 }
 
-_ROW = element(
+_ROW = table_row(
     "Measurement",
     "A reading of one field of a load flow's result, in that field's unit and sign.",
     table=choice("The element's table.", *MEASURABLE, required=True),

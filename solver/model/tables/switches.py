@@ -1,8 +1,12 @@
 """Switches."""
 
+from collections.abc import Iterator
+
+from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import boolean, positive
-from gridsolve.solver.model.table import TableFormat
+from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import ENDS, element, level_faults
+from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
 
 _ROW = element(
     "Switch",
@@ -10,7 +14,13 @@ _ROW = element(
     **ENDS,
     closed=boolean("Whether it conducts.", True),
     max_i_ka=positive("The current allowed."),
+    ratings=RATINGS,
 )
 
 
-SWITCHES = TableFormat("switches", _ROW, sides=("from", "to"), rules=level_faults)
+def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
+    yield from level_faults(table, tables)
+    yield from rating_errors(table, tables)
+
+
+SWITCHES = TableFormat("switches", _ROW, sides=("from", "to"), rules=_errors)

@@ -18,7 +18,7 @@ def _type_row(row: Field) -> Field:
     fields = {
         key: replace(field, required=key == "id") if field.required else field
         for key, field in row.fields.items()
-        if not field.target
+        if not field.target and key != "equipment"
     }
     fields["type"] = identifier("The built-in type that gives the fields that this one lacks.")
     return record(f"{row.title}Type", "Fields that the rows of this type share.", **fields)

@@ -9,6 +9,7 @@ from gridsolve.solver.model.fields import Field, boolean, choice, late, non_nega
 from gridsolve.solver.model.rules import nominal_kv
 from gridsolve.solver.model.table import Array, Table, Tables
 from gridsolve.solver.model.tables.common import MAX_LOADING, bus
+from gridsolve.solver.model.tables.ratings import WINDING_RATINGS, rating_errors
 from gridsolve.solver.model.tables.taps import TAPS, tap_effect, tap_faults
 from gridsolve.solver.model.values import quoted
 from gridsolve.solver.model.vector_group import parse_vector_group
@@ -33,6 +34,7 @@ def winding_fields(*sides: str) -> dict[str, Field]:
         "tap_side": choice("The winding with the taps.", *sides, default="hv"),
         **TAPS,
         "tap_step_kv": number("Change of the winding's rated voltage per step."),
+        "ratings": WINDING_RATINGS[sides],
         "max_loading_percent": MAX_LOADING,
         "on_load_taps": boolean("Whether taps change under load, which picks K_S over K_SO.", False),
         "i0_zero_percent": late(non_negative("Zero-sequence magnetizing current.")),
@@ -80,6 +82,7 @@ def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
             words = f"vn_{side}_kv is {rated_kv[row]:g} kV, but {side}_bus is at {bus_kv[row]:g} kV."
             yield table.notice(row, f"{side}_bus", "voltage_mismatch", words + " Are its ends swapped?")
     yield from tap_faults(table)
+    yield from rating_errors(table, tables)
 
 
 def copper_loss_faults(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:

@@ -129,7 +129,7 @@ def test_machines_on_joined_buses_must_agree():
         ({"ambient_c": -30}, 0.2, set()),
         ({"ambient_c": 50}, 0.1, {"ambient_above_ratings"}),
         ({"rating": "emergency", "ambient_c": 50}, 0.3, set()),
-        ({"rating": "winter"}, 0.1, {"rating_class_missing"}),
+        ({"rating": "winter"}, 0.1, {"rating_class_missing", "rating_unknown"}),
     ],
 )
 def test_ratings_follow_the_ambient_temperature(options, limit_ka, warnings):

@@ -49,9 +49,9 @@ def test_each_terminal_is_held_to_its_class_in_flows_and_batches(ratings, option
     expected = pytest.approx(100 * share(row), rel=1e-6)
     assert row["loading_percent"] == expected
     assert run(grid, "unbalanced_load_flow", **options)["transformers"][0]["loading_percent"] == expected
-    profiles = [{"table": "loads", "field": "scale", "values": [1] * 20}]
+    profiles = [{"table": "loads", "field": "p_mw", "scale": [1] * 20}]
     for flow in ("load_flow", "unbalanced_load_flow"):
-        steps = run(grid, "time_series", steps=20, profiles=profiles, calculation=flow, **options)["steps"]
+        steps = run(grid, "time_series", profiles=profiles, calculation=flow, **options)["steps"]
         assert steps[-1]["max_loading_percent"] == expected
 
 
@@ -66,7 +66,7 @@ def test_the_optimal_flow_fills_a_rating_and_prices_it_per_mva(model, rating):
     grid = substation([rating, {"name": "short", "max_mva": 20}])
     grid["sources"][0]["cost_per_mwh"] = 10
     grid["generators"] = [{"id": "G", "bus": "B", "p_mw": 0, "p_min_mw": 0, "p_max_mw": 9, "cost_per_mwh": 50}]
-    result = run(grid, "optimal_flow", model=model)
+    result = run(grid, "optimal_flow", method=model)
     assert result["transformers"][0]["loading_percent"] == pytest.approx(100, abs=1e-3)
     if model == "dc":
         assert [row["shadow_price"] for row in result["binding"] if row["id"] == "T"] == pytest.approx([40], abs=1e-3)

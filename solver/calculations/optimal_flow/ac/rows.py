@@ -82,7 +82,7 @@ def _rows_of(each: Restrictions, grid: BalancedGrid, per_pu: float, nominal_rad:
         bound = bound + each.sign * 2 * np.pi * whole_turns
     if each.kind == "rating":
         y[:, :ends] = per_pu * grid.ports[each.table].y[each.rows[:, None], each.terminal[:, None], order[:, :ends]]
-    return _Rows(nodes, linear, y, bound, np.full(count, float(each.table == "branches")))
+    return _Rows(nodes, linear, y, bound, np.full(count, float(each.by_power)))
 
 
 def _matrix(values: Array, columns: Array, size: int) -> sparse.csr_array:
