@@ -109,7 +109,7 @@ class Network:
             unknown_types += filling.faults
             faults += [fault.under("/updates") for fault in reader.faults]
         network = replace(with_columns(self, columns), _types=types)
-        changed = (name for name, new in columns.items() if not _are_sound_readings(network[name], new))
+        changed = (name for name, new in columns.items() if not _are_sound_readings(self[name], network[name], new))
         broken_rules = unknown_types or faults_after(network, changed)
         origin: dict[str, str] = {}
         for name, rows in named.items() if broken_rules else ():
@@ -186,10 +186,15 @@ def _is_injection(before: Table, after: Table, key: str) -> bool:
     return key in INJECTIONS.get(before.name, ()) and bool((before.given(key) == after.given(key)).all())
 
 
-def _are_sound_readings(table: Table, keys: Iterable[str]) -> bool:
-    """No rule looks at a reading, but for whether it is there."""
-    readings = table.format.readings.split()
-    return all(key in readings and (not table.fields[key].required or table.given(key).all()) for key in keys)
+def _are_sound_readings(before: Table, after: Table, keys: Iterable[str]) -> bool:
+    """Tell whether only readings have changed, and no `std_dev` has gone, so that no rule can have been broken."""
+    readings = after.format.readings.split()
+    return all(key in readings for key in keys) and not (before.given("std_dev") & ~after.given("std_dev")).any()
+
+
+def with_grid_of(network: Network, other: Network) -> Network:
+    """Return the network sharing what `other` has prepared. The two must differ only in injections and readings."""
+    return replace(network, _prepared=other._prepared, _laid_out=other._laid_out)
 
 
 def with_injections_of(network: Network, other: Network) -> Network:
