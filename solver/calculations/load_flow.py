@@ -17,6 +17,7 @@ from gridsolve.solver.methods.equations import BalancedState
 from gridsolve.solver.model.fields import integer, record
 from gridsolve.solver.model.result import Result
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.inverters import INVERTER_FUNCTIONS
 from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
 from gridsolve.solver.study.flow_format import (
     BALANCED_OPTIONS,
@@ -60,7 +61,7 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
         yield from ["distributed_slack"] * self.settings.distributed_slack
         uses = {
             "regulated_bus": regulated_buses(generators) != generators["bus"],
-            "q_curve": generators.given("q_curve"),
+            **{key: generators.given(key) for key in INVERTER_FUNCTIONS},
             "svc": generators["svc"],
         }
         for key, rows in uses.items():

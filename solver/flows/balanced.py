@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from gridsolve.solver.elements.injections import power_mva, shunt_admittance
+from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.flows.controls.curves import CurveRegulator, curves
+from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.flows.sharing import sharing_at
@@ -95,19 +96,19 @@ class BalancedFlow(PositiveSequenceFlow):
         return currents
 
     @cached_property
-    def _curve_power(self) -> Array:
-        """By generator."""
+    def _inverter_power(self) -> Array:
+        """By generator: what its inverter delivers beyond the scheduled power."""
         power = np.zeros(len(self.network["generators"]), dtype=complex)
-        if followed := curves(self.network):
-            power.imag[followed.rows] = CurveRegulator(self.grid, followed).reactive_power(self.v)
+        if found := inverters(self.network):
+            power[found.rows] = InverterRegulator(self.network, self.grid, found).beyond_schedule_pu(self.v)
         return power
 
     @cached_property
     def unscheduled(self) -> Array:
         """By node: what the slacks, the machines that hold a voltage and those that share the slack add."""
         power = self.state.unscheduled()
-        if curves(self.network):
-            add_at(power, self.grid.node["generators"], -self._curve_power)
+        if inverters(self.network):
+            add_at(power, self.grid.node["generators"], -self._inverter_power)
         return power
 
     @cached_property
@@ -142,7 +143,7 @@ class BalancedFlow(PositiveSequenceFlow):
             )
         power = _at_voltage(power_mva(self.network, name), grid.shares[name], node, self.v)
         if name == "generators":
-            power += self.balancing_p_pu(name) + 1j * self._holding_q_pu[: len(node)] + self._curve_power
+            power += self.balancing_p_pu(name) + 1j * self._holding_q_pu[: len(node)] + self._inverter_power
         return power * self.energized[node]
 
     def link_injection(self) -> Array:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridsolve.solver.flows.controls.curves import CurveRegulator, curves
+from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
+from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.controls.remote_voltage import RemoteRegulator
 from gridsolve.solver.grid.balanced import BalancedGrid, schedule
 from gridsolve.solver.grid.roles import PQ, PV, compensators, reactive_limits_pu
@@ -21,8 +22,8 @@ def _remote(network: Network, grid: BalancedGrid, set_points: SetPoints, targets
 
 
 def balanced_equations(network: Network, grid: BalancedGrid, set_points: SetPoints, tolerance_pu: float) -> Equations:
-    """Curves come first among the regulators, as the others share what is left."""
-    regulators: list[Regulator] = [CurveRegulator(grid, followed)] if (followed := curves(network)) else []
+    """Inverters come first among the regulators, as the others share what is left."""
+    regulators: list[Regulator] = [InverterRegulator(network, grid, found)] if (found := inverters(network)) else []
     regulators += [DistributedSlack(network, grid)] if grid.roles.shared_slack else []
     regulators += _remote(network, grid, set_points, grid.roles.remote_targets)
     pattern, entries, scheduled = grid.topology.pattern, grid.topology.entries, schedule(network, grid)

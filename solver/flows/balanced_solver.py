@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from gridsolve.solver.elements.injections import stored_voltage
+from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.balanced import BalancedFlow, is_plausible
 from gridsolve.solver.flows.balanced_equations import at_limits, balanced_equations
-from gridsolve.solver.flows.controls.curves import curves
 from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
 from gridsolve.solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
 from gridsolve.solver.flows.diagnosis import loading_hint, not_converged, solvable_share
@@ -152,7 +152,7 @@ class BalancedSolver:
 
     def _trial(self, state: BalancedState, at_limit: Array, limited: Array) -> _Trial:
         network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
-        unscheduled = state.unscheduled() - state.responses[0].power if curves(network) else state.unscheduled()
+        unscheduled = state.unscheduled() - state.responses[0].power if inverters(network) else state.unscheduled()
         q = sharing_at(network, grid, state.v).reactive_totals(unscheduled.imag)
         excess = q - np.clip(q, *reactive_range(network, grid, state.v))
         excess = np.where(

@@ -38,6 +38,7 @@ class Response:
     q_pull: Array | None = None  # added to Im f in the step's right-hand side
     error_pu: Array | None = None  # a mismatch of its own, which must vanish too
     pool: SlackShares | None = None
+    p_by_size: tuple[Array, Array] | None = None  # slots, and what they add to ∂ Re f/∂ ln|V|
 
 
 class Regulator(Protocol):

@@ -59,10 +59,14 @@ def jacobian(state: BalancedState, decoupled: bool = False, room: Array | None =
     _fill_jacobian(pattern.diagonal, state.given, state.v, state.power, blocks.ravel())
     if decoupled:
         blocks[:, 0, 1] = blocks[:, 1, 0] = 0
-    for slots, values in (each.q_by_size for each in state.responses if each.q_by_size):
-        rows = np.searchsorted(pattern.starts, slots, side="right") - 1
-        free = (state.equations.unknowns[rows] > 1) & (state.equations.unknowns[pattern.columns[slots]] > 1)
-        add_at(blocks.reshape(-1), 4 * slots + 3, values * free)
+    for response in state.responses:
+        for equation, by_size in enumerate((response.p_by_size, response.q_by_size)):
+            if by_size is not None:
+                slots, values = by_size
+                rows = np.searchsorted(pattern.starts, slots, side="right") - 1
+                unknowns = state.equations.unknowns
+                counts = (unknowns[rows] > equation) & (unknowns[pattern.columns[slots]] > 1)
+                add_at(blocks.reshape(-1), 4 * slots + 2 * equation + 1, values * counts)
     return blocks
 
 

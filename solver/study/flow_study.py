@@ -34,6 +34,7 @@ from gridsolve.solver.model.fields import Field
 from gridsolve.solver.model.network import Network, with_injections_of
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.inverters import cos_phi_warnings
 from gridsolve.solver.study.base import Calculation, Options, settings_of
 
 Solved = TypeVar("Solved", bound=Flow)
@@ -56,6 +57,7 @@ class FlowStudy(Calculation):
         self.warnings += [
             *self.network_warnings(),
             *crossed_limits[:10],
+            *cos_phi_warnings(network["generators"]),
             *rating_warnings(network, limits.rating, limits.ambient_c),
         ]
 

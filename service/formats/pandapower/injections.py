@@ -4,6 +4,7 @@ from gridsolve.service.formats.draft import Draft, Row, positive
 from gridsolve.service.formats.pandapower import dispatch
 from gridsolve.service.formats.pandapower.conversion import UNHEATED_C, Conversion
 from gridsolve.service.formats.records import Record
+from gridsolve.solver import InvalidInput
 
 
 def _connection(record: Record) -> str | None:
@@ -108,7 +109,7 @@ def add_svc(svc: Record, conversion: Conversion) -> None:
     conversion.draft.warn(f"{svc}: it holds its voltage without limits, whatever its firing angles.", "model_differs")
 
 
-def add_load(load: Record, conversion: Conversion) -> None:
+def add_load(load: Record, conversion: Conversion, **more: float | None) -> None:
     shares = {}
     if load.flag("controllable", False):
         conversion.draft.warn(f"{load}: controllable is ignored; an optimal flow keeps its power.")
@@ -119,7 +120,38 @@ def add_load(load: Record, conversion: Conversion) -> None:
             of_p, of_q = (load.number(f"const_{kind}_{part}_percent", both) for part in "pq")
             shares[f"const_{kind}_percent"] = of_p or None
             shares[f"const_{kind}_q_percent"] = None if of_q == of_p else of_q
-    conversion.add_at_bus("loads", load, **_power(load), **shares)
+    conversion.add_at_bus("loads", load, **_power(load), **shares, **more)
+
+
+def _energy_fields(storage: Record) -> Row | None:
+    """Return our storage fields, or None if the record's values cannot be those of a storage."""
+    keys = ("max_e_mwh", "min_e_mwh", "soc_percent", "max_p_mw", "min_p_mw")
+    storage.asked.update(keys)
+    try:
+        capacity_mwh, reserve_mwh, soc_percent, most_mw, least_mw = map(storage.optional, keys)
+    except InvalidInput:
+        return None
+    if capacity_mwh is None or not 1e-20 < capacity_mwh < 1e20:
+        return None
+    fields = {
+        "e_max_mwh": capacity_mwh,
+        "soc_min_percent": None if reserve_mwh is None else 100 * (reserve_mwh / capacity_mwh),
+        "soc_percent": soc_percent,
+        "charge_max_mw": most_mw,
+        "discharge_max_mw": None if least_mw is None else 0.0 - least_mw,
+    }
+    for key, value in fields.items():
+        if value is not None and not 0 <= value <= (100 if key.endswith("_percent") else 1e20):
+            return None
+    return fields
+
+
+def add_storage(storage: Record, conversion: Conversion) -> None:
+    """A storage is a load, which charges when its power is positive."""
+    fields = _energy_fields(storage)
+    if fields is None:
+        conversion.draft.warn(f"{storage}: its energies or power limits are missing or faulty, so it is a plain load.")
+    add_load(storage, conversion, **(fields or {}))
 
 
 def warn_of_mixed_loads(draft: Draft) -> None:

@@ -22,7 +22,7 @@ _CONVERTERS = {
     "svc": injections.add_svc,
     "load": injections.add_load,
     "asymmetric_load": injections.add_asymmetric,
-    "storage": injections.add_load,
+    "storage": injections.add_storage,
     "shunt": injections.add_shunt,
     "impedance": branches.add_impedance,
     "line": branches.add_line,

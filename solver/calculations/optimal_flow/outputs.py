@@ -12,6 +12,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, Table, otherwise
+from gridsolve.solver.model.tables.inverters import FIXED_POWER_FUNCTIONS
 
 ACTIVE, REACTIVE = 0, 1
 # Files that cannot say "infinite" say this.
@@ -51,6 +52,9 @@ class Outputs:
 
         yield from self.table.faults(self.free & (self.low > self.high), least, "out_of_range", words)
         yield from self.costs.faults(self.table, self.free)
+        for key in self.table.present(" ".join(FIXED_POWER_FUNCTIONS)):
+            reason = f"optimal_flow cannot choose the power of a generator with {key}; set controllable to false."
+            yield from self.table.faults(self.free & self.table.given(key), key, "conflicting_fields", reason)
 
 
 def _range(low: Array, high: Array) -> tuple[Array, Array]:

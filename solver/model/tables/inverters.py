@@ -46,8 +46,10 @@ INVERTER = {
     ),
     "phases": phases("The wye legs that share `p_mw` and Q evenly, and whose voltage it reads.", min_length=1),
 }
+# These start from the generator's set powers, so an optimal flow cannot choose those.
+FIXED_POWER_FUNCTIONS = ("power_factor", "power_factor_curve", "p_curve", "s_max_mva")
 # A generator with any of these may deliver other powers than its p_mw and q_mvar.
-INVERTER_FUNCTIONS = ("q_curve", "power_factor", "power_factor_curve", "p_curve", "s_max_mva")
+INVERTER_FUNCTIONS = ("q_curve", *FIXED_POWER_FUNCTIONS)
 # Each curve's fields for the horizontal and the vertical axis.
 CURVE_AXES = {
     "q_curve": ("vm_pu", "q_mvar"),
@@ -92,6 +94,17 @@ def _conflicts(generators: Table) -> Iterator[Notice]:
     in_delta = generators.given("phases") & (generators["connection"] == "delta")
     words = "phases are legs of a wye; for a delta, give p_mw_abc."
     yield from generators.faults(in_delta, "phases", "conflicting_fields", words)
+
+
+def cos_phi_warnings(generators: Table) -> Iterator[Notice]:
+    """Warn a flow's user of a `cos_phi` that was probably meant as `power_factor`."""
+    if "cos_phi" not in generators.columns:
+        return
+    q_keys = ("q_mvar", "q_mvar_abc", "q_curve", "power_factor", "power_factor_curve", "vm_pu", "vm_kv")
+    sets_q = generators.given(*q_keys) | generators["slack"]
+    unused = generators.given("cos_phi") & ~generators.given("xdss_pu") & ~sets_q & generators["in_service"]
+    words = "cos_phi is data for short circuits, so its Q is 0; give power_factor and q_direction."
+    yield from generators.warnings(unused, "cos_phi", "cos_phi_unused", words)
 
 
 def inverter_problems(generators: Table) -> Iterator[Notice]:

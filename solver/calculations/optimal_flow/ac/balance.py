@@ -7,23 +7,42 @@ A source behind its impedance is paid for what reaches its bus, so that takes th
 """
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
 from gridsolve.solver.calculations.optimal_flow.ac.curves import Ramps
 from gridsolve.solver.calculations.optimal_flow.outputs import REACTIVE
 from gridsolve.solver.calculations.optimal_flow.problem import Problem
-from gridsolve.solver.flows.controls.curves import curves
+from gridsolve.solver.elements.inverter import inverters_of
+from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.grid.roles import PQ
 from gridsolve.solver.linalg.pattern import add_at
 from gridsolve.solver.methods.equations import BalancedState, Equations
 from gridsolve.solver.methods.newton import jacobian
 from gridsolve.solver.methods.terminals import terminal_power, terminal_power_gradient
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.inverters import FIXED_POWER_FUNCTIONS
 
 _AT_BUS = 1
 _CORNER_PU = 0.01
+
+
+def _inverter_laws(problem: Problem) -> tuple[list[Ramps], list[InverterRegulator]]:
+    """Plain Q(U) curves get rounded corners. The other inverters follow the load flow's own law."""
+    network, grid = problem.network, problem.grid
+    generators = network["generators"]
+    follows = grid.in_service["generators"] & grid.energized[grid.node["generators"]]
+    for each in problem.outputs:
+        if each.table.name == "generators" and each.part == REACTIVE:
+            follows &= ~each.free
+    general = follows & generators.given(*FIXED_POWER_FUNCTIONS)
+    plain = follows & generators.given("q_curve") & ~general
+    ramps, others = [], []
+    if plain.any():
+        ramps.append(Ramps.of(network, grid, plain.nonzero()[0], problem.per_pu))
+    if general.any():
+        others.append(InverterRegulator(network, grid, inverters_of(generators, general.nonzero()[0]), problem.per_pu))
+    return ramps, others
 
 
 class Balance:
@@ -40,16 +59,12 @@ class Balance:
         self.rounding = grid.rounding_pu * per_pu
         everywhere = np.where(grid.energized, PQ, 0).astype(grid.unknowns.dtype)
         self._equations = Equations(self.pattern, topology.entries, y, np.empty(0), everywhere, 0.0, self.rounding)
-        self._ramps: list[Ramps] = [
-            Ramps.of(grid, followed, ~each.free, per_pu)
-            for each in problem.outputs
-            if each.table.name == "generators" and each.part == REACTIVE and (followed := curves(problem.network))
-        ]
-        self.has_corners = any(len(each.node) for each in self._ramps)
+        self._ramps, self._inverters = _inverter_laws(problem)
+        self.has_corners = bool(self._ramps)
 
     def state(self, schedule: Array, v: Array, barrier: float) -> BalancedState:
         ramps = tuple(each._replace(width_pu=_CORNER_PU * min(barrier, 1) ** 0.5) for each in self._ramps)
-        state = BalancedState(replace(self._equations, schedule=schedule, regulators=ramps), v)
+        state = BalancedState(replace(self._equations, schedule=schedule, regulators=(*ramps, *self._inverters)), v)
         state.residual[self._feeding[:, 0]] += terminal_power(self._feeding_y, v[self._feeding], _AT_BUS)
         return state
 
@@ -70,6 +85,6 @@ class Balance:
         blocks = np.stack([even, -odd, odd, even], axis=1)
         sum_even, sum_odd, vm = np.add.reduceat(even, starts), np.add.reduceat(odd, starts), abs(v)
         of_loads = (prices.conj() * vm * (schedule[:, 1] + 4 * vm * schedule[:, 2])).real
-        of_loads -= sum(each.curvature(v, prices) for each in cast(tuple[Ramps, ...], state.equations.regulators))
+        of_loads -= sum(each.curvature(v, prices) for each in state.equations.regulators if isinstance(each, Ramps))
         blocks[self.pattern.diagonal] += np.stack([-sum_even, -sum_odd, -sum_odd, sum_even - of_loads], axis=1)
         return blocks.reshape(-1, 2, 2)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.flows.controls.curves import Curves
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.pattern import summed
 from gridsolve.solver.methods.equations import Response
+from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.inverters import curve_points
 
 
 class Ramps(NamedTuple):
@@ -27,21 +28,22 @@ class Ramps(NamedTuple):
     width_pu: float = 0.0
 
     @classmethod
-    def of(cls, grid: BalancedGrid, curves: Curves, followed: Array, per_pu: float) -> "Ramps":
-        """`followed` marks generators."""
-        generator, q = np.repeat(curves.rows, curves.last - curves.first + 1), curves.q_pu * per_pu
-        after, level = np.append(np.diff(q) / np.diff(curves.vm_pu), 0), np.zeros(len(q))
-        after[curves.last], level[curves.first] = 0, q[curves.first]
-        node, target = grid.roles.node[generator], grid.roles.target[generator]
-        columns = (
-            node,
-            target,
-            grid.topology.pattern.slots(node, target),
-            curves.vm_pu,
-            level,
-            np.diff(after, prepend=0),
-        )
-        return cls(*(column[followed[generator] & grid.energized[node]] for column in columns))
+    def of(cls, network: Network, grid: BalancedGrid, rows: Array, per_pu: float) -> "Ramps":
+        """Take the Q(U) curves of these generators, of which there is at least one."""
+        curves = [curve_points(network["generators"], "q_curve", row) for row in rows.tolist()]
+        lengths = np.array([len(curve) for curve in curves])
+        first = lengths.cumsum() - lengths
+        vm_pu, q_mvar = np.concatenate(curves).T
+        q = q_mvar * per_pu / network.base_mva
+        slope_after = np.append(np.diff(q) / np.diff(vm_pu), 0)
+        slope_after[first + lengths - 1] = 0
+        level = np.zeros(len(q))
+        level[first] = q[first]
+        generator = np.repeat(rows, lengths)
+        node = grid.roles.node[generator]
+        target = grid.roles.target[generator]
+        slots = grid.topology.pattern.slots(node, target)
+        return cls(node, target, slots, vm_pu, level, rise=np.diff(slope_after, prepend=0))
 
     def _derivatives(self, v: Array) -> tuple[Array, Array, Array]:
         """Q, and its first two derivatives by ln|V|."""
