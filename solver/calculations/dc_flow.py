@@ -10,6 +10,7 @@ from gridsolve.solver.grid.checks import reactance_faults
 from gridsolve.solver.methods.dc import DcSystem
 from gridsolve.solver.model.fields import record
 from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.result import Result
 from gridsolve.solver.study.declaration import Declaration, tables_option
 from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS, OPERATION_OPTIONS
@@ -20,8 +21,9 @@ _OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **_REPEATED, 
 
 
 @per_grid
-def _last_system(_: Network) -> dict[bytes, DcSystem]:
-    return {}
+def _recent_systems(_: Network) -> Recent[DcSystem]:
+    """The factored system of a grid, by its slacks and their angles."""
+    return Recent(1)
 
 
 class DcFlowStudy(RepeatableStudy[DcFlow]):
@@ -33,11 +35,9 @@ class DcFlowStudy(RepeatableStudy[DcFlow]):
 
     def quick_flow(self, near: DcFlow | None) -> DcFlow:
         """The factors serve again for as long as the grid and its slacks' angles stay the same."""
-        kept = {} if self.grid.taken_out else _last_system(self.network)
-        angles = self.grid.slack_nodes.tobytes() + self.set_points.va_rad[self.grid.slack_nodes].tobytes()
-        if (system := kept.get(angles)) is None:
-            kept.clear()
-            system = kept[angles] = dc_system(self.network, self.grid, self.set_points)
+        slack_nodes = self.grid.slack_nodes
+        key = slack_nodes.tobytes(), self.set_points.va_rad[slack_nodes].tobytes()
+        system = _recent_systems(self.network).get(key, lambda: dc_system(self.network, self.grid, self.set_points))
         return DcFlow(self.network, self.grid, self.limits, system)
 
     def run(self) -> Result:

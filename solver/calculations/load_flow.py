@@ -7,7 +7,7 @@ from gridsolve.solver.elements.injections import regulated_buses
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_solver import BalancedSolver
-from gridsolve.solver.flows.controls.bands import with_steps
+from gridsolve.solver.flows.controls.bands import case_at_steps
 from gridsolve.solver.flows.controls.estimates import estimated_flows
 from gridsolve.solver.flows.diagnosis import briefly
 from gridsolve.solver.flows.state import Flow
@@ -26,7 +26,7 @@ from gridsolve.solver.study.flow_format import (
     LIMIT_OPTIONS,
     TRACE_OPTION,
 )
-from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
+from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy, same_machines
 
 _REPEATED = ITERATION_OPTIONS | BALANCED_OPTIONS | LIMIT_OPTIONS
 _OPTIONS = record(
@@ -77,15 +77,15 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
     def quick_flow(self, near: BalancedFlow | None) -> BalancedFlow:
         solver = self._solver()
         state = None
-        if near is not None and near.grid.topology.pattern is self.grid.topology.pattern:
-            state = solver.solve_near(near, self.holds_as(near.network))
+        if near is not None:
+            state = solver.solve_near(near, same_machines(self.network, near.network))
         flow = solver.flow(state or solver.solve(), self.limits)
         if not solver.history.converged:
             raise CalculationFailed("not_converged", briefly(solver.history))
         return flow
 
-    def trial_flows(self, flow: BalancedFlow, steps: Array, controls: Array) -> Iterator[Flow]:
-        return estimated_flows(flow, with_steps(flow.network, steps), controls)
+    def trial_flows(self, flow: BalancedFlow, positions: Array, controls: Array) -> Iterator[Flow]:
+        return estimated_flows(flow, case_at_steps(flow.network, positions).applied_to(flow.network), controls)
 
     def blank_flow(self) -> BalancedFlow:
         equations = self._solver().equations

@@ -10,7 +10,7 @@ import numpy as np
 
 from gridsolve.solver.elements.common import base_ka
 from gridsolve.solver.errors import CalculationFailed, Notice, in_network, refuse
-from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.controls.bands import case_at_steps, present_steps
 from gridsolve.solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES
@@ -29,6 +29,7 @@ from gridsolve.solver.model.fields import Field, identifier, list_of, non_negati
 from gridsolve.solver.model.network import Network, with_injections_of
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array, ids_at
+from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES, step_key
 from gridsolve.solver.study.base import Options, unknown_ids
 from gridsolve.solver.study.declaration import RING, Declaration, WarmUp, tables_option
 from gridsolve.solver.study.flow_format import (
@@ -115,12 +116,18 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         first = self._unstepped[0]
         return self.network if self._phases is self._unstepped[1] else with_injections_of(first, self.network)
 
-    def regridded(self, network: Network) -> Self:
-        (first, phases), elements = self._unstepped, controlled_elements(network)
-        steps, study = present_steps(network), copy(self)
-        moving = ((steps != present_steps(first)) & network["controls"]["in_service"]).nonzero()[0]
-        moved = {name: (rows, steps[moving[at]]) for name, at, rows in elements.grouped(moving)}
-        study.network = network
+    def _after_outage(self, network: Network) -> Self:
+        return type(self)(network, self.options)
+
+    def _at_positions(self, network: Network) -> Self:
+        first, phases = self._unstepped
+        moved = {}
+        for name in CONTROLLED_TABLES:
+            positions = network[name][step_key(name)]
+            if len(rows := np.flatnonzero(positions != first[name][step_key(name)])):
+                moved[name] = rows, positions[rows]
+        study = copy(self)
+        study.network = network = with_injections_of(network, self.network)
         if not len(loose_legs(first, phases)) and not decide_earthing(first, moved):
             study._phases = at_steps(first, phases, moved)
         else:
@@ -152,14 +159,15 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
             raise CalculationFailed("not_converged", briefly(history))
         return flow
 
-    def trial_flows(self, flow: UnbalancedFlow, steps: Array, controls: Array) -> Iterator[Flow]:
+    def trial_flows(self, flow: UnbalancedFlow, positions: Array, controls: Array) -> Iterator[Flow]:
         """A few steps of current injection show what a step does, where that method will do."""
         if (solved := flow.state.equations).needs_newton:
-            yield from super().trial_flows(flow, steps, controls)
+            yield from super().trial_flows(flow, positions, controls)
             return
         present = present_steps(flow.network)
         for row in controls:
-            study = self.at_steps(np.where(np.arange(len(steps)) == row, steps, present))
+            tried = np.where(np.arange(len(positions)) == row, positions, present)
+            study = self.for_case(case_at_steps(self.network, tried))
             if (equations := study._equations(study._phases)).grid.floating is not solved.grid.floating:
                 yield study.quick_flow(flow)
             else:

@@ -73,8 +73,7 @@ def _collapsed(v: Array, unknowns: Array) -> bool:
 def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     """Whether a network could be operating at these voltages."""
     for name, port in grid.ports.items():
-        twisted = _beyond_right_angle(grid.topology.nodes[name], port.turns, port.linked, v)
-        if twisted and not set(twisted) <= set(grid.taken_out.get(name, ())):
+        if _beyond_right_angle(grid.topology.nodes[name], port.turns, port.linked, v):
             return False
     return not _collapsed(v, grid.unknowns)
 
@@ -90,10 +89,7 @@ class BalancedFlow(PositiveSequenceFlow):
 
     def through_elements(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
-        currents = {name: _terminal_currents(port.y, nodes[name], self.v) for name, port in self.grid.ports.items()}
-        for name, rows in self.grid.taken_out.items():
-            currents[name][rows] = 0
-        return currents
+        return {name: _terminal_currents(port.y, nodes[name], self.v) for name, port in self.grid.ports.items()}
 
     @cached_property
     def _inverter_power(self) -> Array:

@@ -50,6 +50,13 @@ def _usable_stored_voltages(network: Network) -> Array | None:
     return v if (abs(v[grid.energized]) > 0).all() and is_plausible(grid, v) else None
 
 
+def _on_nodes_of(grid: BalancedGrid, other: BalancedGrid, v: Array) -> Array:
+    """Voltages by node of another grid of the same buses, as far as this grid's nodes can take them over."""
+    if grid.topology is other.topology:
+        return v
+    return v[other.topology.bus_node[grid.topology.first_bus]]
+
+
 class BalancedSolver:
     """One solution, by the method and from the start that the settings name."""
 
@@ -126,14 +133,14 @@ class BalancedSolver:
         return state
 
     def solve_near(self, near: BalancedFlow, same_set_points: bool) -> BalancedState | None:
-        """From a solution on the same pattern. None where that does not lead straight to a plausible one."""
+        """From the solution of a similar case. None where that does not lead straight to a plausible one."""
         if self.settings.method != "newton_raphson":
             return None
         grid, v = self.grid, near.free_state.v
         if near.grid is not grid:
-            if (grid.energized > near.energized).any():
+            v = _on_nodes_of(grid, near.grid, v) * grid.energized
+            if (v[grid.energized] == 0).any():
                 return None
-            v = v * grid.energized
         same_set_points &= near.grid.roles is grid.roles
         state = BalancedState(
             self.equations, v if same_set_points else adapted_start(grid, self.set_points, v), bound_the_sum=True
@@ -189,7 +196,7 @@ class BalancedSolver:
             flow = BalancedFlow(self.network, self.grid, limits, state)
         else:
             stop, best = self.history.stop, self._within_limits(state)
-            if not best.rank[0] and not solves_freely:
+            if not best.is_within_limits and not solves_freely:
                 self.history.stop = stop
                 return BalancedFlow(self.network, self.grid, limits, state)
             limited_state, self.history.stop = best.state

@@ -47,5 +47,5 @@ def within_reactive_limits(network: Network, free: PhaseState, history: History)
 
     start = trial(free, np.zeros(size, dtype=int))
     best = enforce_reactive_limits(start, solve, (by_node(np.isfinite(low)), by_node(np.isfinite(high))))
-    history.stop = best.state[1] if best.rank[0] or not best.solved else "stalled"
+    history.stop = best.state[1] if best.is_within_limits or not best.solved else "stalled"
     return best

@@ -1,7 +1,6 @@
 """The positive-sequence network of a flow: its admittance matrix, what is supplied, and what is scheduled."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +18,8 @@ from gridsolve.solver.grid.roles import Roles, find_roles, reactive_limits_pu
 from gridsolve.solver.grid.topology import Topology, flow_ports, topology
 from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.linalg.pattern import reachable, spread, summed
-from gridsolve.solver.model.network import Network, per_grid, per_layout
+from gridsolve.solver.model.format import SIDES
+from gridsolve.solver.model.network import Network, RowsByTable, layout_origin, per_grid, per_layout
 from gridsolve.solver.model.table import Array
 
 ONE_BUS_TABLES = ("sources", "generators", "loads", "motors", "shunts")
@@ -40,7 +40,6 @@ class BalancedGrid:
     shares: dict[str, Array]  # from a row's MVA to the per-unit injections that go with |V|⁰, |V|¹ and |V|²
     roles: Roles
     rounding_pu: Array  # by node: a mismatch below this is lost in the rounding of Y·V
-    taken_out: Mapping[str, list[int]] = field(default_factory=dict)
 
     @property
     def holding(self) -> Array:
@@ -77,32 +76,42 @@ class BalancedGrid:
     def unknowns(self) -> Array:
         return self.node_type * self.energized
 
-    def without(self, rows_by_table: Mapping[str, list[int]]) -> "BalancedGrid":
-        """With elements between nodes taken out, on the same pattern. None of them may join buses."""
-        y, link_count = self.y.copy(), self.link_count.copy()
-        for name, rows in rows_by_table.items():
-            ports = self.ports[name]
-            for row in rows:
-                _take_out(y, link_count, self.topology.slots[name][row], ports.y[row], ports.linked[row])
-        return replace(self, y=y, link_count=link_count, taken_out=rows_by_table)
-
-
-@kernel
-def _take_out(y: Array, link_count: Array, slots: Array, block: Array, linked: Array) -> None:
-    for i in range(len(slots)):
-        for j in range(len(slots)):
-            y[slots[i, j]] -= block[i, j]
-            link_count[slots[i, j]] -= linked[i] and linked[j]
+    def link_count_without(self, outages: RowsByTable) -> Array:
+        """`link_count` after these rows have gone out of service."""
+        link_count = self.link_count.copy()
+        for name in outages.keys() & SIDES.keys():
+            linked = self.ports[name].linked[outages[name]]
+            slots = self.topology.slots[name][outages[name]]
+            np.subtract.at(link_count, slots[linked[:, :, None] & linked[:, None, :]], np.int32(1))
+        return link_count
 
 
 def clock_turn(ratio: Array) -> Array:
+    """The part of a voltage ratio that comes from a vector group, as a number of magnitude 1."""
+    # Rounded, so that not even its last bit depends on the position that a tap had when the layout was prepared.
     angle = np.angle(ratio)
-    return np.where(abs(angle) >= _CLOCK_STEP_RAD, ratio / abs(ratio), 1)
+    turn = np.ones(angle.shape, dtype=complex)
+    is_clock = abs(angle) >= _CLOCK_STEP_RAD
+    turn[is_clock] = np.exp(1j * np.radians(np.degrees(angle[is_clock]).round(9)))
+    return turn
+
+
+def _links(network: Network) -> tuple[Array, Array]:
+    """By slot: `link_count` and `clock_step`."""
+    layout, origin = topology(network), layout_origin(network)
+    if origin and layout is topology(origin.before):
+        before = balanced_grid(origin.before)
+        link_count = before.link_count_without(origin.outages)
+        # Of parallel elements that turn the voltage, it matters which one is left.
+        if not ((link_count != before.link_count) & (link_count > 0) & (before.clock_step != 1)).any():
+            return link_count, before.clock_step
+    link_count, ratio = layout.connections(flow_ports(network, Sequence.POSITIVE))
+    return link_count, clock_turn(ratio)
 
 
 @per_layout
 def _without_admittances(network: Network) -> BalancedGrid:
-    layout, ports = topology(network), flow_ports(network, Sequence.POSITIVE)
+    layout = topology(network)
     node = {name: layout.bus_node[network[name]["bus"]] for name in ONE_BUS_TABLES}
     serving = {name: in_service(network, name) for name in ONE_BUS_TABLES}
     shares = {
@@ -110,9 +119,10 @@ def _without_admittances(network: Network) -> BalancedGrid:
         for name, sign in SCHEDULED.items()
         if len(network[name])
     }
-    (link_count, ratio), nothing = layout.connections(ports), np.empty(0)
+    link_count, clock_step = _links(network)
+    nothing = np.empty(0)
     roles = find_roles(network, link_count)
-    return BalancedGrid(layout, {}, nothing, link_count, clock_turn(ratio), node, serving, shares, roles, nothing)
+    return BalancedGrid(layout, {}, nothing, link_count, clock_step, node, serving, shares, roles, nothing)
 
 
 @per_grid

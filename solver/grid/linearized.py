@@ -9,7 +9,7 @@ from gridsolve.solver.elements.star import Sequence, Star
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.linalg.pattern import add_at
-from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.network import Network, RowsByTable, grid_origin, per_grid
 from gridsolve.solver.model.table import Array
 
 
@@ -20,16 +20,18 @@ class Couplings:
     blocks: dict[str, Array]
 
     def matrix(self, grid: BalancedGrid) -> Array:
-        values = grid.topology.assemble(self.blocks, np.zeros(grid.topology.size))
-        for name, rows in grid.taken_out.items():
-            add_at(values, grid.topology.slots[name][rows], -self.blocks[name][rows])
-        return values
+        return grid.topology.assemble(self.blocks, np.zeros(grid.topology.size))
 
-    def flows(self, grid: BalancedGrid, at_terminals: dict[str, Array]) -> dict[str, Array]:
-        flows = {name: np.einsum("eij,ej->ei", block, at_terminals[name]) for name, block in self.blocks.items()}
-        for name, rows in grid.taken_out.items():
-            flows[name][rows] = 0
-        return flows
+    def flows(self, at_terminals: dict[str, Array]) -> dict[str, Array]:
+        return {name: np.einsum("eij,ej->ei", block, at_terminals[name]) for name, block in self.blocks.items()}
+
+    def without(self, outages: RowsByTable) -> "Couplings":
+        """The couplings after these rows have gone out of service."""
+        blocks = dict(self.blocks)
+        for name in outages.keys() & blocks.keys():
+            blocks[name] = blocks[name].copy()
+            blocks[name][outages[name]] = 0
+        return Couplings(blocks)
 
 
 def outflow(grid: BalancedGrid, flows: dict[str, Array]) -> Array:
@@ -61,6 +63,8 @@ def _with_sources(grid: BalancedGrid, blocks: dict[str, Array]) -> Couplings:
 @per_grid
 def dc_couplings(network: Network) -> Couplings:
     """b = 1/(x·ratio), as in MATPOWER. A star's arms count as three transformers around a bus at the HV level."""
+    if origin := grid_origin(network):
+        return dc_couplings(origin.before).without(origin.outages)
     blocks = {}
     for name, star in stars(network, Sequence.POSITIVE).items():
         scale = abs(star.turns).prod(axis=1, keepdims=True)

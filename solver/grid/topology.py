@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import blake2b
 from itertools import combinations
@@ -20,7 +20,15 @@ from gridsolve.solver.elements.transformer import transformer_star
 from gridsolve.solver.linalg import sparse
 from gridsolve.solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
 from gridsolve.solver.model.format import SIDES
-from gridsolve.solver.model.network import Network, kept_ordering, per_grid, per_layout
+from gridsolve.solver.model.network import (
+    Network,
+    RowsByTable,
+    grid_origin,
+    kept_ordering,
+    layout_origin,
+    per_grid,
+    per_layout,
+)
 from gridsolve.solver.model.table import Array
 
 _STEPLESS = {"lines": line_star, "switches": switch_star}
@@ -29,7 +37,30 @@ _STEPPED = {"branches": branch_star, "transformers1p": single_phase_star}
 
 @per_layout
 def _stepless_star(network: Network, name: str, sequence: Sequence) -> Star:
+    if origin := layout_origin(network):
+        return _star_without(_stepless_star(origin.before, name, sequence), origin.outages.get(name))
     return _STEPLESS[name](network, sequence)
+
+
+def _star_without(star: Star, rows: list[int] | None) -> Star:
+    """A table's circuits after these rows have gone out of service."""
+    if not rows:
+        return star
+    closed, joined = star.closed.copy(), star.joined.copy()
+    closed[rows] = False
+    joined[rows] = False
+    return replace(star, closed=closed, joined=joined)
+
+
+def _ports_without(ports: Ports, rows: list[int] | None) -> Ports:
+    """A table's admittances after these rows have gone out of service."""
+    if not rows:
+        return ports
+    y, linked, earthed = ports.y.copy(), ports.linked.copy(), ports.earthed.copy()
+    y[rows] = 0
+    linked[rows] = False
+    earthed[rows] = False
+    return replace(ports, y=y, linked=linked, earthed=earthed)
 
 
 def element_star(network: Network, name: str, sequence: Sequence) -> Star:
@@ -41,11 +72,17 @@ def element_star(network: Network, name: str, sequence: Sequence) -> Star:
 @per_grid
 def stars(network: Network, sequence: Sequence) -> dict[str, Star]:
     """The circuits of the tables that run between buses and have rows."""
+    # In the zero sequence a winding's circuit may itself depend on which of its ends are closed.
+    if sequence != Sequence.ZERO and (origin := grid_origin(network)):
+        before = stars(origin.before, sequence)
+        return {name: _star_without(star, origin.outages.get(name)) for name, star in before.items()}
     return {name: element_star(network, name, sequence) for name in SIDES if len(network[name])}
 
 
 @per_layout
 def _stepless_ports(network: Network, name: str, sequence: Sequence) -> Ports:
+    if origin := layout_origin(network):
+        return _ports_without(_stepless_ports(origin.before, name, sequence), origin.outages.get(name))
     return _stepless_star(network, name, sequence).ports()
 
 
@@ -59,8 +96,12 @@ def behind_impedance(network: Network) -> Array:
     return wanted & np.isfinite(z) & ~negligible(z, network.base_mva)
 
 
+@per_grid
 def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
     """Every element between two nodes in a flow; `sources` are the impedances from the inner nodes to the buses."""
+    if sequence != Sequence.ZERO and (origin := grid_origin(network)):
+        before = flow_ports(origin.before, sequence)
+        return {name: _ports_without(ports, origin.outages.get(name)) for name, ports in before.items()}
     ports = {
         name: _stepless_ports(network, name, sequence) if name in _STEPLESS else star.ports()
         for name, star in stars(network, sequence).items()
@@ -120,6 +161,10 @@ class Topology:
             marked[slots] = True
         return self.pattern.entries(marked)
 
+    def opens_a_join(self, outages: RowsByTable) -> bool:
+        """Whether an element is among these that joins its buses, so that a node may fall apart without it."""
+        return any(np.isin(rows, self.joined[name]).any() for name, rows in outages.items() if name in self.joined)
+
     def assemble(self, blocks: Mapping[str, Array], shunts: Array) -> Array:
         """The nodal matrix of the elements' `blocks` and the nodes' `shunts`, slot by slot."""
         values = np.zeros((len(self.pattern.columns), *shunts.shape[1:]), dtype=shunts.dtype)
@@ -165,6 +210,8 @@ def _ordering(network: Network, size: int, edges: Array) -> tuple[Array, Pattern
 
 @per_layout
 def topology(network: Network) -> Topology:
+    if (origin := layout_origin(network)) and not topology(origin.before).opens_a_join(origin.outages):
+        return topology(origin.before)
     circuits, no_edges = stars(network, Sequence.POSITIVE), np.empty((0, 2), dtype=np.int64)
     buses = {name: terminal_buses(network, name) for name in circuits}
     joined = {name: star.joined.nonzero()[0] for name, star in circuits.items() if star.joined.any()}

@@ -40,7 +40,7 @@ class DcSystem:
         self._nominal = nominal_angles(grid, va_set_rad)
         across = angles_across(grid, self._nominal)
         live = {name: angles * grid.energized[grid.topology.nodes[name]] for name, angles in across.items()}
-        self._driven = couplings.flows(grid, live)  # by the phase shifters
+        self._driven = couplings.flows(live)  # by the phase shifters
         self._shifted = outflow(grid, self._driven)
 
     def solve(self, p_pu: Array) -> Array:
@@ -50,10 +50,7 @@ class DcSystem:
     def flows(self, va_rad: Array) -> dict[str, Array]:
         """Into each terminal, in per unit."""
         grid, moved = self._grid, va_rad - self._nominal
-        flows = {
+        return {
             name: _carried(blocks, grid.topology.nodes[name], moved, self._driven[name])
             for name, blocks in self._couplings.blocks.items()
         }
-        for name, rows in grid.taken_out.items():
-            flows[name][rows] = 0
-        return flows

@@ -14,6 +14,7 @@ from gridsolve.solver.grid.linearized import Couplings
 from gridsolve.solver.grid.roles import SLACK
 from gridsolve.solver.linalg.factor import factorize_free
 from gridsolve.solver.linalg.many_sides import solve_many
+from gridsolve.solver.linalg.pattern import reachable
 from gridsolve.solver.methods.terminals import Terminals
 from gridsolve.solver.model.table import Array
 
@@ -87,4 +88,5 @@ class DistributionFactors:
         return splits
 
     def _cuts_off(self, lost: Lost) -> bool:
-        return bool((self._grid.without(lost).energized < self._grid.energized).any())
+        energized = reachable(self._pattern, self._grid.link_count_without(lost), self._grid.slack_nodes)
+        return bool((energized < self._grid.energized).any())

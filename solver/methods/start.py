@@ -42,7 +42,7 @@ def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, set_points: Se
     known = np.where(grid.energized & ~free, np.log(set_points.vm_pu), 0)
     inner = {name: known[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
     factor = factorize_free(grid.topology.pattern, couplings.matrix(grid), free)
-    return np.exp(known + factor.solve(-outflow(grid, couplings.flows(grid, inner)) * free))
+    return np.exp(known + factor.solve(-outflow(grid, couplings.flows(inner)) * free))
 
 
 def _without_surplus(grid: BalancedGrid, p_pu: Array) -> Array:

@@ -4,23 +4,27 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from operator import attrgetter
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.fields import Field, record
 from gridsolve.solver.model.format import HEADER, TABLES
+from gridsolve.solver.model.memory import bytes_held_by
 from gridsolve.solver.model.plausibility import table_warnings
 from gridsolve.solver.model.reading import RowReader, rows_of
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.rules import late_faults, table_faults
 from gridsolve.solver.model.table import Array, Table, ids_at
+from gridsolve.solver.model.tables.taps import nearly_bypassed
 from gridsolve.solver.model.types import Types
 from gridsolve.solver.model.values import field_faults, with_defaults
 
 P = ParamSpec("P")
 T = TypeVar("T")
 Columns = Mapping[str, Mapping[str, Array]]
+RowsByTable = Mapping[str, list[int]]
 
 # Changing the value of these leaves every prepared grid as it is.
 INJECTIONS = {name: set(table.injections.split()) for name, table in TABLES.items() if table.injections}
@@ -32,8 +36,9 @@ _ROWS = dict.fromkeys(TABLES, Field("any"))
 _OUTLINE = record("", "", **HEADER, **_ROWS, types=Field("any"))
 
 _ORDERINGS_KEPT = 4
-_BYTES_PER_VALUE = 40
-_PREPARED_BYTES_PER_ROW = 600
+# The keys under which a network's caches note that it comes from an outage, and how large they were last found to be.
+_ORIGIN = "origin"
+_MEASURED = "measured"
 
 
 def _position(notice: Notice) -> tuple[int, int]:
@@ -68,9 +73,10 @@ class Network:
     frequency_hz: float
     _tables: Mapping[str, Table]
     _types: Types
+    # The caches hold only values that follow from the network, so no answer depends on what is in them.
     _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
-    _laid_out: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections and steps differ
-    _orderings: dict[bytes, Any] = field(default_factory=dict)  # shared with every network derived from this one
+    _laid_out: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections and positions differ
+    _orderings: Recent[Any] = field(default_factory=lambda: Recent(_ORDERINGS_KEPT))  # shared with all derived networks
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Network":
@@ -158,19 +164,74 @@ class Network:
 
     @property
     def memory_bytes(self) -> int:
-        """An estimate for sizing a cache; it allows for the grids that calculations prepare."""
-        per_row = {name: _PREPARED_BYTES_PER_ROW + _BYTES_PER_VALUE * len(self[name].columns) for name in self.sizes}
-        return 100_000 + sum(size * len(self[name]) for name, size in per_row.items())
+        """What the network takes now, with all that calculations have prepared from it. It grows with their work."""
+        contents = (len(self._prepared), len(self._laid_out), *self._orderings.values)
+        measured_contents, size = self.__dict__.get(_MEASURED, ((), 0))
+        if contents != measured_contents:
+            size = bytes_held_by(self)
+            self.__dict__[_MEASURED] = contents, size
+        return size
+
+
+class Origin(NamedTuple):
+    """Where a network comes from that differs from another only in having some more rows out of service."""
+
+    before: Network
+    outages: RowsByTable
 
 
 def with_columns(network: Network, columns: Columns, same_grid: bool | None = None) -> Network:
-    """Unchecked. `same_grid` spares the comparison where the caller knows."""
+    """The network with other columns, which are not checked. `same_grid` spares a comparison if the caller knows."""
     tables = {**network._tables, **{name: network[name].with_columns(new) for name, new in columns.items()}}
-    changed = [] if same_grid else [(name, key) for name, new in columns.items() for key in new]
-    reshaping = {key for name, key in changed if not _is_injection(network[name], tables[name], key)}
-    prepared = {} if reshaping or same_grid is False else network._prepared
-    laid_out = network._laid_out if reshaping <= set(STEPS) else {}
-    return replace(network, _tables=tables, _prepared=prepared, _laid_out=laid_out)
+    keeps_grid = same_grid is not False
+    keeps_layout = True
+    if not same_grid:
+        for name, new in columns.items():
+            for key in (key for key in new if not _is_injection(network[name], tables[name], key)):
+                keeps_grid = False
+                keeps_layout &= _is_position(network[name], tables[name], key, network.base_mva)
+    prepared = network._prepared if keeps_grid else {}
+    return replace(network, _tables=tables, _prepared=prepared, _laid_out=network._laid_out if keeps_layout else {})
+
+
+def with_outages(network: Network, outages: RowsByTable) -> Network:
+    """The network with these rows out of service. It remembers its origin, so that its grid is quick to prepare."""
+    columns = {name: {"in_service": network[name]["in_service"].astype(float)} for name in outages}
+    for name, rows in outages.items():
+        columns[name]["in_service"][rows] = 0
+    after = replace(with_columns(network, columns, same_grid=True), _prepared={}, _laid_out={})
+    # A bus takes the ends of other elements with it, and a source may have a node of its own.
+    if not outages.keys() & {"buses", "sources"}:
+        after._prepared[_ORIGIN] = after._laid_out[_ORIGIN] = Origin(network, outages)
+    return after
+
+
+def grid_origin(network: Network) -> Origin | None:
+    """For a `per_grid` function that can derive its value from the one before an outage."""
+    return network._prepared.get(_ORIGIN)
+
+
+def layout_origin(network: Network) -> Origin | None:
+    """The same for a `per_layout` function. Taps and shunts may have moved since the outage."""
+    return network._laid_out.get(_ORIGIN)
+
+
+def shares_grid(network: Network, other: Network) -> bool:
+    """Whether one was derived from the other by changing only the values of injections."""
+    return network._prepared is other._prepared
+
+
+def shares_layout(network: Network, other: Network) -> bool:
+    """Whether one was derived from the other by changing only injections, and the positions of taps and shunts."""
+    return network._laid_out is other._laid_out
+
+
+def _is_position(before: Table, after: Table, key: str, base_mva: float) -> bool:
+    """A tap that takes away a branch's impedance joins its buses, which changes the nodes."""
+    if before.name == "branches" and key == "tap_pos" and "tap_table" in before.columns:
+        moved = before[key] != after[key]
+        return not (moved & (nearly_bypassed(before, base_mva) | nearly_bypassed(after, base_mva))).any()
+    return key in STEPS
 
 
 def with_rows(network: Network, name: str, rows: Array) -> Network:
@@ -217,24 +278,20 @@ def late_faults_of(network: Network, name: str) -> list[tuple[str, int, Notice]]
 
 def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:
     """An order of elimination serves every network that derives from the same document and has the same graph."""
-    if (ordering := network._orderings.get(key)) is None:
-        if len(network._orderings) >= _ORDERINGS_KEPT:
-            network._orderings.clear()
-        ordering = network._orderings[key] = find()
-    return ordering
+    return network._orderings.get(key, find)
 
 
 def _kept_in(
     cache: Callable[[Network], dict[Hashable, Any]], prepare: Callable[Concatenate[Network, P], T]
 ) -> Callable[Concatenate[Network, P], T]:
     @wraps(prepare)
-    def remembered(network: Network, /, *args: P.args, **kwargs: P.kwargs) -> T:
+    def cached(network: Network, /, *args: P.args, **kwargs: P.kwargs) -> T:
         kept, key = cache(network), (prepare, args, *kwargs.items())
         if key not in kept:
             kept[key] = prepare(network, *args, **kwargs)
         return kept[key]
 
-    return remembered
+    return cached
 
 
 def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:

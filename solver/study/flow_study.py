@@ -10,14 +10,14 @@ import numpy as np
 
 from gridsolve.solver.elements.ratings import rating_warnings
 from gridsolve.solver.errors import Notice, in_network, refuse
-from gridsolve.solver.flows.controls.bands import present_steps, with_steps
-from gridsolve.solver.flows.controls.stepping import Effects, settle
+from gridsolve.solver.flows.controls.bands import case_at_steps, present_steps
+from gridsolve.solver.flows.controls.stepping import settle
 from gridsolve.solver.flows.diagnosis import trace_table
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
-from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
+from gridsolve.solver.grid.balanced import balanced_grid, shared_slack_grid
 from gridsolve.solver.grid.checks import (
     circuit_faults,
     grid_warnings,
@@ -27,11 +27,23 @@ from gridsolve.solver.grid.checks import (
     symmetry_warnings,
     warnings_about,
 )
-from gridsolve.solver.grid.roles import depends_on_islands, displaced_warnings, find_roles
+from gridsolve.solver.grid.roles import displaced_warnings, find_roles
 from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.methods.iteration import History
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.fields import Field
-from gridsolve.solver.model.network import Network, with_injections_of
+from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.model.network import (
+    STEPS,
+    Network,
+    faults_after,
+    grid_origin,
+    shares_grid,
+    shares_layout,
+    with_grid_of,
+    with_injections_of,
+)
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.inverters import cos_phi_warnings
@@ -39,8 +51,8 @@ from gridsolve.solver.study.base import Calculation, Options, settings_of
 
 Solved = TypeVar("Solved", bound=Flow)
 
-# The grids of earlier steps are kept until they have this many nodes together.
-_ROWS_KEPT = 30_000
+# The grids of earlier tap positions are kept until they have this many nodes together.
+_NODES_KEPT = 30_000
 INJECTING_TABLES = ("sources", "generators", "loads")
 
 
@@ -50,9 +62,12 @@ class FlowStudy(Calculation):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self.settings, limits = settings_of(FlowSettings, options), settings_of(LimitSettings, options)
-        faults, crossed_limits = [*circuit_faults(network), *self.network_faults()], reactive_limit_faults(network)
-        refuse([*in_network(faults + crossed_limits * self.settings.enforce_q_limits), *self.option_faults()])
-        self._operate(balanced_grid(network))
+        faults = [*circuit_faults(network), *self.network_faults()]
+        crossed_limits = reactive_limit_faults(network)
+        if self.settings.enforce_q_limits:
+            faults += crossed_limits
+        refuse([*in_network(faults), *self.option_faults()])
+        self._assign_roles()
         self.limits = Limits.of(network, limits)
         self.warnings += [
             *self.network_warnings(),
@@ -61,10 +76,11 @@ class FlowStudy(Calculation):
             *rating_warnings(network, limits.rating, limits.ambient_c),
         ]
 
-    def _operate(self, grid: BalancedGrid) -> None:
-        """Take this grid, with the roles that the machines have in it, and their set points."""
+    def _assign_roles(self) -> None:
+        """Take the network's grid, with the roles that the options give its machines, and their set points."""
         keep, shared = self.settings.keep_islands, self.settings.distributed_slack
-        if keep or (grid.taken_out and (shared or depends_on_islands(self.network))):
+        grid = balanced_grid(self.network)
+        if keep:
             grid = replace(grid, roles=find_roles(self.network, grid.link_count, keep, shared))
         elif shared:
             grid = shared_slack_grid(self.network)
@@ -121,69 +137,98 @@ class FlowStudy(Calculation):
         return self.flow_result(flow, head, {**extra, **trace}, warnings)
 
 
+def same_machines(network: Network, other: Network) -> bool:
+    """Whether two cases of one network have the very same machines, and so the same set points."""
+    return all(other[name] is network[name] for name in ("sources", "generators", "buses", "dc_links"))
+
+
+def _positions(network: Network) -> bytes:
+    """The positions of all taps and shunts, as a key."""
+    tables = (network[name] for name in TABLES if len(network[name]))
+    return b"".join(table[key].tobytes() for table in tables for key in STEPS if key in table.fields)
+
+
 class RepeatableStudy(FlowStudy, Generic[Solved]):
-    """A flow that a batch can run again and again."""
+    """A flow that a batch can run for case after case."""
 
     trial_share = 1.0
 
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
-        # Shared with the studies that differ only in injections and steps.
-        self._by_steps: dict[bytes, Self] = {}
-        self._step_effects: Effects = {}
+        self._by_positions = self._new_cache()
 
-    def holds_as(self, other: Network) -> bool:
-        """Whether another network on this grid has the very same machines and set points."""
-        return all(other[name] is self.network[name] for name in ("sources", "generators", "buses"))
+    def _new_cache(self) -> Recent[Any]:
+        """Controls keep coming back to the same positions, so the studies of one layout share those last used."""
+        return Recent(max(2, _NODES_KEPT // self.grid.topology.size))
 
-    def with_injections(self, network: Network) -> Self:
+    def for_case(self, case: Case) -> Self:
+        """This study on its network as changed by the case. Raises `InvalidInput` if that cannot be calculated.
+
+        It uses again what the case leaves true. A study from here may have stale `warnings`, which batches take from
+        their first study alone.
+        """
+        study = self
+        if case.changes:
+            study = study._with_values(Case(case.changes).applied_to(study.network))
+        if case.outages:
+            study = study._after_outage(Case(outages=case.outages).applied_to(study.network))
+        return study
+
+    def _with_values(self, network: Network) -> Self:
+        if shares_grid(network, self.network):
+            return self._with_injections(network)
+        if shares_layout(network, self.network):
+            known = self._by_positions.get(_positions(network), lambda: self._at_positions(network))
+            return known._with_injections(with_grid_of(network, known.network))
+        # Cases that are sound by themselves may still clash when one lies on top of the other.
+        changed = [name for name in TABLES if network[name] is not self.network[name]]
+        refuse(in_network(faults_after(network, changed)))
+        return type(self)(network, self.options)
+
+    def _with_injections(self, network: Network) -> Self:
         """This study on a network that differs only in the values of its injections."""
         study = copy(self)
         study.network = network
-        if self.holds_as(network):
+        if same_machines(network, self.network):
             return study
         if self.grid.roles.assigned.any():  # the largest generator may be another one now
-            study._operate(self.grid)
+            study._assign_roles()
         else:
             study.set_points = find_set_points(network, self.grid, self.uses_set_voltages)
         return study
 
-    def without(self, rows_by_table: Mapping[str, list[int]]) -> Self:
-        """This study with elements between nodes taken out, none of which joins buses."""
-        study = copy(self)
-        study.grid, study._by_steps, study._step_effects = self.grid.without(rows_by_table), {}, {}
-        if self.settings.keep_islands or self.settings.distributed_slack or depends_on_islands(self.network):
-            study._operate(study.grid)
-        return study
-
-    def at_steps(self, steps: Array) -> Self:
-        """This study with the controls' elements at these steps."""
-        if (known := self._by_steps.pop(key := steps.tobytes(), None)) is None:
-            known = self.regridded(with_steps(self.network, steps))
-        self._by_steps[key] = known
-        if len(self._by_steps) > max(2, _ROWS_KEPT // self.grid.topology.size):
-            del self._by_steps[next(iter(self._by_steps))]
-        return known.with_injections(with_injections_of(known.network, self.network))
-
-    def regridded(self, network: Network) -> Self:
-        """This study on a network that differs only in its steps."""
+    def _at_positions(self, network: Network) -> Self:
+        """This study on a network that differs in the positions of its taps and shunts, and maybe its injections."""
         study, grid = copy(self), balanced_grid(network)
-        grid = grid.without(self.grid.taken_out) if self.grid.taken_out else grid
-        study.network = network
+        study.network = with_injections_of(network, self.network)
         study.grid = grid if grid.roles is self.grid.roles else replace(grid, roles=self.grid.roles)
         return study
 
-    def flow_at(self, steps: Array, near: Solved) -> Solved:
-        return self.at_steps(steps).quick_flow(near)
+    def _after_outage(self, network: Network) -> Self:
+        """This study on a network with more rows out of service. What is left need not be checked again."""
+        if grid_origin(network) is None:
+            return type(self)(network, self.options)
+        refuse(in_network(supply_faults(network, self.settings.keep_islands)))
+        study = copy(self)
+        study.network = network
+        study._assign_roles()
+        study._by_positions = study._new_cache()
+        return study
 
-    def trial_flows(self, flow: Solved, steps: Array, controls: Array) -> Iterator[Flow]:
+    def flow_at(self, positions: Array, near: Solved) -> Solved:
+        """The flow with the controlled elements at these positions."""
+        return self.for_case(case_at_steps(self.network, positions)).quick_flow(near)
+
+    def trial_flows(self, flow: Solved, positions: Array, controls: Array) -> Iterator[Flow]:
         present = present_steps(flow.network)
-        return (self.flow_at(np.where(np.arange(len(steps)) == row, steps, present), flow) for row in controls)
+        for row in controls:
+            yield self.flow_at(np.where(np.arange(len(positions)) == row, positions, present), flow)
 
     def settled(self, flow: Solved) -> Solved:
         """From this study's flow, the one that the controls lead to, if they are applied."""
-        applied = self.settings.apply_controls and len(self.network["controls"])
-        return settle(self, flow, self._step_effects) if applied else flow
+        if self.settings.apply_controls and len(self.network["controls"]):
+            return settle(self, flow)
+        return flow
 
     @abstractmethod
     def quick_flow(self, near: Solved | None) -> Solved:

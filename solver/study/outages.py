@@ -1,14 +1,15 @@
 """The outages that a calculation is asked to consider."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.errors import Notice, refuse
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.fields import Field, identifier, list_of, record
 from gridsolve.solver.model.format import SIDES
-from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.base import Options, unknown_ids
 
@@ -18,6 +19,10 @@ OUTAGE_TABLES = (*SIDES, "generators", "dc_links")
 class Outage(NamedTuple):
     id: str
     rows: dict[str, list[int]]  # by table
+
+    @property
+    def case(self) -> Case:
+        return Case(outages=self.rows)
 
 
 def outages_option(doc: str, tables: tuple[str, ...] = OUTAGE_TABLES, title: str = "Outage") -> Field:
@@ -59,10 +64,3 @@ def outages_of(network: Network, given: list[Options] | None, tables: tuple[str,
         return {name: sorted({network[name].row_of[one] for one in outage[name]}) for name in tables if outage[name]}
 
     return [Outage(each["id"], rows(each)) for each in given]
-
-
-def network_without(network: Network, rows_by_table: Mapping[str, list[int]]) -> Network:
-    columns = {name: {"in_service": network[name]["in_service"].astype(float)} for name in rows_by_table}
-    for name, rows in rows_by_table.items():
-        columns[name]["in_service"][rows] = 0
-    return with_columns(network, columns)

@@ -9,15 +9,16 @@ from gridsolve.solver.calculations.contingency.violations import base_excesses
 from gridsolve.solver.elements.injections import power_mva, power_mva_abc
 from gridsolve.solver.errors import CalculationFailed
 from gridsolve.solver.flows.assessment import Assessment
+from gridsolve.solver.flows.controls.bands import case_at_steps
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.side_by_side.choice import around, block_size
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow
 from gridsolve.solver.methods.outages import RowsByTable, terminal_count
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.flow_batch import Repetition
 from gridsolve.solver.study.flow_study import RepeatableStudy
-from gridsolve.solver.study.outages import network_without
 
 LOST = {"p_lost_load_mw": ("loads", "motors"), "p_lost_generation_mw": ("generators",)}
 # Each terminal of an outage's elements costs two substitutions side by side; with more, new factors are cheaper.
@@ -35,15 +36,16 @@ class BaseCase:
             study.run()
             raise
         self._repetition, self._controls_act, self._network = repetition, controls_act, study.network
-        self._study = study if self.flow.settled is None else study.at_steps(self.flow.settled.steps)
+        self._study = (
+            study
+            if self.flow.settled is None
+            else study.for_case(case_at_steps(study.network, self.flow.settled.steps))
+        )
         self.assessment = Assessment.of(self.flow)
         self.excesses = base_excesses(self.assessment)
 
-    def flow_without(self, outage: RowsByTable, anew: bool) -> Flow:
-        if anew:
-            study = self._repetition.study_of(network_without(self._study.network, outage))
-        else:
-            study = self._study.without(outage)
+    def flow_of(self, case: Case) -> Flow:
+        study = self._study.for_case(case)
         flow = study.quick_flow(self.flow)
         return study.settled(flow) if self._controls_act else flow
 

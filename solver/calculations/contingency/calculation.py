@@ -86,7 +86,7 @@ class Contingency(Batch):
         for positions, assessment in base.side_by_side(in_place):
             add(positions, assessment, {})
         for at in left.nonzero()[0].tolist():
-            if flow := rows.attempt(at, partial(base.flow_without, self._outages[units[at]].rows, at not in in_place)):
+            if flow := rows.attempt(at, partial(base.flow_of, self._outages[units[at]].case)):
                 add(np.array([at]), Assessment.of(flow), base.lost_by_phase(flow))
         return {"rows": rows.part(), "violations": violations.part(), "cut_off": np.hstack(cut_off).astype(np.int32)}
 

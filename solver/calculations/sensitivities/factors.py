@@ -18,7 +18,7 @@ from gridsolve.solver.model.repeated import Repeated
 from gridsolve.solver.model.result import ResultTable
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.study.linear import opens_a_join
-from gridsolve.solver.study.outages import Outage, network_without
+from gridsolve.solver.study.outages import Outage
 from gridsolve.solver.study.progress import report_progress
 
 
@@ -107,7 +107,7 @@ class InjectionFactors:
 
 def _without_join(network: Network, outage: Outage, supplied: Array, watched: Watched) -> Array | None:
     """What it carried goes from end to end through the rest, whose nodes are others now. None if it splits."""
-    ((name, (row,)),), rest = outage.rows.items(), network_without(network, outage.rows)
+    ((name, (row,)),), rest = outage.rows.items(), outage.case.applied_to(network)
     grid = balanced_grid(rest)
     ends, spread = (
         grid.topology.bus_node[terminal_buses(rest, name)[row]],

@@ -162,7 +162,7 @@ def later_warnings(
     grids = profiles.first_alike(profiles.structural)
     known = {(warning.pointer, warning.code) for warning in (*first.warnings, *warnings_of(first))}
     for step in sorted({_step_of_largest(each.entries) for each in profiles.each} - {0})[:_STEPS_TRIED]:
-        network = profiles.network_at(step, like=None if grids[step] else first)
+        network = profiles.case_at(step).applied_to(first)
         for warning in (*network.warnings, *(() if grids[step] else warnings_of(network))):
             if (warning.pointer, warning.code) not in known:
                 known.add((warning.pointer, warning.code))

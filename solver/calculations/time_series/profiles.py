@@ -9,6 +9,7 @@ from gridsolve.solver.calculations.time_series.selection import Selection, selec
 from gridsolve.solver.elements.injections import SCHEDULED, leg_shares, power_mva, power_mva_abc
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.side_by_side.meter import Powers
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.format import TABLES
 from gridsolve.solver.model.network import INJECTIONS, Network, faults_after, with_columns
 from gridsolve.solver.model.table import Array, Table, is_triple
@@ -132,15 +133,18 @@ class Profiles:
         first: dict[bytes, int] = {}
         return np.array([first.setdefault(row.tobytes(), step) for step, row in enumerate(entries)])
 
-    def network_at(self, step: int, like: Network | None = None) -> Network:
-        """`like` is the network of a step with the same structural entries, whose prepared grid then serves again."""
+    def _columns_at(self, step: int) -> dict[str, dict[str, Array]]:
         columns: dict[str, dict[str, Array]] = {}
         for profile in self.each:
             profile.apply(step, self.network, columns)
-        if like is None:
-            return with_columns(self.network, columns)
-        light = {name: {k: c for k, c in new.items() if _keeps_the_grid(name, k)} for name, new in columns.items()}
-        return with_columns(like, {name: new for name, new in light.items() if new}, same_grid=True)
+        return columns
+
+    def case_at(self, step: int) -> Case:
+        """A time step as a case. It can lie on the profiles' network, or on that of any other step."""
+        return Case.of_columns(self._columns_at(step))
+
+    def network_at(self, step: int) -> Network:
+        return with_columns(self.network, self._columns_at(step))
 
     def _power_at(self, steps: Array, name: str, key: str, by_phase: bool) -> Array:
         profiles = [each for each in self.each if each.table == name and each.field in (key, f"{key}_abc")]

@@ -4,9 +4,8 @@ import numpy as np
 
 from gridsolve.solver.calculations.time_series.profiles import Profiles
 from gridsolve.solver.errors import refuse
-from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.controls.bands import case_at_steps, controlled_elements, present_steps
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.model.network import Network, with_columns
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.controls import step_key
 from gridsolve.solver.study.flow_batch import Repetition
@@ -25,15 +24,6 @@ def _set_by_profiles(profiles: Profiles) -> Array:
     return found
 
 
-def _with_elements_at(network: Network, steps: Array, controls: Array) -> Network:
-    columns = {}
-    for name, at, rows in controlled_elements(network).grouped(controls):
-        column = network[name][step_key(name)].astype(float)
-        column[rows] = steps[controls[at]]
-        columns[name] = {step_key(name): column}
-    return with_columns(network, columns)
-
-
 class Studies:
     """`carried` is, by control, the step on which its element ended in the last row that solved."""
 
@@ -45,7 +35,7 @@ class Studies:
 
     def _on_its_grid(self, step: int) -> RepeatableStudy:
         if study := self._by_grid.get(grid := self.grid_of_step[step]):
-            return study.with_injections(self._profiles.network_at(step, like=study.network))
+            return study.for_case(self._profiles.case_at(step))
         if len(self._by_grid) >= _GRIDS_KEPT:
             del self._by_grid[next(iter(self._by_grid))]
         network = self._profiles.network_at(step)
@@ -62,9 +52,9 @@ class Studies:
         steps = np.where(self._set_by_profiles, present, self.carried)
         # A control that a profile has switched off leaves its element where it was.
         if len(left := np.flatnonzero((steps != present) & ~network["controls"]["in_service"])):
-            study = self._repetition.study_of(_with_elements_at(network, steps, left))
+            study = study.for_case(case_at_steps(network, steps, left))
             self._by_grid[self.grid_of_step[step]] = study
-        return study.at_steps(steps)
+        return study.for_case(case_at_steps(study.network, steps))
 
     def carry_on_from(self, flow: Flow) -> None:
         if flow.settled is not None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridsolve.solver.flows.controls.bands import Band, controlled_elements
+from gridsolve.solver.flows.controls.bands import ControlledQuantity, controlled_elements
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.controls import ACTIVE_BAND
@@ -16,4 +16,4 @@ def _read(flow: Flow, controls: Array) -> Array:
     return p_mw
 
 
-ACTIVE_POWER = Band("p_mw", ACTIVE_BAND, _read, is_power=True, needs_magnitudes=False)
+ACTIVE_POWER = ControlledQuantity("p_mw", ACTIVE_BAND, _read, is_power=True, needs_magnitudes=False)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.model.network import Network, per_layout, with_columns
+from gridsolve.solver.model.case import Case, Change
+from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.common import named_rows
 from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES, step_key, steps_allowed
 
 
 @dataclass(frozen=True)
-class Band:
+class ControlledQuantity:
     """One kind of control: the quantity that it keeps between two of its fields."""
 
     field: str  # in the result
@@ -60,12 +61,9 @@ def present_steps(network: Network) -> Array:
     return steps
 
 
-def with_steps(network: Network, steps: Array) -> Network:
-    """With the element of each control in service at that control's step."""
-    columns = {}
-    moved = ((steps != present_steps(network)) & network["controls"]["in_service"]).nonzero()[0]
-    for name, at, rows in controlled_elements(network).grouped(moved):
-        column = network[name][step_key(name)].astype(float)
-        column[rows] = steps[moved[at]]
-        columns[name] = {step_key(name): column}
-    return with_columns(network, columns)
+def case_at_steps(network: Network, steps: Array, controls: Array | None = None) -> Case:
+    """The case in which the elements of these controls, or of all in service, are at their entries in `steps`."""
+    if controls is None:
+        controls = np.flatnonzero((steps != present_steps(network)) & network["controls"]["in_service"])
+    groups = controlled_elements(network).grouped(controls)
+    return Case(tuple(Change(name, step_key(name), rows, steps[controls[at]]) for name, at, rows in groups))

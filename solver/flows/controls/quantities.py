@@ -1,4 +1,4 @@
-"""What the stepping controls see in a flow."""
+"""The quantities that tap changers and switched shunts keep within their bands."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from gridsolve.solver.model.result import ResultTable
 from gridsolve.solver.model.table import Array, otherwise
 
 # Of a control's bands, the first that is broken decides.
-BANDS = (VOLTAGE, ACTIVE_POWER, REACTIVE_POWER)
+QUANTITIES = (VOLTAGE, ACTIVE_POWER, REACTIVE_POWER)
 # A reading on an edge is inside, whichever way it rounds.
 _MARGIN = 1e-9
 
@@ -30,7 +30,7 @@ class _Edges(NamedTuple):
 
 @per_layout
 def _edges(network: Network) -> _Edges:
-    low, high = (np.array([network["controls"][band.edges[side]] for band in BANDS]) for side in (0, 1))
+    low, high = (np.array([network["controls"][band.edges[side]] for band in QUANTITIES]) for side in (0, 1))
     return _Edges(~(np.isnan(low) & np.isnan(high)), otherwise(low, -np.inf), otherwise(high, np.inf))
 
 
@@ -53,33 +53,30 @@ def working(flow: Flow) -> Array:
     """The controls that can act in this flow."""
     network, (on, buses) = flow.network, _connected(flow.network)
     on = on & flow.energized[flow.grid.topology.bus_node[buses]].all(axis=1)
-    elements = controlled_elements(network)
-    for name in flow.grid.taken_out.keys() & elements.by_table:
-        on &= ~(elements.by_table[name] & np.isin(elements.rows, flow.grid.taken_out[name]))
-    known = [flow.has_magnitudes or not band.needs_magnitudes for band in BANDS]
+    known = [flow.has_magnitudes or not band.needs_magnitudes for band in QUANTITIES]
     return on & _edges(network).given[known].any(axis=0)
 
 
-def readings(flow: Flow, wanted: Array) -> Array:
+def controlled_values(flow: Flow, wanted: Array) -> Array:
     """By band and control; NaN where the control has no such band, or is not `wanted`."""
-    values = np.full((len(BANDS), len(wanted)), np.nan)
-    for band, row, given in zip(BANDS, values, _edges(flow.network).given, strict=True):
+    values = np.full((len(QUANTITIES), len(wanted)), np.nan)
+    for band, row, given in zip(QUANTITIES, values, _edges(flow.network).given, strict=True):
         if len(controls := (given & wanted).nonzero()[0]):
             row[controls] = band.read(flow, controls)
     return values
 
 
 def outside(network: Network, values: Array) -> Array:
-    """How far each of the `readings` is above (+) or below (−) its band."""
+    """How far each of the `controlled_values` is above (+) or below (−) its band."""
     edges = _edges(network)
     distance = values - np.minimum(np.maximum(values, edges.low), edges.high)
     return np.where(abs(distance) > _MARGIN, distance, 0)
 
 
 def controls_table(flow: Flow) -> ResultTable:
-    values, count = readings(flow, working(flow)), len(flow.network["controls"])
+    values, count = controlled_values(flow, working(flow)), len(flow.network["controls"])
     return {
         "step": present_steps(flow.network),
-        **{band.field: row for band, row in zip(BANDS, values, strict=True)},
+        **{band.field: row for band, row in zip(QUANTITIES, values, strict=True)},
         "status": np.full(count, "off") if flow.settled is None else flow.settled.status,
     }

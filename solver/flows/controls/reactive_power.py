@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridsolve.solver.flows.controls.bands import Band
+from gridsolve.solver.flows.controls.bands import ControlledQuantity
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.controls import REACTIVE_BAND
@@ -18,4 +18,4 @@ def _read(flow: Flow, controls: Array) -> Array:
     return flow.total(power).imag * flow.mva_per_pu
 
 
-REACTIVE_POWER = Band("q_mvar", REACTIVE_BAND, _read, is_power=True)
+REACTIVE_POWER = ControlledQuantity("q_mvar", REACTIVE_BAND, _read, is_power=True)

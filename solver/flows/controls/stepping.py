@@ -1,22 +1,23 @@
-"""The rounds in which taps and shunts move, a whole step at a time, until each is in its band or can do no more."""
+"""Tap changers and switched shunts as an outer loop: they move one position a round, until each is in its band."""
 
 from collections.abc import Iterator
-from typing import Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
-from gridsolve.solver.flows.controls.quantities import BANDS, outside, readings, working
+from gridsolve.solver.flows.controls.outer_loop import run_outer_loop
+from gridsolve.solver.flows.controls.quantities import QUANTITIES, controlled_values, outside, working
 from gridsolve.solver.flows.state import ControlOutcome, Flow
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.model.values import quoted
 
 F = TypeVar("F", bound=Flow)
 
-# A step that is worth less than this, in per unit, has no effect.
+# A move of one position that is worth less than this, in per unit, has no effect.
 _LEAST_EFFECT_PU = 1e-4
-# The steps that are tried in turn to learn what one does: their direction, and how many flat ones come before.
+# The moves that are tried in turn to learn a control's effect: their direction, and how many positions they skip.
 _PROBES = ((1, 0), (-1, 0), (1, 1), (-1, 1))
 _MOST_TURNS = 2
 # No real control has such a range; one that is still moving by then counts as hunting.
@@ -27,112 +28,141 @@ _WORDS = {
     "no_effect": "a step has no effect on it, as at a bus whose voltage is held or on a radial phase shifter",
 }
 
-# By the state of the reactive limits: what one step up does to each reading, NaN until it is needed.
-Effects = dict[bytes, Array]
-
 
 class Steppable(Protocol[F]):
-    trial_share: float  # of a step, by which `trial_flows` is to be tried
+    """A flow that can be solved with the controlled elements at other positions."""
 
-    def flow_at(self, steps: Array, near: F) -> F:
+    trial_share: float  # of one position, by which `trial_flows` is to be tried
+
+    def flow_at(self, positions: Array, near: F) -> F:
         """Raises `CalculationFailed` if there is none."""
         ...
 
-    def trial_flows(self, flow: F, steps: Array, controls: Array) -> Iterator[Flow]:
-        """For each of these controls, the flow when it alone goes to its entry in `steps`. An estimate will do."""
+    def trial_flows(self, flow: F, positions: Array, controls: Array) -> Iterator[Flow]:
+        """For each of these controls, the flow when it alone goes to its entry in `positions`. An estimate will do."""
         ...
 
 
-class _Rounds:
-    """The memory of one settling; arrays are by control."""
+class DiscreteControlLoop(Generic[F]):
+    """The controls of one flow on their way into their bands. Arrays are by control, or by quantity and control."""
 
-    def __init__(self, flow: Flow, effects: Effects) -> None:
-        self.network, self.elements, self.effects = flow.network, controlled_elements(flow.network), effects
-        self.on, self.steps = working(flow), present_steps(flow.network)
-        self.last_move, self.turns, self.last_distance = np.zeros((3, len(self.steps)))
-        self.hunting, self.no_effect = np.zeros((2, len(self.steps)), dtype=bool)
-        self.least = _LEAST_EFFECT_PU * np.array([[self.network.base_mva if band.is_power else 1] for band in BANDS])
+    def __init__(self, solver: Steppable[F], flow: F) -> None:
+        self._solver = solver
+        self._network = flow.network
+        self._elements = controlled_elements(flow.network)
+        self._working = working(flow)
+        self._start = present_steps(flow.network)
+        self._positions = self._start
+        self._rounds = 0
+        count = len(self._start)
+        self._last_move = np.zeros(count)
+        self._last_distance = np.zeros(count)
+        self._turns = np.zeros(count)
+        self._hunting = np.zeros(count, dtype=bool)
+        self._no_effect = np.zeros(count, dtype=bool)
+        per_unit = [[self._network.base_mva if quantity.is_power else 1] for quantity in QUANTITIES]
+        self._least_effect = _LEAST_EFFECT_PU * np.array(per_unit)
+        # What one position up does to each quantity. It is NaN until it is needed, and holds only for as long as
+        # the same machines are at their reactive limits.
+        self._effects = np.full((len(QUANTITIES), count), np.nan)
+        self._effects_at_limit = flow.at_limit
 
-    def has_room(self, move: Array | int) -> Array:
-        return (self.elements.lowest <= self.steps + move) & (self.steps + move <= self.elements.highest)
+    def _has_room(self, move: Array | int) -> Array:
+        after = self._positions + move
+        return (self._elements.lowest <= after) & (after <= self._elements.highest)
 
-    def effects_of(self, solver: Steppable[F], flow: F, values: Array, wanted: Array) -> Array:
-        key = b"" if flow.at_limit is None else flow.at_limit.astype(np.int8).tobytes()
-        if key not in self.effects:
-            self.effects.clear()
-        known = self.effects.setdefault(key, np.full(values.shape, np.nan))
-        due = wanted & np.isnan(known).all(axis=0)
-        for direction, passed in _PROBES if due.any() else ():
-            reach = passed + 1 if passed else solver.trial_share
-            move = direction * reach * self.has_room(direction * (passed + 1))
-            if len(controls := (due & (move != 0)).nonzero()[0]):
-                for row, trial in zip(controls, solver.trial_flows(flow, self.steps + move, controls), strict=True):
-                    change = (readings(trial, np.arange(len(move)) == row) - values)[:, row]
-                    known[:, row] = change * direction / reach
+    def _learn_effects(self, flow: F, wanted: Array) -> None:
+        if flow.at_limit is not None and not np.array_equal(flow.at_limit, self._effects_at_limit):  # type: ignore[arg-type]
+            self._effects[:] = np.nan
+            self._effects_at_limit = flow.at_limit
+        unknown = wanted & np.isnan(self._effects).all(axis=0)
+        for direction, skipped in _PROBES:
+            if not unknown.any():
+                return
+            reach = skipped + 1 if skipped else self._solver.trial_share
+            move = direction * reach * self._has_room(direction * (skipped + 1))
+            if len(controls := np.flatnonzero(unknown & (move != 0))):
+                trials = self._solver.trial_flows(flow, self._positions + move, controls)
+                for row, trial in zip(controls, trials, strict=True):
+                    change = controlled_values(trial, np.arange(len(move)) == row) - self._values
+                    self._effects[:, row] = change[:, row] * direction / reach
             # A changer may have through positions, with the same ratio as their neighbours, and a bank a tiny step.
-            is_flat = self.elements.tabulated & ~(abs(known) >= self.least).any(axis=0)
-            due &= np.isnan(known).all(axis=0) | is_flat
-        return known
+            is_flat = self._elements.tabulated & ~(abs(self._effects) >= self._least_effect).any(axis=0)
+            unknown &= np.isnan(self._effects).all(axis=0) | is_flat
 
-    def moves(self, solver: Steppable[F], flow: F, values: Array, distances: Array) -> Array:
-        """What the controls do next; all 0 once they have settled."""
-        deciding = (distances != 0).argmax(axis=0), np.arange(len(self.steps))
-        distance = distances[deciding] * ~self.hunting
-        effect = self.effects_of(solver, flow, values, distance != 0)[deciding]
-        self.no_effect = abs(effect) < self.least[deciding[0], 0]
-        wish = -np.sign(np.nan_to_num(distance * effect)) * ~self.no_effect
-        wish *= self.has_room(wish)
-        order = self.network["controls"]["order"]
+    def next_move(self, state: F) -> Array | None:
+        """The move is −1, 0 or 1 position for each control."""
+        self._values = controlled_values(state, self._working)
+        self._distances = outside(self._network, self._values)
+        self._rounds += 1
+        self._hunting |= self._rounds > _MOST_ROUNDS
+        if not self._distances.any():
+            return None
+        # Of a control's bands, the first that is broken decides.
+        quantity = (self._distances != 0).argmax(axis=0)
+        control = np.arange(len(quantity))
+        distance = self._distances[quantity, control] * ~self._hunting
+        try:
+            self._learn_effects(state, distance != 0)
+        except CalculationFailed as error:
+            raise self._failure(abs(self._distances).sum(axis=0), error) from error
+        effect = self._effects[quantity, control]
+        self._no_effect = abs(effect) < self._least_effect[quantity, 0]
+        wish = -np.sign(np.nan_to_num(distance * effect)) * ~self._no_effect
+        return self._whose_turn(wish * self._has_room(wish), abs(distance))
+
+    def _whose_turn(self, wish: Array, distance: Array) -> Array | None:
+        """Of the controls that wish to move, those of the lowest `order` do so, unless they are hunting."""
+        order = self._network["controls"]["order"]
         while wish.any():
-            due = wish * (order == order[wish != 0].min())
-            self.turns += due * self.last_move < 0
-            giving_up = (due != 0) & (self.turns > _MOST_TURNS)
-            self.hunting |= giving_up
-            # Of its last two steps, one that gives up keeps the one that was nearer the band.
-            staying = giving_up & (abs(distance) <= self.last_distance)
-            wish[staying] = due[staying] = 0
-            if due.any():
-                self.last_move[due != 0], self.last_distance[due != 0] = due[due != 0], abs(distance)[due != 0]
-                return due
-        return wish
+            move = wish * (order == order[wish != 0].min())
+            self._turns += move * self._last_move < 0
+            giving_up = (move != 0) & (self._turns > _MOST_TURNS)
+            self._hunting |= giving_up
+            # Of its last two positions, one that gives up keeps the one that was nearer the band.
+            staying = giving_up & (distance <= self._last_distance)
+            wish[staying] = 0
+            move[staying] = 0
+            if (moving := move != 0).any():
+                self._last_move[moving] = move[moving]
+                self._last_distance[moving] = distance[moving]
+                return move
+        return None
 
-    def outcome(self, start: Array, values: Array, distances: Array) -> ControlOutcome:
-        broken = np.count_nonzero(distances, axis=0) > 0
-        status = np.where(self.on, "in_band", "off").astype("U9")
+    def solved_after(self, move: Array, state: F) -> F:
+        self._positions = self._positions + move
+        try:
+            return self._solver.flow_at(self._positions, state)
+        except CalculationFailed as error:
+            raise self._failure(move, error) from error
+
+    def _failure(self, move: Array, error: CalculationFailed) -> CalculationFailed:
+        moved = ids_at(self._network["controls"], np.flatnonzero(move))
+        who = ", ".join(map(quoted, moved[:3])) + (f" and {len(moved) - 3} more" if len(moved) > 3 else "")
+        detail = f"{error.detail} That was after a step of the controls {who}; before it there was a solution."
+        return CalculationFailed(error.code, detail, error.diagnostics | {"moved_controls": moved})
+
+    def outcome(self) -> ControlOutcome:
+        """How each control ended, once the loop has come to rest."""
+        is_outside = np.count_nonzero(self._distances, axis=0) > 0
+        status = np.where(self._working, "in_band", "off").astype("U9")
         warnings: list[Notice] = []
-        if broken.any():
-            status[broken] = np.where(self.hunting, "hunting", np.where(self.no_effect, "no_effect", "at_limit"))[
-                broken
-            ]
+        if is_outside.any():
+            reason = np.select([self._hunting, self._no_effect], ["hunting", "no_effect"], "at_limit")
+            status[is_outside] = reason[is_outside]
 
             def words(row: int) -> str:
-                band = (distances[:, row] != 0).argmax()
-                return f"{BANDS[band].field} is {values[band, row]:.5g}, outside its band: {_WORDS[status[row]]}."
+                quantity = (self._distances[:, row] != 0).argmax()
+                value = f"{QUANTITIES[quantity].field} is {self._values[quantity, row]:.5g}"
+                return f"{value}, outside its band: {_WORDS[status[row]]}."
 
-            warnings += self.network["controls"].warnings(broken, "", "control_out_of_band", words)
-        return ControlOutcome(self.steps, status, float(abs(self.steps - start).sum()), warnings)
-
-
-def _failure(flow: Flow, moves: Array, error: CalculationFailed) -> CalculationFailed:
-    moved = ids_at(flow.network["controls"], moves.nonzero()[0])
-    who = ", ".join(map(quoted, moved[:3])) + (f" and {len(moved) - 3} more" if len(moved) > 3 else "")
-    detail = f"{error.detail} That was after a step of the controls {who}; before it there was a solution."
-    return CalculationFailed(error.code, detail, error.diagnostics | {"moved_controls": moved})
+            warnings += self._network["controls"].warnings(is_outside, "", "control_out_of_band", words)
+        return ControlOutcome(self._positions, status, float(abs(self._positions - self._start).sum()), warnings)
 
 
-def settle(solver: Steppable[F], flow: F, effects: Effects) -> F:
-    """From the flow at the first steps. `effects` may be kept from one call to the next on the same grid."""
-    rounds, start, count = _Rounds(flow, effects), present_steps(flow.network), 0
-    while True:
-        values = readings(flow, rounds.on)
-        distances = outside(flow.network, values)
-        rounds.hunting |= (count := count + 1) > _MOST_ROUNDS
-        moves = abs(distances).sum(axis=0)  # until they are known, a failure is laid to all that are out of band
-        try:
-            if not moves.any() or not (moves := rounds.moves(solver, flow, values, distances)).any():
-                flow.settled = rounds.outcome(start, values, distances)
-                return flow
-            rounds.steps = rounds.steps + moves
-            flow = solver.flow_at(rounds.steps, flow)
-        except CalculationFailed as error:
-            raise _failure(flow, moves, error) from error
+def settle(solver: Steppable[F], flow: F) -> F:
+    """The flow that the controls lead to from this one."""
+    loop = DiscreteControlLoop(solver, flow)
+    flow = run_outer_loop(loop, flow)
+    flow.settled = loop.outcome()
+    return flow

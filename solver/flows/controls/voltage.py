@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridsolve.solver.elements.common import PHASES, SQRT3, TO_SEQUENCES, terminal_buses
-from gridsolve.solver.flows.controls.bands import Band, controlled_elements
+from gridsolve.solver.flows.controls.bands import ControlledQuantity, controlled_elements
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array
@@ -51,4 +51,4 @@ def _read(flow: Flow, controls: Array) -> Array:
     return abs(v)
 
 
-VOLTAGE = Band("vm_pu", VOLTAGE_BAND, _read, is_power=False)
+VOLTAGE = ControlledQuantity("vm_pu", VOLTAGE_BAND, _read, is_power=False)

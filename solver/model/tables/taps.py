@@ -74,6 +74,12 @@ def tap_effect(table: Table) -> TapEffect:
     return TapEffect(*effect)
 
 
+def nearly_bypassed(branches: Table, base_mva: float) -> Array:
+    """The branches that have so little impedance at their present position that they may join their buses."""
+    effect = tap_effect(branches)
+    return np.hypot(branches["r_pu"] * effect.r_factor, branches["x_pu"] * effect.x_factor) * 100 / base_mva < 1e-8
+
+
 @per_table
 def tap_range(table: Table) -> tuple[Array, Array]:
     """The lowest and highest position; NaN where it is not known."""

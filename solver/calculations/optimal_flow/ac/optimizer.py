@@ -71,7 +71,7 @@ class AcOptimizer:
         matrix = couplings.matrix(grid)
         matrix[grid.topology.pattern.diagonal] += _DRAW / self._problem.per_pu
         size += factorize_free(grid.topology.pattern, matrix, free).solve(
-            -outflow(grid, couplings.flows(grid, inner)) * free
+            -outflow(grid, couplings.flows(inner)) * free
         )
         angle = DcSystem(grid, couplings, self._problem.set_points.va_rad).solve(np.zeros(len(free)))
         return np.column_stack([angle, size])
