@@ -70,9 +70,7 @@ class AcOptimizer:
         inner = {name: size[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
         matrix = couplings.matrix(grid)
         matrix[grid.topology.pattern.diagonal] += _DRAW / self._problem.per_pu
-        size += factorize_free(grid.topology.pattern, matrix, free).solve(
-            -outflow(grid, couplings.flows(inner)) * free
-        )
+        size += factorize_free(grid.topology.pattern, matrix, free).solve(-outflow(grid, couplings.flows(inner)) * free)
         angle = DcSystem(grid, couplings, self._problem.set_points.va_rad).solve(np.zeros(len(free)))
         return np.column_stack([angle, size])
 
