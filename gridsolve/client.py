@@ -78,7 +78,10 @@ class Client:
         encoding: str | None = None,
         wait_s: float | None = None,
     ) -> Job:
-        """Queue a job. `files` are profiles by names such as `loads.p_mw`, in the code page `encoding`."""
+        """Queue a job.
+
+        `files` are an `outage_list`, a `scan`, and profiles by names such as `loads.p_mw`, in the code page `encoding`.
+        """
         if not files:
             return self._job(self._http.send("POST", "/v1/jobs", _json(request), wait=wait_s))
         # The mark keeps `encoding` from applying to the request.

@@ -12,7 +12,7 @@ from gunicorn.http.errors import ParseException
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.forms import form_fault, split_form
 from gridsolve.service.api.responses import Problem, body_too_large, limit_text
-from gridsolve.service.formats import attach_profiles, attach_scan, read_json, unpack
+from gridsolve.service.formats import attach_files, read_json, unpack
 from gridsolve.solver import Notice
 
 _PIECE_BYTES = 1 << 20
@@ -50,9 +50,7 @@ class Upload:
         if "request" not in files:
             raise form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
         document = read_json(files.pop("request"), encoding=encodings["request"], **reading)
-        if "scan" in files:
-            document = attach_scan(document, files.pop("scan"), encodings["scan"], **reading)
-        return attach_profiles(document, files, encodings, as_arrays=True, **reading), warnings
+        return attach_files(document, files, encodings, **reading), warnings
 
     def _receive(self) -> bytes:
         announced, body = request.content_length, io.BytesIO()

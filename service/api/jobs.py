@@ -32,7 +32,10 @@ _LOCATION = {"Location": {"description": "The job's address.", "schema": {"type"
 _FORM = {
     "type": "object",
     "title": "JobForm",
-    "description": "Each other part is a CSV file or a workbook: a `scan`, or a profile such as `loads.p_mw.scale`.",
+    "description": (
+        "Each other part is a file. An `outage_list` is a MATPOWER contab or a PSS/E .con file. "
+        "A `scan`, or a profile such as `loads.p_mw.scale`, is a CSV file or a workbook."
+    ),
     "required": ["request"],
     "properties": {"request": {"type": "string", "description": "The job request, as JSON."}},
     "additionalProperties": {"type": "string", "format": "binary"},

@@ -22,6 +22,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def run_command(arguments: Sequence[str]) -> int:
+    """Run the command that the arguments name, and return its exit code."""
     parser = argparse.ArgumentParser(prog="gridsolve", description="Power-grid calculations as a REST service.")
     parser.add_argument("--version", action="version", version=f"gridsolve {version('gridsolve')}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
@@ -42,7 +43,7 @@ def run_command(arguments: Sequence[str]) -> int:
 
 
 def main() -> int:
-    """The process ends without taking its modules apart: that would be a tenth of a small run."""
+    """Run the command and end the process at once. Unloading the modules would take a tenth of a small run."""
     code = run_command(sys.argv[1:])
     with suppress(OSError):  # the usual exit reports it
         for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -12,7 +12,7 @@ class Exit(IntEnum):
 
 
 class CommandFailed(Exception):
-    """Ends a command with `code`. Each of `lines` goes to standard error."""
+    """An error that ends a command with the exit code `code`. Each of `lines` goes to standard error."""
 
     def __init__(self, code: Exit, *lines: str) -> None:
         super().__init__(*lines)

@@ -6,16 +6,16 @@ from typing import Any
 
 from gridsolve.files import OWN_FILES
 from gridsolve.service.cli.exits import CommandFailed, Exit
-from gridsolve.service.cli.inputs.request import SCAN, Input
+from gridsolve.service.cli.inputs.request import Input
 from gridsolve.service.cli.outputs.terminal import tell, warn
-from gridsolve.service.formats import attach_profiles, attach_scan
+from gridsolve.service.formats import attach_files
 from gridsolve.service.results import Elements, described
 from gridsolve.service.schemas import JobRequest, load_job_request
 from gridsolve.solver import Network, Notice, Study
 
 
 def prepare(given: Input) -> tuple[JobRequest, Network, Study]:
-    """Raises `InvalidInput` for all that is known to be wrong before solving."""
+    """Check a request and build its study. Raise `InvalidInput` for all that is known to be wrong before solving."""
     job = load_job_request(_with_files(given))
     if job.built is None:
         raise CommandFailed(Exit.BAD_INPUT, "The request has a network_id, which only `run --url` can look up.")
@@ -24,6 +24,7 @@ def prepare(given: Input) -> tuple[JobRequest, Network, Study]:
 
 
 def solve_here(given: Input, describes: bool, on_progress: Callable[[float], None]) -> dict[str, Any]:
+    """Return the result document. With `describes`, its rows get their elements' names and buses."""
     job, _, study = prepare(given)
     if job.callback_url:
         tell("warning: Only a service posts to callback_url.")
@@ -35,10 +36,8 @@ def solve_here(given: Input, describes: bool, on_progress: Callable[[float], Non
 
 
 def _with_files(given: Input) -> dict[str, Any]:
-    request, profiles = given.request, dict(given.files)
     warnings: list[Notice] = []
-    if (scan := profiles.pop(SCAN, None)) is not None:
-        request = attach_scan(request, scan, given.encoding, limits=OWN_FILES, warnings=warnings)
-    request = attach_profiles(request, profiles, given.encoding, limits=OWN_FILES, warnings=warnings, as_arrays=True)
+    encodings = dict.fromkeys(given.files, given.encoding)
+    request = attach_files(given.request, given.files, encodings, limits=OWN_FILES, warnings=warnings)
     warn(warning.to_document() for warning in warnings)
     return request

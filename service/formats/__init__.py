@@ -1,5 +1,6 @@
 """Files as people have them, to documents in our format; and results to CSV and workbooks."""
 
+from gridsolve.service.formats.attachments import OUTAGE_LIST, SCAN, attach_files
 from gridsolve.service.formats.csv_writer import write_csv
 from gridsolve.service.formats.errors import TooLarge, UnreadableFile
 from gridsolve.service.formats.json_text import read_json
@@ -18,11 +19,14 @@ from gridsolve.service.formats.workbooks import WORKBOOK_TYPE, write_network_wor
 
 __all__ = [
     "FORMATS",
+    "OUTAGE_LIST",
+    "SCAN",
     "WORKBOOK_TYPE",
     "ImportedNetwork",
     "Limits",
     "TooLarge",
     "UnreadableFile",
+    "attach_files",
     "attach_profiles",
     "attach_scan",
     "is_opendss_script",

@@ -11,6 +11,8 @@ from typing import Any
 from gridsolve.solver import NETWORK_FORMAT, Field, Network, Notice
 
 LONGEST_TEXT = 1000
+# These options hold the text of a whole file, and their readers bound the names in it.
+_WHOLE_FILES = ("outage_list",)
 
 
 def long_texts_in_network(network: Network) -> Iterator[Notice]:
@@ -30,7 +32,7 @@ def long_texts_in_network(network: Network) -> Iterator[Notice]:
 
 def long_texts(declared: Field, value: Any, pointer: str, name: str) -> Iterator[Notice]:
     """An error for each overlong text within a value, such as a job's options."""
-    if not _may_hold_text(declared):
+    if name in _WHOLE_FILES or not _may_hold_text(declared):
         return
     if isinstance(value, str):
         if len(value) > LONGEST_TEXT:

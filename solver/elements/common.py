@@ -17,34 +17,34 @@ PHASES = ("a", "b", "c")
 
 
 def in_phases(by_sequence: Array) -> Array:
-    """The 3×3 phase matrix of a symmetrical element, from its three sequence values on the last axis."""
+    """Return the 3×3 phase matrix of a symmetrical element, from its three sequence values on the last axis."""
     return (by_sequence @ np.einsum("as,sb->sab", TO_PHASES, TO_SEQUENCES).reshape(3, 9)).reshape(*by_sequence.shape, 3)
 
 
 def terminal_buses(network: Network, name: str) -> Array:
-    """A winding that a single-phase transformer lacks counts as an open one at its last bus."""
+    """Return the bus at each terminal, by row and terminal.
+
+    A winding that a single-phase transformer lacks counts as an open winding at its last bus.
+    """
     buses = network[name].stacked("{}_bus", SIDES[name])
     return np.where(buses < 0, buses[:, -1:], buses) if name == "transformers1p" else buses
 
 
 def end_switches(network: Network, name: str) -> Array:
-    """Which ends are closed. A bus out of service opens that end of a line or a three-winding transformer."""
-    closed, live = (
-        network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name]),
-        network["buses"]["in_service"],
-    )
+    """Mark the ends that are closed. A bus out of service opens that end of a line or a three-winding transformer."""
+    closed = network[name].stacked("closed" if name == "switches" else "{}_closed", SIDES[name])
+    live = network["buses"]["in_service"]
     if name == "transformers1p":
         closed[:, 1] &= network[name].given("mv_bus")
-    return (
-        closed & live[terminal_buses(network, name)]
-        if name in ("lines", "transformers3w") and not live.all()
-        else closed
-    )
+    if name in ("lines", "transformers3w") and not live.all():
+        closed &= live[terminal_buses(network, name)]
+    return closed
 
 
 def in_service(network: Network, name: str) -> Array:
-    """An element that is still connected to a bus out of service is out of service too."""
-    table, live = network[name], network["buses"]["in_service"]
+    """Mark the rows in service. An element that is connected to a bus out of service is out of service too."""
+    table = network[name]
+    live = network["buses"]["in_service"]
     if name not in SIDES:
         return reduce(np.logical_and, (live[table[key]] for key in table.format.bus_keys), table["in_service"])
     if live.all():
@@ -53,6 +53,7 @@ def in_service(network: Network, name: str) -> Array:
 
 
 def closed_ends(network: Network, name: str) -> Array:
+    """Mark the closed ends of the elements in service, by row and terminal."""
     return end_switches(network, name) & in_service(network, name)[:, None]
 
 
@@ -65,14 +66,15 @@ def base_ohm(network: Network, name: str, key: str = "bus") -> Array:
 
 
 def base_ka(network: Network) -> Array:
-    """By bus; NaN where the bus has no nominal voltage."""
+    """Return each bus's base current, or NaN where the bus has no nominal voltage."""
     return network.base_mva / (SQRT3 * network["buses"]["vn_kv"])
 
 
 def from_size_and_rx(size: Array, rx: Array) -> Array:
+    """Return the impedance that has this magnitude and this ratio R/X."""
     return size * (rx + 1j) / np.hypot(rx, 1)
 
 
 def from_size_and_real(size: Array, real: Array) -> Array:
-    """The complex number of this size and real part; its imaginary part has the sign of `size`, and may be 0."""
+    """Return the complex number of this size and real part. Its imaginary part has the sign of `size`, or is 0."""
     return real + 1j * np.sign(size) * np.sqrt(np.maximum(size**2 - real**2, 0))

@@ -13,17 +13,22 @@ SCHEDULED = {"generators": 1, "loads": -1, "motors": -1}
 
 
 def _given(table: Table, key: str, by_phase: bool) -> Array:
-    """A power that each row gives in total, by phase or not at all."""
-    total, phases = table.columns.get(key), table.columns.get(f"{key}_abc")
-    forms = [] if phases is None else [phases if by_phase else phases @ np.ones(3)]
-    forms += [] if total is None else [total[:, None] / 3 if by_phase else total]
+    """Return the power in the field `key`, which each row gives in total, by phase or not at all."""
+    total = table.columns.get(key)
+    phases = table.columns.get(f"{key}_abc")
+    forms = []
+    if phases is not None:
+        forms.append(phases if by_phase else phases @ np.ones(3))
+    if total is not None:
+        forms.append(total[:, None] / 3 if by_phase else total)
     values = otherwise(*forms) if forms else np.zeros((len(table), 1) if by_phase else len(table))
     return otherwise(values, 0) if np.isnan(values.sum()) else values
 
 
 def _complex(real: Array, imaginary: Array, shape: tuple[int, ...]) -> Array:
     values = np.empty(shape, dtype=complex)
-    values.real, values.imag = real, imaginary
+    values.real = real
+    values.imag = imaginary
     return values
 
 
@@ -56,7 +61,7 @@ def _given_power_abc(table: Table) -> Array:
 
 
 def power_mva(network: Network, name: str) -> Array:
-    """P + jQ at nominal voltage, the phases together, in the table's own sense."""
+    """Return P + jQ at nominal voltage, of the three phases together. Loads consume it and generators produce it."""
     table = network[name]
     if name != "motors":
         return _given_power(table)
@@ -65,42 +70,46 @@ def power_mva(network: Network, name: str) -> Array:
 
 
 def power_mva_abc(network: Network, name: str) -> Array:
-    """The same by phase, or by leg of a delta."""
+    """Return `power_mva` by phase, or by leg of a delta."""
     if name == "motors":
         return np.repeat(power_mva(network, name)[:, None] / 3, 3, axis=1)
     return _given_power_abc(network[name])
 
 
 def zip_shares(table: Table) -> Array:
-    """shares[row, n] of the power go with |V|ⁿ: the real part for P, the imaginary part for Q."""
+    """Return the shares of the ZIP load model.
+
+    shares[row, n] of the power goes with |V|ⁿ. The real part is the share of P, and the imaginary part that of Q.
+    """
     shares = np.zeros((len(table), 3), dtype=complex)
-    for exponent, kind in ((1, "i"), (2, "z")) if table.name != "motors" else ():
-        of_p = table[f"const_{kind}_percent"]
-        shares[:, exponent] = (of_p + 1j * otherwise(table[f"const_{kind}_q_percent"], of_p)) / 100
+    if table.name != "motors":
+        for exponent, kind in ((1, "i"), (2, "z")):
+            of_p = table[f"const_{kind}_percent"]
+            shares[:, exponent] = (of_p + 1j * otherwise(table[f"const_{kind}_q_percent"], of_p)) / 100
     shares[:, 0] = 1 + 1j - shares[:, 1] - shares[:, 2]
     return shares
 
 
 def rated_voltage_pu(network: Network, name: str) -> Array:
-    """Where each row draws its given power."""
+    """Return the voltage at which each row draws its given power."""
     if name != "loads" or "vn_kv" not in network[name].columns:
         return np.ones(len(network[name]))
     return otherwise(network[name]["vn_kv"] / bus_kv(network, name), 1)
 
 
 def shares_on_bus_base(network: Network, name: str) -> Array:
-    """The `zip_shares` for a |V| in per unit of the bus's voltage."""
+    """Return the `zip_shares` for a |V| in per unit of the bus's voltage."""
     return zip_shares(network[name]) / rated_voltage_pu(network, name)[:, None] ** np.arange(3)
 
 
 def weighted(power: Array, shares: Array) -> Array:
-    """P and Q, each times its own share."""
+    """Multiply P by the real part of the shares, and Q by their imaginary part."""
     return power.real * shares.real + 1j * (power.imag * shares.imag)
 
 
 @per_table
 def shunt_power_mva(shunts: Table) -> Array:
-    """What each one consumes at nominal voltage and its present step, the phases together."""
+    """Return what each shunt consumes at nominal voltage and its present position, the phases together."""
     power = _given_power(shunts) * shunts["step"]
     for row in shunts.given("q_mvar_steps").nonzero()[0].tolist():
         totals = shunts["q_mvar_steps"][row]
@@ -113,12 +122,14 @@ def shunt_admittance(network: Network, sequence: Sequence) -> Array:
     power = shunt_power_mva(shunts)
     if sequence == Sequence.ZERO:
         earthed = power * (shunts["connection"] == "wye")
-        p_mw, q_mvar = shunts["p0_mw"] * shunts["step"], shunts["q0_mvar"] * shunts["step"]
+        p_mw = shunts["p0_mw"] * shunts["step"]
+        q_mvar = shunts["q0_mvar"] * shunts["step"]
         power = otherwise(p_mw, earthed.real) + 1j * otherwise(q_mvar, earthed.imag)
     return power.conj() / network.base_mva
 
 
 def holds_voltage(generators: Table) -> Array:
+    """Mark the generators that regulate a voltage: the slacks and the PV generators."""
     return generators["slack"] | generators.given("vm_pu", "vm_kv")
 
 
@@ -127,12 +138,14 @@ def regulated_buses(generators: Table) -> Array:
 
 
 def set_voltage_pu(network: Network, name: str) -> Array:
+    """Return the voltage set point of each source or generator, in per unit of the bus that it regulates."""
     table = network[name]
     buses = regulated_buses(table) if name == "generators" else table["bus"]
     return otherwise(table["vm_pu"], table["vm_kv"] / network["buses"]["vn_kv"][buses], 1)
 
 
 def source_voltage_abc(network: Network) -> Array:
+    """Return each source's three phase voltages, as complex numbers in per unit."""
     sources = network["sources"]
     by_phase = sources["vm_kv_abc"] * SQRT3 / bus_kv(network, "sources")[:, None]
     even = np.exp(1j * np.radians(otherwise(sources["va_deg"], 0)))[:, None] * TO_PHASES[:, 1]
@@ -141,9 +154,13 @@ def source_voltage_abc(network: Network) -> Array:
 
 
 def source_voltage(network: Network) -> tuple[Array, Array]:
-    """The positive sequence's magnitude and angle (rad), exactly as given where the phases are even."""
+    """Return the magnitude and the angle (rad) of each source's positive-sequence voltage.
+
+    Where the phases are symmetrical, they are exactly the given values.
+    """
     sources = network["sources"]
-    vm, va = set_voltage_pu(network, "sources"), np.radians(otherwise(sources["va_deg"], 0))
+    vm = set_voltage_pu(network, "sources")
+    va = np.radians(otherwise(sources["va_deg"], 0))
     if (uneven := sources.given("vm_kv_abc", "va_deg_abc")).any():
         positive = source_voltage_abc(network) @ TO_SEQUENCES[1]
         return np.where(uneven, abs(positive), vm), np.where(uneven, np.angle(positive), va)
@@ -151,5 +168,5 @@ def source_voltage(network: Network) -> tuple[Array, Array]:
 
 
 def stored_voltage(buses: Table) -> tuple[Array, Array]:
-    """Each bus's given magnitude and angle (rad); NaN where there is none."""
+    """Return the magnitude and the angle (rad) that each bus carries from its file, or NaN where it has none."""
     return otherwise(buses["vm_pu"], buses["vm_kv"] / buses["vn_kv"]), np.radians(buses["va_deg"])

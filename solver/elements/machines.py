@@ -9,14 +9,15 @@ from gridsolve.solver.model.table import Array, otherwise
 
 
 def source_impedance(network: Network, sequence: Sequence, c: Array | float = 1.0, minimum: bool = False) -> Array:
-    """From its ohms, or |Z| = c·Un²/Sk."""
+    """Return each source's impedance, from its ohms or as |Z| = c·Un²/Sk. `minimum` takes the data for least faults."""
     sources = network["sources"]
 
     def for_case(key: str) -> Array:
         return otherwise(sources[f"{key}_min"], sources[key]) if minimum else sources[key]
 
     def in_ohms(zero: str) -> Array:
-        r_key, x_key = f"r{zero}_ohm", f"x{zero}_ohm"
+        r_key = f"r{zero}_ohm"
+        x_key = f"x{zero}_ohm"
         z_ohm = otherwise(sources[r_key], 0) + 1j * otherwise(sources[x_key], 0)
         return np.where(sources.given(r_key, x_key), z_ohm / base_ohm(network, "sources"), np.nan)
 
@@ -32,23 +33,29 @@ def rated_voltage_pu(network: Network, name: str) -> Array:
 
 
 def generator_impedance(network: Network, sequence: Sequence) -> Array:
-    """R + jX″d, X2 or X0, without the neutral's impedance."""
+    """Return each generator's R + jX″d, R + jX2 or R + jX0, without the neutral's impedance."""
     generators = network["generators"]
-    x_rated = (generators["x0_pu"], generators["xdss_pu"], otherwise(generators["x2_pu"], generators["xdss_pu"]))[
-        sequence
-    ]
+    if sequence == Sequence.ZERO:
+        x_rated = generators["x0_pu"]
+    elif sequence == Sequence.POSITIVE:
+        x_rated = generators["xdss_pu"]
+    else:
+        x_rated = otherwise(generators["x2_pu"], generators["xdss_pu"])
     x = x_rated * rated_voltage_pu(network, "generators") ** 2 * network.base_mva / generators["sn_mva"]
     return otherwise(generators["r_ohm"] / base_ohm(network, "generators"), 0) + 1j * x
 
 
 def generator_neutral_impedance(network: Network) -> Array:
-    """As the zero sequence sees it: three times over."""
+    """Return the earthing impedance of each generator's neutral as the zero sequence sees it: three times over."""
     generators = network["generators"]
     return otherwise(3 * (generators["rn_ohm"] + 1j * generators["xn_ohm"]) / base_ohm(network, "generators"), 0)
 
 
 def stand_in_impedance(network: Network, sequence: Sequence, c: Array) -> Array:
-    """Of the generators that stand for a network, |Z| = c·Un²/Sk, or are doubly fed, |Z| = √2·κ·Ur/(√3·i_peak)."""
+    """Return the impedance of the generators that are no synchronous machines.
+
+    One that stands for a network has |Z| = c·Un²/Sk. One that is doubly fed has |Z| = √2·κ·Ur/(√3·i_peak).
+    """
     generators = network["generators"]
     z_network = from_size_and_rx(c * network.base_mva / generators["sk_mva"], generators["rx"])
     if sequence == Sequence.ZERO:
@@ -64,7 +71,7 @@ def rated_current_pu(network: Network, name: str) -> Array:
 
 
 def converter_current_pu(network: Network) -> Array:
-    """The fault current of converter-fed generators; 0 for the others."""
+    """Return the fault current of converter-fed generators, and 0 for the others."""
     return otherwise(network["generators"]["converter_current_pu"] * rated_current_pu(network, "generators"), 0)
 
 
@@ -74,22 +81,22 @@ def motor_rating_mva(network: Network) -> Array:
 
 
 def motor_impedance(network: Network) -> Array:
-    """|Z| = Ur² / (Sr · I_LR/Ir), in the positive and the negative sequence."""
+    """Return each motor's locked-rotor impedance, |Z| = Ur² / (Sr · I_LR/Ir), in the positive and negative sequence."""
     motors = network["motors"]
     size = rated_voltage_pu(network, "motors") ** 2 * network.base_mva / motor_rating_mva(network)
     return from_size_and_rx(size / motors["locked_rotor_pu"], motors["rx"])
 
 
 def machine_impedances(network: Network, sequence: Sequence) -> dict[str, Array]:
-    """Without correction factors. A motor's star point is not earthed."""
-    neutral = generator_neutral_impedance(network) * (sequence == Sequence.ZERO)
-    return {
-        "sources": source_impedance(network, sequence),
-        "generators": generator_impedance(network, sequence) + neutral,
-        "motors": motor_impedance(network) * (np.nan if sequence == Sequence.ZERO else 1),
-    }
+    """Return the impedances by table, without correction factors. A motor's star point is not earthed."""
+    generators = generator_impedance(network, sequence)
+    motors = motor_impedance(network)
+    if sequence == Sequence.ZERO:
+        generators = generators + generator_neutral_impedance(network)
+        motors = motors * np.nan
+    return {"sources": source_impedance(network, sequence), "generators": generators, "motors": motors}
 
 
 def admittance(z: Array, base_mva: float) -> Array:
-    """1/z; 0 where the data is missing, and very large instead of infinite."""
+    """Return 1/z. It is 0 where the data is missing, and very large instead of infinite."""
     return np.where(np.isfinite(z), 1 / at_least_tiny(z, base_mva), 0)

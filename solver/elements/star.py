@@ -52,7 +52,7 @@ class Ports:
 
 @dataclass(frozen=True)
 class Star:
-    """A table of elements; arrays run over element and terminal, in per unit."""
+    """The circuits of one table's elements. Arrays run over element and terminal, and are in per unit."""
 
     z: Array
     y_star: Array
@@ -69,6 +69,7 @@ class Star:
         return replace(self, y_star=np.zeros_like(self.y_star), y_end=np.zeros_like(self.y_end))
 
     def ports(self) -> Ports:
+        """Reduce each circuit to the admittance matrix between its terminals."""
         arm = np.zeros(self.z.shape, dtype=int) if self.arm is None else self.arm
         y_end = self.y_end if self.y_earthing is None else self.y_end + self.y_earthing
         live = self.closed & (arm == Arm.TERMINAL)
@@ -88,30 +89,44 @@ class Star:
         return ports if self.z_neutral is None else self._with_neutrals(ports)
 
     def _with_neutrals(self, ports: Ports) -> Ports:
-        """An impedance z in the return path c of some terminals turns Y into Y − Yc·cᵀY / (cᵀYc + 1/z)."""
+        """Add the neutrals' earthing impedances.
+
+        An impedance z in the return path c of some terminals turns Y into Y − Yc·cᵀY / (cᵀYc + 1/z).
+        """
         assert self.z_neutral is not None and self.shared_neutral is not None
-        y, turns, linked, earthed = ports.y, ports.turns.copy(), ports.linked, ports.earthed
+        y = ports.y
+        turns = ports.turns.copy()
+        linked = ports.linked
+        earthed = ports.earthed
         for side in range(y.shape[1]):
-            if not (rows := (self.z_neutral[:, side] != 0).nonzero()[0]).size:
+            rows = np.flatnonzero(self.z_neutral[:, side])
+            if len(rows) == 0:
                 continue
             c = np.zeros((len(rows), y.shape[1]))
             c[:, side] = 1
-            c[:, 1] += self.shared_neutral[rows] * (side == 0)
-            yc, cy = np.einsum("eij,ej->ei", y[rows], c), np.einsum("ei,eij->ej", c, y[rows])
+            if side == 0:
+                c[:, 1] += self.shared_neutral[rows]
+            yc = np.einsum("eij,ej->ei", y[rows], c)
+            cy = np.einsum("ei,eij->ej", c, y[rows])
             z = self.z_neutral[rows, side]
             loop = (cy * c).sum(axis=1) + np.where(np.isinf(z), 0, 1 / z)
             y[rows] -= yc[:, :, None] * cy[:, None, :] / np.where(loop == 0, 1, loop)[:, None, None]
         # An unearthed autotransformer passes the same amperes from side to side, if its core lets them flow.
         floating = np.isinf(self.z_neutral[:, 0])
         passes = earthed[floating, 0] & earthed[floating, 1]
-        linked[floating, :2], earthed[floating, :2] = passes[:, None], False
-        turns[floating, 0], turns[floating, 1] = 1, self.shared_neutral[floating]
+        linked[floating, :2] = passes[:, None]
+        earthed[floating, :2] = False
+        turns[floating, 0] = 1
+        turns[floating, 1] = self.shared_neutral[floating]
         y[floating.nonzero()[0][~passes]] = 0
         return Ports(y, turns, linked, earthed)
 
 
 def _eliminate_star_point(p: Array, q: Array, y_star: Array) -> Array:
-    """Y_ij = δ_ij·y_i − y_i·y_j / (y_star + Σy) with y = q/p, multiplied out so that no p divides."""
+    """Return the admittances between the outer ends of the arms.
+
+    Y_ij = δ_ij·y_i − y_i·y_j / (y_star + Σy) with y = q/p. It is multiplied out so that no p divides.
+    """
     count, arms = p.shape
 
     def p_without(*left_out: int) -> Array | float:
@@ -132,13 +147,17 @@ def _eliminate_star_point(p: Array, q: Array, y_star: Array) -> Array:
 
 
 def pi_section(z: Array, y: Array, turns: Array, closed: Array, joined: Array) -> Star:
-    """Series `z`, half of `y` at each end, and `turns` at the from end."""
+    """Build pi sections with the series impedance `z`, half of `y` at each end, and `turns` at the from end."""
     zeros = np.zeros(len(z), dtype=complex)
-    arms, ends = np.stack([z, zeros], axis=1), np.stack([y / 2, y / 2], axis=1).astype(complex)
+    arms = np.stack([z, zeros], axis=1)
+    ends = np.stack([y / 2, y / 2], axis=1).astype(complex)
     return Star(arms, zeros, ends, np.stack([turns, zeros + 1], axis=1), closed, joined & closed.all(axis=1))
 
 
 def series_or_join(z: Array, z_positive: Array, base_mva: float) -> tuple[Array, Array]:
-    """A missing zero-sequence impedance is refused wherever it would matter; elsewhere any value serves."""
+    """Return the series impedance, and mark the elements that join their buses because they have none.
+
+    A missing zero-sequence impedance is refused wherever it would matter. Elsewhere any value serves.
+    """
     joined = negligible(z_positive, base_mva)
     return np.where(joined, 0, np.where(np.isnan(z), z_positive, z)), joined

@@ -28,7 +28,7 @@ _OWN_PAIR = [0, 0, 1]
 
 @dataclass(frozen=True)
 class Windings:
-    """Vector groups as arrays over transformer and winding. Without one: unearthed stars, no shift."""
+    """The vector groups, as arrays over transformer and winding. Without one the windings are unearthed stars."""
 
     kind: Array
     clock: Array
@@ -48,7 +48,7 @@ def windings(table: Table) -> Windings:
 
 
 def rating_mva(table: Table) -> Array:
-    """Of the HV winding, all parallel units together."""
+    """Return the rated power of the HV winding, all parallel units together."""
     return table["sn_mva"] * table["parallel"] if table.name == "transformers" else table["sn_hv_mva"]
 
 
@@ -59,7 +59,10 @@ def _zero_sequence_pu(table: Table, pair: str, z_positive: Array) -> Array:
 
 
 def short_circuit_pu(table: Table, sequence: Sequence) -> tuple[Array, Array]:
-    """Each pair of windings' impedance in per unit of a rating, and that rating (MVA); a column per pair."""
+    """Return the impedance of each pair of windings in per unit of a rating, and that rating in MVA.
+
+    Both have a row for each transformer and a column for each pair.
+    """
     if table.name == "transformers":
         sn_mva = table["sn_mva"]
         nameplate = from_size_and_real(table["uk_percent"] / 100, otherwise(table["pk_kw"], 0) / (1000 * sn_mva))
@@ -67,22 +70,25 @@ def short_circuit_pu(table: Table, sequence: Sequence) -> tuple[Array, Array]:
         z = otherwise(nameplate, (otherwise(table["r_ohm"], 0) + 1j * table["x_ohm"]) * sn_mva / side_kv**2)
         z = _zero_sequence_pu(table, "", z) if sequence == Sequence.ZERO else z
         return z[:, None], rating_mva(table)[:, None]
-    impedances, bases = [], []
+    impedances = []
+    bases = []
     for pair in WINDING_PAIRS:
         sn_mva = pair_rating_mva(table, pair)
-        bases.append(base_mva := otherwise(table["uk_base_mva"], sn_mva))
+        base_mva = otherwise(table["uk_base_mva"], sn_mva)
+        bases.append(base_mva)
         z = from_size_and_real(table[f"uk_{pair}_percent"] / 100, table[f"pk_{pair}_kw"] / 1000 * base_mva / sn_mva**2)
         impedances.append(_zero_sequence_pu(table, f"{pair}_", z) if sequence == Sequence.ZERO else z)
     return np.stack(impedances, axis=1), np.stack(bases, axis=1)
 
 
 def _no_load_admittance(table: Table, current_percent: Array, loss_kw: Array) -> Array:
-    """In per unit of the rating: g from the loss, and what the current leaves for b."""
+    """Return the magnetizing admittance in per unit of the rating: g from the loss, and b from the current."""
     g = loss_kw / (1000 * table["sn_mva" if table.name == "transformers" else "sn_hv_mva"])
     return from_size_and_real(current_percent / 100, g).conj()
 
 
 def magnetizing_pu(network: Network, name: str, sequence: Sequence) -> Array:
+    """Return each transformer's magnetizing admittance, in per unit of the network's base."""
     table = network[name]
     y = _no_load_admittance(table, otherwise(table["i0_percent"], 0), table["p0_kw"])
     if sequence == Sequence.ZERO:
@@ -97,7 +103,7 @@ def magnetizing_pu(network: Network, name: str, sequence: Sequence) -> Array:
 
 
 def corrected(star: Star, by_pair: Array) -> Star:
-    """With each pair of windings' impedance multiplied by its factor; a neutral's impedance stays as it is."""
+    """Multiply each pair of windings' impedance by its correction factor. A neutral's impedance stays as it is."""
     z = star.z * by_pair if star.z.shape[1] == 2 else (star.z @ ARMS_TO_PAIRS * by_pair) @ PAIRS_TO_ARMS
     star = replace(star, z=z, y_star=star.y_star / by_pair[:, 0], y_end=star.y_end / by_pair[:, :1])
     if star.y_earthing is None:
@@ -106,7 +112,7 @@ def corrected(star: Star, by_pair: Array) -> Star:
 
 
 def lag_deg(table: Table) -> Array:
-    """How far each winding lags the reference, from its clock number, its fixed shift and its tap."""
+    """Return how far each winding lags the reference, from its clock number, its fixed shift and its tap."""
     sides = SIDES[table.name]
     fixed = [table["shift_deg"]] if len(sides) == 2 else [table["shift_mv_deg"], table["shift_lv_deg"]]
     advance = on_tap_side(table, tap_effect(table).shift_deg, 0)
@@ -118,14 +124,17 @@ def _on_tap(z: Array, r_factor: Array, x_factor: Array) -> Array:
 
 
 def _three_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
-    """The arms, and the magnetizing admittance `y` shared out between the star point and the ends."""
+    """Return the arms' impedances, and the parts of the magnetizing admittance `y` at the star point and the ends."""
     tap = tap_effect(table)
     z = _on_tap(z_pairs @ PAIRS_TO_ARMS, on_tap_side(table, tap.r_factor, 1), on_tap_side(table, tap.x_factor, 1))
-    y_arm = on_tap_side(table, y, 0, "magnetizing_side") * (sequence != Sequence.ZERO)
+    y_arm = on_tap_side(table, y, 0, "magnetizing_side")
+    if sequence == Sequence.ZERO:
+        y_arm = np.zeros_like(y_arm)
     y_star = y - y_arm.sum(axis=1)
     # Taps at the star point leave the arm outside their ratio.
     through_taps = on_tap_side(table, np.where(table["tap_at_star_point"], tap.ratio**2, 1), 1)
-    z, y_arm = z / through_taps, y_arm * through_taps
+    z = z / through_taps
+    y_arm = y_arm * through_taps
     # Halfway along an arm it makes a T, which is turned into the equal pi.
     stretch = 1 + z * y_arm / 4
     y_end = y_arm / 2 / stretch
@@ -133,12 +142,18 @@ def _three_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> t
 
 
 def _two_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
-    """As `_three_arms`."""
-    tap, where = tap_effect(table), table["magnetizing"][:, None]
-    z, across = _on_tap(z_pairs, tap.r_factor[:, None], tap.x_factor[:, None]), where == np.array(table.sides)
-    hv_share, ends, in_middle = np.full(len(table), 0.5), across | (where == "pi"), where[:, 0] == "t"
+    """Return the same as `_three_arms`, for two windings."""
+    tap = tap_effect(table)
+    z = _on_tap(z_pairs, tap.r_factor[:, None], tap.x_factor[:, None])
+    hv_share = np.full(len(table), 0.5)
+    # The magnetizing branch lies across one winding, half at each end, or in the middle.
+    where = table["magnetizing"][:, None]
+    across = where == np.array(table.sides)
+    ends = across | (where == "pi")
+    in_middle = where[:, 0] == "t"
     if sequence == Sequence.ZERO:
-        group, hv_share = windings(table), table["z0_hv_percent"] / 100
+        group = windings(table)
+        hv_share = table["z0_hv_percent"] / 100
         ends &= (group.kind == "yn") | group.auto[:, None]
         # A delta shorts what lies across it, and an unearthed winding leaves it to the others.
         in_middle |= (across & ~ends & (group.kind != "d")).any(axis=1)
@@ -147,13 +162,16 @@ def _two_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tup
 
 
 def transformer_star(network: Network, name: str, sequence: Sequence) -> Star:
+    """Build the circuits of a table of transformers in one sequence, at their present tap positions."""
     table = network[name]
     z_rated, sn_mva = short_circuit_pu(table, sequence)
     z_pairs = z_rated * network.base_mva / sn_mva
     arms = _three_arms if name == "transformers3w" else _two_arms
     z, y_star, y_end = arms(table, z_pairs, magnetizing_pu(network, name, sequence), sequence)
     kv = network["buses"]["vn_kv"][terminal_buses(network, name)]
-    ratio, closed, joined = tapped_kv(table) / kv, closed_ends(network, name), np.zeros(len(table), dtype=bool)
+    ratio = tapped_kv(table) / kv
+    closed = closed_ends(network, name)
+    joined = np.zeros(len(table), dtype=bool)
     if sequence != Sequence.ZERO:
         turning = np.exp(np.radians(lag_deg(table)) * (-1j if sequence == Sequence.POSITIVE else 1j))
         return Star(z, y_star, y_end, ratio * turning, closed, joined)
@@ -163,8 +181,9 @@ def transformer_star(network: Network, name: str, sequence: Sequence) -> Star:
 
 
 def _connected(network: Network, table: Table, star: Star, z_pairs: Array, kv: Array) -> Star:
-    """The zero-sequence star, each arm leading where its winding's connection takes it."""
-    sides, group = SIDES[table.name], windings(table)
+    """Return the zero-sequence circuit, in which each arm leads where its winding's connection takes it."""
+    sides = SIDES[table.name]
+    group = windings(table)
     auto = group.auto[:, None] & (np.arange(len(sides)) < 2)
     arm = np.where((group.kind == "yn") | auto, Arm.TERMINAL, np.where(group.kind == "d", Arm.EARTH, Arm.OPEN))
     # A zigzag's halves cancel on each limb, so it earths its own side whatever the other windings do.
@@ -173,5 +192,5 @@ def _connected(network: Network, table: Table, star: Star, z_pairs: Array, kv: A
     z_ohm = (table.stacked("rn_{}_ohm", sides) + 1j * table.stacked("xn_{}_ohm", sides)) / units
     z_neutral = 3 * z_ohm * network.base_mva / kv**2
     z_neutral[group.auto & (group.kind[:, 0] == "y"), 0] = np.inf
-    shared = group.auto * kv[:, 0] / kv[:, 1]
+    shared = np.where(group.auto, kv[:, 0] / kv[:, 1], 0)
     return replace(star, arm=arm, y_earthing=y_earthing, z_neutral=z_neutral, shared_neutral=shared)

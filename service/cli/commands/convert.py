@@ -22,7 +22,8 @@ def run(arguments: argparse.Namespace) -> None:
     from gridsolve.service.formats import write_network_workbook
     from gridsolve.service.schemas import load_network
 
-    if is_workbook := flags.choice_flag(arguments, "to", ("json", "xlsx")) == "xlsx":
+    is_workbook = flags.choice_flag(arguments, "to", ("json", "xlsx")) == "xlsx"
+    if is_workbook:
         require_file()
     with errors_worded():
         document, network = load_network(read_network_only(arguments))
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _tables_json(document: dict[str, Any]) -> bytes:
-    """A row to a line, which suits an editor and a diff."""
+    """Write a network as JSON with one row on each line, which suits an editor and a diff."""
     members = ",\n".join(f"  {_json(name)}: {_member(value)}" for name, value in document.items())
     return f"{{\n{members}\n}}\n".encode()
 

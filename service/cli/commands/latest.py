@@ -21,7 +21,8 @@ def run(arguments: argparse.Namespace) -> None:
     from gridsolve.service.cli.outputs.refusals import errors_worded
     from gridsolve.service.cli.remote import client_of, result_of
 
-    report, client = Report.asked_by(arguments), client_of(arguments)
+    report = Report.asked_by(arguments)
+    client = client_of(arguments)
     with errors_worded():
         job = client.latest(arguments.job_name)
         tell(f"Job {job.id} ended at {job.document['ended_at']}.")

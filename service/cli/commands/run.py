@@ -27,7 +27,8 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    report, for_service = Report.asked_by(arguments), _fields_for_service(arguments)
+    report = Report.asked_by(arguments)
+    for_service = _fields_for_service(arguments)
 
     from gridsolve.service.cli.inputs.request import read_request
     from gridsolve.service.cli.outputs.refusals import errors_worded
@@ -69,13 +70,13 @@ def _solve(given: "Input", arguments: argparse.Namespace, describes: bool) -> di
 
 
 def _comparison(given: "Input", result: dict[str, Any], is_asked: bool) -> list[str]:
-    """Unasked only for the network as its file has it."""
+    """Compare a flow with the solved state in its file. Without `--compare`, only an unchanged network is compared."""
     request = given.request
     is_plain_flow = request["calculation"] == "load_flow" and request.keys().isdisjoint(("updates", "additions"))
     if not (is_asked or (is_plain_flow and given.format in SOLVED_FORMATS)):
         return []
     if not (request.get("network") and result.get("buses") and {"vm_pu", "va_deg"} <= result["buses"][0].keys()):
-        return ["--compare needs a network from a file, and a result with the buses' voltages."] * is_asked
+        return ["--compare needs a network from a file, and a result with the buses' voltages."] if is_asked else []
 
     from gridsolve.service.schemas import load_network
 

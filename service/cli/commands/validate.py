@@ -19,7 +19,7 @@ def register(commands: Any) -> None:
         commands,
         "validate",
         "check a network or a job request",
-        "List a file's faults and exit with 2, or with 0 if it has none. "
+        "List a file's errors and exit with 2, or with 0 if it has none. "
         "With a calculation, also check that the network has what that one needs. "
         "The solved state in a PSS/E or CGMES file is compared with our load flow.",
     )
@@ -39,11 +39,14 @@ def run(arguments: argparse.Namespace) -> None:
         given = read_request(arguments, must_calculate=False)
         flows: dict[str, Any] = _USUAL_FLOWS
         if list(given.request) == ["network"]:
-            verdict, (document, network) = "Valid", load_network(given.request["network"])
+            verdict = "Valid"
+            document, network = load_network(given.request["network"])
         else:
             job, network, _ = prepare(given)
-            verdict, document = f"Valid for {job.calculation}", job.network or {}
-            flows = {"": job.options} if job.calculation == "load_flow" and job.options else flows
+            verdict = f"Valid for {job.calculation}"
+            document = job.network or {}
+            if job.calculation == "load_flow" and job.options:
+                flows = {"": job.options}
     warn(warning.to_document() for warning in network.warnings)
     print_lines([f"{verdict}. Rows: {', '.join(f'{name} {size}' for name, size in network.sizes.items() if size)}."])
     if is_asked or (given.format in SOLVED_FORMATS and carries_state(document["buses"])):
@@ -51,10 +54,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _comparison(network: "Network", stored: list[dict[str, Any]], flows: dict[str, Any]) -> Iterator[str]:
-    """A file does not say how it was solved, so the nearest of `flows` is shown."""
+    """Compare the file's solved state with the nearest of these flows, as a file does not say how it was solved."""
     from gridsolve.solver import SolverError, calculate
 
-    found, failure = {}, None
+    found = {}
+    failure = None
     for how, options in flows.items():
         try:
             solved = calculate(network, "load_flow", options | {"tables": ["buses"]}).to_document()["buses"]

@@ -15,8 +15,9 @@ _NEXT_FIELD = re.compile(r",(?=\s*\w+=)")
 
 
 def with_options(options: Any, calculation: str, assignments: list[str]) -> Any:
+    """Return a request's options with those of the flag `--option` laid over them."""
     if not isinstance(options, dict | None):
-        return options  # validation words the fault
+        return options  # validation explains what is wrong
     declared = CALCULATIONS[calculation].fields if calculation in CALCULATIONS else {}
     given: dict[str, Any] = {}
     for assignment in assignments:
@@ -30,10 +31,11 @@ def with_options(options: Any, calculation: str, assignments: list[str]) -> Any:
 
 
 def with_rows(tables: Any, flag: str, assignments: list[str]) -> Any:
-    """`tables` are a request's `updates` or `additions`."""
+    """Return a request's `updates` or `additions` with the rows of `--update` or `--add`."""
     if not isinstance(tables, dict | None):
         return tables
-    tables, usage = dict(tables or {}), f"{flag} takes TABLE:FIELD=VALUE,FIELD=VALUE"
+    tables = dict(tables or {})
+    usage = f"{flag} takes TABLE:FIELD=VALUE,FIELD=VALUE"
     for assignment in assignments:
         table, fields = _split(assignment, ":", usage)
         pairs = [_split(each, "=", usage) for each in _NEXT_FIELD.split(fields)]
@@ -46,7 +48,7 @@ def with_rows(tables: Any, flag: str, assignments: list[str]) -> Any:
 
 
 def _merged(rows: list[Any], row: dict[str, Any]) -> list[Any]:
-    """A flag wins over the file's update of the same element."""
+    """Add a row of `--update` to the file's rows. The flag wins over the file's update of the same element."""
     for index, other in enumerate(rows):
         if isinstance(other, dict) and str(other.get("id")) == row.get("id"):
             return [*rows[:index], other | row, *rows[index + 1 :]]

@@ -8,7 +8,8 @@ from typing import Any
 from gridsolve.service.cli.exits import CommandFailed, Exit
 from gridsolve.service.settings import name_of, variable_of
 
-_NO, _YES = ("false", "no", "0"), ("true", "yes", "1")
+_NO = ("false", "no", "0")
+_YES = ("true", "yes", "1")
 _ROW = "TABLE:FIELD=VALUE,..."
 
 
@@ -36,13 +37,14 @@ def add_request_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-c", "--calculation", metavar="NAME", help="such as load_flow, short_circuit or contingency")
     repeatable = {
         ("-o", "--option"): ("NAME=VALUE", "an option of the calculation, as in method=gauss_seidel or buses=A,B"),
-        ("--profile",): ("[TABLE.FIELD=]FILE", "a profile of a time series, as in loads.p_mw=day.csv"),
+        ("--profile",): ("[TABLE.FIELD=]FILE", "a profile over time, as in loads.p_mw=day.csv"),
         ("--add",): (_ROW, "a new row, as in generators:id=PV,bus=Farm,p_mw=2"),
         ("--update",): (_ROW, "a change to a row, as in lines:id=L1,in_service=false"),
     }
     for flags, (metavar, about) in repeatable.items():
         parser.add_argument(*flags, action="append", metavar=metavar, help=f"{about}; may be repeated")
     parser.add_argument("--scan", metavar="FILE", help="readings for a state estimation, as CSV with id and value")
+    parser.add_argument("--outages", metavar="FILE", help="the outages of a contingency, as a contab or a .con file")
     add_switch(parser, "--compare", "show how far the load flow lies from the voltages that the file carries")
 
 
@@ -51,13 +53,13 @@ def add_url_flag(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def text_flag(arguments: argparse.Namespace, name: str) -> str | None:
-    """A flag wins over its variable, even an empty one."""
+    """Return the value of a flag, or else of its variable. A flag wins even if it is empty."""
     given = getattr(arguments, name)
     return (os.environ.get(variable_of(name), "").strip() if given is None else given) or None
 
 
 def list_flag(arguments: argparse.Namespace, name: str) -> list[str]:
-    """The variable holds what the flag would repeat, separated and quoted as in a shell."""
+    """Return the values of a repeated flag. Its variable holds them separated and quoted as in a shell."""
     try:
         return getattr(arguments, name) or shlex.split(os.environ.get(variable_of(name), ""))
     except ValueError as reason:
@@ -65,7 +67,7 @@ def list_flag(arguments: argparse.Namespace, name: str) -> list[str]:
 
 
 def choice_flag(arguments: argparse.Namespace, name: str, choices: tuple[str, ...]) -> str:
-    """The first of `choices` is the default."""
+    """Return which of the `choices` a flag names. The first is the default."""
     if (chosen := (text_flag(arguments, name) or choices[0]).lower()) not in choices:
         raise CommandFailed(Exit.BAD_INPUT, f"{name_of(name)} is one of {', '.join(choices)}, not {chosen!r}.")
     return chosen

@@ -13,15 +13,20 @@ from gridsolve.service.cli.exits import CommandFailed, Exit
 from gridsolve.service.cli.inputs.assignments import with_options, with_rows
 from gridsolve.service.cli.inputs.flags import list_flag, text_flag
 from gridsolve.service.cli.outputs.terminal import tell, warn
+from gridsolve.service.formats import OUTAGE_LIST, SCAN
 
-SCAN = "scan"
 _REQUEST_KEYS = {"calculation", "network", "network_id"}
-_BATCHES, _BY_PHASE = ("time_series", "contingency"), "unbalanced_load_flow"
+_BATCHES = ("time_series", "contingency")
+_BY_PHASE = "unbalanced_load_flow"
 
 
 @dataclass(frozen=True)
 class Input:
-    """`files` are the profiles and the scan, by the names of their parts in a form. `format` is the network file's."""
+    """A job request with its attached files.
+
+    `files` are the profiles, the scan and the outage list, by the names of their parts in a form. `format` is that of
+    the network file.
+    """
 
     request: dict[str, Any]
     format: str = "gridsolve"
@@ -30,7 +35,7 @@ class Input:
 
 
 def _read_file(arguments: argparse.Namespace) -> Input:
-    """The request in the file. A network alone becomes a request without a calculation."""
+    """Read the request in the file. A network alone becomes a request without a calculation."""
     settings = {name: text_flag(arguments, name) for name in ("format", "encoding", "master", "root")}
     with _reading(arguments.file) as file:
         imported = import_file(file, **settings)
@@ -44,21 +49,16 @@ def read_network_only(arguments: argparse.Namespace) -> dict[str, Any]:
     if not isinstance(request.get("network"), dict):
         raise CommandFailed(Exit.BAD_INPUT, "The file is a job request without a network of its own.")
     if changes := [name for name in ("additions", "updates") if request.get(name)]:
-        warn(
-            [
-                {
-                    "pointer": f"/{changes[0]}",
-                    "detail": f"This is the request's network before its {' and '.join(changes)}.",
-                }
-            ]
-        )
+        detail = f"This is the request's network before its {' and '.join(changes)}."
+        warn([{"pointer": f"/{changes[0]}", "detail": detail}])
     return request["network"]
 
 
 def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Input:
-    """The request in the file, if there is one, with the flags laid over it."""
+    """Read the request in the file, if there is one, and lay the flags over it."""
     given = _read_file(arguments) if arguments.file else Input({})
-    request, files = given.request, _attached_files(arguments)
+    request = given.request
+    files = _attached_files(arguments)
     is_changed = files or any(list_flag(arguments, name) for name in ("option", "add", "update"))
     implied = _usual_calculation(given, files) if must_calculate or is_changed else None
     in_file = request.get("calculation")
@@ -78,6 +78,9 @@ def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Inpu
 
 
 def _usual_calculation(given: Input, files: dict[str, bytes]) -> str:
+    """Return the calculation that the files suggest, for a request that names none."""
+    if OUTAGE_LIST in files:
+        return "contingency"
     if files:
         return "time_series" if files.keys() - {SCAN} else "state_estimation"
     return _BY_PHASE if _is_by_phase(given) else "load_flow"
@@ -97,17 +100,24 @@ def _reading(path: str) -> Iterator[Path | bytes]:
 
 
 def _in_lower_case(request: dict[str, Any]) -> dict[str, Any]:
-    """So that a flag meets the key that it replaces. Two spellings of one key are left for validation to refuse."""
+    """Put the keys in lower case, so that a flag meets the key that it replaces.
+
+    Two spellings of one key are left for validation to refuse.
+    """
     lowered = {key.strip().lower(): value for key, value in request.items()}
     return lowered if len(lowered) == len(request) else request
 
 
 def _attached_files(arguments: argparse.Namespace) -> dict[str, bytes]:
-    paths = {SCAN: scan} if (scan := text_flag(arguments, "scan")) else {}
+    paths = {}
+    for name, flag in ((SCAN, "scan"), (OUTAGE_LIST, "outages")):
+        if path := text_flag(arguments, flag):
+            paths[name] = path
     for assignment in list_flag(arguments, "profile"):
         name, equals, path = assignment.partition("=")
         if not equals:
-            name, path = Path(assignment).name, assignment
+            name = Path(assignment).name
+            path = assignment
         if name in paths:
             raise CommandFailed(Exit.BAD_INPUT, f"Two profiles are named {name}. Put their columns in one file.")
         paths[name] = path

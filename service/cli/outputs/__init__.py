@@ -1,1 +1,1 @@
-"""What a command shows: results, faults and progress."""
+"""What a command shows: results, errors and progress."""

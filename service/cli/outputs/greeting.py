@@ -55,7 +55,8 @@ def _show_demo(url: str, settings: Settings) -> None:
 def _voltages(job: dict[str, Any]) -> str:
     if job["status"] != "succeeded":
         return f"The example's job {job['id']} is {job['status']}."
-    summary, buses = job["result"]["summary"], job["result"]["buses"]
+    summary = job["result"]["summary"]
+    buses = job["result"]["buses"]
     width = max(len("bus"), *(len(bus["id"]) for bus in buses))
     return "\n".join(
         [

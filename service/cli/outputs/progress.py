@@ -10,7 +10,7 @@ _QUIET_S = 0.5
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None]]:
-    """A function that takes the share done. The bar shows only on a terminal, and only once the work proves long."""
+    """Yield a function that takes the share done. The bar shows only on a terminal, once the work proves long."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield lambda share: None
         return

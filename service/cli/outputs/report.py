@@ -29,6 +29,8 @@ def add_report_flags(parser: argparse.ArgumentParser) -> None:
 
 @dataclass(frozen=True)
 class Report:
+    """The form in which a result is printed, and whether violations decide the exit code."""
+
     output: str
     table: str | None
     describes: bool
@@ -36,8 +38,9 @@ class Report:
 
     @classmethod
     def asked_by(cls, arguments: argparse.Namespace) -> "Report":
-        """Refuses what cannot be printed before any time is spent on solving."""
-        output, table = choice_flag(arguments, "output", _OUTPUTS), text_flag(arguments, "table")
+        """Read the flags. What cannot be printed is refused here, before any time is spent on solving."""
+        output = choice_flag(arguments, "output", _OUTPUTS)
+        table = text_flag(arguments, "table")
         if output == "csv" and not table:
             raise CommandFailed(Exit.BAD_INPUT, "CSV holds one table: name it, as in --table buses.")
         if output == "xlsx":
@@ -45,7 +48,10 @@ class Report:
         return cls(output, table, switch_flag(arguments, "describe"), switch_flag(arguments, "fail_on_violations"))
 
     def give(self, calculation: str, result: dict[str, Any], remarks: list[str]) -> None:
-        """`remarks` follow the whole text, and otherwise go to standard error."""
+        """Print the result, and raise `CommandFailed` if it earns an exit code other than 0.
+
+        `remarks` follow the whole text. Beside any other output they go to standard error.
+        """
         warn(result["warnings"])
         is_whole_text = self.output == "text" and not self.table
         self._print(calculation, result)
@@ -65,7 +71,8 @@ class Report:
 
         from gridsolve.service.formats import write_csv, write_result_workbook
 
-        output, table = self.output, self.table
+        output = self.output
+        table = self.table
         known = [name for name in result if output == "json" or name != "network"]
         if table and table not in known:
             raise CommandFailed(Exit.BAD_INPUT, f"There is no table {table!r}. This result has: {', '.join(known)}.")

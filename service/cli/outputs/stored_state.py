@@ -16,7 +16,10 @@ Row = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Deviations:
-    """A row for each supplied bus that has a voltage in the file. Differences are ours less the file's."""
+    """The differences between a solved flow and its file, with a row for each supplied bus that has a voltage in both.
+
+    Each difference is our value less the file's.
+    """
 
     rows: list[Row]
     bus_count: int
@@ -40,20 +43,22 @@ class Deviations:
         for title, field, unit in (("voltage", "difference_pu", " p.u."), ("angle", "difference_deg", "°")):
             ranked = sorted((row for row in self.rows if row[field] is not None), key=lambda row: -abs(row[field]))
             if ranked:
-                largest, median = abs(ranked[0][field]), abs(ranked[len(ranked) // 2][field])
+                largest = abs(ranked[0][field])
+                median = abs(ranked[len(ranked) // 2][field])
                 yield f"  The {title} differs by at most {largest:.2g}{unit}; the median is {median:.2g}{unit}"
                 worst |= {row["id"]: row for row in ranked[:_WORST]}
         yield from table_lines(list(worst.values()))
 
 
 def carries_state(buses: Sequence[Row]) -> bool:
-    """A flat start is no solution."""
+    """Tell whether the buses carry a solved state. A flat start is none."""
     return any(bus.get("va_deg") for bus in buses) or len({_stored_pu(bus) for bus in buses} - {None, 1.0}) > 1
 
 
 def _stored_pu(bus: Row) -> float | None:
-    in_kv = bus.get("vm_kv") and bus.get("vn_kv") and bus["vm_kv"] / bus["vn_kv"]
-    return bus.get("vm_pu") or in_kv or None
+    if bus.get("vm_kv") and bus.get("vn_kv"):
+        return bus["vm_kv"] / bus["vn_kv"]
+    return bus.get("vm_pu") or None
 
 
 def _deviation(stored: Row, solved: Row) -> Row | None:

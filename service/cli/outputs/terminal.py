@@ -7,7 +7,7 @@ from gridsolve.service.cli.exits import CommandFailed, Exit
 
 
 def printable(text: str) -> str:
-    """Control and invisible characters spelt out, as in `\\x1b`."""
+    """Spell out the control characters and invisible characters in a text, as in `\\x1b`."""
     return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
@@ -17,7 +17,7 @@ def print_lines(lines: Iterable[str]) -> None:
 
 
 def print_data(content: bytes) -> None:
-    """A file or a pipe gets JSON and CSV byte for byte."""
+    """Print JSON or CSV. A file or a pipe gets it byte for byte."""
     if sys.stdout.isatty():
         print_lines(line.decode("utf-8-sig") for line in content.splitlines())
     else:
@@ -34,7 +34,7 @@ def print_workbook(content: bytes) -> None:
 
 
 def tell(*lines: str) -> None:
-    """To standard error, which keeps the output itself clean."""
+    """Print to standard error, which keeps the output itself clean."""
     for line in lines:
         print(printable(line), file=sys.stderr)
 

@@ -35,7 +35,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> Iterator[str]:
-    """The start of every table, or the whole of one."""
+    """Yield the summary, and then the start of every table or the whole of one."""
     yield from _pair_lines(result["summary"])
     names = [only_table] if only_table else [name for name in result if result[name]]
     for name in sorted(names, key=lambda name: (*_FIRST_TABLES, name).index(name)):
@@ -49,7 +49,7 @@ def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> It
 
 
 def table_lines(rows: Rows) -> Iterator[str]:
-    """A table wider than the terminal goes on below, with its first column repeated. No cell is ever cut."""
+    """Yield a table's lines. One that is wider than the terminal goes on below, with its first column repeated."""
     fields = [field for field in (rows[0] if rows else ()) if any(row.get(field) is not None for row in rows)]
     if not fields:
         return
@@ -69,8 +69,15 @@ def table_lines(rows: Rows) -> Iterator[str]:
         yield from ((_GAP + _GAP.join(cells)).rstrip() for cells in zip(*block, strict=True))
 
 
+def counted(count: int, noun: str) -> str:
+    """Write a number with its noun, such as "1 bus" or "2 buses"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count} {noun}es" if noun.endswith(("s", "ch")) else f"{count} {noun}s"
+
+
 def _preview(name: str, rows: Rows) -> Rows:
-    """A table that is cut short keeps the rows that matter most."""
+    """Return the rows that matter most, if the table is too long to show whole."""
     if len(rows) <= _PREVIEW_ROWS:
         return rows
     field = _RANKED_BY.get(name, "")
@@ -92,7 +99,7 @@ def _series_by_step(result: Mapping[str, Any]) -> Rows:
 
 
 def _column(field: str, values: list[Any]) -> list[str]:
-    """The heading and the cells, all of one width."""
+    """Return the heading and the cells of a column, all of one width."""
     cells = [printable(field), *(printable(_cell(field, value)) for value in values)]
     width = max(map(_width, cells))
     if any(isinstance(value, str) for value in values):
@@ -109,14 +116,17 @@ def _cell(field: str, value: Any) -> str:
         case float():
             return _number(field, value)
         case [dict(), *_]:
-            return f"{len(value)} row{'s' * (len(value) > 1)}"
+            return counted(len(value), "row")
         case list():
-            return " / ".join(_cell(field, item) for item in value[:3]) + f" / ... ({len(value)})" * (len(value) > 3)
+            cells = [_cell(field, item) for item in value[:3]]
+            if len(value) > 3:
+                cells.append(f"... ({len(value)})")
+            return " / ".join(cells)
     return str(value)
 
 
 def _number(field: str, value: float) -> str:
-    """Fixed decimals, so that the points line up, unless they would hide the value."""
+    """Write a number with fixed decimals, so that the points line up, unless they would hide the value."""
     if (field in _WHOLE or field.endswith(("_count", "_steps"))) and value.is_integer():
         return f"{value:z.0f}"
     decimals = 6 if field in _FINE else 4
@@ -126,7 +136,8 @@ def _number(field: str, value: float) -> str:
 
 
 def _width(text: str) -> int:
-    """In a terminal's cells."""
+    """Return the number of a terminal's cells that a text takes."""
     if text.isascii():
         return len(text)
-    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text if not unicodedata.combining(char))
+    spacing = (char for char in text if not unicodedata.combining(char))
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gridsolve.service.cli.exits import CommandFailed, Exit
+from gridsolve.service.cli.outputs.text import counted
 
 _MOST_NAMED = 5
 _ENDS = {
@@ -18,7 +19,7 @@ Result = Mapping[str, Any]
 
 
 def require_convergence(result: Result) -> None:
-    """A job also succeeds with some steps or outages unsolved, or stopped early by `fixed_iterations`."""
+    """Fail the command if some time steps or outages have no solution, or `fixed_iterations` stopped the flow early."""
     if reason := _why_unsolved(result["summary"]):
         raise CommandFailed(Exit.NO_SOLUTION, reason)
 
@@ -28,34 +29,34 @@ def require_limits_kept(result: Result) -> None:
         raise CommandFailed(
             Exit.BAD_INPUT, "--fail-on-violations needs a result with violations, such as a flow's or a batch's."
         )
-    if breaches := _breaches(result):
-        raise CommandFailed(Exit.VIOLATIONS, f"Limits are not kept ({', '.join(breaches)}).")
+    if not_kept := _limits_not_kept(result):
+        raise CommandFailed(Exit.VIOLATIONS, f"Limits are not kept ({', '.join(not_kept)}).")
 
 
 def verdict_lines(result: Result) -> Iterator[str]:
-    """What a person should not have to find in the tables."""
+    """Yield in sentences what a person should not have to find in the tables."""
     yield from _of_controls(result.get("controls") or ())
     yield from _of_estimate(result["summary"], result.get("measurements") or ())
     yield from _of_growth(result["summary"], result.get("limits") or ())
     if _has_limits(result):
-        if breaches := _breaches(result):
-            yield f"Limits are not kept ({', '.join(breaches)})."
+        if not_kept := _limits_not_kept(result):
+            yield f"Limits are not kept ({', '.join(not_kept)})."
         elif not _why_unsolved(result["summary"]):
             yield f"No violations{_scope(result['summary'])}."
         yield from unchecked_lines(result)
 
 
 def unchecked_lines(result: Result) -> Iterator[str]:
-    """What "no violations" does not speak for."""
+    """Yield what the verdict "no violations" does not speak for."""
     summary = result["summary"]
     if dead := summary.get("deenergized_bus_count"):
-        yield f"Without supply: {_buses(dead)}."
+        yield f"Without supply: {counted(dead, 'bus')}."
     if unobservable := summary.get("unobservable_bus_count"):
-        yield f"Not observable, so not checked: {_buses(unobservable)}."
+        yield f"Not observable, so not checked: {counted(unobservable, 'bus')}."
     if "unchecked_bus_count" in summary:
-        branches = summary["unchecked_branch_count"] or 0
-        buses = _buses(summary["unchecked_bus_count"] or 0)
-        yield f"{buses} and {branches} branch{'es' * (branches != 1)} had no limit to check."
+        branches = counted(summary["unchecked_branch_count"] or 0, "branch")
+        buses = counted(summary["unchecked_bus_count"] or 0, "bus")
+        yield f"{buses} and {branches} had no limit to check."
 
 
 def _scope(summary: Result) -> str:
@@ -78,7 +79,7 @@ def _has_limits(result: Result) -> bool:
     return "violation_count" in result["summary"] or "violations" in result
 
 
-def _breaches(result: Result) -> list[str]:
+def _limits_not_kept(result: Result) -> list[str]:
     summary = result["summary"]
     is_base_case = "insecure_count" in summary or "growth" in summary
     violations = summary.get("violation_count", len(result.get("violations", ())))
@@ -88,8 +89,11 @@ def _breaches(result: Result) -> list[str]:
         "steps with bad data": sum(bool(step.get("bad_data")) for step in result.get("steps", ())),
     }
     found = [f"{what}: {count}" for what, count in counts.items() if count]
-    found += ["no dispatch meets them"] * (summary.get("feasible") is False)
-    return found + ["the measurements fail the chi-square test"] * bool(summary.get("bad_data"))
+    if summary.get("feasible") is False:
+        found.append("no dispatch meets them")
+    if summary.get("bad_data"):
+        found.append("the measurements fail the chi-square test")
+    return found
 
 
 def _of_controls(controls: Any) -> Iterator[str]:
@@ -102,7 +106,7 @@ def _of_controls(controls: Any) -> Iterator[str]:
 def _of_estimate(summary: Result, measurements: Any) -> Iterator[str]:
     for status, words in (("removed", "Removed as bad data"), ("suspect", "One of these measurements is wrong")):
         if ids := [row["id"] for row in measurements if row["status"] == status]:
-            more = f" and {len(ids) - _MOST_NAMED} more" * (len(ids) > _MOST_NAMED)
+            more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
             yield f"{words}: {', '.join(ids[:_MOST_NAMED])}{more}."
     rated = [row for row in measurements if row["status"] == "used" and row.get("normalized_residual") is not None]
     if summary.get("bad_data") and rated:
@@ -115,7 +119,3 @@ def _of_growth(summary: Result, limits: Any) -> Iterator[str]:
         for limit in limits:
             yield f"The first {limit['kind']} is at a growth of {limit['growth']:.5g}: {limit['table']} {limit['id']}."
         yield f"Growth ends at {summary['growth']:.5g}, at {_ENDS.get(summary['end'], summary['end'])}."
-
-
-def _buses(count: int) -> str:
-    return f"{count} bus{'es' * (count != 1)}"
