@@ -11,6 +11,7 @@ import numpy as np
 from gridsolve.solver.elements.ratings import rating_warnings
 from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.flows.controls.bands import case_at_steps, present_steps
+from gridsolve.solver.flows.controls.distributed_slack import assumed_share_warnings
 from gridsolve.solver.flows.controls.stepping import settle
 from gridsolve.solver.flows.diagnosis import trace_table
 from gridsolve.solver.flows.limits import Limits
@@ -103,6 +104,8 @@ class FlowStudy(Calculation):
         yield from warnings_about(network, self.grid) if self.settings.keep_islands else grid_warnings(network)
         yield from displaced_warnings(network, balanced_grid(network).roles.displaced & self.uses_set_voltages)
         yield from symmetry_warnings(self.network, "lines", "shunts", *INJECTING_TABLES)
+        if self.settings.distributed_slack:
+            yield from assumed_share_warnings(network, self.grid)
 
     def flow_result(
         self, flow: Flow, head: Mapping[str, Any], extra: Mapping[str, ResultTable], warnings: Iterable[Notice] = ()

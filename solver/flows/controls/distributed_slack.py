@@ -15,6 +15,38 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
 
 _NOTICEABLE_MW = 1e-6
+# Files write a limit like this for a machine whose size they do not know.
+_NO_SIZE_MW = 9999
+
+
+def shares_are_assumed(network: Network, grid: BalancedGrid) -> bool:
+    """Tell whether the network leaves each island's balance to one slack, which would share nothing."""
+    generators = network["generators"]
+    if len(network["sources"]) or (generators["participation"] > 0).any():
+        return False
+    slack_islands = grid.origin[grid.node["generators"][grid.roles.slack]]
+    return len(np.unique(slack_islands)) == len(slack_islands)
+
+
+def assumed_share_warnings(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
+    if shares_are_assumed(network, grid):
+        detail = (
+            "No generator has a participation, so the slack and each running generator take part by their p_max_mw, "
+            "or else by their p_mw."
+        )
+        yield Notice("/generators", "participation_assumed", detail)
+
+
+def _assumed_weights(network: Network, grid: BalancedGrid) -> Array:
+    """Return the participation of each generator: its size, if it is the slack or is running."""
+    p_mw = power_mva(network, "generators").real
+    p_max_mw = network["generators"]["p_max_mw"]
+    size_mw = np.maximum(np.where(p_max_mw < _NO_SIZE_MW, p_max_mw, p_mw), 0)
+    weights = np.where(grid.in_service["generators"] & (grid.roles.slack | (p_mw > 0)), size_mw, 0)
+    # Where no machine has a size, the slack balances its island alone.
+    island = grid.origin[grid.node["generators"]]
+    is_alone = grid.roles.slack & ~np.isin(island, island[weights > 0])
+    return np.where(is_alone, 1, weights)
 
 
 class Dispatch(NamedTuple):
@@ -36,7 +68,11 @@ class DistributedSlack:
         number[self._references] = np.arange(len(self._references))
         self._island, self._energized = number[grid.origin], grid.energized
         is_slack = np.append(np.ones(len(sources), dtype=bool), grid.roles.slack) & serving
-        self._weight = otherwise(np.append(sources["participation"], generators["participation"]), is_slack) * serving
+        if shares_are_assumed(network, grid):
+            weights = _assumed_weights(network, grid)
+        else:
+            weights = otherwise(np.append(sources["participation"], generators["participation"]), is_slack)
+        self._weight = weights * serving
         scheduled_mw = np.append(sources["p_mw"], power_mva(network, "generators").real)
         room_mw = [np.append(sources[key], generators[key]) - scheduled_mw for key in ("p_min_mw", "p_max_mw")]
         self._low = np.minimum(otherwise(room_mw[0], -np.inf), 0) / network.base_mva
