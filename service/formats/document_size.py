@@ -29,7 +29,9 @@ class DocumentSize:
         self._json_bytes += len(text)
         self._limits.check_converted_bytes(self._json_bytes)
         if b"[{" in text:
-            self._list_entries += sum(len(value) for value in row.values() if _is_list_of_objects(value))
+            # Ratings do not multiply, as a file spells each of them out, and a large grid has very many.
+            lists = (value for field, value in row.items() if field != "ratings" and _is_list_of_objects(value))
+            self._list_entries += sum(map(len, lists))
             self._limits.check_list_entries(self._list_entries)
 
 

@@ -4,11 +4,13 @@ from collections import defaultdict
 
 from gridsolve.service.formats.cgmes.model_draft import ModelDraft
 from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.slacks import largest, make_slack
 
 _CANNOT_BALANCE = ("StaticVarCompensator", "PowerElectronicsConnection")
 
 
 def choose_slacks(draft: ModelDraft, node_of: dict[str, int], island_of: dict[str, int]) -> None:
+    """Choose by `referencePriority`, else by the solved state's angle reference, else by size."""
     objects = draft.model.objects
     machines: defaultdict[int, list[Row]] = defaultdict(list)
     for row in draft.rows("generators"):
@@ -23,32 +25,13 @@ def choose_slacks(draft: ModelDraft, node_of: dict[str, int], island_of: dict[st
         if named := [row for row in rows if priorities[row["id"]]]:
             slack = min(named, key=lambda row: priorities[row["id"]])
         elif on_reference := [row for row in rows if row["bus"] in reference_buses]:
-            slack = max(on_reference, key=_size)
+            slack = largest(on_reference)
         elif solved and island not in solved:
             draft.remark(objects[rows[0]["id"]], "Islands that are dead in the solved state get no slack", "assumed")
             continue
         else:
-            slack = max(rows, key=_size)
+            slack = largest(rows)
             draft.remark(objects[slack["id"]], "An island names no slack, so its largest machine is it", "assumed")
-        _make_slack(slack, node_of, draft)
+        make_slack(slack, objects[slack["id"]], draft.buses[slack["bus"]].get("vm_pu"), node_of, draft)
         if is_shared:
             slack.setdefault("participation", 0)
-
-
-def _size(row: Row) -> tuple[float, float]:
-    return row.get("sn_mva") or row.get("p_max_mw", 0), abs(row["p_mw"])
-
-
-def _make_slack(row: Row, node_of: dict[str, int], draft: ModelDraft) -> None:
-    stored_pu = draft.buses[row["bus"]].get("vm_pu")
-    if node_of[row.pop("regulated_bus", row["bus"])] != node_of[row["bus"]]:
-        reason = "A slack holds its own bus instead of the one that it regulates"
-        draft.remark(draft.model.objects[row["id"]], reason, "model_differs")
-        row["vm_pu"] = stored_pu or row["vm_pu"]
-    if "vm_pu" not in row and not stored_pu:
-        draft.remark(
-            draft.model.objects[row["id"]], "A slack without a target or a solved state holds 1 p.u.", "assumed"
-        )
-    row.pop("q_mvar", None)
-    row.setdefault("vm_pu", stored_pu or 1.0)
-    row["slack"] = True

@@ -11,7 +11,10 @@ _UNLIMITED = 1e30
 
 
 class TextRecord(Record):
-    """The common case of each method is spelt out, as a large file calls them millions of times."""
+    """A record of a RAW or CGMES file.
+
+    Each method takes its common case first and by the shortest way, as a large file calls them millions of times.
+    """
 
     def raw(self, field: str) -> Any:
         return self.values.get(field)
@@ -43,20 +46,25 @@ class TextRecord(Record):
     def whole(self, field: str, default: int | None = None) -> int:
         if (value := self.values.get(field)) is None and default is not None:
             return default
-        is_plain = type(value) is str and value.isdecimal() and len(value) < 10
-        return int(value) if is_plain else super().whole(field, default)  # type: ignore[arg-type]
+        if type(value) is str and value.isdecimal() and len(value) < 10:
+            return int(value)
+        return super().whole(field, default)
 
     def text(self, field: str) -> str | None:
         if (value := self.values.get(field)) is None:
             return None
-        return value.strip() or None if type(value) is str else super().text(field)
+        if type(value) is str:
+            return value.strip() or None
+        return super().text(field)
 
     def above_zero(self, field: str) -> float | None:
-        """A value that files leave out, or write as 0, where it is not known."""
+        """Return a value above 0, or None. Files leave it out, or write 0, where it is not known."""
         value = self.optional(field)
         return value if value is not None and value > 0 else None
 
     def code(self, field: str, allowed: range, default: int) -> int:
-        if (value := self.whole(field, default)) not in allowed:
+        """Return a whole number that stands for one of a few choices."""
+        value = self.whole(field, default)
+        if value not in allowed:
             raise self.fault(f"{field} is {value}, and must be from {allowed[0]} to {allowed[-1]}")
         return value

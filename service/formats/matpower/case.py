@@ -37,7 +37,7 @@ def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
     base_mva = matrix_of(case, "baseMVA")
     if base_mva.size != 1 or not 0 < base_mva.item() < math.inf:
         raise invalid("invalid_matpower", "The case's baseMVA must be one positive number.")
-    draft = Draft(name=texts_of(case, "name", 1)[0], base_mva=float(base_mva.item()))
+    draft = Draft(limits, name=texts_of(case, "name", 1)[0], base_mva=float(base_mva.item()))
     _report_other_fields(case, draft)
     dispatch.warn_of_other_limits(generators, branches, draft)
     for row, (bus, name) in enumerate(zip(buses, texts_of(case, "bus_name", len(buses)), strict=True), 1):
@@ -195,6 +195,16 @@ def _add_branch(row: int, branch: Record, g_pu: float, draft: Draft) -> None:
         g_pu=g_pu or None,
         ratio=branch["TAP"] or None,
         shift_deg=branch["SHIFT"] or None,
-        max_mva=positive(branch["RATE_A"]),
+        **_ratings(row, branch, draft),
         **dispatch.angle_limits(branch),
     )
+
+
+def _ratings(row: int, branch: Record, draft: Draft) -> Row:
+    """Return RATE_A as the permanent rating, and RATE_B and RATE_C as classes of those names."""
+    classes = [{"name": name, "max_mva": branch[name]} for name in ("RATE_B", "RATE_C") if positive(branch[name])]
+    if positive(branch["RATE_A"]):
+        return {"max_mva": branch["RATE_A"], "ratings": classes or None}
+    if classes:
+        draft.remark(f"branch {row}", "Branches without a RATE_A get no RATE_B or RATE_C")
+    return {}

@@ -1,4 +1,4 @@
-"""PSS/E cases: RAW files of versions 30 to 35, and RAWX."""
+"""PSS/E cases: RAW files of versions 30 to 36, and RAWX."""
 
 from gridsolve.service.formats.collector import collector_paused
 from gridsolve.service.formats.draft import Draft
@@ -11,6 +11,7 @@ from gridsolve.service.formats.upload import Upload
 
 @collector_paused()
 def read(upload: Upload) -> Draft:
+    """Convert a RAW or RAWX file."""
     if upload.is_json:
         return convert_case(read_rawx(upload.json, upload.limits), upload.limits)
     text, is_guess = decode_or_guess(upload.data, upload.encoding)

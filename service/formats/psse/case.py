@@ -8,16 +8,18 @@ from gridsolve.service.formats.exchange.text_record import TextRecord
 
 
 class CaseRecord(TextRecord):
-    """`place` is where it stands in the file, such as "line 12"."""
+    """One record of a section. `place` is where it stands in the file, such as "line 12"."""
 
     def __init__(self, section: str, place: str, values: Mapping[str, Any]) -> None:
-        self.kind, self.id, self.values = section, place, values
+        self.kind = section
+        self.id = place
+        self.values = values
 
     def __str__(self) -> str:
         return f"The {self.kind} record in {self.id}"
 
     def label(self, field: str) -> str:
-        """A circuit's or machine's id."""
+        """Return a circuit's or machine's id, which is 1 if it is left out."""
         return self.text(field) or "1"
 
     def is_on(self, field: str = "STAT") -> bool:
@@ -26,8 +28,12 @@ class CaseRecord(TextRecord):
 
 @dataclass(frozen=True)
 class Case:
-    """A section may build its records only as they are asked for, and can be gone through once."""
+    """The records of a file, by section.
 
+    A section may build its records only as they are asked for, so it can be gone through only once.
+    """
+
+    version: int
     header: CaseRecord
     sections: Mapping[str, Iterable[CaseRecord]]
     warnings: list[str] = field(default_factory=list)

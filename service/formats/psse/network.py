@@ -12,29 +12,35 @@ from gridsolve.service.formats.psse.case import Case, CaseRecord
 from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 from gridsolve.service.formats.psse.corrections import Corrections
 from gridsolve.service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
-from gridsolve.service.formats.psse.generators import add_facts_device, add_generator, choose_slacks
+from gridsolve.service.formats.psse.generators import add_facts_device, add_generator
+from gridsolve.service.formats.psse.ratings import rating_fields
 from gridsolve.service.formats.psse.shunts import add_fixed_shunt, add_switched_shunt
+from gridsolve.service.formats.psse.slacks import choose_slacks
 from gridsolve.service.formats.psse.transformers import add_transformer
 from gridsolve.service.formats.records import convert_each
 from gridsolve.solver import InvalidInput
 
+_SWITCHING_DEVICE_X_PU = 1e-4  # PSS/E's default
 _TERMINAL_SHUNTS = {"g_from_pu": "GI", "b_from_pu": "BI", "g_to_pu": "GJ", "b_to_pu": "BJ"}
 
 
 def convert_case(case: Case, limits: Limits) -> Draft:
-    draft = CaseDraft(case.header, limits)
+    """Convert the buses, then every other section. The errors of all records are raised together."""
+    draft = CaseDraft(case, limits)
     for warning in case.warnings:
         draft.warn(warning, "assumed")
     convert_each(case["bus"], partial(_add_bus, draft=draft), draft)
     draft.stop_at_errors()
     corrections = Corrections()
     convert_each(case["impedance correction"], corrections.add_point, draft)
+    droops_in_use = {droop.label("NAME") for droop in case["voltage droop"] if droop.is_on("STATUS")}
+    rating_sets = {ratings.label("RSETNAM"): ratings for ratings in case["rating set"]}
     converters: dict[str, Callable[..., None]] = {
         "load": _add_load,
         "fixed shunt": add_fixed_shunt,
-        "generator": add_generator,
+        "generator": partial(add_generator, droops_in_use=droops_in_use),
         "branch": _add_branch,
-        "switching device": _add_branch,
+        "switching device": partial(_add_switching_device, rating_sets=rating_sets),
         "transformer": partial(add_transformer, corrections=corrections),
         "area": _note_area,
         "two-terminal DC": add_two_terminal_line,
@@ -49,8 +55,9 @@ def convert_case(case: Case, limits: Limits) -> Draft:
         convert_each(case[section], partial(convert, draft=draft), draft)
     draft.stop_at_errors()
     _place_buses(case, draft)
-    choose_slacks(draft)
-    settle_set_points(draft, connections(draft).node_of)
+    grid = connections(draft)
+    choose_slacks(draft, grid)
+    settle_set_points(draft, grid.node_of)
     return draft
 
 
@@ -69,43 +76,68 @@ def _add_bus(record: CaseRecord, draft: CaseDraft) -> None:
         vm_pu=vm_pu if vm_pu > 0 else None,
         va_deg=record.number("VA", 0),
         **draft.ordered_limits(record.id, vm_min_pu=record.above_zero("NVLO"), vm_max_pu=record.above_zero("NVHI")),
+        **draft.ordered_limits(
+            record.id, emergency_vm_min_pu=record.above_zero("EVLO"), emergency_vm_max_pu=record.above_zero("EVHI")
+        ),
         area=str(record.whole("AREA", 1)),
         zone=str(record.whole("ZONE", 1)),
     )
     draft.buses[bus] = draft.rows("buses")[-1]
-    if any(shunt := (record.number("GL", 0), record.number("BL", 0))):
-        draft.add("shunts", id=bus, bus=bus, p_mw=shunt[0], q_mvar=0.0 - shunt[1])
+    # Version 30 has a bus's shunt in the bus's own record.
+    shunt_mva = complex(record.number("GL", 0), record.number("BL", 0))
+    if shunt_mva:
+        draft.add("shunts", id=bus, bus=bus, p_mw=shunt_mva.real, q_mvar=0.0 - shunt_mva.imag)
 
 
 def _add_load(record: CaseRecord, draft: CaseDraft) -> None:
+    """Add a row for the constant power, and one each for a part of constant current or impedance."""
+
     def power(active: str, reactive: str) -> complex:
         return complex(record.number(active, 0), record.number(reactive, 0))
 
     bus = draft.bus(record, "I")
     id = draft.new_id("loads", f"{bus}:{record.label('ID')}", record)
-    constant = power("PL", "QL") - (power("DGENP", "DGENQ") if record.number("DGENF", 0) else 0)
-    draft.add("loads", id=id, bus=bus, in_service=record.is_on(), p_mw=constant.real, q_mvar=constant.imag)
+    constant = power("PL", "QL")
+    if record.number("DGENF", 0):
+        constant -= power("DGENP", "DGENQ")
     # YQ is a susceptance, and so negative for an inductive load.
-    for kind, part in (("i", power("IP", "IQ")), ("z", power("YP", "YQ").conjugate())):
+    parts = {"i": power("IP", "IQ"), "z": power("YP", "YQ").conjugate()}
+    shared = {"name": record.text("NAME"), "bus": bus, "in_service": record.is_on()}
+    if any(parts.values()):
+        shared["equipment"] = id
+    draft.add("loads", id=id, **shared, p_mw=constant.real, q_mvar=constant.imag)
+    for kind, part in parts.items():
         if part:
             fields = {"p_mw": part.real, "q_mvar": part.imag, f"const_{kind}_percent": 100}
-            draft.add("loads", id=f"{id}:{kind}", bus=bus, in_service=record.is_on(), **fields)
+            draft.add("loads", id=f"{id}:{kind}", **shared, **fields)
 
 
 def _add_branch(record: CaseRecord, draft: CaseDraft) -> None:
-    from_bus, to_bus = draft.bus(record, "I"), draft.bus(record, "J")
+    buses = {"from": draft.bus(record, "I"), "to": draft.bus(record, "J")}
+    if record.number("BP", 0) and record.is_on() and draft.is_live(*buses.values()):
+        raise record.fault("BP says that it is bypassed, which is not modelled", "not_modelled")
     draft.add_between(
         "branches",
-        {"from": from_bus, "to": to_bus},
-        id=draft.new_id("branches", f"{from_bus}-{to_bus}:{record.label('CKT')}", record),
+        buses,
+        id=draft.new_id("branches", f"{buses['from']}-{buses['to']}:{record.label('CKT')}", record),
         name=record.text("NAME"),
         in_service=record.is_on(),
         r_pu=record.number("R", 0),
-        x_pu=record.number("X", 1e-4 if record.kind == "switching device" else None),
+        x_pu=record.number("X", _SWITCHING_DEVICE_X_PU if record.kind == "switching device" else None),
         b_pu=record.number("B", 0),
-        max_mva=record.above_zero("RATE"),
+        **rating_fields(record, "", buses, draft),
         **{ours: value for ours, theirs in _TERMINAL_SHUNTS.items() if (value := record.number(theirs, 0))},
     )
+
+
+def _add_switching_device(record: CaseRecord, draft: CaseDraft, rating_sets: dict[str, CaseRecord]) -> None:
+    """Add it as a branch. From version 36 it names a set of ratings instead of listing them."""
+    name = record.text("RSETNAM")
+    if name in rating_sets:
+        record = CaseRecord(record.kind, record.id, {**rating_sets[name].values, **record.values})
+    elif name:
+        draft.remark(record.id, "RSETNAM names a rating set that the file lacks, so the device has no rating")
+    _add_branch(record, draft)
 
 
 def _note_area(record: CaseRecord, draft: CaseDraft) -> None:
@@ -114,6 +146,7 @@ def _note_area(record: CaseRecord, draft: CaseDraft) -> None:
 
 
 def _refuse_if_on(record: CaseRecord, draft: CaseDraft, status: str = "STAT", default: int = 1) -> None:
+    """Refuse an element of a kind that is not modelled, unless its field `status` says that it is off."""
     if record.number(status, default):
         name = record.text("NAME") or f"{record.text('I')}:{record.label('ID')}"
         raise record.fault(f"{name!r} is in service, and its kind is not modelled", "not_modelled")
@@ -128,12 +161,13 @@ def _refuse_induction_machine(record: CaseRecord, draft: CaseDraft) -> None:
 
 
 def _place_buses(case: Case, draft: CaseDraft) -> None:
-    """Of a substation only the position is used, and a faulty one stops nothing."""
+    """Give buses the position of their substation. Nothing else of it is used, and a bad position stops nothing."""
     positions = {}
     with suppress(InvalidInput):
         for station in case["substation"]:
             draft.remark(station.id, "The switches within substations are not read, so each bus is taken to be whole")
-            if any(position := (station.number("LONG", 0), station.number("LATI", 0))):
-                positions[station.whole("IS")] = dict(zip("xy", position, strict=True))
+            position = {"x": station.number("LONG", 0), "y": station.number("LATI", 0)}
+            if any(position.values()):
+                positions[station.whole("IS")] = position
         for node in case["substation node"]:
             draft.buses[draft.bus(node, "I")].update(positions.get(node.whole("IS"), {}))

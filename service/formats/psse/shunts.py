@@ -7,7 +7,10 @@ from gridsolve.service.formats.psse.case import CaseRecord
 from gridsolve.service.formats.psse.case_draft import CaseDraft
 
 _BLOCKS = range(1, 9)
-_VOLTAGE_MODES = (1, 2)
+# Values of MODSW
+_LOCKED = 0
+_IN_STEPS = 1
+_CONTINUOUS = 2
 _ROUNDING_MVAR = 0.01  # files give two decimals
 
 
@@ -16,6 +19,7 @@ def add_fixed_shunt(record: CaseRecord, draft: CaseDraft) -> None:
     draft.add(
         "shunts",
         id=draft.new_id("shunts", f"{bus}:{record.label('ID')}", record),
+        name=record.text("NAME"),
         bus=bus,
         in_service=record.is_on(),
         p_mw=record.number("GL", 0),
@@ -24,38 +28,55 @@ def add_fixed_shunt(record: CaseRecord, draft: CaseDraft) -> None:
 
 
 def add_switched_shunt(record: CaseRecord, draft: CaseDraft) -> None:
+    """Add a shunt that stands at BINIT, and its control. A BINIT between two levels becomes one more."""
     bus = draft.bus(record, "I")
     id = draft.new_id("shunts", f"{bus}:switched:{record.label('ID')}", record)
-    levels_mvar, present_mvar = _levels_mvar(record, draft), record.number("BINIT", 0)
-    step = bisect_left(levels_mvar, present_mvar - _ROUNDING_MVAR)
-    is_on_a_step = step < len(levels_mvar) and levels_mvar[step] <= present_mvar + _ROUNDING_MVAR
-    levels_mvar[step : step + is_on_a_step] = [present_mvar]
+    levels_mvar = _levels_mvar(record, draft)
+    present_mvar = record.number("BINIT", 0)
+    position = bisect_left(levels_mvar, present_mvar - _ROUNDING_MVAR)
+    if position < len(levels_mvar) and levels_mvar[position] <= present_mvar + _ROUNDING_MVAR:
+        levels_mvar[position] = present_mvar
+    else:
+        levels_mvar.insert(position, present_mvar)
     q_mvar = [0.0 - level for level in levels_mvar]
-    size = {"q_mvar_steps": q_mvar, "step": step} if len(q_mvar) > 1 else {"q_mvar": q_mvar[0]}
-    draft.add("shunts", id=id, bus=bus, in_service=record.is_on(), **size)
-    if mode := record.whole("MODSW", 1):
-        held = str(abs(record.whole("SWREG", 0)) or bus)
-        low_pu, high_pu = record.number("VSWLO", 1), record.number("VSWHI", 1)
-        if mode not in _VOLTAGE_MODES:
-            draft.remark(f"shunt {id}", "Switched shunts with MODSW 3 to 6 stay at BINIT")
-        elif len(q_mvar) > 1 and held in draft.bus_types and 0 < low_pu <= high_pu:
-            draft.add("controls", id=id, table="shunts", element=id, bus=held, vm_min_pu=low_pu, vm_max_pu=high_pu)
-            if record.number("ADJM", 0) and record.number("N2", 0):
-                draft.remark(f"shunt {id}", "ADJM 1 is not followed, so blocks are switched only in their order")
-        else:
-            draft.remark(f"shunt {id}", "Controls without steps, a bus or a band are left out")
+    can_move = len(q_mvar) > 1
+    size = {"q_mvar_steps": q_mvar, "step": position} if can_move else {"q_mvar": q_mvar[0]}
+    draft.add("shunts", id=id, name=record.text("NAME"), bus=bus, in_service=record.is_on(), **size)
+    _add_control(record, id, bus, can_move, draft)
+
+
+def _add_control(record: CaseRecord, id: str, bus: str, can_move: bool, draft: CaseDraft) -> None:
+    mode = record.whole("MODSW", _IN_STEPS)
+    if mode == _LOCKED:
+        return
+    regulated = str(abs(record.whole("SWREG", 0)) or bus)
+    low_pu = record.number("VSWLO", 1)
+    high_pu = record.number("VSWHI", 1)
+    if mode not in (_IN_STEPS, _CONTINUOUS):
+        draft.remark(f"shunt {id}", "Switched shunts with MODSW 3 to 6 stay at BINIT")
+    elif can_move and regulated in draft.bus_types and 0 < low_pu <= high_pu:
+        band = {"bus": regulated, "vm_min_pu": low_pu, "vm_max_pu": high_pu}
+        draft.add("controls", id=id, table="shunts", element=id, **band)
+        if mode == _IN_STEPS and record.number("ADJM", 0) and record.number("N2", 0):
+            draft.remark(f"shunt {id}", "ADJM 1 is not followed, so blocks are switched only in their order")
+    else:
+        draft.remark(f"shunt {id}", "Controls without steps, a bus or a band are left out")
 
 
 def _levels_mvar(record: CaseRecord, draft: CaseDraft) -> list[float]:
-    """What it can supply, from all reactors on to all capacitors on. Each kind is switched in the file's order."""
-    steps_mvar: list[float] = []
+    """Return what the shunt can supply, from all reactors on to all capacitors on.
+
+    Each kind is switched in the file's order.
+    """
+    units_mvar: list[float] = []
     for block in _BLOCKS:
-        count, size_mvar = record.whole(f"N{block}", 0), record.number(f"B{block}", 0)
+        count = record.whole(f"N{block}", 0)
+        size_mvar = record.number(f"B{block}", 0)
         if count <= 0 or not size_mvar:
             break
         if record.is_on(f"S{block}"):
             draft.reserve_positions(count)
-            steps_mvar += [size_mvar] * count
-    reactors = accumulate(step for step in steps_mvar if step < 0)
-    capacitors = accumulate(step for step in steps_mvar if step > 0)
+            units_mvar += [size_mvar] * count
+    reactors = accumulate(unit for unit in units_mvar if unit < 0)
+    capacitors = accumulate(unit for unit in units_mvar if unit > 0)
     return sorted({round(level, 9) for level in (*reactors, 0.0, *capacitors)})

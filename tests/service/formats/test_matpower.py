@@ -203,3 +203,11 @@ def test_mat_file_that_cannot_be_read_says_why():
     assert "-v7" in refusal(read_network, b"MATLAB 7.3 MAT-file".ljust(600))
     assert "cut short" in refusal(read_network, mat_file({"bus": np.eye(9)})[:-20])
     assert "several cases" in refusal(read_network, mat_file({"one": {"bus": 1}, "other": {"bus": 2}}))
+
+
+def test_rate_b_and_rate_c_are_classes_beside_rate_a():
+    case = SMALL_CASE.replace("250\t0\t0", "250\t300\t400").replace("0.06\t0\t0\t0", "0.06\t0\t0\t50").encode()
+    normal, emergency = (solve(case, rating=name)["branches"] for name in ("normal", "RATE_C"))
+    assert emergency[0]["loading_percent"] == pytest.approx(normal[0]["loading_percent"] * 250 / 400)
+    assert emergency[1]["loading_percent"] is None
+    assert "without a RATE_A get no RATE_B or RATE_C: branch 2" in warned(read_network(case))

@@ -159,7 +159,7 @@ def test_rawx_gives_the_same_network():
 
 
 def test_rawx_names_what_it_cannot_use():
-    assert "'voltagedroop' is not known" in warned(read(rawx(voltagedroop={"fields": ["name"], "data": [["A"]]})))
+    assert "'harmonics' is not known" in warned(read(rawx(harmonics={"fields": ["name"], "data": [["A"]]})))
     assert "row 1 of 'load': I is 9" in refusal(read, rawx(load={"fields": ["ibus"], "data": [[9]]}))
     assert "at most 1 values" in refusal(read, rawx(load={"fields": ["ibus"], "data": [[3, 80]]}))
 
@@ -227,7 +227,7 @@ def test_substations_give_positions_and_a_warning():
         raw() + b"\r" * 100_001,
         raw(load="\n".join(["2,'1'"] * 101)),
         raw(switched="2,1,0,1,1,1,0,100,'',0,1e15,1"),
-        raw(transformer="2,3,0\n0,0.1\n1,0,0,0,0,0,0,0,1.1,0.9,1,1,1e300,1\n1", correction="1,1,1"),
+        raw(transformer="\n".join(["2,3,0\n0,0.1\n1,0,0,0,0,0,0,0,1.1,0.9,1,1,9999,1\n1"] * 11), correction="1,1,1"),
         rawx(load={"fields": ["ibus"], "data": [[3]] * 101}),
     ],
     ids=["lines", "records", "shunt steps", "taps", "rawx"],

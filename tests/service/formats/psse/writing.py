@@ -12,6 +12,8 @@ ORDER = {
     33: f"bus load shunt generator branch transformer {_LATER} gne induction",
     34: f"bus load shunt generator branch device transformer {_LATER} gne induction substation",
     35: f"bus load shunt generator branch device transformer {_LATER} gne induction substation",
+    36: f"bus load shunt droop generator rating_set branch device transformer {_LATER} gne induction load_type "
+    "interface interface_element substation",
 }
 # Four buses; what joins bus 3 is left to each test.
 BASE = {
