@@ -1,6 +1,7 @@
 """The loadability's checks, its run and its result."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gridsolve.solver.calculations.loadability.path import Path
 from gridsolve.solver.errors import InvalidInput, Notice
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_solver import BalancedSolver
+from gridsolve.solver.flows.state import PRODUCERS
 from gridsolve.solver.flows.tables import violation_table
 from gridsolve.solver.grid.checks import exponent_faults
 from gridsolve.solver.model.network import Network
@@ -17,6 +19,7 @@ from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.study.base import VALUES_PER_ROW, Options, chosen_rows, unknown_ids
 from gridsolve.solver.study.flow_study import FlowStudy
+from gridsolve.solver.study.headroom import ON_THE_LIMIT
 
 _WEAKEST = 10
 _IN_THE_CURVE = 5
@@ -24,6 +27,8 @@ _USUAL_POINTS = 40
 
 
 class Loadability(FlowStudy):
+    """A continuation power flow, which draws the PV curve up to its nose or its first limit."""
+
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self._direction = Direction.of(network, self.grid, options)
@@ -50,8 +55,8 @@ class Loadability(FlowStudy):
         base = BalancedSolver(network, self.grid, self.set_points, self.settings).solved_flow(
             self.limits, self.warnings
         )
-        path = Path(base, self.set_points, self._direction, self.options["max_growth"])
-        end = path.run(stop_at_limit=self.options["stop_at"] == "first_limit")
+        path = Path(base, self.set_points, self._direction, self.options)
+        end = path.run()
         last = BalancedFlow(network, self.grid, self.limits, path.point.state)
         growth = self.options["max_growth"] if end == "max_growth" else path.point.growth
         speed = abs(path.point.by_length.imag * last.v)[self.grid.topology.bus_node]
@@ -77,7 +82,11 @@ class Loadability(FlowStudy):
             "weakest_buses": {"id": ids_at(buses, weakest), "share": speed[weakest] / speed.max()},
             "curve": self._curve(path, weakest[:_IN_THE_CURVE]),
         }
-        warnings = [*base.solution_warnings(), *_base_warnings(tables["violations"])]
+        warnings = [
+            *base.solution_warnings(),
+            *self._base_warnings(tables["violations"]),
+            *self._beyond_p_limits(base, last, growth),
+        ]
         if self.options["stop_at"] == "first_limit":  # a limit that is missing would have been the answer
             warnings += last.unchecked_voltages()
         else:
@@ -93,10 +102,30 @@ class Loadability(FlowStudy):
             "vm_pu": vm_pu[:, self.grid.topology.bus_node[rows]].ravel(),
         }
 
+    def _base_warnings(self, violations: ResultTable) -> Iterator[Notice]:
+        if count := sum(kind in LIMIT_KINDS for kind in violations["kind"]):
+            if self.options["stop_at"] == "nose":
+                rule = "They are in violations, and left out of limits."
+            else:
+                rule = "They are in violations, and end the growth if it pushes them or makes them worse."
+            yield Notice("", "base_violations", f"The base case violates {count} of the limits already. {rule}")
 
-def _base_warnings(violations: ResultTable) -> Iterator[Notice]:
-    if count := sum(kind in LIMIT_KINDS for kind in violations["kind"]):
-        detail = (
-            f"The base case violates {count} of the limits already. They are in violations, and left out of limits."
-        )
-        yield Notice("", "base_violations", detail)
+    def _beyond_p_limits(self, base: BalancedFlow, last: BalancedFlow, growth: float) -> Iterator[Notice]:
+        """Warn of the machines that the growth takes out of their range of P, the slack among them."""
+        for name in PRODUCERS:
+            table = self.network[name]
+            if not table.present("p_min_mw p_max_mw"):
+                continue
+            start_mw = base.injection(name).real * base.mva_per_pu
+            end_mw = last.injection(name).real * last.mva_per_pu
+            if name == "generators":
+                end_mw += growth * self._direction.generators_mw
+            too_high = end_mw > np.maximum(table["p_max_mw"], start_mw) + ON_THE_LIMIT
+            too_low = end_mw < np.minimum(table["p_min_mw"], start_mw) - ON_THE_LIMIT
+            for key, beyond in (("p_max_mw", too_high), ("p_min_mw", too_low)):
+                words = partial(_beyond_words, end_mw, table[key], key)
+                yield from table.warnings(beyond, key, "p_limit_exceeded", words)
+
+
+def _beyond_words(end_mw: Array, limit_mw: Array, key: str, row: int) -> str:
+    return f"it ends at {end_mw[row]:.5g} MW, beyond its {key} of {limit_mw[row]:g}; limits of P do not end the growth."

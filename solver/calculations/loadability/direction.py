@@ -1,4 +1,4 @@
-"""What one unit of growth adds."""
+"""The direction of a loadability study: the powers that one unit of growth adds."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.pattern import add_at, summed
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.inverters import FIXED_POWER_FUNCTIONS
 from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 
 GROWING_TABLES = ("loads", "generators", "buses")
@@ -28,7 +29,7 @@ def direction_faults(network: Network, options: Options) -> Iterator[Notice]:
 
 
 def _asked_mva(network: Network, options: Options, name: str) -> Array:
-    """By row, in the table's own sense."""
+    """Return the growth that the options ask for, by row and in the table's own sign."""
     table, given = network[name], options["direction"]
     if given is not None:
         rows = given.get(name) or ()
@@ -36,14 +37,15 @@ def _asked_mva(network: Network, options: Options, name: str) -> Array:
         return summed(chosen_rows(table, [row["id"] for row in rows]), powers, len(table))
     if name == "buses":
         return np.zeros(len(table), complex)
-    return (
-        power_mva(network, name)
-        if name == "loads"
-        else power_mva(network, name).real * options["scale_generation"] + 0j
-    )
+    if name == "loads":
+        return power_mva(network, name)
+    if options["scale_generation"]:
+        return power_mva(network, name).real + 0j
+    return np.zeros(len(table), complex)
 
 
 def _effective_mva(network: Network, grid: BalancedGrid, name: str, asked_mva: Array) -> Array:
+    """Leave out what is dead or out of service, and the powers that the flow itself decides."""
     if name == "buses":
         return asked_mva * grid.energized[grid.topology.bus_node]
     power = asked_mva * (grid.in_service[name] & grid.energized[grid.node[name]])
@@ -52,14 +54,19 @@ def _effective_mva(network: Network, grid: BalancedGrid, name: str, asked_mva: A
 
 @dataclass(frozen=True)
 class Direction:
+    """What grows, per unit of growth."""
+
     by_bus: Array  # as a schedule: the injections that go with |V|⁰, |V|¹ and |V|²
     load_mw: float
     generation_mw: float
+    generators_mw: Array  # by generator
+    summed_mva: float  # the apparent powers of all that grows, added up
     warnings: list[Notice]
 
     @classmethod
     def of(cls, network: Network, grid: BalancedGrid, options: Options) -> "Direction":
-        by_bus, power = np.zeros((len(network["buses"]), 3), complex), {}
+        by_bus = np.zeros((len(network["buses"]), 3), complex)
+        power = {}
         warnings: list[Notice] = []
         for name in GROWING_TABLES:
             asked = _asked_mva(network, options, name)
@@ -71,4 +78,8 @@ class Direction:
                 warnings += network[name].warnings(power[name] != asked, "", "direction_ignored", words)
         by_bus[:, 0] += power["buses"] / network.base_mva
         load_mw, *generation_mw = (float(power[name].real.sum()) for name in GROWING_TABLES)
-        return cls(by_bus, load_mw, sum(generation_mw), warnings)
+        summed_mva = sum(float(abs(each).sum()) for each in power.values())
+        behind_inverter = (power["generators"] != 0) & network["generators"].given(*FIXED_POWER_FUNCTIONS)
+        words = "its growth comes on top of what its inverter delivers, without its power factor, curves and limit."
+        warnings += network["generators"].warnings(behind_inverter, "", "growth_beside_inverter", words)
+        return cls(by_bus, load_mw, sum(generation_mw), power["generators"].real, summed_mva, warnings)

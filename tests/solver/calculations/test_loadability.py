@@ -105,3 +105,49 @@ def test_a_direction_that_cannot_act_is_refused_or_named():
     assert codes(run(grid, "loadability", direction=idle | {"loads": [{"id": "D", "p_mw": 1}]})) == {
         "direction_ignored"
     }
+
+
+def overloaded_line(p_mw, q_mvar=0):
+    """The line carries 3.46 MVA at 100 %."""
+    return {
+        "buses": [{"id": name, "vn_kv": 20} for name in "AB"],
+        "sources": [{"id": "S", "bus": "A"}],
+        "lines": [{"id": "L", "from_bus": "A", "to_bus": "B", "r_ohm": 0.4, "x_ohm": 0.3, "max_i_ka": 0.1}],
+        "loads": [{"id": "D", "bus": "B", "p_mw": p_mw, "q_mvar": q_mvar}],
+    }
+
+
+def first_limit(grid):
+    """The growth of new generation at B, and the line's loading before and after it."""
+    result = run(grid, "loadability", direction={"buses": [{"id": "B", "p_mw": 1}]}, stop_at="first_limit")
+    growth = result["summary"]["growth"]
+    assert result["limits"] == [{"kind": "overload", "table": "lines", "id": "L", "growth": growth}]
+    flows = run(grid), run(with_load(grid, "B", p_mw=-growth))
+    return growth, *(flow["lines"][0]["loading_percent"] for flow in flows)
+
+
+def test_nothing_fits_behind_an_overload_that_the_direction_pushes():
+    assert first_limit(overloaded_line(-3.6))[0] == 0
+
+
+def test_an_overload_that_is_relieved_counts_again_at_its_rating():
+    growth, before, after = first_limit(overloaded_line(3.7, 0.5))
+    assert (growth > 7, before > 101, after) == (True, True, pytest.approx(100, abs=1e-4))
+
+
+def test_an_overload_that_is_not_pushed_may_get_one_percent_worse():
+    growth, before, after = first_limit(overloaded_line(0.4, 3.7))
+    assert (growth > 1, after) == (True, pytest.approx(before + 1, abs=1e-4))
+
+
+def test_growth_beyond_a_machines_range_of_p_draws_a_warning():
+    grid = pair(generators=[{"id": "G", "bus": "B", "p_mw": 10, "p_max_mw": 30}])
+    grid["sources"][0]["p_min_mw"] = 0
+
+    def named(max_growth):
+        result = run(grid, "loadability", direction={"generators": [{"id": "G", "p_mw": 1}]}, max_growth=max_growth)
+        return {each["pointer"] for each in result["warnings"] if each["code"] == "p_limit_exceeded"}
+
+    assert named(20) == set()
+    assert named(21) == {"/network/generators/0/p_max_mw"}
+    assert named(41) == {"/network/generators/0/p_max_mw", "/network/sources/0/p_min_mw"}
