@@ -21,28 +21,9 @@ from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_optio
 from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
 from gridsolve.solver.study.flow_format import FLOW_FIGURES, UNCHECKED_COUNTS
 from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.outputs import OUTPUT, SERIES
+from gridsolve.solver.study.profiles.format import PROFILE
 from gridsolve.solver.study.shapes import COUNT, NUMBER, TEXT, element_rows, figures, result_shape, values
-
-_ENTRY = either(
-    "One step: a value for all the elements, or a list with one for each. Only a measurement's `value` may be null.",
-    number(),
-    Field("boolean"),
-    list_of(either("", number(), Field("boolean"), three(number())), gaps=True),
-)
-_SELECTION = {
-    "table": choice("The elements' table.", *TABLES, required=True),
-    "field": text("The field.", required=True),
-    "ids": list_of(identifier(), "The elements (the whole table if not given).", min_length=1),
-}
-_PROFILE = record(
-    "Profile",
-    "How one field changes from step to step.",
-    **_SELECTION,
-    shape=identifier("Instead of `ids`: the loads or generators that have this `shape`."),
-    columns=list_of(identifier(), "Instead of `ids`, as in a file: each is an id, else a shape.", min_length=1),
-    values=list_of(_ENTRY, "The field's value at each step.", min_length=1, gaps=True),
-    scale=list_of(_ENTRY, "A factor on the network's value at each step.", min_length=1),
-)
 
 _SUMMARY = figures(
     "TimeSeriesSummary",
@@ -53,14 +34,6 @@ _SUMMARY = figures(
     control_moves=Field("number", "Of all the steps together."),
     failed_count=COUNT,
     **UNCHECKED_COUNTS,
-)
-_SERIES = element_rows(
-    "Series",
-    "One field of one element at every step; null where the step failed.",
-    "",
-    table=TEXT,
-    field=TEXT,
-    values=values(Field("either", forms=(NUMBER, values(NUMBER)))),
 )
 _EXTREMES = element_rows(
     "Extreme",
@@ -82,15 +55,15 @@ def declaration(*flows: Repeatable) -> Declaration:
         **repeated_options(flows),
         steps=list_of(identifier(), "A label for each step (numbers from 0 if not given).", min_length=1),
         step_s=positive("How long each step lasts (if not given, from labels that are dates with a time)."),
-        profiles=list_of(_PROFILE, "What changes.", required=True, min_length=1),
-        outputs=list_of(record("Output", "A result field to keep for every step.", **_SELECTION), "The series wanted."),
+        profiles=list_of(PROFILE, "What changes.", required=True, min_length=1),
+        outputs=list_of(OUTPUT, "The series wanted."),
         tables=tables_option("steps", "series", "extremes"),
     )
     steps = element_rows("Step", "One step.", "deenergized_bus_count violation_count", **OUTCOME, **row_figures(*flows))
     return SlicedDeclaration(
         "time_series",
         options,
-        result_shape("TimeSeriesResult", summary=_SUMMARY, steps=steps, series=_SERIES, extremes=_EXTREMES),
+        result_shape("TimeSeriesResult", summary=_SUMMARY, steps=steps, series=SERIES, extremes=_EXTREMES),
         partial(TimeSeries, flows=flows),
         (WarmUp({"profiles": [{"table": "generators", "field": "p_mw", "scale": [1, 2] * 8}]}),),
         run_slice=partial(run_slice, flows=flows),

@@ -8,9 +8,6 @@ import numpy as np
 
 from gridsolve.solver.calculations.time_series.durations import durations_h
 from gridsolve.solver.calculations.time_series.extremes import extremes_table
-from gridsolve.solver.calculations.time_series.outputs import output_faults, outputs_of, series_table
-from gridsolve.solver.calculations.time_series.profile_checks import checked_profiles, later_warnings, rule_faults
-from gridsolve.solver.calculations.time_series.profiles import Profiles, given_entries
 from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.network import Network
@@ -23,6 +20,9 @@ from gridsolve.solver.study.batch_rows import MergedRows
 from gridsolve.solver.study.flow_batch import Repetition, row_figures
 from gridsolve.solver.study.flow_format import FLOW_FIGURES
 from gridsolve.solver.study.flow_study import Repeatable
+from gridsolve.solver.study.outputs import output_faults, outputs_of, series_table
+from gridsolve.solver.study.profiles.checks import checked_profiles, later_warnings, rule_faults
+from gridsolve.solver.study.profiles.profiles import Profiles, given_entries
 from gridsolve.solver.study.shapes import COUNT
 
 # Allowed for each step, so that a part still ends soon where its steps turn out to go one by one.

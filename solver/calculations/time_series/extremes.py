@@ -10,26 +10,9 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import ResultTable, concatenated
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.study.batch import Part
+from gridsolve.solver.study.peaks import ALIKE, NEVER, joined_peaks, peak, watched_field
 
-# Values this close are equal but for the iterations' tolerance.
-_ALIKE = {"vm_pu": 1e-7, "loading_percent": 1e-5}
-_NEVER = np.iinfo(np.int64).max
 _COLUMNS = ("table", "id", "field", "min", "min_step", "max", "max_step", "violation_steps", "violation_h")
-
-
-def _field(table: str) -> str:
-    return "vm_pu" if table == "buses" else "loading_percent"
-
-
-def _peak(values: Array, steps: Array, alike: float) -> tuple[Array, Array]:
-    """By column: the highest value, and the first of the steps that reach it."""
-    highest = np.fmax.reduce(values, axis=0)
-    return highest, np.where(values >= highest - alike, steps, _NEVER).min(axis=0)
-
-
-def _joined(peaks: list[tuple[Array, Array]], alike: float) -> tuple[Array, Array]:
-    values, steps = zip(*peaks, strict=True)
-    return _peak(np.array(values), np.array(steps), alike)
 
 
 class Extremes:
@@ -43,14 +26,14 @@ class Extremes:
     def add(self, at: Array, assessment: Assessment) -> None:
         ranges = {name: (percent, percent) for name, percent in assessment.loading_percent.items()}
         for name, (low, high) in ({"buses": (assessment.lowest_pu, assessment.highest_pu)} | ranges).items():
-            peaks, alike = self._peaks[name], _ALIKE[_field(name)]
+            peaks, alike = self._peaks[name], ALIKE[watched_field(name)]
             for end, values in (("min", -low), ("max", high)):
-                found = _peak(values, self._steps.start + at[:, None], alike)
-                peaks[end] = _joined([peaks[end], found], alike) if end in peaks else found
+                found = peak(values, self._steps.start + at[:, None], alike)
+                peaks[end] = joined_peaks([peaks[end], found], alike) if end in peaks else found
             if name not in self._violated:
                 self._violated[name] = np.zeros((low.shape[1], len(self._steps)), dtype=bool)
         for flows, violated in assessment.violations_by_case():
-            if violated.field == _field(violated.table):
+            if violated.field == watched_field(violated.table):
                 self._violated[violated.table][violated.rows, at[flows]] = True
 
     def part(self) -> Part:
@@ -67,9 +50,11 @@ def _rows_of(network: Network, name: str, parts: list[tuple[Part, Array]], label
     """`parts` come with their steps' hours."""
     columns, size = {}, len(network[name])
     for end, sign in (("min", -1), ("max", 1)):
-        values, steps = _joined([(part[end], part[f"{end}_step"]) for part, _ in parts], _ALIKE[_field(name)])
+        values, steps = joined_peaks(
+            [(part[end], part[f"{end}_step"]) for part, _ in parts], ALIKE[watched_field(name)]
+        )
         columns[end] = sign * values
-        columns[f"{end}_step"] = np.array([None if step == _NEVER else labels[step] for step in steps.tolist()])
+        columns[f"{end}_step"] = np.array([None if step == NEVER else labels[step] for step in steps.tolist()])
     count, hours = np.zeros(size, dtype=np.int64), np.zeros(size) * parts[0][1][0]
     for part, hours_by_step in parts:
         violated = np.unpackbits(part["when"], axis=1, count=len(hours_by_step))
@@ -78,7 +63,7 @@ def _rows_of(network: Network, name: str, parts: list[tuple[Part, Array]], label
     columns |= {"violation_steps": count, "violation_h": hours}
     known = ~np.isnan(columns["max"])
     rows = (known | (name == "buses" and known.any())).nonzero()[0]  # a dead bus has a row, but none has in a DC flow
-    names = {"table": [name] * len(rows), "id": ids_at(network[name], rows), "field": [_field(name)] * len(rows)}
+    names = {"table": [name] * len(rows), "id": ids_at(network[name], rows), "field": [watched_field(name)] * len(rows)}
     return names | {key: column[rows] for key, column in columns.items()}
 
 

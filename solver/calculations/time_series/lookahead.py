@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridsolve.solver.calculations.time_series.profiles import Profiles
 from gridsolve.solver.flows.controls.quantities import working
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.side_by_side.fields import Fields
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.profiles.profiles import Profiles
 
 # A voltage this near to an edge of its band is left to the controls themselves.
 _MARGIN_PU = 1e-6

@@ -7,8 +7,6 @@ import numpy as np
 
 from gridsolve.solver.calculations.time_series.extremes import Extremes
 from gridsolve.solver.calculations.time_series.lookahead import Lookahead
-from gridsolve.solver.calculations.time_series.outputs import Output, Series, outputs_of
-from gridsolve.solver.calculations.time_series.profiles import Profiles
 from gridsolve.solver.calculations.time_series.studies import Studies
 from gridsolve.solver.flows.assessment import Assessment, exchanged_mw
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
@@ -20,6 +18,8 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.batch import Carry, Part
 from gridsolve.solver.study.batch_rows import Rows
 from gridsolve.solver.study.flow_batch import Repetition, row_figures
+from gridsolve.solver.study.outputs import Output, Series, outputs_of
+from gridsolve.solver.study.profiles.profiles import Profiles
 
 COUNTS = ("deenergized_bus_count", "violation_count")
 POWERS = ("p_loss_mw", "p_load_mw", "p_generation_mw")

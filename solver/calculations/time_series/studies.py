@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gridsolve.solver.calculations.time_series.profiles import Profiles
 from gridsolve.solver.errors import refuse
 from gridsolve.solver.flows.controls.bands import case_at_steps, controlled_elements, present_steps
 from gridsolve.solver.flows.state import Flow
@@ -10,6 +9,7 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.controls import step_key
 from gridsolve.solver.study.flow_batch import Repetition
 from gridsolve.solver.study.flow_study import RepeatableStudy
+from gridsolve.solver.study.profiles.profiles import Profiles
 
 _GRIDS_KEPT = 8
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridsolve.solver.calculations.time_series.selection import Selection, selection
 from gridsolve.solver.elements.injections import SCHEDULED, leg_shares, power_mva, power_mva_abc
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.side_by_side.meter import Powers
@@ -14,6 +13,7 @@ from gridsolve.solver.model.format import TABLES
 from gridsolve.solver.model.network import INJECTIONS, Network, faults_after, with_columns
 from gridsolve.solver.model.table import Array, Table, is_triple
 from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.profiles.selection import Selection, selection
 
 # A factor on one of these also applies to the rows that give the other form.
 _VOLTAGES = ("vm_pu", "vm_kv", "vm_kv_abc")

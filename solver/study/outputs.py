@@ -1,4 +1,4 @@
-"""The table `series`: chosen result fields at every step."""
+"""The table `series`: chosen result fields at every time step, or after every outage."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridsolve.solver.errors import Notice
+from gridsolve.solver.model.fields import Field, record
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import ResultTable, plain
 from gridsolve.solver.model.table import Array, ids_at
@@ -13,6 +14,19 @@ from gridsolve.solver.model.values import quoted, suggestion
 from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 from gridsolve.solver.study.batch import Part
 from gridsolve.solver.study.batch_rows import MergedRows
+from gridsolve.solver.study.profiles.format import SELECTION
+from gridsolve.solver.study.shapes import NUMBER, TEXT, element_rows
+from gridsolve.solver.study.shapes import values as list_shape
+
+OUTPUT = record("Output", "A result field to keep for every time step or outage.", **SELECTION)
+SERIES = element_rows(
+    "Series",
+    "One field of one element at every time step or outage; null where that failed.",
+    "",
+    table=TEXT,
+    field=TEXT,
+    values=list_shape(Field("either", forms=(NUMBER, list_shape(NUMBER)))),
+)
 
 
 class Output(NamedTuple):

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from gridsolve.solver.calculations.time_series.profiles import (
+from gridsolve.solver.errors import InvalidInput, Notice, refuse
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, Table, is_triple
+from gridsolve.solver.model.values import field_faults, quoted, suggestion, within_bounds
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.profiles.profiles import (
     Profile,
     Profiles,
     given_entries,
     scaled_forms,
     with_default_voltages,
 )
-from gridsolve.solver.calculations.time_series.selection import refusal, selection
-from gridsolve.solver.errors import InvalidInput, Notice, refuse
-from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.table import Array, Table, is_triple
-from gridsolve.solver.model.values import field_faults, quoted, suggestion, within_bounds
-from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.profiles.selection import refusal, selection
 
 _FAULTS_SHOWN = 100
 _STEPS_TRIED = 20
