@@ -3,19 +3,7 @@
 from functools import partial
 
 from gridsolve.solver.calculations.time_series.calculation import TimeSeries, run_slice
-from gridsolve.solver.model.fields import (
-    Field,
-    choice,
-    either,
-    identifier,
-    list_of,
-    number,
-    positive,
-    record,
-    text,
-    three,
-)
-from gridsolve.solver.model.format import TABLES
+from gridsolve.solver.model.fields import Field, identifier, list_of, positive, record
 from gridsolve.solver.study.batch import SlicedDeclaration
 from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
 from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
@@ -23,7 +11,7 @@ from gridsolve.solver.study.flow_format import FLOW_FIGURES, UNCHECKED_COUNTS
 from gridsolve.solver.study.flow_study import Repeatable
 from gridsolve.solver.study.outputs import OUTPUT, SERIES
 from gridsolve.solver.study.profiles.format import PROFILE
-from gridsolve.solver.study.shapes import COUNT, NUMBER, TEXT, element_rows, figures, result_shape, values
+from gridsolve.solver.study.shapes import COUNT, TEXT, element_rows, figures, result_shape
 
 _SUMMARY = figures(
     "TimeSeriesSummary",
