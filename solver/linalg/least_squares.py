@@ -1,4 +1,14 @@
-"""Weighted least squares in which some rows hold exactly, and others may be far heavier than the rest."""
+"""Weighted least squares in which some rows hold exactly, and others may be far heavier than the rest.
+
+The normal equations HᵀWH·Δx = HᵀW·r lose their accuracy where the weights differ widely, and cannot hold a row of
+infinite weight. So only the light rows are *folded* into them. The others are *kept* as equations of their own, each
+with a multiplier λ and its variance R, in an augmented matrix:
+
+    | HᵀWH   Hᵀ | | Δx |   | HᵀW·r |
+    | H     −R  | | −λ | = |   r   |
+
+A vertex has two unknowns and a row has two components. The first rows belong to the vertices, one to each.
+"""
 
 from dataclasses import dataclass
 
@@ -15,38 +25,44 @@ from gridsolve.solver.model.table import Array
 
 # An unknown's diagonal entry may hold the weights of many rows.
 _SHARE_OF_ONE_ROW = 0.01
+# The factors get this many times the memory that they need if no pivot has to wait. It doubles until they fit.
+_FIRST_ROOM = 1.1
 
 
 @dataclass(frozen=True)
 class Scales:
-    """Beyond these, rounding would drown what the other rows say."""
+    """The sizes beyond which rounding would drown what the other rows say."""
 
     weight: float  # on an unknown; a row that is heavier is kept out of the normal equations
     variance: float  # of a row
-    times_own: float = 1e6  # or so many times the row's own, if that is more
+    times_own: float = 1e6  # or so many times the row's own variance, if that is more
 
 
 def system_of(variance: Array, slope: Array, free: Array, scales: Scales) -> System:
-    """By row and component, the variance is 0 if it holds exactly and infinite if it is left out.
+    """Decide which rows are folded into the normal equations and which are kept.
 
+    `variance` is by row and component: 0 for a row that holds exactly, and infinite for one that is left out.
     `slope` is the size of each row's largest derivative, and `free` marks the unknowns by vertex and component.
     """
-    size, present = len(free), np.zeros((len(variance), 4), dtype=bool)
+    vertex_count = len(free)
     kept = slope[:, None] ** 2 >= scales.weight * variance
-    kept[:size] = np.isfinite(variance[:size])
-    present[:size, :2], present[:, 2:], own = free, kept, np.where(kept, variance, 0)
+    kept[:vertex_count] = np.isfinite(variance[:vertex_count])
+    kept_variance = np.where(kept, variance, 0)
+    present = np.zeros((len(variance), 4), dtype=bool)
+    present[:vertex_count, :2] = free
+    present[:, 2:] = kept
     strictness = np.empty(present.shape)
     strictness[:, :2] = _SHARE_OF_ONE_ROW / scales.weight
-    strictness[:, 2:] = 1 / np.maximum(scales.variance, scales.times_own * own)
-    return System(present, own, strictness, np.where(kept, 0, 1 / variance))
+    strictness[:, 2:] = 1 / np.maximum(scales.variance, scales.times_own * kept_variance)
+    return System(present, kept_variance, strictness, np.where(kept, 0, 1 / variance))
 
 
 @bare_kernel
 def _right_side(rows: Lists, system: System, h: Array, residual: Array, multipliers: Array, side: Array) -> None:
-    """Hᵀλ, and r − R·λ for the rows kept. A folded row's λ is its weighted residual; the others' stay 0."""
+    """Fill `side` with Hᵀλ for the unknowns and r − R·λ for the kept rows. A folded row's λ is W·r."""
     for row in range(u(len(residual))):
-        side[row, 0] = side[row, 1] = 0
         for c in range(2):
+            side[row, c] = 0
             side[row, 2 + c] = residual[row, c] - system.variance[row, c] * multipliers[row, c]
     for row in range(u(len(residual))):
         first = multipliers[row, 0] + system.weights[row, 0] * residual[row, 0]
@@ -58,47 +74,63 @@ def _right_side(rows: Lists, system: System, h: Array, residual: Array, multipli
 
 @bare_kernel
 def _apply(present: Array, side: Array, multipliers: Array, change: Array) -> None:
+    """Split the solution in `side` into the `change` of the unknowns and an update of the `multipliers`."""
     for row in range(len(side)):
         for c in range(2):
             if row < len(change):
                 change[row, c] = side[row, c] if present[row, c] else 0
-            multipliers[row, c] -= side[row, 2 + c] if present[row, 2 + c] else 0
+            if present[row, 2 + c]:
+                multipliers[row, c] -= side[row, 2 + c]
 
 
 class LeastSquares:
-    """The factors for one Jacobian. They also serve for steps from states nearby."""
+    """The factors of the augmented matrix for one Jacobian `h`. They also serve for states nearby.
 
-    def __init__(self, fronts: Fronts) -> None:
-        self._fronts, self._spare = fronts, 0.0
-        self._factors: Factors  # made for the first system, and anew for any that it is too small for
-        self._h = np.empty((len(fronts.rows.items), 2, 2))
+    An object is whole once it exists, so an interrupt cannot leave a half-built one behind. `h` must not change while
+    it is in use. `reusing` gives up an earlier one, whose memory this one takes over. Raises `SingularMatrix`.
+    """
 
-    def factorize(self, system: System, h: Array) -> None:
-        self._system, self._h[:] = system, h
-        status = self._attempt() if self._spare else frontal_ldl.OUT_OF_ROOM
-        while status == frontal_ldl.OUT_OF_ROOM:
-            self._spare = 2 * self._spare or 1.1
-            self._factors = room_for(self._fronts, system.present[:, 2] | system.present[:, 3], self._spare)
-            status = self._attempt()
+    def __init__(self, fronts: Fronts, system: System, h: Array, reusing: "LeastSquares | None" = None) -> None:
+        self._fronts = fronts
+        self._system = system
+        self._h = h
+        self._room: float = reusing._room if reusing else _FIRST_ROOM
+        self._factors: Factors = reusing._factors if reusing else self._allocate()
+        while (status := self._factorize()) == frontal_ldl.OUT_OF_ROOM:
+            self._room *= 2
+            self._factors = self._allocate()
         if status == frontal_ldl.SINGULAR:
             raise SingularMatrix("the rows do not determine the unknowns")
 
-    def _attempt(self) -> int:
+    def _allocate(self) -> Factors:
+        has_multiplier = self._system.present[:, 2] | self._system.present[:, 3]
+        return room_for(self._fronts, has_multiplier, self._room)
+
+    def _factorize(self) -> int:
         self._factors.left[:] = self._system.present
         return frontal_ldl.factor(self._fronts, self._system, self._h, self._factors)
 
-    def step(self, h: Array, residual: Array, multipliers: Array) -> Array:
-        """The unknowns' change towards the least Σ residual²/variance. It updates `multipliers`, which begin at 0."""
-        side, change = np.empty(self._system.present.shape), np.empty((len(self._fronts.own.items), 2))
+    def correction(self, h: Array, residual: Array, multipliers: Array) -> Array:
+        """Return the change of the unknowns towards the least Σ residual²/variance, for the present Jacobian `h`.
+
+        It updates `multipliers`, which begin at 0, and only reads the factors.
+        """
+        side = np.empty(self._system.present.shape)
+        change = np.empty((len(self._fronts.own.items), 2))
         _right_side(self._fronts.rows, self._system, h, residual, multipliers, side)
         frontal_solve.solve(self._factors, side.reshape(-1))
         _apply(self._system.present, side, multipliers, change)
         return change
 
     def variances(self) -> tuple[Array, Array]:
-        """Of the unknowns by vertex, and of the rows' estimates; 0 for what is held or left out."""
-        system, size = self._system, len(self._fronts.own.items)
-        diagonal, folded = np.zeros(system.present.shape), np.zeros(system.weights.shape)
-        frontal_solve.inverse_diagonal(self._fronts, self._h, self._factors, diagonal.reshape(-1), folded)
-        kept = system.variance * (1 + system.variance * diagonal[:, 2:])
-        return diagonal[:size, :2], np.where(system.weights != 0, folded, kept)
+        """Return the variances of the unknowns by vertex, and of the rows' estimates; 0 for what is fixed or left out.
+
+        It writes to the factors' work area, so it is not for factors that are shared between runs.
+        """
+        system = self._system
+        diagonal = np.zeros(system.present.shape)
+        of_folded_rows = np.zeros(system.weights.shape)
+        frontal_solve.inverse_diagonal(self._fronts, self._h, self._factors, diagonal.reshape(-1), of_folded_rows)
+        of_kept_rows = system.variance * (1 + system.variance * diagonal[:, 2:])
+        of_unknowns = diagonal[: len(self._fronts.own.items), :2]
+        return of_unknowns, np.where(system.weights != 0, of_folded_rows, of_kept_rows)

@@ -9,16 +9,20 @@ from gridsolve.solver.calculations.state_estimation.estimate import Estimate, Es
 from gridsolve.solver.calculations.state_estimation.flow import EstimatedFlow
 from gridsolve.solver.calculations.state_estimation.format import FIGURES, OPTIONS, REPEATED_OPTIONS, RESULT, TABLES
 from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.calculations.state_estimation.statuses import Statuses, with_statuses
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.grid.checks import grid_warnings, symmetry_warnings
+from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
-from gridsolve.solver.study.base import settings_of
+from gridsolve.solver.study.base import Options, settings_of
 from gridsolve.solver.study.declaration import RING, Declaration, WarmUp
 from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
 
 
-class StateEstimation(RepeatableStudy):
+class RepeatedEstimation(RepeatableStudy):
+    """The estimate at each step of a time series. Its network is as stored, and each step applies its own statuses."""
+
     uses_set_voltages = False
 
     def network_warnings(self) -> Iterator[Notice]:
@@ -26,12 +30,17 @@ class StateEstimation(RepeatableStudy):
         yield from symmetry_warnings(self.network, "lines", "shunts")
 
     def quick_flow(self, near: Flow | None) -> EstimatedFlow:
-        """Each scan stands alone."""
-        return EstimatedFlow(estimated(self.network, settings_of(EstimationSettings, self.options)), self.limits)
+        """Estimate from a flat start, so that no scan depends on the one before."""
+        return self._estimated_flow(with_statuses(self.network))
+
+    def _estimated_flow(self, statuses: Statuses) -> EstimatedFlow:
+        outcome = estimated(statuses.network, settings_of(EstimationSettings, self.options))
+        return EstimatedFlow(outcome, statuses, self.limits)
 
     def blank_flow(self) -> EstimatedFlow:
-        nothing = readings_of(self.network, None).without(slice(None))
-        return EstimatedFlow(Outcome(Estimate(self.network, nothing, EstimationSettings())), self.limits)
+        no_readings = readings_of(self.network, None).without(slice(None))
+        estimate = Estimate(self.network, no_readings, EstimationSettings())
+        return EstimatedFlow(Outcome(estimate), with_statuses(self.network), self.limits)
 
     def tables_of(self, flow: Flow) -> Callable[[str], ResultTable]:
         return cast(EstimatedFlow, flow).table
@@ -48,8 +57,19 @@ class StateEstimation(RepeatableStudy):
         return self.result(head | flow.summary(), tables, [*flow.solution_warnings(), *flow.unchecked_voltages()])
 
 
+class StateEstimation(RepeatedEstimation):
+    """One estimate. The statuses are applied first, so that the checks and warnings are about the network as it is."""
+
+    def __init__(self, network: Network, options: Options) -> None:
+        self._statuses = with_statuses(network)
+        super().__init__(self._statuses.network, options)
+
+    def quick_flow(self, near: Flow | None) -> EstimatedFlow:
+        return self._estimated_flow(self._statuses)
+
+
 _READING = {"id": "U", "table": "buses", "element": "A", "field": "vm_pu", "value": 1, "std_dev": 0.01}
 _WARM_UP = WarmUp({"pseudo_std_percent": 10}, {**RING, "measurements": [_READING]})
 
 DECLARATION = Declaration("state_estimation", OPTIONS, RESULT, StateEstimation, (_WARM_UP,))
-REPEATABLE = Repeatable("state_estimation", REPEATED_OPTIONS, StateEstimation, seconds_per_row=5e-7, figures=FIGURES)
+REPEATABLE = Repeatable("state_estimation", REPEATED_OPTIONS, RepeatedEstimation, seconds_per_row=5e-7, figures=FIGURES)

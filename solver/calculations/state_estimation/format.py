@@ -6,9 +6,9 @@ from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.model.fields import Field, boolean, integer, positive, record
 from gridsolve.solver.study.declaration import tables_option
 from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
-from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, element_rows, result_shape
+from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, TEXT, element_rows, result_shape
 
-TABLES = (*FLOW_TABLES, "measurements")
+TABLES = (*FLOW_TABLES, "measurements", "suspect_switches")
 
 REPEATED_OPTIONS = {
     "tolerance_pu": positive("The largest change of a voltage at which to stop.", maximum=1, default=1e-8),
@@ -57,5 +57,12 @@ RESULT = result_shape(
         "What the estimate makes of each reading, in the reading's unit.",
         "estimate residual normalized_residual",
         status=Field("text", "used, critical, suspect, removed or unused."),
+    ),
+    suspect_switches=element_rows(
+        "SuspectSwitch",
+        "A switch or an element's end in whose other state all readings pass the test. `objective` is J in that state.",
+        "objective",
+        table=TEXT,
+        field=Field("text", "The flag, such as `closed` or `from_closed`."),
     ),
 )

@@ -1,12 +1,13 @@
-"""Gauss-Newton on the rows. The gradient is always exact; the factors serve for as long as they converge well."""
+"""The Gauss-Newton iteration of the estimate.
 
-import weakref
+Each iteration has the exact gradient, but reuses earlier factors for as long as it converges well with them.
+"""
+
 from collections import deque
 
 import numpy as np
 
 from gridsolve.solver.calculations.state_estimation.merging import wrapped
-from gridsolve.solver.calculations.state_estimation.model import Model
 from gridsolve.solver.calculations.state_estimation.quantities import evaluate
 from gridsolve.solver.calculations.state_estimation.weighting import Weighting
 from gridsolve.solver.linalg.factor import SingularMatrix
@@ -14,129 +15,160 @@ from gridsolve.solver.linalg.frontal_ldl import System
 from gridsolve.solver.linalg.least_squares import LeastSquares
 from gridsolve.solver.model.table import Array
 
-# Steps are in per unit and radians.
-_LONGEST_STEP = 2.0
-_FAR = 0.1  # factors from before so long a step are of no use
+# Corrections of the state are in per unit and radians.
+_LONGEST_CORRECTION = 2.0
+_FAR = 0.1  # factors from before so long a correction are of no use
 _NEAR = 1e-4  # factors from so near the solution serve for the variances
-# A current has no derivative at no load, so currents wait until a step is this short, or for so many steps.
-_CURRENTS_FROM, _WITHOUT_CURRENTS = 1e-3, 3
-_SLOW = 0.25  # a step that is more than this share of the last calls for new factors
-_LAST_ITERATIONS = 8  # which take new factors each, so that a low limit is not missed for want of them
-_PLAIN_ITERATIONS, _MIXED_STEPS = 8, 5  # later steps take new factors each too, and are mixed
-_SHARPEST_TIP = 1e3
-_ROUNDING = 1e-14  # times the largest admittance: steps this short may be noise
-
-
-def _memory_for(model: Model) -> tuple[LeastSquares, Array, Array]:
-    """That of an earlier estimate if there is any: fresh pages take a third as long as the work on them."""
-    try:
-        return model.spare_memory.pop()
-    except IndexError:
-        h, multipliers = np.empty((len(model.quantities.coefficients), 2, 2)), np.empty((model.row_count, 2))
-        return LeastSquares(model.fronts), h, multipliers
+_SLOW = 0.25  # a correction that is more than this share of the last one calls for new factors
+_ROUNDING = 1e-14  # times the largest admittance: corrections this short may be noise
+# A current has no derivative at no load, so currents wait until a correction is this short, or for so many iterations.
+_CURRENTS_FROM_CHANGE = 1e-3
+_ITERATIONS_WITHOUT_CURRENTS = 3
+# The last iterations before the limit take new factors each, so that a low limit is not missed for want of them.
+_LAST_ITERATIONS = 8
+# After the plain iterations, each takes new factors too, and is mixed with those before it.
+_PLAIN_ITERATIONS = 8
+_MIXED_ITERATIONS = 5
+_MOST_CURVATURE = 1e3
 
 
 class Iteration:
-    """`value` is by row and component, and the unknowns `x` by vertex and component.
+    """One run of Gauss-Newton, which owns all the memory that it writes to.
 
-    `x` is a flat start, or else `near` the solution. Raises `SingularMatrix` if there is no first step.
+    `measured` and `values` are by row and component, and the unknowns `x` by vertex and component. `x` starts flat,
+    unless `starts_near` says that it is an earlier solution. `SingularMatrix` means that there is no first correction.
     """
 
-    def __init__(self, weighting: Weighting, value: Array, x: Array, near: bool) -> None:
-        self._weighting, self._model, self._value, self.x = weighting, weighting.model, value, x.copy()
-        self._near, self._with_currents = near, near or not len(weighting.currents)
-        memory = _memory_for(self._model)
-        weakref.finalize(self, self._model.spare_memory.append, memory)
-        self._own_factors, self._h, self._multipliers = memory
+    def __init__(self, weighting: Weighting, measured: Array, x: Array, starts_near: bool) -> None:
+        self.x = x.copy()
+        self.values = np.empty(measured.shape)
+        self.count = 0
+        self.change = np.inf
+        self._weighting = weighting
+        self._model = weighting.model
+        self._measured = measured
+        self._starts_near = starts_near
+        self._uses_currents = starts_near or not len(weighting.currents)
+        self._h = np.empty((len(self._model.quantities.coefficients), 2, 2))
+        self._factorized_h = np.empty(self._h.shape)
+        self._multipliers = np.zeros(measured.shape)
         self._factors: LeastSquares | None = None
-        self._multipliers[:], self.values = 0, np.empty(value.shape)
-        self._moved = np.inf  # since the last factors that serve for the variances
-        self._history: deque[tuple[Array, Array]] = deque(maxlen=_MIXED_STEPS)
-        self.count, self.change = 0, np.inf
+        self._distance = np.inf  # how far `x` has moved since factors were made that can give the variances
+        self._history: deque[tuple[Array, Array]] = deque(maxlen=_MIXED_ITERATIONS)
         evaluate(self._model.quantities, self.x, self.values, self._h)
 
-    def _factorize(self, system: System) -> LeastSquares:
-        self._own_factors.factorize(system, self._h)
-        self._factors, self._multipliers[:] = self._own_factors, 0
-        self._moved = 0.0 if system is self._weighting.system else np.inf
-        return self._own_factors
-
-    def _residual(self) -> Array:
-        residual, angles = self._value - self.values, self._weighting.angles
-        if len(angles):
-            residual[angles, 0] = wrapped(residual[angles, 0])
-        return residual
-
-    def _damped_system(self, residual: Array) -> System:
-        """|I| is a cone in P and Q. Where the reading pulls towards its tip, its curvature damps the step across it."""
-        rows, variance = self._weighting.currents, self._weighting.variance.copy()
-        reading, size = self._value[rows, 0], self.values[rows, 0]
-        variance[rows, 1] = variance[rows, 0] / np.clip(np.nan_to_num(1 - reading / size), 0, _SHARPEST_TIP)
-        # A reading below 0 would pull the step through the tip, so its pull goes into the weight instead.
-        below = rows[reading < 0]
-        variance[below, 0], residual[below, 0] = variance[below, 1], -self.values[below, 0]
-        return self._weighting.system_with(variance)
-
-    def _mixed(self, step: Array) -> Array:
-        """Anderson's mixing of the last steps. Gauss-Newton alone swings or creeps where readings are few and noisy."""
-        self._history.append((self.x + step, step * self._model.step_scale))
-        if len(self._history) == 1:
-            return step
-        ends, steps = (np.diff(each, axis=0).reshape(len(each) - 1, -1).T for each in zip(*self._history, strict=True))
-        shares = np.linalg.lstsq(steps, self._history[-1][1].ravel(), rcond=1e-8)[0]
-        mixed = step - (ends @ shares).reshape(step.shape)
-        # Against the step lies a saddle, which is left the sooner the longer the step is.
-        return mixed if np.vdot(mixed * self._model.step_scale, self._history[-1][1]) > 0 else 2 * step
-
-    def _step(self, anew: bool) -> None:
-        weighting, residual = self._weighting, self._residual()
-        if self._with_currents and len(weighting.currents):
-            factors = self._factorize(self._damped_system(residual))
-        elif anew:
-            factors = self._factorize(weighting.system_without_currents)
-        else:
-            factors = self._factors or weighting.flat_factors
-        step = factors.step(self._h, residual, self._multipliers)
-        self.change, self.count = float(abs(step * self._model.step_scale).max()), self.count + 1
-        if self.count > _PLAIN_ITERATIONS and self.change < _FAR:
-            step = self._mixed(step)
-        else:
-            self._history.clear()
-        self.x += step * (_LONGEST_STEP / self.change) if self.change > _LONGEST_STEP else step
-        self._moved += self.change
-        evaluate(self._model.quantities, self.x, self.values, self._h)
-
-    def converges(self, tolerance: float, limit: int) -> bool:
-        anew, sound = self._near, (self.x.copy(), self._with_currents)
-        while self.count < limit and not np.isnan(before := self.change):
+    def converges(self, tolerance: float, max_iterations: int) -> bool:
+        """Iterate, and tell whether it converged. If not, `values` are those of a linear fit near the start."""
+        needs_factors = self._starts_near
+        safe_x = self.x.copy()
+        safe_with_currents = self._uses_currents
+        while self.count < max_iterations and not np.isnan(self.change):
+            last_change = self.change
             try:
-                self._step(anew)
+                self._iterate(needs_factors)
             except SingularMatrix:
                 break
             if self.count > _PLAIN_ITERATIONS:
                 tolerance = max(tolerance, _ROUNDING * self._model.slope.max())
-            if self._with_currents and self.change <= tolerance:
-                return True
-            if not self._with_currents and (self.change <= _CURRENTS_FROM or self.count >= _WITHOUT_CURRENTS):
-                sound, self._with_currents = (self.x.copy(), True), True
-            # The next step will be shorter than this one by as much as this one was than the last, or more.
-            arriving = self.change**2 < _NEAR * before and self._moved > _NEAR
-            slow = self.change > min(_FAR, _SLOW * before) or self.count >= _PLAIN_ITERATIONS
-            anew = self.count == 1 or arriving or slow or limit - self.count < _LAST_ITERATIONS
-        self._fit_linearly(*sound)
+            if self._uses_currents:
+                if self.change <= tolerance:
+                    return True
+            elif self.change <= _CURRENTS_FROM_CHANGE or self.count >= _ITERATIONS_WITHOUT_CURRENTS:
+                self._uses_currents = True
+                safe_x = self.x.copy()
+                safe_with_currents = True
+            needs_factors = self._factors_are_outdated(last_change) or max_iterations - self.count < _LAST_ITERATIONS
+        self._fit_linearly(safe_x, safe_with_currents)
         return False
 
+    def variances(self) -> tuple[Array, Array]:
+        """Return the variances of the unknowns, and of the rows' estimates."""
+        if self._factors is not None and self._distance <= _NEAR:
+            return self._factors.variances()
+        return self._factorize(self._weighting.system).variances()
+
+    def _factors_are_outdated(self, last_change: float) -> bool:
+        # The next correction will shrink by at least as much as this one did. If it ends near the solution, factors
+        # made now will also serve for the variances.
+        is_arriving = self.change**2 < _NEAR * last_change and self._distance > _NEAR
+        is_slow = self.change > min(_FAR, _SLOW * last_change) or self.count >= _PLAIN_ITERATIONS
+        return self.count == 1 or is_arriving or is_slow
+
+    def _iterate(self, needs_factors: bool) -> None:
+        weighting = self._weighting
+        residual = self._residual()
+        if self._uses_currents and len(weighting.currents):
+            factors = self._factorize(self._damped_system(residual))
+        elif needs_factors:
+            factors = self._factorize(weighting.system_without_currents)
+        else:
+            factors = self._factors or weighting.flat_factors
+        correction = factors.correction(self._h, residual, self._multipliers)
+        self.change = float(abs(correction * self._model.correction_scale).max())
+        self.count += 1
+        if self.count > _PLAIN_ITERATIONS and self.change < _FAR:
+            correction = self._mixed(correction)
+        else:
+            self._history.clear()
+        if self.change > _LONGEST_CORRECTION:
+            correction = correction * (_LONGEST_CORRECTION / self.change)
+        self.x += correction
+        self._distance += self.change
+        evaluate(self._model.quantities, self.x, self.values, self._h)
+
+    def _factorize(self, system: System) -> LeastSquares:
+        self._factorized_h[:] = self._h
+        self._factors = LeastSquares(self._model.fronts, system, self._factorized_h, reusing=self._factors)
+        self._multipliers[:] = 0
+        self._distance = 0.0 if system is self._weighting.system else np.inf
+        return self._factors
+
+    def _residual(self) -> Array:
+        residual = self._measured - self.values
+        if len(angles := self._weighting.angles):
+            residual[angles, 0] = wrapped(residual[angles, 0])
+        return residual
+
+    def _damped_system(self, residual: Array) -> System:
+        """Return the system with the curvature of the current readings added. It adjusts `residual` to match.
+
+        |I| is a cone over P and Q. Where a reading pulls towards its tip, the curvature damps the move across it.
+        """
+        rows = self._weighting.currents
+        reading = self._measured[rows, 0]
+        curvature = np.clip(np.nan_to_num(1 - reading / self.values[rows, 0]), 0, _MOST_CURVATURE)
+        variance = self._weighting.variance.copy()
+        variance[rows, 1] = variance[rows, 0] / curvature
+        # A reading below 0 would pull the state through the tip, so its pull goes into the weight instead.
+        negative = rows[reading < 0]
+        variance[negative, 0] = variance[negative, 1]
+        residual[negative, 0] = -self.values[negative, 0]
+        return self._weighting.system_with(variance)
+
+    def _mixed(self, correction: Array) -> Array:
+        """Return Anderson's mix of the last corrections. Gauss-Newton alone swings or creeps on few, noisy readings."""
+        scaled = correction * self._model.correction_scale
+        self._history.append((self.x + correction, scaled))
+        if len(self._history) == 1:
+            return correction
+        state_changes, correction_changes = (
+            np.diff(each, axis=0).reshape(len(each) - 1, -1).T for each in zip(*self._history, strict=True)
+        )
+        shares = np.linalg.lstsq(correction_changes, scaled.ravel(), rcond=1e-8)[0]
+        mixed = correction - (state_changes @ shares).reshape(correction.shape)
+        if np.vdot(mixed * self._model.correction_scale, scaled) > 0:
+            return mixed
+        # A mix that points backwards leads to a saddle, which a longer plain correction leaves sooner.
+        return 2 * correction
+
     def _fit_linearly(self, x: Array, with_currents: bool) -> None:
-        """From where no wild reading has yet led the iteration astray, so that its residual shows it."""
-        weighting, rows = self._weighting, self._model.quantities.rows
+        """Set `values` by one linear fit at `x`. No wild reading has led that state astray, so its residual shows."""
+        weighting = self._weighting
+        rows = self._model.quantities.rows
         evaluate(self._model.quantities, x, self.values, self._h)
         factors = self._factorize(weighting.system if with_currents else weighting.system_without_currents)
-        step, self._moved = factors.step(self._h, self._residual(), self._multipliers), 0.0
-        self.values += np.add.reduceat(np.einsum("eij,ej->ei", self._h, step[rows.items]), rows.starts[:-1])
+        self._distance = 0.0
+        correction = factors.correction(self._h, self._residual(), self._multipliers)
+        self.values += np.add.reduceat(np.einsum("eij,ej->ei", self._h, correction[rows.items]), rows.starts[:-1])
         if not with_currents:
-            self.values[weighting.currents] = self._value[weighting.currents]
-
-    def variances(self) -> tuple[Array, Array]:
-        """Of the unknowns, and of the rows' estimates."""
-        fresh = self._factors if self._moved <= _NEAR else None
-        return (fresh or self._factorize(self._weighting.system)).variances()
+            self.values[weighting.currents] = self._measured[weighting.currents]

@@ -1,9 +1,13 @@
-"""A network's measurements placed on its quantities. This is prepared once, and serves every scan."""
+"""The measurement model: each measurement of a network, placed on the quantity that it reads.
+
+It is prepared once for a grid, and serves every scan. A *row* is a quantity with two components, such as the P and Q
+into one end of a line. An *injector* is a source, generator, load, motor or end of a DC link. A *slot* is one component
+of a row or an injector, numbered 2·row + component, with the injectors after the rows.
+"""
 
 from __future__ import annotations
 
-from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -27,69 +31,34 @@ from gridsolve.solver.linalg.pattern import eliminate
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
-from gridsolve.solver.model.tables.common import named_rows
+from gridsolve.solver.model.tables.measurements import measurement_groups
 
 # The tables whose powers are unknowns, and the sign that turns their results into injections.
 INJECTING = {"sources": 1, "generators": 1, "loads": -1, "motors": -1, "dc_links": -1}
-_BUS, _TERMINAL, _CURRENT, _VOLTAGE, _INJECTOR = range(5)
+# What a measurement can read.
+_BUS_POWER, _TERMINAL_POWER, _TERMINAL_CURRENT, _BUS_VOLTAGE, _INJECTOR_POWER = range(5)
 
 
 class Injectors(NamedTuple):
-    """The elements of `INJECTING`, table after table; a link has one for each end."""
+    """The elements of `INJECTING`, table after table. A DC link counts once for each end."""
 
-    rows: dict[str, slice]
+    rows: dict[str, slice]  # by table: where its elements lie in the arrays
     bus: Array
-    live: Array
+    live: Array  # in service, and on an energized bus
 
 
-def _injectors(network: Network) -> Injectors:
-    grid, rows, buses, live = balanced_grid(network), {}, [], []
-    for name in INJECTING:
-        is_link = name == "dc_links"
-        buses.append(link_buses(network[name]).ravel() if is_link else network[name]["bus"])
-        serving = np.repeat(grid.roles.live_links, 2) if is_link else grid.in_service[name]
-        live.append(serving & grid.energized[grid.topology.bus_node[buses[-1]]])
-        rows[name] = slice((end := sum(map(len, buses))) - len(buses[-1]), end)
-    return Injectors(rows, np.concatenate(buses), np.concatenate(live))
+class _Targets(NamedTuple):
+    """What measurements read. Each field is an array by measurement, or one value for all."""
 
-
-def _target(
-    network: Network, name: str, key: str, rows: Array, ends: Terminals, injectors: Injectors
-) -> tuple[Any, ...]:
-    """For readings of one field: the kind of thing measured, its number, the component, and 1 p.u. in its unit."""
-    component, side = int(key[0] == "q" or key[:2] == "vm"), key.split("_")[1]
-    if name in INJECTING:
-        place = 2 * rows + LINK_ENDS.index(side) if name == "dc_links" else rows
-        return _INJECTOR, injectors.rows[name].start + place, component, INJECTING[name] * network.base_mva
-    if name == "buses":
-        unit = {"vm_pu": 1, "vm_kv": network[name]["vn_kv"][rows], "va_deg": 180 / np.pi}
-        return (
-            (_VOLTAGE, ends.lead[rows], component, unit[key])
-            if key in unit
-            else (_BUS, rows, component, network.base_mva)
-        )
-    terminal = ends.first[name] + (len(SIDES[name]) * rows + SIDES[name].index(side) if name in SIDES else rows)
-    if key[0] == "i":
-        return _CURRENT, terminal, 0, base_ka(network)[ends.bus[terminal]]
-    return _TERMINAL, terminal, component, network.base_mva
-
-
-def _targets(network: Network, ends: Terminals, injectors: Injectors) -> tuple[Array, Array, Array, Array]:
-    """`_target` for each measurement."""
-    table, groups = network["measurements"], dict[tuple[str, str], int]()
-    pairs = zip(table["table"].tolist(), table["field"].tolist(), strict=True)
-    group = np.array([groups.setdefault(pair, len(groups)) for pair in pairs], dtype=np.int64)
-    (sort, number, component), unit = np.zeros((3, len(table)), dtype=np.int64), np.zeros(len(table))
-    elements = named_rows(table, {name: network[name] for name, _ in groups})
-    for (name, key), index in groups.items():
-        at = group == index
-        sort[at], number[at], component[at], unit[at] = _target(network, name, key, elements[at], ends, injectors)
-    return sort, number, component, unit
+    subject: Any  # such as `_TERMINAL_POWER`
+    number: Any  # of the bus, terminal or injector
+    component: Any
+    unit: Any  # 1 p.u. in the field's unit and sign
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A slot is a component of a row, or of an injector; the injectors follow the rows."""
+    """The quantities that a network's measurements read, and the slot of each measurement."""
 
     quantities: Quantities
     linear: sparse.csr_array  # the rows in the lossless linear model
@@ -97,84 +66,157 @@ class Model:
     terminals: Terminals
     injectors: Injectors
     vertex: Array  # by bus
-    voltage_vertex: Array  # by bus: that of its node's voltage
+    voltage_vertex: Array  # by bus: the vertex that holds its node's voltage
     live_rows: Array
     slope: Array  # by row: the size of its largest derivative
     slot: Array  # by measurement
-    unit: Array  # by measurement: 1 p.u. in its own unit and sign
-    # From one scan for the next; neither ever changes a result.
-    remembered: dict[bytes, Any] = field(default_factory=dict)
-    spare_memory: deque[Any] = field(default_factory=lambda: deque(maxlen=2))
+    unit: Array  # by measurement: 1 p.u. in the tag's own unit and sign; NaN for a status point, or without `vn_kv`
+    bus: Array  # by measurement: where its meter is
+    is_live: Array  # by measurement: false if it is on something dead, open or out of service
 
     @property
     def row_count(self) -> int:
         return len(self.live_rows)
 
     @cached_property
-    def step_scale(self) -> Array:
-        """By vertex and component: the change of a voltage that a change of its unknowns counts as."""
+    def correction_scale(self) -> Array:
+        """By vertex and component, the change of a voltage that a change of its unknown by 1 counts as."""
         return np.where(self.quantities.is_potential[:, None], 1e-3, np.ones(2))
 
     @cached_property
     def angle_slots(self) -> Array:
+        """By slot, whether it is a voltage's angle."""
         kind = np.append(self.quantities.kind, np.full(len(self.injectors.bus), POWER))
         return ((kind == VOLTAGE)[:, None] & np.array([True, False])).ravel()
 
 
-def _edges(coefficients: sparse.csr_array, at: Array, size: int) -> tuple[Array, Array]:
-    """Between a bus and all that its row reaches, and among all that each further row reaches."""
-    every = np.arange(len(at))
-    reach = (coefficients != 0) + sparse.csr_array((np.ones(len(at), bool), (every, at)), shape=coefficients.shape)
-    graph = (reach[:size] + reach[size:].T @ reach[size:]).tocoo()
+def _injectors(network: Network) -> Injectors:
+    grid = balanced_grid(network)
+    rows, buses, live = {}, [], []
+    start = 0
+    for name in INJECTING:
+        if name == "dc_links":
+            bus, in_service = link_buses(network[name]).ravel(), np.repeat(grid.roles.live_links, 2)
+        else:
+            bus, in_service = network[name]["bus"], grid.in_service[name]
+        rows[name] = slice(start, start + len(bus))
+        buses.append(bus)
+        live.append(in_service & grid.energized[grid.topology.bus_node[bus]])
+        start += len(bus)
+    return Injectors(rows, np.concatenate(buses), np.concatenate(live))
+
+
+def _targets_of_field(
+    network: Network, name: str, field: str, elements: Array, terminals: Terminals, injectors: Injectors
+) -> _Targets:
+    """Return what the measurements of one field read, on these rows of the table `name`."""
+    component = int(field.startswith(("q_", "vm_")))
+    side = field.split("_")[1]
+    if name in INJECTING:
+        place = 2 * elements + LINK_ENDS.index(side) if name == "dc_links" else elements
+        number = injectors.rows[name].start + place
+        return _Targets(_INJECTOR_POWER, number, component, INJECTING[name] * network.base_mva)
+    if name == "buses":
+        voltage_units = {"vm_pu": 1, "vm_kv": network[name]["vn_kv"][elements], "va_deg": 180 / np.pi}
+        if field in voltage_units:
+            return _Targets(_BUS_VOLTAGE, terminals.voltage_bus[elements], component, voltage_units[field])
+        return _Targets(_BUS_POWER, elements, component, network.base_mva)
+    place = len(SIDES[name]) * elements + SIDES[name].index(side) if name in SIDES else elements
+    terminal = terminals.first[name] + place
+    if field.startswith("i_"):
+        return _Targets(_TERMINAL_CURRENT, terminal, 0, base_ka(network)[terminals.bus[terminal]])
+    return _Targets(_TERMINAL_POWER, terminal, component, network.base_mva)
+
+
+def _targets(network: Network, terminals: Terminals, injectors: Injectors) -> _Targets:
+    """Return what each measurement reads. A status point is parked on the first bus, where it never gets a weight."""
+    count = len(network["measurements"])
+    subject, number, component = np.zeros((3, count), dtype=np.int64)
+    targets = _Targets(subject, number, component, unit=np.full(count, np.nan))
+    for group in measurement_groups(network["measurements"]):
+        if not group.is_status:
+            elements = group.elements_in(network[group.table])
+            found = _targets_of_field(network, group.table, group.field, elements, terminals, injectors)
+            for column, values in zip(targets, found, strict=True):
+                column[group.rows] = values
+    return targets
+
+
+def _edges(coefficients: sparse.csr_array, at_bus: Array, bus_count: int) -> tuple[Array, Array]:
+    """Return the graph to eliminate: a bus with all that its own row reaches, and all of a further row together."""
+    rows = np.arange(len(at_bus))
+    own = sparse.csr_array((np.ones(len(rows), bool), (rows, at_bus)), shape=coefficients.shape)
+    reached = (coefficients != 0) + own
+    graph = (reached[:bus_count] + reached[bus_count:].T @ reached[bus_count:]).tocoo()
     apart = graph.row != graph.col
     return graph.row[apart].astype(np.int64), graph.col[apart].astype(np.int64)
 
 
-def _rows(by_terminal: sparse.csr_array, ends: Terminals, measured: dict[int, Array]) -> sparse.csr_array:
-    """Each bus's, then those of the terminals and voltages that are measured."""
-    size, count = len(ends.lead), len(ends.bus)
-    at_bus = sparse.csr_array((np.ones(count, np.int64), (ends.bus, np.arange(count))), (size, count))
-    voltages = sparse.eye_array(size, dtype=np.int64, format="csr")[measured[_VOLTAGE]]
-    parts = at_bus @ by_terminal, by_terminal[measured[_TERMINAL]], by_terminal[measured[_CURRENT]], voltages
+def _rows(by_terminal: sparse.csr_array, terminals: Terminals, measured: dict[int, Array]) -> sparse.csr_array:
+    """Return the coefficients of each bus's power, and below them those of the terminals and voltages with a meter."""
+    bus_count, count = len(terminals.voltage_bus), len(terminals.bus)
+    at_bus = sparse.csr_array((np.ones(count, np.int64), (terminals.bus, np.arange(count))), (bus_count, count))
+    parts = (
+        at_bus @ by_terminal,
+        by_terminal[measured[_TERMINAL_POWER]],
+        by_terminal[measured[_TERMINAL_CURRENT]],
+        sparse.eye_array(bus_count, dtype=np.int64, format="csr")[measured[_BUS_VOLTAGE]],
+    )
     return sparse.vstack(parts, "csr")
 
 
-def _row_numbers(sort: Array, number: Array, vertex: Array, measured: dict[int, Array]) -> Array:
-    """By measurement; the injectors follow the rows."""
-    row, first = np.zeros_like(number), len(vertex)
-    row[sort == _BUS] = vertex[number[sort == _BUS]]
-    for each, numbers in measured.items():
-        row[sort == each], first = first + np.searchsorted(numbers, number[sort == each]), first + len(numbers)
-    return np.where(sort == _INJECTOR, first + number, row)
+def _row_numbers(targets: _Targets, vertex: Array, measured: dict[int, Array]) -> Array:
+    """Return each measurement's row. The injectors follow the rows."""
+    row = np.zeros_like(targets.number)
+    of_buses = targets.subject == _BUS_POWER
+    row[of_buses] = vertex[targets.number[of_buses]]
+    first = len(vertex)
+    for subject, numbers in measured.items():
+        chosen = targets.subject == subject
+        row[chosen] = first + np.searchsorted(numbers, targets.number[chosen])
+        first += len(numbers)
+    return np.where(targets.subject == _INJECTOR_POWER, first + targets.number, row)
 
 
 @per_grid
 def model_of(network: Network) -> Model:
-    grid, ends, injectors = balanced_grid(network), terminals_of(network), _injectors(network)
-    (sort, number, component, unit), size = _targets(network, ends, injectors), len(ends.lead)
-    measured = {each: np.unique(number[sort == each]) for each in (_TERMINAL, _CURRENT, _VOLTAGE)}
-    (powers, currents, voltages), energized = measured.values(), grid.energized[grid.topology.bus_node]
-    at = np.concatenate([ends.lead, ends.lead[ends.bus[powers]], ends.lead[ends.bus[currents]], voltages])
-    live = np.concatenate([energized, ends.live[powers], ends.live[currents], energized[voltages]])
-    kind = np.repeat([POWER, POWER, CURRENT, VOLTAGE], [size, len(powers), len(currents), len(voltages)])
-    flows = _rows(ends.flows, ends, measured)
+    """Return the measurement model of a network."""
+    grid = balanced_grid(network)
+    terminals = terminals_of(network)
+    injectors = _injectors(network)
+    targets = _targets(network, terminals, injectors)
+    bus_count = len(network["buses"])
+    subjects = (_TERMINAL_POWER, _TERMINAL_CURRENT, _BUS_VOLTAGE)
+    measured = {subject: np.unique(targets.number[targets.subject == subject]) for subject in subjects}
+    powers, currents, voltages = measured.values()
+    energized = grid.energized[grid.topology.bus_node]
+    row_bus = np.concatenate([np.arange(bus_count), terminals.bus[powers], terminals.bus[currents], voltages])
+    voltage_bus = terminals.voltage_bus[row_bus]
+    live = np.concatenate([energized, terminals.live[powers], terminals.live[currents], energized[voltages]])
+    kind = np.repeat([POWER, POWER, CURRENT, VOLTAGE], [bus_count, len(powers), len(currents), len(voltages)])
+    flows = _rows(terminals.flows, terminals, measured)
+
     # From here on, the buses' rows and all columns are in the order of elimination.
-    vertex, pattern = eliminate(size, *_edges(flows, at, size))
+    vertex, pattern = eliminate(bus_count, *_edges(flows, voltage_bus, bus_count))
     bus = np.argsort(vertex)
-    order = np.append(bus, np.arange(size, len(at)))
-    quantities = quantities_of(flows[order][:, bus], vertex[at[order]], kind, ends.lead[bus] != bus)
-    linear = _rows(ends.linear, ends, measured)[order][:, bus]
+    order = np.append(bus, np.arange(bus_count, len(kind)))
+    is_potential = terminals.voltage_bus[bus] != bus
+    quantities = quantities_of(flows[order][:, bus], vertex[voltage_bus[order]], kind, is_potential)
+    linear = _rows(terminals.linear, terminals, measured)[order][:, bus]
     linear.eliminate_zeros()
+    row = _row_numbers(targets, vertex, measured)
     return Model(
         quantities,
         linear,
         fronts_of(pattern, quantities.rows),
-        ends,
+        terminals,
         injectors,
         vertex,
-        voltage_vertex=vertex[ends.lead],
+        voltage_vertex=vertex[terminals.voltage_bus],
         live_rows=live[order],
         slope=np.maximum.reduceat(abs(quantities.coefficients), quantities.rows.starts[:-1]),
-        slot=2 * _row_numbers(sort, number, vertex, measured) + component,
-        unit=unit,
+        slot=2 * row + targets.component,
+        unit=targets.unit / network["measurements"]["scale"],
+        bus=np.append(row_bus[order], injectors.bus)[row],
+        is_live=np.append(live[order], injectors.live)[row],
     )

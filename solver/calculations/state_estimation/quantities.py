@@ -1,8 +1,10 @@
-"""What can be measured in a grid, as functions of its unknowns.
+"""The quantities that can be measured in a grid, as functions of its unknowns: h(x) and its Jacobian H.
 
-Each bus is a vertex with two unknowns. For one bus of a node they are the node's angle and magnitude. For a bus that
-is joined to it they are a potential φ, whose differences are the P and Q through the joins; so a loop of joins shares
-as equal resistors do. Every power is then S = V·conj(Σ y·V′) + Σ ±φ, which makes one row of coefficients.
+Buses that closed switches *join* form one node, with one voltage. Each bus is a vertex with two unknowns. For one bus
+of a node they are the node's angle and magnitude. For each other bus they are a potential φ, whose differences are the
+P and Q through the joins; so a loop of joins shares its power as equal resistors do.
+
+Every power is then S = V·conj(Σ y·V′) + Σ ±φ, which makes one row of coefficients.
 """
 
 from __future__ import annotations
@@ -33,119 +35,141 @@ _ACROSS = np.array([[1, -1], [-1, 1]])
 
 @dataclass(frozen=True)
 class Terminals:
-    """The ends of the elements between buses, and the shunts. Columns are buses."""
+    """The ends of the elements between buses, and the shunts. The matrices have a row for each, and a column by bus."""
 
-    first: dict[str, int]  # by table
+    first: dict[str, int]  # by table: the number of its first terminal
     bus: Array
     live: Array
-    flows: sparse.csr_array  # the power into each
+    flows: sparse.csr_array  # the coefficients of the power into each
     linear: sparse.csr_array  # the same in the lossless linear model, with arbitrary reactances
-    lead: Array  # by bus: the one of its node that holds the voltage
+    voltage_bus: Array  # by bus: the one of its node whose unknowns are the node's voltage
 
 
-def _lead_buses(network: Network) -> Array:
-    """The best connected of each node, as its row then gives its voltage a pivot."""
-    grid, strength = balanced_grid(network), np.zeros(len(network["buses"]))
-    for name in grid.ports.keys() & SIDES if grid.topology.joined else ():
-        np.add.at(strength, terminal_buses(network, name), abs(np.einsum("ett->et", grid.ports[name].y)))
-    order, lead = np.argsort(strength, kind="stable"), np.zeros(grid.topology.size, dtype=np.int64)
-    lead[grid.topology.bus_node[order]] = order
-    return lead[grid.topology.bus_node]
+class Quantities(NamedTuple):
+    """The rows of the model, over the vertices. The first are the power that each vertex's bus sends into the grid."""
+
+    rows: Lists
+    coefficients: Array  # by entry
+    own: Array  # by row: the entry of the voltage at which it is measured
+    kind: Array  # by row: `POWER`, `CURRENT` or `VOLTAGE`
+    is_potential: Array  # by vertex
 
 
-Entries = list[tuple[Array, Array, Array]]
+def _voltage_buses(network: Network) -> Array:
+    """Choose the best connected bus of each node, because its row then gives the node's voltage a good pivot."""
+    grid = balanced_grid(network)
+    strength = np.zeros(len(network["buses"]))
+    if grid.topology.joined:
+        for name in grid.ports:
+            if name in SIDES:
+                np.add.at(strength, terminal_buses(network, name), abs(np.einsum("ett->et", grid.ports[name].y)))
+    weakest_first = np.argsort(strength, kind="stable")
+    by_node = np.zeros(grid.topology.size, dtype=np.int64)
+    by_node[grid.topology.bus_node[weakest_first]] = weakest_first  # the last assignment stays
+    return by_node[grid.topology.bus_node]
+
+
+Entries = list[tuple[Array, Array, Array]]  # rows, columns and values, which broadcast against each other
 
 
 def _matrix(entries: Entries, shape: tuple[int, int]) -> sparse.csr_array:
-    rows, columns, values = (
-        np.concatenate([each.ravel() for each in part])
-        for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
-    )
+    parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+    rows, columns, values = (np.concatenate([each.ravel() for each in part]) for part in parts)
     matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
     matrix.eliminate_zeros()
     return matrix
 
 
 def terminals_of(network: Network) -> Terminals:
-    grid, lead, random = balanced_grid(network), _lead_buses(network), np.random.default_rng(0)
-    first, count, shunt_buses = {"shunts": 0}, len(network["shunts"]), network["shunts"]["bus"]
-    buses, live = [shunt_buses], [grid.in_service["shunts"]]
-    flows: Entries = [(np.arange(count), lead[shunt_buses], shunt_admittance(network, Sequence.POSITIVE) * live[0])]
+    """Return the network's terminals: the shunts first, and then the elements' ends, table after table."""
+    grid = balanced_grid(network)
+    voltage_bus = _voltage_buses(network)
+    random = np.random.default_rng(0)
+    shunt_buses = network["shunts"]["bus"]
+    count = len(shunt_buses)
+    first = {"shunts": 0}
+    buses = [shunt_buses]
+    live = [grid.in_service["shunts"]]
+    shunt_y = shunt_admittance(network, Sequence.POSITIVE) * grid.in_service["shunts"]
+    flows: Entries = [(np.arange(count), voltage_bus[shunt_buses], shunt_y)]
     linear: Entries = [(np.arange(count), shunt_buses, np.zeros(count, dtype=np.int64))]
-    for name in (name for name in grid.ports if name in SIDES):
-        port, ends = grid.ports[name], terminal_buses(network, name)
+    for name, port in grid.ports.items():
+        if name not in SIDES:
+            continue
+        ends = terminal_buses(network, name)
+        columns = voltage_bus[ends]
         numbers = count + np.arange(ends.size).reshape(ends.shape)
-        flows.append((numbers[:, :, None], lead[ends][:, None, :], port.y))
+        flows.append((numbers[:, :, None], columns[:, None, :], port.y))
         for pair in map(list, terminal_pairs(ends.shape[1])):
-            weight = random.integers(1, PRIME, len(ends)) * port.linked[:, pair].all(axis=1)
-            linear.append((numbers[:, pair, None], lead[ends][:, None, pair], weight[:, None, None] * _ACROSS))
+            susceptance = random.integers(1, PRIME, len(ends)) * port.linked[:, pair].all(axis=1)
+            linear.append((numbers[:, pair, None], columns[:, None, pair], susceptance[:, None, None] * _ACROSS))
         if (rows := grid.topology.joined.get(name)) is not None:
-            join = (numbers[rows, :, None], ends[rows, None, :], _ACROSS * (lead[ends] != ends)[rows, None, :])
+            join = (numbers[rows, :, None], ends[rows, None, :], _ACROSS * (columns != ends)[rows, None, :])
             flows.append(join)
             linear.append(join)
-        first[name], count = count, count + ends.size
+        first[name] = count
+        count += ends.size
         buses.append(ends.ravel())
         live.append(closed_ends(network, name).ravel())
-    bus, shape = np.concatenate(buses), (count, len(lead))
+    bus = np.concatenate(buses)
+    shape = (count, len(voltage_bus))
     energized = np.concatenate(live) & grid.energized[grid.topology.bus_node[bus]]
-    return Terminals(first, bus, energized, _matrix(flows, shape), _matrix(linear, shape), lead)
+    return Terminals(first, bus, energized, _matrix(flows, shape), _matrix(linear, shape), voltage_bus)
 
 
-class Quantities(NamedTuple):
-    """Rows over the vertices; the first are the power that each vertex's bus sends into the grid."""
-
-    rows: Lists
-    coefficients: Array  # by entry
-    own: Array  # by row: the entry of the voltage at which it is measured
-    kind: Array
-    is_potential: Array  # by vertex
-
-
-def quantities_of(coefficients: sparse.csr_array, at: Array, kind: Array, is_potential: Array) -> Quantities:
-    """`at` is the vertex of each row's voltage."""
-    given, every = coefficients.tocoo(), np.arange(len(at))
-    places = np.append(given.row, every), np.append(given.col, at)
-    matrix = sparse.csr_array((np.append(given.data, np.zeros(len(at), complex)), places), shape=given.shape)
-    own = (matrix.indices == np.repeat(at, np.diff(matrix.indptr))).nonzero()[0]
+def quantities_of(coefficients: sparse.csr_array, own_vertex: Array, kind: Array, is_potential: Array) -> Quantities:
+    """Return the rows in the kernel's form. Each gets an entry for `own_vertex`, the voltage at its meter."""
+    given = coefficients.tocoo()
+    places = np.append(given.row, np.arange(len(own_vertex))), np.append(given.col, own_vertex)
+    matrix = sparse.csr_array((np.append(given.data, np.zeros(len(own_vertex), complex)), places), shape=given.shape)
+    own = (matrix.indices == np.repeat(own_vertex, np.diff(matrix.indptr))).nonzero()[0]
     rows = Lists(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
     return Quantities(rows, matrix.data, own.astype(np.uint32), kind.astype(np.int8), is_potential)
 
 
 @kernel
 def evaluate(quantities: Quantities, x: Array, values: Array, h: Array) -> None:
-    """Fills in the rows' values, and their derivatives by entry, component and unknown."""
-    (starts, vertices), coefficients, own, kind, is_potential = quantities
+    """Fill in the rows' `values` at the state `x`, and the Jacobian `h` by entry, component and unknown."""
+    starts, vertices = quantities.rows.starts, quantities.rows.items
+    coefficients, kind, is_potential = quantities.coefficients, quantities.kind, quantities.is_potential
     phasor = np.empty(len(x), np.complex128)
     for k in range(len(x)):
         phasor[k] = complex(x[k, 0], x[k, 1]) if is_potential[k] else complex(np.cos(x[k, 0]), np.sin(x[k, 0]))
     for row in range(len(kind)):
-        at, begin, end = own[row], np.uint64(starts[row]), np.uint64(starts[row + 1])
-        angle, size = x[vertices[at], 0], x[vertices[at], 1]
-        if kind[row] == VOLTAGE:  # a size below 0 is the same phasor turned by π, and must not fit a negative reading
-            values[row, 0], values[row, 1] = angle, abs(size)
-            h[at, 0, 0], h[at, 0, 1], h[at, 1, 0], h[at, 1, 1] = 1, 0, 0, -1 if size < 0 else 1
+        own = quantities.own[row]
+        begin, end = np.uint64(starts[row]), np.uint64(starts[row + 1])
+        angle, vm = x[vertices[own], 0], x[vertices[own], 1]
+        if kind[row] == VOLTAGE:  # a magnitude below 0 is the same phasor turned by π, and must not fit such a reading
+            values[row, 0], values[row, 1] = angle, abs(vm)
+            h[own, 0, 0], h[own, 0, 1] = 1, 0
+            h[own, 1, 0], h[own, 1, 1] = 0, -1 if vm < 0 else 1
             continue
-        through_joins = per_volt = 0j
+        through_joins = 0j
+        per_volt = 0j  # S/|V|, without the joins
         for entry in range(begin, end):
             k = vertices[entry]
             if is_potential[k]:
-                by_first, by_second = coefficients[entry], 1j * coefficients[entry]
+                by_first = coefficients[entry]
+                by_second = 1j * coefficients[entry]
                 through_joins += coefficients[entry] * phasor[k]
             else:
-                term = phasor[vertices[at]] * (coefficients[entry] * phasor[k]).conjugate()
+                term = phasor[vertices[own]] * (coefficients[entry] * phasor[k]).conjugate()
                 per_volt += term * x[k, 1]
-                by_first, by_second = complex(term.imag, -term.real) * (size * x[k, 1]), term * size
+                by_first = complex(term.imag, -term.real) * (vm * x[k, 1])
+                by_second = term * vm
             h[entry, 0, 0], h[entry, 1, 0] = by_first.real, by_first.imag
             h[entry, 0, 1], h[entry, 1, 1] = by_second.real, by_second.imag
-        h[at, 0, 0], h[at, 1, 0] = h[at, 0, 0] - size * per_volt.imag, h[at, 1, 0] + size * per_volt.real
-        h[at, 0, 1], h[at, 1, 1] = h[at, 0, 1] + per_volt.real, h[at, 1, 1] + per_volt.imag
-        power = size * per_volt + through_joins
+        h[own, 0, 0] -= vm * per_volt.imag
+        h[own, 1, 0] += vm * per_volt.real
+        h[own, 0, 1] += per_volt.real
+        h[own, 1, 1] += per_volt.imag
+        power = vm * per_volt + through_joins
         values[row, 0], values[row, 1] = power.real, power.imag
         if kind[row] == CURRENT:  # |I| = |S|/|V|, so the derivatives turn with S
-            turn = (power.conjugate() / abs(power) if power else 1 + 0j) / size
+            turn = (power.conjugate() / abs(power) if power else 1 + 0j) / vm
             for entry in range(begin, end):
                 for unknown in range(2):
                     turned = turn * complex(h[entry, 0, unknown], h[entry, 1, unknown])
                     h[entry, 0, unknown], h[entry, 1, unknown] = turned.real, turned.imag
-            values[row, 0], values[row, 1] = abs(power) / size, 0
-            h[at, 0, 1] -= abs(power) / size**2
+            values[row, 0], values[row, 1] = abs(power) / vm, 0
+            h[own, 0, 1] -= abs(power) / vm**2

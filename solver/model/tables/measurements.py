@@ -1,24 +1,29 @@
-"""Readings from the field, for state estimation."""
+"""Meter readings and status points from the field, for state estimation."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import (
+    SMALLEST_MARGIN,
     choice,
     identifier,
     number,
     positive,
     text,
 )
-from gridsolve.solver.model.table import Table, TableFormat, Tables
+from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
 from gridsolve.solver.model.tables.common import named_rows, reference_faults, table_row
 from gridsolve.solver.model.values import quoted
 
 
 def _at_ends(sides: str, current: bool = True) -> tuple[str, ...]:
-    return tuple(
-        each.format(side) for side in sides.split() for each in ("p_{}_mw", "q_{}_mvar", "i_{}_ka")[: 2 + current]
-    )
+    patterns = ("p_{}_mw", "q_{}_mvar", "i_{}_ka") if current else ("p_{}_mw", "q_{}_mvar")
+    return tuple(pattern.format(side) for side in sides.split() for pattern in patterns)
 
 
 # By table: the result fields that can be measured.
@@ -31,23 +36,101 @@ MEASURABLE = {
     "dc_links": _at_ends("from to", current=False),
 }
 
+# By table: the fields that a status point can set.
+_ENDS = ("from_closed", "to_closed")
+_STATUS_FIELDS = dict.fromkeys(MEASURABLE, ("in_service",)) | {
+    "shunts": ("in_service", "step"),
+    "lines": ("in_service", *_ENDS),
+    "branches": ("in_service", *_ENDS, "tap_pos"),
+    "switches": ("in_service", "closed"),
+    "transformers": ("in_service", "hv_closed", "lv_closed", "tap_pos"),
+    "transformers3w": ("in_service", "hv_closed", "mv_closed", "lv_closed", "tap_pos"),
+}
+_FLAG_WORDS = {"true": 1.0, "closed": 1.0, "on": 1.0, "false": 0.0, "open": 0.0, "off": 0.0}
+_MOST_TAGS_NAMED = 5
+
 _ROW = table_row(
     "Measurement",
-    "A reading of one field of a load flow's result, in that field's unit and sign.",
+    "The map from a tag to the network: a meter on a field of a load flow's result, or a status point.",
     table=choice("The element's table.", *MEASURABLE, required=True),
     element=identifier("The element.", required=True),
-    field=text("The result field, such as `vm_kv` or `p_from_mw`.", required=True),
-    value=number("The reading. Without one, the row is not used."),
-    std_dev=positive("The standard deviation of its error.", required=True),
+    field=text(
+        "A result field such as `vm_kv` or `p_from_mw`, or a status such as `closed` or `tap_pos`.", required=True
+    ),
+    value=number("The reading, in the tag's own unit. Without one, the row is not used."),
+    std_dev=positive("The standard deviation of its error, in the tag's own unit. Required, but for a status point."),
+    scale=number("Turns the tag's unit and sign into the field's: 0.001 for kW, -1 for a reversed meter.", default=1),
 )
 
 
-def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def is_flag(field: Any) -> bool:
+    """Tell whether a measurement's `field` is a status that is either on or off."""
+    return isinstance(field, str) and field.endswith(("closed", "in_service"))
+
+
+def flag_value(value: Any) -> float | None:
+    """Return 1 or 0 for a boolean or a word such as `closed` or `off`, and None for anything else."""
+    return _FLAG_WORDS.get(str(value).strip().lower()) if isinstance(value, str | bool) else None
+
+
+def listed_tags(tags: Sequence[str]) -> str:
+    """Return the first few tags for a message, and the number of the others."""
+    listed = ", ".join(map(quoted, tags[:_MOST_TAGS_NAMED]))
+    return f"{listed} and {len(tags) - _MOST_TAGS_NAMED} more" if len(tags) > _MOST_TAGS_NAMED else listed
+
+
+def counted_tags(tags: Sequence[str]) -> str:
+    """Return the number of the tags for a message, with the first few in brackets."""
+    return f"{len(tags)} {'tag' if len(tags) == 1 else 'tags'} ({listed_tags(tags)})"
+
+
+@dataclass(frozen=True)
+class MeasurementGroup:
+    """The measurements of one field of one table."""
+
+    table: str
+    field: str
+    rows: Array  # in `measurements`
+    element_ids: Array
+
+    @property
+    def is_status(self) -> bool:
+        return self.field in _STATUS_FIELDS[self.table]
+
+    def elements_in(self, table: Table) -> Array:
+        """Return each measurement's row in the table of its element."""
+        return np.fromiter(map(table.row_of.__getitem__, self.element_ids), np.int64, len(self.rows))
+
+    def rows_on(self, element_id: str) -> Array:
+        return self.rows[self.element_ids == element_id]
+
+
+@per_table
+def measurement_groups(table: Table) -> list[MeasurementGroup]:
+    """Group the measurements by table and field. Rows that lack either are left out."""
+    rows_by_pair = defaultdict(list)
+    for row, pair in enumerate(zip(table["table"].tolist(), table["field"].tolist(), strict=True)):
+        rows_by_pair[pair].append(row)
+    groups = []
+    for (name, field), rows in rows_by_pair.items():
+        if name is not None and field is not None:
+            row_numbers = np.array(rows)
+            groups.append(MeasurementGroup(name, field, row_numbers, table["element"][row_numbers]))
+    return groups
+
+
+def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from reference_faults(table, named_rows(table, tables))
-    for row, (name, key) in enumerate(zip(table["table"].tolist(), table["field"].tolist(), strict=True)):
-        if name and key is not None and key not in MEASURABLE[name]:
-            words = f"field must be one of {', '.join(MEASURABLE[name])} for {name}, not {quoted(key)}."
-            yield table.notice(row, "field", "unknown_field", words)
+    needs_std_dev = np.ones(len(table), dtype=bool)
+    for group in measurement_groups(table):
+        if group.is_status:
+            needs_std_dev[group.rows] = False
+        elif group.field not in MEASURABLE[group.table]:
+            choices = ", ".join(MEASURABLE[group.table] + _STATUS_FIELDS[group.table])
+            words = f"field must be one of {choices} for {group.table}, not {quoted(group.field)}."
+            yield from (table.notice(row, "field", "unknown_field", words) for row in group.rows.tolist())
+    yield from table.faults(needs_std_dev & ~table.given("std_dev"), "std_dev", "missing_field", "std_dev is required.")
+    yield from table.faults(abs(table["scale"]) <= SMALLEST_MARGIN, "scale", "out_of_range", "scale must not be 0.")
 
 
-MEASUREMENTS = TableFormat("measurements", _ROW, readings="value std_dev in_service", rules=_faults)
+MEASUREMENTS = TableFormat("measurements", _ROW, readings="value std_dev in_service", rules=_errors)

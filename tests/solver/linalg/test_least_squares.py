@@ -24,10 +24,8 @@ def problem(rng, size, edge_count):
 
 
 def factorized(fronts, h, variance, free):
-    solver = LeastSquares(fronts)
     with np.errstate(divide="ignore"):
-        solver.factorize(system_of(variance, np.ones(len(variance)), free, Scales(1e6, 1e6)), h)
-    return solver
+        return LeastSquares(fronts, system_of(variance, np.ones(len(variance)), free, Scales(1e6, 1e6)), h)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -50,7 +48,7 @@ def test_steps_and_variances_with_rows_that_are_exact_heavy_or_missing(seed):
     )
 
     solver = factorized(fronts, h, variance, free)
-    change = solver.step(h, residual, np.zeros((rows, 2)))
+    change = solver.correction(h, residual, np.zeros((rows, 2)))
     unknowns, estimates = solver.variances()
 
     assert change[free] == pytest.approx(inverse[:count, count:] @ residual.ravel()[used], rel=1e-6, abs=1e-7)
