@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -28,30 +27,15 @@ File = str | PathLike[str] | bytes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _FromFile(Network):
-    file_warnings: list[Notice] = field(default_factory=list)
-
-    @cached_property
-    def warnings(self) -> list[Notice]:
-        """What the reader left out or assumed comes first, so that every result repeats it."""
-        return [*self.file_warnings, *super().warnings]
-
-    def updated(self, updates: Mapping[str, Any]) -> Network:
-        return self._with_warnings(Network(**_state(self)).updated(updates))
-
-    def with_additions(self, additions: Mapping[str, Any]) -> Network:
-        return self._with_warnings(super().with_additions(additions))
-
-    def _with_warnings(self, changed: Network) -> Network:
-        return _FromFile(**_state(changed), file_warnings=self.file_warnings)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class NetworkFile(_FromFile):
+class NetworkFile(Network):
     """A network that remembers its file. `document` is its content in gridsolve's format, so a changed one has none."""
 
     document: dict[str, Any]
     format: str
+    file_warnings: list[Notice] = field(default_factory=list)  # what the reader left out or assumed
+
+    def updated(self, updates: Mapping[str, Any]) -> Network:
+        return Network(**_state(self)).updated(updates)
 
 
 def _state(network: Network) -> dict[str, Any]:
@@ -73,6 +57,7 @@ def read(
     """
     imported = import_file(path, format=format, encoding=encoding, master=master, root=root)
     document, network = load_network(imported.document)
+    network = network.with_remarks(imported.warnings)
     return NetworkFile(**_state(network), document=document, format=imported.format, file_warnings=imported.warnings)
 
 

@@ -63,6 +63,11 @@ class Study:
         return self._calculation.units
 
     @property
+    def gives_solved_network(self) -> bool:
+        """Whether the result of `run`, if it converges, has a `solved_network`."""
+        return self._calculation.gives_solved_network
+
+    @property
     def parts(self) -> int:
         return self._calculation.parts
 

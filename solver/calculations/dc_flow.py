@@ -27,6 +27,7 @@ def _recent_systems(_: Network) -> Recent[DcSystem]:
 
 
 class DcFlowStudy(RepeatableStudy[DcFlow]):
+    gives_solved_network = True
     uses_set_voltages = False
 
     def network_faults(self) -> Iterator[Notice]:

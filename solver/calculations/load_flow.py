@@ -40,6 +40,7 @@ _OPTIONS = record(
 
 
 class LoadFlow(RepeatableStudy[BalancedFlow]):
+    gives_solved_network = True
     # The estimates err by y·step², which for a whole step would drown a small effect.
     trial_share = 1e-6
 

@@ -73,6 +73,8 @@ class Network:
     frequency_hz: float
     _tables: Mapping[str, Table]
     _types: Types
+    _meta: Any = None
+    remarks: tuple[Notice, ...] = ()  # on how it came about, such as what its file's reader left out
     # The caches hold only values that follow from the network, so no answer depends on what is in them.
     _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
     _laid_out: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections and positions differ
@@ -99,7 +101,21 @@ class Network:
         faults += [types.located(fault, tables) for fault in broken_rules]
         refuse(sorted(type_faults + faults, key=_position))
         header = with_defaults(_OUTLINE, document)
-        return cls(header["name"], float(header["base_mva"]), float(header["frequency_hz"]), tables, types)
+        base_mva, frequency_hz = float(header["base_mva"]), float(header["frequency_hz"])
+        return cls(header["name"], base_mva, frequency_hz, tables, types, header["meta"])
+
+    def to_document(self) -> dict[str, Any]:
+        """Return the network as plain data that `from_document` reads, and that is strict JSON as it stands."""
+        document = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz, "meta": self._meta}
+        if self._types.own:
+            document["types"] = self._types.to_document()
+        for name in self.sizes:
+            document[name] = rows_of(self._types.stripped(self[name]), self._tables)
+        return {key: value for key, value in document.items() if value is not None}
+
+    def with_remarks(self, remarks: Iterable[Notice]) -> "Network":
+        """Return the network with more warnings, which every result of it, or of a changed one, will repeat."""
+        return replace(self, remarks=(*self.remarks, *remarks))
 
     def updated(self, updates: Mapping[str, Any]) -> "Network":
         """A network with these partial rows applied; `None` removes a field. Faults point at `/updates`."""
@@ -132,12 +148,11 @@ class Network:
         """A network with these new rows, by table. Faults point at `/additions`."""
         outline = record("", "", **_ROWS)
         refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
-        document: dict[str, Any] = {"name": self.name, "base_mva": self.base_mva, "frequency_hz": self.frequency_hz}
-        document["types"] = self._types.to_document()
+        document = self.to_document()
         for name in TABLES:
-            document[name] = [*rows_of(self._types.stripped(self[name]), self._tables), *_rows(additions, name)]
+            document[name] = [*_rows(document, name), *_rows(additions, name)]
         try:
-            return Network.from_document(document)
+            return Network.from_document(document).with_remarks(self.remarks)
         except InvalidInput as refusal:
             raise InvalidInput(map(self._in_additions, refusal.faults)) from None
 
@@ -152,10 +167,10 @@ class Network:
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        """Values that are allowed but probably not meant."""
+        """Its remarks, and then the values that are allowed but probably not meant."""
         with np.errstate(all="ignore"):
             filled = [self[name] for name in self.sizes]
-            return [warning for table in filled for warning in table_warnings(table, self._tables)]
+            return [*self.remarks, *(warning for table in filled for warning in table_warnings(table, self._tables))]
 
     @property
     def sizes(self) -> dict[str, int]:

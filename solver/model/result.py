@@ -4,19 +4,23 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 
-from gridsolve.solver.errors import Notice
+from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.model.repeated import Repeated
 from gridsolve.solver.model.row_groups import RowGroups
 
 if TYPE_CHECKING:
     import pandas
 
+    from gridsolve.solver.model.network import Network
+
 # Field name to an array or a list. In an array, NaN stands for "does not apply".
 ResultTable = dict[str, Any]
+
+NO_STATE = "Only a single balanced or DC flow, optimal flow or estimate that has converged gives a solved network."
 
 _PLAIN_ALREADY = (str, int, list)
 
@@ -62,6 +66,12 @@ def _flat_columns(table: ResultTable) -> Iterator[tuple[str, Any]]:
             yield key.removesuffix("abc") + phase, [None if each is None else each[index] for each in column]
 
 
+class State(Protocol):
+    """What a result keeps of its solution, here or on a service."""
+
+    def solved_network(self) -> "Network": ...
+
+
 @dataclass(frozen=True)
 class Result:
     """`tables[name][field]` is a column, as a numpy array or a list."""
@@ -70,6 +80,16 @@ class Result:
     tables: Mapping[str, ResultTable]
     warnings: list[Notice] = field(default_factory=list)
     network: dict[str, Any] | None = None  # the converted network of `per_unit`
+    state: State | None = field(default=None, repr=False, compare=False)
+
+    def solved_network(self) -> "Network":
+        """Return the network with this solution written into it, so that a plain flow on it finds the same state.
+
+        Raises `CalculationFailed` with the code `no_state` if this result has none.
+        """
+        if self.state is None:
+            raise CalculationFailed("no_state", NO_STATE)
+        return self.state.solved_network()
 
     def frame(self, table: str) -> "pandas.DataFrame":
         """A table for pandas, indexed by `id` where it has one. A field by phase becomes three columns."""

@@ -47,7 +47,7 @@ def _built_in(name: str) -> dict[str, Row]:
 
 
 @cache
-def _rivals(name: str, key: str) -> tuple[str, ...]:
+def rivals(name: str, key: str) -> tuple[str, ...]:
     """The field itself, and its alternatives."""
     rules = ([group.split() for group in rule.split("|")] for rule in TABLES[name].alternatives)
     groups = (group for rule in rules if any(key in group for group in rule) for group in rule if key not in group)
@@ -58,12 +58,12 @@ def _is_displaced(name: str, key: str, given: Row) -> bool:
     """Whether these fields of a type keep it from taking `key` from its built-in type."""
     if key == "max_i_ka" and has_normal_entry(given.get("ratings")):
         return True
-    return not given.keys().isdisjoint(_rivals(name, key))
+    return not given.keys().isdisjoint(rivals(name, key))
 
 
 def _displacing_rows(table: Table, key: str) -> Array:
     """The rows whose own fields keep them from taking `key` from their type."""
-    rows = table.given(*_rivals(table.name, key))
+    rows = table.given(*rivals(table.name, key))
     if key == "max_i_ka" and "ratings" in table.columns:
         rows |= np.array([has_normal_entry(ratings) for ratings in table["ratings"].tolist()], dtype=bool)
     if key == "ratings":
@@ -203,7 +203,7 @@ class Types:
         name, type_id = table.name, table["type"][row]
         own = self.own.get(name, {}).get(type_id)
         figures = (own.figures if own else _built_in(name).get(type_id)) or {}
-        if not any(rival in figures and not table.given(rival)[row] for rival in _rivals(name, key)):
+        if not any(rival in figures and not table.given(rival)[row] for rival in rivals(name, key)):
             return fault
         hint = "The row's own fields displace its type's, which have another form; give them in that form."
         return replace(fault, detail=f"{fault.detail} {hint}")

@@ -11,7 +11,7 @@ import numpy as np
 from gridsolve.solver.errors import Notice, in_network
 from gridsolve.solver.model.fields import Field
 from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.result import Result, ResultTable, State
 from gridsolve.solver.model.table import Array, Table
 from gridsolve.solver.model.values import quoted
 
@@ -30,6 +30,7 @@ class Calculation(ABC):
 
     units = 1
     parts = 1
+    gives_solved_network = False  # if true, a result that has converged has a `state`
 
     def __init__(self, network: Network, options: Options) -> None:
         self.network, self.options = network, options
@@ -59,6 +60,7 @@ class Calculation(ABC):
         tables: Mapping[str, ResultTable],
         warnings: Iterable[Notice] = (),
         network: dict[str, Any] | None = None,
+        state: State | None = None,
     ) -> Result:
         found = [*self.option_warnings(), *in_network([*self.network.warnings, *self.warnings, *warnings])]
         # Copies, as some columns belong to the network or its cache and the caller may change a result.
@@ -67,7 +69,7 @@ class Calculation(ABC):
             for name, table in tables.items()
             if self.wants(name)
         }
-        return Result(summary, wanted, found, network)
+        return Result(summary, wanted, found, network, state)
 
 
 def settings_of(kind: type[Settings], options: Options) -> Settings:

@@ -49,6 +49,7 @@ from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.inverters import cos_phi_warnings
 from gridsolve.solver.study.base import Calculation, Options, settings_of
+from gridsolve.solver.study.solved_network import state_of_flow
 
 Solved = TypeVar("Solved", bound=Flow)
 
@@ -59,6 +60,7 @@ INJECTING_TABLES = ("sources", "generators", "loads")
 
 class FlowStudy(Calculation):
     uses_set_voltages = True
+    chooses_set_points = False  # whether its solved network takes the solution's voltages as set points
 
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
@@ -112,10 +114,12 @@ class FlowStudy(Calculation):
     ) -> Result:
         tables = FlowTables(flow)
         wanted = {name: tables.table(name) for name in FLOW_TABLES if self.wants(name)}
+        has_state = self.gives_solved_network and head["converged"]
         return self.result(
             {**head, **tables.summary()},
             wanted | dict(extra),
             [*warnings, *flow.solution_warnings(), *flow.unchecked_voltages()],
+            state=state_of_flow(self.network, flow, self.chooses_set_points) if has_state else None,
         )
 
     def iterated_result(

@@ -36,6 +36,9 @@ _OUTAGES_NAMED = 10
 
 
 class OptimalFlow(FlowStudy):
+    gives_solved_network = True
+    chooses_set_points = True
+
     def __init__(self, network: Network, options: Options) -> None:
         self._is_ac = self.uses_set_voltages = options["method"] == "ac"
         super().__init__(network, options)
