@@ -1,9 +1,8 @@
 """Switches, and the equipment that is an impedance between two nodes."""
 
-import math
-
 from gridsolve.service.formats.cgmes.model import CimObject
 from gridsolve.service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
+from gridsolve.service.formats.cgmes.ratings import line_ratings
 from gridsolve.service.formats.cgmes.topology import Terminal
 from gridsolve.service.formats.draft import Row
 
@@ -26,14 +25,16 @@ def add_switch(switch: CimObject, draft: ModelDraft) -> None:
         draft.remark(switch, reason, "unequal_nominal_voltages")
         _add_impedance(switch, terminals, {"r_ohm": 0.0, "x_ohm": 0.0}, draft)
     else:
-        rated_a = switch.above_zero("ratedCurrent")
+        ratings = line_ratings(switch, terminals, "max_i_ka", draft)
+        if not ratings and (rated_a := switch.above_zero("ratedCurrent")):
+            ratings = {"max_i_ka": rated_a / 1000}
         draft.add(
             "switches",
             **draft.identity(switch),
             from_bus=one.bus,
             to_bus=other.bus,
             closed=None if closed else False,
-            max_i_ka=draft.rating_ka(switch, terminals) or (rated_a and rated_a / 1000),
+            **ratings,
         )
 
 
@@ -57,16 +58,16 @@ def _microsiemens(line: CimObject, field: str) -> float | None:
 def _add_impedance(equipment: CimObject, terminals: list[Terminal], fields: Row, draft: ModelDraft) -> None:
     one, other = terminals
     from_kv, to_kv = draft.bus_kv[one.bus], draft.bus_kv[other.bus]
-    rating_ka = draft.rating_ka(equipment, terminals)
     if max(from_kv / to_kv, to_kv / from_kv) <= _SAME_LEVEL:
         table = "lines"
-        fields |= {"max_i_ka": rating_ka, "end_temperature_c": equipment.above_zero("shortCircuitEndTemperature")}
+        fields |= line_ratings(equipment, terminals, "max_i_ka", draft)
+        fields["end_temperature_c"] = equipment.above_zero("shortCircuitEndTemperature")
     else:
         reason = "Lines between nominal voltages over 20 % apart became rows of branches, with the same ohms"
         draft.remark(equipment, reason, "unequal_nominal_voltages")
         table = "branches"
         fields = _per_unit(fields, to_kv**2 / BASE_MVA) | {"ratio": to_kv / from_kv}
-        fields["max_mva"] = rating_ka and math.sqrt(3) * from_kv * rating_ka
+        fields |= line_ratings(equipment, terminals, "max_mva", draft)
     buses, closed = {"from": one.bus, "to": other.bus}, {"from_closed": one.connected, "to_closed": other.connected}
     draft.add_between(table, buses, **draft.identity(equipment), **closed, **fields)
 

@@ -12,11 +12,13 @@ from gridsolve.service.formats.draft import Row
 
 MACHINES = ("SynchronousMachine", "ExternalNetworkInjection", "PowerElectronicsConnection")
 
+_CURVE_FIELDS = ("InitialReactiveCapabilityCurve", "ReactiveCapabilityCurve", "CapabilityCurve")
+
 
 def add_machine(machine: CimObject, draft: ModelDraft) -> None:
     fields = draft.on_one_bus(machine)
     produced = 0 - scheduled_power(machine, fields["in_service"])
-    regulation, limits = _regulation(machine, fields["bus"], draft), _reactive_limits(machine, produced.real, draft)
+    regulation, limits = _regulation(machine, fields["bus"], draft), reactive_limits(machine, produced.real, draft)
     if regulation and fields["in_service"] and limits == {"q_min_mvar": 0, "q_max_mvar": 0}:
         reason = "Machines regulate a voltage within reactive limits of 0, so enforce_q_limits leaves them no Q"
         draft.remark(machine, reason, "no_reactive_range")
@@ -68,7 +70,7 @@ def add_equivalent_injection(injection: CimObject, draft: ModelDraft) -> None:
         add_load(injection, draft)
         return
     p_mw = 0.0 - injection.scheduled("p")
-    limits = _reactive_limits(injection, p_mw, draft) | _active_limits(injection, draft)
+    limits = reactive_limits(injection, p_mw, draft) | _active_limits(injection, draft)
     draft.add("generators", **fields, p_mw=p_mw, **regulation, **limits)
 
 
@@ -92,9 +94,10 @@ def _set_point(machine: CimObject, target: float, bus: str, held: str, draft: Mo
     return {"vm_pu": vm_pu, "regulated_bus": held if held != bus else None}
 
 
-def _reactive_limits(machine: CimObject, p_mw: float, draft: ModelDraft) -> Row:
+def reactive_limits(machine: CimObject, p_mw: float, draft: ModelDraft) -> Row:
+    """Return the limits of the Q that it produces: from its capability curve at `p_mw`, else `minQ` and `maxQ`."""
     model = draft.model
-    curve = model.linked(machine, "InitialReactiveCapabilityCurve") or model.linked(machine, "ReactiveCapabilityCurve")
+    curve = next(filter(None, (model.linked(machine, field) for field in _CURVE_FIELDS)), None)
     if not curve or not (points := model.referring("CurveData", "Curve", curve)):
         return draft.ordered_limits(machine, q_min_mvar=machine.optional("minQ"), q_max_mvar=machine.optional("maxQ"))
     draft.reserve_positions(len(points))

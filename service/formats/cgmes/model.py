@@ -22,6 +22,8 @@ _PROFILES = {
 }
 _IDLE_PROFILES = re.compile("Dynamics|DiagramLayout")
 _IDLE_CLASSES = ("FullModel", "SvStatus", "SvSwitch")
+# The ends of the names of the classes that change no flow, unless some equipment refers to them.
+_POWERLESS_CLASSES = ("Control", "Limit", "Unit", "ControlArea")
 _LABELS = ("", "name", "shortName", "description", "mRID")
 _TRUTH = {"true": True, "false": False}
 
@@ -56,6 +58,7 @@ class CimObject(TextRecord):
 class Model:
     def __init__(self, missing_models: list[str]) -> None:
         self.objects: dict[str, CimObject] = {}
+        self.undefined: list[CimObject] = []  # what an SSH describes to no effect, as no EQ defines it
         self._by_class: defaultdict[str, list[CimObject]] = defaultdict(list)
         self._missing_models = missing_models
         self._referrers: dict[tuple[str, str], dict[str | None, list[CimObject]]] = {}
@@ -105,16 +108,23 @@ class Model:
             if not id:
                 raise invalid("missing_field", f"A {kind[:60]} in {quote(file.name)} has no rdf:ID or rdf:about.")
             if (known := objects.get(id)) is None:
-                objects[id] = known = CimObject(kind, id, values, profile)
-                self._by_class[kind].append(known)
-                if profile == "SSH" and not kind.endswith("Limit"):
-                    raise self.dangling(known, f"{quote(file.name)} describes it, but no EQ defines it")
+                self._define(CimObject(kind, id, values, profile), file)
                 continue
             if known.profile == profile and profile in ("EQ", "TP", "SSH"):
                 _refuse_contradiction(known, values, file)
             known.values.update(values)  # type: ignore[attr-defined]
             known.profile = profile
         return value_count
+
+    def _define(self, new: CimObject, file: RdfFile) -> None:
+        """Add an object that no earlier file has. One that only an SSH has shows that its EQ is missing."""
+        if new.profile != "SSH":
+            self.objects[new.id] = new
+            self._by_class[new.kind].append(new)
+        elif new.kind.endswith(_POWERLESS_CLASSES) or new.is_off("inService"):
+            self.undefined.append(new)
+        else:
+            raise self.dangling(new, f"{quote(file.name)} describes it, but no EQ defines it")
 
 
 def _refuse_contradiction(known: CimObject, values: dict[str, Any], file: RdfFile) -> None:

@@ -1,5 +1,8 @@
 """The network that a model becomes, with the look-ups that all kinds of equipment need."""
 
+from typing import NamedTuple
+
+from gridsolve.service.formats.cgmes.dc_poles import Pole
 from gridsolve.service.formats.cgmes.model import CimObject, Model
 from gridsolve.service.formats.cgmes.topology import Terminal, Topology
 from gridsolve.service.formats.draft import Draft, Row
@@ -8,7 +11,23 @@ from gridsolve.service.formats.limits import Limits
 BASE_MVA = 100
 
 
+class Rating(NamedTuple):
+    """One kind of limit on a flow. `field` is `max_i_ka` or `max_mva`, and a permanent one has no duration."""
+
+    duration_s: float | None
+    field: str
+
+    @property
+    def is_permanent(self) -> bool:
+        return self.duration_s is None
+
+
+TerminalRatings = dict[Rating, float]
+
+
 class ModelDraft(Draft):
+    """The draft of a CGMES model. Rows have the ids of the objects that they stand for."""
+
     def __init__(self, model: Model, limits: Limits) -> None:
         super().__init__(limits)
         self.model = model
@@ -16,22 +35,22 @@ class ModelDraft(Draft):
         limits.check_rows(len(self.topology.nodes) + len(self.topology.of_equipment), "nodes and pieces of equipment")
         self.bus_kv = self.topology.nominal_voltages_kv(self)
         self.buses: dict[str, Row] = {}
-        self.ratings_ka: dict[str, float] = {}  # by terminal or equipment
+        self.poles: dict[str, Pole] = {}  # by the id of their link
+        self.ratings: dict[str, TerminalRatings] = {}  # by the id of a terminal or of equipment
 
     def terminals(self, equipment: CimObject, count: int) -> list[Terminal]:
-        if len(found := self.topology.of_equipment.get(equipment, [])) != count:
+        """Return the terminals of a piece of equipment in their order. It must have `count` of them."""
+        found = self.topology.of_equipment.get(equipment, [])
+        if len(found) != count:
             raise equipment.fault(f"it has {len(found)} terminals, and must have {count}")
         return found
 
     def on_one_bus(self, equipment: CimObject) -> Row:
-        """The fields that every load, machine and shunt has."""
+        """Return the fields that every load, machine and shunt has."""
         (terminal,) = self.terminals(equipment, 1)
         return self.identity(equipment, terminal.connected) | {"bus": terminal.bus}
 
     def identity(self, equipment: CimObject, connected: bool = True) -> Row:
+        """Return the fields that every row has."""
         in_service = connected and equipment.flag("inService", True)
         return {"id": equipment.id, "name": equipment.values.get("name"), "in_service": in_service}
-
-    def rating_ka(self, equipment: CimObject, terminals: list[Terminal]) -> float | None:
-        owners = (equipment.id, *(terminal.id for terminal in terminals))
-        return min((self.ratings_ka[owner] for owner in owners if owner in self.ratings_ka), default=None)

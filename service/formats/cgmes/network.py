@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from gridsolve.service.formats.cgmes.buses import add_buses, read_limits
+from gridsolve.service.formats.cgmes.buses import add_buses
+from gridsolve.service.formats.cgmes.dc_links import add_dc_links
+from gridsolve.service.formats.cgmes.dc_poles import CONVERTERS
 from gridsolve.service.formats.cgmes.lines import LINES, add_line, add_switch
 from gridsolve.service.formats.cgmes.loads import CONSUMERS, add_asynchronous_machine, add_load
 from gridsolve.service.formats.cgmes.machines import MACHINES, add_compensator, add_equivalent_injection, add_machine
 from gridsolve.service.formats.cgmes.model import CimObject, Model
 from gridsolve.service.formats.cgmes.model_draft import ModelDraft
+from gridsolve.service.formats.cgmes.ratings import read_limits
 from gridsolve.service.formats.cgmes.shunts import SHUNTS, add_shunt
 from gridsolve.service.formats.cgmes.slacks import choose_slacks
 from gridsolve.service.formats.cgmes.solved_powers import compare_powers
@@ -22,7 +25,7 @@ from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.records import convert_each
 from gridsolve.solver import InvalidInput
 
-_CONVERTERS: dict[str, Callable[[CimObject, ModelDraft], None]] = {
+_ADDERS: dict[str, Callable[[CimObject, ModelDraft], None]] = {
     **dict.fromkeys(SWITCHES, add_switch),
     **dict.fromkeys(LINES, add_line),
     "PowerTransformer": add_transformer,
@@ -48,8 +51,10 @@ def convert_model(model: Model, limits: Limits) -> Draft:
     add_buses(draft)
     read_limits(draft)
     convert_each(model.of_class(*_PARTS), lambda part: model.required(part, _PARTS[part.kind]), draft)
-    convert_each(model.of_class(*_CONVERTERS), partial(_convert, draft=draft), draft)
-    others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in _CONVERTERS]
+    convert_each(model.of_class(*_ADDERS), partial(_convert, draft=draft), draft)
+    add_dc_links(draft)
+    modelled = {*_ADDERS, *CONVERTERS}
+    others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in modelled]
     convert_each(others, partial(_leave_out, draft=draft), draft)
     draft.stop_at_errors()
     _remark_on_the_rest(draft)
@@ -64,7 +69,7 @@ def convert_model(model: Model, limits: Limits) -> Draft:
 
 def _convert(equipment: CimObject, draft: ModelDraft) -> None:
     try:
-        _CONVERTERS[equipment.kind](equipment, draft)
+        _ADDERS[equipment.kind](equipment, draft)
     except InvalidInput as refusal:
         if _takes_part(equipment, draft):
             raise
@@ -88,6 +93,8 @@ def _leave_out(equipment: CimObject, draft: ModelDraft) -> None:
 
 
 def _remark_on_the_rest(draft: ModelDraft) -> None:
+    for undefined in draft.model.undefined:
+        draft.remark(undefined, "Objects of an SSH that no EQ defines are left out")
     for area in draft.model.of_class("ControlArea"):
         if area.values.get("netInterchange"):
             draft.remark(area, "Area interchange is not held")

@@ -6,7 +6,7 @@ from gridsolve.service.formats.cgmes.model_draft import ModelDraft
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.exchange.slacks import largest, make_slack
 
-_CANNOT_BALANCE = ("StaticVarCompensator", "PowerElectronicsConnection")
+_CANNOT_BALANCE = ("StaticVarCompensator", "PowerElectronicsConnection", "VsConverter")
 
 
 def choose_slacks(draft: ModelDraft, node_of: dict[str, int], island_of: dict[str, int]) -> None:

@@ -9,6 +9,7 @@ from gridsolve.service.formats.cgmes.earthing import earthing_fields
 from gridsolve.service.formats.cgmes.ends import End, read_ends
 from gridsolve.service.formats.cgmes.model import CimObject
 from gridsolve.service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
+from gridsolve.service.formats.cgmes.ratings import RatedSide, transformer_ratings
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.windings import SIDES, magnetizing_fields, pair_fields
 
@@ -25,7 +26,7 @@ def add_transformer(transformer: CimObject, draft: ModelDraft) -> None:
     draft.remark(transformer, reason, "model_differs")
     if len(ends) == 2:
         one, other = sorted(ends, key=lambda end: (not end.tap, end.record.number("endNumber", 0)))
-        _add_branch(draft.identity(transformer), one, other, draft)
+        _add_branch(transformer, draft.identity(transformer), one, other, draft)
     else:
         _add_star(transformer, ends, draft)
 
@@ -59,11 +60,17 @@ def _add_by_nameplate(transformer: CimObject, ends: dict[str, End], draft: Model
         fields |= magnetizing_fields(y_pu, sn_mva)
     if y0_pu := sum(end.y0_pu for end in ends.values()) / sn_mva:
         fields |= {"i0_zero_percent": 100 * abs(y0_pu), "p0_zero_kw": 1e3 * sn_mva * max(y0_pu.real, 0)}
+    fields["ratings"] = _ratings(transformer, ends, draft) or None
     buses = {side: end.terminal.bus for side, end in ends.items()}
     draft.add_between(table, buses, **draft.identity(transformer), **fields)
     flow_signs = {ends["hv"].terminal.id: 1} | ({ends["lv"].terminal.id: -1} if len(ends) == 2 else {})
     for end in ends.values():
         _add_control(end, table, transformer.id, flow_signs, draft)
+
+
+def _ratings(transformer: CimObject, ends: dict[str, End], draft: ModelDraft) -> list[Row]:
+    sides = {side: RatedSide(end.terminal, end.record) for side, end in ends.items() if end.terminal.id}
+    return transformer_ratings(transformer, sides, draft)
 
 
 def _two_winding_fields(hv: End, lv: End) -> Row:
@@ -107,15 +114,16 @@ def _add_star(transformer: CimObject, ends: list[End], draft: ModelDraft) -> Non
     draft.add("buses", **identity, vn_kv=star_kv)
     star = End(transformer, ends[0].terminal._replace(id="", bus=transformer.id, connected=True), star_kv, 0, 0, 0, 0)
     for number, end in enumerate(sorted(ends, key=lambda end: end.record.number("endNumber", 0)), 1):
-        _add_branch(identity | {"id": f"{transformer.id}:{number}"}, end, star, draft)
+        arm = identity | {"id": f"{transformer.id}:{number}", "equipment": transformer.id}
+        _add_branch(transformer, arm, end, star, draft)
 
 
-def _add_branch(identity: Row, one: End, other: End, draft: ModelDraft) -> None:
+def _add_branch(transformer: CimObject, identity: Row, one: End, other: End, draft: ModelDraft) -> None:
     """From the end that has the tap, so that the impedance lies behind it."""
     from_pu, to_pu = (end.rated_kv / draft.bus_kv[end.terminal.bus] for end in (one, other))
     scale = BASE_MVA * to_pu**2
     z_pu, y_pu = (one.z_pu + other.z_pu) * scale, (one.y_pu + other.y_pu) / scale
-    rating_ka = draft.rating_ka(one.record, [one.terminal])
+    ratings = _ratings(transformer, {"from": one, "to": other}, draft)
     draft.add_between(
         "branches",
         {"from": one.terminal.bus, "to": other.terminal.bus},
@@ -128,7 +136,8 @@ def _add_branch(identity: Row, one: End, other: End, draft: ModelDraft) -> None:
         b_pu=y_pu.imag or None,
         ratio=from_pu / to_pu,
         shift_deg=one.advance_deg - other.advance_deg or None,
-        max_mva=one.record.above_zero("ratedS") or (rating_ka and math.sqrt(3) * one.rated_kv * rating_ka),
+        ratings=ratings or None,
+        max_mva=None if ratings else one.record.above_zero("ratedS"),
         **(one.tap.fields() if one.tap else {}),
     )
     _add_control(one, "branches", identity["id"], {one.terminal.id: 1, other.terminal.id: -1}, draft)

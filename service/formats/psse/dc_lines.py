@@ -1,9 +1,9 @@
 """Two-terminal and VSC DC lines as `dc_links`, at their scheduled operating point. Currents are in kA."""
 
 import math
-from collections.abc import Callable
 
 from gridsolve.service.formats.draft import Row
+from gridsolve.service.formats.exchange.dc_current import steady_current_ka
 from gridsolve.service.formats.psse.case import CaseRecord
 from gridsolve.service.formats.psse.case_draft import CaseDraft
 from gridsolve.service.formats.psse.generators import mvar_per_mw
@@ -18,7 +18,6 @@ _HOLDS_DC_VOLTAGE = 1
 _HOLDS_POWER = 2
 _HOLDS_AC_VOLTAGE = 1  # of MODE
 _NO_LIMIT_MVAR = 9999
-_MOST_ITERATIONS = 200
 
 
 class _Converter:
@@ -102,11 +101,11 @@ def _line_commutated_flow(record: CaseRecord, label: str, draft: CaseDraft) -> R
         is_at_inverter = demand < 0
         return abs(demand) / (rectifier_kv(i_ka) - (line_ohm * i_ka if is_at_inverter else 0))
 
-    i_ka = _current_ka(record, ordered_ka)
+    i_ka = steady_current_ka(record, ordered_ka)
     if rectifier_kv(i_ka) < (1 - _ROUNDING) * scheduled_kv(i_ka):
         # The inverter takes over the current, at an order that is lower by the margin DELTI.
         share = 1 - min(max(record.number("DELTI", 0), 0), 1)
-        i_ka = _current_ka(record, lambda i_ka: share * ordered_ka(i_ka))
+        i_ka = steady_current_ka(record, lambda i_ka: share * ordered_ka(i_ka))
         reason = "Rectifiers at their least angle lower the DC voltage, and the order by the margin DELTI"
         draft.remark(label, reason, "assumed")
     sending_kv = rectifier_kv(i_ka)
@@ -116,17 +115,6 @@ def _line_commutated_flow(record: CaseRecord, label: str, draft: CaseDraft) -> R
         "q_from_mvar": rectifier.drawn_mvar(sending_kv, i_ka),
         "q_to_mvar": inverter.drawn_mvar(sending_kv - line_ohm * i_ka, i_ka),
     }
-
-
-def _current_ka(record: CaseRecord, improve: Callable[[float], float]) -> float:
-    """Find the current that `improve` leaves as it is. That is quick, as the losses are a small part of the power."""
-    i_ka = 0.0
-    for _ in range(_MOST_ITERATIONS):
-        last_ka = i_ka
-        i_ka = improve(i_ka)
-        if abs(i_ka - last_ka) < 1e-12:
-            return i_ka
-    raise record.fault("no current carries this power at this DC voltage")
 
 
 def add_vsc_line(record: CaseRecord, draft: CaseDraft) -> None:
@@ -166,7 +154,7 @@ def _vsc_powers_mw(record: CaseRecord, holding: int) -> dict[int, float]:
         linear_kw = record.number(f"ALOSS{end}", 0) + record.number(f"BLOSS{end}", 0) * 1000 * abs(i_ka)
         return max(linear_kw, record.number(f"MINLOSS{end}", 0)) / 1000
 
-    i_ka = _current_ka(record, lambda i_ka: (fed_mw + loss_mw(feeding, i_ka)) / (dc_kv - line_ohm * i_ka))
+    i_ka = steady_current_ka(record, lambda i_ka: (fed_mw + loss_mw(feeding, i_ka)) / (dc_kv - line_ohm * i_ka))
     return {holding: dc_kv * i_ka + loss_mw(holding, i_ka), feeding: -fed_mw}
 
 

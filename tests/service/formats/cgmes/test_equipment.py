@@ -66,15 +66,8 @@ def test_limits_positions_and_regions():
     grid.change("Town-level", Substation="Site", lowVoltageLimit=99, highVoltageLimit=121)
     grid.add("Location", "Place", PowerSystemResources="Site")
     grid.add("PositionPoint", "Point", Location="Place", xPosition=18.1, yPosition=59.3)
-    for number, (kind, amperes) in enumerate((("patl", 1500), ("patl", 1200), ("tatl", 900))):
-        grid.add("OperationalLimitType", kind, limitType=kind)
-        grid.add("OperationalLimitSet", f"Set{number}", Terminal=f"Line-{number % 2 + 1}")
-        grid.add(
-            "CurrentLimit", f"I{number}", OperationalLimitSet=f"Set{number}", OperationalLimitType=kind, value=amperes
-        )
     expected = {"vm_min_pu": 0.9, "vm_max_pu": 1.1, "x": 18.1, "y": 59.3, "zone": "East"}
     assert grid.row("buses", "Town").items() >= expected.items()
-    assert grid.row("lines", "Line")["max_i_ka"] == 1.2
 
 
 def test_the_solved_state_fills_the_buses_and_zero_is_none():
@@ -218,8 +211,8 @@ def test_a_feeder_gives_its_own_fault_currents():
     assert row["x0_x"] * math.hypot(1, 0.5) == approx(2 * math.hypot(1, 0.1))
 
 
-@pytest.mark.parametrize("kind", ["CsConverter", "VsConverter", "FrequencyConverter"])
-def test_what_is_not_modelled_is_refused_unless_it_is_off(kind):
+def test_what_is_not_modelled_is_refused_unless_it_is_off():
+    kind = "FrequencyConverter"
     grid = valley().equipment(kind, "Pole", "South").equipment(kind, "Other", "North")
     assert f"[not_modelled] {kind} Pole" in refusal(grid.read)
     assert f"[not_modelled] {kind} Other" in refusal(grid.read)
@@ -230,3 +223,17 @@ def test_faulty_equipment_stops_nothing_while_it_is_out_of_service():
     grid = valley().equipment("ACLineSegment", "Planned", "North", "South", r=1)
     assert "ACLineSegment Planned: x is missing" in refusal(grid.read)
     assert "ACLineSegment Planned: x is missing" in warned(grid.change("Planned", inService=False).read())
+
+
+def test_a_bus_has_the_id_and_name_of_its_busbar_section():
+    grid = valley(node_breaker=True).equipment("BusbarSection", "Bar", "Town", name="Town, busbar A")
+    assert grid.row("buses", "Town").items() >= {"equipment": "Bar", "name": "Town, busbar A"}.items()
+    assert "equipment" not in grid.equipment("BusbarSection", "Other", "Town").row("buses", "Town")
+
+
+def test_an_object_that_only_the_ssh_has_is_refused_if_it_could_change_the_answer():
+    grid = valley().add("TapChangerControl", "Orphan", "SSH", enabled=True, targetValue=110)
+    assert grid.read().document == valley().read().document
+    assert "no EQ defines are left out: TapChangerControl Orphan" in warned(grid.read())
+    assert "RegulatingControl Orphan is in none" in refusal(grid.change("Plant", RegulatingControl="Orphan").read)
+    assert "no EQ defines it" in refusal(valley().add("EnergyConsumer", "Orphan", "SSH", p=10, q=0).read)

@@ -28,12 +28,14 @@ PROFILES = {
 HOME = {"TopologicalNode": "TP", "TopologicalIsland": "SV", "Location": "GL", "PositionPoint": "GL"}
 IN_SSH = {"p", "q", "connected", "open", "step", "sections", "controlEnabled", "enabled", "targetValue", "inService"}
 IN_SSH |= {"targetDeadband", "referencePriority", "regulationStatus", "regulationTarget", "activePower"}
+IN_SSH |= {"pPccControl", "qPccControl", "targetPpcc", "targetQpcc", "targetUdc", "targetUpcc", "targetIdc"}
 ENUMERATIONS = {
     "mode": "RegulatingControlModeKind",
     "connectionKind": "WindingConnection",
     "limitType": "LimitTypeKind",
 }
-ENUMERATIONS |= {"sVCControlMode": "SVCControlMode"}
+ENUMERATIONS |= {"sVCControlMode": "SVCControlMode", "pPccControl": "VsPpccControlKind"}
+ENUMERATIONS |= {"qPccControl": "VsQpccControlKind", "operatingMode": "CsOperatingModeKind"}
 # The class that declares an attribute, where that is not the object's own.
 OWNERS = {
     field: owner
