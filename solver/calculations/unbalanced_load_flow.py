@@ -14,24 +14,26 @@ from gridsolve.solver.flows.controls.bands import case_at_steps, present_steps
 from gridsolve.solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES
-from gridsolve.solver.flows.unbalanced import UnbalancedFlow
+from gridsolve.solver.flows.unbalanced import DEFAULT_MAX_UNBALANCE_PERCENT, UnbalancedFlow
 from gridsolve.solver.flows.unbalanced_limits import within_reactive_limits
-from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs, phase_equations, solve_phases
+from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, PhaseSolver
 from gridsolve.solver.grid.checks import grid_warnings, supply_faults
 from gridsolve.solver.grid.phase_checks import phase_faults, phase_warnings
 from gridsolve.solver.grid.phase_steps import at_steps, decide_earthing
-from gridsolve.solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid, standing_fault
+from gridsolve.solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid
 from gridsolve.solver.grid.roles import PQ
+from gridsolve.solver.grid.standing_faults import standing_fault
 from gridsolve.solver.methods.iteration import History, iterate
 from gridsolve.solver.methods.phase_equations import PhaseEquations, PhaseState
 from gridsolve.solver.methods.phase_methods import CurrentInjection
-from gridsolve.solver.model.fields import Field, identifier, list_of, non_negative, phases, positive, record
-from gridsolve.solver.model.network import Network, with_injections_of
+from gridsolve.solver.model.fields import Field, identifier, list_of, non_negative, positive, record
+from gridsolve.solver.model.network import Network, shares_grid, with_injections_of
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES, step_key
+from gridsolve.solver.model.tables.lines import NEUTRAL, conductor_names
 from gridsolve.solver.study.base import Options, unknown_ids
-from gridsolve.solver.study.declaration import RING, Declaration, WarmUp, tables_option
+from gridsolve.solver.study.declaration import FOUR_WIRE_RING, RING, Declaration, WarmUp, tables_option
 from gridsolve.solver.study.flow_format import (
     APPLY_CONTROLS,
     BALANCED_OPTIONS,
@@ -51,14 +53,14 @@ _UNBALANCED = {
             "StandingFault",
             "A fault that stands while the network is loaded.",
             bus=identifier("Where it is.", required=True),
-            phases=phases("The phases that it touches.", min_length=1, required=True),
-            earth=Field("boolean", "Whether it touches earth (if not given, only a fault on one phase does)."),
+            phases=conductor_names("The phases that it touches, and `n` for the neutral.", min_length=1, required=True),
+            earth=Field("boolean", "Whether it touches earth (if not given, only a fault on one conductor does)."),
             r_ohm=non_negative("Fault resistance.", default=0),
             x_ohm=non_negative("Fault reactance.", default=0),
         ),
         "Faults that stand during the flow.",
     ),
-    "max_unbalance_percent": positive("Unbalance above this is a violation.", default=2),
+    "max_unbalance_percent": positive("Unbalance above this is a violation.", default=DEFAULT_MAX_UNBALANCE_PERCENT),
     "const_z_below_pu": non_negative("Below this voltage a load acts as an impedance.", maximum=1, default=0),
 }
 _REPEATED = ITERATION_OPTIONS | _UNBALANCED | LIMIT_OPTIONS
@@ -79,9 +81,12 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         self._faults = tuple(standing_fault(network, given) for given in options["faults"] or ())
         refuse([*in_network(phase_faults(network, self._faults)), *self._fault_site_faults()])
         self.warnings += phase_warnings(network, self._faults)
-        self._phases = phase_grid(network, self._faults) if self._faults else sound_phase_grid(network)
+        self._use_grid(network, phase_grid(network, self._faults) if self._faults else sound_phase_grid(network))
         self._limit = options["max_iterations"] or ITERATION_LIMIT
-        self._unstepped = network, self._phases
+
+    def _use_grid(self, laid_out: Network, phases: PhaseGrid) -> None:
+        """`laid_out` is the network at the positions for which its conductors have been traced."""
+        self._solver = PhaseSolver(laid_out, phases, self.set_points, self.settings)
 
     def network_faults(self) -> Iterator[Notice]:
         yield from supply_faults(self.network)
@@ -94,98 +99,114 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         yield from unknown_ids(self.network["buses"], [fault["bus"] for fault in faults], "/options/faults/{}/bus")
         for index, fault in enumerate(faults):
             if fault["earth"] is False and len(set(fault["phases"])) < 2:
-                detail = "A fault on one phase must touch earth."
+                detail = "A fault on one conductor must touch earth."
                 yield Notice(f"/options/faults/{index}/earth", "conflicting_fields", detail)
 
     def _fault_site_faults(self) -> Iterator[Notice]:
         bolted_nodes: set[int] = set()
         for index, fault in enumerate(self._faults):
-            pointer, label = f"/options/faults/{index}/bus", self.network["buses"].label(fault.bus)
+            pointer = f"/options/faults/{index}/bus"
+            label = self.network["buses"].label(fault.bus)
             if np.isnan(fault.y):
                 yield Notice(pointer, "missing_field", f"{label} needs vn_kv for a fault impedance in ohms.")
-            elif np.isinf(fault.y) and self.grid.node_type[fault.node] != PQ:
+            if not fault.is_bolted:
+                continue
+            if self.grid.node_type[fault.node] != PQ and fault.paths[:NEUTRAL].any():
                 detail = f"{label} has its voltage held, so a bolted fault cannot stand there; see behind_impedance."
                 yield Notice(pointer, "impedance_required", detail)
-            elif np.isinf(fault.y) and fault.node in bolted_nodes:
+            elif fault.node in bolted_nodes:
                 yield Notice(pointer, "conflicting_fields", f"{label} has a bolted fault already; give the two as one.")
-            bolted_nodes |= {fault.node} if np.isinf(fault.y) else set()
+            bolted_nodes.add(fault.node)
 
     @property
     def _laid_out(self) -> Network:
-        """The network at the steps for which its conductors have been traced."""
-        first = self._unstepped[0]
-        return self.network if self._phases is self._unstepped[1] else with_injections_of(first, self.network)
+        """The network with its own injections, at the positions for which its conductors have been traced."""
+        traced = self._solver.network
+        return self.network if shares_grid(traced, self.network) else with_injections_of(traced, self.network)
+
+    def _with_injections(self, network: Network) -> Self:
+        study = super()._with_injections(network)
+        if study.set_points is not self.set_points:
+            study._use_grid(study._laid_out, self._solver.grid)
+        return study
 
     def _after_outage(self, network: Network) -> Self:
         return type(self)(network, self.options)
 
     def _at_positions(self, network: Network) -> Self:
-        first, phases = self._unstepped
+        traced = self._laid_out
         moved = {}
         for name in CONTROLLED_TABLES:
             positions = network[name][step_key(name)]
-            if len(rows := np.flatnonzero(positions != first[name][step_key(name)])):
+            rows = np.flatnonzero(positions != traced[name][step_key(name)])
+            if len(rows):
                 moved[name] = rows, positions[rows]
         study = copy(self)
-        study.network = network = with_injections_of(network, self.network)
-        if not len(loose_legs(first, phases)) and not decide_earthing(first, moved):
-            study._phases = at_steps(first, phases, moved)
+        study.network = with_injections_of(network, self.network)
+        if len(self._solver.loose_legs) or decide_earthing(traced, moved):
+            study._use_grid(study.network, phase_grid(study.network, self._faults))
         else:
-            study._phases = phase_grid(network, self._faults)
-            study._unstepped = network, study._phases
+            phases = self._solver.grid
+            study._use_grid(traced, at_steps(traced, phases.unpatched or phases, moved))
         return study
 
-    def _equations(self, phases: PhaseGrid) -> PhaseEquations:
-        return phase_equations(self._laid_out, phases, self.set_points, self.settings)
+    def _equations(self) -> PhaseEquations:
+        return self._solver.equations(self.network)
 
     def _flow(self, state: PhaseState) -> UnbalancedFlow:
-        return UnbalancedFlow(self.network, self._laid_out, self.limits, state, self.options["max_unbalance_percent"])
+        max_unbalance_percent = self.options["max_unbalance_percent"]
+        return UnbalancedFlow(self.network, self._solver.network, self.limits, state, max_unbalance_percent)
 
     def _solve(self, history: History, near: UnbalancedFlow | None) -> tuple[UnbalancedFlow, str]:
-        equations, network = self._equations(self._phases), self._laid_out
-        start = near.v if near is not None and near.phases.floating is equations.grid.floating else None
-        state, method = solve_phases(network, equations, self.set_points, self._limit, history, start)
+        equations = self._equations()
+        network = self._laid_out
+        start = near.x if near is not None and near.phases.floating is equations.grid.floating else None
+        state, method = self._solver.solve(network, equations, self._limit, history, start)
         if not self.settings.enforce_q_limits or not len(equations.control.node):
             return self._flow(state), method
         best = within_reactive_limits(network, state, history)
         flow = self._flow(best.state[0])
-        flow.at_limit, flow.wrongly_at_limit = best.at_limit, best.wrongly_at_limit
+        flow.at_limit = best.at_limit
+        flow.wrongly_at_limit = best.wrongly_at_limit
         return flow, method
 
     def quick_flow(self, near: UnbalancedFlow | None) -> UnbalancedFlow:
         refuse(in_network(phase_faults(self._laid_out, self._faults)))
-        flow, _ = self._solve(history := History(), near)
+        history = History()
+        flow, _ = self._solve(history, near)
         if not history.converged:
             raise CalculationFailed("not_converged", briefly(history))
         return flow
 
     def trial_flows(self, flow: UnbalancedFlow, positions: Array, controls: Array) -> Iterator[Flow]:
-        """A few steps of current injection show what a step does, where that method will do."""
-        if (solved := flow.state.equations).needs_newton:
+        """A few iterations of current injection show what a move does, where that method will do."""
+        solved = flow.state.equations
+        if solved.needs_newton:
             yield from super().trial_flows(flow, positions, controls)
             return
         present = present_steps(flow.network)
         for row in controls:
             tried = np.where(np.arange(len(positions)) == row, positions, present)
             study = self.for_case(case_at_steps(self.network, tried))
-            if (equations := study._equations(study._phases)).grid.floating is not solved.grid.floating:
+            equations = study._equations()
+            if equations.grid.floating is not solved.grid.floating:
                 yield study.quick_flow(flow)
             else:
-                iterate(CurrentInjection(state := PhaseState(equations, flow.v)), _TRIAL_ITERATIONS, History())
+                state = PhaseState(equations, flow.x)
+                iterate(CurrentInjection(state), _TRIAL_ITERATIONS, History())
                 yield study._flow(state)
 
     def blank_flow(self) -> UnbalancedFlow:
-        v = np.zeros((self.grid.topology.size, 3), dtype=complex)
-        return self._flow(PhaseState(self._equations(self._phases), v))
+        return self._flow(PhaseState(self._equations(), self._solver.grid.zero_voltages()))
 
     def run(self) -> Result:
         history = History(changes_pu=[] if self.options["trace"] else None)
         started = perf_counter()
         flow, method = self._solve(history, None)
         if not history.converged:
-            state = flow.state
-            power, hints = (state.v * state.residual.conj()).sum(axis=1) / 3, self._hints(flow)
-            raise not_converged(self.network, history, power, abs(state.v).min(axis=1), self.warnings, hints)
+            power = (flow.x * flow.state.residual.conj()).sum(axis=1) / 3
+            lowest_pu = abs(flow.v).min(axis=1)
+            raise not_converged(self.network, history, power, lowest_pu, self.warnings, self._hints(flow))
         flow = self.settled(flow)
         _ = flow.powers  # the branch flows count as part of solving
         head = {"solve_time_s": perf_counter() - started, "method": method}
@@ -194,7 +215,8 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
 
     def _fault_table(self, flow: UnbalancedFlow) -> ResultTable:
         buses = np.array([fault.bus for fault in self._faults], dtype=int)
-        currents, ka_per_pu = flow.currents_into_faults(), base_ka(self.network)[buses]
+        currents = flow.currents_into_faults()[:, :NEUTRAL]
+        ka_per_pu = base_ka(self.network)[buses]
         return {
             "bus": ids_at(self.network["buses"], buses),
             "i_ka_abc": abs(currents) * ka_per_pu[:, None],
@@ -203,12 +225,13 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         }
 
     def _hints(self, flow: UnbalancedFlow) -> list[str]:
-        equations = self._equations(self._phases)
+        equations = self._equations()
 
         def solves(share: float) -> bool:
-            control, history = equations.control._replace(p_pu=equations.control.p_pu * share), History()
+            control = equations.control._replace(p_pu=equations.control.p_pu * share)
             scaled = replace(equations, power_mva=equations.power_mva * share, control=control)
-            solve_phases(self._laid_out, scaled, self.set_points, ITERATION_LIMIT, history)
+            history = History()
+            self._solver.solve(self._laid_out, scaled, ITERATION_LIMIT, history)
             return history.converged
 
         if flow.at_limit is not None and solves(1):
@@ -230,7 +253,13 @@ _SWITCHED = {
     "shunts": [{"id": "K", "bus": "C", "q_mvar": -1, "step": 0, "step_max": 1}],
     "controls": [{"id": "K", "table": "shunts", "element": "K", "bus": "C", "vm_min_pu": 1}],
 }
-_WARM_UP = (WarmUp({"apply_controls": True}, _SWITCHED), WarmUp(network=_HELD))
+_INVERTER = {"id": "G", "bus": "B", "p_mw": 0.1, "power_factor": 0.9}
+_WARM_UP = (
+    WarmUp({"apply_controls": True}, _SWITCHED),
+    WarmUp(network=_HELD),
+    WarmUp(network={**FOUR_WIRE_RING, "generators": [_INVERTER]}),
+    WarmUp(network={**FOUR_WIRE_RING, "generators": _HELD["generators"]}),
+)
 DECLARATION = Declaration("unbalanced_load_flow", _OPTIONS, FLOW_RESULT, UnbalancedLoadFlow, _WARM_UP)
 REPEATABLE = Repeatable(
     "unbalanced_load_flow",

@@ -27,8 +27,8 @@ class PiMatrices(NamedTuple):
 
 
 def widened(blocks: Array, width: int) -> Array:
-    """Return 3×3 blocks as blocks of this width, with zeros in the neutral's row and column."""
-    if width == 3:
+    """Return blocks of this width: 3×3 ones get zeros in the neutral's row and column."""
+    if blocks.shape[-1] == width:
         return blocks
     wide = np.zeros((*blocks.shape[:-2], width, width), dtype=blocks.dtype)
     wide[..., :3, :3] = blocks

@@ -1,143 +1,102 @@
 """The state of an unbalanced flow."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES
-from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
 from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
-from gridsolve.solver.flows.sharing import sharing
+from gridsolve.solver.flows.machine_currents import machine_currents
+from gridsolve.solver.flows.phase_results import (
+    angle_deg,
+    neutral_currents,
+    neutral_kv,
+    neutral_percent_per_pu,
+    neutral_voltage,
+    phase_voltage_columns,
+    to_earth,
+    unbalance_percent_of,
+)
 from gridsolve.solver.flows.state import Flow, extremes, magnitude_range
-from gridsolve.solver.flows.unbalanced_solver import scheduled_by_holders, source_sequences
-from gridsolve.solver.grid.conductors import DELTA, energized_nodes, supplied_phases
+from gridsolve.solver.grid.conductors import DELTA, SuppliedPhases, supplied_phases
 from gridsolve.solver.grid.consumers import consumers
-from gridsolve.solver.linalg.block_lu_3x3 import terminal_currents
-from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.grid.phases import PhaseGrid
+from gridsolve.solver.linalg.conductor_lu import terminal_currents
 from gridsolve.solver.linalg.pattern import add_at
 from gridsolve.solver.methods.phase_equations import PhaseState
 from gridsolve.solver.methods.phase_loads import lowest_insisting_voltage
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.lines import NEUTRAL
+
+DEFAULT_MAX_UNBALANCE_PERCENT = 2
 
 
-def phase_voltage_columns(network: Network, v: Array) -> dict[str, Array]:
-    """From the buses' voltages."""
-    kv, vm = network["buses"]["vn_kv"][:, None] / SQRT3, abs(v)
-    return {
-        "vm_pu_abc": vm,
-        "vm_kv_abc": vm * kv,
-        "va_deg_abc": _angle_deg(v),
-        "vll_kv_abc": abs(v - np.roll(v, -1, axis=1)) * kv,
-    }
+class FlowByConductor(Flow):
+    """Voltages on a `PhaseGrid`, whatever found them.
 
+    `x` has all of a node's voltages. `v` has those from the phases to the neutral, by which powers, limits and controls
+    go.
+    """
 
-def _angle_deg(v: Array) -> Array:
-    """0 for what is only rounding noise."""
-    return np.angle(v, deg=True) * (abs(v) > 1e-12)
+    max_unbalance_percent: float = DEFAULT_MAX_UNBALANCE_PERCENT
 
+    def __init__(self, network: Network, phases: PhaseGrid, supplied: SuppliedPhases, limits: Limits, x: Array) -> None:
+        super().__init__(network, phases.balanced, limits, np.ascontiguousarray(x[:, :NEUTRAL]))
+        self.x = x
+        self.phases = phases
+        self.exists = supplied.exists
+        self._fed = supplied.fed
+        self.energized = self.exists[:, 0] | self.exists[:, 1] | self.exists[:, 2]
 
-@kernel
-def unbalance_percent_of(v: Array, nodes: Array, exists: Array) -> Array:
-    percent, a = np.full(len(nodes), np.nan), complex(-0.5, np.sqrt(0.75))
-    for index, i in enumerate(nodes):
-        if exists[i, 0] and exists[i, 1] and exists[i, 2]:
-            v1, v2 = v[i, 0] + a * v[i, 1] + a * a * v[i, 2], v[i, 0] + a * a * v[i, 1] + a * v[i, 2]
-            percent[index] = 100 * np.sqrt(abs_squared(v2) / abs_squared(v1))
-    return percent
-
-
-class UnbalancedFlow(Flow):
-    def __init__(
-        self, network: Network, laid_out: Network, limits: Limits, state: PhaseState, max_unbalance_percent: float
-    ) -> None:
-        """`laid_out` differs from `network` at most in its steps, and has what they do not change prepared."""
-        self.state, self.phases, self.max_unbalance_percent = state, state.equations.grid, max_unbalance_percent
-        self.consumers, (self.exists, self._fed) = consumers(laid_out), supplied_phases(laid_out)
-        super().__init__(network, self.phases.balanced, limits, state.v)
-        self.energized = energized_nodes(laid_out)
-        self.wrongly_at_limit: Array | None = None  # by node: left at a limit that its voltage speaks against
-
-    def through_elements(self) -> dict[str, Array]:
-        nodes = self.grid.topology.nodes
-        return {name: terminal_currents(y, nodes[name], self.v) for name, y in self.phases.blocks.items()}
-
-    def through_rows(self, name: str, rows: Array) -> Array:
-        return np.einsum(
-            "eijab,ejb->eia", self.phases.elements[name].at(rows), self.v[self.grid.topology.nodes[name][rows]]
-        )
-
-    @cached_property
-    def sequence_voltages(self) -> Array:
-        return self.v @ TO_SEQUENCES.T
-
-    @cached_property
-    def _machine_currents(self) -> dict[str, Array]:
-        """By sequence: the zero and negative from the impedances, the positive from a share of the node's power."""
-        network, machines, v = self.network, self.phases.machines, self.sequence_voltages
-        surplus, holders = self.state.surplus @ TO_SEQUENCES.T, np.zeros(v.shape)
-        for machine in machines.values():
-            add_at(holders, machine.node, machine.ideal.astype(float))
-        behind = {"sources": source_sequences(network), "generators": 0, "motors": 0}
-        currents, on_node = {}, v[:, 1] * surplus[:, 1].conj()
-        for name, (node, y, ideal) in machines.items():
-            currents[name] = np.where(ideal, surplus[node] / holders[node], 0) - y * (v[node] - behind[name])
-            currents[name][:, 1] = 0
-        holding = {"sources": self.grid.in_service["sources"], "generators": self.grid.holding}
-        for name, rows in holding.items():
-            add_at(on_node, machines[name].node, rows * (v[machines[name].node] * currents[name].conj()).sum(axis=1))
-        shares, unscheduled = sharing(network), on_node - scheduled_by_holders(network, self.phases)
-        own = power_mva(network, "generators").real / network.base_mva
-        powers = {"sources": shares.of_sources(unscheduled), "generators": own + shares.of_generators(unscheduled)}
-        for name, taking_part in holding.items():
-            at = v[machines[name].node]
-            positive = (powers[name] - (at * currents[name].conj()).sum(axis=1)) / at[:, 1]
-            currents[name][:, 1] = np.where(taking_part & (at[:, 1] != 0), positive.conj(), 0)
-        at_links = v[self.grid.roles.node[len(own) :], 1]
-        q_links = shares.reactive(unscheduled.imag)[0][len(own) :]
-        currents["dc_links"] = np.outer(np.where(q_links == 0, 0, 1j * q_links / at_links).conj(), [0, 1, 0])
-        return currents
-
-    def link_injection(self) -> Array:
-        currents = self._consumer_currents[self.consumers.rows["dc_links"]]
-        currents = currents + self._machine_currents["dc_links"] @ TO_PHASES.T
-        return (self.v[self.grid.roles.node[len(self.network["generators"]) :]] * currents.conj()).reshape(-1, 2, 3)
-
-    @cached_property
-    def _consumer_currents(self) -> Array:
-        """Into the bus, by consumer and phase."""
-        delta = self.consumers.delta
-        currents = np.zeros((len(delta), 3), dtype=complex)
-        currents.reshape(-1)[self.state.equations.legs.place] = self.state.leg_currents
-        currents[delta] = currents[delta] @ DELTA
-        return currents
-
+    @abstractmethod
     def injected_current(self, name: str) -> Array:
-        node = self.grid.node[name]
-        if name == "shunts":
-            return -np.einsum("eab,eb->ea", self.phases.elements[name].whole, self.v[node])
-        if name == "sources":
-            return self._machine_currents[name] @ TO_PHASES.T
-        currents = self._consumer_currents[self.consumers.rows[name]]
-        return currents + self._machine_currents[name] @ TO_PHASES.T if name in self.phases.machines else currents
+        """Return the current that each element of a one-bus table puts into its bus, by phase."""
 
     def injection(self, name: str) -> Array:
         return self.v[self.grid.node[name]] * self.injected_current(name).conj()
 
-    def currents_into_faults(self) -> Array:
-        v, surplus = self.v, self.state.surplus
-        currents = [
-            -f.paths @ surplus[f.node] if np.isinf(f.y) else f.y * f.paths @ v[f.node] for f in self.phases.faults
-        ]
-        return np.array(currents, dtype=complex).reshape(-1, 3)
+    def into_faults_by_conductor(self) -> Array:
+        """Return what flows into faults, by bus and in the frame of `x`."""
+        return np.zeros((len(self.network["buses"]), self.phases.width), dtype=complex)
 
     def fault_currents(self) -> Array:
-        by_bus = super().fault_currents()
-        add_at(by_bus, np.array([fault.bus for fault in self.phases.faults], dtype=int), self.currents_into_faults())
-        return by_bus
+        return self.into_faults_by_conductor()[:, :NEUTRAL]
+
+    def _through_conductors(self) -> dict[str, Array]:
+        nodes = self.grid.topology.nodes
+        return {name: terminal_currents(y, nodes[name], self.x) for name, y in self.phases.blocks.items()}
+
+    def through_elements(self) -> dict[str, Array]:
+        return {name: np.ascontiguousarray(each[..., :NEUTRAL]) for name, each in self._through_conductors().items()}
+
+    def through_rows(self, name: str, rows: Array) -> Array:
+        y = self.phases.elements[name].at(rows)[..., :NEUTRAL, :]
+        return np.einsum("eijab,ejb->eia", y, self.x[self.grid.topology.nodes[name][rows]])
+
+    @cached_property
+    def _neutral_currents(self) -> dict[str, Array]:
+        totals = {}
+        if self.phases.width == 4:
+            totals = {name: each[..., NEUTRAL] for name, each in self._through_conductors().items()}
+            totals.pop("sources", None)
+        return neutral_currents(self.network, self.x, self.currents, totals, self.into_faults_by_conductor()[:, -1])
+
+    def neutral_current(self, name: str) -> Array:
+        return self._neutral_currents[name]
+
+    @cached_property
+    def loading_percent(self) -> dict[str, Array]:
+        """By the worst end and conductor; only for the tables that have ratings."""
+        loading = super().loading_percent
+        if self.phases.width == 4 and "lines" in loading:
+            of_neutral = abs(self.neutral_current("lines")) * neutral_percent_per_pu(self.network, self.limits)
+            loading["lines"] = np.fmax(loading["lines"], np.fmax(*of_neutral.T))
+        return loading
 
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
@@ -145,11 +104,18 @@ class UnbalancedFlow(Flow):
 
     @cached_property
     def unbalance_percent(self) -> Array:
-        """By bus; NaN where it lacks a phase."""
+        """The negative sequence over the positive one, by bus; NaN where it lacks a phase."""
         return unbalance_percent_of(self.v, self.grid.topology.bus_node, self.exists)
 
+    @cached_property
+    def bus_neutral_kv(self) -> Array:
+        return neutral_kv(self.network, neutral_voltage(self.x)[self.grid.topology.bus_node])
+
     def figures(self) -> dict[str, float]:
-        return super().figures() | {"max_unbalance_percent": extremes(self.unbalance_percent)[1]}
+        return super().figures() | {
+            "max_unbalance_percent": extremes(self.unbalance_percent)[1],
+            "vm_neutral_max_kv": extremes(self.bus_neutral_kv)[1] if self.phases.width == 4 else 0.0,
+        }
 
     def violations(self) -> Iterator[ViolatedRows]:
         yield from super().violations()
@@ -157,9 +123,95 @@ class UnbalancedFlow(Flow):
             "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self.max_unbalance_percent, upper=True
         )
 
+    def bus_columns(self) -> dict[str, Array]:
+        node = self.grid.topology.bus_node
+        x = self.x[node]
+        exists = self.exists[node]  # what is induced in a conductor that leads nowhere is no supply
+        v = to_earth(x) * exists
+        vln_pu = abs(x[:, :NEUTRAL]) * exists
+        vn_kv = self.network["buses"]["vn_kv"]
+        zero, positive, negative = TO_SEQUENCES @ v.T
+        return {
+            "energized_abc": self._fed[node] | (abs(v) > 0.01),
+            **phase_voltage_columns(self.network, v),
+            "vln_pu_abc": vln_pu,
+            "vln_kv_abc": vln_pu * (vn_kv / SQRT3)[:, None],
+            "vm_neutral_kv": self.bus_neutral_kv,
+            "va_neutral_deg": angle_deg(neutral_voltage(x)),
+            "vm_pu": abs(positive),
+            "vm_kv": abs(positive) * vn_kv,
+            "va_deg": angle_deg(positive),
+            "vm_negative_pu": abs(negative),
+            "va_negative_deg": angle_deg(negative),
+            "vm_zero_pu": abs(zero),
+            "va_zero_deg": angle_deg(zero),
+            "unbalance_percent": self.unbalance_percent,
+        }
+
+
+class UnbalancedFlow(FlowByConductor):
+    """A solution of the unbalanced flow's equations."""
+
+    def __init__(
+        self, network: Network, laid_out: Network, limits: Limits, state: PhaseState, max_unbalance_percent: float
+    ) -> None:
+        """`laid_out` differs from `network` at most in its taps and shunts, and has its conductors traced already."""
+        super().__init__(network, state.equations.grid, supplied_phases(laid_out), limits, state.v)
+        self.state = state
+        self.max_unbalance_percent = max_unbalance_percent
+        self.consumers = consumers(laid_out)
+        self.wrongly_at_limit: Array | None = None  # by node: left at a limit that its voltage speaks against
+
+    @cached_property
+    def _machine_currents(self) -> dict[str, Array]:
+        by_sequence = machine_currents(self.network, self.state)
+        return {name: currents @ TO_PHASES.T for name, currents in by_sequence.items()}
+
+    @cached_property
+    def leg_currents(self) -> Array:
+        """What each consumer injects, by consumer and leg."""
+        currents = np.zeros((len(self.consumers.node), 3), dtype=complex)
+        currents.reshape(-1)[self.state.equations.legs.place] = self.state.leg_currents
+        return currents
+
+    def _consumer_currents(self, name: str) -> Array:
+        rows = self.consumers.rows[name]
+        by_leg = self.leg_currents[rows]
+        return np.where(self.consumers.delta[rows, None], by_leg @ DELTA, by_leg)
+
+    def link_injection(self) -> Array:
+        currents = self._consumer_currents("dc_links") + self._machine_currents["dc_links"]
+        nodes = self.consumers.node[self.consumers.rows["dc_links"]]
+        return (self.v[nodes] * currents.conj()).reshape(-1, 2, 3)
+
+    def injected_current(self, name: str) -> Array:
+        match name:
+            case "shunts":
+                return -np.einsum("eab,eb->ea", self.phases.elements[name].whole, self.v[self.grid.node[name]])
+            case "sources":
+                return self._machine_currents[name]
+            case "loads":
+                return self._consumer_currents(name)
+        return self._consumer_currents(name) + self._machine_currents[name]
+
+    def currents_into_faults(self) -> Array:
+        """Return the current into each standing fault, in the frame of `x`."""
+        currents = np.zeros((len(self.phases.faults), self.phases.width), dtype=complex)
+        for index, fault in enumerate(self.phases.faults):
+            if fault.is_bolted:
+                currents[index] = -fault.paths @ self.state.surplus[fault.node]
+            else:
+                currents[index] = fault.y * fault.paths @ self.x[fault.node]
+        return currents
+
+    def into_faults_by_conductor(self) -> Array:
+        by_bus = super().into_faults_by_conductor()
+        add_at(by_bus, np.array([fault.bus for fault in self.phases.faults], dtype=int), self.currents_into_faults())
+        return by_bus
+
     def solution_warnings(self) -> Iterator[Notice]:
         equations = self.state.equations
-        if lowest_insisting_voltage(equations.legs, equations.power_mva, self.v) < LOWEST_PLAUSIBLE_PU:
+        if lowest_insisting_voltage(equations.legs, equations.power_mva, self.x) < LOWEST_PLAUSIBLE_PU:
             detail = (
                 f"A load keeps its power or current below {LOWEST_PLAUSIBLE_PU} p.u., which no real one does;"
                 " see the option const_z_below_pu."
@@ -170,20 +222,3 @@ class UnbalancedFlow(Flow):
             stuck = self.wrongly_at_limit[self.grid.topology.bus_node]
             yield from self.network["buses"].warnings(stuck, "", "q_limit_cycling", words)
         yield from super().solution_warnings()
-
-    def bus_columns(self) -> dict[str, Array]:
-        node = self.grid.topology.bus_node
-        v = (self.v * self.exists)[node]  # what is induced in a conductor that leads nowhere is no supply
-        zero, positive, negative = TO_SEQUENCES @ v.T
-        return {
-            "energized_abc": self._fed[node] | (abs(v) > 0.01),
-            **phase_voltage_columns(self.network, v),
-            "vm_pu": abs(positive),
-            "vm_kv": abs(positive) * self.network["buses"]["vn_kv"],
-            "va_deg": _angle_deg(positive),
-            "vm_negative_pu": abs(negative),
-            "va_negative_deg": _angle_deg(negative),
-            "vm_zero_pu": abs(zero),
-            "va_zero_deg": _angle_deg(zero),
-            "unbalance_percent": self.unbalance_percent,
-        }

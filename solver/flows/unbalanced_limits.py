@@ -8,7 +8,7 @@ from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
 from gridsolve.solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
 from gridsolve.solver.grid.balanced import reactive_range
 from gridsolve.solver.methods.iteration import History, iterate
-from gridsolve.solver.methods.phase_equations import POSITIVE, PhaseState
+from gridsolve.solver.methods.phase_equations import PhaseState
 from gridsolve.solver.methods.phase_methods import PhaseNewton
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
@@ -19,24 +19,28 @@ Ended = tuple[PhaseState, str]
 
 
 def within_reactive_limits(network: Network, free: PhaseState, history: History) -> Trial[Ended]:
-    """From the state that ignores them. `history` goes on, and ends as the trial that is returned did."""
-    equations, control, size = free.equations, free.equations.control, len(free.v)
+    """Search from the state that ignores the limits. `history` goes on, and ends as the returned trial did."""
+    equations = free.equations
+    control = equations.control
+    size = len(free.v)
     low, high = (limit[control.node] for limit in reactive_range(network, equations.grid.balanced))
     margin = np.maximum(equations.tolerance_pu, equations.grid.rounding_pu[control.node])
 
     def by_node(values: Array) -> Array:
-        spread = np.zeros(size, dtype=values.dtype)
-        spread[control.node] = values
-        return spread
+        at_nodes = np.zeros(size, dtype=values.dtype)
+        at_nodes[control.node] = values
+        return at_nodes
 
     def trial(state: PhaseState, at_limit: Array) -> Trial[Ended]:
-        q, vm = state.held_power().imag, abs(state.v[control.node] @ POSITIVE.conj()) / np.sqrt(3)
-        excess, solved = q - np.clip(q, low, high), history.converged
-        plausible = solved and bool(vm.min() >= LOWEST_PLAUSIBLE_PU)
-        excess, error = by_node(excess * (abs(excess) > margin)), by_node(vm - control.vm_pu)
-        return Trial(
-            (state, history.stop), at_limit, solved, plausible, excess, error, float(vm.min()) if solved else 0.0
-        )
+        q_pu = state.pv_power().imag
+        vm_pu = state.pv_voltage()
+        solved = history.converged
+        lowest_pu = float(vm_pu.min()) if solved else 0.0
+        plausible = lowest_pu >= LOWEST_PLAUSIBLE_PU
+        excess = q_pu - np.clip(q_pu, low, high)
+        excess = by_node(excess * (abs(excess) > margin))
+        error = by_node(vm_pu - control.vm_pu)
+        return Trial((state, history.stop), at_limit, solved, plausible, excess, error, lowest_pu)
 
     def solve(at_limit: Array, before: Trial[Ended]) -> Trial[Ended]:
         q_pu = np.choose(at_limit[control.node] + 1, [low, np.nan, high])

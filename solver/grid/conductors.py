@@ -1,63 +1,101 @@
-"""The elements as 3×3 phase admittances, and which phases of each node they supply."""
+"""The elements as admittances between conductors, and the phases that they supply at each node.
 
-from collections.abc import Mapping
+A block is 3×3, or 4×4 in a network with neutrals, where it is in the frame that `neutrals.py` describes.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.elements.common import in_phases, in_service
 from gridsolve.solver.elements.injections import power_mva_abc, shunt_admittance
-from gridsolve.solver.elements.line_admittance import closed_conductors, line_admittance, pi_matrices
-from gridsolve.solver.elements.line_conductors import conductors, is_broken, is_by_conductor
+from gridsolve.solver.elements.line_admittance import (
+    PiMatrices,
+    closed_conductors,
+    line_admittance,
+    pi_matrices,
+    widened,
+)
+from gridsolve.solver.elements.line_conductors import conductors, has_neutral, is_broken, is_by_conductor
 from gridsolve.solver.elements.single_phase import UNITS, single_phase_admittance
-from gridsolve.solver.elements.star import Sequence
+from gridsolve.solver.elements.star import Ports, Sequence
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.earthing import earthing
-from gridsolve.solver.grid.topology import anywhere_in, components, flow_ports, stars
-from gridsolve.solver.linalg.block_lu_3x3 import by_columns
+from gridsolve.solver.grid.neutrals import in_neutral_frame, neutrals
+from gridsolve.solver.grid.topology import anywhere_in, components, flow_ports, stars, topology
+from gridsolve.solver.linalg.conductor_lu import by_columns
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.transformers1p import winding_ends
 
 # By leg and phase: 1 where a delta's leg starts, −1 where it ends.
 DELTA = np.eye(3) - np.roll(np.eye(3), 1, axis=1)
+# The tables whose conductors run straight from one bus to the other, over the earth.
+OVER_EARTH = ("lines", "branches")
 
 
-def conductors_of(nodes: Array) -> Array:
-    """Conductors are numbered by node, then phase."""
-    return 3 * nodes[..., None] + np.arange(3)
+class SuppliedPhases(NamedTuple):
+    """The phases of each node, by node and phase. A node that is not energized has none."""
+
+    exists: Array
+    fed: Array  # it exists, and no open conductor cuts it off
+
+
+def conductors_of(nodes: Array, width: int = 3) -> Array:
+    """Number the conductors of these nodes, by node and then conductor."""
+    return width * nodes[..., None] + np.arange(width)
 
 
 def sequence_blocks(by_sequence: list[Array]) -> Array:
+    """Return the 3×3 matrices of symmetrical elements from their zero, positive and negative sequence."""
     return in_phases(np.stack(by_sequence, axis=-1))
 
 
-@per_grid
-def phase_blocks(network: Network) -> dict[str, Array]:
-    """By table: y[element, terminal, terminal, phase, phase]."""
-    grid, lines = balanced_grid(network), network["lines"]
-    sequences = (earthing(network).ports, grid.ports, flow_ports(network, Sequence.NEGATIVE))
-    blocks = {
-        name: single_phase_admittance(network[name], port.y)
-        if name == UNITS
-        else sequence_blocks([ports[name].y for ports in sequences])
-        for name, port in grid.ports.items()
-    }
-    uneven = is_by_conductor(lines) | is_broken(lines)
-    uneven[grid.topology.joined.get("lines", [])] = False
+def line_pi_matrices(network: Network, rows: Array) -> PiMatrices:
+    circuits = [stars(network, sequence)["lines"] for sequence in Sequence]
+    return pi_matrices(network, circuits, rows, neutrals(network).width)
+
+
+def element_blocks(network: Network, name: str, by_sequence: list[Array], width: int) -> Array:
+    """Return y[element, terminal, terminal, conductor, conductor] from a table's `Ports.y` in each sequence."""
+    if name == UNITS:
+        return widened(single_phase_admittance(network[name], by_sequence[Sequence.POSITIVE]), width)
+    blocks = widened(sequence_blocks(by_sequence), width)
+    return in_neutral_frame(blocks) if width == 4 and name in OVER_EARTH else blocks
+
+
+def conductor_blocks(
+    network: Network, ports: list[Mapping[str, Ports]], line_matrices: Callable[[Network, Array], PiMatrices]
+) -> dict[str, Array]:
+    """Return each table's `element_blocks`. `ports` are by sequence; lines that they cannot describe take matrices."""
+    width = neutrals(network).width
+    blocks = {name: element_blocks(network, name, [each[name].y for each in ports], width) for name in ports[0]}
+    lines = network["lines"]
+    uneven = is_by_conductor(lines) | is_broken(lines) | has_neutral(lines)
+    uneven[topology(network).joined.get("lines", [])] = False
     if uneven.any():
-        circuits = [stars(network, each)["lines"] for each in Sequence]
         rows = uneven.nonzero()[0]
-        pi = pi_matrices(network, circuits, rows, 3)
-        blocks["lines"][rows] = line_admittance(network, pi, circuits[1].turns[rows].real, rows)
+        turns = ports[Sequence.POSITIVE]["lines"].turns[rows].real
+        y = line_admittance(network, line_matrices(network, rows), turns, rows)
+        blocks["lines"][rows] = in_neutral_frame(y) if width == 4 else y
     return {name: by_columns(block) for name, block in blocks.items()}
 
 
 @per_grid
+def phase_blocks(network: Network) -> dict[str, Array]:
+    """Return the `conductor_blocks` of the unbalanced flow."""
+    zero, positive = earthing(network).ports, balanced_grid(network).ports
+    return conductor_blocks(network, [zero, positive, flow_ports(network, Sequence.NEGATIVE)], line_pi_matrices)
+
+
+@per_grid
 def shunt_blocks(network: Network) -> Array:
-    """y[shunt, phase, phase]."""
+    """Return y[shunt, phase, phase], for the voltages to the neutral."""
     shunts = network["shunts"]
     blocks = sequence_blocks([shunt_admittance(network, sequence) for sequence in Sequence])
-    if (uneven := shunts.given("p_mw_abc", "q_mvar_abc")).any():
+    uneven = shunts.given("p_mw_abc", "q_mvar_abc")
+    if uneven.any():
         y = 3 * power_mva_abc(network, "shunts").conj() * shunts["step"][:, None] / network.base_mva
         legs = np.where((shunts["connection"] == "delta")[:, None, None], DELTA / np.sqrt(3), np.eye(3))
         blocks[uneven] = np.einsum("el,ela,elb->eab", y, legs, legs)[uneven]
@@ -66,56 +104,78 @@ def shunt_blocks(network: Network) -> Array:
 
 @per_grid
 def closed_by_phase(network: Network) -> dict[str, Array]:
-    """For the tables whose conductors run straight through, by element, end and phase: connected to the bus."""
-    grid, circuits = balanced_grid(network), stars(network, Sequence.POSITIVE)
-    ends: dict[str, Array] = {name: circuits[name].closed for name in ("lines", "branches") if name in circuits}
-    ends |= {"sources": grid.ports["sources"].linked} if "sources" in grid.ports else {}
-    closed = {name: np.repeat(each[:, :, None], 3, axis=2) for name, each in ends.items()}
-    return closed | ({"lines": closed_conductors(network, 3)} if "lines" in closed else {})
+    """Mark, by element, end and phase, what is connected to the bus in the tables whose phases run straight through."""
+    grid = balanced_grid(network)
+    closed = {}
+    if "lines" in grid.ports:
+        closed["lines"] = closed_conductors(network, 3)
+    if "branches" in grid.ports:
+        closed["branches"] = np.repeat(stars(network, Sequence.POSITIVE)["branches"].closed[:, :, None], 3, axis=2)
+    if "sources" in grid.ports:
+        closed["sources"] = np.repeat(grid.ports["sources"].linked[:, :, None], 3, axis=2)
+    return closed
 
 
-def straight_links(network: Network, closed: Mapping[str, Array]) -> Array:
-    """The pairs of conductors that these elements connect."""
-    nodes = balanced_grid(network).topology.nodes
-    pairs = (conductors_of(nodes[name]).swapaxes(1, 2)[ends.all(axis=1)] for name, ends in closed.items())
-    return np.concatenate([np.empty((0, 2), dtype=int), *pairs])
+def straight_links(network: Network, closed: Mapping[str, Array], width: int = 3) -> Array:
+    """List the pairs of conductors that these elements connect."""
+    nodes = topology(network).nodes
+    pairs = [np.empty((0, 2), dtype=int)]
+    for name, ends in closed.items():
+        pairs.append(conductors_of(nodes[name], width).swapaxes(1, 2)[ends.all(axis=1)])
+    return np.concatenate(pairs)
 
 
-def _reached(network: Network, closed: Mapping[str, Array]) -> Array:
-    """By node and phase, over the `closed` conductors and whatever a transformer couples."""
-    grid, edges = balanced_grid(network), [straight_links(network, closed)]
-    for name in (name for name in ("transformers", "transformers3w") if name in grid.ports):
-        size, at = abs(phase_blocks(network)[name]), conductors_of(grid.topology.nodes[name])
-        element, i, j, a, b = (size > 1e-9 * size.max(axis=(1, 2, 3, 4), keepdims=True)).nonzero()
-        edges.append(np.stack([at[element, i, a], at[element, j, b]], axis=1))
-    labels = components(3 * grid.topology.size, *np.concatenate(edges).T)
-    reached = anywhere_in(labels, conductors_of(grid.slack_nodes))
+def coupled_phases(network: Network, name: str) -> tuple[Array, Array]:
+    """List the pairs of phases that three-phase transformers couple, and the row of each pair's transformer."""
+    size = abs(phase_blocks(network)[name][..., :3, :3])
+    at = conductors_of(topology(network).nodes[name])
+    row, i, j, a, b = (size > 1e-9 * size.max(axis=(1, 2, 3, 4), keepdims=True)).nonzero()
+    return np.stack([at[row, i, a], at[row, j, b]], axis=1), row
+
+
+def _reached_phases(network: Network, closed: Mapping[str, Array], roots: Array) -> Array:
+    """Mark, by node and phase, what the `roots` reach over the `closed` conductors and through transformers."""
+    grid = balanced_grid(network)
+    links = [straight_links(network, closed)]
+    links += [coupled_phases(network, name)[0] for name in ("transformers", "transformers3w") if name in grid.ports]
+    labels = components(3 * grid.topology.size, *np.concatenate(links).T)
+    reached = anywhere_in(labels, conductors_of(roots))
     if UNITS in grid.ports:  # a core is live once any of its windings is supplied at both ends
-        at, linked = conductors_of(grid.topology.nodes[UNITS]), grid.ports[UNITS].linked
+        at = conductors_of(grid.topology.nodes[UNITS])
+        linked = grid.ports[UNITS].linked
         touched = (winding_ends(network[UNITS]) != 0) & linked[:, :, None]
         while True:
             live = ((reached[at] | ~touched).all(axis=2) & linked).any(axis=1)
-            if reached[fed := at[touched & live[:, None, None]]].all():
+            fed = at[touched & live[:, None, None]]
+            if reached[fed].all():
                 break
             reached |= anywhere_in(labels, fed)
     return reached.reshape(-1, 3)
 
 
-@per_grid
-def supplied_phases(network: Network) -> tuple[Array, Array]:
-    """By node and phase: whether it exists at a node that is energized, and whether no open conductor cuts it off."""
-    grid, lines, closed = balanced_grid(network), network["lines"], closed_by_phase(network)
-    energized = np.repeat(grid.energized[:, None], 3, axis=1)
-    if not is_broken(lines).any() and UNITS not in grid.ports:
-        return energized, energized
-    fed, (present, opened) = _reached(network, closed) & energized, conductors(lines)
-    if not opened.any():
-        return fed, fed
+def phases_supplied_from(network: Network, roots: Array, energized: Array) -> SuppliedPhases:
+    """Trace the phases from the nodes `roots`. `energized` marks the nodes that those reach in any way."""
+    lines = network["lines"]
+    every = np.repeat(energized[:, None], 3, axis=1)
+    if not is_broken(lines).any() and not len(network[UNITS]):
+        return SuppliedPhases(every, every)
+    closed = closed_by_phase(network)
+    fed = _reached_phases(network, closed, roots) & every
+    present, opened = conductors(lines)
+    if not opened[:, :3].any():
+        return SuppliedPhases(fed, fed)
     mended = stars(network, Sequence.POSITIVE)["lines"].closed[:, :, None] & present[:, None, :3]
-    return _reached(network, closed | {"lines": mended}) & energized, fed
+    return SuppliedPhases(_reached_phases(network, closed | {"lines": mended}, roots) & every, fed)
+
+
+@per_grid
+def supplied_phases(network: Network) -> SuppliedPhases:
+    """Trace the phases from the slacks of a flow."""
+    grid = balanced_grid(network)
+    return phases_supplied_from(network, grid.slack_nodes, grid.energized)
 
 
 @per_grid
 def energized_nodes(network: Network) -> Array:
-    """Those that have a phase. A single-phase transformer on one that is absent supplies nothing."""
-    return supplied_phases(network)[0].sum(axis=1) > 0
+    """Mark the nodes that have a phase. A single-phase transformer on one that is absent supplies nothing."""
+    return supplied_phases(network).exists.any(axis=1)

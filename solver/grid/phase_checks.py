@@ -1,11 +1,12 @@
 """What can be known to be wrong with a network before its unbalanced flow runs."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
-from gridsolve.solver.elements.injections import SCHEDULED, power_mva_abc, regulated_buses
+from gridsolve.solver.elements.injections import SCHEDULED, given_by_phase, power_mva_abc, regulated_buses
 from gridsolve.solver.elements.line_conductors import is_broken, is_by_conductor
 from gridsolve.solver.elements.single_phase import UNITS
 from gridsolve.solver.elements.star import Sequence
@@ -20,7 +21,8 @@ from gridsolve.solver.grid.earthing import (
     incidental_earth_warnings,
     zero_sequence_faults,
 )
-from gridsolve.solver.grid.phases import Fault
+from gridsolve.solver.grid.neutrals import default_earthing_warnings, neutral_errors, neutrals
+from gridsolve.solver.grid.phases import StandingFaults
 from gridsolve.solver.grid.topology import anywhere_in
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
@@ -36,22 +38,21 @@ def _live(network: Network, name: str) -> Array:
 
 def _is_uneven(network: Network, name: str) -> Array:
     power = power_mva_abc(network, name)
-    spread = np.maximum(abs(power[:, 0] - power[:, 1]), abs(power[:, 1] - power[:, 2]))
-    return (spread > 1e-9 * abs(power[:, 0])) & _live(network, name)
+    difference = np.maximum(abs(power[:, 0] - power[:, 1]), abs(power[:, 1] - power[:, 2]))
+    return (difference > 1e-9 * abs(power[:, 0])) & _live(network, name)
 
 
 @per_grid
 def _uneven_places(network: Network) -> Array:
-    """By node: an uneven line, shunt or supply or a winding to earth, which drives zero-sequence current by itself."""
-    grid, lines = balanced_grid(network), network["lines"]
+    """Mark the nodes where an uneven line, shunt or supply, or a winding to earth, drives zero-sequence current."""
+    grid = balanced_grid(network)
+    lines = network["lines"]
     places = np.zeros(grid.topology.size, dtype=bool)
     if len(lines):
-        places[
-            grid.topology.nodes["lines"][(is_by_conductor(lines) | is_broken(lines)) & in_service(network, "lines")]
-        ] = True
-    places[
-        grid.topology.source_node[network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")]
-    ] = True
+        uneven_lines = (is_by_conductor(lines) | is_broken(lines)) & in_service(network, "lines")
+        places[grid.topology.nodes["lines"][uneven_lines]] = True
+    uneven_sources = network["sources"].given("vm_kv_abc", "va_deg_abc") & _live(network, "sources")
+    places[grid.topology.source_node[uneven_sources]] = True
     if UNITS in grid.ports:
         places[grid.topology.nodes[UNITS][earthing(network).ports[UNITS].earthed]] = True
     shunts = network["shunts"]
@@ -63,45 +64,57 @@ def _uneven_places(network: Network) -> Array:
 
 
 def _bad_data(network: Network, zero_sequence_at: Array) -> Iterator[Notice]:
-    """The faults in the sequence data of the elements that those sequences' currents reach."""
+    """Yield the errors in the sequence data of the elements that those sequences' currents reach."""
     grid = balanced_grid(network)
     for sequence in Sequence:
         reached = grid.energized & (zero_sequence_at if sequence == Sequence.ZERO else True)
-        for fault in impedance_faults(network, sequence):
-            _, name, row, key = fault.pointer.split("/")
+        for error in impedance_faults(network, sequence):
+            _, name, row, key = error.pointer.split("/")
             nodes = grid.node[name] if name in grid.node else grid.topology.nodes[name]
             if reached[nodes[int(row)]].any() and key not in _FAULT_CURRENT_DATA:
-                yield fault
+                yield error
 
 
-def _zero_sequence_notices(network: Network, faults: tuple[Fault, ...]) -> tuple[list[Notice], list[Notice]]:
-    """Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one."""
-    found, legs, driven = earthing(network), consumers(network), _uneven_places(network).copy()
+class _ZeroSequenceNotices(NamedTuple):
+    errors: list[Notice]
+    warnings: list[Notice]
+
+
+def _zero_sequence_notices(network: Network, faults: StandingFaults) -> _ZeroSequenceNotices:
+    """Check the zero-sequence data, for the case that anything is uneven."""
+    return _find_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network)
+
+
+def _find_zero_sequence_notices(network: Network, faults: StandingFaults) -> _ZeroSequenceNotices:
+    found = earthing(network)
+    legs = consumers(network)
+    driven = _uneven_places(network).copy()
+    # Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one.
     driven[legs.node[~legs.delta & legs.serving & legs.connected.any(axis=1)]] = True
-    earth_faults = [fault.node for fault in faults if fault.to_earth]
+    earth_faults = [fault.node for fault in faults if fault.draws_zero_sequence]
     tied = found.tied.copy()
     driven[earth_faults] = True
     if len(set(earth_faults)) > 1:  # one fault's current can return through another
         tied[earth_faults] = True
     reached = anywhere_in(found.section, driven)
     refused = [*_bad_data(network, reached)] or [*zero_sequence_faults(network, found.ports, tied, driven)]
-    return refused, list(capacitance_warnings(network, reached))
+    return _ZeroSequenceNotices(refused, list(capacitance_warnings(network, reached)))
 
 
 @per_grid
-def _sound_zero_sequence_notices(network: Network) -> tuple[list[Notice], list[Notice]]:
-    return _zero_sequence_notices(network, ())
+def _sound_zero_sequence_notices(network: Network) -> _ZeroSequenceNotices:
+    return _find_zero_sequence_notices(network, ())
 
 
 @per_grid
 def _floating_by_phase(network: Network) -> dict[str, Array]:
-    """The wye rows given by phase in a section without earth."""
-    rows = {name: has_no_neutral(network, name) & network[name].given("p_mw_abc", "q_mvar_abc") for name in _BY_PHASE}
+    """Mark the wye rows that are given by phase in a section without earth."""
+    rows = {name: has_no_neutral(network, name) & given_by_phase(network[name]) for name in _BY_PHASE}
     return {name: mask for name, mask in rows.items() if mask.any()}
 
 
-def _anything_uneven(network: Network, faults: tuple[Fault, ...]) -> bool:
-    uneven_fault = any(np.ptp(fault.paths.diagonal()) > 0 for fault in faults)
+def _anything_uneven(network: Network, faults: StandingFaults) -> bool:
+    uneven_fault = any(fault.is_uneven for fault in faults)
     return (
         uneven_fault
         or bool(_uneven_places(network).any())
@@ -110,9 +123,10 @@ def _anything_uneven(network: Network, faults: tuple[Fault, ...]) -> bool:
     )
 
 
-def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
-    """These depend on the loads' values too."""
-    lacking = (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[0]
+def phase_faults(network: Network, faults: StandingFaults) -> Iterator[Notice]:
+    """Yield what stops an unbalanced flow. That depends on the loads' values too."""
+    yield from neutral_errors(network)
+    lacking = _zero_sequence_notices(network, faults).errors
     if lacking and _anything_uneven(network, faults):
         yield from lacking
         return  # without that data it is not known what is earthed
@@ -123,7 +137,7 @@ def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice
     for name, rows in _floating_by_phase(network).items():
         yield from network[name].faults(rows & _is_uneven(network, name), "connection", "no_return_path", words)
     yield from _generator_faults(network)
-    if "p_mw_abc" in network["generators"].columns:
+    if network["generators"].present("p_mw_abc phases"):
         words = "it holds a voltage, so the network decides its phases' shares of the power; give p_mw."
         uneven = balanced_grid(network).holding & _is_uneven(network, "generators")
         yield from network["generators"].faults(uneven, "p_mw_abc", "conflicting_fields", words)
@@ -131,29 +145,30 @@ def phase_faults(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice
 
 @per_grid
 def _generator_faults(network: Network) -> list[Notice]:
-    grid, generators = balanced_grid(network), network["generators"]
-    lacks_a_phase, live = supplied_phases(network)[0].sum(axis=1) < 3, _live(network, "generators")
+    grid = balanced_grid(network)
+    generators = network["generators"]
+    lacks_a_phase = ~supplied_phases(network).exists.all(axis=1)
+    live = _live(network, "generators")
     holding = grid.holding & live & lacks_a_phase[grid.node["generators"]]
     words = "it holds a voltage, which takes all three phases at its bus."
-    faults = list(generators.faults(holding, "bus", "phase_missing", words))
+    errors = list(generators.faults(holding, "bus", "phase_missing", words))
     for key, rows in (("regulated_bus", regulated_buses(generators) != generators["bus"]), ("svc", generators["svc"])):
         words = f"unbalanced_load_flow does not model {key}; load_flow does."
-        faults += generators.faults(rows & live, key, "not_modelled", words)
+        errors += generators.faults(rows & live, key, "not_modelled", words)
     ends = lacks_a_phase[grid.roles.node[len(generators) :]].reshape(-1, 2).any(axis=1) & grid.roles.live_links
-    return [*faults, *network["dc_links"].faults(ends, "", "phase_missing", "each end takes all three phases.")]
+    return [*errors, *network["dc_links"].faults(ends, "", "phase_missing", "each end takes all three phases.")]
 
 
-def _fault_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
+def _standing_fault_warnings(network: Network, faults: StandingFaults) -> Iterator[Notice]:
     grid = balanced_grid(network)
-    yield from incidental_earth_warnings(
-        network, np.array([fault.node for fault in faults if fault.to_earth], dtype=int)
-    )
-    sources, generators = network["sources"], network["generators"]
+    sources = network["sources"]
+    generators = network["generators"]
+    earth_faults = np.array([fault.node for fault in faults if fault.draws_zero_sequence], dtype=int)
+    yield from incidental_earth_warnings(network, earth_faults)
     at_bus = _live(network, "sources") & (grid.topology.source_node == grid.node["sources"])
+    at_bus &= sources.given("sk_mva", "x_ohm")
     words = "it holds its bus's voltage through the fault, which overstates the current; see behind_impedance."
-    yield from sources.warnings(
-        at_bus & sources.given("sk_mva", "x_ohm"), "behind_impedance", "held_through_fault", words
-    )
+    yield from sources.warnings(at_bus, "behind_impedance", "held_through_fault", words)
     words = "it keeps its voltage or its power through the fault; short_circuit gives what it would feed at first."
     rotating = _live(network, "generators") & (grid.holding | generators.given("xdss_pu"))
     yield from generators.warnings(rotating, "", "held_through_fault", words)
@@ -174,35 +189,62 @@ def _unserved_warnings(network: Network, name: str, unserved: Array) -> Iterator
     return network[name].warnings(unserved.any(axis=1), "", "phase_missing", words)
 
 
-def phase_warnings(network: Network, faults: tuple[Fault, ...]) -> Iterator[Notice]:
+def _consumer_warnings(network: Network, name: str) -> Iterator[Notice]:
+    table = network[name]
+    legs = consumers(network)
+    rows = legs.rows[name]
+    if not legs.connected[rows].all() or legs.back_fed[rows].any():
+        drawing = (power_mva_abc(network, name) != 0) & _live(network, name)[:, None]
+        yield from _unserved_warnings(network, name, drawing & ~legs.connected[rows])
+        words = "an open conductor cuts off one of its phases, on which it acts as an impedance."
+        yield from table.warnings((drawing & legs.back_fed[rows]).any(axis=1), "", "phase_open", words)
+    if name in _BY_PHASE:
+        yield from _return_path_warnings(network, name)
+    if name == "generators" and table.present("q_curve") and table.present("p_mw_abc"):
+        idle = table.given("q_curve") & table.given("p_mw_abc") & ~power_mva_abc(network, name).any(axis=1)
+        words = "its p_mw_abc is all 0, so its Q goes on every phase of its bus; give p_mw and phases."
+        unknown = idle & _live(network, name) & (legs.connected[rows].sum(axis=1) > 1)
+        yield from table.warnings(unknown, "p_mw_abc", "phases_unknown", words)
+
+
+def phase_warnings(network: Network, faults: StandingFaults) -> Iterator[Notice]:
+    """Yield the warnings that are known before an unbalanced flow runs."""
     if _anything_uneven(network, faults):
-        yield from (_zero_sequence_notices(network, faults) if faults else _sound_zero_sequence_notices(network))[1]
+        yield from _zero_sequence_notices(network, faults).warnings
     if faults:
-        yield from _fault_warnings(network, faults)
-    grid, legs = balanced_grid(network), consumers(network)
+        yield from _standing_fault_warnings(network, faults)
+    grid = balanced_grid(network)
     unfed = (grid.energized & ~energized_nodes(network))[grid.topology.bus_node]
-    yield from network["buses"].warnings(
-        unfed, "", "not_energized", "what should feed it is on phases that are absent."
-    )
-    for name in (name for name in SCHEDULED if len(network[name])):
-        table, rows, live = network[name], legs.rows[name], _live(network, name)
-        if not legs.connected[rows].all() or legs.back_fed[rows].any():
-            drawing = (power_mva_abc(network, name) != 0) & live[:, None]
-            yield from _unserved_warnings(network, name, drawing & ~legs.connected[rows])
-            words = "an open conductor cuts off one of its phases, on which it acts as an impedance."
-            yield from table.warnings((drawing & legs.back_fed[rows]).any(axis=1), "", "phase_open", words)
-        if name in _BY_PHASE:
-            yield from _neutral_warnings(network, name)
+    words = "what should feed it is on phases that are absent."
+    yield from network["buses"].warnings(unfed, "", "not_energized", words)
+    yield from default_earthing_warnings(network)
+    for name in SCHEDULED:
+        if len(network[name]):
+            yield from _consumer_warnings(network, name)
 
 
 @per_grid
-def _neutral_warnings(network: Network, name: str) -> list[Notice]:
-    grid, table, floats = balanced_grid(network), network[name], has_no_neutral(network, name)
-    live = _live(network, name) & (~grid.holding if name == "generators" else True)
-    weak = (table["connection"] == "wye") & ~floats & ~earthing(network).by_neutral[grid.node[name]]
+def _return_path_warnings(network: Network, name: str) -> list[Notice]:
+    grid = balanced_grid(network)
+    table = network[name]
+    node = grid.node[name]
+    live = _live(network, name)
+    if name == "generators":
+        live &= ~grid.holding
+    wye = live & (table["connection"] == "wye")
+    floats = wye & has_no_neutral(network, name)
+    cut_off = wye & neutrals(network).cut_off[node]
+    weak = wye & ~floats & ~cut_off & ~earthing(network).by_neutral[node]
+    as_impedance = consumers(network).neutral_open[consumers(network).rows[name]]
+
+    def open_neutral(row: int) -> str:
+        effect = "so it acts as its rated impedance" if as_impedance[row] else "but it keeps its own law"
+        return f"no conductor ties its neutral to a star point or a solid earth, {effect}."
+
     no_path = "no neutral earths its section, so its star point floats and it acts as a delta of the same power."
     weak_path = "it is in wye, but its return current has no path except through the lines' capacitance."
     return [
-        *table.warnings(floats & live, "connection", "no_return_path", no_path),
-        *table.warnings(weak & live, "connection", "weak_return_path", weak_path),
+        *table.warnings(floats, "connection", "no_return_path", no_path),
+        *table.warnings(weak, "connection", "weak_return_path", weak_path),
+        *table.warnings(cut_off, "", "neutral_open", open_neutral),
     ]

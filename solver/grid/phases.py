@@ -1,40 +1,35 @@
-"""The three-phase network of an unbalanced flow.
+"""The network by conductor, as the unbalanced flow, the faults by phase and the unbalanced estimate solve it.
 
 Whatever fixes a voltage (an ideal source, a bolted fault, a node without supply, a section without earth) is a linear
-condition on one node's three voltages. Each such node has a projector Q onto the directions that are fixed:
-there Q·(V − V_fixed) = 0 takes the place of Kirchhoff's current law.
+condition on one node's voltages. Each such node has a projector Q onto the directions that are fixed: there
+Q·(V − V_fixed) = 0 takes the place of Kirchhoff's current law.
 """
 
 from collections.abc import Iterator, Mapping
-from collections.abc import Sequence as Ordered
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.elements.common import PHASES, in_phases
+from gridsolve.solver.elements.common import in_phases
+from gridsolve.solver.elements.line_admittance import widened
 from gridsolve.solver.elements.machines import admittance, machine_impedances
 from gridsolve.solver.elements.star import Sequence, negligible
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
 from gridsolve.solver.grid.conductors import phase_blocks, shunt_blocks, supplied_phases
 from gridsolve.solver.grid.earthing import earthed_generators
 from gridsolve.solver.grid.floating import Floating, Tie, floating
-from gridsolve.solver.linalg.block_lu_3x3 import Factor3x3, by_columns, multiply
-from gridsolve.solver.linalg.pattern import add_at, summed
+from gridsolve.solver.grid.neutrals import Neutrals, neutrals
+from gridsolve.solver.grid.standing_faults import StandingFault
+from gridsolve.solver.grid.topology import anywhere_in
+from gridsolve.solver.linalg.conductor_lu import ConductorFactor, by_columns, multiply
+from gridsolve.solver.linalg.pattern import Pattern, add_at, summed
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.lines import NEUTRAL
 
-
-class Fault(NamedTuple):
-    bus: int
-    node: int
-    paths: Array  # 3×3: y·paths is its nodal admittance
-    y: complex  # infinite if bolted
-
-    @property
-    def to_earth(self) -> bool:
-        return self.paths.sum() > 0.5
+StandingFaults = tuple[StandingFault, ...]
 
 
 class Machines(NamedTuple):
@@ -45,35 +40,19 @@ class Machines(NamedTuple):
     ideal: Array  # the sequences whose voltage it fixes
 
 
-def standing_fault(network: Network, given: Mapping[str, Any]) -> Fault:
-    bus = network["buses"].row_of[given["bus"]]
-    touched = np.isin(PHASES, given["phases"]).astype(float)
-    z = complex(given["r_ohm"], given["x_ohm"])
-    z = z and z * network.base_mva / network["buses"]["vn_kv"][bus] ** 2
-    paths = np.diag(touched)
-    if not given["earth"] and touched.sum() > 1:  # a star without earth; between two phases, each half of the impedance
-        paths, z = paths - np.outer(touched, touched) / touched.sum(), z / 2 if touched.sum() == 2 else z
-    y = complex(np.inf) if negligible(np.array(z), network.base_mva) else 1 / z
-    return Fault(bus, int(balanced_grid(network).topology.bus_node[bus]), paths, y)
+class Conditions(NamedTuple):
+    """The nodes at which some voltages are fixed."""
 
+    nodes: Array  # rising
+    projectors: Array  # Q for each of them
+    weights: Array  # for each of them an admittance, which gives its condition the size of a current
+    of_slot: Array  # by slot of the matrix: its row's place among these nodes, or -1
 
-@per_grid
-def _machines(network: Network) -> dict[str, Machines]:
-    """In the positive sequence each keeps its voltage or its power; the other two see its impedance, if known."""
-    grid = balanced_grid(network)
-    impedances, machines = [machine_impedances(network, sequence) for sequence in Sequence], {}
-    for name in impedances[0]:
-        z, node = np.stack([each[name] for each in impedances], axis=1), grid.node[name]
-        z[:, 1], ideal = np.nan, np.zeros(z.shape, dtype=bool)
-        if name == "sources":
-            node = grid.topology.source_node
-            ideal = np.isnan(z) | negligible(z, network.base_mva) | (node != grid.node[name])[:, None]
-        elif name == "generators":
-            ideal = np.isnan(z) & network[name]["slack"][:, None]
-            ideal[:, 0] &= earthed_generators(network)
-        serving = grid.in_service[name][:, None]
-        machines[name] = Machines(node, admittance(z, network.base_mva) * serving * ~ideal, ideal & serving)
-    return machines
+    @classmethod
+    def of(cls, pattern: Pattern, nodes: Array, projectors: Array, weights: Array) -> "Conditions":
+        place = np.full(pattern.size, -1)
+        place[nodes] = np.arange(len(nodes))
+        return cls(nodes, projectors, weights, place[pattern.rows])
 
 
 @dataclass(frozen=True)
@@ -103,19 +82,26 @@ class Patched:
 
 @dataclass(frozen=True)
 class PhaseGrid:
+    """The nodal matrix over all conductors, with the conditions that make it regular."""
+
     balanced: BalancedGrid
-    matrix: Patched  # by slot, 3×3 `by_columns`; with the machines' and faults' admittances, without the loads
-    elements: dict[str, Patched]  # the `phase_blocks`, and the shunts'
-    machines: dict[str, Machines]
-    faults: Ordered[Fault]
+    neutrals: Neutrals
+    matrix: Patched  # by slot, `by_columns`; with the machines', faults' and earthings' admittances, without the loads
+    elements: dict[str, Patched]  # the blocks of the elements between nodes, and the shunts' 3×3 ones
     floating: Floating
-    fixed_nodes: Array
-    projectors: Array  # Q for each of them
-    weights: Array  # for each of them: an admittance that gives its condition the size of a current
-    condition_of_slot: Array  # its row's place among the fixed nodes, or -1
-    rounding_pu: Array
-    kept: dict[str, Any] = field(default_factory=dict)  # what the last flow on it found, and the next may need again
+    conditions: Conditions
+    rounding_pu: Array  # by node: a mismatch below this is lost in the rounding of Y·V
+    machines: dict[str, Machines] = field(default_factory=dict)  # those of a flow
+    faults: StandingFaults = ()
     unpatched: "PhaseGrid | None" = None
+
+    @property
+    def width(self) -> int:
+        return self.neutrals.width
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.balanced.topology.pattern
 
     @property
     def y(self) -> Array:
@@ -123,61 +109,74 @@ class PhaseGrid:
 
     @property
     def blocks(self) -> dict[str, Array]:
-        """Of the elements between nodes."""
+        """The blocks of the elements between nodes, by table."""
         return {name: each.whole for name, each in self.elements.items() if name != "shunts"}
 
     @cached_property
     def _patched_nodes(self) -> Array:
-        return np.searchsorted(self.balanced.topology.pattern.starts, self.matrix.rows, side="right") - 1
+        return np.searchsorted(self.pattern.starts, self.matrix.rows, side="right") - 1
+
+    def zero_voltages(self) -> Array:
+        return np.zeros((self.pattern.size, self.width), dtype=complex)
 
     def times(self, v: Array) -> Array:
-        """Y·V"""
-        (starts, columns, _), matrix = self.balanced.topology.pattern, self.matrix
-        currents = multiply(starts, columns, matrix.base, v)
+        """Return Y·V."""
+        matrix = self.matrix
+        currents = multiply(self.pattern, matrix.base, v)
         if len(matrix.rows):
-            add_at(currents, self._patched_nodes, np.einsum("sab,sb->sa", matrix.added, v[columns[matrix.rows]]))
+            added = np.einsum("sab,sb->sa", matrix.added, v[self.pattern.columns[matrix.rows]])
+            add_at(currents, self._patched_nodes, added)
         return currents
 
-    def with_conditions(self, blocks: Array, conjugate_part: bool = False, slots: Array | None = None) -> Array:
-        """In the rows of the fixed nodes: (1 − Q)·blocks, and Q itself on the diagonal. They are for all `slots`."""
-        condition = self.condition_of_slot if slots is None else self.condition_of_slot[slots]
-        at = (condition >= 0).nonzero()[0]
-        condition, projectors = condition[at], self.projectors[condition[at]]
-        own = self.balanced.topology.pattern.columns[at if slots is None else slots[at]] == self.fixed_nodes[condition]
-        held = (self.weights[condition] * (own & (not conjugate_part)))[:, None, None] * projectors
-        blocks[at] = blocks[at] - projectors @ blocks[at] + held
+    def with_conditions(self, blocks: Array, slots: Array, on_diagonal: bool = True) -> Array:
+        """Overwrite the `blocks` at these slots in the rows of fixed nodes: (1 − Q)·block, and Q on the diagonal."""
+        conditions = self.conditions
+        place = conditions.of_slot[slots]
+        at = (place >= 0).nonzero()[0]
+        place = place[at]
+        projectors = conditions.projectors[place]
+        free_part = blocks[at] - projectors @ blocks[at]
+        if on_diagonal:
+            is_diagonal = self.pattern.columns[slots[at]] == conditions.nodes[place]
+            free_part += (conditions.weights[place] * is_diagonal)[:, None, None] * projectors
+        blocks[at] = free_part
         return blocks
 
     @cached_property
-    def factor(self) -> Factor3x3:
+    def factor(self) -> ConductorFactor:
         def blocks_at(slots: Array) -> Array:
-            return self.with_conditions(self.matrix.at(slots), slots=slots)
+            return self.with_conditions(self.matrix.at(slots), slots)
 
         like = None if self.unpatched is None else (self.unpatched.factor, self._patched_nodes)
-        return Factor3x3(self.balanced.topology.pattern, blocks_at, like)
+        return ConductorFactor(self.pattern, self.width, blocks_at, like)
 
 
-def _admittances(network: Network, faults: Ordered[Fault]) -> Iterator[Tie]:
-    """Of the machines and the faults."""
-    yield from (Tie(machine.node, in_phases(machine.y)) for machine in _machines(network).values())
-    yield from (Tie(np.array([each.node]), each.y * each.paths[None]) for each in faults if np.isfinite(each.y))
+def without_solid_neutrals(blocks: Array, row_solid: Array, column_solid: Array) -> None:
+    """Clear the neutral's row or column in 4×4 blocks. A solid neutral is at 0 whatever current it takes."""
+    blocks[row_solid, NEUTRAL, :] = 0
+    blocks[column_solid, :, NEUTRAL] = 0
 
 
-def _held(network: Network, faults: Ordered[Fault]) -> Iterator[Tie]:
-    """The range of each matrix holds the directions that are fixed at its node."""
-    for node, _, ideal in _machines(network).values():
-        yield Tie(node[ideal.any(axis=1)], in_phases(ideal[ideal.any(axis=1)] + 0j))
-    dead = (~balanced_grid(network).energized).nonzero()[0]
-    yield Tie(dead, np.tile(np.eye(3, dtype=complex), (len(dead), 1, 1)))
-    yield from (Tie(np.array([each.node]), each.paths[None] + 0j) for each in faults if np.isinf(each.y))
+def _nodal_matrix(network: Network, blocks: Mapping[str, Array], admittances: list[Tie]) -> Array:
+    layout = balanced_grid(network).topology
+    found = neutrals(network)
+    on_nodes = np.zeros((layout.size, found.width, found.width), dtype=complex)
+    for each in admittances:
+        add_at(on_nodes, each.node, widened(each.y, found.width))
+    y = by_columns(layout.assemble(blocks, on_nodes))
+    if found.width == 4:
+        pattern = layout.pattern
+        without_solid_neutrals(y, found.solid[pattern.rows], found.solid[pattern.columns])
+        y[pattern.diagonal, NEUTRAL, NEUTRAL] += np.where(found.solid, 1, found.y_earthing)
+    return y
 
 
-def _conditions(held: list[Tie]) -> tuple[Array, Array]:
-    """The nodes with fixed directions, and their projectors."""
-    nodes, index = np.unique(np.concatenate([each.node for each in held]), return_inverse=True)
-    spans = summed(index, np.concatenate([each.y for each in held]), len(nodes))
-    projectors = np.tile(np.eye(3, dtype=complex), (len(nodes), 1, 1))
-    partly = (spans != np.eye(3)).any(axis=(1, 2)).nonzero()[0]
+def _projectors(fixed: list[Tie], width: int) -> tuple[Array, Array]:
+    """Return the nodes that have fixed directions, and the projector onto those at each."""
+    nodes, index = np.unique(np.concatenate([each.node for each in fixed]), return_inverse=True)
+    spans = summed(index, np.concatenate([widened(each.y, width) for each in fixed]), len(nodes))
+    projectors = np.tile(np.eye(width, dtype=complex), (len(nodes), 1, 1))
+    partly = (spans != np.eye(width)).any(axis=(1, 2)).nonzero()[0]
     sizes, directions = np.linalg.eigh(spans[partly])
     directions *= (sizes > 1e-9)[:, None, :]
     some_free = (sizes <= 1e-9).any(axis=1)
@@ -185,41 +184,106 @@ def _conditions(held: list[Tie]) -> tuple[Array, Array]:
     return nodes, projectors
 
 
-def phase_grid(network: Network, faults: Ordered[Fault], *loads: Tie) -> PhaseGrid:
-    """`loads` are not in its matrix, but what they tie does not float."""
-    grid, blocks = balanced_grid(network), phase_blocks(network)
-    layout, admittances, held = grid.topology, list(_admittances(network, faults)), list(_held(network, faults))
-    admittances.append(Tie(grid.node["shunts"], shunt_blocks(network)))
-    shunts = np.zeros((layout.size, 3, 3), dtype=complex)
-    for each in admittances:
-        add_at(shunts, each.node, each.y)
-    y = by_columns(layout.assemble(blocks, shunts))
-    size = np.add.reduceat(abs(y).sum(axis=(1, 2)), layout.pattern.starts[:-1]) / 3
+def assemble_phase_grid(
+    network: Network, blocks: Mapping[str, Array], admittances: list[Tie], fixed: list[Tie], loads: tuple[Tie, ...] = ()
+) -> PhaseGrid:
+    """Assemble the elements' `blocks` and the `admittances` on single nodes, and pin whatever floats.
+
+    The range of each matrix in `fixed` holds directions that are fixed at its node. The `loads` are not in the matrix,
+    but what they tie does not float.
+    """
+    grid = balanced_grid(network)
+    pattern = grid.topology.pattern
+    found = neutrals(network)
+    y = _nodal_matrix(network, blocks, admittances)
+    size = np.add.reduceat(abs(y).sum(axis=(1, 2)), pattern.starts[:-1]) / 3
     size[size == 0] = 1
-    loose = floating(network, [*(each.evened() for each in admittances), *held, *loads])
+    loose = floating(network, [*(each.evened() for each in admittances), *fixed, *loads])
     node, phase = loose.idle.nonzero()
-    y[layout.pattern.diagonal[node], phase, phase] = 1  # nothing couples to it, so it stays at 0
-    fixed, projectors = _conditions([*held, Tie(loose.nodes, loose.spans)])
-    place, rounding_pu = np.full(layout.size, -1), 8 * np.finfo(float).eps * size
-    place[fixed] = np.arange(len(fixed))
-    elements = {name: Patched(each) for name, each in (blocks | {"shunts": shunt_blocks(network)}).items()}
-    conditions = fixed, projectors, size[fixed], place[layout.pattern.rows]
-    return PhaseGrid(grid, Patched(y), elements, _machines(network), faults, loose, *conditions, rounding_pu)
+    y[pattern.diagonal[node], phase, phase] = 1  # nothing couples to it, so it stays at 0
+    nodes, projectors = _projectors([*fixed, Tie(loose.nodes, loose.spans)], found.width)
+    conditions = Conditions.of(pattern, nodes, projectors, size[nodes])
+    elements = {name: Patched(each) for name, each in blocks.items()}
+    return PhaseGrid(grid, found, Patched(y), elements, loose, conditions, 8 * np.finfo(float).eps * size)
+
+
+def dead_nodes(network: Network, energized: Array) -> Tie:
+    """Fix the nodes without supply at 0, unless their neutral is tied to a live one and may carry current."""
+    found = neutrals(network)
+    nodes = (~anywhere_in(found.wire, energized)).nonzero()[0]
+    return Tie(nodes, np.tile(np.eye(found.width, dtype=complex), (len(nodes), 1, 1)))
+
+
+@per_grid
+def _flow_machines(network: Network) -> dict[str, Machines]:
+    """Model the machines of a flow.
+
+    In the positive sequence each keeps its voltage or its power. The other two see its impedance, if that is known.
+    """
+    grid = balanced_grid(network)
+    impedances = [machine_impedances(network, sequence) for sequence in Sequence]
+    machines = {}
+    for name in impedances[0]:
+        node = grid.node[name]
+        z = np.stack([each[name] for each in impedances], axis=1)
+        z[:, Sequence.POSITIVE] = np.nan
+        ideal = np.zeros(z.shape, dtype=bool)
+        if name == "sources":
+            node = grid.topology.source_node
+            ideal = np.isnan(z) | negligible(z, network.base_mva) | (node != grid.node[name])[:, None]
+        elif name == "generators":
+            ideal = np.isnan(z) & network[name]["slack"][:, None]
+            ideal[:, Sequence.ZERO] &= earthed_generators(network)
+        serving = grid.in_service[name][:, None]
+        machines[name] = Machines(node, admittance(z, network.base_mva) * serving * ~ideal, ideal & serving)
+    return machines
+
+
+def _flow_admittances(network: Network, faults: StandingFaults) -> Iterator[Tie]:
+    """Yield the admittances of the machines, and of the faults that are not bolted."""
+    for machine in _flow_machines(network).values():
+        yield Tie(machine.node, in_phases(machine.y))
+    for fault in faults:
+        if not fault.is_bolted:
+            yield Tie(np.array([fault.node]), fault.y * fault.paths[None])
+
+
+def _flow_fixed_directions(network: Network, faults: StandingFaults) -> Iterator[Tie]:
+    for machine in _flow_machines(network).values():
+        fixing = machine.ideal.any(axis=1)
+        yield Tie(machine.node[fixing], in_phases(machine.ideal[fixing] + 0j))
+    yield dead_nodes(network, balanced_grid(network).energized)
+    for fault in faults:
+        if fault.is_bolted:
+            yield Tie(np.array([fault.node]), fault.paths[None] + 0j)
+
+
+def phase_grid(network: Network, faults: StandingFaults, *loads: Tie) -> PhaseGrid:
+    """Assemble the grid of an unbalanced flow. The `loads` are not in its matrix, but what they tie does not float."""
+    shunts = Tie(balanced_grid(network).node["shunts"], shunt_blocks(network))
+    admittances = [*_flow_admittances(network, faults), shunts]
+    fixed = list(_flow_fixed_directions(network, faults))
+    grid = assemble_phase_grid(network, phase_blocks(network), admittances, fixed, loads)
+    elements = grid.elements | {"shunts": Patched(shunts.y)}
+    return replace(grid, elements=elements, machines=_flow_machines(network), faults=faults)
 
 
 @per_grid
 def sound_phase_grid(network: Network) -> PhaseGrid:
+    """Assemble the grid of an unbalanced flow without faults."""
     return phase_grid(network, ())
 
 
 @per_grid
 def floating_without_shunts(network: Network) -> Floating:
-    return floating(network, [*(each.evened() for each in _admittances(network, ())), *_held(network, ())])
+    machines = (each.evened() for each in _flow_admittances(network, ()))
+    return floating(network, [*machines, *_flow_fixed_directions(network, ())])
 
 
 @per_grid
 def unearthed_nodes(network: Network) -> Array:
-    """Where all supplied phases can move against earth together."""
-    pattern, fed = sound_phase_grid(network).floating.pattern, supplied_phases(network)[1]
+    """Mark the nodes where all supplied phases can move together against the neutral."""
+    pattern = sound_phase_grid(network).floating.pattern[:, :NEUTRAL]
+    fed = supplied_phases(network).fed
     common = (pattern * fed).sum(axis=1, keepdims=True) / np.maximum(fed.sum(axis=1, keepdims=True), 1)
     return ((abs(pattern - common) * fed) < 1e-4 * abs(common) - 1e-8).all(axis=1)

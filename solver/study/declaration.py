@@ -16,6 +16,8 @@ RING: Mapping[str, Any] = {
     "loads": [{"id": "D", "bus": "C", "p_mw_abc": [0.2, 0.3, 0.4]}],
     "lines": [{"id": a + b, "from_bus": a, "to_bus": b, **_LINE} for a, b in ("AB", "BC", "CA")],
 }
+# A neutral that is not solid makes the blocks of the calculations by phase 4×4.
+FOUR_WIRE_RING: Mapping[str, Any] = {**RING, "buses": [bus | {"rn_ohm": 1} for bus in RING["buses"]]}
 
 
 @dataclass(frozen=True)

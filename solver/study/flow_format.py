@@ -60,7 +60,8 @@ FLOW_RESULT = result_shape(
     summary=figures(
         "FlowSummary",
         "The flow as a whole.",
-        _TOTALS + FLOW_FIGURES + "solve_time_s max_mismatch_pu max_unbalance_percent p_loss_mw_abc q_loss_mvar_abc",
+        _TOTALS + FLOW_FIGURES + "solve_time_s max_mismatch_pu max_unbalance_percent vm_neutral_max_kv"
+        " p_loss_mw_abc q_loss_mvar_abc",
         converged=FLAG,
         method=TEXT,
         iterations=COUNT,
@@ -73,6 +74,7 @@ FLOW_RESULT = result_shape(
         "BusFlow",
         "Voltage and net injection. In an unbalanced flow `vm_pu` and `va_deg` are the positive sequence.",
         f"vm_pu vm_kv va_deg {_POWER} p_mismatch_mw q_mismatch_mvar vm_pu_abc vm_kv_abc va_deg_abc vll_kv_abc"
+        " vln_pu_abc vln_kv_abc vm_neutral_kv va_neutral_deg"
         " vm_zero_pu va_zero_deg vm_negative_pu va_negative_deg unbalance_percent",
         energized=FLAG,
         energized_abc=values(FLAG),

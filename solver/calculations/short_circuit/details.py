@@ -11,8 +11,8 @@ from gridsolve.solver.elements.common import TO_PHASES, base_ka, terminal_buses
 from gridsolve.solver.elements.dc_link import link_buses
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.flows.limits import Limits
+from gridsolve.solver.flows.phase_results import phase_voltage_columns
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.flows.unbalanced import phase_voltage_columns
 from gridsolve.solver.linalg.pattern import summed
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.result import as_rows

@@ -5,7 +5,7 @@ import pytest
 
 from gridsolve.solver import CalculationFailed
 from gridsolve.solver.grid import phases
-from gridsolve.solver.linalg.block_lu_3x3 import Factor3x3
+from gridsolve.solver.linalg.conductor_lu import ConductorFactor
 from gridsolve.solver.methods import phase_methods
 from tests.grids import buses, line, pick, transformer
 from tests.solver.support import codes, column, feeder, refusal, row, run
@@ -84,7 +84,11 @@ def test_inexact_factors_cost_iterations_but_no_accuracy(monkeypatch):
     """Between its first and last iteration, current injection trusts the factors."""
     document = feeder(loads=[one_phase(3)])
     exact = run(document, UNBALANCED)
-    monkeypatch.setattr(phases, "Factor3x3", lambda pattern, y, like: Factor3x3(pattern, lambda at: y(at) * 1.001))
+
+    def inexact_factor(pattern, width, blocks_at, like):
+        return ConductorFactor(pattern, width, lambda slots: blocks_at(slots) * 1.001)
+
+    monkeypatch.setattr(phases, "ConductorFactor", inexact_factor)
     inexact = run(document, UNBALANCED)
     assert inexact["summary"]["method"] == "current_injection"
     assert inexact["summary"]["iterations"] > exact["summary"]["iterations"]
