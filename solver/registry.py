@@ -3,6 +3,7 @@
 from gridsolve.solver.calculations import (
     contingency,
     dc_flow,
+    hosting_capacity,
     load_flow,
     loadability,
     matrices,
@@ -16,6 +17,7 @@ from gridsolve.solver.calculations import (
     time_series,
     unbalanced_load_flow,
 )
+from gridsolve.solver.calculations.short_circuit.fault_levels import Iec60909FaultLevels
 from gridsolve.solver.model.fields import Field
 from gridsolve.solver.study.declaration import Declaration
 
@@ -41,6 +43,9 @@ register(
     optimal_flow.DECLARATION,
     sensitivities.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE),
     loadability.DECLARATION,
+    hosting_capacity.declaration(
+        load_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE, fault_levels=Iec60909FaultLevels
+    ),
     state_estimation.DECLARATION,
     time_series.declaration(
         load_flow.REPEATABLE, dc_flow.REPEATABLE, unbalanced_load_flow.REPEATABLE, state_estimation.REPEATABLE

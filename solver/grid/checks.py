@@ -125,7 +125,8 @@ def symmetry_faults(network: Network) -> list[Notice]:
 def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
     """The data by phase in these tables, of which a balanced calculation takes the positive sequence."""
     for table in (network[name] for name in names):
-        if keys := [key for key in table.columns if key.endswith(("_abc", "_abcn")) or key == "geometry"]:
+        by_phase = "phases" if table.name == "generators" else "geometry"
+        if keys := [key for key in table.columns if key.endswith(("_abc", "_abcn")) or key == by_phase]:
             words = "it is given by phase; this calculation evens the phases out."
             mask = table.given(*keys) & in_service(network, table.name)
             yield from table.warnings(mask, keys[0], "phases_averaged", words)

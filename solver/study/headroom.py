@@ -79,6 +79,12 @@ class Quantities:
             z[:, first : first + loading[0].size] = loading.reshape(count, -1)
         return z
 
+    def voltage_range(self, states: list[Array]) -> tuple[Array, Array]:
+        """Return each bus's lowest and highest phase voltage in the quantities of these states; NaN if it is dead."""
+        vm = np.array([z[self.voltages].real for z in states]).reshape(-1, *self.has_phase.shape)
+        lowest, highest = (np.where(self.has_phase, each, np.nan) for each in (vm.min(axis=0), vm.max(axis=0)))
+        return np.fmin.reduce(lowest, axis=1), np.fmax.reduce(highest, axis=1)
+
     def rated_mva(self) -> Array:
         """Return, by quantity, the load of an element at 100 %: √3·Un·I for any line. NaN for the other quantities."""
         network = self.base.network

@@ -38,6 +38,8 @@ def verdict_lines(result: Result) -> Iterator[str]:
     yield from _of_controls(result.get("controls") or ())
     yield from _of_estimate(result["summary"], result.get("measurements") or ())
     yield from _of_growth(result["summary"], result.get("limits") or ())
+    if "case_count" in result["summary"]:
+        yield from _of_capacities(result.get("buses") or ())
     if _has_limits(result):
         if not_kept := _limits_not_kept(result):
             yield f"Limits are not kept ({', '.join(not_kept)})."
@@ -60,7 +62,7 @@ def unchecked_lines(result: Result) -> Iterator[str]:
 
 
 def _scope(summary: Result) -> str:
-    if "growth" in summary:
+    if "growth" in summary or "case_count" in summary:
         return " in the base case"
     if summary.get("unobservable_bus_count"):
         return " in what is observable"
@@ -81,7 +83,7 @@ def _has_limits(result: Result) -> bool:
 
 def _limits_not_kept(result: Result) -> list[str]:
     summary = result["summary"]
-    is_base_case = "insecure_count" in summary or "growth" in summary
+    is_base_case = "insecure_count" in summary or "growth" in summary or "case_count" in summary
     violations = summary.get("violation_count", len(result.get("violations", ())))
     counts = {
         "violations in the base case" if is_base_case else "violations": violations,
@@ -112,6 +114,13 @@ def _of_estimate(summary: Result, measurements: Any) -> Iterator[str]:
     if summary.get("bad_data") and rated:
         worst = max(rated, key=lambda row: row["normalized_residual"])
         yield f"The largest normalized residual is {worst['normalized_residual']:.1f}, at {worst['id']}."
+
+
+def _of_capacities(buses: Any) -> Iterator[str]:
+    if supplied := [bus for bus in buses if bus["p_mw"] is not None]:
+        least = min(supplied, key=lambda bus: bus["p_mw"])
+        place = f" at {least['table']} {least['element']}" if least["table"] else ""
+        yield f"The least capacity is {least['p_mw']:.4g} MW at {least['id']}: {least['limited_by']}{place}."
 
 
 def _of_growth(summary: Result, limits: Any) -> Iterator[str]:

@@ -5,6 +5,7 @@ import { controlCharts } from "./controls.js";
 import { estimateCharts } from "./estimate.js";
 import { faultCharts } from "./faults.js";
 import { flowCharts } from "./flows.js";
+import { hostingCharts } from "./hosting.js";
 import { loadabilityCharts } from "./loadability.js";
 import { optimumCharts } from "./optimum.js";
 import { phasorCharts } from "./phasors.js";
@@ -13,6 +14,7 @@ import { sensitivityCharts } from "./sensitivities.js";
 // What is particular to a calculation comes first, beside the diagram.
 const KINDS = [
   loadabilityCharts,
+  hostingCharts,
   estimateCharts,
   optimumCharts,
   controlCharts,

@@ -17,7 +17,7 @@ const reading = (scale, field = scale?.field) => scale && { scale, of: (figures)
 
 export function layersOf(study, earlier) {
   const result = study.result ?? {};
-  const kinds = [prices, faults, outages, factors, state, weakness, extremes, change, levels];
+  const kinds = [prices, faults, hosting, outages, factors, state, weakness, extremes, change, levels];
   return kinds
     .flatMap((kind) => kind({ ...study, result }, earlier) || [])
     .map((layer) => ({ result, ...layer, marks: marksOf(study, layer, result) }));
@@ -79,6 +79,12 @@ function faults({ result }) {
   const buses = (result.faults ?? []).map((fault) => ({ ...fault, id: fault.bus }));
   const scale = spanning("Fault current", "ikss_ka", column(buses, "ikss_ka"));
   return scale && { title: "Fault current", result: { buses }, bus: reading(scale) };
+}
+
+function hosting({ result }) {
+  const buses = (result.buses ?? []).filter((bus) => "limited_by" in bus);
+  const scale = spanning("Hosting capacity", "p_mw", column(buses, "p_mw"));
+  return scale && { title: "Hosting capacity", bus: reading(scale) };
 }
 
 function weakness({ result }) {

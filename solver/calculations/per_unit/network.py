@@ -62,15 +62,19 @@ def _rebased_shunts(shunts: Table, scale: Array) -> ResultTable:
 
 def _rebased_regulation(generators: Table, scale: Array, at_regulated_bus: Array) -> ResultTable:
     of_limits = np.where(generators["svc"], scale**2, 1)
-    listed = zip(generators["q_curve"].tolist(), at_regulated_bus.tolist(), strict=True)
-    curves = [curve and [point | {"vm_pu": point["vm_pu"] / base} for point in curve] for curve, base in listed]
-    return {key: generators[key] * of_limits for key in ("q_min_mvar", "q_max_mvar")} | {"q_curve": curves}
+    columns: ResultTable = {key: generators[key] * of_limits for key in ("q_min_mvar", "q_max_mvar")}
+    for key in ("q_curve", "p_curve"):
+        listed = zip(generators[key].tolist(), at_regulated_bus.tolist(), strict=True)
+        columns[key] = [curve and [each | {"vm_pu": each["vm_pu"] / base} for each in curve] for curve, base in listed]
+    return columns
 
 
 def _rebased(bases: Bases, name: str) -> ResultTable:
     """A table whose fields in per unit, or at nominal voltage, are rewritten for the base voltages."""
     network, table = bases.network, bases.network[name]
     columns = _as_columns(network, table)
+    # Like the controls, a storage's band is left out: its element becomes a branch, perhaps under another id.
+    columns = {key: column for key, column in columns.items() if not key.startswith("band_")}
     if name == "switches":
         return columns
     if name == "dc_links":

@@ -21,6 +21,7 @@ _ROW = element(
     earthing=choice("How its neutral is earthed, instead of `rn_ohm` and `xn_ohm`.", "solid", "none"),
     rn_ohm=non_negative("Resistance from its neutral to earth."),
     xn_ohm=number("Reactance from its neutral to earth."),
+    max_ikss_ka=positive("The three-phase short-circuit current that it is built for; a limit in `hosting_capacity`."),
     area=identifier("Results are summed by area."),
     zone=identifier("Results are summed by zone."),
     x=number("Position on a diagram, to the right."),

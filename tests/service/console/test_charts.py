@@ -20,6 +20,7 @@ PICTURES = {
     "state_estimation": FLOW | {"Largest normalized residuals"},
     "optimal_flow": {"Prices", "Binding limits", "Dispatch"},
     "sensitivities": {"Flow factors (PTDF)"},
+    "hosting_capacity": {"Hosting capacity"},
     "loadability": {"Voltage as the power grows", "Weakest buses"},
 }
 

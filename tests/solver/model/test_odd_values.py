@@ -64,6 +64,7 @@ OPERATED_RUNS = [
     ("optimal_flow", {"relax_limits": True}),
     ("optimal_flow", {"method": "dc", "secure": True}),
     ("sensitivities", {"injections": ["H1", "L0"], "enforce_q_limits": True}),
+    ("hosting_capacity", {"buses": ["H1", "L0"], "max_p_mw": 20}),
     ("loadability", {"enforce_q_limits": True, "max_growth": 0.5}),
 ]
 

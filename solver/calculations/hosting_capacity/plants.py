@@ -1,0 +1,79 @@
+"""The trial plants: one idle row at each studied bus, of which every trial flow turns on one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.conductors import supplied_phases
+from gridsolve.solver.grid.earthing import earthing
+from gridsolve.solver.model.case import Case
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.study.base import Options
+from gridsolve.solver.study.trials import case_of_powers
+
+# The first trial of a search draws about 0.6 A at any voltage level. Without one, it is this share of the base.
+_PROBE_MW_PER_KV = 1e-3
+_PROBE_PU = 1e-4
+
+
+def _legs(network: Network, buses: Array, options: Options) -> tuple[Array, Array]:
+    """Return, by plant, the legs that it has, and whether they are those of a delta."""
+    if options["calculation"] == "load_flow":
+        return np.ones((len(buses), 3), dtype=bool), np.zeros(len(buses), dtype=bool)
+    nodes = balanced_grid(network).topology.bus_node[buses]
+    phases = supplied_phases(network)[1][nodes] & [phase in (options["phases"] or "abc") for phase in "abc"]
+    in_delta = ~earthing(network).by_neutral[nodes]
+    return np.where(in_delta[:, None], phases & np.roll(phases, -1, axis=1), phases), in_delta
+
+
+def _idle_row(legs: Array, in_delta: bool) -> dict[str, Any]:
+    powers = {"p_mw": 0, "q_mvar": 0} if legs.all() else {"p_mw_abc": [0, 0, 0], "q_mvar_abc": [0, 0, 0]}
+    return powers | {"connection": "delta" if in_delta else "wye", "in_service": bool(legs.any())}
+
+
+@dataclass(frozen=True)
+class Plants:
+    """They are rows of `loads`, after the network's own, so generation is a negative power. Arrays run over them."""
+
+    network: Network  # with the plants
+    rows: Array
+    buses: Array
+    leg_shares: Array  # all 0 where the bus lacks the phases
+    consumed_mva_per_mw: complex
+
+    @classmethod
+    def added_to(cls, network: Network, buses: Array, options: Options) -> "Plants":
+        legs, in_delta = _legs(network, buses, options)
+        prefix = "plant "
+        while any(each.startswith(prefix) for each in network["loads"].ids):
+            prefix = "+" + prefix
+        rows = [
+            {"id": f"{prefix}{index}", "bus": network["buses"].ids[bus], **_idle_row(legs[index], in_delta[index])}
+            for index, bus in enumerate(buses.tolist())
+        ]
+        tan_phi = np.sqrt(1 - options["power_factor"] ** 2) / options["power_factor"]
+        consumed_p = 1 if options["kind"] == "load" else -1
+        consumed_q = tan_phi if options["q_direction"] == "absorb" else -tan_phi
+        return cls(
+            network.with_additions({"loads": rows}),
+            len(network["loads"]) + np.arange(len(buses)),
+            buses,
+            legs / np.maximum(legs.sum(axis=1, keepdims=True), 1),
+            complex(consumed_p, consumed_q),
+        )
+
+    def probes_mw(self) -> Array:
+        kv = self.network["buses"]["vn_kv"][self.buses]
+        return otherwise(_PROBE_MW_PER_KV * kv, _PROBE_PU * self.network.base_mva) / abs(self.consumed_mva_per_mw)
+
+    def by_leg_mva(self, plants: Array, p_mw: Array) -> Array:
+        return self.leg_shares[plants] * (p_mw * self.consumed_mva_per_mw)[:, None]
+
+    def case(self, plants: Array, p_mw: Array) -> Case:
+        """Return the case in which these plants run at these sizes."""
+        power, rows = self.by_leg_mva(plants, p_mw), self.rows[plants]
+        active = case_of_powers(self.network, "loads", "p_mw", rows, power.real)
+        return active.then(case_of_powers(self.network, "loads", "q_mvar", rows, power.imag))
