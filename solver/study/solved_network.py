@@ -63,12 +63,15 @@ def state_of_flow(network: Network, flow: Flow, chooses_set_points: bool = False
 
 
 def position_changes(network: Network, final: Network) -> Iterator[Change]:
-    """Yield the positions of the taps and shunts that the controls have moved."""
+    """Yield the positions of the taps, shunts and switches that controls or a scan have moved."""
+    if final is network:
+        return
     for name in network.sizes:
-        if final[name] is not network[name]:
-            for key in STEPS:
-                if key in network[name].fields:
-                    yield from changed(name, key, final[name][key] != network[name][key], final[name][key])
+        before, after = network[name], final[name]
+        for key, column in after.columns.items():
+            is_position = key in STEPS or after.fields[key].kind == "boolean"
+            if is_position and column is not before.columns.get(key):
+                yield from changed(name, key, after[key] != before[key], after[key].astype(float))
 
 
 def bus_changes(network: Network, grid: BalancedGrid, vm_pu: Array | None, va_rad: Array) -> Iterator[Change]:

@@ -9,6 +9,7 @@ from gridsolve.solver.calculations.state_estimation.estimate import Estimate, Es
 from gridsolve.solver.calculations.state_estimation.flow import EstimatedFlow
 from gridsolve.solver.calculations.state_estimation.format import FIGURES, OPTIONS, REPEATED_OPTIONS, RESULT, TABLES
 from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.calculations.state_estimation.solved_network import state_of_estimate
 from gridsolve.solver.calculations.state_estimation.statuses import Statuses, with_statuses
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.state import Flow
@@ -24,6 +25,10 @@ class RepeatedEstimation(RepeatableStudy):
     """The estimate at each step of a time series. Its network is as stored, and each step applies its own statuses."""
 
     uses_set_voltages = False
+
+    def __init__(self, network: Network, options: Options) -> None:
+        super().__init__(network, options)
+        self.stored = network  # before the status points are applied
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from grid_warnings(self.network)
@@ -54,15 +59,19 @@ class RepeatedEstimation(RepeatableStudy):
             "solve_time_s": perf_counter() - started,
         }
         tables = {name: flow.table(name) for name in TABLES if self.wants(name)}
-        return self.result(head | flow.summary(), tables, [*flow.solution_warnings(), *flow.unchecked_voltages()])
+        warnings = [*flow.solution_warnings(), *flow.unchecked_voltages()]
+        return self.result(head | flow.summary(), tables, warnings, state=state_of_estimate(self.stored, flow))
 
 
 class StateEstimation(RepeatedEstimation):
     """One estimate. The statuses are applied first, so that the checks and warnings are about the network as it is."""
 
+    gives_solved_network = True
+
     def __init__(self, network: Network, options: Options) -> None:
         self._statuses = with_statuses(network)
         super().__init__(self._statuses.network, options)
+        self.stored = network
 
     def quick_flow(self, near: Flow | None) -> EstimatedFlow:
         return self._estimated_flow(self._statuses)

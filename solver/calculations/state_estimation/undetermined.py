@@ -43,7 +43,7 @@ class ShiftedFlow(Flow):
         """Whether the readings determine every voltage and power."""
         if self.unobservable.any() or self.estimate.weighting.unknown_injectors.any():
             return False
-        return not any(unknown.any() for _, unknown in self._joins.values())
+        return not any(unknown.any() for _, unknown in self.joins.values())
 
     def injection(self, name: str) -> Array:
         if name != "shunts":
@@ -63,7 +63,7 @@ class ShiftedFlow(Flow):
         topology = self.grid.topology
         currents = self.through_elements()
         currents.pop("sources", None)
-        for name, (power, unknown) in self._joins.items():
+        for name, (power, unknown) in self.joins.items():
             v = self.v[topology.nodes[name][topology.joined[name], 0]]
             passing = np.where(v == 0, 0, _as_complex(self._shifted(power, unknown)) / v).conj()
             currents[name][topology.joined[name]] += np.stack([passing, -passing], axis=1)
@@ -99,7 +99,7 @@ class ShiftedFlow(Flow):
         return _as_complex(np.where(unknown, values + self._shift * offsets, values))
 
     @cached_property
-    def _joins(self) -> dict[str, tuple[Array, Array]]:
+    def joins(self) -> dict[str, tuple[Array, Array]]:
         """By table, the P and Q through each closed switch from its first bus, and whether they are undetermined."""
         estimate, model = self.estimate, self.estimate.model
         joins = {}
