@@ -13,7 +13,7 @@ SMALLEST_MARGIN = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """The shape of one value. `None` always means "not given"."""
+    """A field describes the shape and the range of one value. `None` always means "not given"."""
 
     kind: Kind
     doc: str = ""
@@ -47,7 +47,7 @@ def non_negative(doc: str = "", **rules: Any) -> Field:
 
 
 def late(strict: Field) -> Field:
-    """Data such as a fault's, which must not stop the calculations that do without it."""
+    """Defer a field's range check to the calculations that use it, so that bad short-circuit data stops no flow."""
     return replace(strict, minimum=None, above=None, maximum=None, when_used=strict)
 
 
@@ -76,16 +76,20 @@ def list_of(item: Field, doc: str = "", **rules: Any) -> Field:
 
 
 def three(item: Field, doc: str = "") -> Field:
+    """Declare a list with one value for each phase."""
     return list_of(item, doc, min_length=3, max_length=3)
 
 
 def either(doc: str, *forms: Field) -> Field:
+    """Declare a value that may take any of these forms."""
     return Field("either", doc, forms=forms)
 
 
 def record(title: str, doc: str, /, **fields: Field) -> Field:
+    """Declare an object with these fields."""
     return Field("record", doc, fields=fields, title=title)
 
 
 def phases(doc: str, **rules: Any) -> Field:
+    """Declare a list of some of the phases a, b and c."""
     return list_of(choice("", "a", "b", "c"), doc, max_length=3, **rules)

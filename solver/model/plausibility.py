@@ -35,6 +35,7 @@ _LOW_VOLTAGE_KA = {"transformers": 15}
 
 
 def _units(table: Table) -> Iterator[Notice]:
+    """Warn of values so unusual that they are probably in another unit."""
     for key in (key for key in _USUAL if key in table.columns):
         if (table.name, key) == ("transformers1p", "uk_percent"):  # a step regulator has next to none
             continue
@@ -45,6 +46,7 @@ def _units(table: Table) -> Iterator[Notice]:
 
 
 def _powers(table: Table, buses: Table) -> Iterator[Notice]:
+    """Warn of powers that are too large for the voltage of their bus."""
     keys, limit_ka = _POWERS[table.name]
     bus_kv = nominal_kv(buses, table["lv_bus" if table.name == "transformers" else "bus"])
     limit_mva = np.sqrt(3) * bus_kv * np.where(bus_kv <= 1, _LOW_VOLTAGE_KA.get(table.name, 5), limit_ka)
@@ -77,6 +79,7 @@ def _copper_loss(table: Table) -> Iterator[Notice]:
 
 
 def table_warnings(table: Table, tables: Tables) -> Iterator[Notice]:
+    """Yield all warnings about one table."""
     yield from _units(table)
     if table.name in _POWERS:
         yield from _powers(table, tables["buses"])

@@ -1,4 +1,4 @@
-"""Rows to columns. A column is checked at once; only one that fails is gone through value by value."""
+"""This module turns rows into columns. A column is checked at once, and value by value only if that fails."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,6 +23,7 @@ from gridsolve.solver.model.values import (
 
 
 def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
+    """Return the values as an array, or None if any does not fit the field."""
     if not types - {NoneType} <= NUMBER_TYPES:
         return None
     try:
@@ -37,6 +38,7 @@ def _number_column(field: Field, values: list[Any], types: set[type]) -> Array |
 
 
 def _triple_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
+    """Return lists of three numbers as an array, or None if any does not fit the field."""
     assert field.item is not None
     given = [value for value in values if value is not None]
     if not types <= {list, NoneType} or not set(map(len, given)) <= {3}:
@@ -50,7 +52,7 @@ def _triple_column(field: Field, values: list[Any], types: set[type]) -> Array |
 
 
 def _are_plain_lists(field: Field, values: list[Any]) -> bool:
-    """Whether all are lists of choices or numbers, nested to any depth, and fit."""
+    """Tell whether all values are lists of choices or numbers, nested to any depth, that fit the field."""
     types = set(map(type, values))
     if field.kind == "either":
         return any(_are_plain_lists(form, values) for form in field.forms)
@@ -66,7 +68,7 @@ def _are_plain_lists(field: Field, values: list[Any]) -> bool:
 
 
 def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
-    """The column if every value plainly fits, else None."""
+    """Return the column if every value plainly fits, else None."""
     types = set(map(type, values))
     if field.kind in ("number", "integer"):
         return _number_column(field, values, types)
@@ -75,7 +77,8 @@ def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
     if is_triple(field):
         return _triple_column(field, values, types)
     if field.kind == "id" and int in types and types <= {int, str, NoneType}:
-        values, types = [value if value is None else str(value) for value in values], {str}
+        values = [value if value is None else str(value) for value in values]
+        types = {str}
     plain_text = types <= {str, NoneType}
     if field.kind == "choice":
         return values if plain_text and set(values) <= {None, *field.choices} else None
@@ -86,14 +89,14 @@ def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
 
 
 class RowReader:
-    """Reads the rows of one table, collecting faults. A value at fault counts as not given."""
+    """A row reader turns the rows of one table into columns, and collects errors. A bad value counts as not given."""
 
     def __init__(self, name: str, rows: list[Any], tables: Mapping[str, Table]) -> None:
         self.name = name
         self.fields = TABLES[name].row.fields
         self.tables = tables
         self.faults: list[Notice] = []
-        self.broken: set[int] = set()  # rows with a fault that other checks would only echo
+        self.broken: set[int] = set()  # rows with an error that other checks would only echo
         self.rows = rows
         if not set(map(type, rows)) <= {dict}:
             self.rows = [self._as_object(index, row) for index, row in enumerate(rows)]
@@ -129,6 +132,7 @@ class RowReader:
         return np.array(values, dtype=float) if field.kind in ("number", "integer", "boolean") else values
 
     def _resolve(self, key: str, target: Table, ids: Any) -> Array:
+        """Return the row of `target` that each id names, or -1."""
         row_of = target.row_of
         column = np.array([row_of.get(value, -1) for value in ids], dtype=np.int64)
         for index in (column < 0).nonzero()[0].tolist():
@@ -145,7 +149,7 @@ class RowReader:
         return values if isinstance(values, np.ndarray) else np.fromiter(values, dtype=object, count=len(values))
 
     def ids(self) -> list[Any]:
-        """Each row's id as text, None where it is at fault."""
+        """Return each row's id as text, and None where it is bad."""
         ids = list(self._values("id"))
         if None in ids or len(set(ids)) < len(ids):
             first: dict[str, int] = {}
@@ -165,13 +169,15 @@ class RowReader:
         return {key: self.column(key) for key in self.fields if key in self.keys and key != "id"}
 
     def rows_in(self, table: Table) -> list[int]:
-        """For partial rows: the row of `table` that each one names, or -1."""
+        """Return, for partial rows, the row of `table` that each one names, or -1."""
         ids = self.ids()
         return self._resolve("id", table, ids).tolist()
 
     def applied_to(self, table: Table, rows: list[int]) -> dict[str, Array]:
-        """For partial rows: the columns of `table` that they change. A row at fault changes nothing."""
-        changed, columns, targets = {}, self.columns(), np.array(rows, dtype=np.int64)
+        """Return, for partial rows, the columns of `table` that they change. A row with an error changes nothing."""
+        changed = {}
+        columns = self.columns()
+        targets = np.array(rows, dtype=np.int64)
         targets[list(self.broken)] = -1
         for key, values in columns.items():
             named = np.array([key in row for row in self.rows], dtype=bool) & (targets >= 0)
@@ -181,7 +187,7 @@ class RowReader:
 
 
 def rows_of(table: Table, tables: Mapping[str, Table]) -> list[dict[str, Any]]:
-    """Columns back to the rows that they were read from."""
+    """Turn columns back into the rows that they were read from."""
     rows: list[dict[str, Any]] = [{"id": each} for each in table.ids]
     for key, column in table.columns.items():
         field, given = table.fields[key], table.given(key).nonzero()[0]

@@ -9,7 +9,7 @@ import numpy as np
 
 
 class Repeated(Sequence[str]):
-    """Reads as a list: `each` of every label in turn, and all that so many `times`."""
+    """A repeated column reads as a list: `each` of every label in turn, and all that so many `times`."""
 
     def __init__(self, labels: Sequence[str], each: int = 1, times: int = 1) -> None:
         self.labels, self.each, self.times = labels, each, times

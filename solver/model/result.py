@@ -26,7 +26,7 @@ _PLAIN_ALREADY = (str, int, list)
 
 
 def plain(value: Any) -> Any:
-    """A number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
+    """Return a number, array or list as JSON holds it: None instead of NaN and infinity, and no negative zero."""
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if value is None or isinstance(value, _PLAIN_ALREADY):
@@ -53,11 +53,12 @@ def as_rows(table: ResultTable) -> list[dict[str, Any]]:
 
 
 def concatenated(tables: list[ResultTable]) -> ResultTable:
-    """The rows of tables with the same columns, one table after another."""
+    """Return the rows of tables with the same columns, one table after another."""
     return {key: [value for table in tables for value in plain(table[key])] for key in tables[0]}
 
 
 def _flat_columns(table: ResultTable) -> Iterator[tuple[str, Any]]:
+    """Yield the columns of a table, with a field by phase as three columns."""
     for key, column in table.items():
         if not key.endswith("_abc"):
             yield key, column if getattr(column, "ndim", 0) == 1 else list(column)
@@ -74,7 +75,7 @@ class State(Protocol):
 
 @dataclass(frozen=True)
 class Result:
-    """`tables[name][field]` is a column, as a numpy array or a list."""
+    """A result holds a summary, tables and warnings. `tables[name][field]` is a column, as an array or a list."""
 
     summary: Mapping[str, Any]
     tables: Mapping[str, ResultTable]
@@ -92,7 +93,7 @@ class Result:
         return self.state.solved_network()
 
     def frame(self, table: str) -> "pandas.DataFrame":
-        """A table for pandas, indexed by `id` where it has one. A field by phase becomes three columns."""
+        """Return a table for pandas, indexed by `id` where it has one. A field by phase becomes three columns."""
         try:
             import pandas
         except ImportError as error:
@@ -103,7 +104,7 @@ class Result:
         return frame.set_index("id") if "id" in frame else frame
 
     def to_document(self, layout: Literal["rows", "columns"] = "rows") -> dict[str, Any]:
-        """Plain data that is strict JSON as it stands."""
+        """Return the result as plain data that is strict JSON as it stands."""
         shape = as_rows if layout == "rows" else as_columns
         return {
             "summary": {key: plain(value) for key, value in self.summary.items()},

@@ -13,7 +13,7 @@ _CELLS_AT_ONCE = 256
 
 @dataclass(frozen=True, eq=False)
 class RowGroups(Sequence[Any]):
-    """Each cell is a list of rows, or None. They can be millions, so they stay in columns until they are read."""
+    """Each cell of this column is a list of rows, or None. They can be millions, so they stay arrays until read."""
 
     table: dict[str, Array]  # the rows of all cells, one cell after another
     starts: Array  # of each cell there, and the end of the last

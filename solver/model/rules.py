@@ -1,4 +1,4 @@
-"""Holds a table to the rules that its format declares."""
+"""This module checks a table against the rules that its `TableFormat` declares."""
 
 from collections.abc import Iterator
 from itertools import chain, combinations
@@ -11,6 +11,7 @@ from gridsolve.solver.model.values import field_faults, within_bounds
 
 
 def _alternatives(table: Table) -> Iterator[Notice]:
+    """Yield an error for each row that gives two fields which exclude each other."""
     for rule in table.format.alternatives:
         groups = [keys for group in rule.split("|") if (keys := table.present(group))]
         for pair in combinations(groups, 2):
@@ -21,17 +22,22 @@ def _alternatives(table: Table) -> Iterator[Notice]:
 
 
 def _needs(table: Table) -> Iterator[Notice]:
+    """Yield an error for each row that gives a field without another that it needs."""
     for rule in table.format.needs:
         left, right = rule.split(">")
-        causes, needed = table.present(left), right.split()
+        causes = table.present(left)
+        needed = right.split()
         if left and not causes:
             continue
-        lacking = ~table.given(*needed) & (table.given(*causes) if causes else True)
+        lacking = ~table.given(*needed)
+        if causes:
+            lacking &= table.given(*causes)
         words = f"{' or '.join(needed[:3])} is required" + (f" with {' or '.join(causes)}." if causes else ".")
         yield from table.faults(lacking, needed[0], "missing_field", words)
 
 
 def _ordered(table: Table) -> Iterator[Notice]:
+    """Yield an error for each row whose lower value is above its upper one."""
     for low, high in table.format.ordered:
         if low in table.columns or high in table.columns:
             key = high if high in ("tap_pos", "step") else low
@@ -39,6 +45,7 @@ def _ordered(table: Table) -> Iterator[Notice]:
 
 
 def _bus_rules(table: Table, buses: Table) -> Iterator[Notice]:
+    """Yield errors for ends on the same bus, and for buses that lack a nominal voltage that is needed."""
     keys = table.format.bus_keys
     for one, other in combinations(keys, 2):
         yield from table.faults(table[one] == table[other], other, "same_bus", f"{one} and {other} are the same bus.")
@@ -51,7 +58,7 @@ def _bus_rules(table: Table, buses: Table) -> Iterator[Notice]:
 
 
 def nominal_kv(buses: Table, rows: Array) -> Array:
-    """NaN where the reference is at fault (-1)."""
+    """Return the nominal voltages of these buses; NaN where a reference is unknown (-1)."""
     return np.append(buses["vn_kv"], np.nan)[rows]
 
 
@@ -64,22 +71,24 @@ def _all_faults(table: Table, tables: Tables) -> Iterator[Notice]:
 
 
 def _field_at(table: Table, fault: Notice) -> str:
+    """Return the field of this table that an error points at, or an empty text."""
     _, name, _, key, *_ = (*fault.pointer.split("/"), "", "")
     return key if name == table.name else ""
 
 
 def late_keys(table: Table) -> list[str]:
+    """Return the fields that only the calculations which use them check in full."""
     return [key for key, field in table.fields.items() if field.when_used]
 
 
 def table_faults(table: Table, tables: Tables) -> Iterator[Notice]:
-    """What is wrong with a table whatever the calculation."""
+    """Yield what is wrong with a table whatever the calculation."""
     late = late_keys(table)
     return (fault for fault in _all_faults(table, tables) if _field_at(table, fault) not in late)
 
 
 def late_faults(table: Table, tables: Tables) -> Iterator[tuple[str, int, Notice]]:
-    """What is wrong with the fields that only some calculations use: the field, the row and the fault."""
+    """Yield what is wrong with the fields that only some calculations use, each as field, row and error."""
     if not any(key in table.columns for key in late_keys(table)):
         return
     for key, values in table.columns.items():

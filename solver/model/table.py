@@ -22,7 +22,7 @@ _WARNINGS_PER_KIND = 10
 
 @dataclass(frozen=True)
 class TableFormat:
-    """A table's fields, and what must hold between them. In a rule, blanks part the fields' names."""
+    """A table's format lists its fields and what must hold between them. In a rule, blanks part the fields' names."""
 
     name: str
     row: Field
@@ -39,7 +39,7 @@ class TableFormat:
 
     @cached_property
     def bus_keys(self) -> list[str]:
-        """The fields that name the buses that a row is connected to."""
+        """The names of the fields that hold the buses to which a row is connected."""
         return [key for key, field in self.row.fields.items() if field.target == "buses" and field.required]
 
     def label(self, element_id: Any) -> str:
@@ -48,11 +48,12 @@ class TableFormat:
 
 
 def is_triple(field: Field) -> bool:
+    """Tell whether a field is a list of three numbers, one for each phase."""
     return field.item is not None and field.item.kind == "number" and field.max_length == 3
 
 
 def blank_column(field: Field, size: int) -> Array:
-    """A column in which nothing is given: NaN for numbers and booleans, -1 for references, else None."""
+    """Return a column in which nothing is given: NaN for numbers and booleans, -1 for references, else None."""
     if field.target:
         return np.full(size, -1)
     if is_triple(field):
@@ -61,17 +62,22 @@ def blank_column(field: Field, size: int) -> Array:
 
 
 def otherwise(first: Array, *rest: Any) -> Array:
-    """Row by row, the first of the values that is not NaN."""
+    """Return, row by row, the first of the values that is not NaN."""
     for fallback in rest:
         first = np.where(np.isnan(first), fallback, first)
     return first
 
 
 class Table:
-    """`table[field]` is a column with its default filled in; a reference is a row number of its target."""
+    """A table holds the rows of one kind of element as read-only columns.
+
+    `table[field]` is a column with its default filled in. A reference is a row number of the table that it names.
+    """
 
     def __init__(self, format: TableFormat, ids: list[str], columns: Mapping[str, Array]) -> None:
-        self.format, self.name, self.sides = format, format.name, format.sides
+        self.format = format
+        self.name = format.name
+        self.sides = format.sides
         self.ids = ids
         self.fields = format.row.fields
         self.columns = columns  # as given, and only the fields that some row gives
@@ -94,35 +100,38 @@ class Table:
         return column
 
     def as_given(self, key: str) -> Array:
+        """Return a column without its default, so with blanks where a row does not give the field."""
         return self.columns[key] if key in self.columns else blank_column(self.fields[key], len(self))
 
     def present(self, keys: str) -> list[str]:
-        """Those of these fields that some row gives."""
+        """Return those of these fields that some row gives."""
         return [key for key in keys.split() if key in self.columns]
 
     def given(self, *keys: str) -> Array:
-        """The rows that give any of these fields."""
+        """Mark the rows that give any of these fields."""
         mask = np.zeros(len(self), dtype=bool)
         for key in keys:
             if (column := self.columns.get(key)) is None:
                 continue
             if column.dtype == object:
                 mask |= np.array([value is not None for value in column.tolist()], dtype=bool)
+            elif column.dtype.kind == "i":
+                mask |= column >= 0
             else:
-                mask |= (
-                    column >= 0 if column.dtype.kind == "i" else ~np.isnan(column[:, 0] if column.ndim > 1 else column)
-                )
+                mask |= ~np.isnan(column[:, 0] if column.ndim > 1 else column)
         return mask
 
     def stacked(self, pattern: str, parts: tuple[str, ...]) -> Array:
-        """The columns `pattern.format(part)` side by side."""
+        """Return the columns `pattern.format(part)` side by side."""
         return np.stack([self[pattern.format(part)] for part in parts], axis=1)
 
     @cached_property
     def row_of(self) -> dict[str, int]:
+        """The row number of each id."""
         return dict(zip(self.ids, range(len(self)), strict=True))
 
     def with_columns(self, columns: Mapping[str, Array]) -> "Table":
+        """Return a table with these columns replaced or added. Nothing is checked."""
         table = Table(self.format, self.ids, {**self.columns, **columns})
         table.row_of = self.row_of
         table._filled = {key: column for key, column in self._filled.copy().items() if key not in columns}
@@ -135,15 +144,17 @@ class Table:
         return self.format.label(self.ids[row])
 
     def notice(self, row: int, key: str, code: str, wording: Wording) -> Notice:
+        """Return an error or a warning that points at one field of one row, and names the element."""
         words = wording if isinstance(wording, str) else wording(row)
         return Notice(f"/{self.name}/{row}/{key}".rstrip("/"), code, f"{self.label(row)}: {words}")
 
     def faults(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
+        """Yield an error for each marked row."""
         for row in mask.nonzero()[0].tolist():
             yield self.notice(row, key, code, wording)
 
     def warnings(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
-        """As `faults`, but past the first few rows the rest are only counted."""
+        """Yield a warning for each of the first few marked rows, and one that counts the rest."""
         rows = mask.nonzero()[0].tolist()
         for row in rows[:_WARNINGS_PER_KIND]:
             yield self.notice(row, key, code, wording)

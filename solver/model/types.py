@@ -27,7 +27,7 @@ _MOST_SUGGESTIONS = 20
 
 
 def standard_types() -> dict[str, list[dict[str, Any]]]:
-    """The built-in types in the shape of a network's `types`, each with its origin in `meta`."""
+    """Return the built-in types in the shape of a network's `types`, each with its origin in `meta`."""
     types: dict[str, list[dict[str, Any]]] = {}
     for cells in csv.DictReader((files(__package__) / "standard_types.csv").read_text("utf-8").splitlines()):
         name, origin = cells.pop("table"), cells.pop("origin")
@@ -38,6 +38,7 @@ def standard_types() -> dict[str, list[dict[str, Any]]]:
 
 
 def _figures(row: Row) -> Row:
+    """Return the fields of a type that rows take from it."""
     return {key: value for key, value in row.items() if value is not None and key not in _OWN_KEYS}
 
 
@@ -55,14 +56,14 @@ def rivals(name: str, key: str) -> tuple[str, ...]:
 
 
 def _is_displaced(name: str, key: str, given: Row) -> bool:
-    """Whether these fields of a type keep it from taking `key` from its built-in type."""
+    """Tell whether these fields of a type keep it from taking `key` from its built-in type."""
     if key == "max_i_ka" and has_normal_entry(given.get("ratings")):
         return True
     return not given.keys().isdisjoint(rivals(name, key))
 
 
 def _displacing_rows(table: Table, key: str) -> Array:
-    """The rows whose own fields keep them from taking `key` from their type."""
+    """Mark the rows whose own fields keep them from taking `key` from their type."""
     rows = table.given(*rivals(table.name, key))
     if key == "max_i_ka" and "ratings" in table.columns:
         rows |= np.array([has_normal_entry(ratings) for ratings in table["ratings"].tolist()], dtype=bool)
@@ -82,21 +83,22 @@ def _unknown(type_id: str, known: Mapping[str, Any], among: str, suggest: bool) 
 class _OwnType:
     position: int  # in the network's `types`
     given: Row
-    figures: Row | None  # with those of its built-in type; None if it is at fault
+    figures: Row | None  # with those of its built-in type; None if it has an error
 
 
 def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str, _OwnType]:
-    """Adds to the `faults` of single values."""
+    """Read the network's own types of one table. Their errors are added to `faults`."""
     own: dict[str, _OwnType] = {}
-    at_fault = {"/".join(fault.pointer.split("/")[:4]) for fault in faults}
+    with_errors = {"/".join(fault.pointer.split("/")[:4]) for fault in faults}
     for position, row in enumerate(rows):
         if not isinstance(row, Mapping) or not isinstance(row.get("id"), str | int):
             continue
         pointer, type_id, base = f"/types/{name}/{position}", str(row["id"]), row.get("type")
-        given, figures = _figures(row), None
+        given = _figures(row)
+        figures = None
         if type_id in own:
             faults.append(Notice(f"{pointer}/id", "duplicate_id", f"row {own[type_id].position} has this id too."))
-        elif pointer not in at_fault:
+        elif pointer not in with_errors:
             if (inherited := {} if base is None else _built_in(name).get(str(base))) is None:
                 words = _unknown(str(base), _built_in(name), "the built-in types", len(faults) < _MOST_SUGGESTIONS)
                 faults.append(Notice(f"{pointer}/type", "unknown_reference", words))
@@ -108,7 +110,7 @@ def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str
 
 
 def _labelled(fault: Notice, given: Any) -> Notice:
-    """With the type's id before its words."""
+    """Return the error with the type's id before its words."""
     _, _, name, position, *_ = (*fault.pointer.split("/"), "", "")
     row = given[name][int(position)] if position.isdigit() else None
     if not isinstance(row, Mapping) or not isinstance(row.get("id"), str | int):
@@ -118,17 +120,17 @@ def _labelled(fault: Notice, given: Any) -> Notice:
 
 @dataclass(frozen=True)
 class Filling:
-    """What types make of one table."""
+    """A filling is what the rows of one table take from their types."""
 
     columns: dict[str, Array]  # those that the types have a part in
     inherited: dict[str, Array]  # by field: the rows that have it from their type
     faults: list[Notice]
-    broken: list[int]  # the rows whose type is unknown or at fault
+    broken: list[int]  # the rows whose type is unknown or has an error
 
 
 @dataclass(frozen=True)
 class Types:
-    """A network's own types, and what its rows have taken from any type."""
+    """This holds a network's own types, and remembers what its rows have taken from any type."""
 
     own: Mapping[str, Mapping[str, _OwnType]] = field(default_factory=dict)
     inherited: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)  # by table, as in a `Filling`
@@ -147,7 +149,7 @@ class Types:
         }
 
     def filling(self, table: Table) -> Filling:
-        """For a table that holds only its rows' own fields."""
+        """Return what the rows take from their types. The table must hold only its rows' own fields."""
         if "type" not in table.columns:
             return Filling({}, {}, [], [])
         name, named = table.name, table["type"].tolist()
@@ -169,14 +171,14 @@ class Types:
         return replace(self, inherited={**self.inherited, name: filling.inherited})
 
     def stripped(self, table: Table) -> Table:
-        """With only its rows' own fields."""
+        """Return the table with only its rows' own fields."""
         columns = {key: table.columns[key].copy() for key in self.inherited.get(table.name, ())}
         for key, column in columns.items():
             column[self.inherited[table.name][key]] = blank_column(table.fields[key], 1)
         return table.with_columns(columns) if columns else table
 
     def refilling(self, table: Table, changed: Mapping[str, Array]) -> Filling:
-        """After a change of the rows' own fields. Its columns are only those that may differ from the table's."""
+        """Return the filling after the rows' own fields have changed, with only the columns that may now differ."""
         own = self.stripped(table).with_columns(changed)
         before, now = self.inherited.get(table.name, {}), self.filling(own)
         moved = (
@@ -187,7 +189,7 @@ class Types:
         return replace(now, columns={key: now.columns.get(key, own.as_given(key)) for key in (*changed, *moved)})
 
     def located(self, fault: Notice, tables: Mapping[str, Table]) -> Notice:
-        """A fault in a value that a row has from one of the network's own types points there."""
+        """Point an error at the network's own type, if the row has the bad value from there."""
         _, name, row, key, *_ = (*fault.pointer.split("/"), "", "", "")
         if fault.code == "missing_field" and key and name in tables and "type" in tables[name].columns:
             return self._with_displaced(fault, tables[name], int(row), key)
@@ -199,7 +201,7 @@ class Types:
         return replace(fault, pointer=f"/types/{name}/{origin.position}/{key}")
 
     def _with_displaced(self, fault: Notice, table: Table, row: int, key: str) -> Notice:
-        """A field can be missing although the type has it."""
+        """Explain a field that is missing although the type has it."""
         name, type_id = table.name, table["type"][row]
         own = self.own.get(name, {}).get(type_id)
         figures = (own.figures if own else _built_in(name).get(type_id)) or {}

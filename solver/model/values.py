@@ -1,4 +1,4 @@
-"""Checks one value against its declared field, and words what is wrong with it."""
+"""This module checks one value against its declared field, and puts into words what is wrong with it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
@@ -23,24 +23,28 @@ NUMBER_TYPES = {int, float, np.float64}
 
 
 def quoted(value: Any) -> str:
-    """A user's value as it appears in a message, cut short."""
+    """Return a user's value as it appears in a message, cut short."""
     if isinstance(value, list | tuple | dict):
         return "an object" if isinstance(value, dict) else f"a list of {len(value)}"
-    shown = str(value).lower() if isinstance(value, bool) else "null" if value is None else repr(value)
+    if value is None:
+        return "null"
+    shown = str(value).lower() if isinstance(value, bool) else repr(value)
     return shown if len(shown) <= 80 else shown[:77] + "..."
 
 
 def suggestion(word: Any, known: Iterable[str]) -> str:
+    """Return the end of a sentence: the known word that was probably meant, or just a full stop."""
     close = get_close_matches(str(word)[:80].lower(), list(known), n=1)
     return f"; did you mean {close[0]!r}?" if close else "."
 
 
 def pointer_token(key: Any) -> str:
+    """Escape a key for use in a JSON Pointer."""
     return str(key).replace("~", "~0").replace("/", "~1")
 
 
 def within_bounds(field: Field, value: Any) -> Any:
-    """Works on a number or an array; NaN is out of bounds."""
+    """Tell whether a number, or each number of an array, is in the field's range. NaN is not."""
     fits = abs(value) <= LARGEST_NUMBER
     if field.minimum is not None:
         fits &= value >= field.minimum
@@ -86,7 +90,7 @@ def _noun(field: Field) -> str:
 
 
 def _are_plain_numbers(field: Field, values: Any) -> bool:
-    """The quick way through a long list of numbers."""
+    """Tell at once whether a long list holds only numbers that fit, which spares checking each."""
     numeric = next((form for form in (field, *field.forms) if form.kind == "number"), None)
     if numeric is None or len(values) < 8 or not set(map(type, values)) <= NUMBER_TYPES:
         return False
@@ -97,13 +101,13 @@ def _are_plain_numbers(field: Field, values: Any) -> bool:
 
 
 def _are_plain_texts(field: Field, values: Any) -> bool:
-    """The quick way through a long list of labels."""
+    """Tell at once whether a long list holds only labels that fit."""
     takes_text = any(form.kind in ("id", "text") for form in (field, *field.forms))
     return takes_text and set(map(type, values)) == {str} and "" not in values
 
 
 def _are_plain(field: Field, values: Any) -> bool:
-    """Whether a long list plainly fits. Records go column by column, if each gives every field."""
+    """Tell whether a long list plainly fits. Records are checked column by column, if each gives every field."""
     if field.kind != "record":
         return _are_plain_numbers(field, values) or _are_plain_texts(field, values)
     return all(type(row) is dict and row.keys() == field.fields.keys() for row in values) and all(
@@ -140,6 +144,7 @@ def _record_faults(field: Field, values: Mapping[str, Any], pointer: str) -> Ite
 
 
 def _takes_any_numbers(field: Field, shape: tuple[int, ...]) -> bool:
+    """Tell whether the field takes nested lists of this shape, whatever numbers they hold."""
     if field.kind == "either":
         return any(_takes_any_numbers(form, shape) for form in field.forms)
     if not shape or field.item is None:
@@ -148,7 +153,7 @@ def _takes_any_numbers(field: Field, shape: tuple[int, ...]) -> bool:
 
 
 def _is_plain_array(field: Field, array: Any) -> bool:
-    """The quick way through an array, which stands for nested lists. NaN is a gap."""
+    """Tell at once whether an array, which stands for nested lists, fits the field. NaN is a gap."""
     if array.dtype.kind not in "fiu" or not array.size or not _takes_any_numbers(field, array.shape):
         return False
     lowest, highest = (np.fmin, np.fmax) if field.gaps else (np.minimum, np.maximum)
@@ -156,7 +161,7 @@ def _is_plain_array(field: Field, array: Any) -> bool:
 
 
 def field_faults(field: Field, value: Any, pointer: str = "", name: str = "The value") -> Iterator[Notice]:
-    """Everything that is wrong with a value that was given. `name` is how messages call it."""
+    """Yield everything that is wrong with a value that was given. `name` is how messages call it."""
     if isinstance(value, np.ndarray) and field.kind == "list":
         if not _is_plain_array(field, value):
             yield from field_faults(field, value.tolist(), pointer, name)
@@ -178,7 +183,7 @@ def field_faults(field: Field, value: Any, pointer: str = "", name: str = "The v
 
 
 def with_defaults(field: Field, value: Any) -> Any:
-    """A checked value with every default filled in and every id as text."""
+    """Return a checked value with every default filled in and every id as text."""
     if value is None:
         return field.default
     if field.kind == "record":

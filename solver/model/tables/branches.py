@@ -1,4 +1,4 @@
-"""Lines and transformers in per unit."""
+"""The table `branches` holds lines and transformers that are given in per unit."""
 
 from collections.abc import Iterator
 

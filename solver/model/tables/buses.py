@@ -1,4 +1,4 @@
-"""Buses."""
+"""The table `buses` holds the busbars and junctions to which all other elements connect."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The fields and rules that several tables share."""
+"""These are the fields and rules that several tables share."""
 
 from collections.abc import Iterator
 
@@ -80,6 +80,7 @@ PARALLEL = integer("How many identical ones run side by side.", minimum=1, maxim
 
 
 def level_faults(table: Table, tables: Tables, exempt: Array | None = None) -> Iterator[Notice]:
+    """Yield errors for lines and switches that join different voltage levels."""
     from_kv, to_kv = (nominal_kv(tables["buses"], table[key]) for key in ("from_bus", "to_bus"))
     apart = np.maximum(from_kv / to_kv, to_kv / from_kv)
     if exempt is not None:
@@ -93,13 +94,13 @@ def level_faults(table: Table, tables: Tables, exempt: Array | None = None) -> I
 
 
 def named_rows(table: Table, tables: Tables) -> Array:
-    """For rows that name an `element` of some `table`: its row there, or -1."""
+    """Return, for rows that name an `element` of some `table`, its row there, or -1."""
     pairs = zip(table["table"].tolist(), table["element"].tolist(), strict=True)
     return np.array([tables[name].row_of.get(each, -1) if name else -1 for name, each in pairs], dtype=np.int64)
 
 
 def reference_faults(table: Table, rows: Array) -> Iterator[Notice]:
-    """`rows` are the `named_rows`."""
+    """Yield errors for rows whose `element` does not exist. `rows` are the `named_rows`."""
     yield from table.faults(
         (rows < 0) & table.given("table") & table.given("element"),
         "element",

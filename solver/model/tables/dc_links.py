@@ -1,4 +1,4 @@
-"""DC links."""
+"""The table `dc_links` holds point-to-point HVDC links."""
 
 from gridsolve.solver.model.fields import Field, late, non_negative, number, positive
 from gridsolve.solver.model.table import TableFormat
@@ -6,6 +6,7 @@ from gridsolve.solver.model.tables.common import ENDS, element
 
 
 def _converter(end: str) -> dict[str, Field]:
+    """Declare the fields of the converter at one end."""
     return {
         f"vm_{end}_pu": positive(f"The voltage that the {end} end holds."),
         f"q_{end}_mvar": number(f"Reactive power into the link at the {end} end, instead of a voltage.", default=0),

@@ -1,4 +1,4 @@
-"""What sources and generators may produce, and at what cost."""
+"""These fields say what sources and generators may produce, and at what cost."""
 
 from gridsolve.solver.model.fields import list_of, non_negative, number, record
 

@@ -1,4 +1,4 @@
-"""Overhead lines and cables."""
+"""The table `lines` holds overhead lines and cables."""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -1,4 +1,4 @@
-"""Asynchronous motors."""
+"""The table `motors` holds asynchronous motors."""
 
 from gridsolve.solver.model.fields import integer, late, non_negative, positive
 from gridsolve.solver.model.table import TableFormat

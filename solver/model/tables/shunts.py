@@ -1,4 +1,4 @@
-"""Capacitors, reactors and other admittances to earth."""
+"""The table `shunts` holds capacitors, reactors and other admittances to earth."""
 
 from collections.abc import Iterator
 
@@ -34,7 +34,7 @@ _ROW = element(
 
 
 def step_range(table: Table) -> tuple[Array, Array]:
-    """The lowest and highest step; NaN where it is not known."""
+    """Return each shunt's lowest and highest `step`; NaN where it is not known."""
     listed = [np.nan if steps is None else len(steps) - 1 for steps in table["q_mvar_steps"].tolist()]
     return table["step_min"], np.fmin(table["step_max"], listed)
 

@@ -1,4 +1,4 @@
-"""External grids."""
+"""The table `sources` holds the external grids that feed the network."""
 
 from gridsolve.solver.model.fields import (
     boolean,

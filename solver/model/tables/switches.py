@@ -1,4 +1,4 @@
-"""Switches."""
+"""The table `switches` holds breakers and disconnectors, which have no impedance."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Tap changers, of transformers and of branches."""
+"""These are the fields and the arithmetic of tap changers, for transformers and branches."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -38,7 +38,7 @@ TAP_ORDER = (("tap_min", "tap_pos"), ("tap_pos", "tap_max"))
 
 
 class TapEffect(NamedTuple):
-    """What each row's present position does to its tapped winding."""
+    """A tap effect is what each row's present position does to its tapped winding."""
 
     ratio: Array
     shift_deg: Array
@@ -47,7 +47,7 @@ class TapEffect(NamedTuple):
 
 
 def _tabulated(table: Table) -> dict[int, Array]:
-    """By row that has a `tap_table`: its positions in rising order, and below them the fields of a `TapEffect`."""
+    """Return, by row that has a `tap_table`, its positions in rising order, and below them a `TapEffect` of each."""
     keys = ("tap_pos", *TapEffect._fields)
     return {
         row: np.array(sorted([each[key] for key in keys] for each in table["tap_table"][row])).T
@@ -56,6 +56,7 @@ def _tabulated(table: Table) -> dict[int, Array]:
 
 
 def _step_ratio(table: Table) -> Array:
+    """Return how much one tap position changes each row's ratio."""
     by_percent = table["tap_step_percent"] / 100
     if "tap_step_kv" not in table.columns:
         return otherwise(by_percent, 0)
@@ -66,7 +67,9 @@ def _step_ratio(table: Table) -> Array:
 
 @per_table
 def tap_effect(table: Table) -> TapEffect:
-    position, effect = table["tap_pos"], np.ones((4, len(table)))
+    """Return the effect of each row's present tap position."""
+    position = table["tap_pos"]
+    effect = np.ones((len(TapEffect._fields), len(table)))
     effect[0] += position * _step_ratio(table)
     effect[1] = position * otherwise(table.columns.get("tap_step_deg", np.zeros(1)), 0)
     for row, (positions, *columns) in _tabulated(table).items():
@@ -75,14 +78,14 @@ def tap_effect(table: Table) -> TapEffect:
 
 
 def nearly_bypassed(branches: Table, base_mva: float) -> Array:
-    """The branches that have so little impedance at their present position that they may join their buses."""
+    """Mark the branches that have so little impedance at their present position that they may join their buses."""
     effect = tap_effect(branches)
     return np.hypot(branches["r_pu"] * effect.r_factor, branches["x_pu"] * effect.x_factor) * 100 / base_mva < 1e-8
 
 
 @per_table
 def tap_range(table: Table) -> tuple[Array, Array]:
-    """The lowest and highest position; NaN where it is not known."""
+    """Return each row's lowest and highest tap position; NaN where it is not known."""
     low, high = table["tap_min"].copy(), table["tap_max"].copy()
     for row, (positions, *_) in _tabulated(table).items():
         low[row], high[row] = np.fmax(low[row], positions[0]), np.fmin(high[row], positions[-1])

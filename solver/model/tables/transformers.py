@@ -1,4 +1,4 @@
-"""Two-winding transformers."""
+"""The table `transformers` holds three-phase transformers with two windings."""
 
 from collections.abc import Iterator
 

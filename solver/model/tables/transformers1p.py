@@ -1,4 +1,4 @@
-"""Single-phase transformers: pole units, centre taps and step regulators."""
+"""The table `transformers1p` holds single-phase transformers: pole units, centre taps and step regulators."""
 
 from collections.abc import Iterator
 
@@ -51,7 +51,7 @@ _ROW = element(
 
 @per_table
 def winding_ends(table: Table) -> Array:
-    """By unit, winding and phase: 1 where the winding starts, −1 where it ends. The neutral has no column."""
+    """Return, by unit, winding and phase, 1 where the winding starts and −1 where it ends. The neutral is left out."""
     column = {name: index for index, name in enumerate(_CONDUCTORS)}
     signs = np.eye(4)[:, :3]
     ends = [[column[name] for pair in table[f"{side}_phases"].tolist() for name in pair or "nn"] for side in _SIDES]

@@ -1,4 +1,4 @@
-"""Three-winding transformers."""
+"""The table `transformers3w` holds three-phase transformers with three windings."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -33,6 +33,7 @@ _ROW = element(
 
 
 def pair_rating_mva(table: Table, pair: str) -> Array:
+    """Return the rating of a pair of windings, which is that of the smaller one."""
     return table.stacked("sn_{}_mva", tuple(pair.split("_"))).min(axis=1)
 
 

@@ -8,13 +8,14 @@ from gridsolve.solver.model.table import TableFormat
 
 
 def typed(table: TableFormat) -> TableFormat:
-    """The table, with rows that may name a type."""
+    """Return the format of this table with the field `type` added."""
     named = identifier("One of the network's `types`, or a built-in one; it gives the fields that the row lacks.")
     return replace(table, row=replace(table.row, fields={**table.row.fields, "type": named}))
 
 
 def _type_row(row: Field) -> Field:
     # What is optional stays the same object, so that the API description names a record such as `geometry` once.
+    """Declare a type for rows like this one: it has their fields but for the references, and none is required."""
     fields = {
         key: replace(field, required=key == "id") if field.required else field
         for key, field in row.fields.items()

@@ -1,4 +1,4 @@
-"""What transformers of two and of three windings have in common."""
+"""These are the fields and rules that transformers with two and with three windings share."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ RATED_LEVEL = 1.5
 
 
 def winding_fields(*sides: str) -> dict[str, Field]:
-    """What two- and three-winding transformers have in common."""
+    """Declare the shared fields for windings on these sides."""
     fields = {f"{side}_bus": bus(f"The bus of the {side.upper()} winding.") for side in sides}
     for side in sides:
         winding = f"the {side.upper()} winding"
@@ -44,6 +44,7 @@ def winding_fields(*sides: str) -> dict[str, Field]:
 
 
 def _vector_groups(table: Table) -> Iterator[Notice]:
+    """Yield errors for vector groups that cannot exist, and for earthing impedances without a neutral."""
     sides = table.sides
     for name in set(table["vector_group"].tolist()) - {None}:
         rows = table["vector_group"] == name
@@ -62,12 +63,12 @@ def _vector_groups(table: Table) -> Iterator[Notice]:
 
 
 def on_tap_side(table: Table, values: Array, elsewhere: float, key: str = "tap_side") -> Array:
-    """A column per winding, with each row's value on its tapped one."""
+    """Return a column for each winding, with each row's value on its tapped one."""
     return np.where(table[key][:, None] == np.array(table.sides), values[:, None], elsewhere)
 
 
 def tapped_kv(table: Table) -> Array:
-    """Each winding's rated voltage on its taps, a column per winding."""
+    """Return each winding's rated voltage at the present tap position, with a column for each winding."""
     kv = table.stacked("vn_{}_kv", table.sides) * on_tap_side(table, tap_effect(table).ratio, 1)
     if "tap2_percent" in table.columns:
         kv *= on_tap_side(table, 1 + table["tap2_percent"] / 100, 1, "tap2_side")
@@ -86,6 +87,7 @@ def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
 
 
 def copper_loss_faults(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:
+    """Yield errors for copper losses that would make the resistance larger than the impedance."""
     ukr_percent = table[key] / (10 * sn_mva)
     yield from table.faults(
         abs(ukr_percent) > abs(uk_percent) * (1 + 1e-9),
