@@ -16,6 +16,8 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, Table, otherwise
 from gridsolve.solver.model.tables.lines import NEUTRAL
 
+# On 100 MVA: the reactance of a line without impedance that cannot join its buses. It is 1.6 mΩ at 400 kV.
+_COUPLING_PU = 1e-6
 # A line that gives any of these has a zero-sequence impedance.
 ZERO_SEQUENCE_KEYS = ("x0_ohm", "x0_ohm_per_km", "r_neutral_ohm_per_km", "x_ohm_abc", "x_ohm_abcn", "geometry")
 
@@ -64,6 +66,10 @@ def line_star(network: Network, sequence: Sequence) -> Star:
     z_positive = line_ohms(network, Sequence.POSITIVE)[0] if sequence == Sequence.ZERO else z_ohm
     z, joined = series_or_join(z_ohm / z_base, z_positive / z_base, network.base_mva)
     turns = bus_kv(network, "lines", "to_bus") / bus_kv(network, "lines", "from_bus")
+    # Buses of unequal nominal voltage have unequal per-unit voltages, so they cannot be one node.
+    across_levels = joined & (abs(turns - 1) > 1e-12)
+    z[across_levels] = 1j * _COUPLING_PU * network.base_mva / 100
+    joined &= ~across_levels
     closed = closed_ends(network, "lines")
     if "open_phases" in lines.columns:
         present, opened = conductors(lines)

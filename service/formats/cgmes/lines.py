@@ -10,6 +10,7 @@ LINES = ("ACLineSegment", "SeriesCompensator", "EquivalentBranch")
 
 # The nominal voltages of a row of `lines` differ by at most this factor.
 _SAME_LEVEL = 1.2
+_LEAST_X_PU = 1e-6  # a branch with a ratio needs some impedance
 _MICRO = 1e6
 
 
@@ -67,6 +68,8 @@ def _add_impedance(equipment: CimObject, terminals: list[Terminal], fields: Row,
         draft.remark(equipment, reason, "unequal_nominal_voltages")
         table = "branches"
         fields = _per_unit(fields, to_kv**2 / BASE_MVA) | {"ratio": to_kv / from_kv}
+        if not fields["r_pu"] and not fields["x_pu"]:
+            fields["x_pu"] = _LEAST_X_PU
         fields |= line_ratings(equipment, terminals, "max_mva", draft)
     buses, closed = {"from": one.bus, "to": other.bus}, {"from_closed": one.connected, "to_closed": other.connected}
     draft.add_between(table, buses, **draft.identity(equipment), **closed, **fields)

@@ -1,12 +1,14 @@
 """Tap changers and switched shunts as an outer loop: they move one position a round, until each is in its band."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
+from gridsolve.solver.flows.controls.continuous import ContinuousControls
 from gridsolve.solver.flows.controls.outer_loop import run_outer_loop
 from gridsolve.solver.flows.controls.quantities import QUANTITIES, controlled_values, outside, working
 from gridsolve.solver.flows.state import ControlOutcome, Flow
@@ -53,6 +55,7 @@ class DiscreteControlLoop(Generic[F]):
         self._working = working(flow)
         self._start = present_steps(flow.network)
         self._positions = self._start
+        self._continuous = ContinuousControls(flow.network)
         self._rounds = 0
         count = len(self._start)
         self._last_move = np.zeros(count)
@@ -91,9 +94,9 @@ class DiscreteControlLoop(Generic[F]):
             unknown &= np.isnan(self._effects).all(axis=0) | is_flat
 
     def next_move(self, state: F) -> Array | None:
-        """The move is −1, 0 or 1 position for each control."""
+        """The move is −1, 0 or 1 position for each control. Continuous ones come to rest before any other moves."""
         self._values = controlled_values(state, self._working)
-        self._distances = outside(self._network, self._values)
+        self._distances = self._continuous.within_tolerance(outside(self._network, self._values))
         self._rounds += 1
         self._hunting |= self._rounds > _MOST_ROUNDS
         if not self._distances.any():
@@ -101,8 +104,12 @@ class DiscreteControlLoop(Generic[F]):
         # Of a control's bands, the first that is broken decides.
         quantity = (self._distances != 0).argmax(axis=0)
         control = np.arange(len(quantity))
-        distance = self._distances[quantity, control] * ~self._hunting
+        distance = self._distances[quantity, control] * ~self._hunting * ~self._continuous.rows
         try:
+            trial_flows = partial(self._solver.trial_flows, state)
+            positions = self._continuous.next_positions(self._positions, self._values, self._distances, trial_flows)
+            if positions is not None:
+                return positions - self._positions
             self._learn_effects(state, distance != 0)
         except CalculationFailed as error:
             raise self._failure(abs(self._distances).sum(axis=0), error) from error
@@ -130,7 +137,9 @@ class DiscreteControlLoop(Generic[F]):
         return None
 
     def solved_after(self, move: Array, state: F) -> F:
-        self._positions = self._positions + move
+        # Rounding must not take a continuous control past the end of its range.
+        within_range = np.clip(self._positions + move, self._elements.lowest, self._elements.highest)
+        self._positions = np.where(self._continuous.rows & (move != 0), within_range, self._positions + move)
         try:
             return self._solver.flow_at(self._positions, state)
         except CalculationFailed as error:
@@ -148,7 +157,9 @@ class DiscreteControlLoop(Generic[F]):
         status = np.where(self._working, "in_band", "off").astype("U9")
         warnings: list[Notice] = []
         if is_outside.any():
-            reason = np.select([self._hunting, self._no_effect], ["hunting", "no_effect"], "at_limit")
+            continuous = self._continuous
+            no_effect = np.where(continuous.rows, continuous.no_effect, self._no_effect)
+            reason = np.select([self._hunting | continuous.hunting, no_effect], ["hunting", "no_effect"], "at_limit")
             status[is_outside] = reason[is_outside]
 
             def words(row: int) -> str:
@@ -157,7 +168,8 @@ class DiscreteControlLoop(Generic[F]):
                 return f"{value}, outside its band: {_WORDS[status[row]]}."
 
             warnings += self._network["controls"].warnings(is_outside, "", "control_out_of_band", words)
-        return ControlOutcome(self._positions, status, float(abs(self._positions - self._start).sum()), warnings)
+        moves = abs(self._positions - self._start)[~self._continuous.rows].sum()
+        return ControlOutcome(self._positions, status, float(moves), warnings)
 
 
 def settle(solver: Steppable[F], flow: F) -> F:

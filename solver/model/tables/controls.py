@@ -6,6 +6,7 @@ import numpy as np
 
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import (
+    boolean,
     choice,
     identifier,
     non_negative,
@@ -52,6 +53,7 @@ _ROW = table_row(
         "cb",
         "ac",
     ),
+    continuous=boolean("It sets any value in the element's range, not only whole steps.", False),
     order=number("Lower ones move first.", default=0),
 )
 

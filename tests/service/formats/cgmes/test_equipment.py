@@ -237,3 +237,10 @@ def test_an_object_that_only_the_ssh_has_is_refused_if_it_could_change_the_answe
     assert "no EQ defines are left out: TapChangerControl Orphan" in warned(grid.read())
     assert "RegulatingControl Orphan is in none" in refusal(grid.change("Plant", RegulatingControl="Orphan").read)
     assert "no EQ defines it" in refusal(valley().add("EnergyConsumer", "Orphan", "SSH", p=10, q=0).read)
+
+
+@pytest.mark.parametrize("kv", [380, 300])
+def test_a_closed_breaker_has_one_voltage_in_kv_at_both_ends(kv):
+    grid = valley().node("Yard", kv).equipment("Breaker", "Q", "South", "Yard", open=False)
+    buses = grid.equipment("EnergyConsumer", "Works", "Yard", p=100, q=30).solve()["buses"]
+    assert buses["Yard"]["vm_kv"] == approx(buses["South"]["vm_kv"], abs=1e-3)

@@ -172,3 +172,12 @@ def test_what_version_36_adds_to_the_model_is_refused_by_name():
     machine = f"4,'1',10,0,50,-50,1,0,0,100,0,1,0,0,1,1,100,99,0,0,{'1,' * 8}0,1,'Park'"
     assert "voltage droop control" in refusal(read, raw(36, **VERSION_36, generator=machine))
     assert "bypassed" in refusal(read, raw(36, branch=f"1,2,'2',0,-0.01,0,'',{'0,' * 16}1,1"))
+
+
+@pytest.mark.parametrize(("mode", "status"), [(1, "hunting"), (2, "in_band")])
+def test_only_a_continuous_shunt_holds_one_voltage(mode, status):
+    data = raw(switched=f"2,{mode},0,1,1.021,1.021,0,100,'',12.3,1,90")
+    result = solved(data, apply_controls=True)
+    assert result["controls"]["2:switched:1"]["status"] == status
+    assert (result["buses"]["2"]["vm_pu"] == approx(1.021, abs=1e-6)) == (mode == 2)
+    assert ("outside the bands of continuous shunts" in warned(read(data))) == (mode == 2)
