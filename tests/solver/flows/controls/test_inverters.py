@@ -81,7 +81,7 @@ def test_the_dc_flow_takes_the_set_power():
 
 def test_a_per_unit_network_keeps_the_curves():
     grid = with_inverter(p_mw=8, p_curve=VOLT_WATT)
-    grid["buses"].append({"id": "HV", "vn_kv": 110})
+    grid["buses"].insert(0, {"id": "HV", "vn_kv": 110})
     grid["sources"][0]["bus"] = "HV"
     rating = {"sn_mva": 40, "vn_hv_kv": 110, "vn_lv_kv": 20.1, "uk_percent": 12}
     grid["transformers"] = [{"id": "T", "hv_bus": "HV", "lv_bus": "A", **rating}]
