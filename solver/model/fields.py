@@ -32,6 +32,7 @@ class Field:
     forms: tuple["Field", ...] = ()  # the shapes that an `either` may take
     title: str = ""  # a record's name, such as "Line"
     when_used: "Field | None" = None  # a stricter form, which only the calculations that use the value insist on
+    stays_as_given: bool = False  # whether a record gets no defaults, because null means something in it
 
 
 def number(doc: str = "", **rules: Any) -> Field:

@@ -1,5 +1,7 @@
 """The network format: its header and its tables."""
 
+from dataclasses import replace
+
 from gridsolve.solver.model.fields import Field, integer, list_of, number, positive, record, text
 from gridsolve.solver.model.tables.branches import BRANCHES
 from gridsolve.solver.model.tables.buses import BUSES
@@ -60,4 +62,23 @@ NETWORK = record(
     **HEADER,
     types=TYPES,
     **{name: list_of(table.row, required=name == "buses") for name, table in TABLES.items()},
+)
+
+
+def _partial(row: Field) -> Field:
+    """Declare the changes to a row: its id, and any of its other fields."""
+    # A record stays the same object, or the API description would have it twice.
+    fields = {
+        key: field if field.kind == "record" else replace(field, required=key == "id", default=None)
+        for key, field in row.fields.items()
+    }
+    return replace(row, title=f"{row.title}Update", doc="The fields to change; null removes one.", fields=fields)
+
+
+UPDATES = Field(
+    "record",
+    "Partial rows that change the network for this calculation only.",
+    title="Updates",
+    fields={name: list_of(_partial(table.row)) for name, table in TABLES.items()},
+    stays_as_given=True,
 )

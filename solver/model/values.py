@@ -186,6 +186,8 @@ def with_defaults(field: Field, value: Any) -> Any:
     """Return a checked value with every default filled in and every id as text."""
     if value is None:
         return field.default
+    if field.stays_as_given:
+        return value
     if field.kind == "record":
         return {key: with_defaults(member, value.get(key)) for key, member in field.fields.items()}
     if field.item is not None and field.item.kind in ("record", "id"):

@@ -10,10 +10,9 @@ from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.elements.injections import holds_voltage, power_mva, set_voltage_pu
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.connectivity import bus_islands
-from gridsolve.solver.grid.roles import island_slacks
 from gridsolve.solver.model.case import Case, Change
 from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.table import Array, otherwise
 
 
 def _buses_with(network: Network, name: str, rows: Array) -> Array:
@@ -91,13 +90,12 @@ class MovingSlack:
                 _buses_with(after, "sources", after["sources"]["in_service"]),
             )
         ]
-        generator_part = part[generators["bus"]]
-        largest = island_slacks(after, generator_part, can_become_slack(after))
+        size_mw = otherwise(generators["p_max_mw"], power_mva(after, "generators").real)
         old, new = np.zeros((2, len(generators)), dtype=bool)
         for island, main_part in self._main_parts(after, part).items():
-            successor = largest & (generator_part == main_part)
-            if main_part not in supplied and successor.any():
-                new |= successor
+            candidates = np.flatnonzero(can_become_slack(after) & (part[generators["bus"]] == main_part))
+            if main_part not in supplied and len(candidates):
+                new[candidates[size_mw[candidates].argmax()]] = True
                 old |= generators["slack"] & (self._island[self._network["generators"]["bus"]] == island)
         if not new.any():
             return None

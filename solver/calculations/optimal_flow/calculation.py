@@ -30,7 +30,7 @@ from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.flow_study import FlowStudy
 from gridsolve.solver.study.linear import dc_only_faults, opens_a_join
-from gridsolve.solver.study.outages import Outage, outages_of
+from gridsolve.solver.study.outages import Outage, listed_outages
 
 _OUTAGES_NAMED = 10
 
@@ -44,7 +44,7 @@ class OptimalFlow(FlowStudy):
         super().__init__(network, options)
         self._outputs = outputs_of(network, self.grid, reactive=self._is_ac)
         refuse(in_network(self._dispatch_faults()))
-        self._outages = outages_of(network, options["outages"], OUTAGE_TABLES) if options["secure"] else []
+        self._outages = listed_outages(network, options, OUTAGE_TABLES) if options["secure"] else []
         self.warnings += [*self._cost_warnings(), *(self._voltage_warnings() if self._is_ac else ())]
 
     def network_faults(self) -> Iterator[Notice]:

@@ -22,14 +22,14 @@ from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.base import Calculation, Options, chosen_rows, unknown_ids
 from gridsolve.solver.study.flow_study import Repeatable
 from gridsolve.solver.study.linear import dc_only_faults
-from gridsolve.solver.study.outages import outages_of
+from gridsolve.solver.study.outages import listed_outages
 
 
 class Sensitivities(Calculation):
     def __init__(self, network: Network, options: Options, declared: Field, ac: Repeatable, dc: Repeatable) -> None:
         super().__init__(network, options)
         self._declared, self._is_ac = declared, options["method"] == "ac"
-        self._outages = outages_of(network, options["outages"] or [], OUTAGE_TABLES)
+        self._outages = listed_outages(network, {"outages": options["outages"] or []}, OUTAGE_TABLES)
         refuse(self._option_faults())
         flow = ac if self._is_ac else dc
         self._foreign = [key for key in flow_options(ac) if key not in flow.options]
