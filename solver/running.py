@@ -11,6 +11,7 @@ from gridsolve.solver.errors import Notice, refuse
 from gridsolve.solver.model.fields import choice
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result
+from gridsolve.solver.model.scan import read_scan
 from gridsolve.solver.model.values import field_faults, with_defaults
 from gridsolve.solver.registry import DECLARATIONS
 from gridsolve.solver.study.batch import Batch, Carry, SlicedBatch, SlicedDeclaration, arrays_restored, without_arrays
@@ -31,6 +32,11 @@ def _calculating() -> Iterator[None]:
         raise cause from None
 
 
+def _check_options(calculation: str, options: Mapping[str, Any]) -> None:
+    refuse(field_faults(choice("", *DECLARATIONS), calculation, "/calculation", "calculation"))
+    refuse(field_faults(DECLARATIONS[calculation].options, options, "/options", "options"))
+
+
 def _filled(calculation: str, options: Mapping[str, Any]) -> dict[str, Any]:
     filled = with_defaults(DECLARATIONS[calculation].options, options)
     return filled | {"trace": filled.get("trace") or "trace" in (filled["tables"] or ())}
@@ -46,11 +52,9 @@ class Study:
 
     @_calculating()
     def __init__(self, network: Network, calculation: str, options: Mapping[str, Any] | None = None) -> None:
-        refuse(field_faults(choice("", *DECLARATIONS), calculation, "/calculation", "calculation"))
-        declaration = DECLARATIONS[calculation]
         self._given = {} if options is None else options
-        refuse(field_faults(declaration.options, self._given, "/options", "options"))
-        self._calculation = declaration.build(network, _filled(calculation, self._given))
+        _check_options(calculation, self._given)
+        self._calculation = DECLARATIONS[calculation].build(network, _filled(calculation, self._given))
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -132,9 +136,21 @@ class Study:
         return Result(summary, tables, [Notice(**warning) for warning in warnings], network)
 
 
-def calculate(network: Network, calculation: str, options: Mapping[str, Any] | None = None) -> Result:
-    """Check and run one calculation."""
-    return Study(network, calculation, options).run()
+def calculate(
+    network: Network,
+    calculation: str,
+    options: Mapping[str, Any] | None = None,
+    *,
+    scan: list[dict[str, Any]] | None = None,
+) -> Result:
+    """Check and run one calculation. A state estimation may take a `scan`: rows of `id`, `value`, `quality`, `time`."""
+    if scan is None:
+        return Study(network, calculation, options).run()
+    _check_options(calculation, options or {})
+    updates = read_scan(network, scan, calculation, options or {})
+    result = Study(network.updated({"measurements": updates.rows}), calculation, options).run()
+    result.warnings[:0] = updates.warnings
+    return result
 
 
 def warm_up(*calculations: str) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gridsolve.solver.flows.tables import FLOW_TABLES
-from gridsolve.solver.model.fields import Field, boolean, integer, positive, record
+from gridsolve.solver.model.fields import Field, boolean, integer, non_negative, positive, record
 from gridsolve.solver.study.declaration import tables_option
 from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
 from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, TEXT, element_rows, result_shape
@@ -17,6 +17,7 @@ REPEATED_OPTIONS = {
     "confidence_percent": positive("Of the chi-square test.", maximum=99.999999, default=99),
     "remove_bad_data": boolean("While the test fails, remove the reading with the largest normalized residual.", False),
     "max_normalized_residual": positive("No reading with a smaller one is removed.", default=3),
+    "max_reading_age_s": non_negative("A reading of the `scan` whose `time` is further behind the newest is lost."),
     **LIMIT_OPTIONS,
 }
 OPTIONS = record(

@@ -12,11 +12,11 @@ import numpy as np
 from gridsolve.solver.calculations.state_estimation.model import Model, model_of
 from gridsolve.solver.calculations.state_estimation.quantities import CURRENT, VOLTAGE
 from gridsolve.solver.calculations.state_estimation.rank import Freedom, freedom, modular_product
-from gridsolve.solver.calculations.state_estimation.recent import RecentValues
 from gridsolve.solver.elements.injections import source_voltage
 from gridsolve.solver.grid.balanced import balanced_grid, clock_turn
 from gridsolve.solver.linalg.pattern import spread
 from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.table import Array, otherwise
 
 _OUTCOMES_KEPT = 4
@@ -73,8 +73,8 @@ def observability(network: Network, known: Array) -> Observability:
 
 
 @per_grid
-def _recent_outcomes(_: Network) -> RecentValues[Observability]:
-    return RecentValues(_OUTCOMES_KEPT)
+def _recent_outcomes(_: Network) -> Recent[Observability]:
+    return Recent(_OUTCOMES_KEPT)
 
 
 def _has_angle(model: Model, islands: Islands, angle_rows: Array) -> Array:

@@ -8,7 +8,7 @@ from gridsolve.solver.calculations.state_estimation.model import INJECTING, mode
 from gridsolve.solver.elements.injections import holds_voltage, power_mva
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
-from gridsolve.solver.model.tables.measurements import listed_tags
+from gridsolve.solver.model.tags import listed_tags
 
 _LEAST_PSEUDO_STD_MVA = 1e-4
 # Against a smaller deviation, rounding would count as bad data.

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.calculations.state_estimation.recent import RecentValues
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.network import Network, faults_after, per_grid, with_columns, with_grid_of
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.table import Array
-from gridsolve.solver.model.tables.measurements import counted_tags, is_flag, measurement_groups
+from gridsolve.solver.model.tables.measurements import measurement_groups
+from gridsolve.solver.model.tags import counted_tags, is_flag
 from gridsolve.solver.model.values import within_bounds
 
 # A breaker that recloses, or a tap that moves back, finds its grid still prepared.
@@ -70,8 +71,8 @@ def _status_points(network: Network) -> list[_Points]:
 
 
 @per_grid
-def _recent_grids(_: Network) -> RecentValues[tuple[Network, Array]]:
-    return RecentValues(_GRIDS_KEPT)
+def _recent_grids(_: Network) -> Recent[tuple[Network, Array]]:
+    return Recent(_GRIDS_KEPT)
 
 
 def _states(network: Network, groups: list[_Points]) -> Array:

@@ -9,10 +9,10 @@ from gridsolve.solver.calculations.state_estimation.model import model_of
 from gridsolve.solver.calculations.state_estimation.observability import islands_of, observability
 from gridsolve.solver.calculations.state_estimation.quantities import CURRENT, POWER, VOLTAGE, evaluate
 from gridsolve.solver.calculations.state_estimation.readings import Readings
-from gridsolve.solver.calculations.state_estimation.recent import RecentValues
 from gridsolve.solver.linalg.frontal_ldl import System
 from gridsolve.solver.linalg.least_squares import LeastSquares, Scales, system_of
 from gridsolve.solver.model.network import Network, per_grid
+from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.table import Array
 
 # The normal equations bear a row that is so many times heavier than the voltage readings, within these bounds.
@@ -105,8 +105,8 @@ def weighting_of(network: Network, readings: Readings) -> Weighting:
 
 
 @per_grid
-def _recent_weightings(_: Network) -> RecentValues[Weighting]:
-    return RecentValues(1)
+def _recent_weightings(_: Network) -> Recent[Weighting]:
+    return Recent(1)
 
 
 def _scales(variance: Array, kind: Array) -> Scales:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridsolve.solver.calculations.time_series.durations import durations_h
+from gridsolve.solver.calculations.time_series.estimates import findings, unused_profiles
 from gridsolve.solver.calculations.time_series.extremes import extremes_table
 from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
@@ -79,6 +80,9 @@ class TimeSeries(SlicedBatch):
             return max(alone_s / times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
         return alone_s * (1.5 if self._outputs else 1) + 1e-8 * self._values_per_step
 
+    def option_warnings(self) -> Iterator[Notice]:
+        return unused_profiles(self.network, self.options, self._repetition.flow.figures)
+
     def wants(self, table: str) -> bool:
         """A series means nothing without the steps' labels."""
         if table == "extremes":
@@ -98,7 +102,7 @@ class TimeSeries(SlicedBatch):
 
     def merge(self, parts: list[Part]) -> Result:
         labels = self.options["steps"] or list(map(str, range(self.units)))
-        hours, timing = durations_h(labels, self.options["step_s"])
+        hours, timing = durations_h(self.options["steps"], self.units, self.options["step_s"])
         steps = MergedRows([part["rows"] for part in parts], labels, "step")
         tables = {
             "steps": steps.table(self._fields),
@@ -107,7 +111,8 @@ class TimeSeries(SlicedBatch):
         if self.wants("extremes"):
             tables["extremes"] = self._extremes([part["extremes"] for part in parts], labels, hours)
         summary = {"step_count": self.units, **_summary(steps, hours), **self._unchecked_counts(parts)}
-        result = self.result(summary, tables, [*steps.warnings(self.network["buses"]), *_blackouts(steps, labels)])
+        warnings = [*steps.warnings(self.network["buses"]), *_blackouts(steps, labels)]
+        result = self.result(summary, tables, [*warnings, *findings(steps.figures, labels)])
         result.warnings.extend(timing)
         return result
 

@@ -1,9 +1,8 @@
 """Meter readings and status points from the field, for state estimation."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -46,8 +45,6 @@ _STATUS_FIELDS = dict.fromkeys(MEASURABLE, ("in_service",)) | {
     "transformers": ("in_service", "hv_closed", "lv_closed", "tap_pos"),
     "transformers3w": ("in_service", "hv_closed", "mv_closed", "lv_closed", "tap_pos"),
 }
-_FLAG_WORDS = {"true": 1.0, "closed": 1.0, "on": 1.0, "false": 0.0, "open": 0.0, "off": 0.0}
-_MOST_TAGS_NAMED = 5
 
 _ROW = table_row(
     "Measurement",
@@ -61,27 +58,6 @@ _ROW = table_row(
     std_dev=positive("The standard deviation of its error, in the tag's own unit. Required, but for a status point."),
     scale=number("Turns the tag's unit and sign into the field's: 0.001 for kW, -1 for a reversed meter.", default=1),
 )
-
-
-def is_flag(field: Any) -> bool:
-    """Tell whether a measurement's `field` is a status that is either on or off."""
-    return isinstance(field, str) and field.endswith(("closed", "in_service"))
-
-
-def flag_value(value: Any) -> float | None:
-    """Return 1 or 0 for a boolean or a word such as `closed` or `off`, and None for anything else."""
-    return _FLAG_WORDS.get(str(value).strip().lower()) if isinstance(value, str | bool) else None
-
-
-def listed_tags(tags: Sequence[str]) -> str:
-    """Return the first few tags for a message, and the number of the others."""
-    listed = ", ".join(map(quoted, tags[:_MOST_TAGS_NAMED]))
-    return f"{listed} and {len(tags) - _MOST_TAGS_NAMED} more" if len(tags) > _MOST_TAGS_NAMED else listed
-
-
-def counted_tags(tags: Sequence[str]) -> str:
-    """Return the number of the tags for a message, with the first few in brackets."""
-    return f"{len(tags)} {'tag' if len(tags) == 1 else 'tags'} ({listed_tags(tags)})"
 
 
 @dataclass(frozen=True)

@@ -43,9 +43,13 @@ def _as_spelt(table: Table, shapes: dict[str, list[int]], columns: list[str]) ->
 
 
 def _column_faults(table: Table, shapes: dict[str, list[int]], names: list[str], pointer: str) -> Iterator[Notice]:
+    # A historian exports more tags than the network has, and one unknown tag must not cost the others.
+    skips_unknown = table.name == "measurements" and any(name in table.row_of for name in names)
     seen: set[str] = set()
     for index, name in enumerate(names):
         if name not in table.row_of and name not in shapes:
+            if skips_unknown:
+                continue
             detail = f"{quoted(name)} is not among the {table.name}{' or their shapes' if shapes else ''}."
             yield Notice(f"{pointer}/{index}", "unknown_reference", detail)
         elif name in seen:
@@ -61,9 +65,14 @@ def _by_columns(table: Table, columns: list[str], pointer: str) -> Selection:
         return Selection(chosen_rows(table, names), len(names))
     picks = np.full(len(table), -1)
     for index, name in sorted(enumerate(names), key=lambda column: column[1] in table.row_of):  # a row's own wins
-        picks[table.row_of[name] if name in table.row_of else shapes[name]] = index
+        picks[table.row_of[name] if name in table.row_of else shapes.get(name, [])] = index
     rows = (picks >= 0).nonzero()[0]
     return Selection(rows, len(names), picks[rows])
+
+
+def unknown_tags(measurements: Table, columns: list[str]) -> list[str]:
+    """Return the columns of a profile of readings that are skipped, as they name no measurement."""
+    return [name for name in _as_spelt(measurements, {}, columns) if name not in measurements.row_of]
 
 
 def selection(table: Table, given: Options, pointer: str) -> Selection:

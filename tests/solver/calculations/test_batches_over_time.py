@@ -31,6 +31,12 @@ def scaled(*scale, **options):
         (["1.1.2025 23:45 - 24:00", "2.1.2025 00:00 - 00:15", "2.1.2025 00:15 - 00:30"], [0.25] * 3, False),
         (["1.1.2025 23:00 - 2.1.2025 00:00", "2.1.2025 00:00 - 2.1.2025 01:00"], [1] * 2, False),
         (["2025-01-01T04:00-05:00", "2025-01-01T05:00-05:00"], [1] * 2, False),
+        (["2026-03-04", "2026-03-04 00:15:00", "2026-03-04 00:30:00"], [0.25] * 3, False),
+        (["4.3.2026 23:30", "5.3.2026", "5.3.2026 00:30"], [0.5] * 3, False),
+        (["46085.97917", "46085.98958", "46086", "46086,01042"], [0.25] * 4, False),
+        (["1772582400", "1772586000"], [1] * 2, False),
+        (["1772582400000", "1772583300000"], [0.25] * 2, False),
+        (["2025-01-01 03:00", "2025-01-01 01:00", "2025-01-01 00:00"], [2, 2, 1], True),
         (["2025-01-01", "2025-01-02"], None, False),
         (["00:00", "00:15"], None, False),
         (["2025-01-01 00:00", "noon: peak"], None, False),
@@ -54,7 +60,11 @@ def test_a_step_lasts_until_the_next_label(labels, hours, uneven):
         (["28.02.2025 00:00", "29.02.2025 00:00", "01.03.2025 00:00"], ("unreadable_dates", "29.02.2025")),
         (["2025-01-01T00:00Z", "2025-01-01T01:00Z", "2025-01-01T02:00"], ("unreadable_dates", "T02:00")),
         (["1 Okt 2025 00:00", "1 Okt 2025 01:00"], ("unreadable_dates", "Okt 2025 00:00")),
-        (["day 1 00:00", "day 1 01:00"], None),
+        (["day 1 00:00", "day 1 01:00"], ("no_step_length", "step_s")),
+        (["1", "2"], ("no_step_length", "step_s")),
+        (["2025-01-01 00:00", "2025-01-01 00:00"], ("no_step_length", "step_s")),
+        (["2025-01-01 01:00", "2025-01-01 00:00"], ("steps_reversed", "01:00")),
+        (["night", "noon"], None),
     ],
 )
 def test_doubtful_dates_are_warned_of(labels, expected):
@@ -63,6 +73,13 @@ def test_doubtful_dates_are_warned_of(labels, expected):
     assert [(each["code"], expected[1] in each["detail"]) for each in found] == (
         [(expected[0], True)] if expected else []
     )
+
+
+@pytest.mark.parametrize("labels", [["2025-01-01 00:00", "2025-01-01 00:15"], ["00:00", "00:15"]])
+def test_a_step_length_that_contradicts_the_labels_counts_but_is_warned_of(labels):
+    wrong, right = (run(feeder(), "time_series", **scaled(1, 1, steps=labels, step_s=each)) for each in (3600, 900))
+    assert wrong["summary"]["duration_h"] == 2
+    assert codes(wrong) - codes(right) == {"step_s_differs"}
 
 
 @pytest.mark.parametrize("calculation", ["load_flow", "dc_flow", "unbalanced_load_flow"])
