@@ -64,7 +64,7 @@ def _compare(calculation: str, each_its_own: bool = False, steps: int = 1_000) -
     return faster(measure, ours_s, peer, min(theirs_s), *(4, 8) if balanced else (3, 5), difference=difference)
 
 
-def _even_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
+def even_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
     """With each load in total, for us and for the peer."""
     document = feeder(size)
     peer, powers = pgm_feeder_input(document), {}
@@ -81,7 +81,7 @@ def _even_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
 
 def _regulated_feeder(size: int) -> tuple[Document, dict[str, np.ndarray]]:
     """Fed from 110 kV through a transformer whose tap holds the first bus within 1 % of 1.02 p.u."""
-    (document, peer), unit = _even_feeder(size), 3 * size + 1
+    (document, peer), unit = even_feeder(size), 3 * size + 1
     document["buses"].append({"id": size, "vn_kv": 110})
     document["sources"][0]["bus"] = peer["source"]["node"] = size
     rating = {"sn_mva": 16, "vn_hv_kv": 110, "vn_lv_kv": 20, "uk_percent": 14, "pk_kw": 80, "vector_group": "YNyn0"}
@@ -133,7 +133,7 @@ def _year_as_csv(document: Document) -> bytes:
 
 
 def _year_over_http(service: Service, size: int = 100) -> Finding:
-    document, peer_input = _even_feeder(size)
+    document, peer_input = even_feeder(size)
     csv, model, lowest = _year_as_csv(document), PowerGridModel(peer_input), {}
     request = {
         "calculation": "time_series",

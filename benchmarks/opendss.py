@@ -22,12 +22,11 @@ New LineCode.triplex nphases=2 units=kft rmatrix=[.41|.12 .41] xmatrix=[.17|.13 
 New XfmrCode.pole phases=1 windings=3 kvs=[7.2 .12 .12] kvas=[25 25 25] %rs=[.6 1.2 1.2] xhl=2.04 xht=2.04 xlt=1.36
 ~ %imag=.5 %noloadloss=.2
 Set VoltageBases=[115 12.47 .208]"""
-_TRUNK, _LATERALS, _HOUSES = 640, 1880, 1177
 
 
-def _trunk(random: np.random.Generator) -> Iterator[str]:
+def _trunk(random: np.random.Generator, length: int) -> Iterator[str]:
     """With four banks of regulators and three of capacitors, each switched phase by phase."""
-    for n in range(_TRUNK):
+    for n in range(length):
         start = f"t{n - 1}" if n else "yard"
         for p in (1, 2, 3) if n % 160 == 0 else ():
             yield f"New Transformer.r{n}_{p} phases=1 buses=({start}.{p} r{n}.{p}) kvs=(7.2 7.2) kvas=(10000 10000)"
@@ -41,15 +40,16 @@ def _trunk(random: np.random.Generator) -> Iterator[str]:
         yield f"New Line.t{n} bus1={start} bus2=t{n} length={random.uniform(0.01, 0.04):.6f} units=km linecode=trunk"
 
 
-def script() -> str:
+def script(trunk: int = 640, laterals: int = 1880, houses: int = 1177) -> str:
+    """Return the script of a feeder with so many three-phase lines, single-phase lines and houses."""
     random, phase = np.random.default_rng(8500), 1
-    lines, ends = [_HEAD, *_trunk(random)], []
-    for n in range(_LATERALS):
-        start, phase = (f"l{n - 1}", phase) if n % 8 else (f"t{random.integers(_TRUNK)}", 1 + n // 8 % 3)
+    lines, ends = [_HEAD, *_trunk(random, trunk)], []
+    for n in range(laterals):
+        start, phase = (f"l{n - 1}", phase) if n % 8 else (f"t{random.integers(trunk)}", 1 + n // 8 % 3)
         ends.append(f"l{n}.{phase}")
         length = random.uniform(0.02, 0.1)
         lines.append(f"New Line.l{n} bus1={start}.{phase} bus2={ends[n]} length={length:.6f} units=km linecode=lateral")
-    for n, end in enumerate(random.choice(ends, _HOUSES, replace=False)):
+    for n, end in enumerate(random.choice(ends, houses, replace=False)):
         lines += [
             f"New Transformer.p{n} xfmrcode=pole buses=[{end} x{n}.1.0 x{n}.0.2]",
             f"New Line.d{n} bus1=x{n}.1.2 bus2=h{n}.1.2 linecode=triplex length=50 units=ft",
