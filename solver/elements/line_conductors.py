@@ -61,10 +61,24 @@ def is_bond(lines: Table) -> Array:
 
 @per_table
 def is_broken(lines: Table) -> Array:
-    """Mark the lines that lack a phase or have one open. A bond is not among them."""
+    """Mark the lines that lack a phase, have one open, or change phase. A bond is not among them."""
     present, opened = conductors(lines)
     conducting = present & ~opened
-    return ~conducting[:, :NEUTRAL].all(axis=1) & ~is_bond(lines)
+    return (~conducting[:, :NEUTRAL].all(axis=1) | changes_phase(lines)) & ~is_bond(lines)
+
+
+@per_table
+def arrivals(lines: Table) -> Array:
+    """Return, by line and conductor, the conductor of the to bus that it arrives at."""
+    arrives_at = np.tile(np.arange(len(CONDUCTORS)), (len(lines), 1))
+    for row in lines.given("to_phases").nonzero()[0].tolist():
+        arrives_at[row, :NEUTRAL] = [CONDUCTORS.index(phase) for phase in lines["to_phases"][row]]
+    return arrives_at
+
+
+@per_table
+def changes_phase(lines: Table) -> Array:
+    return (arrivals(lines) != np.arange(len(CONDUCTORS))).any(axis=1)
 
 
 @per_table

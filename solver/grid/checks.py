@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.elements.injections import holds_voltage
-from gridsolve.solver.elements.line_conductors import is_broken
+from gridsolve.solver.elements.line_conductors import changes_phase, is_broken
 from gridsolve.solver.elements.star import Sequence, negligible
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
@@ -59,7 +59,7 @@ def circuit_faults(network: Network) -> list[Notice]:
             too_small = negligible(1e3 * abs(star.z).sum(axis=1), network.base_mva)
             faults += table.faults(serving & too_small, "", "impedance_required", words)
         if name == "lines":
-            words = "it has no impedance, so it joins all three phases; give it one to have a phase open or absent."
+            words = "it has no impedance, so it joins all three phases; give it one to open, lack or change a phase."
             faults += table.faults(star.joined & is_broken(table), key, "impedance_required", words)
     return faults
 
@@ -115,10 +115,13 @@ def symmetry_faults(network: Network) -> list[Notice]:
     broken = is_broken(lines) & in_service(network, "lines")
     words = "a phase is open or absent, which only unbalanced_load_flow can calculate."
     opened = lines.given("open_phases")
+    changing = broken & changes_phase(lines)
+    changing_words = "it changes phase, which only unbalanced_load_flow can calculate."
     return [
         *single_phase_faults(network),
         *lines.faults(broken & opened, "open_phases", "needs_unbalanced_flow", words),
-        *lines.faults(broken & ~opened, "phases", "needs_unbalanced_flow", words),
+        *lines.faults(broken & ~opened & ~changing, "phases", "needs_unbalanced_flow", words),
+        *lines.faults(changing, "to_phases", "needs_unbalanced_flow", changing_words),
     ]
 
 
@@ -130,9 +133,9 @@ def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
             words = "it is given by phase; this calculation evens the phases out."
             mask = table.given(*keys) & in_service(network, table.name)
             yield from table.warnings(mask, keys[0], "phases_averaged", words)
-        if table.name == "loads" and (keys := table.present("vm_min_pu vm_max_pu")):
+        if table.name in ("loads", "generators") and (keys := table.present("vm_min_pu vm_max_pu")):
             words = "only unbalanced_load_flow takes its range of voltage; here its law holds at any voltage."
-            yield from table.warnings(table.given(*keys) & in_service(network, "loads"), keys[0], "ignored", words)
+            yield from table.warnings(table.given(*keys) & in_service(network, table.name), keys[0], "ignored", words)
 
 
 def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:

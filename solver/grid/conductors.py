@@ -17,7 +17,7 @@ from gridsolve.solver.elements.line_admittance import (
     pi_matrices,
     widened,
 )
-from gridsolve.solver.elements.line_conductors import conductors, has_neutral, is_broken, is_by_conductor
+from gridsolve.solver.elements.line_conductors import arrivals, conductors, has_neutral, is_broken, is_by_conductor
 from gridsolve.solver.elements.single_phase import UNITS, single_phase_admittance
 from gridsolve.solver.elements.star import Ports, Sequence
 from gridsolve.solver.grid.balanced import balanced_grid
@@ -65,6 +65,13 @@ def element_blocks(network: Network, name: str, by_sequence: list[Array], width:
     return in_neutral_frame(blocks) if width == 4 and name in OVER_EARTH else blocks
 
 
+def _in_order_of_to_bus(y: Array, arrives_at: Array) -> Array:
+    """Reorder the to ends of lines' blocks, from the lines' own conductors to those of the bus that they arrive at."""
+    same = np.eye(arrives_at.shape[1])
+    renaming = np.stack([np.broadcast_to(same, y[:, 0, 0].shape), same[arrives_at]], axis=1)
+    return np.einsum("eiac,eijab,ejbd->eijcd", renaming, y, renaming)
+
+
 def conductor_blocks(
     network: Network, ports: list[Mapping[str, Ports]], line_matrices: Callable[[Network, Array], PiMatrices]
 ) -> dict[str, Array]:
@@ -78,6 +85,8 @@ def conductor_blocks(
         rows = uneven.nonzero()[0]
         turns = ports[Sequence.POSITIVE]["lines"].turns[rows].real
         y = line_admittance(network, line_matrices(network, rows), turns, rows)
+        if lines.present("to_phases"):
+            y = _in_order_of_to_bus(y, arrivals(lines)[rows, :width])
         blocks["lines"][rows] = in_neutral_frame(y) if width == 4 else y
     return {name: by_columns(block) for name, block in blocks.items()}
 
@@ -116,12 +125,19 @@ def closed_by_phase(network: Network) -> dict[str, Array]:
     return closed
 
 
+def conductors_at_ends(network: Network, name: str, width: int) -> Array:
+    """Number, by element, end and the element's own conductor, the conductor of the node that it connects to."""
+    at_ends = conductors_of(topology(network).nodes[name], width)
+    if name == "lines" and network[name].present("to_phases"):
+        at_ends[:, 1] = np.take_along_axis(at_ends[:, 1], arrivals(network[name])[:, :width], axis=1)
+    return at_ends
+
+
 def straight_links(network: Network, closed: Mapping[str, Array], width: int = 3) -> Array:
     """List the pairs of conductors that these elements connect."""
-    nodes = topology(network).nodes
     pairs = [np.empty((0, 2), dtype=int)]
     for name, ends in closed.items():
-        pairs.append(conductors_of(nodes[name], width).swapaxes(1, 2)[ends.all(axis=1)])
+        pairs.append(conductors_at_ends(network, name, width).swapaxes(1, 2)[ends.all(axis=1)])
     return np.concatenate(pairs)
 
 

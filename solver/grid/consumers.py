@@ -26,7 +26,7 @@ LAW = np.dtype(
         ("by_current", complex),
         ("by_impedance", complex),
         ("exponents", complex),
-        ("lowest", float),  # of its range
+        ("lowest", float),  # of a load's range; a generator's ends at its `floor`
         ("highest", float),
         ("floor", float),  # below this it is the impedance that it has at `frozen`
         ("frozen", float),
@@ -94,6 +94,9 @@ def _laws(network: Network, name: str, delta: Array, serving: Array) -> Array:
     if name == "loads":
         laws["exponents"] = otherwise(table["exponent_p"], 0) + 1j * otherwise(table["exponent_q"], 0)
         laws["lowest"] = table["vm_min_pu"] ** 2
+    if name == "generators":
+        laws["floor"] = otherwise(table["vm_min_pu"], 0) ** 2
+    if name != "motors":
         laws["highest"] = otherwise(table["vm_max_pu"], np.inf) ** 2
     return laws
 
@@ -122,6 +125,11 @@ def _link_ends(network: Network) -> _Rows:
     return _Rows(roles.node[len(roles.slack) :], np.ones(len(serving), dtype=bool), serving, laws)
 
 
+def _has_no_range(laws: Array) -> Array:
+    """Mark the laws that do not say what happens at a low voltage."""
+    return np.isnan(laws["lowest"]) & (laws["floor"] == 0)
+
+
 def legs_on(by_phase: Array, node: Array, delta: Array) -> Array:
     """Mark, by consumer and leg, those whose phases are all marked at their node."""
     at_node = by_phase[node]
@@ -136,7 +144,7 @@ def consumers(network: Network) -> Consumers:
     rows = {name: slice(*pair) for name, pair in zip(parts, pairwise(ends), strict=True)}
     node, delta, serving, laws = map(np.concatenate, zip(*parts.values(), strict=True))
     connected = legs_on(exists, node, delta)
-    has_no_range = np.isnan(laws["lowest"])
+    has_no_range = _has_no_range(laws)
     back_fed = connected & ~legs_on(fed, node, delta) & has_no_range[:, None]
     on_cut_neutral = neutrals(network).cut_off[node] & ~delta & serving & connected.any(axis=1)
     neutral_open = np.zeros(len(node), dtype=bool)
@@ -148,7 +156,7 @@ def consumers(network: Network) -> Consumers:
 def _in_three_forms(distinct: Array, const_z_below_pu: float) -> Array:
     """Complete the laws, by law and form."""
     laws = np.repeat(distinct, 3).reshape(-1, 3)
-    floor = np.where(np.isnan(laws["lowest"]), const_z_below_pu, 0.0)
+    floor = np.where(_has_no_range(laws), const_z_below_pu, np.sqrt(laws["floor"]))
     floor[:, _PHASE_OPEN] = 1
     laws["floor"] = np.maximum(floor, _NO_VOLTAGE_PU) ** 2
     laws["frozen"] = np.where(floor > _NO_VOLTAGE_PU, floor**2, 1)

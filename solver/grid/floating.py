@@ -20,6 +20,7 @@ from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
 from gridsolve.solver.grid.conductors import (
     closed_by_phase,
+    conductors_at_ends,
     conductors_of,
     line_pi_matrices,
     phase_blocks,
@@ -136,7 +137,7 @@ def _wires(network: Network) -> _Wires:
     count = label.max() + 1
     parts = []
     for name, is_closed in closed.items():
-        ends = label[nodes[name]]
+        ends = label.ravel()[conductors_at_ends(network, name, width)]
         own = np.where(is_closed[:, 1], ends[:, 1], ends[:, 0])
         for rows, y in _charging(network, name, width):
             # A charged conductor that is open at both ends is a wire of its own.

@@ -63,6 +63,7 @@ def _rebased_shunts(shunts: Table, scale: Array) -> ResultTable:
 def _rebased_regulation(generators: Table, scale: Array, at_regulated_bus: Array) -> ResultTable:
     of_limits = np.where(generators["svc"], scale**2, 1)
     columns: ResultTable = {key: generators[key] * of_limits for key in ("q_min_mvar", "q_max_mvar")}
+    columns |= {key: generators[key] / scale for key in ("vm_min_pu", "vm_max_pu")}
     for key in ("q_curve", "p_curve"):
         listed = zip(generators[key].tolist(), at_regulated_bus.tolist(), strict=True)
         columns[key] = [curve and [each | {"vm_pu": each["vm_pu"] / base} for each in curve] for curve, base in listed]

@@ -22,6 +22,8 @@ _ROW = element(
     regulated_bus=identifier(
         "The bus that its voltage or its curves are about (its own if not given).", target="buses"
     ),
+    vm_min_pu=non_negative("Unbalanced flow: below this voltage of its bus, a leg is the impedance that it has there."),
+    vm_max_pu=positive("Unbalanced flow: the same above this voltage."),
     **INVERTER,
     **STORAGE,
     **CURTAILMENT,
@@ -57,6 +59,10 @@ def _problems(table: Table, tables: Tables) -> Iterator[Notice]:
     for key in table.present("const_z_percent const_i_percent const_z_q_percent const_i_q_percent"):
         words = f"{key} does not go with holding a voltage, or with an inverter's functions."
         yield from table.faults(own_law & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
+    holds_voltage = table["slack"] | table.given("vm_pu", "vm_kv")
+    for key in table.present("vm_min_pu vm_max_pu"):
+        words = f"{key} does not go with holding a voltage."
+        yield from table.faults(holds_voltage & table.given(key), key, "conflicting_fields", words)
     for key in table.present("q_mvar q_mvar_abc regulated_bus"):
         words = f"a slack holds its own bus's voltage, so it takes no {key}."
         yield from table.faults(table["slack"] & table.given(key), key, "conflicting_fields", words)
@@ -77,7 +83,7 @@ GENERATORS = TableFormat(
         "rn_ohm xn_ohm > x0_pu",
         *STORAGE_NEEDS,
     ),
-    ordered=(("q_min_mvar", "q_max_mvar"), BAND_EDGES),
+    ordered=(("q_min_mvar", "q_max_mvar"), ("vm_min_pu", "vm_max_pu"), BAND_EDGES),
     in_kilovolts="vm_kv peak_current_ka vn_kv r_ohm rn_ohm xn_ohm",
     injections="p_mw q_mvar p_mw_abc q_mvar_abc vm_pu vm_kv",
     rules=_problems,

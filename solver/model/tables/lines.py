@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from math import dist
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import (
     Field,
-    boolean,
     choice,
     either,
     late,
@@ -19,7 +17,6 @@ from gridsolve.solver.model.fields import (
     number,
     phases,
     positive,
-    record,
     three,
 )
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
@@ -32,6 +29,7 @@ from gridsolve.solver.model.tables.common import (
     element,
     level_faults,
 )
+from gridsolve.solver.model.tables.geometries import GEOMETRY, geometry_errors
 from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
 
 _TOTALS = "r_ohm x_ohm b_us g_us r0_ohm x0_ohm b0_us g0_us"
@@ -58,26 +56,6 @@ def conductor_names(doc: str, **rules: Any) -> Field:
     """Declare a list of some of a, b, c and n."""
     return list_of(choice("", *CONDUCTORS), doc, max_length=len(CONDUCTORS), **rules)
 
-
-_WIRE = record(
-    "Wire",
-    "One wire of an overhead line. It needs one of its two radii, and one of its two resistances.",
-    phase=choice("Its phase; `n` is earthed along the line, unless `keep_neutral`.", *CONDUCTORS, required=True),
-    x_m=number("Its place across the line.", required=True, minimum=-1e4, maximum=1e4),
-    height_m=positive("Its height above the earth.", required=True, maximum=1e4),
-    radius_m=number("Its outer radius.", minimum=1e-12),
-    gmr_m=number("Its geometric mean radius (0.7788 of `radius_m` if not given).", minimum=1e-12),
-    r_ohm_per_km=number("Its AC resistance (1.02 of `r_dc_ohm_per_km` if not given).", minimum=1e-10),
-    r_dc_ohm_per_km=number("Its DC resistance.", minimum=1e-10),
-)
-_GEOMETRY = record(
-    "Geometry",
-    "Where an overhead line's wires hang, instead of its ohms.",
-    wires=list_of(_WIRE, "Several on one phase are a bundle.", min_length=1, max_length=32, required=True),
-    earth_model=choice("How the earth's return is calculated.", "deri", "carson", default="deri"),
-    keep_neutral=boolean("Whether the `n` wires together are the line's neutral.", False),
-    earth_ohm_m=positive("The earth's resistivity.", default=100, maximum=1e9),
-)
 
 _ROW = element(
     "Line",
@@ -110,8 +88,9 @@ _ROW = element(
     r_ohm_abcn=_conductor_matrix("Resistance of the phases and the neutral, with the earth's return."),
     x_ohm_abcn=_conductor_matrix("Reactance of the phases and the neutral, with the earth's return."),
     b_us_abcn=_conductor_matrix("Nodal susceptance of the whole line's phases and neutral."),
-    geometry=_GEOMETRY,
+    geometry=GEOMETRY,
     phases=phases("The phases that a lateral has (all three if not given).", min_length=1),
+    to_phases=phases("Where its phases a, b and c arrive at the to bus, if not on the same.", min_length=3),
     open_phases=conductor_names("Conductors that are open at the from end."),
     **END_SWITCHES,
     parallel=PARALLEL,
@@ -158,26 +137,13 @@ def strung_conductors(table: Table) -> Array:
     return strung
 
 
-def _geometry_faults(table: Table, row: int) -> Iterator[Notice]:
-    wires = table["geometry"][row]["wires"]
-    radii = [wire["radius_m"] or wire["gmr_m"] or 0 for wire in wires]
-    if all(wire["phase"] == "n" for wire in wires) and not table["geometry"][row]["keep_neutral"]:
-        yield table.notice(row, "geometry/wires", "missing_field", "its geometry needs a wire on a phase.")
-    for index, (wire, radius) in enumerate(zip(wires, radii, strict=True)):
-        pointer, place = f"geometry/wires/{index}", (wire["x_m"], wire["height_m"])
-        for one, other in (("radius_m", "gmr_m"), ("r_ohm_per_km", "r_dc_ohm_per_km")):
-            if wire[one] is None and wire[other] is None:
-                yield table.notice(row, f"{pointer}/{one}", "missing_field", f"wire {index} needs {one} or {other}.")
-        gaps = (dist(place, (each["x_m"], each["height_m"])) - radii[at] for at, each in enumerate(wires[:index]))
-        if min([wire["height_m"], *gaps]) <= radius:
-            yield table.notice(row, pointer, "out_of_range", f"wire {index} touches another one, or the earth.")
-
-
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     is_bond = ~strung_conductors(table)[:, :NEUTRAL].any(axis=1)
     yield from level_faults(table, tables, exempt=is_bond)
-    for row in table.given("geometry").nonzero()[0].tolist():
-        yield from _geometry_faults(table, row)
+    yield from geometry_errors(table)
+    for row in table.given("to_phases").nonzero()[0].tolist():
+        if len(set(table["to_phases"][row])) < 3:
+            yield table.notice(row, "to_phases", "out_of_range", "to_phases must name each of a, b and c once.")
     yield from rating_errors(table, tables)
     for key in table.present(f"{_BY_PHASE} {_BY_CONDUCTOR}"):
         matrices = given_matrices(table)[key.rpartition("_")[0]]
