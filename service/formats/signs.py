@@ -39,7 +39,7 @@ def is_opendss(upload: Upload) -> bool:
         return any(name.lower().endswith(".dss") for name in archive.names) or any(map(NEW_CIRCUIT.search, texts))
     if upload.is_json or not (kinds := _SCRIPT_LINE.findall(upload.head)):
         return False
-    from gridsolve.service.formats.opendss.classes import KINDS
+    from gridsolve.service.formats.opendss.script.classes import KINDS
 
     return not {"", "circuit", *KINDS}.isdisjoint(map(str.lower, kinds))  # a line that names a file has no kind
 

@@ -156,15 +156,21 @@ def compare(peer, script, apply_controls=False):
     options = {"apply_controls": apply_controls, "tolerance_pu": 1e-10}
     result = calculate(network, "unbalanced_load_flow", options).to_document()
     peer(f"Clear\nSet DefaultBaseFrequency=60\n{script}\nBatchEdit Transformer..* ppm=.05")
-    peer("BatchEdit RegControl..* maxtapchange=1\nSet Tolerance=1e-7 MaxIterations=200 MaxControlIter=200")
+    peer("BatchEdit RegControl..* maxtapchange=1\nSet Tolerance=1e-7 MaxIterations=200 MaxControlIter=2000")
+    peer("BatchEdit InvControl..* VoltageChangeTolerance=1e-8 VarChangeTolerance=1e-7 ActivePChangeTolerance=1e-7")
     peer(f"Set ControlMode={'static' if apply_controls else 'off'}\nSolve")
     peer("Solve Tolerance=1e-9")  # which it may never meet beside a section without earth
     theirs = dict(zip(peer.Circuit.AllNodeNames(), np.array(peer.Circuit.AllBusVolts()).view(complex), strict=True))
     for bus in result["buses"]:
+        if "." in bus["id"]:  # the reader has added it
+            continue
         ours = 1e3 * np.array(bus["vm_kv_abc"]) * np.exp(1j * np.radians(bus["va_deg_abc"]))
         gap = (ours - [theirs.get(f"{bus['id']}.{node}", 0) for node in (1, 2, 3)]) / (abs(ours).max() or 1)
         is_unearthed = bus["vm_zero_pu"] < 1e-9 and ours.all()
         assert abs(gap - gap.mean() * is_unearthed).max() < 2e-6, (bus["id"], abs(gap))
+        if bus["vm_neutral_kv"]:
+            neutral = 1e3 * bus["vm_neutral_kv"] * np.exp(1j * np.radians(bus["va_neutral_deg"]))
+            assert abs(neutral - theirs[f"{bus['id']}.4"]) < 2e-6 * abs(ours).max(), bus["id"]
     return result
 
 

@@ -65,7 +65,7 @@ def test_spelling_does_not_matter(respelt):
         ("New Load.d kw=five", "invalid_opendss load.d kw five"),
         ("New Load.d kw=nan", "invalid_opendss load.d kw"),
         ("New Load.d kw=(1 0 /)", "invalid_opendss load.d kw"),
-        ("New Load.d bus1=m kw=(5 kvar=2", "invalid_opendss closing"),
+        ("New Load.d bus1=m kw=(5 kvar=2", "invalid_opendss load.d kw"),
         ("New Load.d bus1=m.x", "invalid_opendss bus1"),
         ("New Load.d bus1=m model=8", "invalid_opendss zipv"),
         ("New LineCode.c rmatrix=[1 | 2]", "invalid_opendss linecode.c triangle"),
@@ -78,22 +78,31 @@ def test_spelling_does_not_matter(respelt):
         ("AllocateLoads", "not_modelled allocateloads"),
         ("Set LoadModel=Admittance", "not_modelled loadmodel"),
         ("Set Frequency=180", "not_modelled frequency"),
-        ("New Fault.f bus1=m", "not_modelled fault.f"),
-        ("New InvControl.i", "not_modelled invcontrol.i"),
+        ("New Fault.f bus1=m gmatrix=[1]", "not_modelled fault.f gmatrix"),
+        ("New StorageController.s", "not_modelled storagecontroller.s"),
+        ("Set DefaultBaseFrequency=50", "not_modelled DefaultBaseFrequency before"),
+        ("New Generator.g bus1=m model=6", "not_modelled generator.g model=6"),
+        ("New Generator.g bus1=m.1 phases=1 model=3", "not_modelled generator.g model=3"),
+        ("New Storage.s bus1=m controlmode=gfm", "not_modelled storage.s controlmode"),
+        ("New Reactor.r m z1=[1 2] z2=[2 2]", "not_modelled reactor.r z2"),
+        (f"New Load.{'x' * 1001}", "invalid_opendss 1001 characters"),
+        (f"New Load.d bus1={'x' * 1001}", "invalid_opendss 1001 characters"),
         ("New SwtControl.s SwitchedObj=Line.none state=open", "invalid_opendss swtcontrol.s"),
         ("New SwtControl.s Line.none 1 open", "invalid_opendss swtcontrol.s"),
         ("New Relay.r Line.main 3 action=trip", "invalid_opendss line.main terminal"),
         ("New Load.d bus1=m model=7", "not_modelled load.d model=7"),
         ("New Load.d bus1=m vlowpu=.8", "not_modelled load.d vlowpu"),
         ("New Load.d bus1=m phases=2 conn=delta", "not_modelled load.d"),
-        ("New Capacitor.c m r=1", "not_modelled capacitor.c"),
-        ("New Capacitor.c m e", "not_modelled capacitor.c series"),
-        ("New PVSystem.p bus1=m effcurve=eff", "not_modelled pvsystem.p effcurve"),
-        ("New Line.l m e spacing=s", "not_modelled line.l spacing"),
-        ("New Line.l m.4 e.4 phases=1", "not_modelled line.l"),
-        ("New Transformer.t buses=[m.2.3.1 e]", "not_modelled transformer.t"),
+        ("New Capacitor.c m r=1 conn=delta", "not_modelled capacitor.c"),
+        ("New PVSystem.p bus1=m effcurve=eff", "invalid_opendss pvsystem.p xycurve.eff"),
+        ("New Line.l m e spacing=s", "invalid_opendss line.l linespacing.s"),
+        ("New Line.l m.1 e.4 phases=1", "not_modelled line.l"),
+        ("New Line.l m.4.5 e.4.5 phases=2", "not_modelled line.l protective"),
+        ("New Line.l m.1.2 e.1.1 phases=2", "not_modelled line.l"),
+        ("New Load.d bus1=m.1.4 phases=1", "not_modelled load.d m.4"),
+        ("New Transformer.t buses=[m.2.1.3 e]", "not_modelled transformer.t"),
         ("New Transformer.t buses=[m e] windings=4", "not_modelled transformer.t"),
-        ("New Vsource.v bus1=m phases=1", "not_modelled vsource.v phases"),
+        ("New Vsource.v bus1=m phases=2", "not_modelled vsource.v phase"),
     ],
 )
 def test_a_refusal_names_its_cause_file_and_line(line, words):
@@ -136,10 +145,10 @@ def test_a_blown_fuse_opens_its_conductors(fuse, command):
     assert document(f"{HEAD}New Fuse.f MonitoredObj=Line.main {fuse}") == document(HEAD + command)
 
 
-def test_a_shape_in_actual_values_is_refused_only_where_it_sets_a_power():
+def test_a_missing_shape_in_actual_values_is_refused_only_where_it_sets_a_power():
     shape = HEAD + "New LoadShape.s npts=2 mult=(file=day.csv) useactual=yes\n"
     for user in (LOAD + " yearly=s", "New Generator.g bus1=m daily=s", f"New LoadShape.t like=s\n{LOAD} duty=t"):
-        assert "useactual" in refusal(document, shape + user)
+        assert "'day.csv' is missing" in refusal(document, shape + user)
     assert document(shape + LOAD) == document(shape + "BatchEdit LoadShape..* useactual=no\n" + LOAD + " yearly=s")
 
 
@@ -154,7 +163,15 @@ def test_a_shape_in_actual_values_is_refused_only_where_it_sets_a_power():
             "[ignored] capcontrol:c",
         ),
         ("BusCoords xy.csv", "[missing_file] xy.csv"),
-        ("New Generator.g bus1=m", "[model_differs] generator.g 0.9 1.1"),
+        ("New Generator.g bus1=m model=3", "[model_differs] generator.g enforce_q_limits"),
+        ("New Fault.f bus1=m r=20", "[assumed] fault.f"),
+        ("New Transformer.t buses=[m x] xhl=0", "[assumed] transformer.t xhl=0 7"),
+        ("New Storage.s bus1=m kw=5 dispmode=follow", "[assumed] storage.s kWrated"),
+        ("New Storage.s bus1=m %effcharge=0", "[ignored] storage.s"),
+        ("New Load.d bus1=m enabled=1", "[assumed] load.d enabled"),
+        ("New Transformer.t buses=[m x kvs=(12 4)", "[assumed] transformer.t bracket"),
+        ("New Line.l m e switch=y linecode=oh", "[ignored] line.l matrices"),
+        ("New Vsource.v bus1=m basekv=12.47 r1=1 x1=9 x0=1e99", "[model_differs] vsource.v rounding"),
         ("New Line.main length=3", "[duplicate_id] line.main"),
         ("New Line.l m e r1=1 rmatrix=[1|0 1|0 0 1]", "[ignored] line.l matrices"),
         ("Open Line.main 2 1", "[model_differs] line.main"),
@@ -168,6 +185,57 @@ def test_what_does_not_stop_a_flow_draws_a_warning(lines, words):
 
 def test_controls_are_out_of_service_once_their_mode_is_off():
     assert {each["in_service"] for each in document(SMALL_FEEDER + "Set ControlMode=OFF")["controls"]} == {False}
+
+
+def test_controls_that_acted_before_they_were_turned_off_stay_and_say_so():
+    frozen = SMALL_FEEDER + "Solve\nSet ControlMode=OFF\n"
+    imported = read_network(frozen.encode())
+    assert imported.document == document(SMALL_FEEDER)
+    assert [each.code for each in imported.warnings if "apply_controls" in each.detail] == ["model_differs"] * 2
+    set_by_hand = read_network((frozen + "Transformer.reg.taps=[1 1.05]\nCapacitor.bank.states=[1]\nSolve").encode())
+    assert ({each["in_service"] for each in set_by_hand.document["controls"]}, set_by_hand.warnings) == ({False}, [])
+
+
+def test_emergamps_is_a_rating_only_where_the_script_gives_it():
+    script = HEAD + (
+        "New LineCode.c normamps=200 emergamps=260\nNew WireData.w rac=.2 runits=km radius=.01 emergamps=310\n"
+        "New LineGeometry.g nconds=1 nphases=1 wire=w x=0 h=30\n"
+        "New Line.coded m a c\nNew Line.own m b c emergamps=280\nNew Line.hung m.1 c.1 geometry=g"
+    )
+    ratings = [line.get("ratings") for line in document(script)["lines"]]
+    assert ratings == [None, *([{"name": "emergency", "max_i_ka": ka}] for ka in (0.26, 0.28, 0.31))]
+
+
+PV = "New PVSystem.p bus1=m\nNew XYCurve.c npts=2 xarray=[.9 1.1] yarray=[1 -1]\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("New InvControl.i mode=dynamicreaccurr", "dynamicreaccurr"),
+        ("New InvControl.i mode=voltvar vvc_curve1=c hysteresis_offset=-.01", "hysteresis_offset"),
+        ("New InvControl.i mode=voltvar vvc_curve1=c voltage_curvex_ref=avg", "voltage_curvex_ref"),
+        ("New InvControl.i mode=voltvar vvc_curve1=c monvoltagecalc=max", "monvoltagecalc"),
+        ("New InvControl.i mode=wattpf wattpf_curve=c", "both signs"),
+        ("XYCurve.c.yarray=[-1 1]\nNew InvControl.i mode=voltvar vvc_curve1=c", "rises"),
+        ("New Storage.s bus1=m\nNew InvControl.i mode=voltvar vvc_curve1=c", "storage.s"),
+        ("Edit PVSystem.p phases=1 bus1=m.1.2\nNew InvControl.i mode=voltvar vvc_curve1=c", "between two phases"),
+        ("New InvControl.i mode=voltvar vvc_curve1=c\nNew InvControl.j like=i", "another InvControl"),
+        ("Edit PVSystem.p pf=.5 kvarmax=99\nNew InvControl.i mode=voltwatt voltwatt_curve=c", "kvarmax"),
+    ],
+)
+def test_an_inverter_control_that_we_lack_is_refused_unless_controls_are_off(lines, words):
+    said = refusal(document, HEAD + PV + lines)
+    assert "not_modelled" in said and "invcontrol." in said and words in said
+    assert "s_max_mva" not in document(HEAD + PV + lines + "\nSet ControlMode=off")["generators"][0]
+
+
+def test_storage_keeps_its_energy_data_and_its_phase():
+    script = "New Storage.s phases=1 bus1=m.2 kv=7.2 kwrated=40 kwhrated=100 %stored=70 %effcharge=95 %idlingkw=0"
+    (row,) = document(HEAD + script)["generators"]
+    expected = {"phases": ["b"], "p_mw": 0, "e_max_mwh": 0.1, "soc_percent": 70, "soc_min_percent": 20}
+    expected |= {"charge_max_mw": 0.04, "charge_efficiency_percent": 95, "discharge_efficiency_percent": 90}
+    assert {key: row[key] for key in expected} == expected
 
 
 def test_a_jumper_without_impedance_carries_only_its_own_phase():

@@ -1,4 +1,4 @@
-"""OpenDSS's commands and options in its order, which decides what a shortened one means."""
+"""The names of OpenDSS's commands and options. They are in its order, which decides what a shortened one means."""
 
 COMMANDS = tuple(
     """new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect help
@@ -13,10 +13,10 @@ COMMANDS = tuple(
     exportoverloads exportvviolations zsc012 allpceatbus allpdeatbus totalpowers giscoords clearall comhelp newactor
     wait solveall abort clone guids""".split()  # noqa: SIM905
 )
-# The others are either run, or only solve and report.
+# These would change the circuit. Each of the others is either run, or skipped because it only solves or reports.
 COMMANDS_NOT_MODELLED = frozenset(
     """allocateloads makeposseq reduce distribute doscmd estimate reconductor setloadandgenkv rephase updatestorage
-    obfuscate var remove newactor clone""".split()  # noqa: SIM905
+    obfuscate remove""".split()  # noqa: SIM905
 )
 
 OPTIONS = tuple(
@@ -39,7 +39,6 @@ OPTIONS = tuple(
 OPTIONS_NOT_MODELLED = {
     "year": ("0", "1"),
     "loadmodel": ("p", "powerflow"),
-    "genmult": ("1", "1.0"),
     "cktmodel": ("m", "multiphase"),
     "allocationfactors": (),
     "cfactors": (),

@@ -1,7 +1,11 @@
-"""Relays, reclosers, fuses and switch controls. `is open` runs by conductor."""
+"""The effects of relays, reclosers, fuses and switch controls.
 
-from gridsolve.service.formats.opendss.classes import MOST_CONDUCTORS, Values
-from gridsolve.service.formats.opendss.effects.common import Effects, stands_for
+"is open" is a device's state by conductor, and "is told" marks that the present command has set it. A switch control
+also has "will open": the action that waits for the next solution.
+"""
+
+from gridsolve.service.formats.opendss.script.classes import MOST_CONDUCTORS, Values
+from gridsolve.service.formats.opendss.script.effects.common import ByClass, Effects, sets, stands_for
 
 
 def _set_states(values: Values, are_open: tuple[bool, ...]) -> None:
@@ -36,16 +40,17 @@ def _reset(values: Values, wanted: bool) -> None:
         _set_switch_state(values, bool(values["normal state"]))
 
 
-def prepare(_: str, values: Values) -> None:
-    values |= {"is open": (False,) * MOST_CONDUCTORS, "will open": None, "normal state": None}
-
-
 _PROTECTION = {
-    "monitoredobj": lambda values, label: values.update(switchedobj=label),
+    "monitoredobj": stands_for("switchedobj"),
     "monitoredterm": stands_for("switchedterm"),
     "action": _set_state,
     "state": _set_state,
 }
+
+PREPARERS: ByClass = dict.fromkeys(
+    ("relay", "recloser", "fuse", "swtcontrol"),
+    sets({"is open": (False,) * MOST_CONDUCTORS, "will open": None, "normal state": None}),
+)
 EFFECTS: Effects = {
     "relay": _PROTECTION,
     "recloser": _PROTECTION,

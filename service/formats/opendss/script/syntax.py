@@ -1,4 +1,7 @@
-"""A script's text to commands, and a value's text to numbers. A `ValueError` says what is wrong."""
+"""The syntax of a script: how its text splits into commands and words, and how a word is read as a value.
+
+Each function raises `ValueError` with what is wrong. The caller adds the file, the line and the object.
+"""
 
 import math
 import operator
@@ -8,16 +11,18 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gridsolve.service.formats.errors import quote
+from gridsolve.service.schemas import LONGEST_TEXT
 
 Matrix = tuple[tuple[float, ...], ...]
-Words = list[tuple[str, str]]  # names, which may be empty, and their values with the quotes still on
+Words = list[tuple[str, str]]  # each is a name, which may be empty, and a value with its quotes still on
 
 _CLOSERS = {'"': '"', "'": "'", "(": ")", "[": "]", "{": "}"}
 _BARE = r"(?:[^\s,=!/]++|/(?!/))++"
 _QUOTED = r""""[^"]*+"?|'[^']*+'?|\([^)]*+\)?|\[[^\]]*+\]?|\{[^}]*+\}?"""
+# A word is `name=value`, or a value alone. A comment matches too, with neither.
 _WORD = re.compile(rf"""(?:!|//).*|(?:((?!["'(\[{{]){_BARE})\s*+=\s*+)?({_QUOTED}|{_BARE}|=)""")
 _LINE_END = re.compile(r"\r\n?|\n")
-_LARGEST = 1e30
+_LARGEST = 1e30  # scripts write 1e99 for "infinite", which would overflow once it is squared a few times
 _MOST_ENTRIES = 1024
 
 _BINARY: dict[str, Callable[[float, float], float]] = {
@@ -45,6 +50,8 @@ _UNARY: dict[str, Callable[[float], float]] = {
 
 
 class Place(NamedTuple):
+    """A line of the script, for messages."""
+
     file: str
     line: int
 
@@ -53,12 +60,14 @@ class Place(NamedTuple):
 
 
 class Terminal(NamedTuple):
+    """Where an element connects: `bus.1.2` is the nodes 1 and 2 of that bus. Node 0 is earth."""
+
     bus: str
     nodes: tuple[int, ...]
 
 
 def lines_of(text: str) -> Iterator[tuple[int, str]]:
-    """With their numbers; without blank ones and block comments."""
+    """Yield each line with its number, leaving out blank lines and block comments."""
     in_block = False
     for number, line in enumerate(_LINE_END.split(text), 1):
         line = line.strip(" \t\x00\x1a\xa0\ufeff")
@@ -69,19 +78,38 @@ def lines_of(text: str) -> Iterator[tuple[int, str]]:
 
 
 def words_of(line: str) -> Words:
+    """Split a line into its words, without the comment at its end."""
     words = _WORD.findall(line)
     return words[:-1] if words and not words[-1][1] else words
 
 
+def is_quoted(value: str) -> bool:
+    """Tell whether a value begins with a quote or a bracket. OpenDSS treats all five kinds alike."""
+    return value[0] in _CLOSERS
+
+
+def is_left_open(value: str) -> bool:
+    """Tell whether a value lacks its closing quote or bracket, and so runs to the end of its line."""
+    return is_quoted(value) and (len(value) < 2 or value[-1] != _CLOSERS[value[0]])
+
+
 def unquoted(value: str) -> str:
-    if (closer := _CLOSERS.get(value[0])) is None:
+    if value[0] not in _CLOSERS:
         return value
-    if len(value) < 2 or value[-1] != closer:
-        raise ValueError(f"{quote(value)} lacks its closing {closer}")
+    if is_left_open(value):
+        return value[1:].partition("!")[0].strip()
     return value[1:-1].strip()
 
 
+def short_name(name: str) -> str:
+    """Return the name of an object or a bus. It may be copied to many rows, so its length is bounded."""
+    if len(name) > LONGEST_TEXT:
+        raise ValueError(f"the name {quote(name)} has {len(name)} characters, and the limit is {LONGEST_TEXT}")
+    return name
+
+
 def entries(value: str) -> list[str]:
+    """Split an array into its entries."""
     found = unquoted(value).replace(",", " ").split(maxsplit=_MOST_ENTRIES)
     if len(found) > _MOST_ENTRIES:
         raise ValueError(f"it has more than {_MOST_ENTRIES} entries")
@@ -90,15 +118,16 @@ def entries(value: str) -> list[str]:
 
 def _plain_number(text: str) -> float:
     try:
-        if abs(found := float(text)) <= _LARGEST and "_" not in text:
-            return found
+        found = float(text)
     except ValueError:
-        pass
-    raise ValueError(f"{quote(text)} is not a number")
+        found = math.nan
+    if "_" in text or not math.isfinite(found):  # Python takes 1_000 and inf, but OpenDSS does not
+        raise ValueError(f"{quote(text)} is not a number")
+    return found if abs(found) <= _LARGEST else math.copysign(_LARGEST, found)
 
 
 def _calculated(value: str) -> float:
-    """Reverse Polish notation."""
+    """Calculate an expression in reverse Polish notation, such as (4.16 3 sqrt /)."""
     stack: list[float] = []
     try:
         for word in entries(value):
@@ -124,22 +153,21 @@ def numbers(value: str) -> tuple[float, ...]:
 
 
 def matrix(value: str) -> Matrix:
-    """Its rows as written."""
-    entries(value)
+    """Return a matrix's rows as they are written."""
+    entries(value)  # bounds its size
     return tuple(tuple(map(_plain_number, row.replace(",", " ").split())) for row in unquoted(value).split("|"))
 
 
 def symmetric(rows: Matrix, order: int) -> Matrix:
-    """From the lower triangle."""
+    """Build a whole symmetric matrix from the lower triangle of `rows`."""
     if len(rows) < order or any(len(rows[i]) <= i for i in range(order)):
         raise ValueError(f"it needs the lower triangle of {order} rows, parted by |")
     return tuple(tuple(rows[max(i, j)][min(i, j)] for j in range(order)) for i in range(order))
 
 
 def flag(value: str) -> bool:
-    if (first := unquoted(value)[:1]) not in ("y", "t", "n", "f"):
-        raise ValueError(f"{quote(value)} is neither yes nor no")
-    return first in "yt"
+    """Read yes or no. For OpenDSS, all that does not begin as "yes" or "true" does is no, even 1."""
+    return unquoted(value).startswith(("y", "t"))
 
 
 @lru_cache(maxsize=256)
@@ -150,11 +178,14 @@ def _nodes(text: str) -> tuple[int, ...] | None:
 
 def terminal(value: str) -> Terminal:
     bus, _, nodes = unquoted(value).partition(".")
-    if not bus or len(nodes) > _MOST_ENTRIES or (numbered := _nodes(nodes)) is None:
+    numbered = _nodes(nodes) if len(nodes) <= _MOST_ENTRIES else None
+    if not bus or numbered is None:
         raise ValueError(f"{quote(value)} is not a bus with its nodes")
-    return Terminal(bus, numbered)
+    return Terminal(short_name(bus), numbered)
 
 
 def first_beginning(word: str, names: tuple[str, ...]) -> str | None:
-    """What a shortened name stands for."""
-    return word if word in names else next((name for name in names if word and name.startswith(word)), None)
+    """Return the name that a shortened word stands for: itself, else the first that begins with it."""
+    if word in names:
+        return word
+    return next((name for name in names if word and name.startswith(word)), None)
