@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from gridsolve.solver.elements.common import SQRT3, TO_PHASES, TO_SEQUENCES
-from gridsolve.solver.errors import Notice
+from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
+from gridsolve.solver.flows.diagnosis import briefly
 from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
 from gridsolve.solver.flows.machine_currents import machine_currents
 from gridsolve.solver.flows.phase_results import (
@@ -21,12 +22,16 @@ from gridsolve.solver.flows.phase_results import (
     to_earth,
     unbalance_percent_of,
 )
+from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
 from gridsolve.solver.flows.state import Flow, extremes, magnitude_range
+from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, PhaseSolver
 from gridsolve.solver.grid.conductors import DELTA, SuppliedPhases, supplied_phases
 from gridsolve.solver.grid.consumers import consumers
-from gridsolve.solver.grid.phases import PhaseGrid
+from gridsolve.solver.grid.phases import PhaseGrid, sound_phase_grid
+from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.linalg.conductor_lu import terminal_currents
 from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.methods.iteration import History
 from gridsolve.solver.methods.phase_equations import PhaseState
 from gridsolve.solver.methods.phase_loads import lowest_insisting_voltage
 from gridsolve.solver.model.network import Network
@@ -222,3 +227,14 @@ class UnbalancedFlow(FlowByConductor):
             stuck = self.wrongly_at_limit[self.grid.topology.bus_node]
             yield from self.network["buses"].warnings(stuck, "", "q_limit_cycling", words)
         yield from super().solution_warnings()
+
+
+def solved_unbalanced_flow(network: Network) -> UnbalancedFlow:
+    """Solve the flow with the default options, on a network that has passed its checks."""
+    grid = sound_phase_grid(network)
+    solver = PhaseSolver(network, grid, find_set_points(network, grid.balanced), FlowSettings())
+    history = History()
+    state, _ = solver.solve(network, solver.equations(network), ITERATION_LIMIT, history)
+    if not history.converged:
+        raise CalculationFailed("not_converged", f"{briefly(history)} unbalanced_load_flow can say more about why.")
+    return UnbalancedFlow(network, network, Limits.of(network, LimitSettings()), state, DEFAULT_MAX_UNBALANCE_PERCENT)

@@ -61,7 +61,12 @@ class Floating:
     nodes: Array  # where floating patterns are fed
     spans: Array  # for each of them a matrix, whose range holds the directions to fix there
     idle: Array  # by node and conductor: a phase that nothing touches
-    pattern: Array  # by node and conductor: one voltage pattern in which all that can float has moved
+    patterns: Array  # by node, conductor and pattern: enough of them to span all that can float at any one node
+
+    @property
+    def pattern(self) -> Array:
+        """One voltage pattern, by node and conductor, in which all that can float has moved."""
+        return self.patterns[..., 0]
 
 
 @dataclass(frozen=True)
@@ -206,18 +211,23 @@ def floating(network: Network, ties: Iterable[Tie]) -> Floating:
     matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
     vanishing = _vanishing_pivots(matrix, idle)
     pinned = (vanishing & (wires.nearest >= 0)).nonzero()[0]
+    if not len(pinned):
+        nothing = np.zeros((*wire.shape, 1), dtype=complex)
+        return Floating(pinned, np.empty((0, width, width), dtype=complex), idle[wire], nothing)
     node, conductor = np.divmod(wires.nearest[pinned], width)
-    # A pattern for the pins on each conductor. Their sizes differ, so that two patterns do not pass for one.
-    patterns = np.zeros((len(own), width), dtype=complex)
-    patterns[pinned, conductor] = (2 + np.cos(pinned)) / scale[pinned]
-    if len(pinned):
-        patterns = scale[:, None] * _factors(matrix, 1.0 * (idle | vanishing)).solve(patterns)
-    directions = patterns[wire[node], conductor[:, None]]
-    pattern = patterns.sum(axis=1)[wire]
+    # Each pin is pulled in the pattern of its conductor, which shows its direction, and in as many mixed patterns.
+    # The sizes differ, so that two patterns do not pass for one.
+    pulls = np.zeros((len(own), 2 * width), dtype=complex)
+    pulls[pinned, conductor] = 2 + np.cos(pinned)
+    pulls[pinned, width] = 2 + np.cos(pinned)
+    pulls[pinned, width + 1 :] = 2 * np.exp(1j * np.outer(pinned + 1, np.arange(1, width)))
+    moved = scale[:, None] * _factors(matrix, 1.0 * (idle | vanishing)).solve(pulls / scale[:, None])
+    directions = moved[wire[node], conductor[:, None]]
+    patterns = moved[wire, width:]
     if width == 4:
-        pattern = pattern @ TO_NEUTRAL.T * ~idle[wire]
+        patterns = TO_NEUTRAL @ patterns * ~idle[wire][..., None]
         directions = directions @ TO_NEUTRAL.T * ~idle[wire[node]]
         directions = _neutral_frame_pins(directions, node, neutrals(network).solid)
     nodes, index = np.unique(node, return_inverse=True)
     spans = summed(index, directions[:, :, None] * directions[:, None, :].conj(), len(nodes))
-    return Floating(nodes, spans, idle[wire], pattern)
+    return Floating(nodes, spans, idle[wire], patterns)

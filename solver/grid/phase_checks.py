@@ -43,7 +43,7 @@ def _is_uneven(network: Network, name: str) -> Array:
 
 
 @per_grid
-def _uneven_places(network: Network) -> Array:
+def uneven_places(network: Network) -> Array:
     """Mark the nodes where an uneven line, shunt or supply, or a winding to earth, drives zero-sequence current."""
     grid = balanced_grid(network)
     lines = network["lines"]
@@ -88,7 +88,7 @@ def _zero_sequence_notices(network: Network, faults: StandingFaults) -> _ZeroSeq
 def _find_zero_sequence_notices(network: Network, faults: StandingFaults) -> _ZeroSequenceNotices:
     found = earthing(network)
     legs = consumers(network)
-    driven = _uneven_places(network).copy()
+    driven = uneven_places(network).copy()
     # Once anything is uneven, every wye consumer draws some zero-sequence current, even an even one.
     driven[legs.node[~legs.delta & legs.serving & legs.connected.any(axis=1)]] = True
     earth_faults = [fault.node for fault in faults if fault.draws_zero_sequence]
@@ -117,7 +117,7 @@ def _anything_uneven(network: Network, faults: StandingFaults) -> bool:
     uneven_fault = any(fault.is_uneven for fault in faults)
     return (
         uneven_fault
-        or bool(_uneven_places(network).any())
+        or bool(uneven_places(network).any())
         or bool(in_service(network, UNITS).any())
         or any(_is_uneven(network, name).any() for name in (*_BY_PHASE, "shunts"))
     )

@@ -11,6 +11,8 @@ from gridsolve.solver.linalg.factor import Factor, SingularMatrix, factorize_fre
 from gridsolve.solver.linalg.pattern import Pattern
 from gridsolve.solver.model.table import Array
 
+RESONANCE = "The admittance matrix is singular: an inductance and a capacitance resonate without any loss."
+
 
 def tied_to_earth(layout: Topology, ports: dict[str, Ports], shunts: Array) -> Array:
     """The nodes at which a shunt or an element leads to earth."""
@@ -45,8 +47,7 @@ class SequenceNetwork:
         try:
             return factorize_free(self.layout.pattern, y, self.in_use)
         except SingularMatrix as error:
-            detail = "The admittance matrix is singular: an inductance and a capacitance resonate without any loss."
-            raise CalculationFailed("singular_matrix", detail) from error
+            raise CalculationFailed("singular_matrix", RESONANCE) from error
 
     @cached_property
     def _factor(self) -> Factor:

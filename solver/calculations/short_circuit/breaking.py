@@ -23,7 +23,7 @@ _FAR = 2
 
 
 def _at_time(time_s: float, curves: tuple[tuple[float, ...], ...], curve: Callable[..., Array]) -> Array:
-    """Linear in time between the curves."""
+    """Interpolate the standard's curves linearly in time."""
     shares = (np.interp(time_s, _TIMES_S, unit) for unit in np.eye(len(_TIMES_S)))
     return np.sum([share * curve(*each) for share, each in zip(shares, curves, strict=True) if share], axis=0)
 
@@ -40,7 +40,8 @@ class _Feeders:
 
     @classmethod
     def of(cls, circuit: Iec60909, time_s: float) -> "_Feeders":
-        network, motors = circuit.network, circuit.network["motors"]
+        network = circuit.network
+        motors = circuit.network["motors"]
         mw_per_pair = motors["pn_mw"] / motors["pole_pairs"]
         q = otherwise(_at_time(time_s, _Q, lambda a, b: np.clip(a + b * np.log(mw_per_pair), 0, 1)), 1)
         synchronous = network["generators"].given("xdss_pu")
@@ -61,9 +62,10 @@ class _Feeders:
 
 
 def _fed_one_by_one(circuit: Iec60909, sites: Sites, feeder_nodes: Array) -> Array:
-    """The sites without which no part of the network holds two feeders."""
+    """Mark the sites without which no part of the network holds two feeders."""
     network = circuit.sequence_network(_UNSHIFTED)
-    layout, size = network.layout, network.layout.size
+    layout = network.layout
+    size = network.layout.size
     tree = BlockTree.of(layout.pattern, network.link_count)
     below = tree.gathered(np.bincount(feeder_nodes, minlength=size), np.ones(size))
     in_island = np.bincount(network.section[feeder_nodes], minlength=size)[network.section]
@@ -87,19 +89,22 @@ def _fed_one_by_one(circuit: Iec60909, sites: Sites, feeder_nodes: Array) -> Arr
 
 
 def breaking_share(circuit: Iec60909, sites: Sites, z_fault: Array, time_s: float) -> Array:
-    """I_b over I″k, both without converters.
+    """Return I_b over I″k, both without converters.
 
     Where the feeders reach the fault one by one, it is Σ d·|J| / |Σ J|. Else it is |1 − Σ (1 − d)·jX·I²/(E·I″k)|.
     """
-    feeders, seen = _Feeders.of(circuit, time_s), circuit.seen(_UNSHIFTED, sites)
+    feeders = _Feeders.of(circuit, time_s)
+    impedances = circuit.impedances_at(_UNSHIFTED, sites)
     e = circuit.driving_voltage(sites)
-    current = e / (seen.impedance + z_fault)
+    current = e / (impedances.impedance + z_fault)
     alone = _fed_one_by_one(circuit, sites, feeders.node)
     # A current reaches the fault times the ratio of the voltages at no load.
     turns = circuit.no_load_voltages(_UNSHIFTED)[feeders.node] if alone.any() else np.ones(len(feeders.node))
-    lost, brought, kept = np.zeros(len(sites), complex), np.zeros(len(sites), complex), np.zeros(len(sites))
+    lost = np.zeros(len(sites), complex)
+    brought = np.zeros(len(sites), complex)
+    kept = np.zeros(len(sites))
     own_node = np.where(sites.at_node, sites.node, -1)
-    for some, part, z in seen.transfers(feeders.node):
+    for some, part, z in impedances.transfers(feeders.node):
         node, y, y_inside, far_pu = (each[some] for each in (feeders.node, feeders.y, feeders.y_inside, feeders.far_pu))
         v = z * current[part]
         # Most pairs are far apart, and need no more than this test.
@@ -109,7 +114,8 @@ def breaking_share(circuit: Iec60909, sites: Sites, z_fault: Array, time_s: floa
         flowing = y * v[feeder, site]
         x = _FAR * abs(flowing) / far_pu[feeder]
         mu = _at_time(time_s, _MU, lambda a, b, c, x=x: a + b * np.exp(-c * x))
-        decay, arriving = np.where(x > _FAR, mu * feeders.q[some][feeder], 1), flowing * turns[some][feeder].conj()
+        decay = np.where(x > _FAR, mu * feeders.q[some][feeder], 1)
+        arriving = flowing * turns[some][feeder].conj()
         add_at(lost[part], site, (1 - decay) * 1j * (1 / y).imag * flowing**2)
         add_at(brought[part], site, arriving)
         add_at(kept[part], site, decay * abs(arriving))

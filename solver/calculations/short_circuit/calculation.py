@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gridsolve.solver.calculations.short_circuit.checks import (
-    bad_data_faults,
-    open_line_faults,
+    bad_data_errors,
+    open_line_errors,
     without_bad_circuit_data,
 )
 from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, Classical, View
@@ -15,7 +15,7 @@ from gridsolve.solver.calculations.short_circuit.details import DETAIL_TABLES
 from gridsolve.solver.calculations.short_circuit.figures import Faults
 from gridsolve.solver.calculations.short_circuit.format import OPTIONS
 from gridsolve.solver.calculations.short_circuit.iec60909 import C_LOW_VOLTAGE, Iec60909
-from gridsolve.solver.calculations.short_circuit.sites import chosen_sites, site_faults
+from gridsolve.solver.calculations.short_circuit.sites import chosen_sites, site_errors
 from gridsolve.solver.calculations.short_circuit.superposition import Superposition
 from gridsolve.solver.elements.common import closed_ends
 from gridsolve.solver.elements.star import negligible
@@ -42,111 +42,166 @@ _METHODS = {"iec60909": Iec60909, "classical": Classical, "superposition": Super
 _OWN_OPTIONS = {"iec60909": ("lv_tolerance_percent", "end_temperature_c", "breaking_time_s"), "classical": ("c",)}
 
 
-def _option_faults(network: Network, options: Options) -> Iterator[Notice]:
-    yield from site_faults(network, options)
+def _common_option_errors(network: Network, options: Options) -> Iterator[Notice]:
+    yield from site_errors(network, options)
     if options["lv_tolerance_percent"] not in C_LOW_VOLTAGE:
         yield Notice("/options/lv_tolerance_percent", "out_of_range", "lv_tolerance_percent must be 6 or 10.")
     if options["case"] == "min" and options["method"] != "iec60909":
         yield Notice("/options/case", "conflicting_fields", "Only the method iec60909 has a minimum case.")
 
 
+def _blank_column(key: str, like: Array | list[Any], count: int) -> Array | list[Any]:
+    """Return a column as it is at buses without supply: no current, no voltage factor and no impedance."""
+    if isinstance(like, list):
+        return [[] for _ in range(count)]
+    return np.full((count, *like.shape[1:]), np.nan if key == "c" or key.endswith("_ohm") else 0.0)
+
+
 class ShortCircuit(Batch):
+    """The short circuit by sequences. The one by phase varies its checks and its `_columns`."""
+
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
-        refuse([*in_network([*circuit_faults(network), *symmetry_faults(network)]), *_option_faults(network, options)])
-        method, self._grid = _METHODS[options["method"]], balanced_grid(network)
-        layout, energized = self._grid.topology, method.energized(network)
+        network_errors = [*circuit_faults(network), *self._model_errors()]
+        refuse([*in_network(network_errors), *_common_option_errors(network, options), *self._option_errors()])
+        self._grid = balanced_grid(network)
+        layout = self._grid.topology
+        energized = self._energized()
         if not energized.any():
             refuse(in_network(supply_faults(network)))
         self._names, self._sites = chosen_sites(network, options)
         self._live = self._sites.connected & energized[self._sites.node]
         self._faulted_nodes = self._nodes_at_faults()
         in_use = anywhere_in(layout.islands(self._grid.link_count), self._faulted_nodes)
-        self._circuit = method(without_bad_circuit_data(network), options, in_use)
+        self._circuit = _METHODS[options["method"]](without_bad_circuit_data(network), options, in_use)
         earth_nodes = self._earth_nodes()
-        refuse(in_network(bad_data_faults(network, options, in_use, earth_nodes)))
-        refuse(in_network([*self._circuit.data_faults(), *self._bus_faults(), *self._earth_faults()]))
+        refuse(in_network(bad_data_errors(network, options, in_use, earth_nodes)))
+        refuse(in_network([*self._data_errors(), *self._bus_errors(), *self._zero_sequence_errors()]))
         if options["method"] == "superposition":
-            find_set_points(network, self._grid)
+            find_set_points(network, self._grid)  # refuses set points that clash
         dead = ~energized[layout.bus_node] & network["buses"]["in_service"]
-        self.warnings += [
-            *network["buses"].warnings(dead, "", "not_energized", "no source reaches it."),
-            *(warning for warning in grid_warnings(network) if warning.code != "not_energized"),
-            *symmetry_warnings(network, "lines"),
-            *self._circuit.assumptions(self._faulted_nodes),
-            *(capacitance_warnings(network, earth_nodes) if earth_nodes.any() else ()),
-        ]
+        self.warnings += network["buses"].warnings(dead, "", "not_energized", "no source reaches it.")
+        self.warnings += [warning for warning in grid_warnings(network) if warning.code != "not_energized"]
+        self.warnings += self._assumptions()
+        if earth_nodes.any():
+            self.warnings += capacitance_warnings(network, earth_nodes)
         if options["details"]:
             self.cut(len(self._sites), 1e-3 + 4e-6 * sum(network.sizes.values()))
+
+    def _model_errors(self) -> Iterator[Notice]:
+        """Refuse what the network has that this kind of short circuit cannot calculate."""
+        for error in symmetry_faults(self.network):
+            detail = error.detail.replace("unbalanced_load_flow", "the option unbalanced")
+            yield Notice(error.pointer, error.code, detail)
+
+    def _option_errors(self) -> Iterator[Notice]:
+        for key in ("phases", "fault_to"):
+            if self.options[key] is not None:
+                yield Notice(f"/options/{key}", "conflicting_fields", f"{key} needs the option unbalanced.")
+
+    def _energized(self) -> Array:
+        """Mark the nodes at which a fault draws a current."""
+        return _METHODS[self.options["method"]].energized(self.network)
+
+    def _draws_zero_sequence(self) -> bool:
+        return self.options["fault"] in EARTH_FAULTS
+
+    def _data_errors(self) -> Iterator[Notice]:
+        return self._circuit.data_errors()
+
+    def _assumptions(self) -> Iterator[Notice]:
+        yield from symmetry_warnings(self.network, "lines")
+        yield from self._circuit.assumptions(self._faulted_nodes)
+
+    def _result_warnings(self) -> Iterator[Notice]:
+        if self._circuit.prefault is not None:
+            yield from self._circuit.prefault.solution_warnings()
 
     def option_warnings(self) -> Iterator[Notice]:
         others = (key for method, keys in _OWN_OPTIONS.items() if method != self.options["method"] for key in keys)
         return self.ignored_options(OPTIONS, *others)
 
     def _nodes_at_faults(self) -> Array:
-        """Of a faulted line, its closed ends."""
-        sites, marked = self._sites[self._live], np.zeros(self._grid.topology.size, dtype=bool)
+        """Mark the faulted nodes, and the closed ends of faulted lines."""
+        sites = self._sites[self._live]
+        marked = np.zeros(self._grid.topology.size, dtype=bool)
         marked[sites.node] = True
-        if len(lines := sites.line[sites.line >= 0]):
+        lines = sites.line[sites.line >= 0]
+        if len(lines):
             marked[self._grid.topology.nodes["lines"][lines][closed_ends(self.network, "lines")[lines]]] = True
         return marked
 
     def _earth_nodes(self) -> Array:
-        """Those that the faults' zero sequence reaches."""
-        if self.options["fault"] not in EARTH_FAULTS:
+        """Mark the nodes that the faults' zero sequence reaches."""
+        if not self._draws_zero_sequence():
             return np.zeros_like(self._faulted_nodes)
         return anywhere_in(earthing(self._circuit.network).section, self._faulted_nodes)
 
-    def _bus_faults(self) -> Iterator[Notice]:
-        buses, sites = self.network["buses"], self._sites[self._live]
+    def _bus_errors(self) -> Iterator[Notice]:
+        buses = self.network["buses"]
+        sites = self._sites[self._live]
         faulted = np.bincount(sites.bus, minlength=len(buses)) > 0
         words = "vn_kv is required for a fault current in kA."
         yield from buses.faults(faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
-        if not self.options["r_fault_ohm"] and not self.options["x_fault_ohm"]:
-            z = self._circuit.impedances(View())["sources"]
-            ideal = negligible(z, self.network.base_mva) & self._circuit.takes_part("sources")
-            at_fault = np.isin(self._grid.node["sources"], sites.node[sites.at_node]) if ideal.any() else False
+        if self.options["r_fault_ohm"] or self.options["x_fault_ohm"]:
+            return
+        z = self._circuit.impedances(View())["sources"]
+        ideal = negligible(z, self.network.base_mva) & self._circuit.takes_part("sources")
+        if ideal.any():
+            at_fault = np.isin(self._grid.node["sources"], sites.node[sites.at_node])
             words = "it has no impedance, so a fault at its bus has no finite current; leave that bus out of buses."
             yield from self.network["sources"].faults(ideal & at_fault, "x_ohm", "impedance_required", words)
 
-    def _earth_faults(self) -> Iterator[Notice]:
-        if self.options["fault"] in EARTH_FAULTS:
-            network, (ports, tied) = self._circuit.network, self._circuit.earth_paths()
+    def _zero_sequence_errors(self) -> Iterator[Notice]:
+        if self._draws_zero_sequence():
+            network = self._circuit.network
+            ports, tied = self._circuit.earth_paths()
             found = [
-                *open_line_faults(network, self._sites[self._live]),
+                *open_line_errors(network, self._sites[self._live]),
                 *zero_sequence_faults(network, ports, tied, self._faulted_nodes),
             ]
-            yield from {fault.pointer: fault for fault in found}.values()
+            yield from {error.pointer: error for error in found}.values()
 
     @property
     def result_values(self) -> int:
-        per_fault = 6 * sum(self.network.sizes.get(name, 0) for name in DETAIL_TABLES) * self.options["details"]
-        return len(self._sites) * (2 * VALUES_PER_ROW + per_fault)
+        per_fault = 2 * VALUES_PER_ROW
+        if self.options["details"]:
+            per_fault += 6 * sum(self.network.sizes.get(name, 0) for name in DETAIL_TABLES)
+        return len(self._sites) * per_fault
+
+    def _columns(self, rows: Array) -> Iterator[tuple[Array, dict[str, Any]]]:
+        """Yield the columns for these live sites, in groups, each with its positions among them."""
+        sites = self._sites[rows]
+        for circuit, served in self._circuit.variants(sites):
+            yield served, Faults(circuit, sites[served]).columns()
 
     def _table(self, part: slice) -> ResultTable:
         table: dict[str, Any] = {"bus": self._names[part], "energized": self._live[part]}
-        count, live = len(table["bus"]), table["energized"].nonzero()[0]
-        details: list[dict[str, Any]] = (
-            [{name: [] for name in DETAIL_TABLES}] * count if self.options["details"] else []
-        )
-        sites = self._sites[part][live]
-        for circuit, served in self._circuit.variants(sites):
-            rows, columns = live[served], Faults(circuit, sites[served]).columns()
-            for row, tables in zip(rows.tolist(), columns.pop("details", ()), strict=False):
-                details[row] = tables
+        count = len(table["bus"])
+        live = table["energized"].nonzero()[0]
+        details: dict[int, dict[str, Any]] = {}
+        for served, columns in self._columns(np.arange(len(self._sites))[part][live]):
+            rows = live[served]
+            details |= zip(rows.tolist(), columns.pop("details", ()), strict=False)
             for key, values in columns.items():
-                blank = np.nan if key == "c" or key.endswith("_ohm") else 0.0
-                table.setdefault(key, np.full((count, *values.shape[1:]), blank))[rows] = values
-        return table | {name: [tables[name] for tables in details] for name in DETAIL_TABLES if details}
+                if key not in table:
+                    table[key] = _blank_column(key, values, count)
+                if isinstance(values, list):
+                    for row, value in zip(rows.tolist(), values, strict=True):
+                        table[key][row] = value
+                else:
+                    table[key][rows] = values
+        if self.options["details"]:
+            for name in DETAIL_TABLES:
+                table[name] = [details[row][name] if row in details else [] for row in range(count)]
+        return table
 
     def _result_of(self, faults: ResultTable) -> Result:
         currents = np.asarray(faults["ikss_ka"], dtype=float)
         currents = currents[np.asarray(faults["energized"], dtype=bool) & np.isfinite(currents)]
         summary = {key: self.options[key] for key in ("fault", "method")}
         summary["ikss_min_ka"], summary["ikss_max_ka"] = map(plain, extremes(currents))
-        return self.result(
-            summary, {"faults": faults}, before.solution_warnings() if (before := self._circuit.before) else ()
-        )
+        return self.result(summary, {"faults": faults}, self._result_warnings())
 
     def run(self) -> Result:
         """The columns stay arrays: turning them into a part's lists takes as long as finding them."""

@@ -20,12 +20,12 @@ from gridsolve.solver.study.base import Options
 
 @per_grid
 def _bad_values(network: Network) -> list[tuple[str, str, int, Notice]]:
-    """Table, field, row and fault."""
+    """List the errors in the fault data, each with its table, field and row."""
     return [(name, *found) for name in EQUIPMENT for found in late_faults_of(network, name)]
 
 
 def without_bad_circuit_data(network: Network) -> Network:
-    """A bad value of an element between buses would spoil a matrix even where it does not matter."""
+    """Blank the bad values of the elements between buses, which would spoil a matrix even where they do not matter."""
     rows: dict[str, dict[str, list[int]]] = {}
     for name, key, row, _ in _bad_values(network):
         if name in SIDES:
@@ -34,7 +34,7 @@ def without_bad_circuit_data(network: Network) -> Network:
 
 
 def _touching(network: Network, name: str, nodes: Array) -> Array:
-    """The rows in service that are connected to one of the marked nodes."""
+    """Mark the rows in service that are connected to one of the marked nodes."""
     layout = topology(network)
     if name in SIDES:
         return (nodes[layout.nodes[name]] & closed_ends(network, name)).max(axis=1)
@@ -42,8 +42,9 @@ def _touching(network: Network, name: str, nodes: Array) -> Array:
 
 
 def _users(table: Table, key: str, options: Options, in_impedance: bool) -> Array | bool:
-    """The rows whose value of this field enters the result, if they take part at all."""
-    minimum, by_standard = options["case"] == "min", options["method"] == "iec60909"
+    """Mark the rows whose value of this field enters the result, if they take part at all."""
+    minimum = options["case"] == "min"
+    by_standard = options["method"] == "iec60909"
     if key in ("cos_phi", "pg_percent"):
         return table.given("xdss_pu") & (by_standard and not minimum)
     if key == "pole_pairs":
@@ -60,28 +61,32 @@ def _users(table: Table, key: str, options: Options, in_impedance: bool) -> Arra
     return table.name != "motors" and ~table.given("converter_current_pu", "peak_current_ka")
 
 
-def bad_data_faults(network: Network, options: Options, in_use: Array, earth_nodes: Array) -> Iterator[Notice]:
-    """The faults reach the nodes `in_use`, and their zero sequence the `earth_nodes`."""
+def bad_data_errors(network: Network, options: Options, in_use: Array, earth_nodes: Array) -> Iterator[Notice]:
+    """Yield the errors in the data that matters: faults reach the nodes `in_use`, and earth faults `earth_nodes`."""
     if not (found := _bad_values(network)):
         return
-    sequences = (Sequence.POSITIVE, *[Sequence.NEGATIVE] * (options["fault"] != "three_phase"))
-    of_zero, of_others = set(impedance_faults(network, Sequence.ZERO)), set(impedance_faults(network, *sequences))
+    sequences = [Sequence.POSITIVE]
+    if options["fault"] != "three_phase" or options["unbalanced"]:
+        sequences.append(Sequence.NEGATIVE)
+    of_zero = set(impedance_faults(network, Sequence.ZERO))
+    of_others = set(impedance_faults(network, *sequences))
     used: dict[tuple[str, str, bool, bool], Array] = {}
-    for name, key, row, fault in found:
-        kind = (name, key, fault in of_zero, fault in of_others)
+    for name, key, row, error in found:
+        kind = (name, key, error in of_zero, error in of_others)
         if kind not in used:
-            users = _users(network[name], key, options, fault in of_zero or fault in of_others)
-            nodes = earth_nodes if fault in of_zero else in_use
+            users = _users(network[name], key, options, error in of_zero or error in of_others)
+            nodes = earth_nodes if error in of_zero else in_use
             used[kind] = (
                 users & _touching(network, name, nodes) if np.any(users) else np.zeros(len(network[name]), bool)
             )
         if used[kind][row]:
-            yield fault
+            yield error
 
 
-def open_line_faults(network: Network, sites: Sites) -> Iterator[Notice]:
-    """An earth fault on a line that is open at one end draws zero-sequence current where none would flow otherwise."""
-    lines, faulted = network["lines"], np.zeros(len(network["lines"]), dtype=bool)
+def open_line_errors(network: Network, sites: Sites) -> Iterator[Notice]:
+    """Demand the zero sequence of a faulted line that is open at one end, where none would flow without the fault."""
+    lines = network["lines"]
+    faulted = np.zeros(len(network["lines"]), dtype=bool)
     faulted[sites.line[~sites.at_node]] = True
     lacking = faulted & ~closed_ends(network, "lines").all(axis=1) & ~lines.given(*ZERO_SEQUENCE_KEYS)
     per_km = lines.given("x_ohm_per_km")

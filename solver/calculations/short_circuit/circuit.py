@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from gridsolve.solver.calculations.short_circuit.seen import Seen
+from gridsolve.solver.calculations.short_circuit.site_impedances import SiteImpedances
 from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites, line_coupling
-from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.injections import holds_voltage, shunt_admittance
 from gridsolve.solver.elements.machines import (
     admittance,
     converter_current_pu,
@@ -17,6 +17,7 @@ from gridsolve.solver.elements.machines import (
     source_impedance,
     stand_in_impedance,
 )
+from gridsolve.solver.elements.single_phase import UNITS
 from gridsolve.solver.elements.star import Ports, Sequence, Star
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.balanced import BalancedFlow
@@ -24,13 +25,14 @@ from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.sequence import SequenceNetwork
 from gridsolve.solver.grid.topology import anywhere_in, stars
 from gridsolve.solver.linalg.pattern import add_at
-from gridsolve.solver.model.network import Network, with_columns
+from gridsolve.solver.model.network import Network, per_grid, with_columns
 from gridsolve.solver.model.table import Array, blank_column, otherwise
 from gridsolve.solver.study.base import Options
 
 EARTH_FAULTS = ("single_phase", "two_phase_earth")
 MACHINES = ("sources", "generators", "motors")
-TRANSFORMERS = ("transformers", "transformers3w")
+TRANSFORMERS = ("transformers", "transformers3w", UNITS)
+_MAGNETIZING = ("p0_kw", "i0_percent")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ PEAK = View(frequency=0.4, for_peak=True)
 
 
 def blanked(network: Network, rows_by_field: dict[str, dict[str, Array | slice]]) -> Network:
-    """With these rows' values of these fields, by table, as if not given."""
+    """Return the network as if these fields were not given in these rows. The keys are tables, then fields."""
     columns: dict[str, dict[str, Array]] = {}
     for name, fields in rows_by_field.items():
         for key in network[name].present(" ".join(fields)):
@@ -60,53 +62,76 @@ def blanked(network: Network, rows_by_field: dict[str, dict[str, Array | slice]]
     return with_columns(network, columns) if columns else network
 
 
-class Classical:
-    """A source of c·Un at the fault; actual taps, no correction factors, and no loads or shunt branches.
+@per_grid
+def without_magnetizing(network: Network) -> Network:
+    """Return the network without its transformers' no-load current. Only its elements between buses are of use."""
+    return blanked(network, {name: dict.fromkeys(_MAGNETIZING, slice(None)) for name in TRANSFORMERS})
 
-    The zero sequence keeps what ties it to earth: line capacitances, and magnetizing or shunts given for it.
+
+def without_fault_data(network: Network) -> Array:
+    """Mark the generators that have no impedance and are not owed one: converters, and plain injections of power."""
+    generators = network["generators"]
+    has_impedance = generators.given("xdss_pu", "sk_mva", "peak_current_ka")
+    is_rotating = holds_voltage(generators) & ~generators["svc"] & ~generators.given("converter_current_pu")
+    return ~has_impedance & ~is_rotating
+
+
+class Classical:
+    """The classical method: a source of c·Un at the fault, with the actual taps.
+
+    It has no correction factors, and no loads or shunt branches. The zero sequence keeps what ties it to earth: line
+    capacitances, and magnetizing or shunts given for it.
     """
 
-    before: BalancedFlow | None = None  # the flow that the fault is laid over
+    prefault: BalancedFlow | None = None  # the flow that the fault is laid over
 
     def __init__(self, network: Network, options: Options, in_use: Array) -> None:
-        self.network, self.options, self.in_use, self.grid = network, options, in_use, balanced_grid(network)
-        self._elements = blanked(network, self.left_out())
+        self.network = network
+        self.options = options
+        self.in_use = in_use  # by node: its island has a fault
+        self.grid = balanced_grid(network)
+        self.elements = self.with_own_elements(network)
         self._stars: dict[Sequence, dict[str, Star]] = {}
         self._admittances: dict[View, dict[str, Array]] = {}
         self._networks: dict[View, SequenceNetwork] = {}
 
     @staticmethod
-    def energized(network: Network) -> Array:
-        """By node. A machine that needs no grid to excite it is enough."""
-        grid, generators = balanced_grid(network), network["generators"]
+    def exciting_nodes(network: Network) -> Array:
+        """List the nodes of the machines that need no grid to excite them."""
+        grid = balanced_grid(network)
+        generators = network["generators"]
         exciting = generators.given("xdss_pu", "sk_mva") | (generators["slack"] & ~generators.given("peak_current_ka"))
-        roots = (
-            grid.node["sources"][grid.in_service["sources"]],
-            grid.node["generators"][grid.in_service["generators"] & exciting],
-        )
-        return anywhere_in(grid.topology.islands(grid.link_count), np.concatenate(roots))
+        of_sources = grid.node["sources"][grid.in_service["sources"]]
+        return np.concatenate([of_sources, grid.node["generators"][grid.in_service["generators"] & exciting]])
 
-    def left_out(self) -> dict[str, dict[str, Array | slice]]:
-        """The fields of the elements between buses that the method does without."""
-        return {name: dict.fromkeys(("p0_kw", "i0_percent"), slice(None)) for name in TRANSFORMERS}
+    @staticmethod
+    def energized(network: Network) -> Array:
+        """Mark the nodes whose island has a machine that excites it."""
+        grid = balanced_grid(network)
+        return anywhere_in(grid.topology.islands(grid.link_count), Classical.exciting_nodes(network))
+
+    @staticmethod
+    def with_own_elements(network: Network) -> Network:
+        """Return the network without those fields of the elements between buses that the method leaves out."""
+        return without_magnetizing(network)
 
     def takes_part(self, name: str) -> Array:
         return self.grid.in_service[name] & self.in_use[self.grid.node[name]]
 
     def voltage_factor(self) -> Array:
-        """c, by bus."""
+        """Return c by bus."""
         return np.full(len(self.network["buses"]), float(self.options["c"]))
 
     def driving_voltage(self, sites: Sites) -> Array:
-        """The voltage at each site before a fault there."""
+        """Return the voltage at each site before a fault there."""
         return self.voltage_factor()[sites.bus] + 0j
 
     def variants(self, sites: Sites) -> Iterator[tuple[Self, Array]]:
-        """The circuits that faults at these sites need, each with the rows of the sites that it serves."""
+        """Yield the circuits that faults at these sites need, each with the rows of the sites that it serves."""
         yield self, np.arange(len(sites))
 
     def required_fields(self) -> dict[str, list[tuple[str, Array]]]:
-        """By table: a field, and the rows that need it but lack it."""
+        """Return, by table, each field with the rows that need it but lack it."""
         sources, generators, motors = (self.network[name] for name in MACHINES)
         rated = generators.given("xdss_pu") | (generators["converter_current_pu"] != 0)
         stand_in = generators.given("sk_mva", "peak_current_ka")
@@ -119,28 +144,39 @@ class Classical:
             "motors": [(key, ~motors.given(key)) for key in ("locked_rotor_pu", "rx")],
         }
 
-    def data_faults(self) -> Iterator[Notice]:
+    def missing_machine_data(self, exempt_generators: Array | None = None) -> Iterator[Notice]:
+        """Yield an error for each of the `required_fields` that a machine in use lacks."""
         instead = {
             "sk_mva": " (or r_ohm and x_ohm)",
             "xdss_pu": " (or peak_current_ka, sk_mva, or converter_current_pu, which may be 0)",
         }
         for name, needs in self.required_fields().items():
+            rows = self.takes_part(name)
+            if name == "generators" and exempt_generators is not None:
+                rows &= ~exempt_generators
             for key, lacking in needs:
                 words = f"{key}{instead.get(key, '')} is required for this short circuit."
-                yield from self.network[name].faults(lacking & self.takes_part(name), key, "missing_field", words)
+                yield from self.network[name].faults(lacking & rows, key, "missing_field", words)
+
+    def data_errors(self) -> Iterator[Notice]:
+        return self.missing_machine_data()
+
+    def line_resistance_factors(self) -> Array:
+        """Return each line's resistance during the fault over its given one."""
+        return np.ones(len(self.network["lines"]))
 
     def assumptions(self, faulted: Array) -> Iterator[Notice]:
-        """Warnings, for faults at these nodes."""
+        """Yield the warnings for faults at these nodes."""
         return iter(())
 
     def sequence_circuits(self, sequence: Sequence) -> dict[str, Star]:
-        found = stars(self._elements, sequence)
-        return (
-            dict(found) if sequence == Sequence.ZERO else {name: star.without_shunts() for name, star in found.items()}
-        )
+        found = stars(self.elements, sequence)
+        if sequence == Sequence.ZERO:
+            return dict(found)
+        return {name: star.without_shunts() for name, star in found.items()}
 
     def circuits(self, view: View) -> dict[str, Star]:
-        """Of the elements between buses."""
+        """Return the circuits of the elements between buses."""
         if view.sequence not in self._stars:
             self._stars[view.sequence] = self.sequence_circuits(view.sequence)
         found = self._stars[view.sequence]
@@ -151,8 +187,9 @@ class Classical:
         return found
 
     def impedances(self, view: View) -> dict[str, Array]:
-        """Of the machines, at the network's frequency."""
-        network, c = self.network, self.voltage_factor()
+        """Return the machines' impedances at the network's frequency."""
+        network = self.network
+        c = self.voltage_factor()
         found = machine_impedances(network, view.sequence)
         found["sources"] = source_impedance(network, view.sequence, c[network["sources"]["bus"]])
         return found | {"generators": otherwise(self.stand_in_impedances(view), found["generators"])}
@@ -164,17 +201,24 @@ class Classical:
         given = self.network["shunts"].given("p0_mw", "q0_mvar") & (sequence == Sequence.ZERO)
         return {"shunts": shunt_admittance(self.network, sequence) * given}
 
+    def machine_admittances(self, view: View) -> dict[str, Array]:
+        """Return the admittances of the machines that take part, by table and row."""
+        base_mva = self.network.base_mva
+        found = self.impedances(view)
+        return {name: admittance(view.at_frequency(z), base_mva) * self.takes_part(name) for name, z in found.items()}
+
     def admittances(self, view: View) -> dict[str, Array]:
-        """Of everything that hangs on one bus."""
+        """Return the admittances of everything that hangs on one bus, by table and row."""
         if view not in self._admittances:
-            base_mva = self.network.base_mva
-            found = {name: admittance(view.at_frequency(z), base_mva) for name, z in self.impedances(view).items()}
-            found |= self.passive_admittances(view.sequence) if view.frequency == 1 else {}
-            self._admittances[view] = {name: y * self.takes_part(name) for name, y in found.items()}
+            found = self.machine_admittances(view)
+            if view.frequency == 1:
+                for name, y in self.passive_admittances(view.sequence).items():
+                    found[name] = y * self.takes_part(name)
+            self._admittances[view] = found
         return self._admittances[view]
 
     def converter_currents(self) -> Array:
-        """By generator: the size of the current that it adds during a fault."""
+        """Return the size of the current that each generator adds during a fault."""
         return np.where(self.takes_part("generators"), converter_current_pu(self.network), 0)
 
     def _assembled(self, view: View, admittances: dict[str, Array]) -> SequenceNetwork:
@@ -190,25 +234,26 @@ class Classical:
         return self._networks[view]
 
     def couplings(self, view: View, sites: Sites, rows: Array) -> list[Coupling]:
-        """For those of these rows of the sites that are more than a node."""
+        """Return the couplings for those of these sites that are more than a node."""
         rows = rows[sites.line[rows] >= 0]
         return [line_coupling(self.network, self.circuits(view)["lines"], sites, rows)] if len(rows) else []
 
-    def seen(self, view: View, sites: Sites) -> Seen:
-        return Seen(self.sequence_network(view), sites.node, self.couplings(view, sites, np.arange(len(sites))))
+    def impedances_at(self, view: View, sites: Sites) -> SiteImpedances:
+        couplings = self.couplings(view, sites, np.arange(len(sites)))
+        return SiteImpedances(self.sequence_network(view), sites.node, couplings)
 
     @cached_property
     def unloaded(self) -> SequenceNetwork:
-        """Series elements alone: its columns are the proportions of the voltages at no load."""
+        """The network of the series elements alone, whose columns are the proportions of the voltages at no load."""
         return self._assembled(View(), {})
 
     def no_load_voltages(self, view: View) -> Array:
-        """Their proportions within each island."""
+        """Return the proportions of the voltages at no load within each island."""
         network = self._assembled(view, {})
         return network.response(network.section == np.arange(len(network.section)))
 
     def earth_paths(self) -> tuple[dict[str, Ports], Array]:
-        """The zero-sequence elements, and the nodes tied to earth; found without solving anything."""
+        """Return the zero-sequence elements and the nodes tied to earth, without solving anything."""
         zero = self.sequence_network(View(Sequence.ZERO))
         tied = zero.tied.copy()
         tied[self.grid.node["sources"][self.takes_part("sources")]] = True  # even where their data is missing

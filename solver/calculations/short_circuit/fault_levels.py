@@ -29,7 +29,7 @@ class Iec60909FaultLevels(ShortCircuit):
             columns = live[served]
             if not len(columns):
                 continue
-            seen = circuit.seen(View(), self._sites[columns])
-            for plants, faults, z in seen.transfers(nodes):
-                shares[plants, columns[faults]] = abs(z / seen.impedance[faults])
+            impedances = circuit.impedances_at(View(), self._sites[columns])
+            for plants, faults, z in impedances.transfers(nodes):
+                shares[plants, columns[faults]] = abs(z / impedances.impedance[faults])
         return shares[node_of_plant] * base_ka(self.network)[self._sites.bus] / self.network.base_mva

@@ -25,20 +25,25 @@ from gridsolve.solver.model.table import Array
 
 
 class Faults:
-    """At sites that are energized, and that one circuit serves."""
+    """Faults at sites that are energized, and that one circuit serves."""
 
     def __init__(self, circuit: Classical, sites: Sites) -> None:
-        network, options = circuit.network, circuit.options
-        self._circuit, self._sites, self._kind = circuit, sites, options["fault"]
-        self._kv, self._e = network["buses"]["vn_kv"][sites.bus], circuit.driving_voltage(sites)
+        network = circuit.network
+        options = circuit.options
+        self._circuit = circuit
+        self._sites = sites
+        self._kind = options["fault"]
+        self._kv = network["buses"]["vn_kv"][sites.bus]
+        self._e = circuit.driving_voltage(sites)
         self._ohm_per_pu = self._kv**2 / network.base_mva
         self._z_fault = complex(options["r_fault_ohm"], options["x_fault_ohm"]) / self._ohm_per_pu
 
     def _impedance(self, view: View) -> Array:
-        return self._circuit.seen(view, self._sites).impedance
+        return self._circuit.impedances_at(view, self._sites).impedance
 
     def _thevenin(self) -> Thevenin:
-        circuit, positive = self._circuit, self._circuit.seen(View(), self._sites)
+        circuit = self._circuit
+        positive = self._circuit.impedances_at(View(), self._sites)
         z1 = positive.impedance
         z2 = z1 if self._kind == "three_phase" else self._impedance(View(Sequence.NEGATIVE))
         z0 = self._impedance(View(Sequence.ZERO)) if self._kind in EARTH_FAULTS else np.nan * z1
@@ -47,7 +52,7 @@ class Faults:
         return Thevenin(e, z1, z2, np.where(np.isnan(z0), 0, 1 / z0))
 
     def _equivalent_rx(self, view: View) -> Array:
-        """R/X = (R_c/X_c)·(f_c/f), from the impedance at an equivalent frequency."""
+        """Return R/X = (R_c/X_c)·(f_c/f), from the impedance at an equivalent frequency."""
         z = self._impedance(view) + view.at_frequency(self._z_fault) / (2 if self._kind == "two_phase" else 1)
         return view.frequency * abs(z.real / z.imag)
 
@@ -61,17 +66,21 @@ class Faults:
         }
 
     def columns(self) -> dict[str, Any]:
-        circuit, sites, seen = self._circuit, self._sites, self._thevenin()
-        options, ka_per_pu = circuit.options, base_ka(circuit.network)[sites.bus]
-        current, voltage = fault_state(self._kind, seen, self._z_fault)
+        circuit = self._circuit
+        sites = self._sites
+        thevenin = self._thevenin()
+        options = circuit.options
+        ka_per_pu = base_ka(circuit.network)[sites.bus]
+        current, voltage = fault_state(self._kind, thevenin, self._z_fault)
         i_ka_abc = abs(current @ TO_PHASES.T) * ka_per_pu[:, None]
         i_ka_abc[i_ka_abc < 1e-12 * i_ka_abc.max(axis=1, keepdims=True)] = 0  # the sound phases, but for rounding
-        ikss_ka, kappa = i_ka_abc.max(axis=1), peak_factor(self._equivalent_rx(PEAK))
-        machines_ka = ikss_ka * abs(self._e) / abs(seen.e)  # converters bring no DC part, and do not decay
-        z1_ohm = seen.z1 * self._ohm_per_pu
-        z0_ohm = np.where(seen.y0 == 0, complex(np.nan, np.nan), self._ohm_per_pu / seen.y0)
+        ikss_ka = i_ka_abc.max(axis=1)
+        kappa = peak_factor(self._equivalent_rx(PEAK))
+        machines_ka = ikss_ka * abs(self._e) / abs(thevenin.e)  # converters bring no DC part, and do not decay
+        z1_ohm = thevenin.z1 * self._ohm_per_pu
+        z0_ohm = np.where(thevenin.y0 == 0, complex(np.nan, np.nan), self._ohm_per_pu / thevenin.y0)
         columns: dict[str, Any] = {
-            "c": abs(self._e) if circuit.before else circuit.voltage_factor()[sites.bus],
+            "c": abs(self._e) if circuit.prefault else circuit.voltage_factor()[sites.bus],
             "ikss_ka": ikss_ka,
             "i_ka_abc": i_ka_abc,
             "i_earth_ka": 3 * abs(current[:, 0]) * ka_per_pu,

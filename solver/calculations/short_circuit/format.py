@@ -2,10 +2,20 @@
 
 from dataclasses import replace
 
-from gridsolve.solver.model.fields import boolean, choice, identifier, list_of, non_negative, number, positive, record
+from gridsolve.solver.model.fields import (
+    boolean,
+    choice,
+    identifier,
+    list_of,
+    non_negative,
+    number,
+    phases,
+    positive,
+    record,
+)
 from gridsolve.solver.study.declaration import bus_ids_option, tables_option
 from gridsolve.solver.study.flow_format import LINKS
-from gridsolve.solver.study.shapes import FLAG, TEXT, at_each, element_rows, figures, result_shape, rows
+from gridsolve.solver.study.shapes import FLAG, TEXT, at_each, element_rows, figures, result_shape, rows, values
 
 _LINE_FAULT = record(
     "LineFault",
@@ -32,6 +42,9 @@ OPTIONS = record(
     x_fault_ohm=non_negative("Fault reactance.", default=0),
     duration_s=positive("How long the fault lasts, for `ith_ka`.", default=1),
     breaking_time_s=number("`iec60909`: when the contacts part; adds `ib_ka` and `idc_ka`.", minimum=0.02),
+    unbalanced=boolean("Calculate by phase, on the network of the unbalanced flow with its neutrals.", False),
+    phases=phases("`unbalanced`: the only phases to put the fault on (each is tried if not given).", min_length=1),
+    fault_to=choice("`unbalanced`: where the fault leads (to the neutral if not given).", "neutral", "earth"),
     details=boolean("Add every bus's voltage and every element's current during each fault.", False),
     tables=tables_option("faults"),
 )
@@ -44,15 +57,17 @@ RESULT = result_shape(
     faults=rows(
         "Fault",
         "One fault. The tables come with `details`.",
-        "c ikss_ka i_ka_abc i_earth_ka skss_mva ip_ka ith_ka ib_ka idc_ka r1_ohm x1_ohm r0_ohm x0_ohm vm_kv_abc",
+        "c ikss_ka i_ka_abc i_earth_ka skss_mva ip_ka ith_ka ib_ka idc_ka r1_ohm x1_ohm r0_ohm x0_ohm vm_kv_abc"
+        " vm_neutral_kv r_loop_ohm x_loop_ohm",
         bus=replace(TEXT, required=True),
         energized=FLAG,
-        buses=element_rows("BusDuringFault", "Voltages.", "vm_kv_abc vm_pu_abc va_deg_abc vll_kv_abc"),
+        phases=values(TEXT, "`unbalanced`: the faulted phases; none if the bus lacks them."),
+        buses=element_rows("BusDuringFault", "Voltages.", "vm_kv_abc vm_pu_abc va_deg_abc vll_kv_abc vm_neutral_kv"),
         **dict.fromkeys(
             ("sources", "generators", "motors"), element_rows("MachineDuringFault", "Currents.", "i_ka_abc")
         ),
         **{
-            name: element_rows(f"{title}DuringFault", "Currents.", at_each(sides, "i_*_ka_abc"))
+            name: element_rows(f"{title}DuringFault", "Currents.", at_each(sides, "i_*_ka_abc i_neutral_*_ka"))
             for name, (title, sides) in LINKS.items()
         },
     ),

@@ -7,10 +7,16 @@ from typing import Self
 
 import numpy as np
 
-from gridsolve.solver.calculations.short_circuit.circuit import TRANSFORMERS, Classical, View
+from gridsolve.solver.calculations.short_circuit.circuit import (
+    TRANSFORMERS,
+    Classical,
+    View,
+    blanked,
+    without_fault_data,
+    without_magnetizing,
+)
 from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites
 from gridsolve.solver.elements.common import bus_kv, terminal_buses
-from gridsolve.solver.elements.injections import holds_voltage
 from gridsolve.solver.elements.machines import (
     generator_impedance,
     generator_neutral_impedance,
@@ -18,11 +24,12 @@ from gridsolve.solver.elements.machines import (
     rated_voltage_pu,
     source_impedance,
 )
+from gridsolve.solver.elements.single_phase import UNITS, pair_impedances
 from gridsolve.solver.elements.star import Sequence, Star
 from gridsolve.solver.elements.transformer import corrected, short_circuit_pu, windings
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.linalg.pattern import summed
-from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array, otherwise
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
 from gridsolve.solver.study.base import Options
@@ -34,8 +41,21 @@ _USUAL_END_TEMPERATURE_C = 80
 _RESISTANCE_PER_KELVIN = 0.004
 
 
+@per_grid
+def _on_rated_ratios(network: Network) -> Network:
+    """Return the network without taps and no-load currents. Only its elements between buses are of use."""
+    taps: dict[str, Array | slice] = dict.fromkeys(("tap_pos", "tap_table", "tap2_percent"), slice(None))
+    left_out = {name: dict(taps) for name in (*TRANSFORMERS, "branches")}
+    transformers = network["transformers"]
+    if transformers.present("i0_zero_percent core"):
+        # Against a delta, uk0 is measured with the magnetizing branch in it.
+        measured = transformers.given("uk0_percent") & (windings(transformers).kind == "d").any(axis=1)
+        left_out["transformers"] |= dict.fromkeys(("i0_zero_percent", "p0_zero_kw", "core"), measured)
+    return blanked(without_magnetizing(network), left_out)
+
+
 class Iec60909(Classical):
-    """The equivalent voltage source, on rated ratios.
+    """The method of the equivalent voltage source, on rated ratios.
 
     A fault at the generator of a power station unit gives that unit other factors. They hold throughout for the
     units at the nodes `inside`; for the others they are a change that only such a fault sees.
@@ -51,16 +71,9 @@ class Iec60909(Classical):
         self._unit_nodes = self.grid.node["generators"][self._units]
         self._inside = np.isin(self._unit_nodes, () if inside is None else inside)
 
-    def left_out(self) -> dict[str, dict[str, Array | slice]]:
-        left_out, transformers = super().left_out(), self.network["transformers"]
-        left_out["branches"] = {}
-        for fields in left_out.values():
-            fields |= dict.fromkeys(("tap_pos", "tap_table", "tap2_percent"), slice(None))
-        if transformers.present("i0_zero_percent core"):
-            # Against a delta, uk0 is measured with the magnetizing branch in it.
-            measured = transformers.given("uk0_percent") & (windings(transformers).kind == "d").any(axis=1)
-            left_out["transformers"] |= dict.fromkeys(("i0_zero_percent", "p0_zero_kw", "core"), measured)
-        return left_out
+    @staticmethod
+    def with_own_elements(network: Network) -> Network:
+        return _on_rated_ratios(network)
 
     def _c(self, minimum: bool) -> Array:
         low_voltage = C_LOW_VOLTAGE[self.options["lv_tolerance_percent"]]
@@ -77,7 +90,7 @@ class Iec60909(Classical):
 
     @cached_property
     def inside_units(self) -> Self:
-        """With the factors for a fault inside it at every unit."""
+        """This circuit with every unit's factors for a fault inside it."""
         return self._with_inside(self._unit_nodes) if len(self._units) else self
 
     def _with_inside(self, nodes: Array) -> Self:
@@ -85,8 +98,8 @@ class Iec60909(Classical):
 
     @cached_property
     def _unit_transformers(self) -> tuple[Array, Array, Array]:
-        """The rows of those whose factor is not yet the inner one, and their HV and LV nodes."""
-        outside = self._units[~self._inside & (not self._minimum)]
+        """The rows of the units' transformers whose factor is not yet the inner one, with their HV and LV nodes."""
+        outside = self._units[:0] if self._minimum else self._units[~self._inside]
         rows = np.unique(self.network["generators"]["unit_transformer"][outside])
         hv, lv = self.grid.topology.bus_node[terminal_buses(self.network, "transformers")[rows]].T
         return rows, hv, lv
@@ -107,9 +120,11 @@ class Iec60909(Classical):
         return [*found, self._unit_coupling(view, rows[inner], sites.node[rows[inner]])] if inner.any() else found
 
     def _unit_coupling(self, view: View, rows: Array, nodes: Array) -> Coupling:
-        """Each of these generators' nodes, with the change from the outer factors to the inner ones."""
-        (transformers, hv, lv), size = self._unit_transformers, self.grid.topology.size
-        inner, outer = self.inside_units.circuits(view)["transformers"].ports(), self.sequence_network(view).ports
+        """Couple each of these generators' nodes with the change from the outer factors to the inner ones."""
+        transformers, hv, lv = self._unit_transformers
+        size = self.grid.topology.size
+        inner = self.inside_units.circuits(view)["transformers"].ports()
+        outer = self.sequence_network(view).ports
         change = summed(lv, (inner.y - outer["transformers"].y)[transformers], size)
         machines = self.inside_units.admittances(view)["generators"] - self.admittances(view)["generators"]
         change[:, 1, 1] += summed(self.grid.node["generators"], machines, size)
@@ -118,25 +133,28 @@ class Iec60909(Classical):
         passing = inner.linked[transformers, 0]
         other_end[lv[passing]] = hv[passing]
         change[other_end == np.arange(size), 0, 0] = 0
-        ends, weights = np.stack([other_end[nodes], nodes], axis=1), np.tile([0.0, 1.0], (len(rows), 1))
+        ends = np.stack([other_end[nodes], nodes], axis=1)
+        weights = np.tile([0.0, 1.0], (len(rows), 1))
         return Coupling(rows, ends, weights, np.zeros(len(rows)), change[nodes])
 
     def required_fields(self) -> dict[str, list[tuple[str, Array]]]:
-        needs, sources, generators = super().required_fields(), self.network["sources"], self.network["generators"]
+        needs = super().required_fields()
+        sources = self.network["sources"]
+        generators = self.network["generators"]
         if self._minimum:
             # Only synchronous machines feed a minimum fault, so a generator that is not one needs no data.
-            is_synchronous = generators.given("xdss_pu") | holds_voltage(generators)
-            is_synchronous &= ~generators.given("converter_current_pu") & ~generators["svc"]
+            feeds = ~without_fault_data(self.network)
             return {
                 "sources": [("sk_min_mva", ~sources.given("sk_min_mva", "x_ohm", "r_ohm"))],
-                "generators": [(key, lacking & is_synchronous) for key, lacking in needs["generators"]],
+                "generators": [(key, lacking & feeds) for key, lacking in needs["generators"]],
             }
         needs["generators"].append(("cos_phi", generators.given("xdss_pu") & ~generators.given("cos_phi")))
         return needs
 
-    def data_faults(self) -> Iterator[Notice]:
-        yield from super().data_faults()
-        generators, bus_node = self.network["generators"], self.grid.topology.bus_node
+    def data_errors(self) -> Iterator[Notice]:
+        yield from super().data_errors()
+        generators = self.network["generators"]
+        bus_node = self.grid.topology.bus_node
         for row in self._units.tolist():
             lv_bus = self.network["transformers"]["lv_bus"][generators["unit_transformer"][row]]
             if bus_node[lv_bus] != self.grid.node["generators"][row]:
@@ -149,7 +167,7 @@ class Iec60909(Classical):
         stand_ins = generators.given("sk_mva") & self.takes_part("generators") & self._minimum
         yield from generators.warnings(stand_ins, "sk_mva", "minimum_fault_level_assumed", words)
         if self._minimum:
-            without_data = ~generators.given("xdss_pu", "sk_mva", "peak_current_ka", "converter_current_pu")
+            without_data = without_fault_data(self.network) & ~generators.given("converter_current_pu")
             words = "it has no fault data, so it adds nothing to a minimum fault."
             yield from generators.warnings(without_data & self.takes_part("generators"), "", "ignored", words)
         unknown = ~self.network["lines"].given("end_temperature_c") & self.network["lines"]["in_service"]
@@ -158,8 +176,10 @@ class Iec60909(Classical):
             yield Notice("/lines", "end_temperature_assumed", detail)
 
     def _rated_reactance(self, name: str) -> Array:
-        """x_T of each pair of windings, on the pair's own rating."""
-        table = self._elements[name]
+        """Return x_T of each pair of windings, on the pair's own rating."""
+        table = self.elements[name]
+        if name == UNITS:
+            return abs(pair_impedances(table).imag)
         z, base_mva = short_circuit_pu(table, Sequence.POSITIVE)
         if name == "transformers":
             return abs(z.imag)
@@ -168,17 +188,25 @@ class Iec60909(Classical):
     @cached_property
     def _machine_factors(self) -> tuple[Array, Array]:
         """K_G, K_S or K_SO for every generator; and the factor of each unit's transformer."""
-        network, units = self.network, self._units
-        generators, transformers = network["generators"], network["transformers"]
+        network = self.network
+        units = self._units
+        generators = network["generators"]
+        transformers = network["transformers"]
         if self._minimum:
             return np.ones(len(generators)), np.ones(len(units))
-        c_max, sin_phi, x_d = self._c(False), np.sqrt(1 - generators["cos_phi"] ** 2), generators["xdss_pu"]
-        rated, raised = rated_voltage_pu(network, "generators"), 1 + generators["pg_percent"] / 100
+        c_max = self._c(False)
+        sin_phi = np.sqrt(1 - generators["cos_phi"] ** 2)
+        x_d = generators["xdss_pu"]
+        rated = rated_voltage_pu(network, "generators")
+        raised = 1 + generators["pg_percent"] / 100
         factors = c_max[generators["bus"]] / (rated * raised * (1 + x_d * sin_phi))  # K_G
         if not len(units):
             return factors, np.empty(0)
-        rows, sin_phi, x_d = generators["unit_transformer"][units], sin_phi[units], x_d[units]
-        x_t, on_load = self._rated_reactance("transformers")[rows, 0], transformers["on_load_taps"][rows]
+        rows = generators["unit_transformer"][units]
+        sin_phi = sin_phi[units]
+        x_d = x_d[units]
+        x_t = self._rated_reactance("transformers")[rows, 0]
+        on_load = transformers["on_load_taps"][rows]
         fixed_tap = np.where(on_load, 1, raised[units])
         generator_kv = (rated * bus_kv(network, "generators"))[units]
         ratio = (
@@ -186,7 +214,8 @@ class Iec60909(Classical):
             / generator_kv
             * (transformers["vn_lv_kv"] / transformers["vn_hv_kv"])[rows]
         )
-        c_grid, c_unit = c_max[transformers["hv_bus"][rows]], c_max[generators["bus"][units]] / fixed_tap
+        c_grid = c_max[transformers["hv_bus"][rows]]
+        c_unit = c_max[generators["bus"][units]] / fixed_tap
         k_s = ratio**2 * c_grid / (1 + abs(x_d - x_t) * sin_phi)
         k_so = ratio / fixed_tap * c_grid / (1 + x_d * sin_phi)
         as_unit = np.where(on_load, k_s, k_so)
@@ -194,36 +223,47 @@ class Iec60909(Classical):
         return factors, np.where(self._inside, 1, as_unit)
 
     def _transformer_factors(self, name: str) -> Array:
-        """K_T = 0.95·c_max / (1 + 0.6·x_T), with the c_max of each pair's lower side."""
+        """Return K_T = 0.95·c_max / (1 + 0.6·x_T), with the c_max of each pair's lower side."""
         lower_sides = terminal_buses(self.network, name)[:, [1] if name == "transformers" else [1, 2, 2]]
         factors = 0.95 * self._c(False)[lower_sides] / (1 + 0.6 * self._rated_reactance(name))
+        if name == UNITS:  # with two windings, hv–lv is the only pair
+            has_two = ~self.network[name].given("mv_bus")
+            factors[has_two] = factors[has_two, 1:2]
         if name == "transformers":
             factors[self.network["generators"]["unit_transformer"][self._units], 0] = self._machine_factors[1]
         return factors
 
+    def line_resistance_factors(self) -> Array:
+        """In the minimum case the lines have the resistance of their temperature at the end of the fault."""
+        if not self._minimum:
+            return super().line_resistance_factors()
+        usual_c = self.options["end_temperature_c"]
+        if usual_c is None:
+            usual_c = _USUAL_END_TEMPERATURE_C
+        end_c = otherwise(self.network["lines"]["end_temperature_c"], usual_c)
+        return 1 + _RESISTANCE_PER_KELVIN * (end_c - 20)
+
     def sequence_circuits(self, sequence: Sequence) -> dict[str, Star]:
         circuits = super().sequence_circuits(sequence)
-        for name in circuits.keys() & TRANSFORMERS if not self._minimum else ():
-            circuits[name] = corrected(circuits[name], self._transformer_factors(name))
-        if self._minimum and "lines" in circuits:
-            usual = self.options["end_temperature_c"]
-            end_c = otherwise(
-                self.network["lines"]["end_temperature_c"], _USUAL_END_TEMPERATURE_C if usual is None else usual
-            )
+        if not self._minimum:
+            for name in circuits.keys() & TRANSFORMERS:
+                circuits[name] = corrected(circuits[name], self._transformer_factors(name))
+        elif "lines" in circuits:
             z = circuits["lines"].z
-            circuits["lines"] = replace(
-                circuits["lines"], z=z + z.real * _RESISTANCE_PER_KELVIN * (end_c[:, None] - 20)
-            )
+            heated = z.real * self.line_resistance_factors()[:, None] + 1j * z.imag
+            circuits["lines"] = replace(circuits["lines"], z=heated)
         return circuits
 
     def _fictitious_rx(self) -> Array:
-        """R_Gf / X″d, which allows for the decay of the AC component in the first half-cycle."""
+        """Return R_Gf / X″d, which allows for the decay of the AC component in the first half-cycle."""
         rated_kv = rated_voltage_pu(self.network, "generators") * bus_kv(self.network, "generators")
         return np.where(rated_kv <= 1, 0.15, np.where(self.network["generators"]["sn_mva"] >= 100, 0.05, 0.07))
 
     def impedances(self, view: View) -> dict[str, Array]:
-        network, sequence = self.network, view.sequence
-        z, stand_in = generator_impedance(network, sequence), self.stand_in_impedances(view)
+        network = self.network
+        sequence = view.sequence
+        z = generator_impedance(network, sequence)
+        stand_in = self.stand_in_impedances(view)
         if view.for_peak:
             z = z.imag * (self._fictitious_rx() + 1j)
         if self._minimum:

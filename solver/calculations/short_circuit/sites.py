@@ -17,7 +17,7 @@ from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 
 @dataclass(frozen=True)
 class Sites:
-    """Arrays over the faults."""
+    """The places of the faults, as arrays over them."""
 
     bus: Array  # whose nominal voltage holds; on a line, its from bus
     node: Array  # on a line, that of a closed end
@@ -33,12 +33,14 @@ class Sites:
         return Sites(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def site_faults(network: Network, options: Options) -> Iterator[Notice]:
-    along, taken = options["line_faults"] or (), set()
+def site_errors(network: Network, options: Options) -> Iterator[Notice]:
+    along = options["line_faults"] or ()
+    taken = set()
     yield from unknown_ids(network["buses"], options["buses"] or (), "/options/buses/{}")
     yield from unknown_ids(network["lines"], [each["line"] for each in along], "/options/line_faults/{}/line")
     for index, each in enumerate(along):
-        pointer, label = f"/options/line_faults/{index}", f"Line fault {quoted(each['id'])}"
+        pointer = f"/options/line_faults/{index}"
+        label = f"Line fault {quoted(each['id'])}"
         if each["id"] in taken or each["id"] in network["buses"].row_of:
             other = "an earlier one" if each["id"] in taken else "a bus"
             yield Notice(f"{pointer}/id", "duplicate_id", f"{label}: {other} has this id too.")
@@ -48,8 +50,9 @@ def site_faults(network: Network, options: Options) -> Iterator[Notice]:
 
 
 def chosen_sites(network: Network, options: Options) -> tuple[list[str], Sites]:
-    """The faults' names and sites, those at buses first."""
-    along, layout = options["line_faults"] or (), topology(network)
+    """Return the faults' names and sites, those at buses first."""
+    along = options["line_faults"] or ()
+    layout = topology(network)
     named = options["buses"] or ([] if along else None)
     bus = chosen_rows(network["buses"], named)
     yes = np.ones(len(bus), dtype=bool)
@@ -81,19 +84,27 @@ class Coupling:
 
 
 def line_coupling(network: Network, lines: Star, sites: Sites, rows: Array) -> Coupling:
-    """One circuit becomes two pi sections, and the bus between them is eliminated."""
-    line, near, at_node = sites.line[rows], sites.share[rows], sites.at_node[rows]
-    parallel, closed, turns = network["lines"]["parallel"][line], lines.closed[line], lines.turns[line]
-    z, y = lines.z[line, 0] * parallel, 2 * lines.y_end[line, 0] / parallel
-    shares, no = np.stack([near, 1 - near], axis=1), np.zeros(len(line), dtype=bool)
+    """Couple faults along lines: one circuit becomes two pi sections, and the bus between them is eliminated."""
+    line = sites.line[rows]
+    near = sites.share[rows]
+    at_node = sites.at_node[rows]
+    parallel = network["lines"]["parallel"][line]
+    closed = lines.closed[line]
+    turns = lines.turns[line]
+    z = lines.z[line, 0] * parallel
+    y = 2 * lines.y_end[line, 0] / parallel
+    shares = np.stack([near, 1 - near], axis=1)
+    no = np.zeros(len(line), dtype=bool)
     # Each arm's admittance from the site, with its node earthed or its open end hanging on its capacitance.
-    arm_z, end_y = z[:, None] * shares, y[:, None] * shares / 2
+    arm_z = z[:, None] * shares
+    end_y = y[:, None] * shares / 2
     arm_y = np.where(closed, 1 / arm_z, end_y / (1 + arm_z * end_y))
     z_series = 1 / (y / 2 + arm_y.sum(axis=1))
     weights = arm_y * closed * z_series[:, None]
     change = np.zeros((len(line), 2, 2), dtype=complex)
     if (moved := ~at_node & (y != 0)).any():  # only its capacitance makes a split line differ from a whole one
-        split, whole = Star(arm_z, y / 2, end_y, turns, closed, no), pi_section(z, y, turns[:, 0], closed, no)
+        split = Star(arm_z, y / 2, end_y, turns, closed, no)
+        whole = pi_section(z, y, turns[:, 0], closed, no)
         change[moved] = (split.ports().y - whole.ports().y)[moved]
     first_closed = closed.argmax(axis=1)[:, None] == np.arange(2)
     weights = np.where(at_node[:, None], first_closed, weights) * turns[:, :1] / turns

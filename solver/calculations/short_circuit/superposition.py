@@ -25,11 +25,12 @@ from gridsolve.solver.model.table import Array
 
 
 class Superposition(Classical):
-    """Every shunt branch stays, and each load is the admittance that draws its power before the fault."""
+    """The method of superposition: all shunt branches stay, and each load is the admittance that draws its power."""
 
     @cached_property
-    def before(self) -> BalancedFlow:  # type: ignore[override]
-        network, grid = self.network, self.grid
+    def prefault(self) -> BalancedFlow:  # type: ignore[override]
+        network = self.network
+        grid = self.grid
         solver = BalancedSolver(network, grid, find_set_points(network, grid), FlowSettings())
         return solver.solved_flow(Limits.of(network, LimitSettings()), grid_warnings(network))
 
@@ -37,24 +38,26 @@ class Superposition(Classical):
     def energized(network: Network) -> Array:
         return balanced_grid(network).energized
 
-    def left_out(self) -> dict[str, dict[str, Array | slice]]:
-        return {}
+    @staticmethod
+    def with_own_elements(network: Network) -> Network:
+        return network
 
     def voltage_factor(self) -> Array:
         return np.ones(len(self.network["buses"]))
 
     def driving_voltage(self, sites: Sites) -> Array:
-        return self.seen(View(), sites).at_sites(self.before.v)
+        return self.impedances_at(View(), sites).at_sites(self.prefault.v)
 
     def sequence_circuits(self, sequence: Sequence) -> dict[str, Star]:
         return stars(self.network, sequence)
 
     def passive_admittances(self, sequence: Sequence) -> dict[str, Array]:
-        admittances, loads = {"shunts": shunt_admittance(self.network, sequence)}, self.network["loads"]
+        admittances = {"shunts": shunt_admittance(self.network, sequence)}
+        loads = self.network["loads"]
         if len(loads):
             node = self.grid.node["loads"]
-            v = self.before.v[node]
-            admittances["loads"] = np.where(v == 0, 0, -self.before.injected_current("loads") / v)
+            v = self.prefault.v[node]
+            admittances["loads"] = np.where(v == 0, 0, -self.prefault.injected_current("loads") / v)
             if sequence == Sequence.ZERO:
                 admittances["loads"] *= self._earthed_loads()
         return admittances
@@ -67,8 +70,8 @@ class Superposition(Classical):
         tied[self.grid.node["generators"][stand_ins]] = True
         return found.ports, tied
 
-    def data_faults(self) -> Iterator[Notice]:
-        yield from super().data_faults()
+    def data_errors(self) -> Iterator[Notice]:
+        yield from super().data_errors()
         yield from exponent_faults(self.network)
 
     def assumptions(self, faulted: Array) -> Iterator[Notice]:
@@ -86,4 +89,4 @@ class Superposition(Classical):
         """A converter goes from the current that it had to its fault current."""
         if not len(self.network["generators"]):
             return super().converter_currents()
-        return np.maximum(super().converter_currents() - abs(self.before.injected_current("generators")), 0)
+        return np.maximum(super().converter_currents() - abs(self.prefault.injected_current("generators")), 0)

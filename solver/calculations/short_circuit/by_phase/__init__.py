@@ -1,0 +1,1 @@
+"""Fault currents by phase, on the network of the unbalanced flow."""
