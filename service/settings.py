@@ -8,7 +8,7 @@ from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from gridsolve.service.webhooks import Address, signing_key
+from gridsolve.service.webhooks import SHORTEST_KEY_BYTES, Address, signing_key
 
 MEGABYTE = 1_000_000
 USUAL_DEPTH = 64
@@ -36,6 +36,13 @@ class Settings:
     data_dir: Path = _setting(Path(".gridsolve"), "where the embedded server keeps jobs and networks")
     redis_url: str = _setting("", "an external Redis or Valkey, instead of the embedded one", worker=True)
     workers: int = _setting(2, "worker processes", minimum=0, maximum=1024, worker=True)
+    small_workers: int = _setting(
+        1,
+        "further worker processes that take only small jobs; none with --workers 0",
+        minimum=0,
+        maximum=64,
+        worker=True,
+    )
     api_processes: int = _setting(1, "processes that answer HTTP", maximum=256)
     cache_mb: int = _setting(512, "memory for prepared networks, in each process", worker=True)
     drain_s: float = _setting(25.0, "how long running work may go on after SIGTERM", minimum=0, worker=True)
@@ -98,6 +105,14 @@ class Settings:
         except ValueError:
             needed = f"{variable_of('webhook_secret')} to base64, such as `openssl rand -base64 32` prints"
             raise StartupError(f"callbacks are signed, so set {needed}") from None
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the operator should know of settings that do work."""
+        if self.callback_prefixes and len(signing_key(self.webhook_secret)) < SHORTEST_KEY_BYTES:
+            name = variable_of("webhook_secret")
+            return [f"{name} has under {SHORTEST_KEY_BYTES} bytes, so callbacks are easier to forge. Use a longer one."]
+        return []
 
     def to_environment(self) -> dict[str, str]:
         """The variables from which a child process loads the same settings."""

@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote, unquote, urlsplit
 
+# Standard Webhooks asks for a secret of at least so many random bytes.
+SHORTEST_KEY_BYTES = 24
 _PORTS = {"http": 80, "https": 443}
 _LONGEST_URL = 2_000
 _PLAIN_URL = re.compile(r"[!-\[\]-~]+")  # printable ASCII without the backslash

@@ -219,7 +219,7 @@ class Service(Process, Client):
 
     def __init__(self, directory, *flags, program=GRIDSOLVE, key=None, environment=None, **settings):
         self.key = key
-        settings = {"port": 0, "workers": 1, "drain_s": 2, "data_dir": "data"} | settings
+        settings = {"port": 0, "workers": 1, "small_workers": 0, "drain_s": 2, "data_dir": "data"} | settings
         variables = {f"GRIDSOLVE_{name.upper()}": str(value) for name, value in settings.items()}
         super().__init__([program, "serve", *flags], directory, variables | (environment or {}))
 

@@ -10,9 +10,9 @@ from flask import Flask, Response, g, request
 
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.responses import Problem, no_content
+from gridsolve.service.jobs.store.ledger import ANONYMOUS
 from gridsolve.service.settings import name_of
 
-_ANONYMOUS = "anonymous"
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST, DELETE",
     "Access-Control-Allow-Headers": (
@@ -71,14 +71,20 @@ def _check_origin() -> None:
 
 
 def _is_listed(origin: str) -> bool:
-    return origin.lower() in map(str.lower, backend().settings.cors_origins)
+    return _as_browsers_send(origin) in map(_as_browsers_send, backend().settings.cors_origins)
+
+
+def _as_browsers_send(origin: str) -> str:
+    """In lower case, and without its scheme's default port (RFC 6454, 6.2)."""
+    origin = origin.lower()
+    return origin.removesuffix(":443" if origin.startswith("https:") else ":80")
 
 
 def _identify() -> str:
     """The owner of what this request stores and may see: a hash, so that no key reaches Redis or a log."""
     keys = backend().settings.api_keys
     if not keys:
-        return _ANONYMOUS
+        return ANONYMOUS
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     offered = hashlib.sha256(token.strip().encode("latin-1", "replace")).hexdigest()
     matches = [hmac.compare_digest(offered, hashlib.sha256(key.encode()).hexdigest()) for key in keys]

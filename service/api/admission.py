@@ -9,8 +9,10 @@ import orjson
 
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.responses import Problem, limit_text
-from gridsolve.service.jobs.store.jobs import KeyReused, NetworkGone
-from gridsolve.service.jobs.store.networks import Content
+from gridsolve.service.jobs.sizing import is_small
+from gridsolve.service.jobs.store.compression import MOST_BYTES
+from gridsolve.service.jobs.store.jobs import KeyReused
+from gridsolve.service.jobs.store.networks import Content, NetworkGone
 from gridsolve.service.jobs.store.packing import digest_of, pack
 from gridsolve.service.jobs.store.records import Idempotency, Submission
 from gridsolve.service.schemas import JobRequest, load_job_request, load_network
@@ -18,16 +20,14 @@ from gridsolve.service.settings import MEGABYTE, name_of
 from gridsolve.service.webhooks import allowed_address
 from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Study
 
-# Redis takes no longer value.
-_MOST_ARRAY_BYTES = 500 * MEGABYTE
-
 
 @dataclass(frozen=True)
 class CheckedNetwork:
-    """`content` is the network in our spelling."""
+    """A network, with its `content` in our spelling, and the name under which the cache has the two."""
 
     network: Network
     content: Content
+    cache_name: str
 
 
 def check_network(document: Any) -> CheckedNetwork:
@@ -39,8 +39,8 @@ def check_network(document: Any) -> CheckedNetwork:
     if checked is None or not checked.content.data:
         clean, network = load_network(document)
         content = Content.of(sent_json, sent_digest) if clean is document else Content.of(orjson.dumps(clean))
-        checked = CheckedNetwork(network, content)
-        _remember(sent_digest, checked)
+        checked = CheckedNetwork(network, content, sent_digest)
+        _remember(checked)
     return checked
 
 
@@ -56,14 +56,23 @@ def accept_job(owner: str, document: Any, warnings: Sequence[Notice], key: str) 
         # A repeat is not checked again, since its network may have been deleted meanwhile.
         if repeated := jobs.find_repeated(owner, idempotency):
             return repeated
-        submission = _check_job(owner, document, warnings)
-        backend().require_room(len(submission.request.arrays) + len(submission.network.data))
-        return jobs.submit(owner, submission, idempotency)
+        job, inline = _load_job(document)
+
+        def submit(checked: CheckedNetwork, network_id: str | None) -> str:
+            submission = _check_job(job, checked, network_id, warnings)
+            backend().require_room(len(submission.request.arrays) + len(submission.network.data))
+            return jobs.submit(owner, submission, idempotency)
+
+        if inline:
+            return submit(inline, None)
+        return backend().networks.with_current(
+            owner, str(job.network_id), lambda network_id, digest: submit(_stored_network(digest), network_id)
+        )
     except KeyReused:
         raise Problem(422, "idempotency_key_reused", "This Idempotency-Key came with another request before.") from None
     except NetworkGone:
-        fault = Notice("/network_id", "network_not_found", "You have no stored network with this id or alias.")
-        raise InvalidInput([fault]) from None
+        error = Notice("/network_id", "network_not_found", "You have no stored network with this id or alias.")
+        raise InvalidInput([error]) from None
 
 
 def _fingerprint(document: Any) -> str:
@@ -73,21 +82,29 @@ def _fingerprint(document: Any) -> str:
     return digest.hexdigest()
 
 
-def _check_job(owner: str, document: Any, warnings: Sequence[Notice]) -> Submission:
+def _load_job(document: Any) -> tuple[JobRequest, CheckedNetwork | None]:
+    """The request, and its network unless it names a stored one."""
     inline: list[CheckedNetwork] = []
 
     def load_inline(network_document: Any) -> tuple[Any, Network]:
         inline.append(check_network(network_document))
         return network_document, inline[0].network
 
-    for name in ("additions", "updates") if isinstance(document, dict) else ():
-        _refuse(_over_limit(f"/{name}", f"{name} has {{}} rows", _rows_in(document.get(name)), "max_rows"))
+    if isinstance(document, dict):
+        for name in ("additions", "updates"):
+            _refuse(_over_limit(f"/{name}", f"{name} has {{}} rows", _rows_in(document.get(name)), "max_rows"))
     job = load_job_request(document, load=load_inline)
-    network_id, checked = (None, inline[0]) if job.network_id is None else _stored_network(owner, job.network_id)
+    return job, inline[0] if inline else None
+
+
+def _check_job(
+    job: JobRequest, checked: CheckedNetwork, network_id: str | None, warnings: Sequence[Notice]
+) -> Submission:
     study = _check_study(job, checked.network)
+    _remember(checked)  # checking has prepared more on the network, so it has grown
     request = pack(_stored_request(job, study, warnings), "options")
-    if len(request.arrays) > _MOST_ARRAY_BYTES:
-        detail = f"The profiles take more than {_MOST_ARRAY_BYTES // MEGABYTE} MB as numbers. Split the job by time."
+    if len(request.arrays) > MOST_BYTES:
+        detail = f"The profiles take more than {MOST_BYTES // MEGABYTE} MB as numbers. Split the job by time."
         _refuse([Notice("/options/profiles", "limit_exceeded", detail)])
     return Submission(
         calculation=job.calculation,
@@ -96,38 +113,40 @@ def _check_job(owner: str, document: Any, warnings: Sequence[Notice]) -> Submiss
         network_id=network_id,
         parts=study.parts,
         sequential=study.sequential,
+        is_small=is_small(job.calculation, checked.network, study),
         result_values=study.result_values,
         name=job.name,
         meta=job.meta,
         keep_last=job.keep_last and int(job.keep_last),
+        stale_after_s=job.stale_after_s,
         callback_url=job.callback_url,
+        callback_on=job.callback_on,
     )
 
 
 def _stored_request(job: JobRequest, study: Study, warnings: Sequence[Notice]) -> dict[str, Any]:
-    given = ("calculation", "additions", "updates", "keep_last", "callback_url")
+    given = ("calculation", "additions", "updates", "keep_last", "stale_after_s", "callback_url", "callback_on")
     slices = [(steps.start, steps.stop) for steps in study.slices] if study.parts > 1 else []
     derived = {"options": dict(study.options), "warnings": warnings, "slices": slices, "sequential": study.sequential}
     return {name: getattr(job, name) for name in given} | derived
 
 
-def _stored_network(owner: str, id_or_alias: str) -> tuple[str, CheckedNetwork]:
-    if (found := backend().networks.find(owner, id_or_alias)) is None:
-        raise NetworkGone
-    network_id, digest = found
-    if (checked := backend().cache.get(digest)) is None:
-        if (content := backend().networks.content(digest)) is None:
+def _stored_network(digest: str) -> CheckedNetwork:
+    checked = backend().cache.get(digest)
+    if checked is None:
+        content = backend().networks.content(digest)
+        if content is None:
             raise NetworkGone
-        checked = CheckedNetwork(Network.from_document(orjson.loads(content)), Content(digest))
-        _remember(digest, checked)
-    return network_id, checked
+        checked = CheckedNetwork(Network.from_document(orjson.loads(content)), Content(digest), digest)
+        _remember(checked)
+    return checked
 
 
-def _remember(digest: str, checked: CheckedNetwork) -> None:
-    backend().cache.put(digest, checked, checked.network.memory_bytes + len(checked.content.data))
+def _remember(checked: CheckedNetwork) -> None:
+    backend().cache.put(checked.cache_name, checked, checked.network.memory_bytes + len(checked.content.data))
 
 
-def _callback_faults(url: str | None) -> Iterator[Notice]:
+def _callback_errors(url: str | None) -> Iterator[Notice]:
     try:
         if url is not None:
             allowed_address(url, backend().settings.callback_prefixes)
@@ -137,9 +156,9 @@ def _callback_faults(url: str | None) -> Iterator[Notice]:
 
 
 def _check_study(job: JobRequest, network: Network) -> Study:
-    faults = list(_callback_faults(job.callback_url))
+    errors = list(_callback_errors(job.callback_url))
     for option in ("max_iterations", "fixed_iterations"):
-        faults += _over_limit(f"/options/{option}", f"{option} is {{}}", job.options.get(option), "max_iterations")
+        errors += _over_limit(f"/options/{option}", f"{option} is {{}}", job.options.get(option), "max_iterations")
     if job.additions:
         rows = sum(network.sizes.values()) + _rows_in(job.additions)
         _refuse(_over_limit("/additions", "With its additions the network has {} rows", rows, "max_rows"))
@@ -148,12 +167,12 @@ def _check_study(job: JobRequest, network: Network) -> Study:
     try:
         study = Study(job.changed(network), job.calculation, job.options)
     except InvalidInput as refusal:
-        raise InvalidInput([*faults, *refusal.faults]) from None
+        raise InvalidInput([*errors, *refusal.faults]) from None
     except CalculationFailed as failure:
-        raise InvalidInput([*faults, Notice("", failure.code, failure.detail)]) from None
-    faults += _over_limit("/options", "The job has {} steps, outages or faults", study.units, "max_batch_size")
-    faults += _over_limit("/options", "The result would hold about {} values", study.result_values, "max_result_values")
-    _refuse(faults)
+        raise InvalidInput([*errors, Notice("", failure.code, failure.detail)]) from None
+    errors += _over_limit("/options", "The job has {} steps, outages or faults", study.units, "max_batch_size")
+    errors += _over_limit("/options", "The result would hold about {} values", study.result_values, "max_result_values")
+    _refuse(errors)
     return study
 
 
@@ -163,6 +182,6 @@ def _over_limit(pointer: str, statement: str, amount: int | None, setting: str) 
     return [Notice(pointer, "limit_exceeded", f"{statement.format(amount)}: {limit_text(setting)}.")]
 
 
-def _refuse(faults: list[Notice]) -> None:
-    if faults:
-        raise InvalidInput(faults)
+def _refuse(errors: list[Notice]) -> None:
+    if errors:
+        raise InvalidInput(errors)

@@ -8,16 +8,18 @@ from pathlib import Path
 from flask import current_app
 
 from gridsolve.service.api.budget import Budget
+from gridsolve.service.api.shares import Shares
 from gridsolve.service.formats import Limits
 from gridsolve.service.jobs.cache import Cache
 from gridsolve.service.jobs.store.disk import ROOM_TO_ACCEPT_BYTES, require_room
 from gridsolve.service.jobs.store.jobs import JobStore
 from gridsolve.service.jobs.store.ledger import Ledger
 from gridsolve.service.jobs.store.networks import NetworkStore
+from gridsolve.service.jobs.store.results import ResultStore
 from gridsolve.service.settings import EMBEDDED_DIR_VARIABLE, MEGABYTE, Settings
 
 _LONGEST_UPLOAD_WAIT_S = 15
-_RESULTS_PARSED_AT_ONCE = 4
+_RESULTS_CONVERTED_AT_ONCE = 4
 
 
 class Backend:
@@ -27,9 +29,10 @@ class Backend:
         self.ledger = Ledger(settings.redis_url)
         self.jobs = JobStore(self.ledger, settings)
         self.networks = NetworkStore(self.ledger, settings)
+        self.results = ResultStore(self.ledger)
         self.cache = Cache(settings.cache_mb * MEGABYTE)
-        self.wait_slots = threading.BoundedSemaphore(settings.max_waits)
-        self.parsing_slots = threading.BoundedSemaphore(_RESULTS_PARSED_AT_ONCE)
+        self.wait_slots = Shares(settings.max_waits, len(settings.api_keys))
+        self.conversion_slots = Shares(_RESULTS_CONVERTED_AT_ONCE, len(settings.api_keys))
         self.kernels_loaded = threading.Event()
         self.limits = Limits.of(settings)
         self.budget = Budget(settings.max_uploads_mb * MEGABYTE, min(_LONGEST_UPLOAD_WAIT_S, settings.max_stall_s))

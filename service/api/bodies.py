@@ -2,7 +2,7 @@
 
 import codecs
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -10,7 +10,8 @@ from flask import request
 from gunicorn.http.errors import ParseException
 
 from gridsolve.service.api.backend import backend
-from gridsolve.service.api.forms import form_fault, split_form
+from gridsolve.service.api.codings import check_content_encoding, expanded_pieces
+from gridsolve.service.api.forms import form_error, split_form
 from gridsolve.service.api.responses import Problem, body_too_large, limit_text
 from gridsolve.service.formats import attach_files, read_json, unpack
 from gridsolve.solver import Notice
@@ -26,10 +27,10 @@ _MOST_EXPANSION = 1_032
 class Upload:
     """The body of the request at hand, which counts against the process's budget."""
 
-    def __init__(self, hold: Callable[[int], None]) -> None:
-        self._hold = hold
+    def __init__(self, reserve: Callable[[int], None]) -> None:
+        self._reserve = reserve
         self._limits = backend().limits
-        self._held_bytes = 0
+        self._body_bytes = 0
         self._archive_bytes = 0
 
     def read(self, encoding: str | None) -> tuple[bytes, str | None]:
@@ -48,39 +49,48 @@ class Upload:
         files = {name: self._unpack(part.data) for name, part in parts.items()}
         encodings = {name: encoding or _code_page(files[name], part.charset) for name, part in parts.items()}
         if "request" not in files:
-            raise form_fault("missing_field", "The form has no part named request, which holds the job's JSON.")
+            raise form_error("missing_field", "The form has no part named request, which holds the job's JSON.")
         document = read_json(files.pop("request"), encoding=encodings["request"], **reading)
         return attach_files(document, files, encodings, **reading), warnings
 
     def _receive(self) -> bytes:
-        announced, body = request.content_length, io.BytesIO()
+        """What can be refused by the headers is refused first, so that `Expect: 100-continue` spares the body."""
+        announced = request.content_length
         if announced is not None and announced > self._limits.max_bytes:
             raise body_too_large()
+        check_content_encoding()
         try:
-            # Not Flask's own limit, which would cut a chunked body short without a word.
-            while piece := request.stream.read(_PIECE_BYTES):
-                if body.tell() + len(piece) > self._limits.max_bytes:
-                    raise body_too_large()
-                self._hold(body.tell() + len(piece))
-                body.write(piece)
+            # Not by Flask's own limit, which would cut a chunked body short without a word.
+            body = self._collect(iter(lambda: request.stream.read(_PIECE_BYTES), b""))
         except BlockingIOError:
             raise Problem(400, "bad_request", f"The body stalled for too long: {limit_text('max_stall_s')}.") from None
         except (OSError, ParseException):
             raise Problem(400, "bad_request", "The body was cut short, or its chunks are malformed.") from None
-        if announced is not None and body.tell() < announced:
-            raise Problem(400, "bad_request", f"The body ended after {body.tell()} of its {announced} bytes.")
-        self._held_bytes = body.tell()
+        if announced is not None and len(body) < announced:
+            raise Problem(400, "bad_request", f"The body ended after {len(body)} of its {announced} bytes.")
+        pieces = expanded_pieces(body)
+        return body if pieces is None else self._collect(pieces)
+
+    def _collect(self, pieces: Iterable[bytes]) -> bytes:
+        body = io.BytesIO()
+        for piece in pieces:
+            self._body_bytes = body.tell() + len(piece)
+            if self._body_bytes > self._limits.max_bytes:
+                raise body_too_large()
+            self._reserve(self._body_bytes)
+            body.write(piece)
         return body.getvalue()
 
     def _unpack(self, data: bytes) -> bytes:
-        """What it may expand to is held first, and then only what it did."""
-        others_bytes = self._held_bytes - len(data)
+        """Room is reserved for the most that it can expand to, and then for only what it did."""
+        others_bytes = self._body_bytes - len(data)
         if data.startswith(_GZIP_SIGN):
-            self._hold(others_bytes + self._most_bytes(data))
+            self._reserve(others_bytes + self._most_bytes(data))
         data = unpack(data, self._limits.max_bytes - min(others_bytes, self._limits.max_bytes))
-        self._held_bytes = others_bytes + len(data)
-        self._archive_bytes += self._most_bytes(data) if data.startswith(_ARCHIVE_SIGNS) else 0
-        self._hold(self._held_bytes + self._archive_bytes)
+        self._body_bytes = others_bytes + len(data)
+        if data.startswith(_ARCHIVE_SIGNS):
+            self._archive_bytes += self._most_bytes(data)
+        self._reserve(self._body_bytes + self._archive_bytes)
         return data
 
     def _most_bytes(self, packed: bytes) -> int:
@@ -90,8 +100,8 @@ class Upload:
 @contextmanager
 def upload() -> Iterator[Upload]:
     """Leave the block only when what was built from the body has been dropped."""
-    with backend().budget.share() as hold:
-        yield Upload(hold)
+    with backend().budget.share() as reserve:
+        yield Upload(reserve)
 
 
 def _code_page(data: bytes, charset: str | None) -> str | None:

@@ -9,11 +9,11 @@ _FREE_BYTES = 256_000
 
 
 class BudgetSpent(Exception):
-    """Other uploads have held the budget for as long as one waits."""
+    """Other uploads have taken up the budget for as long as one waits."""
 
 
 class Budget:
-    """Bytes are counted as they arrive, so a slow client holds only what it has sent.
+    """Bytes are counted as they arrive, so a slow client takes only what it has sent.
 
     One upload at a time may overdraw. So one of any size gets through, and two never wait for each other.
     """
@@ -22,21 +22,21 @@ class Budget:
         self._max_bytes = max_bytes
         self._patience_s = patience_s
         self._changed = threading.Condition()
-        self._held: dict[object, int] = {}
+        self._reserved: dict[object, int] = {}
         self._overdrawn: object = None
 
     @contextmanager
     def share(self) -> Iterator[Callable[[int], None]]:
-        """Gives a function that sets how many bytes this upload holds, and waits until it may."""
+        """Gives a function that sets how many bytes this upload takes, and waits until it may."""
         upload = object()
         try:
-            yield lambda size_bytes: self._hold(upload, size_bytes)
+            yield lambda size_bytes: self._reserve(upload, size_bytes)
         finally:
-            self._hold(upload, 0)
+            self._reserve(upload, 0)
 
-    def _hold(self, upload: object, size_bytes: int) -> None:
+    def _reserve(self, upload: object, size_bytes: int) -> None:
         def fits() -> bool:
-            others = sum(held for each, held in self._held.items() if each not in (upload, self._overdrawn))
+            others = sum(size for each, size in self._reserved.items() if each not in (upload, self._overdrawn))
             return size_bytes <= _FREE_BYTES or others + size_bytes <= self._max_bytes
 
         with self._changed:
@@ -46,7 +46,7 @@ class Budget:
                 self._overdrawn = upload
             elif self._overdrawn is upload:
                 self._overdrawn = None
-            self._held[upload] = size_bytes
+            self._reserved[upload] = size_bytes
             if size_bytes <= _FREE_BYTES:
-                del self._held[upload]
+                del self._reserved[upload]
             self._changed.notify_all()

@@ -36,9 +36,9 @@ def split_form(body: bytes, boundary: str) -> dict[str, Part]:
             raise _malformed()
         name = _parameter(headers["Content-Disposition"], "name") or ""
         if name in parts:
-            raise form_fault("repeated_key", f"The form has two parts named {name!r}.")
+            raise form_error("repeated_key", f"The form has two parts named {name!r}.")
         if len(parts) == _MOST_PARTS:
-            raise form_fault("limit_exceeded", f"The form has more than {_MOST_PARTS} parts.")
+            raise form_error("limit_exceeded", f"The form has more than {_MOST_PARTS} parts.")
         parts[name] = Part(body[gap.end() : stop], _parameter(headers.get("Content-Type", ""), "charset"))
     return parts
 
@@ -49,20 +49,23 @@ def _parameter(header: str, name: str) -> str | None:
 
 def _spans(body: bytes, delimiter: bytes) -> Iterator[tuple[int, int]]:
     """Where each part, with its headers, starts and stops. The delimiter may begin no line within one (RFC 2046)."""
-    at = 0 if body.startswith(delimiter) else body.find(b"\n" + delimiter) + 1 or -1
-    while at >= 0 and (after := _AFTER_BOUNDARY.match(body, at + len(delimiter))):
+    at = 0
+    if not body.startswith(delimiter):
+        at = body.find(b"\n" + delimiter) + 1
+    while body.startswith(delimiter, at) and (after := _AFTER_BOUNDARY.match(body, at + len(delimiter))):
         if after["is_last"]:
             return
         if (line_break := body.find(b"\n" + delimiter, after.end())) < 0:
             break
-        yield after.end(), line_break - body.endswith(b"\r", 0, line_break)
+        has_carriage_return = body.endswith(b"\r", 0, line_break)
+        yield after.end(), line_break - 1 if has_carriage_return else line_break
         at = line_break + 1
     raise _malformed()
 
 
 def _malformed() -> InvalidInput:
-    return form_fault("invalid_form", "The body is not the multipart form that its Content-Type names.")
+    return form_error("invalid_form", "The body is not the multipart form that its Content-Type names.")
 
 
-def form_fault(code: str, detail: str) -> InvalidInput:
+def form_error(code: str, detail: str) -> InvalidInput:
     return InvalidInput([Notice("", code, detail)])

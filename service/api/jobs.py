@@ -8,13 +8,14 @@ from flask import Response, g, request
 from gridsolve.service.api.admission import accept_job
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.bodies import upload
-from gridsolve.service.api.responses import Problem, encode, job_not_found, json_response, no_content, stored_response
+from gridsolve.service.api.responses import Problem, encode, job_not_found, json_response, no_content
 from gridsolve.service.api.results import result_routes
 from gridsolve.service.api.routing import NOT_MODIFIED, Blueprint
-from gridsolve.service.api.transfer import is_unchanged, not_modified, tagged
+from gridsolve.service.api.transfer import is_unchanged, not_modified, relayed_json, tagged
 from gridsolve.service.api.waiting import should_give_up, wait_slot
 from gridsolve.service.jobs.store.jobs import JobFilter
 from gridsolve.service.jobs.store.records import Job
+from gridsolve.service.results.blocks import uncompressed
 from gridsolve.service.schemas.http import (
     ID_PATTERN,
     JobListQuery,
@@ -93,15 +94,17 @@ def list_jobs(limit: int, cursor: str | None = None, **wanted: str) -> Response:
 @blueprint.doc(responses={"304": NOT_MODIFIED})
 def get_job(job_id: str, wait: float) -> Response:
     """Read a job, with its result or error once it has ended"""
-    job = _found(backend().jobs.get(g.owner, job_id, with_result=not request.if_none_match, awaited=bool(wait)))
+    job = _found(backend().jobs.get(g.owner, job_id, awaited=bool(wait)))
     with wait_slot(0 if job.has_ended else wait) as wait_s:
-        return job_response(_found(backend().jobs.wait(g.owner, job_id, wait_s, should_give_up)) if wait_s else job)
+        if wait_s:
+            job = _found(backend().jobs.wait(g.owner, job_id, wait_s, should_give_up))
+    return job_response(job)
 
 
 @result_routes(blueprint, "/<job_id>/result", "get_result", NoQuery, 404, 409)
 def _job_with_result(job_id: str) -> Job:
     """Read a job's result alone"""
-    return _found(backend().jobs.get(g.owner, job_id, with_result=False))
+    return _found(backend().jobs.get(g.owner, job_id))
 
 
 @blueprint.get("/<job_id>/request")
@@ -110,9 +113,9 @@ def _job_with_result(job_id: str) -> Job:
 @blueprint.alt_response(200, schema={"type": "object"}, description="A `JobRequest`, with its files' content in it.")
 def get_request(job_id: str) -> Response:
     """Read a job's request, ready to be posted again"""
-    job = _found(backend().jobs.get(g.owner, job_id, with_result=False))
+    job = _found(backend().jobs.get(g.owner, job_id))
     stored, digest = backend().jobs.request(job_id)
-    if stored is None or digest is None:
+    if stored is None:
         raise Problem(409, "request_not_kept", "The job ended under an earlier release, which kept no request.")
     document = stored | {"network_id": job.network_id, "name": job.name, "meta": job.meta}
     if job.network_id is None:
@@ -130,7 +133,7 @@ def cancel_job(job_id: str) -> Response:
     """Stop a job that is queued or running"""
     if not backend().jobs.cancel(g.owner, job_id):
         raise job_not_found()
-    job = _found(backend().jobs.get(g.owner, job_id, with_result=False, awaited=True))
+    job = _found(backend().jobs.get(g.owner, job_id, awaited=True))
     if job.status != "cancelled":
         raise Problem(409, "job_ended", f"The job cannot be cancelled: it has already {job.status}.")
     return job_response(job)
@@ -153,13 +156,15 @@ def _found(job: Job | None) -> Job:
     return job
 
 
-def job_response(job: Job, status: int = 200) -> Response:
-    """The result is relayed as the worker wrote it. If `job` was read without, it is fetched only when needed."""
-    head = encode(job.to_document())
-    if is_unchanged(head):
-        return not_modified(head)
-    if job.status == "succeeded" and job.stored_result is None:
-        return job_response(_found(backend().jobs.get(g.owner, job.id, awaited=True)), status)
-    if job.stored_result is None:
-        return tagged(Response(head, status, mimetype="application/json"), head)
-    return tagged(stored_response(job.stored_result, status, head[:-1] + b',"result":', b"}"), head)
+def job_response(job: Job, status: int = 200, age_s: float | None = None) -> Response:
+    """The job with its result, which is relayed as the worker wrote it. Its age is no part of its tag."""
+    document = job.to_document()
+    version = encode(document)
+    if is_unchanged(version):
+        return not_modified(version)
+    head = version if age_s is None else encode(document | {"age_s": round(age_s, 6)})
+    if job.status != "succeeded":
+        return tagged(Response(head, status, mimetype="application/json"), version)
+    result = backend().results.open(job.id).json()
+    pieces = [uncompressed(head[:-1] + b',"result":'), *result, uncompressed(b"}")]
+    return tagged(relayed_json(pieces, status), version)

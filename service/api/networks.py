@@ -10,10 +10,11 @@ from marshmallow import Schema, ValidationError, fields, validate
 from gridsolve.service.api.admission import check_network
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.bodies import Upload, upload
-from gridsolve.service.api.responses import Problem, json_response, no_content
-from gridsolve.service.api.results import BINARY, WORKBOOK_CONTENT, download
+from gridsolve.service.api.responses import Problem, download, json_response, no_content
+from gridsolve.service.api.results import BINARY, WORKBOOK_CONTENT
 from gridsolve.service.api.routing import Blueprint
 from gridsolve.service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
+from gridsolve.service.jobs.store.networks import NetworkGone
 from gridsolve.service.schemas import NetworkSchema
 from gridsolve.service.schemas.http import (
     ID_PATTERN,
@@ -121,12 +122,20 @@ def get_network_as_xlsx(network_id: str) -> Response:
 
 
 def _network_response(network_id: str, format: str) -> Response:
-    found = backend().networks.find(g.owner, network_id)
-    if not (found and (content := backend().networks.content(found[1]))):
-        raise _not_found()
+    try:
+        real_id, content = backend().networks.with_current(g.owner, network_id, _id_and_content)
+    except NetworkGone:
+        raise _not_found() from None
     if format == "xlsx":
-        return download(write_network_workbook(orjson.loads(content)), WORKBOOK_TYPE, f"{found[0]}.xlsx")
+        return download(write_network_workbook(orjson.loads(content)), WORKBOOK_TYPE, f"{real_id}.xlsx")
     return Response(content, mimetype="application/json")
+
+
+def _id_and_content(network_id: str, digest: str) -> tuple[str, bytes]:
+    content = backend().networks.content(digest)
+    if content is None:
+        raise NetworkGone
+    return network_id, content
 
 
 @blueprint.delete("/<text:network_id>")

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from itertools import chain
 from typing import Any
 
 import orjson
@@ -14,11 +13,10 @@ from werkzeug.exceptions import HTTPException
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.budget import BudgetSpent
 from gridsolve.service.formats import TooLarge, UnreadableFile
-from gridsolve.service.jobs.store.compression import expanded_pieces, expanded_size
 from gridsolve.service.jobs.store.diagnosis import describe_outage
 from gridsolve.service.jobs.store.disk import DiskFull, why_down
-from gridsolve.service.jobs.store.jobs import JobGone
-from gridsolve.service.jobs.store.ledger import LimitReached
+from gridsolve.service.jobs.store.ledger import JobGone, LimitReached
+from gridsolve.service.results.selection import InvalidQuery
 from gridsolve.service.schemas.http import MOST_NOTICES
 from gridsolve.service.settings import name_of
 from gridsolve.solver import InvalidInput, Notice
@@ -36,12 +34,12 @@ _HTTP_CODES = {400: "bad_request", 404: "not_found", 405: "method_not_allowed"}
 
 
 class Problem(Exception):
-    def __init__(self, status: int, code: str, detail: str, faults: Sequence[Notice] = ()) -> None:
+    def __init__(self, status: int, code: str, detail: str, errors: Sequence[Notice] = ()) -> None:
         super().__init__(detail)
         self.status = status
         self.code = code
         self.detail = detail
-        self.faults = faults
+        self.errors = errors
 
     def to_json(self, request_id: str) -> bytes:
         document = {
@@ -51,8 +49,8 @@ class Problem(Exception):
             "detail": self.detail,
             "request_id": request_id,
         }
-        if self.faults:
-            document |= {"errors": self.faults[:MOST_NOTICES], "error_count": len(self.faults)}
+        if self.errors:
+            document |= {"errors": self.errors[:MOST_NOTICES], "error_count": len(self.errors)}
         return encode(document)
 
 
@@ -64,11 +62,8 @@ def json_response(document: Any, status: int = 200, headers: Mapping[str, str] |
     return Response(encode(document), status, headers, mimetype="application/json")
 
 
-def stored_response(stored: bytes, status: int = 200, before: bytes = b"", after: bytes = b"") -> Response:
-    """JSON as Redis holds it, between two other pieces."""
-    response = Response(chain([before], expanded_pieces(stored), [after]), status, mimetype="application/json")
-    response.content_length = len(before) + expanded_size(stored) + len(after)
-    return response
+def download(content: bytes, media_type: str, name: str) -> Response:
+    return Response(content, mimetype=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
 
 def no_content() -> Response:
@@ -93,8 +88,8 @@ def invalid_parameter(name: str, detail: str) -> Problem:
     return invalid_parameters([Notice(f"/{name}", "invalid_parameter", detail)])
 
 
-def invalid_parameters(faults: Sequence[Notice]) -> Problem:
-    return Problem(422, "invalid_parameter", " ".join(fault.detail for fault in faults), faults)
+def invalid_parameters(errors: Sequence[Notice]) -> Problem:
+    return Problem(422, "invalid_parameter", " ".join(error.detail for error in errors), errors)
 
 
 def _outage(error: RedisError) -> Problem:
@@ -110,6 +105,8 @@ def _as_problem(error: Exception) -> Problem:
             return error
         case TooLarge():
             return body_too_large()
+        case InvalidQuery():
+            return invalid_parameters(error.faults)
         case InvalidInput():
             code = "unreadable_file" if isinstance(error, UnreadableFile) else "invalid_input"
             hint = f" The limit is set by {name_of('max_depth')}." if error.faults[0].code == "too_deep" else ""
@@ -130,7 +127,7 @@ def _as_problem(error: Exception) -> Problem:
         case HTTPException(code=int(status)):
             return Problem(status, _HTTP_CODES.get(status, "bad_request"), error.description or error.name)
     log.error("request raised", exc_info=error, extra={"request_id": g.request_id})
-    return Problem(500, "internal_error", "A fault in gridsolve. The service's log has it under this request_id.")
+    return Problem(500, "internal_error", "A bug in gridsolve. The service's log has it under this request_id.")
 
 
 def _answer(error: Exception) -> Response:
@@ -140,6 +137,8 @@ def _answer(error: Exception) -> Response:
     response = Response(problem.to_json(g.request_id), problem.status, headers, content_type=PROBLEM_TYPE)
     if problem.status in (429, 503):
         response.headers["Retry-After"] = "1"
+    if problem.status == 415:
+        response.headers["Accept-Encoding"] = "gzip, zstd, deflate"
     if problem.status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     return response

@@ -18,7 +18,7 @@ from gridsolve.solver import Notice
 NOT_MODIFIED = {"description": "The answer is still the one whose `ETag` is in `If-None-Match`."}
 NO_NEWS = {"description": "The latest job is still the one in `after`."}
 
-_ROUTES_WITH_TEXT = re.compile("/v1/(?:latest|networks)/")
+_ROUTES_WITH_TEXT = re.compile("/v1/(?:latest|history|networks)/")
 
 
 class TextConverter(BaseConverter):
@@ -56,12 +56,13 @@ class _QueryParser(FlaskParser):
         return query | {name: req.args.getlist(name) for name in lists}
 
     def handle_error(self, error: Any, req: Request, schema: Schema, **_: Any) -> NoReturn:
-        faults, known = [], _parameters(schema)
+        errors = []
+        known = _parameters(schema)
         for name, messages in error.messages["query"].items():
             nearest = [] if name in known else difflib.get_close_matches(name.lower(), known, 1)
             detail = " ".join([f"Query parameter {name!r}:", *messages, *(f"Did you mean {n}?" for n in nearest)])
-            faults.append(Notice("/" + name.replace("~", "~0").replace("/", "~1"), "invalid_parameter", detail))
-        raise invalid_parameters(faults)
+            errors.append(Notice("/" + name.replace("~", "~0").replace("/", "~1"), "invalid_parameter", detail))
+        raise invalid_parameters(errors)
 
 
 class Blueprint(flask_smorest.Blueprint):

@@ -9,7 +9,13 @@ from typing import Any
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
-from gridsolve.service.api.connections import HttpWorker, JsonLogger, allow_open_files, limit_stalls
+from gridsolve.service.api.connections import (
+    HttpWorker,
+    JsonLogger,
+    allow_long_addresses,
+    allow_open_files,
+    limit_stalls,
+)
 from gridsolve.service.jobs.processes import die_with_parent
 from gridsolve.service.logs import configure_logging
 from gridsolve.service.settings import RUNTIME_DIR_VARIABLE, Settings
@@ -19,6 +25,11 @@ _SPARE_THREADS = 32
 _SPARE_CONNECTIONS = 1_000
 # Parsing the largest body holds the interpreter for many seconds, and gunicorn must not take that for a hang.
 _HANG_S = 120
+
+
+def _most_waits(settings: Settings) -> int:
+    """Each key gets its share of the long polls even when another has taken `max_waits` (shares.py)."""
+    return 2 * settings.max_waits + len(settings.api_keys)
 
 
 class _Server(BaseApplication):
@@ -33,11 +44,12 @@ class _Server(BaseApplication):
             "bind": f"fd://{self._listener_fd}",
             "workers": self._settings.api_processes,
             "worker_class": HttpWorker,
-            "threads": self._settings.max_waits + _SPARE_THREADS,
-            "worker_connections": self._settings.max_waits + _SPARE_CONNECTIONS,
+            "threads": _most_waits(self._settings) + _SPARE_THREADS,
+            "worker_connections": _most_waits(self._settings) + _SPARE_CONNECTIONS,
             "timeout": _HANG_S,
             "graceful_timeout": math.ceil(self._settings.drain_s),
             "keepalive": 75,
+            "limit_request_line": allow_long_addresses(),
             "sendfile": False,  # it would wait for a stalled client for ever
             "control_socket_disable": True,
             "logger_class": JsonLogger,
@@ -78,5 +90,5 @@ if __name__ == "__main__":
     configure_logging(settings.log_level)
     listener_fd = int(sys.argv[1])
     limit_stalls(listener_fd, settings.max_stall_s)
-    allow_open_files(2 * (settings.max_waits + _SPARE_CONNECTIONS))
+    allow_open_files(2 * (_most_waits(settings) + _SPARE_CONNECTIONS))
     _Server(settings, listener_fd).run()

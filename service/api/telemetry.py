@@ -23,10 +23,14 @@ _USABLE_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _METHODS = ("GET", "HEAD", "POST", "DELETE", "OPTIONS")
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _LOG2_MS_BUCKETS = range(23)
+# The last is past the longest wait.
+_REQUEST_BUCKETS_S = (*Histogram.DEFAULT_BUCKETS[:-1], 30, 60, 120, 300, 600)
 
 # Each process writes these to a file in PROMETHEUS_MULTIPROC_DIR, and a scrape sums the files.
 _REQUESTS = Counter("gridsolve_requests", "HTTP requests answered.", ["method", "route", "status"], registry=None)
-_DURATION = Histogram("gridsolve_request_seconds", "Time to answer, waits included.", ["route"], registry=None)
+_DURATION = Histogram(
+    "gridsolve_request_seconds", "Time to answer, waits included.", ["route"], registry=None, buckets=_REQUEST_BUCKETS_S
+)
 
 
 def observe(app: Flask) -> None:
@@ -59,12 +63,15 @@ class _JobCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         up = GaugeMetricFamily("gridsolve_redis_up", "Whether Redis answers; the job metrics need it.")
         try:
-            statistics, workers = read_statistics(backend().ledger), len(ready_workers(backend().ledger))
+            statistics = read_statistics(backend().ledger)
+            workers = set(ready_workers(backend().ledger))
+            small_workers = set(ready_workers(backend().ledger, "small")) - workers
         except RedisError:
             up.add_metric([], 0)
         else:
             up.add_metric([], 1)
-            yield GaugeMetricFamily("gridsolve_workers", "Workers that are ready, on all machines.", workers)
+            yield GaugeMetricFamily("gridsolve_workers", "Workers that are ready, on all machines.", len(workers))
+            yield GaugeMetricFamily("gridsolve_small_workers", "Further ones for small jobs only.", len(small_workers))
             yield from _job_metrics(statistics)
         yield up
 

@@ -1,14 +1,19 @@
 """Sending less: no answer to a client that has it already, and a compressed one to a client that accepts it."""
 
-import gzip
 import hashlib
+import zlib
+from collections.abc import Sequence
+from typing import Any
 
 import zstandard
 from flask import Flask, Response, request
 
-from gridsolve.service.formats import WORKBOOK_TYPE
+from gridsolve.service.formats import PARQUET_TYPE, WORKBOOK_TYPE
+from gridsolve.service.results.blocks import Blocks, as_frame, text_bytes, texts_of
 
 _WORTH_COMPRESSING_BYTES = 1_000
+_COMPRESSED_TYPES = (WORKBOOK_TYPE, PARQUET_TYPE, "image/png")
+_WITH_GZIP_HEADER = 16 + zlib.MAX_WBITS
 
 
 def _tag(version: bytes) -> str:
@@ -36,8 +41,12 @@ def _accepted_coding() -> str | None:
     return accepted.best_match(["zstd", "gzip"] if is_named else ["gzip"])
 
 
-def accepts_zstd() -> bool:
-    return _accepted_coding() == "zstd"
+def relayed_json(pieces: Sequence[Blocks], status: int = 200) -> Response:
+    """Stored JSON as an answer. It is expanded only for a client that does not take zstd."""
+    size_bytes = text_bytes(pieces)
+    if size_bytes > _WORTH_COMPRESSING_BYTES and _accepted_coding() == "zstd":
+        return Response(b"".join(as_frame(pieces)), status, {"Content-Encoding": "zstd"}, mimetype="application/json")
+    return Response(texts_of(pieces), status, {"Content-Length": str(size_bytes)}, mimetype="application/json")
 
 
 def compress_answers(app: Flask) -> None:
@@ -46,14 +55,19 @@ def compress_answers(app: Flask) -> None:
 
 def _compress(response: Response) -> Response:
     response.vary.add("Accept-Encoding")
-    is_dense = response.content_encoding or response.mimetype in (WORKBOOK_TYPE, "image/png")
-    if is_dense or response.status_code in (206, 304) or (coding := _accepted_coding()) is None:
-        return response
-    response.direct_passthrough = False  # of a file
-    if len(body := response.get_data()) <= _WORTH_COMPRESSING_BYTES:
+    size_bytes = response.content_length or 0
+    coding = _accepted_coding()
+    is_compressed = response.content_encoding or response.mimetype in _COMPRESSED_TYPES
+    if coding is None or is_compressed or size_bytes <= _WORTH_COMPRESSING_BYTES or response.status_code in (206, 304):
         return response
     # The lowest levels, since a client is often on the same network, where more would cost more than it saves.
-    response.set_data(zstandard.compress(body, 1) if coding == "zstd" else gzip.compress(body, 1, mtime=0))
+    stream: Any = zlib.compressobj(1, wbits=_WITH_GZIP_HEADER)
+    if coding == "zstd":
+        stream = zstandard.ZstdCompressor(1).compressobj(size_bytes)
+    body = b"".join([*map(stream.compress, response.iter_encoded()), stream.flush()])
+    response.close()
+    response.direct_passthrough = False  # of a file
+    response.set_data(body)
     response.content_encoding = coding
     if tag := response.get_etag()[0]:
         response.set_etag(tag, weak=True)

@@ -4,7 +4,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flask import request
+from flask import g, request
 
 from gridsolve.service.api.backend import backend
 from gridsolve.service.jobs.store.ledger import LimitReached
@@ -14,13 +14,15 @@ from gridsolve.service.schemas.http import LONGEST_WAIT_S
 @contextmanager
 def wait_slot(wait_s: float) -> Iterator[float]:
     """Gives the seconds to wait. Long polls get only some of the threads, or they would starve other requests."""
-    if wait_s and not backend().wait_slots.acquire(blocking=False):
+    if not wait_s:
+        yield 0
+        return
+    if not backend().wait_slots.take(g.owner):
         raise LimitReached("max_waits")
     try:
         yield min(wait_s, LONGEST_WAIT_S)
     finally:
-        if wait_s:
-            backend().wait_slots.release()
+        backend().wait_slots.give_back(g.owner)
 
 
 def should_give_up() -> bool:

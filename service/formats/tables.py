@@ -1,6 +1,7 @@
 """A result's tables as flat rows, for CSV and workbooks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from gridsolve.solver import RESULTS
@@ -11,7 +12,8 @@ Rows = list[dict[str, Any]]
 def table_rows(result: Mapping[str, Any], table: str) -> Rows:
     """`result` is in the rows layout."""
     if table == "series":
-        return _by_step(result["series"], result.get("steps"))
+        columns = dict(series_columns(result["series"], result.get("steps")))
+        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     records = result[table] if isinstance(result[table], list) else [result[table]]
     return [dict(flattened(record)) if isinstance(record, Mapping) else {table: record} for record in records]
 
@@ -39,14 +41,18 @@ def flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield field, value
 
 
-def _by_step(series: Rows, steps: Rows | None) -> Rows:
-    labels = [step["id"] for step in steps] if steps else range(len(series[0]["values"]) if series else 0)
-    rows: Rows = [{"step": label} for label in labels]
-    for one in series:
-        name = f"{one['table']}.{one['field']}.{one['id']}"
-        for row, value in zip(rows, one["values"], strict=True):
-            if one["field"].endswith("_abc"):
-                row |= {f"{name}.{phase}": part for phase, part in _by_phase(one["field"], value)}
-            else:
-                row[name] = value
-    return rows
+def series_columns(series: Iterable[dict[str, Any]], time_steps: Rows | None) -> Iterator[tuple[str, list[Any]]]:
+    """The table `series` turned wide: the column `step` with the labels, then a column for each output."""
+    rows = iter(series)
+    first = next(rows, None)
+    if time_steps:
+        yield "step", [row["id"] for row in time_steps]
+    else:
+        yield "step", list(range(len(first["values"]) if first else 0))
+    for row in chain([first] if first else [], rows):
+        name = f"{row['table']}.{row['field']}.{row['id']}"
+        if not row["field"].endswith("_abc"):
+            yield name, row["values"]
+            continue
+        for index, (phase, _) in enumerate(_by_phase(row["field"], None)):
+            yield f"{name}.{phase}", [values and values[index] for values in row["values"]]

@@ -1,7 +1,7 @@
 """The solver's kernels, compiled once for all of a supervisor's processes, so that no job pays for them.
 
 What a load flow needs comes first. On a first start, compilers (`python -m gridsolve.service.jobs.kernels`) make the
-rest behind it. Each calculation has a lock file, which is held while it is compiled and is not empty afterwards.
+rest behind it. Each calculation has a lock file, which is locked while it is compiled and is not empty afterwards.
 """
 
 import fcntl
@@ -18,9 +18,9 @@ from typing import IO
 from numba.core import event
 
 from gridsolve.service.jobs.processes import die_with_parent, python_module
-from gridsolve.service.jobs.worker.result_json import result_pieces
+from gridsolve.service.jobs.worker.result_json import rows_json
 from gridsolve.service.settings import RUNTIME_DIR_VARIABLE
-from gridsolve.solver import CALCULATIONS, Result, warm_up
+from gridsolve.solver import CALCULATIONS, warm_up
 
 _READING = "reading"
 _FIRST = "load_flow"
@@ -64,7 +64,7 @@ def _run(name: str) -> None:
         attach_profiles({}, {"loads.p_mw": b"A\n" + b"1.5\n" * 30_000}, as_arrays=True)
     else:
         warm_up(name)
-        list(result_pieces(Result({}, {"table": {"column": [0]}})))
+        rows_json({"column": [0]}, 0, 1)
 
 
 def _load(name: str) -> bool:

@@ -61,7 +61,7 @@ class JobListQuery(PageQuery):
 
 
 class SelectionQuery(Schema):
-    table = fields.String(**_doc("Only this table, beside `summary` and `warnings`. CSV needs it."))
+    table = fields.String(**_doc("Only this table, beside `summary` and `warnings`. CSV and Parquet need it."))
     ids = fields.List(fields.String(), **_doc("Only these rows of `table`. Repeat it, or part them by commas."))
     columns = fields.List(
         fields.String(),
@@ -74,8 +74,8 @@ class SelectionQuery(Schema):
 class ResultQuery(SelectionQuery):
     format = fields.String(
         load_default="json",
-        validate=validate.OneOf(("json", "csv", "xlsx")),
-        **_doc("A generated client that reads only JSON here has `result.csv` and `result.xlsx`."),
+        validate=validate.OneOf(("json", "csv", "xlsx", "parquet")),
+        **_doc("A generated client that reads only JSON here has `result.csv` and its like."),
     )
     layout = fields.String(
         load_default="rows",
@@ -93,6 +93,9 @@ class LatestQuery(Schema):
         validate=validate.Range(min=0),
         **_doc(f"Seconds to wait for another job than `after`; at most {LONGEST_WAIT_S}."),
     )
+    max_age_s = fields.Float(
+        validate=validate.Range(min=0), **_doc("Answer 409 `stale` if the job was created longer ago than this.")
+    )
 
 
 class JobErrorSchema(Schema):
@@ -101,6 +104,23 @@ class JobErrorSchema(Schema):
     code = fields.String(**_doc("Stable, such as `not_converged`.", required=True))
     detail = fields.String(required=True)
     diagnostics = fields.Dict(**_doc("What the solver saw, such as the buses with the largest mismatch."))
+
+
+class AlarmSchema(Schema):
+    """A violation, or for an N-1 an insecure outage."""
+
+    table = fields.String(required=True)
+    id = fields.String(required=True)
+    kind = fields.String(**_doc("As in the table `violations`, or `insecure`.", required=True))
+
+
+class ChangesSchema(Schema):
+    """A named job's alarms, against those of the succeeded job of its name that was created last before it."""
+
+    raised = fields.List(fields.Nested(AlarmSchema), **_doc("The first 200 that are new.", required=True))
+    cleared = fields.List(fields.Nested(AlarmSchema), **_doc("The first 200 that are gone.", required=True))
+    raised_count = fields.Integer(required=True)
+    cleared_count = fields.Integer(required=True)
 
 
 class JobSummarySchema(Schema):
@@ -112,12 +132,20 @@ class JobSummarySchema(Schema):
     progress = fields.Float(validate=validate.Range(0, 1), **_doc("The share that is done.", required=True))
     name = fields.String(allow_none=True)
     meta = fields.Raw(**_doc("As in the request.", allow_none=True))
-    callback = fields.String(**_doc("With a `callback_url`: `pending`, `delivered` or `failed`.", allow_none=True))
+    callback = fields.String(
+        **_doc(
+            "With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.", allow_none=True
+        )
+    )
     network_id = fields.String(**_doc("The stored network, if it runs on one.", required=True, allow_none=True))
     created_at = _time("When it was accepted.", later=False)
     started_at = _time("When a worker first took it.")
     ended_at = _time("When it succeeded, failed or was cancelled.")
     expires_at = _time("When it will be removed.")
+    stale_after_s = fields.Float(**_doc("As in the request."))
+    stale = fields.Boolean(**_doc("Whether it is older than its `stale_after_s`."))
+    age_s = fields.Float(**_doc("From /v1/latest only: the seconds since it was created."))
+    changes = fields.Nested(ChangesSchema)
     error = fields.Nested(JobErrorSchema)
 
 
@@ -186,5 +214,5 @@ class ProblemSchema(Schema):
     code = fields.String(**_doc("Stable.", required=True))
     detail = fields.String(required=True)
     request_id = fields.String(**_doc("Finds the request in the service's log.", required=True))
-    errors = fields.List(fields.Nested(NoticeSchema), **_doc(f"With a 422: the first {MOST_NOTICES} faults."))
-    error_count = fields.Integer(**_doc("With a 422: how many faults there are in all."))
+    errors = fields.List(fields.Nested(NoticeSchema), **_doc(f"With a 422: the first {MOST_NOTICES} errors."))
+    error_count = fields.Integer(**_doc("With a 422: how many errors there are in all."))

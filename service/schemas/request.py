@@ -57,6 +57,13 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
             "integer", "When this job ends, only so many ended jobs of its name stay.", minimum=1, maximum=1_000_000
         ),
         "callback_url": Field("text", "The job is posted there when it ends, if the service allows that address."),
+        "callback_on": Field(
+            "choice",
+            "With `change`, a named job is posted only if its alarms or its success differ from the job before.",
+            choices=("end", "change"),
+            default="end",
+        ),
+        "stale_after_s": Field("number", "So long after its creation, /v1/latest refuses this job's result.", above=0),
     }
     return Field("record", members["options"].doc, title=title, fields=members)
 
@@ -92,6 +99,8 @@ class JobRequest:
     meta: Any = None
     keep_last: int | None = None
     callback_url: str | None = None
+    callback_on: str | None = None
+    stale_after_s: float | None = None
 
     def changed(self, network: Network) -> Network:
         """The network as this job sees it."""
@@ -147,8 +156,12 @@ def _envelope_faults(body: Mapping[str, Any]) -> Iterator[Notice]:
     name = body.get("name")
     if isinstance(name, str) and not 0 < len(name) <= LONGEST_NAME:
         yield Notice("/name", "out_of_range", f"name must have from 1 to {LONGEST_NAME} characters, not {len(name)}.")
-    if name is None and body.get("keep_last") is not None:
-        yield Notice("/name", "missing_field", "keep_last needs a name.")
+    for key in ("keep_last", "stale_after_s"):
+        if name is None and body.get(key) is not None:
+            yield Notice("/name", "missing_field", f"{key} needs a name.")
+    for key in ("name", "callback_url"):
+        if body.get("callback_on") == "change" and body.get(key) is None:
+            yield Notice(f"/{key}", "missing_field", f"callback_on: change needs a {key}.")
     if (size := len(orjson.dumps(body.get("meta")))) > _MOST_META_BYTES:
         yield Notice("/meta", "out_of_range", f"meta may take {_MOST_META_BYTES} bytes as JSON, not {size}.")
 

@@ -30,6 +30,10 @@ def ids_of(service, query):
     return [job["id"] for job in service.get(f"/v1/jobs?{query}").json["jobs"]]
 
 
+def ageless(job):
+    return {name: value for name, value in job.items() if name != "age_s"}
+
+
 def polls_waiting(service):
     return sum(client["cmd"] == "xread" and "b" in client["flags"] for client in service.redis().client_list())
 
@@ -78,7 +82,7 @@ def test_a_cancelled_job_does_not_push_out_the_latest_answer(service, name):
     kept = {"name": name, "keep_last": 1}
     good = service.run(load_flow(**kept))
     service.post(f"/v1/jobs/{service.submit(endless_job() | kept)}/cancel")
-    assert service.get(f"/v1/latest/{name}").json == good
+    assert ageless(service.get(f"/v1/latest/{name}").json) == good
     newer = service.run(load_flow(**kept))
     assert ids_of(service, f"name={name}") == [newer["id"]]
 
@@ -88,13 +92,13 @@ def test_the_latest_job_is_the_last_created_and_its_failure_hides_an_old_success
     assert service.get(path).refusal == service.get(f"{path}/result").refusal == (404, "job_not_found")
     good = service.run(load_flow(name=name))
     cancelled = service.submit(endless_job() | {"name": name})
-    assert service.get(path).json == good
+    assert ageless(service.get(path).json) == good
     service.post(f"/v1/jobs/{cancelled}/cancel")
     assert service.get(f"{path}/result").json == good["result"]
     assert service.get(f"{path}/result?table=buses&fields=vm_pu&ids=B0").json["buses"] == [{"id": "B0", "vm_pu": 1}]
     bad = service.run(load_flow(ring(load_mw=5_000), name=name))
     refusal = service.get(f"{path}/result")
-    assert (service.get(path).json, refusal.refusal) == (bad, (409, "no_result"))
+    assert (ageless(service.get(path).json), refusal.refusal) == (bad, (409, "no_result"))
     assert refusal.headers["X-Job-Id"] == bad["id"]
 
 
@@ -102,7 +106,7 @@ def test_a_name_may_be_any_text(service, name):
     names = [name, f"{name}/result", f"/{name}//ü %2F?\n:all"]
     jobs = [service.run(load_flow(name=each)) for each in names]
     for each, job in zip(names, jobs, strict=True):
-        assert service.get(f"/v1/latest/{quote(each, safe='')}").json == job
+        assert ageless(service.get(f"/v1/latest/{quote(each, safe='')}").json) == job
         assert service.get(f"/v1/latest/{quote(each, safe='')}/result").headers["X-Job-Id"] == job["id"]
 
 
@@ -113,7 +117,7 @@ def test_a_long_poll_holds_until_the_latest_is_another_job(service, name):
         polls = [pool.submit(service.get, f"/v1/latest/{name}{what}?after={seen}&wait=60") for what in ("", "/result")]
         eventually(lambda: polls_waiting(service) == 2)
         news = service.run(load_flow(name=name, keep_last=1))
-        assert [poll.result().json for poll in polls] == [news, news["result"]]
+        assert [ageless(poll.result().json) for poll in polls] == [news, news["result"]]
 
 
 def test_hundreds_of_polls_leave_room_for_a_job_and_end_with_their_clients(service, name):

@@ -5,80 +5,15 @@ import subprocess
 import sys
 
 import pytest
+from rq import Queue
+from rq.serializers import JSONSerializer
 
 from gridsolve.service.jobs.cache import Cache
 from gridsolve.service.jobs.store.callbacks import Callbacks
-from gridsolve.service.jobs.store.jobs import JobStore, NetworkGone
-from gridsolve.service.jobs.store.ledger import Ledger, LimitReached, key
-from gridsolve.service.jobs.store.networks import Content, NetworkStore
-from gridsolve.service.jobs.store.packing import Packed
-from gridsolve.service.jobs.store.records import Idempotency, Submission
-from gridsolve.service.jobs.store.tasks import NotCompiled, Outcome, Tasks
-from gridsolve.service.jobs.supervisor.embedded import embedded_server
+from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, LimitReached, key
+from gridsolve.service.jobs.store.networks import Content, NetworkGone
 from gridsolve.service.jobs.supervisor.sweeper import Sweeper
-from gridsolve.service.settings import Settings
-
-
-class Desk:
-    def __init__(self, url, **settings):
-        self.url = url
-        self.ledger = Ledger(url)
-        self.jobs = JobStore(self.ledger, Settings(**settings))
-        self.networks = NetworkStore(self.ledger, Settings())
-        self.tasks = Tasks(self.ledger)
-
-    def submit(self, network_json=b"{}", idempotency_key="", arrays=b"", **more):
-        network = Content("digest", network_json, len(network_json))
-        submission = Submission("load_flow", Packed(b"{}", arrays), network, result_values=10, **more)
-        return self.jobs.submit("me", submission, Idempotency(idempotency_key, "request"))
-
-    def dequeue(self):
-        job_id = self.ledger.run("dequeue")
-        return job_id and job_id.decode()
-
-    def take(self, worker="a"):
-        while job_id := self.dequeue():
-            if task := self.tasks.claim(job_id, worker):
-                return task
-        return None
-
-    def report(self, task, kind="succeeded", json=b"{}"):
-        self.tasks.report(task, Outcome(kind, json), 0.1)
-
-    def let_leases_run_out(self):
-        for lease in self.ledger.redis.zrange(key("leases"), 0, -1):
-            self.ledger.redis.zadd(key("leases"), {lease: 1})
-        self.ledger.run("sweep")
-
-    def job(self, job_id):
-        return self.jobs.get("me", job_id)
-
-    def charged_bytes(self):
-        return int(self.ledger.redis.hget(key("owner", "me", "usage"), "bytes") or 0)
-
-    def keys(self):
-        return {name.decode() for name in self.ledger.redis.scan_iter()} - {key("give_way"), key("statistics")}
-
-
-@pytest.fixture
-def server(tmp_path, tmp_path_factory):
-    with embedded_server(tmp_path, tmp_path_factory.mktemp("run")) as running:
-        yield running
-
-
-@pytest.fixture
-def desk(server):
-    return Desk(server.url)
-
-
-def test_a_job_is_not_lost_between_dequeue_and_claim(desk):
-    job_id = desk.submit()
-    assert desk.dequeue() == job_id
-    assert desk.take() is None
-    desk.ledger.run("sweep")
-    assert desk.tasks.claim(job_id, "slow") is None
-    assert desk.take().job_id == job_id
-    assert desk.take() is None
+from tests.desk import Desk
 
 
 def test_a_job_that_runs_twice_ends_once(desk):
@@ -86,12 +21,12 @@ def test_a_job_that_runs_twice_ends_once(desk):
     first = desk.take("a")
     desk.let_leases_run_out()
     second = desk.take("b")
-    desk.report(first, json=b'{"by":"a"}')
+    desk.report(first, summary={"by": "a"})
     ended = desk.job(job_id)
     assert not desk.tasks.renew(second)
     desk.report(second, "failed")
     assert desk.job(job_id) == ended
-    assert ended.stored_result == b'{"by":"a"}'
+    assert desk.results.open(job_id).member("summary") == {"by": "a"}
 
 
 def test_a_part_that_runs_twice_counts_once_and_the_merge_comes_last(desk):
@@ -107,23 +42,6 @@ def test_a_part_that_runs_twice_counts_once_and_the_merge_comes_last(desk):
     merge = desk.take()
     assert merge.is_merge
     assert desk.tasks.parts(merge, range(2)) == [b"0", b"1"]
-
-
-def test_small_jobs_go_in_order_and_before_every_batch(desk):
-    batches = [desk.submit(parts=9) for _ in range(3)]
-    desk.take()
-    small = [desk.submit() for _ in range(3)]
-    desk.ledger.redis.persist(key("give_way"))
-    taken = [desk.take().job_id for _ in range(6)]
-    assert (taken[:3], set(taken[3:])) == (small, set(batches))
-
-
-def test_small_jobs_do_not_starve_a_batch(desk):
-    batch = desk.submit(parts=9)
-    desk.take()
-    desk.submit()
-    desk.ledger.redis.delete(key("give_way"))
-    assert desk.take().job_id == batch
 
 
 def test_a_worker_that_was_stopped_is_not_counted_as_a_crash(desk):
@@ -168,7 +86,6 @@ def test_deleting_a_job_at_any_stage_leaves_no_key(desk):
     running = desk.take()
     desk.report(desk.take(), "part")
     ids += [desk.submit(), desk.submit()]
-    desk.dequeue()
     for job_id in ids:
         assert desk.jobs.delete("me", job_id)
     desk.report(running)
@@ -216,19 +133,19 @@ def test_ended_jobs_pay_once_for_the_network_that_they_keep(desk):
 def test_jobs_that_left_the_queue_are_put_back_once_and_in_order(desk):
     running, batch, queued = desk.submit(), desk.submit(parts=2), desk.submit()
     assert desk.take().job_id == running
-    desk.ledger.redis.delete(key("job", batch, "tasks"), key("small"))  # as if its submit had half failed
-    desk.ledger.queue.empty()
+    desk.ledger.redis.delete(key("job", batch, "tasks"))  # as if its submit had half failed
+    queue = Queue(f"{QUEUE_NAMES['long']}-me", desk.ledger.redis, serializer=JSONSerializer)
+    queue.empty()
     assert [desk.ledger.run("requeue", *desk.ledger.rq_fields()) for _ in range(2)] == [2, 0]
-    assert [job.id for job in desk.ledger.queue.jobs] == [batch, queued]
+    assert [job.id for job in queue.jobs] == [batch, queued]
     assert [(task.job_id, task.number) for task in iter(desk.take, None)] == [(batch, 0), (queued, 0), (batch, 1)]
 
 
 def test_a_job_without_kernels_stays_queued_behind_the_others(desk):
-    first, second = desk.submit(), desk.submit()
-    with pytest.raises(NotCompiled):
-        desk.tasks.claim(desk.dequeue(), "a", ["dc_flow", "load_flow"])
-    assert desk.job(first).status == "queued"
-    assert desk.tasks.claim(desk.dequeue(), "a", ["unbalanced_load_flow"]).job_id == second
+    first, second = desk.submit(calculation="dc_flow"), desk.submit()
+    claim = desk.tasks.claim("a", ["long"], ["dc_flow", "unbalanced_load_flow"])
+    assert (claim.task.job_id, claim.awaited, desk.job(first).status) == (second, "dc_flow", "queued")
+    assert desk.take().job_id == first
 
 
 def test_a_job_in_one_piece_shows_progress_that_never_falls(desk):
@@ -256,17 +173,19 @@ def test_a_callback_outlives_its_job_backs_off_and_fails_after_an_hour(desk):
     now_s = desk.ledger.redis.time()[0]
     for tried_s, pause_s in ((20, 20), (3_000, 300)):
         desk.ledger.redis.hset(key("callback", job_id), "first_try_at", now_s - tried_s)
-        assert callbacks.settle(callback, delivered=False) == "pending"
-        assert desk.ledger.redis.zscore(key("callbacks"), job_id) - now_s == pytest.approx(pause_s, abs=8)
+        assert callbacks.settle(callback, "pending") == "pending"
+        assert desk.ledger.redis.zscore(key("owner", "me", "callbacks"), job_id) - now_s == pytest.approx(
+            pause_s, abs=8
+        )
     assert callbacks.claim(0) is None
     desk.ledger.redis.hset(key("callback", job_id), "first_try_at", now_s - 3_601)
-    callbacks.settle(callback, delivered=False)
+    callbacks.settle(callback, "pending")
     assert desk.job(job_id).callback == "failed"
 
     desk.jobs.delete("me", job_id)
     desk.jobs.delete("me", desk.submit(callback_url="http://127.0.0.1/"))
     callback = callbacks.claim(60)
-    assert (callback.job.status, callbacks.settle(callback, delivered=True)) == ("cancelled", "delivered")
+    assert (callback.job.status, callbacks.settle(callback, "delivered")) == ("cancelled", "delivered")
     assert desk.keys() == set()
 
 
@@ -292,15 +211,15 @@ def in_a_finalizer():
 tasks = Tasks(Ledger(sys.argv[1]))
 watchdog = Watchdog(tasks, announce=lambda: None)
 watchdog.start()
-with watchdog.watching(tasks.claim(sys.argv[2], "a")), watchdog.interruptible():
-    globals()[sys.argv[3]]()
+with watchdog.watching(tasks.claim("a", ["long"]).task), watchdog.interruptible():
+    globals()[sys.argv[2]]()
 """
 
 
 @pytest.mark.parametrize("where", ["in_compiled_code", "in_a_finalizer"])
 def test_cancel_stops_a_solve_that_the_signal_does_not(desk, where):
     job_id = desk.submit()
-    command = [sys.executable, "-c", STUBBORN_WORKER, desk.url, desk.dequeue(), where]
+    command = [sys.executable, "-c", STUBBORN_WORKER, desk.url, where]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as worker:
         try:
             worker.stdout.readline()

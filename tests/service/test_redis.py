@@ -13,12 +13,13 @@ from redis import RedisError
 
 from gridsolve.service.jobs.store.connection import connect
 from gridsolve.service.jobs.store.diagnosis import describe_outage, examine
-from gridsolve.service.jobs.store.ledger import QUEUE_NAME, Ledger, key
+from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, Ledger, key
 from tests.harness import GRIDSOLVE, Process, Service, eventually, free_port, refused_start
 from tests.servers import DURABLE, Replicated, Server
 from tests.workloads import expected, load_flow, ring, slow_job, untimed
 
 RQ = Path(sys.executable).with_name("rq")
+QUEUE_NAME = QUEUE_NAMES["small"]
 
 
 def rq(service, *arguments):

@@ -1,7 +1,7 @@
 """What an earlier release left in Redis still opens.
 
 A sample in `stored/` holds a service's records, as the commands that restore them, and what its API answered.
-Never edit or remove one: a new format adds its own, and a migration for these.
+Never edit or remove one: a new format adds its own with `stored/record.py`, and a migration for these.
 """
 
 import base64
@@ -13,7 +13,7 @@ import pytest
 from gridsolve.service.jobs.store.connection import connect
 from gridsolve.service.jobs.store.ledger import FORMAT_VERSION, Ledger, key
 from gridsolve.service.jobs.supervisor import embedded_server
-from tests.harness import Service
+from tests.harness import Service, eventually
 from tests.workloads import expected, load_flow, time_series, untimed
 
 
@@ -29,8 +29,30 @@ def sample_of(version):
     return json.loads((Path(__file__).parent / "stored" / f"v{version}.json").read_bytes())
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_network_a_result_and_a_queued_job_outlive_an_upgrade(tmp_path, version):
+def check_and_delete_the_other_jobs(service, sample):
+    """Only the later samples have these."""
+    for job in sample["other_ended_jobs"]:
+        assert service.job(job["id"]).items() >= job.items()
+    outages = sample["other_ended_jobs"][0]
+    path = f"/v1/jobs/{outages['id']}/result?table=outages"
+    assert service.get(path).json["outages"] == outages["result"]["outages"]
+    assert service.get(f"{path}&ids=L2&fields=severity").json["outages"] == [
+        {"id": "L2", "severity": outages["result"]["outages"][2]["severity"]}
+    ]
+
+    batch_id = sample["batch_under_way"]["id"]
+    assert service.job(batch_id, 100)["result"] == expected(service.get(f"/v1/jobs/{batch_id}/request").json)
+
+    # This service allows no callbacks, so the try shows in the log and nothing is called.
+    called_id = sample["job_with_callback"]
+    eventually(lambda: any(line["message"] == "callback" and line["job_id"] == called_id for line in service.log))
+    Ledger(service.redis_url).run("settle_callback", called_id, "failed", 0, 0, 0)
+    for job_id in (batch_id, called_id, *(job["id"] for job in sample["other_ended_jobs"])):
+        assert service.delete(f"/v1/jobs/{job_id}").status == 204
+
+
+@pytest.mark.parametrize("version", ["2-busy", *range(1, FORMAT_VERSION + 1)])
+def test_networks_results_and_queued_jobs_outlive_an_upgrade(tmp_path, version):
     sample = sample_of(version)
     network, listed, ended, queued = (sample[name] for name in ("network", "network_listed", "ended_job", "queued_job"))
     with embedded_server(tmp_path / "data", tmp_path) as server:
@@ -41,6 +63,8 @@ def test_a_network_a_result_and_a_queued_job_outlive_an_upgrade(tmp_path, versio
         assert service.job(ended["id"]).items() >= ended.items()
         assert service.get(f"/v1/jobs/{ended['id']}/result?describe=true").json["buses"][0]["vn_kv"] == 20
         assert service.get(f"/v1/jobs/{ended['id']}/request").status == (409 if version == 1 else 200)
+        if "other_ended_jobs" in sample:
+            check_and_delete_the_other_jobs(service, sample)
 
         result = service.job(queued["id"], 60)["result"]
         assert untimed(result) == expected(queued["request"] | {"network": network})

@@ -2,13 +2,19 @@
 
 from gridsolve.service.formats.workbooks.book import is_workbook, read_only_page
 from gridsolve.service.formats.workbooks.network import read
-from gridsolve.service.formats.workbooks.writer import WORKBOOK_TYPE, write_network_workbook, write_result_workbook
+from gridsolve.service.formats.workbooks.writer import (
+    WORKBOOK_TYPE,
+    require_room_in_workbook,
+    write_network_workbook,
+    write_result_workbook,
+)
 
 __all__ = [
     "WORKBOOK_TYPE",
     "is_workbook",
     "read",
     "read_only_page",
+    "require_room_in_workbook",
     "write_network_workbook",
     "write_result_workbook",
 ]

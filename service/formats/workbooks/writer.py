@@ -79,6 +79,12 @@ class _Exact(float):
         return float.__repr__(self)
 
 
+def require_room_in_workbook(cell_count: int) -> None:
+    if cell_count > _MOST_CELLS:
+        detail = f"The workbook would have {cell_count} cells, and the limit is {_MOST_CELLS}. Take CSV or JSON."
+        raise invalid("limit_exceeded", detail)
+
+
 def _write(sheets: Mapping[str, Rows]) -> bytes:
     from xlsxwriter import Workbook
 
@@ -86,9 +92,7 @@ def _write(sheets: Mapping[str, Rows]) -> bytes:
     for name, rows in sheets.items():
         if len(rows) > _MOST_ROWS or len(headers[name]) > _MOST_COLUMNS:
             raise invalid("limit_exceeded", f"The table {name} is too large for a sheet. Take it as CSV or JSON.")
-    if (cells := sum(len(row) for rows in sheets.values() for row in rows)) > _MOST_CELLS:
-        detail = f"The workbook would have {cells} cells, and the limit is {_MOST_CELLS}. Take CSV or JSON."
-        raise invalid("limit_exceeded", detail)
+    require_room_in_workbook(sum(len(row) for rows in sheets.values() for row in rows))
     file = io.BytesIO()
     book = Workbook(file, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     bold = book.add_format({"bold": True})

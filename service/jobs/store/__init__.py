@@ -1,1 +1,1 @@
-"""What stores: jobs and networks in Redis, changed only by the atomic steps of the ledger."""
+"""The store keeps jobs and networks in Redis, where only the ledger's atomic scripts change them."""

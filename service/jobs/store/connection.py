@@ -13,7 +13,7 @@ from redis.retry import Retry
 
 _SENTINEL_PORT = 26379
 _ASK_SENTINEL_S = 0.5
-# No silent retries: a step whose answer was lost may have been carried out.
+# No silent retries: a script whose answer was lost may have been carried out.
 _OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "retry": Retry(NoBackoff(), 0), "protocol": 2}
 _PRIMARY_OPTIONS = _OPTIONS | {"socket_timeout": 10, "socket_read_size": 1 << 18, "max_connections": 10_000}
 

@@ -49,25 +49,36 @@ def is_lasting(error: exceptions.RedisError) -> bool:
 
 def examine(redis: Any) -> list[str]:
     """Warnings about how this Redis can lose jobs. Raises `UnfitRedis` for one that can never work."""
-    facts = redis.info()
-    mode = facts.get("redis_mode") or facts.get("server_mode")
-    if mode == "cluster":
+    # HELLO is open to every user, which INFO is not. Its answer is a list of names and values in turn.
+    greeting = redis.execute_command("HELLO")
+    facts = dict(zip(greeting[::2], greeting[1::2], strict=True))
+    if facts[b"mode"] == b"cluster":
         raise UnfitRedis(_CLUSTER)
-    if mode == "sentinel":
+    if facts[b"mode"] == b"sentinel":
         raise UnfitRedis("This is a Sentinel. Name it as redis+sentinel://HOST:PORT/NAME.")
-    if int(str(facts["redis_version"]).partition(".")[0]) < _OLDEST_REDIS:
-        raise UnfitRedis(f"Redis {facts['redis_version']} is too old; gridsolve needs {_OLDEST_REDIS} or Valkey.")
+    version = facts[b"version"].decode()
+    if int(version.partition(".")[0]) < _OLDEST_REDIS:
+        raise UnfitRedis(f"Redis {version} is too old; gridsolve needs {_OLDEST_REDIS} or Valkey.")
+
     warnings = []
-    if not facts.get("aof_enabled"):
+    settings = _settings_of(redis)
+    if settings.get("appendonly") == "no":
         warnings.append("Redis's persistence is off, so its restart loses accepted jobs. Set appendonly yes.")
-    elif not _syncs_always(redis):
+    elif settings.get("appendfsync", "always") != "always":
         warnings.append("Redis does not sync each write, so a crash can lose accepted jobs. Set appendfsync always.")
-    if facts.get("maxmemory_policy", "").startswith("allkeys"):
-        warnings.append("Redis evicts keys when it is full, which loses jobs. Set maxmemory-policy noeviction.")
+    policy = settings.get("maxmemory-policy", "noeviction")
+    if policy != "noeviction":
+        loss = "jobs" if policy.startswith("allkeys") else "the profiles and results that are being stored"
+        warnings.append(f"Redis evicts keys when it is full, which loses {loss}. Set maxmemory-policy noeviction.")
     return warnings
 
 
-def _syncs_always(redis: Any) -> bool:
-    with suppress(exceptions.ResponseError):  # a hosted Redis may not tell
-        return redis.config_get("appendfsync").get("appendfsync", "always") == "always"
-    return True
+def _settings_of(redis: Any) -> dict[str, str]:
+    """The settings on which durability depends, as far as this user may read them. A hosted Redis may not tell."""
+    with suppress(exceptions.ResponseError):
+        return redis.config_get("append*", "maxmemory-policy")
+    with suppress(exceptions.ResponseError):
+        facts = redis.info()
+        appendonly = "yes" if facts.get("aof_enabled") else "no"
+        return {"appendonly": appendonly, "maxmemory-policy": facts.get("maxmemory_policy", "noeviction")}
+    return {}

@@ -13,7 +13,8 @@ import orjson
 from redis import RedisError
 
 from gridsolve.service.jobs.store.compression import compressed, expanded
-from gridsolve.service.jobs.store.ledger import SHOWN_FIELDS, Ledger, LimitReached, key, new_id
+from gridsolve.service.jobs.store.ledger import SHOWN_FIELDS, JobGone, Ledger, LimitReached, id_suffix, key
+from gridsolve.service.jobs.store.networks import NetworkGone
 from gridsolve.service.jobs.store.packing import digest_of, with_arrays
 from gridsolve.service.jobs.store.records import Idempotency, Job, Submission
 from gridsolve.service.settings import MEGABYTE, Settings
@@ -31,14 +32,6 @@ class KeyReused(Exception):
     """The idempotency key belongs to a job with another request."""
 
 
-class NetworkGone(Exception):
-    """The stored network does not exist, or no longer."""
-
-
-class JobGone(Exception):
-    """A job was removed between two reads."""
-
-
 @dataclass(frozen=True)
 class JobFilter:
     status: str | None = None
@@ -48,7 +41,7 @@ class JobFilter:
 
     def index(self, owner: str) -> str:
         if self.name is not None:
-            return _named(owner, self.name, "all")
+            return name_key(owner, self.name, "all")
         if self.network_id is not None:
             return key("owner", owner, "on", self.network_id)
         return key("owner", owner, "jobs", self.status or "*", self.calculation or "*")
@@ -57,7 +50,8 @@ class JobFilter:
         return all(wanted in (None, getattr(job, name)) for name, wanted in vars(self).items())
 
 
-def _named(owner: str, name: str, which: str) -> str:
+def name_key(owner: str, name: str, which: str) -> str:
+    """The key of one of the indexes of a job name."""
     return key("owner", owner, "name", digest_of(name.encode()), which)
 
 
@@ -76,10 +70,10 @@ class JobStore:
 
     def submit(self, owner: str, submission: Submission, idempotency: Idempotency) -> str:
         """The id of a job that is on disk when this returns: the earlier one, if the key has been seen."""
-        job_id = new_id()
-        header = {"id": job_id, "owner": owner, **vars(idempotency), **self._header(submission)}
+        suffix = id_suffix()
+        header = {"id_suffix": suffix, "owner": owner, **vars(idempotency), **self._header(submission)}
         if submission.request.arrays:
-            self._redis.set(key("job", job_id, "arrays"), submission.request.arrays, ex=_UNCLAIMED_ARRAYS_S)
+            self._redis.set(key("arrays", suffix), submission.request.arrays, ex=_UNCLAIMED_ARRAYS_S)
         documents = orjson.dumps(header), compressed(submission.request.outline), submission.network.data
         verdict, accepted_id = self._ledger.run("submit", *documents, *self._ledger.rq_fields(submission.calculation))
         match verdict:
@@ -100,17 +94,21 @@ class JobStore:
             "network_id": submission.network_id or "",
             "parts": submission.parts,
             "sequential": "yes" if submission.sequential else "",
+            "size": "small" if submission.is_small else "long",
             "name": submission.name or "",
             "name_key": digest_of(submission.name.encode()) if submission.name else "",
             "meta": "" if submission.meta is None else orjson.dumps(submission.meta).decode(),
             "keep_last": submission.keep_last or "",
+            "stale_after_s": str(submission.stale_after_s or ""),
             "callback_url": submission.callback_url or "",
+            "callback_on": submission.callback_on or "",
             "callback": "pending" if submission.callback_url else "",
             "array_bytes": len(submission.request.arrays),
             "network_bytes": submission.network.json_bytes,
             "reserved_bytes": submission.result_values * BYTES_PER_RESULT_VALUE,
             "timeout_s": f"{self._settings.job_timeout_s:g}",
             "ttl_s": self._settings.result_ttl_s,
+            "max_result_values": self._settings.max_result_values,
             "max_active": self._settings.max_queued_jobs,
             "max_bytes": self._settings.max_stored_mb * MEGABYTE,
         }
@@ -125,22 +123,30 @@ class JobStore:
             raise KeyReused
         return job_id.decode()
 
-    def get(self, owner: str, job_id: str, *, with_result: bool = True, awaited: bool = False) -> Job | None:
-        """A job that is `awaited` is found even if `keep_last` has just removed it."""
-        names = (*SHOWN_FIELDS, "result") if with_result else SHOWN_FIELDS
-        for place in (key("job", job_id), key("job", job_id, "superseded"))[: 1 + awaited]:
-            record = dict(zip(names, self._redis.hmget(place, names), strict=True))
+    def get(self, owner: str, job_id: str, *, awaited: bool = False) -> Job | None:
+        """The job, if it is this owner's. One that is `awaited` is found even if `keep_last` has just removed it."""
+        places = [key("job", job_id)]
+        if awaited:
+            places.append(key("job", job_id, "superseded"))
+        for place in places:
+            record = dict(zip(SHOWN_FIELDS, self._redis.hmget(place, SHOWN_FIELDS), strict=True))
             if record["owner"] == owner.encode():
-                return Job.of(job_id, record)
+                return Job.of(job_id, record, self._ledger.now_s)
         return None
 
-    def request(self, job_id: str, *, with_profiles: bool = True) -> tuple[dict[str, Any] | None, str | None]:
-        """The stored request, if the job has kept it, and the digest of its network."""
+    def age_s(self, job: Job) -> float:
+        """The time since the job was created, by the store's clock."""
+        return max(self._ledger.now_s() - job.created_at.timestamp(), 0.0)
+
+    def request(self, job_id: str, *, with_profiles: bool = True) -> tuple[dict[str, Any] | None, str]:
+        """The stored request and the digest of its network. A job that ended under format 1 has no request."""
         stored, digest = self._redis.hmget(key("job", job_id), "request", "digest")
+        if digest is None:
+            raise JobGone
         request = stored and orjson.loads(expanded(stored))
         if request and with_profiles:
             request = with_arrays(request, partial(read_arrays, self._ledger, job_id))
-        return request, digest and digest.decode()
+        return request, digest.decode()
 
     def wait(self, owner: str, job_id: str, wait_s: float, give_up: Callable[[], bool]) -> Job | None:
         """The job as soon as it has ended, or as it was last seen after `wait_s`."""
@@ -159,21 +165,25 @@ class JobStore:
 
     def latest_id(self, owner: str, name: str, after: str, wait_s: float, give_up: Callable[[], bool]) -> str | None:
         """The newest job of that name that succeeded or failed. Waits while that is `after`, or there is none."""
-        deadline, news, seen = time.monotonic() + wait_s, _named(owner, name, "news"), 0
+        deadline = time.monotonic() + wait_s
+        news = name_key(owner, name, "news")
+        last_entry = 0
         latest = self._latest_id(owner, name)
         while latest in (None, after) and (left_s := deadline - time.monotonic()) > 0 and not give_up():
-            for _, entries in self._redis.xread({news: seen}, block=math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)):
-                seen, latest = entries[-1][0], self._latest_id(owner, name)
+            block_ms = math.ceil(min(left_s, _WAIT_SLICE_S) * 1000)
+            for _, entries in self._redis.xread({news: last_entry}, block=block_ms):
+                last_entry = entries[-1][0]
+                latest = self._latest_id(owner, name)
         # A removal is no news, but it may have happened meanwhile.
         return self._latest_id(owner, name) if wait_s and latest == after else latest
 
     def _latest_id(self, owner: str, name: str) -> str | None:
-        return next(iter(self._ledger.newest_ids(_named(owner, name, "answered"), None, 1)), None)
+        return next(iter(self._ledger.newest_ids(name_key(owner, name, "answered"), None, 1)), None)
 
     def page(self, owner: str, wanted: JobFilter, cursor: str | None, limit: int) -> tuple[list[Job], str | None]:
-        """The newest jobs before `cursor`, without their results, and the cursor of the next page."""
+        """The newest jobs before `cursor`, and the cursor of the next page."""
         ids = self._ids(wanted.index(owner), cursor, limit + 1)
-        jobs = (self.get(owner, job_id, with_result=False) for job_id in ids)
+        jobs = (self.get(owner, job_id) for job_id in ids)
         # An index serves some of the filters, and a job may have moved on since it was read.
         found = list(islice((job for job in jobs if job and wanted.admits(job)), limit + 1))
         return found[:limit], found[limit - 1].id if len(found) > limit else None

@@ -1,8 +1,9 @@
 """Stored networks. Their JSON is kept compressed and once per content, for as long as a network or a job uses it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import orjson
 
@@ -11,10 +12,16 @@ from gridsolve.service.jobs.store.ledger import Ledger, LimitReached, key, new_i
 from gridsolve.service.jobs.store.packing import digest_of
 from gridsolve.service.settings import MEGABYTE, Settings
 
+T = TypeVar("T")
+
+
+class NetworkGone(Exception):
+    """The stored network does not exist, or no longer."""
+
 
 @dataclass(frozen=True)
 class Content:
-    """A network's JSON, ready to be stored. Only the digest is given for one that Redis holds already."""
+    """A network's JSON, ready to be stored. Only the digest is given for one that Redis has already."""
 
     digest: str
     data: bytes = b""
@@ -45,6 +52,19 @@ class NetworkStore:
         """The network's real id and its digest."""
         found = self._ledger.run("find_network", owner, id_or_alias)
         return (found[0].decode(), found[1].decode()) if found else None
+
+    def with_current(self, owner: str, id_or_alias: str, action: Callable[[str, str], T]) -> T:
+        """Run an action on a network's real id and digest. It raises `NetworkGone` if it finds the network deleted.
+
+        An alias may have moved on just before that, and the action then runs again on the alias's new network.
+        """
+        deleted = None
+        while (found := self.find(owner, id_or_alias)) and found != deleted:
+            try:
+                return action(*found)
+            except NetworkGone:
+                deleted = found
+        raise NetworkGone
 
     def content(self, digest: str) -> bytes | None:
         data = self._redis.hget(key("content", digest), "data")

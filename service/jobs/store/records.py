@@ -1,6 +1,7 @@
 """A job as it goes into the store, and as it comes out."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
@@ -29,15 +30,20 @@ class Submission:
     network_id: str | None = None
     parts: int = 1
     sequential: bool = False
+    is_small: bool = False
     result_values: int = 0
     name: str | None = None
     meta: Any = None
     keep_last: int | None = None
+    stale_after_s: float | None = None
     callback_url: str | None = None
+    callback_on: str | None = None
 
 
 @dataclass(frozen=True)
 class Job:
+    """What a job's owner is told of it, without its result."""
+
     id: str
     calculation: str
     status: str
@@ -50,12 +56,14 @@ class Job:
     started_at: datetime | None
     ended_at: datetime | None
     expires_at: datetime | None
+    stale: bool
+    stale_after_s: float | None
+    changes: dict[str, Any] | None
     error: dict[str, Any] | None
-    stored_result: bytes | None = field(repr=False)
 
     @classmethod
-    def of(cls, job_id: str, record: dict[str, Any]) -> "Job":
-        """From the `SHOWN_FIELDS` of a record, and its `result` if that was read."""
+    def of(cls, job_id: str, record: dict[str, Any], now_s: Callable[[], float]) -> "Job":
+        """The job from the `SHOWN_FIELDS` of its record. `now_s` reads the store's clock."""
         status = record["status"].decode()
         texts: dict[str, Any] = {
             name: record[name].decode() if record[name] else None for name in ("name", "network_id", "callback")
@@ -63,16 +71,18 @@ class Job:
         times: dict[str, Any] = {
             name: record[name] and datetime.fromtimestamp(float(record[name]), UTC) for name in TIME_FIELDS
         }
+        documents = {name: orjson.loads(record[name] or "null") for name in ("meta", "changes", "error")}
+        stale_after_s = float(record["stale_after_s"]) if record["stale_after_s"] else None
         return cls(
             id=job_id,
             calculation=record["calculation"].decode(),
             status=status,
             progress=1.0 if status == "succeeded" else _progress(record),
-            meta=orjson.loads(record["meta"] or "null"),
-            error=orjson.loads(record["error"] or "null"),
-            stored_result=record.get("result"),
+            stale=stale_after_s is not None and now_s() - float(record["created_at"]) > stale_after_s,
+            stale_after_s=stale_after_s,
             **texts,
             **times,
+            **documents,
         )
 
     @property
@@ -80,9 +90,11 @@ class Job:
         return self.ended_at is not None
 
     def to_document(self) -> dict[str, Any]:
-        """The job without its result."""
-        document = {name: value for name, value in vars(self).items() if name not in ("error", "stored_result")}
-        return document | {"error": self.error} if self.error else document
+        document = dict(vars(self))
+        for name in ("stale_after_s", "changes", "error"):
+            if document[name] is None:
+                del document[name]
+        return document
 
 
 def _progress(record: dict[str, Any]) -> float:

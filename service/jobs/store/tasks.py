@@ -1,25 +1,38 @@
 """Jobs as workers see them: tasks to claim under a lease, and outcomes to report."""
 
+import secrets
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+
+import orjson
 
 from gridsolve.service.jobs.store.compression import expanded
-from gridsolve.service.jobs.store.jobs import JobGone, read_arrays
-from gridsolve.service.jobs.store.ledger import Ledger, key
+from gridsolve.service.jobs.store.jobs import read_arrays
+from gridsolve.service.jobs.store.ledger import JobGone, Ledger, key
+from gridsolve.service.jobs.store.results import ResultStore, location_of
+from gridsolve.service.results.contents import Contents
+
+# A result up to this size travels with its report, which saves a write to the disk.
+_SHORT_RESULT_BYTES = 1 << 16
+_PREDECESSOR_WAIT_MS = 500
 
 
 @dataclass
 class Task:
-    """A whole job if `parts` is 1. Otherwise the part `number` of a batch or, after the last, their merge."""
+    """A whole job if `parts` is 1. Otherwise it is the part `number` of a batch or, after the last, their merge."""
 
     job_id: str
-    lease: bytes
+    lease: str
+    attempt: str
     number: int
     parts: int
     digest: str
+    is_named: bool
+    predecessor_id: str
+    max_result_values: int | None = None
     claimed_at: float = field(default_factory=time.monotonic)
+    told_s: float = 0.0
     progress: float = 0.0
 
     def note_progress(self, share: float) -> None:
@@ -35,17 +48,34 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    kind: Literal["part", "succeeded", "failed"]
-    data: bytes  # as it is to be stored
+class Claim:
+    """What a worker gets when it asks for work. `awaited` is a calculation whose job waits for its kernels."""
+
+    task: Task | None = None
+    awaited: str | None = None
+    suspended: bool = False
 
 
-class NotCompiled(Exception):
-    """The job is back in the queue, since the worker lacks the kernels of its calculation."""
+@dataclass(frozen=True)
+class Part:
+    data: bytes
 
-    def __init__(self, calculation: str) -> None:
-        super().__init__(calculation)
-        self.calculation = calculation
+
+@dataclass(frozen=True)
+class Failure:
+    error_json: bytes
+
+
+@dataclass(frozen=True)
+class Success:
+    """A result as it is to be stored. `alarms` has a line of JSON for each, if the job is to have `changes`."""
+
+    contents: Contents
+    data: bytes | bytearray
+    alarms: bytes | None = None
+
+
+Outcome = Part | Failure | Success
 
 
 def _present(stored: bytes | None) -> bytes:
@@ -55,33 +85,70 @@ def _present(stored: bytes | None) -> bytes:
 
 
 class Tasks:
-    """What reads a task's inputs raises `JobGone` if they have been removed."""
+    """A worker's side of the store. What reads a task's inputs raises `JobGone` if they have been removed."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
+        self._redis = ledger.redis
+        self._results = ResultStore(ledger)
 
-    def claim(self, job_id: str, worker_name: str, uncompiled: Sequence[str] = ()) -> Task | None:
-        """The next task of a dequeued job, unless it has ended, gives way to a smaller one, or rq is suspended."""
-        match self._ledger.run("claim", job_id, worker_name, " ".join(uncompiled)):
-            case [lease, number, parts, digest]:
-                return Task(job_id, lease, number, parts, digest.decode())
-            case bytes(calculation):
-                raise NotCompiled(calculation.decode())
-        return None
+    def claim(self, worker_name: str, sizes: Sequence[str], uncompiled: Sequence[str] = ()) -> Claim:
+        """The task whose turn it is, among the jobs of these sizes."""
+        attempt = secrets.token_hex(8)
+        answer = orjson.loads(self._ledger.run("claim", worker_name, attempt, " ".join(sizes), " ".join(uncompiled)))
+        if "task" in answer:
+            answer["task"] = Task(attempt=attempt, **answer["task"])
+        return Claim(**answer)
+
+    def wait_for_work(self, sizes: Sequence[str], longest_s: float) -> None:
+        self._redis.blpop([key("bell", size) for size in sizes], longest_s)
 
     def request_json(self, task: Task) -> bytes:
-        return _present(self._ledger.redis.hget(key("job", task.job_id), "request"))
+        return _present(self._redis.hget(key("job", task.job_id), "request"))
 
     def arrays(self, task: Task, start: int, stop: int) -> bytes:
         return read_arrays(self._ledger, task.job_id, start, stop)
 
     def parts(self, task: Task, numbers: Sequence[int]) -> list[bytes]:
-        stored = self._ledger.redis.hmget(key("job", task.job_id, "parts"), list(numbers)) if numbers else []
-        return list(map(_present, stored))
+        """They are read one by one, since together they are as large as the result."""
+        return [_present(self._redis.hget(key("job", task.job_id, "parts"), number)) for number in numbers]
 
     def renew(self, task: Task) -> bool:
         """Extend the lease. False if the job was cancelled, ran out of time or has otherwise ended."""
-        return bool(self._ledger.run("renew", task.lease, task.running_s, task.progress))
+        return bool(self._ledger.run("renew", task.lease, *self._times(task, task.running_s), task.progress))
+
+    def make_way(self, task: Task) -> bool:
+        """Hand the task to the workers for long jobs, if a small job is waiting. True if it was handed on."""
+        return bool(self._ledger.run("make_way", task.lease))
+
+    def let_predecessor_end(self, task: Task) -> None:
+        """Jobs of one name that run side by side should end in their order, so that `changes` is final at once."""
+        if task.predecessor_id and self._redis.zscore(key("active"), task.predecessor_id) is not None:
+            self._redis.xread({key("job", task.predecessor_id, "ended"): 0}, block=_PREDECESSOR_WAIT_MS)
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
-        self._ledger.run("report", task.lease, running_s, outcome.kind, outcome.data)
+        """It may be repeated if its answer is lost."""
+        lease_and_times = (task.lease, *self._times(task, running_s))
+        match outcome:
+            case Part():
+                self._ledger.run("report_part", *lease_and_times, outcome.data)
+            case Failure():
+                self._ledger.run("report_failure", *lease_and_times, outcome.error_json)
+            case Success():
+                self._ledger.run("report_result", *lease_and_times, *self._result_arguments(task, outcome))
+
+    def _result_arguments(self, task: Task, success: Success) -> list[bytes | int]:
+        arguments: list[bytes | int] = [orjson.dumps(success.contents)]
+        if len(success.data) <= _SHORT_RESULT_BYTES:
+            arguments += [1, bytes(success.data)]
+        else:
+            arguments += [self._results.set_slices(location_of(task.job_id, task.attempt), success.data), b""]
+        if success.alarms is not None:
+            arguments.append(success.alarms)
+        return arguments
+
+    def _times(self, task: Task, running_s: float) -> tuple[float, float]:
+        """The seconds that the task has run, and those of them that the store has not yet been told of."""
+        new_s = max(running_s - task.told_s, 0.0)
+        task.told_s += new_s
+        return running_s, new_s

@@ -12,7 +12,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from redis import RedisError
-from rq import Worker, worker_registration
 
 from gridsolve.service.jobs.processes import Child, python_module
 from gridsolve.service.jobs.store.diagnosis import describe_outage, examine, is_lasting
@@ -71,22 +70,22 @@ class ApiProcess(Child):
 
 
 class WorkerProcess(Child):
-    def __init__(self, ledger: Ledger, environment: dict[str, str]) -> None:
+    def __init__(self, ledger: Ledger, environment: dict[str, str], size: str) -> None:
+        """`size` is that of the longest jobs that the worker takes: `small` or `long`."""
         super().__init__("worker", [], environment)
+        self._size = size
         self._ledger = ledger
         self._name = ""
 
     def start(self) -> None:
         self._name = f"{_MACHINE}.{new_id()}"
-        self.command = python_module("gridsolve.service.jobs.worker", self._name)
+        self.command = python_module("gridsolve.service.jobs.worker", self._name, self._size)
         super().start()
 
     def ended(self, crashed: bool) -> None:
         # Only a short cut: the worker's lease and registration would also run out by themselves.
         with suppress(RedisError):
             self._ledger.run("revoke_worker", self._name, int(crashed))
-            self._ledger.redis.delete(Worker.redis_worker_namespace_prefix + self._name)
-            worker_registration.clean_worker_registry(self._ledger.queue)
 
 
 class Supervisor:
@@ -94,9 +93,14 @@ class Supervisor:
         """With a `listener` it runs the API on that, beside the workers."""
         self._drain_s = settings.drain_s
         ledger = _connect(settings.redis_url)
+        for warning in settings.warnings:
+            log.warning("a setting is unsafe", extra={"cause": warning})
         self._sweeper = Sweeper(ledger)
         environment = _child_environment(settings, runtime_dir)
-        self._children: list[Child] = [WorkerProcess(ledger, environment) for _ in range(settings.workers)]
+        sizes = ["long"] * settings.workers
+        if settings.workers:
+            sizes += ["small"] * settings.small_workers
+        self._children: list[Child] = [WorkerProcess(ledger, environment, size) for size in sizes]
         if listener:
             self._children.append(ApiProcess(listener, environment))
         self._stop_signals = 0

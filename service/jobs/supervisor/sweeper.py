@@ -3,14 +3,13 @@
 import logging
 
 from redis import RedisError
-from rq import worker_registration
 
 from gridsolve.service.jobs.store.diagnosis import describe_outage
 from gridsolve.service.jobs.store.ledger import Ledger
 
 log = logging.getLogger(__name__)
 
-# Looking for jobs that have left the queue reads all of it.
+# Looking for jobs that have left the queues reads all of them.
 _ROUNDS_PER_REQUEUE = 5
 
 
@@ -28,13 +27,14 @@ class Sweeper:
                 self._ledger.run("sweep")
             if self._rounds % _ROUNDS_PER_REQUEUE == 1 and (count := self._requeue()):
                 log.warning("jobs had left the queue and were put back", extra={"jobs": count})
-            worker_registration.clean_worker_registry(self._ledger.queue)
         except RedisError as error:
             if (cause := describe_outage(error)) != self._cause:
                 log.warning("cannot sweep", extra={"cause": cause})
-            self._rounds, self._cause = 0, cause
+            self._rounds = 0
+            self._cause = cause
         else:
-            self._rounds, self._cause = self._rounds + 1, ""
+            self._rounds += 1
+            self._cause = ""
 
     def _requeue(self) -> int:
         return self._ledger.run("requeue", *self._ledger.rq_fields())

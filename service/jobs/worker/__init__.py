@@ -1,1 +1,1 @@
-"""What works: the rq worker, which claims a task, solves it and reports the outcome."""
+"""A worker claims a task, solves it and reports the outcome."""

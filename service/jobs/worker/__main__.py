@@ -1,4 +1,4 @@
-"""The supervisor starts a worker as `python -m gridsolve.service.jobs.worker NAME`."""
+"""The supervisor starts a worker as `python -m gridsolve.service.jobs.worker NAME SIZE`."""
 
 import logging
 import signal
@@ -14,4 +14,5 @@ if __name__ == "__main__":
     settings = Settings.load()
     configure_logging(settings.log_level)
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
-    Worker(sys.argv[1], settings, Kernels()).work()
+    name, size = sys.argv[1:]
+    Worker(name, settings, Kernels(), small_only=size == "small").work()

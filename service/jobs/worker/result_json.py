@@ -1,7 +1,6 @@
-"""A result as JSON by rows. orjson writes each column and a kernel weaves them, with no Python object per cell."""
+"""A result table as JSON rows. orjson writes each column and a kernel weaves them, with no Python object per cell."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numba
@@ -9,12 +8,9 @@ import numpy as np
 import orjson
 from numba.cpython.unsafe import numbers
 
-from gridsolve.solver import Result
 from gridsolve.solver.linalg.jit import cached
 
 _COMMA, _QUOTE, _BACKSLASH, _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b',"\\[]{}'
-# Few enough for the processor's cache, and the rows before are compressed meanwhile.
-_ROWS_AT_ONCE = 2048
 _WORD = 8
 _trailing_zeros: Any = numbers.trailing_zeros
 _LOW_BITS, _TOP_BITS, _COMMAS = (np.uint64(0x0101010101010101 * byte) for byte in (1, 0x80, _COMMA))
@@ -24,26 +20,20 @@ def encode(document: Any) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def result_pieces(result: Result) -> Iterator[Any]:
-    """Bytes that together are the JSON of `result.to_document()`."""
-    yield encode(replace(result, tables={}).to_document())[:-1]
-    for name, table in result.tables.items():
-        yield b"," + encode(name) + b":["
-        count = _row_count(table)
-        for first in range(0, count, _ROWS_AT_ONCE):
-            text = _rows(table, first, min(first + _ROWS_AT_ONCE, count))[0]
-            yield text if first + _ROWS_AT_ONCE < count else text[:-1]
-        yield b"]"
-    yield b"}"
+def rows_json(table: Mapping[str, Any], first: int, stop: int) -> bytes:
+    """These rows as `Result.to_document` has them, with commas between them and no brackets."""
+    text, _ = _rows(table, first, stop)
+    return bytes(text[:-1])
 
 
-def _row_count(table: Mapping[str, Any]) -> int:
+def row_count(table: Mapping[str, Any]) -> int:
     if len(lengths := {len(column) for column in table.values()}) > 1:
         raise ValueError("the columns of a result table differ in length")
     return max(lengths, default=0)
 
 
-def _column(column: Any, first: int, stop: int) -> bytes:
+def column_json(column: Any, first: int, stop: int) -> bytes:
+    """These cells as a JSON list."""
     if not isinstance(column, np.ndarray):
         return _groups(column, first, stop) if hasattr(column, "starts") else encode(column[first:stop])
     cells = column[first:stop]
@@ -66,11 +56,12 @@ def _groups(column: Any, first: int, stop: int) -> bytes:
 
 def _rows(table: Mapping[str, Any], first: int, stop: int) -> tuple[Any, np.ndarray]:
     """These rows, each with a comma after it, and the offsets at which they start and the last ends."""
-    row_starts = np.zeros((count := stop - first) + 1, dtype=np.uint64)
+    count = stop - first
+    row_starts = np.zeros(count + 1, dtype=np.uint64)
     if not count:
         return b"", row_starts
     keys = [(b"," if index else b"{") + encode(field) + b":" for index, field in enumerate(table)]
-    columns = [_column(column, first, stop) for column in table.values()]
+    columns = [column_json(column, first, stop) for column in table.values()]
     starts = np.cumsum([0, *map(len, keys), *map(len, columns)], dtype=np.uint64)
     is_flat = np.array([getattr(column, "ndim", 0) == 1 and column.dtype.kind in "fib" for column in table.values()])
     text = np.frombuffer(bytearray().join([*keys, *columns, bytes(_WORD)]), np.uint8)
@@ -88,35 +79,55 @@ def _words(data: np.ndarray) -> np.ndarray:
 @cached
 @numba.njit(nogil=True)
 def _weave(text: Any, words: Any, starts: Any, is_flat: Any, woven: Any, woven_words: Any, row_starts: Any) -> None:
-    """`text` holds the keys and then the columns, which begin at `starts`.
+    """Write the rows into `woven`. `text` has the keys and then the columns' JSON lists, which begin at `starts`.
 
-    Keys and numbers are copied a word at a time, and what follows overwrites the excess.
+    `words` and `woven_words` view the same bytes eight at a time. Keys and numbers are copied by such words, and what
+    follows overwrites the excess. A column `is_flat` if its cells are numbers, so that the next comma ends a cell.
     """
-    one, word, width = np.uint64(1), np.uint64(_WORD), len(is_flat)  # unsigned, so that no index can be negative
-    end, cursors = np.uint64(0), starts[width:-1].copy()
+    # These are unsigned, so that numba need not allow for negative indices.
+    one = np.uint64(1)
+    word = np.uint64(_WORD)
+    end = np.uint64(0)
+    column_count = len(is_flat)
+    cursors = starts[column_count:-1].copy()
     for row in range(1, len(row_starts)):
-        for column in range(width):
+        for column in range(column_count):
             for at in range(starts[column], starts[column + 1], word):
                 woven_words[end] = words[at]
                 end += min(word, starts[column + 1] - at)
-            at, step = cursors[column] + one, word
-            while is_flat[column] and step == word:
+
+            at = cursors[column] + one
+            copied = word
+            while is_flat[column] and copied == word:
                 woven_words[end] = words[at]
-                # The top bit of the first byte that is a comma is the lowest bit set.
+                # A comma becomes a zero byte, and the lowest bit of `marks` is the top bit of the first zero byte.
                 others = words[at] ^ _COMMAS
-                step = np.uint64(_trailing_zeros((others - _LOW_BITS) & ~others & _TOP_BITS)) // word
-                at, end = at + step, end + step
-            depth, in_text, escaped = 0, False, False
-            while in_text or depth or text[at] != _COMMA:
-                woven[end] = byte = text[at]
-                at, end = at + one, end + one
-                if in_text:
-                    in_text, escaped = escaped or byte != _QUOTE, not escaped and byte == _BACKSLASH
-                else:
-                    in_text = byte == _QUOTE
-                    depth += (byte == _OPEN_LIST) + (byte == _OPEN_OBJECT)
-                    depth -= (byte == _CLOSE_LIST) + (byte == _CLOSE_OBJECT)
+                marks = (others - _LOW_BITS) & ~others & _TOP_BITS
+                copied = np.uint64(_trailing_zeros(marks)) // word
+                at += copied
+                end += copied
+
+            # Any other cell ends at the first comma that is outside its strings, lists and objects.
+            depth = 0
+            in_string = False
+            escaped = False
+            while in_string or depth > 0 or text[at] != _COMMA:
+                byte = text[at]
+                woven[end] = byte
+                at += one
+                end += one
+                if escaped:
+                    escaped = False
+                elif byte == _QUOTE:
+                    in_string = not in_string
+                elif in_string:
+                    escaped = byte == _BACKSLASH
+                elif byte in (_OPEN_LIST, _OPEN_OBJECT):
+                    depth += 1
+                elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
+                    depth -= 1
             cursors[column] = at
-        woven[end], woven[end + one] = _CLOSE_OBJECT, _COMMA
+        woven[end] = _CLOSE_OBJECT
+        woven[end + one] = _COMMA
         end += one + one
         row_starts[row] = end

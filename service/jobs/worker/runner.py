@@ -8,24 +8,23 @@ from typing import Any
 import orjson
 
 from gridsolve.service.jobs.cache import Cache
-from gridsolve.service.jobs.store.compression import TooLong, compressed_pieces
-from gridsolve.service.jobs.store.jobs import JobGone
+from gridsolve.service.jobs.store.compression import TooLong, compressed
+from gridsolve.service.jobs.store.ledger import JobGone
 from gridsolve.service.jobs.store.networks import NetworkStore
 from gridsolve.service.jobs.store.packing import pack_part, unpack_part, with_arrays
-from gridsolve.service.jobs.store.tasks import Outcome, Task, Tasks
-from gridsolve.service.jobs.worker.result_json import encode, result_pieces
+from gridsolve.service.jobs.store.tasks import Failure, Outcome, Part, Success, Task, Tasks
+from gridsolve.service.jobs.worker.alarms import alarm_lines, alarm_tables
+from gridsolve.service.jobs.worker.result_json import encode
+from gridsolve.service.jobs.worker.result_writer import TooManyValues, write_result
 from gridsolve.service.schemas.request import changed_network
-from gridsolve.service.settings import MEGABYTE
-from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Study
+from gridsolve.service.settings import name_of
+from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Result, Study
+from gridsolve.solver.model.memory import bytes_held_by
 
 log = logging.getLogger(__name__)
 
-# Redis takes no longer value, and the API must hold a result whole.
-_MAX_OUTCOME_BYTES = 500 * MEGABYTE
 # A worker is not told when a batch ends elsewhere, so it forgets a job that it has not served for a while.
 _KEEP_JOB_S = 30
-# Parsed JSON takes about this many times its text.
-_PARSED_PER_BYTE = 6
 
 
 @dataclass
@@ -33,20 +32,25 @@ class Prepared:
     """What the tasks of one job share. `network` is JSON until it is built; `changed` is the job's version of it."""
 
     request: dict[str, Any]
-    size_bytes: int
     network: Network | bytes
     changed: Network | None = None
     study: Study | None = None
+    tasks_done: int = 0
+    size_bytes: int = 0
 
     def slice_of(self, task: Task) -> range | None:
-        """The steps of a part that needs no others."""
+        """The time steps of a part that needs only its own slice of the profiles."""
         slices = self.request.get("slices")
-        return range(*slices[task.number]) if slices and not task.is_merge else None
+        if not slices or task.parts == 1 or task.is_merge:
+            return None
+        return range(*slices[task.number])
 
     def parts_needed_by(self, task: Task) -> range:
         if task.is_merge:
             return range(task.parts)
-        return range(task.number)[-1:] if self.request.get("sequential") else range(0)
+        if self.request.get("sequential") and task.number > 0:
+            return range(task.number - 1, task.number)
+        return range(0)
 
 
 @dataclass(frozen=True)
@@ -76,17 +80,21 @@ class Runner:
         request_json = self._tasks.request_json(task)
         if (network := self._cache.get(task.digest) or self._networks.content(task.digest)) is None:
             raise JobGone
-        return Prepared(orjson.loads(request_json), len(request_json) * _PARSED_PER_BYTE, network)
+        return Prepared(orjson.loads(request_json), network)
 
     def remember(self, task: Task, job: Prepared) -> None:
-        """Keep what `compute` has built."""
+        """Keep what `compute` has built, under the size that it has now: each job may prepare more on a network."""
         if isinstance(job.network, bytes):
             return
         self._cache.put(task.digest, job.network, job.network.memory_bytes)
         if task.is_merge:
             self._cache.drop(task.job_id)
         elif task.parts > 1:
-            self._cache.put(task.job_id, job, job.network.memory_bytes + job.size_bytes, _KEEP_JOB_S)
+            job.tasks_done += 1
+            # Measuring takes a while and a study grows mostly at its start, so it is done after 1, 2, 4, ... tasks.
+            if job.tasks_done.bit_count() == 1:
+                job.size_bytes = bytes_held_by(job)
+            self._cache.put(task.job_id, job, job.size_bytes, _KEEP_JOB_S)
 
 
 def compute(task: Task, inputs: Inputs) -> Outcome:
@@ -97,13 +105,16 @@ def compute(task: Task, inputs: Inputs) -> Outcome:
         return _failure(error.code, error.detail, diagnostics=error.diagnostics)
     except InvalidInput as error:
         return _failure("invalid_input", str(error))
+    except TooManyValues as error:
+        limit = f"the limit is {task.max_result_values}, set by {name_of('max_result_values')}"
+        return _failure("result_too_large", f"The result holds {error.count} values: {limit}. Ask for fewer `tables`.")
     except TooLong:
         return _failure("result_too_large", "The result is larger than 500 MB. Ask for fewer `tables`.")
     except MemoryError:
         return _failure("out_of_memory", "The worker ran out of memory.")
     except Exception as error:
         log.exception("task raised", extra={"job_id": task.job_id})
-        return _failure("internal_error", f"A fault in gridsolve ({type(error).__name__}); see the worker's log.")
+        return _failure("internal_error", f"A bug in gridsolve ({type(error).__name__}); see the worker's log.")
 
 
 def _network_of(job: Prepared) -> Network:
@@ -115,26 +126,45 @@ def _network_of(job: Prepared) -> Network:
 
 
 def _solve(task: Task, inputs: Inputs) -> Outcome:
-    job, calculation = inputs.job, inputs.job.request["calculation"]
+    job = inputs.job
+    calculation = job.request["calculation"]
+    options = _with_alarm_tables(calculation, inputs.options) if task.is_named else inputs.options
     parts = list(map(unpack_part, inputs.parts))
     carry = parts[0]["carry"] if parts and not task.is_merge else None
-    if (steps := job.slice_of(task)) is not None:
-        return _part(Study.run_slice(_network_of(job), calculation, inputs.options, steps, carry))
-    study = job.study = job.study or Study(_network_of(job), calculation, inputs.options)
+    if (time_steps := job.slice_of(task)) is not None:
+        return _part(Study.run_slice(_network_of(job), calculation, options, time_steps, carry))
+    if job.study is None:
+        job.study = Study(_network_of(job), calculation, options)
     # A single task is never a mismatch: it is how a batch from an earlier format runs.
-    if task.parts not in (1, study.parts):
+    if task.parts not in (1, job.study.parts):
         return _failure("version_mismatch", "The API and a worker cut this batch differently: their versions differ.")
-    if task.parts > 1 and not task.is_merge:
-        return _part(study.run_part(task.number, carry, arrays=True))
-    result = study.merge(parts) if task.is_merge else study.run(progress=task.note_progress)
-    of_files = [Notice(**warning) for warning in job.request.get("warnings", ())]
-    pieces = result_pieces(replace(result, warnings=[*of_files, *result.warnings]))
-    return Outcome("succeeded", compressed_pieces(pieces, _MAX_OUTCOME_BYTES))
+    if task.is_merge:
+        return _success(task, job.request, job.study.merge(parts))
+    if task.parts > 1:
+        return _part(job.study.run_part(task.number, carry, arrays=True))
+    return _success(task, job.request, job.study.run(progress=task.note_progress))
 
 
-def _part(found: dict[str, Any]) -> Outcome:
-    return Outcome("part", compressed_pieces([pack_part(found)], _MAX_OUTCOME_BYTES))
+def _with_alarm_tables(calculation: str, options: dict[str, Any]) -> dict[str, Any]:
+    if options.get("tables") is None:
+        return options
+    return options | {"tables": list(dict.fromkeys([*options["tables"], *alarm_tables(calculation, options)]))}
 
 
-def _failure(code: str, detail: str, **more: Any) -> Outcome:
-    return Outcome("failed", encode({"code": code, "detail": detail, **more}))
+def _success(task: Task, request: dict[str, Any], result: Result) -> Success:
+    alarms = alarm_lines(request["calculation"], result) if task.is_named else None
+    if (asked := request["options"].get("tables")) is not None:
+        unasked = set(alarm_tables(request["calculation"], request["options"])).difference(asked)
+        result = replace(result, tables={name: table for name, table in result.tables.items() if name not in unasked})
+    of_files = [Notice(**warning) for warning in request.get("warnings", ())]
+    result = replace(result, warnings=[*of_files, *result.warnings])
+    written = write_result(result, max_values=task.max_result_values, for_trends=task.is_named)
+    return Success(written.contents, written.data, alarms)
+
+
+def _part(found: dict[str, Any]) -> Part:
+    return Part(compressed(pack_part(found)))
+
+
+def _failure(code: str, detail: str, **more: Any) -> Failure:
+    return Failure(encode({"code": code, "detail": detail, **more}))

@@ -21,6 +21,8 @@ _TICKS_PER_ANNOUNCEMENT = 8
 _STOP_GRACE_S = 1.25
 # If even this thread cannot run for so long, the interpreter is stuck, and faulthandler ends the process.
 _STUCK_S = 120
+# On the worker for small jobs, a task that has computed for this long makes way for the next small job.
+_SMALL_JOB_CPU_S = 0.7
 
 
 class Interrupted(BaseException):
@@ -28,12 +30,14 @@ class Interrupted(BaseException):
 
 
 class Watchdog:
-    """Make it in the main thread, which is the one that it interrupts."""
+    """It must be made in the main thread, which is the one that it interrupts."""
 
-    def __init__(self, tasks: Tasks, announce: Callable[[], None]) -> None:
+    def __init__(self, tasks: Tasks, announce: Callable[[], None], small_only: bool = False) -> None:
         self._tasks = tasks
         self._announce = announce
+        self._small_only = small_only
         self._task: Task | None = None
+        self._cpu_at_start_s = 0.0
         self._unwanted: Task | None = None
         self._interruptible = False
         self._stopped = threading.Event()
@@ -49,11 +53,13 @@ class Watchdog:
 
     @contextmanager
     def watching(self, task: Task) -> Iterator[None]:
+        self._cpu_at_start_s = time.process_time()
         self._task = task
         try:
             yield
         finally:
-            self._task, self._interruptible = None, False
+            self._task = None
+            self._interruptible = False
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -76,10 +82,17 @@ class Watchdog:
             faulthandler.dump_traceback_later(_STUCK_S, exit=True)
             with suppress(RedisError):
                 task = self._task
-                if task and task.running_s > _TICK_S and not self._tasks.renew(task):
+                if task and task.running_s > _TICK_S and not self._may_go_on(task):
                     self._stop_task(task)
                 if ticks % _TICKS_PER_ANNOUNCEMENT == 0:
                     self._announce()
+
+    def _may_go_on(self, task: Task) -> bool:
+        is_overlong = self._small_only and time.process_time() - self._cpu_at_start_s > _SMALL_JOB_CPU_S
+        if is_overlong and self._interruptible and self._tasks.make_way(task):
+            log.info("job moved to the long queue", extra={"job_id": task.job_id})
+            return False
+        return self._tasks.renew(task)
 
     def _stop_task(self, task: Task) -> None:
         self._unwanted = task

@@ -2,7 +2,7 @@
 
 local FIELDS = {
   'owner', 'calculation', 'status', 'digest', 'network_id', 'parts', 'bytes', 'spent_s', 'timeout_s', 'ttl_s', 'key',
-  'sequential', 'name_key', 'keep_last', 'callback',
+  'sequential', 'name_key', 'keep_last', 'callback', 'callback_on', 'size', 'max_result_values',
 }
 -- Long enough for a client that waits for a job to read it.
 local SUPERSEDED_S = 5
@@ -32,13 +32,8 @@ local function unlist_under(job, status)
   call('ZREM', key('owner', job.owner, 'jobs', status, job.calculation), job.id)
 end
 
-local function named(job, which)
-  return key('owner', job.owner, 'name', job.name_key, which)
-end
-
 local function set_status(job, status, time_field)
   call('ZREM', key('queued'), job.id)
-  call('SREM', key('small'), job.id)
   unlist_under(job, job.status)
   list_under(job, status)
   job.status = status
@@ -53,6 +48,27 @@ local function count_ended(job)
   call('HINCRBYFLOAT', statistics, 'seconds ' .. job.calculation .. ' sum', job.spent_s)
 end
 
+local function slice_keys(id, attempt, count)
+  local slices = {}
+  for index = 1, tonumber(count) do slices[index] = key('job', id, 'result', attempt, index - 1) end
+  return slices
+end
+
+-- A job that `keep_last` removes as soon as it has ended stays readable a moment, for a client that waits for it.
+local function remove_record(job, superseded)
+  local record = key('job', job.id)
+  local attempt, slice_count, ended_at = unpack(call('HMGET', record, 'attempt', 'slice_count', 'ended_at'))
+  local slices = slice_keys(job.id, attempt, slice_count or 0)
+  if superseded and ended_at + SUPERSEDED_S > now() then
+    for _, slice in ipairs(slices) do call('EXPIRE', slice, SUPERSEDED_S) end
+    call('EXPIRE', record, SUPERSEDED_S)
+    call('RENAME', record, record .. ':superseded')
+  else
+    call('UNLINK', record, unpack(slices))
+  end
+  call('UNLINK', record .. ':ended', record .. ':arrays', key('owner', job.owner, 'key', job.key))
+end
+
 local function remove(job, superseded)
   local record = key('job', job.id)
   unlist_under(job, job.status)
@@ -61,6 +77,7 @@ local function remove(job, superseded)
   if job.name_key ~= '' then
     for _, which in ipairs({'all', 'ended', 'answered'}) do call('ZREM', named(job, which), job.id) end
     if call('EXISTS', named(job, 'answered')) == 0 then call('UNLINK', named(job, 'news')) end
+    if call('EXISTS', named(job, 'all')) == 0 then forget_name(job) end
   end
   -- A job that ended under format 1 kept neither its request nor its network.
   if call('HEXISTS', record, 'request') == 1 then
@@ -69,11 +86,7 @@ local function remove(job, superseded)
   end
   charge(job.owner, 'bytes', -job.bytes)
   call('ZREM', key('expiry'), job.id)
-  if superseded and call('HGET', record, 'ended_at') + SUPERSEDED_S > now() then
-    call('EXPIRE', record, SUPERSEDED_S)
-    call('RENAME', record, record .. ':superseded')
-  end
-  call('UNLINK', record, record .. ':ended', record .. ':arrays', key('owner', job.owner, 'key', job.key))
+  remove_record(job, superseded)
 end
 
 local function end_under_name(job)
@@ -91,56 +104,62 @@ local function end_under_name(job)
   end
 end
 
--- From a copy, since the job may be removed before its receiver is back.
-local function schedule_callback(job)
-  local copy, bytes = key('callback', job.id), RECORD_BYTES
-  for name in string.gmatch(SHOWN_FIELDS, '%S+') do
-    local value = call('HGET', key('job', job.id), name)
-    if value then
-      call('HSET', copy, name, value)
-      bytes = bytes + #value
-    end
-  end
-  call('HSET', copy, 'bytes', bytes)
-  charge(job.owner, 'bytes', bytes)
-  call('ZADD', key('callbacks'), now(), job.id)
+-- The record that rq's tools expect for an entry of a queue. The remaining arguments are its fields.
+local function describe_to_rq(job, ...)
+  call('HSET', RQ_JOB .. job.id, ...)
+  call('HSET', RQ_JOB .. job.id, 'origin', queue_name(job))
 end
 
-local function leave_queue(job)
-  if call('DEL', key('job', job.id, 'tasks')) == 1 then call('LREM', QUEUE, 0, job.id) end
+local function deactivate(job)
+  leave_queue(job)
   call('ZREM', key('active'), job.id)
+  if job.name_key ~= '' then call('ZREM', named(job, 'active'), job.id) end
+  charge(job.owner, 'active', -1)
+  call('UNLINK', key('job', job.id, 'tasks'), key('job', job.id, 'parts'))
   -- With what a plain rq worker leaves of an entry that it took.
   call('UNLINK', RQ_JOB .. job.id, RQ_RESULTS .. job.id)
-  call('ZREM', RQ_FAILED, job.id)
+  call('ZREM', RQ_FAILED .. queue_name(job), job.id)
 end
 
--- The only way out of `queued` and `running`, so a job ends exactly once.
-local function finish(job, status, outcome)
+-- The only way out of `queued` and `running`, so a job ends exactly once. Its result or error is stored already.
+local function finish(job, status, outcome_bytes)
   local record = key('job', job.id)
-  local bytes = RECORD_BYTES + #outcome + call('STRLEN', record .. ':arrays')
-  for _, name in ipairs({'request', 'meta', 'callback_url'}) do bytes = bytes + call('HSTRLEN', record, name) end
-  local expires_at = now() + job.ttl_s
   set_status(job, status, 'ended_at')
-  call('HSET', record, status == 'succeeded' and 'result' or 'error', outcome)
+  deactivate(job)
+  local is_news = job.name_key ~= '' and note_changes(job)
+
+  local bytes = RECORD_BYTES + outcome_bytes + call('STRLEN', record .. ':arrays')
+  for _, name in ipairs({'request', 'meta', 'callback_url', 'changes'}) do
+    bytes = bytes + call('HSTRLEN', record, name)
+  end
+  local expires_at = now() + job.ttl_s
   call('HSET', record, 'bytes', bytes, 'expires_at', expires_at)
-  call('UNLINK', record .. ':parts')
-  leave_queue(job)
+  call('ZADD', key('expiry'), expires_at, job.id)
   account_for_content(job.owner, job.digest, 1)
   charge(job.owner, 'bytes', bytes - job.bytes)
-  charge(job.owner, 'active', -1)
   count_ended(job)
-  call('ZADD', key('expiry'), expires_at, job.id)
+
   call('XADD', record .. ':ended', '0-1', 'status', status)
-  if job.callback == 'pending' then schedule_callback(job) end
+  if job.callback_on == 'change' and not is_news then
+    call('HSET', record, 'callback', 'skipped')
+  elseif job.callback == 'pending' then
+    schedule_callback(job)
+  end
   if job.name_key ~= '' then end_under_name(job) end
 end
 
-local function abort(job, status, code, detail)
-  finish(job, status, cjson.encode({code = code, detail = detail}))
+local function fail(job, status, error_json)
+  call('HSET', key('job', job.id), 'error', error_json)
+  finish(job, status, #error_json)
 end
 
+local function abort(job, status, code, detail)
+  fail(job, status, cjson.encode({code = code, detail = detail}))
+end
+
+-- Makes a task the next of its job. A job that was in no queue goes to the front of its own.
 local function offer(job, task)
-  if call('LPUSH', key('job', job.id, 'tasks'), task) == 1 then call('LPUSH', QUEUE, job.id) end
+  if call('LPUSH', key('job', job.id, 'tasks'), task) == 1 then enqueue(job, 'LPUSH') end
 end
 
 -- Lists the parts that are not done, or else the merge. Of parts in sequence only the next may run.

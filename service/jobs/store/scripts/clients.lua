@@ -6,11 +6,23 @@ local function refusal_of(job, network)
   if usage(job.owner, 'bytes') + job.bytes > job.max_bytes then return 'storage_full' end
 end
 
+-- What a record has besides the `FIELDS`, which the scripts read.
+local OTHER_FIELDS = {'fingerprint', 'name', 'meta', 'callback_url', 'stale_after_s', 'reserved_bytes', 'max_bytes'}
+
+-- Ids order an owner's jobs, so they come from this one clock, and rise even if it is set back.
+local function new_job_id(job)
+  local time = call('TIME')
+  local microseconds = time[1] * 1e6 + time[2]
+  local newest = call('ZRANGE', key('owner', job.owner, 'jobs', '*', '*'), -1, -1)[1]
+  if newest then microseconds = math.max(microseconds, microseconds_of(newest) + 1) end
+  return string.format('%014x', microseconds) .. job.id_suffix
+end
+
 local function record_job(job, request)
   local record, created_at = key('job', job.id), now()
   job.status, job.spent_s = 'queued', 0
   local values = {'request', request, 'created_at', created_at, 'parts_done', 0}
-  for _, names in ipairs({FIELDS, {'fingerprint', 'name', 'meta', 'callback_url', 'reserved_bytes', 'max_bytes'}}) do
+  for _, names in ipairs({FIELDS, OTHER_FIELDS}) do
     for _, name in ipairs(names) do
       table.insert(values, name)
       table.insert(values, job[name])
@@ -21,7 +33,10 @@ local function record_job(job, request)
   call('ZADD', key('queued'), created_at, job.id)
   list_under(job, '*')
   list_under(job, 'queued')
-  if job.name_key ~= '' then call('ZADD', named(job, 'all'), 0, job.id) end
+  if job.name_key ~= '' then
+    call('ZADD', named(job, 'all'), 0, job.id)
+    call('ZADD', named(job, 'active'), 0, job.id)
+  end
   if job.network_id ~= '' then call('ZADD', key('owner', job.owner, 'on', job.network_id), 0, job.id) end
   if job.key ~= '' then call('SET', key('owner', job.owner, 'key', job.key), job.id) end
 end
@@ -30,7 +45,7 @@ end
 -- The arrays are large, so they do not pass through Lua: they were set just before, to expire unless kept here.
 function ledger.submit(header, request, network, ...)
   local job = cjson.decode(header)
-  local arrays = key('job', job.id, 'arrays')
+  local arrays = key('arrays', job.id_suffix)
   local earlier = job.key ~= '' and call('GET', key('owner', job.owner, 'key', job.key))
   if earlier then
     call('UNLINK', arrays)
@@ -44,15 +59,16 @@ function ledger.submit(header, request, network, ...)
     call('UNLINK', arrays)
     return {refusal, ''}
   end
-  call('PERSIST', arrays)
-  hold_content(job.digest, network)
+  job.id = new_job_id(job)
+  if call('PERSIST', arrays) == 1 then call('RENAME', arrays, key('job', job.id, 'arrays')) end
+  keep_content(job.digest, network)
   charge(job.owner, 'bytes', job.bytes)
   charge(job.owner, 'active', 1)
   record_job(job, request)
-  if job.parts == 1 then call('SADD', key('small'), job.id) end
   list_tasks(job)
-  call('HSET', RQ_JOB .. job.id, ...)
-  call('RPUSH', QUEUE, job.id)
+  describe_to_rq(job, ...)
+  join_queue(job)
+  enqueue(job, 'RPUSH')
   return {'accepted', job.id}
 end
 
@@ -83,7 +99,7 @@ function ledger.add_network(owner, id, alias, digest, data, network_bytes, descr
   call('HSET', key('owner', owner, 'network', id), 'digest', digest, 'description', description, 'bytes', bytes)
   call('ZADD', key('owner', owner, 'networks'), 0, id)
   if alias ~= '' then move_alias(owner, alias, id) end
-  hold_content(digest, data)
+  keep_content(digest, data)
   charge(owner, 'bytes', bytes)
   return 1
 end

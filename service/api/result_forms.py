@@ -1,0 +1,175 @@
+"""A result in the form that a client asks for. Tables pass through in chunks of rows, so memory follows the answer."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from itertools import chain
+
+import orjson
+from flask import Response
+
+from gridsolve.service.api.backend import backend
+from gridsolve.service.api.responses import Problem, download, encode, invalid_parameter, json_response
+from gridsolve.service.formats import (
+    PARQUET_TYPE,
+    WORKBOOK_TYPE,
+    require_room_in_workbook,
+    series_columns,
+    write_csv,
+    write_csv_chunks,
+    write_parquet,
+    write_result_workbook,
+    write_series_parquet,
+)
+from gridsolve.service.jobs.store.ledger import JobGone
+from gridsolve.service.jobs.store.records import Job
+from gridsolve.service.results import Elements, Selection, StoredResult
+from gridsolve.service.results.selection import declared_columns, split_entries
+from gridsolve.service.results.stored import Row
+from gridsolve.solver import Field
+
+_ALWAYS_GIVEN = ("summary", "warnings")
+_ONE_TABLE_FORMATS = {"csv": "CSV", "parquet": "Parquet"}
+_BYTES_PER_ELEMENT = 500
+
+
+@dataclass(frozen=True)
+class ResultForm:
+    """The query of a result's route. `columns` is the parameter `fields`."""
+
+    format: str = "json"
+    layout: str = "rows"
+    table: str | None = None
+    columns: list[str] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)
+    describe: bool = False
+
+    @property
+    def is_as_stored(self) -> bool:
+        """Whether the answer is whole tables in JSON rows, which need no parsing."""
+        return self == ResultForm(table=self.table)
+
+    def members(self, names: Sequence[str]) -> list[str]:
+        """Those of a result's members that the answer has."""
+        return [name for name in names if self.table in (None, name) or name in _ALWAYS_GIVEN]
+
+
+def check_form(form: ResultForm, names: Sequence[str]) -> None:
+    """Refuse a form that a result with these members cannot take."""
+    known = [name for name in names if form.format == "json" or name != "network"]
+    if form.table is not None and form.table not in known:
+        reason = f"There is no table {form.table!r}"
+    elif form.table is None and form.format in _ONE_TABLE_FORMATS:
+        reason = f"{_ONE_TABLE_FORMATS[form.format]} holds one table, so ?table= is needed"
+    elif form.table is None and (form.columns or form.ids):
+        reason = "?fields= and ?ids= choose from one table, so ?table= is needed"
+    elif form.table == "series" and form.columns and form.format != "json":
+        raise invalid_parameter("fields", "In a sheet each series is a column; choose among them with ?ids=.")
+    else:
+        return
+    raise invalid_parameter("table", f"{reason}. This result has: {', '.join(known)}.")
+
+
+class ChosenPart:
+    """The part of a job's result that a form chooses."""
+
+    def __init__(self, job: Job, result: StoredResult, form: ResultForm) -> None:
+        check_form(form, result.names)
+        self.job = job
+        self.result = result
+        self.form = form
+        self._elements = cache(partial(_elements_of, job))
+
+    def row_chunks(self, name: str) -> Iterator[list[Row]]:
+        selection = Selection(name, describe=self.form.describe)
+        if name == self.form.table:
+            selection = replace(selection, fields=self.form.columns, ids=self.form.ids)
+        return selection.row_chunks(self.result, self.job.calculation, self._elements)
+
+    def member(self, name: str) -> list[Row] | Row:
+        rows = list(chain.from_iterable(self.row_chunks(name)))
+        return rows if self.result.is_table(name) else rows[0]
+
+    def time_steps(self) -> list[Row]:
+        """The rows of `steps` with only their labels, which name the rows of the wide table `series`."""
+        if "steps" not in self.result.names:
+            return []
+        return [{"id": row["id"]} for rows in self.result.row_chunks("steps") for row in rows]
+
+
+def converted(job: Job, result: StoredResult, form: ResultForm) -> Response:
+    part = ChosenPart(job, result, form)
+    if form.format == "csv" and form.table:
+        return download(_csv(part, form.table), "text/csv", f"{form.table}-{job.id}.csv")
+    if form.format == "parquet" and form.table:
+        return download(_parquet(part, form.table), PARQUET_TYPE, f"{form.table}-{job.id}.parquet")
+    if form.format == "xlsx":
+        return download(_workbook(part), WORKBOOK_TYPE, f"{job.id}.xlsx")
+    document: dict[str, object] = {}
+    for name in form.members(result.names):
+        if not result.is_table(name) or name == "warnings":
+            document[name] = part.member(name)
+        elif form.layout == "columns":
+            document[name] = json_columns(part.row_chunks(name))
+        else:
+            document[name] = _json_list(encode(rows) for rows in part.row_chunks(name) if rows)
+    return json_response(document)
+
+
+def _json_list(lists: Iterable[bytes]) -> orjson.Fragment:
+    """Several JSON lists, none of them empty, as one."""
+    return orjson.Fragment(b"[" + b",".join(each[1:-1] for each in lists) + b"]")
+
+
+def json_columns(row_chunks: Iterable[list[Row]]) -> dict[str, orjson.Fragment]:
+    lists = defaultdict(list)
+    for rows in filter(None, row_chunks):
+        for name in rows[0]:
+            lists[name].append(encode([row[name] for row in rows]))
+    return {name: _json_list(each) for name, each in lists.items()}
+
+
+def _csv(part: ChosenPart, table: str) -> bytes:
+    if table == "series":
+        return write_csv({"series": part.member(table), "steps": part.time_steps()}, table, part.job.calculation)
+    return write_csv_chunks(part.row_chunks(table), table, part.job.calculation)
+
+
+def _parquet(part: ChosenPart, table: str) -> bytes:
+    if table == "series":
+        return write_series_parquet(series_columns(chain.from_iterable(part.row_chunks(table)), part.time_steps()))
+    chunks = part.row_chunks(table)
+    columns = declared_columns(part.job.calculation, table)
+    if part.form.columns:
+        wanted = {"id", "bus", *split_entries(part.form.columns)}
+        columns = {name: column for name, column in columns.items() if name in wanted}
+    if part.form.describe and table != "summary":
+        columns.setdefault("vn_kv", Field("number"))
+    return write_parquet(chunks, columns)
+
+
+def _workbook(part: ChosenPart) -> bytes:
+    names = part.form.members(part.result.names)
+    if part.form.table == "series" and "steps" in part.result.names:
+        names.insert(names.index("series"), "steps")
+    if not (part.form.ids or part.form.columns):
+        require_room_in_workbook(sum(map(part.result.value_count, names)))
+    return write_result_workbook({name: part.member(name) for name in names})
+
+
+def _elements_of(job: Job) -> Elements:
+    request, digest = backend().jobs.request(job.id, with_profiles=False)
+    elements = backend().cache.get(f"elements of {digest}")
+    if elements is None:
+        content = backend().networks.content(digest)
+        if content is None and request is None:
+            raise Problem(409, "request_not_kept", "The job ended under an earlier release, which kept no network.")
+        if content is None:
+            raise JobGone
+        elements = Elements.of(orjson.loads(content))
+        backend().cache.put(f"elements of {digest}", elements, len(elements) * _BYTES_PER_ELEMENT)
+    if request is None:
+        return elements
+    elements = elements.changed(request.get("additions"), request["updates"])
+    return replace(elements, names_outages=not request["options"].get("outages"))
