@@ -15,7 +15,7 @@ class JsonFormatter(logging.Formatter):
         entry = {
             "time": datetime.fromtimestamp(record.created, UTC),
             "level": record.levelname.lower(),
-            "logger": record.name,
+            "logger": record.name.removeprefix("gridsolve."),
             "pid": record.process,
             "message": record.getMessage().encode(errors="replace").decode(),
         }
@@ -29,5 +29,5 @@ def configure_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
-    logging.getLogger("service").setLevel(level.upper())
+    logging.getLogger("gridsolve").setLevel(level.upper())
     logging.captureWarnings(True)

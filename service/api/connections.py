@@ -16,7 +16,7 @@ from gunicorn.glogging import Logger
 from gunicorn.http import errors, message
 from gunicorn.workers.gthread import ThreadWorker
 
-log = logging.getLogger("service.api")
+log = logging.getLogger("gridsolve.service.api")
 
 _OUR_ERRORS = (errors.InvalidResponseHeader, errors.InvalidResponseHeaderName)
 # Room for ?ids= with 1,500 of CGMES's ids.

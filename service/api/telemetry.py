@@ -17,7 +17,7 @@ from redis import RedisError
 from gridsolve.service.api.backend import backend
 from gridsolve.service.jobs.store.statistics import Statistics, read_statistics, ready_workers
 
-log = logging.getLogger("service.api")
+log = logging.getLogger("gridsolve.service.api")
 
 _USABLE_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _METHODS = ("GET", "HEAD", "POST", "DELETE", "OPTIONS")

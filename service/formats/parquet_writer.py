@@ -27,7 +27,7 @@ def write_parquet(row_chunks: Iterable[Rows], declared: Mapping[str, Field]) -> 
     names = first[0] if first else declared
     schema = Schema([_arrow_field(name, declared.get(name, Field("text"))) for name in names])
     # Arrow's reader of JSON lines builds nested columns, which arro3 cannot build from Python's lists.
-    batches = []
+    batches: list[Any] = []
     for rows in chain([first], chunks):
         batches += read_json(io.BytesIO(b"\n".join(map(orjson.dumps, rows))), schema, batch_size=max(len(rows), 1))
     return _file_of(RecordBatchReader.from_batches(schema, batches))
@@ -38,7 +38,7 @@ def write_series_parquet(columns: Iterator[tuple[str, list[Any]]]) -> bytes:
     from arro3.core import Array, DataType, Table
 
     label_name, labels = next(columns)
-    arrays = {label_name: Array(list(map(str, labels)), DataType.string())}
+    arrays: dict[str, Any] = {label_name: Array(list(map(str, labels)), DataType.string())}
     for name, values in columns:
         numbers = np.array(values, dtype=float)
         arrays[name] = _with_nulls(numbers)

@@ -67,7 +67,7 @@ class ResultInPieces(StoredResult):
         """Nothing is expanded: the stored pieces only get the punctuation between them."""
         chosen = {name: member for name, member in self._members.items() if names is None or name in names}
         stored = iter(self.pieces([place for member in chosen.values() for place in member["pieces"]]))
-        pieces = []
+        pieces: list[Blocks] = []
         for name, member in chosen.items():
             opening, closing = (b"[", b"]") if member["is_table"] else (b"", b"")
             pieces.append(uncompressed((b"," if pieces else b"{") + orjson.dumps(name) + b":" + opening))

@@ -56,6 +56,7 @@ def test_a_job_that_a_plain_rq_worker_took_comes_back_and_a_risky_redis_is_named
         assert job_id in plain.output
         with Process([GRIDSOLVE, "worker", "--workers", 1, "--redis-url", server.url], tmp_path / "worker"):
             assert service.job(job_id, 100)["status"] == "succeeded"
+            eventually(service.is_ready, 100)
             assert "persistence is off" in service.get("/readyz").json["warnings"][0]
         assert "persistence is off" in service.log[0]["cause"]
         service.delete(f"/v1/jobs/{job_id}")

@@ -27,7 +27,7 @@ from gridsolve.service.jobs.worker.runner import Runner, compute
 from gridsolve.service.jobs.worker.watchdog import Interrupted, Watchdog
 from gridsolve.service.settings import MEGABYTE, Settings
 
-log = logging.getLogger("service.jobs.worker")
+log = logging.getLogger("gridsolve.service.jobs.worker")
 T = TypeVar("T")
 
 # An idle worker looks this often whether it is to stop, and whether there is work whose bell it has missed.
