@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pypowsybl
 
-from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed
+from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
 from benchmarks.networks import Document, matpower_document
 from gridsolve.service.formats import read_network
 from gridsolve.solver import Network, calculate
@@ -131,6 +131,20 @@ def _growth(name: str, small: Path, large: Path) -> Finding:
     return Finding(measure, ms(large_s), other, f"{ratio:.2f}× per byte", f"≤ {NEAR_LINEAR}×", ratio <= NEAR_LINEAR)
 
 
+def _new_ssh(path: Path) -> Finding:
+    """An hour's SSH on the stored model, against uploading all files again. Both keep their files."""
+    with zipfile.ZipFile(path) as archive:
+        ssh = next(archive.read(name) for name in archive.namelist() if "SSH" in name)
+    whole = path.read_bytes()
+    base = read_network(whole, keep_files=True).files
+
+    def upload(data: bytes, base: bytes | None) -> None:
+        Network.from_document(read_network(data, keep_files=True, base=base).document)
+
+    ssh_s, whole_s = in_turns(timed(lambda: upload(ssh, base)), timed(lambda: upload(whole, None)), rounds=3)
+    return within(f"A new SSH on stored CGMES of {_megabytes(path):.3g} MB", ssh_s, "the whole upload", whole_s, 0.5)
+
+
 def _memory(path: Path) -> Finding:
     reading = subprocess.run([sys.executable, "-c", _PEAK_OF_READING, path], check=True, capture_output=True)
     peak = 1024 * int(reading.stdout)
@@ -146,4 +160,5 @@ def run() -> Iterator[Finding]:
         small, large = (cgmes_file(case, folder) for case in ("case1354pegase", "case9241pegase"))
         yield _beside_the_peer("CGMES", large, rounds=2, aim=4)
         yield _growth("CGMES", small, large)
+        yield _new_ssh(large)
         yield _memory(large)

@@ -30,6 +30,7 @@ class Draft:
         self.document: dict[str, Any] = {name: value for name, value in header.items() if value is not None}
         self.document["buses"] = []
         self.bus_kv: dict[str, float] = {}
+        self.files: bytes | None = None  # what is to be stored of the upload itself
         self._warnings: list[Notice] = []
         self._warning_counts: Counter[str] = Counter()
         self._warning_kinds: set[tuple[str, str]] = set()

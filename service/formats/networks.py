@@ -46,6 +46,7 @@ class ImportedNetwork:
     document: dict[str, Any]
     format: str
     warnings: list[Notice]
+    files: bytes | None = None  # with `keep_files`: a CGMES model's files, to be stored with the network
 
 
 def read_network(
@@ -57,18 +58,26 @@ def read_network(
     *,
     master: str | None = None,
     limits: Limits = USUAL_LIMITS,
+    keep_files: bool = False,
+    base: bytes | None = None,
 ) -> ImportedNetwork:
-    """Read a file in one of `FORMATS`, detected if not named. `max_bytes` and `max_depth` win over `limits`."""
+    """Read a file in one of `FORMATS`, detected if not named. `max_bytes` and `max_depth` win over `limits`.
+
+    With `base`, the `files` of an earlier import, `data` is a new SSH, TP or SV for that CGMES model.
+    """
     if format is not None and format not in FORMATS:
         raise invalid("unknown_format", f"{quote(format)} is not one of the formats: {', '.join(FORMATS)}.")
     limits = replace(limits, max_bytes=max_bytes or limits.max_bytes, max_depth=max_depth or limits.max_depth)
-    upload = _unwrapped(Upload(data, encoding, master, limits), format)
+    upload = _unwrapped(Upload(data, encoding, master, limits, keep_files, base), format)
     format = _format_of(upload, format)
+    if base and format != "cgmes":
+        raise invalid("wrong_format", "A base takes only the SSH, TP and SV files of CGMES.")
     if format == "gridsolve":
         return ImportedNetwork(upload.strict_json, format, upload.warnings)
-    document, warnings = _OTHER_FORMATS[format].read(upload).finish()
+    draft = _OTHER_FORMATS[format].read(upload)
+    document, warnings = draft.finish()
     check_document(document, limits)
-    return ImportedNetwork(document, format, upload.warnings + warnings)
+    return ImportedNetwork(document, format, upload.warnings + warnings, draft.files)
 
 
 def read_opendss_file(

@@ -22,6 +22,8 @@ class Upload:
     encoding: str | None = None
     master: str | None = None
     limits: Limits = USUAL_LIMITS
+    keep_files: bool = False  # whether a CGMES model's files are to be stored with the network
+    base: bytes | None = None  # the stored files of the CGMES model for which this is a new state
     warnings: list[Notice] = field(default_factory=list)  # about the text itself
 
     @cached_property

@@ -22,7 +22,7 @@ def target_pu(target: float, bus: str, draft: ModelDraft) -> float | None:
     return next((vm_pu for vm_pu in candidates if _LOWEST_PU <= vm_pu <= _HIGHEST_PU), None)
 
 
-def held_bus(control: CimObject, draft: ModelDraft) -> str | None:
+def regulated_bus(control: CimObject, draft: ModelDraft) -> str | None:
     terminal = draft.topology.terminals.get(control.reference("Terminal") or "")
     return terminal.bus if terminal else None
 
@@ -55,7 +55,7 @@ def add_step_control(equipment: CimObject, role: str, mover: Mover | None, draft
 
 def _band(control: CimObject, mover: Mover, draft: ModelDraft) -> Row | None:
     target, half_band = control.number("targetValue"), abs(control.number("targetDeadband", 0)) / 2
-    mode, bus = control.word("mode"), held_bus(control, draft)
+    mode, bus = control.word("mode"), regulated_bus(control, draft)
     if mode == "voltage" and mover.moves_voltage and bus and (vm_pu := target_pu(target, bus, draft)):
         half_pu = min(half_band / target, 1) * vm_pu
         return {"bus": bus, "vm_min_pu": vm_pu - half_pu, "vm_max_pu": vm_pu + half_pu}

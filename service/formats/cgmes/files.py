@@ -5,7 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterable
 
-from gridsolve.service.formats.cgmes.rdf import VALUES_PER_OBJECT, VALUES_PER_TAG, RdfFile
+from gridsolve.service.formats.cgmes.rdf import RdfFile, count_values
 from gridsolve.service.formats.errors import quote
 from gridsolve.service.formats.signs import RDF_HEAD_BYTES, is_rdf
 from gridsolve.service.formats.text import decode_or_guess, preview
@@ -17,36 +17,34 @@ _DECLARED_ENCODING = re.compile(rb"""\s*+<\?xml[^>]{0,100}encoding\s*=\s*["'](?!
 
 
 def read_files(upload: Upload, warnings: list[Notice]) -> list[RdfFile]:
-    """Their tags and objects are counted against the limit before any is parsed."""
+    """Unpack the files. Their tags and objects are counted against the limit before any is parsed."""
     if not (archive := upload.archive):
-        contents = {"the upload": _in_chunks(upload.data)}
+        contents = {"the upload": in_chunks(upload.data)}
     else:
         contents = {}
         for name in archive.names:
-            head, is_xml = preview(archive.head(name, RDF_HEAD_BYTES)), name.lower().endswith(".xml")
+            head = preview(archive.head(name, RDF_HEAD_BYTES))
+            is_xml = name.lower().endswith(".xml")
             if is_rdf(head) or (is_xml and "<!DOCTYPE" in head):
                 contents[name] = deque(archive.chunks(name, _CHUNK_BYTES))
             elif is_xml:
                 warnings.append(Notice("", "ignored", f"{quote(name)} is not RDF, and is left out."))
-    upload.limits.check_values(sum(_value_count(chunk) for chunks in contents.values() for chunk in chunks))
-    return [RdfFile(name, _as_utf8(name, chunks, upload, warnings)) for name, chunks in contents.items()]
+    counts = {name: count_values(chunks) for name, chunks in contents.items()}
+    upload.limits.check_values(sum(counts.values()))
+    return [RdfFile(name, _as_utf8(name, chunks, upload, warnings), counts[name]) for name, chunks in contents.items()]
 
 
-def _value_count(chunk: bytes) -> int:
-    return VALUES_PER_TAG * chunk.count(b"<") + VALUES_PER_OBJECT * (chunk.count(b":ID=") + chunk.count(b":about="))
-
-
-def _in_chunks(data: bytes) -> deque[bytes]:
+def in_chunks(data: bytes) -> deque[bytes]:
     return deque(data[start : start + _CHUNK_BYTES] for start in range(0, len(data) or 1, _CHUNK_BYTES))
 
 
 def _as_utf8(name: str, chunks: deque[bytes], upload: Upload, warnings: list[Notice]) -> deque[bytes]:
-    """An editor may have saved the file in another encoding than it declares, and with blank lines in front."""
+    """Recode a file. An editor may have saved it in another encoding than it declares, or with blank lines first."""
     declared = _DECLARED_ENCODING.match(chunks[0])
     encoding = declared[1].decode() if declared else upload.encoding
     if declared or b"\0" in chunks[0][:4] or not _is_utf8(chunks):
         text, is_guess = decode_or_guess(b"".join(chunks), encoding)
-        chunks = _in_chunks(text.encode())
+        chunks = in_chunks(text.encode())
         if is_guess:
             detail = f"The code page of the names in {quote(name)} is a guess. Name the encoding to settle it."
             warnings.append(Notice("", "ambiguous_encoding", detail))

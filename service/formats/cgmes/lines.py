@@ -29,14 +29,8 @@ def add_switch(switch: CimObject, draft: ModelDraft) -> None:
         ratings = line_ratings(switch, terminals, "max_i_ka", draft)
         if not ratings and (rated_a := switch.above_zero("ratedCurrent")):
             ratings = {"max_i_ka": rated_a / 1000}
-        draft.add(
-            "switches",
-            **draft.identity(switch),
-            from_bus=one.bus,
-            to_bus=other.bus,
-            closed=None if closed else False,
-            **ratings,
-        )
+        state = {} if closed else {"closed": False}
+        draft.add_branch("switches", {"from": one, "to": other}, **draft.identity(switch), **state, **ratings)
 
 
 def add_line(line: CimObject, draft: ModelDraft) -> None:
@@ -71,8 +65,7 @@ def _add_impedance(equipment: CimObject, terminals: list[Terminal], fields: Row,
         if not fields["r_pu"] and not fields["x_pu"]:
             fields["x_pu"] = _LEAST_X_PU
         fields |= line_ratings(equipment, terminals, "max_mva", draft)
-    buses, closed = {"from": one.bus, "to": other.bus}, {"from_closed": one.connected, "to_closed": other.connected}
-    draft.add_between(table, buses, **draft.identity(equipment), **closed, **fields)
+    draft.add_branch(table, {"from": one, "to": other}, **draft.identity(equipment), **fields)
 
 
 def _per_unit(fields: Row, base_ohm: float) -> Row:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gridsolve.service.formats.cgmes.controls import held_bus, is_regulating, target_pu
+from gridsolve.service.formats.cgmes.controls import is_regulating, regulated_bus, target_pu
 from gridsolve.service.formats.cgmes.loads import add_load, scheduled_power
 from gridsolve.service.formats.cgmes.model import CimObject
 from gridsolve.service.formats.cgmes.model_draft import ModelDraft
@@ -84,7 +84,7 @@ def _regulation(machine: CimObject, bus: str, draft: ModelDraft) -> Row | None:
         draft.remark(machine, "Machines that regulate anything but a voltage keep the q of the SSH")
         return None
     draft.model.linked(control, "Terminal")  # refuses one that is in no file
-    return _set_point(machine, control.number("targetValue", 0), bus, held_bus(control, draft) or bus, draft)
+    return _set_point(machine, control.number("targetValue", 0), bus, regulated_bus(control, draft) or bus, draft)
 
 
 def _set_point(machine: CimObject, target: float, bus: str, held: str, draft: ModelDraft) -> Row | None:

@@ -1,6 +1,6 @@
 """The network that a model becomes, with the look-ups that all kinds of equipment need."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gridsolve.service.formats.cgmes.dc_poles import Pole
 from gridsolve.service.formats.cgmes.model import CimObject, Model
@@ -35,6 +35,8 @@ class ModelDraft(Draft):
         limits.check_rows(len(self.topology.nodes) + len(self.topology.of_equipment), "nodes and pieces of equipment")
         self.bus_kv = self.topology.nominal_voltages_kv(self)
         self.buses: dict[str, Row] = {}
+        self.sides: dict[tuple[str, str], dict[str, Terminal]] = {}  # by table and id: a branch's terminals by side
+        self.changers: dict[str, CimObject] = {}  # by the id of the row whose tap each one is
         self.poles: dict[str, Pole] = {}  # by the id of their link
         self.ratings: dict[str, TerminalRatings] = {}  # by the id of a terminal or of equipment
 
@@ -44,6 +46,13 @@ class ModelDraft(Draft):
         if len(found) != count:
             raise equipment.fault(f"it has {len(found)} terminals, and must have {count}")
         return found
+
+    def add_branch(self, table: str, terminals: dict[str, Terminal], /, **fields: Any) -> None:
+        """Append the row of a piece of equipment between these terminals, which are by side."""
+        self.sides[table, fields["id"]] = {side: terminal for side, terminal in terminals.items() if terminal.id}
+        if table != "switches":
+            fields |= {f"{side}_closed": terminal.connected for side, terminal in terminals.items()}
+        self.add_between(table, {side: terminal.bus for side, terminal in terminals.items()}, **fields)
 
     def on_one_bus(self, equipment: CimObject) -> Row:
         """Return the fields that every load, machine and shunt has."""

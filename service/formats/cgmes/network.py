@@ -18,7 +18,6 @@ from gridsolve.service.formats.cgmes.solved_powers import compare_powers
 from gridsolve.service.formats.cgmes.taps import CHANGERS
 from gridsolve.service.formats.cgmes.topology import SWITCHES
 from gridsolve.service.formats.cgmes.transformers import add_transformer, pair_units
-from gridsolve.service.formats.draft import Draft
 from gridsolve.service.formats.exchange.connections import connections
 from gridsolve.service.formats.exchange.set_points import settle_set_points
 from gridsolve.service.formats.limits import Limits
@@ -46,7 +45,8 @@ _PARTS = {
 }
 
 
-def convert_model(model: Model, limits: Limits) -> Draft:
+def convert_model(model: Model, limits: Limits) -> ModelDraft:
+    """Convert the nodes, then all equipment. The errors of all objects are raised together."""
     draft = ModelDraft(model, limits)
     add_buses(draft)
     read_limits(draft)
@@ -68,6 +68,7 @@ def convert_model(model: Model, limits: Limits) -> Draft:
 
 
 def _convert(equipment: CimObject, draft: ModelDraft) -> None:
+    """Add a piece of equipment. An error in one that is out of service only leaves it out."""
     try:
         _ADDERS[equipment.kind](equipment, draft)
     except InvalidInput as refusal:
@@ -77,6 +78,7 @@ def _convert(equipment: CimObject, draft: ModelDraft) -> None:
 
 
 def _takes_part(equipment: CimObject, draft: ModelDraft) -> bool:
+    """Tell whether a piece of equipment is in service, and not disconnected at all its terminals."""
     connected = [terminal.connected for terminal in draft.topology.of_equipment.get(equipment, ())]
     return equipment.flag("inService", True) and (any(connected) or not connected)
 

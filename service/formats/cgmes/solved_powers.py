@@ -1,4 +1,4 @@
-"""Names the loads and machines with which the solved state was found at other powers than the SSH gives."""
+"""A check of the solved state: was it found with the powers that the SSH gives?"""
 
 from contextlib import suppress
 
@@ -8,16 +8,23 @@ from gridsolve.service.formats.draft import Row
 from gridsolve.solver import InvalidInput
 
 # Less than this is rounding, or a share of the losses.
-_NOTICEABLE_MVA, _NOTICEABLE_SHARE = 1.0, 0.01
+_NOTICEABLE_MVA = 1.0
+_NOTICEABLE_SHARE = 0.01
 
 
 def compare_powers(draft: ModelDraft) -> None:
+    """Warn of the loads and machines whose SvPowerFlow is not their scheduled power."""
     flows = {flow.reference("Terminal"): flow for flow in draft.model.of_class("SvPowerFlow")}
-    for table, sign in (("generators", -1), ("loads", 1)) if flows else ():
+    if not flows:
+        return
+    has_voltages = bool(draft.model.of_class("SvVoltage"))
+    for table, sign in (("generators", -1), ("loads", 1)):
         for row in draft.rows(table):
             equipment = draft.model.objects[row["id"]]
             flow = flows.get(draft.topology.of_equipment[equipment][0].id)
-            if flow and row.get("in_service", True) and not row.get("slack") and "const_z_percent" not in row:
+            is_dead = has_voltages and "vm_pu" not in draft.buses[row["bus"]]
+            has_fixed_power = not row.get("slack") and "const_z_percent" not in row
+            if flow and row.get("in_service", True) and not is_dead and has_fixed_power:
                 with suppress(InvalidInput):
                     _compare(equipment, row, sign * complex(flow.number("p"), flow.number("q")), draft)
 

@@ -51,7 +51,7 @@ def _add_by_nameplate(transformer: CimObject, ends: dict[str, End], draft: Model
         shift_deg = hv[1].advance_deg - end.advance_deg - 30 * clock
         fields["shift_deg" if len(ends) == 2 else f"shift_{side}_deg"] = shift_deg or None
     for side, end in ends.items():
-        fields |= {f"vn_{side}_kv": end.rated_kv, f"{side}_closed": end.terminal.connected}
+        fields[f"vn_{side}_kv"] = end.rated_kv
         if end.tap:
             fields |= {"tap_side": side, "on_load_taps": end.tap.changer.flag("ltcFlag", False), **end.tap.fields()}
     fields |= _two_winding_fields(ends["hv"], ends["lv"]) if len(ends) == 2 else _three_winding_fields(ends)
@@ -61,8 +61,8 @@ def _add_by_nameplate(transformer: CimObject, ends: dict[str, End], draft: Model
     if y0_pu := sum(end.y0_pu for end in ends.values()) / sn_mva:
         fields |= {"i0_zero_percent": 100 * abs(y0_pu), "p0_zero_kw": 1e3 * sn_mva * max(y0_pu.real, 0)}
     fields["ratings"] = _ratings(transformer, ends, draft) or None
-    buses = {side: end.terminal.bus for side, end in ends.items()}
-    draft.add_between(table, buses, **draft.identity(transformer), **fields)
+    terminals = {side: end.terminal for side, end in ends.items()}
+    draft.add_branch(table, terminals, **draft.identity(transformer), **fields)
     flow_signs = {ends["hv"].terminal.id: 1} | ({ends["lv"].terminal.id: -1} if len(ends) == 2 else {})
     for end in ends.values():
         _add_control(end, table, transformer.id, flow_signs, draft)
@@ -124,12 +124,10 @@ def _add_branch(transformer: CimObject, identity: Row, one: End, other: End, dra
     scale = BASE_MVA * to_pu**2
     z_pu, y_pu = (one.z_pu + other.z_pu) * scale, (one.y_pu + other.y_pu) / scale
     ratings = _ratings(transformer, {"from": one, "to": other}, draft)
-    draft.add_between(
+    draft.add_branch(
         "branches",
-        {"from": one.terminal.bus, "to": other.terminal.bus},
+        {"from": one.terminal, "to": other.terminal},
         **identity,
-        from_closed=one.terminal.connected,
-        to_closed=other.terminal.connected,
         r_pu=z_pu.real,
         x_pu=z_pu.imag,
         g_pu=y_pu.real or None,
@@ -144,8 +142,11 @@ def _add_branch(transformer: CimObject, identity: Row, one: End, other: End, dra
 
 
 def _add_control(end: End, table: str, id: str, flow_signs: dict[str, int], draft: ModelDraft) -> None:
+    """If this end has the tap of the row `id`, note its changer and add its control."""
     if tap := end.tap:
-        low, high = tap.at(tap.low), tap.at(tap.high)
+        draft.changers[id] = tap.changer
+        low = tap.at(tap.low)
+        high = tap.at(tap.high)
         mover = Mover(table, id, low.ratio != high.ratio, flow_signs if low.shift_deg != high.shift_deg else {})
         add_step_control(tap.changer, "TapChangerControl", mover, draft)
 

@@ -6,7 +6,7 @@ from gridsolve.service.formats.draft import Draft
 from gridsolve.solver import InvalidInput, Network
 from gridsolve.solver.grid.connectivity import bus_islands, bus_nodes
 
-_GRID_FIELDS = ("base_mva", "buses", "switches", "lines", "branches", "transformers", "transformers3w")
+_BRANCH_TABLES = ("switches", "lines", "branches", "transformers", "transformers3w")
 
 
 class Connections(NamedTuple):
@@ -19,8 +19,12 @@ class Connections(NamedTuple):
 def connections(draft: Draft) -> Connections:
     """Find the nodes and islands of a draft whose buses and branches are complete."""
     ids = [bus["id"] for bus in draft.rows("buses")]
+    document = {"base_mva": draft.document.get("base_mva"), "buses": draft.rows("buses")}
+    for table in _BRANCH_TABLES:
+        # Ratings connect nothing, and take long to check.
+        document[table] = [row | {"ratings": None} if "ratings" in row else row for row in draft.rows(table)]
     try:
-        grid = Network.from_document({name: draft.document[name] for name in _GRID_FIELDS if name in draft.document})
+        grid = Network.from_document(document)
     except InvalidInput:
         # The whole document will be refused when it is checked, with all its errors. Until then any answer serves.
         each_alone = {id: index for index, id in enumerate(ids)}

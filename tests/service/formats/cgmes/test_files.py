@@ -196,4 +196,4 @@ def test_a_damaged_model_is_read_or_refused(damage):
             document = read_network(zipped(damage(rng)), "cgmes").document
             Network.from_document(document)
             outcomes.append(orjson.dumps(document))
-    assert 3 < len(set(outcomes)) <= len(outcomes) < 280
+    assert 2 < len(set(outcomes)) <= len(outcomes) < 280

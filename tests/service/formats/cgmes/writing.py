@@ -35,6 +35,7 @@ ENUMERATIONS = {
     "limitType": "LimitTypeKind",
 }
 ENUMERATIONS |= {"sVCControlMode": "SVCControlMode", "pPccControl": "VsPpccControlKind"}
+ENUMERATIONS |= {"type": "SynchronousMachineKind"}
 ENUMERATIONS |= {"qPccControl": "VsQpccControlKind", "operatingMode": "CsOperatingModeKind"}
 # The class that declares an attribute, where that is not the object's own.
 OWNERS = {
@@ -44,11 +45,22 @@ OWNERS = {
         "Equipment": "EquipmentContainer inService",
         "ACDCTerminal": "connected sequenceNumber",
         "RegulatingCondEq": "RegulatingControl",
+        "Switch": "open normalOpen retained",
+        "TransformerEnd": "endNumber",
         "RegulatingControl": "mode enabled targetValue targetDeadband",
-        "ShuntCompensator": "maximumSections normalSections nomU",
-        "TapChanger": "lowStep highStep neutralStep normalStep ltcFlag TapChangerControl",
+        "ShuntCompensator": "maximumSections normalSections nomU sections",
+        "TapChanger": "lowStep highStep neutralStep normalStep step neutralU ltcFlag TapChangerControl",
     }.items()
     for field in fields.split()
+}
+ROTATING = dict.fromkeys(("p", "q", "ratedS", "ratedU", "GeneratingUnit"), "RotatingMachine")
+OWNERS_BY_CLASS = {
+    "SynchronousMachine": ROTATING | {"controlEnabled": "RegulatingCondEq"},
+    "LinearShuntCompensator": {"controlEnabled": "RegulatingCondEq"},
+    "RatioTapChanger": {"controlEnabled": "TapChanger"},
+    "TapChangerControl": {"Terminal": "RegulatingControl"},
+    "PowerTransformerEnd": {"Terminal": "TransformerEnd"},
+    "ACLineSegment": {"BaseVoltage": "ConductingEquipment"},
 }
 
 
@@ -95,6 +107,32 @@ class Grid:
         values = {"mode": "voltage", "Terminal": terminal, "enabled": True, "targetValue": target} | values
         return self.add(kind, f"{id}-control", **values).change(id, controlEnabled=True, **{kind: f"{id}-control"})
 
+    def complete(self):
+        """Add the names, containers, units and nominal values that other tools insist on. All is in one substation."""
+        self.add("GeographicalRegion", "Country", name="Country")
+        self.add("SubGeographicalRegion", "Valley", name="Valley", Region="Country")
+        self.add("Substation", "Station", name="Station", Region="Valley")
+        for id, (kind, _, values) in list(self.objects.items()):
+            terminal = self.objects.get(f"{id}-1", (None, None, {}))[2]
+            node = terminal.get("ConnectivityNode") or terminal.get("TopologicalNode")
+            base = node and self.objects[f"{node}-level"][2]["BaseVoltage"]
+            values.setdefault("name", id)
+            if kind == "VoltageLevel":
+                values["Substation"] = "Station"
+            elif kind == "PowerTransformer":
+                values["EquipmentContainer"] = "Station"
+            elif kind == "ACLineSegment":
+                values["BaseVoltage"] = base
+            elif node:
+                values["EquipmentContainer"] = f"{node}-level"
+            if kind == "SynchronousMachine":
+                values |= {"GeneratingUnit": f"{id}-unit", "type": "generator"}
+                self.add("GeneratingUnit", f"{id}-unit", name=id, minOperatingP=0, maxOperatingP=450)
+                self.change(f"{id}-unit", initialP=0 if self.version == "2.4.15" else None)
+            elif kind == "LinearShuntCompensator":
+                values |= {"nomU": self.objects[base][2]["nominalVoltage"], "normalSections": 1, "gPerSection": 0}
+        return self
+
     def files(self):
         parts = {profile: [] for profile in PROFILES[self.version]}
         for id, (kind, home, values) in self.objects.items():
@@ -110,7 +148,7 @@ class Grid:
         return {f"{profile}.xml": self._file(profile, parts) for profile in parts if parts[profile]}
 
     def _attribute(self, kind, field, value):
-        tag = f"cim:{OWNERS.get(field, kind)}.{field}"
+        tag = f"cim:{(OWNERS | OWNERS_BY_CLASS.get(kind, {})).get(field, kind)}.{field}"
         if field in ENUMERATIONS:
             return f'    <{tag} rdf:resource="{NAMESPACES[self.version]}{ENUMERATIONS[field]}.{value}"/>\n'
         if field[0].isupper():
@@ -125,6 +163,9 @@ class Grid:
             f'    xmlns:cim="{NAMESPACES[self.version]}"\n'
             '    xmlns:md="http://iec.ch/TC57/61970-552/ModelDescription/1#">\n'
             f'  <md:FullModel rdf:about="urn:uuid:model-{profile}">\n'
+            "    <md:Model.scenarioTime>2030-01-15T17:30:00Z</md:Model.scenarioTime>\n"
+            "    <md:Model.modelingAuthoritySet>http://valley.example/planning</md:Model.modelingAuthoritySet>\n"
+            "    <md:Model.version>1</md:Model.version>\n"
             f"    <md:Model.profile>{PROFILES[self.version][profile]}</md:Model.profile>\n"
             + "".join(f'    <md:Model.DependentOn rdf:resource="urn:uuid:model-{other}"/>\n' for other in needs)
             + f"  </md:FullModel>\n{''.join(parts[profile])}</rdf:RDF>\n"
