@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridsolve.solver.errors import Notice, refuse
+from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.fields import choice
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result
@@ -15,6 +15,7 @@ from gridsolve.solver.model.scan import read_scan
 from gridsolve.solver.model.values import field_faults, with_defaults
 from gridsolve.solver.registry import DECLARATIONS
 from gridsolve.solver.study.batch import Batch, Carry, SlicedBatch, SlicedDeclaration, arrays_restored, without_arrays
+from gridsolve.solver.study.profiles.of_network import chosen_series
 from gridsolve.solver.study.progress import Listener, reporting_to
 
 
@@ -52,13 +53,18 @@ class Study:
 
     @_calculating()
     def __init__(self, network: Network, calculation: str, options: Mapping[str, Any] | None = None) -> None:
-        self._given = {} if options is None else options
-        _check_options(calculation, self._given)
-        self._calculation = DECLARATIONS[calculation].build(network, _filled(calculation, self._given))
+        options = {} if options is None else options
+        _check_options(calculation, options)
+        chosen = chosen_series(network, DECLARATIONS[calculation].options, options)
+        self._given = chosen.options
+        try:
+            self._calculation = DECLARATIONS[calculation].build(network, _filled(calculation, self._given))
+        except InvalidInput as refusal:
+            raise InvalidInput(map(chosen.located, refusal.faults)) from None
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """As they were given, but that profiles are arrays with the steps on their first axis."""
+        """As they were given, with the network's own series if that is run. Profiles are arrays, by step first."""
         return self._calculation.with_arrays(self._given) if isinstance(self._calculation, SlicedBatch) else self._given
 
     @property

@@ -53,6 +53,9 @@ HEADER = {
     "base_mva": number("The base of per-unit values.", minimum=1e-6, maximum=1e9, default=100),
     "frequency_hz": positive("Turns capacitance into susceptance.", maximum=1e6, default=50),
     "meta": Field("any", "Your own data, kept and ignored."),
+    "time_series": Field(
+        "any", "Its own series by name, each with `profiles` and `steps` or `step_s` as in a request."
+    ),
 }
 TYPES = types_field(TABLES.values())
 

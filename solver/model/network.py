@@ -74,6 +74,7 @@ class Network:
     _tables: Mapping[str, Table]
     _types: Types
     _meta: Any = None
+    time_series: Any = None  # as the document has them; they are checked when one is run
     remarks: tuple[Notice, ...] = ()  # on how it came about, such as what its file's reader left out
     # The caches hold only values that follow from the network, so no answer depends on what is in them.
     _prepared: dict[Hashable, Any] = field(default_factory=dict)  # shared while only injections differ
@@ -102,7 +103,7 @@ class Network:
         refuse(sorted(type_faults + faults, key=_position))
         header = with_defaults(_OUTLINE, document)
         base_mva, frequency_hz = float(header["base_mva"]), float(header["frequency_hz"])
-        return cls(header["name"], base_mva, frequency_hz, tables, types, header["meta"])
+        return cls(header["name"], base_mva, frequency_hz, tables, types, header["meta"], header["time_series"])
 
     def to_document(self) -> dict[str, Any]:
         """Return the network as plain data that `from_document` reads, and that is strict JSON as it stands."""
@@ -111,6 +112,7 @@ class Network:
             document["types"] = self._types.to_document()
         for name in self.sizes:
             document[name] = rows_of(self._types.stripped(self[name]), self._tables)
+        document["time_series"] = self.time_series
         return {key: value for key, value in document.items() if value is not None}
 
     def with_remarks(self, remarks: Iterable[Notice]) -> "Network":

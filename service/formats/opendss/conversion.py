@@ -1,6 +1,7 @@
 """What the converters of all classes share: the draft, the buses, and how an object is refused."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from gridsolve.service.formats.opendss.terminals import EARTH, LAST_PHASE
 # In Ω/kV². It costs 1e-8 p.u. of voltage for each MVA, and is still far enough from rounding beside a loose neutral.
 _JOINING_IMPEDANCE = 1e-8
 _MOST_ERRORS = 50
+_SHAPE_PROPERTIES = ("daily", "yearly", "duty", "tdaily", "tyearly", "tduty")
+
+
+class Follower(NamedTuple):
+    """An object that follows a shape, with its row."""
+
+    record: Record
+    row: Row
+    mva_per_kva: complex  # MW per kW and Mvar per kvar; the latter is 0 if its reactive power does not follow
 
 
 def conductor_name(node: int) -> str:
@@ -37,7 +47,7 @@ class Conversion:
             if control.values["transformer"]
         }
         self.inverter_controls: dict[str, Record] = {}  # by the name of the PV system that each acts on
-        self.rows_with_shapes: list[tuple[Record, Row]] = []
+        self.followers: list[Follower] = []
         self._error_count = 0
         self._bus_rows: dict[str, Row] = {}
         for bus, vn_kv in self.bus_kv.items():
@@ -100,11 +110,14 @@ class Conversion:
         self.draft.add("lines", id=id, from_bus=id, to_bus=bus, r_ohm_abc=r_ohm, x_ohm_abc=[0, 0, 0])
         self.draft.remark(id, f"These buses, each with a short line, are added {purpose}", "added_element")
 
-    def note_shapes(self, record: Record, table: str) -> None:
-        """Remember the row that was just added, if its object follows a shape."""
+    def note_shapes(self, record: Record, table: str, row_per_given: complex = 1 + 1j) -> None:
+        """Remember the row that was just added, if its object follows a shape.
+
+        `row_per_given` is the row's P over the object's in its real part, and the same for Q in its imaginary part.
+        """
         values = record.values
-        if values["daily"] or values["yearly"] or values["duty"]:
-            self.rows_with_shapes.append((record, self.draft.rows(table)[-1]))
+        if any(map(values.get, _SHAPE_PROPERTIES)):
+            self.followers.append(Follower(record, self.draft.rows(table)[-1], row_per_given / 1e3))
 
     def mark_solid(self, bus: str) -> None:
         """Say that a bus without a neutral node is solidly earthed, as a line's neutral ends on its node 0."""

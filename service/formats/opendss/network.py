@@ -14,6 +14,7 @@ from gridsolve.service.formats.opendss.elements import (
     lines,
     loads,
     passive,
+    shapes,
     sources,
     transformers,
 )
@@ -79,7 +80,9 @@ def _run(files: Files, master: str, encoding: str | None, draft: Draft) -> Circu
         raise invalid("invalid_opendss", "The script ends without a circuit. Is it the master?")
     if circuit.mode:
         mode, place = circuit.mode
-        draft.warn(f"At {place}, the mode {quote(mode)} is not followed: the network is a snapshot, without shapes.")
+        draft.warn(
+            f"At {place}, the mode {quote(mode)} is not followed: the network is a snapshot. Shapes act in time_series."
+        )
     circuit.build_matrix()
     carry_out_actions(circuit, draft)
     return circuit
@@ -94,4 +97,5 @@ def _read(files: Files, master: str, encoding: str | None, limits: Limits) -> Dr
     for kind, convert in _CONVERTERS.items():
         conversion.convert_each(kind, convert)
     draft.sift()
+    shapes.add_time_series(conversion)
     return draft

@@ -3,7 +3,7 @@
 from functools import partial
 
 from gridsolve.solver.calculations.time_series.calculation import TimeSeries, run_slice
-from gridsolve.solver.model.fields import Field, identifier, list_of, positive, record
+from gridsolve.solver.model.fields import Field, identifier, list_of, positive, record, text
 from gridsolve.solver.study.batch import SlicedDeclaration
 from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
 from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
@@ -43,7 +43,8 @@ def declaration(*flows: Repeatable) -> Declaration:
         **repeated_options(flows),
         steps=list_of(identifier(), "A label for each step (numbers from 0 if not given).", min_length=1),
         step_s=positive("How long each step lasts (if not given, from labels that are dates with a time)."),
-        profiles=list_of(PROFILE, "What changes.", required=True, min_length=1),
+        profiles=list_of(PROFILE, "What changes. Without it, the network's own series is run.", min_length=1),
+        network_series=text("The name of the network's own series to run (its first, if there are no `profiles`)."),
         outputs=list_of(OUTPUT, "The series wanted."),
         tables=tables_option("steps", "series", "extremes"),
     )

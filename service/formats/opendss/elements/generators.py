@@ -49,16 +49,20 @@ def _add(conversion: Conversion, record: Record, id: str, kva: complex, **more: 
     """Add a unit whose power is set, by the law of its model."""
     model = record.values["model"]
     law: Row = {}
+    p_factor = q_factor = 1.0
     if model in (_IMPEDANCE, _FIXED_REACTANCE):  # our shares are for the bus's nominal voltage
-        at_nominal = kva / rated_voltage_pu(conversion, record) ** 2
-        kva = at_nominal if model == _IMPEDANCE else complex(kva.real, at_nominal.imag)
-        law = {"const_z_percent" if model == _IMPEDANCE else "const_z_q_percent": 100}
-    if model != _IMPEDANCE:
+        q_factor = 1 / rated_voltage_pu(conversion, record) ** 2
+        law["const_z_q_percent"] = 100
+    if model == _IMPEDANCE:
+        p_factor = q_factor
+        law["const_z_percent"] = 100
+    else:
         law |= _voltage_range(conversion, record)
-    head, powers = load_like_fields(conversion, record, id, kva)
+    head, powers = load_like_fields(conversion, record, id, complex(kva.real * p_factor, kva.imag * q_factor))
     powers = _on_its_phases(record, powers) if record.kind == "storage" else in_total_if_even(powers)
     conversion.draft.add("generators", **head, **powers, **law, **more)
-    conversion.note_shapes(record, "generators")
+    has_fixed_q = model in (_FIXED_Q, _FIXED_REACTANCE)
+    conversion.note_shapes(record, "generators", complex(p_factor, 0 if has_fixed_q else q_factor))
 
 
 def _add_voltage_holder(conversion: Conversion, record: Record, kw: float) -> None:
@@ -76,7 +80,7 @@ def _add_voltage_holder(conversion: Conversion, record: Record, kw: float) -> No
         vm_pu=values["vpu"] * values["kv"] / conversion.bus_kv[head["bus"]],
         **conversion.draft.ordered_limits(record.label, **limits),
     )
-    conversion.note_shapes(record, "generators")
+    conversion.note_shapes(record, "generators", 1)
     reason = (
         "These generators hold the positive sequence, where OpenDSS holds the mean of the phases, and keep to their"
         " reactive limits only with enforce_q_limits"
@@ -123,7 +127,7 @@ def add_pv_system(conversion: Conversion, record: Record) -> None:
     row = _on_its_phases(record, powers) | {"q_mvar": None}
     row |= controlled_fields(conversion, control, record, available_kw, rated_voltage_pu(conversion, record))
     conversion.draft.add("generators", **head, **row, **_voltage_range(conversion, record))
-    conversion.note_shapes(record, "generators")
+    conversion.note_shapes(record, "generators", 1)
 
 
 def _wanted_kw(conversion: Conversion, record: Record) -> float:

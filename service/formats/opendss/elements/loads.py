@@ -35,16 +35,16 @@ def _zip_law(conversion: Conversion, record: Record) -> tuple[Row, float, float]
 
 def add_load(conversion: Conversion, record: Record) -> None:
     values = record.values
-    kva = complex(values["kw"], values["kvar"])
+    p_total = q_total = 1.0
     if values["model"] in _FIXED_LAWS:
         law = _FIXED_LAWS[values["model"]]
     elif values["model"] == _EXPONENTS_MODEL:
         law = {"exponent_p": values["cvrwatts"], "exponent_q": values["cvrvars"]}
     elif values["model"] == _ZIP_MODEL:
         law, p_total, q_total = _zip_law(conversion, record)
-        kva = complex(kva.real * p_total, kva.imag * q_total)
     else:
         raise NotModelled(f"has model={values['model']}")
+    kva = complex(values["kw"] * p_total, values["kvar"] * q_total)
     if values["status"] == "variable":
         kva *= conversion.circuit.load_multiplier
     head, powers = load_like_fields(conversion, record, record.name, kva)
@@ -65,4 +65,4 @@ def add_load(conversion: Conversion, record: Record) -> None:
         vm_min_pu=vm_min_pu,
         vm_max_pu=max(values["vmaxpu"], vm_min_pu),
     )
-    conversion.note_shapes(record, "loads")
+    conversion.note_shapes(record, "loads", complex(p_total, q_total))

@@ -74,7 +74,7 @@ class Curves:
     def __init__(self, files: Files, limits: Limits) -> None:
         self._files = files
         self.most_numbers = max(limits.max_bytes // _BYTES_PER_NUMBER, 100_000)
-        self._number_count = 0
+        self.number_count = 0
 
     def shape(self, record: Record) -> Shape:
         return self._read_once(record, self._shape)
@@ -178,8 +178,8 @@ class Curves:
         return self._files.read(name)
 
     def _count(self, number_count: int) -> None:
-        self._number_count += number_count
-        if self._number_count > self.most_numbers:
+        self.number_count += number_count
+        if self.number_count > self.most_numbers:
             raise ValueError(f"the script's shapes and curves have over {self.most_numbers} numbers (max_body_mb)")
 
 

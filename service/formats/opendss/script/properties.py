@@ -64,16 +64,16 @@ _INJECTIONS = {
     f" {_ELEMENT}",
     "load": f"phases:n=3 bus1:bus kv:p=12.47 kw:f=10 pf:pf=.88 model:n=1 {_SHAPES} growth conn:delta=wye kvar:f"
     " rneut:f=-1 xneut status:status=variable class vminpu:f=.95 vmaxpu:p=1.05 vminnorm vminemerg xfkva:f=0"
-    " allocationfactor:f=.5 kva:f %mean %stddev cvrwatts:f=1 cvrvars:f=2 kwh:f=0 kwhdays:p=30 cfactor:f=4 cvrcurve"
-    f" numcust zipv:f[] %seriesrl relweight vlowpu:f=.5 puxharm xrharm spectrum {_ELEMENT}",
+    " allocationfactor:f=.5 kva:f %mean %stddev cvrwatts:f=1 cvrvars:f=2 kwh:f=0 kwhdays:p=30 cfactor:f=4"
+    f" cvrcurve:text numcust zipv:f[] %seriesrl relweight vlowpu:f=.5 puxharm xrharm spectrum {_ELEMENT}",
     "generator": f"phases:n=3 bus1:bus kv:p=12.47 kw:f=1000 pf:pf=.88 kvar:f=60 {_VOLTAGE_MODEL} {_SHAPES} dispmode"
     " dispvalue:f!0 conn:delta=wye status:status=variable class vpu:p=1 maxkvar:f=120 minkvar:f=-120 pvfactor forceon"
-    " kva mva xd xdp xdpp h d usermodel userdata shaftmodel shaftdata dutystart debugtrace balanced:yes=n xrdp usefuel"
-    f" fuelkwh %fuel %reserve refuel dynamiceq:text dynout spectrum {_ELEMENT}",
+    " kva mva xd xdp xdpp h d usermodel userdata shaftmodel shaftdata dutystart:f debugtrace balanced:yes=n"
+    f" xrdp usefuel fuelkwh %fuel %reserve refuel dynamiceq:text dynout spectrum {_ELEMENT}",
     "pvsystem": "phases:n=3 bus1:bus kv:p=12.47 irradiance:f=1 pmpp:f=500 %pmpp:f=100 temperature:f=25 pf:pf=1"
     " conn:delta=wye kvar:f kva:p=500 %cutin:f=20 %cutout:f=20 effcurve:@xycurve p-tcurve:@xycurve %r %x"
     f" {_VOLTAGE_MODEL} balanced:yes!n limitcurrent:yes=n {_SHAPES} tyearly:@tshape tdaily:@tshape tduty:@tshape class"
-    f" usermodel userdata debugtrace varfollowinverter:yes=n dutystart {_PRIORITIES} kvarmax:f kvarmaxabs:f"
+    f" usermodel userdata debugtrace varfollowinverter:yes=n dutystart:f {_PRIORITIES} kvarmax:f kvarmaxabs:f"
     f" {_DYNAMICS} {_ELEMENT}",
     "storage": "phases:n=3 bus1:bus kv:p=12.47 conn:delta=wye kw:f kvar:f pf:pf=1 kva:p %cutin:f=0 %cutout:f=0"
     f" effcurve:@xycurve varfollowinverter:yes=n kvarmax:f kvarmaxabs:f {_PRIORITIES} kwrated:p=25 %kwrated:f=100"
