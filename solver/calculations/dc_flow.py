@@ -5,6 +5,7 @@ from time import perf_counter
 
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.dc import DcFlow, dc_system
+from gridsolve.solver.flows.side_by_side.dc import DcSideBySide
 from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.grid.checks import reactance_faults
 from gridsolve.solver.methods.dc import DcSystem
@@ -29,6 +30,7 @@ def _recent_systems(_: Network) -> Recent[DcSystem]:
 class DcFlowStudy(RepeatableStudy[DcFlow]):
     gives_solved_network = True
     uses_set_voltages = False
+    side_by_side_kind = DcSideBySide
 
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()

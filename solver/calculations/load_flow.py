@@ -10,6 +10,7 @@ from gridsolve.solver.flows.balanced_solver import BalancedSolver
 from gridsolve.solver.flows.controls.bands import case_at_steps
 from gridsolve.solver.flows.controls.estimates import estimated_flows
 from gridsolve.solver.flows.diagnosis import briefly
+from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.grid.checks import exponent_faults
@@ -43,6 +44,7 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
     gives_solved_network = True
     # The estimates err by y·step², which for a whole step would drown a small effect.
     trial_share = 1e-6
+    side_by_side_kind = BalancedSideBySide
 
     def network_faults(self) -> Iterator[Notice]:
         yield from super().network_faults()

@@ -12,6 +12,7 @@ from gridsolve.solver.elements.common import base_ka
 from gridsolve.solver.errors import CalculationFailed, Notice, in_network, refuse
 from gridsolve.solver.flows.controls.bands import case_at_steps, present_steps
 from gridsolve.solver.flows.diagnosis import briefly, loading_hint, not_converged, solvable_share
+from gridsolve.solver.flows.side_by_side.unbalanced import UnbalancedSideBySide
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.flows.unbalanced import DEFAULT_MAX_UNBALANCE_PERCENT, UnbalancedFlow
@@ -76,6 +77,8 @@ _TRIAL_ITERATIONS = 6
 
 
 class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
+    side_by_side_kind = UnbalancedSideBySide
+
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self._faults = tuple(standing_fault(network, given) for given in options["faults"] or ())

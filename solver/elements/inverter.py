@@ -92,7 +92,10 @@ def _delivered(settings: Array, points: Array, set_mva: Array, vm_pu: Array) -> 
 
 
 def delivered_mva(found: Inverters, set_mva: Array, vm_pu: Array) -> Array:
-    """Return each inverter's P + jQ. Both arrays run over the inverters."""
+    """Return each inverter's P + jQ. Both arrays run over the inverters, and may have a first axis of cases."""
+    if vm_pu.ndim > 1:
+        settings, flat_mva = np.tile(found.settings, len(vm_pu)), np.broadcast_to(set_mva, vm_pu.shape).flatten()
+        return _delivered(settings, found.points, flat_mva, vm_pu.ravel()).reshape(vm_pu.shape)
     return _delivered(found.settings, found.points, set_mva, vm_pu)
 
 

@@ -5,15 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from gridsolve.solver.elements.injections import power_mva, shunt_admittance
-from gridsolve.solver.elements.inverter import inverters
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.inverter import delivered_mva, inverters
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
-from gridsolve.solver.flows.sharing import sharing_at
-from gridsolve.solver.grid.balanced import BalancedGrid, scheduled_by_links
+from gridsolve.solver.flows.state import ALL_ROWS
+from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.factor import BlockFactor
 from gridsolve.solver.linalg.jit import abs_squared, kernel
 from gridsolve.solver.linalg.pattern import add_at
@@ -26,28 +25,32 @@ LOWEST_PLAUSIBLE_PU = 0.5
 
 
 @kernel
-def _terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
-    currents = np.empty(nodes.shape, np.complex128)
-    for e in range(len(nodes)):
-        if nodes.shape[1] == 2:
+def _terminal_currents(y: Array, nodes: Array, voltages: Array) -> Array:
+    """I = y·V for each element. The voltages, and so the currents, have a first axis of cases."""
+    currents = np.empty((len(voltages), nodes.shape[0], nodes.shape[1]), np.complex128)
+    for case in range(len(voltages)):
+        v, own = voltages[case], currents[case]
+        for e in range(len(nodes)):
             first, second = v[nodes[e, 0]], v[nodes[e, 1]]
-            currents[e, 0], currents[e, 1] = (
-                y[e, 0, 0] * first + y[e, 0, 1] * second,
-                y[e, 1, 0] * first + y[e, 1, 1] * second,
-            )
-        else:
-            for i in range(3):
-                currents[e, i] = y[e, i, 0] * v[nodes[e, 0]] + y[e, i, 1] * v[nodes[e, 1]] + y[e, i, 2] * v[nodes[e, 2]]
+            if nodes.shape[1] == 2:
+                own[e, 0] = y[e, 0, 0] * first + y[e, 0, 1] * second
+                own[e, 1] = y[e, 1, 0] * first + y[e, 1, 1] * second
+            else:
+                for i in range(3):
+                    own[e, i] = y[e, i, 0] * first + y[e, i, 1] * second + y[e, i, 2] * v[nodes[e, 2]]
     return currents
 
 
 @kernel
-def _at_voltage(power: Array, shares: Array, nodes: Array, v: Array) -> Array:
-    injected = np.empty_like(power)
-    for row, node in enumerate(nodes):
-        vm = np.sqrt(abs_squared(v[node]))
-        share = shares[row, 0] + vm * (shares[row, 1] + vm * shares[row, 2])
-        injected[row] = complex(power[row].real * share.real, power[row].imag * share.imag)
+def _at_voltage(powers: Array, shares: Array, nodes: Array, voltages: Array) -> Array:
+    """The ZIP law. The voltages are by case, and so are the powers, unless one set of them stands for all."""
+    injected = np.empty((len(voltages), len(nodes)), np.complex128)
+    for case in range(len(voltages)):
+        power = powers[min(case, len(powers) - 1)]
+        for row, node in enumerate(nodes):
+            vm = np.sqrt(abs_squared(voltages[case, node]))
+            share = shares[row, 0] + vm * (shares[row, 1] + vm * shares[row, 2])
+            injected[case, row] = complex(power[row].real * share.real, power[row].imag * share.imag)
     return injected
 
 
@@ -78,7 +81,87 @@ def is_plausible(grid: BalancedGrid, v: Array) -> bool:
     return not _collapsed(v, grid.unknowns)
 
 
-class BalancedFlow(PositiveSequenceFlow):
+class BalancedResults(PositiveSequenceFlow):
+    """What follows from balanced AC voltages, of one flow or of many cases."""
+
+    def currents_into(self, name: str, rows: Array | slice) -> Array:
+        y, nodes = self.grid.ports[name].y[rows], self.grid.topology.nodes[name][rows]
+        currents = _terminal_currents(y, nodes, np.atleast_2d(self.v))
+        return currents if self.case_shape else currents[0]
+
+    def through_elements(self) -> dict[str, Array]:
+        return {name: self.currents_into(name, ALL_ROWS) for name in self.grid.ports}
+
+    def through_rows(self, name: str, rows: Array | slice) -> Array:
+        return self.currents_into(name, rows)
+
+    @cached_property
+    def _inverter_power(self) -> Array:
+        """By generator: what its inverter delivers beyond the scheduled power."""
+        power = np.zeros((*self.case_shape, len(self.network["generators"])), dtype=complex)
+        if found := inverters(self.network):
+            set_mva = self.scheduled_mva("generators")[..., found.rows]
+            vm_pu = abs(self.voltages_at(self.grid.roles.target[found.rows]))
+            power[..., found.rows] = delivered_mva(found, set_mva, vm_pu) - set_mva
+            power *= self.takes_part("generators") / self.network.base_mva
+        return power
+
+    @cached_property
+    def _holding_q_pu(self) -> Array:
+        """By machine: the reactive power with which it holds a voltage, or at which it has given that up."""
+        q = self.sharing.reactive(self.unscheduled.imag)[0]
+        if self.at_limit is None:
+            return q
+        at_limit = self.at_limit[..., self.grid.roles.target] * self.sharing.holds
+        return np.where(at_limit == 0, q, np.where(at_limit > 0, self.sharing.high, self.sharing.low))
+
+    def _from_sources(self) -> Array:
+        grid, node = self.grid, self.grid.node["sources"]
+        power = self.sharing.of_sources(self.unscheduled)
+        power.real = self.balancing_p_pu("sources")
+        if "sources" in grid.ports:
+            at_bus = -self.currents_into("sources", ALL_ROWS)[..., 1]
+            behind = grid.topology.source_node != node
+            power[..., behind] = self.voltages_at(node[behind]) * at_bus.conj()
+        return power
+
+    def _scheduled_pu(self, name: str) -> Array:
+        """What the rows of a table inject by their schedule, at the voltages that they have."""
+        powers = np.atleast_2d(self.scheduled_mva(name))
+        power = _at_voltage(powers, self.grid.shares[name], self.grid.node[name], np.atleast_2d(self.v))
+        return power if self.case_shape else power[0]
+
+    def injection(self, name: str) -> Array:
+        if name == "sources":
+            return self._from_sources()
+        if name == "shunts":
+            vm = abs(self.voltages_at(self.grid.node[name]))
+            return -shunt_admittance(self.network, Sequence.POSITIVE).conj() * vm**2 * self.in_service(name)
+        power = self._scheduled_pu(name)
+        if name == "generators":
+            holding_q_pu = self._holding_q_pu[..., : power.shape[-1]]
+            power += self.balancing_p_pu(name) + 1j * holding_q_pu + self._inverter_power
+        return power * self.takes_part(name)
+
+    def link_injection(self) -> Array:
+        holding_q_pu = self._holding_q_pu[..., len(self.network["generators"]) :]
+        by_end = holding_q_pu.reshape(*self.case_shape, len(self.network["dc_links"]), 2)
+        return self.scheduled_by_links() + 1j * by_end
+
+    def bus_column(self, key: str, rows: Array | slice) -> Array:
+        if key == "va_deg":
+            v = self.voltages_at(self.grid.topology.bus_node[rows])
+            return np.angle(v, deg=True) * (v != 0)
+        vm_pu = np.fmax(self.at_rows(self.bus_vm_range[0], rows), 0)  # 0 where it is NaN
+        return vm_pu if key == "vm_pu" else vm_pu * self.network["buses"]["vn_kv"][rows]
+
+    def bus_columns(self) -> dict[str, Array]:
+        return {key: self.bus_column(key, ALL_ROWS) for key in ("vm_pu", "vm_kv", "va_deg")}
+
+
+class BalancedFlow(BalancedResults):
+    """One balanced AC flow, with the state of the equations that it solves."""
+
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, state: BalancedState) -> None:
         super().__init__(network, grid, limits, state.v)
         self.state = state
@@ -86,18 +169,7 @@ class BalancedFlow(PositiveSequenceFlow):
         # For the next flow of a batch: the solution without reactive limits, and the factors that led to it.
         self.free_state = state
         self.factor: BlockFactor | None = None
-
-    def through_elements(self) -> dict[str, Array]:
-        nodes = self.grid.topology.nodes
-        return {name: _terminal_currents(port.y, nodes[name], self.v) for name, port in self.grid.ports.items()}
-
-    @cached_property
-    def _inverter_power(self) -> Array:
-        """By generator: what its inverter delivers beyond the scheduled power."""
-        power = np.zeros(len(self.network["generators"]), dtype=complex)
-        if found := inverters(self.network):
-            power[found.rows] = InverterRegulator(self.network, self.grid, found).beyond_schedule_pu(self.v)
-        return power
+        self.vm_set_pu: Array | None = None  # by node: the set points, if it was solved for them
 
     @cached_property
     def unscheduled(self) -> Array:
@@ -106,50 +178,6 @@ class BalancedFlow(PositiveSequenceFlow):
         if inverters(self.network):
             add_at(power, self.grid.node["generators"], -self._inverter_power)
         return power
-
-    @cached_property
-    def _holding_q_pu(self) -> Array:
-        """By machine."""
-        shares = sharing_at(self.network, self.grid, self.v)
-        q = shares.reactive(self.unscheduled.imag)[0]
-        if self.at_limit is None:
-            return q
-        at_limit = self.at_limit[self.grid.roles.target] * self.grid.roles.holds
-        return np.where(at_limit == 0, q, np.where(at_limit > 0, shares.high, shares.low))
-
-    def _from_sources(self) -> Array:
-        grid, node = self.grid, self.grid.node["sources"]
-        power = sharing_at(self.network, grid, self.v).of_sources(self.unscheduled)
-        power.real = self.balancing_p_pu("sources")
-        if "sources" in grid.ports:
-            at_bus = -_terminal_currents(grid.ports["sources"].y, grid.topology.nodes["sources"], self.v)[:, 1]
-            behind = grid.topology.source_node != node
-            power[behind] = self.v[node[behind]] * at_bus.conj()
-        return power
-
-    def injection(self, name: str) -> Array:
-        grid, node = self.grid, self.grid.node[name]
-        if name == "sources":
-            return self._from_sources()
-        if name == "shunts":
-            return (
-                -shunt_admittance(self.network, Sequence.POSITIVE).conj()
-                * abs(self.v[node]) ** 2
-                * grid.in_service[name]
-            )
-        power = _at_voltage(power_mva(self.network, name), grid.shares[name], node, self.v)
-        if name == "generators":
-            power += self.balancing_p_pu(name) + 1j * self._holding_q_pu[: len(node)] + self._inverter_power
-        return power * self.energized[node]
-
-    def link_injection(self) -> Array:
-        holding_q_pu = self._holding_q_pu[len(self.network["generators"]) :].reshape(-1, 2)
-        return scheduled_by_links(self.network, self.grid) + 1j * holding_q_pu
-
-    def bus_columns(self) -> dict[str, Array]:
-        v = self.v[self.grid.topology.bus_node]
-        vm = abs(v)
-        return {"vm_pu": vm, "vm_kv": vm * self.network["buses"]["vn_kv"], "va_deg": np.angle(v, deg=True) * (vm > 0)}
 
     def solution_warnings(self) -> Iterator[Notice]:
         if self.state.mismatch.within_tolerance and not is_plausible(self.grid, self.v):

@@ -202,6 +202,7 @@ class BalancedSolver:
             limited_state, self.history.stop = best.state
             flow = BalancedFlow(self.network, self.grid, limits, limited_state)
             flow.at_limit, flow.wrongly_at_limit = best.at_limit, best.wrongly_at_limit
+        flow.vm_set_pu = self.set_points.vm_pu
         flow.free_state, flow.factor = state if solves_freely else flow.state, self._factor
         return flow
 

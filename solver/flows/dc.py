@@ -1,16 +1,15 @@
 """The state of a DC flow. Every voltage counts as 1, so a current is a power."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from gridsolve.solver.elements.injections import power_mva, shunt_admittance
+from gridsolve.solver.elements.injections import shunt_admittance
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import CalculationFailed
-from gridsolve.solver.flows.limits import Limits, ViolatedRows
+from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
-from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, schedule, scheduled_by_links
+from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, schedule
 from gridsolve.solver.grid.linearized import dc_couplings, outflow
 from gridsolve.solver.grid.set_points import SetPoints
 from gridsolve.solver.linalg.factor import SingularMatrix
@@ -36,11 +35,49 @@ def _shunt_demand_pu(network: Network) -> Array:
     return summed(grid.node["shunts"], demand_pu, grid.topology.size)
 
 
-class DcFlow(PositiveSequenceFlow):
+class DcResults(PositiveSequenceFlow):
+    """What follows from the angles of a DC flow, of one flow or of many cases."""
+
     has_magnitudes = False
+    system: DcSystem
+    va_rad: Array  # by node
+
+    def scheduled_pu(self, name: str) -> Array:
+        """The active power that each row of a one-bus table injects by its schedule."""
+        if name == "shunts":
+            p = -shunt_admittance(self.network, Sequence.POSITIVE).real
+        else:
+            p = self.scheduled_mva(name).real * self.grid.shares[name].real.sum(axis=1)
+        return p * self.takes_part(name)
+
+    def injection(self, name: str) -> Array:
+        if name == "sources":
+            return self.balancing_p_pu(name) * self.takes_part(name) + 0j
+        if name == "generators":
+            return self.scheduled_pu(name) + self.balancing_p_pu(name) * self.takes_part(name) + 0j
+        return self.scheduled_pu(name) + 0j
+
+    def link_injection(self) -> Array:
+        return self.scheduled_by_links().real + super().link_injection()
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        unknown = np.broadcast_to(np.nan, (*self.case_shape, len(self.network["buses"])))
+        return unknown, unknown
+
+    def p_loss_mw(self) -> Array:
+        return np.zeros(self.case_shape)
+
+    def bus_columns(self) -> dict[str, Array]:
+        return {"va_deg": np.degrees(self.va_rad[..., self.grid.topology.bus_node])}
+
+
+class DcFlow(DcResults):
+    """One DC flow."""
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, system: DcSystem) -> None:
         super().__init__(network, grid, limits, grid.energized.astype(float))
+        self.system = system
         s = schedule(network, grid).real
         self._p_pu = s[:, 0] + s[:, 1] + s[:, 2]
         self._p_pu -= _shunt_demand_pu(network)
@@ -50,7 +87,7 @@ class DcFlow(PositiveSequenceFlow):
 
     def _slack_shares(self) -> Array | float:
         """Without losses, the shares of a distributed slack are known beforehand."""
-        return self._slack.by_node(self._slack.dispatch(-self._p_pu).p_pu) if self.grid.roles.shared_slack else 0.0
+        return self.slack.by_node(self.slack.dispatch(-self._p_pu).p_pu) if self.grid.roles.shared_slack else 0.0
 
     def through_elements(self) -> dict[str, Array]:
         return {name: flow.astype(complex) for name, flow in self._flows.items()}
@@ -58,31 +95,3 @@ class DcFlow(PositiveSequenceFlow):
     @cached_property
     def unscheduled(self) -> Array:
         return outflow(self.grid, self._flows) - self._p_pu + 0j
-
-    def injection(self, name: str) -> Array:
-        if name == "sources":
-            p = self.balancing_p_pu(name)
-        elif name == "shunts":
-            p = -shunt_admittance(self.network, Sequence.POSITIVE).real
-        else:
-            p = power_mva(self.network, name).real * self.grid.shares[name].real.sum(axis=1)
-        if name == "generators":
-            p = p + self.balancing_p_pu(name)
-        return p * self.takes_part(name) + 0j
-
-    def link_injection(self) -> Array:
-        return scheduled_by_links(self.network, self.grid).real + 0j
-
-    @cached_property
-    def bus_vm_range(self) -> tuple[Array, Array]:
-        unknown = np.full(len(self.network["buses"]), np.nan)
-        return unknown, unknown
-
-    def figures(self) -> dict[str, float]:
-        return super().figures() | {"p_loss_mw": 0.0}
-
-    def reactive_violations(self) -> Iterator[ViolatedRows]:
-        return iter(())
-
-    def bus_columns(self) -> dict[str, Array]:
-        return {"va_deg": np.degrees(self.va_rad[self.grid.topology.bus_node])}

@@ -36,7 +36,11 @@ def violated_rows(table: str, kind: str, field: str, values: Array, limits: Any,
     """The last axis of `values` runs over the table's rows; with another before it, `rows` index the flat array."""
     rows = np.flatnonzero(values > limits + _MARGIN if upper else values < limits - _MARGIN)
     if len(rows):
-        limit = limits[rows % len(limits)] if isinstance(limits, np.ndarray) else np.full(len(rows), float(limits))
+        limit = (
+            limits.reshape(-1)[rows % limits.size]
+            if isinstance(limits, np.ndarray)
+            else np.full(len(rows), float(limits))
+        )
         yield ViolatedRows(table, kind, field, rows, values.reshape(-1)[rows], limit)
 
 

@@ -4,14 +4,14 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
-import numpy as np
-
+from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
-from gridsolve.solver.flows.sharing import sharing_at
+from gridsolve.solver.flows.controls.distributed_slack import Dispatch, DistributedSlack
+from gridsolve.solver.flows.sharing import Sharing, sharing_at
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.grid.balanced import balanced_grid
+from gridsolve.solver.grid.balanced import balanced_grid, scheduled_by_links
 from gridsolve.solver.grid.roles import displaced_warnings
+from gridsolve.solver.model.network import layout_origin
 from gridsolve.solver.model.table import Array
 
 _ROUNDING_MW = 1e-6
@@ -23,19 +23,33 @@ class PositiveSequenceFlow(Flow):
     def unscheduled(self) -> Array:
         """By node: the power that it needs beyond its schedule."""
 
+    def scheduled_mva(self, name: str) -> Array:
+        """P + jQ at nominal voltage, as each row of the loads, motors or generators is set to."""
+        return power_mva(self.network, name)
+
+    def scheduled_by_links(self) -> Array:
+        """By DC link and end, in per unit."""
+        return scheduled_by_links(self.network, self.grid)
+
     @cached_property
-    def _slack(self) -> DistributedSlack:
+    def sharing(self) -> Sharing:
+        return sharing_at(self.network, self.grid, self.v)
+
+    @cached_property
+    def slack(self) -> DistributedSlack:
         return DistributedSlack(self.network, self.grid)
+
+    @cached_property
+    def slack_dispatch(self) -> Dispatch:
+        return self.slack.dispatch(self.unscheduled.real)
 
     def balancing_p_pu(self, name: str) -> Array:
         """What each source or generator gives beyond the nodes' schedule."""
-        p_pu = self.unscheduled.real
         if self.grid.roles.shared_slack:
-            return self._slack.by_table(self._slack.dispatch(p_pu).p_pu)[name]
-        shares = sharing_at(self.network, self.grid, self.v)
+            return self.slack.by_table(self.slack_dispatch.p_pu)[name]
         if name == "sources":
-            return p_pu[shares.source_node] * shares.source_share
-        return p_pu[self.grid.node[name]] * shares.p_share
+            return self.unscheduled.real[..., self.sharing.source_node] * self.sharing.source_share
+        return self.unscheduled.real[..., self.grid.node[name]] * self.sharing.p_share
 
     def _assigned_slacks(self) -> Iterator[Notice]:
         generators, p_mw = self.network["generators"], self.injection("generators").real * self.mva_per_pu
@@ -48,11 +62,14 @@ class PositiveSequenceFlow(Flow):
         yield from generators.warnings(self.grid.roles.assigned, "", "slack_assigned", words)
 
     def solution_warnings(self) -> Iterator[Notice]:
-        roles, usual = self.grid.roles, balanced_grid(self.network).roles
-        if roles is not usual and roles.assigned.any():
+        roles = self.grid.roles
+        if roles.assigned.any():
             yield from self._assigned_slacks()
-        if roles is not usual and self.has_magnitudes:
-            yield from displaced_warnings(self.network, np.greater(roles.displaced, usual.displaced))
+        if self.has_magnitudes and roles.displaced.any():
+            # The study has warned already of those that are displaced without any outage.
+            origin = layout_origin(self.network)
+            usual = balanced_grid(origin.before if origin else self.network).roles
+            yield from displaced_warnings(self.network, roles.displaced & ~usual.displaced)
         if roles.shared_slack:
-            yield from self._slack.warnings(self._slack.dispatch(self.unscheduled.real))
+            yield from self.slack.warnings(self.slack_dispatch)
         yield from super().solution_warnings()

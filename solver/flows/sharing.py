@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
 from gridsolve.solver.grid.roles import Roles, reactive_limits_pu
-from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.linalg.pattern import sum_by, summed
 from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array
 
@@ -15,28 +15,34 @@ def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array
     """Split each group's total by weight, as far as each member's limits allow; `total` is by group.
 
     Returns the amounts, and each one's derivative by its group's total. What no member can take is left over.
+    Any argument but `group` may have a first axis of cases.
     """
-    amount, free = np.clip(0, low, high), weight > 0
+    size = total.shape[-1]
+    shape = np.broadcast_shapes((*total.shape[:-1], len(group)), weight.shape, low.shape, high.shape)
+    amount = np.broadcast_to(np.clip(0, low, high), shape)
+    free = np.broadcast_to(weight > 0, shape)
     while True:
-        fixed, weights = (np.bincount(group, each, len(total))[group] for each in (amount * ~free, weight * free))
-        slope = np.where(free, weight / weights, 0)
-        wanted = np.where(free, (total[group] - fixed) * slope, amount)
-        amount = np.clip(wanted, low, high)
+        to_share = total - sum_by(group, amount * ~free, size)
+        slope = np.where(free, weight / sum_by(group, weight * free, size)[..., group], 0)
+        wanted = np.where(free, to_share[..., group] * slope, amount)
+        amount = np.minimum(np.maximum(wanted, low), high)
         # The members that are cut in the direction of the group's net cut stay at that limit.
-        stuck = (wanted - amount) * np.bincount(group, wanted - amount, len(total))[group] > 0
+        cut = wanted - amount
+        stuck = cut * sum_by(group, cut, size)[..., group] > 0
         if not stuck.any():
             return amount, slope
-        free &= ~stuck
+        free = free & ~stuck
 
 
 @dataclass(frozen=True)
 class Sharing:
     """Sources share equally. Slack generators share P equally, and machines share Q by their reactive ranges.
 
-    A machine beside a source leaves all that it can to the source.
+    A machine beside a source leaves all that it can to the source. The arrays may have a first axis of cases.
     """
 
     roles: Roles
+    holds: Array  # by machine: whether it is in service and holds a voltage
     source_node: Array
     source_share: Array
     p_share: Array  # by generator
@@ -45,10 +51,10 @@ class Sharing:
     low: Array
     high: Array
     q_beside_sources: Array  # by source: what the machines on its node produce
-    uneven: list[int]  # the machines that hold a node together with one that lacks a limit
+    uneven: Array  # by machine: it holds a node together with one that lacks a limit
 
     def of_sources(self, unscheduled: Array) -> Array:
-        return (unscheduled[self.source_node] - 1j * self.q_beside_sources) * self.source_share
+        return (unscheduled[..., self.source_node] - 1j * self.q_beside_sources) * self.source_share
 
     def of_generators(self, unscheduled: Array) -> Array:
         count = len(self.p_share)
@@ -61,58 +67,74 @@ class Sharing:
         roles = self.roles
         if not len(roles.remote_targets):
             return q_by_node
-        target = np.full(len(q_by_node), len(q_by_node))
+        size = q_by_node.shape[-1]
+        target = np.full(size, size)
         target[roles.node[roles.holds]] = roles.target[roles.holds]
-        return np.bincount(target, q_by_node, len(target) + 1)[:-1]
+        return sum_by(target, q_by_node, size + 1)[..., :-1]
 
     def reactive(self, q_by_node: Array) -> tuple[Array, Array]:
         """By machine: its part, and that part's derivative by the total."""
-        totals, rows = self.reactive_totals(q_by_node), self.uneven
-        q, slope = self.q_offset + self.q_share * totals[self.roles.target], self.q_share.copy()
-        if rows:
-            nodes, group, counts = np.unique(self.roles.target[rows], return_inverse=True, return_counts=True)
-            amount, by_total = level_off(totals[nodes], group, np.ones(len(rows)), self.low[rows], self.high[rows])
-            # What none can take is spread evenly.
-            q[rows] = amount + ((totals[nodes] - np.bincount(group, amount)) / counts)[group]
-            slope[rows] = by_total + ((1 - np.bincount(group, by_total)) / counts)[group]
+        totals = self.reactive_totals(q_by_node)
+        q = self.q_offset + self.q_share * totals[..., self.roles.target]
+        if not self.uneven.any():
+            return q, self.q_share
+        rows = np.flatnonzero(np.atleast_2d(self.uneven).any(axis=0))
+        nodes, group = np.unique(self.roles.target[rows], return_inverse=True)
+        uneven, total = self.uneven[..., rows], totals[..., nodes]
+        low, high = (np.where(uneven, limit[..., rows], 0) for limit in (self.low, self.high))
+        amount, by_total = level_off(total, group, 1.0 * uneven, low, high)
+        # What none can take is spread evenly.
+        counts = sum_by(group, 1.0 * uneven, len(nodes))
+        amount = amount + ((total - sum_by(group, amount, len(nodes))) / counts)[..., group]
+        by_total = by_total + ((1 - sum_by(group, by_total, len(nodes))) / counts)[..., group]
+        slope = np.broadcast_to(self.q_share, q.shape).copy()
+        q[..., rows] = np.where(uneven, amount, q[..., rows])
+        slope[..., rows] = np.where(uneven, by_total, slope[..., rows])
         return q, slope
 
 
-def _sharing(network: Network, grid: BalancedGrid, v: Array | None) -> Sharing:
-    roles, source_node, size = grid.roles, grid.topology.source_node, grid.topology.size
-    sources = summed(source_node, grid.in_service["sources"].astype(float), size)
-    in_charge, (low, high) = roles.holds & (sources[roles.node] == 0), reactive_limits_pu(network, roles, v)
+def _sharing(network: Network, grid: BalancedGrid, v: Array | None, holds: Array) -> Sharing:
+    roles, source_node = grid.roles, grid.topology.source_node
+    sources = summed(source_node, grid.in_service["sources"].astype(float), grid.topology.size)
+    in_charge = holds & (sources[roles.node] == 0)
+    low, high = reactive_limits_pu(network, roles, v)
+    targets, group = np.unique(roles.target, return_inverse=True)
 
     def together(values: Array) -> Array:
-        return summed(roles.target, np.where(in_charge, values, 0.0), size)[roles.target]
+        """For each machine, the sum over all that hold the same voltage."""
+        return sum_by(group, np.where(in_charge, values, 0.0), len(targets))[..., group]
 
-    count, span = together(np.ones(len(low))), together(high - low)
+    count, span = together(np.ones(len(group))), together(high - low)
     by_range = in_charge & np.isfinite(span)
     q_share = np.where(by_range, np.where(span > 0, (high - low) / span, 1 / count), in_charge)
-    idle = np.where(roles.holds & ~in_charge, np.clip(0, low, high), 0)
-    slack = np.zeros(len(low))
+    idle = np.where(holds & ~in_charge, np.clip(0, low, high), 0)
+    slack = np.zeros(len(group))
     slack[: len(roles.slack)] = roles.slack
     return Sharing(
         roles,
+        holds,
         source_node,
         np.where(grid.in_service["sources"], 1 / sources[source_node], 0),
-        np.where(in_charge & (slack > 0), 1 / together(slack), 0)[: len(roles.slack)],
+        np.where(in_charge & (slack > 0), 1 / together(slack), 0)[..., : len(roles.slack)],
         q_share,
         np.where(by_range, low - q_share * together(low), idle),
         low,
         high,
-        summed(roles.node, idle, size)[source_node],
-        (in_charge & ~by_range & (count > 1)).nonzero()[0].tolist(),
+        sum_by(roles.node, idle, grid.topology.size)[..., source_node] if len(source_node) else np.empty(0),
+        in_charge & ~by_range & (count > 1),
     )
 
 
 @per_layout
 def sharing(network: Network, shared_slack: bool = False) -> Sharing:
     """With every element in place, and compensators at 1 p.u."""
-    return _sharing(network, (shared_slack_grid if shared_slack else balanced_grid)(network), None)
+    grid = shared_slack_grid(network) if shared_slack else balanced_grid(network)
+    return _sharing(network, grid, None, grid.roles.holds)
 
 
-def sharing_at(network: Network, grid: BalancedGrid, v: Array) -> Sharing:
+def sharing_at(network: Network, grid: BalancedGrid, v: Array | None, holds: Array | None = None) -> Sharing:
+    """At the voltages `v`. `holds` is for cases in which some machines that hold a voltage are out of service."""
+    holds = grid.roles.holds if holds is None else holds
     usual = sharing(network, grid.roles.shared_slack)
-    is_usual = usual.roles is grid.roles and "svc" not in network["generators"].columns
-    return usual if is_usual else _sharing(network, grid, v)
+    is_usual = usual.roles is grid.roles and usual.holds is holds and "svc" not in network["generators"].columns
+    return usual if is_usual else _sharing(network, grid, v, holds)

@@ -1,7 +1,11 @@
-"""A solved flow of any kind. Everything else about it is derived on demand."""
+"""A solved flow of any kind, and all that follows from its voltages.
+
+The same code evaluates one flow and many cases that were solved side by side. For many cases the arrays have a first
+axis that runs over the cases, so code here finds its axes from the back, or with `Flow.at_rows`.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,6 +24,7 @@ from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
 
 PRODUCERS = ("sources", "generators")
+ALL_ROWS = slice(None)
 
 
 class ControlOutcome(NamedTuple):
@@ -56,16 +61,16 @@ def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, 
 
 @kernel
 def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
-    """`flows` runs over element, terminal and phase."""
-    loading = np.empty(len(flows))
-    for e in range(len(flows)):
-        worst = -1.0
-        for terminal in range(flows.shape[1]):
-            for phase in range(flows.shape[2]):
-                flow = flows[e, terminal, phase]
-                squared = abs_squared(flow * percent_per_pu[e, terminal])
-                worst = squared if squared > worst else worst
-        loading[e] = np.sqrt(worst)  # NaN without a rating
+    """`flows` runs over case, element, terminal and phase."""
+    loading = np.empty(flows.shape[:2])
+    for case in range(len(flows)):
+        for e in range(flows.shape[1]):
+            worst = -1.0
+            for terminal in range(flows.shape[2]):
+                for phase in range(flows.shape[3]):
+                    squared = abs_squared(flows[case, e, terminal, phase] * percent_per_pu[e, terminal])
+                    worst = squared if squared > worst else worst
+            loading[case, e] = np.sqrt(worst)  # NaN without a rating
     return loading
 
 
@@ -81,119 +86,210 @@ class Flow(ABC):
     """Voltages, currents and powers are in per unit. In an unbalanced flow each has a last axis of three phases."""
 
     has_magnitudes = True  # of voltage and current, and with them reactive power
+    case_shape: tuple[int, ...] = ()  # empty for one flow, and otherwise the number of cases
+    at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+    settled: ControlOutcome | None = None  # how the controls ended, if they were applied
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, v: Array) -> None:
-        self.network, self.grid, self.limits, self.v = network, grid, limits, v
+        self.network = network
+        self.grid = grid
+        self.limits = limits
+        self.v = v
         self.energized = grid.energized
-        self.mva_per_pu = network.base_mva / v[0].size
-        self.at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
-        self.settled: ControlOutcome | None = None  # how the controls ended, if they were applied
+        self.by_phase = v.ndim > 1
+
+    @property
+    def mva_per_pu(self) -> float:
+        return self.network.base_mva / (3 if self.by_phase else 1)
+
+    @property
+    def phase_shape(self) -> tuple[int, ...]:
+        return (3,) if self.by_phase else ()
+
+    def at_rows(self, values: Array, rows: Array | slice) -> Array:
+        """Pick some rows, nodes or buses, whose axis comes after that of the cases."""
+        if isinstance(rows, slice):
+            return values[:, rows] if self.case_shape else values[rows]
+        return values.take(rows, axis=len(self.case_shape))
+
+    def at_terminal(self, values: Array, terminal: int) -> Array:
+        """Pick one terminal of each element."""
+        return values[..., terminal, :] if self.by_phase else values[..., terminal]
+
+    def total(self, values: Array) -> Array:
+        """The sum over the phases."""
+        return values.sum(axis=-1) if self.by_phase else values
+
+    def voltages_at(self, nodes: Array) -> Array:
+        return self.at_rows(self.v, nodes)
 
     @abstractmethod
     def through_elements(self) -> dict[str, Array]:
-        """The current into each terminal, but for what passes through a join."""
+        """By table: the current into each terminal, but for what passes through a join."""
 
-    def through_rows(self, name: str, rows: Array) -> Array:
+    def through_rows(self, name: str, rows: Any) -> Array:
         """`through_elements` for some rows of one table."""
-        return self.through_elements()[name][rows]
+        return self.at_rows(self.through_elements()[name], rows)
 
     @abstractmethod
     def injection(self, name: str) -> Array:
         """The power that each element of a one-bus table puts into its bus."""
 
     def link_injection(self) -> Array:
-        """The power that each end of each DC link puts into its bus. Faults leave links out."""
-        return np.zeros((len(self.network["dc_links"]), 2, *self.v.shape[1:]), dtype=complex)
+        """The power that each end of each DC link puts into its bus. Short circuits leave links out."""
+        return np.zeros((*self.case_shape, len(self.network["dc_links"]), 2, *self.phase_shape), dtype=complex)
 
     def injected_current(self, name: str) -> Array:
-        v = self.v[self.grid.node[name]]
+        v = self.voltages_at(self.grid.node[name])
         return np.where(v == 0, 0, self.injection(name) / v).conj()
 
     def fault_currents(self) -> Array:
         """By bus: what flows into faults."""
-        return np.zeros((len(self.network["buses"]), *self.v.shape[1:]), dtype=complex)
+        return np.zeros((*self.case_shape, len(self.network["buses"]), *self.phase_shape), dtype=complex)
 
-    def total(self, values: Array) -> Array:
-        """Over the phases."""
-        return values.sum(axis=-1) if self.v.ndim > 1 else values
+    def is_taken_out(self, name: str, rows: Array) -> Array:
+        """By case: whether these rows are out of service although `network` has them in. In one flow none is."""
+        return np.zeros((*self.case_shape, len(rows)), dtype=bool)
+
+    def in_service(self, name: str) -> Array:
+        """The rows of a one-bus table that are in service."""
+        return self.grid.in_service[name]
 
     def takes_part(self, name: str) -> Array:
-        return self.grid.in_service[name] & self.energized[self.grid.node[name]]
+        """The rows of a one-bus table that are in service and supplied."""
+        return self.in_service(name) & self.energized[..., self.grid.node[name]]
+
+    def passing_currents(self, through: Callable[[str, Array], Array]) -> dict[str, Array]:
+        """By table: the current through each join from its first bus, which follows from Kirchhoff's law.
+
+        `through` gives the currents into some rows of a table, as `through_rows` does.
+        """
+        network, topology = self.network, self.grid.topology
+        buses = topology.buses_in_joins
+        place = np.full(len(network["buses"]), len(buses))  # what does not touch a join goes to one place too many
+        place[buses] = np.arange(len(buses))
+        surplus = np.zeros((len(buses) + 1, *self.phase_shape, *self.case_shape), dtype=complex)
+
+        def add(at_buses: Array, currents: Array) -> None:
+            add_at(surplus, place[at_buses], np.moveaxis(currents, 0, -1) if self.case_shape else currents)
+
+        add(buses, -self.at_rows(self.fault_currents(), buses))
+        for name in ONE_BUS_TABLES:
+            if len(rows := np.flatnonzero(place[network[name]["bus"]] < len(buses))):
+                add(network[name]["bus"][rows], self.at_rows(self.injected_current(name), rows))
+        if len(network["dc_links"]):
+            ends = link_buses(network["dc_links"])
+            v = self.voltages_at(topology.bus_node[ends])
+            add(ends, np.where(v == 0, 0, self.link_injection() / v).conj())
+        # A switch itself carries nothing but what passes through it.
+        for name in (name for name in topology.nodes if name not in ("sources", "switches")):
+            ends = terminal_buses(network, name)
+            if len(rows := np.flatnonzero((place[ends] < len(buses)).any(axis=1))):
+                add(ends[rows], -through(name, rows))
+        passing = topology.join_currents(surplus[:-1])
+        return {name: np.moveaxis(each, -1, 0) if self.case_shape else each for name, each in passing.items()}
 
     @cached_property
     def currents(self) -> dict[str, Array]:
+        """By table: the current into each terminal."""
         currents, topology = self.through_elements(), self.grid.topology
         currents.pop("sources", None)
         if topology.joined:
-            surplus = -self.fault_currents()
-            for name in (name for name in ONE_BUS_TABLES if len(self.network[name])):
-                add_at(surplus, self.network[name]["bus"], self.injected_current(name))
-            if len(self.network["dc_links"]):
-                ends = link_buses(self.network["dc_links"])
-                v = self.v[topology.bus_node[ends]]
-                add_at(surplus, ends, np.where(v == 0, 0, self.link_injection() / v).conj())
-            for name, current in currents.items():
-                add_at(surplus, terminal_buses(self.network, name), -current)
-            for name, passing in topology.join_currents(surplus).items():
+            for name, passing in self.passing_currents(lambda name, rows: currents[name][rows]).items():
                 currents[name][topology.joined[name]] += np.stack([passing, -passing], axis=1)
         return currents
 
     @cached_property
     def powers(self) -> dict[str, Array]:
+        """By table: the power into each terminal."""
         nodes = self.grid.topology.nodes
-        return {name: self.v.take(nodes[name], axis=0) * current.conj() for name, current in self.currents.items()}
+        return {name: self.voltages_at(nodes[name]) * current.conj() for name, current in self.currents.items()}
+
+    def currents_of(self, name: str, rows: Array | slice) -> Array:
+        """`currents` for some rows of one table. For many cases that is far less work than all of them."""
+        return self.at_rows(self.currents[name], rows)
+
+    def powers_of(self, name: str, rows: Array | slice) -> Array:
+        """`powers` for some rows of one table."""
+        return self.at_rows(self.powers[name], rows)
+
+    def loading_of(self, name: str, rows: Array | slice) -> Array:
+        """The loading of some rows of a table that has ratings, in percent and by the worst end and phase."""
+        rating = self.limits.ratings[name]
+        loading = _worst_loading(self._by_terminal(self.currents_of(name, rows)), 100 / rating.current_pu[rows])
+        if not np.isnan(rating.power_pu).all():
+            by_power = _worst_loading(self._by_terminal(self.powers_of(name, rows)), 100 / rating.power_pu[rows])
+            loading = np.fmax(loading, by_power)
+        return loading if self.case_shape else loading[0]
+
+    def _by_terminal(self, flows: Array) -> Array:
+        """With all four axes: case, element, terminal and phase."""
+        flows = flows if self.by_phase else flows[..., None]
+        return np.ascontiguousarray(flows if self.case_shape else flows[None])
 
     @cached_property
     def loading_percent(self) -> dict[str, Array]:
-        """By the worst end and phase; only for the tables that have ratings."""
-        loading = {}
-        for name, rating in self.limits.ratings.items():
-            by_phase = (*rating.current_pu.shape, -1)
-            loading[name] = _worst_loading(self.currents[name].reshape(by_phase), 100 / rating.current_pu)
-            if not np.isnan(rating.power_pu).all():
-                by_power = _worst_loading(self.powers[name].reshape(by_phase), 100 / rating.power_pu)
-                loading[name] = np.fmax(loading[name], by_power)
-        return loading
+        """By table that has ratings: each row's loading."""
+        return {name: self.loading_of(name, ALL_ROWS) for name in self.limits.ratings}
 
     @cached_property
     def bus_energized(self) -> Array:
-        return self.energized[self.grid.topology.bus_node]
+        return self.energized[..., self.grid.topology.bus_node]
 
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
         """Each bus's lowest and highest phase voltage; NaN where it is not energized."""
         return magnitude_range(self.v[:, None], self.grid.topology.bus_node, self.energized[:, None])
 
-    def charging_pu(self, name: str) -> Array:
+    def charging_pu(self, name: str, rows: Array | slice = ALL_ROWS) -> Array:
         """The reactive power that each pi section's shunts produce."""
-        vm_squared = abs(self.v) ** 2 if self.v.ndim == 1 else (abs(self.v) ** 2).mean(axis=1)
-        susceptance = _charging_susceptance(self.network, name)
-        return np.einsum("et,et->e", vm_squared[self.grid.topology.nodes[name]], susceptance)
+        v = self.voltages_at(self.grid.topology.nodes[name][rows])
+        vm_squared = v.real**2 + v.imag**2
+        if self.by_phase:
+            vm_squared = vm_squared.mean(axis=-1)
+        return np.einsum("...et,et->...e", vm_squared, _charging_susceptance(self.network, name)[rows])
 
     def loss_mva(self) -> Any:
-        """Of the lines, transformers and branches; by phase in an unbalanced flow."""
-        none = np.zeros(self.v.shape[1:], dtype=complex)
+        """One flow's losses in the lines, transformers and branches; by phase in an unbalanced flow."""
+        none = np.zeros(self.phase_shape, dtype=complex)
         return self.mva_per_pu * sum((np.einsum("et...->...", power) for power in self.powers.values()), none)
 
-    def figures(self) -> dict[str, float]:
-        """What a batch keeps of each flow."""
+    def p_loss_mw(self) -> Any:
+        return float(sum(power.sum().real for power in self.powers.values())) * self.mva_per_pu
+
+    def exchanged_mw(self) -> dict[str, Any]:
+        """The summary's load and generation."""
+        load_mw = -self._injected_mw("loads", "motors", "shunts")
+        return {"p_load_mw": load_mw, "p_generation_mw": self._injected_mw(*PRODUCERS)}
+
+    def _injected_mw(self, *names: str) -> Any:
+        injected = (self.total(self.injection(name).real) for name in names if len(self.network[name]))
+        return self.mva_per_pu * sum((p_pu.sum(axis=-1) for p_pu in injected), np.zeros(self.case_shape))
+
+    def figures(self) -> dict[str, Any]:
+        """The few numbers that sum a flow up, which are what a batch keeps of each of its rows."""
         lowest, highest = self.bus_vm_range
-        loadings = [extremes(loading)[1] for loading in self.loading_percent.values()]
-        return {
-            "p_loss_mw": float(sum(power.sum().real for power in self.powers.values())) * self.mva_per_pu,
-            "vm_min_pu": extremes(lowest)[0],
-            "vm_max_pu": extremes(highest)[1],
-            "max_loading_percent": max(loadings, default=np.nan),
+        loading = unknown = np.full(self.case_shape, np.nan)
+        for percent in self.loading_percent.values():
+            loading = np.fmax(loading, np.fmax.reduce(percent, axis=-1))
+        figures = {
+            "p_loss_mw": self.p_loss_mw(),
+            "vm_min_pu": np.fmin.reduce(lowest, axis=-1) if self.has_magnitudes else unknown,
+            "vm_max_pu": np.fmax.reduce(highest, axis=-1) if self.has_magnitudes else unknown,
+            "max_loading_percent": loading,
         }
+        return figures if self.case_shape else {key: float(value) for key, value in figures.items()}
 
     def violations(self) -> Iterator[ViolatedRows]:
         limits, (lowest, highest) = self.limits, self.bus_vm_range
-        yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
-        yield from violated_rows("buses", "overvoltage", "vm_pu", highest, limits.vm_max_pu, upper=True)
+        if self.has_magnitudes:
+            yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
+            yield from violated_rows("buses", "overvoltage", "vm_pu", highest, limits.vm_max_pu, upper=True)
         for name, loading in self.loading_percent.items():
             allowed = limits.max_loading_percent[name]
             yield from violated_rows(name, "overload", "loading_percent", loading, allowed, upper=True)
-        yield from self.reactive_violations()
+        if self.has_magnitudes:
+            yield from self.reactive_violations()
 
     def reactive_violations(self) -> Iterator[ViolatedRows]:
         generators, links = self.network["generators"], self.network["dc_links"]
@@ -202,13 +298,16 @@ class Flow(ABC):
             q_mvar = np.where(self.takes_part("generators"), q_mvar, np.nan)
             low, high = generators["q_min_mvar"], generators["q_max_mvar"]
             if "svc" in generators.columns:
-                scale = np.where(generators["svc"], self.bus_vm_range[0][generators["bus"]] ** 2, 1)
+                scale = np.where(generators["svc"], self.bus_vm_range[0][..., generators["bus"]] ** 2, 1)
                 low, high = low * scale, high * scale
             yield from violated_rows("generators", "q_below_min", "q_mvar", q_mvar, low, upper=False)
             yield from violated_rows("generators", "q_above_max", "q_mvar", q_mvar, high, upper=True)
-        for end, side in enumerate(LINK_ENDS if len(links) else ()):
-            q_mvar = -self.mva_per_pu * self.total(self.link_injection()).imag[:, end]
-            q_mvar, key = np.where(self.grid.roles.live_links, q_mvar, np.nan), f"q_{side}_mvar"
+        if not len(links):
+            return
+        taken_mvar = -self.mva_per_pu * self.total(self.link_injection()).imag
+        for end, side in enumerate(LINK_ENDS):
+            key = f"q_{side}_mvar"
+            q_mvar = np.where(self.grid.roles.live_links, taken_mvar[..., end], np.nan)
             yield from violated_rows("dc_links", "q_below_min", key, q_mvar, links[f"q_min_{side}_mvar"], upper=False)
             yield from violated_rows("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
 
@@ -225,3 +324,7 @@ class Flow(ABC):
     @abstractmethod
     def bus_columns(self) -> dict[str, Array]:
         """The voltage columns of the bus table."""
+
+    def bus_column(self, key: str, rows: Array | slice) -> Array:
+        """Some rows of one of the `bus_columns`."""
+        return self.at_rows(self.bus_columns()[key], rows)

@@ -1,7 +1,7 @@
-"""A flow's summary and result tables."""
+"""A flow's summary and result tables. Single fields can also be had for many cases at once."""
 
-from collections.abc import Iterable
-from functools import cached_property, reduce
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from gridsolve.solver.elements.common import base_ka, terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
 from gridsolve.solver.flows.controls.quantities import controls_table
 from gridsolve.solver.flows.limits import ViolatedRows
-from gridsolve.solver.flows.state import PRODUCERS, Flow
+from gridsolve.solver.flows.state import ALL_ROWS, PRODUCERS, Flow
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
 from gridsolve.solver.linalg.pattern import add_at, summed
 from gridsolve.solver.model.format import EQUIPMENT, SIDES
@@ -24,9 +24,20 @@ FLOW_TABLES = (*EQUIPMENT, "controls", "violations", *_GROUPS)
 _NOT_IN_DC = ("q_", "i_", "vm_")
 
 
-def _over_terminals(values: Array) -> Array:
-    """Several times quicker than numpy's sum along so short an axis."""
-    return reduce(np.add, values.swapaxes(0, 1))
+# A table's fields, each of which is worked out only when it is called.
+LazyColumns = dict[str, Callable[[], Array]]
+
+
+def _once(compute: Callable[[], Array]) -> Callable[[], Array]:
+    """Share a value between lazy columns. `functools.cache` would take longer to set up than a small table does."""
+    kept: list[Array] = []
+
+    def value() -> Array:
+        if not kept:
+            kept.append(compute())
+        return kept[0]
+
+    return value
 
 
 @per_grid
@@ -53,7 +64,9 @@ def violation_table(network: Network, found: Iterable[ViolatedRows]) -> ResultTa
 
 class FlowTables:
     def __init__(self, flow: Flow) -> None:
-        self.flow, self.network = flow, flow.network
+        self.flow = flow
+        self.network = flow.network
+        self._exchanged: dict[str, Array] = {}
 
     def table(self, name: str) -> ResultTable:
         if name == "violations":
@@ -62,17 +75,27 @@ class FlowTables:
             return self._known(self._group_totals(_GROUPS[name]))
         if not len(self.network[name]):
             return {"id": []}
-        return {"id": self.network[name].ids, **self._known(self._columns(name))}
+        columns = {key: column() for key, column in self._known(self._columns(name, ALL_ROWS)).items()}
+        if name == "buses":
+            columns = {"energized": self.flow.bus_energized, **self._known(self.flow.bus_columns()), **columns}
+        return {"id": self.network[name].ids, **columns}
 
-    def _columns(self, name: str) -> ResultTable:
-        match name:
-            case "buses":
-                return self._buses()
-            case "dc_links":
-                return self._dc_links()
-            case "controls":
-                return controls_table(self.flow)
-        return self._links(name) if name in SIDES else self._one_bus(name)
+    def values(self, name: str, key: str, rows: Array) -> Array:
+        """One field of some rows of an element table."""
+        columns = self._columns(name, rows)
+        return columns[key]() if key in columns else self.flow.bus_column(key, rows)
+
+    def _columns(self, name: str, rows: Array | slice) -> LazyColumns:
+        flow = self.flow
+        if name in SIDES:
+            return self._branches(name, rows)
+        if name == "buses":
+            return self._lazy_power("p_mw", "q_mvar", lambda: flow.at_rows(self._net_injection_mva, rows))
+        if name in ONE_BUS_TABLES:
+            columns = self._lazy_power("p_mw", "q_mvar", lambda: flow.at_rows(self._exchange_mva(name), rows))
+            return columns | {"control": self._generator_controls} if name == "generators" else columns
+        whole = self._dc_links() if name == "dc_links" else controls_table(flow)
+        return {key: partial(flow.at_rows, column, rows) for key, column in whole.items()}
 
     def summary(self) -> dict[str, Any]:
         flow = self.flow
@@ -93,28 +116,47 @@ class FlowTables:
         in_dc = not self.flow.has_magnitudes
         return {key: column for key, column in columns.items() if not (in_dc and key.startswith(_NOT_IN_DC))}
 
+    def _lazy_power(self, p_key: str, q_key: str, power_mva: Callable[[], Array]) -> LazyColumns:
+        """A complex power as its fields: P and Q, and in an unbalanced flow both by phase as well."""
+        power, total = _once(power_mva), _once(lambda: self.flow.total(power()))
+        columns: LazyColumns = {p_key: lambda: total().real, q_key: lambda: total().imag}
+        if self.flow.by_phase:
+            columns[f"{p_key}_abc"] = lambda: power().real
+            columns[f"{q_key}_abc"] = lambda: power().imag
+        return columns
+
     def _power(self, p_key: str, q_key: str, power_mva: Array, by_phase: bool = True) -> dict[str, Array]:
-        if not by_phase or self.flow.v.ndim == 1:
+        if not by_phase:
             return {p_key: power_mva.real, q_key: power_mva.imag}
-        total = power_mva.sum(axis=-1)
-        return {p_key: total.real, q_key: total.imag, f"{p_key}_abc": power_mva.real, f"{q_key}_abc": power_mva.imag}
+        return {key: column() for key, column in self._lazy_power(p_key, q_key, lambda: power_mva).items()}
 
     @cached_property
     def _violations(self) -> ResultTable:
         return violation_table(self.network, self.flow.violations())
 
-    @cached_property
-    def _exchange_mva(self) -> dict[str, Array]:
-        """What each one-bus element produces or consumes, in its own sense."""
-        names = (name for name in ONE_BUS_TABLES if len(self.network[name]))
-        scale = self.flow.mva_per_pu
-        return {name: self.flow.injection(name) * (scale if name in PRODUCERS else -scale) for name in names}
+    def _exchange_mva(self, name: str) -> Array:
+        """What each row of a one-bus table produces or consumes, in its own sense."""
+        if name not in self._exchanged:
+            sign = 1 if name in PRODUCERS else -1
+            self._exchanged[name] = self.flow.injection(name) * (sign * self.flow.mva_per_pu)
+        return self._exchanged[name]
+
+    def _add_by_bus(self, total: Array, buses: Array, values: Array) -> None:
+        if self.flow.case_shape:
+            buses = np.add.outer(np.arange(len(total)) * total.shape[1], buses)
+            total = total.reshape(-1, *self.flow.phase_shape)
+        add_at(total, buses, values)
 
     def _summed_by_bus(self, *names: str) -> Array:
-        total = np.zeros((len(self.network["buses"]), *self.flow.v.shape[1:]), dtype=complex)
-        for name in (name for name in names if name in self._exchange_mva):
-            add_at(total, self.network[name]["bus"], self._exchange_mva[name])
+        total = np.zeros((*self.flow.case_shape, len(self.network["buses"]), *self.flow.phase_shape), dtype=complex)
+        for name in (name for name in names if len(self.network[name])):
+            self._add_by_bus(total, self.network[name]["bus"], self._exchange_mva(name))
         return total
+
+    def _loss_pu(self, powers: Array) -> Array:
+        """The sum over the terminals. This is several times quicker than numpy's sum along so short an axis."""
+        count = powers.shape[len(self.flow.case_shape) + 1]
+        return reduce(np.add, (self.flow.at_terminal(powers, terminal) for terminal in range(count)))
 
     @cached_property
     def _by_bus(self) -> dict[str, Array]:
@@ -128,31 +170,24 @@ class FlowTables:
         """Each element's loss, in equal parts at its ends."""
         total = np.zeros(len(self.network["buses"]), dtype=complex)
         for name, power in self.flow.powers.items():
-            part = self.flow.total(_over_terminals(power)) * self.flow.mva_per_pu / power.shape[1]
+            part = self.flow.total(self._loss_pu(power)) * self.flow.mva_per_pu / power.shape[1]
             for side in SIDES[name]:
                 add_at(total, self.network[name][f"{side}_bus"], part)
         return total
 
-    def _buses(self) -> dict[str, Array]:
+    @cached_property
+    def _net_injection_mva(self) -> Array:
         net_mva = self._summed_by_bus(*PRODUCERS) - self._summed_by_bus("loads", "motors")
         if len(links := self.network["dc_links"]):
-            add_at(net_mva, link_buses(links), self.flow.link_injection() * self.flow.mva_per_pu)
-        return {
-            "energized": self.flow.bus_energized,
-            **self.flow.bus_columns(),
-            **self._power("p_mw", "q_mvar", net_mva),
-        }
+            self._add_by_bus(net_mva, link_buses(links), self.flow.link_injection() * self.flow.mva_per_pu)
+        return net_mva
 
     def _dc_links(self) -> dict[str, Array]:
-        taken_mva = -self.flow.link_injection() * self.flow.mva_per_pu
+        taken_mva = -self.flow.total(self.flow.link_injection()) * self.flow.mva_per_pu
         columns: dict[str, Array] = {}
         for end, side in enumerate(LINK_ENDS):
-            columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", self.flow.total(taken_mva[:, end]), by_phase=False)
+            columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", taken_mva[..., end], by_phase=False)
         return columns | {"p_loss_mw": columns["p_from_mw"] + columns["p_to_mw"]}
-
-    def _one_bus(self, name: str) -> dict[str, Array]:
-        columns = self._power("p_mw", "q_mvar", self._exchange_mva[name])
-        return columns | {"control": self._generator_controls()} if name == "generators" else columns
 
     def _generator_controls(self) -> Array:
         flow, roles = self.flow, self.flow.grid.roles
@@ -167,27 +202,47 @@ class FlowTables:
         }
         return np.select(list(np.broadcast_arrays(*cases.values())), list(cases), "pv")
 
-    def _links(self, name: str) -> dict[str, Array]:
+    def _branches(self, name: str, rows: Array | slice) -> LazyColumns:
+        """The fields of a table whose elements run between buses."""
         flow = self.flow
-        columns: dict[str, Array] = {}
-        power_mva, ka_per_pu = (
-            flow.powers[name] * flow.mva_per_pu,
-            base_ka(self.network)[terminal_buses(self.network, name)],
-        )
-        for index, side in enumerate(SIDES[name]):
-            columns |= self._power(f"p_{side}_mw", f"q_{side}_mvar", power_mva[:, index])
-            current, scale = flow.currents[name][:, index], ka_per_pu[:, index]
-            if current.ndim == 1:
-                columns[f"i_{side}_ka"] = abs(current) * scale
-            else:
-                columns[f"i_{side}_ka_abc"] = abs(current) * scale[:, None]
-                columns[f"i_{side}_ka"] = columns[f"i_{side}_ka_abc"].max(axis=1)
-                columns[f"i_neutral_{side}_ka"] = abs(current.sum(axis=1)) * scale
+        powers = _once(partial(flow.powers_of, name, rows))
+        columns: LazyColumns = {}
+        for terminal, side in enumerate(SIDES[name]):
+            columns |= self._terminal(name, rows, terminal, side, powers)
         if name != "switches":
-            columns |= self._power("p_loss_mw", "q_loss_mvar", _over_terminals(power_mva))
+            columns |= self._lazy_power("p_loss_mw", "q_loss_mvar", lambda: self._loss_pu(powers()) * flow.mva_per_pu)
         if name in ("lines", "branches") and flow.has_magnitudes:
-            columns["q_charging_mvar"] = flow.charging_pu(name) * self.network.base_mva
-        return columns | {"loading_percent": flow.loading_percent.get(name, np.full(len(power_mva), np.nan))}
+            columns["q_charging_mvar"] = lambda: flow.charging_pu(name, rows) * self.network.base_mva
+        return columns | {"loading_percent": partial(self._loading_percent, name, rows)}
+
+    def _loading_percent(self, name: str, rows: Array | slice) -> Array:
+        loading = self.flow.loading_percent.get(name)
+        if loading is None:
+            loading = np.full((*self.flow.case_shape, len(self.network[name])), np.nan)
+        return self.flow.at_rows(loading, rows)
+
+    def _terminal(
+        self, name: str, rows: Array | slice, terminal: int, side: str, powers: Callable[[], Array]
+    ) -> LazyColumns:
+        flow = self.flow
+
+        @_once
+        def current_ka() -> Array:
+            ka_per_pu = base_ka(self.network)[terminal_buses(self.network, name)[rows, terminal]]
+            current = flow.at_terminal(flow.currents_of(name, rows), terminal)
+            return current * (ka_per_pu[:, None] if flow.by_phase else ka_per_pu)
+
+        size_ka = _once(lambda: abs(current_ka()))
+        columns = self._lazy_power(
+            f"p_{side}_mw", f"q_{side}_mvar", lambda: flow.at_terminal(powers(), terminal) * flow.mva_per_pu
+        )
+        if not flow.by_phase:
+            return columns | {f"i_{side}_ka": size_ka}
+        return columns | {
+            f"i_{side}_ka_abc": size_ka,
+            f"i_{side}_ka": lambda: size_ka().max(axis=-1),
+            f"i_neutral_{side}_ka": lambda: abs(current_ka().sum(axis=-1)),
+        }
 
     def _group_totals(self, key: str) -> ResultTable:
         ids, rows, group = _bus_groups(self.network, key)

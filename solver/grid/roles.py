@@ -124,7 +124,7 @@ def reactive_limits_pu(network: Network, roles: Roles, v: Array | None = None) -
     low, high = _reactive_limits_pu(network)
     if v is None or "svc" not in network["generators"].columns:
         return low, high
-    scale = np.where(compensators(network) & (v[roles.node] != 0), abs(v[roles.node]) ** 2, 1)
+    scale = np.where(compensators(network) & (v[..., roles.node] != 0), abs(v[..., roles.node]) ** 2, 1)
     return low * scale, high * scale
 
 

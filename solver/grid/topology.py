@@ -188,17 +188,25 @@ class Topology:
         return spread(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
 
     @cached_property
+    def buses_in_joins(self) -> Array:
+        return np.unique(self.joined_buses)
+
+    @cached_property
     def _join_equations(self) -> tuple[sparse.csr_array, sparse.linalg.SuperLU]:
-        count, buses = len(self.joined_buses), len(self.bus_node)
+        """The joins as a network of unit resistors, in which the first bus of each node is tied to earth."""
+        count, buses = len(self.joined_buses), self.buses_in_joins
         signs, rows = np.tile([1.0, -1.0], count), np.repeat(np.arange(count), 2)
-        incidence = sparse.csr_array((signs, (rows, self.joined_buses.ravel())), shape=(count, buses))
-        anchors = sparse.diags_array((self.first_bus[self.bus_node] == np.arange(buses)).astype(float))
+        columns = np.searchsorted(buses, self.joined_buses.ravel())
+        incidence = sparse.csr_array((signs, (rows, columns)), shape=(count, len(buses)))
+        anchors = sparse.diags_array((self.first_bus[self.bus_node[buses]] == buses).astype(float))
         return incidence, sparse.linalg.splu((incidence.T @ incidence + anchors).tocsc())
 
     def join_currents(self, surplus: Array) -> dict[str, Array]:
-        """From each bus's surplus current, what the joins carry. A loop of them shares as equal resistors do."""
+        """What the joins carry, from the surplus current at `buses_in_joins`. A loop shares as equal resistors do."""
         incidence, equations = self._join_equations
-        currents = incidence @ (equations.solve(surplus.real.copy()) + 1j * equations.solve(surplus.imag.copy()))
+        parts = np.ascontiguousarray(surplus).reshape(len(surplus), -1).view(float)
+        currents = np.ascontiguousarray(incidence @ equations.solve(parts)).view(complex)
+        currents = currents.reshape(len(currents), *surplus.shape[1:])
         ends = np.cumsum([len(rows) for rows in self.joined.values()])
         return dict(zip(self.joined, np.split(currents, ends[:-1]), strict=True))
 

@@ -37,7 +37,7 @@ def _product(context: Any, builder: Any, signature: Any, arguments: Any, subtrac
 
 
 @intrinsic
-def _subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, others: Any, right: Any) -> Any:
+def subtract_product(_typing: Any, blocks: Any, target: Any, left: Any, others: Any, right: Any) -> Any:
     """blocks[target] −= left · others[right]"""
     return types.none(blocks, types.uint64, left, others, types.uint64), partial(_product, subtract=True)
 
@@ -68,7 +68,7 @@ def factor(pattern: Pattern, blocks: Array) -> bool:
             a[ik, 0], a[ik, 1], a[ik, 2], a[ik, 3] = l00, l01, l10, l11
             growth += abs(l00) + abs(l01) + abs(l10) + abs(l11)
             for kj in range(np.uint64(kk + one), np.uint64(starts[k + one])):
-                _subtract_product(blocks, slot_of[columns[kj]], (l00, l01, l10, l11), blocks, kj)  # type: ignore[call-arg]
+                subtract_product(blocks, slot_of[columns[kj]], (l00, l01, l10, l11), blocks, kj)  # type: ignore[call-arg]
         a00, a01, a10, a11 = a[ii, 0], a[ii, 1], a[ii, 2], a[ii, 3]
         determinant = a00 * a11 - a01 * a10
         if not (growth < GROWTH_LIMIT and abs(determinant) > CANCELLATION_LIMIT * abs(a00 * a11)):

@@ -1,8 +1,8 @@
 """Eight numbers side by side, as a type for kernels: one instruction then serves eight flows.
 
-In a kernel, lanes take + − × / among themselves and with numbers, `abs`, `max`, `math.sqrt`, and `>`, which gives 1 or
-0. They are kept in float arrays whose last axis is the lanes; a complex value is a pair, real part first. The compiler
-would not find these vectors by itself, as the loops over a sparse matrix are the inner ones.
+In a kernel, lanes take + − × / among themselves and with numbers, `abs`, `max`, `min`, `math.sqrt`, and `>`, which
+gives 1 or 0. They are kept in float arrays whose last axis is the lanes; a complex value is a pair, real part first.
+The compiler would not find these vectors by itself, as the loops over a sparse matrix are the inner ones.
 """
 
 import math
@@ -16,6 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.model.table import Array
 
 WIDTH = 8
@@ -79,6 +80,7 @@ for _name, _instruction_name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul
     _define(getattr(operator, f"i{_name}"), _instruction(_instruction_name), *_TWO)
 _define(operator.gt, lambda builder, a, b: builder.uitofp(builder.fcmp_ordered(">", a, b), _VECTOR), *_TWO)
 _define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a), *_TWO)
+_define(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a), *_TWO)
 _define(abs, _builtin("fabs"), (_LanesType,))
 _define(math.sqrt, _builtin("sqrt"), (_LanesType,))
 
@@ -145,21 +147,38 @@ def empty_lanes(*shape: int) -> Array:
     return room[first : first + size].reshape(*shape, WIDTH)
 
 
-def by_case(lanes: Array, count: int) -> Array:
-    """From (group, ..., lane) to (case, ...)."""
-    return lanes.transpose(0, -1, *range(1, lanes.ndim - 1)).reshape(len(lanes) * WIDTH, *lanes.shape[1:-1])[:count]
+@kernel
+def _gather(lanes: Array, cases: Array, rows: Array, values: Array) -> None:
+    for position in range(len(cases)):
+        group, at, own = lanes[cases[position] // WIDTH], np.uint64(cases[position] % WIDTH), values[position]
+        if lanes.shape[2] == 1:
+            for index in range(len(rows)):
+                own[index] = group[np.uint64(rows[index]), 0, at]
+        else:
+            for index in range(len(rows)):
+                own[2 * index] = group[np.uint64(rows[index]), 0, at]
+                own[2 * index + 1] = group[np.uint64(rows[index]), 1, at]
+
+
+def by_case(lanes: Array, cases: Array, rows: Array | None = None) -> Array:
+    """The values of these cases, by case and row.
+
+    `lanes` runs over group, row and lane for real values, and over group, row, pair and lane for complex ones.
+    """
+    is_complex = lanes.ndim == 4
+    rows = np.arange(lanes.shape[1]) if rows is None else rows.astype(np.int64, copy=False)
+    values = np.empty((len(cases), len(rows)), complex if is_complex else float)
+    _gather(lanes if is_complex else lanes.reshape(*lanes.shape[:2], 1, WIDTH), cases, rows, values.view(float))
+    return values
 
 
 def in_lanes(values: Array) -> Array:
-    """From complex values by case and row to (group, row, pair, lane)."""
-    lanes = empty_lanes(groups_of(len(values)), values.shape[1], 2)
-    for group, first in zip(lanes, range(0, len(values), WIDTH), strict=True):
-        cases = values[first : first + WIDTH].view(float)
-        group.reshape(-1, WIDTH)[:, : len(cases)] = cases.T
+    """The inverse of `by_case`. The last case fills the lanes that are left, so one case gives a group of itself."""
+    count, is_complex = len(values), values.dtype.kind == "c"
+    lanes = empty_lanes(groups_of(count), values.shape[1], *[2] * is_complex)
+    parts = np.ascontiguousarray(values).view(float)
+    for group, first in zip(lanes, range(0, count, WIDTH), strict=True):
+        by_row, cases = group.reshape(-1, WIDTH), parts[first : first + WIDTH]
+        by_row[:, : len(cases)] = cases.T
+        by_row[:, len(cases) :] = cases[-1][:, None]
     return lanes
-
-
-def picked(pairs: Array, cases: Array, rows: Array, each_its_own: bool = False) -> Array:
-    """Complex values by case and row, from (group, row, pair, lane). `rows` may have a first axis of those cases."""
-    group, at = np.divmod(cases.reshape(len(cases), *[1] * (rows.ndim - each_its_own)), WIDTH)
-    return pairs[group, rows, 0, at] + 1j * pairs[group, rows, 1, at]

@@ -151,12 +151,13 @@ def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
     """As much of `spread` as says which vertices the roots reach, in a third of the time."""
     reached, queue = np.zeros(pattern.size, bool), np.empty(pattern.size + len(roots) + 1, np.uint32)
     reached[roots], queue[: len(roots)] = True, roots
-    _reach(pattern, passable, reached, queue, len(roots))
+    mark_reached(pattern, passable, reached, queue, len(roots))
     return reached
 
 
 @bare_kernel
-def _reach(pattern: Pattern, passable: Array, reached: Array, queue: Array, queued: int) -> None:
+def mark_reached(pattern: Pattern, passable: Array, reached: Array, queue: Array, queued: int) -> None:
+    """Breadth first from the vertices in `queue`, which are marked already. The queue has room for one more."""
     starts, columns, _ = pattern
     head, tail = np.uint64(0), np.uint64(queued)
     while head < tail:
@@ -175,6 +176,17 @@ def summed(index: Array, values: Array, size: int) -> Array:
     if index.size:
         add_at(total, index, values)
     return total
+
+
+def sum_by(group: Array, values: Array, size: int) -> Array:
+    """Add up real or complex `values` along their last axis by `group`. A first axis of cases is kept."""
+    if values.dtype.kind == "c":
+        return sum_by(group, values.real, size) + 1j * sum_by(group, values.imag, size)
+    if values.ndim == 1:
+        return np.bincount(group, values, size).astype(float, copy=False)
+    count = len(values)
+    places = (np.arange(count)[:, None] * size + group).ravel()
+    return np.bincount(places, values.ravel(), count * size).reshape(count, size).astype(float, copy=False)
 
 
 def add_at(total: Array, index: Array, values: Array) -> None:

@@ -19,6 +19,11 @@ from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL, Mismatch
 from gridsolve.solver.model.table import Array
 
 _SMALL_RAD = 0.6
+# The gain, times a bus's own admittance, with which reactive power follows the error of a voltage that is held through
+# its equation. Each step leaves about its inverse of the error, and costs as many digits.
+STIFFNESS = 1e6
+# Machines at a reactive limit hold their voltage again once it has passed its set point by this much.
+VOLTAGE_MARGIN_PU = 1e-7
 
 
 class SlackShares(NamedTuple):

@@ -1,136 +1,173 @@
-"""Steps for a grid that lacks some elements, from the factors of the whole grid.
+"""What many outages take away from a grid: admittances, their share of the Jacobian, and the supply of some nodes.
 
-With D the elements' share of the Jacobian J, and E picking the unknowns of their nodes, Woodbury's identity gives
-
-    (J − E·D·Eᵀ)⁻¹·f = x + W·G·Eᵀ·x        x = J⁻¹·f        W = J⁻¹·E        G = (1 − D·Eᵀ·W)⁻¹·D
-
-The rows of nodes that lose their supply stay as they are, or the matrix would be singular. Nothing depends on them.
+The nodes that lose their supply keep their rows of the Jacobian, which would otherwise be singular. No live node's
+row refers to them any more, so whatever values they take do no harm.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.grid.balanced import BalancedGrid
-from gridsolve.solver.linalg.factor import BlockFactor
 from gridsolve.solver.linalg.jit import kernel
-from gridsolve.solver.linalg.lanes import WIDTH, empty_lanes
-from gridsolve.solver.linalg.lanes_lu import solve_2x2
-from gridsolve.solver.linalg.pattern import Pattern
-from gridsolve.solver.methods.equations import BalancedState
-from gridsolve.solver.methods.side_by_side import Compensation
+from gridsolve.solver.linalg.lanes import WIDTH, groups_of
+from gridsolve.solver.linalg.pattern import Pattern, mark_reached
 from gridsolve.solver.model.table import Array
 
-RowsByTable = Mapping[str, list[int]]
-_EVERY_LANE = 2**WIDTH - 1
+
+class TakenOut(NamedTuple):
+    """The rows of one table that are out of service, each with the case in which it is. The cases do not fall."""
+
+    cases: Array
+    rows: Array
 
 
-class Removals(NamedTuple):
-    """By outage, over the terminals of its elements. All have as many, and whole groups of lanes are filled."""
+class LostElements(NamedTuple):
+    """By case, over the terminals of the elements that it lacks. The cases fill whole groups of lanes."""
 
-    nodes: Array
-    y: Array
-    slots: Array
-    links: Array  # 1 where two terminals are linked
-
-
-def terminal_count(grid: BalancedGrid, outage: RowsByTable) -> int:
-    return sum(len(rows) * grid.topology.nodes[name].shape[1] for name, rows in outage.items())
+    nodes: Array  # −1 where a case has fewer terminals than the others
+    y: Array  # the admittances between those terminals
+    jacobian: Array  # their share of the Jacobian, with two unknowns for each terminal
 
 
-def removals(grid: BalancedGrid, outages: list[RowsByTable]) -> Removals:
-    """The outages have the same `terminal_count`."""
-    outages = outages + outages[-1:] * (-len(outages) % WIDTH)
-    count, width = len(outages), terminal_count(grid, outages[0])
-    found = Removals(
-        np.empty((count, width), np.int64), *(np.zeros((count, width, width), t) for t in (complex, int, int))
-    )
-    elements: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
-    for case, outage in enumerate(outages):
-        first = 0
-        for name, row in ((name, row) for name, rows in outage.items() for row in rows):
-            elements[name].append((case, first, row))
-            first += grid.topology.nodes[name].shape[1]
-    for name, places in elements.items():
-        port, (cases, firsts, rows) = grid.ports[name], np.array(places).T
-        terminals, linked = firsts[:, None] + np.arange(port.y.shape[1]), port.linked[rows]
-        block = cases[:, None, None], terminals[:, :, None], terminals[:, None, :]
-        found.nodes[cases[:, None], terminals] = grid.topology.nodes[name][rows]
-        found.y[block], found.slots[block] = port.y[rows], grid.topology.slots[name][rows]
-        found.links[block] = linked[:, :, None] & linked[:, None, :]
-    return found
+class Terminals:
+    """Numbers the terminals of each case's lost elements, so that their data can be laid out by case."""
+
+    def __init__(self, outages: Mapping[str, TakenOut], nodes: Mapping[str, Array], count: int) -> None:
+        """`nodes` are by table, row and terminal. Tables that it lacks are passed over."""
+        used = np.zeros(groups_of(count) * WIDTH, dtype=np.int64)
+        self._outages = {name: taken_out for name, taken_out in outages.items() if name in nodes}
+        self._places = {}
+        for name, (cases, _) in self._outages.items():
+            width = nodes[name].shape[1]
+            earlier_rows = np.arange(len(cases)) - np.searchsorted(cases, cases)
+            self._places[name] = (used[cases] + width * earlier_rows)[:, None] + np.arange(width)
+            used += width * np.bincount(cases, minlength=len(used))
+        self._shape = len(used), int(used.max())
+        self.nodes = self.by_terminal(nodes, -1, np.int64)
+
+    def by_terminal(self, values: Mapping[str, Array], blank: float, dtype: type) -> Array:
+        """From values by table, row and terminal."""
+        laid_out: Array = np.full(self._shape, blank, dtype)
+        for name, (cases, rows) in self._outages.items():
+            laid_out[cases[:, None], self._places[name]] = values[name][rows]
+        return laid_out
+
+    def by_pair(self, blocks: Mapping[str, Array], dtype: type) -> Array:
+        """From a square block for each row of each table. A table that `blocks` lacks counts as 0."""
+        laid_out: Array = np.zeros((*self._shape, self._shape[1]), dtype)
+        for name, (cases, rows) in self._outages.items():
+            if name in blocks:
+                places = self._places[name]
+                laid_out[cases[:, None, None], places[:, :, None], places[:, None, :]] = blocks[name][rows]
+        return laid_out
 
 
-@kernel
-def _solve_each(pattern: Pattern, lu: Array, right_sides: Array) -> None:
-    for x in right_sides:
-        solve_2x2(pattern, lu, x)
-
-
-def _responses(base: BalancedState, factor: BlockFactor, nodes: Array) -> Array:
-    """W, by group and by unknown of the nodes."""
-    (count, width), size = nodes.shape, len(base.v)
-    responses, unknown = empty_lanes(count // WIDTH, 2 * width, size, 2), np.arange(2 * width)
-    group, at = np.divmod(np.arange(count)[:, None], WIDTH)
-    responses.fill(0)
-    responses[group, unknown, nodes[:, unknown // 2], unknown % 2, at] = 1
-    _solve_each(base.equations.pattern, factor.lu, responses.reshape(-1, size, 2, WIDTH))
-    return responses
-
-
-@kernel
-def _spread_supply(pattern: Pattern, slacks: Array, passable: Array, reached: Array) -> None:
-    """By group, with a bit for each lane. A node is visited again whenever more lanes reach it."""
-    starts, columns, diagonal = pattern
-    queue = np.empty(WIDTH * len(diagonal) + len(slacks), np.uint32)
-    for group in range(len(reached)):
-        head, tail, own = 0, len(slacks), reached[group]
-        for at in range(len(slacks)):
-            queue[at], own[slacks[at]] = slacks[at], _EVERY_LANE
-        while head < tail:
-            i = queue[head]
-            head += 1
-            for slot in range(starts[i], starts[i + 1]):
-                k = columns[slot]
-                joined = own[k] | (own[i] & passable[group, slot])
-                if joined != own[k]:
-                    own[k], queue[tail] = joined, k
-                    tail += 1
-
-
-def _supplied(grid: BalancedGrid, removed: Removals) -> Array:
-    """By group, in lanes by node: 1 or 0."""
-    count = len(removed.nodes)
-    slots, links = removed.slots.reshape(count, -1), removed.links.reshape(count, -1)
-    lost = np.einsum("cik,ck->ci", slots[:, :, None] == slots[:, None, :], links)
-    cases, entries = ((lost > 0) & (lost == grid.link_count[slots])).nonzero()
-    passable = np.tile(np.uint8(_EVERY_LANE) * (grid.link_count > 0), (count // WIDTH, 1))
-    np.bitwise_and.at(passable, (cases // WIDTH, slots[cases, entries]), ~(1 << cases % WIDTH).astype(np.uint8))
-    reached = np.zeros((count // WIDTH, grid.topology.size), np.uint8)
-    _spread_supply(grid.topology.pattern, grid.slack_nodes, passable, reached)
-    return np.unpackbits(reached, axis=1, bitorder="little").reshape(len(reached), -1, WIDTH).astype(float)
-
-
-def _share_of_jacobian(v: Array, y: Array) -> Array:
-    """As in `newton.py`, by outage and with P and Q, and θ and ln|V|, alternating."""
+def share_of_jacobian(v: Array, y: Array) -> Array:
+    """As in `newton.py`, by case and with P and Q, and θ and ln|V|, alternating."""
     t = v[:, :, None] * (y * v[:, None, :]).conj()
     own = t.sum(axis=2)[:, :, None] * np.eye(v.shape[1])
     by_unknown = np.stack([1j * (own - t), own + t], axis=-1)
-    return np.stack([by_unknown.real, by_unknown.imag], axis=2).reshape(len(v), 2 * v.shape[1], -1)
+    return np.stack([by_unknown.real, by_unknown.imag], axis=2).reshape(len(v), 2 * v.shape[1], 2 * v.shape[1])
 
 
-def compensation(grid: BalancedGrid, base: BalancedState, factor: BlockFactor, removed: Removals) -> Compensation:
-    nodes, (count, width) = removed.nodes, removed.nodes.shape
-    responses, supplied = _responses(base, factor, nodes), _supplied(grid, removed)
-    group, at = np.divmod(np.arange(count)[:, None], WIDTH)
-    unknown = (base.equations.unknowns[nodes][:, :, None] > np.arange(2)).reshape(count, -1)
-    counted = unknown * np.repeat(supplied[group, nodes, at], 2, axis=1)
-    d = _share_of_jacobian(base.v[nodes], removed.y) * counted[:, :, None] * unknown[:, None, :]
-    w = responses[group, :, nodes, :, at].swapaxes(2, 3).reshape(d.shape)
-    matrices = np.eye(2 * width) - d @ w
-    matrices[~(abs(np.linalg.det(matrices)) > 0)] = np.eye(2 * width)  # such a case will not converge, and is left
-    gains = np.linalg.solve(matrices, d)
-    same_node = nodes[:, :, None] == nodes[:, None, :]
-    return Compensation(nodes, same_node @ removed.y, gains, responses, supplied)
+def where_it_counts(jacobian: Array, nodes: Array, is_free: Array, energized: Array) -> Array:
+    """A `share_of_jacobian` without the slacks' rows and columns, and without the rows of nodes that are dead."""
+    cases = np.minimum(np.arange(len(nodes)), len(energized) - 1)[:, None]
+    columns = np.repeat(is_free[nodes], 2, axis=1)
+    rows = columns & np.repeat(energized[cases, nodes], 2, axis=1)
+    return jacobian * (rows[:, :, None] & columns[:, None, :])
+
+
+class _SearchTree(NamedTuple):
+    """A depth-first search from the slacks. A node's subtree is the nodes `order[first:end]`."""
+
+    order: Array
+    parent: Array  # by node, as are the rest
+    first: Array
+    end: Array
+    lowest: Array  # the least `first` that its subtree reaches without the link to its parent; −1 if it has a slack
+
+
+@kernel
+def _search(pattern: Pattern, link_count: Array, slack_nodes: Array, tree: _SearchTree) -> None:
+    """Tarjan's search for bridges."""
+    order, parent, first, end, lowest = tree
+    next_slot, count = pattern.starts.astype(np.int64), 0
+    for root in slack_nodes:
+        node = root if first[root] < 0 else -1
+        while node >= 0:
+            if first[node] < 0:
+                order[count], first[node] = node, count
+                lowest[node] = min(lowest[node], count)
+                count += 1
+            slot = next_slot[node]
+            if slot == pattern.starts[node + 1]:
+                end[node] = count
+                if parent[node] >= 0:
+                    lowest[parent[node]] = min(lowest[parent[node]], lowest[node])
+                node = parent[node]
+                continue
+            next_slot[node] += 1
+            other = np.int64(pattern.columns[slot])
+            if link_count[slot] and first[other] < 0:
+                parent[other] = node
+                node = other
+            elif link_count[slot] and other != parent[node]:
+                lowest[node] = min(lowest[node], first[other])
+
+
+@kernel
+def _cut_off(
+    pattern: Pattern, link_count: Array, slack_nodes: Array, tree: _SearchTree, slots: Array, links: Array, live: Array
+) -> bool:
+    """Clear `live`, which is by case, at the nodes that lose their supply. Returns whether any does."""
+    any_dead, queue = False, np.empty(len(tree.order) + len(slack_nodes) + 1, np.uint32)
+    for case in range(len(live)):
+        cuts, child = 0, -1
+        for i in range(slots.shape[1]):
+            for j in range(slots.shape[1]):
+                link_count[slots[case, i, j]] -= links[case, i, j]
+        for i in range(slots.shape[1]):
+            for j in range(i):
+                if links[case, i, j] and link_count[slots[case, i, j]] == 0:
+                    one, other = pattern.columns[slots[case, i, j]], pattern.columns[slots[case, j, i]]
+                    cuts += 1
+                    child = one if tree.parent[one] == other else other if tree.parent[other] == one else -1
+        if cuts > 1:
+            live[case] = False
+            for index, node in enumerate(slack_nodes):
+                live[case, node], queue[index] = True, node
+            mark_reached(pattern, link_count, live[case], queue, len(slack_nodes))
+            any_dead = True
+        elif child >= 0 and tree.lowest[child] >= tree.first[child]:
+            for place in range(tree.first[child], tree.end[child]):
+                live[case, tree.order[place]] = False
+            any_dead = True
+        for i in range(slots.shape[1]):
+            for j in range(slots.shape[1]):
+                link_count[slots[case, i, j]] += links[case, i, j]
+    return any_dead
+
+
+class Supply:
+    """Tells which nodes of a grid are still energized after outages.
+
+    One lost link cuts nodes off only if it is a bridge of the graph, and then they are a subtree of the search.
+    """
+
+    def __init__(self, grid: BalancedGrid) -> None:
+        self._grid, size = grid, grid.topology.size
+        self._tree = _SearchTree._make([*np.full((4, size), -1), np.full(size, size)])
+        self._tree.lowest[grid.slack_nodes] = -1
+        _search(grid.topology.pattern, grid.link_count, grid.slack_nodes, self._tree)
+        self._links = {name: port.linked[:, :, None] & port.linked[:, None, :] for name, port in grid.ports.items()}
+
+    def energized(self, terminals: Terminals, count: int) -> Array:
+        """By case and node, or in one row for all cases if none cuts anything off."""
+        grid, live = self._grid, np.tile(self._grid.energized, (count, 1))
+        slots, links = terminals.by_pair(grid.topology.slots, np.int64), terminals.by_pair(self._links, np.int32)
+        pattern = grid.topology.pattern
+        any_dead = _cut_off(pattern, grid.link_count.copy(), grid.slack_nodes, self._tree, slots, links, live)
+        return live if any_dead else live[:1]

@@ -1,7 +1,11 @@
-"""The chord method for many balanced flows side by side, all from one solution and with its factors.
+"""Many balanced flows side by side, all from one solved flow (the anchor) and on the factors of its Jacobian.
 
-They solve the equations of `equations.py`, and differ in their schedules or in the elements that they lack. What such
-elements would draw is given back to their nodes, and a `Compensation` corrects each step for their absence.
+The cases may differ in their schedules, in the elements that they lack, and in which machines are at their reactive
+limits. A `Compensation` corrects each step for the last two, and `broyden.py` for whatever else is different.
+
+Every bus whose voltage is held counts as PQ here. Its voltage error enters its equation of reactive power with a very
+large gain, so that the error all but vanishes in each step. A switch between PV and PQ then only adds or removes that
+gain, which is a change of rank one.
 """
 
 import math
@@ -9,162 +13,310 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.linalg.factor import BlockFactor
-from gridsolve.solver.linalg.jit import inlined, kernel
+from gridsolve.solver.linalg.jit import bare_kernel, inlined
 from gridsolve.solver.linalg.lanes import WIDTH, Lanes, broadcast, empty_lanes, get, get_pair, groups_of, lane, put
-from gridsolve.solver.linalg.lanes_lu import plus_product, solve_2x2
-from gridsolve.solver.linalg.pattern import Pattern
-from gridsolve.solver.methods.equations import BalancedState
-from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL
+from gridsolve.solver.methods.broyden import StepMemory, forget, improve_step
+from gridsolve.solver.methods.compensation import (
+    Compensation,
+    Factors,
+    begin_case,
+    factor_lane,
+    place_of,
+    solve_compensated,
+)
+from gridsolve.solver.methods.equations import STIFFNESS, VOLTAGE_MARGIN_PU
+from gridsolve.solver.methods.lane_equations import (
+    Admittances,
+    LaneInverters,
+    SlackMembers,
+    VoltageHolders,
+    limit_at,
+    magnitude,
+    mismatch_size,
+    network_mismatch,
+    of_group,
+    with_inverters,
+    with_shared_slack,
+    with_voltage_holders,
+    without_elements,
+)
+from gridsolve.solver.methods.outages import LostElements
 from gridsolve.solver.model.table import Array
 
-# A flow whose steps keep more than this share of the squared mismatch is left to Newton's method.
-_TOO_SLOW = 0.5
+# A case is slow once a step leaves more than this share of its squared mismatch.
+_SLOW = 0.01
+# A case that has not halved its least squared mismatch for so many steps is left to Newton's method.
+_PATIENCE = 4
+# Reactive limits are looked at as soon as the mismatch is this small. What exceeds a limit by several times the
+# mismatch will still do so in the end, so it is switched at once.
+_NEARLY_SOLVED_PU = 0.02
+_SURE = 3.0
+# Machines that switch more often than this are left to the single flow's more careful search.
+_MOST_SWITCHES = 4
+_GOING, _SOLVED, _FAILED = 0, 1, 2
 
 
-class Compensation(NamedTuple):
-    """By case: the elements that it lacks between a few nodes. A step x of the whole grid becomes x + W·G·x[nodes]."""
+class Anchor(NamedTuple):
+    """The solved flow that the cases start from."""
 
-    nodes: Array
-    y: Array  # from the voltages there to all the current that they would draw from each
-    gains: Array  # G
-    responses: Array  # W: by group, then for each unknown of the nodes, in lanes by node
-    supplied: Array  # by group, in lanes by node: 1 or 0
+    grid: Admittances
+    factors: Factors
+    v: Array
+    slack_nodes: Array
+    holding: Array  # by holder: whether the factors have it holding its voltage
+    slack_level: float
+    tolerance_pu: float
+    most_iterations: int
+
+
+class LaneCases(NamedTuple):
+    """What the cases are. Arrays by case fill whole groups of lanes."""
+
+    schedule: Array  # by group and power of |V|, as pairs of lanes by node
+    energized: Array  # by case, or one for all, and node
+    lost: LostElements
+    inverters: LaneInverters
+    slack: SlackMembers
+    holders: VoltageHolders
+    may_switch: Array  # by group, in lanes by holder: 1 where reactive limits are enforced
 
 
 class Solutions(NamedTuple):
-    """By group, as pairs of lanes by node."""
+    """By group, in lanes."""
 
-    v: Array
-    unscheduled: Array  # only where a voltage is held
+    v: Array  # pairs by node
+    vm: Array  # by node: |V|, and NaN where there is no supply
+    at_slacks: Array  # pairs by slack node: the power that it needs beyond its schedule
+    at_members: Array  # by member of the holders: the same for reactive power
+    at_limit: Array  # by holder: −1, 0 or 1. It is filled beforehand with where they start.
     converged: Array  # by case
+    lowest_pu: Array  # by case
 
 
-@kernel
-def add_scheduled(s: Array, nodes: Array, shares: Array, p_mw: Array, q_mvar: Array) -> None:
-    """Adds to the schedules `s` the powers of one table, which are by case and row."""
-    for case in range(len(s) * WIDTH):
-        own, p, q, at = (
-            s[case // WIDTH],
-            p_mw[min(case, len(p_mw) - 1)],
-            q_mvar[min(case, len(q_mvar) - 1)],
-            case % WIDTH,
-        )
-        for term in range(s.shape[1]):
-            for row in range(len(nodes)):
-                own[term, np.uint64(nodes[row]), 0, np.uint64(at)] += p[row] * shares[row, term].real
-                own[term, np.uint64(nodes[row]), 1, np.uint64(at)] += q[row] * shares[row, term].imag
+class _Workspace(NamedTuple):
+    compensation: Compensation
+    memory: StepMemory
+    x: Array  # the mismatch, and then the step
+    supplied: Array  # in lanes by node: 1 or 0
+    error: Array  # in lanes by holder
+    switches: Array  # by holder and lane
+    level: Array
+    # By lane.
+    status: Array
+    sign: Array  # of the compensation's determinant
+    last_norm: Array
+    best_norm: Array
+    idle: Array  # steps since the mismatch was last halved
+    slow: Array
+    going: Array  # 1 or 0
+    switched: Array
 
 
-@kernel
-def _mismatch(
-    pattern: Pattern, given: tuple, s: Array, supplied: Array, v: Array, f: Array, unscheduled: Array
-) -> tuple[Lanes, Lanes]:
-    """Fills `f` and `unscheduled`. Returns the sum of squares, and whether the tolerance is still exceeded."""
-    (starts, columns, _), (y, unknowns, rounding, tolerance), size = pattern, given, len(v)
-    norm, total, outside = broadcast(0), broadcast(0), broadcast(0)
-    for i in range(size):
-        current = broadcast(0), broadcast(0)
-        for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            current = plus_product(current, y[slot], get_pair(v, columns[slot]))
-        (re, im), (p, q) = get_pair(v, i), get_pair(s, i)
-        if len(s) > 1:
-            vm, by_current, by_impedance = (
-                math.sqrt(re * re + im * im),
-                get_pair(s, size + i),
-                get_pair(s, 2 * size + i),
-            )
-            p, q = p + vm * (by_current[0] + vm * by_impedance[0]), q + vm * (by_current[1] + vm * by_impedance[1])
-        p, q = re * current[0] + im * current[1] - p, im * current[0] - re * current[1] - q
-        if unknowns[i] < 2:
-            put(unscheduled, i, (p, q))
-            p, q = p * unknowns[i], broadcast(0)
-        if len(supplied):
-            p, q = p * get(supplied, i), q * get(supplied, i)
-        put(f, i, (p, q))
-        largest = max(abs(p), abs(q))
-        norm += p * p + q * q
-        total += largest * (largest > rounding[i])
-        outside += largest > max(tolerance, rounding[i])
-    return norm, outside + (total > TOLERANCES_IN_ALL * tolerance)
+@bare_kernel
+def _change_gain(anchor: Anchor, holders: VoltageHolders, work: _Workspace, at: int, holder: int, sign: float) -> None:
+    """Take a holder's gain out of one lane's Jacobian (sign 1), or put it in (−1)."""
+    own, gain = work.compensation, STIFFNESS * holders.admittance[holder] * holders.vm_set_pu[holder]
+    column = place_of(anchor.factors, own, at, holders.target[holder])
+    for member in range(holders.first_member[holder], holders.first_member[holder + 1]):
+        row = place_of(anchor.factors, own, at, holders.node[member])
+        if row < 0 or column < 0:
+            work.status[at] = _FAILED
+        else:
+            own.change[at, 2 * row + 1, 2 * column + 1] += sign * gain * holders.share[member]
 
 
-@inlined
-def _give_back(nodes: Array, y: Array, v: Array, s: Array, scheduled: Array) -> None:
-    for at in range(WIDTH):
-        for i in range(nodes.shape[1]):
-            current, node = 0j, nodes[at, i]
-            for k in range(nodes.shape[1]):
-                current += y[at, i, k] * complex(v[nodes[at, k], 0, at], v[nodes[at, k], 1, at])
-            power = scheduled[node] + complex(v[node, 0, at], v[node, 1, at]) * current.conjugate()
-            s[0, node, 0, at], s[0, node, 1, at] = power.real, power.imag
-
-
-@inlined
-def _weigh(nodes: Array, gains: Array, x: Array, weights: Array) -> None:
-    for at in range(WIDTH):
-        for i in range(len(weights)):
-            total = 0.0
-            for k in range(len(weights)):
-                total += gains[at, i, k] * x[nodes[at, k // 2], k % 2, at]
-            weights[i, at] = total
-
-
-@inlined
-def _move(v: Array, x: Array, responses: Array, weights: Array) -> None:
-    """By −(Δθ + jΔ|V|/|V|). The turn (1 − jΔθ/2)/(1 + jΔθ/2) needs no sine, and keeps a held magnitude."""
+@bare_kernel
+def _begin(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> None:
+    v, at_limit = found.v[group], found.at_limit[group]
     for i in range(len(v)):
-        angle, size = get_pair(x, i)
-        for k in range(len(weights)):
-            response = get_pair(responses, k * len(v) + i)
-            angle, size = angle + get(weights, k) * response[0], size + get(weights, k) * response[1]
-        squared, (re, im) = 0.25 * angle * angle, get_pair(v, i)
+        put(v, i, (broadcast(anchor.v[i].real), broadcast(anchor.v[i].imag)))
+    for at in range(WIDTH):
+        case = group * WIDTH + at
+        if group == 0 or len(cases.energized) > 1:
+            energized = of_group(cases.energized, case)
+            for i in range(len(v)):
+                work.supplied[i, at] = energized[i]
+        work.status[at] = _GOING
+        work.last_norm[at] = work.best_norm[at] = np.inf
+        work.idle[at] = work.slow[at] = 0
+        work.level[0, at] = anchor.slack_level
+        forget(work.memory, at)
+        begin_case(anchor.factors, work.compensation, at, cases.lost.nodes[case], cases.lost.jacobian[case])
+        for holder in range(len(anchor.holding)):
+            work.switches[holder, at] = 0
+            if (at_limit[holder, at] == 0) != anchor.holding[holder]:
+                _change_gain(anchor, cases.holders, work, at, holder, 1.0 if anchor.holding[holder] else -1.0)
+        work.sign[at] = factor_lane(work.compensation, at)
+        if work.sign[at] == 0:
+            work.status[at] = _FAILED
+
+
+@bare_kernel
+def _switch_limits(
+    anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int, doubt: Lanes
+) -> bool:
+    """One round of `ReactiveLimitLoop` for each lane. `doubt` is how far its powers may still be off."""
+    holders, v, at_limit = cases.holders, found.v[group], found.at_limit[group]
+    low, high, may_switch = (
+        of_group(holders.low, group),
+        of_group(holders.high, group),
+        of_group(cases.may_switch, group),
+    )
+    put(work.switched, 0, broadcast(0))
+    for holder in range(len(holders.target)):
+        first, target = holders.first_member[holder], holders.target[holder]
+        above, below = broadcast(0), broadcast(0)
+        for member in range(first, holders.first_member[holder + 1]):
+            vm, needed = magnitude(get_pair(v, holders.node[member])), get(found.at_members[group], member)
+            above += needed - limit_at(high, member, vm)
+            below += limit_at(low, member, vm) - needed
+        margin, side = max(doubt, max(anchor.tolerance_pu, anchor.grid.rounding_pu[target])), get(at_limit, holder)
+        vm_error = magnitude(get_pair(v, target)) - holders.vm_set_pu[holder]
+        pinned = (1 - abs(side)) * ((above > margin) - (below > margin))
+        released = side * vm_error > max(0.1 * doubt, VOLTAGE_MARGIN_PU)
+        move = (pinned - side * released) * get(may_switch, holder) * get(work.supplied, holders.node[first])
+        for at in range(WIDTH):
+            if lane(move, at) != 0 and work.status[at] == _GOING:
+                at_limit[holder, at] += lane(move, at)
+                _change_gain(anchor, holders, work, at, holder, -1.0 if at_limit[holder, at] == 0 else 1.0)
+                work.switched[at] = 1
+                work.switches[holder, at] += 1
+                if work.switches[holder, at] > _MOST_SWITCHES:
+                    work.status[at] = _FAILED
+    any_switched = False
+    for at in range(WIDTH):
+        if work.switched[at]:
+            any_switched = True
+            work.last_norm[at] = work.best_norm[at] = np.inf
+            forget(work.memory, at)
+            # A change of sign means that more reactive power lowers some voltage. There may then be several
+            # consistent states, and only the single flow's own search finds the one that it would give.
+            if factor_lane(work.compensation, at) != work.sign[at]:
+                work.status[at] = _FAILED
+    return any_switched
+
+
+@bare_kernel
+def _mismatch(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> Lanes:
+    """All passes but that of the voltage holders. Returns what is left over of a shared slack."""
+    v, f, own = found.v[group], work.x, slice(group * WIDTH, (group + 1) * WIDTH)
+    network_mismatch(anchor.grid, of_group(cases.schedule, group), work.supplied, v, f)
+    without_elements(cases.lost.nodes[own], cases.lost.y[own], work.supplied, v, f)
+    with_inverters(cases.inverters, group, work.supplied, v, f)
+    needed, left_over = broadcast(0), broadcast(0)
+    if len(cases.slack.node):
+        needed, left_over = with_shared_slack(cases.slack, group, work.level, f)
+    for index, node in enumerate(anchor.slack_nodes):
+        p, q = get_pair(f, node)
+        put(found.at_slacks[group], index, (needed if len(cases.slack.node) else p, q))
+        put(f, node, (broadcast(0), broadcast(0)))
+    for member, node in enumerate(cases.holders.node):
+        put(found.at_members[group], member, get_pair(f, node)[1])
+    return left_over
+
+
+@bare_kernel
+def _size(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> tuple[Lanes, Lanes]:
+    at_limit, needed, v = found.at_limit[group], found.at_members[group], found.v[group]
+    with_voltage_holders(cases.holders, group, at_limit, needed, work.supplied, v, work.x, work.error)
+    return mismatch_size(anchor.grid, cases.holders, anchor.tolerance_pu, work.x, work.error)
+
+
+@inlined
+def _judge(work: _Workspace, norm: Lanes, outside: Lanes) -> bool:
+    """Note which lanes are solved, slow or hopeless. Returns whether any goes on."""
+    any_going = False
+    for at in range(WIDTH):
+        now = lane(norm, at)
+        work.idle[at] = 0 if now < 0.5 * work.best_norm[at] else work.idle[at] + 1
+        work.best_norm[at] = min(work.best_norm[at], now)
+        if now > _SLOW * work.last_norm[at]:
+            work.slow[at] = 1
+        work.last_norm[at] = now
+        if work.status[at] == _GOING and lane(outside, at) == 0 and now < np.inf:
+            work.status[at] = _SOLVED
+        elif work.status[at] == _GOING and (work.idle[at] >= _PATIENCE or not now < np.inf):
+            work.status[at] = _FAILED
+        work.going[at] = work.status[at] == _GOING
+        any_going |= work.status[at] == _GOING
+    return any_going
+
+
+@bare_kernel
+def _step(anchor: Anchor, holders: VoltageHolders, work: _Workspace, v: Array, iteration: int) -> None:
+    """Move by −(Δθ + jΔ|V|/|V|). The turn (1 − jΔθ/2)/(1 + jΔθ/2) needs no sine, and keeps the magnitude."""
+    x, going = work.x, get(work.going, 0)
+    for holder in range(len(holders.target)):
+        for member in range(holders.first_member[holder], holders.first_member[holder + 1]):
+            p, q = get_pair(x, holders.node[member])
+            put(x, holders.node[member], (p, q + STIFFNESS * holders.share[member] * get(work.error, holder)))
+    solve_compensated(anchor.factors, work.compensation, x)
+    improve_step(work.memory, iteration, going * get(work.slow, 0), x)
+    for i in range(len(v)):
+        angle, size = going * get_pair(x, i)[0], going * get_pair(x, i)[1]
+        re, im = get_pair(v, i)
+        squared = 0.25 * angle * angle
         scale = (1 - size) / (1 + squared)
         cos, sin = scale * (1 - squared), scale * angle
         put(v, i, (re * cos + im * sin, im * cos - re * sin))
 
 
-@kernel
-def _iterate(
-    pattern: Pattern, given: tuple, base: tuple, s: Array, lacking: Compensation, found: Solutions, x: Array, limit: int
-) -> None:
-    (start, scheduled, lu), weights = base, np.empty((lacking.gains.shape[1], WIDTH))
+@inlined
+def _finish(found: Solutions, work: _Workspace, group: int) -> None:
+    v, lowest = found.v[group], broadcast(np.inf)
+    for i in range(len(v)):
+        live = get(work.supplied, i)
+        put(v, i, (get_pair(v, i)[0] * live, get_pair(v, i)[1] * live))
+        vm = magnitude(get_pair(v, i)) / live  # 0/0 is NaN, which `min` passes over
+        put(found.vm[group], i, vm)
+        lowest = min(lowest, vm)
+    for at in range(WIDTH):
+        found.converged[group * WIDTH + at] = work.status[at] == _SOLVED
+        found.lowest_pu[group * WIDTH + at] = lane(lowest, at)
+
+
+@bare_kernel
+def _solve_groups(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, has_limits: bool) -> None:
     for group in range(len(found.v)):
-        v, cases, own = found.v[group], slice(group * WIDTH, (group + 1) * WIDTH), s[min(group, len(s) - 1)]
-        nodes, supplied, before = lacking.nodes[cases], lacking.supplied[group], broadcast(np.inf)
-        for i in range(len(v)):
-            put(v, i, (broadcast(start[i].real), broadcast(start[i].imag)))
-        for iteration in range(limit + 1):
-            _give_back(nodes, lacking.y[cases], v, own, scheduled)
-            norm, outside = _mismatch(pattern, given, own, supplied, v, x, found.unscheduled[group])
-            going = False
-            for at in range(WIDTH):
-                found.converged[group * WIDTH + at] = lane(outside, at) == 0 and lane(norm, at) < np.inf
-                going |= lane(outside, at) > 0 and (iteration < 3 or lane(norm, at) < _TOO_SLOW * lane(before, at))
-            if iteration == limit or not going:
+        v = found.v[group]
+        _begin(anchor, cases, found, work, group)
+        for iteration in range(anchor.most_iterations + 1):
+            left_over = _mismatch(anchor, cases, found, work, group)
+            norm, outside = _size(anchor, cases, found, work, group)
+            if has_limits:
+                off_pu = math.sqrt(norm)
+                doubt = (outside > 0) * _SURE * off_pu + 1e9 * (off_pu > _NEARLY_SOLVED_PU)
+                if _switch_limits(anchor, cases, found, work, group, doubt):
+                    norm, outside = _size(anchor, cases, found, work, group)
+            outside += abs(left_over) > anchor.tolerance_pu
+            if not _judge(work, norm, outside) or iteration == anchor.most_iterations:
                 break
-            solve_2x2(pattern, lu, x)
-            _weigh(nodes, lacking.gains[cases], x, weights)
-            _move(v, x, lacking.responses[group], weights)
-            before = norm
-        _give_back(nodes, 0 * lacking.y[cases], v, own, scheduled)
-        for i in range(len(supplied)):
-            put(v, i, (get_pair(v, i)[0] * get(supplied, i), get_pair(v, i)[1] * get(supplied, i)))
+            _step(anchor, cases.holders, work, v, iteration)
+        _finish(found, work, group)
 
 
-def _nothing_lacking(groups: int) -> Compensation:
-    by_case = (groups * WIDTH, 0, 0)
-    nodes, y, gains = np.empty(by_case[:2], np.int64), np.empty(by_case, complex), np.empty(by_case)
-    return Compensation(nodes, y, gains, np.empty((groups, 0, 0, 2, WIDTH)), np.empty((groups, 0, WIDTH)))
-
-
-def solve_side_by_side(
-    base: BalancedState, factor: BlockFactor, count: int, s: Array, lacking: Compensation | None, limit: int
-) -> Solutions:
-    """`s` holds the schedules by group, or one for all; then by power of |V|, as pairs of lanes by node."""
-    e, groups, size = base.equations, groups_of(count), len(base.v)
-    found = Solutions(empty_lanes(groups, size, 2), empty_lanes(groups, size, 2), np.empty(groups * WIDTH, bool))
-    given, start = (e.y, e.unknowns, e.rounding_pu, e.tolerance_pu), (base.v, e.schedule[:, 0].copy(), factor.lu)
-    lacking = lacking or _nothing_lacking(groups)
-    _iterate(e.pattern, given, start, s, lacking, found, empty_lanes(size, 2), limit if factor.ok else 0)
-    return found._replace(converged=found.converged[:count])
+def solve_side_by_side(anchor: Anchor, cases: LaneCases, count: int, at_limit: Array) -> Solutions:
+    """`at_limit` is where the holders start, by group in lanes. A case that fails here may still be solvable."""
+    groups, size, holders = groups_of(count), len(anchor.v), len(anchor.holding)
+    found = Solutions(
+        empty_lanes(groups, size, 2),
+        empty_lanes(groups, size),
+        empty_lanes(groups, len(anchor.slack_nodes), 2),
+        empty_lanes(groups, len(cases.holders.node)),
+        empty_lanes(groups, holders),
+        np.empty(groups * WIDTH, bool),
+        np.empty(groups * WIDTH),
+    )
+    found.at_limit[:] = at_limit
+    work = _Workspace(
+        Compensation.empty(anchor.factors),
+        StepMemory.empty(size),
+        empty_lanes(size, 2),
+        empty_lanes(size),
+        empty_lanes(holders),
+        empty_lanes(holders),
+        empty_lanes(1),
+        *empty_lanes(8),
+    )
+    _solve_groups(anchor, cases, found, work, bool(cases.may_switch.any()))
+    return found._replace(converged=found.converged[:count], lowest_pu=found.lowest_pu[:count])

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gridsolve.solver.flows.controls.stepping import settle
 from gridsolve.solver.flows.diagnosis import trace_table
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
+from gridsolve.solver.flows.side_by_side.choice import SideBySide, around
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
 from gridsolve.solver.grid.balanced import balanced_grid, shared_slack_grid
@@ -159,6 +160,7 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
     """A flow that a batch can run for case after case."""
 
     trial_share = 1.0
+    side_by_side_kind: ClassVar[type[SideBySide] | None] = None  # its fast path, if it has one
 
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
@@ -221,6 +223,19 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         study._assign_roles()
         study._by_positions = study._new_cache()
         return study
+
+    def goes_side_by_side(self, flow: Solved, outputs: Iterable[tuple[str, str, Array]] = ()) -> bool:
+        """Whether the fast path models flows like this one, and gives these outputs: a table, a field and rows each."""
+        kind, needed = self.side_by_side_kind, list(outputs)
+        if self.settings.apply_controls and len(self.network["controls"]):
+            needed.append(("controls", "status", np.arange(len(self.network["controls"]))))
+        return kind is not None and kind.models(flow, self.settings) and all(kind.gives(flow, *each) for each in needed)
+
+    def side_by_side(self, flow: Solved, outputs: Iterable[tuple[str, str, Array]] = ()) -> SideBySide | None:
+        """The fast path around one of this study's flows, if it `goes_side_by_side`."""
+        if self.side_by_side_kind is None or not self.goes_side_by_side(flow, outputs):
+            return None
+        return around(self.side_by_side_kind, flow, self.settings)
 
     def flow_at(self, positions: Array, near: Solved) -> Solved:
         """The flow with the controlled elements at these positions."""

@@ -9,7 +9,6 @@ from gridsolve.solver.calculations.contingency.base_case import LOST, BaseCase
 from gridsolve.solver.calculations.contingency.violations import COUNTS, Violations, listed_violations
 from gridsolve.solver.errors import Notice, refuse
 from gridsolve.solver.flows.assessment import Assessment
-from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.tables import violation_table
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable, plain
@@ -53,7 +52,7 @@ class Contingency(Batch):
     def _seconds_per_outage(self) -> float:
         repetition, anew = self._repetition, sum(self._anew) / max(len(self._outages), 1)
         is_plain = repetition.flow.name == "load_flow" and not self._controls_act
-        quick = is_plain and BalancedSideBySide.models(self._study.blank_flow(), repetition.settings)
+        quick = is_plain and self._study.goes_side_by_side(self._study.blank_flow())
         rounds = (10 if self._controls_act else 1) * (0.6 if quick else 2)
         return repetition.seconds_per_flow(self.network, anew, rounds)
 
@@ -82,11 +81,10 @@ class Contingency(Batch):
             cut_off.append(np.stack([units.start + at[flows], buses]))
             left[at] = False
 
-        in_place = {at: self._outages[number].rows for at, number in enumerate(units) if not self._anew[number]}
-        for positions, assessment in base.side_by_side(in_place):
-            add(positions, assessment, {})
+        for positions, flows in base.solver.side_by_side([self._outages[number].case for number in units]):
+            add(positions, Assessment.of(flows), {})
         for at in left.nonzero()[0].tolist():
-            if flow := rows.attempt(at, partial(base.flow_of, self._outages[units[at]].case)):
+            if flow := rows.attempt(at, partial(base.solver.flow_of, self._outages[units[at]].case)):
                 add(np.array([at]), Assessment.of(flow), base.lost_by_phase(flow))
         return {"rows": rows.part(), "violations": violations.part(), "cut_off": np.hstack(cut_off).astype(np.int32)}
 

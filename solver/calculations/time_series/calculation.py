@@ -9,7 +9,7 @@ import numpy as np
 from gridsolve.solver.calculations.time_series.durations import durations_h
 from gridsolve.solver.calculations.time_series.estimates import findings, unused_profiles
 from gridsolve.solver.calculations.time_series.extremes import extremes_table
-from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch, side_by_side_kind
+from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
@@ -74,8 +74,8 @@ class TimeSeries(SlicedBatch):
         grids = len(np.unique(profiles.first_alike(profiles.structural)))
         anew_share = min(1, (grids - 1) / _STEPS_SHARING_GRIDS)
         alone_s = repetition.seconds_per_flow(self.network, anew_share, rounds=2 if self.sequential else 1)
-        kind = profiles.change_only_powers and side_by_side_kind(repetition, self._first.blank_flow(), self._outputs)
-        if kind:
+        first, kind = self._first, self._first.side_by_side_kind
+        if kind and profiles.change_only_powers and first.goes_side_by_side(first.blank_flow(), self._outputs):
             times_as_fast = 3 if self.sequential else kind.times_as_fast
             return max(alone_s / times_as_fast, _LEAST_SECONDS) + 3e-8 * self._values_per_step
         return alone_s * (1.5 if self._outputs else 1) + 1e-8 * self._values_per_step

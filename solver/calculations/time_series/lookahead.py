@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridsolve.solver.flows.controls.quantities import working
+from gridsolve.solver.flows.controls.quantities import are_in_band
+from gridsolve.solver.flows.side_by_side.cases import ManyCases
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
-from gridsolve.solver.flows.side_by_side.fields import Fields
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.profiles.profiles import Profiles
 
-# A voltage this near to an edge of its band is left to the controls themselves.
-_MARGIN_PU = 1e-6
 _STATES_KEPT = 12
 
 
@@ -23,19 +21,19 @@ class _Window:
 
     rows: Array
     solved: Array  # positions in `rows`
-    fields: Fields
+    flows: ManyCases
     quiet: Array  # by position: whether every control is within its band
     taken: Array  # by position: whether the series has indeed been at these steps there
 
 
 class Lookahead:
-    """`around` sets up flows side by side around one; `record` gets rows, their fields, and their cases in those."""
+    """`around` sets up flows side by side around one; `record` gets rows and their flows."""
 
     def __init__(
         self,
         profiles: Profiles,
         around: Callable[[Flow], SideBySide | None],
-        record: Callable[[Array, Fields, Array], None],
+        record: Callable[[Array, Flow], None],
     ) -> None:
         self._profiles, self._around, self._record = profiles, around, record
         self._seen: set[bytes] = set()
@@ -44,16 +42,15 @@ class Lookahead:
 
     def _window(self, many: SideBySide, flow: Flow, first: int) -> _Window:
         rows = np.arange(first, min(first + block_size(flow), len(self._profiles)))
-        solved, fields = many.steps(self._profiles.powers_at(rows, many.by_phase), len(rows))
-        controls, on, quiet = flow.network["controls"], np.flatnonzero(working(flow)), np.zeros(len(rows), dtype=bool)
-        vm = fields.values("controls", "vm_pu", on)
-        outside = (vm < controls["vm_min_pu"][on] + _MARGIN_PU) | (vm > controls["vm_max_pu"][on] - _MARGIN_PU)
-        quiet[solved] = ~outside.any(axis=1)
-        return _Window(rows, solved, fields, quiet, np.zeros_like(quiet))
+        solved, flows = many.steps(self._profiles.powers_at(rows, many.by_phase), len(rows))
+        quiet = np.zeros(len(rows), dtype=bool)
+        if len(solved):
+            quiet[solved] = are_in_band(flows)
+        return _Window(rows, solved, flows, quiet, np.zeros_like(quiet))
 
     def _close(self, key: bytes) -> None:
         if (window := self._windows.pop(key, None)) and len(cases := np.flatnonzero(window.taken[window.solved])):
-            self._record(window.rows[window.solved[cases]], window.fields, cases)
+            self._record(window.rows[window.solved[cases]], window.flows.only(cases))
 
     def _side_by_side(self, flow: Flow, key: bytes) -> SideBySide | None:
         """It pays only for steps that the series stays on, or comes back to."""

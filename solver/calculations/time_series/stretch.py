@@ -1,6 +1,5 @@
 """Solves some consecutive steps of a series: one of its parts."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -8,35 +7,21 @@ import numpy as np
 from gridsolve.solver.calculations.time_series.extremes import Extremes
 from gridsolve.solver.calculations.time_series.lookahead import Lookahead
 from gridsolve.solver.calculations.time_series.studies import Studies
-from gridsolve.solver.flows.assessment import Assessment, exchanged_mw
-from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
-from gridsolve.solver.flows.side_by_side.choice import SideBySide, around, block_size
-from gridsolve.solver.flows.side_by_side.fields import Fields, gives
-from gridsolve.solver.flows.side_by_side.unbalanced import UnbalancedSideBySide
+from gridsolve.solver.flows.assessment import Assessment
+from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.tables import FlowTables
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.batch import Carry, Part
 from gridsolve.solver.study.batch_rows import Rows
 from gridsolve.solver.study.flow_batch import Repetition, row_figures
-from gridsolve.solver.study.outputs import Output, Series, outputs_of
+from gridsolve.solver.study.outputs import Series, outputs_of
 from gridsolve.solver.study.profiles.profiles import Profiles
 
 COUNTS = ("deenergized_bus_count", "violation_count")
 POWERS = ("p_loss_mw", "p_load_mw", "p_generation_mw")
-_SIDE_BY_SIDE: dict[str, type[SideBySide]] = {
-    "load_flow": BalancedSideBySide,
-    "unbalanced_load_flow": UnbalancedSideBySide,
-}
 # Steps go side by side where there are more than this many, until that has failed this often.
 _FEWEST, _MISSES = 8, 3
-
-
-def side_by_side_kind(repetition: Repetition, flow: Flow, outputs: list[Output]) -> type[SideBySide] | None:
-    """None unless it models flows like this one, and gives all that is asked for."""
-    kind = _SIDE_BY_SIDE.get(repetition.flow.name)
-    needed = outputs + [Output("controls", "vm_pu", np.arange(0))] * repetition.moves_controls(flow.network)
-    fits = kind and all(gives(flow, *output) for output in needed) and kind.models(flow, repetition.settings)
-    return kind if fits else None
 
 
 class Stretch:
@@ -53,15 +38,17 @@ class Stretch:
         self._unchecked_counts: dict[str, int] = {}
         self._near: Flow | None = None
 
-    def _add(self, at: Array, assessment: Assessment, powers: Mapping[str, float]) -> None:
+    def _add(self, at: Array, flow: Flow) -> None:
+        """Record one flow, or the flows of many cases."""
+        assessment = Assessment.of(flow)
         flows = np.concatenate([np.empty(0, dtype=int), *(flows for flows, _ in assessment.violations_by_case())])
         counts = (~assessment.bus_energized).sum(axis=1), np.bincount(flows, minlength=len(at))
-        self._rows.add(at, assessment, {**powers, **dict(zip(COUNTS, counts, strict=True))})
+        self._rows.add(at, assessment, {**flow.exchanged_mw(), **dict(zip(COUNTS, counts, strict=True))})
         if self._extremes is not None:
             self._extremes.add(at, assessment)
 
     def _flow_at(self, step: int) -> Flow:
-        study = self._studies.at(step)
+        study = self._last_study = self._studies.at(step)
         flow = study.settled(study.quick_flow(self._near))
         self._series.add_from_tables(step, study.tables_of(flow))
         return flow
@@ -73,12 +60,16 @@ class Stretch:
                 self._unchecked_counts = {key: max(count, most.get(key, 0)) for key, count in counts.items()}
             self._near = flow
             self._studies.carry_on_from(flow)
-            self._add(np.array([step]), Assessment.of(flow), exchanged_mw(flow))
+            self._add(np.array([step]), flow)
         return flow
 
     def _around(self, flow: Flow) -> SideBySide | None:
-        kind = side_by_side_kind(self._repetition, flow, self._outputs)
-        return around(kind, flow, self._repetition.settings) if kind else None
+        """The fast path around the flow that was solved last."""
+        return self._last_study.side_by_side(flow, self._outputs)
+
+    def _add_many(self, at: Array, flows: Flow) -> None:
+        self._add(at, flows)
+        self._series.add(at, FlowTables(flows).values)
 
     def _side_by_side(self, flow: Flow, steps: Array) -> Array:
         """Around this flow. Returns the steps that are left."""
@@ -87,15 +78,14 @@ class Stretch:
         size, done = block_size(flow), np.zeros(len(steps), dtype=bool)
         for first in range(0, len(steps), size):
             block = steps[first : first + size]
-            solved, fields = many.steps(self._profiles.powers_at(block, many.by_phase), len(block))
+            solved, flows = many.steps(self._profiles.powers_at(block, many.by_phase), len(block))
             if len(solved):
-                self._add(block[solved], fields.readings, {})
-                self._series.add(block[solved], fields.values)
+                self._add_many(block[solved], flows)
                 done[first + solved] = True
         return steps[~done]
 
     def _alike(self, steps: Array) -> None:
-        """They differ only in their powers, and come by load. While it pays, they go side by side around the middle."""
+        """Solve time steps that differ only in their injections, sorted by load, on the factors of the median one."""
         misses = 0
         while len(steps) > _FEWEST and misses < _MISSES:
             middle, before = len(steps) // 2, len(steps)
@@ -105,12 +95,8 @@ class Stretch:
         for step in steps.tolist():
             self._alone(step)
 
-    def _add_some(self, at: Array, fields: Fields, cases: Array) -> None:
-        self._add(at, fields.readings.only(cases), {})
-        self._series.add(at, lambda *output: fields.values(*output)[cases])
-
     def _in_order(self) -> None:
-        ahead, step = Lookahead(self._profiles, self._around, self._add_some), 0
+        ahead, step = Lookahead(self._profiles, self._around, self._add_many), 0
         while step < len(self._profiles):
             flow, step = self._alone(step), step + 1
             if flow and self._profiles.change_only_powers:

@@ -9,10 +9,11 @@ from gridsolve.solver.model.tables.controls import ACTIVE_BAND
 
 
 def _read(flow: Flow, controls: Array) -> Array:
-    p_mw = np.empty(len(controls))
+    p_mw = np.empty((*flow.case_shape, len(controls)))
     for name, at, rows in controlled_elements(flow.network).grouped(controls):
-        v = flow.v[flow.grid.topology.nodes[name][rows, 0]]
-        p_mw[at] = flow.total(v * flow.through_rows(name, rows)[:, 0].conj()).real * flow.mva_per_pu
+        v = flow.voltages_at(flow.grid.topology.nodes[name][rows, 0])
+        current = flow.at_terminal(flow.through_rows(name, rows), 0)
+        p_mw[..., at] = flow.total(v * current.conj()).real * flow.mva_per_pu
     return p_mw
 
 

@@ -9,7 +9,7 @@ from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.sharing import level_off
 from gridsolve.solver.grid.balanced import BalancedGrid
-from gridsolve.solver.linalg.pattern import summed
+from gridsolve.solver.linalg.pattern import sum_by, summed
 from gridsolve.solver.methods.equations import Response, SlackShares
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
@@ -37,16 +37,28 @@ def assumed_share_warnings(network: Network, grid: BalancedGrid) -> Iterator[Not
         yield Notice("/generators", "participation_assumed", detail)
 
 
-def _assumed_weights(network: Network, grid: BalancedGrid) -> Array:
+class SlackCases(NamedTuple):
+    """What may differ between cases of one grid. Each array may have a first axis of cases."""
+
+    running: Array  # by generator: whether it is in service and supplied
+    p_mw: Array  # by generator, as scheduled
+    energized: Array  # by node
+
+
+def _assumed_weights(network: Network, grid: BalancedGrid, cases: SlackCases, island: Array) -> Array:
     """Return the participation of each generator: its size, if it is the slack or is running."""
-    p_mw = power_mva(network, "generators").real
     p_max_mw = network["generators"]["p_max_mw"]
-    size_mw = np.maximum(np.where(p_max_mw < _NO_SIZE_MW, p_max_mw, p_mw), 0)
-    weights = np.where(grid.in_service["generators"] & (grid.roles.slack | (p_mw > 0)), size_mw, 0)
+    size_mw = np.maximum(np.where(p_max_mw < _NO_SIZE_MW, p_max_mw, cases.p_mw), 0)
+    weights = np.where(cases.running & (grid.roles.slack | (cases.p_mw > 0)), size_mw, 0)
     # Where no machine has a size, the slack balances its island alone.
-    island = grid.origin[grid.node["generators"]]
-    is_alone = grid.roles.slack & ~np.isin(island, island[weights > 0])
+    is_alone = grid.roles.slack & (sum_by(island, weights, len(grid.slack_nodes))[..., island] == 0)
     return np.where(is_alone, 1, weights)
+
+
+def _of_members(of_sources: Array, of_generators: Array) -> Array:
+    """The sources' values followed by the generators', which may be by case."""
+    of_sources = np.broadcast_to(of_sources, (*of_generators.shape[:-1], len(of_sources)))
+    return np.concatenate([of_sources, of_generators], axis=-1)
 
 
 class Dispatch(NamedTuple):
@@ -58,43 +70,52 @@ class Dispatch(NamedTuple):
 
 
 class DistributedSlack:
-    def __init__(self, network: Network, grid: BalancedGrid) -> None:
-        self._network, self._references = network, grid.slack_nodes
+    """Each member gives `own_pu`, and its share by `weight` of what is still lacking, between `low` and `high`."""
+
+    def __init__(self, network: Network, grid: BalancedGrid, cases: SlackCases | None = None) -> None:
         sources, generators = network["sources"], network["generators"]
-        self._node = np.append(grid.topology.source_node, grid.node["generators"])
-        serving = np.append(grid.in_service["sources"], grid.in_service["generators"]) & grid.energized[self._node]
+        if cases is None:
+            running = grid.in_service["generators"] & grid.energized[grid.node["generators"]]
+            cases = SlackCases(running, power_mva(network, "generators").real, grid.energized)
+        self._network = network
+        self._references = grid.slack_nodes
+        self._energized = cases.energized
+        self.node = np.append(grid.topology.source_node, grid.node["generators"])
         # Dead nodes have nothing to share, and count to the first island.
         number = np.zeros(grid.topology.size, dtype=np.int64)
         number[self._references] = np.arange(len(self._references))
-        self._island, self._energized = number[grid.origin], grid.energized
-        is_slack = np.append(np.ones(len(sources), dtype=bool), grid.roles.slack) & serving
+        self._island = number[grid.origin]
+        live_sources = grid.in_service["sources"] & grid.energized[grid.topology.source_node]
+        is_slack = np.append(live_sources, grid.roles.slack) & grid.energized[self.node]
         if shares_are_assumed(network, grid):
-            weights = _assumed_weights(network, grid)
+            weights = _assumed_weights(network, grid, cases, self._island[self.node])
         else:
             weights = otherwise(np.append(sources["participation"], generators["participation"]), is_slack)
-        self._weight = weights * serving
-        scheduled_mw = np.append(sources["p_mw"], power_mva(network, "generators").real)
+        self.weight = weights * _of_members(live_sources, cases.running)
+        scheduled_mw = _of_members(sources["p_mw"], cases.p_mw)
         room_mw = [np.append(sources[key], generators[key]) - scheduled_mw for key in ("p_min_mw", "p_max_mw")]
-        self._low = np.minimum(otherwise(room_mw[0], -np.inf), 0) / network.base_mva
-        self._high = np.maximum(otherwise(room_mw[1], np.inf), 0) / network.base_mva
-        self._own_pu = np.append(sources["p_mw"], np.zeros(len(generators))) * serving / network.base_mva
+        self.low = np.minimum(otherwise(room_mw[0], -np.inf), 0) / network.base_mva
+        self.high = np.maximum(otherwise(room_mw[1], np.inf), 0) / network.base_mva
+        self.own_pu = np.append(sources["p_mw"] * live_sources, np.zeros(len(generators))) / network.base_mva
         slacks = is_slack.nonzero()[0]
-        self._last_resort = slacks[np.unique(self._island[self._node[slacks]], return_index=True)[1]]
+        self._last_resort = slacks[np.unique(self._island[self.node[slacks]], return_index=True)[1]]
 
     def dispatch(self, p_needed_pu: Array) -> Dispatch:
         """From what each node needs beyond its schedule; only each island's sum counts."""
-        group, count = self._island[self._node], len(self._references)
-        total = np.bincount(self._island, p_needed_pu * self._energized, count) - np.bincount(
-            group, self._own_pu, count
-        )
-        amount, slope = level_off(total, group, self._weight, self._low, self._high)
-        left_over = np.zeros(len(amount))
-        left_over[self._last_resort] = total - np.bincount(group, amount, count)
-        slope[self._last_resort] += 1 - np.bincount(group, slope, count)
-        return Dispatch(self._own_pu + amount + left_over, slope, left_over)
+        group, count = self._island[self.node], len(self._references)
+        total = sum_by(self._island, p_needed_pu * self._energized, count) - sum_by(group, self.own_pu, count)
+        amount, slope = level_off(total, group, self.weight, self.low, self.high)
+        left_over = np.zeros(amount.shape)
+        left_over[..., self._last_resort] = total - sum_by(group, amount, count)
+        slope[..., self._last_resort] += 1 - sum_by(group, slope, count)
+        return Dispatch(self.own_pu + amount + left_over, slope, left_over)
+
+    def is_exhausted(self, shared: Dispatch) -> Array:
+        """By member: whether it takes power that its island's machines have no room for."""
+        return abs(shared.left_over_pu) * self._network.base_mva > _NOTICEABLE_MW
 
     def by_node(self, values: Array) -> Array:
-        return summed(self._node, values, len(self._island))
+        return summed(self.node, values, len(self._island))
 
     def respond(self, v: Array, surplus: Array) -> Response:
         shared = self.dispatch(surplus.real)
@@ -102,10 +123,11 @@ class DistributedSlack:
         return Response(self.by_node(shared.p_pu) + 0j, pool=pool)
 
     def by_table(self, values: Array) -> dict[str, Array]:
-        return dict(zip(("sources", "generators"), np.split(values, [len(self._network["sources"])]), strict=True))
+        return dict(zip(("sources", "generators"), np.split(values, [len(self._network["sources"])], -1), strict=True))
 
     def warnings(self, shared: Dispatch) -> Iterator[Notice]:
+        exhausted = self.by_table(self.is_exhausted(shared))
         for name, left_over_mw in self.by_table(shared.left_over_pu * self._network.base_mva).items():
-            for row in (abs(left_over_mw) > _NOTICEABLE_MW).nonzero()[0].tolist():
+            for row in exhausted[name].nonzero()[0].tolist():
                 words = f"it takes {left_over_mw[row]:.4g} MW that its island's machines have no room for."
                 yield self._network[name].notice(row, "", "slack_exhausted", words)

@@ -11,13 +11,14 @@ from gridsolve.solver.flows.controls.reactive_power import REACTIVE_POWER
 from gridsolve.solver.flows.controls.voltage import VOLTAGE
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.network import Network, per_layout
-from gridsolve.solver.model.result import ResultTable
 from gridsolve.solver.model.table import Array, otherwise
 
 # Of a control's bands, the first that is broken decides.
 QUANTITIES = (VOLTAGE, ACTIVE_POWER, REACTIVE_POWER)
 # A reading on an edge is inside, whichever way it rounds.
 _MARGIN = 1e-9
+# Two solutions of one case differ by less than this.
+_SURELY_INSIDE_PU = 1e-6
 
 
 class _Edges(NamedTuple):
@@ -52,18 +53,22 @@ def _connected(network: Network) -> tuple[Array, Array]:
 def working(flow: Flow) -> Array:
     """The controls that can act in this flow."""
     network, (on, buses) = flow.network, _connected(flow.network)
-    on = on & flow.energized[flow.grid.topology.bus_node[buses]].all(axis=1)
-    known = [flow.has_magnitudes or not band.needs_magnitudes for band in QUANTITIES]
+    on = on & flow.energized[..., flow.grid.topology.bus_node[buses]].all(axis=-1)
+    if flow.case_shape:
+        for name, at, rows in controlled_elements(network).grouped(np.arange(len(buses))):
+            on[:, at] &= ~flow.is_taken_out(name, rows)
+    known = [flow.has_magnitudes or not quantity.needs_magnitudes for quantity in QUANTITIES]
     return on & _edges(network).given[known].any(axis=0)
 
 
 def controlled_values(flow: Flow, wanted: Array) -> Array:
-    """By band and control; NaN where the control has no such band, or is not `wanted`."""
-    values = np.full((len(QUANTITIES), len(wanted)), np.nan)
-    for band, row, given in zip(QUANTITIES, values, _edges(flow.network).given, strict=True):
-        if len(controls := (given & wanted).nonzero()[0]):
-            row[controls] = band.read(flow, controls)
-    return values
+    """By quantity and control; NaN where the control has no band for that quantity, or is not `wanted`."""
+    values = np.full((*flow.case_shape, len(QUANTITIES), wanted.shape[-1]), np.nan)
+    in_some_case = wanted.any(axis=0) if flow.case_shape else wanted
+    for index, (quantity, given) in enumerate(zip(QUANTITIES, _edges(flow.network).given, strict=True)):
+        if len(controls := np.flatnonzero(given & in_some_case)):
+            values[..., index, controls] = quantity.read(flow, controls)
+    return np.where(wanted[:, None], values, np.nan) if flow.case_shape else values
 
 
 def outside(network: Network, values: Array) -> Array:
@@ -73,10 +78,19 @@ def outside(network: Network, values: Array) -> Array:
     return np.where(abs(distance) > _MARGIN, distance, 0)
 
 
-def controls_table(flow: Flow) -> ResultTable:
-    values, count = controlled_values(flow, working(flow)), len(flow.network["controls"])
+def are_in_band(flows: Flow) -> Array:
+    """By case: whether every control is so far inside its bands that it surely does not move."""
+    values, edges = controlled_values(flows, working(flows)), _edges(flows.network)
+    per_unit = np.array([[flows.network.base_mva if quantity.is_power else 1] for quantity in QUANTITIES])
+    margin = _SURELY_INSIDE_PU * per_unit
+    return ~((values < edges.low + margin) | (values > edges.high - margin)).any(axis=(1, 2))
+
+
+def controls_table(flow: Flow) -> dict[str, Array]:
+    values = controlled_values(flow, working(flow))
+    shape = (*flow.case_shape, len(flow.network["controls"]))
     return {
-        "step": present_steps(flow.network),
-        **{band.field: row for band, row in zip(QUANTITIES, values, strict=True)},
-        "status": np.full(count, "off") if flow.settled is None else flow.settled.status,
+        "step": np.tile(present_steps(flow.network), (*flow.case_shape, 1)),
+        **{quantity.field: values[..., index, :] for index, quantity in enumerate(QUANTITIES)},
+        "status": np.full(shape, "off") if flow.settled is None else flow.settled.status,
     }

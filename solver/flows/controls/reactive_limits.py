@@ -13,15 +13,15 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from gridsolve.solver.flows.controls.outer_loop import run_outer_loop
+from gridsolve.solver.methods.equations import VOLTAGE_MARGIN_PU
 from gridsolve.solver.model.table import Array
 
 State = TypeVar("State")
 
 # A node that has gone back to PV this often stays at its limit the next time, so the loop must end.
-MOST_RELEASES = 3
-VOLTAGE_MARGIN_PU = 1e-7
+_MOST_RELEASES = 3
 # Limits that lower the lowest voltage to this share may have led to the collapsed branch of solutions.
-SUSPICIOUS_DROP = 0.85
+_SUSPICIOUS_DROP = 0.85
 # The careful way switches the worst one of every so many violators in a round.
 _ONE_IN = 20
 # Up to so many nodes with limits, every combination can be tried.
@@ -94,7 +94,7 @@ class ReactiveLimitLoop(Generic[State]):
         """The move is the new `at_limit`. Only the start is worth going on from if it is no solution."""
         if not state.solved and state is not self._start:
             return None
-        released = state.wrongly_at_limit & (self._releases < MOST_RELEASES)
+        released = state.wrongly_at_limit & (self._releases < _MOST_RELEASES)
         violated = state.violated
         if not released.any() and not violated.any():
             return None
@@ -133,7 +133,7 @@ def enforce_reactive_limits(free: Trial[State], solve: Solve[State], sides: tupl
     trials = []
     for worst_first in (False, True):
         trial = run_outer_loop(ReactiveLimitLoop(solve, free, worst_first), free)
-        if trial.is_consistent and trial.lowest_vm_pu >= SUSPICIOUS_DROP * free.lowest_vm_pu:
+        if trial.is_consistent and trial.lowest_vm_pu >= _SUSPICIOUS_DROP * free.lowest_vm_pu:
             return trial
         trials.append(trial)
     return max([*trials, *_every_combination(free, solve, sides)], key=lambda trial: trial.rank)

@@ -11,11 +11,11 @@ from gridsolve.solver.model.tables.controls import REACTIVE_BAND
 def _read(flow: Flow, controls: Array) -> Array:
     table = flow.network["controls"]
     lines = table["line"][controls]
-    end = (flow.network["lines"]["to_bus"][lines] == table["bus"][controls]).astype(int)
+    at_to_end = flow.network["lines"]["to_bus"][lines] == table["bus"][controls]
     layout = flow.grid.topology
-    currents = flow.currents["lines"][lines] if "lines" in layout.joined else flow.through_rows("lines", lines)
-    power = flow.v[layout.nodes["lines"][lines, end]] * currents[np.arange(len(lines)), end].conj()
-    return flow.total(power).imag * flow.mva_per_pu
+    currents = flow.currents_of("lines", lines) if "lines" in layout.joined else flow.through_rows("lines", lines)
+    q_pu = flow.total(flow.voltages_at(layout.nodes["lines"][lines]) * currents.conj()).imag
+    return np.where(at_to_end, q_pu[..., 1], q_pu[..., 0]) * flow.mva_per_pu
 
 
 REACTIVE_POWER = ControlledQuantity("q_mvar", REACTIVE_BAND, _read, is_power=True)

@@ -9,12 +9,9 @@ import numpy as np
 from gridsolve.solver.flows.sharing import sharing_at
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.pattern import summed
-from gridsolve.solver.methods.equations import Response
+from gridsolve.solver.methods.equations import STIFFNESS, Response
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
-
-# Times the bus's own admittance. Each step leaves about its inverse of the error, and costs as many digits.
-_STIFFNESS = 1e6
 
 
 class RemoteRegulator:
@@ -32,7 +29,7 @@ class RemoteRegulator:
         shares = self._fixed_sharing or sharing_at(self._network, self._grid, v)
         q, slope = (each[self._machines] for each in shares.reactive(surplus.imag))
         vm, error_pu = abs(v[self._target]), np.zeros(len(v))
-        gain = _STIFFNESS * self._admittance * slope
+        gain = STIFFNESS * self._admittance * slope
         error_pu[self._target] = self._admittance * (vm - self._vm_set_pu)
         pull = summed(self._node, gain * (vm - self._vm_set_pu), len(v))
         return Response(1j * summed(self._node, q, len(v)), (self._slots, gain * vm), pull, error_pu)

@@ -29,25 +29,30 @@ def _phase_weights(network: Network) -> tuple[Array, Array]:
 
 
 def _currents_into_buses(flow: Flow, controls: Array) -> Array:
+    """What each control's element delivers into the bus whose voltage is held."""
     network = flow.network
-    currents = np.zeros((len(controls), *flow.v.shape[1:]), dtype=complex)
+    currents = np.zeros((*flow.case_shape, len(controls), *flow.phase_shape), dtype=complex)
     for name, at, rows in controlled_elements(network).grouped(controls):
         at_bus = terminal_buses(network, name)[rows] == network["controls"]["bus"][controls[at], None]
-        currents[at] = -np.einsum("et...,et->e...", flow.through_rows(name, rows), at_bus)
+        through = flow.through_rows(name, rows)
+        if flow.by_phase:
+            currents[..., at, :] = -(through * at_bus[..., None]).sum(axis=-2)
+        else:
+            currents[..., at] = -(through * at_bus).sum(axis=-1)
     return currents
 
 
 def _read(flow: Flow, controls: Array) -> Array:
-    network, by_phase = flow.network, flow.v.ndim > 1
-    v = flow.v[flow.grid.topology.bus_node[network["controls"]["bus"][controls]]]
-    if by_phase:
-        v = (v * _phase_weights(network)[0][controls]).sum(axis=1)
+    network = flow.network
+    v = flow.voltages_at(flow.grid.topology.bus_node[network["controls"]["bus"][controls]])
+    if flow.by_phase:
+        v = (v * _phase_weights(network)[0][controls]).sum(axis=-1)
     z_pu = _compensation_pu(network)[controls]
     if len(compensated := z_pu.nonzero()[0]):
         current = _currents_into_buses(flow, controls[compensated])
-        if by_phase:
-            current = (current * _phase_weights(network)[1][controls[compensated]]).sum(axis=1)
-        v[compensated] -= z_pu[compensated] * current
+        if flow.by_phase:
+            current = (current * _phase_weights(network)[1][controls[compensated]]).sum(axis=-1)
+        v[..., compensated] -= z_pu[compensated] * current
     return abs(v)
 
 

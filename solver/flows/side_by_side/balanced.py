@@ -1,160 +1,183 @@
-"""Balanced flows side by side: steps that differ in their powers, or outages."""
+"""Balanced AC flows side by side: time steps that differ in their powers, and outages."""
 
-from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from gridsolve.solver.elements.injections import SCHEDULED, power_mva, shunt_admittance
+from gridsolve.solver.elements.injections import shunt_admittance
+from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.elements.star import Sequence
-from gridsolve.solver.flows.assessment import Assessment
-from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
-from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow, BalancedResults
+from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.settings import FlowSettings
-from gridsolve.solver.flows.sharing import sharing
-from gridsolve.solver.flows.side_by_side.fields import Fields
-from gridsolve.solver.flows.side_by_side.meter import Elements, Metered, Powers, metered, rates_a_join, readings
-from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.side_by_side.branch_flows import BranchFlows, Elements, branch_flows
+from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
+from gridsolve.solver.flows.side_by_side.machines import Holders, lane_inverters, lane_slack, slack_level
+from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases, PositiveSequenceSideBySide
+from gridsolve.solver.grid.balanced import schedule
+from gridsolve.solver.grid.roles import PQ, SLACK
 from gridsolve.solver.linalg.factor import BlockFactor
-from gridsolve.solver.linalg.lanes import by_case, empty_lanes, groups_of, picked
+from gridsolve.solver.linalg.lanes import by_case
+from gridsolve.solver.methods.compensation import Factors
+from gridsolve.solver.methods.equations import BalancedState
+from gridsolve.solver.methods.lane_equations import Admittances
 from gridsolve.solver.methods.newton import jacobian
-from gridsolve.solver.methods.outages import RowsByTable, compensation, removals
-from gridsolve.solver.methods.side_by_side import Solutions, add_scheduled, solve_side_by_side
+from gridsolve.solver.methods.outages import LostElements, Terminals, share_of_jacobian, where_it_counts
+from gridsolve.solver.methods.side_by_side import Anchor, LaneCases, Solutions, solve_side_by_side
 from gridsolve.solver.model.table import Array
 
-_MOST_STEPS = 30
+_MOST_ITERATIONS = 40
+# With reactive limits, a case whose lowest voltage falls to this share of the base's may have several solutions.
+_SUSPICIOUS_DROP = 0.9
 
 
-def _elements(base: Flow, name: str) -> Elements:
-    port = base.grid.ports[name]
-    turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
-    return Elements.of(port.y, base.grid.topology.nodes[name], base.limits.ratings.get(name), turns)
+class BalancedCases(PositiveSequenceCases, BalancedResults):
+    """The balanced AC flows of many cases."""
 
+    def take_solutions(self, found: Solutions, solved: Array, holders: Holders, flows: dict[str, BranchFlows]) -> None:
+        """`solved` are these cases' positions in what was `found`."""
+        self._found = found
+        self._solved = solved
+        self._holders = holders
+        self._flows = flows
 
-def _has_reactive_limits(flow: Flow) -> bool:
-    return bool(flow.network["generators"].present("q_min_mvar q_max_mvar"))
+    def only(self, cases: Array) -> "BalancedCases":
+        if len(cases) == self.cases.count:
+            return self
+        some = BalancedCases(self.base, self.cases.only(cases))
+        some.take_solutions(self._found, self._solved[cases], self._holders, self._flows)
+        return some
 
+    @cached_property
+    def v(self) -> Array:  # type: ignore[override]
+        return by_case(self._found.v, self._solved)
 
-class BalancedSideBySide:
-    """Around the solution `base`. Each method returns the positions of the cases that it solved, and their readings."""
+    def voltages_at(self, nodes: Array) -> Array:
+        return by_case(self._found.v, self._solved, nodes.ravel()).reshape(*self.case_shape, *nodes.shape)
 
-    by_phase: ClassVar[bool] = False
-    times_as_fast: ClassVar[int] = 8
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        vm_pu = by_case(self._found.vm, self._solved, self.grid.topology.bus_node)
+        return vm_pu, vm_pu
 
-    def __init__(self, base: BalancedFlow, settings: FlowSettings) -> None:
-        self._base, self._network, self._grid = base, base.network, base.grid
-        self._factor = BlockFactor(base.grid.topology.pattern, jacobian(base.state))
-        self._limit = min(settings.max_iterations or _MOST_STEPS, _MOST_STEPS)
-        self._keep_islands = settings.keep_islands
-        self._elements = {name: _elements(base, name) for name in base.grid.ports}
-        self._dependent = [name for name, shares in base.grid.shares.items() if shares[:, 1:].any()]
-        powers = {name: power_mva(base.network, name)[None] for name in base.grid.shares}
-        self._powers = {name: (power.real.copy(), power.imag.copy()) for name, power in powers.items()}
-
-    @staticmethod
-    def models(flow: Flow, settings: FlowSettings) -> bool:
-        """Plain Newton-Raphson, where no figure needs more than the voltages and a fixed sharing."""
-        if not isinstance(flow, BalancedFlow) or settings.method != "newton_raphson" or settings.enforce_q_limits:
-            return False
-        roles, generators = flow.grid.roles, flow.network["generators"]
-        operated = (roles.live_links, roles.displaced, roles.assigned, generators["svc"])
-        if flow.state.equations.regulators or any(map(np.any, operated)) or rates_a_join(flow):
-            return False
-        if not _has_reactive_limits(flow):
-            return True
-        return not flow.grid.shares["generators"][:, 1:].any() and not sharing(flow.network).uneven
-
-    def _schedules(self, powers: Powers, count: int) -> Array:
-        s = empty_lanes(groups_of(count), 3 if self._dependent else 1, self._grid.topology.size, 2)
-        s[...] = 0
-        for name, (p_mw, q_mvar) in powers.items():
-            add_scheduled(s, self._grid.node[name], self._grid.shares[name], p_mw, q_mvar)
-        return s
-
-    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
-        powers = {**self._powers, **changed}
-        s = self._schedules(powers, count)
-        found = solve_side_by_side(self._base.state, self._factor, count, s, None, self._limit)
-        meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
-        vm = self._magnitudes(found)
-        loss_mw, load_mw = self._loss_mw(meters, count), self._load_mw(powers, vm)
-        figures = {"p_loss_mw": loss_mw, "p_load_mw": load_mw, "p_generation_mw": load_mw + loss_mw}
-        solved, read = self._read(found, vm, meters, powers, figures)
-        voltages = partial(picked, found.v, solved)
-        return solved, Fields(self._base, read, self._elements, voltages, partial(self._from_sources, found, solved))
-
-    def _from_sources(self, found: Solutions, solved: Array) -> Array:
-        shares, source_node = sharing(self._network), self._grid.topology.source_node
-        held = picked(found.unscheduled, solved, source_node)
-        power = np.where(shares.source_share > 0, (held - 1j * shares.q_beside_sources) * shares.source_share, 0)
-        if impedances := self._elements.get("sources"):
-            v = picked(found.v, solved, impedances.conductors)
-            at_bus = -v[:, :, 1] * np.einsum("ek,cek->ce", impedances.y[:, 1], v).conj()
-            power[:, source_node != self._grid.node["sources"]] = at_bus
+    @cached_property
+    def unscheduled(self) -> Array:
+        """It is 0 where no machine holds a voltage. Of a shared slack, all stands at the slack's node."""
+        power = np.zeros(self.energized.shape, dtype=complex)
+        power.imag[:, self._holders.node] = by_case(self._found.at_members, self._solved)
+        power[:, self.grid.slack_nodes] = by_case(self._found.at_slacks, self._solved)
         return power
 
-    def outages(self, outages: list[RowsByTable]) -> tuple[Array, Assessment]:
-        """They have the same `terminal_count`, and take out neither a join nor a machine."""
-        state, count, removed = self._base.state, len(outages), removals(self._grid, outages)
-        lacking = compensation(self._grid, state, self._factor, removed)
-        found = solve_side_by_side(state, self._factor, count, self._schedules(self._powers, 1), lacking, self._limit)
-        meters = {name: metered(each, found.v, count) for name, each in self._elements.items()}
-        if self._keep_islands:  # what an outage cuts off may get a slack of its own
-            found.converged[(by_case(lacking.supplied, count) < self._grid.energized).any(axis=1)] = False
-        for case, outage in enumerate(outages):
-            for name, rows in outage.items():
-                for row in rows:
-                    meters[name].loading_percent[case, row] *= 0
-        v = picked(found.v, np.arange(count), removed.nodes[:count], each_its_own=True)
-        removed_pu = np.einsum("ci,cik,ck->c", v.conj(), removed.y[:count], v).real
-        figures = {"p_loss_mw": self._loss_mw(meters, count) - removed_pu * self._network.base_mva}
-        return self._read(found, self._magnitudes(found), meters, self._powers, figures)
+    @cached_property
+    def at_limit(self) -> Array:  # type: ignore[override]
+        at_limit = np.zeros(self.energized.shape, dtype=np.int8)
+        at_limit[:, self._holders.target] = by_case(self._found.at_limit, self._solved)
+        return at_limit
 
-    def _magnitudes(self, found: Solutions) -> Array:
-        """By case and bus."""
-        by_node = np.sqrt(np.einsum("gnpl,gnpl->gnl", found.v, found.v))
-        return by_case(by_node.take(self._grid.topology.bus_node, axis=1), len(found.converged))
+    def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
+        return self.currents_into(name, rows)
 
-    def _loss_mw(self, meters: dict[str, Metered], count: int) -> Array:
-        losses = (each.loss_pu for name, each in meters.items() if name != "sources")
-        return self._network.base_mva * sum(losses, np.zeros(count))
+    def loading_in_place(self, name: str) -> Array:
+        return by_case(self._flows[name].loading_percent, self._solved)
 
-    def _load_mw(self, powers: Powers, vm_by_bus: Array) -> Array:
-        network, load_pu = self._network, np.zeros(len(vm_by_bus))
-        for name in (name for name in powers if SCHEDULED[name] < 0):
-            shares, p_mw = self._grid.shares[name].real * self._base.takes_part(name)[:, None], powers[name][0]
-            load_pu -= np.einsum("cr,r->c", p_mw, shares[:, 0])
-            if name in self._dependent:
-                vm = vm_by_bus[:, network[name]["bus"]]
-                load_pu -= (p_mw * vm * (shares[:, 1] + vm * shares[:, 2])).sum(axis=1)
-        conductance = shunt_admittance(network, Sequence.POSITIVE).real * self._grid.in_service["shunts"]
-        return network.base_mva * (
-            load_pu + np.einsum("cr,r->c", vm_by_bus[:, network["shunts"]["bus"]] ** 2, conductance)
+    def p_loss_mw(self) -> Array:
+        loss_pu = np.zeros(self.cases.count)
+        for name in (name for name in self._flows if name != "sources"):
+            loss_pu += self._flows[name].loss_pu[self._solved]
+            if name in self.cases.outages:
+                cases, rows = self.cases.outages[name]
+                v = self.v[cases[:, None], self.grid.topology.nodes[name][rows]]
+                not_lost = np.einsum("ci,cik,ck->c", v.conj(), self.grid.ports[name].y[rows], v).real
+                loss_pu -= np.bincount(cases, not_lost, len(loss_pu))
+        return self.network.base_mva * loss_pu
+
+
+class BalancedSideBySide(PositiveSequenceSideBySide):
+    """It models Newton-Raphson with reactive limits, a shared slack, remote control, DC links and inverters."""
+
+    times_as_fast: ClassVar[int] = 8
+    _base: BalancedFlow
+
+    def __init__(self, base: BalancedFlow, settings: FlowSettings) -> None:
+        super().__init__(base, settings)
+        network, grid = base.network, base.grid
+        self._holders = Holders(base, settings.enforce_q_limits)
+        self._schedule = schedule(network, grid)
+        if not any(shares[:, 1:].any() for shares in grid.shares.values()):
+            self._schedule = self._schedule[:, :1]
+        self._shares = {name: shares[:, : self._schedule.shape[1]].copy() for name, shares in grid.shares.items()}
+        shunts = shunt_admittance(network, Sequence.POSITIVE) * grid.in_service["shunts"]
+        self._admittances = {name: port.y for name, port in grid.ports.items()} | {"shunts": shunts[:, None, None]}
+        self._elements = {name: self._elements_of(name) for name in grid.ports}
+        if found := inverters(network):
+            self._barred["generators"] |= set(found.rows.tolist())
+        factor = self._factored_jacobian()
+        entries = grid.topology.entries
+        starts = np.searchsorted(entries.rows, np.arange(grid.topology.size + 1)).astype(np.uint32)
+        self._anchor = Anchor(
+            Admittances(starts, entries.columns, grid.y[entries.slots], grid.rounding_pu),
+            Factors.of(grid.topology.pattern, factor),
+            base.v,
+            np.unique(grid.slack_nodes),
+            self._holders.at_limit == 0,
+            slack_level(base),
+            float(settings.tolerance_pu),
+            min(settings.max_iterations or _MOST_ITERATIONS, _MOST_ITERATIONS),
         )
+        self._is_usable = factor.ok and self._holders.share_by_fixed_parts
 
-    def _reactive_breaches(
-        self, found: Solutions, powers: Powers, vm_by_bus: Array, solved: Array
-    ) -> Iterator[ViolatedRows]:
-        generators, shares, count = self._network["generators"], sharing(self._network), len(vm_by_bus)
-        unscheduled = by_case(found.unscheduled[:, self._grid.node["generators"], 1], count)
-        offset, share = shares.q_offset[: len(generators)], shares.q_share[: len(generators)]
-        shared_pu = offset + np.where(share != 0, share * unscheduled, 0)
-        running = self._grid.in_service["generators"] & (vm_by_bus[:, generators["bus"]] > 0)
-        q_mvar = np.where(running, powers["generators"][1] + self._network.base_mva * shared_pu, np.nan)[solved]
-        yield from violated_rows("generators", "q_below_min", "q_mvar", q_mvar, generators["q_min_mvar"], upper=False)
-        yield from violated_rows("generators", "q_above_max", "q_mvar", q_mvar, generators["q_max_mvar"], upper=True)
+    @staticmethod
+    def models(flow: BalancedFlow, settings: FlowSettings) -> bool:
+        is_cycling = flow.wrongly_at_limit is not None and flow.wrongly_at_limit.any()
+        is_newton = settings.method == "newton_raphson"
+        return is_newton and not is_cycling and PositiveSequenceSideBySide.models_the_slack(flow)
 
-    def _read(
-        self, found: Solutions, vm: Array, meters: dict[str, Metered], powers: Powers, figures: dict[str, Array]
-    ) -> tuple[Array, Assessment]:
-        """Only of the cases with a plausible solution."""
-        count, base = len(found.converged), self._base
-        supplied_vm = vm if vm.all() else np.where(vm > 0, vm, np.nan)
-        good = found.converged & (np.fmin.reduce(supplied_vm, axis=1) >= LOWEST_PLAUSIBLE_PU)
-        solved = np.flatnonzero(good & ~np.any([each.twisted for each in meters.values()], axis=0))
-        kept = slice(None) if len(solved) == count else solved
-        more = list(self._reactive_breaches(found, powers, vm, solved)) if _has_reactive_limits(base) else []
-        loadings = {name: meters[name].loading_percent[kept] for name in base.limits.percent_per_pu}
-        figures, vm = {key: values[kept] for key, values in figures.items()}, supplied_vm[kept]
-        return solved, readings(base, (vm, vm), loadings, figures, more)
+    def _elements_of(self, name: str) -> Elements:
+        grid, port = self._base.grid, self._base.grid.ports[name]
+        turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
+        return Elements.of(port.y, grid.topology.nodes[name], self._base.limits.ratings.get(name), turns)
+
+    def _factored_jacobian(self) -> BlockFactor:
+        """That of the base flow, with every node but the slacks as PQ, and the holders' gains."""
+        equations = self._base.state.equations
+        unknowns = np.where(equations.unknowns == SLACK, np.int8(SLACK), np.int8(PQ))
+        regulators = tuple(each for each in equations.regulators if isinstance(each, InverterRegulator))
+        blocks = jacobian(BalancedState(replace(equations, unknowns=unknowns, regulators=regulators), self._base.v))
+        slots, gains = self._holders.gains()
+        blocks[slots, 1, 1] += gains
+        return BlockFactor(equations.pattern, blocks)
+
+    def _lost_elements(self, terminals: Terminals, energized: Array) -> LostElements:
+        y = terminals.by_pair(self._admittances, complex)
+        share = share_of_jacobian(self._base.v[terminals.nodes], y)
+        is_free = self._base.grid.unknowns != SLACK
+        return LostElements(terminals.nodes, y, where_it_counts(share, terminals.nodes, is_free, energized))
+
+    def _solve(self, cases: CaseColumns, terminals: Terminals, fit: Array) -> tuple[Array, ManyCases]:
+        given = BalancedCases(self._base, cases)
+        holders, at_limit, may_switch = self._holders.in_lanes(given)
+        lanes = LaneCases(
+            given.schedule_in_lanes(self._schedule, self._shares),
+            cases.energized,
+            self._lost_elements(terminals, cases.energized),
+            lane_inverters(given),
+            lane_slack(given),
+            holders,
+            may_switch,
+        )
+        found = solve_side_by_side(self._anchor, lanes, cases.count, at_limit)
+        flows = {name: branch_flows(elements, found.v) for name, elements in self._elements.items()}
+        good = fit & found.converged & self._is_usable & (found.lowest_pu >= self._lowest_trusted_pu)
+        for each in flows.values():
+            good &= ~each.twisted[: cases.count]
+        solved = np.flatnonzero(good)
+        given.take_solutions(found, np.arange(cases.count), self._holders, flows)
+        return solved, given.only(solved)
+
+    @cached_property
+    def _lowest_trusted_pu(self) -> float:
+        if not self._settings.enforce_q_limits or not len(self._holders.target):
+            return LOWEST_PLAUSIBLE_PU
+        return max(LOWEST_PLAUSIBLE_PU, _SUSPICIOUS_DROP * abs(self._base.v[self._base.energized]).min())

@@ -1,15 +1,16 @@
 """Whether flows may go side by side, and how many at once."""
 
-from typing import Any, ClassVar, Protocol, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 
-from gridsolve.solver.flows.assessment import exchanged_mw
 from gridsolve.solver.flows.settings import FlowSettings
-from gridsolve.solver.flows.side_by_side.fields import Fields
-from gridsolve.solver.flows.side_by_side.meter import Powers
+from gridsolve.solver.flows.side_by_side.cases import ManyCases, Powers
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.linalg.lanes import WIDTH, groups_of
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
 
 # Enough cases at once to spread the cost of Python, and few enough that their arrays stay in the cache.
@@ -17,41 +18,53 @@ _VOLTAGES_AT_ONCE = 50_000
 _MOST_AT_ONCE = 1024
 
 
-class SideBySide(Protocol):
-    """Flows around the solution `base`."""
+class SideBySide(ABC):
+    """Solves many cases around the solved flow `base`.
 
-    by_phase: ClassVar[bool]  # whether its powers are by leg
+    `steps` and `outages` return the positions of the cases that they solved, and those cases' flows.
+    """
+
+    by_phase: ClassVar[bool] = False  # whether its powers are by leg
     times_as_fast: ClassVar[int]  # as single flows, roughly
 
+    @abstractmethod
     def __init__(self, base: Any, settings: FlowSettings) -> None: ...
 
     @staticmethod
-    def models(flow: Flow, settings: FlowSettings) -> bool: ...
+    @abstractmethod
+    def models(flow: Any, settings: FlowSettings) -> bool:
+        """Whether it has every feature that this flow uses."""
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
-        """The positions of the cases that it solved, and their fields; the readings have load and generation."""
-        ...
+    @staticmethod
+    def gives(flow: Any, table: str, field: str, rows: Array) -> bool:
+        """Whether its flows have this field of the result."""
+        return True
+
+    @abstractmethod
+    def steps(self, changed: Powers, count: int) -> tuple[Array, ManyCases]:
+        """Solve cases that differ from the base only in the powers of some tables."""
+
+    def takes(self, case: Case) -> bool:
+        """Whether `outages` can be given this case."""
+        return False
+
+    def outages(self, cases: Sequence[Case]) -> tuple[Array, ManyCases]:
+        """Solve cases that it `takes`."""
+        raise NotImplementedError
 
 
-Kind = TypeVar("Kind", bound=SideBySide)
-
-
-def around(kind: type[Kind], base: Flow, settings: FlowSettings) -> Kind | None:
-    """None where it does not model this flow. As a last check of that, it must find the base's own figures."""
-    if not kind.models(base, settings):
-        return None
+def around(kind: type[SideBySide], base: Flow, settings: FlowSettings) -> SideBySide | None:
+    """For a flow that it `models`. As a last check of that it must find the base's own figures, or this is None."""
     many = kind(base, settings)
-    solved, fields = many.steps({}, 1)
-    own, margin = (
-        base.figures() | exchanged_mw(base) | {"control_moves": 0},
-        100 * settings.tolerance_pu * base.network.base_mva,
-    )
-    agree = (
-        np.isclose(found, own[key], 1e-5, margin, equal_nan=True).all()
-        for key, found in fields.readings.figures.items()
-    )
-    return many if len(solved) and all(agree) else None
+    solved, again = many.steps({}, 1)
+    if not len(solved):
+        return None
+    own, found = (flow.figures() | flow.exchanged_mw() for flow in (base, again))
+    margin = 100 * settings.tolerance_pu * base.network.base_mva
+    agree = all(np.isclose(found[key], own[key], 1e-5, margin, equal_nan=True).all() for key in found)
+    return many if agree else None
 
 
 def block_size(flow: Flow, times: int = 1) -> int:
+    """How many cases to give it at once."""
     return WIDTH * groups_of(min(max(times * _VOLTAGES_AT_ONCE // flow.v.size, 1), _MOST_AT_ONCE))

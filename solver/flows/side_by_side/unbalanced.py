@@ -1,7 +1,9 @@
-"""Unbalanced steps: solved one after another by the single flow's own method, and read together."""
+"""Unbalanced steps: solved one after another by the single flow's own method, and evaluated together."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -9,25 +11,29 @@ import numpy as np
 from gridsolve.solver.elements.common import in_phases
 from gridsolve.solver.elements.injections import SCHEDULED
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU
-from gridsolve.solver.flows.limits import violated_rows
+from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
 from gridsolve.solver.flows.settings import FlowSettings
-from gridsolve.solver.flows.side_by_side.fields import Fields
-from gridsolve.solver.flows.side_by_side.meter import Elements, Powers, metered, rates_a_join, readings
+from gridsolve.solver.flows.side_by_side.branch_flows import BranchFlows, Elements, branch_flows
+from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases, Powers
+from gridsolve.solver.flows.side_by_side.choice import SideBySide
 from gridsolve.solver.flows.state import Flow, magnitude_range
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow, unbalance_percent_of
 from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, loose_legs
 from gridsolve.solver.grid.conductors import conductors_of
 from gridsolve.solver.grid.phase_checks import phase_faults
-from gridsolve.solver.linalg.lanes import in_lanes
+from gridsolve.solver.linalg.lanes import by_case, in_lanes
 from gridsolve.solver.methods.iteration import History, iterate
 from gridsolve.solver.methods.phase_equations import PhaseState
 from gridsolve.solver.methods.phase_loads import lowest_insisting_voltage
 from gridsolve.solver.methods.phase_methods import CurrentInjection
+from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network, with_columns
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.tables.controls import REACTIVE_BAND
 
 # A start goes on by at most so many times the last change, whose errors grow with it.
 _FURTHEST = 30
+_BRANCH_FIELD = re.compile(r"loading_percent|[pqi]_(from|to|hv|mv|lv|loss)_(mw|mvar|ka)(_abc)?")
 
 
 def _elements(base: UnbalancedFlow, name: str, blocks: Array) -> Elements:
@@ -54,7 +60,90 @@ def _must_stay_even(network: Network) -> bool:
     return any(phase_faults(with_columns(network, uneven, same_grid=True), ()))
 
 
-class UnbalancedSideBySide:
+def _rates_a_join(flow: Flow) -> bool:
+    """What passes through a join needs the currents of all elements at its buses, which `UnbalancedCases` lacks."""
+    rated, joined = flow.limits.percent_per_pu, flow.grid.topology.joined
+    return any(np.isfinite(rated[name][rows]).any() for name, rows in joined.items() if name in rated)
+
+
+class UnbalancedCases(ManyCases):
+    """The unbalanced flows of many cases. They know their voltages and their branches, but not their injections."""
+
+    base: UnbalancedFlow
+
+    def __init__(
+        self, base: UnbalancedFlow, cases: CaseColumns, v: Array, load_pu: Array, elements: dict[str, Elements]
+    ) -> None:
+        super().__init__(base, cases)
+        self.v = v
+        self._load_pu = load_pu
+        self._elements = elements
+
+    def only(self, cases: Array) -> "UnbalancedCases":
+        if len(cases) == self.cases.count:
+            return self
+        return UnbalancedCases(self.base, self.cases.only(cases), self.v[cases], self._load_pu[cases], self._elements)
+
+    @cached_property
+    def _flows(self) -> dict[str, BranchFlows]:
+        lanes = in_lanes(self.v.reshape(len(self.v), -1))
+        return {name: branch_flows(elements, lanes) for name, elements in self._elements.items()}
+
+    def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
+        elements = self._elements[name]
+        v = self.v.reshape(len(self.v), -1).take(elements.conductors[rows], axis=1)
+        return np.einsum("eik,cek->cei", elements.y[rows], v).reshape(*v.shape[:2], -1, 3)
+
+    def loading_in_place(self, name: str) -> Array:
+        return by_case(self._flows[name].loading_percent, np.arange(len(self.v)))
+
+    def injection(self, name: str) -> Array:
+        raise NotImplementedError("UnbalancedSideBySide.gives keeps whatever needs an injection to the single flow")
+
+    def _loss_pu(self, *names: str) -> Array:
+        return sum((self._flows[name].loss_pu[: len(self.v)] for name in names), np.zeros(len(self.v)))
+
+    def p_loss_mw(self) -> Array:
+        return self.mva_per_pu * self._loss_pu(*(name for name in self._flows if name in SIDES))
+
+    def exchanged_mw(self) -> dict[str, Array]:
+        load_mw = self.mva_per_pu * (self._load_pu + self._loss_pu("shunts"))
+        return {"p_load_mw": load_mw, "p_generation_mw": load_mw + self.p_loss_mw()}
+
+    @cached_property
+    def _stacked(self) -> tuple[Array, Array, Array]:
+        """The cases as one long flow: the voltages, each bus's node, and the phases that exist."""
+        count, size, _ = self.v.shape
+        nodes = (size * np.arange(count)[:, None] + self.grid.topology.bus_node).ravel()
+        return self.v.reshape(-1, 3), nodes, np.tile(self.base.exists, (count, 1))
+
+    @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        lowest, highest = magnitude_range(*self._stacked)
+        return lowest.reshape(len(self.v), -1), highest.reshape(len(self.v), -1)
+
+    @cached_property
+    def unbalance_percent(self) -> Array:
+        return unbalance_percent_of(*self._stacked).reshape(len(self.v), -1)
+
+    def figures(self) -> dict[str, Array]:
+        unbalance = np.fmax.reduce(self.unbalance_percent, axis=1)
+        return super().figures() | {"max_unbalance_percent": unbalance, "vm_neutral_max_kv": np.zeros(len(self.v))}
+
+    def violations(self) -> Iterator[ViolatedRows]:
+        yield from super().violations()
+        allowed = self.base.max_unbalance_percent
+        yield from violated_rows("buses", "unbalance", "unbalance_percent", self.unbalance_percent, allowed, upper=True)
+
+    def bus_column(self, key: str, rows: Array | slice) -> Array:
+        nodes = self.grid.topology.bus_node[rows]
+        return abs(self.voltages_at(nodes)) * self.base.exists[nodes]
+
+    def bus_columns(self) -> dict[str, Array]:
+        return {"vm_pu_abc": self.bus_column("vm_pu_abc", slice(None))}
+
+
+class UnbalancedSideBySide(SideBySide):
     by_phase: ClassVar[bool] = True
     times_as_fast: ClassVar[int] = 2
 
@@ -64,7 +153,8 @@ class UnbalancedSideBySide:
         self._changes = 0 * self._equations.power_mva, 0 * base.v  # from the solution before the last
         self._limit = settings.max_iterations or ITERATION_LIMIT
         self._elements = {name: _elements(base, name, blocks) for name, blocks in base.phases.blocks.items()}
-        self._admittances, legs = _consuming_admittances(base), self._equations.legs
+        self._elements["shunts"] = _consuming_admittances(base)
+        legs = self._equations.legs
         consuming = np.zeros(len(self._equations.power_mva))
         for name in (name for name, sign in SCHEDULED.items() if sign < 0):
             consuming[base.consumers.rows[name]] = 1
@@ -79,7 +169,21 @@ class UnbalancedSideBySide:
             return False
         limited = flow.network["generators"].present("q_min_mvar q_max_mvar") or flow.grid.roles.live_links.any()
         return not (
-            limited or len(loose_legs(flow.network, flow.phases)) or rates_a_join(flow) or _must_stay_even(flow.network)
+            limited
+            or len(loose_legs(flow.network, flow.phases))
+            or _rates_a_join(flow)
+            or _must_stay_even(flow.network)
+        )
+
+    @staticmethod
+    def gives(flow: UnbalancedFlow, table: str, field: str, rows: Array) -> bool:
+        if table == "buses":
+            return field in ("vm_pu_abc", "vln_pu_abc")
+        joined = flow.grid.topology.joined
+        if table == "controls":
+            return "lines" not in joined or not flow.network["controls"].given(*REACTIVE_BAND).any()
+        return (
+            table in SIDES and not np.isin(rows, joined.get(table, ())).any() and bool(_BRANCH_FIELD.fullmatch(field))
         )
 
     def _drawn_pu(self, state: PhaseState) -> float:
@@ -113,30 +217,11 @@ class UnbalancedSideBySide:
         self._last, self._changes = state, (change, state.v - self._last.v)
         return state
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, Fields]:
+    def steps(self, changed: Powers, count: int) -> tuple[Array, ManyCases]:
         v, drawn_pu, good = np.empty((count, *self._base.v.shape), complex), np.empty(count), np.zeros(count, bool)
         for case, power in enumerate(self._powers(changed, count)):
             if state := self._solved(power):
                 v[case], drawn_pu[case], good[case] = state.v, self._drawn_pu(state), True
-        return np.flatnonzero(good), self._read(v if good.all() else v[good], drawn_pu[good])
-
-    def _read(self, v: Array, drawn_pu: Array) -> Fields:
-        base, (count, size, _), buses = self._base, v.shape, len(self._base.network["buses"])
-        by_conductor = v.reshape(count, 3 * size)
-        lanes, nodes = in_lanes(by_conductor), (size * np.arange(count)[:, None] + base.grid.topology.bus_node).ravel()
-        meters = {name: metered(each, lanes, count) for name, each in self._elements.items()}
-        stacked = v.reshape(-1, 3), nodes, np.tile(base.exists, (count, 1))
-        lowest, highest = (each.reshape(count, buses) for each in magnitude_range(*stacked))
-        unbalance = unbalance_percent_of(*stacked).reshape(count, buses)
-        loss_mw = base.mva_per_pu * sum(
-            (each.loss_pu for name, each in meters.items() if name != "sources"), np.zeros(count)
-        )
-        load_mw = base.mva_per_pu * (drawn_pu + metered(self._admittances, lanes, count).loss_pu)
-        figures = {"p_loss_mw": loss_mw, "p_load_mw": load_mw, "p_generation_mw": load_mw + loss_mw}
-        figures["max_unbalance_percent"] = np.fmax.reduce(unbalance, axis=1)
-        more = list(
-            violated_rows("buses", "unbalance", "unbalance_percent", unbalance, base.max_unbalance_percent, upper=True)
-        )
-        loadings = {name: meters[name].loading_percent for name in base.limits.percent_per_pu}
-        read = readings(base, (lowest, highest), loadings, figures, more)
-        return Fields(base, read, self._elements, partial(by_conductor.take, axis=1))
+        solved = np.flatnonzero(good)
+        flows = UnbalancedCases(self._base, CaseColumns(count, self._base.energized[None]), v, drawn_pu, self._elements)
+        return solved, flows.only(solved)

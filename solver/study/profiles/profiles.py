@@ -7,7 +7,7 @@ import numpy as np
 
 from gridsolve.solver.elements.injections import SCHEDULED, leg_shares, power_mva, power_mva_abc
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.flows.side_by_side.meter import Powers
+from gridsolve.solver.flows.side_by_side.cases import Powers
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.format import TABLES
 from gridsolve.solver.model.network import INJECTIONS, Network, faults_after, with_columns

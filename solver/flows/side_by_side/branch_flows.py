@@ -1,22 +1,15 @@
-"""From the voltages of many flows to their readings."""
+"""The losses and loadings of all branches, from the voltages of many flows in lanes."""
 
 import math
-from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.elements.ratings import TerminalLimits
-from gridsolve.solver.flows.assessment import Assessment
-from gridsolve.solver.flows.limits import ViolatedRows, violated_rows
-from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.linalg.jit import kernel
-from gridsolve.solver.linalg.lanes import broadcast, by_case, empty_lanes, get_pair, put
+from gridsolve.solver.linalg.lanes import broadcast, empty_lanes, get_pair, put
 from gridsolve.solver.linalg.lanes_lu import plus_product
 from gridsolve.solver.model.table import Array
-
-# By table: P and Q by case, or one case for all, and by row. In an unbalanced flow a third axis runs over the legs.
-Powers = Mapping[str, tuple[Array, Array]]
 
 
 class Elements(NamedTuple):
@@ -40,12 +33,12 @@ class Elements(NamedTuple):
         )
 
 
-class Metered(NamedTuple):
-    """By case."""
+class BranchFlows(NamedTuple):
+    """What one table's elements do in each case, whose number is a whole number of groups of lanes."""
 
-    loss_pu: Array
-    loading_percent: Array  # and by element
-    twisted: Array  # whether any has more than a right angle across it
+    loss_pu: Array  # by case
+    loading_percent: Array  # by group, in lanes by element
+    twisted: Array  # by case: whether any has more than a right angle across it
 
 
 @kernel
@@ -72,41 +65,8 @@ def _through_elements(elements: Elements, voltages: Array, losses: Array, loadin
         put(twists, group, twisted)
 
 
-def metered(elements: Elements, v: Array, count: int) -> Metered:
+def branch_flows(elements: Elements, v: Array) -> BranchFlows:
     """`v` is by group, in pairs of lanes by conductor."""
     losses, loadings, twists = empty_lanes(len(v)), empty_lanes(len(v), len(elements.y)), empty_lanes(len(v))
     _through_elements(elements, v, losses, loadings, twists)
-    return Metered(by_case(losses, count), by_case(loadings, count), by_case(twists, count) > 0)
-
-
-def rates_a_join(flow: Flow) -> bool:
-    """What passes through a join does not follow from the voltages."""
-    rated, joined = flow.limits.percent_per_pu, flow.grid.topology.joined
-    return any(np.isfinite(rated[name][rows]).any() for name, rows in joined.items() if name in rated)
-
-
-def _limit_breaches(base: Flow, lowest: Array, highest: Array, loadings: Mapping[str, Array]) -> Iterator[ViolatedRows]:
-    yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, base.limits.vm_min_pu, upper=False)
-    yield from violated_rows("buses", "overvoltage", "vm_pu", highest, base.limits.vm_max_pu, upper=True)
-    for name, loading in loadings.items():
-        allowed = base.limits.max_loading_percent[name]
-        yield from violated_rows(name, "overload", "loading_percent", loading, allowed, upper=True)
-
-
-def readings(
-    base: Flow,
-    vm_range: tuple[Array, Array],
-    loadings: Mapping[str, Array],
-    figures: dict[str, Array],
-    more: list[ViolatedRows],
-) -> Assessment:
-    """`figures` and `more` breaches are those that do not follow from the buses' voltages and the loadings."""
-    (lowest, highest), none = vm_range, np.full(len(vm_range[0]), np.nan)
-    figures = figures | {
-        "control_moves": np.zeros(len(lowest)),
-        "vm_min_pu": np.fmin.reduce(lowest, axis=1),
-        "vm_max_pu": np.fmax.reduce(highest, axis=1),
-        "max_loading_percent": np.fmax.reduce([none, *(np.fmax.reduce(each, axis=1) for each in loadings.values())]),
-    }
-    found = [*_limit_breaches(base, lowest, highest, loadings), *more]
-    return Assessment(base.network, base.limits, figures, ~np.isnan(highest), lowest, highest, loadings, found)
+    return BranchFlows(losses.ravel(), loadings, twists.ravel() > 0)

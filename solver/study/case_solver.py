@@ -1,0 +1,74 @@
+"""Solves many cases around one solved flow: side by side where that is possible, and otherwise one by one."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gridsolve.solver.flows.controls.bands import case_at_steps
+from gridsolve.solver.flows.controls.quantities import are_in_band
+from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
+from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.model.case import Case
+from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.flow_study import RepeatableStudy
+
+# Setting up the fast path costs about as much as so many single flows.
+_FEWEST_SIDE_BY_SIDE = 3
+
+
+class CaseSolver:
+    """The cases lie on top of a study whose solution is `flow`. They start from the positions that it ended on.
+
+    With `controls_act`, the controls go on from there in each case. `outputs` are the table, field and rows of what
+    will be read from the flows beside their `Assessment`.
+    """
+
+    def __init__(
+        self, study: RepeatableStudy, flow: Flow, controls_act: bool, outputs: Sequence[tuple[str, str, Array]] = ()
+    ) -> None:
+        self.flow = flow
+        self.study = study if flow.settled is None else study.for_case(case_at_steps(study.network, flow.settled.steps))
+        self._controls_act = controls_act
+        self._outputs = outputs
+
+    def flow_of(self, case: Case) -> Flow:
+        """One case by itself. Raises `InvalidInput` or `CalculationFailed` if it has no answer."""
+        study = self.study.for_case(case)
+        flow = study.quick_flow(self.flow)
+        return study.settled(flow) if self._controls_act else flow
+
+    @cached_property
+    def _many(self) -> SideBySide | None:
+        return self.study.side_by_side(self.flow, self._outputs)
+
+    @cached_property
+    def _carried_pu(self) -> dict[str, list[float]]:
+        """By table and row: how much power the element carries in the base flow, and so how hard its loss is."""
+        flow, carried = self.flow, {}
+        for name, power in flow.powers.items():
+            carried[name] = abs(flow.total(flow.at_terminal(power, 0))).tolist()
+        if len(flow.network["generators"]):
+            carried["generators"] = abs(flow.total(flow.injection("generators"))).tolist()
+        return carried
+
+    def _likeness(self, case: Case) -> tuple[bool, float]:
+        """Lanes wait for the slowest among them, so cases that are alike in this go together."""
+        carried = [self._carried_pu[name][rows[0]] for name, rows in case.outages.items() if name in self._carried_pu]
+        return "generators" in case.outages, max(carried, default=0.0)
+
+    def side_by_side(self, cases: Sequence[Case]) -> Iterator[tuple[Array, Flow]]:
+        """The positions of the cases that the fast path solves, block by block, each with its flows of many cases."""
+        if len(cases) < _FEWEST_SIDE_BY_SIDE or (many := self._many) is None:
+            return
+        taken = [position for position, case in enumerate(cases) if many.takes(case)]
+        taken.sort(key=lambda position: self._likeness(cases[position]))
+        size = block_size(self.flow, times=4)  # a block of outages takes more Python than one of time steps
+        for first in range(0, len(taken), size):
+            block = np.array(taken[first : first + size])
+            solved, flows = many.outages([cases[position] for position in block])
+            if self._controls_act and len(solved):
+                quiet = np.flatnonzero(are_in_band(flows))
+                solved, flows = solved[quiet], flows.only(quiet)
+            if len(solved):
+                yield block[solved], flows
