@@ -256,7 +256,7 @@ _SWITCHED = {
     "shunts": [{"id": "K", "bus": "C", "q_mvar": -1, "step": 0, "step_max": 1}],
     "controls": [{"id": "K", "table": "shunts", "element": "K", "bus": "C", "vm_min_pu": 1}],
 }
-_INVERTER = {"id": "G", "bus": "B", "p_mw": 0.1, "power_factor": 0.9}
+_INVERTER = {"id": "G", "bus": "B", "p_mw": 0.1, "q_direction": "absorb", "power_factor": 0.9}
 _WARM_UP = (
     WarmUp({"apply_controls": True}, _SWITCHED),
     WarmUp(network=_HELD),

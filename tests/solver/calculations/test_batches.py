@@ -109,7 +109,7 @@ def test_an_outage_of_an_unknown_element_is_refused():
 @pytest.mark.parametrize(
     ("calculation", "options"),
     [
-        ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(1500)]}, tables=["extremes", "steps"])),
+        ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(6000)]}, tables=["extremes", "steps"])),
         ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(90)]}),
         ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 50}),
     ],

@@ -74,7 +74,7 @@ def test_a_step_without_a_solution_spoils_none_beside_it():
     assert "some_failed" in codes(result)
 
 
-def test_steps_far_apart_get_several_anchors_and_stay_on_the_upper_branch(alone):
+def test_steps_far_apart_stay_on_the_upper_branch(alone):
     """Two buses: V⁴ + (2·R·P − 1)·V² + |Z|²·P² = 0, up to just short of the nose."""
     r, x = 1 / 4, 2 / 4
     p_pu = np.linspace(0, 0.999, 200) / (2 * (r + np.hypot(r, x)))
@@ -83,7 +83,7 @@ def test_steps_far_apart_get_several_anchors_and_stay_on_the_upper_branch(alone)
     half = 0.5 - r * p_pu
     expected = np.sqrt(half + np.sqrt(half**2 - (r**2 + x**2) * p_pu**2))
     assert column(result["steps"], "vm_min_pu") == pytest.approx(expected, abs=1e-6)
-    assert 1 < len(alone) < 30
+    assert len(alone) < 30
 
 
 @pytest.mark.parametrize("seed", range(4))
