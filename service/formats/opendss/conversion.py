@@ -59,6 +59,7 @@ class Conversion:
         """Convert the objects of a class. One that cannot be converted is refused, or left out if a flow can do so."""
         for record in self.circuit.all(kind):
             try:
+                self.circuit.count_matrix(record.values.get("phases", 0))
                 if kind != "invcontrol":  # which may turn out to have nothing to act on
                     refuse_lacking(record)
                 with np.errstate(all="raise", under="ignore"):

@@ -89,8 +89,6 @@ def _matrix_fields(
     conversion: Conversion, record: Record, wiring: _Wiring, matrices: tuple[Matrix, Matrix, Matrix], length: float
 ) -> Row:
     """Return the ohms of the whole line, from its R and X in Ω and its C in nF per unit of length."""
-    if len(wiring.conductors) > 4:  # costly, and with `like` a short script can have many
-        conversion.draft.reserve_positions(len(wiring.conductors))
     r_per_length, x_per_length, c_per_length = _in_our_order(*matrices, wiring.conductors)
     r = _scaled(r_per_length, length)
     x = _scaled(x_per_length, length)
@@ -149,6 +147,7 @@ def add_line(conversion: Conversion, record: Record) -> None:
     wiring = _wiring(terminal(record, 1).nodes, terminal(record, 2).nodes)
     if values["geometry"] or values["own geometry"]:
         fields = geometry_fields(values, wiring.conductors)
+        conversion.circuit.count_matrix(len(fields["geometry"]["wires"]))
     else:
         matrices = (*_at_frequency(values, conversion.circuit.frequency_hz), values["c matrix"])
         fields = _matrix_fields(conversion, record, wiring, matrices, values["length"] * values["per length"])

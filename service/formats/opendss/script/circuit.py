@@ -16,6 +16,8 @@ from gridsolve.service.formats.opendss.script.syntax import Place, Words
 # `like` leaves these as they are.
 _NOT_COPIED = ("bus1", "bus2", "enabled")
 _UNREAD = object()
+_USUAL_ORDER = 6
+_VALUES_PER_ENTRY = 16  # R, X and C, each of which is calculated and copied several times
 # The load shape that OpenDSS has built in, by the hour.
 _DEFAULT_SHAPE = (
     "[.677 .6256 .6087 .5833 .58028 .6025 .657 .7477 .832 .88 .94 .989 .985 .98 .9898 .999 1 .958 .936 .913 .876 .876"
@@ -40,6 +42,7 @@ class Circuit:
         self.controls_act = True
         self.mode: tuple[str, Place] | None = None  # None is the snapshot
         self._draft = draft
+        self._matrix_value_count = 0
         self._blanks: dict[str, Values] = {}
         self._edited_lines: dict[str, Record] = {}
         # By class: the words that have been read before, as most have in a large script.
@@ -100,6 +103,8 @@ class Circuit:
                     _note_lack(record, found, value, place)
                 elif found.name in effects:
                     effects[found.name](values, value)
+                    if "r matrix" in values:
+                        self.count_matrix(len(values["r matrix"]))
             except ValueError as reason:
                 raise ValueError(f"{found.name} of {record.label} is wrong: {reason}") from None
         if record.kind in FINISHERS:
@@ -107,9 +112,16 @@ class Circuit:
         elif record.kind == "line":
             self._edited_lines[record.name] = record
 
+    def count_matrix(self, order: int) -> None:
+        """Count the work on a matrix of many conductors against the limit on values. A few words can ask for it."""
+        if order > _USUAL_ORDER:
+            self._matrix_value_count += _VALUES_PER_ENTRY * order**2
+            self._draft.limits.check_values(self._matrix_value_count, "values in matrices of many conductors")
+
     def build_matrix(self) -> None:
         """Do to the lines what OpenDSS does when it builds its admittance matrix, as at Solve or CalcVoltageBases."""
         for line in self._edited_lines.values():
+            self.count_matrix(len(line.values["r matrix"]))
             if apply_pending_sequences(line.values):
                 words = "has `switch` or sequence values before its matrices or its matrix line code"
                 self._draft.warn(f"At {line.place}, {line.label} {words}; as in OpenDSS, the matrices are ignored.")

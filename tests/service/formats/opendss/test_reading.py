@@ -290,6 +290,52 @@ def test_a_script_cannot_run_for_long(files, words):
     assert words in refusal(read_network, zipped(files), master="m.dss")
 
 
+def many(command, count):
+    return "".join(command.format(n=n) + "\n" for n in range(count))
+
+
+WIDE_GEOMETRY = "New WireData.w rac=1 radius=.001\nNew LineGeometry.g nconds=32 nphases=3 reduce=y " + " ".join(
+    f"cond={n + 1} wire=w x={n} h=9" for n in range(32)
+)
+LONG_CURVE = f"New XYCurve.c xarray={[0.5 + n / 999 for n in range(999)]} yarray={[1 - n / 500 for n in range(999)]}"
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        f"New Transformer.t buses=[m {'b' * 1000}]\n" + many("New RegControl.{n} t 2", 400),
+        WIDE_GEOMETRY + "\n" + many("New Line.{n} geometry=g", 200),
+        "New LineCode.c nphases=32\n" + many("New LineCode.{n} like=c r1={n}", 200),
+        "New Reactor.r phases=32\n" + many("New Reactor.{n} like=r", 200),
+        LONG_CURVE + "\n" + many("New PVSystem.{n} bus1=m", 200) + "New InvControl.i mode=voltvar vvc_curve1=c",
+        f"Var @a={'x' * 999}\n" + many("Var @a=@a.@a.@a.@a", 30),
+    ],
+    ids=["names", "geometries", "matrices", "reactors", "curves", "variables"],
+)
+def test_a_small_script_cannot_stand_for_a_huge_network(script):
+    limits = Limits(max_bytes=300_000, max_rows=2000)
+    assert "limit_exceeded" in refusal(read_network, (HEAD + script).encode(), limits=limits)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "words"),
+    [
+        ("New LoadShape.s mult=(file=gone.csv)", "'gone.csv' is missing"),
+        ("New LoadShape.s mult=[1 two]", "not a number"),
+        ("New LoadShape.s interval=0 mult=[1 2]", "a rising hour"),
+        ("New LoadShape.s mult=[1 2] sinterval=1\nEdit LoadShape.default interval=999", "max_batch_size"),
+        (
+            "New LoadShape.s mult=[1 .7] sinterval=1\n" + many("New PVSystem.{n} bus1=m pf=.9{n}7 daily=s", 40),
+            "too many values",
+        ),
+    ],
+)
+def test_shapes_that_cannot_be_read_do_not_stop_a_snapshot(shapes, words):
+    imported = read_network(f"{HEAD}{shapes}\n{LOAD} daily=s\nNew Load.e bus1=m daily=default".encode())
+    assert "time_series" not in imported.document
+    assert words in warned(imported) and "daily shapes are left out" in warned(imported)
+
+
 def test_a_pattern_that_would_backtrack_does_not():
     found = document(f"{HEAD}New Load.{'a' * 70}b bus1=m kw=3\nBatchEdit Load.^(a+)+$ kw=9")
     assert sum(found["loads"][0]["p_mw_abc"]) == pytest.approx(0.003)
