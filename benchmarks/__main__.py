@@ -18,6 +18,7 @@ SECTIONS = (
     "opendss",
     "estimation",
     "batches",
+    "outage_speed",
     "reading",
     "transmission",
     "optimal",

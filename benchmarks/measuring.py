@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,17 @@ def timed(action: Callable[[], Any]) -> Callable[[], float]:
         started = perf_counter()
         action()
         return perf_counter() - started
+
+    return seconds
+
+
+def cpu_timed(action: Callable[[], Any]) -> Callable[[], float]:
+    """As `timed`, but in this process's CPU time, which other work on the machine disturbs less."""
+
+    def seconds() -> float:
+        started = process_time()
+        action()
+        return process_time() - started
 
     return seconds
 

@@ -6,7 +6,6 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from lightsim2grid.algorithm import AlgorithmType
 from lightsim2grid.network import init_from_matpower
 from power_grid_model import PowerGridModel, initialize_array
 
@@ -24,15 +23,20 @@ def matpower_document(case: str) -> Document:
     return read_network(matpower_file(case), "matpower").document
 
 
-def lightsim_grid(case: str, algorithm: str) -> tuple[Any, np.ndarray]:
-    """Read from the file without our reader. Returns the grid and its stored voltages."""
+def matpower_matrices(case: str) -> dict[str, np.ndarray]:
+    """Read from the file without our reader."""
     text = re.sub(r"%.*", "", matpower_file(case).decode("latin-1"))
-    matrices = {
+    return {
         name: np.loadtxt(body.replace(";", "").splitlines())
         for name, body in re.findall(r"mpc\.(bus|gen|branch) = \[(.*?)\]", text, re.DOTALL)
     }
+
+
+def lightsim_grid(case: str, algorithm: str, matrices: dict[str, np.ndarray] | None = None) -> tuple[Any, np.ndarray]:
+    """Returns the grid and its stored voltages. `matrices` stand in for the file's."""
+    matrices = matrices or matpower_matrices(case)
     grid = init_from_matpower(matrices | {"baseMVA": 100.0})
-    grid.change_algorithm(getattr(AlgorithmType, algorithm))
+    grid.change_algorithm(algorithm)
     v = np.ones(grid.total_bus(), dtype=complex)
     v[: len(matrices["bus"])] = matrices["bus"][:, 7] * np.exp(1j * np.radians(matrices["bus"][:, 8]))
     return grid, v
