@@ -8,6 +8,9 @@ from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.records import convert_each
 from gridsolve.solver import InvalidInput
 
+# A node has one SvVoltage in each SV. The bound keeps thousands of them from being read for each of its buses.
+_MOST_VOLTAGES = 10
+
 
 def add_buses(draft: ModelDraft) -> None:
     """Add a bus for each node that has a terminal."""
@@ -43,7 +46,7 @@ def _solved_state(bus: str, draft: ModelDraft) -> Row:
     node = draft.topology.topological.get(bus)
     if not node:
         return {}
-    for state in draft.model.referring("SvVoltage", "TopologicalNode", node):
+    for state in draft.model.referring("SvVoltage", "TopologicalNode", node)[:_MOST_VOLTAGES]:
         if voltage_kv := state.above_zero("v"):
             return {"vm_pu": voltage_kv / draft.bus_kv[bus], "va_deg": state.optional("angle")}
     return {}

@@ -79,7 +79,7 @@ class DcCircuits:
         self._conductors: dict[CimObject, list[_Conductor]] = {}
         for converter in model.of_class(*CONVERTERS):
             self._conductors[converter] = []
-            for node in nodes_of[converter.id]:
+            for node in nodes_of[converter.id][:2]:
                 if node not in conductor_of:
                     _trace(node, neighbours, conductor_of)
                 conductor_of[node].converter_nodes[converter] = node

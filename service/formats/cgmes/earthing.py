@@ -10,7 +10,7 @@ _SHAPES = {"D": "d", "Y": "y", "Yn": "y", "A": "y", "Z": "z", "Zn": "z"}
 
 
 def earthing_fields(transformer: CimObject, ends: dict[str, End], draft: ModelDraft) -> tuple[Row, list[int]]:
-    """The fields, and the clock number of each end after the first."""
+    """Return the vector group and the neutrals' fields, and the clock number of each end after the first."""
     records = [end.record for end in ends.values()]
     kinds = [record.word("connectionKind") for record in records]
     if not set(kinds) <= _SHAPES.keys():
@@ -35,11 +35,16 @@ def earthing_fields(transformer: CimObject, ends: dict[str, End], draft: ModelDr
 
 
 def _winding(record: CimObject, kind: str) -> str:
-    return _SHAPES[kind] + "n" * (kind != "D" and record.flag("grounded", kind.endswith("n")))
+    if kind != "D" and record.flag("grounded", kind.endswith("n")):
+        return _SHAPES[kind] + "n"
+    return _SHAPES[kind]
 
 
 def _auto_windings(windings: list[str]) -> list[str]:
-    """They share a neutral. Unearthed beside an earthed tertiary, which the solver lacks, they stay apart."""
+    """Return the first two windings of an autotransformer, which share a neutral.
+
+    The solver has none that is unearthed beside an earthed tertiary, so there they stay separate windings.
+    """
     if "yn" in windings[:2]:
         return ["yn", "a"]
     return windings[:2] if windings[2:] == ["yn"] else ["y", "a"]

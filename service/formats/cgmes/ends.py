@@ -11,7 +11,7 @@ from gridsolve.service.formats.cgmes.topology import Terminal
 
 @dataclass(eq=False)
 class End:
-    """`rated_kv`, `advance_deg` and `z_pu` take in the changers that are fixed."""
+    """One winding. Its `rated_kv`, `advance_deg` and `z_pu` include the effect of the changers that are fixed."""
 
     record: CimObject
     terminal: Terminal
@@ -25,7 +25,7 @@ class End:
 
 
 def read_ends(transformer: CimObject, draft: ModelDraft) -> list[End]:
-    """From the highest rated voltage down. At most one has a `tap`."""
+    """Return a transformer's ends, from the highest rated voltage down. At most one has a `tap`."""
     records = draft.model.referring("PowerTransformerEnd", "PowerTransformer", transformer)
     if len(records) not in (2, 3):
         raise transformer.fault(f"it has {len(records)} ends; two or three are modelled", "not_modelled")
@@ -63,7 +63,7 @@ def _changers(end: CimObject, draft: ModelDraft) -> list[CimObject]:
 
 
 def _acted_on(end: End, ends: list[End]) -> list[End]:
-    """A changer scales the whole impedance of two windings, or its own arm of three."""
+    """Return the ends whose impedance a changer on `end` scales: both of two windings, or its own of three."""
     return ends if len(ends) == 2 else [end]
 
 
@@ -72,13 +72,14 @@ def _whole_x_pu(end: End, ends: list[End]) -> float:
 
 
 def _fix(tap: TapChanger, end: End, ends: list[End], draft: ModelDraft) -> None:
+    """Multiply a further changer's present position into its end."""
     reason = "A transformer has one tap, so its further changers are fixed where they are"
     draft.remark(tap.changer, reason, "fixed_tap")
-    step = tap.at(tap.position)
-    if step.ratio <= 0:
+    effect = tap.at(tap.position)
+    if effect.ratio <= 0:
         raise tap.changer.fault("its step leaves the winding no voltage")
-    end.rated_kv *= step.ratio
-    end.advance_deg += step.shift_deg
+    end.rated_kv *= effect.ratio
+    end.advance_deg += effect.shift_deg
     for part in _acted_on(end, ends):
-        part.z_pu = complex(part.z_pu.real * step.r_factor, part.z_pu.imag * step.x_factor)
+        part.z_pu = complex(part.z_pu.real * effect.r_factor, part.z_pu.imag * effect.x_factor)
     add_step_control(tap.changer, "TapChangerControl", None, draft)

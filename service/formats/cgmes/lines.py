@@ -15,9 +15,11 @@ _MICRO = 1e6
 
 
 def add_switch(switch: CimObject, draft: ModelDraft) -> None:
+    """Add a switch. One that is closed between unequal nominal voltages becomes a line without impedance."""
     if switch.kind == "GroundDisconnector" and len(draft.topology.of_equipment.get(switch, ())) < 2:
         return
-    one, other = terminals = draft.terminals(switch, 2)
+    terminals = draft.terminals(switch, 2)
+    one, other = terminals
     closed = one.connected and other.connected and not switch.flag("open", switch.flag("normalOpen", False))
     if one.bus == other.bus:
         draft.remark(switch, "Switches with both ends on one node are left out")
@@ -34,7 +36,9 @@ def add_switch(switch: CimObject, draft: ModelDraft) -> None:
 
 
 def add_line(line: CimObject, draft: ModelDraft) -> None:
-    terminals, r_ohm, x_ohm = draft.terminals(line, 2), line.number("r"), line.number("x")
+    terminals = draft.terminals(line, 2)
+    r_ohm = line.number("r")
+    x_ohm = line.number("x")
     if line.kind == "EquivalentBranch" and draft.identity(line)["in_service"]:
         reverse_ohm = complex(line.number("r21", r_ohm), line.number("x21", x_ohm))
         if reverse_ohm and abs(reverse_ohm - complex(r_ohm, x_ohm)) > 1e-6 * abs(reverse_ohm):
@@ -51,8 +55,10 @@ def _microsiemens(line: CimObject, field: str) -> float | None:
 
 
 def _add_impedance(equipment: CimObject, terminals: list[Terminal], fields: Row, draft: ModelDraft) -> None:
+    """Add a line with these `fields` in ohms, or a branch if its ends' nominal voltages are far apart."""
     one, other = terminals
-    from_kv, to_kv = draft.bus_kv[one.bus], draft.bus_kv[other.bus]
+    from_kv = draft.bus_kv[one.bus]
+    to_kv = draft.bus_kv[other.bus]
     if max(from_kv / to_kv, to_kv / from_kv) <= _SAME_LEVEL:
         table = "lines"
         fields |= line_ratings(equipment, terminals, "max_i_ka", draft)
@@ -69,6 +75,7 @@ def _add_impedance(equipment: CimObject, terminals: list[Terminal], fields: Row,
 
 
 def _per_unit(fields: Row, base_ohm: float) -> Row:
+    """Turn a line's fields, such as `r_ohm` and `b_us`, into those of a branch."""
     factors = {"ohm": 1 / base_ohm, "us": base_ohm / _MICRO}
     parts = {tuple(name.split("_")): value for name, value in fields.items() if value is not None and name != "g0_us"}
     return {f"{quantity}_pu": value * factors[unit] for (quantity, unit), value in parts.items()}

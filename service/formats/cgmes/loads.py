@@ -7,7 +7,7 @@ CONSUMERS = ("EnergyConsumer", "ConformLoad", "NonConformLoad", "StationSupply")
 
 
 def scheduled_power(equipment: CimObject, in_service: bool) -> complex:
-    """MW + j·Mvar, positive out of the grid. An SSH may leave out what is not in service."""
+    """Return MW + j·Mvar, positive out of the grid. An SSH may leave out what is not in service."""
     fields = ("activePower", "reactivePower") if equipment.kind == "EnergySource" else ("p", "q")
     return complex(*(equipment.scheduled(field) if in_service else equipment.number(field, 0) for field in fields))
 
@@ -16,7 +16,8 @@ def add_load(load: CimObject, draft: ModelDraft) -> None:
     fields = draft.on_one_bus(load)
     power = scheduled_power(load, fields["in_service"])
     if response := draft.model.linked(load, "LoadResponse"):
-        (p_z, p_i), (q_z, q_i) = _shares(response, "p"), _shares(response, "q")
+        p_z, p_i = _shares(response, "p")
+        q_z, q_i = _shares(response, "q")
         if p_z or p_i or q_z or q_i:
             shares = {"z": p_z, "i": p_i, "z_q": q_z, "i_q": q_i}
             fields |= {f"const_{kind}_percent": 100 * share for kind, share in shares.items()}
@@ -24,22 +25,27 @@ def add_load(load: CimObject, draft: ModelDraft) -> None:
 
 
 def _shares(response: CimObject, part: str) -> tuple[float, float]:
-    """Of constant impedance and current. For an exponent they match the slope and the bend at nominal voltage."""
+    """Return the shares of constant impedance and of constant current in the `part` p or q.
+
+    For an exponent they match its slope and its curvature at nominal voltage.
+    """
     if response.flag("exponentModel", False):
         exponent = response.number(f"{part}VoltageExponent", 0)
         impedance = exponent * (exponent - 1) / 2
         return impedance, exponent - 2 * impedance
-    impedance, current = response.number(f"{part}ConstantImpedance", 0), response.number(f"{part}ConstantCurrent", 0)
+    impedance = response.number(f"{part}ConstantImpedance", 0)
+    current = response.number(f"{part}ConstantCurrent", 0)
     total = impedance + current + response.number(f"{part}ConstantPower", 0)
     return (impedance / total, current / total) if total else (0, 0)
 
 
 def add_asynchronous_machine(machine: CimObject, draft: ModelDraft) -> None:
-    """The load carries its power in a flow, and the motor its current in a fault."""
+    """Add a load, which carries its power in a flow, and a motor, which carries its current in a short circuit."""
     add_load(machine, draft)
     if machine.flag("converterFedDrive", False) and not machine.flag("reversible", False):
         return
-    cos_phi, efficiency_percent = machine.above_zero("ratedPowerFactor"), machine.above_zero("efficiency")
+    cos_phi = machine.above_zero("ratedPowerFactor")
+    efficiency_percent = machine.above_zero("efficiency")
     shaft_mw = machine.above_zero("ratedMechanicalPower")
     if not (shaft_mw and cos_phi and efficiency_percent and cos_phi <= 1 and efficiency_percent <= 100):
         draft.remark(machine, "Asynchronous machines without rated power, power factor and efficiency feed no fault")

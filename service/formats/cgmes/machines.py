@@ -16,9 +16,11 @@ _CURVE_FIELDS = ("InitialReactiveCapabilityCurve", "ReactiveCapabilityCurve", "C
 
 
 def add_machine(machine: CimObject, draft: ModelDraft) -> None:
+    """Add a generator: PV if it regulates a voltage, else PQ."""
     fields = draft.on_one_bus(machine)
     produced = 0 - scheduled_power(machine, fields["in_service"])
-    regulation, limits = _regulation(machine, fields["bus"], draft), reactive_limits(machine, produced.real, draft)
+    regulation = _regulation(machine, fields["bus"], draft)
+    limits = reactive_limits(machine, produced.real, draft)
     if regulation and fields["in_service"] and limits == {"q_min_mvar": 0, "q_max_mvar": 0}:
         reason = "Machines regulate a voltage within reactive limits of 0, so enforce_q_limits leaves them no Q"
         draft.remark(machine, reason, "no_reactive_range")
@@ -29,17 +31,18 @@ def add_machine(machine: CimObject, draft: ModelDraft) -> None:
         **(regulation or {"q_mvar": produced.imag}),
         **limits,
         **_active_limits(machine, draft),
-        **_fault_fields(machine, draft.bus_kv[fields["bus"]]),
+        **_short_circuit_fields(machine, draft.bus_kv[fields["bus"]]),
     )
 
 
 def add_compensator(svc: CimObject, draft: ModelDraft) -> None:
+    """Add a static var compensator, whose ratings are reactances in ohms."""
     fields = draft.on_one_bus(svc)
     bus = fields["bus"]
     regulation = _regulation(svc, bus, draft)
     if not svc.reference("RegulatingControl") and svc.flag("controlEnabled", False):
-        is_voltage_mode = svc.word("sVCControlMode") == "voltage"
-        regulation = _set_point(svc, svc.number("voltageSetPoint", 0) * is_voltage_mode, bus, bus, draft)
+        target_kv = svc.number("voltageSetPoint", 0) if svc.word("sVCControlMode") == "voltage" else 0
+        regulation = _set_point(svc, target_kv, bus, bus, draft)
     if regulation and svc.number("slope", 0):
         draft.remark(svc, "Static var compensators hold their voltage without their slope", "model_differs")
     low_mvar, high_mvar = (
@@ -60,6 +63,7 @@ def add_compensator(svc: CimObject, draft: ModelDraft) -> None:
 
 
 def add_equivalent_injection(injection: CimObject, draft: ModelDraft) -> None:
+    """Add a generator if the injection regulates its voltage, else a load."""
     fields = draft.on_one_bus(injection)
     regulation = None
     if injection.flag("regulationCapability", True) and injection.flag("regulationStatus", False):
@@ -75,6 +79,7 @@ def add_equivalent_injection(injection: CimObject, draft: ModelDraft) -> None:
 
 
 def _regulation(machine: CimObject, bus: str, draft: ModelDraft) -> Row | None:
+    """Return a machine's set point and regulated bus, or None if it regulates no voltage."""
     if not machine.flag("controlEnabled", False):
         return None
     control = draft.model.linked(machine, "RegulatingControl")
@@ -87,11 +92,11 @@ def _regulation(machine: CimObject, bus: str, draft: ModelDraft) -> Row | None:
     return _set_point(machine, control.number("targetValue", 0), bus, regulated_bus(control, draft) or bus, draft)
 
 
-def _set_point(machine: CimObject, target: float, bus: str, held: str, draft: ModelDraft) -> Row | None:
-    if (vm_pu := target_pu(target, held, draft)) is None:
+def _set_point(machine: CimObject, target: float, bus: str, regulated: str, draft: ModelDraft) -> Row | None:
+    if (vm_pu := target_pu(target, regulated, draft)) is None:
         draft.remark(machine, "Machines without a target near their bus's nominal voltage keep the q of the SSH")
         return None
-    return {"vm_pu": vm_pu, "regulated_bus": held if held != bus else None}
+    return {"vm_pu": vm_pu, "regulated_bus": regulated if regulated != bus else None}
 
 
 def reactive_limits(machine: CimObject, p_mw: float, draft: ModelDraft) -> Row:
@@ -109,20 +114,18 @@ def reactive_limits(machine: CimObject, p_mw: float, draft: ModelDraft) -> Row:
 
 
 def _active_limits(machine: CimObject, draft: ModelDraft) -> Row:
-    """A unit's limits and share are split evenly between its machines."""
+    """Return the active limits and participation. Those of a unit are split evenly between its machines."""
     if not (unit := draft.model.find(machine, "GeneratingUnit")):
         return draft.ordered_limits(machine, p_min_mw=machine.optional("minP"), p_max_mw=machine.optional("maxP"))
     count = len(draft.model.referring(machine.kind, "GeneratingUnit", unit))
-    low_mw, high_mw, share = (
-        unit.optional("minOperatingP"),
-        unit.optional("maxOperatingP"),
-        unit.above_zero("normalPF"),
-    )
+    low_mw = unit.optional("minOperatingP")
+    high_mw = unit.optional("maxOperatingP")
+    share = unit.above_zero("normalPF")
     limits = draft.ordered_limits(machine, p_min_mw=low_mw and low_mw / count, p_max_mw=high_mw and high_mw / count)
     return limits | {"participation": share and share / count}
 
 
-def _fault_fields(machine: CimObject, bus_kv: float) -> Row:
+def _short_circuit_fields(machine: CimObject, bus_kv: float) -> Row:
     if machine.kind == "ExternalNetworkInjection":
         return _feeder_fields(machine, bus_kv)
     rating = {"sn_mva": machine.above_zero("ratedS"), "vn_kv": machine.above_zero("ratedU")}
@@ -143,9 +146,11 @@ def _fault_fields(machine: CimObject, bus_kv: float) -> Row:
 
 
 def _feeder_fields(feeder: CimObject, bus_kv: float) -> Row:
+    """Return the short-circuit data of an external network."""
     if not (current_a := feeder.above_zero("maxInitialSymShCCurrent")):
         return {}
-    rx, r0_x0 = abs(feeder.number("maxR1ToX1Ratio", 0.1)), abs(feeder.number("maxR0ToX0Ratio", 0.1))
+    rx = abs(feeder.number("maxR1ToX1Ratio", 0.1))
+    r0_x0 = abs(feeder.number("maxR0ToX0Ratio", 0.1))
     fields = {"sk_mva": math.sqrt(3) * bus_kv * current_a / 1000, "rx": rx}
     if z0_z1 := feeder.above_zero("maxZ0ToZ1Ratio"):
         fields |= {"x0_x": z0_z1 * math.hypot(1, rx) / math.hypot(1, r0_x0), "r0_x0": r0_x0}

@@ -9,13 +9,12 @@ from gridsolve.service.formats.cgmes.rdf import SPELLING, VALUES_PER_OBJECT, Hea
 from gridsolve.service.formats.errors import invalid, quote
 from gridsolve.service.formats.exchange.text_record import TextRecord
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.schemas import LONGEST_TEXT
 from gridsolve.solver import InvalidInput, Notice
 
 _IDLE_CLASSES = ("FullModel", "SvStatus", "SvSwitch")
 # The ends of the names of the classes that change no flow, unless some equipment refers to them.
 _POWERLESS_CLASSES = ("Control", "Limit", "Unit", "ControlArea")
-_LABELS = ("", SPELLING, "name", "shortName", "description", "mRID")
+_LABELS = (SPELLING, "name")
 _TRUTH = {"true": True, "false": False}
 
 
@@ -135,8 +134,6 @@ class Model:
 
     def _define(self, new: CimObject, file: ModelFile) -> None:
         """Add an object that no earlier file has. One that only an SSH has shows that its EQ is missing."""
-        if len(new.id) > LONGEST_TEXT:
-            raise new.fault(f"its id has {len(new.id)} characters, and the limit is {LONGEST_TEXT}", "limit_exceeded")
         if new.profile != "SSH":
             self.objects[new.id] = new
             self._by_class[new.kind].append(new)

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.schemas import LONGEST_TEXT
 from gridsolve.service.settings import MEGABYTE
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
@@ -21,6 +22,7 @@ _STANDARD_NAMESPACES = ("iec.ch/", "entsoe.eu/", "ucaiug.io/")
 _LARGEST_OBJECT_BYTES = 16 * MEGABYTE
 _LARGEST_OBJECT_TAGS = 250_000
 _MOST_NAMES = 20_000
+_UNREAD_ATTRIBUTES = ("", "description", "shortName", "mRID")  # the empty name is that of a vendor's
 # It stands for a missing modelingAuthoritySet, without which other tools do not read an SSH that we write.
 _UNNAMED_AUTHORITY = "urn:gridsolve:unnamed"
 
@@ -136,6 +138,10 @@ class RdfFile:
             spelling = f"#{defined_id}" if defined_id else element.get(_ABOUT) or ""
             if spelling[:2] != "#_":
                 values[SPELLING] = spelling
+            for name in _UNREAD_ATTRIBUTES:
+                values.pop(name, None)
+            if max(map(len, filter(None, (spelling, *values.values()))), default=0) > LONGEST_TEXT:
+                raise self._too_long(names[element.tag], spelling, values)
             yield names[element.tag], plain_id(spelling), values
 
     def _root_attributes(self) -> dict[str, str]:
@@ -194,6 +200,13 @@ class RdfFile:
         if object_bytes > _LARGEST_OBJECT_BYTES or tag_count > _LARGEST_OBJECT_TAGS:
             bounds = f"{_LARGEST_OBJECT_BYTES // MEGABYTE} MB or {_LARGEST_OBJECT_TAGS} tags"
             raise invalid("limit_exceeded", f"One object in {quote(self.name)} takes more than {bounds}.")
+
+    def _too_long(self, kind: str, spelling: str, values: dict[str, str | None]) -> Exception:
+        """Thousands of objects may refer to one, so a long text in it would be read or copied as many times."""
+        field, text = max({"id": spelling, **values}.items(), key=lambda item: len(item[1] or ""))
+        place = f"{kind[:60]} {plain_id(spelling)[:100]} in {quote(self.name)}"
+        detail = f"{place}: its {field[:60]} has {len(text or '')} characters, and the limit is {LONGEST_TEXT}."
+        return invalid("limit_exceeded", detail)
 
     def _malformed(self, error: Exception) -> Exception:
         return unreadable("invalid_xml", f"{quote(self.name)} is not well-formed XML, or is cut short: {error}.")

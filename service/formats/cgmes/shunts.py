@@ -2,7 +2,7 @@
 
 from itertools import accumulate, pairwise
 
-from gridsolve.service.formats.cgmes.controls import Mover, add_step_control
+from gridsolve.service.formats.cgmes.controls import SteppedElement, add_step_control
 from gridsolve.service.formats.cgmes.model import CimObject
 from gridsolve.service.formats.cgmes.model_draft import ModelDraft
 from gridsolve.service.formats.draft import Row
@@ -11,6 +11,7 @@ SHUNTS = ("LinearShuntCompensator", "NonlinearShuntCompensator", "EquivalentShun
 
 
 def add_shunt(shunt: CimObject, draft: ModelDraft) -> None:
+    """Add a shunt with its sections, and its control."""
     fields = draft.on_one_bus(shunt)
     kv_squared = draft.bus_kv[fields["bus"]] ** 2
     if shunt.kind == "EquivalentShunt":
@@ -25,7 +26,7 @@ def add_shunt(shunt: CimObject, draft: ModelDraft) -> None:
         size |= {"p0_mw": 0, "q0_mvar": 0}
     draft.add("shunts", **fields, **size)
     can_move = "q_mvar_steps" in size or (size.get("step_max") and size["q_mvar"])
-    add_step_control(shunt, "RegulatingControl", Mover("shunts", shunt.id) if can_move else None, draft)
+    add_step_control(shunt, "RegulatingControl", SteppedElement("shunts", shunt.id) if can_move else None, draft)
 
 
 def _admittance(owner: CimObject, conductance: str, susceptance: str) -> complex:
@@ -37,6 +38,7 @@ def _powers(y_mva: complex) -> Row:
 
 
 def _sections(shunt: CimObject, draft: ModelDraft) -> float:
+    """Return the number of sections that are switched on."""
     if (sections := shunt.optional("sections")) is None:
         draft.remark(shunt, "The SSH gives no sections, so normalSections are in use", "assumed")
         sections = shunt.number("normalSections")
@@ -57,15 +59,16 @@ def _equal_sections(shunt: CimObject, sections: float, kv_squared: float) -> Row
 
 
 def _unequal_sections(shunt: CimObject, sections: float, kv_squared: float, draft: ModelDraft) -> Row:
-    """Each point adds its admittance to those before it."""
+    """Return the fields of a nonlinear shunt, each of whose points adds its admittance to those before it."""
     points = draft.model.referring("NonlinearShuntCompensatorPoint", "NonlinearShuntCompensator", shunt)
     points = sorted(points, key=lambda point: point.whole("sectionNumber"))
     totals_mva = [0j, *accumulate(_admittance(point, "g", "b") * kv_squared for point in points)]
     if sections not in range(len(totals_mva)):
         raise shunt.fault(f"sections is {sections:g}, and must be a whole number up to its {len(points)} points")
     step = int(sections)
-    rises = {(later.imag > earlier.imag) - (later.imag < earlier.imag) for earlier, later in pairwise(totals_mva)}
-    if rises not in ({1}, {-1}):
+    changes_mvar = [later.imag - earlier.imag for earlier, later in pairwise(totals_mva)]
+    is_monotonic = all(change > 0 for change in changes_mvar) or all(change < 0 for change in changes_mvar)
+    if not changes_mvar or not is_monotonic:
         draft.remark(shunt, "Shunts whose sections do not all add in one direction are fixed as they are", "fixed_tap")
         return _powers(totals_mva[step])
     loss_mw = totals_mva[step].real / step if step else totals_mva[1].real

@@ -24,7 +24,6 @@ _FORMAT_VERSION = 1
 _PARSER_VERSION = 1  # raise it when `Header` or `RdfFile.descriptions` changes
 _STATE_PROFILES = {"SSH", "TP", "SV"}
 _SOLVED_CLASSES = ("Sv", "TopologicalIsland", "DCTopologicalIsland")
-_UNREAD_ATTRIBUTES = ("", "description", "shortName", "mRID")
 _OBJECTS_PER_LINE = 2000
 
 
@@ -51,9 +50,6 @@ class StoredFile:
     def _parsed_and_kept(self, descriptions: Iterator[Description]) -> Iterator[Description]:
         lines = []
         while batch := list(islice(descriptions, _OBJECTS_PER_LINE)):
-            for _, _, values in batch:
-                for name in _UNREAD_ATTRIBUTES:
-                    values.pop(name, None)
             lines.append(orjson.dumps([each for each in batch if not each[0].startswith(_SOLVED_CLASSES)]))
             yield from batch
         self.parsed = zstandard.compress(b"\n".join(lines), 1)

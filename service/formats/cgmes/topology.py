@@ -14,13 +14,15 @@ SWITCHES = (
 
 
 class Terminal(NamedTuple):
+    """One end of a piece of equipment, and the bus that it is on."""
+
     id: str
     bus: str
     connected: bool
 
 
 class Topology:
-    """A bus is a terminal's ConnectivityNode, else its TopologicalNode."""
+    """The buses and terminals of a model. A bus is a terminal's ConnectivityNode, else its TopologicalNode."""
 
     def __init__(self, model: Model, draft: Draft) -> None:
         self._model = model
@@ -41,7 +43,8 @@ class Topology:
         model = self._model
         if "ConductingEquipment" not in terminal.values:
             raise model.dangling(terminal, "no EQ gives its ConductingEquipment")
-        equipment, connected = model.required(terminal, "ConductingEquipment"), terminal.flag("connected", True)
+        equipment = model.required(terminal, "ConductingEquipment")
+        connected = terminal.flag("connected", True)
         if equipment.kind == "Junction":
             return
         if node := model.linked(terminal, "ConnectivityNode"):
@@ -49,19 +52,24 @@ class Topology:
             if topological := model.find(node, "TopologicalNode") or model.find(terminal, "TopologicalNode"):
                 self._bus_within.setdefault(topological.id, bus)
         elif node := model.linked(terminal, "TopologicalNode"):
-            topological, bus = node, self._bus_within.get(node.id, node.id)
+            topological = node
+            bus = self._bus_within.get(node.id, node.id)
         elif not connected:
-            node, topological, bus = terminal, None, terminal.id
+            node = terminal
+            topological = None
+            bus = terminal.id
         else:
             raise terminal.fault("it has no ConnectivityNode, and no TP gives its TopologicalNode", "missing_profile")
         self.nodes.setdefault(bus, node)
         if topological:
             self.topological.setdefault(bus, topological)
         self._sequence[terminal.id] = terminal.number("sequenceNumber", 0)
-        self.terminals[terminal.id] = placed = Terminal(terminal.id, bus, connected)
+        placed = Terminal(terminal.id, bus, connected)
+        self.terminals[terminal.id] = placed
         self.of_equipment[equipment].append(placed)
 
     def voltage_level(self, bus: str) -> CimObject | None:
+        """Return the VoltageLevel that contains a bus, directly or by a Bay."""
         for node in (self.nodes[bus], self.topological.get(bus)):
             container = self._model.find(node, "ConnectivityNodeContainer")
             if container and container.kind == "Bay":
@@ -71,18 +79,23 @@ class Topology:
         return None
 
     def nominal_voltages_kv(self, draft: Draft) -> dict[str, float]:
-        """A node's own or its voltage level's; else that of the equipment on it, or of a node switched to it."""
-        model, found_kv = self._model, {}
+        """Return each bus's nominal voltage.
+
+        It is that of its node or voltage level, else that of the equipment on it, else that of a neighbour.
+        """
+        model = self._model
+        found_kv: dict[str, float] = {}
 
         def learn(bus: str, *owners: CimObject | None) -> None:
             for owner in owners:
                 if bus not in found_kv and owner and (base := model.linked(owner, "BaseVoltage")):
                     found_kv[bus] = base.positive("nominalVoltage")
 
+        def learn_from_node(node: CimObject) -> None:
+            learn(bus_of[node], self.topological.get(bus_of[node]), self.voltage_level(bus_of[node]))
+
         bus_of = {node: bus for bus, node in self.nodes.items()}
-        convert_each(
-            bus_of, lambda node: learn(bus := bus_of[node], self.topological.get(bus), self.voltage_level(bus)), draft
-        )
+        convert_each(bus_of, learn_from_node, draft)
         draft.stop_at_errors()
         if len(found_kv) < len(self.nodes):
             for end in model.of_class("PowerTransformerEnd"):
@@ -91,13 +104,14 @@ class Topology:
             for equipment, terminals in self.of_equipment.items():
                 for terminal in terminals:
                     learn(terminal.bus, equipment, model.find(equipment, "EquipmentContainer"))
-            self._spread(found_kv)
+            self._pass_on(found_kv)
         for bus in (bus for bus in self.nodes if bus not in found_kv):
             draft.refuse(f"{self.nodes[bus]}: neither it nor anything on it has a BaseVoltage.", "missing_field")
         draft.stop_at_errors()
         return found_kv
 
-    def _spread(self, found_kv: dict[str, float]) -> None:
+    def _pass_on(self, found_kv: dict[str, float]) -> None:
+        """Give buses without a voltage that of a bus which anything but a transformer connects them to."""
         neighbours = defaultdict(list)
         for equipment, terminals in self.of_equipment.items():
             if len(terminals) == 2 and equipment.kind != "PowerTransformer":

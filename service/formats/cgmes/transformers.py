@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from itertools import combinations
 
-from gridsolve.service.formats.cgmes.controls import Mover, add_step_control
+from gridsolve.service.formats.cgmes.controls import SteppedElement, add_step_control
 from gridsolve.service.formats.cgmes.earthing import earthing_fields
 from gridsolve.service.formats.cgmes.ends import End, read_ends
 from gridsolve.service.formats.cgmes.model import CimObject
 from gridsolve.service.formats.cgmes.model_draft import BASE_MVA, ModelDraft
 from gridsolve.service.formats.cgmes.ratings import RatedSide, transformer_ratings
+from gridsolve.service.formats.cgmes.topology import Terminal
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.windings import SIDES, magnetizing_fields, pair_fields
 
@@ -32,6 +33,7 @@ def add_transformer(transformer: CimObject, draft: ModelDraft) -> None:
 
 
 def _has_nameplate(ends: list[End], draft: ModelDraft) -> bool:
+    """Tell whether the ends make a nameplate that our format takes."""
     ratios = [end.rated_kv / draft.bus_kv[end.terminal.bus] for end in ends]
     if not all(1 / _RATED_LEVEL < ratio < _RATED_LEVEL for ratio in ratios) or sum(end.y_pu.real for end in ends) < 0:
         return False
@@ -63,7 +65,9 @@ def _add_by_nameplate(transformer: CimObject, ends: dict[str, End], draft: Model
     fields["ratings"] = _ratings(transformer, ends, draft) or None
     terminals = {side: end.terminal for side, end in ends.items()}
     draft.add_branch(table, terminals, **draft.identity(transformer), **fields)
-    flow_signs = {ends["hv"].terminal.id: 1} | ({ends["lv"].terminal.id: -1} if len(ends) == 2 else {})
+    flow_signs = {ends["hv"].terminal.id: 1}
+    if len(ends) == 2:
+        flow_signs[ends["lv"].terminal.id] = -1
     for end in ends.values():
         _add_control(end, table, transformer.id, flow_signs, draft)
 
@@ -95,34 +99,38 @@ def _three_winding_fields(ends: dict[str, End]) -> Row:
         )
         for one, other in combinations(SIDES, 2)
     ]
-    for pair in zero_sequence if all(zero_sequence) else ():
-        fields |= pair
+    if all(zero_sequence):
+        for pair in zero_sequence:
+            fields |= pair
     return fields
 
 
 def _zero_sequence_fields(pair: str, z0_pu: complex) -> Row:
-    """Files without short-circuit data write zeros, and the positive sequence then stands in."""
+    """Return a pair's zero-sequence fields. Files without such data write zeros, which give no fields."""
     if z0_pu.imag <= 0:
         return {}
     return {f"uk0_{pair}percent": 100 * abs(z0_pu), f"ukr0_{pair}percent": 100 * max(z0_pu.real, 0)}
 
 
 def _add_star(transformer: CimObject, ends: list[End], draft: ModelDraft) -> None:
-    """A star bus with the transformer's id, and a branch to it from each end."""
+    """Add a star bus with the transformer's id, and a branch to it from each end."""
     identity = draft.identity(transformer)
-    draft.bus_kv[transformer.id] = star_kv = draft.bus_kv[ends[0].terminal.bus]
+    star_kv = draft.bus_kv[ends[0].terminal.bus]
+    draft.bus_kv[transformer.id] = star_kv
     draft.add("buses", **identity, vn_kv=star_kv)
-    star = End(transformer, ends[0].terminal._replace(id="", bus=transformer.id, connected=True), star_kv, 0, 0, 0, 0)
+    star_point = Terminal(id="", bus=transformer.id, connected=True)
+    star = End(transformer, star_point, star_kv, z_pu=0, z0_pu=0, y_pu=0, y0_pu=0)
     for number, end in enumerate(sorted(ends, key=lambda end: end.record.number("endNumber", 0)), 1):
         arm = identity | {"id": f"{transformer.id}:{number}", "equipment": transformer.id}
         _add_branch(transformer, arm, end, star, draft)
 
 
 def _add_branch(transformer: CimObject, identity: Row, one: End, other: End, draft: ModelDraft) -> None:
-    """From the end that has the tap, so that the impedance lies behind it."""
+    """Add a branch from the end `one`. That is the end with the tap, so that the impedance lies behind it."""
     from_pu, to_pu = (end.rated_kv / draft.bus_kv[end.terminal.bus] for end in (one, other))
     scale = BASE_MVA * to_pu**2
-    z_pu, y_pu = (one.z_pu + other.z_pu) * scale, (one.y_pu + other.y_pu) / scale
+    z_pu = (one.z_pu + other.z_pu) * scale
+    y_pu = (one.y_pu + other.y_pu) / scale
     ratings = _ratings(transformer, {"from": one, "to": other}, draft)
     draft.add_branch(
         "branches",
@@ -147,14 +155,17 @@ def _add_control(end: End, table: str, id: str, flow_signs: dict[str, int], draf
         draft.changers[id] = tap.changer
         low = tap.at(tap.low)
         high = tap.at(tap.high)
-        mover = Mover(table, id, low.ratio != high.ratio, flow_signs if low.shift_deg != high.shift_deg else {})
-        add_step_control(tap.changer, "TapChangerControl", mover, draft)
+        element = SteppedElement(
+            table, id, low.ratio != high.ratio, flow_signs if low.shift_deg != high.shift_deg else {}
+        )
+        add_step_control(tap.changer, "TapChangerControl", element, draft)
 
 
 def pair_units(draft: ModelDraft, node_of: dict[str, int]) -> None:
-    """A transformer that `isPartOfGeneratorUnit` makes a power station unit with the one machine on its LV side."""
+    """Make a power station unit of each transformer that `isPartOfGeneratorUnit` and the machine on its LV side."""
     objects = draft.model.objects
-    machines, transformers = defaultdict(list), defaultdict(list)
+    machines = defaultdict(list)
+    transformers = defaultdict(list)
     for row in draft.rows("generators"):
         if "xdss_pu" in row:
             machines[node_of[row["bus"]]].append(row)

@@ -28,10 +28,12 @@ _NEEDED = {
     "gen": (("GEN_BUS",), "GEN_STATUS", ("PG", "QG", "VG")),
     "branch": (("F_BUS", "T_BUS"), "BR_STATUS", ("BR_R", "BR_X", "BR_B", "TAP", "SHIFT")),
 }
+_POWERS = ("PD", "QD", "GS", "BS")
+_NEEDED_OF_BUS: dict[float, tuple[str, ...]] = {PQ: _POWERS, PV: _POWERS, REF: (*_POWERS, "VA"), NONE: ()}
 
 
 def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
-    """`case` maps MATPOWER's field names to matrices, or to lists of text."""
+    """Convert a case, which maps MATPOWER's field names to matrices or to lists of text."""
     limits.check_rows(_row_count(case))
     buses, generators, branches = _records(case)
     base_mva = matrix_of(case, "baseMVA")
@@ -39,7 +41,7 @@ def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
         raise invalid("invalid_matpower", "The case's baseMVA must be one positive number.")
     draft = Draft(limits, name=texts_of(case, "name", 1)[0], base_mva=float(base_mva.item()))
     _report_other_fields(case, draft)
-    dispatch.warn_of_other_limits(generators, branches, draft)
+    dispatch.warn_of_other_limits(generators, draft)
     for row, (bus, name) in enumerate(zip(buses, texts_of(case, "bus_name", len(buses)), strict=True), 1):
         _add_bus(row, bus, name, draft)
     bus_types = {bus["BUS_I"]: bus["BUS_TYPE"] for bus in buses}
@@ -54,13 +56,14 @@ def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
 
 
 def _row_count(case: dict[str, Any]) -> int:
-    """Of the network that it becomes, where a bus's load and shunt are rows too."""
+    """Count the rows of the network that a case becomes, where a bus's load and shunt are rows too."""
     powers = (matrix_of(case, "bus")[:, BUS.index(name) :][:, :2] for name in ("PD", "GS"))
     rows = sum(len(matrix_of(case, field)) for field in ("bus", "gen", "branch"))
     return rows + sum(int(np.count_nonzero(power.any(axis=1))) for power in powers)
 
 
 def _records(case: dict[str, Any]) -> tuple[list[Record], list[Record], list[Record]]:
+    """Return the buses, generators and branches. In version 1, results stand where later columns would."""
     generators = records_of(case, "gen", GEN, LATER_GEN)
     branches = records_of(case, "branch", BRANCH, LATER_BRANCH)
     is_stated = "version" in case and case["version"] != ["1"]
@@ -71,7 +74,7 @@ def _records(case: dict[str, Any]) -> tuple[list[Record], list[Record], list[Rec
 
 
 def _usable(records: list[Record], field: str, bus_types: dict[float, float], draft: Draft) -> dict[int, Record]:
-    """By row. One that lacks a number is refused if it takes part in a flow, and else left out."""
+    """Return the rows by number. One that lacks a value is refused if it takes part in a flow, and else left out."""
     buses, status, numbers = _NEEDED[field]
     usable = {}
     for row, record in enumerate(records, 1):
@@ -97,8 +100,7 @@ def _report_other_fields(case: dict[str, Any], draft: Draft) -> None:
 def _add_bus(row: int, bus: Record, name: str | None, draft: Draft) -> None:
     if bus["BUS_TYPE"] not in (PQ, PV, REF, NONE):
         raise invalid("invalid_matpower", f"Row {row} of 'bus': BUS_TYPE is {bus['BUS_TYPE']}, not 1, 2, 3 or 4.")
-    needed = () if bus["BUS_TYPE"] == NONE else ("PD", "QD", "GS", "BS", *["VA"] * (bus["BUS_TYPE"] == REF))
-    if problem := flaw(bus, ("BUS_I",), needed):
+    if problem := flaw(bus, ("BUS_I",), _NEEDED_OF_BUS[bus["BUS_TYPE"]]):
         raise invalid("invalid_matpower", f"Row {row} of 'bus': {problem}.")
     number = bus_id(bus["BUS_I"])
     if finite(bus["BASE_KV"]):
@@ -130,6 +132,7 @@ def _label(number: float) -> str | None:
 def _add_generators(
     generators: dict[int, Record], costs: list[Row], bus_types: dict[float, float], draft: Draft
 ) -> None:
+    """Add the generators. On a PV or reference bus, the last one in service sets the voltage for all."""
     running: dict[float, list[Record]] = {bus: [] for bus, kind in bus_types.items() if kind in (PV, REF)}
     for generator in generators.values():
         if generator["GEN_STATUS"] > 0 and generator["GEN_BUS"] in running:
@@ -161,22 +164,22 @@ def _add_generators(
 
 
 def _slack_buses(running: dict[float, list[Record]], bus_types: dict[float, float], draft: Draft) -> set[float]:
-    """The reference buses with a running generator, or else the first PV bus with one."""
-    held = [bus for bus, group in running.items() if group]
-    slack_buses = {bus for bus in held if bus_types[bus] == REF}
+    """Return the reference buses with a running generator, or else the first PV bus with one."""
+    regulated = [bus for bus, group in running.items() if group]
+    slack_buses = {bus for bus in regulated if bus_types[bus] == REF}
     for bus, group in running.items():
         if bus_types[bus] == REF and not group:
             draft.warn(
                 f"The reference bus {bus_id(bus)} has no generator in service, so it is a PQ bus.", "slack_moved"
             )
-    if held and not slack_buses:
-        draft.warn(f"Bus {bus_id(held[0])}, the first PV bus, is the slack, as in MATPOWER.", "slack_moved")
-        return {held[0]}
+    if regulated and not slack_buses:
+        draft.warn(f"Bus {bus_id(regulated[0])}, the first PV bus, is the slack, as in MATPOWER.", "slack_moved")
+        return {regulated[0]}
     return slack_buses
 
 
 def _conductances_pu(case: dict[str, Any], count: int) -> list[float]:
-    """pandapower's export keeps the branches' conductances beside the matrix."""
+    """Return the branches' conductances, which pandapower's export keeps beside the matrix."""
     values = matrix_of(case, "branch_g").ravel() if "branch_g" in case else np.zeros(count)
     if len(values) != count or not np.isfinite(values).all():
         raise invalid("invalid_matpower", "The case's 'branch_g' must have one finite value for each branch.")

@@ -5,9 +5,14 @@ GEN = "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN".split()  # noqa: S
 BRANCH = "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS".split()  # noqa: SIM905
 DC_LINE = "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1".split()  # noqa: SIM905
 # Version 2 adds these; in version 1, results stand in their place.
-LATER_GEN, LATER_BRANCH = ["PC1", "PC2"], ["ANGMIN", "ANGMAX"]
+LATER_GEN = ["PC1", "PC2"]
+LATER_BRANCH = ["ANGMIN", "ANGMAX"]
 
-PQ, PV, REF, NONE = 1, 2, 3, 4
+# Values of BUS_TYPE
+PQ = 1
+PV = 2
+REF = 3
+NONE = 4
 
 # What `define_constants` defines, as far as a load flow reads it.
 CONSTANTS = {"PQ": PQ, "PV": PV, "REF": REF, "NONE": NONE} | {

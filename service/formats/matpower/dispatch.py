@@ -8,12 +8,14 @@ import numpy as np
 from gridsolve.service.formats.draft import UNLIMITED_MW, Draft, Row
 from gridsolve.service.formats.matpower.matrices import Record
 
-_PIECEWISE, _POLYNOMIAL = 1, 2
+# Values of MODEL
+_PIECEWISE = 1
+_POLYNOMIAL = 2
 _FULL_TURN_DEG = 360
 
 
 def read_costs(case: dict[str, Any], count: int, draft: Draft) -> list[Row]:
-    """The cost fields of each of the `count` generators."""
+    """Return the cost fields of each of the `count` generators."""
     matrix = case.get("gencost", np.empty((0, 0)))
     if not isinstance(matrix, np.ndarray) or (matrix.size and (len(matrix) < count or matrix.shape[1] < 5)):
         draft.warn("The costs in 'gencost' are ignored: it is not a matrix with a row for each generator.")
@@ -25,9 +27,12 @@ def read_costs(case: dict[str, Any], count: int, draft: Draft) -> list[Row]:
 
 
 def _cost(row: list[float], number: int, draft: Draft) -> Row:
+    """Return the cost fields for one row of `gencost`: MODEL, STARTUP, SHUTDOWN, NCOST and the cost's values."""
     model, _, _, count, *values = row
     needed = count * (2 if model == _PIECEWISE else 1)
-    if count.is_integer() and 0 <= needed <= len(values) and all(map(math.isfinite, used := values[: int(needed)])):
+    is_complete = count.is_integer() and 0 <= needed <= len(values)
+    used = values[: int(needed)] if is_complete else []
+    if is_complete and all(map(math.isfinite, used)):
         if model == _PIECEWISE and count >= 2:
             points = zip(used[::2], used[1::2], strict=True)
             return {"cost_points": [{"p_mw": p_mw, "cost_per_h": cost} for p_mw, cost in points]}
@@ -41,16 +46,23 @@ def _cost(row: list[float], number: int, draft: Draft) -> Row:
 
 
 def power_limits(generator: Record) -> Row:
+    """Return a generator's active limits. It takes part in a distributed slack by its PMAX."""
     low, high = (_bounded(generator[name]) for name in ("PMIN", "PMAX"))
     return {"p_min_mw": low, "p_max_mw": high, "participation": None if high is None else max(high, 0)}
 
 
 def _bounded(p_mw: float) -> float | None:
-    return None if math.isnan(p_mw) else math.copysign(UNLIMITED_MW, p_mw) if math.isinf(p_mw) else p_mw
+    if math.isnan(p_mw):
+        return None
+    if math.isinf(p_mw):
+        return math.copysign(UNLIMITED_MW, p_mw)
+    return p_mw
 
 
 def angle_limits(branch: Record) -> Row:
-    low, high = branch["ANGMIN"], branch["ANGMAX"]
+    """Return a branch's limits on the angle across it. Two zeros, or a full turn, mean none."""
+    low = branch["ANGMIN"]
+    high = branch["ANGMAX"]
     if not (low or high):
         return {}
     return {
@@ -59,18 +71,16 @@ def angle_limits(branch: Record) -> Row:
     }
 
 
-def warn_of_other_limits(generators: list[Record], branches: list[Record], draft: Draft) -> None:
+def warn_of_other_limits(generators: list[Record], draft: Draft) -> None:
+    """Warn of the generators' limits that MATPOWER's optimal flow has, and ours has not."""
     found = {
-        "'gen' has a capability curve (PC1 to QC2MAX), which is ignored": [
-            row["PC1"] != row["PC2"] for row in generators
-        ],
-        "'gen' is a dispatchable load; an optimal flow ignores its power factor": [
-            row["PMIN"] < 0 == row["PMAX"] and bool(row["QMIN"] or row["QMAX"]) for row in generators
-        ],
-        "'branch' has a RATE_B or RATE_C of its own, which is ignored: RATE_A is the limit, after an outage too": [
-            row["RATE_B"] not in (0, row["RATE_A"]) or row["RATE_C"] not in (0, row["RATE_A"]) for row in branches
+        "has a capability curve (PC1 to QC2MAX), which is ignored": [row["PC1"] != row["PC2"] for row in generators],
+        "is a dispatchable load; an optimal flow ignores its power factor": [
+            row["PMIN"] < 0 and row["PMAX"] == 0 and bool(row["QMIN"] or row["QMAX"]) for row in generators
         ],
     }
     for words, rows in found.items():
-        if count := sum(rows):
-            draft.warn(f"Row {rows.index(True) + 1} of {words}." + f" {count} rows are alike." * (count > 1))
+        count = sum(rows)
+        if count:
+            others = f" {count} rows are alike." if count > 1 else ""
+            draft.warn(f"Row {rows.index(True) + 1} of 'gen' {words}.{others}")

@@ -46,7 +46,7 @@ class Workspace:
 
 
 class Evaluator:
-    """Recursive descent over the tokens of one statement."""
+    """Works out the expressions of one statement, by recursive descent over its tokens."""
 
     def __init__(self, tokens: Tokens, workspace: Workspace) -> None:
         self.tokens = tokens
@@ -55,6 +55,7 @@ class Evaluator:
         self._context: list[str | int] = []
 
     def expression(self, lowest_level: int = 0) -> Matrix:
+        """Return the value of the next expression, up to an operator that binds less than `lowest_level`."""
         value = self._signed(self._power)
         while _LEVELS.get(self.tokens.text, -1) >= lowest_level and not self._starts_cell():
             sign = self.tokens.take()
@@ -67,23 +68,24 @@ class Evaluator:
         if isinstance(value, NotUnderstood):
             raise value.with_traceback(None)
         if not isinstance(value, np.ndarray):
-            raise self.tokens.fault(f"{name[:40]!r} is no matrix or function that is known here")
+            raise self.tokens.error(f"{name[:40]!r} is no matrix or function that is known here")
         return value
 
     def subscripts(self, shape: tuple[int, ...], spare_rows: int = 0) -> tuple[Indices, Indices]:
-        """The rows and columns, from 0, that `(rows, columns)` picks."""
+        """Return the rows and columns, from 0, that `(rows, columns)` picks."""
         self.tokens.expect("(")
         rows = self._subscript(shape[0], shape[0] + spare_rows)
         if not self.tokens.accept(","):
-            raise self.tokens.fault("a matrix needs two subscripts, row and column")
+            raise self.tokens.error("a matrix needs two subscripts, row and column")
         columns = self._subscript(shape[1], shape[1])
         self.tokens.expect(")")
         self.spend(len(rows) * len(columns))
         return rows, columns
 
     def spend(self, cells: float) -> None:
+        """Count work that is about to be done against what the file's size allows."""
         if not cells <= self.workspace.cells_left:
-            raise self.tokens.fault("the file asks for too much arithmetic")
+            raise self.tokens.error("the file asks for too much arithmetic")
         self.workspace.cells_left -= cells
 
     def _subscript(self, size: int, limit: int) -> Indices:
@@ -94,19 +96,19 @@ class Evaluator:
         self.spend(value.size)
         numbers = np.flatnonzero(value.T) + 1 if value.dtype == bool else value.T.ravel()
         if not np.all((numbers >= 1) & (numbers <= limit) & (numbers % 1 == 0)):
-            raise self.tokens.fault(f"a subscript is not a whole number from 1 to {limit}")
+            raise self.tokens.error(f"a subscript is not a whole number from 1 to {limit}")
         return numbers.astype(np.intp) - 1
 
     def _within(self, context: str | int, parse: Callable[[], Matrix]) -> Matrix:
         if len(self._context) > _MAX_NESTING:
-            raise self.tokens.fault("the brackets are nested too deeply")
+            raise self.tokens.error("the brackets are nested too deeply")
         self._context.append(context)
         value = parse()
         self._context.pop()
         return value
 
     def _starts_cell(self) -> bool:
-        """In `[a -b (c)]` a space starts a new cell; in `[a - b]` it does not."""
+        """Tell whether a new cell starts here. In `[a -b (c)]` a space starts one; in `[a - b]` it does not."""
         tokens = self.tokens
         if self._context[-1:] != ["["] or not tokens.follows_space:
             return False
@@ -130,23 +132,25 @@ class Evaluator:
         return value
 
     def _apply(self, sign: str, left: Matrix, right: Matrix) -> Matrix:
+        """Apply an operator element by element. Products and quotients of whole matrices are not read."""
         scalars = (left.size == 1, right.size == 1)
         by_element = {"*": any(scalars), "/": scalars[1], "^": all(scalars)}.get(sign, True)
         if not by_element or not (any(scalars) or left.shape == right.shape):
-            raise self.tokens.fault(f"{sign!r} is not read between matrices of sizes {left.shape} and {right.shape}")
+            raise self.tokens.error(f"{sign!r} is not read between matrices of sizes {left.shape} and {right.shape}")
         self.spend(max(left.size, right.size))
         operation = np.power if sign.endswith("^") else _OPERATORS[_LEVELS[sign]][sign]
         return operation(left.astype(float), right.astype(float))
 
     def _range(self, first: Matrix, last: Matrix) -> Matrix:
-        step = np.ones((1, 1))
+        stride = np.ones((1, 1))
         if self.tokens.accept(":"):
-            step, last = last, self.expression(_LEVELS[":"] + 1)
-        if any(part.size != 1 or not float(part.item()).is_integer() for part in (first, step, last)) or not step:
-            raise self.tokens.fault("a range is read only between whole numbers")
-        count = max((float(last.item()) - first.item()) // step.item() + 1, 0)
+            stride = last
+            last = self.expression(_LEVELS[":"] + 1)
+        if any(part.size != 1 or not float(part.item()).is_integer() for part in (first, stride, last)) or not stride:
+            raise self.tokens.error("a range is read only between whole numbers")
+        count = max((float(last.item()) - first.item()) // stride.item() + 1, 0)
         self.spend(count)
-        return first + step * np.arange(count)
+        return first + stride * np.arange(count)
 
     def _operand(self) -> Matrix:
         tokens = self.tokens
@@ -192,12 +196,12 @@ class Evaluator:
         return np.array(rows, float) if rows else np.empty((0, 0))
 
     def _plain_row(self) -> list[list[float]]:
-        """A row of bare numbers, as nearly all are, without the cost of tokens."""
+        """Read a row of bare numbers, as nearly all are, without the cost of tokens. Any other gives no rows."""
         row = _PLAIN_ROW.match(self.tokens.source, self.tokens.start, self.tokens.end)
         if not row or row[0].startswith(","):
             return []
         if "," in row[0] and _DECIMAL_COMMA.search(row[0]) and _SPACE_AS_SEPARATOR.search(row[0]):
-            raise self.tokens.fault("a comma here may be a decimal comma or a separator; write decimals with a point")
+            raise self.tokens.error("a comma here may be a decimal comma or a separator; write decimals with a point")
         try:
             values = list(map(float, row[0].replace(",", " ").split()))
         except ValueError:
@@ -215,5 +219,5 @@ class Evaluator:
             if cell.size:
                 cells.append(cell)
         if len({len(cell) for cell in cells}) > 1:
-            raise self.tokens.fault("the parts of the row differ in height")
+            raise self.tokens.error("the parts of the row differ in height")
         return np.hstack(cells).tolist() if cells else []

@@ -11,6 +11,7 @@ from gridsolve.service.formats.upload import Upload
 
 
 def read(upload: Upload) -> Draft:
+    """Convert a `.m` or `.mat` file."""
     if is_mat_file(upload.data):
         return convert_case(read_mat_file(upload.data, upload.limits), upload.limits)
     upload.limits.check_lines(count_sign(upload.data, "\n") or count_sign(upload.data, "\r"))

@@ -8,7 +8,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +17,31 @@ from gridsolve.service.formats.errors import TooLarge, invalid, unreadable
 from gridsolve.service.formats.limits import Limits
 
 _HEADER_BYTES = 128
-_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+# Types of elements
+_MATRIX = 14
+_COMPRESSED = 15
+_UTF8 = 16
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _TEXT_TYPES = {17: "u2", 18: "u4"}
-_CELL, _STRUCT, _CHAR, _NUMBER_CLASSES = 1, 2, 4, range(6, 16)
+# Classes of arrays
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_NUMBER_CLASSES = range(6, 16)
 _COMPLEX_FLAG = 0x800
 _MAX_DEPTH = 2  # a structure, its fields, and their cells
 _MOST_VARIABLES = 10_000
 
-Element = tuple[int, memoryview]
+
+class Element(NamedTuple):
+    """One tagged piece of a MAT-file: the number of its type, and its bytes."""
+
+    kind: int
+    content: memoryview
 
 
 def read_mat_file(data: bytes, limits: Limits) -> dict[str, Any]:
-    """The fields of the case in a MAT-file: a structure's, or else the file's own variables."""
+    """Return the fields of the case in a MAT-file: a structure's, or else the file's own variables."""
     if data.startswith(b"MATLAB 7.3"):
         raise unreadable("invalid_matpower", "MAT-files of version 7.3 are not read. Save the case with -v7.")
     try:
@@ -43,15 +55,19 @@ def read_mat_file(data: bytes, limits: Limits) -> dict[str, Any]:
 
 
 class _Reader:
+    """Reads the elements of one file, and counts what they hold against the limits."""
+
     def __init__(self, byte_order: str, limits: Limits) -> None:
         self._byte_order = byte_order
         self._limits = limits
         self._bytes_left = limits.max_bytes
-        self._value_count = self._cell_count = self._variable_count = 0
+        self._value_count = 0
+        self._cell_count = 0
+        self._variable_count = 0
 
     def variables(self, data: memoryview) -> Iterator[tuple[str, Any]]:
         for kind, content in self._elements(data[_HEADER_BYTES:]):
-            elements = self._elements(self._inflate(content)) if kind == _COMPRESSED else [(kind, content)]
+            elements = self._elements(self._inflate(content)) if kind == _COMPRESSED else [Element(kind, content)]
             self._count_variables(1)
             for element in elements:
                 self._count_variables(1)
@@ -77,39 +93,44 @@ class _Reader:
         while offset < len(data):
             kind, size = struct.unpack_from(f"{self._byte_order}II", data, offset)
             if kind >> 16:  # up to four bytes share eight with their tag
-                kind, size, start, offset = kind & 0xFFFF, kind >> 16, offset + 4, offset + 8
+                size = kind >> 16
+                kind &= 0xFFFF
+                start = offset + 4
+                offset += 8
             else:
                 start = offset + 8
                 offset = start + size + (0 if kind == _COMPRESSED else -size % 8)
             if not kind or start + size > min(offset, len(data)):
                 raise ValueError("the element does not fit")
-            yield kind, data[start : start + size]
+            yield Element(kind, data[start : start + size])
 
     def _numbers(self, element: Element) -> NDArray[Any]:
-        return np.frombuffer(element[1], self._byte_order + (_NUMBER_TYPES | _TEXT_TYPES)[element[0]])
+        return np.frombuffer(element.content, self._byte_order + (_NUMBER_TYPES | _TEXT_TYPES)[element.kind])
 
     def _array(self, element: Element, depth: int) -> tuple[str, Any]:
-        """An array's name and value; None for a kind that no case needs."""
-        if element[0] != _MATRIX:
+        """Return an array's name and value. The value is None for a kind that no case needs."""
+        if element.kind != _MATRIX:
             raise ValueError("an array was expected")
-        if not element[1]:
+        if not element.content:
             return "", np.empty((0, 0))
-        parts = self._elements(element[1])
+        parts = self._elements(element.content)
         flags, dimensions, name = islice(parts, 3)
         flag, _ = map(int, self._numbers(flags))
-        kind, label = flag & 0xFF, bytes(name[1]).decode("latin-1")
+        kind = flag & 0xFF
+        label = bytes(name.content).decode("latin-1")
         if depth > _MAX_DEPTH or kind not in (_CELL, _STRUCT, _CHAR, *_NUMBER_CLASSES):
             return label, None
         shape = tuple(map(int, self._numbers(dimensions)[:32]))
         if kind == _CELL:
-            self._cell_count += (count := max(math.prod(shape), 0))
+            count = max(math.prod(shape), 0)
+            self._cell_count += count
             self._limits.check_rows(self._cell_count, "cells of text")
             cells = [self._array(part, depth + 1)[1] for part in islice(parts, count)]
             return label, [cell[0] if isinstance(cell, list) and len(cell) == 1 else "" for cell in cells]
         if kind == _STRUCT:
             return label, self._structure(parts, depth) if math.prod(shape) == 1 else None
         real, *imaginary = islice(parts, 2)
-        self._value_count += len(real[1]) if kind == _CHAR else self._numbers(real).size
+        self._value_count += len(real.content) if kind == _CHAR else self._numbers(real).size
         self._limits.check_rows(shape[0] if shape else 0)
         self._limits.check_values(self._value_count)
         if kind == _CHAR:
@@ -120,8 +141,8 @@ class _Reader:
             return label, self._numbers(real).astype(float).reshape(shape, order="F")
 
     def _text(self, element: Element) -> str:
-        if element[0] == _UTF8:
-            return bytes(element[1]).decode(errors="replace")
+        if element.kind == _UTF8:
+            return bytes(element.content).decode(errors="replace")
         return self._numbers(element).astype("<u2").tobytes().decode("utf-16-le", "replace")
 
     def _structure(self, parts: Iterator[Element], depth: int) -> dict[str, Any]:

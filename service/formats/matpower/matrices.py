@@ -11,12 +11,14 @@ Record = dict[str, float]
 
 
 def matrix_of(case: dict[str, Any], field: str) -> np.ndarray:
+    """Return a field of the case that must be a matrix."""
     if not isinstance(case.get(field), np.ndarray):
         raise invalid("invalid_matpower", f"The file gives no real matrix {field!r}, which a MATPOWER case has.")
     return case[field].astype(float, copy=False)
 
 
 def texts_of(case: dict[str, Any], field: str, count: int) -> list[str | None]:
+    """Return the `count` texts of a field, or as many times None if it does not have that many."""
     texts = case.get(field)
     if isinstance(texts, list) and len(texts) == count:
         return [text.strip() or None for text in texts]
@@ -24,8 +26,9 @@ def texts_of(case: dict[str, Any], field: str, count: int) -> list[str | None]:
 
 
 def records_of(case: dict[str, Any], field: str, columns: list[str], optional: list[str]) -> list[Record]:
-    """The `optional` columns follow the others, and are 0 where the matrix ends before them."""
-    matrix, names = matrix_of(case, field), columns + optional
+    """Return a matrix's rows. The `optional` columns follow the others, and are 0 where the matrix ends early."""
+    matrix = matrix_of(case, field)
+    names = columns + optional
     if not matrix.size:
         return []
     if matrix.shape[1] < len(columns):
@@ -36,6 +39,7 @@ def records_of(case: dict[str, Any], field: str, columns: list[str], optional: l
 
 
 def flaw(record: Record, whole: tuple[str, ...], finite: tuple[str, ...] = ()) -> str | None:
+    """Say what is wrong with a row whose named columns must be whole or finite, or return None."""
     for name in whole:
         if not record[name].is_integer():
             return f"{name} is {record[name]}, not a whole number"

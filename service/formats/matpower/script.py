@@ -24,7 +24,7 @@ _MOST_STATEMENTS = 100_000
 
 
 def read_script(text: str, limits: Limits = USUAL_LIMITS) -> dict[str, Any]:
-    """The fields of the case that a `.m` file defines. One that is not needed and not understood is None."""
+    """Return the fields of the case that a `.m` file defines. One that is not needed and not understood is None."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     _check_size(text, limits)
     script = _Script(Workspace(cells_left=min(1e6 + len(text) / 2, limits.max_values)))
@@ -32,21 +32,25 @@ def read_script(text: str, limits: Limits = USUAL_LIMITS) -> dict[str, Any]:
         with np.errstate(all="ignore"):
             for count, tokens in enumerate(statements(text)):
                 if count == _MOST_STATEMENTS:
-                    raise tokens.fault(f"the file has more than {_MOST_STATEMENTS} statements")
+                    raise tokens.error(f"the file has more than {_MOST_STATEMENTS} statements")
                 script.follow(tokens)
                 if script.finished:
                     break
         return script.case()
-    except NotUnderstood as fault:
-        detail = f"The MATPOWER case is not understood at {place(text, fault.offset)}: {fault.reason}."
+    except NotUnderstood as error:
+        detail = f"The MATPOWER case is not understood at {place(text, error.offset)}: {error.reason}."
         raise unreadable("invalid_matpower", detail) from None
 
 
 def _check_size(text: str, limits: Limits) -> None:
-    """Comments count as well, so a short file is left to the exact count of the matrices."""
+    """Count a long file's values before it is parsed.
+
+    Comments count as well, so a short file is left to the exact count of the matrices.
+    """
     if len(text) < _SHORT_FILE:
         return
-    data, rows = text.encode("ascii", "replace"), 0
+    data = text.encode("ascii", "replace")
+    rows = 0
     limits.check_values(sum(count_sign(data, sign) for sign in ";,([{%"))
     limits.check_values(count_filled(data, b" \t\n,;[]()"))
     for matrix in _NETWORK_MATRIX.finditer(data):
@@ -55,6 +59,8 @@ def _check_size(text: str, limits: Limits) -> None:
 
 
 class _Script:
+    """The state of a file as its statements are followed: its variables, outputs and open blocks."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.finished = False
         self._workspace = workspace
@@ -65,6 +71,7 @@ class _Script:
         self._blocks: list[str] = []
 
     def case(self) -> dict[str, Any]:
+        """Return the fields of the case, from the structure or the separate matrices that the file gives back."""
         if len(self._outputs) > 1:
             names = dict(zip(self._outputs, _VERSION_1_OUTPUTS, strict=False))
         else:
@@ -78,6 +85,7 @@ class _Script:
         return known | ({"name": [self._name]} if self._name else {})
 
     def follow(self, tokens: Tokens) -> None:
+        """Carry out one statement, unless it stands in a branch that is not taken."""
         word = tokens.text
         if word in _BLOCK_ENDS:
             self.finished = not self._blocks
@@ -85,9 +93,11 @@ class _Script:
         elif word in ("else", "elseif") and self._blocks:
             self._next_branch(tokens)
         elif self._blocks[-1:] not in ([], ["running"]):
-            self._blocks += ["done"] * (word in _BLOCK_STARTS)
+            # This branch is skipped, and so is a block within it.
+            if word in _BLOCK_STARTS:
+                self._blocks.append("done")
         elif tokens.accept("if"):
-            self._blocks.append("running" if self._holds(tokens) else "waiting")
+            self._blocks.append("running" if self._is_true(tokens) else "waiting")
         elif tokens.accept("function"):
             self._function(tokens)
         elif word == "return":
@@ -95,23 +105,23 @@ class _Script:
         elif word == "define_constants":
             self._variables |= {name: np.array([[float(value)]]) for name, value in CONSTANTS.items()}
         elif word in _BLOCK_STARTS:
-            raise tokens.fault(f"{word!r} is not followed, since the file is never executed")
+            raise tokens.error(f"{word!r} is not followed, since the file is never executed")
         elif _is_assignment(Tokens(tokens.source, tokens.start, tokens.end)):
             self._assignment(tokens)
         elif word not in _HARMLESS_COMMANDS and (word != "clear" or self._variables):
-            raise tokens.fault(f"the statement that starts with {word[:30]!r} might change the network")
+            raise tokens.error(f"the statement that starts with {word[:30]!r} might change the network")
 
-    def _holds(self, tokens: Tokens) -> bool:
+    def _is_true(self, tokens: Tokens) -> bool:
         condition = self._value(tokens)
         if condition.size != 1:
-            raise tokens.fault("a condition must be one value")
+            raise tokens.error("a condition must be one value")
         return bool(condition.item())
 
     def _next_branch(self, tokens: Tokens) -> None:
         has_condition = tokens.take() == "elseif"
         if self._blocks[-1] != "waiting":
             self._blocks[-1] = "done"
-        elif not has_condition or self._holds(tokens):
+        elif not has_condition or self._is_true(tokens):
             self._blocks[-1] = "running"
         if tokens.text in ("else", "elseif"):
             raise tokens.unexpected()
@@ -135,7 +145,7 @@ class _Script:
         name = tokens.take()
         if self._outputs == [name]:
             if not all(tokens.accept(text) for text in ("=", "struct")) or self._has_fields(name):
-                raise tokens.fault(f"{name!r} is changed as a whole, by code that is not in the file's matrices")
+                raise tokens.error(f"{name!r} is changed as a whole, by code that is not in the file's matrices")
             if tokens.accept("("):
                 tokens.expect(")")
             return
@@ -145,8 +155,8 @@ class _Script:
             else:
                 tokens.expect("=")
                 self._variables[name] = _strings(tokens) if tokens.text == "{" else self._value(tokens)
-        except NotUnderstood as fault:
-            self._variables[name] = fault
+        except NotUnderstood as error:
+            self._variables[name] = error
         self._forget_parent(name, tokens)
 
     def _has_fields(self, name: str) -> bool:
@@ -156,14 +166,15 @@ class _Script:
         """`a.b = ...` makes a structure of `a`, which is then no matrix."""
         parent = name.rpartition(".")[0]
         if parent in self._variables:
-            self._variables[parent] = tokens.fault(f"{parent[:40]!r} is used as a structure")
+            self._variables[parent] = tokens.error(f"{parent[:40]!r} is used as a structure")
 
     def _unpack(self, tokens: Tokens) -> None:
+        """Follow `[a, b] = function`. Only MATPOWER's index functions give values."""
         names = _targets(tokens)
         tokens.expect("=")
         if self._outputs[0] in names:
-            raise tokens.fault("the case comes from a function, which is never executed")
-        self._variables |= dict.fromkeys(names, tokens.fault(f"{tokens.text[:40]!r} is not known here"))
+            raise tokens.error("the case comes from a function, which is never executed")
+        self._variables |= dict.fromkeys(names, tokens.error(f"{tokens.text[:40]!r} is not known here"))
         for name, value in zip(names, INDEX_FUNCTIONS.get(tokens.text, ()), strict=False):
             self._variables[name] = np.array([[float(value)]])
 
@@ -173,6 +184,7 @@ class _Script:
         return value
 
     def _with_part_replaced(self, name: str, tokens: Tokens) -> Matrix:
+        """Return the matrix after `name(rows, columns) = value`, which may also add one row or delete some."""
         evaluator = Evaluator(tokens, self._workspace)
         matrix = evaluator.variable(name)
         evaluator.spend(matrix.size / 1000)  # a plain copy is cheap
@@ -186,23 +198,29 @@ class _Script:
         if 1 in shape and 1 in value.shape and value.size == len(rows) * len(columns):
             value = value.reshape(shape)
         if value.size != 1 and value.shape != shape:
-            raise tokens.fault(f"values of size {value.shape} do not fit a place of size {shape}")
+            raise tokens.error(f"values of size {value.shape} do not fit a place of size {shape}")
         changed = np.vstack([matrix, np.zeros((int(appends), matrix.shape[1]))])
         changed[np.ix_(rows, columns)] = value
         return changed
 
 
 def _is_assignment(tokens: Tokens) -> bool:
-    """Whether `=` follows one name and its subscripts, unlike in `eval('a = 1')` or `load file a=1`."""
-    depth = names = 0
+    """Tell whether `=` follows one name and its subscripts, unlike in `eval('a = 1')` or `load file a=1`."""
+    depth = 0
+    names = 0
     while tokens.text and (depth or tokens.text != "="):
-        names += not depth and tokens.kind == "name" and tokens.source[tokens.start - 1] != "."
-        depth += (tokens.text in ("(", "[", "{")) - (tokens.text in (")", "]", "}"))
+        if tokens.text in ("(", "[", "{"):
+            depth += 1
+        elif tokens.text in (")", "]", "}"):
+            depth -= 1
+        elif not depth and tokens.kind == "name" and tokens.source[tokens.start - 1] != ".":
+            names += 1
         tokens.take()
     return bool(tokens.text) and names <= 1
 
 
 def _targets(tokens: Tokens) -> list[str]:
+    """Read the names in `[a, b, ~]`."""
     tokens.expect("[")
     names: list[str] = []
     while tokens.kind == "name" or tokens.text == "~" or not names:
@@ -213,6 +231,7 @@ def _targets(tokens: Tokens) -> list[str]:
 
 
 def _strings(tokens: Tokens) -> list[str]:
+    """Read the texts in `{'a'; 'b'}`."""
     tokens.expect("{")
     strings = []
     while not tokens.accept("}"):

@@ -46,11 +46,13 @@ class Tokens:
         return self.source[self.stop : self.stop + 1].isspace()
 
     def take(self) -> str:
+        """Return the current token, and move on to the next."""
         text = self.text
         self.move_to(self.stop)
         return text
 
     def accept(self, *texts: str) -> bool:
+        """Move on if the current token is one of these, and tell whether it was."""
         found = self.text in texts
         if found:
             self.take()
@@ -61,16 +63,17 @@ class Tokens:
             raise self.unexpected()
 
     def unexpected(self) -> NotUnderstood:
-        return self.fault(f"{self.text[:30]!r} is not expected here" if self.text else "the statement ends too soon")
+        return self.error(f"{self.text[:30]!r} is not expected here" if self.text else "the statement ends too soon")
 
-    def fault(self, reason: str) -> NotUnderstood:
+    def error(self, reason: str) -> NotUnderstood:
         return NotUnderstood(reason, self.start)
 
 
 def statements(text: str) -> Iterator[Tokens]:
-    """The statements of a file, without comments and with continued lines joined."""
+    """Yield the statements of a file, without comments and with continued lines joined."""
     source = _COMMENT_OR_STRING.sub(lambda found: found["string"] or " " * len(found[0]), _blank_block_comments(text))
-    start = position = 0
+    start = 0
+    position = 0
     opened: list[int] = []
     while mark := (_INSIDE_BRACKETS if opened else _OUTSIDE_BRACKETS).search(source, position):
         position = mark.end()
@@ -92,9 +95,12 @@ def statements(text: str) -> Iterator[Tokens]:
 
 
 def _blank_block_comments(text: str) -> str:
+    """Replace each `%{ ... %}` by as many blanks, so that offsets stay those of the file."""
     if "%{" not in text and "#{" not in text:
         return text
-    pieces, position, depth = [], 0, 0
+    pieces = []
+    position = 0
+    depth = 0
     for mark in _BLOCK_COMMENT_MARK.finditer(text):
         pieces.append(" " * (mark.end() - position) if depth else text[position : mark.end()])
         position = mark.end()

@@ -13,6 +13,7 @@ from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 from gridsolve.service.formats.psse.corrections import Corrections
 from gridsolve.service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
 from gridsolve.service.formats.psse.generators import add_facts_device, add_generator
+from gridsolve.service.formats.psse.layouts import rating_count
 from gridsolve.service.formats.psse.ratings import rating_fields
 from gridsolve.service.formats.psse.shunts import add_fixed_shunt, add_switched_shunt
 from gridsolve.service.formats.psse.slacks import choose_slacks
@@ -134,7 +135,9 @@ def _add_switching_device(record: CaseRecord, draft: CaseDraft, rating_sets: dic
     """Add it as a branch. From version 36 it names a set of ratings instead of listing them."""
     name = record.text("RSETNAM")
     if name in rating_sets:
-        record = CaseRecord(record.kind, record.id, {**rating_sets[name].values, **record.values})
+        fields = (f"RATE{number}" for number in range(1, rating_count(draft.version) + 1))
+        ratings = {field: rating_sets[name].raw(field) for field in fields}
+        record = CaseRecord(record.kind, record.id, ratings | dict(record.values))
     elif name:
         draft.remark(record.id, "RSETNAM names a rating set that the file lacks, so the device has no rating")
     _add_branch(record, draft)

@@ -50,7 +50,6 @@ def test_results_of_version_1_are_not_angle_limits():
         ("mpc.gencost = costs();", "The costs in 'gencost' are ignored"),
         ("mpc.gen = [mpc.gen [0 0; 0 200]];", "Row 2 of 'gen' has a capability curve"),
         ("mpc.gen(2, 9:10) = [0 -30];", "Row 2 of 'gen' is a dispatchable load"),
-        ("mpc.branch(1, 7) = 300;", "Row 1 of 'branch' has a RATE_B or RATE_C"),
         (
             "mpc.dcline = [2 99 1 31 0 0 0 1 1 0 200 -6 6 -4 5 1 0];",
             "to_bus '99' is not among the buses. It is ignored",

@@ -124,7 +124,7 @@ class _Editor:
             self._comparison.refuse("shunts", row["id"], "it has no sections to switch")
 
     def _set_point_kv(self, row: Row) -> float | None:
-        bus = row.get("regulated_bus", row["bus"])
+        bus = row.get("regulated_bus") or row["bus"]
         if "vm_pu" in row or (row.get("slack") and "vm_kv" not in row):
             return row.get("vm_pu", 1) * self._draft.bus_kv[bus]
         return row.get("vm_kv")
@@ -151,7 +151,7 @@ class _Editor:
 
     def _set_voltage_control(self, machine: CimObject, row: Row, target_kv: float, changed: set[str]) -> None:
         control = self._draft.model.find(machine, "RegulatingControl")
-        bus = row.get("regulated_bus", row["bus"])
+        bus = row.get("regulated_bus") or row["bus"]
         controlled = None
         if control and control.word("mode") == "voltage":
             controlled = regulated_bus(control, self._draft) or row["bus"]

@@ -94,4 +94,8 @@ def _rows_by_id(network: Network) -> dict[str, dict[str, Row]]:
 
 def _value(table: str, row: Row, name: str) -> object:
     """A field that is left out equals its default."""
-    return row[name] if name in row else NETWORK_FORMAT.fields[table].item.fields[name].default
+    if name in row:
+        return row[name]
+    row_format = NETWORK_FORMAT.fields[table].item
+    assert row_format
+    return row_format.fields[name].default

@@ -69,7 +69,7 @@ class TopologicalNodes:
 
     def _can_merge(self, bus: str) -> bool:
         node = self._draft.topology.nodes[bus]
-        return node.kind == "ConnectivityNode" and not is_on_boundary(node)
+        return node.kind == "ConnectivityNode" and not _is_on_boundary(node)
 
     def _add_node(self, first: str, neighbours: dict[str, list[str]]) -> None:
         buses = [first]
@@ -81,7 +81,7 @@ class TopologicalNodes:
         originals = filter(None, map(self._draft.topology.topological.get, buses))
         original = next((each for each in originals if each not in self._by_original), None)
         reference = Resource(original.spelling) if original else new_reference()
-        attributes = None if original and is_on_boundary(original) else self._attributes(first, original)
+        attributes = None if original and _is_on_boundary(original) else self._attributes(first, original)
         node = Node(reference, first, attributes)
         if original:
             self._by_original[original] = node
@@ -97,12 +97,16 @@ class TopologicalNodes:
         base = base or self._base_voltages.get(self._draft.bus_kv[bus])
         return {
             "IdentifiedObject.name": (original or topology.nodes[bus]).text("name") or bus,
-            "TopologicalNode.BaseVoltage": base and Resource(base.spelling),
-            "TopologicalNode.ConnectivityNodeContainer": container and Resource(container.spelling),
+            "TopologicalNode.BaseVoltage": _reference_to(base),
+            "TopologicalNode.ConnectivityNodeContainer": _reference_to(container),
         }
 
 
-def is_on_boundary(node: CimObject) -> bool:
+def _reference_to(target: CimObject | None) -> Resource | None:
+    return Resource(target.spelling) if target else None
+
+
+def _is_on_boundary(node: CimObject) -> bool:
     return main_profile(node.home) == "boundary"
 
 
@@ -129,7 +133,7 @@ def _add_dc_topology(model: Model, file: ProfileText) -> None:
         container = model.find(node, "DCEquipmentContainer")
         attributes: dict[str, Value] = {
             "IdentifiedObject.name": node.text("name"),
-            "DCTopologicalNode.DCEquipmentContainer": container and Resource(container.spelling),
+            "DCTopologicalNode.DCEquipmentContainer": _reference_to(container),
         }
         file.define(node.kind, Resource(node.spelling), attributes)
     for each in model.of_class("DCNode", "DCTerminal", "ACDCConverterDCTerminal"):

@@ -197,3 +197,14 @@ def test_a_damaged_model_is_read_or_refused(damage):
             Network.from_document(document)
             outcomes.append(orjson.dumps(document))
     assert 2 < len(set(outcomes)) <= len(outcomes) < 280
+
+
+@pytest.mark.parametrize("field", ["name", "Region"])
+def test_a_long_text_that_many_buses_would_copy_is_refused_where_it_stands(field):
+    grid = valley().add("Substation", "Site", Region="Zone").add("SubGeographicalRegion", "Zone", **{field: "x" * 5000})
+    refused = refusal(grid.change("Town-level", Substation="Site").read)
+    assert refused.startswith(f"[limit_exceeded] SubGeographicalRegion Zone in 'EQ.xml': its {field} has 500")
+
+
+def test_a_long_description_is_not_read():
+    assert valley().change("Homes", description="x" * 5000).read().document == valley().read().document
