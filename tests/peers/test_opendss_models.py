@@ -49,6 +49,12 @@ ELEMENTS = {
     "a source that starts on node 3": LINE + LOAD + "Edit Vsource.source bus1=sourcebus.3.1.2",
     "an ideal source": LINE + LOAD + "Edit Vsource.source model=ideal basemva=10",
     "a winding that starts on node 2": TRANSFORMER + "conns=[delta wye] bus=x.2.3.1" + BEHIND + TO_EARTH,
+    "a winding with two phases swapped": TRANSFORMER + "conns=[delta wye] bus=x.2.1.3 %imag=2" + BEHIND + TO_EARTH,
+    "a star point on a phase": TRANSFORMER + "phases=2 buses=[m.1.2.3 x.1.2] kvs=[21.6 4.16]\nNew Load.x 1 x.1 2.4 300",
+    "an open wye to an open delta": TRANSFORMER + "phases=2 buses=[m.1.2 x.1.2.3] conns=[wye delta]" + BEHIND,
+    "a load both between phases and to earth": LINE + "New Load.d bus1=e phases=2 conn=delta kw=900",
+    "a regulator rated for the voltage to earth": "New Transformer.t buses=[m e] kvs=[7.2 7.2] %imag=1 tap=1.05\n"
+    + LOAD,
     "a tap range of 0": TRANSFORMER + "maxtap=0 tap=1.02" + BEHIND,
     "faults": LINE + LOAD + "New Fault.a bus1=e.1 r=9\nNew Fault.b e.2 e.3 r=30\nNew Fault.later m phases=3 ontime=.1",
     "a fault between two buses": LINE + LOAD + "New Fault.a m.1 e.1 r=2",

@@ -64,7 +64,7 @@ class Levels:
         source_kv = sources[0].values["basekv"]
         for transformer in self._circuit.all("transformer"):
             if windings(transformer)[0].bus not in self._traced_kv:
-                yield from _winding_levels(transformer)
+                yield from winding_levels(transformer)
         for kind in (*LOAD_LIKE_KINDS, *PASSIVE_KINDS):
             for record in self._circuit.all(kind):
                 yield _rated_level(record, record.values.get("kv") or source_kv)
@@ -108,12 +108,17 @@ def _is_phase(node: int) -> bool:
     return 1 <= node <= LAST_PHASE
 
 
-def _winding_levels(transformer: Record) -> list[tuple[str, float]]:
+def winding_levels(transformer: Record) -> list[tuple[str, float]]:
     """Return each winding's bus, and the voltage between phases that its rating stands for."""
     levels = []
-    for (bus, nodes), kv in zip(windings(transformer), transformer.values["each kv"], strict=True):
-        ends_on_neutral = transformer.values["phases"] == 1 and not (_is_phase(nodes[0]) and _is_phase(nodes[1]))
-        levels.append((bus, kv * SQRT3 if ends_on_neutral else kv))
+    values = transformer.values
+    for (bus, nodes), kv, is_delta in zip(windings(transformer), values["each kv"], values["each conn"], strict=True):
+        if values["phases"] == 1 and not all(map(_is_phase, nodes)):
+            levels.append((bus, kv * SQRT3))
+        elif values["phases"] > 1 and not is_delta and _is_phase(nodes[-1]):  # a star point on a phase
+            levels.append((bus, kv / SQRT3))
+        else:
+            levels.append((bus, kv))
     return levels
 
 
@@ -132,7 +137,7 @@ def _links(circuit: Circuit) -> dict[str, list[_Link]]:
         links[one.bus].append(_Link(rank, other.bus, 1))
         links[other.bus].append(_Link(rank, one.bus, 1))
     for record in circuit.all("transformer"):
-        for (bus, kv), (other_bus, other_kv) in permutations(_winding_levels(record), 2):
+        for (bus, kv), (other_bus, other_kv) in permutations(winding_levels(record), 2):
             links[bus].append(_Link(rank_of(record, _TRANSFORMER), other_bus, other_kv / kv))
     return links
 

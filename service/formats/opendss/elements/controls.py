@@ -3,7 +3,7 @@
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.opendss.conversion import Conversion, conductor_name
 from gridsolve.service.formats.opendss.elements.legs import phases_of
-from gridsolve.service.formats.opendss.elements.transformers import delta_lag, table_of
+from gridsolve.service.formats.opendss.elements.transformers import delta_lag, needs_units, table_of
 from gridsolve.service.formats.opendss.script.classes import NotModelled, Record
 from gridsolve.service.formats.opendss.terminals import EARTH, SQRT3, Leg, terminal, windings
 
@@ -46,6 +46,8 @@ def add_regulator_control(conversion: Conversion, record: Record) -> None:
     transformer = values["transformer"]
     if transformer is None or max(values["winding"], values["tapwinding"]) > transformer.values["windings"]:
         raise ValueError("it names no transformer with such a winding")
+    if needs_units(transformer):
+        raise NotModelled(f"moves the single-phase units of {transformer.label} together")
     phase_count = transformer.values["phases"]
     is_delta = transformer.values["each conn"][values["winding"] - 1]
     if values["bus"]:

@@ -1,10 +1,13 @@
 """Loads, with the law by which each of OpenDSS's models follows the voltage."""
 
+from dataclasses import replace
+
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.opendss.conversion import Conversion
-from gridsolve.service.formats.opendss.elements.legs import load_like_fields
+from gridsolve.service.formats.opendss.elements.legs import load_like_fields, phases_of
 from gridsolve.service.formats.opendss.script.classes import NotModelled, Record
-from gridsolve.service.formats.opendss.terminals import SQRT3, leg_kv
+from gridsolve.service.formats.opendss.script.syntax import Terminal
+from gridsolve.service.formats.opendss.terminals import SQRT3, leg_kv, legs_of, terminal
 
 _FIXED_LAWS: dict[int, Row] = {
     1: {},
@@ -33,18 +36,40 @@ def _zip_law(conversion: Conversion, record: Record) -> tuple[Row, float, float]
     return law, sum(shares[:3]), sum(shares[3:6])
 
 
-def add_load(conversion: Conversion, record: Record) -> None:
+def _law(conversion: Conversion, record: Record) -> tuple[Row, float, float]:
+    """Return the fields of a load's model, and the factors that it puts on P and on Q."""
     values = record.values
-    p_total = q_total = 1.0
     if values["model"] in _FIXED_LAWS:
-        law = _FIXED_LAWS[values["model"]]
-    elif values["model"] == _EXPONENTS_MODEL:
-        law = {"exponent_p": values["cvrwatts"], "exponent_q": values["cvrvars"]}
-    elif values["model"] == _ZIP_MODEL:
-        law, p_total, q_total = _zip_law(conversion, record)
-    else:
-        raise NotModelled(f"has model={values['model']}")
-    kva = complex(values["kw"] * p_total, values["kvar"] * q_total)
+        return _FIXED_LAWS[values["model"]], 1, 1
+    if values["model"] == _EXPONENTS_MODEL:
+        return {"exponent_p": values["cvrwatts"], "exponent_q": values["cvrvars"]}, 1, 1
+    if values["model"] == _ZIP_MODEL:
+        return _zip_law(conversion, record)
+    raise NotModelled(f"has model={values['model']}")
+
+
+def add_load(conversion: Conversion, record: Record) -> None:
+    legs = legs_of(record)
+    if len(legs) == 1 or len({len(phases_of(leg)) for leg in legs}) == 1:
+        _add(conversion, record, 1)
+        return
+    # A delta of two phases on the default nodes is such a load: its third conductor is on node 0.
+    words = "lies both between phases and to earth, as in OpenDSS; each leg is a load with .1, .2 or .3 in its id"
+    conversion.warn(record, words, "assumed")
+    for number, leg in enumerate(legs, 1):
+        one_leg = {
+            "phases": 1,
+            "conn": False,
+            "kv": leg_kv(record.values),
+            "bus1": Terminal(terminal(record, 1).bus, leg),
+        }
+        _add(conversion, replace(record, name=f"{record.name}.{number}", values=record.values | one_leg), 1 / len(legs))
+
+
+def _add(conversion: Conversion, record: Record, share: float) -> None:
+    values = record.values
+    law, p_factor, q_factor = _law(conversion, record)
+    kva = share * complex(values["kw"] * p_factor, values["kvar"] * q_factor)
     if values["status"] == "variable":
         kva *= conversion.circuit.load_multiplier
     head, powers = load_like_fields(conversion, record, record.name, kva)
@@ -65,4 +90,4 @@ def add_load(conversion: Conversion, record: Record) -> None:
         vm_min_pu=vm_min_pu,
         vm_max_pu=max(values["vmaxpu"], vm_min_pu),
     )
-    conversion.note_shapes(record, "loads", complex(p_total, q_total))
+    conversion.note_shapes(record, "loads", share * complex(p_factor, q_factor))

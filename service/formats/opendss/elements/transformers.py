@@ -1,16 +1,22 @@
 """Transformers of one and of three phases, with two or three windings."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.opendss.conversion import Conversion, conductor_name
+from gridsolve.service.formats.opendss.levels import winding_levels
 from gridsolve.service.formats.opendss.script.classes import NotModelled, Record, Values, class_of
-from gridsolve.service.formats.opendss.terminals import EARTH, LAST_PHASE, is_closed, windings
+from gridsolve.service.formats.opendss.script.syntax import Terminal
+from gridsolve.service.formats.opendss.terminals import EARTH, LAST_PHASE, SQRT3, is_closed, windings
 from gridsolve.service.formats.windings import SIDES, magnetizing_fields, pair_fields, star, vector_group
 
 Sides = dict[str, int]  # the winding, from 0, that is our hv, mv or lv side
 
 _REACTANCES = {(0, 1): "xhl", (0, 2): "xht", (1, 2): "xlt"}
+_NEAR_RATING = 1.4  # our format refuses a winding whose rating is a little further than this from its bus
+_IN_TURN = ((1, 2, 3), (2, 3, 1), (3, 1, 2))
 _MAGNETIZED_WINDING = 1  # OpenDSS puts the magnetizing branch across the second winding
 
 
@@ -18,6 +24,16 @@ def table_of(record: Record) -> str:
     if record.values["phases"] == 1:
         return "transformers1p"
     return "transformers" if record.values["windings"] == 2 else "transformers3w"
+
+
+def needs_units(record: Record) -> bool:
+    """Tell whether a transformer of several phases is wired in a way that no vector group describes."""
+    if record.values["phases"] != 3:
+        return record.values["phases"] == 2
+    return any(
+        nodes[:3] not in _IN_TURN or (not is_delta and EARTH < nodes[3] <= LAST_PHASE)
+        for (_, nodes), is_delta in zip(windings(record), record.values["each conn"], strict=True)
+    )
 
 
 def delta_lag(values: Values) -> int:
@@ -56,7 +72,8 @@ def _pair_pu(conversion: Conversion, record: Record, one: int, other: int) -> co
         x_percent = class_of("transformer").defaults[key]
         conversion.warn(record, f"has {key}=0, for which OpenDSS takes its default of {x_percent:g} %", "assumed")
     r_percent = values["each %r"][one] + values["each %r"][other]
-    return complex(r_percent, x_percent * conversion.circuit.frequency_hz / values["basefreq"]) / 100
+    z_pu = complex(r_percent, x_percent * conversion.circuit.frequency_hz / values["basefreq"]) / 100
+    return z_pu / values["base factor"]
 
 
 def _voltages_and_taps(values: Values, sides: Sides, regulated: int | None) -> Row:
@@ -79,8 +96,6 @@ def _voltages_and_taps(values: Values, sides: Sides, regulated: int | None) -> R
 def _star_earthing_ohms(conversion: Conversion, record: Record, winding: int) -> complex | None:
     """Return the impedance from a star point to its bus's neutral, or None if nothing connects them."""
     bus, (*_, star_point) = windings(record)[winding]
-    if EARTH < star_point <= LAST_PHASE:
-        raise NotModelled("has a star point on a phase")
     if conversion.neutrals.is_own_star_point(bus, star_point):
         return conversion.neutrals.earthing_ohms(bus, star_point)
     return 0j
@@ -93,9 +108,7 @@ def _connections(conversion: Conversion, record: Record, sides: Sides) -> Row:
     letters = []
     lags = []
     for side, winding in sides.items():
-        nodes = windings(record)[winding].nodes[:3]
-        if nodes not in ((1, 2, 3), (2, 3, 1), (3, 1, 2)):
-            raise NotModelled("has a winding that is not on the nodes 1, 2, 3 in turn")
+        nodes = windings(record)[winding].nodes
         is_delta = values["each conn"][winding]
         # A winding that starts on node 2 gives phase b the angle of phase a, which is four clock hours less lag.
         lags.append(delta_lag(values) * is_delta - 4 * (nodes[0] - 1))
@@ -135,6 +148,7 @@ def _impedances(conversion: Conversion, record: Record, sides: Sides) -> Row:
     values = record.values
     sn_mva = values["each kva"][0] / 1e3
     y_pu = complex(values["%noloadloss"], -values["%imag"] * values["basefreq"] / conversion.circuit.frequency_hz) / 100
+    y_pu *= values["base factor"]
     pairs_pu = {
         f"{one}_{other}_" if len(sides) == 3 else "": _pair_pu(conversion, record, sides[one], sides[other])
         for one, other in combinations(sides, 2)
@@ -156,12 +170,61 @@ def _impedances(conversion: Conversion, record: Record, sides: Sides) -> Row:
     return row
 
 
+def _units(record: Record) -> Iterator[Record]:
+    """Split a transformer into a single-phase unit for each phase, which is how OpenDSS models it."""
+    values = record.values
+    count = values["phases"]
+    are_delta = values["each conn"]
+    ratings = {
+        "phases": 1,
+        "each kv": tuple(
+            kv if is_delta else kv / SQRT3 for kv, is_delta in zip(values["each kv"], are_delta, strict=True)
+        ),
+        "each kva": tuple(kva / count for kva in values["each kva"]),
+    }
+    for phase in range(count):
+        ends = []
+        for (bus, nodes), is_delta in zip(windings(record), are_delta, strict=True):
+            other_end = (phase + delta_lag(values)) % 3 if is_delta else count
+            ends.append(Terminal(bus, (nodes[phase], nodes[other_end])))
+        yield replace(record, name=f"{record.name}.{phase + 1}", values=values | ratings, windings=ends)
+
+
 def add_transformer(conversion: Conversion, record: Record) -> None:
     values = record.values
-    if values["phases"] not in (1, 3) or values["windings"] not in (2, 3):
+    if values["phases"] > 3 or values["windings"] not in (2, 3):
         raise NotModelled(f"has {values['phases']} phases and {values['windings']} windings")
     if any(is_closed(record, end) for end, _ in record.opened):
         raise NotModelled("has some of a winding's conductors open")
+    if not needs_units(record):
+        _add(conversion, record)
+        return
+    for unit in _units(record):
+        _add(conversion, unit)
+    reason = "No vector group fits these transformers, so each phase is a single-phase unit with .1, .2 or .3 in its id"
+    conversion.draft.remark(record.label, reason, "added_element")
+
+
+def _rated_for_its_buses(conversion: Conversion, record: Record) -> Record:
+    """Rate a transformer for its buses' voltages, if it is written for others. Its ratio and its ohms stay.
+
+    OpenDSS does not mind a three-phase regulator that is given its voltage to earth, and scripts have such.
+    """
+    values = record.values
+    bus, level_kv = winding_levels(record)[0]
+    factor = conversion.bus_kv[bus] / level_kv
+    if 1 / _NEAR_RATING < factor < _NEAR_RATING:
+        factor = 1
+    else:
+        words = f"is rated for a network of {level_kv:.4g} kV, but its bus {bus[:80]} has {conversion.bus_kv[bus]:g} kV"
+        conversion.warn(record, f"{words}; as in OpenDSS, only its ratio and its ohms count", "assumed")
+    rated = {"each kv": tuple(kv * factor for kv in values["each kv"]), "base factor": factor**2}
+    return replace(record, values=values | rated)
+
+
+def _add(conversion: Conversion, record: Record) -> None:
+    record = _rated_for_its_buses(conversion, record)
+    values = record.values
     sides = _sides(values)
     row = {"id": record.name, "in_service": values["enabled"]}
     if values["phases"] == 3:
