@@ -1,4 +1,4 @@
-"""CSV text as lines of cells, with any usual separator."""
+"""Splits CSV text into lines of cells, whichever of the usual separators it has."""
 
 import csv
 import io
@@ -7,7 +7,8 @@ import re
 from gridsolve.service.formats.counting import count_sign
 from gridsolve.service.formats.errors import unreadable
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.sheet import NUMBER_LIKE, Line, Page
+from gridsolve.service.formats.page import Line, Page
+from gridsolve.service.formats.sheet import NUMBER_LIKE
 
 _SEPARATORS = ";\t|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?[,;\t]*+(?=\n)', re.IGNORECASE)
@@ -18,27 +19,25 @@ _VOTING_LINES = 12
 
 
 def check_size(data: bytes, limits: Limits) -> None:
-    """Every line and every cell, empty or not, costs about as much as a value."""
+    """Check a CSV file against the limits. Every line and every cell, empty or not, costs about as much as a value."""
     lines = count_sign(data, "\n") or count_sign(data, "\r")
     limits.check_lines(lines)
-    limits.check_numbers(
-        lines + max(count_sign(data, sign) for sign in _SEPARATORS if sign == "," or sign.encode() in data)
-    )
+    separators = max((count_sign(data, sign) for sign in _SEPARATORS if sign.encode() in data), default=0)
+    limits.check_numbers(lines + separators)
 
 
 def read_page(text: str) -> Page:
     text = _CODE_FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     if declared := _SEPARATOR_LINE.match(text):
-        return Page(_lines(text[declared.end() :], declared[1]), declared[1])
-    separator = _separator(text)
-    lines = _lines(text, separator)
-    if separator == "," and _is_one_column(lines):
-        return Page(_lines(text, ";"), ";")
-    return Page(lines, separator)
+        return _page(text[declared.end() :], declared[1])
+    page = _page(text, _separator(text))
+    if page.separator == "," and _has_decimal_commas_only(page.lines):
+        return _page(text, ";")
+    return page
 
 
 def _separator(text: str) -> str:
-    """The one in most of the last lines that have a value, since a title or a remark may have any punctuation."""
+    """Choose the sign that most of the last lines with a value have. A title or a remark may have any punctuation."""
     lines = [_QUOTED.sub("0", line) for line in text.rstrip().rsplit("\n", _VOTING_LINES)[-_VOTING_LINES:]]
     rows = [line for line in lines if any(_sets_off_value(sign, line) for sign in _SEPARATORS)] or lines[-1:]
     votes = {sign: (sum(sign in row for row in rows), sum(sign in line for line in lines)) for sign in _SEPARATORS}
@@ -50,15 +49,15 @@ def _sets_off_value(sign: str, line: str) -> bool:
     return sign in line and any(NUMBER_LIKE.fullmatch(cell.strip()) for cell in line.split(sign, 20))
 
 
-def _is_one_column(lines: list[Line]) -> bool:
-    """Whether the commas are decimal ones: under a header of one cell, they only ever stand within a number."""
+def _has_decimal_commas_only(lines: list[Line]) -> bool:
+    """Tell whether this is one column: under a header of one cell, commas only ever stand within a number."""
     split = [index for index, line in enumerate(lines) if len(line.cells) > 1 and NUMBER_LIKE.fullmatch(line.cells[0])]
     if not split or not split[0] or len(lines[split[0] - 1].cells) > 1:
         return False
     return all(_DECIMAL_COMMA.fullmatch(",".join(lines[index].cells)) for index in split)
 
 
-def _lines(text: str, separator: str) -> list[Line]:
+def _page(text: str, separator: str) -> Page:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     lines = []
     try:
@@ -70,4 +69,4 @@ def _lines(text: str, separator: str) -> list[Line]:
                 lines.append(Line(reader.line_num, cells))
     except csv.Error as error:
         raise unreadable("invalid_csv", f"Line {reader.line_num} is not CSV: {error}.") from None
-    return lines
+    return Page(lines, separator).without_margin()

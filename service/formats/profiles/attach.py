@@ -1,6 +1,5 @@
-"""Profile files, added to a time series' request."""
+"""Adds profile files to the request for a time series."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,12 +11,12 @@ from gridsolve.service.formats.errors import about_file, invalid, quote
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
 from gridsolve.service.formats.profiles.bulk import read_bulk
 from gridsolve.service.formats.profiles.cells import read_cells
-from gridsolve.service.formats.profiles.layout import Kind, Steps
+from gridsolve.service.formats.profiles.target import Kind, ProfileFile, Target
 from gridsolve.service.formats.text import to_utf8
 from gridsolve.service.formats.workbooks import is_workbook, read_only_page
-from gridsolve.solver import NETWORK_FORMAT, Field, Notice
+from gridsolve.service.schemas import plain_word
+from gridsolve.solver import CALCULATIONS, Notice
 
-_FILE_NAME = re.compile(r"(?P<table>\w+)\.(?P<field>\w+)(?:\.(?P<kind>scale|values))?(?:\.csv|\.xlsx)?(?:\.gz)?")
 _PHASES = {"a": 0, "b": 1, "c": 2, "ab": 0, "bc": 1, "ca": 2}
 
 
@@ -30,62 +29,69 @@ def attach_profiles(
     warnings: list[Notice] | None = None,
     as_arrays: bool = False,
 ) -> Any:
-    """The request with a profile more for each file, named `table.field` or `table.field.scale`.
+    """Return the request with one more profile for each file, named `table.field` or `table.field.scale`.
 
     `encoding` is that of all files, or of each by its name.
-    With `as_arrays` a profile's entries are an array of floats, by step, column and perhaps phase.
+    With `as_arrays` a profile's entries are an array of floats, by time step, column and perhaps phase.
     """
     if not files:
         return request
     options = (request.get("options") or {}) if isinstance(request, dict) else None
     if not isinstance(options, dict) or not isinstance(options.get("profiles") or [], list):
         raise invalid("wrong_type", "The request and its options must be objects, and profiles a list.", "/options")
+    calculation = plain_word(str(request.get("calculation")))
+    takes_profiles = calculation not in CALCULATIONS or "profiles" in CALCULATIONS[calculation].fields
     profiles = list(options.get("profiles") or [])
-    labels, labels_origin = options.get("steps"), "options.steps"
+    labels = options.get("steps")
+    labels_origin = "options.steps"
     for name, data in files.items():
         with about_file(f"The file {quote(name)}", "/options/profiles", warnings) as notices:
-            table, field, key = _parts_of(name)
-            kind = _kind_of(table, field)
+            target = Target.of_file(name)
+            if not takes_profiles:
+                notices.append(Notice("", "ignored", f"It is ignored, as {calculation} takes no profiles."))
+                continue
             own_encoding = encoding.get(name) if isinstance(encoding, Mapping) else encoding
-            steps = _read_steps(data, own_encoding, kind, limits, notices)
-            names, array = _by_element(steps, field, key)
-            entries = array if as_arrays else _as_lists(array, kind)
-            profiles.append({"table": table, "field": field, "columns": names, key: entries})
-            if steps.labels and labels is None:
-                labels, labels_origin = steps.labels, quote(name)
-            elif steps.labels and isinstance(labels, list):
-                _check_same_steps(steps.labels, labels, labels_origin)
-    return request | {"options": options | {"profiles": profiles} | ({} if labels is None else {"steps": labels})}
+            file = _read_file(data, own_encoding, target, limits, notices)
+            profiles.append(_profile(file, target, as_arrays))
+            if file.labels and labels is None:
+                labels = file.labels
+                labels_origin = quote(name)
+            elif file.labels and isinstance(labels, list):
+                _check_same_steps(file.labels, labels, labels_origin)
+    if not takes_profiles:
+        return request
+    options = options | {"profiles": profiles}
+    if labels is not None:
+        options["steps"] = labels
+    return request | {"options": options}
 
 
-def _parts_of(name: str) -> tuple[str, str, str]:
-    if not (parts := _FILE_NAME.fullmatch(name.strip().lower())):
-        raise invalid("invalid_profile", "A profile's name is like loads.p_mw, or loads.p_mw.scale for factors.")
-    return parts["table"], parts["field"], parts["kind"] or "values"
+def _read_file(data: bytes, encoding: str | None, target: Target, limits: Limits, notices: list[Notice]) -> ProfileFile:
+    if is_workbook(data):
+        page = read_only_page(data, limits, notices, keeps_errors=target.kind is Kind.READINGS)
+        file = read_cells(page, target, limits)
+    else:
+        check_size(data, limits)
+        data = to_utf8(data, encoding, notices)
+        file = read_bulk(data, target, limits) or read_cells(read_page(data.decode()), target, limits)
+    notices += file.warnings
+    return file
 
 
-def _kind_of(table: str, field: str) -> Kind:
-    element = NETWORK_FORMAT.fields.get(table, Field("any")).item
-    if element and field in element.fields and element.fields[field].kind == "boolean":
-        return Kind.FLAGS
-    return Kind.READINGS if (table, field) == ("measurements", "value") else Kind.NUMBERS
+def _profile(file: ProfileFile, target: Target, as_arrays: bool) -> dict[str, Any]:
+    names, entries = file.names, file.values
+    if target.field.endswith("_abc") and (target.form == "values" or any(map(_phase, names))):
+        triples = _triples(names)
+        names = list(triples)
+        entries = entries.take(list(triples.values()), axis=1)
+    given = entries if as_arrays else _as_lists(entries, target.kind)
+    return {"table": target.table, "field": target.field, "columns": names, target.form: given}
 
 
 def _as_lists(entries: NDArray[Any], kind: Kind) -> list[Any]:
     if kind is Kind.READINGS:
-        entries = np.where(np.isnan(entries), np.array(None), entries)
+        return np.where(np.isnan(entries), np.array(None), entries).tolist()
     return (entries.astype(bool) if kind is Kind.FLAGS else entries).tolist()
-
-
-def _read_steps(data: bytes, encoding: str | None, kind: Kind, limits: Limits, notices: list[Notice]) -> Steps:
-    if is_workbook(data):
-        steps = read_cells(read_only_page(data, limits, notices), kind, limits)
-    else:
-        check_size(data, limits)
-        data = to_utf8(data, encoding, notices)
-        steps = read_bulk(data, kind, limits) or read_cells(read_page(data.decode()), kind, limits)
-    notices += [Notice("", "ignored", detail) for detail in steps.layout.left_out[:20]]
-    return steps
 
 
 def _check_same_steps(labels: list[str], others: list[Any], origin: str) -> None:
@@ -97,21 +103,14 @@ def _check_same_steps(labels: list[str], others: list[Any], origin: str) -> None
             raise invalid("invalid_profile", detail)
 
 
-def _by_element(steps: Steps, field: str, key: str) -> tuple[list[str], NDArray[Any]]:
-    names = list(steps.layout.columns)
-    if field.endswith("_abc") and (key == "values" or any(map(_phase, names))):
-        triples = _triples(names)
-        return list(triples), steps.values.take(list(triples.values()), axis=1)
-    return names, steps.values
-
-
 def _phase(name: str) -> tuple[str, int] | None:
+    """Split a name such as `D1.b` into the element and the number of the phase."""
     element, _, phase = name.rpartition(".")
     return (element, _PHASES[phase.lower()]) if element and phase.lower() in _PHASES else None
 
 
 def _triples(names: list[str]) -> dict[str, list[int]]:
-    """For each element, where its phases a, b and c are among `names`."""
+    """Return for each element where its phases a, b and c are among `names`."""
     found: dict[str, list[tuple[int, int]]] = {}
     for index, name in enumerate(names):
         element, phase = _phase(name) or (name, -1)

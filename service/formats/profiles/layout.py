@@ -1,29 +1,35 @@
-"""Where a profile's table lies in its file, and which of its columns hold labels, values and remarks."""
+"""Finds where a profile's table lies in its file, and which of its columns hold labels, values and remarks.
+
+A *wide* table has a column for each element and a row for each time step. A *long* one has a row for each value, with
+columns such as `time`, `id` and `value`.
+"""
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import Enum, auto
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from gridsolve.service.formats.errors import invalid, quote, unreadable
+from gridsolve.service.formats.page import Line, Page
+from gridsolve.service.formats.profiles.target import Kind, Target
+from gridsolve.service.formats.scans import TAG_HEADERS
 from gridsolve.service.formats.sheet import (
     DATE_OR_TIME,
     INDEX_HEADER,
     NUMBER_LIKE,
     REMARK_HEADER,
-    Line,
-    Page,
     Sheet,
     footer_index,
     footer_warnings,
     header_index,
     is_data,
+    joined_label,
     sheet_of,
 )
+from gridsolve.service.formats.units import exponent_for, known_unit, other_unit_in, split_unit
+from gridsolve.service.schemas import plain_word
+from gridsolve.solver import Notice
 
 _LABEL_HEADER = re.compile(
     r"(steps?|time[ _]?steps?|time[ _]?stamp|date[ _]?time|date|time|hour|period|snapshot|index|label"
@@ -38,106 +44,172 @@ _WORDS = re.compile(r"(?!(nan|null|none|inf|infinity|true|false|missing|error)$)
 SUMMARY_LABEL = re.compile(r"((grand )?totals?|sum|summe|suma|razem|ukupno|average|mean):?", re.IGNORECASE)
 
 
-class Kind(Enum):
-    NUMBERS = auto()
-    FLAGS = auto()
-    READINGS = auto()  # numbers, of which some may be lost
+class LongColumns(NamedTuple):
+    """The columns of a long table, other than its labels."""
+
+    id: int
+    value: int
+    unit: int | None
+    quality: int | None
+
+
+class ValueColumn(NamedTuple):
+    number: int  # from 0
+    exponent: int  # the power of ten that turns its unit into the field's
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The table of a profile file, and the part that each column plays. A long table has one column of values."""
+
     sheet: Sheet
     labels: list[int]
-    columns: dict[str, int]  # of the values, by their names
+    columns: dict[str, ValueColumn]  # by name
     remarks: list[int]
-    left_out: list[str]  # sentences for the user
+    long: LongColumns | None
+    warnings: list[Notice]
 
     def joined_labels(self, columns: list[list[str]]) -> list[str]:
-        """From the cells of the label columns. A date is not interpreted, unless its parts have named columns."""
+        """Return the labels, from the cells of the label columns. Only columns named year, month and so on are read."""
         if len(columns) == 1:
             return list(map(str, columns[0]))
         names = [self.sheet.header.cells[index].lower() for index in self.labels]
-        if len(names) >= 4 and sorted(names) == sorted(parts := _MOMENT_PARTS[: len(names)]):
+        parts = _MOMENT_PARTS[: len(names)]
+        if len(names) >= 4 and sorted(names) == sorted(parts):
             with suppress(ValueError, OverflowError):
                 moments = zip(*(columns[names.index(part)] for part in parts), strict=True)
                 return [_moment(*map(int, cells)) for cells in moments]
-        return [" ".join(cells).strip() for cells in zip(*columns, strict=True)]
+        return list(map(joined_label, zip(*columns, strict=True)))
 
 
 def _moment(year: int, month: int, day: int, hour: int, minute: int = 0) -> str:
-    """Where hours count from 1, the 24th is the next midnight."""
+    """Return a label in ISO 8601. Where hours count from 1, the 24th is the next midnight."""
     return (datetime(year, month, day) + timedelta(hours=hour, minutes=minute)).isoformat(" ", "minutes")
 
 
-class Steps(NamedTuple):
-    """What a file holds: `values` by step and column, and `labels` if it has any."""
-
-    layout: Layout
-    values: NDArray[Any]
-    labels: list[str]
-
-
-def find_layout(page: Page) -> Layout:
+def find_layout(page: Page, target: Target) -> Layout:
     end = _end_of_steps(page.lines)
-    lines = page.lines[header_index(page.lines[:end]) : end]
-    if len(lines) < 2:
+    start = header_index(page.lines[:end])
+    sheet = sheet_of(page, page.lines[start], page.lines[start + 1 : end]) if page.lines else None
+    if not sheet or not sheet.rows:
         raise unreadable("invalid_csv", "There must be a header and at least one row below it.")
-    sheet = sheet_of(page, lines[0], lines[1:])
     names = sheet.header.cells
-    labels = [index for index in range(len(names)) if _holds_labels(sheet, index)]
-    remarks = [index for index in range(len(names)) if index not in labels and _holds_remarks(sheet, index)]
-    columns = _named_columns(sheet, {*labels, *remarks})
-    left_out = [f"The column {quote(names[index])} holds no numbers, and is ignored." for index in remarks]
-    left_out += footer_warnings(page.lines[end:])
-    told_labels = [index for index in labels if not _counts_rows(sheet, index)]
-    return Layout(sheet, told_labels or labels[:1], columns, remarks, left_out)
+    long = long_columns(names, target)
+    unassigned = [index for index in range(len(names)) if not long or index not in long]
+    labels = [index for index in unassigned if _holds_labels(sheet, index)]
+    unassigned = sorted(set(unassigned).difference(labels))
+    if long and not labels:
+        raise invalid("invalid_profile", "A table of ids and values needs a column named time or step.")
+    if long:
+        remarks, values = unassigned, [long.value]
+        left_out = [f"The column {quote(names[index])} is ignored." for index in remarks]
+    else:
+        remarks = [index for index in unassigned if _holds_remarks(sheet, index, target.kind)]
+        values = sorted(set(unassigned).difference(remarks))
+        left_out = [f"The column {quote(names[index])} holds no numbers, and is ignored." for index in remarks]
+    columns = _value_columns(sheet, values, target, left_out)
+    warnings = [Notice("", "ignored", detail) for detail in left_out + footer_warnings(page.lines[end:])]
+    has_units = sheet.units or (long and long.unit is not None) or not set(columns) <= set(names)
+    if not has_units:
+        warnings += _title_warnings(page.lines[:start], target)
+    telling_labels = [index for index in labels if not _counts_rows(sheet, index)]
+    return Layout(sheet, telling_labels or labels[:1], columns, remarks, long, warnings)
+
+
+def long_columns(header: list[str], target: Target) -> LongColumns | None:
+    """Return the columns of a long table, or None if this is not the header of one."""
+    names = [plain_word(split_unit(name)[0]) for name in header]
+
+    def first_of(*wanted: str) -> int | None:
+        return next((names.index(name) for name in wanted if name in names), None)
+
+    one_element = (target.table.removesuffix("s"), target.table.removesuffix("es"))
+    id = first_of("id", *(f"{name}_id" for name in one_element), *one_element, "element", "shape", *TAG_HEADERS)
+    value = first_of("value", target.field, target.form, "factor")
+    if id is None or value is None:
+        return None
+    return LongColumns(id, value, first_of("unit"), first_of("quality") if target.kind is Kind.READINGS else None)
 
 
 def _end_of_steps(lines: list[Line]) -> int:
-    """Totals below numbered or dated steps belong to the footer. Among labels in words, `mean` may be a step."""
-    end = steps_end = footer_index(lines)
+    """Return where the footer starts. Totals below numbered or dated steps belong to it.
+
+    Among labels in words, `mean` may be a time step.
+    """
+    end = footer_index(lines)
+    steps_end = end
     while steps_end > 2 and SUMMARY_LABEL.fullmatch(lines[steps_end - 1].cells[0]):
         steps_end -= 1
     return steps_end if steps_end < end and is_data(lines[steps_end - 1].cells[0]) else end
 
 
 def _counts_rows(sheet: Sheet, index: int) -> bool:
-    """Whether it is a data frame's index, which says nothing beside other labels."""
+    """Tell whether a column is a data frame's index, which says nothing beside other labels."""
     return bool(INDEX_HEADER.fullmatch(sheet.header.cells[index])) and all(map(str.isdigit, sheet.column(index)))
 
 
 def _holds_labels(sheet: Sheet, index: int) -> bool:
-    """By its name or its dates, so that a column of mistyped values is never taken for labels."""
-    name, cells = sheet.header.cells[index], (row.cells[index] for row in sheet.rows)
+    """Judge by the column's name or its dates, so that a column of mistyped values is never taken for labels."""
+    name = sheet.header.cells[index]
+    cells = (row.cells[index] for row in sheet.rows)
     if _LABEL_HEADER.fullmatch(name):
         return True
     if INDEX_HEADER.fullmatch(name):
-        is_in_front = all(map(INDEX_HEADER.fullmatch, sheet.header.cells[:index]))
+        is_in_front = all(INDEX_HEADER.fullmatch(sheet.header.cells[left]) for left in reversed(range(index)))
         return is_in_front and all(cell.isdigit() or DATE_OR_TIME.search(cell) for cell in cells)
     if _CALENDAR_HEADER.fullmatch(name):
         return all(cell.isalnum() or DATE_OR_TIME.search(cell) for cell in cells)
     return not REMARK_HEADER.fullmatch(name) and all(map(DATE_OR_TIME.search, cells))
 
 
-def _holds_remarks(sheet: Sheet, index: int) -> bool:
-    """A column with numbers may be an element's, misspelt or not, and so is never left out."""
+def _holds_remarks(sheet: Sheet, index: int, kind: Kind) -> bool:
+    """Tell whether a column can be left out. One with numbers may be an element's, misspelt or not, and so cannot."""
     cells = (row.cells[index] for row in sheet.rows if row.cells[index])
     if REMARK_HEADER.fullmatch(sheet.header.cells[index]):
         # With commas between cells, a bare number here may be the decimals of the cell before it.
-        numbers = [bool(NUMBER_LIKE.fullmatch(cell)) for cell in cells]
-        return not any(numbers) or (sheet.page.separator != "," and not all(numbers))
+        are_numbers = [bool(NUMBER_LIKE.fullmatch(cell)) for cell in cells]
+        return not any(are_numbers) or (sheet.page.separator != "," and not all(are_numbers))
+    if kind is Kind.READINGS:  # words there are a switch's states, or the errors of a meter that has failed
+        return False
     first = next(cells, "")
     return index > 0 and bool(_WORDS.match(first)) and all(map(_WORDS.match, cells))
 
 
-def _named_columns(sheet: Sheet, others: set[int]) -> dict[str, int]:
-    header, columns = f"the header on {sheet.page.place(sheet.header).lower()}", {}
-    for index, name in enumerate(sheet.header.cells):
-        if index not in others:
-            if not name or name in columns:
-                problem = f"repeats {quote(name)}" if name else "has no name"
-                raise invalid("invalid_profile", f"Column {index + 1} of {header} {problem}.")
-            columns[str(name)] = index
+def _value_columns(sheet: Sheet, indices: list[int], target: Target, left_out: list[str]) -> dict[str, ValueColumn]:
+    header = f"the header on {sheet.page.place(sheet.header).lower()}"
+    columns = {}
+    for index in indices:
+        name, unit = _name_and_unit(sheet, index)
+        if not name or name in columns:
+            problem = f"repeats {quote(name)}" if name else "has no name"
+            raise invalid("invalid_profile", f"Column {sheet.page.margin + index + 1} of {header} {problem}.")
+        if unit and target.kind is Kind.READINGS:
+            left_out.append(f"The unit of {quote(name)} is ignored: a tag's is given by its measurement's scale.")
+            unit = ""
+        try:
+            columns[name] = ValueColumn(index, exponent_for(unit, target.quantity))
+        except ValueError as reason:
+            raise invalid("invalid_profile", f"{sheet.place(sheet.units or sheet.header, index)}: {reason}.") from None
     if not columns:
         raise invalid("invalid_profile", f"No column of {header} has an element's values.")
     return columns
+
+
+def _name_and_unit(sheet: Sheet, index: int) -> tuple[str, str]:
+    """Split a column's header. Brackets are part of the id unless they hold a unit, and `Load (A)` has none."""
+    header = str(sheet.header.cells[index])
+    name, unit = split_unit(header)
+    if known_unit(unit) and (known_unit(unit) not in ("a", "m", "v", "w", "us") or header.endswith("]")):
+        return name, unit
+    return header, sheet.units.cells[index] if sheet.units else ""
+
+
+def _title_warnings(title: list[Line], target: Target) -> list[Notice]:
+    for line in title:
+        if unit := other_unit_in(" ".join(line.cells), target.quantity):
+            detail = (
+                f"The title names {unit}, but the numbers are taken as they are, in the unit of {target.field}."
+                f" To have them converted, give the unit in the header, as in 'Mill [{unit}]', or in a row below it."
+            )
+            return [Notice("", "assumed", detail)]
+    return []

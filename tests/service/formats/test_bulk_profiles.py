@@ -7,7 +7,7 @@ from gridsolve.service.formats import Limits, attach_profiles
 from gridsolve.service.formats.csv_text import read_page
 from gridsolve.service.formats.profiles.bulk import read_bulk
 from gridsolve.service.formats.profiles.cells import read_cells
-from gridsolve.service.formats.profiles.layout import Kind
+from gridsolve.service.formats.profiles.target import Target
 from tests.service.formats.support import refusal
 
 RNG = np.random.default_rng(3)
@@ -34,14 +34,14 @@ PLAIN = {
 @pytest.mark.parametrize("name", PLAIN)
 def test_one_pass_equals_cell_by_cell(name):
     bulk, cells = (
-        read_bulk(PLAIN[name].encode(), Kind.NUMBERS, Limits()),
-        read_cells(read_page(PLAIN[name]), Kind.NUMBERS, Limits()),
+        read_bulk(PLAIN[name].encode(), Target("loads", "p_mw"), Limits()),
+        read_cells(read_page(PLAIN[name]), Target("loads", "p_mw"), Limits()),
     )
     assert bulk.values.tobytes() == cells.values.tobytes()
-    assert (bulk.labels, bulk.layout.columns, bulk.layout.left_out) == (
+    assert (bulk.labels, bulk.names, bulk.warnings) == (
         cells.labels,
-        cells.layout.columns,
-        cells.layout.left_out,
+        cells.names,
+        cells.warnings,
     )
 
 
@@ -66,12 +66,21 @@ def test_an_oddity_in_the_middle_is_forgiven(line):
 
 def test_only_a_reading_may_be_lost():
     data = with_line("noon,1,,3,")
-    assert np.isnan(read_bulk(data, Kind.READINGS, Limits()).values[1999]).tolist() == [False, True, False, True]
+    assert np.isnan(read_bulk(data, Target("measurements", "value"), Limits()).values[1999]).tolist() == [
+        False,
+        True,
+        False,
+        True,
+    ]
     assert attach_profiles({}, {"measurements.value": b"P,Q\n1,\nNaN,2\n"})["options"]["profiles"][0]["values"] == [
         [1, None],
         [None, 2],
     ]
-    assert read_bulk(data, Kind.NUMBERS, Limits()) is read_bulk(profile().encode(), Kind.FLAGS, Limits()) is None
+    assert (
+        read_bulk(data, Target("loads", "p_mw"), Limits())
+        is read_bulk(profile().encode(), Target("lines", "in_service"), Limits())
+        is None
+    )
 
 
 def test_steps_are_counted_exactly():
