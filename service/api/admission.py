@@ -59,7 +59,9 @@ def accept_job(owner: str, document: Any, warnings: Sequence[Notice], key: str) 
         job, inline = _load_job(document)
 
         def submit(checked: CheckedNetwork, network_id: str | None) -> str:
-            submission = _check_job(job, checked, network_id, warnings)
+            of_import = backend().networks.import_warnings(owner, network_id) if network_id else []
+            scanned = job.with_scan_as_updates(checked.network)
+            submission = _check_job(scanned, checked, network_id, [*of_import, *warnings, *scanned.scan_warnings])
             backend().require_room(len(submission.request.arrays) + len(submission.network.data))
             return jobs.submit(owner, submission, idempotency)
 
@@ -93,6 +95,7 @@ def _load_job(document: Any) -> tuple[JobRequest, CheckedNetwork | None]:
     if isinstance(document, dict):
         for name in ("additions", "updates"):
             _refuse(_over_limit(f"/{name}", f"{name} has {{}} rows", _rows_in(document.get(name)), "max_rows"))
+        _refuse(_over_limit("/scan", "scan has {} rows", _rows_in({"scan": document.get("scan")}), "max_rows"))
     job = load_job_request(document, load=load_inline)
     return job, inline[0] if inline else None
 

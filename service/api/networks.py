@@ -14,6 +14,7 @@ from gridsolve.service.api.responses import Problem, download, json_response, no
 from gridsolve.service.api.results import BINARY, WORKBOOK_CONTENT
 from gridsolve.service.api.routing import Blueprint
 from gridsolve.service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
+from gridsolve.service.formats.notices import one_of_each_kind_first
 from gridsolve.service.jobs.store.networks import NetworkGone
 from gridsolve.service.schemas import NetworkSchema
 from gridsolve.service.schemas.http import (
@@ -89,7 +90,9 @@ def _store(
         "warning_count": len(warnings),
     }
     backend().require_room(len(checked.content.data))
-    return backend().networks.add(g.owner, checked.content, facts, alias) | {"warnings": warnings[:MOST_NOTICES]}
+    of_import = one_of_each_kind_first(imported.warnings, MOST_NOTICES)
+    description = backend().networks.add(g.owner, checked.content, facts, alias, of_import)
+    return description | {"warnings": one_of_each_kind_first(warnings, MOST_NOTICES)}
 
 
 @blueprint.get("")

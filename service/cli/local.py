@@ -19,7 +19,9 @@ def prepare(given: Input) -> tuple[JobRequest, Network, Study]:
     job = load_job_request(_with_files(given))
     if job.built is None:
         raise CommandFailed(Exit.BAD_INPUT, "The request has a network_id, which only `run --url` can look up.")
-    network = job.changed(job.built)
+    built = job.built
+    job = job.with_scan_as_updates(built)
+    network = job.changed(built)
     return job, network, Study(network, job.calculation, job.options)
 
 
@@ -28,7 +30,8 @@ def solve_here(given: Input, describes: bool, on_progress: Callable[[float], Non
     job, _, study = prepare(given)
     if job.callback_url:
         tell("warning: Only a service posts to callback_url.")
-    result = study.run(progress=on_progress).to_document()
+    solved = study.run(progress=on_progress)
+    result = replace(solved, warnings=[*job.scan_warnings, *solved.warnings]).to_document()
     if not describes:
         return result
     elements = Elements.of(job.network or {}).changed(job.additions, job.updates)

@@ -1,4 +1,4 @@
-"""Tell which format a network file has, and hand it to that format's reader."""
+"""Tells which format a network file has, and hands it to that format's reader."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from gridsolve.service.formats import signs
 from gridsolve.service.formats.document_size import check_document
 from gridsolve.service.formats.draft import Draft
-from gridsolve.service.formats.errors import invalid, quote
+from gridsolve.service.formats.errors import UnreadableFile, invalid, quote, unreadable
+from gridsolve.service.formats.foreign import FORMATS_IN_WORDS, foreign_file_error
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
 from gridsolve.service.formats.upload import Upload
 from gridsolve.solver import Notice
@@ -73,7 +74,7 @@ def read_network(
     if base and format != "cgmes":
         raise invalid("wrong_format", "A base takes only the SSH, TP and SV files of CGMES.")
     if format == "gridsolve":
-        return ImportedNetwork(upload.strict_json, format, upload.warnings)
+        return ImportedNetwork(_own_document(upload), format, upload.warnings)
     draft = _OTHER_FORMATS[format].read(upload)
     document, warnings = draft.finish()
     check_document(document, limits)
@@ -83,7 +84,7 @@ def read_network(
 def read_opendss_file(
     master: Path, root: Path | None = None, encoding: str | None = None, limits: Limits = USUAL_LIMITS
 ) -> ImportedNetwork:
-    """A script as it lies on disk. Its files must lie within `root`, which is its own folder if not given."""
+    """Read a script as it lies on disk. Its files must lie within `root`, which is its own folder if not given."""
     from gridsolve.service.formats import opendss
 
     document, warnings = opendss.read_from_disk(master, root, encoding, limits).finish()
@@ -92,8 +93,23 @@ def read_opendss_file(
 
 
 def is_opendss_script(data: bytes) -> bool:
-    """As against a zip archive of them."""
-    return not (upload := Upload(data)).archive and signs.is_opendss(upload)
+    """Tell whether this is a single OpenDSS script, and not a zip archive of them."""
+    upload = Upload(data)
+    return not upload.archive and signs.is_opendss(upload)
+
+
+def _own_document(upload: Upload) -> dict[str, Any]:
+    """Return the JSON of a file that no other reader has recognized, or say what else the file seems to be."""
+    if error := foreign_file_error(upload):
+        raise error
+    try:
+        return upload.strict_json
+    except UnreadableFile as refusal:
+        if upload.head.lstrip()[:1] in ("{", "[", ""):
+            raise
+        reason = refusal.faults[0]
+        detail = "The file is in none of the formats that we know, and is not JSON."
+        raise unreadable(reason.code, f"{detail} {FORMATS_IN_WORDS}") from None
 
 
 def _detected(upload: Upload) -> str | None:
@@ -104,17 +120,26 @@ def _format_of(upload: Upload, named: str | None) -> str:
     if named in _OTHER_FORMATS and _OTHER_FORMATS[named].recognizes(upload):
         return named
     found = _detected(upload)
+    if named == "xlsx" and found == "pandapower" and upload.archive:
+        return found
     if named and found:
         raise invalid("wrong_format", f"The format is given as {named}, but the file is {found}'s.")
     return named or found or "gridsolve"
 
 
 def _unwrapped(upload: Upload, named: str | None) -> Upload:
-    """An archive that is no format's own stands for the one file in it."""
-    if not (archive := upload.archive) or named in _ARCHIVE_FORMATS or _detected(upload):
+    """Return the one file in an archive, unless the archive as a whole is in one of the formats."""
+    archive = upload.archive
+    if not archive or _detected(upload):
+        return upload
+    if error := foreign_file_error(upload):
+        raise error
+    if named in _ARCHIVE_FORMATS:
         return upload
     names = [name for name in archive.names if not name.lower().endswith(_DOCUMENTATION)] or archive.names
-    name = archive.find(upload.master) if upload.master else names[0] if len(names) == 1 else None
+    name = names[0] if len(names) == 1 else None
+    if upload.master:
+        name = archive.find(upload.master)
     if name is None:
         listed = ", ".join(map(quote, names[:10])) or "nothing"
         raise invalid("master_unclear", f"The zip archive holds {listed}. Name the network's file as the master.")

@@ -1,4 +1,4 @@
-"""Rows of another tool's file, read field by field, with errors that name the element and the field."""
+"""Reads the rows of another tool's file field by field, with errors that name the element and the field."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,11 +10,15 @@ from gridsolve.service.schemas import parse_number
 from gridsolve.solver import InvalidInput, Notice
 
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf, "infinity": math.inf, "-infinity": -math.inf}
+_LONGEST_NAME = 200
 _TRUTH = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
 
 
 class Record:
-    """None and NaN mean "not given". `asked` collects the fields that were read."""
+    """One element of another tool's file, such as line 3. Among its `values`, None and NaN mean "not given".
+
+    `asked` collects the fields that have been read, so that the others can be reported as unused.
+    """
 
     def __init__(self, kind: str, id: str, values: Mapping[str, Any], asked: set[str]) -> None:
         self.kind = kind
@@ -26,15 +30,16 @@ class Record:
         return f"{self.kind} {self.id}".strip()
 
     def fault(self, problem: str, code: str = "invalid_value") -> InvalidInput:
+        """Return an error that names this element, for the caller to raise."""
         return invalid(code, f"{self}: {problem}.")
 
     def raw(self, field: str) -> Any:
         self.asked.add(field)
         value = self.values.get(field)
-        return None if value != value else value
+        return None if value != value else value  # only NaN differs from itself
 
     def optional(self, field: str) -> float | None:
-        """A number, where an infinite one says that there is no limit and so counts as not given."""
+        """Read a number that may be missing. An infinite one says that there is no limit, and counts as missing."""
         value = self.as_number(self.raw(field), field)
         return value if value is not None and math.isfinite(value) else None
 
@@ -69,7 +74,7 @@ class Record:
         return truth
 
     def is_off(self, field: str) -> bool:
-        """Whether a flag plainly says false; never a fault."""
+        """Tell whether a flag plainly says false. It never raises an error."""
         return _TRUTH.get(str(self.values.get(field)).strip().lower()) is False
 
     def text(self, field: str) -> str | None:
@@ -107,8 +112,15 @@ class Record:
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
+def checked_name(name: str, owner: str) -> str:
+    """Return the name of a table or column. It is repeated for every row, so a very long one is refused."""
+    if len(name) > _LONGEST_NAME:
+        raise invalid("limit_exceeded", f"{owner}: the name {quote(name)} has more than {_LONGEST_NAME} characters.")
+    return name
+
+
 def plain_keys(values: Mapping[str, Any], owner: str) -> dict[str, Any]:
-    """The mapping with its keys in lower case and without stray spaces."""
+    """Return the mapping with its keys in lower case and without stray spaces."""
     plain = {key.strip().lower(): value for key, value in values.items()}
     if len(plain) < len(values):
         raise invalid("repeated_key", f"{owner}: two keys differ only in letter case or spaces.")
@@ -121,23 +133,26 @@ def convert_each(
     draft: Draft,
     is_spare: Callable[[AnyRecord], bool] = lambda _: False,
 ) -> None:
-    """Convert every record, and note the fault of each that fails. A spare one, which no flow needs, is left out."""
+    """Convert every record, and note the error of each that fails. A spare one, which no flow needs, is left out."""
     for record in records:
         try:
             convert(record)
             continue
         except InvalidInput as refusal:
-            fault = refusal.faults[0]
+            error = refusal.faults[0]
+            if error.code == "limit_exceeded":
+                raise
         except ArithmeticError:
-            fault = Notice("", "out_of_range", f"{record}: its values are too large or too small to calculate with.")
+            error = Notice("", "out_of_range", f"{record}: its values are too large or too small to calculate with.")
         if is_spare(record):
             record.asked.update(record.values)
-            draft.warn(f"{fault.detail} It is ignored.")
+            draft.warn(f"{error.detail} It is ignored.")
         else:
-            draft.refuse(fault.detail, fault.code)
+            draft.refuse(error.detail, error.code)
 
 
 def always(_: Record) -> bool:
+    """Mark every record as spare, for `convert_each`."""
     return True
 
 

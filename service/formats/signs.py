@@ -1,9 +1,12 @@
-"""What tells each format's files. It stands apart from the readers, so that only the one needed is imported."""
+"""Recognizes each format's files. This stands apart from the readers, so that only the one needed is imported."""
 
 import re
 
 from gridsolve.service.formats.text import preview
 from gridsolve.service.formats.upload import Upload
+
+_BOOK_HEAD_BYTES = 1 << 16
+_SHEET_NAME = re.compile(r'sheet\s[^<>]{0,200}?name="([^"<>]{1,100})"')
 
 RDF_HEAD_BYTES = 1 << 14
 _CIM_NAMESPACES = ("iec.ch/TC57", "cim.ucaiug.io")
@@ -19,8 +22,15 @@ _RAW_START = re.compile(r"(?:\s*+@![^\r\n]*+)*+\s*+[01][ \t,]++[\d.][-+\d.eE \t,
 _MATPOWER_WORD = re.compile(r"\bbaseMVA\b|\.(bus|gen|branch)\s*+=|^[ \t]*+function\b", re.MULTILINE)
 
 
+def _sheet_names(upload: Upload) -> set[str] | None:
+    """Return the names of a workbook's sheets in lower case, or None for any other file."""
+    if not upload.archive or not (book := upload.archive.find("xl/workbook.xml")):
+        return None
+    return set(_SHEET_NAME.findall(preview(upload.archive.head(book, _BOOK_HEAD_BYTES)).lower()))
+
+
 def is_xlsx(upload: Upload) -> bool:
-    return bool(upload.archive and upload.archive.find("xl/workbook.xml"))
+    return _sheet_names(upload) is not None and not is_pandapower(upload)
 
 
 def is_rdf(head: str) -> bool:
@@ -37,7 +47,8 @@ def is_opendss(upload: Upload) -> bool:
     if archive := upload.archive:
         texts = (preview(archive.head(name)) for name in archive.names if name.lower().endswith(".txt"))
         return any(name.lower().endswith(".dss") for name in archive.names) or any(map(NEW_CIRCUIT.search, texts))
-    if upload.is_json or not (kinds := _SCRIPT_LINE.findall(upload.head)):
+    kinds = [] if upload.is_json else _SCRIPT_LINE.findall(upload.head)
+    if not kinds:
         return False
     from gridsolve.service.formats.opendss.script.classes import KINDS
 
@@ -51,6 +62,8 @@ def is_psse(upload: Upload) -> bool:
 
 
 def is_pandapower(upload: Upload) -> bool:
+    if sheets := _sheet_names(upload):
+        return "buses" not in sheets and "bus" in sheets and not sheets.isdisjoint(("parameters", "dtypes", "ext_grid"))
     keys = upload.json_keys
     return "buses" not in keys and ("_object" in keys or {"bus", "ext_grid"} <= keys)
 

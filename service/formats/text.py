@@ -1,11 +1,11 @@
-"""From bytes to text: gzip, byte-order marks, UTF-16 and UTF-32, and Windows code pages."""
+"""Turns bytes into text. It knows gzip, byte-order marks, UTF-16 and UTF-32, and Windows code pages."""
 
 import codecs
 import gzip
 import io
 import zlib
 
-from gridsolve.service.formats.code_pages import USUAL_PAGES, likely_pages
+from gridsolve.service.formats.code_pages import USUAL_PAGES, east_asian_pages, likely_pages
 from gridsolve.service.formats.errors import TooLarge, UnreadableFile, place, quote, unreadable
 from gridsolve.solver import Notice
 
@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 # Without a mark, wide encodings show in which of the first four bytes are zero.
-_ZERO_BYTES = {
+_ZERO_BYTES: dict[tuple[bool, ...], str] = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
     (False, True, False, True): "utf-16-le",
@@ -30,7 +30,7 @@ _CHARACTER_SETS = ("utf-8", "utf-16", "utf-32", "ascii", "cp", "iso8859", "mac",
 
 
 def unpack(data: bytes, max_bytes: int) -> bytes:
-    """The content of `data`, gunzipped if it is gzip, and at most `max_bytes` long."""
+    """Return the content of `data`, gunzipped if it is gzip, and at most `max_bytes` long."""
     if data.startswith(b"\x1f\x8b"):
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
@@ -43,11 +43,14 @@ def unpack(data: bytes, max_bytes: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None, warnings: list[Notice] | None = None) -> str:
-    """The text of a file. What the file marks wins over `encoding`. A code page is a guess, or refused if in doubt."""
+    """Return the text of a file. What the file marks wins over `encoding`.
+
+    Without either, a code page is guessed, with a warning. The file is refused if several fit.
+    """
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise unreadable(
             "invalid_encoding",
-            "This is a zip archive or a workbook in the old format. Send the text file itself, gzip or .xlsx.",
+            "This is a zip archive, or a workbook such as .xls or .ods. Send the text file, or save it as .xlsx.",
         )
     if known := _marked_encoding(data) or encoding:
         return _decode_as(data, known).lstrip("\ufeff")
@@ -58,7 +61,7 @@ def decode(data: bytes, encoding: str | None = None, warnings: list[Notice] | No
 
 
 def decode_or_guess(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
-    """The text, and whether its code page is a guess: for files where little but names can be beyond ASCII."""
+    """Return the text, and whether its code page is a guess. This is for files where only names go beyond ASCII."""
     guesses: list[Notice] = []
     try:
         return decode(data, encoding, guesses), bool(guesses)
@@ -69,12 +72,12 @@ def decode_or_guess(data: bytes, encoding: str | None = None) -> tuple[str, bool
 
 
 def preview(start: bytes) -> str:
-    """The start of a file as text in which ASCII, at least, is right."""
+    """Return the start of a file as text in which ASCII, at least, is right."""
     return start.decode(_marked_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
 
 
 def to_utf8(data: bytes, encoding: str | None = None, warnings: list[Notice] | None = None) -> bytes:
-    """`decode`, as UTF-8 bytes. Plain ASCII is not copied."""
+    """Return what `decode` does, but as UTF-8 bytes. Plain ASCII is not copied."""
     if encoding is None and data.isascii() and not _marked_encoding(data):
         return data
     return decode(data, encoding, warnings).encode()
@@ -84,8 +87,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    zeros = tuple(byte == 0 for byte in data[:4])
-    return next((encoding for pattern, encoding in _ZERO_BYTES.items() if pattern == zeros), None)
+    return _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4]))
 
 
 def _decode_as(data: bytes, encoding: str) -> str:
@@ -103,18 +105,20 @@ def _decode_as(data: bytes, encoding: str) -> str:
 def _decode_code_page(data: bytes, offset: int, warnings: list[Notice]) -> str:
     pages = likely_pages(data, offset)
     if len(pages) != 1:
-        raise _doubt(data, offset, pages or list(USUAL_PAGES))
+        raise _ambiguity(data, offset, pages or [*east_asian_pages(data), *USUAL_PAGES])
     excerpt = data[max(offset - 10, 0) : offset + 15].decode(pages[0])
     detail = f"The text is not UTF-8, and is read as {pages[0]}, which is a guess: {excerpt!r}."
+    if others := east_asian_pages(data):
+        detail += f" It could also be {' or '.join(others)}."
     warnings.append(Notice("", "ambiguous_encoding", f"{detail} If that is wrong, name its encoding."))
     return data.decode(pages[0])
 
 
-def _doubt(data: bytes, offset: int, pages: list[str]) -> UnreadableFile:
+def _ambiguity(data: bytes, offset: int, pages: list[str]) -> UnreadableFile:
     excerpt = data[max(offset - 10, 0) : offset + 15]
-    readings = " or ".join(f"{excerpt.decode(page, 'replace')!r} in {page}" for page in pages)
+    samples = " or ".join(f"{excerpt.decode(page, 'replace')!r} in {page}" for page in pages)
     return unreadable(
         "ambiguous_encoding",
         f"The text at {place(data.decode('latin-1'), offset)} is not UTF-8, and its code page is in doubt: it reads "
-        f"{readings}. Save the file as UTF-8, or name its encoding.",
+        f"{samples}. Save the file as UTF-8, or name its encoding.",
     )

@@ -8,6 +8,7 @@ from typing import Any
 from gridsolve.service.schemas.columns import unquoted
 from gridsolve.service.schemas.derive import schema_of, tidy
 from gridsolve.service.schemas.long_texts import long_texts_in_network
+from gridsolve.service.schemas.statuses import with_flags_as_numbers
 from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
 
 NetworkSchema = schema_of(NETWORK_FORMAT)
@@ -63,7 +64,7 @@ def _faults_or_network(document: Any) -> list[Notice] | Network:
 
 def load_network(document: Any) -> tuple[dict[str, Any], Network]:
     """The document in our spelling, and its network. Raises `InvalidInput` with every fault."""
-    document = unquoted(document, ELEMENTS)
+    document = unquoted(with_flags_as_numbers(document), ELEMENTS)
     outcome = _faults_or_network(document)
     if isinstance(outcome, list) and isinstance(document, Mapping):
         outline, _ = tidy(_OUTLINE, document, "network")

@@ -10,7 +10,9 @@ from marshmallow import Schema
 from gridsolve.service.schemas.derive import schema_of, tidy
 from gridsolve.service.schemas.long_texts import long_texts
 from gridsolve.service.schemas.network import ELEMENTS, load_network
+from gridsolve.service.schemas.statuses import with_flags_as_numbers, with_flags_in_the_scan
 from gridsolve.solver import CALCULATIONS, NETWORK_FORMAT, Field, InvalidInput, Network, Notice, field_faults
+from gridsolve.solver.model.scan import SCAN, read_scan
 
 NetworkLoader = Callable[[Any], tuple[dict[str, Any], Network]]
 
@@ -50,7 +52,7 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
         "calculation": Field("choice", "What to calculate.", required=True, choices=calculations),
         "network": parts.get("network", _ANY),
         "network_id": Field("text", "A stored network, by id or alias, instead of `network`."),
-        **{name: parts.get(name, _ANY) for name in ("options", "additions", "updates")},
+        **{name: parts.get(name, _ANY) for name in ("options", "additions", "updates", "scan")},
         "name": Field("text", f"Up to {LONGEST_NAME} characters. Jobs may share it; see /v1/latest."),
         "meta": Field("any", "Anything of yours, up to 16 kB. It comes back on the job."),
         "keep_last": Field(
@@ -72,6 +74,7 @@ def request_schema(calculation: str) -> type[Schema]:
     """For the API description."""
     options = CALCULATIONS[calculation]
     parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": _UPDATES}
+    parts["scan"] = SCAN
     return schema_of(_request(options.title.replace("Options", "Request"), (calculation,), **parts))
 
 
@@ -101,6 +104,21 @@ class JobRequest:
     callback_url: str | None = None
     callback_on: str | None = None
     stale_after_s: float | None = None
+    scan: Any = None  # not yet checked, as that takes the network
+    scan_warnings: tuple[Notice, ...] = ()
+
+    def with_scan_as_updates(self, network: Network) -> "JobRequest":
+        """Return the request with its scan read against the network, and laid over its `updates`."""
+        if self.scan is None:
+            return self
+        scan = read_scan(self.changed(network), self.scan, self.calculation, self.options)
+        updates = dict(self.updates or {})
+        if earlier := {str(row["id"]): row for row in updates.get("measurements") or ()}:
+            later = {row["id"]: earlier.get(row["id"], {}) | row for row in scan.rows}
+            updates["measurements"] = list((earlier | later).values())
+        elif scan.rows:
+            updates["measurements"] = scan.rows
+        return replace(self, updates=updates or None, scan=None, scan_warnings=tuple(scan.warnings))
 
     def changed(self, network: Network) -> Network:
         """The network as this job sees it."""
@@ -172,6 +190,7 @@ def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRe
     if not isinstance(body, Mapping):
         raise InvalidInput(faults)
     faults += _envelope_faults(body)
+    body = with_flags_in_the_scan({**body, "additions": with_flags_as_numbers(body.get("additions"))})
     given: dict[str, Any] = {name: body.get(name) for name in REQUEST_FIELDS} | {"built": None}
     if given["network"] is not None:
         try:

@@ -9,7 +9,7 @@ from gridsolve.solver.elements.star import Arm, Sequence, Star
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, Table, otherwise, per_table
-from gridsolve.solver.model.tables.taps import tap_effect
+from gridsolve.solver.model.tables.taps import pair_factors, tap_effect
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS, pair_rating_mva
 from gridsolve.solver.model.tables.windings import on_tap_side, tapped_kv
 from gridsolve.solver.model.vector_group import VectorGroup, parse_vector_group
@@ -126,7 +126,8 @@ def _on_tap(z: Array, r_factor: Array, x_factor: Array) -> Array:
 def _three_arms(table: Table, z_pairs: Array, y: Array, sequence: Sequence) -> tuple[Array, Array, Array]:
     """Return the arms' impedances, and the parts of the magnetizing admittance `y` at the star point and the ends."""
     tap = tap_effect(table)
-    z = _on_tap(z_pairs @ PAIRS_TO_ARMS, on_tap_side(table, tap.r_factor, 1), on_tap_side(table, tap.x_factor, 1))
+    z_arms = _on_tap(z_pairs, *pair_factors(table)) @ PAIRS_TO_ARMS
+    z = _on_tap(z_arms, on_tap_side(table, tap.r_factor, 1), on_tap_side(table, tap.x_factor, 1))
     y_arm = on_tap_side(table, y, 0, "magnetizing_side")
     if sequence == Sequence.ZERO:
         y_arm = np.zeros_like(y_arm)

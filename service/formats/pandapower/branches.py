@@ -1,4 +1,4 @@
-"""pandapower's lines, impedances and switches."""
+"""Converts pandapower's lines, impedances and switches."""
 
 import math
 
@@ -11,11 +11,13 @@ _UNRATED_KA = 9999  # converted cases have 99999 for "no limit"
 
 
 def _max_i_ka(record: Record, field: str) -> float | None:
-    current_ka, derating = positive(record.optional(field)), record.number("df", 1)
+    current_ka = positive(record.optional(field))
+    derating = record.number("df", 1)
     return positive(current_ka * derating) if current_ka and current_ka < _UNRATED_KA else None
 
 
 def loading_limit(record: Record, derating: float = 1) -> float | None:
+    """Return `max_loading_percent`, or None where it is our default."""
     limit_percent = derating * (positive(record.optional("max_loading_percent")) or 100)
     return None if limit_percent == 100 else limit_percent
 
@@ -55,6 +57,11 @@ def add_line(line: Record, conversion: Conversion) -> None:
         conversion.add_between("branches", line, buses, id=f"line:{line.id}", **_per_unit(row, from_kv, conversion))
 
 
+def _sequence_marks(has_zero_sequence: bool) -> tuple[str, ...]:
+    """Return what tells the sequences apart in a field's name, as in `r_pu` and `r0_pu`."""
+    return ("", "0") if has_zero_sequence else ("",)
+
+
 def _per_unit(line: Row, base_kv: float, conversion: Conversion) -> Row:
     base_ohm = base_kv**2 / conversion.base_mva
     series = line["length_km"] / line["parallel"] / base_ohm
@@ -64,13 +71,15 @@ def _per_unit(line: Row, base_kv: float, conversion: Conversion) -> Row:
         "max_mva": line["max_i_ka"] and math.sqrt(3) * base_kv * line["max_i_ka"] * line["parallel"],
         "max_loading_percent": line["max_loading_percent"],
     }
-    for zero in ("", "0") if None not in map(line.get, ("r0_ohm_per_km", "x0_ohm_per_km")) else ("",):
+    has_zero_sequence = None not in (line.get("r0_ohm_per_km"), line.get("x0_ohm_per_km"))
+    for zero in _sequence_marks(has_zero_sequence):
         row |= {f"{part}{zero}_pu": line[f"{part}{zero}_ohm_per_km"] * series for part in "rx"}
         row[f"b{zero}_pu"] = 2 * math.pi * conversion.frequency_hz * line[f"c{zero}_nf_per_km"] * 1e-9 * shunt
     return row
 
 
 def _either_way(impedance: Record, forward: str, backward: str, default: float | None = None) -> float:
+    """Read a value that pandapower has for each direction, and that must be the same in both."""
     value = impedance.number(forward, default)
     if not math.isclose(value, impedance.number(backward, value), rel_tol=1e-9):
         raise impedance.fault(f"{forward} differs from {backward}, which is not modelled", "not_modelled")
@@ -80,7 +89,7 @@ def _either_way(impedance: Record, forward: str, backward: str, default: float |
 def add_impedance(impedance: Record, conversion: Conversion) -> None:
     rebase = conversion.base_mva / impedance.positive("sn_mva")
     row = {"g_pu": 2 * _either_way(impedance, "gf_pu", "gt_pu", 0) / rebase}
-    for zero in ("", "0") if impedance.optional("rft0_pu") or impedance.optional("xft0_pu") else ("",):
+    for zero in _sequence_marks(bool(impedance.optional("rft0_pu") or impedance.optional("xft0_pu"))):
         for part in "rx":
             undirected = impedance.optional(f"{part}{zero}_pu")  # of the first versions
             series_pu = _either_way(impedance, f"{part}ft{zero}_pu", f"{part}tf{zero}_pu", undirected)
@@ -100,6 +109,7 @@ def add_dcline(link: Record, conversion: Conversion) -> None:
 
 
 def note_open_end(switch: Record, conversion: Conversion) -> None:
+    """Remember an open switch on a line or transformer, for when that element is converted."""
     table = _SWITCHED_TABLES[switch.choice("et", _SWITCHED_TABLES)]
     if table == "bus":
         return
@@ -114,7 +124,8 @@ def add_bus_switch(switch: Record, conversion: Conversion) -> None:
         return
     draft = conversion.draft
     buses = {"from": switch.bus("bus", draft), "to": switch.bus("element", draft)}
-    closed, max_i_ka = switch.flag("closed"), _max_i_ka(switch, "in_ka")
+    closed = switch.flag("closed")
+    max_i_ka = _max_i_ka(switch, "in_ka")
     if (z_ohm := switch.number("z_ohm", 0)) > 0:
         rx = conversion.net.options.number("switch_rx_ratio", 2)
         x_ohm = z_ohm / math.hypot(1, rx)

@@ -1,4 +1,4 @@
-"""pandapower's discrete controllers, as controls. Their objects are read as data."""
+"""Converts pandapower's discrete controllers to controls. Their objects are read as data."""
 
 from typing import Any
 
@@ -40,13 +40,13 @@ def add_controller(controller: Record, conversion: Conversion) -> None:
 
 
 def _each(record: Record, field: str, value: Any) -> list[Record]:
-    """A record for a single value, or for each of a list."""
+    """Return a record for a single value, or one for each value of a list."""
     values = value if isinstance(value, list) and value else [value]
     return [Record(record.kind, record.id, {field: unwrapped(each, field)}, set()) for each in values]
 
 
 def _tap_controls(settings: Record, conversion: Conversion) -> list[dict[str, Any]]:
-    """One controller may serve several transformers, with one band or one for each."""
+    """Return a control for each transformer. One controller may serve several, with one band or one for each."""
     kind = _TABLES[settings.choice("element" if "element" in settings.values else "trafotype", _TABLES)]
     given = {
         "element": next((settings.raw(field) for field in _ELEMENT_FIELDS if field in settings.values), None),
@@ -68,7 +68,8 @@ def _tap_controls(settings: Record, conversion: Conversion) -> list[dict[str, An
 def _shunt_control(settings: Record, conversion: Conversion) -> dict[str, Any]:
     index = str(settings.whole("shunt_index"))
     table, row = conversion.row_of("shunt", index, settings)
-    vm_pu, tolerance_pu = settings.number("vm_set_pu"), settings.number("tol")
+    vm_pu = settings.number("vm_set_pu")
+    tolerance_pu = settings.number("tol")
     control = {"table": table, "element": row["id"], "bus": settings.bus("controlled_bus", conversion.draft)}
     if index not in conversion.shunt_steps:
         raise settings.fault(f"shunt {index} has no max_step, or its steps come from a table")

@@ -1,4 +1,4 @@
-"""pandapower's costs and limits, for an optimal flow and a distributed slack. Nothing here stops a load flow."""
+"""Converts pandapower's costs and limits, for an OPF and a distributed slack. Nothing here stops a load flow."""
 
 from gridsolve.service.formats.draft import UNLIMITED_MW, Row
 from gridsolve.service.formats.pandapower.conversion import Conversion
@@ -25,7 +25,7 @@ def participation(record: Record, default: float, conversion: Conversion) -> flo
 
 
 def static_limits(sgen: Record, q_mvar: float, conversion: Conversion) -> Row:
-    """An `sgen` keeps its set points unless it is controllable."""
+    """Return the limits of an `sgen`, which keeps its set points unless it is controllable."""
     row = limits(sgen)
     low, high = row["q_min_mvar"], row["q_max_mvar"]
     if low is not None and high is not None and low > high:
@@ -44,7 +44,7 @@ def add_poly_cost(cost: Record, conversion: Conversion) -> None:
 
 
 def add_pwl_cost(cost: Record, conversion: Conversion) -> None:
-    """The file has pieces of (from, to, slope)."""
+    """Add a piecewise linear cost, which the file has as pieces of (from, to, slope)."""
     if cost.choice("power_type", ("p", "q"), "p") == "q":
         raise cost.fault("the cost of reactive power is not modelled")
     pieces = cost.raw("points")

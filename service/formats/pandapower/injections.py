@@ -1,4 +1,4 @@
-"""pandapower's elements that sit on one bus."""
+"""Converts pandapower's elements that stand on one bus."""
 
 from gridsolve.service.formats.draft import Draft, Row, positive
 from gridsolve.service.formats.pandapower import dispatch
@@ -75,6 +75,7 @@ def add_gen(gen: Record, conversion: Conversion) -> None:
 
 
 def check_unit_transformers(draft: Draft) -> None:
+    """Drop a generator's reference to a unit transformer that is not there. Only short circuits would use it."""
     transformers = {row["id"] for row in draft.document.get("transformers", ())}
     for row in draft.document.get("generators", ()):
         if "unit_transformer" in row and row["unit_transformer"] not in transformers:
@@ -84,7 +85,9 @@ def check_unit_transformers(draft: Draft) -> None:
 
 
 def add_sgen(sgen: Record, conversion: Conversion) -> None:
-    sn_mva, kind, row = positive(sgen.optional("sn_mva")), sgen.text("generator_type"), _power(sgen)
+    sn_mva = positive(sgen.optional("sn_mva"))
+    kind = sgen.text("generator_type")
+    row = _power(sgen)
     row |= dispatch.static_limits(sgen, row["q_mvar"], conversion)
     _note_controllable(sgen, False, conversion)
     is_converter = sgen.flag("current_source", sgen.text("type") != "motor")
@@ -103,8 +106,8 @@ def add_sgen(sgen: Record, conversion: Conversion) -> None:
 def add_svc(svc: Record, conversion: Conversion) -> None:
     if not svc.flag("controllable", True):
         raise svc.fault("one that is not controllable is not modelled; make it a shunt", "not_modelled")
-    held = {"vm_pu": svc.number("set_vm_pu"), "svc": True, "controllable": False}
-    conversion.add_at_bus("generators", svc, p_mw=0, **held, converter_current_pu=0)
+    regulation = {"vm_pu": svc.number("set_vm_pu"), "svc": True, "controllable": False}
+    conversion.add_at_bus("generators", svc, p_mw=0, **regulation, converter_current_pu=0)
     svc.asked.update(svc.values)
     conversion.draft.warn(f"{svc}: it holds its voltage without limits, whatever its firing angles.", "model_differs")
 
@@ -155,6 +158,7 @@ def add_storage(storage: Record, conversion: Conversion) -> None:
 
 
 def warn_of_mixed_loads(draft: Draft) -> None:
+    """Warn of the buses whose elements differ in how they depend on the voltage, as pandapower averages that."""
     shares: dict[str, set[frozenset[tuple[str, float]]]] = {}
     for table in ("loads", "motors", "generators"):
         for row in draft.document.get(table, ()):
@@ -180,7 +184,8 @@ def add_asymmetric(record: Record, conversion: Conversion) -> None:
 
 
 def add_motor(motor: Record, conversion: Conversion) -> None:
-    cos_phi, efficiency_percent = motor.positive("cos_phi"), motor.positive("efficiency_percent", 100)
+    cos_phi = motor.positive("cos_phi")
+    efficiency_percent = motor.positive("efficiency_percent", 100)
     # We have one operating point where pandapower has two, so the current is rescaled to keep the rated impedance.
     rated_cos_phi, rated_percent = (positive(motor.optional(field)) for field in ("cos_phi_n", "efficiency_n_percent"))
     rated = (rated_cos_phi or cos_phi) * (rated_percent or efficiency_percent)
@@ -202,9 +207,12 @@ def add_shunt(shunt: Record, conversion: Conversion) -> None:
     bus_kv = conversion.draft.bus_kv[shunt.bus("bus", conversion.draft)]
     factor = (bus_kv / shunt.positive("vn_kv", bus_kv)) ** 2
     by_table = shunt.flag("step_dependency_table", False)
-    values = conversion.characteristic("shunt_characteristic_table", shunt, "step") if by_table else shunt
+    values = shunt
+    if by_table:
+        values = conversion.characteristic("shunt_characteristic_table", shunt, "step")[shunt.number("step")]
     power = {"p_mw": values.number("p_mw", 0) * factor, "q_mvar": values.number("q_mvar") * factor}
-    step, step_max = 1 if by_table else shunt.number("step", 1), shunt.optional("max_step")
+    step = 1 if by_table else shunt.number("step", 1)
+    step_max = shunt.optional("max_step")
     conversion.add_at_bus("shunts", shunt, **{field: value * step for field, value in power.items()})
     if step_max is not None and step >= 0 and not by_table:
         conversion.shunt_steps[shunt.id] = power | {"step": step, "step_max": max(step, step_max)}
@@ -219,10 +227,11 @@ def add_ward(ward: Record, conversion: Conversion) -> None:
 
 
 def add_xward(ward: Record, conversion: Conversion) -> None:
-    """A ward, and behind an impedance a bus whose voltage is held without active power."""
+    """Add an extended ward: a ward, and behind an impedance a generator that keeps a voltage at no active power."""
     r_ohm, x_ohm, vm_pu = map(ward.number, ("r_ohm", "x_ohm", "vm_pu"))
     add_ward(ward, conversion)
-    draft, inner = conversion.draft, f"xward:{ward.id}"
+    draft = conversion.draft
+    inner = f"xward:{ward.id}"
     bus = ward.bus("bus", draft)
     row = {"id": inner, "name": ward.text("name"), "in_service": ward.flag("in_service")}
     draft.add("buses", **row, vn_kv=draft.bus_kv[bus])

@@ -1,4 +1,4 @@
-"""pandapower's measurements."""
+"""Converts pandapower's measurements."""
 
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.pandapower.conversion import Conversion
@@ -30,7 +30,7 @@ def add_measurement(measurement: Record, conversion: Conversion) -> None:
 
 
 def _side(measurement: Record, row: Row) -> str:
-    """Given by its name, or by the bus there."""
+    """Return the measured end of a branch. The file gives it by its name, or by the bus there."""
     ends = {field.removesuffix("_bus"): bus for field, bus in row.items() if field.endswith("_bus")}
     sides = {bus: side for side, bus in ends.items()} | {side: side for side in ends}
     return sides[measurement.choice("side", sides)]

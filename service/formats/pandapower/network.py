@@ -1,10 +1,11 @@
-"""A pandapower network in our format, read as `runpp` reads it."""
+"""Converts a pandapower network to our format, with the meaning that `runpp` gives it."""
 
 from functools import partial
 
 import orjson
 
 from gridsolve.service.formats.draft import Draft, positive
+from gridsolve.service.formats.measured_injections import add_measured_loads
 from gridsolve.service.formats.pandapower import branches, controllers, dispatch, injections, measurements, transformers
 from gridsolve.service.formats.pandapower.conversion import Conversion
 from gridsolve.service.formats.pandapower.tables import read_net
@@ -49,8 +50,14 @@ _NO_UPPER_LIMIT_PU = 2  # pandapower fills max_vm_pu with this
 
 
 def read(upload: Upload) -> Draft:
-    conversion = Conversion(read_net(upload.json, upload.limits))
-    net, draft = conversion.net, conversion.draft
+    if upload.archive:
+        from gridsolve.service.formats.pandapower.workbook import read_members
+
+        net = read_net(read_members(upload), upload.limits)
+    else:
+        net = read_net(upload.json, upload.limits)
+    conversion = Conversion(net, upload.limits)
+    draft = conversion.draft
     positions = {record.id: record for record in net["bus_geodata"]}
     convert_each(net["bus"], partial(_add_bus, positions=positions, conversion=conversion), draft, conversion.is_idle)
     draft.stop_at_errors()
@@ -71,6 +78,9 @@ def read(upload: Upload) -> Draft:
     draft.stop_at_errors()
     _report_unused_switches(conversion)
     draft.sift()
+    # A file with measurements but no loads or generators is made for an estimate, in which any bus may inject.
+    is_bare = bool(draft.rows("measurements")) and not (draft.rows("loads") or draft.rows("generators"))
+    add_measured_loads(draft, at_every_bus=is_bare)
     return draft
 
 
@@ -85,7 +95,8 @@ def _report_unused_switches(conversion: Conversion) -> None:
 
 def _add_bus(bus: Record, positions: dict[str, Record], conversion: Conversion) -> None:
     row = conversion.identity("buses", bus)
-    vn_kv, vm_max_pu = bus.positive("vn_kv"), positive(bus.optional("max_vm_pu"))
+    vn_kv = bus.positive("vn_kv")
+    vm_max_pu = positive(bus.optional("max_vm_pu"))
     position = positions.get(bus.id) or _position(bus, conversion.draft)
     conversion.draft.add(
         "buses",
@@ -102,8 +113,9 @@ def _add_bus(bus: Record, positions: dict[str, Record], conversion: Conversion) 
 
 
 def _position(bus: Record, draft: Draft) -> Record:
-    """From a GeoJSON point, which may be inside a string."""
-    point, values = bus.raw("geo"), {}
+    """Read a bus's coordinates from a GeoJSON point, which may be inside a string."""
+    point = bus.raw("geo")
+    values = {}
     try:
         point = orjson.loads(point) if isinstance(point, str) and point else point
         if point:
@@ -126,10 +138,12 @@ def _report_options(options: Record, draft: Draft) -> None:
 
 
 def _report_other_table(name: str, records: list[Record], draft: Draft) -> None:
-    """Whatever is in service on a bus is an element, even of a kind that a later version adds."""
+    """Refuse a table of unknown elements, and warn of any other. Whatever is in service on a bus is an element."""
     elements = [record for record in records if "in_service" in record.values and _CONNECTIONS & record.values.keys()]
     if active := [record for record in elements if record.flag("in_service", True)]:
-        ids = ", ".join(record.id for record in active[:5]) + ", ..." * (len(active) > 5)
+        ids = ", ".join(record.id for record in active[:5])
+        if len(active) > 5:
+            ids += ", ..."
         draft.refuse(f"{name} {ids} would change the answer, and that kind of element is not modelled.")
     else:
         draft.warn(f"The table {name[:60]!r} is ignored: no calculation here uses it.")

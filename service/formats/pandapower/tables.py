@@ -1,4 +1,4 @@
-"""The tables and settings of a pandapower file of any version, under today's names and in today's units."""
+"""Reads the tables and settings of a pandapower file of any version, under today's names and in today's units."""
 
 import re
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from typing import Any
 from gridsolve.service.formats.errors import UnreadableFile, invalid, quote, unreadable
 from gridsolve.service.formats.json_text import read_json
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
-from gridsolve.service.formats.records import Record, plain_keys
+from gridsolve.service.formats.records import Record, checked_name, plain_keys
 
 _CODE = "invalid_pandapower"
+_LONGEST_OPTION = 100
 _OLD_NAMES = {"imax_ka": "max_i_ka", "qmin_mvar": "min_q_mvar", "qmax_mvar": "max_q_mvar"}
 _OLD_NAME_PARTS = {"tp_": "tap_", "_st_": "_step_", "_mid": "_neutral", "vsc": "vk"}
 _KILO_COLUMN = re.compile(r"(?!pfe_kw)(.*)_k(w|var|va)")
@@ -24,6 +25,8 @@ Rows = list[tuple[Any, dict[str, Any]]]
 
 @dataclass(frozen=True)
 class Net:
+    """The content of a pandapower file. A table that it lacks is empty."""
+
     settings: Record
     options: Record  # those that the file keeps for `runpp`
     tables: dict[str, list[Record]]
@@ -39,11 +42,12 @@ def read_net(content: dict[str, Any], limits: Limits) -> Net:
         raise invalid(_CODE, "The file has no table 'bus', so it is not a pandapower network.")
     options = unwrapped(members.pop("user_pf_options", None), "user_pf_options")
     settings: dict[str, Any] = {}
-    frames, row_count = {}, 0
+    frames = {}
+    row_count = 0
     for name, member in members.items():
-        if name.startswith(("res_", "_")) or name.endswith(("std_types", "dtypes")):
+        if is_skipped(name):
             continue
-        value = unwrapped(member, name, limits)
+        value = unwrapped(member, checked_name(name, "The network"), limits)
         if name == "parameters" and isinstance(value, dict):  # before 2.0, a table of one column
             settings |= inner if isinstance(inner := value.get("parameter"), dict) else value
         elif isinstance(value, dict) and (
@@ -57,8 +61,13 @@ def read_net(content: dict[str, Any], limits: Limits) -> Net:
     return _net(_without_kilo("", Record("net", "", settings, set())), options, frames)
 
 
+def is_skipped(name: str) -> bool:
+    """Tell whether a member holds results, the catalogue or pandapower's own bookkeeping."""
+    return name.startswith(("res_", "_")) or name.endswith(("std_types", "dtypes"))
+
+
 def _row_count(frame: dict[str, Any]) -> int:
-    """In either orientation, the longest member has an entry for each row."""
+    """Count a data frame's rows. In either orientation, its longest member has an entry for each."""
     rows = (part for key, part in frame.items() if isinstance(part, list | dict) and key != "columns")
     return max(map(len, rows), default=0)
 
@@ -69,11 +78,14 @@ def _net(settings: Record, options: Any, frames: dict[str, dict[str, Any]]) -> N
     for name, frame in frames.items():
         records = [Record(name, _id(index), values, set()) for index, values in _rows(frame, name)]
         tables[name] = [_without_kilo(name, record) for record in records] if is_version_1 else records
-    return Net(settings, Record("user_pf_options", "", options if isinstance(options, dict) else {}, set()), tables)
+    # An option is read again for every element, so one that is no short, plain value is cut down to its beginning.
+    given = options.items() if isinstance(options, dict) else ()
+    plain = {key: quote(value) if len(str(value)) > _LONGEST_OPTION else value for key, value in given}
+    return Net(settings, Record("user_pf_options", "", plain, set()), tables)
 
 
 def unwrapped(member: Any, name: str, limits: Limits = USUAL_LIMITS) -> Any:
-    """The data of a serialized object, which may be JSON inside a string. Its module and class are not looked at."""
+    """Return the data of a serialized object, which may be JSON inside a string. Its module and class are not used."""
     wrapper = plain_keys(member, name) if isinstance(member, dict) else {}
     if "_object" not in wrapper:
         return member
@@ -91,7 +103,7 @@ def _id(index: Any) -> str:
 
 
 def _column_name(column: Any, table: str) -> str:
-    name = str(column).strip().lower()
+    name = checked_name(str(column), table).strip().lower()
     if table.startswith("trafo") and name.startswith(("tp_", "vsc")):
         for old, new in _OLD_NAME_PARTS.items():
             name = name.replace(old, new)
@@ -99,7 +111,7 @@ def _column_name(column: Any, table: str) -> str:
 
 
 def _rows(frame: dict[str, Any], table: str) -> Rows:
-    """A data frame in pandas's `split` or `columns` orientation."""
+    """Return the index and values of each row, from a data frame in pandas's `split` or `columns` orientation."""
     parts = plain_keys(frame, table)
     columns, index, data = (parts.get(key) for key in ("columns", "index", "data"))
     if isinstance(columns, list) and isinstance(index, list) and isinstance(data, list):
@@ -112,17 +124,20 @@ def _rows(frame: dict[str, Any], table: str) -> Rows:
         return [(label, dict(zip(names, row, strict=True))) for label, row in zip(index, data, strict=True)]
     rows: dict[str, dict[str, Any]] = {}
     for column, cells in frame.items():
-        for label, value in cells.items() if isinstance(cells, dict) else [("", cells)]:
-            rows.setdefault(label, {})[_column_name(column, table)] = value
+        name = _column_name(column, table)
+        by_label = cells if isinstance(cells, dict) else {"": cells}
+        for label, value in by_label.items():
+            rows.setdefault(label, {})[name] = value
     return sorted(rows.items(), key=lambda row: (len(row[0]), row[0]))
 
 
 def _without_kilo(table: str, record: Record) -> Record:
-    """Before 2.0, powers were in kW, and generators produced when negative."""
+    """Convert a record from before version 2.0, when powers were in kW and a generator produced when negative."""
     values = {}
     for name, value in record.values.items():
         if kilo := _KILO_COLUMN.fullmatch(name):
-            number, name = record.as_number(value, name), f"{kilo[1]}_m{kilo[2]}"
+            number = record.as_number(value, name)
+            name = f"{kilo[1]}_m{kilo[2]}"
             turned = table in ("gen", "sgen", "ext_grid") and kilo[2] != "va"
             value = number and number / (-1e3 if turned else 1e3)
             name = _OPPOSITE_LIMITS.get(name, name) if turned else name

@@ -1,4 +1,4 @@
-"""power-grid-model's JSON input data, in its row and compact forms."""
+"""Reads power-grid-model's JSON input data, in its row and compact forms."""
 
 from gridsolve.service.formats.power_grid_model.network import read
 

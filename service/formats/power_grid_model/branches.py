@@ -1,4 +1,4 @@
-"""power-grid-model's lines, links and generic branches."""
+"""Converts power-grid-model's lines, links and generic branches."""
 
 import math
 from typing import Any
@@ -27,6 +27,7 @@ def _rating(branch: Record, field: str, divisor: float) -> float | None:
 
 
 def _sequence(line: Record, sequence: str) -> Row:
+    """Return our fields for the sequence "1" or "0" of a line."""
     suffix = sequence.replace("1", "")
     b_us = line.number(f"c{sequence}") * _US_PER_FARAD
     return {
@@ -45,7 +46,7 @@ def add_line(line: Record, draft: Draft) -> None:
 
 
 def _symmetric_matrix(line: Record, quantity: str, conductors: str) -> NDArray[Any]:
-    """The file has the lower triangle: aa, ba, bb, ca, ..."""
+    """Return a matrix over the conductors. The file has its lower triangle: aa, ba, bb, ca and so on."""
     size = range(len(conductors))
     names = [[f"{quantity}_{conductors[max(i, k)]}{conductors[min(i, k)]}" for k in size] for i in size]
     return np.array([[line.number(name) for name in row] for row in names])
@@ -74,8 +75,9 @@ def add_asym_line(line: Record, draft: Draft) -> None:
 
 
 def add_link(link: Record, draft: Draft) -> None:
-    """A link equates per-unit voltages, even between nodes of different rated voltage."""
-    buses, row = _buses(link, draft), _common(link)
+    """Add a link. It makes per-unit voltages equal, even between nodes of different rated voltage."""
+    buses = _buses(link, draft)
+    row = _common(link)
     if draft.bus_kv[buses["from"]] == draft.bus_kv[buses["to"]]:
         draft.add_between("switches", buses, id=link.id, closed=row["from_closed"] and row["to_closed"])
     else:

@@ -1,10 +1,10 @@
-"""The components of a dataset as records, whichever form they are written in."""
+"""Reads the components of a dataset as records, whichever form they are written in."""
 
 from typing import Any
 
 from gridsolve.service.formats.errors import invalid, quote
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.records import Record, plain_keys
+from gridsolve.service.formats.records import Record, checked_name, plain_keys
 
 _CODE = "invalid_power_grid_model"
 
@@ -15,7 +15,8 @@ def read_components(content: dict[str, Any], limits: Limits) -> dict[str, list[R
         dataset = {"data": dataset}
     if str(dataset.get("type", "input")).strip().lower() != "input":
         raise invalid(_CODE, f"The dataset's type is {quote(dataset['type'])}; a network is one of type 'input'.")
-    data, attributes = dataset["data"], dataset.get("attributes") or {}
+    data = dataset["data"]
+    attributes = dataset.get("attributes") or {}
     if not isinstance(data, dict) or not isinstance(attributes, dict):
         raise invalid(_CODE, "The dataset's data and attributes must be objects; a batch is not a network.")
     limits.check_rows(sum(len(rows) for rows in data.values() if isinstance(rows, list)))
@@ -29,6 +30,9 @@ def read_components(content: dict[str, Any], limits: Limits) -> dict[str, list[R
 def _records(kind: str, rows: Any, attributes: Any) -> list[Record]:
     if not isinstance(rows, list):
         raise invalid(_CODE, f"The component {quote(kind)} must be a list of rows.")
+    checked_name(kind, "The dataset")
+    if isinstance(attributes, list):
+        attributes = [checked_name(str(name), kind) for name in attributes]
     records = []
     for number, row in enumerate(rows, 1):
         owner = f"Row {number} of {quote(kind)}"
@@ -42,6 +46,7 @@ def _records(kind: str, rows: Any, attributes: Any) -> list[Record]:
 
 
 def _with_names(row: list[Any], attributes: Any, owner: str) -> dict[str, Any]:
-    if not isinstance(attributes, list) or len(attributes) != len(row) or len(set(map(str, attributes))) < len(row):
+    """Return a row of the compact form, which is a list of values, with the names that `attributes` gives them."""
+    if not isinstance(attributes, list) or len(attributes) != len(row) or len(set(attributes)) < len(row):
         raise invalid(_CODE, f"{owner} has {len(row)} values, and attributes must name each of them once.")
-    return dict(zip(map(str, attributes), row, strict=True))
+    return dict(zip(attributes, row, strict=True))

@@ -1,10 +1,11 @@
-"""power-grid-model's components as a network in our format. Its units are SI, without prefixes."""
+"""Converts power-grid-model's components to a network in our format. Its units are SI, without prefixes."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 
 from gridsolve.service.formats.draft import Draft, Row
+from gridsolve.service.formats.measured_injections import add_measured_loads
 from gridsolve.service.formats.power_grid_model import branches, transformers
 from gridsolve.service.formats.power_grid_model.dataset import read_components
 from gridsolve.service.formats.power_grid_model.sensors import Instruments
@@ -21,14 +22,15 @@ _IGNORED = {
 
 def read(upload: Upload) -> Draft:
     components = read_components(upload.json, upload.limits)
-    draft = Draft(base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
+    draft = Draft(upload.limits, base_mva=branches.BASE_MVA, frequency_hz=branches.FREQUENCY_HZ)
     convert_each(components["node"], partial(_add_node, draft=draft), draft)
     draft.stop_at_errors()
     regulators: dict[str, Record] = {}
+    has_sensors = any(records for kind, records in components.items() if kind.endswith("_sensor"))
     converters: dict[str, Callable[..., None]] = {
         "source": _add_source,
         "voltage_regulator": partial(_note_regulator, regulators=regulators),
-        **dict.fromkeys(_INJECTIONS, partial(_add_injection, regulators=regulators)),
+        **dict.fromkeys(_INJECTIONS, partial(_add_injection, regulators=regulators, has_sensors=has_sensors)),
         "shunt": _add_shunt,
         "line": branches.add_line,
         "asym_line": branches.add_asym_line,
@@ -52,6 +54,7 @@ def read(upload: Upload) -> Draft:
         convert_each(components.get(kind, []), convert, draft, always)
     _report_the_rest(components, {"node", *converters, *spare_converters}, draft)
     draft.sift()
+    add_measured_loads(draft)
     return draft
 
 
@@ -104,7 +107,7 @@ def _note_regulator(regulator: Record, draft: Draft, regulators: dict[str, Recor
 
 
 def _power_mega(record: Record, field: str, draft: Draft) -> list[float]:
-    """One value for a symmetric element, and three for an asymmetric one."""
+    """Read a power in MW or Mvar: one value for a symmetric element, and three for an asymmetric one."""
     count = 3 if record.kind.startswith("asym") else 1
     given = record.raw(field)
     values = [given] * count if count == 1 or given is None else given
@@ -118,9 +121,17 @@ def _power_mega(record: Record, field: str, draft: Draft) -> list[float]:
     return [(number or 0) / 1e6 for number in numbers]
 
 
-def _add_injection(record: Record, draft: Draft, regulators: dict[str, Record]) -> None:
+def _voltage_dependence(record: Record, draft: Draft, has_sensors: bool) -> Row:
+    """Read a load's or generator's `type`. An estimate does not use it, so a file with sensors may have any or none."""
+    if has_sensors and record.text("type") not in _VOLTAGE_DEPENDENCE:
+        draft.remark(record, "type is not 0, 1 or 2, so a flow takes the power as constant", "assumed")
+        return {}
+    return _VOLTAGE_DEPENDENCE[record.choice("type", _VOLTAGE_DEPENDENCE)]
+
+
+def _add_injection(record: Record, draft: Draft, regulators: dict[str, Record], has_sensors: bool) -> None:
     regulator = regulators.pop(record.id, None)
-    row = _appliance(record, draft) | _VOLTAGE_DEPENDENCE[record.choice("type", _VOLTAGE_DEPENDENCE)]
+    row = _appliance(record, draft) | _voltage_dependence(record, draft, has_sensors)
     p_mw = _power_mega(record, "p_specified", draft)
     generates = record.kind.endswith("gen")
     if generates or regulator:
@@ -137,9 +148,10 @@ def _add_injection(record: Record, draft: Draft, regulators: dict[str, Record]) 
 
 
 def _regulation(regulator: Record, generates: bool) -> Row:
-    """A regulated load becomes a generator, so its limits turn round."""
-    limits = [regulator.optional(field) for field in ("q_min", "q_max")]
-    low, high = (q and q / (1e6 if generates else -1e6) for q in (limits if generates else reversed(limits)))
+    """Return a voltage regulator's fields. A regulated load becomes a generator, so its limits turn round."""
+    low, high = (q and q / 1e6 for q in (regulator.optional("q_min"), regulator.optional("q_max")))
+    if not generates:
+        low, high = high and -high, low and -low
     return {"vm_pu": regulator.positive("u_ref"), "q_min_mvar": low, "q_max_mvar": high}
 
 

@@ -1,4 +1,4 @@
-"""power-grid-model's symmetric sensors as measurements, and its tap regulators as controls."""
+"""Converts power-grid-model's symmetric sensors to measurements, and its tap regulators to controls."""
 
 import math
 
@@ -11,7 +11,7 @@ _END_OF_TERMINAL = {0: 0, 1: 1, 6: 0, 7: 1, 8: 2}
 
 
 class Instruments:
-    """Made when the draft has the elements that they refer to."""
+    """The converter of sensors and regulators. It is made once the draft has the elements that they refer to."""
 
     def __init__(self, components: dict[str, list[Record]], draft: Draft) -> None:
         self._draft = draft
@@ -31,28 +31,31 @@ class Instruments:
         self._draft.add("measurements", id=id, table=table, element=row["id"], field=field, value=value, **weight)
 
     def add_voltage_sensor(self, sensor: Record) -> None:
-        node, sigma_kv = self._target(sensor, "measured_object"), _sigma(sensor, "u_sigma") / 1e3
+        node = self._target(sensor, "measured_object")
+        sigma_kv = _sigma(sensor, "u_sigma") / 1e3
         self._add(sensor, "u", "vm_kv", _scaled(sensor, "u_measured", 1e3), sigma_kv)
         if (angle := sensor.optional("u_angle_measured")) is not None:
             sigma_deg = math.degrees(1e3 * sigma_kv / node.positive("u_rated"))
             self._add(sensor, "angle", "va_deg", math.degrees(angle), sigma_deg)
 
     def add_power_sensor(self, sensor: Record) -> None:
-        target, end = self._target(sensor, "measured_object"), self._end(sensor)
+        target = self._target(sensor, "measured_object")
+        end = self._end(sensor)
         is_turned = target.kind.endswith("load") and self._rows[target.id][0] == "generators"
         has_own_sigmas = sensor.raw("p_sigma") is not None and sensor.raw("q_sigma") is not None
-        sensor.raw("power_sigma")
+        sensor.asked.add("power_sigma")
         for part, unit in (("p", "mw"), ("q", "mvar")):
             sigma = _sigma(sensor, f"{part}_sigma") if has_own_sigmas else _sigma(sensor, "power_sigma") / math.sqrt(2)
             value = _scaled(sensor, f"{part}_measured", -1e6 if is_turned else 1e6)
             self._add(sensor, part, f"{part}{end}_{unit}", value, sigma / 1e6)
 
     def add_current_sensor(self, sensor: Record) -> None:
-        value_ka, sigma_ka = _scaled(sensor, "i_measured", 1e3), _sigma(sensor, "i_sigma") / 1e3
+        value_ka = _scaled(sensor, "i_measured", 1e3)
+        sigma_ka = _sigma(sensor, "i_sigma") / 1e3
         self._add(sensor, "i", f"i{self._end(sensor)}_ka", value_ka, sigma_ka)
 
     def _end(self, sensor: Record) -> str:
-        """Such as `_hv`; nothing for a node or an appliance."""
+        """Return the measured end as it stands in a field's name, such as `_hv`; nothing for a node or an appliance."""
         index = _END_OF_TERMINAL.get(sensor.whole("measured_terminal_type"))
         return "" if index is None else f"_{self._side(sensor, self._target(sensor, 'measured_object'), index)}"
 
@@ -90,5 +93,5 @@ def _scaled(sensor: Record, field: str, divisor: float) -> float | None:
 
 
 def _sigma(sensor: Record, field: str) -> float:
-    """An infinite one turns the sensor off."""
+    """Read a standard deviation. An infinite one turns the sensor off."""
     return math.inf if sensor.as_number(sensor.raw(field), field) == math.inf else sensor.positive(field)

@@ -17,6 +17,7 @@ from gridsolve.service.formats.workbooks.book import Book
 from gridsolve.service.formats.workbooks.columns import Column, columns_of
 from gridsolve.service.schemas import load_network, plain_word
 from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Notice
+from gridsolve.solver.model.tags import flag_value
 
 SETTINGS_SHEET = "network"
 _SETTINGS_HEADERS = (("name", "value"), ("setting", "value"))
@@ -164,7 +165,7 @@ class _Reader:
         """Read a cell as the field wants it, or raise ValueError with the reason."""
         if field.kind == "id" and isinstance(cell, StoredNumber) and cell.lstrip("-").isdigit():
             return int(cell)
-        if field.kind in ("id", "text", "choice"):
+        if field.kind in ("id", "text", "choice") or (key == "value" and flag_value(cell) is not None):
             return str(cell)
         if field.kind == "boolean":
             return truth(cell)

@@ -1,6 +1,6 @@
 """Stored networks. Their JSON is kept compressed and once per content, for as long as a network or a job uses it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, TypeVar
@@ -11,8 +11,12 @@ from gridsolve.service.jobs.store.compression import compressed, expanded
 from gridsolve.service.jobs.store.ledger import Ledger, LimitReached, key, new_id
 from gridsolve.service.jobs.store.packing import digest_of
 from gridsolve.service.settings import MEGABYTE, Settings
+from gridsolve.solver import Notice
 
 T = TypeVar("T")
+
+# It is stored within a network's description, but is no part of what a client sees of that.
+_IMPORT_WARNINGS = "import_warnings"
 
 
 class NetworkGone(Exception):
@@ -38,11 +42,18 @@ class NetworkStore:
         self._redis = ledger.redis
         self._max_bytes = settings.max_stored_mb * MEGABYTE
 
-    def add(self, owner: str, content: Content, facts: dict[str, Any], alias: str | None = None) -> dict[str, Any]:
+    def add(
+        self,
+        owner: str,
+        content: Content,
+        facts: dict[str, Any],
+        alias: str | None = None,
+        import_warnings: Sequence[Notice] = (),
+    ) -> dict[str, Any]:
         """Store a checked network. Returns its description: the `facts`, with an id, a time and the alias."""
         network_id = new_id()
         description = {"id": network_id, "created_at": datetime.now(UTC), **facts}
-        encoded = orjson.dumps(description, option=orjson.OPT_UTC_Z)
+        encoded = orjson.dumps(description | {_IMPORT_WARNINGS: import_warnings}, option=orjson.OPT_UTC_Z)
         stored = (content.digest, content.data, content.json_bytes, encoded)
         if not self._ledger.run("add_network", owner, network_id, alias or "", *stored, self._max_bytes):
             raise LimitReached("max_stored_mb")
@@ -52,6 +63,12 @@ class NetworkStore:
         """The network's real id and its digest."""
         found = self._ledger.run("find_network", owner, id_or_alias)
         return (found[0].decode(), found[1].decode()) if found else None
+
+    def import_warnings(self, owner: str, network_id: str) -> list[Notice]:
+        """What the reader said about the network's file, for its results. Earlier releases did not keep that."""
+        text = self._redis.hget(key("owner", owner, "network", network_id), "description")
+        stored = orjson.loads(text).get(_IMPORT_WARNINGS, []) if text else []
+        return [Notice(**warning).under("/network") for warning in stored]
 
     def with_current(self, owner: str, id_or_alias: str, action: Callable[[str, str], T]) -> T:
         """Run an action on a network's real id and digest. It raises `NetworkGone` if it finds the network deleted.
@@ -77,6 +94,8 @@ class NetworkStore:
             self._redis.hmget(key("owner", owner, "network", each), "description", "alias") for each in ids[:limit]
         )
         descriptions = [orjson.loads(text) | {"alias": alias and alias.decode()} for text, alias in found if text]
+        for description in descriptions:
+            description.pop(_IMPORT_WARNINGS, None)
         return descriptions, ids[limit - 1] if len(ids) > limit else None
 
     def delete(self, owner: str, id_or_alias: str) -> bool:

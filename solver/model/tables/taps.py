@@ -1,6 +1,8 @@
 """These are the fields and the arithmetic of tap changers, for transformers and branches."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from gridsolve.solver.model.fields import (
     number,
     positive,
     record,
+    three,
 )
 from gridsolve.solver.model.table import Array, Table, otherwise, per_table
 
@@ -23,7 +26,10 @@ _TAP_ROW = record(
     shift_deg=number("Advances the tapped winding's voltage.", default=0),
     r_factor=non_negative("Scales its resistance.", default=1),
     x_factor=positive("Scales its reactance.", default=1),
+    pair_r_factors=three(non_negative(), "Three windings only: scale the resistances hv–mv, hv–lv and mv–lv."),
+    pair_x_factors=three(positive(), "Three windings only: scale the reactances hv–mv, hv–lv and mv–lv."),
 )
+_PAIR_KEYS = ("pair_r_factors", "pair_x_factors")
 
 TAPS = {
     "tap_pos": number("Tap position; 0 is neutral.", default=0),
@@ -46,13 +52,37 @@ class TapEffect(NamedTuple):
     x_factor: Array
 
 
-def _tabulated(table: Table) -> dict[int, Array]:
-    """Return, by row that has a `tap_table`, its positions in rising order, and below them a `TapEffect` of each."""
-    keys = ("tap_pos", *TapEffect._fields)
-    return {
-        row: np.array(sorted([each[key] for key in keys] for each in table["tap_table"][row])).T
-        for row in table.given("tap_table").nonzero()[0].tolist()
-    }
+class _TapTable(NamedTuple):
+    """One `tap_table` as arrays, with all the rows that have it."""
+
+    rows: Array
+    positions: Array  # in rising order
+    effects: Array  # by field of a `TapEffect`, and position
+    pair_factors: Array | None  # three for the resistances and three for the reactances, by position
+
+    def at(self, tap_pos: Array, columns: Array) -> list[Array]:
+        """Interpolate each of the columns at the present positions of this table's rows."""
+        return [np.interp(tap_pos[self.rows], self.positions, column) for column in columns]
+
+
+@per_table
+def _tap_tables(table: Table) -> list[_TapTable]:
+    """Return each distinct `tap_table` once. Thousands of rows may have the very same list from their type."""
+    if "tap_table" not in table.columns:
+        return []
+    rows_by_list = defaultdict(list)
+    for row in table.given("tap_table").nonzero()[0].tolist():
+        rows_by_list[id(table["tap_table"][row])].append(row)
+    tap_tables = []
+    for rows in rows_by_list.values():
+        entries = sorted(table["tap_table"][rows[0]], key=itemgetter("tap_pos"))
+        columns = np.array(list(map(itemgetter("tap_pos", *TapEffect._fields), entries)), dtype=float).T.copy()
+        by_pair = None
+        if any(entry[key] for entry in entries for key in _PAIR_KEYS):
+            factors = [[entry[key] or (1, 1, 1) for key in _PAIR_KEYS] for entry in entries]
+            by_pair = np.array(factors, dtype=float).reshape(-1, 6).T.copy()
+        tap_tables.append(_TapTable(np.array(rows), columns[0], columns[1:], by_pair))
+    return tap_tables
 
 
 def _step_ratio(table: Table) -> Array:
@@ -72,9 +102,19 @@ def tap_effect(table: Table) -> TapEffect:
     effect = np.ones((len(TapEffect._fields), len(table)))
     effect[0] += position * _step_ratio(table)
     effect[1] = position * otherwise(table.columns.get("tap_step_deg", np.zeros(1)), 0)
-    for row, (positions, *columns) in _tabulated(table).items():
-        effect[:, row] = [np.interp(position[row], positions, column) for column in columns]
+    for tap_table in _tap_tables(table):
+        effect[:, tap_table.rows] = tap_table.at(position, tap_table.effects)
     return TapEffect(*effect)
+
+
+@per_table
+def pair_factors(table: Table) -> tuple[Array, Array]:
+    """Return the present tap's factors on the resistance and on the reactance, by row and pair of windings."""
+    factors = np.ones((6, len(table)))
+    for tap_table in _tap_tables(table):
+        if tap_table.pair_factors is not None:
+            factors[:, tap_table.rows] = tap_table.at(table["tap_pos"], tap_table.pair_factors)
+    return factors[:3].T, factors[3:].T
 
 
 def nearly_bypassed(branches: Table, base_mva: float) -> Array:
@@ -87,16 +127,22 @@ def nearly_bypassed(branches: Table, base_mva: float) -> Array:
 def tap_range(table: Table) -> tuple[Array, Array]:
     """Return each row's lowest and highest tap position; NaN where it is not known."""
     low, high = table["tap_min"].copy(), table["tap_max"].copy()
-    for row, (positions, *_) in _tabulated(table).items():
-        low[row], high[row] = np.fmax(low[row], positions[0]), np.fmin(high[row], positions[-1])
+    for rows, positions, *_ in _tap_tables(table):
+        low[rows] = np.fmax(low[rows], positions[0])
+        high[rows] = np.fmin(high[rows], positions[-1])
     return low, high
 
 
 def tap_faults(table: Table) -> Iterator[Notice]:
-    for row, (positions, *_) in _tabulated(table).items():
+    for rows, positions, _, by_pair in _tap_tables(table):
         if (np.diff(positions) == 0).any():
-            yield table.notice(row, "tap_table", "conflicting_fields", "tap_table has a tap_pos twice.")
-        if not positions[0] <= table["tap_pos"][row] <= positions[-1]:
+            for row in rows.tolist():
+                yield table.notice(row, "tap_table", "conflicting_fields", "tap_table has a tap_pos twice.")
+        if by_pair is not None and table.name != "transformers3w":
+            for row in rows.tolist():
+                yield table.notice(row, "tap_table", "conflicting_fields", "factors by pair are for transformers3w.")
+        present = table["tap_pos"][rows]
+        for row in rows[(present < positions[0]) | (present > positions[-1])].tolist():
             words = f"tap_pos is outside tap_table, which runs from {positions[0]:g} to {positions[-1]:g}."
             yield table.notice(row, "tap_pos", "out_of_range", words)
     if "tap_pos" in table.columns:

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from gridsolve.service.formats import attach_profiles, attach_scan, write_csv
+from gridsolve.service.formats import attach_profiles, write_csv
 from tests.service.formats.support import refusal
 
 CLEAN = "time,D1,Łódź\n00:00,1.5,1250.25\n01:00,-0.125,2\n"
@@ -81,22 +81,6 @@ def test_what_is_left_out_or_guessed_is_warned_of():
     assert attached["options"]["profiles"][0]["columns"] == ["Łódź", "Typo"]
     assert [warning.code for warning in warnings] == ["ambiguous_encoding", "ignored", "ignored"]
     assert "'loads.p_mw': The column 'Remarks'" in warnings[1].detail
-
-
-def test_scan_becomes_updates_with_lost_readings():
-    request, warnings = {"updates": {"measurements": [{"id": "X", "value": 1}]}}, []
-    text = "Scan 17\nID;Value;std_dev;time\n007;1,02;;10:00\nFeeder 2;;0,5\nP;NaN\nFeeder 3\n"
-    assert attach_scan(request, text.encode(), warnings=warnings)["updates"]["measurements"] == [
-        {"id": "X", "value": 1},
-        {"id": "007", "value": 1.02},
-        {"id": "Feeder 2", "value": None, "std_dev": 0.5},
-        {"id": "P", "value": None},
-        {"id": "Feeder 3", "value": None},
-    ]
-    assert [warning.detail for warning in warnings] == ["The scan: The column 'time' is ignored."]
-    assert "Line 3, column 'value': '2 MW' is not a number" in refusal(attach_scan, {}, b"id,value\nA,1\nB,2 MW\n")
-    assert "no rows" in refusal(attach_scan, {}, b"id,value\n")
-    assert "has no column 'id'" in refusal(attach_scan, {}, b"A,1\nB,2\n")
 
 
 def test_phases_make_lists_of_three():

@@ -323,7 +323,7 @@ def test_refusal_names_its_cause(town, change, words):
         ),
         (edit("load", owner="Ann"), "load: these fields are not used: owner"),
         (edit("trafo", tap_changer_type=None), "[ignored_tap] trafo 0"),
-        (edit("trafo", tap_step_degree=60), "[fixed_tap] trafo 0"),
+        (edit("trafo", tap_step_degree=60, tap_max=None), "[fixed_tap] the tap is fixed"),
         (edit("trafo", vector_group="Yzn"), "[model_differs] trafo 0: its zero sequence"),
         (edit("trafo", vector_group="Dyn11"), "[ignored_group] trafo 0"),
         (lambda net: pp.create_load(net, 3, 1, const_z_p_percent=100), "[model_differs] bus 3"),

@@ -148,7 +148,7 @@ def test_profile_and_scan_in_a_workbook():
     rows[-1][1] = "?"
     assert "Sheet 'day', cell B5" in refusal(attach_profiles, {}, {"loads.p_mw": workbook(day=rows)})
     scan = attach_scan({}, workbook(scan=[["id", "value"], [7, 1.5], ["P"]]))
-    assert scan["updates"]["measurements"] == [{"id": "7", "value": 1.5}, {"id": "P", "value": None}]
+    assert scan["scan"] == [{"id": "7", "value": 1.5}, {"id": "P", "value": None}]
 
 
 def test_result_has_summary_warnings_and_a_sheet_for_each_table():
