@@ -41,6 +41,7 @@ _CALENDAR_HEADER = re.compile(
 )
 _MOMENT_PARTS = ("year", "month", "day", "hour", "minute")
 _WORDS = re.compile(r"(?!(nan|null|none|inf|infinity|true|false|missing|error)$)[^\W\d]{2}", re.IGNORECASE)
+_ALSO_IN_NAMES = ("a", "m", "v", "w", "us")  # in round brackets these are likelier a phase or a place than a unit
 SUMMARY_LABEL = re.compile(r"((grand )?totals?|sum|summe|suma|razem|ukupno|average|mean):?", re.IGNORECASE)
 
 
@@ -196,10 +197,10 @@ def _value_columns(sheet: Sheet, indices: list[int], target: Target, left_out: l
 
 
 def _name_and_unit(sheet: Sheet, index: int) -> tuple[str, str]:
-    """Split a column's header. Brackets are part of the id unless they hold a unit, and `Load (A)` has none."""
+    """Split a column's header. Brackets are part of the id unless they hold a unit."""
     header = str(sheet.header.cells[index])
     name, unit = split_unit(header)
-    if known_unit(unit) and (known_unit(unit) not in ("a", "m", "v", "w", "us") or header.endswith("]")):
+    if known_unit(unit) and (known_unit(unit) not in _ALSO_IN_NAMES or header.endswith("]")):
         return name, unit
     return header, sheet.units.cells[index] if sheet.units else ""
 

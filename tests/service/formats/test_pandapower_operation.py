@@ -1,9 +1,12 @@
 """What a pandapower file has beyond its circuit: limits, controllers, costs and measurements."""
 
 import copy
+import json
+import re
 
 import numpy as np
 import pandapower as pp
+import pandas as pd
 import pytest
 from pandapower.shortcircuit import calc_sc
 
@@ -102,7 +105,7 @@ def test_a_controller_that_cannot_act_is_ignored_or_has_no_room(town):
     for _ in range(2):
         pp.control.DiscreteTapControl(town, 0, 1.0, 1.02)
     pp.control.DiscreteTapControl(town, 0, 1.0, 1.02, element="trafo3w")
-    edit("trafo", tap_step_degree=60)(town)
+    edit("trafo", tap_step_degree=60, tap_min=np.nan)(town)
     edit("trafo3w", tap_min=np.nan)(town)
     imported = read_network(saved(town))
     assert [row["id"] for row in imported.document["controls"]] == ["0"]
@@ -177,3 +180,81 @@ def test_measurements_have_the_signs_and_sides_of_our_results(town):
     assert found == pytest.approx([each["value"] for each in measurements], abs=1e-6)
     assert len(found) == 9
     assert "[ignored] measurement 9: measurement_type is 'ia'" in warned(imported)
+
+
+def tabulate(net, table):
+    """Give the first transformer a characteristic whose ratio, angle and impedances all differ from step to step."""
+    unit = net[table].loc[0]
+    steps = range(int(unit.tap_min), int(unit.tap_max) + 1)
+    rows = [{"step": n, "voltage_ratio": 1 + 0.012 * n + 2e-4 * n**2, "angle_deg": 0.1 * n} for n in steps]
+    for place, key in enumerate(key for key in net[table] if re.fullmatch(r"vkr?(_.v)?_percent", key)):
+        for row in rows:
+            row[key] = unit[key] * (1 + 0.004 * (place + 1) * row["step"])
+    net["trafo_characteristic_table"] = pd.DataFrame(rows).assign(id_characteristic=0)
+    edit(table, tap_dependency_table=True, id_characteristic_table=0)(net)
+
+
+@pytest.mark.parametrize(("table", "side"), [("trafo", "lv"), ("trafo3w", "mv")])
+@pytest.mark.parametrize("kind", ["steps with an angle", "characteristic"])
+def test_a_regulated_tap_with_uneven_steps_moves_as_in_pandapower(town, table, side, kind):
+    edit("line", 1, in_service=False)(town)
+    if kind == "characteristic":
+        tabulate(town, table)
+    else:
+        edit(table, tap_step_degree=30)(town)
+    pp.control.DiscreteTapControl(town, 0, 1.04, 1.06, side=side, element=table)
+    data, start = saved(town), town[table].tap_pos[0]
+    pp.runpp(town, run_control=True, numba=False, lightsim2grid=False)
+    assert abs(town[table].tap_pos[0] - start) > 1
+    assert_same_voltages(solve(data, apply_controls=True), town)
+    assert "fixed_tap" not in warned(read_network(data))
+
+
+@pytest.mark.parametrize("removed", [[], ["load"], ["load", "sgen", "gen"]], ids=str)
+@pytest.mark.parametrize("options", [{}, {"pseudo_std_percent": 10, "remove_bad_data": True}], ids=str)
+def test_a_measured_injection_needs_no_load_row(removed, options):
+    net = pp.networks.case9()
+    pp.runpp(net, numba=False)
+    flow = net.res_bus.copy()
+    for bus, result in flow.iterrows():
+        for quantity, value in (("v", result.vm_pu), ("p", result.p_mw), ("q", result.q_mvar)):
+            pp.create_measurement(net, quantity, "bus", value, 0.01, bus)
+    for table in ("poly_cost", *removed):
+        net[table] = net[table][:0]
+    result = solve(saved(net), "state_estimation", **options)
+    assert [bus["vm_pu"] for bus in result["buses"]] == pytest.approx(list(flow.vm_pu), abs=1e-6)
+    assert result["summary"]["removed_count"] == 0
+    assert result["measurements"][3 * 4 + 1]["estimate"] == pytest.approx(-90, abs=1e-4)
+
+
+def test_in_a_file_without_loads_an_unmeasured_bus_may_inject_too():
+    net = pp.networks.case9()
+    pp.runpp(net, numba=False)
+    pp.create_measurement(net, "v", "bus", net.res_bus.vm_pu[0], 0.01, 0)
+    for line, result in net.res_line.iterrows():
+        pp.create_measurement(net, "p", "line", result.p_from_mw, 0.1, line, "from")
+        pp.create_measurement(net, "q", "line", result.q_from_mvar, 0.1, line, "from")
+    for table in ("poly_cost", "load", "gen"):
+        net[table] = net[table][:0]
+    assert_same_voltages(solve(saved(net), "state_estimation"), net, 1e-6)
+
+
+def as_workbook(net, folder):
+    pp.to_excel(net, folder / "net.xlsx")
+    return (folder / "net.xlsx").read_bytes()
+
+
+@pytest.mark.parametrize("format", [None, "pandapower", "xlsx"])
+def test_a_workbook_reads_as_the_json_file_does(town, tmp_path, format):
+    tabulate(town, "trafo")
+    pp.control.DiscreteTapControl(town, 0, 1.0, 1.02)
+    pp.create_pwl_cost(town, 0, "ext_grid", [(0, 10, 2), (10, 90, 3)])
+    pp.create_measurement(town, "p", "line", 1.5, 0.1, 0, "from")
+    pp.set_user_pf_options(town, trafo_model="pi", voltage_depend_loads=False)
+    pp.runpp(town, numba=False)
+    book, text = read_network(as_workbook(town, tmp_path), format), read_network(saved(town))
+
+    def rounded(document):
+        return json.loads(json.dumps(document), parse_float=lambda number: round(float(number), 10))
+
+    assert (rounded(book.document), book.format, book.warnings) == (rounded(text.document), "pandapower", text.warnings)

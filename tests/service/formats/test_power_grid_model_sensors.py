@@ -7,7 +7,8 @@ from power_grid_model.utils import json_deserialize
 
 from gridsolve.service.formats import read_network
 from tests.service.formats.support import solve, warned
-from tests.service.formats.test_power_grid_model import at, encoded, feeder, substation, three_winding
+from tests.service.formats.test_power_grid_model import at, encoded, feeder, line, nodes, substation, three_winding
+from tests.solver.support import run
 
 # By terminal type: the component, its id and the suffix of its results.
 TERMINALS = [
@@ -76,3 +77,36 @@ def test_regulated_generator_with_unequal_phases_and_a_blank_line_that_is_off():
     (row,) = (row for row in solve(data)["generators"] if row["id"] == "41")
     assert (row["p_mw"], row["control"]) == (pytest.approx(0.9), "pv")
     assert "generic_branch 71: r1 is missing. It is ignored." in warned(read_network(data))
+
+
+def with_fields(data, kind, **fields):
+    return with_more(data, **{kind: [json.loads(data)["data"][kind][0] | fields]})
+
+
+VARYING = {
+    "transformer": (substation(), {"uk_min": 0.07, "uk_max": 0.1, "pk_min": 2e4, "pk_max": 3.5e4}),
+    "three_winding_transformer": (three_winding((30e3, 10e3, 110e3)), {"uk_12_max": 0.11, "uk_23_min": 0.06}),
+}
+
+
+@pytest.mark.parametrize("kind", VARYING)
+def test_an_impedance_that_depends_on_the_tap_is_the_peers_at_every_position(kind):
+    data = with_fields(VARYING[kind][0], kind, **VARYING[kind][1])
+    imported = read_network(data)
+    table = "transformers" if kind == "transformer" else "transformers3w"
+    assert "fixed_tap" not in warned(imported)
+    for position in range(-4, 7):
+        theirs = PowerGridModel(json_deserialize(with_fields(data, kind, tap_pos=position))).calculate_power_flow()
+        ours = run(imported.document, "load_flow", {table: [{"id": 10, "tap_pos": position - 1}]})
+        assert [bus["vm_pu"] for bus in ours["buses"]] == pytest.approx(theirs["node"]["u_pu"], abs=1e-6)
+
+
+@pytest.mark.parametrize("loads", [[], [at(20, 2, type=4)], [at(20, 2)]], ids=["no load", "odd type", "no type"])
+def test_an_estimate_needs_no_load_row_and_no_type(loads):
+    grid = {"node": nodes(10e3, 10e3), "source": [at(90, 1, u_ref=1)], "line": [line(10, 1, 2)]}
+    flow = solve(encoded(**grid, sym_load=[at(20, 2, type=0, p_specified=2e6, q_specified=1e6)]))
+    power = {"measured_object": 2, "measured_terminal_type": 9, "p_measured": -2e6, "q_measured": -1e6}
+    voltage = {"id": 70, "measured_object": 1, "u_measured": 1e3 * flow["buses"][0]["vm_kv"], "u_sigma": 10}
+    sensors = {"sym_voltage_sensor": [voltage], "sym_power_sensor": [power | {"id": 71, "power_sigma": 1e3}]}
+    estimate = solve(encoded(**grid, sym_load=loads, **sensors), "state_estimation")
+    assert estimate["buses"][1]["vm_pu"] == pytest.approx(flow["buses"][1]["vm_pu"])
