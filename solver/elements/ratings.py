@@ -108,13 +108,18 @@ def limits_of_class(network: Network, name: str, rating: str, ambient_c: float |
     return listed
 
 
+def _entries_for_duration(table: Table, duration_s: float) -> Array:
+    """Mark at each terminal the entries of its shortest class that lasts this long."""
+    entries = rating_entries(table)
+    lasting_s = np.where(entries.duration_s >= duration_s, entries.duration_s, np.nan)
+    shortest_s = np.full((len(table), len(table.sides)), np.nan)
+    np.fmin.at(shortest_s, (entries.row, entries.terminal), lasting_s)
+    return lasting_s == shortest_s[entries.row, entries.terminal]
+
+
 def limits_for_duration(network: Network, name: str, duration_s: float, ambient_c: float | None) -> TerminalLimits:
     """Return at each terminal the limits of its shortest class that lasts this long, if it has one."""
-    entries = rating_entries(network[name])
-    lasting_s = np.where(entries.duration_s >= duration_s, entries.duration_s, np.nan)
-    shortest_s = np.full((len(network[name]), len(SIDES[name])), np.nan)
-    np.fmin.at(shortest_s, (entries.row, entries.terminal), lasting_s)
-    return _listed_limits(network, name, lasting_s == shortest_s[entries.row, entries.terminal], ambient_c)
+    return _listed_limits(network, name, _entries_for_duration(network[name], duration_s), ambient_c)
 
 
 def base_case_limits(network: Network, name: str, rating: str, ambient_c: float | None) -> TerminalLimits:
@@ -131,7 +136,7 @@ def _tables_with_ratings(network: Network) -> list[Table]:
     return [network[name] for name in SIDES if "ratings" in network[name].columns]
 
 
-def _unknown_rating(network: Network, option: str, asked_for: str) -> Notice:
+def _unknown_rating(network: Network, asked_for: str) -> Notice:
     """Return the warning that no element has what an option asks for. It lists the classes that exist."""
     durations_s = {NORMAL: np.nan}
     for table in _tables_with_ratings(network):
@@ -142,39 +147,44 @@ def _unknown_rating(network: Network, option: str, asked_for: str) -> Notice:
         for name, duration_s in list(durations_s.items())[:_MOST_CLASSES_LISTED]
     ]
     detail = f"No element has a rating {asked_for}. The network's classes are {', '.join(classes)}."
-    return Notice(f"/options/{option}", "rating_unknown", detail)
+    return Notice("", "rating_unknown", detail)
 
 
-def unknown_class_warnings(network: Network, option: str, rating: str) -> Iterator[Notice]:
-    wanted = rating_class(rating)
-    has_class = ((rating_entries(table).class_name == wanted).any() for table in _tables_with_ratings(network))
-    if wanted != NORMAL and not any(has_class):
-        yield _unknown_rating(network, option, f"of the class {quoted(rating)}")
-
-
-def unknown_duration_warnings(network: Network, option: str, duration_s: float) -> Iterator[Notice]:
-    if not any((rating_entries(table).duration_s >= duration_s).any() for table in _tables_with_ratings(network)):
-        yield _unknown_rating(network, option, f"with a duration_s of at least {duration_s:g}")
-
-
-def ambient_warnings(network: Network, rating: str, ambient_c: float | None) -> Iterator[Notice]:
-    """Warn of the elements whose ratings of this class are all for cooler weather."""
+def _ambient_warnings(table: Table, chosen: Array, ambient_c: float | None) -> Iterator[Notice]:
+    """Warn of the elements whose chosen entries are all for cooler weather."""
     if ambient_c is None:
         return
-    for table in _tables_with_ratings(network):
-        entries = rating_entries(table)
-        curves = curve_numbers(entries)
-        warmest_c = np.full(len(curves), np.nan)
-        np.fmax.at(warmest_c, curves, entries.ambient_c)
-        too_hot = (entries.class_name == rating_class(rating)) & (ambient_c > warmest_c[curves])
-        rows = np.isin(np.arange(len(table)), entries.row[too_hot])
-        words = "ambient_c is above its warmest rating, which is used and may be too high."
-        yield from table.warnings(rows, "ratings", "ambient_above_ratings", words)
+    entries = rating_entries(table)
+    curves = curve_numbers(entries)
+    warmest_c = np.full(len(curves), np.nan)
+    np.fmax.at(warmest_c, curves, entries.ambient_c)
+    rows = np.isin(np.arange(len(table)), entries.row[chosen & (ambient_c > warmest_c[curves])])
+    words = "ambient_c is above its warmest rating, which is used and may be too high."
+    yield from table.warnings(rows, "ratings", "ambient_above_ratings", words)
+
+
+def class_warnings(network: Network, rating: str, ambient_c: float | None) -> Iterator[Notice]:
+    """Warn if no element has this class, or if it does not reach to this temperature."""
+    wanted = rating_class(rating)
+    chosen = [(table, rating_entries(table).class_name == wanted) for table in _tables_with_ratings(network)]
+    if wanted != NORMAL and not any(entries.any() for _, entries in chosen):
+        yield _unknown_rating(network, f"of the class {quoted(rating)}")
+    for table, entries in chosen:
+        yield from _ambient_warnings(table, entries, ambient_c)
+
+
+def duration_warnings(network: Network, duration_s: float, ambient_c: float | None) -> Iterator[Notice]:
+    """Warn if no element has a class that lasts this long, or if it does not reach to this temperature."""
+    chosen = [(table, _entries_for_duration(table, duration_s)) for table in _tables_with_ratings(network)]
+    if not any(entries.any() for _, entries in chosen):
+        yield _unknown_rating(network, f"with a duration_s of at least {duration_s:g}")
+    for table, entries in chosen:
+        yield from _ambient_warnings(table, entries, ambient_c)
 
 
 def rating_warnings(network: Network, rating: str, ambient_c: float | None) -> Iterator[Notice]:
     """Warn where the options `rating` and `ambient_c` ask for what the network does not have."""
-    yield from unknown_class_warnings(network, "rating", rating)
+    yield from class_warnings(network, rating, ambient_c)
     for table in _tables_with_ratings(network):
         entries = rating_entries(table)
         limit_pu = limits_of_class(network, table.name, rating, None).at_nominal_voltage_pu
@@ -182,4 +192,3 @@ def rating_warnings(network: Network, rating: str, ambient_c: float | None) -> I
         rows = np.isin(np.arange(len(table)), entries.row[lacking])
         words = f"it has no rating of the class {quoted(rating)}, so its lowest rating is used."
         yield from table.warnings(rows, "ratings", "rating_class_missing", words)
-    yield from ambient_warnings(network, rating, ambient_c)

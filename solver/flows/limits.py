@@ -1,6 +1,6 @@
 """What a flow is held to, and the rows that exceed it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
-from gridsolve.solver.elements.ratings import TerminalLimits, base_case_limits
+from gridsolve.solver.elements.ratings import TerminalLimits, base_case_limits, limits_for_duration, limits_of_class
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.settings import LimitSettings
 from gridsolve.solver.model.format import SIDES
@@ -32,9 +32,11 @@ class ViolatedRows(NamedTuple):
     limits: Array
 
 
-def violated_rows(table: str, kind: str, field: str, values: Array, limits: Any, upper: bool) -> Iterator[ViolatedRows]:
+def violated_rows(
+    table: str, kind: str, field: str, values: Array, limits: Any, upper: bool, margin: float = _MARGIN
+) -> Iterator[ViolatedRows]:
     """The last axis of `values` runs over the table's rows; with another before it, `rows` index the flat array."""
-    rows = np.flatnonzero(values > limits + _MARGIN if upper else values < limits - _MARGIN)
+    rows = np.flatnonzero(values > limits + margin if upper else values < limits - margin)
     if len(rows):
         limit = (
             limits.reshape(-1)[rows % limits.size]
@@ -55,15 +57,14 @@ class Limits:
 
     @classmethod
     def of(cls, network: Network, settings: LimitSettings) -> "Limits":
-        names = (name for name in SIDES if len(network[name]))
-        limits = {name: base_case_limits(network, name, settings.rating, settings.ambient_c) for name in names}
+        limits = {name: _terminal_limits(network, name, settings) for name in SIDES if len(network[name])}
         rated = {name: limit for name, limit in limits.items() if not np.isnan(limit).all()}
-        buses, low, high = network["buses"], settings.default_vm_min_pu, settings.default_vm_max_pu
+        buses = network["buses"]
         return cls(
             rated,
             {name: _allowed_percent(network[name]) for name in rated},
-            otherwise(buses["vm_min_pu"], np.nan if low is None else low),
-            otherwise(buses["vm_max_pu"], np.nan if high is None else high),
+            _voltage_limit(buses, "vm_min_pu", settings.default_vm_min_pu, settings.outage_vm_min_pu, settings),
+            _voltage_limit(buses, "vm_max_pu", settings.default_vm_max_pu, settings.outage_vm_max_pu, settings),
         )
 
     @cached_property
@@ -71,18 +72,19 @@ class Limits:
         """The loading that a flow of 1 p.u. at nominal voltage makes, by row and terminal."""
         return {name: 100 / rating.at_nominal_voltage_pu for name, rating in self.ratings.items()}
 
-    def unchecked_counts(self, network: Network, has_voltages: bool = True) -> dict[str, int]:
-        """What "no violations" says nothing about. A switch is not expected to have a rating."""
-        open_ended = np.isnan(self.vm_min_pu + self.vm_max_pu) | (not has_voltages)
-        unrated = (
-            in_service(network, name) & np.isnan(self.percent_per_pu.get(name, [[np.nan]])).all(axis=1)
-            for name in SIDES
-            if name != "switches" and len(network[name])
-        )
-        return {
-            "unchecked_bus_count": int((open_ended & network["buses"]["in_service"]).sum()),
-            "unchecked_branch_count": sum(int(rows.sum()) for rows in unrated),
-        }
+    def unchecked_counts(
+        self, network: Network, has_voltages: bool = True, monitored: Mapping[str, Array] | None = None
+    ) -> dict[str, int]:
+        """Count the rows that "no violations" says nothing about. A switch is not expected to have a rating."""
+        unchecked = {"buses": np.isnan(self.vm_min_pu + self.vm_max_pu) | (not has_voltages)}
+        for name in SIDES:
+            if name != "switches" and len(network[name]):
+                unchecked[name] = np.isnan(self.percent_per_pu.get(name, [[np.nan]])).all(axis=1)
+        counts = {}
+        for name, rows in unchecked.items():
+            rows = rows & in_service(network, name)
+            counts[name] = int(np.count_nonzero(rows if monitored is None else rows & monitored[name]))
+        return {"unchecked_bus_count": counts.pop("buses"), "unchecked_branch_count": sum(counts.values())}
 
     def unchecked_voltages(self, buses: Table, lowest_pu: Array, highest_pu: Array) -> Iterator[Notice]:
         """Warns of the buses that leave the usual band on a side where they have no limit."""
@@ -94,6 +96,30 @@ class Limits:
             return f"its {vm_pu:.3f} p.u. is no violation only because it has no {key}; see the option default_{key}."
 
         return buses.warnings(too_low | too_high, "", "voltage_unchecked", words)
+
+
+def _terminal_limits(network: Network, name: str, settings: LimitSettings) -> TerminalLimits:
+    """After an outage, a terminal that lacks the class or the duration keeps its limit of the base case."""
+    limits = base_case_limits(network, name, settings.rating, settings.ambient_c)
+    if settings.after_outage and settings.outage_rating is not None:
+        return limits_of_class(network, name, settings.outage_rating, settings.ambient_c).otherwise(limits)
+    if settings.after_outage and settings.outage_duration_s is not None:
+        return limits_for_duration(network, name, settings.outage_duration_s, settings.ambient_c).otherwise(limits)
+    return limits
+
+
+def _voltage_limit(
+    buses: Table, key: str, default_pu: float | None, outage_pu: float | None, settings: LimitSettings
+) -> Array:
+    """Return one edge of each bus's band. `default_pu` and `outage_pu` are the options for that edge."""
+    limit_pu = otherwise(buses[key], np.nan if default_pu is None else default_pu)
+    if not settings.after_outage:
+        return limit_pu
+    if outage_pu is not None:
+        limit_pu = np.full(len(buses), float(outage_pu))
+    if settings.outage_rating is not None or settings.outage_duration_s is not None:
+        limit_pu = otherwise(buses[f"emergency_{key}"], limit_pu)
+    return limit_pu
 
 
 def _allowed_percent(table: Table) -> Array:

@@ -7,6 +7,8 @@ from functools import cached_property
 from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.controls.distributed_slack import Dispatch, DistributedSlack
+from gridsolve.solver.flows.limits import ViolatedRows
+from gridsolve.solver.flows.operating_limits import active_power_violations, angle_violations
 from gridsolve.solver.flows.sharing import Sharing, sharing_at
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.grid.balanced import balanced_grid, scheduled_by_links
@@ -50,6 +52,11 @@ class PositiveSequenceFlow(Flow):
         if name == "sources":
             return self.unscheduled.real[..., self.sharing.source_node] * self.sharing.source_share
         return self.unscheduled.real[..., self.grid.node[name]] * self.sharing.p_share
+
+    def violations(self) -> Iterator[ViolatedRows]:
+        yield from super().violations()
+        yield from angle_violations(self)
+        yield from active_power_violations(self)
 
     def _assigned_slacks(self) -> Iterator[Notice]:
         generators, p_mw = self.network["generators"], self.injection("generators").real * self.mva_per_pu

@@ -25,3 +25,9 @@ class LimitSettings:
     ambient_c: float | None = None
     default_vm_min_pu: float | None = None
     default_vm_max_pu: float | None = None
+    # Only with `after_outage`, which is no option of a request, do the settings after it apply.
+    after_outage: bool = False
+    outage_rating: str | None = None
+    outage_duration_s: float | None = None
+    outage_vm_min_pu: float | None = None
+    outage_vm_max_pu: float | None = None

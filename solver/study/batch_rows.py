@@ -1,7 +1,7 @@
 """A row for each flow of a batch: how a part records them, and how the parts' records become one table."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,72 +18,126 @@ from gridsolve.solver.study.batch import Part
 _MARGIN_PU = 1e-6
 
 
+def warning_text(warnings: Iterable[Notice]) -> str | None:
+    """Join what a flow warns of into the `warning` of its row, with the first warning of each kind."""
+    first_by_code: dict[str, str] = {}
+    for warning in warnings:
+        first_by_code.setdefault(warning.code, warning.detail)
+    return " ".join(first_by_code.values()) or None
+
+
+def figure_column(values: Array, field: Field) -> Any:
+    """Turn floats into a result column of the declared kind. NaN becomes None."""
+    if field.kind == "number":
+        return values
+    known = ~np.isnan(values)
+    whole = np.where(known, values, 0).astype(bool if field.kind == "boolean" else np.int64)
+    return whole if known.all() else np.where(known, whole, np.array(None)).tolist()
+
+
+def trouble_warnings(noun: str, ids: list[str], failed: Collection[int], warned: Collection[int]) -> Iterator[Notice]:
+    """Tell a client who reads only the summary and the warnings that some rows have failed or have a warning."""
+    for rows, code, words in ((failed, "some_failed", "failed"), (warned, "some_doubtful", "have a warning")):
+        if rows:
+            yield Notice("", code, f"{len(rows)} of the {noun}s {words}, the first being {quoted(ids[min(rows)])}.")
+
+
+class _Excursion(NamedTuple):
+    """A voltage outside the usual band."""
+
+    beyond_pu: float
+    case: int
+    bus: int
+    vm_pu: float
+
+
+class UncheckedVoltages:
+    """Notes the buses that leave the usual band in some case of a part, on a side where they have no limit."""
+
+    def __init__(self, bus_count: int) -> None:
+        self._buses = np.zeros(bus_count, dtype=bool)
+        self._furthest: _Excursion | None = None
+
+    def add(self, cases: Array, assessment: Assessment) -> None:
+        """`cases` are the numbers by which the warning will know the assessment's flows."""
+        low_pu, high_pu = USUAL_BAND_PU
+        limits = assessment.limits
+        if np.count_nonzero(assessment.figures["vm_min_pu"] < low_pu) and np.isnan(limits.vm_min_pu).any():
+            self._note(cases, assessment.lowest_pu, low_pu - assessment.lowest_pu, limits.vm_min_pu)
+        if np.count_nonzero(assessment.figures["vm_max_pu"] > high_pu) and np.isnan(limits.vm_max_pu).any():
+            self._note(cases, assessment.highest_pu, assessment.highest_pu - high_pu, limits.vm_max_pu)
+
+    def _note(self, cases: Array, vm_pu: Array, beyond_pu: Array, limit_pu: Array) -> None:
+        outside = (beyond_pu > _MARGIN_PU) & np.isnan(limit_pu)
+        if not outside.any():
+            return
+        self._buses |= outside.any(axis=0)
+        flow, bus = divmod(int(np.where(outside, beyond_pu, 0).argmax()), len(limit_pu))
+        if self._furthest is None or beyond_pu[flow, bus] > self._furthest.beyond_pu:
+            self._furthest = _Excursion(float(beyond_pu[flow, bus]), int(cases[flow]), bus, float(vm_pu[flow, bus]))
+
+    def part(self) -> Part:
+        return {"buses": np.packbits(self._buses), "furthest": [list(self._furthest)] if self._furthest else []}
+
+
+def unchecked_voltage_warnings(buses: Table, parts: list[Part], in_words: Callable[[int], str]) -> Iterator[Notice]:
+    """Name the bus and the case that go furthest. `parts` are of `UncheckedVoltages`, and `in_words` names a case."""
+    excursions = [_Excursion(*each) for part in parts for each in part["furthest"]]
+    if not excursions:
+        return
+    furthest = max(excursions, key=lambda each: each.beyond_pu)
+    key = "vm_min_pu" if furthest.vm_pu < 1 else "vm_max_pu"
+    words = (
+        f"its {furthest.vm_pu:.3f} p.u. at {in_words(furthest.case)} is no violation only because it has no {key}; "
+        f"see the option default_{key}."
+    )
+    if more := np.unpackbits(np.bitwise_or.reduce([part["buses"] for part in parts])).sum() - 1:
+        words += f" Of the other buses, {more} also go unchecked beyond the usual band."
+    yield buses.notice(furthest.bus, "", "voltage_unchecked", words)
+
+
 class Rows:
-    """One part's. `at` is a position in the part; a row without a solution has no figures, only its reason."""
+    """The rows of one part. `at` is a position in the part. A row without a solution has only its reason."""
 
     def __init__(self, units: range, keys: Iterable[str], bus_count: int) -> None:
         self._first = units.start
         self.figures = {key: np.full(len(units), np.nan) for key in keys}
         self._texts: dict[str, list[tuple[int, str]]] = {"error": [], "warning": []}
-        self._unchecked = np.zeros(bus_count, dtype=bool)
-        self._furthest: list[tuple[float, int, int, float]] = []  # how far out, which unit, which bus, its voltage
+        self._unchecked = UncheckedVoltages(bus_count)
 
     def attempt(self, at: int, solve: Callable[[], Flow]) -> Flow | None:
+        """Solve one row's flow, and note its error or its warning. Return None if it has no solution."""
         try:
             flow = solve()
         except (InvalidInput, CalculationFailed) as error:
             self._texts["error"].append((self._first + at, str(error)))
             return None
-        first_by_code: dict[str, str] = {}
-        for doubt in flow.solution_warnings():
-            first_by_code.setdefault(doubt.code, doubt.detail)
-        if first_by_code:
-            self._texts["warning"].append((self._first + at, " ".join(first_by_code.values())))
+        if warning := warning_text(flow.solution_warnings()):
+            self._texts["warning"].append((self._first + at, warning))
         return flow
 
     def add(self, at: Array, assessment: Assessment, more: Mapping[str, Any]) -> None:
         for key, values in {**assessment.figures, **more}.items():
             if key in self.figures:
                 self.figures[key][at] = values
-        (low, high), limits = USUAL_BAND_PU, assessment.limits
-        if np.count_nonzero(assessment.figures["vm_min_pu"] < low):
-            self._note_unchecked(at, assessment.lowest_pu, low - assessment.lowest_pu, limits.vm_min_pu)
-        if np.count_nonzero(assessment.figures["vm_max_pu"] > high):
-            self._note_unchecked(at, assessment.highest_pu, assessment.highest_pu - high, limits.vm_max_pu)
-
-    def _note_unchecked(self, at: Array, vm_pu: Array, beyond_pu: Array, limit_pu: Array) -> None:
-        if (outside := (beyond_pu > _MARGIN_PU) & np.isnan(limit_pu)).any():
-            self._unchecked |= outside.any(axis=0)
-            flow, bus = divmod(int(np.where(outside, beyond_pu, 0).argmax()), len(limit_pu))
-            found = float(beyond_pu[flow, bus]), self._first + int(at[flow]), bus, float(vm_pu[flow, bus])
-            self._furthest = [max([*self._furthest, found], key=lambda each: each[0])]
+        self._unchecked.add(self._first + at, assessment)
 
     def part(self) -> Part:
-        unchecked = {"buses": np.packbits(self._unchecked), "furthest": self._furthest}
-        return {"figures": self.figures, **self._texts, "unchecked": unchecked}
+        return {"figures": self.figures, **self._texts, "unchecked": self._unchecked.part()}
 
 
 class MergedRows:
-    """`noun` is what a row stands for, such as "step"."""
+    """The rows of all parts together. `noun` is what a row stands for, such as "step"."""
 
     def __init__(self, parts: list[Part], ids: list[str], noun: str) -> None:
-        self._parts, self._ids, self._noun = parts, ids, noun
+        self._parts = parts
+        self._ids = ids
+        self._noun = noun
         self.figures = {key: np.concatenate([part["figures"][key] for part in parts]) for key in parts[0]["figures"]}
         self._texts = {key: dict(entry for part in parts for entry in part[key]) for key in ("error", "warning")}
         self.converged = np.ones(len(ids), dtype=bool)
         self.converged[list(self._texts["error"])] = False
         self.failed_count = len(self._texts["error"])
-
-    def where_solved(self, values: Iterable[Any]) -> list[Any]:
-        return [value if solved else None for value, solved in zip(values, self.converged.tolist(), strict=True)]
-
-    def _column(self, key: str, field: Field) -> Any:
-        values = self.figures[key]
-        if field.kind == "number":
-            return values
-        known = ~np.isnan(values)
-        whole = np.where(known, values, 0).astype(bool if field.kind == "boolean" else np.int64)
-        return whole if known.all() else np.where(known, whole, np.array(None)).tolist()
 
     def table(self, fields: Mapping[str, Field]) -> ResultTable:
         table: ResultTable = {"id": self._ids, "converged": self.converged}
@@ -91,25 +145,9 @@ class MergedRows:
             table[key] = [None] * len(self._ids)
             for row, words in texts.items():
                 table[key][row] = words
-        return table | {key: self._column(key, field) for key, field in fields.items()}
+        return table | {key: figure_column(self.figures[key], field) for key, field in fields.items()}
 
     def warnings(self, buses: Table) -> Iterator[Notice]:
-        """So that a client who reads only the summary and the warnings still learns of trouble in some row."""
-        for key, code, words in (("error", "some_failed", "failed"), ("warning", "some_doubtful", "have a warning")):
-            if rows := self._texts[key]:
-                first = quoted(self._ids[min(rows)])
-                yield Notice("", code, f"{len(rows)} of the {self._noun}s {words}, the first being {first}.")
-        yield from self._unchecked_voltages(buses)
-
-    def _unchecked_voltages(self, buses: Table) -> Iterator[Notice]:
-        found = [part["unchecked"] for part in self._parts]
-        if furthest := [each for part in found for each in part["furthest"]]:
-            _, row, bus, vm_pu = max(furthest, key=lambda each: each[0])
-            key = "vm_min_pu" if vm_pu < 1 else "vm_max_pu"
-            more = np.unpackbits(np.bitwise_or.reduce([part["buses"] for part in found])).sum() - 1
-            words = (
-                f"its {vm_pu:.3f} p.u. at {self._noun} {quoted(self._ids[row])} is no violation only because it has no"
-                f" {key}; see the option default_{key}."
-            )
-            words += f" Of the other buses, {more} also go unchecked beyond the usual band." if more else ""
-            yield buses.notice(bus, "", "voltage_unchecked", words)
+        yield from trouble_warnings(self._noun, self._ids, self._texts["error"], self._texts["warning"])
+        unchecked = [part["unchecked"] for part in self._parts]
+        yield from unchecked_voltage_warnings(buses, unchecked, lambda row: f"{self._noun} {quoted(self._ids[row])}")

@@ -1,20 +1,25 @@
 """Solves many cases around one solved flow: side by side where that is possible, and otherwise one by one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from gridsolve.solver.errors import SolverError
 from gridsolve.solver.flows.controls.bands import case_at_steps
 from gridsolve.solver.flows.controls.quantities import are_in_band
+from gridsolve.solver.flows.side_by_side.cases import ManyCases
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.flow_batch import Repetition
 from gridsolve.solver.study.flow_study import RepeatableStudy
 
 # Setting up the fast path costs about as much as so many single flows.
 _FEWEST_SIDE_BY_SIDE = 3
+# An outage in these tables changes the nodes or their roles.
+_TAKE_A_NEW_GRID = {"buses", "sources", "switches", "dc_links"}
 
 
 class CaseSolver:
@@ -57,7 +62,7 @@ class CaseSolver:
         carried = [self._carried_pu[name][rows[0]] for name, rows in case.outages.items() if name in self._carried_pu]
         return "generators" in case.outages, max(carried, default=0.0)
 
-    def side_by_side(self, cases: Sequence[Case]) -> Iterator[tuple[Array, Flow]]:
+    def side_by_side(self, cases: Sequence[Case]) -> Iterator[tuple[Array, ManyCases]]:
         """The positions of the cases that the fast path solves, block by block, each with its flows of many cases."""
         if len(cases) < _FEWEST_SIDE_BY_SIDE or (many := self._many) is None:
             return
@@ -72,3 +77,45 @@ class CaseSolver:
                 solved, flows = solved[quiet], flows.only(quiet)
             if len(solved):
                 yield block[solved], flows
+
+    def _after_changes(self, case: Case) -> "CaseSolver | None":
+        """Return the solver around the flow with this case's changes but without its outages, if that flow solves."""
+        if not case.changes:
+            return self
+        if self._many is None:
+            return None
+        try:
+            study = self.study.for_case(Case(case.changes))
+            return CaseSolver(study, study.quick_flow(self.flow), self._controls_act, self._outputs)
+        except SolverError:
+            return None
+
+    def in_groups(self, cases: Mapping[int, Case]) -> Iterator[tuple[Array, ManyCases]]:
+        """As `side_by_side`, for cases that may have changes too. It yields their keys.
+
+        Cases with the same changes, such as one remedy after many outages, are outages of one changed network.
+        """
+        groups: dict[Hashable, list[int]] = {}
+        for key, case in cases.items():
+            groups.setdefault(_changes_as_key(case), []).append(key)
+        for keys in groups.values():
+            if len(keys) >= _FEWEST_SIDE_BY_SIDE and (solver := self._after_changes(cases[keys[0]])):
+                for solved, flows in solver.side_by_side([Case(outages=cases[key].outages) for key in keys]):
+                    yield np.array(keys)[solved], flows
+
+
+def _changes_as_key(case: Case) -> Hashable:
+    """Return a key that two cases share only if their changes are the same."""
+    return tuple(
+        (table, field, np.asarray(rows).tobytes(), np.asarray(values).tobytes())
+        for table, field, rows, values in case.changes
+    )
+
+
+def seconds_per_case(repetition: Repetition, study: RepeatableStudy, cases: list[Case], controls_act: bool) -> float:
+    """Estimate the mean time for these cases, by which a job is cut into parts."""
+    is_quick = not controls_act and study.goes_side_by_side(study.blank_flow())
+    new_grids = sum(bool(case.changes or case.outages.keys() & _TAKE_A_NEW_GRID) for case in cases)
+    new_grid_share = 1 if repetition.flow.name == "unbalanced_load_flow" else new_grids / max(len(cases), 1)
+    rounds = 0.6 if is_quick else 2
+    return repetition.seconds_per_flow(study.network, new_grid_share, 10 * rounds if controls_act else rounds)

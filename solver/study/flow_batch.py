@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from gridsolve.solver.errors import Notice
+from gridsolve.solver.errors import InvalidInput, Notice
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.model.fields import Field, choice
 from gridsolve.solver.model.network import Network
@@ -69,6 +69,13 @@ class Repetition:
 
     def study_of(self, network: Network) -> RepeatableStudy:
         return self.flow.build(network, self.options)
+
+    def warnings_of(self, first: RepeatableStudy, network: Network) -> list[Notice]:
+        """Return what the flow warns of on the network of a time step. `first` is the study of the first step."""
+        try:
+            return (first if network is first.network else self.study_of(network)).warnings
+        except InvalidInput:  # that step's row will say so
+            return []
 
     def seconds_per_flow(self, network: Network, anew_share: float, rounds: float = 1) -> float:
         """Roughly, where this share takes a new grid, and each costs as much as `rounds` single flows."""

@@ -41,7 +41,10 @@ LINKS = {
 VIOLATION = {
     "table": TEXT,
     "id": TEXT,
-    "kind": Field("text", "undervoltage, overvoltage, overload, q_above_max, q_below_min or unbalance."),
+    "kind": Field(
+        "text",
+        "undervoltage, overvoltage, overload, unbalance, voltage_change, or q, p or angle with _above_max, _below_min.",
+    ),
     "field": Field("text", "The result field that `value` and `limit` are of."),
 }
 VIOLATIONS = rows("Violation", "A limit that is exceeded.", "value limit", **VIOLATION)

@@ -4,6 +4,9 @@ A slack generator only stands for the frequency control of its whole island. If 
 from the main part of the island, that part does not go dark: another machine balances it. A source never moves.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
@@ -13,6 +16,8 @@ from gridsolve.solver.grid.connectivity import bus_islands
 from gridsolve.solver.model.case import Case, Change
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
+
+_ALIKE_MW = 1e-6
 
 
 def _buses_with(network: Network, name: str, rows: Array) -> Array:
@@ -27,43 +32,55 @@ def _load_mw_by_bus(network: Network) -> Array:
     return load_mw
 
 
-def can_become_slack(network: Network) -> Array:
+def _can_become_slack(network: Network) -> Array:
     """Mark the PV generators in service. A compensator has no active power to give."""
     generators = network["generators"]
     return in_service(network, "generators") & holds_voltage(generators) & ~generators["svc"]
 
 
+class Move(NamedTuple):
+    """The case that moves the slack, and the warnings that say so."""
+
+    case: Case
+    warnings: list[Notice]
+
+
 class MovingSlack:
     """Finds where the slack goes after an outage. The network is that of the base case."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, is_allowed: bool = True) -> None:
         self._network = network
-        slack_buses = _buses_with(network, "generators", network["generators"]["slack"])
-        self.can_move = len(slack_buses) > 0
-        if not self.can_move:
-            return
-        self._island = bus_islands(network)
-        source_buses = _buses_with(network, "sources", network["sources"]["in_service"])
-        self._movable_islands = np.setdiff1d(self._island[slack_buses], self._island[source_buses])
-        self.can_move = len(self._movable_islands) > 0
+        self._slack_buses = _buses_with(network, "generators", network["generators"]["slack"])
+        self._movable_islands: list[int] = []
+        if is_allowed and len(self._slack_buses):
+            self._island = bus_islands(network)
+            self._load_mw = _load_mw_by_bus(network)
+            source_buses = _buses_with(network, "sources", network["sources"]["in_service"])
+            self._movable_islands = np.setdiff1d(self._island[self._slack_buses], self._island[source_buses]).tolist()
 
-    def may_have_moved(self, bus_energized: Array) -> Array:
-        """Mark the cases that may have left a main part dead. `bus_energized` is by case and bus, with the old slack.
+    def possible_buses(self, after: Network) -> Array:
+        """Return the buses to which a slack might move."""
+        if not self._movable_islands:
+            return np.empty(0, dtype=int)
+        return after["generators"]["bus"][_can_become_slack(after)]
 
-        It is a quick test for cases that change no load: the main part is alive if less load is dead than alive.
+    def may_move(self, cases: Sequence[Case], bus_energized: Array) -> Array:
+        """Mark the cases that `move` must look at. `bus_energized` is by case and bus, with the slack in its place.
+
+        The main part is alive if less load is dead than alive, and nearly every case passes that quick test.
         """
-        suspect = np.zeros(len(bus_energized), dtype=bool)
-        if not self.can_move:
-            return suspect
-        load_mw = _load_mw_by_bus(self._network)
-        cutting = np.flatnonzero(~bus_energized[:, np.isin(self._island, self._movable_islands)].all(axis=1))
+        suspect = np.zeros(len(cases), dtype=bool)
         for island in self._movable_islands:
-            buses = np.flatnonzero(self._island == island)
-            alive = bus_energized[cutting][:, buses]
-            dead_mw = ~alive @ np.maximum(load_mw[buses], 0)
-            # Each slack may be left with a part of its own, and the largest of these has at least its share.
-            slack_count = np.isin(self._network["generators"]["bus"][self._network["generators"]["slack"]], buses).sum()
-            suspect[cutting] |= ~alive.all(axis=1) & (dead_mw >= alive @ load_mw[buses] / slack_count - 1e-9)
+            in_island = self._island == island
+            load_mw = self._load_mw * in_island
+            # Each slack may be left with a part of its own, and the largest of these has at least an equal share.
+            slack_count = np.count_nonzero(in_island[self._slack_buses])
+            for position in np.flatnonzero((in_island > bus_energized).any(axis=1)).tolist():
+                case = cases[position]
+                dead_load_mw = load_mw[~bus_energized[position]]
+                alive_mw = load_mw.sum() - dead_load_mw.sum()
+                is_much_dead = np.maximum(dead_load_mw, 0).sum() >= alive_mw / slack_count - _ALIKE_MW
+                suspect[position] |= is_much_dead or bool(case.changes or case.outages.keys() & {"loads", "motors"})
         return suspect
 
     def _main_parts(self, after: Network, part: Array) -> dict[int, int]:
@@ -72,15 +89,15 @@ class MovingSlack:
         load_mw = np.bincount(part, _load_mw_by_bus(after)).round(9)
         bus_count = np.bincount(part)
         main_parts = {}
-        for island in self._movable_islands.tolist():
+        for island in self._movable_islands:
             parts = part[(self._island == island) & serving]  # in the order of the buses
             if len(parts):
                 main_parts[island] = int(parts[np.lexsort((-bus_count[parts], -load_mw[parts]))[0]])
         return main_parts
 
-    def move(self, after: Network) -> tuple[Case, list[Notice]] | None:
-        """Return the case that moves the slack in the network after an outage, and its warnings. None if it stays."""
-        if not self.can_move:
+    def move(self, after: Network) -> Move | None:
+        """Return how the slack moves in the network after an outage, or None if it stays."""
+        if not self._movable_islands:
             return None
         generators = after["generators"]
         part = bus_islands(after)
@@ -93,7 +110,7 @@ class MovingSlack:
         size_mw = otherwise(generators["p_max_mw"], power_mva(after, "generators").real)
         old, new = np.zeros((2, len(generators)), dtype=bool)
         for island, main_part in self._main_parts(after, part).items():
-            candidates = np.flatnonzero(can_become_slack(after) & (part[generators["bus"]] == main_part))
+            candidates = np.flatnonzero(_can_become_slack(after) & (part[generators["bus"]] == main_part))
             if main_part not in supplied and len(candidates):
                 new[candidates[size_mw[candidates].argmax()]] = True
                 old |= generators["slack"] & (self._island[self._network["generators"]["bus"]] == island)
@@ -101,7 +118,7 @@ class MovingSlack:
             return None
         words = "the outage leaves the main part of its island without a slack, so it takes that role."
         warnings = list(generators.warnings(new, "", "slack_assigned", words))
-        return _with_slacks(after, np.flatnonzero(old), np.flatnonzero(new)), warnings
+        return Move(_with_slacks(after, np.flatnonzero(old), np.flatnonzero(new)), warnings)
 
 
 def _with_slacks(network: Network, old: Array, new: Array) -> Case:

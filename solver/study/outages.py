@@ -154,7 +154,3 @@ def listed_outages(network: Network, options: Options, tables: tuple[str, ...] =
             raise nothing_chosen("/options/single_outages")
         outages += singles
     return outages
-
-
-def outages_of(network: Network, given: list[Options] | None) -> list[Outage]:
-    return listed_outages(network, {"outages": given})

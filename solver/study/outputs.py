@@ -13,7 +13,6 @@ from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.model.values import quoted, suggestion
 from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 from gridsolve.solver.study.batch import Part
-from gridsolve.solver.study.batch_rows import MergedRows
 from gridsolve.solver.study.profiles.format import SELECTION
 from gridsolve.solver.study.shapes import NUMBER, TEXT, element_rows
 from gridsolve.solver.study.shapes import values as list_shape
@@ -82,7 +81,8 @@ class Series:
         return {str(index): values for index, (_, values) in enumerate(self._values)}
 
 
-def series_table(network: Network, outputs: list[Output], parts: list[Part], steps: MergedRows) -> ResultTable:
+def series_table(network: Network, outputs: list[Output], parts: list[Part], converged: Array) -> ResultTable:
+    """`converged` marks the time steps or outages that have values."""
     table: ResultTable = {
         "table": [output.table for output in outputs for _ in output.rows],
         "field": [output.field for output in outputs for _ in output.rows],
@@ -91,4 +91,5 @@ def series_table(network: Network, outputs: list[Output], parts: list[Part], ste
     by_row = [np.concatenate([part[str(index)] for part in parts]).swapaxes(0, 1) for index in range(len(outputs))]
     if by_row and all(values.ndim == 2 for values in by_row):
         return table | {"values": np.concatenate(by_row)}
-    return table | {"values": [steps.where_solved(series) for values in by_row for series in plain(values)]}
+    series = (zip(each, converged.tolist(), strict=True) for values in by_row for each in plain(values))
+    return table | {"values": [[value if solved else None for value, solved in each] for each in series]}

@@ -105,7 +105,7 @@ def rows_at_buses(network: Network, name: str, buses: Array) -> Array:
     if name in SIDES:
         return buses[terminal_buses(network, name)].any(axis=1)
     table = network[name]
-    return np.any([buses[table[key]] for key in table.format.bus_keys], axis=0)
+    return np.logical_or.reduce([buses[table[key]] for key in table.format.bus_keys])
 
 
 def nothing_chosen(pointer: str) -> InvalidInput:

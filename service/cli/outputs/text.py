@@ -10,7 +10,17 @@ from typing import Any
 from gridsolve.service.cli.outputs.terminal import printable
 
 _PREVIEW_ROWS = 20
-_FIRST_TABLES = ("violations", "worst", "exceeded", "binding", "limits", "weakest_buses", "measurements", "controls")
+_FIRST_TABLES = (
+    "violations",
+    "worst",
+    "remedies",
+    "exceeded",
+    "binding",
+    "limits",
+    "weakest_buses",
+    "measurements",
+    "controls",
+)
 # A preview of these starts with the rows in which this field is largest.
 _RANKED_BY = {
     "measurements": "normalized_residual",
@@ -36,7 +46,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 def result_lines(result: Mapping[str, Any], only_table: str | None = None) -> Iterator[str]:
     """Yield the summary, and then the start of every table or the whole of one."""
-    yield from _pair_lines(result["summary"])
+    yield from _pair_lines({field: value for field, value in result["summary"].items() if field != "verdict"})
     names = [only_table] if only_table else [name for name in result if result[name]]
     for name in sorted(names, key=lambda name: (*_FIRST_TABLES, name).index(name)):
         if name in _NOT_TABLES:
@@ -91,9 +101,10 @@ def _pair_lines(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _series_by_step(result: Mapping[str, Any]) -> Rows:
     columns = {f"{one['table']}.{one['field']}.{one['id']}": one["values"] for one in result["series"]}
-    labels = [step["id"] for step in result.get("steps", ())]
+    kind = "outage" if "outages" in result else "step"
+    labels = [row["id"] for row in result.get(f"{kind}s", ())]
     return [
-        {"step": labels[index] if labels else index, **dict(zip(columns, values, strict=True))}
+        {kind: labels[index] if labels else index, **dict(zip(columns, values, strict=True))}
         for index, values in enumerate(zip(*columns.values(), strict=True))
     ]
 

@@ -40,7 +40,10 @@ def verdict_lines(result: Result) -> Iterator[str]:
     yield from _of_growth(result["summary"], result.get("limits") or ())
     if "case_count" in result["summary"]:
         yield from _of_capacities(result.get("buses") or ())
-    if _has_limits(result):
+    if "verdict" in result["summary"]:
+        yield result["summary"]["verdict"]
+        yield from unchecked_lines(result)
+    elif _has_limits(result):
         if not_kept := _limits_not_kept(result):
             yield f"Limits are not kept ({', '.join(not_kept)})."
         elif not _why_unsolved(result["summary"]):
@@ -70,8 +73,10 @@ def _scope(summary: Result) -> str:
 
 
 def _why_unsolved(summary: Result) -> str | None:
+    if failed := summary.get("failed_step_count"):
+        return f"No solution for {failed} of the steps."
     if failed := summary.get("failed_count"):
-        return f"No solution for {failed} of the {'steps' if 'step_count' in summary else 'outages'}."
+        return f"No solution for {failed} of the {'outages' if 'outage_count' in summary else 'steps'}."
     if summary.get("converged") is False:
         return "The iterations stopped before convergence: this state is no solution."
     return None
@@ -87,7 +92,8 @@ def _limits_not_kept(result: Result) -> list[str]:
     violations = summary.get("violation_count", len(result.get("violations", ())))
     counts = {
         "violations in the base case" if is_base_case else "violations": violations,
-        "insecure outages": summary.get("insecure_count"),
+        # Results that an earlier release stored have no count of those without a remedy.
+        "insecure outages": summary.get("unremedied_count", summary.get("insecure_count")),
         "steps with bad data": sum(bool(step.get("bad_data")) for step in result.get("steps", ())),
     }
     found = [f"{what}: {count}" for what, count in counts.items() if count]

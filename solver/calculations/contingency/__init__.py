@@ -1,67 +1,32 @@
-"""A flow for each outage, set against the base case."""
+"""Security analysis: a flow for each outage, set against the base case.
+
+plan.py reads the options. base_case.py solves and judges cases, and analysis.py runs it for outages, remedies and
+resupply. snapshot.py does that for one state of the network, and over_time.py for each step of some profiles.
+"""
 
 from functools import partial
 
-from gridsolve.solver.calculations.contingency.calculation import Contingency
-from gridsolve.solver.model.fields import Field, boolean, integer, record
-from gridsolve.solver.study.declaration import Declaration, WarmUp, tables_option
-from gridsolve.solver.study.flow_batch import OUTCOME, repeated_options, row_figures
-from gridsolve.solver.study.flow_format import UNCHECKED_COUNTS, VIOLATION, VIOLATIONS
+from gridsolve.solver.calculations.contingency import format
+from gridsolve.solver.calculations.contingency.over_time import ContingencyOverTime
+from gridsolve.solver.calculations.contingency.snapshot import Contingency
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.study.base import Calculation, Options
+from gridsolve.solver.study.declaration import Declaration, WarmUp
 from gridsolve.solver.study.flow_study import Repeatable
-from gridsolve.solver.study.outages import outages_option
-from gridsolve.solver.study.shapes import COUNT, FLAG, TEXT, element_rows, figures, result_shape, rows, values
 
 
-def _result(flow_figures: dict[str, Field]) -> Field:
-    return result_shape(
-        "ContingencyResult",
-        summary=figures(
-            "ContingencySummary",
-            "The base case, and counts of outages.",
-            **flow_figures,
-            outage_count=COUNT,
-            violation_count=Field("integer", "Of the base case."),
-            failed_count=COUNT,
-            **UNCHECKED_COUNTS,
-            insecure_count=Field("integer", "Outages that fail, cut off a bus, or bring or worsen a violation."),
-        ),
-        outages=element_rows(
-            "OutageFlow",
-            "One outage.",
-            "p_lost_load_mw p_lost_generation_mw violation_count new_violation_count severity",
-            **OUTCOME,
-            **flow_figures,
-            deenergized_buses=values(TEXT, "The buses that the outage cuts off."),
-            violations=rows(
-                "OutageViolation", "`new` if the base case lacks it.", "value limit", **VIOLATION, new=FLAG
-            ),
-        ),
-        violations=VIOLATIONS,
-        worst=element_rows(
-            "RankedOutage",
-            "The insecure outages, worst first.",
-            "p_lost_load_mw new_violation_count severity max_loading_percent vm_min_pu",
-            rank=COUNT,
-            converged=FLAG,
-        ),
-    )
+def _calculation(network: Network, options: Options, flows: tuple[Repeatable, ...]) -> Calculation:
+    if options["profiles"] is None:
+        return Contingency(network, options, flows)
+    return ContingencyOverTime(network, options, flows)
 
 
 def declaration(*flows: Repeatable) -> Declaration:
     """`flows` are those that it may repeat, the default first."""
-    options = record(
-        "ContingencyOptions",
-        "A flow for each outage.",
-        **repeated_options(flows),
-        outages=outages_option("The outages (each line, transformer and branch alone if not given)."),
-        freeze_controls=boolean("With `apply_controls`: keep the base case's steps after an outage.", False),
-        max_violations=integer("The most violations listed per outage, new ones first.", minimum=0, default=100),
-        tables=tables_option("outages", "violations", "worst"),
-    )
     return Declaration(
         "contingency",
-        options,
-        _result(row_figures(*flows)),
-        partial(Contingency, flows=flows),
+        format.options(flows),
+        format.result(flows),
+        partial(_calculation, flows=flows),
         (WarmUp(), WarmUp({"enforce_q_limits": True})),
     )

@@ -1,6 +1,7 @@
 """A flow for each step of some profiles."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -10,7 +11,7 @@ from gridsolve.solver.calculations.time_series.durations import durations_h
 from gridsolve.solver.calculations.time_series.estimates import findings, unused_profiles
 from gridsolve.solver.calculations.time_series.extremes import extremes_table
 from gridsolve.solver.calculations.time_series.stretch import COUNTS, POWERS, Stretch
-from gridsolve.solver.errors import InvalidInput, Notice, refuse
+from gridsolve.solver.errors import Notice, refuse
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array
@@ -59,15 +60,12 @@ class TimeSeries(SlicedBatch):
         self._outputs = outputs_of(network, options)
         self._fields = row_figures(self._repetition.flow) | dict.fromkeys(COUNTS, COUNT)
         self._values_per_step = sum(prod(output.shape) for output in self._outputs)
-        self.warnings += [*self._first.warnings, *later_warnings(self._profiles, self.network, self._warnings_of)]
+        self.warnings += [
+            *self._first.warnings,
+            *later_warnings(self._profiles, self.network, partial(self._repetition.warnings_of, self._first)),
+        ]
         self.sequential = self._repetition.moves_controls(network)
         self.cut(steps, self._seconds_per_step())
-
-    def _warnings_of(self, network: Network) -> list[Notice]:
-        try:
-            return (self._first if network is self.network else self._repetition.study_of(network)).warnings
-        except InvalidInput:  # that step's row will say so
-            return []
 
     def _seconds_per_step(self) -> float:
         repetition, profiles = self._repetition, self._profiles
@@ -106,7 +104,7 @@ class TimeSeries(SlicedBatch):
         steps = MergedRows([part["rows"] for part in parts], labels, "step")
         tables = {
             "steps": steps.table(self._fields),
-            "series": series_table(self.network, self._outputs, [part["series"] for part in parts], steps),
+            "series": series_table(self.network, self._outputs, [part["series"] for part in parts], steps.converged),
         }
         if self.wants("extremes"):
             tables["extremes"] = self._extremes([part["extremes"] for part in parts], labels, hours)

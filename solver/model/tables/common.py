@@ -73,8 +73,8 @@ END_SWITCHES = {
 }
 MAX_LOADING = positive("The `loading_percent` above which it is overloaded.", default=100)
 ANGLE_LIMITS = {
-    "angle_min_deg": late(number("`optimal_flow`: the least that the from end may lead the to end.")),
-    "angle_max_deg": late(number("`optimal_flow`: the most that the from end may lead the to end.")),
+    "angle_min_deg": late(number("The least that the from end may lead the to end.")),
+    "angle_max_deg": late(number("The most that the from end may lead the to end.")),
 }
 PARALLEL = integer("How many identical ones run side by side.", minimum=1, maximum=1_000_000, default=1)
 

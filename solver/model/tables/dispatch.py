@@ -11,8 +11,8 @@ _COST_POINT = record(
 
 DISPATCH = {
     "participation": non_negative("Its weight in a distributed slack (1 for a source or slack, else 0)."),
-    "p_min_mw": number("The least active power, for a distributed slack and `optimal_flow`."),
-    "p_max_mw": number("The most active power, for a distributed slack and `optimal_flow`."),
+    "p_min_mw": number("The least active power as a slack, in a distributed slack and in `optimal_flow`."),
+    "p_max_mw": number("The most active power as a slack, in a distributed slack and in `optimal_flow`."),
     "cost_fixed_per_h": number("The cost of running.", default=0),
     "cost_per_mwh": number("The cost that goes with P.", default=0),
     "cost_per_mw2h": number("The cost that goes with P².", default=0),

@@ -110,7 +110,7 @@ def test_an_outage_of_an_unknown_element_is_refused():
     ("calculation", "options"),
     [
         ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(6000)]}, tables=["extremes", "steps"])),
-        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "generators": ["PV"]} for step in range(90)]}),
+        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "switches": ["K1K2"]} for step in range(90)]}),
         ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 50}),
     ],
 )
@@ -217,7 +217,7 @@ def test_the_parts_of_an_n_1_hold_no_more_violations_than_are_listed():
     parts = [study.run_part(part) for part in range(study.parts)]
     outages = study.merge(parts).to_document()["outages"]
     assert {(each["violation_count"], len(each["violations"])) for each in outages} == {(400, 2)}
-    assert len(json.dumps(parts)) < 200 * len(outages)
+    assert len(json.dumps(parts)) < 300 * len(outages)
 
 
 def test_a_factor_reaches_the_values_of_an_earlier_profile():
