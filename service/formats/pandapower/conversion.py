@@ -53,6 +53,9 @@ class Conversion:
         """Note that the last row of `table` stands for the record, unless an earlier one does."""
         self._rows.setdefault((record.kind, record.id), (table, self.draft.document[table][-1]))
 
+    def has_row(self, record: Record) -> bool:
+        return (record.kind, record.id) in self._rows
+
     def row_of(self, kind: str, id: str, asker: Record) -> tuple[str, Row]:
         """Return our table and row for one of pandapower's elements."""
         if (kind, id) not in self._rows:

@@ -8,6 +8,7 @@ from gridsolve.service.formats.draft import Draft, positive
 from gridsolve.service.formats.measured_injections import add_measured_loads
 from gridsolve.service.formats.pandapower import branches, controllers, dispatch, injections, measurements, transformers
 from gridsolve.service.formats.pandapower.conversion import Conversion
+from gridsolve.service.formats.pandapower.simbench import add_time_series
 from gridsolve.service.formats.pandapower.tables import read_net
 from gridsolve.service.formats.records import Record, always, convert_each, warn_of_unread_fields
 from gridsolve.service.formats.upload import Upload
@@ -70,14 +71,16 @@ def read(upload: Upload) -> Draft:
     injections.warn_of_mixed_loads(draft)
     injections.check_unit_transformers(draft)
     _report_options(net.options, draft)
+    idle_fields = (*_IDLE_FIELDS, "profile") if net.profiles else _IDLE_FIELDS
     for name, records in net.tables.items():
         if name == "bus" or name in _CONVERTERS or name in _SPARE_CONVERTERS:
-            warn_of_unread_fields(records, draft, _IDLE_FIELDS)
+            warn_of_unread_fields(records, draft, idle_fields)
         elif records and name not in _SUPPORTING_TABLES:
             _report_other_table(name, records, draft)
     draft.stop_at_errors()
     _report_unused_switches(conversion)
     draft.sift()
+    add_time_series(conversion)
     # A file with measurements but no loads or generators is made for an estimate, in which any bus may inject.
     is_bare = bool(draft.rows("measurements")) and not (draft.rows("loads") or draft.rows("generators"))
     add_measured_loads(draft, at_every_bus=is_bare)

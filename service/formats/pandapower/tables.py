@@ -1,7 +1,7 @@
 """Reads the tables and settings of a pandapower file of any version, under today's names and in today's units."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gridsolve.service.formats.errors import UnreadableFile, invalid, quote, unreadable
@@ -30,6 +30,7 @@ class Net:
     settings: Record
     options: Record  # those that the file keeps for `runpp`
     tables: dict[str, list[Record]]
+    profiles: dict[str, Any] = field(default_factory=dict)  # SimBench's tables of profiles, as yet unread
 
     def __getitem__(self, name: str) -> list[Record]:
         return self.tables.get(name, [])
@@ -41,6 +42,8 @@ def read_net(content: dict[str, Any], limits: Limits) -> Net:
     if not isinstance(members.get("bus"), dict):
         raise invalid(_CODE, "The file has no table 'bus', so it is not a pandapower network.")
     options = unwrapped(members.pop("user_pf_options", None), "user_pf_options")
+    has_profiles = isinstance(members.get("profiles"), dict) and "load" in members["profiles"]
+    profiles = members.pop("profiles") if has_profiles else {}
     settings: dict[str, Any] = {}
     frames = {}
     row_count = 0
@@ -58,7 +61,7 @@ def read_net(content: dict[str, Any], limits: Limits) -> Net:
             limits.check_rows(row_count)
         else:
             settings[name] = value
-    return _net(_without_kilo("", Record("net", "", settings, set())), options, frames)
+    return replace(_net(_without_kilo("", Record("net", "", settings, set())), options, frames), profiles=profiles)
 
 
 def is_skipped(name: str) -> bool:
