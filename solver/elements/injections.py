@@ -133,6 +133,20 @@ def holds_voltage(generators: Table) -> Array:
     return generators["slack"] | generators.given("vm_pu", "vm_kv")
 
 
+def has_compensators(generators: Table) -> bool:
+    return "svc" in generators.columns or "statcom" in generators.columns
+
+
+def is_compensator(generators: Table) -> Array:
+    """Mark the static var compensators and STATCOMs, which can give no active power."""
+    return generators["svc"] | generators["statcom"]
+
+
+def limit_exponents(generators: Table) -> Array:
+    """Return the power of |V| that the reactive limits go with: 2 for an admittance, 1 for a current, else 0."""
+    return np.where(generators["svc"], 2, generators["statcom"].astype(int))
+
+
 def regulated_buses(generators: Table) -> Array:
     return np.where(generators["regulated_bus"] >= 0, generators["regulated_bus"], generators["bus"])
 

@@ -9,7 +9,7 @@ from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
 from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.controls.remote_voltage import RemoteRegulator
 from gridsolve.solver.grid.balanced import BalancedGrid, schedule
-from gridsolve.solver.grid.roles import PQ, PV, compensators, reactive_limits_pu
+from gridsolve.solver.grid.roles import PQ, PV, machine_limit_exponents, reactive_limits_pu
 from gridsolve.solver.grid.set_points import SetPoints
 from gridsolve.solver.linalg.pattern import add_at
 from gridsolve.solver.methods.equations import Equations, Regulator
@@ -39,8 +39,8 @@ def at_limits(
     roles, scheduled = grid.roles, free.schedule.copy()
     side, (low, high) = at_limit[roles.target] * roles.holds, reactive_limits_pu(network, roles)
     pinned = side.nonzero()[0]
-    # A compensator at its limit is an admittance, which goes with |V|².
-    entries = 3 * roles.node[pinned] + 2 * compensators(network)[pinned]
+    # The schedule has a term for each power of |V|: a compensator at its limit is a current or an admittance.
+    entries = 3 * roles.node[pinned] + machine_limit_exponents(network)[pinned]
     add_at(scheduled.reshape(-1), entries, 1j * np.where(side > 0, high, low)[pinned])
     others = tuple(each for each in free.regulators if not isinstance(each, RemoteRegulator))
     remote = _remote(network, grid, set_points, roles.remote_targets[at_limit[roles.remote_targets] == 0])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.balanced import BalancedFlow, is_plausible
 from gridsolve.solver.flows.balanced_equations import at_limits, balanced_equations
 from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack
-from gridsolve.solver.flows.controls.reactive_limits import Trial, enforce_reactive_limits
+from gridsolve.solver.flows.controls.outer_loop import run_outer_loop
+from gridsolve.solver.flows.controls.reactive_limits import ReactiveLimitLoop, Trial, enforce_reactive_limits
+from gridsolve.solver.flows.controls.regained_control import RegainedControl
 from gridsolve.solver.flows.diagnosis import loading_hint, not_converged, solvable_share
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import FlowSettings
@@ -157,7 +160,8 @@ class BalancedSolver:
         self.history = History()
         return None
 
-    def _trial(self, state: BalancedState, at_limit: Array, limited: Array) -> _Trial:
+    def _trial(self, state: BalancedState, at_limit: Array) -> _Trial:
+        limited = self._limited
         network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
         unscheduled = state.unscheduled() - state.responses[0].power if inverters(network) else state.unscheduled()
         q = sharing_at(network, grid, state.v).reactive_totals(unscheduled.imag)
@@ -175,23 +179,44 @@ class BalancedSolver:
             float(vm[grid.energized].min()) if solved else 0.0,
         )
 
+    @cached_property
+    def _limited(self) -> Array:
+        """The nodes whose voltage machines hold only as far as their reactive limits allow."""
+        return ~np.isnan(self.set_points.vm_pu) & (self.grid.unknowns != SLACK)
+
+    def _solved_at(self, at_limit: Array, before: _Trial) -> _Trial:
+        v = before.state[0].v if before.plausible else next(self._starts())
+        v = np.where(self._limited & (at_limit == 0), v * self.set_points.vm_pu / abs(v), v)
+        equations = at_limits(self.network, self.grid, self.set_points, self.equations, at_limit)
+        return self._trial(self._iterated(BalancedState(equations, v)), at_limit)
+
     def _within_limits(self, free: BalancedState) -> _Trial:
-        grid = self.grid
-        limited = ~np.isnan(self.set_points.vm_pu) & (grid.unknowns != SLACK)
+        low, high = reactive_range(self.network, self.grid)
+        start = self._trial(free, np.zeros(len(free.v), dtype=int))
+        sides = (self._limited & np.isfinite(low), self._limited & np.isfinite(high))
+        return enforce_reactive_limits(start, self._solved_at, sides)
+
+    def _with_control_regained(self, best: _Trial) -> tuple["BalancedSolver", _Trial]:
+        """Solve again if machines at their limits no longer cut others off from their regulated buses.
+
+        Returns the solver with the new roles and its consistent state; or this solver and `best` if there is none.
+        """
+        regained = RegainedControl.of(self.network, self.grid, best.at_limit)
+        if regained is None:
+            return self, best
+        solver = BalancedSolver(self.network, regained.grid, regained.set_points, self.settings)
 
         def solve(at_limit: Array, before: _Trial) -> _Trial:
-            v = before.state[0].v if before.plausible else next(self._starts())
-            v = np.where(limited & (at_limit == 0), v * self.set_points.vm_pu / abs(v), v)
-            equations = at_limits(self.network, grid, self.set_points, self.equations, at_limit)
-            return self._trial(self._iterated(BalancedState(equations, v)), at_limit, limited)
+            return solver._solved_at(regained.kept_in_reach(at_limit, before.at_limit), before)
 
-        low, high = reactive_range(self.network, grid)
-        start = self._trial(free, np.zeros(len(free.v), dtype=int), limited)
-        return enforce_reactive_limits(start, solve, (limited & np.isfinite(low), limited & np.isfinite(high)))
+        start = solver._solved_at(regained.at_limit, best)
+        trial = run_outer_loop(ReactiveLimitLoop(solve, start, worst_first=False), start)
+        return (solver, trial) if trial.is_consistent else (self, best)
 
     def flow(self, state: BalancedState, limits: Limits) -> BalancedFlow:
         """From the state of `solve`, with reactive limits enforced if the settings ask for it."""
         solves_freely = self.history.converged
+        solver = self
         if not self.settings.enforce_q_limits:
             flow = BalancedFlow(self.network, self.grid, limits, state)
         else:
@@ -199,10 +224,12 @@ class BalancedSolver:
             if not best.is_within_limits and not solves_freely:
                 self.history.stop = stop
                 return BalancedFlow(self.network, self.grid, limits, state)
+            if best.is_within_limits:
+                solver, best = self._with_control_regained(best)
             limited_state, self.history.stop = best.state
-            flow = BalancedFlow(self.network, self.grid, limits, limited_state)
+            flow = BalancedFlow(self.network, solver.grid, limits, limited_state)
             flow.at_limit, flow.wrongly_at_limit = best.at_limit, best.wrongly_at_limit
-        flow.vm_set_pu = self.set_points.vm_pu
+        flow.vm_set_pu = solver.set_points.vm_pu
         flow.free_state, flow.factor = state if solves_freely else flow.state, self._factor
         return flow
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridsolve.solver.elements.injections import has_compensators
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
 from gridsolve.solver.grid.roles import Roles, reactive_limits_pu
 from gridsolve.solver.linalg.pattern import sum_by, summed
@@ -38,6 +39,7 @@ def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array
 class Sharing:
     """Sources share equally. Slack generators share P equally, and machines share Q by their reactive ranges.
 
+    If all that hold one voltage have a `q_share`, they share by that instead.
     A machine beside a source leaves all that it can to the source. The arrays may have a first axis of cases.
     """
 
@@ -51,7 +53,8 @@ class Sharing:
     low: Array
     high: Array
     q_beside_sources: Array  # by source: what the machines on its node produce
-    uneven: Array  # by machine: it holds a node together with one that lacks a limit
+    uneven: Array  # by machine: it shares by `weight` as far as its limits allow, and so in no fixed part
+    weight: Array
 
     def of_sources(self, unscheduled: Array) -> Array:
         return (unscheduled[..., self.source_node] - 1j * self.q_beside_sources) * self.source_share
@@ -82,11 +85,12 @@ class Sharing:
         nodes, group = np.unique(self.roles.target[rows], return_inverse=True)
         uneven, total = self.uneven[..., rows], totals[..., nodes]
         low, high = (np.where(uneven, limit[..., rows], 0) for limit in (self.low, self.high))
-        amount, by_total = level_off(total, group, 1.0 * uneven, low, high)
-        # What none can take is spread evenly.
-        counts = sum_by(group, 1.0 * uneven, len(nodes))
-        amount = amount + ((total - sum_by(group, amount, len(nodes))) / counts)[..., group]
-        by_total = by_total + ((1 - sum_by(group, by_total, len(nodes))) / counts)[..., group]
+        weight = self.weight[..., rows] * uneven
+        amount, by_total = level_off(total, group, weight, low, high)
+        # What none can take is split by the weights again.
+        part = weight / sum_by(group, weight, len(nodes))[..., group]
+        amount = amount + part * (total - sum_by(group, amount, len(nodes)))[..., group]
+        by_total = by_total + part * (1 - sum_by(group, by_total, len(nodes)))[..., group]
         slope = np.broadcast_to(self.q_share, q.shape).copy()
         q[..., rows] = np.where(uneven, amount, q[..., rows])
         slope[..., rows] = np.where(uneven, by_total, slope[..., rows])
@@ -105,8 +109,11 @@ def _sharing(network: Network, grid: BalancedGrid, v: Array | None, holds: Array
         return sum_by(group, np.where(in_charge, values, 0.0), len(targets))[..., group]
 
     count, span = together(np.ones(len(group))), together(high - low)
-    by_range = in_charge & np.isfinite(span)
+    given = np.append(network["generators"]["q_share"], np.full(2 * len(network["dc_links"]), np.nan))
+    by_share = in_charge & (count > 1) & np.isfinite(together(given))
+    by_range = in_charge & ~by_share & np.isfinite(span)
     q_share = np.where(by_range, np.where(span > 0, (high - low) / span, 1 / count), in_charge)
+    q_share = np.where(by_share, given / together(given), q_share)
     idle = np.where(holds & ~in_charge, np.clip(0, low, high), 0)
     slack = np.zeros(len(group))
     slack[: len(roles.slack)] = roles.slack
@@ -121,7 +128,8 @@ def _sharing(network: Network, grid: BalancedGrid, v: Array | None, holds: Array
         low,
         high,
         sum_by(roles.node, idle, grid.topology.size)[..., source_node] if len(source_node) else np.empty(0),
-        in_charge & ~by_range & (count > 1),
+        np.where(by_share, roles.limits_bound_shares, in_charge & ~by_range & (count > 1)),
+        np.where(by_share, given, 1.0),
     )
 
 
@@ -136,5 +144,5 @@ def sharing_at(network: Network, grid: BalancedGrid, v: Array | None, holds: Arr
     """At the voltages `v`. `holds` is for cases in which some machines that hold a voltage are out of service."""
     holds = grid.roles.holds if holds is None else holds
     usual = sharing(network, grid.roles.shared_slack)
-    is_usual = usual.roles is grid.roles and usual.holds is holds and "svc" not in network["generators"].columns
+    is_usual = usual.roles is grid.roles and usual.holds is holds and not has_compensators(network["generators"])
     return usual if is_usual else _sharing(network, grid, v, holds)

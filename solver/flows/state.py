@@ -13,6 +13,7 @@ import numpy as np
 
 from gridsolve.solver.elements.common import terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
+from gridsolve.solver.elements.injections import has_compensators, limit_exponents
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
@@ -297,8 +298,8 @@ class Flow(ABC):
             q_mvar = self.mva_per_pu * self.total(self.injection("generators")).imag
             q_mvar = np.where(self.takes_part("generators"), q_mvar, np.nan)
             low, high = generators["q_min_mvar"], generators["q_max_mvar"]
-            if "svc" in generators.columns:
-                scale = np.where(generators["svc"], self.bus_vm_range[0][..., generators["bus"]] ** 2, 1)
+            if has_compensators(generators):
+                scale = self.bus_vm_range[0][..., generators["bus"]] ** limit_exponents(generators)
                 low, high = low * scale, high * scale
             yield from violated_rows("generators", "q_below_min", "q_mvar", q_mvar, low, upper=False)
             yield from violated_rows("generators", "q_above_max", "q_mvar", q_mvar, high, upper=True)

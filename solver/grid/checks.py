@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
-from gridsolve.solver.elements.injections import holds_voltage
+from gridsolve.solver.elements.injections import holds_voltage, is_compensator
 from gridsolve.solver.elements.line_conductors import changes_phase, is_broken
 from gridsolve.solver.elements.star import Sequence, negligible
 from gridsolve.solver.errors import Notice
@@ -140,7 +140,7 @@ def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
 
 def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:
     generators = network["generators"]
-    can_balance = holds_voltage(generators) & ~generators["svc"] if keep_islands else generators["slack"]
+    can_balance = holds_voltage(generators) & ~is_compensator(generators) if keep_islands else generators["slack"]
     slack_generators = in_service(network, "generators") & can_balance
     if not in_service(network, "sources").any() and not slack_generators.any():
         yield Notice("/sources", "no_source", "The network has no source or slack generator in service.")

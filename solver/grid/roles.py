@@ -4,14 +4,21 @@
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
 from gridsolve.solver.elements.dc_link import link_buses, link_reactive_range_mvar, link_voltage_pu
-from gridsolve.solver.elements.injections import holds_voltage, power_mva, regulated_buses
+from gridsolve.solver.elements.injections import (
+    has_compensators,
+    holds_voltage,
+    is_compensator,
+    limit_exponents,
+    power_mva,
+    regulated_buses,
+)
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.topology import anywhere_in, topology
 from gridsolve.solver.model.network import Network, per_layout
@@ -33,6 +40,7 @@ class Roles:
     target: Array  # by machine: the node whose voltage it holds, or its curve reads
     displaced: Array  # by generator: it cannot reach its regulated bus, so its target is its own
     shared_slack: bool = False
+    limits_bound_shares: bool = False  # whether a machine's `q_share` ends at its reactive limits
 
     @cached_property
     def remote_targets(self) -> Array:
@@ -53,21 +61,22 @@ def _island_slacks(network: Network, island: Array, candidates: Array) -> Array:
     """The largest candidate of each island; `island` is by generator."""
     generators, chosen = network["generators"], np.zeros(len(island), dtype=bool)
     order = np.argsort(-otherwise(generators["p_max_mw"], power_mva(network, "generators").real), kind="stable")
-    chosen[_first_in_each(island, order[(candidates & ~generators["svc"])[order]])] = True
+    chosen[_first_in_each(island, order[(candidates & ~is_compensator(generators))[order]])] = True
     return chosen
 
 
 def _out_of_reach(
-    network: Network, link_count: Array, slack_nodes: Array, node: Array, holds: Array, target: Array
+    network: Network, link_count: Array, slack_nodes: Array, node: Array, holds: Array, target: Array, given_up: Array
 ) -> Array:
-    """The machines that cannot act on their target."""
+    """Mark the machines that cannot act on their target. The nodes `given_up` are not in their way."""
     layout, remote = topology(network), target != node
     island, fixed = layout.islands(link_count), np.zeros(layout.size, dtype=bool)
     fixed[slack_nodes] = True
     lost = remote & ((island[node] != island[target]) | (holds & (fixed[node] | fixed[target])))
     # Reactive power has no effect beyond a bus whose voltage is held, so a machine's part of the grid ends there.
     acting = holds & ~lost
-    fixed[np.where(acting, target, node)[holds]] = True
+    is_fixing = holds & ((acting & remote) | ~given_up[node])
+    fixed[np.where(acting, target, node)[is_fixing]] = True
     rows, columns = layout.pattern.rows, layout.pattern.columns
     part = layout.islands(link_count * ~(fixed[rows] | fixed[columns]))
     border = (link_count > 0) & fixed[columns]
@@ -77,8 +86,17 @@ def _out_of_reach(
     return lost | (remote & holds & ~reached[target])
 
 
-def find_roles(network: Network, link_count: Array, keep_islands: bool = False, shared_slack: bool = False) -> Roles:
-    """`link_count` says by slot where the network conducts."""
+def find_roles(
+    network: Network,
+    link_count: Array,
+    keep_islands: bool = False,
+    shared_slack: bool = False,
+    given_up: Array | None = None,
+) -> Roles:
+    """Give each machine its role. `link_count` says by slot where the network conducts.
+
+    `given_up` marks the nodes whose own machines stand at a reactive limit, so that others can act through them.
+    """
     layout, generators, links = topology(network), network["generators"], network["dc_links"]
     node, serving = layout.bus_node[generators["bus"]], in_service(network, "generators")
     holding, source_nodes = serving & holds_voltage(generators), layout.source_node[in_service(network, "sources")]
@@ -95,7 +113,8 @@ def find_roles(network: Network, link_count: Array, keep_islands: bool = False, 
     holds = np.concatenate([holding, (live_links[:, None] & ~np.isnan(link_voltage_pu(links))).ravel()])
     node = np.concatenate([node, ends.ravel()])
     if (displaced := target != node).any():
-        displaced = _out_of_reach(network, link_count, slack_nodes, node, holds, target)
+        given_up = np.zeros(layout.size, dtype=bool) if given_up is None else given_up
+        displaced = _out_of_reach(network, link_count, slack_nodes, node, holds, target, given_up)
         target = np.where(displaced, node, target)
     node_type = np.full(layout.size, PQ, dtype=np.int8)
     node_type[node[holds]] = node_type[slack_nodes] = PV
@@ -114,18 +133,25 @@ def _reactive_limits_pu(network: Network) -> tuple[Array, Array]:
     return otherwise(low / network.base_mva, -np.inf), otherwise(high / network.base_mva, np.inf)
 
 
-def compensators(network: Network) -> Array:
-    """The machines whose reactive limits go with |V|²."""
-    return np.append(network["generators"]["svc"], np.zeros(2 * len(network["dc_links"]), dtype=bool))
+def machine_limit_exponents(network: Network) -> Array:
+    """Return, by machine, the power of |V| that its reactive limits go with."""
+    return np.append(limit_exponents(network["generators"]), np.zeros(2 * len(network["dc_links"]), dtype=int))
 
 
 def reactive_limits_pu(network: Network, roles: Roles, v: Array | None = None) -> tuple[Array, Array]:
     """By machine, at the nodes' voltages `v` or else at 1 p.u. Infinite where there is none."""
     low, high = _reactive_limits_pu(network)
-    if v is None or "svc" not in network["generators"].columns:
+    if v is None or not has_compensators(network["generators"]):
         return low, high
-    scale = np.where(compensators(network) & (v[..., roles.node] != 0), abs(v[..., roles.node]) ** 2, 1)
+    vm_pu = abs(v[..., roles.node])
+    scale = np.where(vm_pu != 0, vm_pu, 1) ** machine_limit_exponents(network)
     return low * scale, high * scale
+
+
+def roles_past_limits(network: Network, link_count: Array, roles: Roles, given_up: Array) -> Roles:
+    """Return the roles when the machines of the nodes `given_up` stand at a limit, and cut no other off its bus."""
+    found = find_roles(network, link_count, bool(roles.assigned.any()), roles.shared_slack, given_up)
+    return replace(found, limits_bound_shares=roles.limits_bound_shares)
 
 
 def displaced_warnings(network: Network, displaced: Array) -> Iterator[Notice]:

@@ -88,6 +88,8 @@ class FlowStudy(Calculation):
             grid = replace(grid, roles=find_roles(self.network, grid.link_count, keep, shared))
         elif shared:
             grid = shared_slack_grid(self.network)
+        if self.settings.enforce_q_limits and "q_share" in self.network["generators"].columns:
+            grid = replace(grid, roles=replace(grid.roles, limits_bound_shares=True))
         self.grid, self.set_points = grid, find_set_points(self.network, grid, self.uses_set_voltages)
 
     @property
@@ -116,12 +118,17 @@ class FlowStudy(Calculation):
         tables = FlowTables(flow)
         wanted = {name: tables.table(name) for name in FLOW_TABLES if self.wants(name)}
         has_state = self.gives_solved_network and head["converged"]
-        return self.result(
+        result = self.result(
             {**head, **tables.summary()},
             wanted | dict(extra),
             [*warnings, *flow.solution_warnings(), *flow.unchecked_voltages()],
             state=state_of_flow(self.network, flow, self.chooses_set_points) if has_state else None,
         )
+        # A machine that reactive limits have let through to its regulated bus does not regulate locally after all.
+        regained = np.flatnonzero(self.grid.roles.displaced & ~flow.grid.roles.displaced)
+        outdated = {(f"/network/generators/{row}/regulated_bus", "regulates_locally") for row in regained}
+        result.warnings[:] = [warning for warning in result.warnings if (warning.pointer, warning.code) not in outdated]
+        return result
 
     def iterated_result(
         self,

@@ -29,6 +29,7 @@ def add_machine(machine: CimObject, draft: ModelDraft) -> None:
         **fields,
         p_mw=produced.real,
         **(regulation or {"q_mvar": produced.imag}),
+        q_share=machine.above_zero("qPercent") if regulation else None,
         **limits,
         **_active_limits(machine, draft),
         **_short_circuit_fields(machine, draft.bus_kv[fields["bus"]]),

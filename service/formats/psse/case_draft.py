@@ -28,6 +28,7 @@ class CaseDraft(Draft):
         super().__init__(limits, name=header.text("TITLE1"), base_mva=self.base_mva, frequency_hz=frequency_hz)
         self.buses: dict[str, Row] = {}
         self.bus_types: dict[str, int] = {}
+        self.rmpct: dict[str, float] = {}  # by generator id
         self._id_counts: Counter[tuple[str, str]] = Counter()
 
     def bus(self, record: CaseRecord, field: str) -> str:

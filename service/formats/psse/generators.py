@@ -1,11 +1,14 @@
 """Generators, and the FACTS devices that are only a shunt."""
 
 import math
+from collections import defaultdict
 
+from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.psse.case import CaseRecord
 from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 
 _NO_LIMIT = 9999
+_USUAL_RMPCT = 100
 # Values of WMOD
 _LIMITS_BY_POWER_FACTOR = 2
 _FIXED_POWER_FACTOR = 3
@@ -54,8 +57,7 @@ def add_generator(record: CaseRecord, draft: CaseDraft, droops_in_use: set[str])
     )
     if record.number("RT", 0) or record.number("XT", 0):
         draft.remark(label, "The step-up transformer in a generator's RT and XT is left out")
-    if record.number("RMPCT", 100) != 100:
-        draft.remark(label, "RMPCT is not used, so machines that hold one bus share by their reactive ranges")
+    draft.rmpct[id] = record.above_zero("RMPCT") or _USUAL_RMPCT
 
 
 def _reactive_limits(record: CaseRecord) -> tuple[float, float]:
@@ -81,9 +83,11 @@ def add_facts_device(record: CaseRecord, draft: CaseDraft) -> None:
         return
     regulated = bus if draft.bus_types[bus] == BusType.SWING else draft.regulated_bus(record, "FCREG", bus)
     limit_mvar = abs(record.number("SHMX", _NO_LIMIT))
+    id = draft.new_id("generators", name, record)
+    draft.rmpct[id] = record.above_zero("RMPCT") or _USUAL_RMPCT
     draft.add(
         "generators",
-        id=draft.new_id("generators", name, record),
+        id=id,
         bus=bus,
         in_service=is_on,
         p_mw=0,
@@ -92,4 +96,29 @@ def add_facts_device(record: CaseRecord, draft: CaseDraft) -> None:
         regulated_bus=regulated if regulated != bus else None,
         q_min_mvar=-limit_mvar,
         q_max_mvar=limit_mvar,
+        statcom=True,
     )
+
+
+def set_reactive_shares(draft: CaseDraft, node_of: dict[str, int]) -> None:
+    """Give a `q_share` to the machines of plants that hold one voltage together.
+
+    A plant is the machines of one bus. Plants share by their RMPCT, and a plant's machines by their reactive ranges.
+    """
+    plants: defaultdict[int, defaultdict[tuple[str, bool], list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row in draft.rows("generators"):
+        if "vm_pu" in row:
+            regulated = node_of[row.get("regulated_bus") or row["bus"]]
+            plants[regulated][row["bus"], "statcom" in row].append(row)
+    for together in plants.values():
+        if len(together) > 1:
+            for machines in together.values():
+                running = [row for row in machines if row.get("in_service", True)] or machines
+                share_per_mvar = draft.rmpct[running[0]["id"]] / sum(map(_range_mvar, running))
+                for row in machines:
+                    row["q_share"] = share_per_mvar * _range_mvar(row)
+
+
+def _range_mvar(row: Row) -> float:
+    """A machine without a range counts a little, as a share must be above 0."""
+    return min(max(row.get("q_max_mvar", _NO_LIMIT) - row.get("q_min_mvar", -_NO_LIMIT), 1e-6), 1e9)

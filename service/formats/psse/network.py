@@ -12,7 +12,7 @@ from gridsolve.service.formats.psse.case import Case, CaseRecord
 from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 from gridsolve.service.formats.psse.corrections import Corrections
 from gridsolve.service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
-from gridsolve.service.formats.psse.generators import add_facts_device, add_generator
+from gridsolve.service.formats.psse.generators import add_facts_device, add_generator, set_reactive_shares
 from gridsolve.service.formats.psse.layouts import rating_count
 from gridsolve.service.formats.psse.ratings import rating_fields
 from gridsolve.service.formats.psse.shunts import add_fixed_shunt, add_switched_shunt
@@ -59,6 +59,7 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     grid = connections(draft)
     choose_slacks(draft, grid)
     settle_set_points(draft, grid.node_of)
+    set_reactive_shares(draft, grid.node_of)
     return draft
 
 

@@ -1,6 +1,7 @@
 """The loadability's checks, its run and its result."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -55,9 +56,9 @@ class Loadability(FlowStudy):
         base = BalancedSolver(network, self.grid, self.set_points, self.settings).solved_flow(
             self.limits, self.warnings
         )
-        path = Path(base, self.set_points, self._direction, self.options)
+        path = Path(base, replace(self.set_points, vm_pu=base.vm_set_pu), self._direction, self.options)
         end = path.run()
-        last = BalancedFlow(network, self.grid, self.limits, path.point.state)
+        last = BalancedFlow(network, base.grid, self.limits, path.point.state)
         growth = self.options["max_growth"] if end == "max_growth" else path.point.growth
         speed = abs(path.point.by_length.imag * last.v)[self.grid.topology.bus_node]
         supplied = base.bus_energized.nonzero()[0]

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridsolve.solver.calculations.optimal_flow.costs import Costs
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_reactive_range_mvar
+from gridsolve.solver.elements.injections import limit_exponents
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.model.network import Network
@@ -69,7 +70,7 @@ def _of_machines(network: Network, grid: BalancedGrid, name: str) -> Iterator[Ou
     if name == "generators":
         free_p = running & (table["slack"] | table["controllable"] & table.given("p_max_mw"))
         free_q = running & (grid.holding | table["controllable"] & table.given(*keys[REACTIVE]))
-        least_mw, exponent = otherwise(least_mw, 0 * table["p_max_mw"]), 2 * table["svc"]
+        least_mw, exponent = otherwise(least_mw, 0 * table["p_max_mw"]), limit_exponents(table)
     p_range, q_range = _range(least_mw, table["p_max_mw"]), _range(table["q_min_mvar"], table["q_max_mvar"])
     yield Outputs(table, ACTIVE, keys[ACTIVE], node, free_p, *p_range, Costs.of(table, running), nothing)
     yield Outputs(table, REACTIVE, keys[REACTIVE], node, free_q, *q_range, Costs.none(len(table)), exponent)

@@ -10,7 +10,14 @@ import numpy as np
 from gridsolve.solver.calculations.per_unit.bases import Bases
 from gridsolve.solver.elements.common import end_switches, terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS
-from gridsolve.solver.elements.injections import holds_voltage, regulated_buses, set_voltage_pu, weighted, zip_shares
+from gridsolve.solver.elements.injections import (
+    holds_voltage,
+    limit_exponents,
+    regulated_buses,
+    set_voltage_pu,
+    weighted,
+    zip_shares,
+)
 from gridsolve.solver.elements.ratings import base_case_limits
 from gridsolve.solver.elements.star import Sequence, Star
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES
@@ -61,7 +68,7 @@ def _rebased_shunts(shunts: Table, scale: Array) -> ResultTable:
 
 
 def _rebased_regulation(generators: Table, scale: Array, at_regulated_bus: Array) -> ResultTable:
-    of_limits = np.where(generators["svc"], scale**2, 1)
+    of_limits = scale ** limit_exponents(generators)
     columns: ResultTable = {key: generators[key] * of_limits for key in ("q_min_mvar", "q_max_mvar")}
     columns |= {key: generators[key] / scale for key in ("vm_min_pu", "vm_max_pu")}
     for key in ("q_curve", "p_curve"):

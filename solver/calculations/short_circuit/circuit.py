@@ -9,7 +9,7 @@ import numpy as np
 
 from gridsolve.solver.calculations.short_circuit.site_impedances import SiteImpedances
 from gridsolve.solver.calculations.short_circuit.sites import Coupling, Sites, line_coupling
-from gridsolve.solver.elements.injections import holds_voltage, shunt_admittance
+from gridsolve.solver.elements.injections import holds_voltage, is_compensator, shunt_admittance
 from gridsolve.solver.elements.machines import (
     admittance,
     converter_current_pu,
@@ -72,7 +72,7 @@ def without_fault_data(network: Network) -> Array:
     """Mark the generators that have no impedance and are not owed one: converters, and plain injections of power."""
     generators = network["generators"]
     has_impedance = generators.given("xdss_pu", "sk_mva", "peak_current_ka")
-    is_rotating = holds_voltage(generators) & ~generators["svc"] & ~generators.given("converter_current_pu")
+    is_rotating = holds_voltage(generators) & ~is_compensator(generators) & ~generators.given("converter_current_pu")
     return ~has_impedance & ~is_rotating
 
 

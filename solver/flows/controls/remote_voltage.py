@@ -6,6 +6,7 @@ total follows the voltage's error so stiffly that the error all but vanishes. Th
 
 import numpy as np
 
+from gridsolve.solver.elements.injections import has_compensators
 from gridsolve.solver.flows.sharing import sharing_at
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg.pattern import summed
@@ -22,8 +23,8 @@ class RemoteRegulator:
         self._node, self._target = roles.node[self._machines], roles.target[self._machines]
         self._slots = pattern.slots(self._node, self._target)
         self._vm_set_pu, self._admittance = vm_set_pu[self._target], abs(grid.y[pattern.diagonal[self._target]])
-        has_compensators = "svc" in network["generators"].columns
-        self._fixed_sharing = None if has_compensators else sharing_at(network, grid, np.ones(pattern.size))
+        follows_voltage = has_compensators(network["generators"])
+        self._fixed_sharing = None if follows_voltage else sharing_at(network, grid, np.ones(pattern.size))
 
     def respond(self, v: Array, surplus: Array) -> Response:
         shares = self._fixed_sharing or sharing_at(self._network, self._grid, v)

@@ -11,12 +11,13 @@ from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow, BalancedResults
 from gridsolve.solver.flows.controls.inverters import InverterRegulator
+from gridsolve.solver.flows.controls.regained_control import may_regain_control
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.branch_flows import BranchFlows, Elements, branch_flows
 from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
 from gridsolve.solver.flows.side_by_side.machines import Holders, lane_inverters, lane_slack, slack_level
 from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases, PositiveSequenceSideBySide
-from gridsolve.solver.grid.balanced import schedule
+from gridsolve.solver.grid.balanced import balanced_grid, schedule
 from gridsolve.solver.grid.roles import PQ, SLACK
 from gridsolve.solver.linalg.factor import BlockFactor
 from gridsolve.solver.linalg.lanes import by_case
@@ -130,6 +131,8 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
 
     @staticmethod
     def models(flow: BalancedFlow, settings: FlowSettings) -> bool:
+        if settings.enforce_q_limits and may_regain_control(flow.network, balanced_grid(flow.network)):
+            return False
         is_cycling = flow.wrongly_at_limit is not None and flow.wrongly_at_limit.any()
         is_newton = settings.method == "newton_raphson"
         return is_newton and not is_cycling and PositiveSequenceSideBySide.models_the_slack(flow)

@@ -5,7 +5,7 @@ import numpy as np
 from gridsolve.solver.elements.inverter import inverters, inverters_of
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases
-from gridsolve.solver.grid.roles import SLACK, compensators, reactive_limits_pu
+from gridsolve.solver.grid.roles import SLACK, machine_limit_exponents, reactive_limits_pu
 from gridsolve.solver.linalg.lanes import in_lanes
 from gridsolve.solver.linalg.pattern import sum_by
 from gridsolve.solver.methods.equations import STIFFNESS
@@ -46,7 +46,7 @@ class Holders:
     @property
     def share_by_fixed_parts(self) -> bool:
         """Whether machines on several nodes that hold one voltage share its reactive power in fixed parts."""
-        varies = self._base.sharing.uneven | compensators(self._base.network)
+        varies = self._base.sharing.uneven | (machine_limit_exponents(self._base.network) > 0)
         return not self._by_member(varies)[~self.is_alone].any()
 
     def gains(self) -> tuple[Array, Array]:
@@ -57,7 +57,7 @@ class Holders:
 
     def _with_machines(self, holds: Array) -> tuple[VoltageHolders, Array, Array]:
         network, holds = self._base.network, np.atleast_2d(holds)
-        exponent = 2 * compensators(network)
+        exponent = machine_limit_exponents(network)
         limits = []
         for by_machine, unlimited in zip(reactive_limits_pu(network, self._base.grid.roles), (-1, 1), strict=True):
             bounded = np.clip(by_machine, -NO_LIMIT, NO_LIMIT) * holds

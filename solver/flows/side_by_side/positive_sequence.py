@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridsolve.solver.elements.injections import SCHEDULED, power_mva
+from gridsolve.solver.elements.injections import SCHEDULED, has_compensators, power_mva
 from gridsolve.solver.flows.controls.distributed_slack import DistributedSlack, SlackCases
 from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.flows.settings import FlowSettings
@@ -65,7 +65,7 @@ class PositiveSequenceCases(ManyCases, PositiveSequenceFlow):
     @cached_property
     def sharing(self) -> Sharing:
         # Only a compensator's limits depend on the voltages, which are costly to gather.
-        v = self.v if "svc" in self.network["generators"].columns else None
+        v = self.v if has_compensators(self.network["generators"]) else None
         return sharing_at(self.network, self.grid, v, self.machines_holding)
 
     @cached_property

@@ -28,6 +28,8 @@ _ROW = element(
     **STORAGE,
     **CURTAILMENT,
     svc=boolean("A static var compensator: its reactive limits are for 1 p.u., and go with |V|².", False),
+    statcom=boolean("A STATCOM: its reactive limits are currents. They are for 1 p.u., and go with |V|.", False),
+    q_share=positive("Its weight in the reactive power of all that hold one voltage, if each of those has one."),
     controllable=boolean("`optimal_flow`: whether its set points may change.", True),
     **DISPATCH,
     slack=boolean("It balances its island, and holds its bus's `va_deg` (or 0).", False),
@@ -63,6 +65,8 @@ def _problems(table: Table, tables: Tables) -> Iterator[Notice]:
     for key in table.present("vm_min_pu vm_max_pu"):
         words = f"{key} does not go with holding a voltage."
         yield from table.faults(holds_voltage & table.given(key), key, "conflicting_fields", words)
+    words = "it is either an svc or a statcom."
+    yield from table.faults(table["svc"] & table["statcom"], "statcom", "conflicting_fields", words)
     for key in table.present("q_mvar q_mvar_abc regulated_bus"):
         words = f"a slack holds its own bus's voltage, so it takes no {key}."
         yield from table.faults(table["slack"] & table.given(key), key, "conflicting_fields", words)

@@ -244,3 +244,11 @@ def test_a_closed_breaker_has_one_voltage_in_kv_at_both_ends(kv):
     grid = valley().node("Yard", kv).equipment("Breaker", "Q", "South", "Yard", open=False)
     buses = grid.equipment("EnergyConsumer", "Works", "Yard", p=100, q=30).solve()["buses"]
     assert buses["Yard"]["vm_kv"] == approx(buses["South"]["vm_kv"], abs=1e-3)
+
+
+def test_machines_of_one_control_share_by_q_percent():
+    grid = valley()
+    for id, node, percent in (("G1", "South", 80), ("G2", "Town", 20)):
+        grid.equipment("SynchronousMachine", id, node, p=0, q=0, qPercent=percent).regulate(id, "T1-2", 112)
+    generators = grid.solve()["generators"]
+    assert generators["G1"]["q_mvar"] == approx(4 * generators["G2"]["q_mvar"])

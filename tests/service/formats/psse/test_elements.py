@@ -126,10 +126,11 @@ def test_machines_on_joined_buses_and_on_one_held_bus_follow_the_first():
     assert solved(data)["buses"]["2"]["vm_pu"] == approx(1.01)
 
 
-def test_a_statcom_holds_its_bus_within_its_rating():
-    data = raw(facts="'S',2,0,1,0,0,1.05,30")
-    assert solved(data)["buses"]["2"]["vm_pu"] == approx(1.05)
-    assert solved(data, enforce_q_limits=True)["generators"]["S"]["q_mvar"] == approx(30)
+def test_a_statcom_holds_its_bus_within_its_current():
+    data = raw(facts="'ST',2,0,1,0,0,1.1,50")
+    assert solved(data)["buses"]["2"]["vm_pu"] == approx(1.1)
+    result = solved(data, enforce_q_limits=True)
+    assert result["generators"]["ST"]["q_mvar"] == approx(50 * result["buses"]["2"]["vm_pu"])
 
 
 def test_a_statcom_is_never_the_slack_and_gives_no_active_power():

@@ -181,3 +181,11 @@ def test_only_a_continuous_shunt_holds_one_voltage(mode, status):
     assert result["controls"]["2:switched:1"]["status"] == status
     assert (result["buses"]["2"]["vm_pu"] == approx(1.021, abs=1e-6)) == (mode == 2)
     assert ("outside the bands of continuous shunts" in warned(read(data))) == (mode == 2)
+
+
+@pytest.mark.parametrize(("rmpct", "ratio"), [(100, 1), (25, 4)])
+def test_plants_share_by_rmpct_and_their_machines_by_range(rmpct, ratio):
+    machines = f"4,'1',0,0,300,0,1.03,2\n4,'2',0,0,100,0,1.03,2\n5,'1',0,0,500,-50,1.03,2,100,0,1,0,0,1,1,{rmpct}"
+    result = solved(raw(bus="5,'',400,2", branch="2,5,'1',0,0.03", generator=machines))["generators"]
+    first, second, other = (result[id]["q_mvar"] for id in ("4:1", "4:2", "5:1"))
+    assert (first / second, (first + second) / other) == approx((3, ratio))
