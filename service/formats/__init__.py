@@ -3,6 +3,7 @@
 from gridsolve.service.formats.attachments import OUTAGE_LIST, SCAN, attach_files
 from gridsolve.service.formats.csv_writer import write_csv, write_csv_chunks
 from gridsolve.service.formats.errors import TooLarge, UnreadableFile
+from gridsolve.service.formats.exports import EXPORT_FORMATS, ExportedNetwork, write_network
 from gridsolve.service.formats.json_text import read_json
 from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.networks import (
@@ -25,11 +26,13 @@ from gridsolve.service.formats.workbooks import (
 )
 
 __all__ = [
+    "EXPORT_FORMATS",
     "FORMATS",
     "OUTAGE_LIST",
     "PARQUET_TYPE",
     "SCAN",
     "WORKBOOK_TYPE",
+    "ExportedNetwork",
     "ImportedNetwork",
     "Limits",
     "TooLarge",
@@ -46,6 +49,7 @@ __all__ = [
     "unpack",
     "write_csv",
     "write_csv_chunks",
+    "write_network",
     "write_network_workbook",
     "write_parquet",
     "write_result_workbook",

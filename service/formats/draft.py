@@ -6,7 +6,7 @@ from typing import Any
 
 from gridsolve.service.formats.document_size import DocumentSize
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
-from gridsolve.service.formats.notices import kind_of
+from gridsolve.service.formats.notices import kind_of, shared_warning
 from gridsolve.solver import InvalidInput, Network, Notice
 
 Row = dict[str, Any]
@@ -15,7 +15,6 @@ UNLIMITED_MW = 1e9
 
 _WARNINGS_PER_CODE = 20
 _MOST_KINDS = 200
-_SUBJECTS_NAMED = 5
 _MOST_ERRORS = 1000
 _AUXILIARY_TABLES = ("controls", "measurements")
 _MOST_SIFTINGS = 5
@@ -139,17 +138,10 @@ class Draft:
         self.stop_at_errors()
         warnings = list(self._warnings)
         for (reason, code), subjects in self._remarks.items():
-            warnings.append(Notice("", code, f"{reason}: {_listed(subjects)}."))
+            warnings.append(shared_warning(code, reason, subjects, len(subjects)))
         for code, count in self._left_out_counts.items():
             warnings.append(Notice("", code, f"There are {count} more warnings of this kind."))
         return self.document, warnings
-
-
-def _listed(subjects: list[object]) -> str:
-    named = "; ".join(map(str, subjects[:_SUBJECTS_NAMED]))
-    if len(subjects) > _SUBJECTS_NAMED:
-        return f"{named}; and {len(subjects) - _SUBJECTS_NAMED} more"
-    return named
 
 
 def _is_spare(table: str, row: Row) -> bool:

@@ -8,6 +8,15 @@ from gridsolve.solver import Notice
 # What differs between two warnings of one kind: quoted values, and words with a digit or an inner dot (`Load.house`).
 _PARTICULARS = re.compile(r"""'[^']*+'|"[^"]*+"|(?<!\S)(?=\S*?(?:\d|\w\.\w))\S++""")
 _TELLING_CHARACTERS = 200
+SUBJECTS_NAMED = 5
+
+
+def shared_warning(code: str, reason: str, subjects: Sequence[object], count: int) -> Notice:
+    """Return one warning for `count` elements with the same reason. It names the first few, which `subjects` has."""
+    named = "; ".join(map(str, subjects[:SUBJECTS_NAMED]))
+    if count > SUBJECTS_NAMED:
+        named += f"; and {count - SUBJECTS_NAMED} more"
+    return Notice("", code, f"{reason}: {named}.")
 
 
 def kind_of(warning: Notice) -> tuple[str, str]:

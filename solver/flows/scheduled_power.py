@@ -8,12 +8,12 @@ from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 
-_VOLTAGE_DEPENDENCE = "const_z_percent const_i_percent const_z_q_percent const_i_q_percent"
+VOLTAGE_DEPENDENCE = "const_z_percent const_i_percent const_z_q_percent const_i_q_percent"
 
 
 def voltage_factors(network: Network, grid: BalancedGrid, name: str, vm_pu: Array) -> Array:
     """Return by row what its set P (real part) and Q (imaginary part) are multiplied by. `vm_pu` is by node."""
-    if not network[name].present(_VOLTAGE_DEPENDENCE):
+    if not network[name].present(VOLTAGE_DEPENDENCE):
         return np.full(len(network[name]), 1 + 1j)
     powers_of_vm = vm_pu[grid.node[name], None] ** np.arange(3)
     return (shares_on_bus_base(network, name) * powers_of_vm).sum(axis=1)

@@ -15,8 +15,8 @@ from gridsolve.solver.flows.dc import DcFlow
 from gridsolve.solver.flows.scheduled_power import scheduled_mva, through_inverters, voltage_factors
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.grid.balanced import BalancedGrid
-from gridsolve.solver.grid.roles import find_roles
-from gridsolve.solver.model.network import STEPS, Network, with_columns
+from gridsolve.solver.grid.local_control import holding_together, with_disturbed
+from gridsolve.solver.model.network import STEPS, Network
 from gridsolve.solver.model.solved_state import Change, SolvedState, changed, removed
 from gridsolve.solver.model.table import Array, Table
 from gridsolve.solver.model.tables.inverters import curve_points
@@ -55,7 +55,7 @@ def state_of_flow(network: Network, flow: Flow, chooses_set_points: bool = False
         local = grid.roles.assigned & network["generators"].given("regulated_bus")
         own_pu = set_voltage_pu(network, "generators")
         if flow.has_magnitudes:
-            local = _with_disturbed(network, grid, local, slack)
+            local = with_disturbed(network, grid, local, slack)
             own_pu = vm_pu[grid.node["generators"]]
         changes += removed(network["generators"], "regulated_bus", local)
         changes += changed("generators", "vm_pu", local, own_pu)
@@ -166,24 +166,6 @@ def _slack_changes(network: Network, in_operation: Array, slack: Array) -> Itera
         yield from changed("generators", "vm_pu", differs & ~generators.given("vm_pu", "vm_kv"), 1.0)
 
 
-def _with_disturbed(network: Network, grid: BalancedGrid, local: Array, slack: Array) -> Array:
-    """Return the generators that are to hold their own bus from now on.
-
-    They are the `local` ones, and those that these and the new slacks would cut off from their regulated bus, or no
-    longer cut off.
-    """
-    generators = network["generators"]
-    if not local.any() and (slack == grid.roles.slack).all():
-        return local
-    while True:
-        columns = {"regulated_bus": np.where(local, -1, generators["regulated_bus"]), "slack": slack.astype(float)}
-        roles = find_roles(with_columns(network, {"generators": columns}, same_grid=True), grid.link_count)
-        disturbed = (roles.displaced != grid.roles.displaced) & grid.holding & ~local
-        if not disturbed.any():
-            return local
-        local = local | disturbed
-
-
 def set_point_changes(network: Network, grid: BalancedGrid, vm_pu: Array, is_known: Array) -> Iterator[Change]:
     """Yield the voltages `vm_pu` as the set points of the machines that hold the nodes which `is_known` marks.
 
@@ -191,12 +173,7 @@ def set_point_changes(network: Network, grid: BalancedGrid, vm_pu: Array, is_kno
     """
     roles, count = grid.roles, len(network["generators"])
     holds = roles.holds & is_known[roles.target]
-    some_holder = np.full(len(vm_pu), -1)
-    some_holder[roles.target[holds]] = roles.node[holds]
-    held_from_several = np.zeros(len(vm_pu), dtype=bool)
-    held_from_several[roles.target[holds & (roles.node != some_holder[roles.target])]] = True
-    local = (holds & held_from_several[roles.target] & (roles.node != roles.target))[:count]
-    local = _with_disturbed(network, grid, local, roles.slack)
+    local = with_disturbed(network, grid, (holds & holding_together(roles))[:count])
 
     set_pu = vm_pu[roles.target]
     set_pu[:count] = np.where(local, vm_pu[roles.node[:count]], set_pu[:count])

@@ -65,26 +65,33 @@ def layouts(version: int) -> dict[str, Layout]:
         (control,) = repeated(f"COD CONT {node} RMA RMI VMA VMI NTP TAB CR CX", number)
         return f"{ratio} {ratings(f'WDG{number}')} {control}"
 
-    owners = "_ " * 8
+    owners = "O1 F1 O2 F2 O3 F3 O4 F4"
     node = since(35, "_")
     lines = {
-        "bus": ["I NAME BASKV IDE " + since(31, "AREA ZONE _ VM VA NVHI NVLO EVHI EVLO", "GL BL AREA ZONE VM VA")],
-        "load": ["I ID STAT _ _ PL QL IP IQ YP YQ " + since(34, "_ _ _ DGENP DGENQ DGENF ") + since(36, "_ NAME")],
+        "bus": ["I NAME BASKV IDE " + since(31, "AREA ZONE OWNER VM VA NVHI NVLO EVHI EVLO", "GL BL AREA ZONE VM VA")],
+        "load": [
+            "I ID STAT AREA ZONE PL QL IP IQ YP YQ OWNER SCALE "
+            + since(34, "_ DGENP DGENQ DGENF ")
+            + since(36, "_ NAME")
+        ],
         "fixed shunt": ["I ID STAT GL BL " + since(36, "NAME")],
         "voltage droop": ["NAME STATUS"],
         "generator": [
-            f"I ID PG QG QT QB VS IREG {node} MBASE _ _ RT XT _ STAT RMPCT PT PB {node} {owners} WMOD WPF "
+            f"I ID PG QG QT QB VS IREG {node} MBASE _ ZX RT XT GTAP STAT RMPCT PT PB {node} {owners} WMOD WPF "
             + since(36, "DROOPNAME NAME")
         ],
         "rating set": [f"RSETNAM _ {ratings()}"],
-        "branch": [f"I J CKT R X B {since(34, 'NAME')} {ratings()} GI BI GJ BJ STAT {since(36, 'BP')}"],
+        "branch": [
+            f"I J CKT R X B {since(34, 'NAME')} {ratings()} GI BI GJ BJ STAT {since(36, 'BP', 'MET LEN O1 F1')}"
+        ],
         "switching device": [f"I J CKT X {since(36, 'RSETNAM', ratings())} STAT _ _ _ NAME"],
         "transformer": [
-            f"I J K CKT CW CZ CM MAG1 MAG2 _ NAME STAT {owners} _ {since(34, 'ZCOD')}",
+            f"I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT {owners} VECGRP {since(34, 'ZCOD')}",
             " ".join([*repeated("R X SBASE", "1-2", "2-3", "3-1"), "VMSTAR ANSTAR"]),
             *map(winding, (1, 2, 3)),
         ],
-        "area": ["I ISW PDES"],
+        "area": ["I ISW PDES PTOL NAME"],
+        "zone": ["I NAME"],
         "two-terminal DC": [
             "NAME MDC RDC SETVL VSCHD _ RCOMP DELTI",
             *repeated(f"IP NB _ ANMN RC XC EBAS TR TAP _ TMN _ _ {node} _ _ _ XCAP", "R", "I"),
@@ -96,7 +103,7 @@ def layouts(version: int) -> dict[str, Layout]:
         "multi-terminal DC": ["NAME NCONV NDCBS NDCLN MDC"],
         "FACTS": ["NAME I J MODE _ _ VSET SHMX " + "_ " * 6 + "RMPCT _ _ _ _ FCREG"],
         "switched shunt": [
-            f"I {since(35, 'ID')} MODSW {since(32, 'ADJM STAT')} VSWHI VSWLO SWREG {node} _ _ BINIT "
+            f"I {since(35, 'ID')} MODSW {since(32, 'ADJM STAT')} VSWHI VSWLO SWREG {node} RMPCT RMIDNT BINIT "
             + since(36, "NAME ")
             + " ".join(repeated(since(35, "S N B", "N B"), *range(1, 9)))
         ],

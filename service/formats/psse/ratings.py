@@ -11,12 +11,17 @@ _CLASSES = ("normal", *(f"RATE{number}" for number in range(2, 13)))
 _CLASSES_BEFORE_34 = ("normal", "RATEB", "RATEC")
 
 
+def rating_classes_of(version: int) -> tuple[str, ...]:
+    """Return the class of each of a record's ratings."""
+    return _CLASSES if version >= 34 else _CLASSES_BEFORE_34
+
+
 def rating_fields(record: CaseRecord, prefix: str, buses: dict[str, str], draft: CaseDraft) -> Row:
     """Return `max_mva` and `ratings` from the cells RATE1, RATE2 and so on, whose names may have a `prefix`.
 
     `buses` are the terminals, by side, at which a rating that is a current holds.
     """
-    classes = _CLASSES if draft.version >= 34 else _CLASSES_BEFORE_34
+    classes = rating_classes_of(draft.version)
     rated_mva = {}
     for number in range(1, rating_count(draft.version) + 1):
         if value := record.above_zero(f"{prefix}RATE{number}"):
