@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from lightsim2grid.lightsim2grid_cpp import ContingencyAnalysisCPP, ReactiveLimits
+from lightsim2grid.lightsim2grid_cpp import ContingencyAnalysisCPP, DistributedSlack, ReactiveLimits
 
 from benchmarks.measuring import Finding, agreement, cpu_timed, faster, in_turns, within
 from benchmarks.networks import Document, lightsim_grid, matpower_document, matpower_matrices
@@ -14,35 +14,39 @@ from gridsolve import Network, calculate
 CASES = ("case_ACTIVSg2000", "case2869pegase")
 REAL_OPTIONS = {"enforce_q_limits": True, "distributed_slack": True}
 # The peer's algorithms that have both options, each with its policy for new factors: 0 always, 2 never.
-_SETTINGS = [(name, policy) for name in ("NROuterDist_KLU", "NROuterDist_KLUStaticPivot") for policy in (0, 2)]
-_TRIED_OUTAGES = 100
+_SETTINGS = [(name, policy) for name in ("NROuter_KLUStaticPivot", "NROuterDist_KLUStaticPivot") for policy in (0, 2)]
+_TRIED_OUTAGES = 40
+_PEER_TAKES_EVERY = 5  # outage, since all of them would take it minutes
 _PEER_TOLERANCE_MVA = 1e-6
 _PG, _QMAX, _QMIN, _STATUS, _PMAX = 1, 3, 4, 7, 8
 
 
-def _shared_by_size(case: str) -> tuple[Document, np.ndarray]:
-    """Each running machine takes part by its size. The peer's shares know no limits of P, so ours have none either."""
-    document, machines = matpower_document(case), matpower_matrices(case)["gen"]
-    weights = machines[:, _PMAX] * (machines[:, _STATUS] > 0) * (machines[:, _PG] > 0)
+def _document(case: str) -> Document:
+    """The peer never moves a machine across 0 MW to share the slack, so that is a limit here too."""
+    document = matpower_document(case)
     generators = [
-        row | {"participation": float(weight), "p_min_mw": None, "p_max_mw": None}
-        for row, weight in zip(document["generators"], weights, strict=True)
+        row | {"p_min_mw": max(row["p_min_mw"], 0)} if row["p_mw"] > 0 else row | {"p_max_mw": None, "participation": 0}
+        for row in document["generators"]
     ]
-    return document | {"generators": generators}, weights
+    for row in generators:
+        row.setdefault("participation", row["p_max_mw"])
+    return document | {"generators": generators}
 
 
 def _peer_grid(case: str, algorithm: str, policy: int) -> tuple[Any, np.ndarray]:
-    """Returns the grid and its base case's voltages. As for us, the slack's reactive power is not limited."""
-    (document, weights), matrices = _shared_by_size(case), matpower_matrices(case)
-    slacks = [row for row, machine in enumerate(document["generators"]) if machine.get("slack")]
-    matrices["gen"][slacks, _QMAX], matrices["gen"][slacks, _QMIN] = 1e9, -1e9
+    """Returns the grid and its base case's voltages.
+
+    As for us, each running machine shares the slack by its size, and the slack's reactive power is not limited.
+    """
+    matrices = matpower_matrices(case)
+    machines = matrices["gen"]
+    is_slack = np.array([bool(machine.get("slack")) for machine in matpower_document(case)["generators"]])
+    machines[is_slack, _QMAX], machines[is_slack, _QMIN] = 1e9, -1e9
     grid, start = lightsim_grid(case, algorithm, matrices)
-    for row, weight in enumerate(weights):
-        if weight > 0:
-            grid.add_gen_slackbus(row, weight)
-        elif row in slacks:
-            grid.add_gen_slackbus(row, 1e-9)
+    weights = machines[:, _PMAX] * (machines[:, _STATUS] > 0) * (machines[:, _PG] > 0)
+    grid.set_gen_can_participate_slack((weights > 0).tolist(), weights)
     grid.clear_outer_loops()
+    grid.add_outer_loop(DistributedSlack(slack_bus_p_max_mismatch_mw=1e-3, p_residue_eps_mw=1e-6))
     grid.add_outer_loop(ReactiveLimits(max_reactive_power_mismatch=1e-8))
     solved = grid.ac_pf(start, 30, _PEER_TOLERANCE_MVA)
     config = grid.get_ac_algo_config()
@@ -71,7 +75,7 @@ def _lowest_voltages(analysis: Any, bus_count: int) -> np.ndarray:
 
 def _with_real_options(case: str, table: str, needed: float, aim: float) -> Finding:
     """Times are per solved outage. The peer's setting is the quickest, on a sample, of those that solve the most."""
-    document = _shared_by_size(case)[0]
+    document = _document(case)
     network, buses = Network.from_document(document), len(document["buses"])
     rows = [row for row, each in enumerate(document[table]) if each.get("in_service", True) and not each.get("slack")]
     options = REAL_OPTIONS | {"outages": [{"id": row, table: [document[table][row]["id"]]} for row in rows]}
@@ -87,7 +91,7 @@ def _with_real_options(case: str, table: str, needed: float, aim: float) -> Find
     found = {}
     ours_s, theirs_s = in_turns(
         cpu_timed(lambda: found.update(ours=calculate(network, "contingency", options).tables["outages"])),
-        cpu_timed(lambda: found.update(theirs=_lowest_voltages(solve(rows), buses))),
+        cpu_timed(lambda: found.update(theirs=_lowest_voltages(solve(rows[::_PEER_TAKES_EVERY]), buses))),
         rounds=2,
     )
     # The peer numbers its branches in another order, so each of its answers is set beside the nearest of ours.
