@@ -269,5 +269,5 @@ REPEATABLE = Repeatable(
     _REPEATED,
     UnbalancedLoadFlow,
     seconds_per_row=2e-7,
-    figures={"max_unbalance_percent": NUMBER},
+    figures={"max_unbalance_percent": NUMBER, "vm_neutral_max_kv": NUMBER},
 )

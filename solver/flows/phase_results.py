@@ -75,7 +75,7 @@ def _earth_currents_in_joins(
     solid_node = layout.bus_node[earthing.solid]
     surplus[earthing.solid] = -summed(layout.bus_node, surplus, layout.size)[solid_node]
     surplus[earthing.solid] /= np.bincount(solid_node, minlength=1)[solid_node]
-    return layout.join_currents(surplus)
+    return layout.join_currents(surplus[layout.buses_in_joins])
 
 
 def neutral_currents(

@@ -214,6 +214,10 @@ class Flow(ABC):
         """`powers` for some rows of one table."""
         return self.at_rows(self.powers[name], rows)
 
+    def neutral_currents_of(self, name: str, rows: Array | slice) -> Array:
+        """What returns at each terminal of some rows in an unbalanced flow. Without a neutral conductor it is −3·I₀."""
+        return -self.currents_of(name, rows).sum(axis=-1)
+
     def loading_of(self, name: str, rows: Array | slice) -> Array:
         """The loading of some rows of a table that has ratings, in percent and by the worst end and phase."""
         rating = self.limits.ratings[name]

@@ -226,13 +226,13 @@ class FlowTables:
     ) -> LazyColumns:
         flow = self.flow
 
-        @_once
-        def current_ka() -> Array:
-            ka_per_pu = base_ka(self.network)[terminal_buses(self.network, name)[rows, terminal]]
-            current = flow.at_terminal(flow.currents_of(name, rows), terminal)
-            return current * (ka_per_pu[:, None] if flow.by_phase else ka_per_pu)
+        ka_per_pu = _once(lambda: base_ka(self.network)[terminal_buses(self.network, name)[rows, terminal]])
 
-        size_ka = _once(lambda: abs(current_ka()))
+        @_once
+        def size_ka() -> Array:
+            size = abs(flow.at_terminal(flow.currents_of(name, rows), terminal))
+            return size * (ka_per_pu()[:, None] if flow.by_phase else ka_per_pu())
+
         columns = self._lazy_power(
             f"p_{side}_mw", f"q_{side}_mvar", lambda: flow.at_terminal(powers(), terminal) * flow.mva_per_pu
         )
@@ -241,7 +241,7 @@ class FlowTables:
         return columns | {
             f"i_{side}_ka_abc": size_ka,
             f"i_{side}_ka": lambda: size_ka().max(axis=-1),
-            f"i_neutral_{side}_ka": lambda: abs(current_ka().sum(axis=-1)),
+            f"i_neutral_{side}_ka": lambda: abs(flow.neutral_currents_of(name, rows)[..., terminal]) * ka_per_pu(),
         }
 
     def _group_totals(self, key: str) -> ResultTable:

@@ -91,16 +91,15 @@ class FlowByConductor(Flow):
             totals.pop("sources", None)
         return neutral_currents(self.network, self.x, self.currents, totals, self.into_faults_by_conductor()[:, -1])
 
-    def neutral_current(self, name: str) -> Array:
-        return self._neutral_currents[name]
+    def neutral_currents_of(self, name: str, rows: Array | slice) -> Array:
+        return self._neutral_currents[name][rows]
 
-    @cached_property
-    def loading_percent(self) -> dict[str, Array]:
-        """By the worst end and conductor; only for the tables that have ratings."""
-        loading = super().loading_percent
-        if self.phases.width == 4 and "lines" in loading:
-            of_neutral = abs(self.neutral_current("lines")) * neutral_percent_per_pu(self.network, self.limits)
-            loading["lines"] = np.fmax(loading["lines"], np.fmax(*of_neutral.T))
+    def loading_of(self, name: str, rows: Array | slice) -> Array:
+        loading = super().loading_of(name, rows)
+        if name == "lines" and self.phases.width == 4:
+            percent_per_pu = neutral_percent_per_pu(self.network, self.limits)[rows]
+            of_neutral = abs(self.neutral_currents_of(name, rows)) * percent_per_pu
+            loading = np.fmax(loading, np.fmax.reduce(of_neutral, axis=-1))
         return loading
 
     @cached_property

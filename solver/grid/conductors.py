@@ -73,7 +73,7 @@ def _in_order_of_to_bus(y: Array, arrives_at: Array) -> Array:
 
 
 def conductor_blocks(
-    network: Network, ports: list[Mapping[str, Ports]], line_matrices: Callable[[Network, Array], PiMatrices]
+    network: Network, ports: list[dict[str, Ports]], line_matrices: Callable[[Network, Array], PiMatrices]
 ) -> dict[str, Array]:
     """Return each table's `element_blocks`. `ports` are by sequence; lines that they cannot describe take matrices."""
     width = neutrals(network).width
@@ -194,4 +194,4 @@ def supplied_phases(network: Network) -> SuppliedPhases:
 @per_grid
 def energized_nodes(network: Network) -> Array:
     """Mark the nodes that have a phase. A single-phase transformer on one that is absent supplies nothing."""
-    return supplied_phases(network).exists.any(axis=1)
+    return np.any(supplied_phases(network).exists, axis=1)

@@ -123,6 +123,26 @@ def _anything_uneven(network: Network, faults: StandingFaults) -> bool:
     )
 
 
+def conductor_data_errors(network: Network) -> Iterator[Notice]:
+    """Yield what stops a calculation in which any leg may draw any current."""
+    yield from neutral_errors(network)
+    yield from _sound_zero_sequence_notices(network).errors
+
+
+def conductor_warnings(network: Network) -> Iterator[Notice]:
+    """Yield the warnings of such a calculation."""
+    yield from _sound_zero_sequence_notices(network).warnings
+    yield from _bus_warnings(network)
+
+
+def _bus_warnings(network: Network) -> Iterator[Notice]:
+    grid = balanced_grid(network)
+    unfed = (grid.energized & ~energized_nodes(network))[grid.topology.bus_node]
+    words = "what should feed it is on phases that are absent."
+    yield from network["buses"].warnings(unfed, "", "not_energized", words)
+    yield from default_earthing_warnings(network)
+
+
 def phase_faults(network: Network, faults: StandingFaults) -> Iterator[Notice]:
     """Yield what stops an unbalanced flow. That depends on the loads' values too."""
     yield from neutral_errors(network)
@@ -147,7 +167,7 @@ def phase_faults(network: Network, faults: StandingFaults) -> Iterator[Notice]:
 def _generator_faults(network: Network) -> list[Notice]:
     grid = balanced_grid(network)
     generators = network["generators"]
-    lacks_a_phase = ~supplied_phases(network).exists.all(axis=1)
+    lacks_a_phase = ~np.all(supplied_phases(network).exists, axis=1)
     live = _live(network, "generators")
     holding = grid.holding & live & lacks_a_phase[grid.node["generators"]]
     words = "it holds a voltage, which takes all three phases at its bus."
@@ -186,7 +206,7 @@ def _unserved_warnings(network: Network, name: str, unserved: Array) -> Iterator
             " phases that its bus does not have, and are not served."
         )
 
-    return network[name].warnings(unserved.any(axis=1), "", "phase_missing", words)
+    return network[name].warnings(np.any(unserved, axis=1), "", "phase_missing", words)
 
 
 def _consumer_warnings(network: Network, name: str) -> Iterator[Notice]:
@@ -197,7 +217,7 @@ def _consumer_warnings(network: Network, name: str) -> Iterator[Notice]:
         drawing = (power_mva_abc(network, name) != 0) & _live(network, name)[:, None]
         yield from _unserved_warnings(network, name, drawing & ~legs.connected[rows])
         words = "an open conductor cuts off one of its phases, on which it acts as an impedance."
-        yield from table.warnings((drawing & legs.back_fed[rows]).any(axis=1), "", "phase_open", words)
+        yield from table.warnings(np.any(drawing & legs.back_fed[rows], axis=1), "", "phase_open", words)
     if name in _BY_PHASE:
         yield from _return_path_warnings(network, name)
     if name == "generators" and table.present("q_curve") and table.present("p_mw_abc"):
@@ -213,11 +233,7 @@ def phase_warnings(network: Network, faults: StandingFaults) -> Iterator[Notice]
         yield from _zero_sequence_notices(network, faults).warnings
     if faults:
         yield from _standing_fault_warnings(network, faults)
-    grid = balanced_grid(network)
-    unfed = (grid.energized & ~energized_nodes(network))[grid.topology.bus_node]
-    words = "what should feed it is on phases that are absent."
-    yield from network["buses"].warnings(unfed, "", "not_energized", words)
-    yield from default_earthing_warnings(network)
+    yield from _bus_warnings(network)
     for name in SCHEDULED:
         if len(network[name]):
             yield from _consumer_warnings(network, name)

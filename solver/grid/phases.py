@@ -171,7 +171,7 @@ def _nodal_matrix(network: Network, blocks: Mapping[str, Array], admittances: li
     return y
 
 
-def _projectors(fixed: list[Tie], width: int) -> tuple[Array, Array]:
+def projectors_onto(fixed: list[Tie], width: int) -> tuple[Array, Array]:
     """Return the nodes that have fixed directions, and the projector onto those at each."""
     nodes, index = np.unique(np.concatenate([each.node for each in fixed]), return_inverse=True)
     spans = summed(index, np.concatenate([widened(each.y, width) for each in fixed]), len(nodes))
@@ -201,7 +201,7 @@ def assemble_phase_grid(
     loose = floating(network, [*(each.evened() for each in admittances), *fixed, *loads])
     node, phase = loose.idle.nonzero()
     y[pattern.diagonal[node], phase, phase] = 1  # nothing couples to it, so it stays at 0
-    nodes, projectors = _projectors([*fixed, Tie(loose.nodes, loose.spans)], found.width)
+    nodes, projectors = projectors_onto([*fixed, Tie(loose.nodes, loose.spans)], found.width)
     conditions = Conditions.of(pattern, nodes, projectors, size[nodes])
     elements = {name: Patched(each) for name, each in blocks.items()}
     return PhaseGrid(grid, found, Patched(y), elements, loose, conditions, 8 * np.finfo(float).eps * size)

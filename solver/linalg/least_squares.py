@@ -123,7 +123,7 @@ class LeastSquares:
         return change
 
     def variances(self) -> tuple[Array, Array]:
-        """Return the variances of the unknowns by vertex, and of the rows' estimates; 0 for what is fixed or left out.
+        """Return the variances of the unknowns by vertex, and of the rows' estimates; 0 for an unknown that is fixed.
 
         It writes to the factors' work area, so it is not for factors that are shared between runs.
         """
@@ -133,4 +133,4 @@ class LeastSquares:
         frontal_solve.inverse_diagonal(self._fronts, self._h, self._factors, diagonal.reshape(-1), of_folded_rows)
         of_kept_rows = system.variance * (1 + system.variance * diagonal[:, 2:])
         of_unknowns = diagonal[: len(self._fronts.own.items), :2]
-        return of_unknowns, np.where(system.weights != 0, of_folded_rows, of_kept_rows)
+        return of_unknowns, np.where(system.present[:, 2:], of_kept_rows, of_folded_rows)

@@ -14,10 +14,7 @@ from gridsolve.service.formats.upload import Upload
 
 _INJECTIONS = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 _VOLTAGE_DEPENDENCE: dict[str, Row] = {"0": {}, "1": {"const_z_percent": 100}, "2": {"const_i_percent": 100}}
-_IGNORED = {
-    "fault": "a fault is an option of the calculation",
-    **{f"asym_{quantity}_sensor": "state estimation is balanced" for quantity in ("voltage", "power", "current")},
-}
+_IGNORED = {"fault": "a fault is an option of the calculation"}
 
 
 def read(upload: Upload) -> Draft:
@@ -44,11 +41,14 @@ def read(upload: Upload) -> Draft:
     for regulator in regulators.values():
         draft.refuse(f"{regulator}: regulated_object is no load or generator.", "unknown_reference")
     instruments = Instruments(components, draft)
-    spare_converters = {
+    spare_converters: dict[str, Callable[[Record], None]] = {
         "transformer_tap_regulator": instruments.add_tap_regulator,
         "sym_voltage_sensor": instruments.add_voltage_sensor,
         "sym_power_sensor": instruments.add_power_sensor,
         "sym_current_sensor": instruments.add_current_sensor,
+        "asym_voltage_sensor": partial(instruments.add_by_phase, instruments.add_voltage_sensor),
+        "asym_power_sensor": partial(instruments.add_by_phase, instruments.add_power_sensor),
+        "asym_current_sensor": partial(instruments.add_by_phase, instruments.add_current_sensor),
     }
     for kind, convert in spare_converters.items():
         convert_each(components.get(kind, []), convert, draft, always)

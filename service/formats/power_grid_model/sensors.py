@@ -1,6 +1,7 @@
-"""Converts power-grid-model's symmetric sensors to measurements, and its tap regulators to controls."""
+"""Converts power-grid-model's sensors to measurements, and its tap regulators to controls."""
 
 import math
+from collections.abc import Callable
 
 from gridsolve.service.formats.draft import Draft
 from gridsolve.service.formats.power_grid_model.transformers import sides_of
@@ -24,21 +25,34 @@ class Instruments:
             raise record.fault(f"{field} is {id}, and no element has that id")
         return self._records[id]
 
-    def _add(self, sensor: Record, suffix: str, field: str, value: float | None, std_dev: float) -> None:
+    def _add(self, sensor: Record, suffix: str, field: str, value: float | None, std_dev: float, phase: str) -> None:
         table, row = self._rows[self._target(sensor, "measured_object").id]
         weight = {"std_dev": std_dev} if math.isfinite(std_dev) else {"std_dev": 1, "in_service": False}
-        id = f"{sensor.id}:{suffix}"
-        self._draft.add("measurements", id=id, table=table, element=row["id"], field=field, value=value, **weight)
+        id = f"{sensor.id}:{suffix}:{phase}" if phase else f"{sensor.id}:{suffix}"
+        target = {"table": table, "element": row["id"], "field": field, "phase": phase or None}
+        self._draft.add("measurements", id=id, **target, value=value, **weight)
 
-    def add_voltage_sensor(self, sensor: Record) -> None:
+    @staticmethod
+    def add_by_phase(add: Callable[[Record, str], None], sensor: Record) -> None:
+        """Convert an asymmetric sensor as three sensors, one for each phase."""
+        lists = {field: value for field, value in sensor.values.items() if isinstance(value, list)}
+        for field, value in lists.items():
+            if len(value) != 3:
+                raise sensor.fault(f"{field} must be a list of three numbers")
+        for index, phase in enumerate("abc"):
+            values = {**sensor.values, **{field: value[index] for field, value in lists.items()}}
+            add(Record(sensor.kind, sensor.id, values, sensor.asked), phase)
+
+    def add_voltage_sensor(self, sensor: Record, phase: str = "") -> None:
         node = self._target(sensor, "measured_object")
         sigma_kv = _sigma(sensor, "u_sigma") / 1e3
-        self._add(sensor, "u", "vm_kv", _scaled(sensor, "u_measured", 1e3), sigma_kv)
+        self._add(sensor, "u", "vm_kv", _scaled(sensor, "u_measured", 1e3), sigma_kv, phase)
         if (angle := sensor.optional("u_angle_measured")) is not None:
-            sigma_deg = math.degrees(1e3 * sigma_kv / node.positive("u_rated"))
-            self._add(sensor, "angle", "va_deg", math.degrees(angle), sigma_deg)
+            rated_v = node.positive("u_rated") / (math.sqrt(3) if phase else 1)
+            sigma_deg = math.degrees(1e3 * sigma_kv / rated_v)
+            self._add(sensor, "angle", "va_deg", math.degrees(angle), sigma_deg, phase)
 
-    def add_power_sensor(self, sensor: Record) -> None:
+    def add_power_sensor(self, sensor: Record, phase: str = "") -> None:
         target = self._target(sensor, "measured_object")
         end = self._end(sensor)
         is_turned = target.kind.endswith("load") and self._rows[target.id][0] == "generators"
@@ -47,12 +61,12 @@ class Instruments:
         for part, unit in (("p", "mw"), ("q", "mvar")):
             sigma = _sigma(sensor, f"{part}_sigma") if has_own_sigmas else _sigma(sensor, "power_sigma") / math.sqrt(2)
             value = _scaled(sensor, f"{part}_measured", -1e6 if is_turned else 1e6)
-            self._add(sensor, part, f"{part}{end}_{unit}", value, sigma / 1e6)
+            self._add(sensor, part, f"{part}{end}_{unit}", value, sigma / 1e6, phase)
 
-    def add_current_sensor(self, sensor: Record) -> None:
+    def add_current_sensor(self, sensor: Record, phase: str = "") -> None:
         value_ka = _scaled(sensor, "i_measured", 1e3)
         sigma_ka = _sigma(sensor, "i_sigma") / 1e3
-        self._add(sensor, "i", f"i{self._end(sensor)}_ka", value_ka, sigma_ka)
+        self._add(sensor, "i", f"i{self._end(sensor)}_ka", value_ka, sigma_ka, phase)
 
     def _end(self, sensor: Record) -> str:
         """Return the measured end as it stands in a field's name, such as `_hv`; nothing for a node or an appliance."""

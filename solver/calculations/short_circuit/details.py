@@ -1,6 +1,6 @@
 """Every voltage and current during one fault."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from gridsolve.solver.elements.dc_link import link_buses
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.phase_results import phase_voltage_columns
-from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.flows.state import ALL_ROWS, Flow
 from gridsolve.solver.linalg.pattern import summed
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.result import as_rows
@@ -23,7 +23,7 @@ NO_LIMITS = Limits({}, {}, np.empty(0), np.empty(0))
 Tables = dict[str, list[dict[str, Any]]]
 
 
-def detail_tables(flow: Flow, buses: dict[str, Array], neutral_current: Callable[[str], Array] | None = None) -> Tables:
+def detail_tables(flow: Flow, buses: dict[str, Array], with_neutrals: bool = False) -> Tables:
     """Return the tables of one fault, from the flow during it and the buses' columns."""
     network = flow.network
     ka_per_pu = base_ka(network)
@@ -33,8 +33,9 @@ def detail_tables(flow: Flow, buses: dict[str, Array], neutral_current: Callable
         columns[name] = {}
         for index, side in enumerate(SIDES[name]):
             columns[name][f"i_{side}_ka_abc"] = abs(current[:, index]) * terminal_ka[:, index, None]
-            if neutral_current is not None:
-                columns[name][f"i_neutral_{side}_ka"] = abs(neutral_current(name)[:, index]) * terminal_ka[:, index]
+            if with_neutrals:
+                in_neutral = flow.neutral_currents_of(name, ALL_ROWS)[:, index]
+                columns[name][f"i_neutral_{side}_ka"] = abs(in_neutral) * terminal_ka[:, index]
     for name in MACHINES:
         if len(network[name]):
             columns[name] = {"i_ka_abc": abs(flow.injected_current(name)) * ka_per_pu[network[name]["bus"], None]}

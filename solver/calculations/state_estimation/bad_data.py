@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridsolve.solver.calculations.state_estimation.estimate import Estimate, EstimationSettings
-from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.calculations.state_estimation.estimate import EstimationSettings, Fit
 from gridsolve.solver.calculations.state_estimation.suspect_switches import (
     SuspectSwitch,
     suspect_switches,
@@ -26,24 +25,24 @@ _FAR_OFF = 100
 class Outcome:
     """The final estimate, and what the test for bad data found on the way."""
 
-    estimate: Estimate
+    estimate: Fit
     removed: tuple[int, ...] = ()  # readings, in the order of their removal
     suspect: tuple[int, ...] = ()  # readings of which one is wrong, but that had to stay
     switches: tuple[SuspectSwitch, ...] = ()
 
 
-def estimated(network: Network, settings: EstimationSettings) -> Outcome:
+def estimated(kind: type[Fit], network: Network, settings: EstimationSettings) -> Outcome:
     """Estimate the state and test it. Bad data is removed if the settings say so and no switch is suspect."""
-    first = _first_estimate(network, settings)
+    first = _first_estimate(kind, network, settings)
     outcome = Outcome(first) if first.converged else _made_to_converge(first)
     if first.converged and first.has_bad_data and (switches := suspect_switches(first)):
         return Outcome(first, switches=switches)
     return _without_bad_data(outcome) if settings.remove_bad_data else outcome
 
 
-def _first_estimate(network: Network, settings: EstimationSettings) -> Estimate:
+def _first_estimate(kind: type[Fit], network: Network, settings: EstimationSettings) -> Fit:
     try:
-        estimate = Estimate(network, readings_of(network, settings.pseudo_std_percent), settings)
+        estimate = kind.of(network, settings)
     except SingularMatrix as error:
         detail = (
             "The readings would determine the voltages if all elements were reactances, but do not in this network."
@@ -79,13 +78,13 @@ def _without_bad_data(outcome: Outcome) -> Outcome:
     return outcome
 
 
-def _worst_reading(estimate: Estimate) -> int | None:
+def _worst_reading(estimate: Fit) -> int | None:
     """Return the reading with the largest normalized residual, if that is above the limit."""
     normalized = estimate.normalized_residuals
     return int(np.nanargmax(normalized)) if (normalized > estimate.settings.max_normalized_residual).any() else None
 
 
-def _estimate_without(last: Estimate, reading: int, starts_there: bool) -> Estimate | None:
+def _estimate_without(last: Fit, reading: int, starts_there: bool) -> Fit | None:
     """Return the estimate without a reading, or None if fewer buses are observable without it."""
     try:
         estimate = last.without(reading, starts_there)
@@ -94,13 +93,13 @@ def _estimate_without(last: Estimate, reading: int, starts_there: bool) -> Estim
     return estimate if (estimate.observability.observable == last.observability.observable).all() else None
 
 
-def _indistinguishable(before: Estimate, after: Estimate) -> tuple[int, ...]:
+def _indistinguishable(before: Fit, after: Fit) -> tuple[int, ...]:
     """Return a removed reading with those that it leaves critical, if there are any: each may be the wrong one."""
     rows = (~np.isnan(before.normalized_residuals) & np.isnan(after.normalized_residuals)).nonzero()[0]
     return tuple(rows.tolist()) if len(rows) > 1 else ()
 
 
-def _made_to_converge(first: Estimate) -> Outcome:
+def _made_to_converge(first: Fit) -> Outcome:
     """Return the outcome without wild readings, if they may be removed. Else raise the failure, with its cause."""
     count = first.iteration.count
     detail = f"After {count} iterations a voltage still changed by {first.iteration.change:.1e} p.u. "
@@ -120,7 +119,7 @@ def _made_to_converge(first: Estimate) -> Outcome:
     raise CalculationFailed("not_converged", detail, {"iterations": count})
 
 
-def _without_wild_readings(first: Estimate) -> Outcome | None:
+def _without_wild_readings(first: Fit) -> Outcome | None:
     """Drop readings until the estimate converges. Each must stand out from the rest, and prove wrong in the end."""
     outcome = Outcome(first)
     while not outcome.estimate.converged:
@@ -137,7 +136,7 @@ def _without_wild_readings(first: Estimate) -> Outcome | None:
     return outcome if (misfit > first.settings.max_normalized_residual).all() else None
 
 
-def _negative_voltages(estimate: Estimate) -> tuple[int, ...]:
+def _negative_voltages(estimate: Fit) -> tuple[int, ...]:
     table = estimate.network["measurements"]
     rows = ((table["value"] * table["scale"] < 0) & table["in_service"]).nonzero()[0].tolist()
     return tuple(row for row in rows if table["field"][row] in ("vm_pu", "vm_kv"))

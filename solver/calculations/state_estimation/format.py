@@ -6,7 +6,7 @@ from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.model.fields import Field, boolean, integer, non_negative, positive, record
 from gridsolve.solver.study.declaration import tables_option
 from gridsolve.solver.study.flow_format import FLOW_RESULT, LIMIT_OPTIONS
-from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, TEXT, element_rows, result_shape
+from gridsolve.solver.study.shapes import COUNT, FLAG, NUMBER, TEXT, element_rows, result_shape, values
 
 TABLES = (*FLOW_TABLES, "measurements", "suspect_switches")
 
@@ -17,6 +17,7 @@ REPEATED_OPTIONS = {
     "confidence_percent": positive("Of the chi-square test.", maximum=99.999999, default=99),
     "remove_bad_data": boolean("While the test fails, remove the reading with the largest normalized residual.", False),
     "max_normalized_residual": positive("No reading with a smaller one is removed.", default=3),
+    "unbalanced": boolean("Estimate by phase, on the network of the unbalanced flow with its neutrals.", False),
     "max_reading_age_s": non_negative("A reading of the `scan` whose `time` is further behind the newest is lost."),
     **LIMIT_OPTIONS,
 }
@@ -41,6 +42,7 @@ def _extended(shape: Field, title: str, **more: Field) -> Field:
 
 _FLOW = FLOW_RESULT.fields
 _BUS = _FLOW["buses"].item or FLOW_RESULT
+_DEVIATIONS = {"vm_std_pu": NUMBER, "va_std_deg": NUMBER, "vm_std_pu_abc": values(NUMBER)}
 
 RESULT = result_shape(
     "StateEstimationResult",
@@ -48,11 +50,7 @@ RESULT = result_shape(
         _FLOW["summary"], "EstimateSummary", **FIGURES, degrees_of_freedom=COUNT, chi_square_limit=NUMBER
     ),
     **{name: _FLOW[name] for name in FLOW_TABLES}
-    | {
-        "buses": replace(
-            _FLOW["buses"], item=_extended(_BUS, "BusEstimate", observable=FLAG, vm_std_pu=NUMBER, va_std_deg=NUMBER)
-        )
-    },
+    | {"buses": replace(_FLOW["buses"], item=_extended(_BUS, "BusEstimate", observable=FLAG, **_DEVIATIONS))},
     measurements=element_rows(
         "MeasurementEstimate",
         "What the estimate makes of each reading, in the reading's unit.",

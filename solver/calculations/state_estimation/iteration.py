@@ -8,8 +8,7 @@ from collections import deque
 import numpy as np
 
 from gridsolve.solver.calculations.state_estimation.merging import wrapped
-from gridsolve.solver.calculations.state_estimation.quantities import evaluate
-from gridsolve.solver.calculations.state_estimation.weighting import Weighting
+from gridsolve.solver.calculations.state_estimation.weighting import RowWeights
 from gridsolve.solver.linalg.factor import SingularMatrix
 from gridsolve.solver.linalg.frontal_ldl import System
 from gridsolve.solver.linalg.least_squares import LeastSquares
@@ -39,7 +38,7 @@ class Iteration:
     unless `starts_near` says that it is an earlier solution. `SingularMatrix` means that there is no first correction.
     """
 
-    def __init__(self, weighting: Weighting, measured: Array, x: Array, starts_near: bool) -> None:
+    def __init__(self, weighting: RowWeights, measured: Array, x: Array, starts_near: bool) -> None:
         self.x = x.copy()
         self.values = np.empty(measured.shape)
         self.count = 0
@@ -49,13 +48,13 @@ class Iteration:
         self._measured = measured
         self._starts_near = starts_near
         self._uses_currents = starts_near or not len(weighting.currents)
-        self._h = np.empty((len(self._model.quantities.coefficients), 2, 2))
+        self._h = np.empty((len(self._model.fronts.row_of), 2, 2))
         self._factorized_h = np.empty(self._h.shape)
         self._multipliers = np.zeros(measured.shape)
         self._factors: LeastSquares | None = None
         self._distance = np.inf  # how far `x` has moved since factors were made that can give the variances
         self._history: deque[tuple[Array, Array]] = deque(maxlen=_MIXED_ITERATIONS)
-        evaluate(self._model.quantities, self.x, self.values, self._h)
+        self._model.evaluate(self.x, self.values, self._h)
 
     def converges(self, tolerance: float, max_iterations: int) -> bool:
         """Iterate, and tell whether it converged. If not, `values` are those of a linear fit near the start."""
@@ -114,7 +113,7 @@ class Iteration:
             correction = correction * (_LONGEST_CORRECTION / self.change)
         self.x += correction
         self._distance += self.change
-        evaluate(self._model.quantities, self.x, self.values, self._h)
+        self._model.evaluate(self.x, self.values, self._h)
 
     def _factorize(self, system: System) -> LeastSquares:
         self._factorized_h[:] = self._h
@@ -164,8 +163,8 @@ class Iteration:
     def _fit_linearly(self, x: Array, with_currents: bool) -> None:
         """Set `values` by one linear fit at `x`. No wild reading has led that state astray, so its residual shows."""
         weighting = self._weighting
-        rows = self._model.quantities.rows
-        evaluate(self._model.quantities, x, self.values, self._h)
+        rows = self._model.fronts.rows
+        self._model.evaluate(x, self.values, self._h)
         factors = self._factorize(weighting.system if with_currents else weighting.system_without_currents)
         self._distance = 0.0
         correction = factors.correction(self._h, self._residual(), self._multipliers)

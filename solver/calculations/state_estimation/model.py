@@ -19,6 +19,7 @@ from gridsolve.solver.calculations.state_estimation.quantities import (
     VOLTAGE,
     Quantities,
     Terminals,
+    evaluate,
     quantities_of,
     terminals_of,
 )
@@ -70,13 +71,16 @@ class Model:
     live_rows: Array
     slope: Array  # by row: the size of its largest derivative
     slot: Array  # by measurement
-    unit: Array  # by measurement: 1 p.u. in the tag's own unit and sign; NaN for a status point, or without `vn_kv`
+    unit: Array  # by measurement: 1 p.u. in the tag's own unit and sign; NaN if it cannot be used
     bus: Array  # by measurement: where its meter is
     is_live: Array  # by measurement: false if it is on something dead, open or out of service
 
     @property
     def row_count(self) -> int:
         return len(self.live_rows)
+
+    def evaluate(self, x: Array, values: Array, h: Array) -> None:
+        evaluate(self.quantities, x, values, h)
 
     @cached_property
     def correction_scale(self) -> Array:
@@ -90,7 +94,7 @@ class Model:
         return ((kind == VOLTAGE)[:, None] & np.array([True, False])).ravel()
 
 
-def _injectors(network: Network) -> Injectors:
+def injectors_of(network: Network) -> Injectors:
     grid = balanced_grid(network)
     rows, buses, live = {}, [], []
     start = 0
@@ -139,6 +143,7 @@ def _targets(network: Network, terminals: Terminals, injectors: Injectors) -> _T
             found = _targets_of_field(network, group.table, group.field, elements, terminals, injectors)
             for column, values in zip(targets, found, strict=True):
                 column[group.rows] = values
+    targets.unit[network["measurements"].given("phase")] = np.nan
     return targets
 
 
@@ -183,7 +188,7 @@ def model_of(network: Network) -> Model:
     """Return the measurement model of a network."""
     grid = balanced_grid(network)
     terminals = terminals_of(network)
-    injectors = _injectors(network)
+    injectors = injectors_of(network)
     targets = _targets(network, terminals, injectors)
     bus_count = len(network["buses"])
     subjects = (_TERMINAL_POWER, _TERMINAL_CURRENT, _BUS_VOLTAGE)

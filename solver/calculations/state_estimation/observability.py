@@ -22,10 +22,19 @@ from gridsolve.solver.model.table import Array, otherwise
 _OUTCOMES_KEPT = 4
 
 
+class References(NamedTuple):
+    """The machine that gives each energized island its angles."""
+
+    machine: Array  # by island: its first source, or else its slack; the generators are numbered after the sources
+    bus: Array  # by island: that machine's bus
+    island: Array  # by node; −1 if it is dead
+    turning: Array  # by node: how the vector groups turn it against the reference
+
+
 class Islands(NamedTuple):
     """The energized islands, and the reference for the angles in each."""
 
-    machine: Array  # by island: its first source, or else its slack; the generators are numbered after the sources
+    machine: Array  # by island, as in `References`
     reference: Array  # by island: that machine's vertex
     island: Array  # by vertex; −1 if it is dead
     turn_rad: Array  # by vertex: how far the vector groups turn it against the reference
@@ -44,9 +53,8 @@ class Observability:
 
 
 @per_grid
-def islands_of(network: Network) -> Islands:
+def references_of(network: Network) -> References:
     grid = balanced_grid(network)
-    model = model_of(network)
     topology = grid.topology
     buses = np.append(network["sources"]["bus"], network["generators"]["bus"])
     slacks = np.append(grid.in_service["sources"], grid.roles.slack).nonzero()[0]
@@ -56,14 +64,21 @@ def islands_of(network: Network) -> Islands:
     origin, turning = spread(topology.pattern, grid.link_count, clock_turn(topology.connections(grid.ports)[1]), roots)
     island_of_root = np.full(topology.size, -1)
     island_of_root[roots] = np.arange(len(roots))
-    node = topology.bus_node[np.argsort(model.vertex)]
-    return Islands(machine, model.voltage_vertex[buses[machine]], island_of_root[origin[node]], np.angle(turning[node]))
+    return References(machine, buses[machine], island_of_root[origin], turning)
+
+
+@per_grid
+def islands_of(network: Network) -> Islands:
+    found = references_of(network)
+    model = model_of(network)
+    node = balanced_grid(network).topology.bus_node[np.argsort(model.vertex)]
+    return Islands(found.machine, model.voltage_vertex[found.bus], found.island[node], np.angle(found.turning[node]))
 
 
 def reference_angles(network: Network) -> Array:
     """Return the angle of each island's reference, in radians."""
     of_slacks = np.radians(otherwise(network["buses"]["va_deg"][network["generators"]["bus"]], 0))
-    return np.append(source_voltage(network)[1], of_slacks)[islands_of(network).machine]
+    return np.append(source_voltage(network)[1], of_slacks)[references_of(network).machine]
 
 
 def observability(network: Network, known: Array) -> Observability:

@@ -55,7 +55,7 @@ class Quantities(NamedTuple):
     is_potential: Array  # by vertex
 
 
-def _voltage_buses(network: Network) -> Array:
+def voltage_buses(network: Network) -> Array:
     """Choose the best connected bus of each node, because its row then gives the node's voltage a good pivot."""
     grid = balanced_grid(network)
     strength = np.zeros(len(network["buses"]))
@@ -72,7 +72,8 @@ def _voltage_buses(network: Network) -> Array:
 Entries = list[tuple[Array, Array, Array]]  # rows, columns and values, which broadcast against each other
 
 
-def _matrix(entries: Entries, shape: tuple[int, int]) -> sparse.csr_array:
+def sparse_matrix(entries: Entries, shape: tuple[int, int]) -> sparse.csr_array:
+    """Return the matrix of these entries. Those in one place add up."""
     parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
     rows, columns, values = (np.concatenate([each.ravel() for each in part]) for part in parts)
     matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
@@ -83,7 +84,7 @@ def _matrix(entries: Entries, shape: tuple[int, int]) -> sparse.csr_array:
 def terminals_of(network: Network) -> Terminals:
     """Return the network's terminals: the shunts first, and then the elements' ends, table after table."""
     grid = balanced_grid(network)
-    voltage_bus = _voltage_buses(network)
+    voltage_bus = voltage_buses(network)
     random = np.random.default_rng(0)
     shunt_buses = network["shunts"]["bus"]
     count = len(shunt_buses)
@@ -114,7 +115,7 @@ def terminals_of(network: Network) -> Terminals:
     bus = np.concatenate(buses)
     shape = (count, len(voltage_bus))
     energized = np.concatenate(live) & grid.energized[grid.topology.bus_node[bus]]
-    return Terminals(first, bus, energized, _matrix(flows, shape), _matrix(linear, shape), voltage_bus)
+    return Terminals(first, bus, energized, sparse_matrix(flows, shape), sparse_matrix(linear, shape), voltage_bus)
 
 
 def quantities_of(coefficients: sparse.csr_array, own_vertex: Array, kind: Array, is_potential: Array) -> Quantities:

@@ -10,6 +10,7 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tags import listed_tags
 
+PSEUDO_TABLES = ("loads", "motors", "generators")
 _LEAST_PSEUDO_STD_MVA = 1e-4
 # Against a smaller deviation, rounding would count as bad data.
 _LEAST_STD_PU = 1e-9
@@ -36,22 +37,23 @@ class Readings:
         return replace(self, weight=weight)
 
 
-def readings_of(network: Network, pseudo_std_percent: float | None) -> Readings:
-    """Return the network's readings. With `pseudo_std_percent`, schedules stand in where there is no reading."""
-    model = model_of(network)
+def meter_readings(network: Network, slot: Array, unit: Array) -> Readings:
+    """Return the readings of the table `measurements`, whose slots and units a model gives."""
     table = network["measurements"]
-    value = table["value"] / model.unit
-    weight = np.minimum((model.unit / table["std_dev"]) ** 2, _LEAST_STD_PU**-2)
+    value = table["value"] / unit
+    weight = np.minimum((unit / table["std_dev"]) ** 2, _LEAST_STD_PU**-2)
     weight[~table["in_service"] | np.isnan(value)] = 0
-    measured = Readings(table.ids, model.slot, model.unit, value, weight)
-    if pseudo_std_percent is None:
-        return measured
-    is_read = np.zeros((model.row_count + len(model.injectors.bus), 2), dtype=bool)
-    is_read.ravel()[model.slot[weight > 0]] = True
-    parts = [measured]
-    for name in ("loads", "motors", "generators"):
-        if len(network[name]):
-            parts.append(_pseudo_measurements(network, name, is_read[model.row_count :], pseudo_std_percent))
+    return Readings(table.ids, slot, unit, value, weight)
+
+
+def pseudo_readings(ids: list[str], slot: Array, unit_mva: float, power_mva: Array, std_percent: float) -> Readings:
+    """Return scheduled powers as readings: P in an even slot, and Q in an odd one."""
+    unit = np.full(len(ids), unit_mva)
+    std_dev = np.maximum(std_percent / 100 * abs(power_mva), _LEAST_PSEUDO_STD_MVA)
+    return Readings(ids, slot, unit, np.where(slot % 2, power_mva.imag, power_mva.real) / unit, (unit / std_dev) ** 2)
+
+
+def concatenated_readings(parts: list[Readings]) -> Readings:
     return Readings(
         ids=[each for part in parts for each in part.ids],
         slot=np.concatenate([part.slot for part in parts]),
@@ -61,7 +63,22 @@ def readings_of(network: Network, pseudo_std_percent: float | None) -> Readings:
     )
 
 
-def _is_scheduled(network: Network, name: str) -> Array:
+def readings_of(network: Network, pseudo_std_percent: float | None) -> Readings:
+    """Return the network's readings. With `pseudo_std_percent`, schedules stand in where there is no reading."""
+    model = model_of(network)
+    measured = meter_readings(network, model.slot, model.unit)
+    if pseudo_std_percent is None:
+        return measured
+    is_read = np.zeros((model.row_count + len(model.injectors.bus), 2), dtype=bool)
+    is_read.ravel()[model.slot[measured.weight > 0]] = True
+    parts = [measured]
+    for name in PSEUDO_TABLES:
+        if len(network[name]):
+            parts.append(_pseudo_measurements(network, name, is_read[model.row_count :], pseudo_std_percent))
+    return concatenated_readings(parts)
+
+
+def is_scheduled(network: Network, name: str) -> Array:
     """Tell by row and component whether a load flow would take the power as given."""
     table = network[name]
     given = np.ones((len(table), 2), dtype=bool)
@@ -75,17 +92,10 @@ def _pseudo_measurements(network: Network, name: str, is_read: Array, std_percen
     """Return the scheduled P and Q of one table where `is_read`, by injector and component, shows no reading."""
     model = model_of(network)
     injectors = model.injectors.rows[name]
-    lacking = _is_scheduled(network, name) & model.injectors.live[injectors, None] & ~is_read[injectors]
+    lacking = is_scheduled(network, name) & model.injectors.live[injectors, None] & ~is_read[injectors]
     row, is_reactive = lacking.nonzero()
-    power = power_mva(network, name)[row]
-    unit = np.full(len(row), INJECTING[name] * network.base_mva)
-    std_dev = np.maximum(std_percent / 100 * abs(power), _LEAST_PSEUDO_STD_MVA)
     element_ids = network[name].ids
     pairs = zip(row.tolist(), is_reactive.tolist(), strict=True)
-    return Readings(
-        ids=[f"{name}/{element_ids[each]}/{'q_mvar' if is_q else 'p_mw'}" for each, is_q in pairs],
-        slot=2 * (model.row_count + injectors.start + row) + is_reactive,
-        unit=unit,
-        value=np.where(is_reactive, power.imag, power.real) / unit,
-        weight=(unit / std_dev) ** 2,
-    )
+    ids = [f"{name}/{element_ids[each]}/{'q_mvar' if is_q else 'p_mw'}" for each, is_q in pairs]
+    slot = 2 * (model.row_count + injectors.start + row) + is_reactive
+    return pseudo_readings(ids, slot, INJECTING[name] * network.base_mva, power_mva(network, name)[row], std_percent)

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.calculations.state_estimation.estimate import Estimate
-from gridsolve.solver.calculations.state_estimation.readings import readings_of
+from gridsolve.solver.calculations.state_estimation.estimate import Fit
 from gridsolve.solver.elements.common import in_service, terminal_buses
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.linalg.factor import SingularMatrix
@@ -50,7 +49,7 @@ class SuspectSwitch(NamedTuple):
     objective: float  # J with the switch in its other state
 
 
-def suspect_switches(estimate: Estimate) -> tuple[SuspectSwitch, ...]:
+def suspect_switches(estimate: Fit) -> tuple[SuspectSwitch, ...]:
     """Return the switches whose other state explains the readings of a failed estimate, the best fit first."""
     candidates = (switch for switch in _nearest_first(estimate) if not _carries_power(estimate, switch))
     suspects = []
@@ -75,14 +74,12 @@ def _flags(name: str) -> list[str]:
     return ["closed"] if name == "switches" else [f"{side}_closed" for side in SIDES[name]]
 
 
-def _suspicion_by_bus(estimate: Estimate, buses_by_table: dict[str, Array]) -> Array:
+def _suspicion_by_bus(estimate: Fit, buses_by_table: dict[str, Array]) -> Array:
     """Return the largest normalized residuals, spread from their buses across the elements, open or closed."""
-    model = estimate.model
     normalized = np.nan_to_num(estimate.normalized_residuals)
     worst = np.argsort(-normalized, kind="stable")[:_WORST_READINGS]
-    of_pseudo = model.injectors.bus[estimate.readings.slot[len(model.bus) :] // 2 - model.row_count]
-    suspicion = np.zeros(len(model.vertex))
-    np.maximum.at(suspicion, np.append(model.bus, of_pseudo)[worst], normalized[worst])
+    suspicion = np.zeros(len(estimate.network["buses"]))
+    np.maximum.at(suspicion, estimate.reading_buses[worst], normalized[worst])
     for _ in range(_MOST_CROSSINGS):
         for name, buses in buses_by_table.items():
             fading = _FADING_AT_A_SWITCH if name == "switches" else _FADING_AT_A_BRANCH
@@ -92,7 +89,7 @@ def _suspicion_by_bus(estimate: Estimate, buses_by_table: dict[str, Array]) -> A
     return suspicion
 
 
-def _nearest_first(estimate: Estimate) -> Iterator[Switch]:
+def _nearest_first(estimate: Fit) -> Iterator[Switch]:
     """Yield the switches and ends of elements in service that lie near the largest normalized residuals."""
     network = estimate.network
     buses_by_table = {name: terminal_buses(network, name) for name in _SWITCHED_TABLES if len(network[name])}
@@ -118,7 +115,7 @@ def _idle_flow_pu(network: Network, switch: Switch, side: str) -> float:
     return abs(idle_admittance) * _HIGHEST_VM_PU**2
 
 
-def _carries_power(estimate: Estimate, switch: Switch) -> bool:
+def _carries_power(estimate: Fit, switch: Switch) -> bool:
     """Tell whether a closed element's own meters alone would fail the test with it open. That saves the trial."""
     network, readings = estimate.network, estimate.readings
     table = network[switch.table]
@@ -136,14 +133,14 @@ def _carries_power(estimate: Estimate, switch: Switch) -> bool:
     return objective > 2 * (estimate.settings.chi_square_limit(degrees) - least_of_others) + _LEAST_GAIN
 
 
-def _passing_objective(failed: Estimate, switch: Switch) -> float | None:
+def _passing_objective(failed: Fit, switch: Switch) -> float | None:
     """Return J with the switch in its other state, or None if the readings do not pass the test then."""
     flags = failed.network[switch.table][switch.field].copy()
     flags[switch.row] = not flags[switch.row]
     network = with_columns(failed.network, {switch.table: {switch.field: flags.astype(float)}})
     settings = failed.settings
     try:
-        trial = Estimate(network, readings_of(network, settings.pseudo_std_percent), settings)
+        trial = type(failed).of(network, settings)
     except SingularMatrix:
         return None
     # Pseudo-measurements are no evidence, so those of dead loads simply go. Every real reading must be accounted for.

@@ -138,7 +138,7 @@ def strung_conductors(table: Table) -> Array:
 
 
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
-    is_bond = ~strung_conductors(table)[:, :NEUTRAL].any(axis=1)
+    is_bond = ~np.any(strung_conductors(table)[:, :NEUTRAL], axis=1)
     yield from level_faults(table, tables, exempt=is_bond)
     yield from geometry_errors(table)
     for row in table.given("to_phases").nonzero()[0].tolist():

@@ -25,6 +25,9 @@ def _at_ends(sides: str, current: bool = True) -> tuple[str, ...]:
     return tuple(pattern.format(side) for side in sides.split() for pattern in patterns)
 
 
+PHASES = ("a", "b", "c")
+PAIRS = ("ab", "bc", "ca")
+
 # By table: the result fields that can be measured.
 MEASURABLE = {
     "buses": ("vm_pu", "vm_kv", "va_deg", "p_mw", "q_mvar"),
@@ -54,6 +57,7 @@ _ROW = table_row(
     field=text(
         "A result field such as `vm_kv` or `p_from_mw`, or a status such as `closed` or `tap_pos`.", required=True
     ),
+    phase=choice("For the estimate by phase: one phase, two, or the neutral.", *PHASES, *PAIRS, "n"),
     value=number("The reading, in the tag's own unit. Without one, the row is not used."),
     std_dev=positive("The standard deviation of its error, in the tag's own unit. Required, but for a status point."),
     scale=number("Turns the tag's unit and sign into the field's: 0.001 for kW, -1 for a reversed meter.", default=1),
@@ -95,10 +99,38 @@ def measurement_groups(table: Table) -> list[MeasurementGroup]:
     return groups
 
 
+def _phase_errors(table: Table, tables: Tables, group: MeasurementGroup) -> Iterator[Notice]:
+    """Refuse a pair of phases, or the neutral, on a field that has none; and any phase on a status point."""
+    elements = tables[group.table]
+    is_voltage = group.field in ("vm_pu", "vm_kv")
+    has_neutral = group.field == "vm_kv" or (group.table == "lines" and group.field.startswith("i_"))
+    for row, phase in zip(group.rows.tolist(), table["phase"][group.rows].tolist(), strict=True):
+        if phase is None:
+            continue
+        if group.is_status:
+            words = "a status point has no phase."
+        elif phase == "n" and not has_neutral:
+            words = "phase n reads only a bus's vm_kv, or a line's current."
+        elif phase in PAIRS and not is_voltage and not _is_delta(elements, table["element"][row]):
+            words = f"phase {phase} reads only a voltage's magnitude, or the power of an element in delta."
+        else:
+            continue
+        yield table.notice(row, "phase", "conflicting_fields", words)
+
+
+def _is_delta(elements: Table, element_id: str) -> bool:
+    if "connection" not in elements.fields:
+        return elements.name in ("motors", "dc_links")
+    row = elements.row_of.get(element_id)  # an unknown element has an error of its own
+    return row is None or elements["connection"][row] == "delta"
+
+
 def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from reference_faults(table, named_rows(table, tables))
     needs_std_dev = np.ones(len(table), dtype=bool)
     for group in measurement_groups(table):
+        if "phase" in table.columns:
+            yield from _phase_errors(table, tables, group)
         if group.is_status:
             needs_std_dev[group.rows] = False
         elif group.field not in MEASURABLE[group.table]:

@@ -242,11 +242,11 @@ def test_infinite_values_mean_no_limit():
 
 
 def test_what_is_left_out_is_named():
-    sensor = {"id": 70, "measured_object": 1, "u_sigma": "inf"}
-    data = feeder(asym_voltage_sensor=[sensor], source=[SOURCE | {"colour": "red"}], sym_load=[at(20, 2, type=0)])
+    fault = {"id": 70, "fault_object": 1}
+    data = feeder(fault=[fault], source=[SOURCE | {"colour": "red"}], sym_load=[at(20, 2, type=0)])
     warnings = warned(read_network(data))
     for words in (
-        "asym_voltage_sensor",
+        "a fault is an option of the calculation",
         "source: these fields are not used: colour",
         "sym_load 20 lacks p_spec",
         "50 Hz",

@@ -29,7 +29,7 @@ class ShortCircuitByPhase(ShortCircuit):
         self._circuit_type = LoadedPhaseCircuit if self._is_loaded else PhaseCircuit
         super().__init__(network, options)
         self._by_phase = self._circuit_type(self._circuit)
-        self._has_phases = possible_trials(options, self._supplied.fed[self._sites.node]).any(axis=0)
+        self._has_phases = np.any(possible_trials(options, self._supplied.fed[self._sites.node]), axis=0)
         if self._is_loaded:
             refuse(in_network(phase_faults(network, ())))
             known = set(self.warnings)
@@ -58,7 +58,7 @@ class ShortCircuitByPhase(ShortCircuit):
 
     def _energized(self) -> Array:
         self._supplied = self._circuit_type.supplied(self.network)
-        return self._supplied.fed.any(axis=1)
+        return np.any(self._supplied.fed, axis=1)
 
     def _draws_zero_sequence(self) -> bool:
         """A three-phase fault does too, unless the three phases are alike."""

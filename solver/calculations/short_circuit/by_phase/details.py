@@ -87,4 +87,4 @@ def fault_details(
     buses = phase_voltage_columns(network, to_earth(during) * supplied.exists[bus_node])
     buses["vm_neutral_kv"] = neutral_kv(network, neutral_voltage(during))
     flow = _FaultedFlow(circuit, supplied, change, bus, current)
-    return detail_tables(flow, buses, flow.neutral_current)
+    return detail_tables(flow, buses, with_neutrals=True)

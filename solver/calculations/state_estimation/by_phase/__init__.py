@@ -1,0 +1,1 @@
+"""The state estimate by phase, on the network of the unbalanced flow."""
