@@ -88,15 +88,15 @@ class Neutrals:
     def _users(self) -> Iterator[tuple[Record, set[Node], bool]]:
         """Yield each element on nodes above 3, those nodes, and whether it is a line. Earthings do not count."""
         circuit = self._circuit
-        for record in line_like(circuit):
+        for record in filter(_may_pass_phases, line_like(circuit)):
             nodes = _above_phases(terminal(record, 1), terminal(record, 2))
             if nodes and not self._is_earthing(record):
                 yield record, nodes, True
-        for record in circuit.all("transformer"):
+        for record in filter(_may_pass_phases, circuit.all("transformer")):
             if nodes := _above_phases(*_used_terminals(record)):
                 yield record, nodes, False
         for kind in ("vsource", *LOAD_LIKE_KINDS, *PASSIVE_KINDS):
-            for record in circuit.all(kind):
+            for record in filter(_may_pass_phases, circuit.all(kind)):
                 if kind in PASSIVE_KINDS and (is_series(record) or self._is_earthing(record)):
                     continue
                 bus = terminal(record, 1).bus
@@ -112,6 +112,15 @@ class Neutrals:
         for (bus, nodes), is_delta, r_ohm, x_ohm in zip(windings(transformer), *by_winding, strict=True):
             if not is_delta and r_ohm >= 0 and nodes[-1] > LAST_PHASE:
                 self._earthings[bus, nodes[-1]].append(complex(r_ohm, x_ohm))
+
+
+def _may_pass_phases(record: Record) -> bool:
+    """Tell quickly whether an element can be on a node above 3. In most scripts none is."""
+    values = record.values
+    for given in values.get("each bus") or (values["bus1"], values.get("bus2")):
+        if given and given.nodes and max(given.nodes) > LAST_PHASE:
+            return True
+    return values["phases"] > LAST_PHASE
 
 
 def _used_terminals(transformer: Record) -> Iterator[Terminal]:

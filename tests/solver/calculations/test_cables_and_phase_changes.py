@@ -82,3 +82,33 @@ def test_a_generator_outside_its_range_is_the_impedance_that_it_has_at_the_edge(
     share = (result["buses"][1]["vm_pu"] / edge_pu) ** 2
     assert [result["generators"][0][field] for field in ("p_mw", "q_mvar")] == pytest.approx([2 * share, 0.5 * share])
     assert [warning["code"] for warning in calculate(network, "load_flow").to_document()["warnings"]] == ["ignored"]
+
+
+def test_a_fault_behind_a_change_of_phase_draws_the_current_of_the_phase_that_feeds_it():
+    source = {"id": "S", "bus": "A", "r_ohm": 0.1, "x_ohm": 1}
+    uneven = {"r_ohm_abc": [1, 2, 4], "x_ohm_abc": [2, 3, 5]}
+
+    def fault_ka(line, phase):
+        options = {"unbalanced": True, "fault": "single_phase", "buses": ["B"], "phases": [phase]}
+        return calculate(feeder(line, sources=[source]), "short_circuit", options).tables["faults"]["ikss_ka"][0]
+
+    assert fault_ka(uneven | {"to_phases": ["b", "c", "a"]}, "b") == pytest.approx(fault_ka(uneven, "a"))
+    assert fault_ka(uneven, "b") < 0.8 * fault_ka(uneven, "a")
+
+
+def test_each_step_of_a_series_equals_the_flow_alone():
+    lateral = SEQUENCES | {"phases": ["b"], "to_phases": ["b", "a", "c"]}
+    powers_mw = np.linspace(0, 3, 20)
+
+    def with_power(p_mw):
+        return feeder(lateral, generators=[{"id": "G", "bus": "B", "p_mw": p_mw, "phases": ["a"], "vm_max_pu": 1.04}])
+
+    options = {
+        "calculation": "unbalanced_load_flow",
+        "profiles": [{"table": "generators", "field": "p_mw", "values": powers_mw}],
+        "outputs": [{"table": "buses", "field": "vm_pu_abc", "ids": ["B"]}],
+    }
+    series = np.array(calculate(with_power(1), "time_series", options).to_document()["series"][0]["values"])
+    alone = [flow(with_power(p_mw))["buses"][1]["vm_pu_abc"] for p_mw in powers_mw.tolist()]
+    assert series == pytest.approx(np.array(alone), abs=1e-6)
+    assert series[0, 0] < 1.04 < series[-1, 0]
