@@ -64,6 +64,11 @@ class Repetition:
     def settings(self) -> FlowSettings:
         return settings_of(FlowSettings, self.options)
 
+    def within_mw(self, mismatch_mw: float, base_mva: float) -> "Repetition":
+        """Return this flow with a tolerance of no more than this mismatch, for a search that needs it."""
+        tolerance_pu = min(self.options["tolerance_pu"], mismatch_mw / base_mva)
+        return replace(self, options={**self.options, "tolerance_pu": tolerance_pu})
+
     def moves_controls(self, network: Network) -> bool:
         return self.settings.apply_controls and len(network["controls"]) > 0
 

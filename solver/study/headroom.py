@@ -7,17 +7,19 @@ a voltage, a complex current in percent of its rating, or the complex unbalance.
 for each z, and where that line leaves its circle is a close estimate of where the limit is met.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.elements.common import SQRT3, TO_SEQUENCES, terminal_buses
-from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.flows.unbalanced import UnbalancedFlow
+from gridsolve.solver.flows.phase_results import neutral_percent_per_pu
+from gridsolve.solver.flows.state import ALL_ROWS, Flow
+from gridsolve.solver.flows.unbalanced import FlowByConductor
 from gridsolve.solver.linalg.jit import abs_squared, kernel
-from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.table import Array, otherwise
 
 # A change pushes a limit if it adds more than this many MVA of load to the element for each of its own MVA, or moves
 # the bus's voltage outwards by more than this share of the most that it moves any voltage.
@@ -30,11 +32,19 @@ ON_THE_LIMIT = 1e-6
 _FAR_ABOVE_PU = 4.0
 # A voltage that moves less than this has not moved, but for the flows' tolerance.
 _NOISE_PU = 1e-10
+# A probe draws about 0.6 A at any voltage level. At a bus without one it is this share of the base power.
+_PROBE_MW_PER_KV = 1e-3
+_PROBE_PU = 1e-4
 
 # One limit on one phase and terminal. `place` is where its z stands among the quantities.
 _BOUND = np.dtype(
     [("kind", "U16"), ("table", "U16"), ("row", int), ("place", int), ("centre", float), ("radius", float)]
 )
+
+
+def probe_mw(network: Network, buses: Array) -> Array:
+    """Return, for these buses, a change of power that is small enough to show slopes, yet well above any tolerance."""
+    return otherwise(_PROBE_MW_PER_KV * network["buses"]["vn_kv"][buses], _PROBE_PU * network.base_mva)
 
 
 class Quantities:
@@ -45,39 +55,52 @@ class Quantities:
 
     def __init__(self, base: Flow) -> None:
         self.base = base
-        self.phase_count = base.v[0].size
-        bus_node = base.grid.topology.bus_node
-        exists = base.exists if isinstance(base, UnbalancedFlow) else base.energized[:, None]
-        self.has_phase = exists[bus_node]
+        self.phase_count = 3 if base.by_phase else 1
+        exists = base.exists if isinstance(base, FlowByConductor) else base.energized[:, None]
+        self.has_phase = exists[base.grid.topology.bus_node]
         self.voltages = slice(0, self.has_phase.size)
         self.three_phase_buses = np.flatnonzero(self.has_phase.sum(axis=1) == 3)
-        self.first_loading: dict[str, int] = {}
-        self.size = self.voltages.stop + len(self.three_phase_buses)
-        for name, rating in base.limits.ratings.items():
-            self.first_loading[name] = self.size
-            self.size += rating.current_pu.size * self.phase_count
+        self.unbalances = slice(self.voltages.stop, self.voltages.stop + len(self.three_phase_buses))
+        # By table: the loading that a current of 1 p.u. makes, by row, terminal and conductor; NaN without a rating.
+        self.percent_per_pu = {
+            name: np.repeat(100 / rating.current_pu[..., None], self.phase_count, axis=2)
+            for name, rating in base.limits.ratings.items()
+        }
+        if isinstance(base, FlowByConductor) and base.phases.width == 4 and "lines" in self.percent_per_pu:
+            of_neutral = neutral_percent_per_pu(base.network, base.limits)
+            self.percent_per_pu["lines"] = np.dstack([self.percent_per_pu["lines"], of_neutral])
+        self.loadings: dict[str, slice] = {}
+        self.size = self.unbalances.stop
+        for name, percent in self.percent_per_pu.items():
+            self.loadings[name] = slice(self.size, self.size + percent.size)
+            self.size += percent.size
 
-    def of_flow(self, flow: Flow) -> Array:
-        return self.of_cases(flow.v[None], {name: flow.currents[name][None] for name in self.first_loading})[0]
-
-    def of_cases(self, v: Array, currents: Mapping[str, Array]) -> Array:
-        """Return the quantities by case, from the nodes' voltages and the terminals' currents by case."""
-        count, topology = len(v), self.base.grid.topology
-        v = v.reshape(count, -1, self.phase_count)
-        vm = abs(v)
-        z = np.empty((count, self.size), dtype=complex)
-        z[:, self.voltages] = (vm[:, topology.bus_node] * self.has_phase).reshape(count, -1)
+    def of(self, flows: Any) -> Array:
+        """Return the quantities of one flow, or those of many cases with a row for each."""
+        bus_node = self.base.grid.topology.bus_node
+        z = np.empty((*flows.case_shape, self.size), dtype=complex)
+        v = flows.at_rows(flows.v, bus_node).reshape(*flows.case_shape, -1)
+        z[..., self.voltages] = np.sqrt(v.real**2 + v.imag**2) * self.has_phase.ravel()
         if len(self.three_phase_buses):
-            sequences = v[:, topology.bus_node[self.three_phase_buses]] @ TO_SEQUENCES.T
-            z[:, self.voltages.stop :][:, : len(self.three_phase_buses)] = 100 * sequences[..., 2] / sequences[..., 1]
-        for name, first in self.first_loading.items():
-            rating = self.base.limits.ratings[name]
-            percent_per_pu = 100 / rating.current_pu[..., None]
-            if not np.isnan(rating.power_pu).all():
-                percent_per_pu = np.fmax(percent_per_pu, vm[:, topology.nodes[name]] * 100 / rating.power_pu[..., None])
-            loading = currents[name].reshape(count, *rating.current_pu.shape, -1) * percent_per_pu
-            z[:, first : first + loading[0].size] = loading.reshape(count, -1)
+            sequences = flows.at_rows(flows.v, bus_node[self.three_phase_buses]) @ TO_SEQUENCES.T
+            z[..., self.unbalances] = 100 * sequences[..., 2] / sequences[..., 1]
+        for name, places in self.loadings.items():
+            z[..., places] = self._loadings(flows, name).reshape(*flows.case_shape, -1)
         return z
+
+    def _loadings(self, flows: Any, name: str) -> Array:
+        """A rating in MVA is one of the current at the present voltage."""
+        percent_per_pu, rating = self.percent_per_pu[name], self.base.limits.ratings[name]
+        by_phase = (*flows.case_shape, *rating.current_pu.shape, self.phase_count)
+        currents = flows.currents_of(name, ALL_ROWS).reshape(by_phase)
+        if percent_per_pu.shape[2] > self.phase_count:
+            currents = np.concatenate([currents, flows.neutral_current(name)[..., None]], axis=-1)
+        if not np.isnan(rating.power_pu).all():
+            by_power = np.full(currents.shape, np.nan)
+            vm = abs(flows.voltages_at(self.base.grid.topology.nodes[name])).reshape(by_phase)
+            by_power[..., : self.phase_count] = vm * 100 / rating.power_pu[..., None]
+            percent_per_pu = np.fmax(percent_per_pu, by_power)
+        return currents * percent_per_pu
 
     def voltage_range(self, states: list[Array]) -> tuple[Array, Array]:
         """Return each bus's lowest and highest phase voltage in the quantities of these states; NaN if it is dead."""
@@ -89,12 +112,14 @@ class Quantities:
         """Return, by quantity, the load of an element at 100 %: √3·Un·I for any line. NaN for the other quantities."""
         network = self.base.network
         rated = np.full(self.size, np.nan)
-        for name, first in self.first_loading.items():
-            mva = self.base.limits.ratings[name].at_nominal_voltage_pu * network.base_mva
+        for name, places in self.loadings.items():
+            percent_per_pu = self.percent_per_pu[name].copy()
+            percent_per_pu[..., : self.phase_count] = self.base.limits.percent_per_pu[name][..., None]
+            mva = 100 / percent_per_pu * network.base_mva
             if name == "transformers1p":  # a unit has one winding on each side, where a line has three phases
                 winding_kv = network[name].stacked("vn_{}_kv", network[name].sides)
-                mva = mva * winding_kv / (SQRT3 * network["buses"]["vn_kv"][terminal_buses(network, name)])
-            rated[first : first + mva.size * self.phase_count] = np.repeat(mva, self.phase_count)
+                mva *= (winding_kv / (SQRT3 * network["buses"]["vn_kv"][terminal_buses(network, name)]))[..., None]
+            rated[places] = mva.ravel()
         return rated
 
 
@@ -108,20 +133,19 @@ def _bounds(kind: str, table: str, rows: Array, places: Array, centre: Any, radi
 
 def _all_bounds(quantities: Quantities, z: Array, max_voltage_change_pu: float | None) -> Iterator[Array]:
     base, limits = quantities.base, quantities.base.limits
-    places = np.flatnonzero(quantities.has_phase)
+    places = np.flatnonzero(quantities.has_phase & base.has_magnitudes)
     buses = places // quantities.phase_count
     yield _bounds("undervoltage", "buses", buses, places, _FAR_ABOVE_PU, _FAR_ABOVE_PU - limits.vm_min_pu[buses])
     yield _bounds("overvoltage", "buses", buses, places, 0, limits.vm_max_pu[buses])
     if max_voltage_change_pu is not None:
         yield _bounds("voltage_change", "buses", buses, places, z[places].real, max_voltage_change_pu)
-    if isinstance(base, UnbalancedFlow):
+    if isinstance(base, FlowByConductor):
         buses = quantities.three_phase_buses
-        places = quantities.voltages.stop + np.arange(len(buses))
+        places = quantities.unbalances.start + np.arange(len(buses))
         yield _bounds("unbalance", "buses", buses, places, 0, base.max_unbalance_percent)
-    for name, first in quantities.first_loading.items():
-        per_row = len(base.network[name].sides) * quantities.phase_count
-        rows = np.repeat(np.arange(len(base.network[name])), per_row)
-        places = first + np.arange(len(rows))
+    for name, loadings in quantities.loadings.items():
+        rows = np.repeat(np.arange(len(base.network[name])), quantities.percent_per_pu[name][0].size)
+        places = loadings.start + np.arange(len(rows))
         allowed = np.where(np.isnan(z[places]), np.nan, limits.max_loading_percent[name][rows])
         yield _bounds("overload", name, rows, places, 0, allowed)
 
@@ -146,13 +170,15 @@ class Bounds:
     centre: Array
     radius: Array
     rated_mva: Array
+    is_overload: Array
 
     @classmethod
     def of(cls, base: Flow, max_voltage_change_pu: float | None = None) -> "Bounds":
         quantities = Quantities(base)
-        found = np.concatenate(list(_all_bounds(quantities, quantities.of_flow(base), max_voltage_change_pu)))
+        found = np.concatenate(list(_all_bounds(quantities, quantities.of(base), max_voltage_change_pu)))
         columns = {key: found[key].copy() for key in _BOUND.names or ()}
-        return cls(quantities, **columns, rated_mva=quantities.rated_mva()[found["place"]])
+        rated_mva = quantities.rated_mva()[found["place"]]
+        return cls(quantities, **columns, rated_mva=rated_mva, is_overload=found["kind"] == "overload")
 
     def __len__(self) -> int:
         return len(self.place)
@@ -184,7 +210,7 @@ class Bounds:
         furthest_pu = abs(change[..., self.quantities.voltages].real).max(axis=-1, keepdims=True)
         of_voltage = np.where(furthest_pu > _NOISE_PU, outwards / furthest_pu, 0)
         of_loading = outwards / 100 * self.rated_mva / np.asarray(change_mva)[..., None]
-        return np.where(self.kind == "overload", of_loading, np.where(self.kind == "unbalance", 0, of_voltage))
+        return np.where(self.is_overload, of_loading, np.where(self.kind == "unbalance", 0, of_voltage))
 
     def crossings(self, start: Array, other: Array, span: float) -> tuple[Array, Array]:
         """Return where each circle is entered and left by the line through `start` at 0 and `other` at `span`.

@@ -4,6 +4,7 @@ from functools import partial
 
 from gridsolve.solver.calculations.hosting_capacity.calculation import CRITERIA, HostingCapacity
 from gridsolve.solver.model.fields import Field, boolean, choice, identifier, list_of, phases, positive, record
+from gridsolve.solver.model.format import UPDATES
 from gridsolve.solver.model.tables.inverters import Q_DIRECTION
 from gridsolve.solver.study.declaration import Declaration, WarmUp, bus_ids_option, tables_option
 from gridsolve.solver.study.fault_levels import FaultLevels
@@ -18,7 +19,7 @@ _CASE = record(
     "HostingCase",
     "One state of the network in which the plant must fit.",
     id=identifier("Its name in the result.", required=True),
-    updates=Field("any", "Partial rows by table, as a request's `updates`."),
+    updates=UPDATES,
 )
 _CAPACITIES = element_rows(
     "Capacity",

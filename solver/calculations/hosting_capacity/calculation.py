@@ -32,7 +32,7 @@ _KINDS = tuple(kind for kinds in CRITERIA.values() for kind in kinds)
 # The flows' mismatch must be well below what the answer may be off.
 _MISMATCH_MW = 1e-7
 # What one bus costs in one case, roughly, in single flows. Most of its own flows go side by side.
-_FLOWS_PER_BUS = 2
+_FLOWS_PER_BUS = 0.5
 
 
 def _option_problems(network: Network, options: Options) -> Iterator[Notice]:
@@ -66,12 +66,8 @@ class HostingCapacity(Batch):
         super().__init__(network, options)
         repetition = Repetition.chosen(options, flows)
         refuse([*repetition.foreign_options(flows), *_option_problems(network, options)])
-        flow_options = dict(repetition.options)
-        flow_options["tolerance_pu"] = min(flow_options["tolerance_pu"], _MISMATCH_MW / network.base_mva)
-        if options["kind"] == "load":
-            flow_options["converter_current_pu"] = None
         self._buses = chosen_rows(network["buses"], options["buses"])
-        self._cases = self._checked_cases(replace(repetition, options=flow_options), fault_levels)
+        self._cases = self._checked_cases(repetition.within_mw(_MISMATCH_MW, network.base_mva), fault_levels)
         self.warnings += dict.fromkeys(warning for case in self._cases for warning in case.warnings)
         searches = len(self._cases) * (4 if options["each_criterion"] else 1)
         self.cut(len(self._buses), searches * _FLOWS_PER_BUS * repetition.seconds_per_flow(network, 0))

@@ -1,7 +1,7 @@
 """The hosting capacities in one case of the network."""
 
 from collections.abc import Collection, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from gridsolve.solver.calculations.hosting_capacity.plants import Plants
 from gridsolve.solver.calculations.hosting_capacity.search import Capacity, Plan, Search, State, Trial
 from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.errors import CalculationFailed
-from gridsolve.solver.flows.side_by_side.choice import block_size
+from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
@@ -17,7 +17,7 @@ from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.fault_levels import FaultLevels
 from gridsolve.solver.study.flow_batch import Repetition
 from gridsolve.solver.study.flow_study import RepeatableStudy
-from gridsolve.solver.study.headroom import Bounds, Headroom, Limit
+from gridsolve.solver.study.headroom import Bounds, Headroom, Limit, probe_mw
 from gridsolve.solver.study.trials import run_together
 
 # The most that one trial moves a voltage. Where curves or reactive limits put corners in the way, or a broken
@@ -45,7 +45,8 @@ class CaseMap:
             flows.study_of(self._plants.case(np.arange(len(buses)), np.ones(len(buses))).applied_to(self.study.network))
         self._rated_buses = network["buses"].given("max_ikss_ka").nonzero()[0]
         self._fault_levels = None
-        if self._options["converter_current_pu"] is not None and len(self._rated_buses):
+        feeds_faults = self._options["converter_current_pu"] is not None and self._options["kind"] == "generation"
+        if feeds_faults and len(self._rated_buses):
             self._fault_levels = fault_levels(network, self._rated_buses)
             self.warnings += self._fault_levels.warnings
 
@@ -69,7 +70,7 @@ class CaseMap:
 
     @cached_property
     def _base_state(self) -> State:
-        return State(0.0, self.base.v, self.bounds.quantities.of_flow(self.base), self.base)
+        return State(0.0, self.base.v, self.bounds.quantities.of(self.base), self.base)
 
     @cached_property
     def _fault_room_ka(self) -> Array:
@@ -112,19 +113,30 @@ class CaseMap:
         if not len(plants):
             return {}
         headroom = Headroom.of(self.bounds.only(np.isin(self.bounds.kind, list(kinds))), self._base_state.z)
-        probes_mw = self._plants.probes_mw().tolist()
         mva_per_mw = abs(self._plants.consumed_mva_per_mw)
+        probes_mw = (probe_mw(self.study.network, self._plants.buses) / mva_per_mw).tolist()
         stride_pu = self._stride_pu(headroom)
         plans = (
             Plan(plant, probes_mw[plant], mva_per_mw, stride_pu, *end)
             for plant, end in zip(plants.tolist(), self._ends(plants, kinds), strict=True)
         )
         searches = (Search(plan, headroom, self._base_state).run() for plan in plans)
-        found = run_together(searches, self._solve, block_size(self.base))
+        # The fast path is set up for each call, so that no answer depends on what was solved before.
+        many = self._settled_study.side_by_side(self.base) if len(plants) > 1 else None
+        found = run_together(searches, partial(self._solve, many), block_size(self.base))
         return dict(zip(plants.tolist(), found, strict=True))
 
-    def _solve(self, trials: list[Trial]) -> list[State | None]:
-        return [self._solve_alone(trial) for trial in trials]
+    def _solve(self, many: SideBySide | None, trials: list[Trial]) -> list[State | None]:
+        """Solve the trials side by side, and alone those that are left."""
+        states = {}
+        if many is not None:
+            plants = np.array([trial.plant for trial in trials])
+            p_mw = np.array([trial.p_mw for trial in trials])
+            solved, flows = many.steps(self._plants.powers(plants, p_mw, many.by_phase), len(trials))
+            if len(solved):
+                for index, v, z in zip(solved.tolist(), flows.v, self.bounds.quantities.of(flows), strict=True):
+                    states[index] = State(trials[index].p_mw, v, z, trials[index].near.flow)
+        return [states.get(index) or self._solve_alone(trial) for index, trial in enumerate(trials)]
 
     def _solve_alone(self, trial: Trial) -> State | None:
         case = self._plants.case(np.array([trial.plant]), np.array([trial.p_mw]))
@@ -132,4 +144,4 @@ class CaseMap:
             flow = self._settled_study.for_case(case).quick_flow(trial.near.flow)
         except CalculationFailed:
             return None
-        return State(trial.p_mw, flow.v, self.bounds.quantities.of_flow(flow), flow)
+        return State(trial.p_mw, flow.v, self.bounds.quantities.of(flow), flow)

@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from gridsolve.solver.elements.injections import power_mva, power_mva_abc
+from gridsolve.solver.flows.side_by_side.cases import Powers
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.conductors import supplied_phases
 from gridsolve.solver.grid.earthing import earthing
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.trials import case_of_powers
-
-# The first trial of a search draws about 0.6 A at any voltage level. Without one, it is this share of the base.
-_PROBE_MW_PER_KV = 1e-3
-_PROBE_PU = 1e-4
 
 
 def _legs(network: Network, buses: Array, options: Options) -> tuple[Array, Array]:
@@ -65,9 +63,22 @@ class Plants:
             complex(consumed_p, consumed_q),
         )
 
-    def probes_mw(self) -> Array:
-        kv = self.network["buses"]["vn_kv"][self.buses]
-        return otherwise(_PROBE_MW_PER_KV * kv, _PROBE_PU * self.network.base_mva) / abs(self.consumed_mva_per_mw)
+    def powers(self, plants: Array, p_mw: Array, by_phase: bool) -> Powers:
+        """Return the powers of many cases, in each of which one of these plants runs at its size."""
+        own_mva = self.by_leg_mva(plants, p_mw)
+        given = power_mva_abc(self.network, "loads")
+        if not by_phase:
+            own_mva = own_mva.sum(axis=1)
+            given = power_mva(self.network, "loads")
+
+        def by_case(of_all: Array, own: Array) -> Array:
+            if not own.any():
+                return of_all[None].copy()
+            values = np.repeat(of_all[None], len(plants), axis=0)
+            values[np.arange(len(plants)), self.rows[plants]] = own
+            return values
+
+        return {"loads": (by_case(given.real, own_mva.real), by_case(given.imag, own_mva.imag))}
 
     def by_leg_mva(self, plants: Array, p_mw: Array) -> Array:
         return self.leg_shares[plants] * (p_mw * self.consumed_mva_per_mw)[:, None]

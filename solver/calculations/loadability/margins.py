@@ -63,9 +63,9 @@ class Margins:
         self._regulated_nodes = can_switch.nonzero()[0]
 
         bounds = Bounds.of(base)
-        self._z = bounds.quantities.of_flow(base)  # at the last point of the path
+        self._z = bounds.quantities.of(base)  # at the last point of the path
         self._headroom = Headroom.of(bounds, self._z)
-        self._per_unit = np.where(bounds.kind == "overload", 0.01, 1)
+        self._per_unit = np.where(bounds.is_overload, 0.01, 1)
         self._first_reactive = len(_ENDS) + len(bounds)
         self._kinds = np.concatenate([_ENDS, bounds.kind, np.repeat(_SWITCHINGS, len(self._regulated_nodes))])
         self.slack = np.zeros(len(self._kinds))  # how far below zero a margin may be without an event
@@ -86,7 +86,7 @@ class Margins:
         return flow
 
     def _quantities(self, state: BalancedState, growth: float) -> Array:
-        return self._headroom.bounds.quantities.of_flow(self._flow(state, growth))
+        return self._headroom.bounds.quantities.of(self._flow(state, growth))
 
     def _reactive(self, flow: BalancedFlow) -> Array:
         """The margins of `_SWITCHINGS`, one kind after another."""
@@ -105,7 +105,7 @@ class Margins:
         flow = self._flow(point.state, point.growth)
         rise = point.growth_by_length / (abs(point.growth_by_length) + abs(point.growth))
         to_the_ends = [(rise - _FLAT) * TOLERANCE / _FLAT * 2, 1 - point.growth / self._max_growth]
-        z = self._headroom.bounds.quantities.of_flow(flow)
+        z = self._headroom.bounds.quantities.of(flow)
         to_the_limits = self._headroom.after(self._z, z).margins(z) * self._per_unit
         return np.where(self._watched, np.concatenate([to_the_ends, to_the_limits, self._reactive(flow)]), np.nan)
 
