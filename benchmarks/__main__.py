@@ -18,6 +18,7 @@ SECTIONS = (
     "opendss",
     "estimation",
     "batches",
+    "connections",
     "outage_speed",
     "reading",
     "transmission",

@@ -14,7 +14,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.linalg.jit import bare_kernel, inlined
-from gridsolve.solver.linalg.lanes import WIDTH, Lanes, broadcast, empty_lanes, get, get_pair, groups_of, lane, put
+from gridsolve.solver.linalg.lanes import (
+    WIDTH,
+    Lanes,
+    broadcast,
+    empty_lanes,
+    get,
+    get_pair,
+    groups_of,
+    in_lanes,
+    lane,
+    put,
+)
 from gridsolve.solver.methods.broyden import StepMemory, forget, improve_step
 from gridsolve.solver.methods.compensation import (
     Compensation,
@@ -128,8 +139,6 @@ def _change_gain(anchor: Anchor, holders: VoltageHolders, work: _Workspace, at: 
 @bare_kernel
 def _begin(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> None:
     v, at_limit = found.v[group], found.at_limit[group]
-    for i in range(len(v)):
-        put(v, i, (broadcast(anchor.v[i].real), broadcast(anchor.v[i].imag)))
     for at in range(WIDTH):
         case = group * WIDTH + at
         if group == 0 or len(cases.energized) > 1:
@@ -276,9 +285,14 @@ def _finish(found: Solutions, work: _Workspace, group: int) -> None:
 
 
 @bare_kernel
-def _solve_groups(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, has_limits: bool) -> None:
+def _solve_groups(
+    anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, has_limits: bool, from_anchor: bool
+) -> None:
     for group in range(len(found.v)):
         v = found.v[group]
+        if from_anchor:
+            for i in range(len(v)):
+                put(v, i, (broadcast(anchor.v[i].real), broadcast(anchor.v[i].imag)))
         _begin(anchor, cases, found, work, group)
         for iteration in range(anchor.most_iterations + 1):
             left_over = _mismatch(anchor, cases, found, work, group)
@@ -295,11 +309,16 @@ def _solve_groups(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Wor
         _finish(found, work, group)
 
 
-def solve_side_by_side(anchor: Anchor, cases: LaneCases, count: int, at_limit: Array) -> Solutions:
-    """`at_limit` is where the holders start, by group in lanes. A case that fails here may still be solvable."""
+def solve_side_by_side(
+    anchor: Anchor, cases: LaneCases, count: int, at_limit: Array, starts: Array | None
+) -> Solutions:
+    """Solve the cases. One that fails here may still be solvable.
+
+    `at_limit` is where the holders start, by group in lanes. The voltages start at `starts`, or else at the anchor's.
+    """
     groups, size, holders = groups_of(count), len(anchor.v), len(anchor.holding)
     found = Solutions(
-        empty_lanes(groups, size, 2),
+        empty_lanes(groups, size, 2) if starts is None else in_lanes(starts),
         empty_lanes(groups, size),
         empty_lanes(groups, len(anchor.slack_nodes), 2),
         empty_lanes(groups, len(cases.holders.node)),
@@ -318,5 +337,5 @@ def solve_side_by_side(anchor: Anchor, cases: LaneCases, count: int, at_limit: A
         empty_lanes(1),
         *empty_lanes(8),
     )
-    _solve_groups(anchor, cases, found, work, bool(cases.may_switch.any()))
+    _solve_groups(anchor, cases, found, work, bool(cases.may_switch.any()), starts is None)
     return found._replace(converged=found.converged[:count], lowest_pu=found.lowest_pu[:count])

@@ -66,16 +66,11 @@ class Series:
 
     def __init__(self, outputs: list[Output], step_count: int) -> None:
         self._values = [(output, np.full((step_count, *output.shape), np.nan)) for output in outputs]
-        self._tables = {output.table for output in outputs}
 
     def add(self, at: Array, values_of: Callable[[str, str, Array], Array]) -> None:
         """`values_of` gives a table's field for some rows, at these steps."""
         for output, values in self._values:
             values[at] = values_of(*output)
-
-    def add_from_tables(self, at: int, tables: Callable[[str], ResultTable]) -> None:
-        found = {name: tables(name) for name in self._tables}
-        self.add(np.array(at), lambda name, key, rows: found[name][key][rows])
 
     def part(self) -> Part:
         return {str(index): values for index, (_, values) in enumerate(self._values)}

@@ -132,16 +132,17 @@ class CaseMap:
         if many is not None:
             plants = np.array([trial.plant for trial in trials])
             p_mw = np.array([trial.p_mw for trial in trials])
-            solved, flows = many.steps(self._plants.powers(plants, p_mw, many.by_phase), len(trials))
+            starts = np.array([trial.start for trial in trials])
+            solved, flows = many.steps(self._plants.powers(plants, p_mw, many.by_phase), len(trials), starts)
             if len(solved):
                 for index, v, z in zip(solved.tolist(), flows.v, self.bounds.quantities.of(flows), strict=True):
-                    states[index] = State(trials[index].p_mw, v, z, trials[index].near.flow)
+                    states[index] = State(trials[index].p_mw, v, z, trials[index].near)
         return [states.get(index) or self._solve_alone(trial) for index, trial in enumerate(trials)]
 
     def _solve_alone(self, trial: Trial) -> State | None:
         case = self._plants.case(np.array([trial.plant]), np.array([trial.p_mw]))
         try:
-            flow = self._settled_study.for_case(case).quick_flow(trial.near.flow)
+            flow = self._settled_study.for_case(case).quick_flow(trial.near)
         except CalculationFailed:
             return None
         return State(trial.p_mw, flow.v, self.bounds.quantities.of(flow), flow)

@@ -37,7 +37,8 @@ class Trial(NamedTuple):
 
     plant: int
     p_mw: float
-    near: State
+    start: Array  # a guess at its voltages
+    near: Flow  # a solved flow to start from if it must be solved alone
 
 
 class Capacity(NamedTuple):
@@ -73,6 +74,7 @@ class Search:
         self._plan = plan
         self._headroom = headroom
         self._fits = base
+        self._last_two = base, base  # the states that were solved last
         self._breaks: Capacity | None = None
         self._overshoots = 0  # trials in a row that broke a limit
         self._longest_mw = np.inf  # the furthest that a trial may go beyond `fits`, once one has had no solution
@@ -83,15 +85,22 @@ class Search:
         outcome: float | Limit = min(plan.probe_mw, plan.most_mw) if plan.most_mw > 0 else plan.end
         is_probe = True
         while not isinstance(outcome, Limit):
-            (state,) = yield [Trial(plan.plant, outcome, self._fits)]
+            (state,) = yield [Trial(plan.plant, outcome, self._guess(outcome), self._fits.flow)]
             if state is None or (move_pu := _voltage_move_pu(state, self._fits)) > _MOST_STRIDES * plan.stride_pu:
                 outcome = self._after_failure(outcome)
             elif is_probe and (pushed := self._pushed_by(state)):
                 outcome = pushed
             else:
                 is_probe = False
+                self._last_two = self._last_two[1], state
                 outcome = self._after_solution(state, move_pu)
         return Capacity(self._fits, outcome)
+
+    def _guess(self, p_mw: float) -> Array:
+        before, last = self._last_two
+        if before.p_mw == last.p_mw:
+            return last.v
+        return last.v + (last.v - before.v) * ((p_mw - last.p_mw) / (last.p_mw - before.p_mw))
 
     def _pushed_by(self, probe: State) -> Limit | None:
         base_z = self._fits.z

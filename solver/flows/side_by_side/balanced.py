@@ -170,7 +170,7 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
             holders,
             may_switch,
         )
-        found = solve_side_by_side(self._anchor, lanes, cases.count, at_limit)
+        found = solve_side_by_side(self._anchor, lanes, cases.count, at_limit, cases.starts)
         flows = {name: branch_flows(elements, found.v) for name, elements in self._elements.items()}
         good = fit & found.converged & self._is_usable & (found.lowest_pu >= self._lowest_trusted_pu)
         for each in flows.values():

@@ -26,6 +26,7 @@ class CaseColumns:
     energized: Array  # by case, or in one row for all cases, and by node
     powers: Powers = field(default_factory=dict)  # only of the tables in which they differ
     outages: Mapping[str, TakenOut] = field(default_factory=dict)
+    starts: Array | None = None  # by case: the voltages to start from, instead of the base flow's
 
     def only(self, cases: Array) -> "CaseColumns":
         """Some of the cases, which are in rising order."""

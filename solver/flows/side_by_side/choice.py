@@ -41,8 +41,11 @@ class SideBySide(ABC):
         return True
 
     @abstractmethod
-    def steps(self, changed: Powers, count: int) -> tuple[Array, ManyCases]:
-        """Solve cases that differ from the base only in the powers of some tables."""
+    def steps(self, changed: Powers, count: int, starts: Array | None = None) -> tuple[Array, ManyCases]:
+        """Solve cases that differ from the base only in the powers of some tables.
+
+        `starts` are guesses at each case's voltages, in the form of `Flow.v`. Close ones save iterations.
+        """
 
     def takes(self, case: Case) -> bool:
         """Whether `outages` can be given this case."""

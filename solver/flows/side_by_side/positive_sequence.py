@@ -140,8 +140,8 @@ class PositiveSequenceSideBySide(SideBySide):
     def _solve(self, cases: CaseColumns, terminals: Terminals, fit: Array) -> tuple[Array, ManyCases]:
         """Only cases that are `fit` may count as solved."""
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, ManyCases]:
-        cases = CaseColumns(count, self._base.energized[None], changed)
+    def steps(self, changed: Powers, count: int, starts: Array | None = None) -> tuple[Array, ManyCases]:
+        cases = CaseColumns(count, self._base.energized[None], changed, starts=starts)
         return self._solve(cases, Terminals({}, {}, count), np.ones(count, dtype=bool))
 
     def takes(self, case: Case) -> bool:

@@ -67,22 +67,29 @@ def _rates_a_join(flow: Flow) -> bool:
 
 
 class UnbalancedCases(ManyCases):
-    """The unbalanced flows of many cases. They know their voltages and their branches, but not their injections."""
+    """The unbalanced flows of many cases. Their branches are evaluated together, and their injections one by one."""
 
     base: UnbalancedFlow
 
     def __init__(
-        self, base: UnbalancedFlow, cases: CaseColumns, v: Array, load_pu: Array, elements: dict[str, Elements]
+        self,
+        base: UnbalancedFlow,
+        cases: CaseColumns,
+        states: list[PhaseState],
+        load_pu: Array,
+        elements: dict[str, Elements],
     ) -> None:
         super().__init__(base, cases)
-        self.v = v
+        self.v = np.array([state.v for state in states]).reshape(len(states), *base.v.shape)
+        self._states = states
         self._load_pu = load_pu
         self._elements = elements
 
     def only(self, cases: Array) -> "UnbalancedCases":
         if len(cases) == self.cases.count:
             return self
-        return UnbalancedCases(self.base, self.cases.only(cases), self.v[cases], self._load_pu[cases], self._elements)
+        states = [self._states[case] for case in cases.tolist()]
+        return UnbalancedCases(self.base, self.cases.only(cases), states, self._load_pu[cases], self._elements)
 
     @cached_property
     def _flows(self) -> dict[str, BranchFlows]:
@@ -97,8 +104,13 @@ class UnbalancedCases(ManyCases):
     def loading_in_place(self, name: str) -> Array:
         return by_case(self._flows[name].loading_percent, np.arange(len(self.v)))
 
+    @cached_property
+    def _single_flows(self) -> list[UnbalancedFlow]:
+        network, allowed = self.network, self.base.max_unbalance_percent
+        return [UnbalancedFlow(network, network, self.limits, state, allowed) for state in self._states]
+
     def injection(self, name: str) -> Array:
-        raise NotImplementedError("UnbalancedSideBySide.gives keeps whatever needs an injection to the single flow")
+        return np.array([flow.injection(name) for flow in self._single_flows])
 
     def _loss_pu(self, *names: str) -> Array:
         return sum((self._flows[name].loss_pu[: len(self.v)] for name in names), np.zeros(len(self.v)))
@@ -179,6 +191,8 @@ class UnbalancedSideBySide(SideBySide):
     def gives(flow: UnbalancedFlow, table: str, field: str, rows: Array) -> bool:
         if table == "buses":
             return field in ("vm_pu_abc", "vln_pu_abc")
+        if table in ("sources", "generators", "loads"):
+            return True
         joined = flow.grid.topology.joined
         if table == "controls":
             return "lines" not in joined or not flow.network["controls"].given(*REACTIVE_BAND).any()
@@ -207,9 +221,9 @@ class UnbalancedSideBySide(SideBySide):
             powers[:, rows].real, powers[:, rows].imag = changed.get(name, (base[rows].real, base[rows].imag))
         return powers
 
-    def _solved(self, power: Array) -> PhaseState | None:
+    def _solved(self, power: Array, start: Array | None) -> PhaseState | None:
         change, history = power - self._last.equations.power_mva, History()
-        state = PhaseState(replace(self._equations, power_mva=power), self._start(change))
+        state = PhaseState(replace(self._equations, power_mva=power), self._start(change) if start is None else start)
         iterate(CurrentInjection(state), self._limit, history)
         lowest_pu = lowest_insisting_voltage(self._equations.legs, power, state.v)
         if not history.converged or lowest_pu < LOWEST_PLAUSIBLE_PU:
@@ -217,11 +231,12 @@ class UnbalancedSideBySide(SideBySide):
         self._last, self._changes = state, (change, state.v - self._last.v)
         return state
 
-    def steps(self, changed: Powers, count: int) -> tuple[Array, ManyCases]:
-        v, drawn_pu, good = np.empty((count, *self._base.v.shape), complex), np.empty(count), np.zeros(count, bool)
+    def steps(self, changed: Powers, count: int, starts: Array | None = None) -> tuple[Array, ManyCases]:
+        states = {}
         for case, power in enumerate(self._powers(changed, count)):
-            if state := self._solved(power):
-                v[case], drawn_pu[case], good[case] = state.v, self._drawn_pu(state), True
-        solved = np.flatnonzero(good)
-        flows = UnbalancedCases(self._base, CaseColumns(count, self._base.energized[None]), v, drawn_pu, self._elements)
-        return solved, flows.only(solved)
+            if state := self._solved(power, None if starts is None else starts[case]):
+                states[case] = state
+        solved = np.array(list(states), dtype=np.int64)
+        cases = CaseColumns(count, self._base.energized[None], changed).only(solved)
+        drawn_pu = np.array([self._drawn_pu(state) for state in states.values()])
+        return solved, UnbalancedCases(self._base, cases, list(states.values()), drawn_pu, self._elements)

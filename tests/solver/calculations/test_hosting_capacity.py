@@ -116,9 +116,10 @@ def test_the_least_of_the_cases_and_of_the_criteria_counts():
     assert column(both, "p_mw") == pytest.approx(np.nanmin(criteria, axis=0), rel=1e-4)
 
 
-def test_parts_in_any_order_give_the_same_map():
+def test_parts_in_any_order_give_the_same_map(monkeypatch):
+    monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 0.001)
     network = Network.from_document(EXAMPLE["network"])
-    options = {"buses": ["Farm", "Quarry", "Mill"] * 150}
+    options = {"buses": ["Farm", "Quarry", "Mill"] * 8}
     study = Study(network, "hosting_capacity", options)
     assert study.parts > 1
     backwards = [Study(network, "hosting_capacity", options).run_part(part) for part in reversed(range(study.parts))]
