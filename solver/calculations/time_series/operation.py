@@ -5,6 +5,7 @@ clear get a search of their own (`dispatch.py`), and the flow at its outcome is 
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ from gridsolve.solver.study.profiles.profiles import Profiles
 from gridsolve.solver.study.trials import run_together
 
 _SAME_MW = 1e-9
+_QUANTITIES_AT_ONCE = 1_000_000
+
+# Gives the study of a time step at its profiles.
+StudyAt = Callable[[int], RepeatableStudy]
 
 
 class Block(NamedTuple):
@@ -150,22 +155,32 @@ class Operation:
             self.stored_mwh = schedule.stored_mwh[count - 1]
         return count
 
-    def curtailed_block(self, many: SideBySide, block: Block, study_at: Callable[[int], RepeatableStudy]) -> Block:
+    def _states(self, many: SideBySide, base: Flow, study_at: StudyAt, requests: list[Request]) -> list[State | None]:
+        """Solve the flows that some searches ask for side by side, and alone those that are left."""
+        states: list[State | None] = [None] * len(requests)
+        for first in range(0, len(requests), size := block_size(base)):
+            steps, set_mw = map(np.array, zip(*requests[first : first + size], strict=True))
+            solved, flows = self._solved(many, steps, set_mw)
+            if len(solved):
+                found = self.rows.states(flows, set_mw[solved], self._rules_of(base))
+                for index, state in zip(solved.tolist(), found, strict=True):
+                    states[first + index] = state
+        for index, (step, set_mw) in enumerate(requests):
+            states[index] = states[index] or self._state_alone(study_at(step), base, set_mw)
+        return states
+
+    def curtailed_block(self, many: SideBySide, block: Block, study_at: StudyAt) -> Block:
         """Curtail the time steps of a `scheduled_block` together. Without storage they do not depend on each other."""
         base, rules = block.flows.base, self._rules_of(block.flows)
-
-        def solve(requests: list[Request]) -> list[State | None]:
-            states = {}
-            for first in range(0, len(requests), size := block_size(base)):
-                steps, set_mw = map(np.array, zip(*requests[first : first + size], strict=True))
-                solved, flows = self._solved(many, steps, set_mw)
-                if len(solved):
-                    states.update(zip((first + solved).tolist(), self.rows.states(flows, set_mw[solved], rules), strict=True))
-            return [states.get(i) or self._state_alone(study_at(step), base, p) for i, (step, p) in enumerate(requests)]
-
-        no_range = np.zeros(self.rows.count), np.full(self.rows.count, np.inf)
+        lowest_mw = np.zeros(self.rows.count)
+        highest_mw = np.full(self.rows.count, np.inf)
         states = self.rows.states(block.flows, self.wanted_mw[block.steps], rules)
-        searches = (StepDispatch(step, rules, state, *no_range).run() for step, state in zip(block.steps.tolist(), states, strict=True))
-        self.set_mw[block.steps] = run_together(searches, solve, len(states))
+        searches = (
+            StepDispatch(step, rules, state, lowest_mw, highest_mw).run()
+            for step, state in zip(block.steps.tolist(), states, strict=True)
+        )
+        # Each search keeps the effect of every row on every quantity.
+        at_once = max(1, _QUANTITIES_AT_ONCE // (self.rows.count * rules.bounds.quantities.size))
+        self.set_mw[block.steps] = run_together(searches, partial(self._states, many, base, study_at), at_once)
         solved, flows = self._solved(many, block.steps, self.set_mw[block.steps])
         return Block(block.steps[solved], flows)
