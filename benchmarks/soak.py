@@ -31,7 +31,7 @@ from gridsolve.service.jobs.store.ledger import Ledger
 from gridsolve.solver import CalculationFailed
 from tests.harness import Answer, Service
 from tests.servers import Replicated
-from tests.workloads import expected, load_flow, ring, time_series, untimed
+from tests.workloads import expected, expected_after, load_flow, ring, time_series, untimed
 
 # A job that has not ended by then counts as lost.
 PATIENCE_S = 90
@@ -46,6 +46,7 @@ class Case:
     request: dict[str, Any]
     answer: Any
     weight: float
+    first: dict[str, Any] | None = None  # a job to submit just before, as the request's `from_job`
 
 
 def answer_of(request: dict[str, Any]) -> Any:
@@ -53,6 +54,14 @@ def answer_of(request: dict[str, Any]) -> Any:
         return expected(request)
     except CalculationFailed as failure:
         return failure.code
+
+
+def follower_case(first: dict[str, Any], calculation: str, weight: float) -> Case:
+    request = {"calculation": calculation}
+    try:
+        return Case(request, expected_after(first, request), weight, first)
+    except CalculationFailed:
+        return Case(request, "from_job_failed", weight, first)
 
 
 def make_cases(service: Service, seed: int) -> list[Case]:
@@ -71,6 +80,9 @@ def make_cases(service: Service, seed: int) -> list[Case]:
     return [
         *(Case(request, answer_of(request), weight) for request, weight in inline),
         *(Case(load_flow(grid_id, updates=each), answer_of(load_flow(grid, updates=each)), 1.0) for each in changes),
+        *(follower_case(load_flow(ring(6, draw.uniform(1, 9))), "load_flow", 1.0) for _ in range(10)),
+        follower_case(load_flow(ring(60)), "contingency", 1.5),
+        follower_case(load_flow(ring(load_mw=5_000)), "load_flow", 1.5),
     ]
 
 
@@ -90,7 +102,11 @@ class Soak:
     def run_job(self, number: int, case: Case) -> None:
         began_at = time.monotonic()
         deadline = min(began_at + PATIENCE_S, self.deadline)
-        answer = self._insist(deadline, "POST", "/v1/jobs?wait=10", case.request, {"Idempotency-Key": str(number)})
+        request = case.request
+        if case.first:
+            first = self._insist(deadline, "POST", "/v1/jobs", case.first, {"Idempotency-Key": f"{number} first"})
+            request = request | {"from_job": first.json.get("id") if first else None}
+        answer = self._insist(deadline, "POST", "/v1/jobs?wait=10", request, {"Idempotency-Key": str(number)})
         while answer and answer.status < 300 and (job := answer.json)["ended_at"] is None:
             answer = self._insist(deadline, "GET", f"/v1/jobs/{job['id']}?wait=10")
         if answer is None or answer.status >= 300:
@@ -99,7 +115,8 @@ class Soak:
         self.latencies_s.append(time.monotonic() - began_at)
         got = untimed(job["result"]) if job["status"] == "succeeded" else job["error"]["code"]
         self.verdicts.append("right" if got == case.answer else "wrong")
-        self._insist(deadline, "DELETE", f"/v1/jobs/{job['id']}")
+        for job_id in filter(None, (job["id"], job.get("from_job"))):
+            self._insist(deadline, "DELETE", f"/v1/jobs/{job_id}")
 
     def _insist(self, deadline: float, *request: Any) -> Answer | None:
         while time.monotonic() < deadline:
@@ -136,7 +153,7 @@ class Soak:
 
     def _empty_queue(self) -> bool:
         """It counts only if a job was in it."""
-        return bool(self.ledger.queue.empty())
+        return sum(queue.empty() for queue in self.ledger.queues.values()) > 0
 
     def _lose_server(self) -> bool:
         if self.servers is None:
@@ -145,7 +162,8 @@ class Soak:
         return True
 
 
-def report(soak: Soak, clients: int, duration_s: float) -> bool:
+def report(soak: Soak, first_jobs: int, clients: int, duration_s: float) -> bool:
+    """`first_jobs` is how many jobs ran besides, as the `from_job` of others."""
     verdicts = Counter(soak.verdicts)
     metrics = soak.service.get("/metrics").body.decode()
     ended = sum(map(float, re.findall(r"^gridsolve_jobs_total\S+ (\S+)$", metrics, re.MULTILINE)))
@@ -154,6 +172,7 @@ def report(soak: Soak, clients: int, duration_s: float) -> bool:
     print(
         f"jobs        {soak.jobs} from {clients} clients in {duration_s:.1f} s, {soak.jobs / duration_s:.0f} a second"
     )
+    print(f"from_job    {first_jobs} of them, each after a first job of its own")
     print(f"failures    {', '.join(f'{count} {kind}' for kind, count in soak.failures.items())}")
     print(f"outcome     {verdicts['lost']} lost, {verdicts['wrong']} wrong, {ended:.0f} ended, {len(left)} keys left")
     print(f"latency     median {percentiles[49] * 1000:.0f} ms, 99th percentile {percentiles[98] * 1000:.0f} ms")
@@ -162,7 +181,7 @@ def report(soak: Soak, clients: int, duration_s: float) -> bool:
         quarters = [statistics.median(samples[quarter]) for quarter in sorted(samples)]
         flat &= quarters[-1] <= quarters[1] * ALLOWED_GROWTH + ALLOWED_GROWTH_MB
         print(f"{role:11} MB by quarter of the run: {', '.join(f'{each:.0f}' for each in quarters)}")
-    return verdicts["right"] == ended == soak.jobs and not left and flat and all(soak.failures.values())
+    return verdicts["right"] == ended - first_jobs == soak.jobs and not left and flat and all(soak.failures.values())
 
 
 def main() -> int:
@@ -186,7 +205,7 @@ def main() -> int:
             finally:
                 soak.finished.set()
             disturbance.result()
-        passed = report(soak, options.clients, time.monotonic() - began_at)
+        passed = report(soak, sum(bool(case.first) for case in chosen), options.clients, time.monotonic() - began_at)
     print("passed" if passed else "FAILED")
     return 0 if passed else 1
 

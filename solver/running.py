@@ -77,6 +77,11 @@ class Study:
         """Whether the result of `run`, if it converges, has a `solved_network`."""
         return self._calculation.gives_solved_network
 
+    @staticmethod
+    def may_give_solved_network(calculation: str) -> bool:
+        """Whether a calculation does so with some options, for one who has no network to build a study on."""
+        return getattr(DECLARATIONS[calculation].build, "gives_solved_network", False)
+
     @property
     def parts(self) -> int:
         return self._calculation.parts

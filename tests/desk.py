@@ -21,19 +21,24 @@ class Desk:
         self.results = ResultStore(self.ledger)
         self.tasks = Tasks(self.ledger)
 
-    def submit(self, network_json=b"{}", idempotency_key="", arrays=b"", owner="me", calculation="load_flow", **more):
-        network = Content("digest", network_json, len(network_json))
-        submission = Submission(calculation, Packed(b"{}", arrays), network, result_values=10, **more)
+    def submission(self, network_json=b"{}", arrays=b"", calculation="load_flow", digest="digest", **more):
+        network = Content(digest, network_json, len(network_json))
+        return Submission(calculation, Packed(b"{}", arrays), network, result_values=10, **more)
+
+    def submit(self, network_json=b"{}", idempotency_key="", arrays=b"", owner="me", **more):
+        submission = self.submission(network_json, arrays, **more)
         return self.jobs.submit(owner, submission, Idempotency(idempotency_key, "request"))
 
     def take(self, worker="a", sizes=("small", "long")):
         return self.tasks.claim(worker, sizes).task
 
-    def report(self, task, kind="succeeded", data=b"{}", summary=None, tables=None, alarms=None, running_s=0.1):
+    def report(
+        self, task, kind="succeeded", data=b"{}", summary=None, tables=None, alarms=None, running_s=0.1, handover=b""
+    ):
         outcome = Part(data) if kind == "part" else Failure(data)
         if kind == "succeeded":
             written = write_result(Result(summary or {}, tables or {}))
-            outcome = Success(written.contents, written.data, alarms)
+            outcome = Success(written.contents, written.data, alarms, handover)
         self.tasks.report(task, outcome, running_s)
 
     def let_leases_run_out(self):

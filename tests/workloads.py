@@ -50,5 +50,10 @@ def expected(request):
     return untimed(study_of(request).run().to_document())
 
 
+def expected_after(first, request):
+    """The answer of a request with `from_job`, where that job has the request `first`."""
+    return expected(request | {"network": study_of(first).run().solved_network().to_document()})
+
+
 def untimed(result):
     return result | {"summary": {key: value for key, value in result["summary"].items() if key not in _TIMINGS}}

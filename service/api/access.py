@@ -16,7 +16,7 @@ from gridsolve.service.settings import name_of
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST, DELETE",
     "Access-Control-Allow-Headers": (
-        "Authorization, Content-Encoding, Content-Type, Idempotency-Key, If-None-Match, X-Request-Id"
+        "Authorization, Content-Encoding, Content-Type, Idempotency-Key, If-None-Match, X-Request-Id, X-Warning-Count"
     ),
     "Access-Control-Max-Age": "600",
 }

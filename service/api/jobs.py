@@ -1,6 +1,7 @@
 """The routes of jobs."""
 
 import re
+from typing import Any
 
 import orjson
 from flask import Response, g, request
@@ -8,14 +9,16 @@ from flask import Response, g, request
 from gridsolve.service.api.admission import accept_job
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.bodies import upload
-from gridsolve.service.api.responses import Problem, encode, job_not_found, json_response, no_content
+from gridsolve.service.api.known_networks import solution_of
+from gridsolve.service.api.network_files import Downloadable, NetworkQuery, network_answer, network_response
+from gridsolve.service.api.responses import Problem, encode, job_not_found, json_response, no_content, require_result
 from gridsolve.service.api.results import result_routes
 from gridsolve.service.api.routing import NOT_MODIFIED, Blueprint
 from gridsolve.service.api.transfer import is_unchanged, not_modified, relayed_json, tagged
 from gridsolve.service.api.waiting import should_give_up, wait_slot
 from gridsolve.service.jobs.store.jobs import JobFilter
 from gridsolve.service.jobs.store.records import Job
-from gridsolve.service.results.blocks import uncompressed
+from gridsolve.service.results.blocks import text_of, uncompressed
 from gridsolve.service.schemas.http import (
     ID_PATTERN,
     JobListQuery,
@@ -26,6 +29,7 @@ from gridsolve.service.schemas.http import (
     WaitQuery,
 )
 from gridsolve.service.schemas.request import REQUEST_FIELDS
+from gridsolve.solver.model.result import NO_STATE
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Calculations, from request to result.")
 
@@ -117,12 +121,35 @@ def get_request(job_id: str) -> Response:
     stored, digest = backend().jobs.request(job_id)
     if stored is None:
         raise Problem(409, "request_not_kept", "The job ended under an earlier release, which kept no request.")
-    document = stored | {"network_id": job.network_id, "name": job.name, "meta": job.meta}
-    if job.network_id is None:
+    document = stored | {"network_id": job.network_id, "from_job": job.from_job, "name": job.name, "meta": job.meta}
+    if job.network_id is None and job.from_job is None:
         if (content := backend().networks.content(digest)) is None:
             raise job_not_found()
         document["network"] = orjson.Fragment(content)
     return json_response({name: document[name] for name in REQUEST_FIELDS if document.get(name) is not None})
+
+
+@blueprint.get("/<job_id>/network")
+@blueprint.operation("get_solved_network", 404, 409)
+@blueprint.query(NetworkQuery)
+@blueprint.doc(responses={"200": network_answer()})
+def get_solved_network(job_id: str, format: str, report: bool) -> Response:
+    """Read the network as a job has solved it, in gridsolve's format or as a file for another tool"""
+    job = _found(backend().jobs.get(g.owner, job_id))
+    require_result(job)
+    if not (solution := solution_of(job_id)):
+        raise Problem(409, "no_state", f"This {job.calculation} job has no solved network. {NO_STATE}")
+
+    def cgmes_files() -> bytes | None:
+        network_id = backend().jobs.origin_network_id(job_id)
+        return backend().networks.files(g.owner, network_id) if network_id else None
+
+    def result() -> dict[str, Any]:
+        return orjson.loads(b"".join(map(text_of, backend().results.open(job_id).json())))
+
+    network = solution.network
+    subject = Downloadable(network, job_id, cgmes_files, network.to_document, result, solution.has_voltages)
+    return network_response(subject, format, report)
 
 
 @blueprint.post("/<job_id>/cancel")

@@ -1,19 +1,23 @@
 """The routes of stored networks."""
 
 import re
+from functools import partial
 from typing import Any
 
 import orjson
 from flask import Response, g, request
-from marshmallow import Schema, ValidationError, fields, validate
+from marshmallow import ValidationError, fields, validate
 
 from gridsolve.service.api.admission import check_network
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.bodies import Upload, upload
-from gridsolve.service.api.responses import Problem, download, json_response, no_content
+from gridsolve.service.api.known_networks import stored_network
+from gridsolve.service.api.network_files import Downloadable, NetworkQuery, network_answer, network_response
+from gridsolve.service.api.responses import Problem, json_response, no_content
 from gridsolve.service.api.results import BINARY, WORKBOOK_CONTENT
 from gridsolve.service.api.routing import Blueprint
-from gridsolve.service.formats import FORMATS, WORKBOOK_TYPE, read_network, write_network_workbook
+from gridsolve.service.formats import FORMATS, read_network
+from gridsolve.service.formats.exports import not_from_cgmes
 from gridsolve.service.formats.notices import one_of_each_kind_first
 from gridsolve.service.jobs.store.networks import NetworkGone
 from gridsolve.service.schemas import NetworkSchema
@@ -27,6 +31,7 @@ from gridsolve.service.schemas.http import (
     StoredNetworkSchema,
 )
 from gridsolve.service.schemas.request import LONGEST_NAME
+from gridsolve.solver import InvalidInput, Notice
 
 blueprint = Blueprint(
     "networks", __name__, url_prefix="/v1/networks", description="Networks that are stored once and used by many jobs."
@@ -54,10 +59,9 @@ class UploadQuery(EncodingQuery):
         validate=[validate.Length(1, LONGEST_NAME), _unlike_an_id],
         metadata={"description": "Moves to this network, and serves wherever its id does."},
     )
-
-
-class NetworkQuery(Schema):
-    format = fields.String(load_default="json", validate=validate.OneOf(("json", "xlsx")))
+    base = fields.String(
+        metadata={"description": "A stored CGMES network, by id or alias. The body is then a new SSH, TP or SV for it."}
+    )
 
 
 @blueprint.post("")
@@ -78,9 +82,12 @@ def _store(
     encoding: str | None = None,
     master: str | None = None,
     alias: str | None = None,
+    base: str | None = None,
 ) -> dict[str, Any]:
     data, encoding = body.read(encoding)
-    imported = read_network(data, format, encoding, master=master, limits=backend().limits)
+    base_files = None if base is None else _files_of(base)
+    limits = backend().limits
+    imported = read_network(data, format, encoding, master=master, limits=limits, keep_files=True, base=base_files)
     checked = check_network(imported.document)
     warnings = [*imported.warnings, *checked.network.warnings]
     facts = {
@@ -89,10 +96,25 @@ def _store(
         "sizes": checked.network.sizes,
         "warning_count": len(warnings),
     }
-    backend().require_room(len(checked.content.data))
+    backend().require_room(len(checked.content.data) + len(imported.files or b""))
     of_import = one_of_each_kind_first(imported.warnings, MOST_NOTICES)
-    description = backend().networks.add(g.owner, checked.content, facts, alias, of_import)
+    description = backend().networks.add(g.owner, checked.content, facts, alias, of_import, imported.files)
     return description | {"warnings": one_of_each_kind_first(warnings, MOST_NOTICES)}
+
+
+def _files_of(base: str) -> bytes:
+    def files(network_id: str, _: str) -> bytes:
+        if found := backend().networks.files(g.owner, network_id):
+            return found
+        if not backend().networks.find(g.owner, network_id):
+            raise NetworkGone
+        raise not_from_cgmes()
+
+    try:
+        return backend().networks.with_current(g.owner, base, files)
+    except NetworkGone:
+        detail = "base names no network that you have stored."
+        raise InvalidInput([Notice("", "network_not_found", detail)]) from None
 
 
 @blueprint.get("")
@@ -108,11 +130,10 @@ def list_networks(limit: int, cursor: str | None = None) -> Response:
 @blueprint.get("/<text:network_id>")
 @blueprint.operation("get_network", 404)
 @blueprint.query(NetworkQuery)
-@blueprint.alt_response(200, schema=NetworkSchema)
-@blueprint.alt_response(200, schema=BINARY, content_type=WORKBOOK_TYPE)
-def get_network(network_id: str, format: str) -> Response:
-    """Read a network, in gridsolve's format or as a workbook"""
-    return _network_response(network_id, format)
+@blueprint.doc(responses={"200": network_answer()})
+def get_network(network_id: str, format: str, report: bool) -> Response:
+    """Read a network, in gridsolve's format or as a file for another tool"""
+    return _network_response(network_id, format, report)
 
 
 @blueprint.get("/<text:network_id>/workbook")
@@ -124,21 +145,23 @@ def get_network_as_xlsx(network_id: str) -> Response:
     return _network_response(network_id, "xlsx")
 
 
-def _network_response(network_id: str, format: str) -> Response:
+def _network_response(id_or_alias: str, format: str, report: bool = False) -> Response:
+    def respond(network_id: str, digest: str) -> Response:
+        def content() -> bytes:
+            if (found := backend().networks.content(digest)) is None:
+                raise NetworkGone
+            return found
+
+        if format == "json" and not report:
+            return Response(content(), mimetype="application/json", headers={"X-Warning-Count": "0"})
+        files = partial(backend().networks.files, g.owner, network_id)
+        subject = Downloadable(stored_network(digest).network, network_id, files, lambda: orjson.loads(content()))
+        return network_response(subject, format, report)
+
     try:
-        real_id, content = backend().networks.with_current(g.owner, network_id, _id_and_content)
+        return backend().networks.with_current(g.owner, id_or_alias, respond)
     except NetworkGone:
         raise _not_found() from None
-    if format == "xlsx":
-        return download(write_network_workbook(orjson.loads(content)), WORKBOOK_TYPE, f"{real_id}.xlsx")
-    return Response(content, mimetype="application/json")
-
-
-def _id_and_content(network_id: str, digest: str) -> tuple[str, bytes]:
-    content = backend().networks.content(digest)
-    if content is None:
-        raise NetworkGone
-    return network_id, content
 
 
 @blueprint.delete("/<text:network_id>")

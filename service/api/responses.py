@@ -16,6 +16,7 @@ from gridsolve.service.formats import TooLarge, UnreadableFile
 from gridsolve.service.jobs.store.diagnosis import describe_outage
 from gridsolve.service.jobs.store.disk import DiskFull, why_down
 from gridsolve.service.jobs.store.ledger import JobGone, LimitReached
+from gridsolve.service.jobs.store.records import Job
 from gridsolve.service.results.selection import InvalidQuery
 from gridsolve.service.schemas.http import MOST_NOTICES
 from gridsolve.service.settings import name_of
@@ -82,6 +83,12 @@ def body_too_large() -> Problem:
 
 def job_not_found() -> Problem:
     return Problem(404, "job_not_found", "You have no job with this id. It may have been deleted, or have expired.")
+
+
+def require_result(job: Job) -> None:
+    if job.status != "succeeded":
+        cause = job.error["detail"] if job.error else "Wait for it with GET /v1/jobs/{id}?wait=."
+        raise Problem(409, "no_result", f"The job {job.id} has no result, as its status is {job.status}. {cause}")
 
 
 def invalid_parameter(name: str, detail: str) -> Problem:

@@ -52,6 +52,7 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
         "calculation": Field("choice", "What to calculate.", required=True, choices=calculations),
         "network": parts.get("network", _ANY),
         "network_id": Field("text", "A stored network, by id or alias, instead of `network`."),
+        "from_job": Field("text", "A job, by id, instead of those two. This one runs on its solved network."),
         **{name: parts.get(name, _ANY) for name in ("options", "additions", "updates", "scan")},
         "name": Field("text", f"Up to {LONGEST_NAME} characters. Jobs may share it; see /v1/latest."),
         "meta": Field("any", "Anything of yours, up to 16 kB. It comes back on the job."),
@@ -103,6 +104,7 @@ class JobRequest:
     keep_last: int | None = None
     callback_url: str | None = None
     callback_on: str | None = None
+    from_job: str | None = None
     stale_after_s: float | None = None
     scan: Any = None  # not yet checked, as that takes the network
     scan_warnings: tuple[Notice, ...] = ()
@@ -167,10 +169,11 @@ def _naming_its_element(fault: Notice, tables: Any) -> Notice:
 
 
 def _envelope_faults(body: Mapping[str, Any]) -> Iterator[Notice]:
-    if body.get("network") is None and body.get("network_id") is None:
-        yield Notice("/network", "missing_field", "network or network_id is required.")
-    elif body.get("network") is not None and body.get("network_id") is not None:
-        yield Notice("/network_id", "conflicting_fields", "Give either network or network_id, not both.")
+    given = [key for key in ("network", "network_id", "from_job") if body.get(key) is not None]
+    if not given:
+        yield Notice("/network", "missing_field", "network, network_id or from_job is required.")
+    elif len(given) > 1:
+        yield Notice(f"/{given[-1]}", "conflicting_fields", f"Give either {given[0]} or {given[-1]}, not both.")
     name = body.get("name")
     if isinstance(name, str) and not 0 < len(name) <= LONGEST_NAME:
         yield Notice("/name", "out_of_range", f"name must have from 1 to {LONGEST_NAME} characters, not {len(name)}.")

@@ -50,6 +50,11 @@ class SolvedState:
     added_loads: list[Row] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)  # they go with the solved network
 
+    @property
+    def has_voltages(self) -> bool:
+        """Whether it is the state of an AC calculation."""
+        return any((change.table, change.field) == ("buses", "vm_pu") for change in self.changes)
+
     def solved_network(self) -> Network:
         rows: defaultdict[str, defaultdict[int, Row]] = defaultdict(lambda: defaultdict(dict))
         for change in self.changes:

@@ -51,5 +51,6 @@ def test_the_scada_loop_names_each_meter_that_it_spoiled_and_no_other(service):
     scans = [line.partition("(spoiled ") for line in outcome.stdout.splitlines()]
     assert [bool(spoiled) for *_, spoiled in scans] == [False, False, True] * 3
     for estimate, _, spoiled in scans:
+        assert " outages insecure" in estimate
         doubted = [words.strip().partition(" ")[2] for words in estimate.split(";")[1:]]
         assert spoiled.removesuffix(")") in doubted if spoiled else not doubted

@@ -51,6 +51,11 @@ class Report:
             at = at[~np.isin(elements.part[at], ("shunt", "impedance"))]
             self.name_rows(name, elements.row[at], ids[at])
 
+    def keep_ids(self) -> None:
+        """Note that every row is in the file under its own id."""
+        for name, size in self._network.sizes.items():
+            self.name_rows(name, np.arange(size), self._network[name].ids)
+
     def finish(self, held: Mapping[str, str]) -> None:
         """Warn of all that is not in the file. `held` has by table the fields that it holds beyond the equivalent's."""
         if self._network.time_series:

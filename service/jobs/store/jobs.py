@@ -19,8 +19,6 @@ from gridsolve.service.jobs.store.packing import digest_of, with_arrays
 from gridsolve.service.jobs.store.records import Idempotency, Job, Submission
 from gridsolve.service.settings import MEGABYTE, Settings
 
-# A number in a compressed result. Room for a result is reserved when its job is accepted.
-BYTES_PER_RESULT_VALUE = 10
 # A long poll blocks in Redis for this long at a time, then looks whether it should give up.
 _WAIT_SLICE_S = 1.0
 # Its first slice is just long enough for a small job, which is then read only once.
@@ -81,6 +79,8 @@ class JobStore:
                 raise KeyReused
             case b"network_gone":
                 raise NetworkGone
+            case b"job_gone":
+                raise JobGone
             case b"queue_full":
                 raise LimitReached("max_queued_jobs")
             case b"storage_full":
@@ -90,11 +90,11 @@ class JobStore:
     def _header(self, submission: Submission) -> dict[str, Any]:
         return {
             "calculation": submission.calculation,
-            "digest": submission.network.digest,
+            **submission.plan(),
             "network_id": submission.network_id or "",
-            "parts": submission.parts,
-            "sequential": "yes" if submission.sequential else "",
-            "size": "small" if submission.is_small else "long",
+            "from_job": submission.from_job or "",
+            "stage": "waiting" if submission.is_waiting else "",
+            "origin_network_id": submission.origin_network_id or "",
             "name": submission.name or "",
             "name_key": digest_of(submission.name.encode()) if submission.name else "",
             "meta": "" if submission.meta is None else orjson.dumps(submission.meta).decode(),
@@ -104,8 +104,6 @@ class JobStore:
             "callback_on": submission.callback_on or "",
             "callback": "pending" if submission.callback_url else "",
             "array_bytes": len(submission.request.arrays),
-            "network_bytes": submission.network.json_bytes,
-            "reserved_bytes": submission.result_values * BYTES_PER_RESULT_VALUE,
             "timeout_s": f"{self._settings.job_timeout_s:g}",
             "ttl_s": self._settings.result_ttl_s,
             "max_result_values": self._settings.max_result_values,
@@ -147,6 +145,18 @@ class JobStore:
         if request and with_profiles:
             request = with_arrays(request, partial(read_arrays, self._ledger, job_id))
         return request, digest.decode()
+
+    def handover(self, job_id: str) -> bytes | None:
+        """What a job that has succeeded keeps for its solved network, if it has one."""
+        status, handover = self._redis.hmget(key("job", job_id), "status", "handover")
+        if status is None:
+            raise JobGone
+        return handover
+
+    def origin_network_id(self, job_id: str) -> str | None:
+        """The stored network that a job ran on, or that the first job of its chain did."""
+        found = self._redis.hmget(key("job", job_id), "network_id", "origin_network_id")
+        return next((each.decode() for each in found if each), None)
 
     def wait(self, owner: str, job_id: str, wait_s: float, give_up: Callable[[], bool]) -> Job | None:
         """The job as soon as it has ended, or as it was last seen after `wait_s`."""

@@ -33,11 +33,14 @@ TIME_FIELDS = ("created_at", "started_at", "ended_at", "expires_at")
 # The fields of a record that tell its owner of the job.
 SHOWN_FIELDS = (
     *("owner", "calculation", "status", "name", "meta", "network_id", "parts", "parts_done", "progress"),
-    *("error", "changes", "stale_after_s", "callback", "callback_url", *TIME_FIELDS),
+    *("from_job", "error", "changes", "stale_after_s", "callback", "callback_url", *TIME_FIELDS),
 )
 
 # Each file may use what those before it define.
-_FILES = ("accounts", "queues", "changes", "callbacks", "records", "clients", "workers", "supervisors", "migration")
+_FILES = (
+    *("accounts", "queues", "changes", "callbacks", "records", "followers", "ending"),
+    *("clients", "workers", "supervisors", "migration"),
+)
 # A full Redis refuses the scripts without a flag. All others finish or free what it already has, and must go on.
 _FLAGS = {"submit": "", "add_network": "", "probe": "", "find_network": " flags=no-writes"}
 

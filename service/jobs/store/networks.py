@@ -49,13 +49,17 @@ class NetworkStore:
         facts: dict[str, Any],
         alias: str | None = None,
         import_warnings: Sequence[Notice] = (),
+        files: bytes | None = None,
     ) -> dict[str, Any]:
-        """Store a checked network. Returns its description: the `facts`, with an id, a time and the alias."""
+        """Store a checked network. Returns its description: the `facts`, with an id, a time and the alias.
+
+        `files` are those of a CGMES model, which count as stored bytes too.
+        """
         network_id = new_id()
         description = {"id": network_id, "created_at": datetime.now(UTC), **facts}
         encoded = orjson.dumps(description | {_IMPORT_WARNINGS: import_warnings}, option=orjson.OPT_UTC_Z)
         stored = (content.digest, content.data, content.json_bytes, encoded)
-        if not self._ledger.run("add_network", owner, network_id, alias or "", *stored, self._max_bytes):
+        if not self._ledger.run("add_network", owner, network_id, alias or "", *stored, self._max_bytes, files or b""):
             raise LimitReached("max_stored_mb")
         return description | {"alias": alias}
 
@@ -69,6 +73,10 @@ class NetworkStore:
         text = self._redis.hget(key("owner", owner, "network", network_id), "description")
         stored = orjson.loads(text).get(_IMPORT_WARNINGS, []) if text else []
         return [Notice(**warning).under("/network") for warning in stored]
+
+    def files(self, owner: str, network_id: str) -> bytes | None:
+        """The files of a network that was uploaded as CGMES."""
+        return self._redis.hget(key("owner", owner, "network", network_id), "files")
 
     def with_current(self, owner: str, id_or_alias: str, action: Callable[[str, str], T]) -> T:
         """Run an action on a network's real id and digest. It raises `NetworkGone` if it finds the network deleted.

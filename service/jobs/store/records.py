@@ -11,6 +11,9 @@ from gridsolve.service.jobs.store.ledger import TIME_FIELDS
 from gridsolve.service.jobs.store.networks import Content
 from gridsolve.service.jobs.store.packing import Packed
 
+# A number in a compressed result. Room for a result is reserved when its job is accepted.
+BYTES_PER_RESULT_VALUE = 10
+
 
 @dataclass(frozen=True)
 class Idempotency:
@@ -38,6 +41,20 @@ class Submission:
     stale_after_s: float | None = None
     callback_url: str | None = None
     callback_on: str | None = None
+    from_job: str | None = None
+    is_waiting: bool = False  # for its `from_job`, so that it has no network yet and has not been checked against one
+    origin_network_id: str | None = None  # the stored network that its chain of jobs began with
+
+    def plan(self) -> dict[str, Any]:
+        """Return how it is to run, under the names that the scripts use."""
+        return {
+            "digest": self.network.digest,
+            "parts": self.parts,
+            "sequential": "yes" if self.sequential else "",
+            "size": "small" if self.is_small else "long",
+            "network_bytes": self.network.json_bytes,
+            "reserved_bytes": self.result_values * BYTES_PER_RESULT_VALUE,
+        }
 
 
 @dataclass(frozen=True)
@@ -51,6 +68,7 @@ class Job:
     name: str | None
     meta: Any
     network_id: str | None
+    from_job: str | None
     callback: str | None
     created_at: datetime
     started_at: datetime | None
@@ -66,7 +84,8 @@ class Job:
         """The job from the `SHOWN_FIELDS` of its record. `now_s` reads the store's clock."""
         status = record["status"].decode()
         texts: dict[str, Any] = {
-            name: record[name].decode() if record[name] else None for name in ("name", "network_id", "callback")
+            name: record[name].decode() if record[name] else None
+            for name in ("name", "network_id", "from_job", "callback")
         }
         times: dict[str, Any] = {
             name: record[name] and datetime.fromtimestamp(float(record[name]), UTC) for name in TIME_FIELDS
@@ -91,7 +110,7 @@ class Job:
 
     def to_document(self) -> dict[str, Any]:
         document = dict(vars(self))
-        for name in ("stale_after_s", "changes", "error"):
+        for name in ("from_job", "stale_after_s", "changes", "error"):
             if document[name] is None:
                 del document[name]
         return document

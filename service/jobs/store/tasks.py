@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import orjson
 
-from gridsolve.service.jobs.store.compression import expanded
+from gridsolve.service.jobs.store.compression import compressed, expanded
 from gridsolve.service.jobs.store.jobs import read_arrays
 from gridsolve.service.jobs.store.ledger import JobGone, Ledger, key
+from gridsolve.service.jobs.store.records import Submission
 from gridsolve.service.jobs.store.results import ResultStore, location_of
 from gridsolve.service.results.contents import Contents
 
@@ -30,6 +31,7 @@ class Task:
     digest: str
     is_named: bool
     predecessor_id: str
+    is_unplanned: bool = False  # it is the first task of a job that has waited for its `from_job`
     max_result_values: int | None = None
     claimed_at: float = field(default_factory=time.monotonic)
     told_s: float = 0.0
@@ -73,9 +75,17 @@ class Success:
     contents: Contents
     data: bytes | bytearray
     alarms: bytes | None = None
+    handover: bytes = b""
 
 
-Outcome = Part | Failure | Success
+@dataclass(frozen=True)
+class Plan:
+    """The outcome of an unplanned task: its job as it would have been submitted, had its network been known."""
+
+    submission: Submission
+
+
+Outcome = Part | Failure | Success | Plan
 
 
 def _present(stored: bytes | None) -> bytes:
@@ -106,6 +116,11 @@ class Tasks:
     def request_json(self, task: Task) -> bytes:
         return _present(self._redis.hget(key("job", task.job_id), "request"))
 
+    def first_job(self, task: Task) -> tuple[bytes, bytes]:
+        """For an unplanned task: the request and the handover of its `from_job`."""
+        request, handover = self._redis.hmget(key("job", task.job_id), "first_request", "first_handover")
+        return _present(request), handover
+
     def arrays(self, task: Task, start: int, stop: int) -> bytes:
         return read_arrays(self._ledger, task.job_id, start, stop)
 
@@ -134,6 +149,9 @@ class Tasks:
                 self._ledger.run("report_part", *lease_and_times, outcome.data)
             case Failure():
                 self._ledger.run("report_failure", *lease_and_times, outcome.error_json)
+            case Plan(submission):
+                documents = compressed(submission.request.outline), submission.network.data
+                self._ledger.run("report_plan", *lease_and_times, orjson.dumps(submission.plan()), *documents)
             case Success():
                 self._ledger.run("report_result", *lease_and_times, *self._result_arguments(task, outcome))
 
@@ -143,6 +161,7 @@ class Tasks:
             arguments += [1, bytes(success.data)]
         else:
             arguments += [self._results.set_slices(location_of(task.job_id, task.attempt), success.data), b""]
+        arguments.append(success.handover)
         if success.alarms is not None:
             arguments.append(success.alarms)
         return arguments

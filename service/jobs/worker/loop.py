@@ -22,7 +22,7 @@ from gridsolve.service.jobs.kernels import Kernels
 from gridsolve.service.jobs.store.diagnosis import describe_outage
 from gridsolve.service.jobs.store.ledger import Ledger
 from gridsolve.service.jobs.store.networks import NetworkStore
-from gridsolve.service.jobs.store.tasks import Failure, Part, Success, Task, Tasks
+from gridsolve.service.jobs.store.tasks import Failure, Part, Plan, Success, Task, Tasks
 from gridsolve.service.jobs.worker.runner import Runner, compute
 from gridsolve.service.jobs.worker.watchdog import Interrupted, Watchdog
 from gridsolve.service.settings import MEGABYTE, Settings
@@ -34,7 +34,7 @@ T = TypeVar("T")
 _IDLE_S = 1
 _RETRY_S = 0.2
 _REGISTRATION_S = 10
-_OUTCOME_NAMES = {Part: "part", Failure: "failed", Success: "succeeded"}
+_OUTCOME_NAMES = {Part: "part", Plan: "plan", Failure: "failed", Success: "succeeded"}
 
 
 class Worker(SimpleWorker):
@@ -91,7 +91,7 @@ class Worker(SimpleWorker):
             with self._watchdog.interruptible():
                 outcome = compute(task, inputs)
             running_s = task.running_s
-            if not isinstance(outcome, Part):
+            if not isinstance(outcome, Part | Plan):
                 self._insist(lambda: self._tasks.let_predecessor_end(task))
             self._insist(lambda: self._tasks.report(task, outcome, running_s))
         finally:
@@ -99,7 +99,7 @@ class Worker(SimpleWorker):
         name = _OUTCOME_NAMES[type(outcome)]
         self._outcomes[name] += 1
         facts = {"job_id": task.job_id, "task": task.number, "outcome": name, "duration_s": round(running_s, 6)}
-        log.log(logging.DEBUG if name == "part" else logging.INFO, "task ended", extra=facts)
+        log.log(logging.DEBUG if name in ("part", "plan") else logging.INFO, "task ended", extra=facts)
 
     def _insist(self, action: Callable[[], T]) -> T | None:
         """Repeat an action until Redis is back. A stopping worker gives up, and its lease hands the task on."""

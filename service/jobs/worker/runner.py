@@ -8,12 +8,14 @@ from typing import Any
 import orjson
 
 from gridsolve.service.jobs.cache import Cache
+from gridsolve.service.jobs.handover import Solution, handover_of
 from gridsolve.service.jobs.store.compression import TooLong, compressed
 from gridsolve.service.jobs.store.ledger import JobGone
 from gridsolve.service.jobs.store.networks import NetworkStore
 from gridsolve.service.jobs.store.packing import pack_part, unpack_part, with_arrays
-from gridsolve.service.jobs.store.tasks import Failure, Outcome, Part, Success, Task, Tasks
+from gridsolve.service.jobs.store.tasks import Failure, Outcome, Part, Plan, Success, Task, Tasks
 from gridsolve.service.jobs.worker.alarms import alarm_lines, alarm_tables
+from gridsolve.service.jobs.worker.following import plan_of
 from gridsolve.service.jobs.worker.result_json import encode
 from gridsolve.service.jobs.worker.result_writer import TooManyValues, write_result
 from gridsolve.service.schemas.request import changed_network
@@ -35,6 +37,7 @@ class Prepared:
     network: Network | bytes
     changed: Network | None = None
     study: Study | None = None
+    planned: tuple[str, Network] | None = None  # the digest and the network that an unplanned task has built
     tasks_done: int = 0
     size_bytes: int = 0
 
@@ -58,6 +61,7 @@ class Inputs:
     job: Prepared
     options: dict[str, Any]
     parts: list[bytes]
+    first_job: tuple[bytes, bytes] | None = None  # for an unplanned task: the request and handover of its `from_job`
 
 
 class Runner:
@@ -72,7 +76,8 @@ class Runner:
             job = self._cache.get(task.job_id) or self._fetch_job(task)
             read = partial(self._tasks.arrays, task)
             options = {} if job.study else with_arrays(job.request, read, job.slice_of(task))["options"]
-            return Inputs(job, options, self._tasks.parts(task, job.parts_needed_by(task)))
+            first_job = self._tasks.first_job(task) if task.is_unplanned else None
+            return Inputs(job, options, self._tasks.parts(task, job.parts_needed_by(task)), first_job)
         except JobGone:
             return None
 
@@ -87,7 +92,10 @@ class Runner:
         if isinstance(job.network, bytes):
             return
         self._cache.put(task.digest, job.network, job.network.memory_bytes)
-        if task.is_merge:
+        if job.planned:
+            digest, network = job.planned
+            self._cache.put(digest, network, network.memory_bytes)
+        elif task.is_merge:
             self._cache.drop(task.job_id)
         elif task.parts > 1:
             job.tasks_done += 1
@@ -100,7 +108,7 @@ class Runner:
 def compute(task: Task, inputs: Inputs) -> Outcome:
     """Touches neither Redis nor the cache, so it may be interrupted anywhere."""
     try:
-        return _solve(task, inputs)
+        return _plan(inputs, *inputs.first_job) if inputs.first_job else _solve(task, inputs)
     except CalculationFailed as error:
         return _failure(error.code, error.detail, diagnostics=error.diagnostics)
     except InvalidInput as error:
@@ -117,11 +125,24 @@ def compute(task: Task, inputs: Inputs) -> Outcome:
         return _failure("internal_error", f"A bug in gridsolve ({type(error).__name__}); see the worker's log.")
 
 
-def _network_of(job: Prepared) -> Network:
+def _plan(inputs: Inputs, first_request: bytes, handover: bytes) -> Plan:
+    """Until it is planned, a job's network is the one that its `from_job` was given."""
+    job = inputs.job
+    solution = Solution.of(_stored_network(job), orjson.loads(first_request), handover)
+    plan, network = plan_of(solution, job.request, inputs.options)
+    job.planned = plan.submission.network.digest, network
+    return plan
+
+
+def _stored_network(job: Prepared) -> Network:
     if isinstance(job.network, bytes):
         job.network = Network.from_document(orjson.loads(job.network))
+    return job.network
+
+
+def _network_of(job: Prepared) -> Network:
     if job.changed is None:
-        job.changed = changed_network(job.network, job.request.get("additions"), job.request["updates"])
+        job.changed = changed_network(_stored_network(job), job.request.get("additions"), job.request["updates"])
     return job.changed
 
 
@@ -156,10 +177,11 @@ def _success(task: Task, request: dict[str, Any], result: Result) -> Success:
     if (asked := request["options"].get("tables")) is not None:
         unasked = set(alarm_tables(request["calculation"], request["options"])).difference(asked)
         result = replace(result, tables={name: table for name, table in result.tables.items() if name not in unasked})
-    of_files = [Notice(**warning) for warning in request.get("warnings", ())]
-    result = replace(result, warnings=[*of_files, *result.warnings])
+    # These are about its files, and those of its `from_job`, whose network may well draw the same ones again.
+    if earlier := dict.fromkeys(Notice(**warning) for warning in request.get("warnings", ())):
+        result = replace(result, warnings=[*earlier, *(each for each in result.warnings if each not in earlier)])
     written = write_result(result, max_values=task.max_result_values, for_trends=task.is_named)
-    return Success(written.contents, written.data, alarms)
+    return Success(written.contents, written.data, alarms, handover_of(result))
 
 
 def _part(found: dict[str, Any]) -> Part:

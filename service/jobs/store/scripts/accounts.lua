@@ -8,6 +8,7 @@
 --   job:ID                    hash    the record, its request, and its error or its result's table of contents
 --   job:ID:arrays             string  the request's arrays, raw, so that a part can read its rows alone
 --   job:ID:tasks              list    the tasks that nobody has claimed
+--   job:ID:followers          zset    the jobs that wait for its solved network (followers.lua)
 --   job:ID:parts              hash    a batch's finished parts
 --   job:ID:result:ATTEMPT:N   string  the Nth slice of the result that one attempt of a worker wrote
 --   job:ID:ended              stream  one entry once it has ended, which wakes long polls
@@ -23,7 +24,7 @@
 --   owner:O:name:HASH:WHAT    hash    by id, the `alarms` and `outcomes` that later jobs compare with (changes.lua)
 --   owner:O:on:ID             zset    ids of the jobs on a stored network
 --   owner:O:key:HASH          string  the job that an idempotency key made
---   owner:O:network:ID        hash    a stored network's description, digest and alias
+--   owner:O:network:ID        hash    a stored network's description, digest, alias and CGMES files
 --   owner:O:networks          zset    their ids
 --   owner:O:aliases           hash    alias to id
 --   owner:O:callbacks         zset    ids, by the time of the next try

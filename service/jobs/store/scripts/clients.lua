@@ -41,6 +41,17 @@ local function record_job(job, request)
   if job.key ~= '' then call('SET', key('owner', job.owner, 'key', job.key), job.id) end
 end
 
+-- The first job may have ended since the API looked.
+local function follow(first, job)
+  if first.active then
+    call('ZADD', key('job', first.id, 'followers'), 0, job.id)
+  elseif has_handover(first) then
+    hand_over(first, job)
+  else
+    fail(job, 'failed', error_after(first))
+  end
+end
+
 -- Returns a verdict and, if that is `accepted`, the id: an earlier job's if the key has been seen.
 -- The arrays are large, so they do not pass through Lua: they were set just before, to expire unless kept here.
 function ledger.submit(header, request, network, ...)
@@ -53,6 +64,13 @@ function ledger.submit(header, request, network, ...)
     return {same and 'accepted' or 'key_reused', earlier}
   end
   if call('STRLEN', arrays) ~= job.array_bytes then return redis.error_reply('ERR the profiles were not kept') end
+  local first = job.stage == 'waiting' and find(job.from_job)
+  if first then
+    job.digest, job.size = first.digest, first.size
+  elseif job.stage == 'waiting' then
+    call('UNLINK', arrays)
+    return {'job_gone', ''}
+  end
   job.bytes = RECORD_BYTES + #request + #job.meta + job.array_bytes + job.network_bytes + job.reserved_bytes
   local refusal = refusal_of(job, network)
   if refusal then
@@ -65,10 +83,14 @@ function ledger.submit(header, request, network, ...)
   charge(job.owner, 'bytes', job.bytes)
   charge(job.owner, 'active', 1)
   record_job(job, request)
-  list_tasks(job)
   describe_to_rq(job, ...)
   join_queue(job)
-  enqueue(job, 'RPUSH')
+  if first then
+    follow(first, find(job.id))
+  else
+    list_tasks(job)
+    enqueue(job, 'RPUSH')
+  end
   return {'accepted', job.id}
 end
 
@@ -93,10 +115,11 @@ local function move_alias(owner, alias, id)
   call('HSET', key('owner', owner, 'network', id), 'alias', alias)
 end
 
-function ledger.add_network(owner, id, alias, digest, data, network_bytes, description, max_bytes)
-  local bytes = RECORD_BYTES + network_bytes + #description
+function ledger.add_network(owner, id, alias, digest, data, network_bytes, description, max_bytes, files)
+  local bytes = RECORD_BYTES + network_bytes + #description + #files
   if usage(owner, 'bytes') + bytes > tonumber(max_bytes) then return 0 end
   call('HSET', key('owner', owner, 'network', id), 'digest', digest, 'description', description, 'bytes', bytes)
+  if files ~= '' then call('HSET', key('owner', owner, 'network', id), 'files', files) end
   call('ZADD', key('owner', owner, 'networks'), 0, id)
   if alias ~= '' then move_alias(owner, alias, id) end
   keep_content(digest, data)
@@ -116,7 +139,7 @@ function ledger.delete_network(owner, id_or_alias)
   if not found then return 0 end
   local id, digest = unpack(found)
   local bytes, alias = unpack(call('HMGET', key('owner', owner, 'network', id), 'bytes', 'alias'))
-  call('DEL', key('owner', owner, 'network', id))
+  call('UNLINK', key('owner', owner, 'network', id))
   call('ZREM', key('owner', owner, 'networks'), id)
   if alias then call('HDEL', key('owner', owner, 'aliases'), alias) end
   release_content(digest)

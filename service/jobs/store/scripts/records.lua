@@ -3,6 +3,7 @@
 local FIELDS = {
   'owner', 'calculation', 'status', 'digest', 'network_id', 'parts', 'bytes', 'spent_s', 'timeout_s', 'ttl_s', 'key',
   'sequential', 'name_key', 'keep_last', 'callback', 'callback_on', 'size', 'max_result_values',
+  'from_job', 'stage', 'origin_network_id',
 }
 -- Long enough for a client that waits for a job to read it.
 local SUPERSEDED_S = 5
@@ -108,53 +109,6 @@ end
 local function describe_to_rq(job, ...)
   call('HSET', RQ_JOB .. job.id, ...)
   call('HSET', RQ_JOB .. job.id, 'origin', queue_name(job))
-end
-
-local function deactivate(job)
-  leave_queue(job)
-  call('ZREM', key('active'), job.id)
-  if job.name_key ~= '' then call('ZREM', named(job, 'active'), job.id) end
-  charge(job.owner, 'active', -1)
-  call('UNLINK', key('job', job.id, 'tasks'), key('job', job.id, 'parts'))
-  -- With what a plain rq worker leaves of an entry that it took.
-  call('UNLINK', RQ_JOB .. job.id, RQ_RESULTS .. job.id)
-  call('ZREM', RQ_FAILED .. queue_name(job), job.id)
-end
-
--- The only way out of `queued` and `running`, so a job ends exactly once. Its result or error is stored already.
-local function finish(job, status, outcome_bytes)
-  local record = key('job', job.id)
-  set_status(job, status, 'ended_at')
-  deactivate(job)
-  local is_news = job.name_key ~= '' and note_changes(job)
-
-  local bytes = RECORD_BYTES + outcome_bytes + call('STRLEN', record .. ':arrays')
-  for _, name in ipairs({'request', 'meta', 'callback_url', 'changes'}) do
-    bytes = bytes + call('HSTRLEN', record, name)
-  end
-  local expires_at = now() + job.ttl_s
-  call('HSET', record, 'bytes', bytes, 'expires_at', expires_at)
-  call('ZADD', key('expiry'), expires_at, job.id)
-  account_for_content(job.owner, job.digest, 1)
-  charge(job.owner, 'bytes', bytes - job.bytes)
-  count_ended(job)
-
-  call('XADD', record .. ':ended', '0-1', 'status', status)
-  if job.callback_on == 'change' and not is_news then
-    call('HSET', record, 'callback', 'skipped')
-  elseif job.callback == 'pending' then
-    schedule_callback(job)
-  end
-  if job.name_key ~= '' then end_under_name(job) end
-end
-
-local function fail(job, status, error_json)
-  call('HSET', key('job', job.id), 'error', error_json)
-  finish(job, status, #error_json)
-end
-
-local function abort(job, status, code, detail)
-  fail(job, status, cjson.encode({code = code, detail = detail}))
 end
 
 -- Makes a task the next of its job. A job that was in no queue goes to the front of its own.

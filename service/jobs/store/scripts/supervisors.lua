@@ -55,7 +55,7 @@ function ledger.requeue(...)
     local has_tasks = call('EXISTS', key('job', id, 'tasks')) == 1
     local is_astray = (has_tasks and not in_queue[id]) or (not has_tasks and not leased[id])
     local job = is_astray and find_active(id)
-    if job then
+    if job and job.stage ~= 'waiting' then
       if not has_tasks then list_tasks(job) end
       describe_to_rq(job, ...)
       enqueue(job, 'LPUSH')

@@ -56,7 +56,7 @@ local function lease_task(job, worker, attempt)
   return {
     job_id = job.id, lease = lease, number = tonumber(task), parts = job.parts, digest = job.digest,
     is_named = job.name_key ~= '', max_result_values = tonumber(job.max_result_values),
-    predecessor_id = recent_predecessor(job),
+    predecessor_id = recent_predecessor(job), is_unplanned = job.stage == 'unplanned',
   }
 end
 
@@ -122,16 +122,20 @@ local function is_a_small_job_waiting(other_than)
   return false
 end
 
+local function resize(job, size)
+  leave_queue(job)
+  job.size = size
+  call('HSET', key('job', job.id), 'size', size)
+  call('HSET', RQ_JOB .. job.id, 'origin', queue_name(job))
+  join_queue(job)
+end
+
 -- For a job that was taken for small and is not. If another small job is waiting, this one moves to the front of
 -- its owner's long queue, where its task starts again. Returns 1 if so.
 function ledger.make_way(lease)
   local job, task = read_lease(lease)
   if not job or not is_a_small_job_waiting(job.id) or call('ZREM', key('leases'), lease) == 0 then return 0 end
-  leave_queue(job)
-  job.size = 'long'
-  call('HSET', key('job', job.id), 'size', job.size)
-  call('HSET', RQ_JOB .. job.id, 'origin', queue_name(job))
-  join_queue(job)
+  resize(job, 'long')
   call('LPUSH', key('job', job.id, 'tasks'), task)
   enqueue(job, 'LPUSH')
   return 1
@@ -163,7 +167,7 @@ local function charge_part(job, part_bytes)
   return true
 end
 
--- A task ends with one of the three reports below. If it ran twice, its first outcome stands.
+-- A task ends with one of the reports below. If it ran twice, its first outcome stands.
 
 function ledger.report_part(lease, running_s, new_s, part)
   local job, task = close_lease(lease, running_s, new_s)
@@ -176,14 +180,41 @@ function ledger.report_part(lease, running_s, new_s, part)
   if done == job.parts or job.sequential ~= '' then offer(job, done) end
 end
 
+-- A follower has its network now. `header` tells how it is to run, with the names that `ledger.submit` takes.
+function ledger.report_plan(lease, running_s, new_s, header, request, network)
+  local job = close_lease(lease, running_s, new_s)
+  if not job or job.stage ~= 'unplanned' then return end
+  local record, plan = key('job', job.id), cjson.decode(header)
+  local bytes = #request + plan.network_bytes + plan.reserved_bytes
+  for _, name in ipairs({'request', 'first_request', 'first_handover'}) do
+    bytes = bytes - call('HSTRLEN', record, name)
+  end
+  if usage(job.owner, 'bytes') + bytes > tonumber(call('HGET', record, 'max_bytes')) then
+    return abort(job, 'failed', 'storage_full', 'The network and the result of this job take more than its key ' ..
+      'may store. Delete jobs or networks, or raise --max-stored-mb (GRIDSOLVE_MAX_STORED_MB).')
+  end
+  charge_job(job, bytes)
+  call('HDEL', record, 'first_request', 'first_handover')
+  call('HSET', record, 'request', request, 'parts', plan.parts, 'sequential', plan.sequential,
+    'reserved_bytes', plan.reserved_bytes)
+  use_content(job, plan.digest, network)
+  set_stage(job, '')
+  resize(job, plan.size)
+  job.parts, job.sequential = plan.parts, plan.sequential
+  call('UNLINK', record .. ':tasks')  -- the task may have been offered again meanwhile
+  list_tasks(job)
+  enqueue(job, 'LPUSH')
+end
+
 function ledger.report_failure(lease, running_s, new_s, error_json)
   local job = close_lease(lease, running_s, new_s)
   if job then fail(job, 'failed', error_json) end
 end
 
 -- A result's slices are set before the report, and expire unless it keeps them. Only a short result comes with the
--- report, as `only_slice`. `alarms` is not given for a job that has none to compare.
-function ledger.report_result(lease, running_s, new_s, contents, slice_count, only_slice, alarms)
+-- report, as `only_slice`. `handover` is empty without a solved network, and
+-- `alarms` is not given for a job that has none to compare.
+function ledger.report_result(lease, running_s, new_s, contents, slice_count, only_slice, handover, alarms)
   local id = string.match(lease, '%S+')
   local job, task, _, attempt = close_lease(lease, running_s, new_s)
   local slices = slice_keys(id, attempt, slice_count)
@@ -203,6 +234,7 @@ function ledger.report_result(lease, running_s, new_s, contents, slice_count, on
     bytes = bytes + call('STRLEN', slice)
   end
   call('HSET', key('job', id), 'contents', contents, 'attempt', attempt, 'slice_count', slice_count)
+  if handover ~= '' then call('HSET', key('job', id), 'handover', handover) end
   job.alarms = alarms
   finish(job, 'succeeded', bytes)
 end
