@@ -18,6 +18,7 @@ from gridsolve.solver.elements.dc_link import (
 )
 from gridsolve.solver.elements.injections import (
     holds_voltage,
+    is_compensator,
     power_mva,
     regulated_buses,
     set_voltage_pu,
@@ -110,10 +111,7 @@ class Injections:
 
         limits_pu = reactive_limits_pu(network, self._grid.roles, self._vm_pu + 0j)
         low, high = (np.where(np.isinf(each[:count]), np.nan, each[:count] * network.base_mva) for each in limits_pu)
-        given = generators.stacked("q_{}_mvar", ("min", "max"))
-        is_scaled = ~np.isclose(np.stack([low, high], axis=1), given, equal_nan=True).all(axis=1)
-        reason = f"The reactive limits of a compensator are fixed, {_FIXED}"
-        self._differs(generators, is_scaled | generators["svc"], reason)
+        self._differs(generators, is_compensator(generators), f"A compensator's reactive limits are fixed, {_FIXED}")
         if count and (flow := self._stored_flow):
             power.imag[holds] = flow.injection("generators").imag[holds] * network.base_mva
         power.imag[holds] = np.fmin(np.fmax(power.imag, low), high)[holds]
@@ -153,7 +151,11 @@ class Injections:
 
     def _share_by_range(self) -> Array:
         """Tell which generators hold a bus together with others elsewhere, by a rule that no file can express."""
-        return holding_together(self._grid.roles)[: len(self._network["generators"])]
+        roles, generators = self._grid.roles, self._network["generators"]
+        has_share = np.pad(generators.given("q_share"), (0, len(roles.holds) - len(generators)))
+        return (holding_together(roles) & np.isin(roles.target, roles.target[roles.holds & ~has_share]))[
+            : len(generators)
+        ]
 
     def loads(self, name: str, follows_voltage: Array | bool) -> Loads:
         """Return the loads or motors. Those that `follows_voltage` marks keep their dependence on the voltage."""

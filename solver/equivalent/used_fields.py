@@ -14,8 +14,8 @@ _WINDINGS = f"hv_bus lv_bus hv_closed lv_closed vn_hv_kv vn_lv_kv p0_kw i0_perce
 _USED = {
     "buses": "vn_kv vm_pu vm_kv va_deg",
     "sources": "bus vm_pu vm_kv va_deg vm_kv_abc va_deg_abc behind_impedance p_mw q_min_mvar q_max_mvar",
-    "generators": f"{_POWER} vm_pu vm_kv q_min_mvar q_max_mvar regulated_bus svc slack {' '.join(INVERTER_FUNCTIONS)}"
-    " q_direction q_by_headroom priority",
+    "generators": f"{_POWER} vm_pu vm_kv q_min_mvar q_max_mvar regulated_bus svc statcom slack"
+    f" {' '.join(INVERTER_FUNCTIONS)} q_direction q_by_headroom priority",
     "loads": f"{_POWER} vn_kv",
     "motors": "bus pn_mw cos_phi efficiency_percent loading_percent",
     "shunts": "bus p_mw q_mvar p_mw_abc q_mvar_abc step q_mvar_steps",

@@ -11,13 +11,13 @@ from gridsolve.service.formats.writing.case import Case
 from gridsolve.service.formats.writing.numbering import labelled
 from gridsolve.service.formats.writing.report import Report
 from gridsolve.solver import Network
-from gridsolve.solver.equivalent import Abilities
+from gridsolve.solver.equivalent import Abilities, Array
 
 _TAPPED = "name ratings tap_min tap_max"
 _HELD = {
     "buses": "name vm_min_pu vm_max_pu emergency_vm_min_pu emergency_vm_max_pu area zone",
     "sources": "p_min_mw p_max_mw",
-    "generators": "p_min_mw p_max_mw sn_mva",
+    "generators": "p_min_mw p_max_mw sn_mva q_share",
     "shunts": "step_min step_max",
     "lines": "name max_i_ka ratings",
     "branches": f"max_mva {_TAPPED}",
@@ -125,8 +125,19 @@ def _add_generators(case: Case, raw: RawText) -> None:
         "IREG": np.where((held_bus >= 0) & (held_bus != machines.bus), case.numbers[held_bus], 0),
         "MBASE": np.nan_to_num(machines.field(network, "sn_mva"), nan=network.base_mva),
         "STAT": machines.in_service,
+        "RMPCT": _plant_shares_percent(case),
         "PT": np.nan_to_num(high_mw, nan=NO_LIMIT),
         "PB": np.nan_to_num(low_mw, nan=-NO_LIMIT),
     }
     raw.add("generator", columns)
     case.report.name(machines, [f"{number}:{label}" for number, label in zip(numbers.tolist(), labels, strict=True)])
+
+
+def _plant_shares_percent(case: Case) -> Array:
+    """Return for each machine its bus's part of the reactive power of all that hold the same voltage."""
+    machines = case.machines
+    share = np.nan_to_num(machines.field(case.network, "q_share")) * (machines.in_service & (machines.held_bus >= 0))
+    held_bus = np.maximum(machines.held_bus, 0)
+    of_plant = np.bincount(machines.bus, share)[machines.bus]
+    of_all = np.bincount(held_bus, share)[held_bus]
+    return np.divide(100 * of_plant, of_all, out=np.full(len(machines), 100.0), where=share > 0)

@@ -99,6 +99,15 @@ def test_the_files_controls_end_where_ours_do(format, seed):
     assert theirs.tables["buses"]["vm_pu"][:count] == pytest.approx(ours.tables["buses"]["vm_pu"], abs=1e-7)
 
 
+def test_raw_keeps_remote_control_with_its_shares():
+    grid = operated_grid(0)
+    grid["generators"][0]["q_share"], grid["generators"][1]["q_share"] = 3, 1
+    written = Written(grid, "psse")
+    machines = [written.row("generators", each) for each in ("GH1", "GH3")]
+    assert {each["regulated_bus"] for each in machines} == {written.file_ids["buses", "H2"]}
+    assert [each["q_share"] for each in machines] == pytest.approx([75, 25])
+
+
 @pytest.mark.parametrize("format", SOLVABLE)
 def test_ratings_and_limits(format):
     grid = plain_feeder(transformers=[transformer("C", "D", "Dyn5", 0.63, (20, 0.4), 4)])
