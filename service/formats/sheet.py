@@ -31,7 +31,7 @@ _DATE_AT_MIDNIGHT = re.compile(r"(.*\d)[ T]00?:00(:00)?")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
 _MOST_FOOTER_LINES = 5
 # Short rows are filled up to the header's width, by at most so many cells and so many more for each that is there.
-_FREE_PADDING = 2_000_000
+_FREE_PADDING = 1_000_000
 _PADDING_PER_CELL = 8
 _MOST_PADDING = 32_000_000
 _TRUTH = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
@@ -81,10 +81,12 @@ class Sheet:
             return shifted(self.number(cell[:-1].rstrip()), exponent_for("%", field))
         return shifted(self.number(cell), exponent) if exponent else self.number(cell)
 
-    def reading(self, cell: str, field: str = "value") -> float | str:
+    def reading(self, cell: str) -> float | str:
         """Read a meter's value. What is no number stays text, unless the file's numbers as a whole are in doubt."""
+        if not cell:
+            return cell
         try:
-            return self.quantity(cell, field)
+            return self.quantity(cell, "value")
         except DoubtfulNumberError:
             raise
         except ValueError:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gridsolve.service.formats.draft import Draft, Row
 
 # Real tap changers have a few dozen positions. A wider range stands for "no limit", and is not written out.
-MOST_POSITIONS = 1000
+_MOST_POSITIONS = 200
 
 
 class TapPosition(NamedTuple):
@@ -20,7 +20,7 @@ class TapPosition(NamedTuple):
 
 def positions_between(low: float, high: float, present: float) -> list[float]:
     """Return the positions in whole steps from `low` to `high`, and the present one; only that if they are too many."""
-    if high - low > MOST_POSITIONS:
+    if high - low > _MOST_POSITIONS:
         return [present]
     return sorted({low + step for step in range(math.floor(high - low) + 1)} | {high, present})
 

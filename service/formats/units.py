@@ -1,7 +1,11 @@
 """Units as people write them in a table's header, and their conversion to the unit in a field's name."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+from numpy.typing import NDArray
+
+Numbers = TypeVar("Numbers", float, NDArray[Any])
 
 
 class Unit(NamedTuple):
@@ -85,7 +89,7 @@ def exponent_for(unit: str, field: str) -> int:
     raise ValueError(reason)
 
 
-def shifted(number: float, exponent: int) -> float:
+def shifted(number: Numbers, exponent: int) -> Numbers:
     """Return number·10^exponent. A negative power is no exact float, so that case divides."""
     return number * 10**exponent if exponent >= 0 else number / 10**-exponent
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from gridsolve.service.schemas.columns import unquoted
 from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.service.schemas.long_lists import long_lists_in_types
 from gridsolve.service.schemas.long_texts import long_texts_in_network
 from gridsolve.service.schemas.statuses import with_flags_as_numbers
 from gridsolve.solver import NETWORK_FORMAT, Field, InvalidInput, Network, Notice
@@ -56,6 +57,8 @@ def _tidy_rows(document: dict[str, Any], faults: list[Notice]) -> dict[str, Noti
 
 
 def _faults_or_network(document: Any) -> list[Notice] | Network:
+    if too_long := list(long_lists_in_types(document)):
+        raise InvalidInput(too_long)
     try:
         return Network.from_document(document)
     except InvalidInput as refusal:

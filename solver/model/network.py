@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
+from itertools import islice
 from operator import attrgetter
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
@@ -39,6 +40,8 @@ _ORDERINGS_KEPT = 4
 # The keys under which a network's caches note that it comes from an outage, and how large they were last found to be.
 _ORIGIN = "origin"
 _MEASURED = "measured"
+# An empty row breaks a dozen rules, so a small document could otherwise have millions of errors.
+_MOST_ERRORS_OF_A_TABLE = 20_000
 
 
 def _position(notice: Notice) -> tuple[int, int]:
@@ -60,7 +63,8 @@ def _rows(document: Any, name: str) -> list[Any]:
 
 def _rule_faults(tables: Mapping[str, Table], names: Iterable[str]) -> list[Notice]:
     with np.errstate(all="ignore"):
-        found = [fault for name in names if len(tables[name]) for fault in table_faults(tables[name], tables)]
+        by_table = (table_faults(tables[name], tables) for name in names if len(tables[name]))
+        found = [error for errors in by_table for error in islice(errors, _MOST_ERRORS_OF_A_TABLE)]
     return list({(fault.pointer, fault.code): fault for fault in found}.values())
 
 

@@ -21,6 +21,9 @@ from gridsolve.solver.model.values import (
     within_bounds,
 )
 
+# Finding the nearest known field is slow, so it is done for this many unknown ones.
+_MOST_SUGGESTIONS = 100
+
 
 def _number_column(field: Field, values: list[Any], types: set[type]) -> Array | None:
     """Return the values as an array, or None if any does not fit the field."""
@@ -67,6 +70,29 @@ def _are_plain_lists(field: Field, values: list[Any]) -> bool:
     )
 
 
+def _lists_of_records(field: Field, values: list[Any]) -> list[Any] | None:
+    """Return lists such as tap tables with their defaults filled in, or None unless all entries plainly fit."""
+    assert field.item is not None
+    members = field.item.fields
+    lists = [value for value in values if value is not None]
+    entries = list(chain.from_iterable(lists))
+    if not set(map(type, entries)) <= {dict}:
+        return None
+    keys = set().union(*entries) | {key for key, member in members.items() if member.required}
+    lengths_fit = all(field.min_length <= size <= (field.max_length or size) for size in set(map(len, lists)))
+    if not lengths_fit or not keys <= members.keys():
+        return None
+    for key in keys:
+        # A value that the slow way would convert or replace, such as a whole number or a null, is left to it.
+        member = members[key]
+        column = [entry.get(key) for entry in entries if key in entry or member.required]
+        is_kept_as_given = member.kind in ("number", "text", "choice") or is_triple(member)
+        if not is_kept_as_given or None in column or _quick_column(member, column) is None:
+            return None
+    defaults = {key: member.default for key, member in members.items()}
+    return [None if value is None else [defaults | entry for entry in value] for value in values]
+
+
 def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
     """Return the column if every value plainly fits, else None."""
     types = set(map(type, values))
@@ -84,6 +110,8 @@ def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
         return values if plain_text and set(values) <= {None, *field.choices} else None
     if field.kind in ("id", "text"):
         return values if plain_text and (field.kind == "text" or "" not in values) else None
+    if field.item is not None and field.item.kind == "record":
+        return _lists_of_records(field, values) if types <= {list, NoneType} else None
     fits = field.kind == "any" or _are_plain_lists(field, [value for value in values if value is not None])
     return values if fits else None
 
@@ -161,12 +189,17 @@ class RowReader:
         return ids
 
     def columns(self) -> dict[str, Array]:
-        for key in sorted(self.keys - self.fields.keys(), key=str):
-            fault = unknown_field(key, self.fields, "")
-            for index, row in enumerate(self.rows):
-                if key in row:
-                    self.report(index, fault)
+        if not self.keys <= self.fields.keys():
+            self._report_unknown_fields()
         return {key: self.column(key) for key in self.fields if key in self.keys and key != "id"}
+
+    def _report_unknown_fields(self) -> None:
+        errors: dict[Any, Notice] = {}
+        for index, row in enumerate(self.rows):
+            for key in sorted(row.keys() - self.fields.keys(), key=str):
+                if key not in errors:
+                    errors[key] = unknown_field(key, self.fields if len(errors) < _MOST_SUGGESTIONS else (), "")
+                self.report(index, errors[key])
 
     def rows_in(self, table: Table) -> list[int]:
         """Return, for partial rows, the row of `table` that each one names, or -1."""

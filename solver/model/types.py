@@ -24,6 +24,7 @@ Row = Mapping[str, Any]
 _OWN_KEYS = ("id", "type", "name", "meta")
 # Finding the nearest name is slow, so it is done for this many unknown ones.
 _MOST_SUGGESTIONS = 20
+_MOST_COMPARISONS = 5000
 
 
 def standard_types() -> dict[str, list[dict[str, Any]]]:
@@ -217,5 +218,6 @@ def _unknown_types(table: Table, rows: list[int], known: Mapping[str, Any]) -> I
         if (type_id := table["type"][row]) not in known:
             if type_id not in words:
                 among = f"the types of {table.name}"
-                words[type_id] = _unknown(type_id, known, among, len(words) < _MOST_SUGGESTIONS)
+                suggest = len(words) < _MOST_SUGGESTIONS and len(words) * len(known) < _MOST_COMPARISONS
+                words[type_id] = _unknown(type_id, known, among, suggest)
             yield table.notice(row, "type", "unknown_reference", words[type_id])

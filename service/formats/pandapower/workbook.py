@@ -37,9 +37,9 @@ def read_members(upload: Upload) -> dict[str, Any]:
 
 
 def _frame(page: Page, upload: Upload) -> dict[str, list[Any]]:
-    header, *rows = page.lines or [None]
-    if header is None or not rows:
+    if len(page.lines) < 2:
         return {"columns": [], "index": [], "data": []}
+    header, *rows = page.lines
     columns = [str(name) for name in header.cells[1:]]
     filled = sum(len(row.cells) for row in rows)
     check_density(len(rows) * len(columns), filled, f"{page.place(header)} has {len(columns)} columns")

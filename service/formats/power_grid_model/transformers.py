@@ -37,6 +37,7 @@ class _Taps:
 
     def __init__(self, record: Record) -> None:
         self._record = record
+        self._given: dict[str, tuple[float, dict[str, float]]] = {}  # by field: at neutral, and at each end
         neutral = record.whole("tap_nom", 0)
         self._ends = {end: record.whole(f"tap_{end}") - neutral for end in ("min", "max")}
         self._low, self._high = sorted(self._ends.values())
@@ -44,8 +45,10 @@ class _Taps:
 
     def value(self, field: str, position: float) -> float:
         """Return `uk` or `pk` at a position. It runs linearly from the neutral position to each end of the range."""
-        nominal = self._record.number(field)
-        at_ends = {end: self._record.number(f"{field}_{end}", nominal) for end in self._ends}
+        if field not in self._given:
+            nominal = self._record.number(field)
+            self._given[field] = nominal, {end: self._record.number(f"{field}_{end}", nominal) for end in self._ends}
+        nominal, at_ends = self._given[field]
         end = "max" if min(0, self._ends["max"]) <= position <= max(0, self._ends["max"]) else "min"
         return nominal + (at_ends[end] - nominal) * position / self._ends[end] if self._ends[end] else nominal
 
@@ -59,8 +62,10 @@ class _Taps:
             span = {"tap_min": self._low, "tap_max": self._high}
             return {"tap_side": winding.side, "tap_pos": self.position, **span, "tap_step_kv": step_kv}
 
+        rated_kv = _rated_kv(self._record)[winding.name]
+
         def at(position: float) -> TapPosition | None:
-            ratio = 1 + position * step_kv / _rated_kv(self._record)[winding.name]
+            ratio = 1 + position * step_kv / rated_kv
             return TapPosition(ratio, impedances(position)) if ratio > 1e-9 else None
 
         if at(self.position) is None:

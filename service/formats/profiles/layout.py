@@ -8,6 +8,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import NamedTuple
 
 from gridsolve.service.formats.errors import invalid, quote, unreadable
@@ -97,7 +98,8 @@ def find_layout(page: Page, target: Target) -> Layout:
     names = sheet.header.cells
     long = long_columns(names, target)
     unassigned = [index for index in range(len(names)) if not long or index not in long]
-    labels = [index for index in unassigned if _holds_labels(sheet, index)]
+    unnamed_in_front = len(list(takewhile(INDEX_HEADER.fullmatch, names)))
+    labels = [index for index in unassigned if _holds_labels(sheet, index, is_in_front=index < unnamed_in_front)]
     unassigned = sorted(set(unassigned).difference(labels))
     if long and not labels:
         raise invalid("invalid_profile", "A table of ids and values needs a column named time or step.")
@@ -149,14 +151,13 @@ def _counts_rows(sheet: Sheet, index: int) -> bool:
     return bool(INDEX_HEADER.fullmatch(sheet.header.cells[index])) and all(map(str.isdigit, sheet.column(index)))
 
 
-def _holds_labels(sheet: Sheet, index: int) -> bool:
+def _holds_labels(sheet: Sheet, index: int, is_in_front: bool) -> bool:
     """Judge by the column's name or its dates, so that a column of mistyped values is never taken for labels."""
     name = sheet.header.cells[index]
     cells = (row.cells[index] for row in sheet.rows)
     if _LABEL_HEADER.fullmatch(name):
         return True
     if INDEX_HEADER.fullmatch(name):
-        is_in_front = all(INDEX_HEADER.fullmatch(sheet.header.cells[left]) for left in reversed(range(index)))
         return is_in_front and all(cell.isdigit() or DATE_OR_TIME.search(cell) for cell in cells)
     if _CALENDAR_HEADER.fullmatch(name):
         return all(cell.isalnum() or DATE_OR_TIME.search(cell) for cell in cells)

@@ -90,8 +90,8 @@ class Survey:
         return self.text_bytes > own_bytes + _FREE_TEXT_BYTES + _TEXT_BYTES_PER_VALUE * self.value_count
 
     def _check_size(self) -> None:
-        lists = (self._shared.text_lengths, self.links, self.merged, self.percent_cells)
-        self._limits.check_values(max(self.height * self.width, *map(len, lists)), "cells")
+        listed = max(len(self._shared.text_lengths), len(self.links), len(self.merged), len(self.percent_cells))
+        self._limits.check_values(max(self.height * self.width, listed), "cells")
         self._limits.check_bytes(self.text_bytes)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
