@@ -12,6 +12,7 @@ from gridsolve.service.api.shares import Shares
 from gridsolve.service.formats import Limits
 from gridsolve.service.jobs.cache import Cache
 from gridsolve.service.jobs.store.disk import ROOM_TO_ACCEPT_BYTES, require_room
+from gridsolve.service.jobs.store.history import History
 from gridsolve.service.jobs.store.jobs import JobStore
 from gridsolve.service.jobs.store.ledger import Ledger
 from gridsolve.service.jobs.store.networks import NetworkStore
@@ -30,6 +31,7 @@ class Backend:
         self.jobs = JobStore(self.ledger, settings)
         self.networks = NetworkStore(self.ledger, settings)
         self.results = ResultStore(self.ledger)
+        self.history = History(self.ledger, self.results)
         self.cache = Cache(settings.cache_mb * MEGABYTE)
         self.wait_slots = Shares(settings.max_waits, len(settings.api_keys))
         self.conversion_slots = Shares(_RESULTS_CONVERTED_AT_ONCE, len(settings.api_keys))

@@ -4,6 +4,7 @@ from flask import Response
 from rq.suspension import is_suspended
 
 from gridsolve.service.api.backend import backend
+from gridsolve.service.api.gauges import PROMETHEUS_TYPE
 from gridsolve.service.api.responses import Problem, json_response
 from gridsolve.service.api.routing import Blueprint
 from gridsolve.service.api.telemetry import render_metrics
@@ -46,4 +47,4 @@ def get_readiness() -> Response:
 @blueprint.alt_response(200, schema={"type": "string"}, content_type="text/plain")
 def get_metrics() -> Response:
     """Metrics for Prometheus"""
-    return Response(render_metrics(), content_type="text/plain; version=0.0.4; charset=utf-8")
+    return Response(render_metrics(), content_type=PROMETHEUS_TYPE)

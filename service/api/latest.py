@@ -30,7 +30,7 @@ def get_latest_job(name: str, after: str, wait: float, max_age_s: float | None =
     )
 
 
-@result_routes(blueprint, "/<text:name>/result", "get_latest_result", LatestQuery, 404, 409, 429)
+@result_routes(blueprint, "/<text:name>/result", "get_latest_result", LatestQuery, 404, 409, 429, gauges=True)
 def _latest_with_result(name: str, after: str, wait: float, max_age_s: float | None = None) -> Job | None:
     """Read the result of the latest job of this name, unless that failed or is stale"""
     return _latest(name, after, wait, max_age_s, refuse_stale=True)

@@ -13,7 +13,7 @@ from flask import Flask
 from flask_smorest import Api
 from marshmallow import Schema
 
-from gridsolve.service.api import examples, health, jobs, latest, networks, types
+from gridsolve.service.api import examples, health, history, jobs, latest, networks, types
 from gridsolve.service.api.routing import TextConverter
 from gridsolve.service.schemas import field_to_json_schema
 from gridsolve.service.schemas.http import JOB_SCHEMAS, ProblemSchema
@@ -23,6 +23,7 @@ from gridsolve.service.schemas.results import RESULT_SCHEMAS
 BLUEPRINTS = (
     jobs.blueprint,
     latest.blueprint,
+    history.blueprint,
     networks.blueprint,
     types.blueprint,
     examples.blueprint,

@@ -10,6 +10,7 @@ import orjson
 from flask import Response
 
 from gridsolve.service.api.backend import backend
+from gridsolve.service.api.gauges import PROMETHEUS_TYPE, table_gauges
 from gridsolve.service.api.responses import Problem, download, encode, invalid_parameter, json_response
 from gridsolve.service.formats import (
     PARQUET_TYPE,
@@ -22,10 +23,11 @@ from gridsolve.service.formats import (
     write_result_workbook,
     write_series_parquet,
 )
+from gridsolve.service.formats.tables import header_of
 from gridsolve.service.jobs.store.ledger import JobGone
 from gridsolve.service.jobs.store.records import Job
 from gridsolve.service.results import Elements, Selection, StoredResult
-from gridsolve.service.results.selection import declared_columns, split_entries
+from gridsolve.service.results.selection import checked_fields, declared_columns, split_entries
 from gridsolve.service.results.stored import Row
 from gridsolve.solver import Field
 
@@ -104,6 +106,8 @@ def converted(job: Job, result: StoredResult, form: ResultForm) -> Response:
         return download(_csv(part, form.table), "text/csv", f"{form.table}-{job.id}.csv")
     if form.format == "parquet" and form.table:
         return download(_parquet(part, form.table), PARQUET_TYPE, f"{form.table}-{job.id}.parquet")
+    if form.format == "prometheus":
+        return Response(_gauges(job, result, form), content_type=PROMETHEUS_TYPE)
     if form.format == "xlsx":
         return download(_workbook(part), WORKBOOK_TYPE, f"{job.id}.xlsx")
     document: dict[str, object] = {}
@@ -133,7 +137,7 @@ def json_columns(row_chunks: Iterable[list[Row]]) -> dict[str, orjson.Fragment]:
 def _csv(part: ChosenPart, table: str) -> bytes:
     if table == "series":
         return write_csv({"series": part.member(table), "steps": part.time_steps()}, table, part.job.calculation)
-    return write_csv_chunks(part.row_chunks(table), table, part.job.calculation)
+    return write_csv_chunks(part.row_chunks(table), header_of([], part.job.calculation, table))
 
 
 def _parquet(part: ChosenPart, table: str) -> bytes:
@@ -147,6 +151,17 @@ def _parquet(part: ChosenPart, table: str) -> bytes:
     if part.form.describe and table != "summary":
         columns.setdefault("vn_kv", Field("number"))
     return write_parquet(chunks, columns)
+
+
+def _gauges(job: Job, result: StoredResult, form: ResultForm) -> bytes:
+    """The rows keep all their columns, since some that were not asked for may be labels."""
+    name = job.name or ""
+    text = b"" if form.table == "summary" else table_gauges(name, "summary", result.rows("summary"))
+    if form.table is None:
+        return text
+    fields = checked_fields(form.columns, list(declared_columns(job.calculation, form.table)), form.table)
+    chunks = ChosenPart(job, result, replace(form, columns=[])).row_chunks(form.table)
+    return text + table_gauges(name, form.table, chain.from_iterable(chunks), fields)
 
 
 def _workbook(part: ChosenPart) -> bytes:

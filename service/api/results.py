@@ -9,6 +9,7 @@ from flask import Response, g
 from marshmallow import Schema
 
 from gridsolve.service.api.backend import backend
+from gridsolve.service.api.gauges import age_gauge
 from gridsolve.service.api.responses import Problem, no_content
 from gridsolve.service.api.result_forms import ResultForm, check_form, converted
 from gridsolve.service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
@@ -16,7 +17,7 @@ from gridsolve.service.api.transfer import is_unchanged, not_modified, relayed_j
 from gridsolve.service.formats import PARQUET_TYPE, WORKBOOK_TYPE
 from gridsolve.service.jobs.store.ledger import JobGone
 from gridsolve.service.jobs.store.records import Job
-from gridsolve.service.schemas.http import ResultQuery, SelectionQuery
+from gridsolve.service.schemas.http import LatestResultQuery, ResultQuery, SelectionQuery
 
 _MOST_KEPT_BYTES = 4_000_000
 _KEEP_S = 5
@@ -38,11 +39,12 @@ FindJob = Callable[..., Job | None]
 
 
 def result_routes(
-    blueprint: Blueprint, rule: str, name: str, query: type[Schema], *problems: int
+    blueprint: Blueprint, rule: str, name: str, query: type[Schema], *problems: int, gauges: bool = False
 ) -> Callable[[FindJob], None]:
     """A decorator that makes the routes of a result from a function that finds its job.
 
     Some generated clients read one media type for each route, so each kind of file has a route of its own too.
+    With `gauges` the result can also be read as Prometheus wants it.
     """
 
     def add_route(find_job: FindJob, format: str | None) -> None:
@@ -53,10 +55,15 @@ def result_routes(
 
         view.__name__ = f"{name}_as_{format}" if format else name
         view.__doc__ = f"{find_job.__doc__}, as {format.upper()}" if format else find_job.__doc__
-        answers = {"200": {"description": "The result.", "content": deepcopy(_CONTENT[format])}, "304": NOT_MODIFIED}
+        content: dict[str, Any] = deepcopy(_CONTENT[format])
+        answers = {"200": {"description": "The result.", "content": content}, "304": NOT_MODIFIED}
         if "after" in query().fields:
             answers["204"] = NO_NEWS
-        schema = type("Query", (query, SelectionQuery if format else ResultQuery), {})
+        form_query: type[Schema] = SelectionQuery if format else ResultQuery
+        if gauges and not format:
+            form_query = LatestResultQuery
+            content["text/plain"] = {"schema": {"type": "string"}}
+        schema = type("Query", (form_query, query), {})
         documented = blueprint.query(schema)(blueprint.doc(responses=answers)(view))
         blueprint.get(f"{rule}.{format}" if format else rule)(blueprint.operation(view.__name__, *problems)(documented))
 
@@ -85,7 +92,10 @@ def _result_response(job: Job, form: ResultForm) -> Response:
         cause = job.error["detail"] if job.error else "Wait for it with GET /v1/jobs/{id}?wait=."
         raise Problem(409, "no_result", f"The job {job.id} has no result, as its status is {job.status}. {cause}")
     version = f"{job.id} {form}".encode()
-    if is_unchanged(version):
+    if form.format == "prometheus":  # it has no tag, as it tells the age
+        response = _converted_once(job, form)
+        response.set_data(age_gauge(job.name or "", backend().jobs.age_s(job)) + response.get_data())
+    elif is_unchanged(version):
         response = not_modified(version)
     elif form.is_as_stored:
         response = tagged(_as_stored(job, form), version)

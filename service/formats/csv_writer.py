@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from gridsolve.service.formats.errors import invalid, quote
-from gridsolve.service.formats.tables import Rows, header_of, table_rows
+from gridsolve.service.formats.tables import Rows, flattened, header_of, table_rows
 
 # A spreadsheet would run text that starts so; a negative whole number is harmless.
 _FORMULA = re.compile(r"(?!-[0-9]+\Z)(\s*+[=+\-@]|[\t\r])")
@@ -19,21 +19,21 @@ def write_csv(result: Mapping[str, Any], table: str, calculation: str | None = N
     """`result` is in the rows layout. What does not fit a cell, such as a nested table, is written in it as JSON."""
     if table not in result:
         raise invalid("unknown_table", f"The result has no table {quote(table)}; it has {', '.join(result)}.")
-    return _write([table_rows(result, table)], table, calculation)
+    return _write([table_rows(result, table)], header_of([], calculation, table))
 
 
-def write_csv_chunks(row_chunks: Iterable[Rows], table: str, calculation: str | None = None) -> bytes:
-    """The same for a table that comes a few rows at a time. The first chunk has all the columns."""
-    return _write((table_rows({table: rows}, table) for rows in row_chunks), table, calculation)
+def write_csv_chunks(row_chunks: Iterable[Rows], empty_header: list[str]) -> bytes:
+    """The same for rows that come a few at a time. `empty_header` stands in for the columns of a table without rows."""
+    return _write(([dict(flattened(row)) for row in rows] for rows in row_chunks), empty_header)
 
 
-def _write(flat_chunks: Iterable[Rows], table: str, calculation: str | None) -> bytes:
+def _write(flat_chunks: Iterable[Rows], empty_header: list[str]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     header = None
     for rows in flat_chunks:
         if header is None:
-            header = header_of(rows, calculation, table)
+            header = header_of(rows) if rows else empty_header
             writer.writerow(map(_cell, header))
         writer.writerows([_cell(row.get(name)) for name in header] for row in rows)
     content = text.getvalue()

@@ -17,15 +17,22 @@ from gridsolve.solver import Field
 PARQUET_TYPE = "application/vnd.apache.parquet"
 
 
-def write_parquet(row_chunks: Iterable[Rows], declared: Mapping[str, Field]) -> bytes:
-    """The columns are those of the first row, or all the `declared` ones if there is no row."""
-    from arro3.core import RecordBatchReader, Schema
+def write_parquet(row_chunks: Iterable[Rows], declared: Mapping[str, Field], time_column: str | None = None) -> bytes:
+    """The columns are those of the first row, or all the `declared` ones if there is no row.
+
+    A `time_column` holds ISO 8601 texts, which become timestamps.
+    """
+    from arro3.core import DataType, RecordBatchReader, Schema
+    from arro3.core import Field as ArrowField
     from arro3.io import read_json
 
     chunks = (rows for rows in row_chunks if rows)
     first = next(chunks, [])
     names = first[0] if first else declared
-    schema = Schema([_arrow_field(name, declared.get(name, Field("text"))) for name in names])
+    fields = {name: _arrow_field(name, declared.get(name, Field("text"))) for name in names}
+    if time_column:
+        fields[time_column] = ArrowField(time_column, DataType.timestamp("us", tz="+00:00"))
+    schema = Schema(list(fields.values()))
     # Arrow's reader of JSON lines builds nested columns, which arro3 cannot build from Python's lists.
     batches: list[Any] = []
     for rows in chain([first], chunks):

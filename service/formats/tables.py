@@ -28,7 +28,7 @@ def _declared_columns(calculation: str | None, table: str) -> list[str]:
     return [key for key in declared.item.fields if not key.endswith("_abc")] if declared and declared.item else []
 
 
-def _by_phase(field: str, values: list[Any] | None) -> Iterator[tuple[str, Any]]:
+def by_phase(field: str, values: list[Any] | None) -> Iterator[tuple[str, Any]]:
     phases = ("ab", "bc", "ca") if field.startswith("vll_") else ("a", "b", "c")
     return zip(phases, values or [None] * 3, strict=True)
 
@@ -36,7 +36,7 @@ def _by_phase(field: str, values: list[Any] | None) -> Iterator[tuple[str, Any]]
 def flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for field, value in record.items():
         if field.endswith("_abc"):
-            yield from ((field.removesuffix("abc") + phase, part) for phase, part in _by_phase(field, value))
+            yield from ((field.removesuffix("abc") + phase, part) for phase, part in by_phase(field, value))
         else:
             yield field, value
 
@@ -54,5 +54,5 @@ def series_columns(series: Iterable[dict[str, Any]], time_steps: Rows | None) ->
         if not row["field"].endswith("_abc"):
             yield name, row["values"]
             continue
-        for index, (phase, _) in enumerate(_by_phase(row["field"], None)):
+        for index, (phase, _) in enumerate(by_phase(row["field"], None)):
             yield f"{name}.{phase}", [values and values[index] for values in row["values"]]

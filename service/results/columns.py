@@ -5,15 +5,21 @@ for each. Here a value is eight bytes at a known offset: the columns are float64
 rows' keys and the columns. Jobs on one network have the same index, so a trend reads it only once.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
 
 VALUE_BYTES = 8
-_TYPE_OF_KIND = {"f": float, "i": int, "b": bool}
+
+
+def _number_or_null(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+_TYPE_OF_KIND: dict[str, Callable[[float], Any]] = {"f": _number_or_null, "i": int, "b": bool}
 
 
 class Column(NamedTuple):
@@ -29,7 +35,7 @@ class Column(NamedTuple):
         return start * VALUE_BYTES, stop * VALUE_BYTES
 
     def cells(self, data: bytes, rows: list[int]) -> list[Any]:
-        """These rows of what was read, as JSON has them. NaN stays, and is later written as null."""
+        """These rows of what was read, as JSON has them."""
         values = memoryview(data).cast("d")
         as_type = _TYPE_OF_KIND[self.kind]
         if self.width == 1:
@@ -43,9 +49,6 @@ class ColumnIndex:
         self.key_field: str = index["key_field"]
         self.keys: list[str] = index["keys"]
         self.columns = {name: Column(*column) for name, column in index["columns"].items()}
-        self.rows_of: dict[str, list[int]] = defaultdict(list)
-        for row, key in enumerate(self.keys):
-            self.rows_of[key].append(row)
 
 
 def numeric_columns(table: Mapping[str, Any]) -> dict[str, np.ndarray]:

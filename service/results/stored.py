@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from gridsolve.service.results.blocks import Blocks, Compressor, text_of, uncompressed
-from gridsolve.service.results.contents import Contents, Place
+from gridsolve.service.results.contents import Columns, Contents, Place
 
 Row = dict[str, Any]
 # Gives the bytes of each range, from its start up to its stop, of the result's string.
@@ -97,6 +97,9 @@ class ResultInPieces(StoredResult):
     def attachment(self, name: str) -> bytes | None:
         place = self.contents["attachments"].get(name)
         return text_of(self.pieces([place])[0]) if place else None
+
+    def columns_of(self, table: str) -> Columns | None:
+        return self._members[table].get("columns") if table in self._members else None
 
     def pieces(self, places: Sequence[Place]) -> list[Blocks]:
         """They are all fetched at once, so that an answer cannot break off because its job is removed meanwhile."""

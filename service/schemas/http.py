@@ -1,8 +1,10 @@
 """The shapes of the HTTP API itself: query parameters, jobs, stored networks, lists and problems."""
 
+import re
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from marshmallow import Schema, fields, validate
+from marshmallow import Schema, ValidationError, fields, validate
 
 from gridsolve.service.schemas.results import RESULT_SCHEMAS, NoticeSchema
 from gridsolve.solver import CALCULATIONS
@@ -71,17 +73,55 @@ class SelectionQuery(Schema):
     describe = fields.Boolean(load_default=False, **_doc("Add each element's `name` and buses, and a bus's `vn_kv`."))
 
 
+def _format(description: str, *more_formats: str) -> fields.Field:
+    formats = ("json", "csv", "xlsx", "parquet", *more_formats)
+    return fields.String(load_default="json", validate=validate.OneOf(formats), **_doc(description))
+
+
 class ResultQuery(SelectionQuery):
-    format = fields.String(
-        load_default="json",
-        validate=validate.OneOf(("json", "csv", "xlsx", "parquet")),
-        **_doc("A generated client that reads only JSON here has `result.csv` and its like."),
-    )
+    format = _format("A generated client that reads only JSON here has `result.csv` and its like.")
     layout = fields.String(
         load_default="rows",
         validate=validate.OneOf(("rows", "columns")),
         **_doc("With `columns` each table is an object of lists, which is about half the size."),
     )
+
+
+class LatestResultQuery(ResultQuery):
+    format = _format("`prometheus` gives the age, the summary and the numbers of `table` as gauges.", "prometheus")
+
+
+class Instant(fields.String):
+    """A time in ISO 8601, which is UTC unless it says otherwise, or in Unix milliseconds.
+
+    A count of milliseconds stands for the start of that millisecond, or with `is_end` for its end.
+    """
+
+    def __init__(self, *, is_end: bool = False, **options: Any) -> None:
+        super().__init__(**options)
+        self._is_end = is_end
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        text = value.strip()
+        try:
+            if text.isdecimal():
+                microseconds = int(text) * 1000 + (999 if self._is_end else 0)
+                return datetime.fromtimestamp(0, UTC) + timedelta(microseconds=microseconds)
+            # A plus that was not escaped in the address arrives as a space.
+            time = datetime.fromisoformat(re.sub(r"(:[\d.]+) (?=\d\d(:?\d\d)?$)", r"\1+", text))
+        except (ValueError, OverflowError):
+            raise ValidationError("Not a time such as 2026-01-31T12:00:00Z, or in Unix milliseconds.") from None
+        return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+class HistoryQuery(ResultQuery):
+    table = fields.String(**_doc("The table whose rows are wanted. Without it, each job's summary is one row."))
+    format = _format("The kind of file.")
+    since = Instant(**_doc("Only jobs created then or later: ISO 8601, or Unix milliseconds."))
+    until = Instant(is_end=True, **_doc("Only jobs created then or earlier."))
+
+    class Meta:
+        exclude = ("describe",)
 
 
 class LatestQuery(Schema):
@@ -189,6 +229,12 @@ class JobListSchema(_Page):
 
 class NetworkListSchema(_Page):
     networks = fields.List(fields.Nested(StoredNetworkSummarySchema), **_doc("Newest first.", required=True))
+
+
+class HistorySchema(Schema):
+    rows = fields.Raw(
+        **_doc("A list of rows, oldest first, each with its job's `time` and `job_id`; or their columns.", required=True)
+    )
 
 
 class ExampleSchema(Schema):

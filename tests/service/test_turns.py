@@ -147,7 +147,7 @@ def test_small_jobs_and_long_polls_get_through_while_long_jobs_take_every_worker
 def test_the_worker_for_small_jobs_stops_a_long_one_when_a_small_one_waits(shared):
     blocker = shared.submit(endless_job())
     eventually(lambda: shared.job(blocker)["status"] == "running")
-    never_converges = {"max_iterations": 1_000_000, "tolerance_pu": 1e-300, "method": "fast_decoupled"}
+    never_converges = {"max_iterations": 1_000_000, "tolerance_pu": 1e-29, "method": "fast_decoupled"}
     misjudged = shared.submit(load_flow(ring(1_000), options=never_converges))
     eventually(lambda: shared.job(misjudged)["status"] == "running")
     assert shared.solve(load_flow())

@@ -38,14 +38,14 @@ def _stored(row: Mapping[str, Any]) -> dict[str, Any]:
 
 def write_result_workbook(result: Mapping[str, Any]) -> bytes:
     """`result` is in the rows layout. A table within the rows of `faults` gets a sheet such as `faults.buses`."""
-    sheets: dict[str, Rows] = {"summary": [], "warnings": []}
+    sheets: dict[str, Rows] = {name: [] for name in ("summary", "warnings") if name in result}
     for name, content in result.items():
         if isinstance(content, list):
             sheets |= _with_nested(name, table_rows(result, name))
         elif isinstance(content, dict):
             sheets |= _of_record(name, content)
         else:
-            sheets["summary"] = sheets["summary"] + _by_name({name: content})
+            sheets["summary"] = sheets.get("summary", []) + _by_name({name: content})
     return _write(sheets)
 
 
