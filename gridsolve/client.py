@@ -1,31 +1,35 @@
 """A client of a gridsolve service."""
 
 import codecs
-import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
+from gridsolve.encoding import Document, as_json, split_off_arrays
 from gridsolve.files import File, NetworkFile, is_spread_over_files, read
 from gridsolve.job import Job
 from gridsolve.solver import Network, Result
 from gridsolve.transport import ServiceError, Transport, form, members
 
-_POLL_S, _LONG_POLL_S = 1, 60
+if TYPE_CHECKING:
+    import pandas
 
-Document = Mapping[str, Any]
+_POLL_S = 1
+_LONG_POLL_S = 60
+
 OnProgress = Callable[[float], object]
 
 
 class Client:
-    """A busy or restarting service is tried again for `patience_s`, which never makes a job twice.
+    """The client of one service. One that is busy or restarting is tried again for `patience_s`.
 
-    A fault in the input raises `InvalidInput`, and a job without an answer `CalculationFailed`, as the library does.
-    Anything else that the service refuses raises `ServiceError`.
+    A repeat never makes a job twice. Bad input raises `InvalidInput`, and a job without an answer `CalculationFailed`,
+    as in the library. Anything else that the service refuses raises `ServiceError`.
     """
 
     def __init__(self, url: str, key: str | None = None, *, patience_s: float = 30) -> None:
@@ -44,13 +48,15 @@ class Client:
     ) -> Result:
         """Solve a network on the service. Text is a stored network's id or alias; a file is a `Path`.
 
-        `fields` are the rest of the request, such as `updates`, `additions` or `name`.
+        `fields` are the rest of the request, such as `updates`, `scan` or `name`.
         """
         network = read(network) if isinstance(network, PathLike) else network
         where = {"network_id": network} if isinstance(network, str) else {"network": _document(network)}
         request = {"calculation": calculation, **where, "options": options or {}, **fields}
         result = self.run(request, files=files, on_progress=on_progress).result()
-        of_file = [each.under("/network") for each in network.file_warnings] if isinstance(network, NetworkFile) else []
+        if not isinstance(network, NetworkFile):
+            return result
+        of_file = [each.under("/network") for each in network.file_warnings]
         return replace(result, warnings=[*of_file, *result.warnings])
 
     def run(
@@ -82,10 +88,12 @@ class Client:
 
         `files` are an `outage_list`, a `scan`, and profiles by names such as `loads.p_mw`, in the code page `encoding`.
         """
-        if not files:
-            return self._job(self._http.send("POST", "/v1/jobs", _json(request), wait=wait_s))
+        request, arrays = split_off_arrays(request)
+        if not (files or arrays):
+            return self._job(self._http.send("POST", "/v1/jobs", as_json(request), wait=wait_s))
         # The mark keeps `encoding` from applying to the request.
-        parts = {"request": codecs.BOM_UTF8 + _json(request)} | {name: _bytes(file) for name, file in files.items()}
+        parts = {"request": codecs.BOM_UTF8 + as_json(request)} | arrays
+        parts |= {name: _bytes(file) for name, file in (files or {}).items()}
         return self._job(self._http.send("POST", "/v1/jobs", *form(parts), encoding=encoding, wait=wait_s))
 
     def wait(self, job_id: str, on_progress: OnProgress | None = None) -> Job:
@@ -100,17 +108,50 @@ class Client:
     def job(self, job_id: str, wait_s: float | None = None) -> Job:
         return self._job(self._http.send("GET", _path("jobs", job_id), wait=wait_s))
 
-    def latest(self, name: str) -> Job:
-        """The newest job of this name that succeeded or failed."""
-        return self._job(self._http.send("GET", _path("latest", name)))
+    def latest(self, name: str, *, max_age_s: float | None = None) -> Job:
+        """The newest job of this name that succeeded or failed.
 
-    def follow(self, name: str) -> Iterator[Job]:
-        """The latest job of this name, and then each time that it is another, without end."""
-        job = self.latest(name)
+        One that is older than `max_age_s` raises `ServiceError` with the code `stale`.
+        """
+        return self._job(self._http.send("GET", _path("latest", name), max_age_s=max_age_s))
+
+    def follow(self, name: str, *, max_age_s: float | None = None) -> Iterator[Job]:
+        """The latest job of this name, and then each newer one. It raises as `latest` does if none comes in time."""
+        job = self.latest(name, max_age_s=max_age_s)
         yield job
         while True:
-            if body := self._http.send("GET", _path("latest", name), after=job.id, wait=_LONG_POLL_S):
-                yield (job := self._job(body))
+            body = self._http.send("GET", _path("latest", name), after=job.id, wait=_LONG_POLL_S, max_age_s=max_age_s)
+            if body:
+                job = self._job(body)
+                yield job
+
+    def history(
+        self,
+        name: str,
+        table: str | None = None,
+        fields: Sequence[str] | str = (),
+        ids: Sequence[str] | str = (),
+        *,
+        since: datetime | str | int | None = None,
+        until: datetime | str | int | None = None,
+    ) -> "pandas.DataFrame":
+        """The summaries of this name's ended jobs, or their rows of one table, indexed by the jobs' `time`.
+
+        `since` and `until` are times, ISO 8601 texts or Unix milliseconds. One without a zone is in UTC.
+        """
+        query = {"table": table, "fields": fields, "ids": ids, "since": since, "until": until}
+        columns = self._checked(self.download_history(name, layout="columns", **query), "rows")["rows"]
+        frame = Result({}, {"history": columns or {"time": [], "job_id": []}}).frame("history")
+
+        import pandas
+
+        if frame.index.name:
+            frame = frame.reset_index()
+        return frame.set_index(pandas.to_datetime(frame.pop("time"), utc=True, format="ISO8601"))
+
+    def download_history(self, name: str, **query: Any) -> bytes:
+        """The same as a file, such as `format="csv"`."""
+        return self._http.send("GET", _path("history", name), **query)
 
     def download(self, job_id: str, **query: Any) -> bytes:
         """A result as a file, such as `format="xlsx"`, or `format="csv", table="buses"`."""
@@ -125,8 +166,9 @@ class Client:
     def upload(self, network: NetworkFile | Document | File, alias: str | None = None, **query: Any) -> dict[str, Any]:
         """Store a network or its file. The answer has its `id` and `warnings`; `query` may name an `encoding`."""
         if isinstance(network, str | PathLike) and is_spread_over_files(Path(network)):
-            network, query = read(network, **query), {}
-        body = _bytes(network) if isinstance(network, str | PathLike | bytes) else _json(_document(network))
+            network = read(network, **query)
+            query = {}
+        body = _bytes(network) if isinstance(network, str | PathLike | bytes) else as_json(_document(network))
         stored = self._checked(self._http.send("POST", "/v1/networks", body, alias=alias, **query), "id", "warnings")
         of_file = network.file_warnings if isinstance(network, NetworkFile) else []
         return stored | {"warnings": [*(each.to_document() for each in of_file), *stored["warnings"]]}
@@ -174,17 +216,3 @@ def _document(network: NetworkFile | Document) -> Document:
 
 def _bytes(file: File) -> bytes:
     return file if isinstance(file, bytes) else Path(file).read_bytes()
-
-
-def _json(document: Document) -> bytes:
-    """orjson would write NaN as null, which means "not given", and so change the answer without a word."""
-    return json.dumps(document, allow_nan=False, ensure_ascii=False, separators=(",", ":"), default=_plain).encode()
-
-
-def _plain(value: Any) -> Any:
-    """numpy's and pandas' arrays and numbers, and mappings of any kind."""
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return dict(value)
-    raise TypeError(f"A request cannot hold a {type(value).__name__}.")

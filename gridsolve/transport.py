@@ -18,7 +18,8 @@ from gridsolve.solver import InvalidInput, Notice
 
 _ADDRESS = re.compile(r"https?://([\w-]+(\.[\w-]+)*\.?|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[\w./~%-]*)?", re.ASCII)
 _TIMEOUT_S = 120
-_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 8
+_FIRST_PAUSE_S = 0.25
+_LONGEST_PAUSE_S = 8
 _PASSING_STATUSES = (429, 502, 503, 504)
 
 
@@ -33,10 +34,10 @@ class ServiceError(Exception):
 
 
 class RefusedInput(InvalidInput):
-    """A service lists only the first faults. `fault_count` counts them all."""
+    """Input that a service has refused. It lists only the first errors, and `fault_count` counts them all."""
 
     def __init__(self, problem: Mapping[str, Any]) -> None:
-        super().__init__(Notice(fault["pointer"], fault["code"], fault["detail"]) for fault in problem["errors"])
+        super().__init__(Notice(error["pointer"], error["code"], error["detail"]) for error in problem["errors"])
         self.fault_count: int = problem["error_count"]
 
 
@@ -65,7 +66,8 @@ class Transport:
 
     def _repeat(self, request: urllib.request.Request, timeout_s: float) -> bytes:
         """An address that was never reached is more likely wrong than busy, so it is tried once."""
-        paused_s, pause_s = 0.0, _FIRST_PAUSE_S
+        paused_s = 0.0
+        pause_s = _FIRST_PAUSE_S
         while True:
             try:
                 with urllib.request.urlopen(request, timeout=timeout_s) as answer:
@@ -73,14 +75,16 @@ class Transport:
                     return _body(answer)
             except HTTPError as refusal:
                 self._has_answered = True
-                failure, may_pass = _refused(refusal), refusal.code in _PASSING_STATUSES
+                failure = _refused(refusal)
+                may_pass = refusal.code in _PASSING_STATUSES
             except (OSError, HTTPException) as error:
                 failure = ServiceError(f"No answer from {request.host}: {getattr(error, 'reason', error)}.")
                 may_pass = self._has_answered or not isinstance(error, URLError)
             if not may_pass or paused_s >= self._patience_s:
                 raise failure
             time.sleep(pause_s)
-            paused_s, pause_s = paused_s + pause_s, min(2 * pause_s, _LONGEST_PAUSE_S)
+            paused_s += pause_s
+            pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
 
 
 def members(body: bytes) -> dict[str, Any]:

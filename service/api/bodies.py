@@ -9,6 +9,7 @@ from typing import Any
 from flask import request
 from gunicorn.http.errors import ParseException
 
+from gridsolve.service.api.arrays import attach_arrays, is_array_part
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.codings import check_content_encoding, expanded_pieces
 from gridsolve.service.api.forms import form_error, split_form
@@ -51,6 +52,7 @@ class Upload:
         if "request" not in files:
             raise form_error("missing_field", "The form has no part named request, which holds the job's JSON.")
         document = read_json(files.pop("request"), encoding=encodings["request"], **reading)
+        attach_arrays(document, {name: files.pop(name) for name in parts if is_array_part(name)})
         return attach_files(document, files, encodings, **reading), warnings
 
     def _receive(self) -> bytes:

@@ -29,7 +29,6 @@ from gridsolve.service.jobs.store.records import Job
 from gridsolve.service.results import Elements, Selection, StoredResult
 from gridsolve.service.results.selection import checked_fields, declared_columns, split_entries
 from gridsolve.service.results.stored import Row
-from gridsolve.solver import Field
 
 _ALWAYS_GIVEN = ("summary", "warnings")
 _ONE_TABLE_FORMATS = {"csv": "CSV", "parquet": "Parquet"}
@@ -148,8 +147,6 @@ def _parquet(part: ChosenPart, table: str) -> bytes:
     if part.form.columns:
         wanted = {"id", "bus", *split_entries(part.form.columns)}
         columns = {name: column for name, column in columns.items() if name in wanted}
-    if part.form.describe and table != "summary":
-        columns.setdefault("vn_kv", Field("number"))
     return write_parquet(chunks, columns)
 
 

@@ -11,12 +11,23 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 
-from gridsolve.service.cli.commands import convert, latest, openapi, run, serve, types, upload, validate, worker
+from gridsolve.service.cli.commands import (
+    convert,
+    history,
+    latest,
+    openapi,
+    run,
+    serve,
+    types,
+    upload,
+    validate,
+    worker,
+)
 from gridsolve.service.cli.exits import CommandFailed
 from gridsolve.service.cli.outputs.terminal import tell
 from gridsolve.service.settings import StartupError
 
-_COMMANDS = (serve, worker, run, validate, convert, types, upload, latest, openapi)
+_COMMANDS = (serve, worker, run, validate, convert, types, upload, latest, history, openapi)
 # Imports and large files make many objects and little garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 

@@ -9,6 +9,7 @@ import orjson
 from gridsolve import Client, Job
 from gridsolve.service.cli.exits import CommandFailed, Exit
 from gridsolve.service.cli.inputs.flags import text_flag
+from gridsolve.service.cli.outputs.terminal import tell
 
 KEY_VARIABLE = "GRIDSOLVE_API_KEY"
 
@@ -25,3 +26,13 @@ def client_of(arguments: argparse.Namespace) -> Client:
 def result_of(client: Client, job: Job, describes: bool) -> dict[str, Any]:
     job.raise_for_failure()
     return orjson.loads(client.download(job.id, describe="true")) if describes else job.document["result"]
+
+
+def tell_changes(job: Job) -> None:
+    """Print the alarms that a named job has raised and cleared, to standard error."""
+    changes = job.document.get("changes", {})
+    for change in ("raised", "cleared"):
+        alarms = changes.get(change, [])
+        tell(*(f"{change}: {alarm['table']} {alarm['id']} {alarm['kind']}" for alarm in alarms))
+        if unlisted := changes.get(f"{change}_count", 0) - len(alarms):
+            tell(f"{change}: {unlisted} more")

@@ -29,7 +29,8 @@ def write_parquet(row_chunks: Iterable[Rows], declared: Mapping[str, Field], tim
     chunks = (rows for rows in row_chunks if rows)
     first = next(chunks, [])
     names = first[0] if first else declared
-    fields = {name: _arrow_field(name, declared.get(name, Field("text"))) for name in names}
+    known = {"vn_kv": Field("number"), **declared}  # of the columns that describe an element, the others are text
+    fields = {name: _arrow_field(name, known.get(name, Field("text"))) for name in names}
     if time_column:
         fields[time_column] = ArrowField(time_column, DataType.timestamp("us", tz="+00:00"))
     schema = Schema(list(fields.values()))

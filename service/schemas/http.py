@@ -233,7 +233,9 @@ class NetworkListSchema(_Page):
 
 class HistorySchema(Schema):
     rows = fields.Raw(
-        **_doc("A list of rows, oldest first, each with its job's `time` and `job_id`; or their columns.", required=True)
+        **_doc(
+            "Oldest first, each with its job's `time` and `job_id`; or their columns.", required=True
+        )
     )
 
 

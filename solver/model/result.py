@@ -11,6 +11,7 @@ import numpy as np
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.model.repeated import Repeated
 from gridsolve.solver.model.row_groups import RowGroups
+from gridsolve.solver.model.timestamps import as_datetimes
 
 if TYPE_CHECKING:
     import pandas
@@ -57,13 +58,25 @@ def concatenated(tables: list[ResultTable]) -> ResultTable:
     return {key: [value for table in tables for value in plain(table[key])] for key in tables[0]}
 
 
+def _phases_of(key: str) -> tuple[str, str, str]:
+    return ("ab", "bc", "ca") if key.startswith("vll_") else ("a", "b", "c")
+
+
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("A frame needs pandas, which is not installed.") from error
+    return pandas
+
+
 def _flat_columns(table: ResultTable) -> Iterator[tuple[str, Any]]:
     """Yield the columns of a table, with a field by phase as three columns."""
     for key, column in table.items():
         if not key.endswith("_abc"):
             yield key, column if getattr(column, "ndim", 0) == 1 else list(column)
             continue
-        for index, phase in enumerate(("ab", "bc", "ca") if key.startswith("vll_") else "abc"):
+        for index, phase in enumerate(_phases_of(key)):
             yield key.removesuffix("abc") + phase, [None if each is None else each[index] for each in column]
 
 
@@ -94,14 +107,35 @@ class Result:
 
     def frame(self, table: str) -> "pandas.DataFrame":
         """Return a table for pandas, indexed by `id` where it has one. A field by phase becomes three columns."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("Result.frame needs pandas, which is not installed.") from error
         if table not in self.tables:
             raise KeyError(f"The result has no table {table!r}; it has {', '.join(self.tables) or 'none'}.")
-        frame = pandas.DataFrame(dict(_flat_columns(self.tables[table])))
+        frame = _pandas().DataFrame(dict(_flat_columns(self.tables[table])))
         return frame.set_index("id") if "id" in frame else frame
+
+    def series(self, table: str, field: str) -> "pandas.DataFrame":
+        """Return one of a time series' `outputs` for pandas, with a row for each time step and a column for each id.
+
+        The index holds dates where the labels of the steps are dates. A field by phase has columns such as `ID.a`.
+        """
+        series = self.tables.get("series") or {"table": [], "field": []}
+        outputs = list(zip(series["table"], series["field"], strict=True))
+        if (table, field) not in outputs:
+            known = ", ".join(dict.fromkeys(map(".".join, outputs))) or "none"
+            raise KeyError(f"The result has no series {table}.{field}; it has {known}.")
+        columns = {}
+        for output, element_id, values in zip(outputs, series["id"], series["values"], strict=True):
+            if output != (table, field):
+                continue
+            if not field.endswith("_abc"):
+                columns[element_id] = np.array(values, dtype=float)
+                continue
+            by_phase = np.array([[None] * 3 if each is None else each for each in values], dtype=float)
+            columns |= {f"{element_id}.{phase}": by_phase[:, index] for index, phase in enumerate(_phases_of(field))}
+        frame = _pandas().DataFrame(columns)
+        if "steps" in self.tables:
+            labels = list(self.tables["steps"]["id"])
+            frame.index = as_datetimes(labels) or labels
+        return frame.rename_axis("step")
 
     def to_document(self, layout: Literal["rows", "columns"] = "rows") -> dict[str, Any]:
         """Return the result as plain data that is strict JSON as it stands."""

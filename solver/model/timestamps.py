@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import repeat
 from operator import sub
 from typing import NamedTuple
@@ -64,6 +64,34 @@ def possible_times_s(labels: list[str]) -> Iterator[Array]:
             continue
         whole_days = np.array([numbers[day] for day in days]) - numbers[days[0]]
         yield SECONDS_PER_DAY * whole_days + (np.array(since_midnight_s) - since_midnight_s[0])
+
+
+def as_datetimes(labels: list[str]) -> list[datetime] | None:
+    """Return the dates and times that the labels stand for, or None if they are none or could be read in two ways.
+
+    Labels with an offset from UTC come as UTC.
+    """
+    if not labels or not any(sign in labels[0] for sign in "-:"):
+        return None
+    labels = _starts_of_intervals(labels)
+    with suppress(ValueError):
+        moments = list(map(datetime.fromisoformat, labels))
+        if not any(moment.tzinfo for moment in moments):
+            return moments
+        return [moment.astimezone(UTC) for moment in moments] if all(moment.tzinfo for moment in moments) else None
+    stamps = list(map(_stamp, labels))
+    if len({stamp.has_offset for stamp in stamps}) > 1:
+        return None
+    day_one = datetime(1, 1, 1, tzinfo=UTC if stamps[0].has_offset else None)
+    candidates = []
+    for order in (_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST):
+        with suppress(ValueError, OverflowError):
+            days = {day: _day_number(day, order) - 1 for day in {stamp.day for stamp in stamps}}
+            candidates.append([day_one + timedelta(days[stamp.day], stamp.since_midnight_s) for stamp in stamps])
+    # The order in which the labels lie closest together is the one that was meant.
+    shortest = min((max(moments) - min(moments) for moments in candidates), default=None)
+    closest = {tuple(moments) for moments in candidates if max(moments) - min(moments) == shortest}
+    return list(closest.pop()) if len(closest) == 1 else None
 
 
 def _numeric_times_s(labels: list[str]) -> Iterator[Array]:

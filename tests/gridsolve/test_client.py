@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gridsolve
+from gridsolve.encoding import split_off_arrays
 from tests.harness import ROOT
 from tests.workloads import endless_job, expected, load_flow, ring, time_series, untimed
 
@@ -132,3 +133,25 @@ def test_an_address_that_never_answered_is_not_tried_again():
         client = gridsolve.Client(f"http://127.0.0.1:{listener.getsockname()[1]}", patience_s=1e9)
     with pytest.raises(gridsolve.ServiceError, match="No answer"):
         client.submit(load_flow())
+
+
+def test_large_arrays_travel_as_binary_parts_and_give_the_librarys_answer(client):
+    values = np.random.default_rng(0).random((400, 5))
+    profiles = [
+        {"table": "loads", "field": "p_mw", "values": values},
+        {"table": "loads", "field": "in_service", "values": values > 0.2},
+    ]
+    request = {"calculation": "time_series", "network": ring(), "options": {"profiles": profiles}}
+    assert list(split_off_arrays(request)[1]) == ["/options/profiles/0/values", "/options/profiles/1/values"]
+    assert client.run(request).document["result"] == expected(request)
+    values[7, 1] = np.nan
+    with pytest.raises(ValueError, match="JSON"):
+        client.run(request)
+
+
+def test_a_reader_bounds_the_age_of_the_latest_job(client):
+    client.calculate(ring(), "load_flow", name="aged")
+    assert client.latest("aged", max_age_s=600).status == "succeeded"
+    with pytest.raises(gridsolve.ServiceError) as refusal:
+        list(client.follow("aged", max_age_s=1))
+    assert (refusal.value.status, refusal.value.code) == (409, "stale")

@@ -1,3 +1,5 @@
+import uuid
+
 import pytest
 
 from gridsolve.service.jobs.supervisor.embedded import embedded_server
@@ -13,3 +15,9 @@ def server(tmp_path, tmp_path_factory):
 @pytest.fixture
 def desk(server):
     return Desk(server.url)
+
+
+@pytest.fixture
+def name():
+    """A job name that no other test has used."""
+    return f"feeder-{uuid.uuid4()}"

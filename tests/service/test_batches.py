@@ -1,3 +1,4 @@
+import io
 import json
 import random
 from collections import Counter
@@ -140,3 +141,49 @@ def test_a_series_with_controls_carries_their_steps_from_part_to_part(service):
     request["options"] = controlled((1 + np.sin(np.arange(1_200) / 50)).tolist())
     assert (study_of(request).sequential, study_of(request).parts > 1) == (True, True)
     assert untimed(service.solve(request)) == expected(request)
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+def post_with_array(service, content, place="/options/profiles/0/values"):
+    request = load_flow(calculation="time_series", options={"profiles": [{"table": "loads", "field": "p_mw"}]})
+    return service.post("/v1/jobs?wait=60", *form({"request": request, place: content}))
+
+
+@pytest.mark.parametrize("convert", [np.asarray, np.asfortranarray, lambda values: values.astype(">f4"), np.int16])
+def test_a_profile_may_come_as_a_binary_part(service, convert):
+    values = convert(np.random.default_rng(0).random((4, 5)) * 2)
+    options = {"profiles": [{"table": "loads", "field": "p_mw", "values": values.tolist()}]}
+    assert post_with_array(service, npy(values)).json["result"] == expected(
+        load_flow(calculation="time_series", options=options)
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"1,2,3,4,5,6,7,8",
+        npy(np.ones((4, 5)))[:-1],
+        npy(np.ones((4, 5))).replace(b"(4, 5)", b"(4, 5("),
+        npy(np.ones((4, 4))),
+        npy(np.ones((10**9, 0))),
+        npy(np.full((4, 5), np.nan)),
+        npy(np.array([None, 1])),
+        npy(np.array(["1"])),
+    ],
+    ids=range(9),
+)
+def test_a_binary_part_that_is_no_profile_is_refused_by_its_place(service, content):
+    answer = post_with_array(service, content)
+    assert answer.status == 422
+    assert answer.json["errors"][0]["pointer"].startswith("/options/profiles/0")
+
+
+@pytest.mark.parametrize("place", ["/options/profiles/1/values", "/network/loads"])
+def test_a_binary_part_needs_a_profile_to_go_to(service, place):
+    assert post_with_array(service, npy(np.ones(3)), place).json["errors"][0]["code"] == "invalid_profile"

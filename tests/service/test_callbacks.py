@@ -2,11 +2,14 @@
 
 import queue
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from standardwebhooks import Webhook
 
+from gridsolve.service.jobs.store.ledger import key
 from gridsolve.service.settings import Settings, StartupError
 from gridsolve.service.webhooks import allowed_address
 from tests.harness import Service, eventually
@@ -22,6 +25,9 @@ class Receiver(BaseHTTPRequestHandler):
         self.server.calls.put((self.path, self.headers["webhook-id"], job))
         self.server.may_answer.wait(30)
         self.send_response(status)
+        self.server.agent = self.headers["User-Agent"]
+        if status == 429:
+            self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Location", "/hooks/redirected")
         self.end_headers()
 
@@ -84,6 +90,36 @@ def test_a_redirect_is_not_followed_and_delivery_goes_on_after_a_restart(caller,
     calls = list(receiver.calls.queue)
     assert len(calls) > 1
     assert {call[:2] for call in calls} == {("/hooks", f"msg_{job_id}")}
+
+
+def test_a_receiver_that_is_gone_is_not_called_again(caller, receiver):
+    receiver.status = 410
+    job_id = caller.run(load_flow(callback_url=receiver.url))["id"]
+    eventually(lambda: caller.job(job_id)["callback"] == "failed")
+    assert (receiver.calls.qsize(), receiver.agent.partition("/")[0]) == (1, "gridsolve")
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_the_next_try_waits_for_retry_after(caller, receiver, as_date):
+    receiver.status = 429
+    receiver.retry_after = formatdate(time.time() + 1_800, usegmt=True) if as_date else "1800"
+    job_id = caller.run(load_flow(callback_url=receiver.url))["id"]
+    eventually(lambda: any(line.get("job_id") == job_id and line.get("state") == "pending" for line in caller.log))
+    due_at = caller.redis().zscore(key("owner", "anonymous", "callbacks"), job_id)
+    assert due_at - time.time() == pytest.approx(1_800, abs=60)
+
+
+def test_on_change_a_job_is_posted_only_with_news(caller, receiver):
+    on_change = {"name": "live", "keep_last": 1, "callback_url": receiver.url, "callback_on": "change"}
+    jobs = [caller.run(load_flow(ring(8, load_mw), **on_change)) for load_mw in (3, 4, 40, 40.01)]
+    assert [job["callback"] == "skipped" for job in jobs] == [True, True, False, True]
+    assert receiver.calls.get(timeout=30)[2]["changes"] == jobs[2]["changes"]
+
+
+def test_a_short_secret_draws_a_warning():
+    prefixes = ("https://hmi.example",)
+    assert Settings(callback_prefixes=prefixes, webhook_secret=SECRET).warnings == []
+    assert "24 bytes" in Settings(callback_prefixes=prefixes, webhook_secret="c2hvcnQ=").warnings[0]
 
 
 def test_an_address_outside_the_prefixes_is_refused(caller, receiver):

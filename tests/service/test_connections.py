@@ -4,9 +4,12 @@ import http.client
 import json
 import socket
 import time
+import uuid
+import zlib
 from urllib.parse import urlsplit
 
 import pytest
+import zstandard
 
 from tests.harness import Service, eventually
 from tests.workloads import load_flow, ring
@@ -86,3 +89,53 @@ def test_a_slow_but_steady_client_gets_all_of_a_large_result(impatient):
             time.sleep(0.1)
     assert len(pieces) > 25
     assert json.loads(b"".join(pieces))["status"] == "succeeded"
+
+
+def test_an_address_may_name_many_long_ids(impatient):
+    ids = [f"_{uuid.UUID(int=number)}" for number in range(1_000)]
+    job = impatient.run(load_flow(ring() | {"loads": [{"id": each, "bus": "B1", "p_mw": 0} for each in ids]}))
+    path = f"/v1/jobs/{job['id']}/result?table=loads&ids={','.join(ids)}"
+    assert len(impatient.get(path).json["loads"]) == len(ids)
+    assert impatient.get(f"{path},{','.join(ids)}").refusal == (414, "address_too_long")
+
+
+@pytest.mark.parametrize(
+    ("coding", "pack"),
+    [
+        ("zstd", zstandard.compress),
+        ("zstd", lambda data: zstandard.compress(data[:50]) + zstandard.compress(data[50:])),
+        ("deflate", zlib.compress),
+        ("Deflate", lambda data: zlib.compress(data, wbits=-15)),
+    ],
+)
+def test_a_body_may_come_in_zstd_or_deflate(impatient, coding, pack):
+    body, headers = pack(json.dumps(load_flow(ring(300))).encode()), {"Content-Encoding": coding}
+    assert impatient.post("/v1/jobs?wait=60", body, headers).json["status"] == "succeeded"
+    assert impatient.post("/v1/jobs", body[:-9], headers).json["errors"][0]["code"] == f"invalid_{coding.lower()}"
+
+
+def test_another_coding_is_refused_with_those_that_are_taken(impatient):
+    answer = impatient.post("/v1/networks", b"\x1b\xff", {"Content-Encoding": "br"})
+    assert (*answer.refusal, answer.headers["Accept-Encoding"]) == (415, "unsupported_encoding", "gzip, zstd, deflate")
+
+
+@pytest.mark.parametrize(("headers", "length", "status"), [(HEADERS, 10**9, 413), ("Host: localhost\r\n", 2, 401)])
+def test_a_body_that_will_be_refused_is_not_asked_for(impatient, headers, length, status):
+    head = f"POST /v1/jobs HTTP/1.1\r\n{headers}Expect: 100-continue\r\nContent-Length: {length}\r\n\r\n"
+    with send(impatient, head) as connection:
+        answer = connection.recv(10_000)
+    assert answer.startswith(f"HTTP/1.1 {status}".encode()) and b"Connection: close" in answer
+
+
+def test_any_other_body_is_asked_for(impatient):
+    body = json.dumps(ring()).encode()
+    head = f"POST /v1/networks HTTP/1.1\r\n{HEADERS}Expect: 100-continue\r\nContent-Length: {len(body)}\r\n\r\n"
+    with send(impatient, head) as connection:
+        assert connection.recv(100) == b"HTTP/1.1 100 Continue\r\n\r\n"
+        connection.sendall(body)
+        with answer_on(connection) as answer:
+            assert (answer.status, answer.headers["Connection"]) == (201, "keep-alive")
+
+
+def test_the_histogram_of_requests_reaches_past_the_longest_wait(impatient):
+    assert impatient.metric('gridsolve_request_seconds_bucket{le="600.0",route="/readyz"}') > 0

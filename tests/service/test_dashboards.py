@@ -2,7 +2,6 @@
 
 import re
 import socket
-import uuid
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote, urlsplit
 
@@ -19,11 +18,6 @@ PLANT = {
     "lines": [{"id": "Spur", "from_bus": "B3", "to_bus": "PV", "r_ohm": 1, "x_ohm": 1}],
     "generators": [{"id": "Plant", "bus": "PV", "p_mw": 2}],
 }
-
-
-@pytest.fixture
-def name():
-    return f"feeder-{uuid.uuid4()}"
 
 
 def ids_of(service, query):
@@ -59,6 +53,9 @@ def test_name_and_meta_come_back_and_lists_filter_by_name_and_network(service, n
         ({"name": ""}, "/name"),
         ({"meta": "x" * 17_000}, "/meta"),
         ({"keep_last": 1}, "/name"),
+        ({"stale_after_s": 5}, "/name"),
+        ({"name": "n", "stale_after_s": 0}, "/stale_after_s"),
+        ({"name": "n", "callback_on": "change"}, "/callback_url"),
         ({"name": "n", "keep_last": 0}, "/keep_last"),
         ({"callback_url": "http://127.0.0.1:1/"}, "/callback_url"),
         ({"additions": {"loads": [{"id": "D1", "bus": "B1", "p_mw": 1}]}}, "/additions/loads/0/id"),
@@ -179,7 +176,9 @@ def test_an_inline_network_is_kept_compressed_and_once(service):
 
 
 def test_the_manuals_url_for_grafana_gives_the_columns_that_it_names(service):
-    (path,) = re.findall(r"\| URL \| `http://localhost:8080(\S+)`", (ROOT / "docs/api.md").read_text(encoding="utf-8"))
+    (path,) = re.findall(
+        r"\| URL \| `http://localhost:8080(\S+)`", (ROOT / "docs/dashboards.md").read_text(encoding="utf-8")
+    )
     service.run(load_flow(name="live"))
     assert service.get(path).json["buses"][0] == {"id": "B0", "vm_pu": 1, "name": None, "vn_kv": 20}
 

@@ -4,13 +4,14 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from rq import Queue
 from rq.serializers import JSONSerializer
 
 from gridsolve.service.jobs.cache import Cache
 from gridsolve.service.jobs.store.callbacks import Callbacks
-from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, LimitReached, key
+from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, JobGone, LimitReached, key
 from gridsolve.service.jobs.store.networks import Content, NetworkGone
 from gridsolve.service.jobs.supervisor.sweeper import Sweeper
 from tests.desk import Desk
@@ -238,3 +239,23 @@ def test_the_cache_drops_the_least_recently_used_at_its_bound():
     assert [cache.get(name) for name in "abc"] == [1, None, 3]
     cache.put("huge", 4, 10**12)
     assert [cache.get(name) for name in ("a", "c", "huge")] == [None, None, 4]
+
+
+LARGE = {"buses": {"vm_pu": np.random.default_rng(0).random(300_000)}}
+
+
+def test_a_large_result_lies_in_slices_and_a_repeat_of_its_report_does_no_harm(desk):
+    job_id, task = desk.submit(), desk.take()
+    for _ in range(2):
+        desk.report(task, tables=LARGE)
+    slices = desk.ledger.redis.keys(key("job", job_id, "result", "*"))
+    assert len(slices) > 2
+    assert all(desk.ledger.redis.strlen(each) <= 1 << 20 and desk.ledger.redis.ttl(each) == -1 for each in slices)
+    assert [row["vm_pu"] for row in desk.results.open(job_id).rows("buses")] == LARGE["buses"]["vm_pu"].tolist()
+
+    opened = desk.results.open(job_id)
+    desk.jobs.delete("me", job_id)
+    desk.report(task, tables=LARGE)
+    assert desk.keys() == set()
+    with pytest.raises(JobGone):
+        opened.json()

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 
 import pytest
+import zstandard
 
 from gridsolve.service.formats import read_network
 from gridsolve.service.settings import Settings
@@ -36,7 +37,7 @@ def nested(levels):
 
 
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/networks"])
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: iter([data])])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, zstandard.compress, lambda data: iter([data])])
 def test_a_large_body_is_refused_however_it_comes(limited, path, pack):
     answer = limited.post(path, pack(json.dumps(ring()).encode() + TWO_MEGABYTES))
     assert answer.refusal == (413, "body_too_large")
@@ -109,3 +110,19 @@ def test_long_polls_are_capped_and_leave_room_for_other_requests(limited):
         client.post(f"/v1/jobs/{job_id}/cancel")
         assert [poll.result()["status"] for poll in polls] == ["cancelled"] * 2
     assert client.job(job_id, 1)["status"] == "cancelled"
+
+
+def test_a_result_past_the_limit_fails_its_job_and_a_history_past_it_is_refused(tmp_path):
+    """Each outage of a chain cuts off all the buses behind it, which no estimate at submission counts."""
+    chain = ring(200)
+    del chain["lines"][0]
+    outages = load_flow(chain, calculation="contingency", options={"max_violations": 0})
+    with Service(tmp_path, max_result_values=12_000, api_keys="a,b", key="a") as service:
+        error = service.run(outages)["error"]
+        assert (error["code"], "GRIDSOLVE_MAX_RESULT_VALUES" in error["detail"]) == ("result_too_large", True)
+
+        for _ in range(8):
+            service.run(load_flow(chain, name="live"))
+        assert "at most 12000 values" in service.get("/v1/history/live?table=buses").json["detail"]
+        assert len(service.get("/v1/history/live").json["rows"]) == 8
+        assert Client(service.url, "b").get("/v1/history/live").json["rows"] == []

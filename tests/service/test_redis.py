@@ -1,5 +1,6 @@
 """A Redis that fails over, is unfit, or is handled with rq's own tools."""
 
+import re
 import shutil
 import socket
 import subprocess
@@ -8,15 +9,19 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from redis import RedisError
 
 from gridsolve.service.jobs.store.connection import connect
 from gridsolve.service.jobs.store.diagnosis import describe_outage, examine
 from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, Ledger, key
-from tests.harness import GRIDSOLVE, Process, Service, eventually, free_port, refused_start
+from gridsolve.service.jobs.supervisor.sweeper import Sweeper
+from tests.desk import Desk
+from tests.harness import GRIDSOLVE, ROOT, Process, Service, eventually, free_port, refused_start
 from tests.servers import DURABLE, Replicated, Server
-from tests.workloads import expected, load_flow, ring, slow_job, untimed
+from tests.service.test_stored_format import restore, sample_of
+from tests.workloads import expected, load_flow, ring, slow_job, time_series, untimed
 
 RQ = Path(sys.executable).with_name("rq")
 QUEUE_NAME = QUEUE_NAMES["small"]
@@ -131,6 +136,49 @@ def test_persistence_that_can_lose_jobs_draws_a_warning(tmp_path):
         unsynced, evicting = examine(server.client)
         assert "appendfsync always" in unsynced
         assert "noeviction" in evicting
+        server.client.config_set("appendfsync", "always", "maxmemory-policy", "volatile-lru")
+        (evicting,) = examine(server.client)
+        assert "noeviction" in evicting
+
+
+def test_a_full_redis_is_swept_although_a_workers_registration_is_stale(tmp_path):
+    """Debian's Redis is 7.0, which refuses every transaction when it is full."""
+    with Server(tmp_path, program=shutil.which("redis-server")) as server:
+        desk = Desk(server.url, result_ttl_s=0)
+        job_id = desk.submit()
+        task = desk.take()
+        server.client.sadd("rq:workers", "rq:worker:gone")
+        server.client.sadd(f"rq:workers:{QUEUE_NAMES['long']}", "rq:worker:gone")
+        server.client.config_set("maxmemory", 1)
+        desk.report(task, tables={"buses": {"vm_pu": np.random.default_rng(0).random(200_000)}})
+        assert len(desk.results.open(job_id).rows("buses")) == 200_000
+        sweeper = Sweeper(desk.ledger)
+        for _ in range(2):
+            sweeper.sweep()
+        assert desk.keys() == set()
+
+
+def test_the_manuals_acl_is_enough_for_an_upgrade_and_every_kind_of_job(tmp_path):
+    page = (ROOT / "docs/deployment.md").read_text(encoding="utf-8")
+    (line,) = re.findall(r"```text\n(ACL SETUSER .*?)```", page, re.DOTALL)
+    sample = sample_of(2)
+    with Server(tmp_path / "redis", *DURABLE, program=shutil.which("redis-server")) as server:
+        server.client.execute_command(*line.split())
+        restore(server.client, sample["records"])
+        url = server.url.replace("//", "//gridsolve:PASSWORD@") + "/1"
+        server.client.swapdb(0, 1)
+        with Service(tmp_path, redis_url=url, api_keys=sample["api_key"], key=sample["api_key"]) as service:
+            assert service.get("/readyz").json == {"status": "ready"}
+            assert service.job(sample["queued_job"]["id"], 60)["status"] == "succeeded"
+            network_id = service.store(ring(1_000), "?alias=north")
+            for request in (load_flow("north"), load_flow("north"), time_series(4_000, "north")):
+                assert service.solve(request | {"name": "live", "keep_last": 2, "stale_after_s": 600})
+            service.post(f"/v1/jobs/{service.submit(slow_job())}/cancel")
+            for path in ("/v1/history/live?table=buses&fields=vm_pu", "/v1/latest/live", "/v1/jobs", "/v1/networks"):
+                assert service.get(path).status == 200
+            assert service.delete(f"/v1/networks/{network_id}").status == 204
+            assert service.metric("gridsolve_workers") == 1
+        assert {entry["object"] for entry in server.client.acl_log()} <= {"info", "config|get"}
 
 
 def test_a_cluster_is_refused(tmp_path):

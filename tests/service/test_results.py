@@ -146,3 +146,16 @@ def test_answers_are_compressed_as_the_client_accepts(service, job, accepted, co
 def test_a_table_without_rows_has_its_declared_header(service):
     sheet = part_of(service, service.run(load_flow()), "table=violations&format=csv").body.decode()
     assert {"table", "id", "value", "limit"} <= set(sheet.strip().split(","))
+
+
+def test_a_table_in_many_pieces_gives_the_same_parts_as_the_whole(service):
+    network = ring(9_000, load_mw=40)
+    network["buses"][8_500] |= {"vm_min_pu": 0.99}
+    job = service.run(load_flow(network))
+    lines = job["result"]["lines"]
+    assert part_of(service, job, "table=lines").json["lines"] == lines
+    assert part_of(service, job, "table=lines&ids=L8999,L3").json["lines"] == [lines[3], lines[8_999]]
+    assert part_of(service, job, "layout=columns").json["lines"]["i_from_ka"] == [row["i_from_ka"] for row in lines]
+    assert len(part_of(service, job, "table=lines&format=csv").body.splitlines()) == 1 + len(lines)
+    violations = part_of(service, job, "table=violations&describe=true&fields=value").json["violations"]
+    assert len(set(map(tuple, violations))) == 1 and {"vn_kv", "from_bus"} <= set(violations[0])

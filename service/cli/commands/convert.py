@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from gridsolve.service.cli.inputs import flags
-from gridsolve.service.cli.outputs.terminal import print_data, print_workbook, require_file, warn
+from gridsolve.service.cli.outputs.terminal import print_binary, print_data, require_file, warn
 
 
 def register(commands: Any) -> None:
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
         document, network = load_network(read_network_only(arguments))
         warn(warning.to_document() for warning in network.warnings)
         if is_workbook:
-            print_workbook(write_network_workbook(document))
+            print_binary(write_network_workbook(document))
         else:
             print_data(_tables_json(document))
 

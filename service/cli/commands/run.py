@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from gridsolve.service.cli.exits import CommandFailed, Exit
 from gridsolve.service.cli.inputs import flags
-from gridsolve.service.cli.inputs.flags import count_flag, switch_flag, text_flag
+from gridsolve.service.cli.inputs.flags import count_flag, seconds_flag, switch_flag, text_flag
 from gridsolve.service.cli.outputs.report import EXIT_CODES, Report, add_report_flags
 from gridsolve.service.cli.outputs.stored_state import SOLVED_FORMATS, Deviations, carries_state
 
@@ -23,6 +23,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--network-id", metavar="ID", help="with --url: a stored network's id or alias")
     parser.add_argument("--name", help="with --url: the job's name, under which `gridsolve latest` finds it")
     parser.add_argument("--keep-last", metavar="N", help="with --name: keep only so many ended jobs of that name")
+    parser.add_argument("--stale-after-s", metavar="S", help="with --name: `latest` refuses the job after so long")
     parser.set_defaults(run=run)
 
 
@@ -47,6 +48,7 @@ def _fields_for_service(arguments: argparse.Namespace) -> dict[str, Any]:
         "network_id": text_flag(arguments, "network_id"),
         "name": text_flag(arguments, "name"),
         "keep_last": count_flag(arguments, "keep_last"),
+        "stale_after_s": seconds_flag(arguments, "stale_after_s"),
     }
     if not (arguments.file or fields["network_id"]):
         raise CommandFailed(Exit.BAD_INPUT, "Name a FILE, or a stored network with --network-id.")
@@ -59,13 +61,14 @@ def _fields_for_service(arguments: argparse.Namespace) -> dict[str, Any]:
 def _solve(given: "Input", arguments: argparse.Namespace, describes: bool) -> dict[str, Any]:
     from gridsolve.service.cli.local import solve_here
     from gridsolve.service.cli.outputs.progress import progress_bar
-    from gridsolve.service.cli.remote import client_of, result_of
+    from gridsolve.service.cli.remote import client_of, result_of, tell_changes
 
     with progress_bar() as on_progress:
         if not text_flag(arguments, "url"):
             return solve_here(given, describes, on_progress)
         client = client_of(arguments)
         job = client.run(given.request, files=given.files, encoding=given.encoding, on_progress=on_progress)
+    tell_changes(job)
     return result_of(client, job, describes)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 from typing import Any
 
@@ -81,3 +82,10 @@ def count_flag(arguments: argparse.Namespace, name: str) -> int | None:
     if (text := text_flag(arguments, name)) is not None and not (text.isascii() and text.isdigit()):
         raise CommandFailed(Exit.BAD_INPUT, f"{name_of(name)} is a whole number, not {text!r}.")
     return None if text is None else int(text)
+
+
+def seconds_flag(arguments: argparse.Namespace, name: str) -> float | None:
+    text = text_flag(arguments, name)
+    if text is not None and not re.fullmatch(r"[0-9]{1,12}(\.[0-9]*)?", text):
+        raise CommandFailed(Exit.BAD_INPUT, f"{name_of(name)} is a number of seconds, not {text!r}.")
+    return None if text is None else float(text)

@@ -6,7 +6,7 @@ from typing import Any
 
 from gridsolve.service.cli.exits import CommandFailed, Exit
 from gridsolve.service.cli.inputs.flags import add_switch, choice_flag, switch_flag, text_flag
-from gridsolve.service.cli.outputs.terminal import print_data, print_lines, print_workbook, require_file, tell, warn
+from gridsolve.service.cli.outputs.terminal import print_binary, print_data, print_lines, require_file, tell, warn
 from gridsolve.service.cli.outputs.text import result_lines
 from gridsolve.service.cli.outputs.verdict import (
     require_convergence,
@@ -16,13 +16,14 @@ from gridsolve.service.cli.outputs.verdict import (
 )
 
 EXIT_CODES = "Exit codes: 0 solved, 1 could not run, 2 bad input, 3 no solution, 4 violations."
-_OUTPUTS = ("text", "json", "csv", "xlsx")
+BINARY_OUTPUTS = ("xlsx", "parquet")
+OUTPUTS = ("text", "json", "csv", *BINARY_OUTPUTS)
 _ALWAYS = ("summary", "warnings")
 
 
 def add_report_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", metavar="FORM", help="text (the default), json, csv or xlsx")
-    parser.add_argument("--table", metavar="NAME", help="print only this table, in full; csv needs it")
+    parser.add_argument("--output", metavar="FORM", help="text (the default), json, csv, xlsx or parquet")
+    parser.add_argument("--table", metavar="NAME", help="print only this table, in full; csv and parquet need it")
     add_switch(parser, "--describe", "give each row its element's name and buses too")
     add_switch(parser, "--fail-on-violations", "exit with 4 if a limit is exceeded")
 
@@ -39,11 +40,12 @@ class Report:
     @classmethod
     def asked_by(cls, arguments: argparse.Namespace) -> "Report":
         """Read the flags. What cannot be printed is refused here, before any time is spent on solving."""
-        output = choice_flag(arguments, "output", _OUTPUTS)
+        output = choice_flag(arguments, "output", OUTPUTS)
         table = text_flag(arguments, "table")
-        if output == "csv" and not table:
-            raise CommandFailed(Exit.BAD_INPUT, "CSV holds one table: name it, as in --table buses.")
-        if output == "xlsx":
+        if output in ("csv", "parquet") and not table:
+            kind = "CSV" if output == "csv" else "Parquet"
+            raise CommandFailed(Exit.BAD_INPUT, f"{kind} holds one table: name it, as in --table buses.")
+        if output in BINARY_OUTPUTS:
             require_file()
         return cls(output, table, switch_flag(arguments, "describe"), switch_flag(arguments, "fail_on_violations"))
 
@@ -81,11 +83,23 @@ class Report:
             print_lines(result_lines(result, table))
         elif output == "csv" and table:
             print_data(write_csv(result, table, calculation))
+        elif output == "parquet" and table:
+            print_binary(_parquet(result, table, calculation))
         elif output == "xlsx":
             # The steps label the rows of the series.
-            print_workbook(write_result_workbook(result if table == "series" else chosen))
+            print_binary(write_result_workbook(result if table == "series" else chosen))
         else:
             print_data(orjson.dumps(chosen, option=orjson.OPT_APPEND_NEWLINE))
+
+
+def _parquet(result: dict[str, Any], table: str, calculation: str) -> bytes:
+    from gridsolve.service.formats import series_columns, write_parquet, write_series_parquet
+    from gridsolve.service.results.selection import declared_columns
+
+    if table == "series":
+        return write_series_parquet(series_columns(result[table], result.get("steps")))
+    rows = result[table] if isinstance(result[table], list) else [result[table]]
+    return write_parquet([rows], declared_columns(calculation, table))
 
 
 def _leaves_anything_unchecked(summary: dict[str, Any]) -> bool:
