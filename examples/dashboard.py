@@ -13,6 +13,9 @@ from typing import Any
 
 import gridsolve
 
+# The last ten jobs stay for /v1/history/dashboard, and none passes for the present for longer than a minute.
+FEED: dict[str, Any] = {"name": "dashboard", "keep_last": 10, "stale_after_s": 60}
+
 
 def measure(loads: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Stands in for your telemetry."""
@@ -21,7 +24,7 @@ def measure(loads: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def poll(client: gridsolve.Client, network_id: str, loads: list[dict[str, Any]]) -> str:
     try:
-        result = client.calculate(network_id, "load_flow", updates={"loads": loads}, name="dashboard", keep_last=10)
+        result = client.calculate(network_id, "load_flow", updates={"loads": loads}, **FEED)
     except gridsolve.CalculationFailed as failure:
         return f"no result: {failure.detail}"
     line = (

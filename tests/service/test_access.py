@@ -9,7 +9,7 @@ HMI = "https://hmi.example"
 
 @pytest.fixture(scope="module")
 def guarded(tmp_path_factory):
-    settings = {"api_keys": ", ".join(KEYS), "cors_origins": HMI, "api_processes": 2, "workers": 0}
+    settings = {"api_keys": ", ".join(KEYS), "cors_origins": f"{HMI}:443", "api_processes": 2, "workers": 0}
     with Service(tmp_path_factory.mktemp("guarded"), key=KEYS[0], log_level="debug", **settings) as running:
         yield running
 

@@ -1,5 +1,7 @@
 """Stored networks, names and the latest result, from the command line."""
 
+import duckdb
+
 from tests.workloads import expected, load_flow, ring, untimed
 
 
@@ -28,3 +30,22 @@ def test_without_a_service_they_say_so(gridsolve):
     for words in (["upload", ring()], ["latest", "west"], ["run", ring(), "--name", "west"]):
         outcome = gridsolve(*words)
         assert (outcome.code, "--url" in outcome.err) == (2, True)
+
+
+def test_a_feed_has_alarms_an_age_and_a_history(gridsolve, service, name, tmp_path):
+    def run(*words):
+        return gridsolve(*words, url=service.url)
+
+    run("run", ring(), "--name", name, "--stale-after-s", "0.001")
+    assert (run("latest", name).code, "stale" in run("latest", name).err) == (1, True)
+    assert "raised: lines L1 overload" in run("run", ring(load_mw=40), "--name", name).err
+    assert [run("latest", name, "--max-age-s", age_s).code for age_s in (600, 0, "soon")] == [0, 1, 2]
+
+    trend = ["history", name, "--table", "buses", "--fields", "vm_pu", "--ids", "B3"]
+    first, second = (row["vm_pu"] for row in run(*trend, "--output", "json").json["rows"])
+    assert first > second
+    assert run(*trend).out.split()[:4] == ["time", "job_id", "id", "vm_pu"]
+    assert run(*trend, "--since", "never").code == 2
+
+    (tmp_path / "buses.parquet").write_bytes(run("latest", name, "--table", "buses", "--output", "parquet").data)
+    assert duckdb.read_parquet("buses.parquet").filter("id = 'B3'").select("vm_pu").fetchall() == [(second,)]

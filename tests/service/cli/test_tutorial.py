@@ -18,7 +18,7 @@ def follow(page, service, folder):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8").replace("http://127.0.0.1:8080", service.url)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment, printed, checked = clean_environment() | {"PATH": path, "no_proxy": "*"}, [], 0
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+    for language, block in re.findall(r"```(text|sh|python)\n(.*?)```", text, re.DOTALL):
         if language == "text":
             for shown in block.splitlines():
                 assert any(line.startswith(shown) for line in printed), "\n".join([shown, "is not in", *printed])
@@ -39,3 +39,8 @@ def test_the_tutorial(service, tmp_path):
 def test_the_page_on_python(gridsolve, service, tmp_path):
     (tmp_path / "grid.json").write_bytes(gridsolve("convert", example_files()["load_flow"]).data)
     follow("python.md", service, tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_page_on_dashboards(service, tmp_path):
+    follow("dashboards.md", service, tmp_path)
