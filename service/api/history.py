@@ -60,8 +60,7 @@ def get_history(
     with backend().conversion_slots.awaited_slot(g.owner):
         trend = Trend(backend().results, table, fields, ids)
         rows = _rows(name, Period(since, until), trend)
-        if ids and trend.seen_tables and "table" not in declared:
-            # In a list of violations, an element that has none is no mistake.
+        if ids and trend.seen_tables and not _may_lack_elements(table):
             _check_ids(rows, str(key), ids)
         rows = _with_same_columns(rows, fields, table)
         if fields:
@@ -79,6 +78,11 @@ def _declared_columns(table: str) -> dict[str, Field]:
     if not columns:
         raise invalid_parameter("table", f"No result has a table {table[:80]!r}.")
     return columns
+
+
+def _may_lack_elements(table: str) -> bool:
+    """A table such as `violations` lacks the elements that have none, and to ask for one of those is no mistake."""
+    return all("table" in declared_columns(name, table) for name, result in RESULTS.items() if table in result.fields)
 
 
 def _rows(name: str, period: Period, trend: Trend) -> list[Row]:

@@ -176,7 +176,9 @@ def test_prometheus_scrapes_by_the_manual_and_its_alert_fires_on_a_stale_feed(se
         answer = prometheus.get(f"/api/v1/query?query={quote(expression)}")
         return answer.json["data"]["result"] if answer.status == 200 else []
 
-    with Process(["prometheus", f"--web.listen-address={prometheus.url.removeprefix('http://')}"], tmp_path) as server:
+    # Both paths are given, or Debian's build would use the machine's own configuration and storage.
+    command = ["prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=data"]
+    with Process([*command, f"--web.listen-address={prometheus.url.removeprefix('http://')}"], tmp_path) as server:
         eventually(lambda: "ready to receive" in server.output)
         samples = eventually(lambda: query("gridsolve_buses_vm_pu"), 60)
         assert {(each["metric"]["name"], each["metric"]["id"], float(each["value"][1])) for each in samples} == {

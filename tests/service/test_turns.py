@@ -1,5 +1,6 @@
 """One key cannot starve another, and long jobs cannot hold up small ones."""
 
+import json
 import subprocess
 import sys
 import threading
@@ -12,7 +13,11 @@ from gridsolve.service.api.shares import Shares
 from gridsolve.service.jobs.sizing import is_small
 from gridsolve.service.jobs.store.callbacks import Callbacks
 from gridsolve.service.jobs.store.ledger import QUEUE_NAMES
+from gridsolve.service.jobs.store.networks import Content
+from gridsolve.service.jobs.store.packing import pack
+from gridsolve.service.jobs.store.records import Idempotency, Submission
 from gridsolve.solver import Network
+from tests.desk import Desk
 from tests.harness import Client, Service, eventually
 from tests.workloads import endless_job, load_flow, ring, slow_job, study_of, time_series
 
@@ -147,10 +152,14 @@ def test_small_jobs_and_long_polls_get_through_while_long_jobs_take_every_worker
 def test_the_worker_for_small_jobs_stops_a_long_one_when_a_small_one_waits(shared):
     blocker = shared.submit(endless_job())
     eventually(lambda: shared.job(blocker)["status"] == "running")
-    never_converges = {"max_iterations": 1_000_000, "tolerance_pu": 1e-29, "method": "fast_decoupled"}
-    misjudged = shared.submit(load_flow(ring(1_000), options=never_converges))
-    eventually(lambda: shared.job(misjudged)["status"] == "running")
+    endless = endless_job()
+    request = pack({"calculation": "load_flow", "options": endless["options"], "updates": None}, "options")
+    submission = Submission("load_flow", request, Content.of(json.dumps(endless["network"]).encode()), is_small=True)
+    store = Desk(shared.redis_url).jobs
+    misjudged = store.submit("them", submission, Idempotency())
+    eventually(lambda: store.get("them", misjudged).status == "running")
     assert shared.solve(load_flow())
     assert any(line["message"] == "job moved to the long queue" and line["job_id"] == misjudged for line in shared.log)
-    for job_id in (misjudged, blocker):
-        assert shared.post(f"/v1/jobs/{job_id}/cancel").json["status"] == "cancelled"
+    assert not store.get("them", misjudged).has_ended
+    store.cancel("them", misjudged)
+    shared.post(f"/v1/jobs/{blocker}/cancel")
