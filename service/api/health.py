@@ -1,7 +1,7 @@
 """The routes for whoever runs the service. They need no key, and tell nothing of any job's content."""
 
 from flask import Response
-from rq.suspension import is_suspended
+from rq.suspension import WORKERS_SUSPENDED
 
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.gauges import PROMETHEUS_TYPE
@@ -37,7 +37,7 @@ def get_readiness() -> Response:
         raise Problem(503, "not_ready", "The solver's kernels are being compiled or loaded.")
     if not ready_workers(ledger):
         raise Problem(503, "not_ready", "No worker is ready.")
-    if is_suspended(ledger.redis):
+    if ledger.redis.exists(WORKERS_SUSPENDED):
         warnings.append("The workers are suspended, so jobs wait until `rq resume`.")
     return json_response({"status": "ready"} | ({"warnings": warnings} if warnings else {}))
 
