@@ -150,7 +150,7 @@ def test_a_table_without_rows_has_its_declared_header(service):
 
 def test_a_table_in_many_pieces_gives_the_same_parts_as_the_whole(service):
     network = ring(9_000, load_mw=40)
-    network["buses"][8_500] |= {"vm_min_pu": 0.99}
+    network["buses"][8_500] |= {"vm_min_pu": 1.05}
     job = service.run(load_flow(network))
     lines = job["result"]["lines"]
     assert part_of(service, job, "table=lines").json["lines"] == lines
