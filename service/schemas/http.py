@@ -232,11 +232,7 @@ class NetworkListSchema(_Page):
 
 
 class HistorySchema(Schema):
-    rows = fields.Raw(
-        **_doc(
-            "Oldest first, each with its job's `time` and `job_id`; or their columns.", required=True
-        )
-    )
+    rows = fields.Raw(**_doc("Oldest first, each with its job's `time` and `job_id`; or their columns.", required=True))
 
 
 class ExampleSchema(Schema):

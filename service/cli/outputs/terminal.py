@@ -26,9 +26,7 @@ def print_data(content: bytes) -> None:
 
 def require_file() -> None:
     if sys.stdout.isatty():
-        raise CommandFailed(
-            Exit.BAD_INPUT, "This output is not for a terminal. Send it to a file, as in > grid.xlsx."
-        )
+        raise CommandFailed(Exit.BAD_INPUT, "This output is not for a terminal. Send it to a file, as in > grid.xlsx.")
 
 
 def print_binary(content: bytes) -> None:
