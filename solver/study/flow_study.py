@@ -185,7 +185,11 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         """
         study = self
         if case.changes:
-            study = study._with_values(Case(case.changes).applied_to(study.network))
+            changed = Case(case.changes).applied_to(study.network)
+            if case.outages and not shares_layout(changed, study.network):
+                # The changes may be sound only together with the outage, so the network between is not checked.
+                return study._with_values(Case(outages=case.outages).applied_to(changed))
+            study = study._with_values(changed)
         if case.outages:
             study = study._after_outage(Case(outages=case.outages).applied_to(study.network))
         return study

@@ -7,7 +7,8 @@ import numpy as np
 from gridsolve.solver.calculations.contingency.findings import Findings
 from gridsolve.solver.calculations.contingency.plan import Plan
 from gridsolve.solver.calculations.contingency.resupply import RESUPPLY_ID
-from gridsolve.solver.calculations.contingency.tables import closed_ids, outage_ids, remedy_ids
+from gridsolve.solver.calculations.contingency.tables import closed_ids, remedy_ids
+from gridsolve.solver.model.table import Table
 from gridsolve.solver.model.values import quoted
 
 # How the value of each field is written. The first words follow the element's name.
@@ -21,16 +22,27 @@ _QUANTITIES = {
 }
 
 
+def _own_name(table: Table, row: int) -> str:
+    """Return an element's name in brackets, if it has one. The ids of some formats tell a person nothing."""
+    return "" if table["name"][row] is None else f" ({table['name'][row]})"
+
+
+def _outage_label(plan: Plan, worst: Findings) -> str:
+    outage = plan.outages[int(worst["outage"][0])]
+    elements = [(plan.network[name], row) for name, rows in outage.rows.items() for row in rows]
+    return quoted(outage.id) + (_own_name(*elements[0]) if len(elements) == 1 else "")
+
+
 def _worst_violation(plan: Plan, worst: Findings) -> str:
     violation = {key: column[0] for key, column in worst.lists["violations"].columns.items()}
-    name, _, field = worst.kinds[violation["kind"]]
+    name, kind, field = worst.kinds[violation["kind"]]
     table = plan.network[name]
     element = table.label(violation["row"])
-    element = element[0].lower() + element[1:]
-    if (own_name := table["name"][violation["row"]]) is not None:
-        element += f" ({own_name})"
+    element = element[0].lower() + element[1:] + _own_name(table, violation["row"])
+    limit = "lower limit" if kind == "undervoltage" or kind.endswith("_below_min") else "limit"
     verb, form = _QUANTITIES.get(field, (f"has a {field} of", "{:.6g}"))
-    return f"{element} {verb} {form.format(violation['value'])}, and its limit is {form.format(violation['limit'])}"
+    value, allowed = (form.format(violation[key]) for key in ("value", "limit"))
+    return f"{element} {verb} {value}, and its {limit} is {allowed}"
 
 
 def _harm(plan: Plan, worst: Findings) -> str:
@@ -82,6 +94,6 @@ def verdict(plan: Plan, summary: Mapping[str, int], worst: Findings, steps: list
         first = worst.take(np.arange(1))
         when = "" if steps is None else f" at step {quoted(steps[int(first['step'][0])])}"
         harm = _harm(plan, first).removesuffix(".")
-        sentences.append(f"The worst outage is {quoted(outage_ids(plan, first)[0])}{when}: {harm}.")
+        sentences.append(f"The worst outage is {_outage_label(plan, first)}{when}: {harm}.")
         sentences += filter(None, [_cure(plan, first)])
     return " ".join(sentences)
