@@ -8,6 +8,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.rules import nominal_kv
 from gridsolve.solver.model.table import Table, Tables
 from gridsolve.solver.model.tables.lines import NEUTRAL, strung_conductors
+from gridsolve.solver.model.tables.ratings import rating_entries
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
 _VOLTAGE_FIELDS = ("vm_pu", "vm_min_pu", "vm_max_pu", "emergency_vm_min_pu", "emergency_vm_max_pu")
@@ -78,6 +79,13 @@ def _copper_loss(table: Table) -> Iterator[Notice]:
     yield from table.warnings(lossless, "r_ohm", "no_copper_loss", words)
 
 
+def _ratings(table: Table) -> Iterator[Notice]:
+    _, highest_ka, slip = _USUAL["max_i_ka"]
+    entries = rating_entries(table)
+    rows = np.isin(np.arange(len(table)), entries.row[entries.max_i_ka > highest_ka])
+    return table.warnings(rows, "ratings", "suspicious_unit", f"a rating's max_i_ka is unusual; is it in {slip}?")
+
+
 def table_warnings(table: Table, tables: Tables) -> Iterator[Notice]:
     """Yield all warnings about one table."""
     yield from _units(table)
@@ -87,5 +95,7 @@ def table_warnings(table: Table, tables: Tables) -> Iterator[Notice]:
         yield from _lines(table, tables["buses"])
     if table.name == "transformers":
         yield from _copper_loss(table)
+    if "ratings" in table.columns:
+        yield from _ratings(table)
     if "p0_kw" in table.columns:
         yield from _no_load_loss(table)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.elements.common import in_service
-from gridsolve.solver.elements.injections import holds_voltage, power_mva, set_voltage_pu
+from gridsolve.solver.elements.injections import holds_voltage, is_compensator, power_mva, set_voltage_pu
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.connectivity import bus_islands
 from gridsolve.solver.model.case import Case, Change
@@ -35,7 +35,7 @@ def _load_mw_by_bus(network: Network) -> Array:
 def _can_become_slack(network: Network) -> Array:
     """Mark the PV generators in service. A compensator has no active power to give."""
     generators = network["generators"]
-    return in_service(network, "generators") & holds_voltage(generators) & ~generators["svc"]
+    return in_service(network, "generators") & holds_voltage(generators) & ~is_compensator(generators)
 
 
 class Move(NamedTuple):

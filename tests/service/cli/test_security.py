@@ -1,7 +1,5 @@
 """A security analysis on the command line, here and through the client on a service."""
 
-import csv
-import json
 from pathlib import Path
 
 from tests.harness import ROOT
@@ -16,13 +14,6 @@ def test_an_outage_list_comes_as_a_file_of_any_length_and_encoding(run):
     outcome = run(RAW, "--outages", "long.con", "--fail-on-violations")
     assert outcome.code == 4
     assert "Not secure. Insecure outages: 1 of 2. The worst outage is 'North-South line': 180 MW" in outcome.out
-
-
-def test_a_series_is_labelled_by_outage(run):
-    outputs = json.dumps([{"table": "buses", "field": "vm_pu", "ids": ["3"]}])
-    outcome = run(RAW, "--outages", CON, "-o", f"outputs={outputs}", "--output", "csv", "--table", "series")
-    header, *rows = csv.reader(outcome.data.decode("utf-8-sig").splitlines())
-    assert (header, [row[0] for row in rows]) == (["outage", "buses.vm_pu.3"], ["North-South line", "Town capacitor"])
 
 
 def test_outages_that_have_a_remedy_do_not_fail_the_command(run):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gridsolve.service.formats import read_network, write_network_workbook
 from tests.solver.support import codes, feeder, refusal, run
 
 NAMEPLATE = {"sn_mva": 10, "vn_hv_kv": 110, "vn_lv_kv": 21, "uk_percent": 12, "vector_group": "YNyn0"}
@@ -110,3 +111,29 @@ def test_a_normal_entry_excludes_the_elements_own_limit():
     grid = feeder()
     grid["lines"][0] |= {"max_i_ka": 0.2, "ratings": [{"max_mva": 5}]}
     assert refusal(grid) == {"/lines/0/ratings": "conflicting_fields"}
+
+
+def test_a_rating_in_amperes_draws_a_warning():
+    assert codes(run(substation([{"name": "short", "max_i_ka": 400, "side": "lv"}]))) == {"suspicious_unit"}
+
+
+def test_loadability_stops_at_the_chosen_class():
+    grid = substation([{"name": "short", "max_mva": mva, "side": side} for side, mva in (("hv", 30), ("lv", 15))])
+    (limit,) = run(grid, "loadability", rating="short", stop_at="first_limit")["limits"]
+    assert (1 + limit["growth"]) * np.hypot(8, 3) == pytest.approx(15, rel=1e-4)
+
+
+def test_an_estimate_is_judged_against_the_same_ratings():
+    grid = substation([{"max_mva": 12, "side": "lv"}])
+    readings = [("buses", "A", "vm_pu", 1.05), ("loads", "D", "p_mw", 8), ("loads", "D", "q_mvar", 3)]
+    grid["measurements"] = [
+        {"id": field, "table": table, "element": element, "field": field, "value": value, "std_dev": 0.01}
+        for table, element, field, value in readings
+    ]
+    (row,) = run(grid, "state_estimation")["transformers"]
+    assert row["loading_percent"] == pytest.approx(100 * np.hypot(8, 3) / 12)
+
+
+def test_ratings_come_back_from_a_workbook():
+    grid = substation([{"max_mva": 12}, {"name": "short", "max_i_ka": 0.1, "side": "hv", "duration_s": 600}])
+    assert read_network(write_network_workbook(grid)).document["transformers"] == grid["transformers"]
