@@ -12,29 +12,10 @@ from gridsolve.service.schemas.long_texts import long_texts
 from gridsolve.service.schemas.network import ELEMENTS, load_network
 from gridsolve.service.schemas.statuses import with_flags_as_numbers, with_flags_in_the_scan
 from gridsolve.solver import CALCULATIONS, NETWORK_FORMAT, Field, InvalidInput, Network, Notice, field_faults
+from gridsolve.solver.model.format import UPDATES
 from gridsolve.solver.model.scan import SCAN, read_scan
 
 NetworkLoader = Callable[[Any], tuple[dict[str, Any], Network]]
-
-
-def _partial(element: Field) -> Field:
-    # A record stays the same object, or the API description would have it twice.
-    members = {
-        key: member if member.kind == "record" else replace(member, required=key == "id", default=None)
-        for key, member in element.fields.items()
-    }
-    return replace(
-        element, title=f"{element.title}Update", doc="The fields to change; null removes one.", fields=members
-    )
-
-
-_UPDATES = Field(
-    "record",
-    "Partial rows, applied for this job only.",
-    title="Updates",
-    fields={name: Field("list", item=_partial(element)) for name, element in ELEMENTS.items()},
-)
-
 
 _ADDITIONS = Field(
     "record",
@@ -74,7 +55,7 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
 def request_schema(calculation: str) -> type[Schema]:
     """For the API description."""
     options = CALCULATIONS[calculation]
-    parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": _UPDATES}
+    parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": UPDATES}
     parts["scan"] = SCAN
     return schema_of(_request(options.title.replace("Options", "Request"), (calculation,), **parts))
 
@@ -204,7 +185,7 @@ def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRe
         options = {} if given["options"] is None else given["options"]
         given["options"], found = _part(CALCULATIONS[calculation], options, "options")
         faults += found or long_texts(CALCULATIONS[calculation], given["options"], "/options", "options")
-    for name, declared in (("additions", _ADDITIONS), ("updates", _UPDATES)):
+    for name, declared in (("additions", _ADDITIONS), ("updates", UPDATES)):
         if given[name] is not None:
             given[name], found = _changes(declared, given[name], name)
             faults += found

@@ -14,7 +14,15 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, Table
-from gridsolve.solver.model.tables.ratings import NORMAL, RatingEntries, curve_numbers, rating_class, rating_entries
+from gridsolve.solver.model.tables.ratings import (
+    NORMAL,
+    RatingEntries,
+    class_numbers,
+    curve_numbers,
+    entries_of_class,
+    rating_class,
+    rating_entries,
+)
 from gridsolve.solver.model.values import quoted
 
 _MOST_CLASSES_LISTED = 20
@@ -67,7 +75,7 @@ def own_limits(network: Network, name: str) -> TerminalLimits:
     if "ratings" in table.columns:
         # A normal entry replaces the nameplate at both sides, but with three windings only at its own.
         entries = rating_entries(table)
-        normal = entries.class_name == NORMAL
+        normal = entries_of_class(table, NORMAL)
         if len(sides) == 2:
             limit_ka[entries.row[normal]] = np.nan
         else:
@@ -101,7 +109,7 @@ def _listed_limits(network: Network, name: str, chosen: Array, ambient_c: float 
 
 def limits_of_class(network: Network, name: str, rating: str, ambient_c: float | None) -> TerminalLimits:
     """Return the limits of one class. A terminal that lacks the class has none."""
-    in_class = rating_entries(network[name]).class_name == rating_class(rating)
+    in_class = entries_of_class(network[name], rating)
     listed = _listed_limits(network, name, in_class, ambient_c)
     if rating_class(rating) == NORMAL:
         return listed.otherwise(own_limits(network, name))
@@ -122,14 +130,19 @@ def limits_for_duration(network: Network, name: str, duration_s: float, ambient_
     return _listed_limits(network, name, _entries_for_duration(network[name], duration_s), ambient_c)
 
 
+def _lacking_entries(table: Table, limits: TerminalLimits) -> Array:
+    """Mark the entries at the terminals that have none of these limits."""
+    entries = rating_entries(table)
+    return np.isnan(limits.at_nominal_voltage_pu)[entries.row, entries.terminal]
+
+
 def base_case_limits(network: Network, name: str, rating: str, ambient_c: float | None) -> TerminalLimits:
     """Return the limits of the class `rating`. A terminal that lacks the class takes its lowest values."""
-    own = own_limits(network, name)
     if "ratings" not in network[name].columns:
-        return own
-    every_entry = np.ones(len(rating_entries(network[name]).row), dtype=bool)
-    lowest = own.lowest(_listed_limits(network, name, every_entry, None))
-    return limits_of_class(network, name, rating, ambient_c).otherwise(lowest)
+        return own_limits(network, name)
+    limits = limits_of_class(network, name, rating, ambient_c)
+    others = _listed_limits(network, name, _lacking_entries(network[name], limits), None)
+    return limits.otherwise(others.lowest(own_limits(network, name)))
 
 
 def _tables_with_ratings(network: Network) -> list[Table]:
@@ -141,7 +154,8 @@ def _unknown_rating(network: Network, asked_for: str) -> Notice:
     durations_s = {NORMAL: np.nan}
     for table in _tables_with_ratings(network):
         entries = rating_entries(table)
-        durations_s.update(zip(entries.class_name.tolist(), entries.duration_s.tolist(), strict=True))
+        names = np.array(list(class_numbers(table)), dtype=object)[entries.class_number].tolist()
+        durations_s.update(zip(names, entries.duration_s.tolist(), strict=True))
     classes = [
         quoted(name) if np.isnan(duration_s) else f"{quoted(name)} ({duration_s:g} s)"
         for name, duration_s in list(durations_s.items())[:_MOST_CLASSES_LISTED]
@@ -165,9 +179,8 @@ def _ambient_warnings(table: Table, chosen: Array, ambient_c: float | None) -> I
 
 def class_warnings(network: Network, rating: str, ambient_c: float | None) -> Iterator[Notice]:
     """Warn if no element has this class, or if it does not reach to this temperature."""
-    wanted = rating_class(rating)
-    chosen = [(table, rating_entries(table).class_name == wanted) for table in _tables_with_ratings(network)]
-    if wanted != NORMAL and not any(entries.any() for _, entries in chosen):
+    chosen = [(table, entries_of_class(table, rating)) for table in _tables_with_ratings(network)]
+    if rating_class(rating) != NORMAL and not any(entries.any() for _, entries in chosen):
         yield _unknown_rating(network, f"of the class {quoted(rating)}")
     for table, entries in chosen:
         yield from _ambient_warnings(table, entries, ambient_c)
@@ -186,9 +199,7 @@ def rating_warnings(network: Network, rating: str, ambient_c: float | None) -> I
     """Warn where the options `rating` and `ambient_c` ask for what the network does not have."""
     yield from class_warnings(network, rating, ambient_c)
     for table in _tables_with_ratings(network):
-        entries = rating_entries(table)
-        limit_pu = limits_of_class(network, table.name, rating, None).at_nominal_voltage_pu
-        lacking = np.isnan(limit_pu[entries.row, entries.terminal])
-        rows = np.isin(np.arange(len(table)), entries.row[lacking])
+        lacking = _lacking_entries(table, limits_of_class(network, table.name, rating, None))
+        rows = np.isin(np.arange(len(table)), rating_entries(table).row[lacking])
         words = f"it has no rating of the class {quoted(rating)}, so its lowest rating is used."
         yield from table.warnings(rows, "ratings", "rating_class_missing", words)

@@ -11,7 +11,7 @@ from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, Table
 from gridsolve.solver.model.tables.common import named_rows
 from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES
-from gridsolve.solver.model.tables.ratings import NORMAL, rating_entries
+from gridsolve.solver.model.tables.ratings import NORMAL, class_numbers
 from gridsolve.solver.model.tables.taps import TapEffect, tap_effect, tap_range
 
 _EVEN = 1e-6
@@ -27,7 +27,7 @@ class Rating(NamedTuple):
 def rating_classes(network: Network) -> list[str]:
     """Return the classes other than `normal` that any element has, in the order in which they are first met."""
     tables = (network[name] for name in network.sizes if "ratings" in network[name].columns)
-    names = dict.fromkeys(name for table in tables for name in rating_entries(table).class_name.tolist())
+    names = dict.fromkeys(name for table in tables for name in class_numbers(table))
     return [name for name in names if name != NORMAL]
 
 

@@ -75,13 +75,13 @@ def _partial(row: Field) -> Field:
         key: field if field.kind == "record" else replace(field, required=key == "id", default=None)
         for key, field in row.fields.items()
     }
-    return replace(row, title=f"{row.title}Change", doc="The fields to change; null removes one.", fields=fields)
+    return replace(row, title=f"{row.title}Update", doc="The fields to change; null removes one.", fields=fields)
 
 
 UPDATES = Field(
     "record",
     "Partial rows that change the network for this calculation only.",
-    title="Changes",
+    title="Updates",
     fields={name: list_of(_partial(table.row)) for name, table in TABLES.items()},
     stays_as_given=True,
 )

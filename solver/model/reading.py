@@ -93,6 +93,30 @@ def _lists_of_records(field: Field, values: list[Any]) -> list[Any] | None:
     return [None if value is None else [defaults | entry for entry in value] for value in values]
 
 
+def _record_lists(field: Field, values: list[Any]) -> list[Any] | None:
+    """Return lists of flat records, such as ratings, with their defaults. Return None unless all plainly fit."""
+    assert field.item is not None
+    members = field.item.fields
+    lists = [value for value in values if value is not None]
+    if not set(map(type, lists)) <= {list}:
+        return None
+    if not all(field.min_length <= length <= (field.max_length or length) for length in set(map(len, lists))):
+        return None
+    records = list(chain.from_iterable(lists))
+    if not set(map(type, records)) <= {dict} or not set().union(*records) <= members.keys():
+        return None
+    for key, member in members.items():
+        # The other kinds change their values as they are read.
+        if member.kind not in ("number", "text", "choice"):
+            return None
+        cells = [record.get(key, member.default) for record in records]
+        needs_value = member.required or member.default is not None
+        if _quick_column(member, cells) is None or (needs_value and None in cells):
+            return None
+    defaults = {key: member.default for key, member in members.items()}
+    return [None if value is None else [defaults | record for record in value] for value in values]
+
+
 def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
     """Return the column if every value plainly fits, else None."""
     types = set(map(type, values))
@@ -102,6 +126,8 @@ def _quick_column(field: Field, values: list[Any]) -> Array | list[Any] | None:
         return np.array(values, dtype=float) if types <= {bool, NoneType} else None
     if is_triple(field):
         return _triple_column(field, values, types)
+    if field.item is not None and field.item.kind == "record":
+        return _record_lists(field, values)
     if field.kind == "id" and int in types and types <= {int, str, NoneType}:
         values = [value if value is None else str(value) for value in values]
         types = {str}

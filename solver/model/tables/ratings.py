@@ -52,11 +52,18 @@ class RatingEntries(NamedTuple):
     position: Array  # in its row's list
     terminal: Array
     has_side: Array
-    class_name: Array
+    class_number: Array  # as in `class_numbers`
     ambient_c: Array  # this and the rest are NaN where they are not given
     max_i_ka: Array
     max_mva: Array
     duration_s: Array
+
+
+@per_column("ratings")
+def class_numbers(table: Table) -> dict[str, int]:
+    """Number the classes that a table's ratings have, from 0 up."""
+    given = dict.fromkeys(entry["name"] for ratings in table.columns.get("ratings", ()) for entry in ratings or ())
+    return {name: number for number, name in enumerate(dict.fromkeys(map(rating_class, given)))}
 
 
 @per_column("ratings")
@@ -66,22 +73,25 @@ def rating_entries(table: Table) -> RatingEntries:
     entries = [lists[row][position] for row, position in places]
     rows, positions = np.array(places, dtype=np.int64).reshape(-1, 2).T
     sides = np.array([entry["side"] or "" for entry in entries], dtype=str)
-    names = np.array([rating_class(entry["name"]) for entry in entries], dtype=object)
+    numbers = class_numbers(table)
+    classes = np.array([numbers[rating_class(entry["name"])] for entry in entries], dtype=np.int64)
     index, terminal = np.nonzero((sides[:, None] == np.array(table.sides)) | (sides[:, None] == ""))
     figures = [
         np.array([entry[key] for entry in entries], dtype=float)[index]
         for key in ("ambient_c", "max_i_ka", "max_mva", "duration_s")
     ]
-    return RatingEntries(rows[index], positions[index], terminal, sides[index] != "", names[index], *figures)
+    return RatingEntries(rows[index], positions[index], terminal, sides[index] != "", classes[index], *figures)
+
+
+def entries_of_class(table: Table, name: str) -> Array:
+    """Mark the `rating_entries` of one class."""
+    return rating_entries(table).class_number == class_numbers(table).get(rating_class(name), -1)
 
 
 def group_numbers(*columns: Array) -> Array:
     """Number the rows from 0 up, so that rows which agree in all these columns share a number. NaN equals NaN."""
     groups = np.zeros(len(columns[0]), dtype=np.int64)
     for column in columns:
-        if column.dtype == object:
-            numbers = {value: number for number, value in enumerate(dict.fromkeys(column.tolist()))}
-            column = np.array([numbers[value] for value in column.tolist()], dtype=np.int64)
         values, codes = np.unique(column, return_inverse=True)
         groups = np.unique(groups * len(values) + codes, return_inverse=True)[1]
     return groups
@@ -89,7 +99,7 @@ def group_numbers(*columns: Array) -> Array:
 
 def curve_numbers(entries: RatingEntries) -> Array:
     """Number the curves over the ambient temperature. There is one for each terminal, class and quantity."""
-    return group_numbers(entries.row, entries.terminal, entries.class_name, np.isnan(entries.max_mva))
+    return group_numbers(entries.row, entries.terminal, entries.class_number, np.isnan(entries.max_mva))
 
 
 def _count_in_group(groups: Array) -> Array:
@@ -100,7 +110,7 @@ def _broken_rules(table: Table, buses: Table, entries: RatingEntries) -> Iterato
     """Yield for each rule the entries that break it, and the field, code and words of the error."""
     by_current = ~np.isnan(entries.max_i_ka)
     by_power = ~np.isnan(entries.max_mva)
-    is_normal = entries.class_name == NORMAL
+    is_normal = entries_of_class(table, NORMAL)
     yield ~by_current & ~by_power, "max_i_ka", "missing_field", "a rating needs max_i_ka or max_mva."
     yield by_current & by_power, "max_mva", "conflicting_fields", "give a rating either max_i_ka or max_mva, not both."
     if "hv" in table.sides:
@@ -123,7 +133,7 @@ def _broken_rules(table: Table, buses: Table, entries: RatingEntries) -> Iterato
 
     words = "the class normal may be used for ever, so it takes no duration_s."
     yield is_normal & ~np.isnan(entries.duration_s), "duration_s", "conflicting_fields", words
-    classes = group_numbers(entries.row, entries.class_name)
+    classes = group_numbers(entries.row, entries.class_number)
     differing = _count_in_group(group_numbers(classes, entries.duration_s)) < _count_in_group(classes)
     words = "all entries of one class of ratings need the same duration_s."
     yield differing & ~is_normal, "", "conflicting_fields", words
