@@ -51,9 +51,7 @@ class Conversion:
         self._error_count = 0
         self._bus_rows: dict[str, Row] = {}
         for bus, vn_kv in self.bus_kv.items():
-            self._add_bus(
-                bus, bus, vn_kv=vn_kv, **self.neutrals.bus_fields(bus) if bus in self.neutrals.node_of else {}
-            )
+            self._add_bus(bus, bus, vn_kv=vn_kv, **self.neutrals.bus_fields(bus))
 
     def convert_each(self, kind: str, convert: Callable[["Conversion", Record], None]) -> None:
         """Convert the objects of a class. One that cannot be converted is refused, or left out if a flow can do so."""
@@ -103,7 +101,7 @@ class Conversion:
     def add_joined_bus(self, id: str, bus: str, nodes: list[int], purpose: str) -> None:
         """Add a solidly earthed bus, and a line of the same id that joins these phases of it to `bus`.
 
-        The id should have a dot, as no name in a script has one.
+        The id should have a dot, as no bus of a script has one.
         """
         kv = self.bus_kv[id] = self.bus_kv[bus]
         self._add_bus(id, bus, vn_kv=kv, earthing="solid")

@@ -48,7 +48,7 @@ def _refuse_element(_: Conversion, record: Record) -> None:
 
 
 def _refuse_control(conversion: Conversion, record: Record) -> None:
-    if conversion.circuit.controls_act:
+    if conversion.circuit.controls_act or record.values.get("moved at"):
         _refuse_element(conversion, record)
 
 

@@ -65,7 +65,9 @@ class Neutrals:
         return bus not in self.node_of or self.earthing_ohms(bus, self.node_of[bus]) == 0
 
     def bus_fields(self, bus: str) -> Row:
-        """Return the earthing of a bus that has a neutral."""
+        """Return the earthing of a bus, if it has a neutral."""
+        if bus not in self.node_of:
+            return {}
         z_ohm = self.earthing_ohms(bus, self.node_of[bus])
         if z_ohm:
             return {"rn_ohm": z_ohm.real, "xn_ohm": z_ohm.imag}

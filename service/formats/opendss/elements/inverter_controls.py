@@ -95,7 +95,8 @@ def assign_control(conversion: Conversion, control: Record) -> None:
     """Check an InvControl, and note it for each of its PV systems."""
     values = control.values
     written = values["combimode"] or values["mode"]
-    if not conversion.circuit.may_act(control) or written is None:
+    is_on = conversion.circuit.may_act(control)
+    if written is None or not (is_on or values.get("moved at")):
         return
     mode = first_beginning(written, _MODES)
     if mode == "gfm":  # it acts only on grid-forming units, and those are refused themselves
@@ -109,6 +110,9 @@ def assign_control(conversion: Conversion, control: Record) -> None:
     for unit in units:
         _check_unit(conversion, control, unit)
     values["its curves"] = _read_curves(conversion, control, mode)
+    if not is_on:
+        words = f"acts in the Solve at {values['moved at']}, and is then turned off"
+        conversion.differs(control, f"{words}; OpenDSS keeps those powers, but here its curves go on acting")
     conversion.inverter_controls |= {unit.name: control for unit in units}
 
 

@@ -16,7 +16,7 @@ from gridsolve.service.formats.opendss.script.commands import COMMANDS, COMMANDS
 from gridsolve.service.formats.opendss.script.curves import Curves
 from gridsolve.service.formats.opendss.script.files import Files, find_script
 from gridsolve.service.formats.opendss.script.options import set_option
-from gridsolve.service.formats.opendss.script.properties import UNUSED
+from gridsolve.service.formats.opendss.script.properties import CONTROLS_NOT_MODELLED, UNUSED
 from gridsolve.service.formats.opendss.script.switching import every_conductor, follow_device, switch
 from gridsolve.service.formats.opendss.script.syntax import Place, Words, first_beginning, unquoted, words_of
 from gridsolve.service.formats.text import decode_or_guess
@@ -229,14 +229,14 @@ class Script:
         self.circuit.build_matrix()
 
     def _solve(self, words: Words) -> None:
-        """Take a solution's options, and note which taps and capacitors OpenDSS's controls could move in it."""
+        """Take a solution's options, and note the taps, capacitors and other controls that could move in it."""
         self._set(words)
         self.circuit.build_matrix()
-        for kind, key in (("regcontrol", "transformer"), ("capcontrol", "capacitor")):
+        for kind in ("regcontrol", "capcontrol", "invcontrol", *CONTROLS_NOT_MODELLED):
+            for control in filter(self.circuit.may_act, self.circuit.records[kind].values()):
+                moved = control.values.get("transformer") or control.values.get("capacitor") or control
+                moved.values["moved at"] = self._place
             self._spend(len(self.circuit.records[kind]))
-            for control in self.circuit.all(kind):
-                if control.values[key] and self.circuit.may_act(control):
-                    control.values[key].values["moved at"] = self._place
 
     def _path(self) -> str:
         words = words_of(self._line)

@@ -232,6 +232,13 @@ def test_an_inverter_control_that_we_lack_is_refused_unless_controls_are_off(lin
     assert "s_max_mva" not in document(HEAD + PV + lines + "\nSet ControlMode=off")["generators"][0]
 
 
+def test_other_controls_that_acted_before_they_were_turned_off_are_not_forgotten():
+    frozen = "\nSolve\nSet ControlMode=off"
+    imported = read_network((HEAD + PV + "New InvControl.i mode=voltvar vvc_curve1=c" + frozen).encode())
+    assert "q_curve" in imported.document["generators"][0] and "turned off" in warned(imported)
+    assert "storagecontroller.s" in refusal(document, HEAD + "New StorageController.s" + frozen)
+
+
 def test_storage_keeps_its_energy_data_and_its_phase():
     script = "New Storage.s phases=1 bus1=m.2 kv=7.2 kwrated=40 kwhrated=100 %stored=70 %effcharge=95 %idlingkw=0"
     (row,) = document(HEAD + script)["generators"]
