@@ -13,13 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.elements.common import SQRT3, TO_SEQUENCES, terminal_buses
-from gridsolve.solver.flows.phase_results import neutral_percent_per_pu
-from gridsolve.solver.flows.state import ALL_ROWS, Flow
+from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.unbalanced import FlowByConductor
-from gridsolve.solver.linalg.jit import abs_squared, kernel
+from gridsolve.solver.linalg.jit import abs_squared, bare_kernel, inlined, kernel
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.study.quantities import Quantities
 
 # A change pushes a limit if it adds more than this many MVA of load to the element for each of its own MVA, or moves
 # the bus's voltage outwards by more than this share of the most that it moves any voltage.
@@ -38,7 +37,16 @@ _PROBE_PU = 1e-4
 
 # One limit on one phase and terminal. `place` is where its z stands among the quantities.
 _BOUND = np.dtype(
-    [("kind", "U16"), ("table", "U16"), ("row", int), ("place", int), ("centre", float), ("radius", float)]
+    [
+        ("kind", "U16"),
+        ("table", "U16"),
+        ("row", int),
+        ("place", np.uint32),
+        ("centre", float),
+        ("radius", float),
+        ("rated_mva", float),
+        ("is_overload", bool),
+    ]
 )
 
 
@@ -47,107 +55,30 @@ def probe_mw(network: Network, buses: Array) -> Array:
     return otherwise(_PROBE_MW_PER_KV * network["buses"]["vn_kv"][buses], _PROBE_PU * network.base_mva)
 
 
-class Quantities:
-    """Reads from a flow's voltages and currents all that a limit can be about, as one array of complex numbers.
-
-    The voltage magnitudes by bus and phase come first, then the unbalances, then each rated table's loadings.
-    """
-
-    def __init__(self, base: Flow) -> None:
-        self.base = base
-        self.phase_count = 3 if base.by_phase else 1
-        exists = base.exists if isinstance(base, FlowByConductor) else base.energized[:, None]
-        self.has_phase = exists[base.grid.topology.bus_node]
-        self.voltages = slice(0, self.has_phase.size)
-        self.three_phase_buses = np.flatnonzero(self.has_phase.sum(axis=1) == 3)
-        self.unbalances = slice(self.voltages.stop, self.voltages.stop + len(self.three_phase_buses))
-        # By table: the loading that a current of 1 p.u. makes, by row, terminal and conductor; NaN without a rating.
-        self.percent_per_pu = {
-            name: np.repeat(100 / rating.current_pu[..., None], self.phase_count, axis=2)
-            for name, rating in base.limits.ratings.items()
-        }
-        if isinstance(base, FlowByConductor) and base.phases.width == 4 and "lines" in self.percent_per_pu:
-            of_neutral = neutral_percent_per_pu(base.network, base.limits)
-            self.percent_per_pu["lines"] = np.dstack([self.percent_per_pu["lines"], of_neutral])
-        self.loadings: dict[str, slice] = {}
-        self.size = self.unbalances.stop
-        for name, percent in self.percent_per_pu.items():
-            self.loadings[name] = slice(self.size, self.size + percent.size)
-            self.size += percent.size
-
-    def of(self, flows: Any) -> Array:
-        """Return the quantities of one flow, or those of many cases with a row for each."""
-        bus_node = self.base.grid.topology.bus_node
-        z = np.empty((*flows.case_shape, self.size), dtype=complex)
-        v = flows.at_rows(flows.v, bus_node).reshape(*flows.case_shape, -1)
-        z[..., self.voltages] = np.sqrt(v.real**2 + v.imag**2) * self.has_phase.ravel()
-        if len(self.three_phase_buses):
-            sequences = flows.at_rows(flows.v, bus_node[self.three_phase_buses]) @ TO_SEQUENCES.T
-            z[..., self.unbalances] = 100 * sequences[..., 2] / sequences[..., 1]
-        for name, places in self.loadings.items():
-            z[..., places] = self._loadings(flows, name).reshape(*flows.case_shape, -1)
-        return z
-
-    def _loadings(self, flows: Any, name: str) -> Array:
-        """A rating in MVA is one of the current at the present voltage."""
-        percent_per_pu, rating = self.percent_per_pu[name], self.base.limits.ratings[name]
-        by_phase = (*flows.case_shape, *rating.current_pu.shape, self.phase_count)
-        currents = flows.currents_of(name, ALL_ROWS).reshape(by_phase)
-        if percent_per_pu.shape[2] > self.phase_count:
-            currents = np.concatenate([currents, flows.neutral_current(name)[..., None]], axis=-1)
-        if not np.isnan(rating.power_pu).all():
-            by_power = np.full(currents.shape, np.nan)
-            vm = abs(flows.voltages_at(self.base.grid.topology.nodes[name])).reshape(by_phase)
-            by_power[..., : self.phase_count] = vm * 100 / rating.power_pu[..., None]
-            percent_per_pu = np.fmax(percent_per_pu, by_power)
-        return currents * percent_per_pu
-
-    def voltage_range(self, states: list[Array]) -> tuple[Array, Array]:
-        """Return each bus's lowest and highest phase voltage in the quantities of these states; NaN if it is dead."""
-        vm = np.array([z[self.voltages].real for z in states]).reshape(-1, *self.has_phase.shape)
-        lowest, highest = (np.where(self.has_phase, each, np.nan) for each in (vm.min(axis=0), vm.max(axis=0)))
-        return np.fmin.reduce(lowest, axis=1), np.fmax.reduce(highest, axis=1)
-
-    def rated_mva(self) -> Array:
-        """Return, by quantity, the load of an element at 100 %: √3·Un·I for any line. NaN for the other quantities."""
-        network = self.base.network
-        rated = np.full(self.size, np.nan)
-        for name, places in self.loadings.items():
-            percent_per_pu = self.percent_per_pu[name].copy()
-            percent_per_pu[..., : self.phase_count] = self.base.limits.percent_per_pu[name][..., None]
-            mva = 100 / percent_per_pu * network.base_mva
-            if name == "transformers1p":  # a unit has one winding on each side, where a line has three phases
-                winding_kv = network[name].stacked("vn_{}_kv", network[name].sides)
-                mva *= (winding_kv / (SQRT3 * network["buses"]["vn_kv"][terminal_buses(network, name)]))[..., None]
-            rated[places] = mva.ravel()
-        return rated
-
-
-def _bounds(kind: str, table: str, rows: Array, places: Array, centre: Any, radius: Any) -> Array:
-    """Those without a radius, or whose quantity does not exist, are left out."""
+def _bounds(kind: str, table: str, rows: Array, places: slice, centre: Any, radius: Any, mva: Any = np.nan) -> Array:
+    """Return the circles of one kind for these quantities, without those that have no radius."""
     bounds = np.empty(len(rows), _BOUND)
-    for key, values in zip(_BOUND.names or (), (kind, table, rows, places, centre, radius), strict=True):
+    columns = kind, table, rows, np.arange(places.start, places.stop), centre, radius, mva, kind == "overload"
+    for key, values in zip(_BOUND.names or (), columns, strict=True):
         bounds[key] = values
     return bounds[np.isfinite(bounds["radius"])]
 
 
-def _all_bounds(quantities: Quantities, z: Array, max_voltage_change_pu: float | None) -> Iterator[Array]:
+def _all_bounds(quantities: Quantities, max_voltage_change_pu: float | None) -> Iterator[Array]:
     base, limits = quantities.base, quantities.base.limits
-    places = np.flatnonzero(quantities.has_phase & base.has_magnitudes)
-    buses = places // quantities.phase_count
-    yield _bounds("undervoltage", "buses", buses, places, _FAR_ABOVE_PU, _FAR_ABOVE_PU - limits.vm_min_pu[buses])
-    yield _bounds("overvoltage", "buses", buses, places, 0, limits.vm_max_pu[buses])
+    buses, places = quantities.voltage_buses, quantities.voltages
+    yield np.empty(0, _BOUND)
+    if base.has_magnitudes:
+        yield _bounds("undervoltage", "buses", buses, places, _FAR_ABOVE_PU, _FAR_ABOVE_PU - limits.vm_min_pu[buses])
+        yield _bounds("overvoltage", "buses", buses, places, 0, limits.vm_max_pu[buses])
     if max_voltage_change_pu is not None:
-        yield _bounds("voltage_change", "buses", buses, places, z[places].real, max_voltage_change_pu)
+        yield _bounds("voltage_change", "buses", buses, places, quantities.of(base)[places].real, max_voltage_change_pu)
     if isinstance(base, FlowByConductor):
-        buses = quantities.three_phase_buses
-        places = quantities.unbalances.start + np.arange(len(buses))
+        buses, places = quantities.three_phase_buses, quantities.unbalances
         yield _bounds("unbalance", "buses", buses, places, 0, base.max_unbalance_percent)
-    for name, loadings in quantities.loadings.items():
-        rows = np.repeat(np.arange(len(base.network[name])), quantities.percent_per_pu[name][0].size)
-        places = loadings.start + np.arange(len(rows))
-        allowed = np.where(np.isnan(z[places]), np.nan, limits.max_loading_percent[name][rows])
-        yield _bounds("overload", name, rows, places, 0, allowed)
+    for name, rated in quantities.conductors.items():
+        allowed = limits.max_loading_percent[name][rated.row]
+        yield _bounds("overload", name, rated.row, quantities.loadings[name], 0, allowed, rated.rated_mva)
 
 
 class Limit(NamedTuple):
@@ -175,10 +106,8 @@ class Bounds:
     @classmethod
     def of(cls, base: Flow, max_voltage_change_pu: float | None = None) -> "Bounds":
         quantities = Quantities(base)
-        found = np.concatenate(list(_all_bounds(quantities, quantities.of(base), max_voltage_change_pu)))
-        columns = {key: found[key].copy() for key in _BOUND.names or ()}
-        rated_mva = quantities.rated_mva()[found["place"]]
-        return cls(quantities, **columns, rated_mva=rated_mva, is_overload=found["kind"] == "overload")
+        found = np.concatenate(list(_all_bounds(quantities, max_voltage_change_pu)))
+        return cls(quantities, **{key: found[key].copy() for key in _BOUND.names or ()})
 
     def __len__(self) -> int:
         return len(self.place)
@@ -212,36 +141,48 @@ class Bounds:
         of_loading = outwards / 100 * self.rated_mva / np.asarray(change_mva)[..., None]
         return np.where(self.is_overload, of_loading, np.where(self.kind == "unbalance", 0, of_voltage))
 
-    def crossings(self, start: Array, other: Array, span: float) -> tuple[Array, Array]:
-        """Return where each circle is entered and left by the line through `start` at 0 and `other` at `span`.
+    def crossings(self, start: Array, other: Array) -> tuple[Array, Array]:
+        """Return where each circle is entered and left by the line through `start` at 0 and `other` at 1.
 
         A line that misses a circle enters it at +∞ and leaves it at −∞.
         """
-        return _crossings(self.place, self.centre, self.radius, start, other, span)
+        return _crossings(self.place, self.centre, self.radius, start, other)
+
+
+@inlined
+def _roots(z: complex, change: complex, radius: float) -> tuple[float, float]:
+    """Solve |z + t·change| = radius for t."""
+    a = abs_squared(change)
+    b = z.real * change.real + z.imag * change.imag
+    c = abs_squared(z) - radius * radius
+    if a == 0 and c <= 0:
+        return -np.inf, np.inf
+    if a == 0 or b * b < a * c:
+        return np.inf, -np.inf
+    root = np.sqrt(b * b - a * c)
+    return (-b - root) / a, (root - b) / a
 
 
 @kernel
-def _crossings(
-    place: Array, centre: Array, radius: Array, start: Array, other: Array, span: float
-) -> tuple[Array, Array]:
-    """The roots t of |z + t·slope|² = radius²."""
+def _crossings(place: Array, centre: Array, radius: Array, start: Array, other: Array) -> tuple[Array, Array]:
     enters, leaves = np.empty(len(place)), np.empty(len(place))
-    per_span = 1 / span
     for i in range(len(place)):
-        z = start[place[i]] - centre[i]
-        change = other[place[i]] - start[place[i]]
-        slope = complex(change.real * per_span, change.imag * per_span)
-        a = abs_squared(slope)
-        b = z.real * slope.real + z.imag * slope.imag
-        c = abs_squared(z) - radius[i] * radius[i]
-        if a == 0 and c <= 0:
-            enters[i], leaves[i] = -np.inf, np.inf
-        elif a == 0 or b * b < a * c:
-            enters[i], leaves[i] = np.inf, -np.inf
-        else:
-            root, per_a = np.sqrt(b * b - a * c), 1 / a
-            enters[i], leaves[i] = (-b - root) * per_a, (root - b) * per_a
+        enters[i], leaves[i] = _roots(start[place[i]] - centre[i], other[place[i]] - start[place[i]], radius[i])
     return enters, leaves
+
+
+@bare_kernel
+def _first_exit(place: Array, centre: Array, radius: Array, start: Array, other: Array) -> tuple[float, int]:
+    """Find the circle that the line leaves first. Most circles still hold at the first exit found so far."""
+    first_t, first = np.inf, -1
+    for i in range(len(place)):
+        z, change = start[place[i]] - centre[i], other[place[i]] - start[place[i]]
+        real, imag = z.real + first_t * change.real, z.imag + first_t * change.imag
+        if not real * real + imag * imag <= radius[i] * radius[i]:
+            t = _roots(z, change, radius[i])[1]
+            if t < first_t:
+                first_t, first = t, i
+    return first_t, first
 
 
 @dataclass(frozen=True)
@@ -281,9 +222,9 @@ class Headroom:
         push = np.where(is_worst_phase, self.broken_bounds.push(base_z, change, change_mva), 0)
         return self.broken_bounds.limit(int(push.argmax())) if push.max() > PUSHING_SHARE else None
 
-    def _back_inside_at(self, start: Array, other: Array, span: float) -> Array:
+    def _back_inside_at(self, start: Array, other: Array) -> Array:
         """By broken circle: where ahead on this line all circles of its limit hold; +∞ if nowhere."""
-        enters, leaves = self.broken_bounds.crossings(start, other, span)
+        enters, leaves = self.broken_bounds.crossings(start, other)
         last_in, first_out = np.zeros(self.broken_limit[-1] + 1), np.full(self.broken_limit[-1] + 1, np.inf)
         np.maximum.at(last_in, self.broken_limit, enters)
         np.minimum.at(first_out, self.broken_limit, leaves)
@@ -296,7 +237,7 @@ class Headroom:
 
     def after(self, start: Array, end: Array) -> "Headroom":
         """Return the headroom once the quantities have gone straight from `start` to `end`."""
-        if not len(self.broken) or (stays := self._back_inside_at(start, end, 1.0) > 1).all():
+        if not len(self.broken) or (stays := self._back_inside_at(start, end) > 1).all():
             return self
         still_broken = self.broken[stays], self.relaxed_radius[stays], self.broken_bounds.only(stays)
         return Headroom(self.bounds, *still_broken, self.broken_limit[stays])
@@ -307,11 +248,8 @@ class Headroom:
 
     def next_limit(self, start: Array, other: Array, span: float) -> tuple[float, int]:
         """Return how far ahead the line through `start` at 0 and `other` at `span` meets a limit, and which circle."""
-        if not len(self.bounds):
-            return np.inf, -1
         bounds = self.bounds
         if len(self.broken):
-            bounds = self._with_relaxed(np.isinf(self._back_inside_at(start, other, span)))
-        leaves = bounds.crossings(start, other, span)[1]
-        first = int(leaves.argmin())
-        return max(float(leaves[first]), 0.0), first
+            bounds = self._with_relaxed(np.isinf(self._back_inside_at(start, other)))
+        share, circle = _first_exit(bounds.place, bounds.centre, bounds.radius, start, other)
+        return max(share, 0.0) * span, circle

@@ -60,4 +60,6 @@ def declaration(*flows: Repeatable, fault_levels: type[FaultLevels]) -> Declarat
         tables=tables_option("buses", "violations"),
     )
     build = partial(HostingCapacity, flows=flows, fault_levels=fault_levels)
-    return Declaration("hosting_capacity", options, _RESULT, build, (WarmUp(),))
+    return Declaration(
+        "hosting_capacity", options, _RESULT, build, (WarmUp(), WarmUp({"calculation": "unbalanced_load_flow"}))
+    )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.flows.state import Flow
+from gridsolve.solver.linalg.jit import bare_kernel
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.headroom import Headroom, Limit
 
@@ -63,8 +64,17 @@ def _tolerance_mw(p_mw: float, share: float = _SHARE) -> float:
     return max(share * p_mw, _LEAST_MW)
 
 
+@bare_kernel
+def _largest_move_pu(v: Array, before: Array) -> float:
+    """Both are the real and imaginary parts of all voltages."""
+    largest = 0.0
+    for i in range(len(v)):
+        largest = max(largest, abs(v[i] - before[i]))
+    return largest
+
+
 def _voltage_move_pu(one: State, other: State) -> float:
-    return float(abs((one.v - other.v).view(float)).max())
+    return _largest_move_pu(one.v.reshape(-1).view(float), other.v.reshape(-1).view(float))
 
 
 class Search:

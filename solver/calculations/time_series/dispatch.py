@@ -205,7 +205,7 @@ class StepDispatch:
         stops because its push has faded rather than because a limit is cleared.
         """
         violated, z = going.violated, self._state.z
-        enters, leaves = violated.crossings(z, z + slope, 1.0)
+        enters, leaves = violated.crossings(z, z + slope)
         ends = cleared = np.broadcast_to(np.where(leaves > 0, enters, np.inf), going.pushes.shape)
         if violated.is_overload.any():
             ends = np.fmin(cleared, _fading_share(violated, z, slope, self._effects_of(going.rows)))
