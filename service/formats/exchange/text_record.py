@@ -59,8 +59,13 @@ class TextRecord(Record):
 
     def above_zero(self, field: str) -> float | None:
         """Return a value above 0, or None. Files leave it out, or write 0, where it is not known."""
-        value = self.optional(field)
-        return value if value is not None and value > 0 else None
+        if (given := self.values.get(field)) is None:
+            return None
+        try:
+            value = float(given) if type(given) is str else self.optional(field)
+        except ValueError:
+            value = self.optional(field)
+        return value if value is not None and 0 < value < _UNLIMITED else None
 
     def code(self, field: str, allowed: range, default: int) -> int:
         """Return a whole number that stands for one of a few choices."""

@@ -9,9 +9,9 @@ Cells = list[str | None]
 _LONGEST_LINE = 4000
 # Programs write an apostrophe in a name as it is, or doubled. These ways to find the quotes are tried in turn.
 _SINGLE_QUOTES = (
-    r"(?<![^\s,])'(.*?)'(?![^\s,/])",  # a quote closes before any separator: 'O'NEIL'
-    r"(?<![^\s,])'((?:[^']|'')*+)'(?![^\s,/])",  # a doubled one does not close: 'MILLERS'' TAP'
-    r"(?<![^\s,])'(.*?)'(?=\s*+(?:[,/]|$))",  # only a comma ends the cell: 'MILLERS' TAP'
+    r"'(?<![^\s,]')(.*?)'(?![^\s,/])",  # a quote closes before any separator: 'O'NEIL'
+    r"'(?<![^\s,]')((?:[^']|'')*+)'(?![^\s,/])",  # a doubled one does not close: 'MILLERS'' TAP'
+    r"'(?<![^\s,]')(.*?)'(?=\s*+(?:[,/]|$))",  # only a comma ends the cell: 'MILLERS' TAP'
     r"'(.*?)'(?![^\s,/])",  # no separator stands before the cell: 1'NORTH'
 )
 _QUOTED_OR_COMMENT = [re.compile(rf"""{single}|"(.*?)"(?![^\s,/])|/.*""") for single in _SINGLE_QUOTES]

@@ -1,11 +1,11 @@
 """The ratings of a branch or winding. The first is the permanent one, and the others become classes."""
 
 import math
+from functools import cache
 
 from gridsolve.service.formats.draft import Row
 from gridsolve.service.formats.psse.case import CaseRecord
 from gridsolve.service.formats.psse.case_draft import CaseDraft
-from gridsolve.service.formats.psse.layouts import rating_count
 
 _CLASSES = ("normal", *(f"RATE{number}" for number in range(2, 13)))
 _CLASSES_BEFORE_34 = ("normal", "RATEB", "RATEC")
@@ -16,16 +16,19 @@ def rating_classes_of(version: int) -> tuple[str, ...]:
     return _CLASSES if version >= 34 else _CLASSES_BEFORE_34
 
 
+@cache
+def _rating_cells(prefix: str, version: int) -> list[tuple[str, str]]:
+    """Return each rating's cell, and the name of its class."""
+    return [(f"{prefix}RATE{number}", name) for number, name in enumerate(rating_classes_of(version), 1)]
+
+
 def rating_fields(record: CaseRecord, prefix: str, buses: dict[str, str], draft: CaseDraft) -> Row:
     """Return `max_mva` and `ratings` from the cells RATE1, RATE2 and so on, whose names may have a `prefix`.
 
     `buses` are the terminals, by side, at which a rating that is a current holds.
     """
-    classes = rating_classes_of(draft.version)
-    rated_mva = {}
-    for number in range(1, rating_count(draft.version) + 1):
-        if value := record.above_zero(f"{prefix}RATE{number}"):
-            rated_mva[classes[number - 1]] = value
+    cells = _rating_cells(prefix, draft.version)
+    rated_mva = {name: value for field, name in cells if (value := record.above_zero(field))}
     if not rated_mva:
         return {}
     if "normal" not in rated_mva:
