@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from gridsolve.service.formats.document_size import DocumentSize
+from gridsolve.service.formats.errors import invalid
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
 from gridsolve.service.formats.notices import kind_of, shared_warning
 from gridsolve.solver import InvalidInput, Network, Notice
@@ -16,6 +17,9 @@ UNLIMITED_MW = 1e9
 _WARNINGS_PER_CODE = 20
 _MOST_KINDS = 200
 _MOST_ERRORS = 1000
+# A few bytes of a file can ask for a long table, so a small network gets fewer entries than a large one.
+_POSITIONS_ALWAYS_ALLOWED = 100_000
+_POSITIONS_PER_ROW = 20
 _AUXILIARY_TABLES = ("controls", "measurements")
 _MOST_SIFTINGS = 5
 _LONGEST_REFERENCE = 3  # a measurement names a generator, that its transformer, and that a bus
@@ -73,6 +77,11 @@ class Draft:
         """Count tap or shunt positions against the limits, before one number of the file is expanded into a table."""
         self._position_count += count
         self.limits.check_list_entries(self._position_count)
+        row_count = sum(len(rows) for rows in self.document.values() if isinstance(rows, list))
+        most = _POSITIONS_ALWAYS_ALLOWED + _POSITIONS_PER_ROW * row_count
+        if self._position_count > most:
+            detail = f"The tap tables and curves have at least {self._position_count} entries"
+            raise invalid("limit_exceeded", f"{detail}; a network of this size may have {most}.")
 
     def ordered_limits(self, subject: object, **limits: float | None) -> Row:
         """Return a lower and an upper limit as fields, or neither if they are crossed.

@@ -289,3 +289,8 @@ def test_a_damaged_file_is_read_or_refused(data, damage):
             Network.from_document(document)
             outcomes.append(orjson.dumps(document))
     assert 20 < len(set(outcomes)) <= len(outcomes) < 380
+
+
+def test_a_small_case_cannot_ask_for_huge_tap_tables():
+    transformer = "2,3,0\n0,0.1\n1,0,0,0,0,0,0,0,1.1,0.9,1,1,9999,1\n1"
+    assert "a network of this size" in refusal(read, raw(transformer="\n".join([transformer] * 11), correction="1,1,1"))
