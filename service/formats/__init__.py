@@ -20,6 +20,7 @@ from gridsolve.service.formats.tables import series_columns
 from gridsolve.service.formats.text import unpack
 from gridsolve.service.formats.workbooks import (
     WORKBOOK_TYPE,
+    left_out_of_workbook,
     require_room_in_workbook,
     write_network_workbook,
     write_result_workbook,
@@ -41,6 +42,7 @@ __all__ = [
     "attach_profiles",
     "attach_scan",
     "is_opendss_script",
+    "left_out_of_workbook",
     "read_json",
     "read_network",
     "read_opendss_file",

@@ -11,7 +11,7 @@ import orjson
 from gridsolve.service.formats.collector import collector_paused
 from gridsolve.service.formats.errors import invalid, quote
 from gridsolve.service.formats.limits import USUAL_LIMITS, Limits
-from gridsolve.service.formats.workbooks import WORKBOOK_TYPE, write_network_workbook
+from gridsolve.service.formats.workbooks import WORKBOOK_TYPE, left_out_of_workbook, write_network_workbook
 from gridsolve.solver import InvalidInput, Network, Notice
 
 if TYPE_CHECKING:
@@ -85,6 +85,8 @@ def write_network(
     if format in ("json", "xlsx"):
         document = document or network.to_document()
         data = orjson.dumps(document) if format == "json" else write_network_workbook(document)
+        if format == "xlsx":
+            report.include(left_out_of_workbook(document))
         report.keep_ids()
     elif format == "cgmes":
         if not cgmes_files:

@@ -6,6 +6,8 @@ import subprocess
 import pytest
 
 import gridsolve
+from gridsolve.service.formats import read_network
+from gridsolve.service.formats.exports import write_network
 from gridsolve.solver import InvalidInput, Network, calculate
 from tests.harness import GRIDSOLVE, ROOT
 from tests.service.formats.support import zipped
@@ -59,6 +61,12 @@ def test_a_bad_series_is_refused_where_it_stands_and_stops_no_other_calculation(
         calculate(network(**series), "time_series", options)
     assert refusal.value.faults[0].pointer == pointer
     assert calculate(network(**series), "load_flow").summary["converged"]
+
+
+def test_a_workbook_leaves_the_series_out_and_says_so():
+    exported = write_network(network(year=two_hours(*range(9000))), "xlsx")
+    assert "time_series" not in read_network(exported.data).document
+    assert [warning.pointer for warning in exported.warnings] == ["/time_series"]
 
 
 def test_a_scripts_load_shapes_run_by_every_way_in(service):

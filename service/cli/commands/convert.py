@@ -19,7 +19,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from gridsolve.service.cli.inputs.request import read_network_only
     from gridsolve.service.cli.outputs.refusals import errors_worded
-    from gridsolve.service.formats import write_network_workbook
+    from gridsolve.service.formats import left_out_of_workbook, write_network_workbook
     from gridsolve.service.schemas import load_network
 
     is_workbook = flags.choice_flag(arguments, "to", ("json", "xlsx")) == "xlsx"
@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
         document, network = load_network(read_network_only(arguments))
         warn(warning.to_document() for warning in network.warnings)
         if is_workbook:
+            warn(warning.to_document() for warning in left_out_of_workbook(document))
             print_binary(write_network_workbook(document))
         else:
             print_data(_tables_json(document))

@@ -9,6 +9,7 @@ import orjson
 from gridsolve.service.formats.errors import invalid
 from gridsolve.service.formats.tables import Rows, flattened, header_of, table_rows
 from gridsolve.service.formats.workbooks.network import SETTINGS_SHEET, table_sheets
+from gridsolve.solver import Notice
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -25,9 +26,16 @@ def write_network_workbook(document: Mapping[str, Any]) -> bytes:
             rows = rows.get(key) if rows else None
         if rows is not None:
             tables[name] = [dict(flattened(_stored(row))) for row in rows]
-    taken = {name.partition(".")[0] for name in table_sheets()}
+    taken = {name.partition(".")[0] for name in table_sheets()} | {"time_series"}
     settings = _stored({key: value for key, value in document.items() if key not in taken})
     return _write({SETTINGS_SHEET: _by_name(settings)} | tables)
+
+
+def left_out_of_workbook(document: Mapping[str, Any]) -> list[Notice]:
+    """Warn of what `write_network_workbook` leaves out. A network's own series are too long for a cell."""
+    if not document.get("time_series"):
+        return []
+    return [Notice("/time_series", "ignored", "A workbook has no place for the network's profiles; JSON keeps them.")]
 
 
 def _stored(row: Mapping[str, Any]) -> dict[str, Any]:
