@@ -92,11 +92,16 @@ class ChosenPart:
         rows = list(chain.from_iterable(self.row_chunks(name)))
         return rows if self.result.is_table(name) else rows[0]
 
-    def time_steps(self) -> list[Row]:
-        """The rows of `steps` with only their labels, which name the rows of the wide table `series`."""
-        if "steps" not in self.result.names:
-            return []
-        return [{"id": row["id"]} for rows in self.result.row_chunks("steps") for row in rows]
+    def label_tables(self) -> list[str]:
+        """The table whose ids name the rows of the wide table `series`, if the result has one."""
+        return [name for name in ("steps", "outages") if name in self.result.names]
+
+    def series_labels(self) -> dict[str, list[Row]]:
+        """That table with only its ids."""
+        return {
+            name: [{"id": row["id"]} for rows in self.result.row_chunks(name) for row in rows]
+            for name in self.label_tables()
+        }
 
 
 def converted(job: Job, result: StoredResult, form: ResultForm) -> Response:
@@ -135,13 +140,13 @@ def json_columns(row_chunks: Iterable[list[Row]]) -> dict[str, orjson.Fragment]:
 
 def _csv(part: ChosenPart, table: str) -> bytes:
     if table == "series":
-        return write_csv({"series": part.member(table), "steps": part.time_steps()}, table, part.job.calculation)
+        return write_csv({"series": part.member(table), **part.series_labels()}, table, part.job.calculation)
     return write_csv_chunks(part.row_chunks(table), header_of([], part.job.calculation, table))
 
 
 def _parquet(part: ChosenPart, table: str) -> bytes:
     if table == "series":
-        return write_series_parquet(series_columns(chain.from_iterable(part.row_chunks(table)), part.time_steps()))
+        return write_series_parquet(series_columns(chain.from_iterable(part.row_chunks(table)), part.series_labels()))
     chunks = part.row_chunks(table)
     columns = declared_columns(part.job.calculation, table)
     if part.form.columns:
@@ -163,8 +168,9 @@ def _gauges(job: Job, result: StoredResult, form: ResultForm) -> bytes:
 
 def _workbook(part: ChosenPart) -> bytes:
     names = part.form.members(part.result.names)
-    if part.form.table == "series" and "steps" in part.result.names:
-        names.insert(names.index("series"), "steps")
+    if part.form.table == "series":
+        for name in part.label_tables():
+            names.insert(names.index("series"), name)
     if not (part.form.ids or part.form.columns):
         require_room_in_workbook(sum(map(part.result.value_count, names)))
     return write_result_workbook({name: part.member(name) for name in names})
@@ -184,4 +190,4 @@ def _elements_of(job: Job) -> Elements:
     if request is None:
         return elements
     elements = elements.changed(request.get("additions"), request["updates"])
-    return replace(elements, names_outages=not request["options"].get("outages"))
+    return elements.for_outages(request["options"])

@@ -35,7 +35,7 @@ def solve_here(given: Input, describes: bool, on_progress: Callable[[float], Non
     if not describes:
         return result
     elements = Elements.of(job.network or {}).changed(job.additions, job.updates)
-    return described(result, replace(elements, names_outages=not job.options.get("outages")))
+    return described(result, elements.for_outages(job.options))
 
 
 def _with_files(given: Input) -> dict[str, Any]:

@@ -98,3 +98,9 @@ export class Elements {
     return only && !given?.length ? this.title(only.table, only.id) : id;
   }
 }
+
+/** The outages whose id is only a label. Of those from a file, the console does not know what they take out. */
+export function labelledOutages({ options }, outages = []) {
+  if (!options?.outage_list) return options?.outages;
+  return [...(options.outages ?? []), ...outages.map(({ id }) => ({ id }))];
+}

@@ -12,7 +12,7 @@ Rows = list[dict[str, Any]]
 def table_rows(result: Mapping[str, Any], table: str) -> Rows:
     """`result` is in the rows layout."""
     if table == "series":
-        columns = dict(series_columns(result["series"], result.get("steps")))
+        columns = dict(series_columns(result["series"], result))
         return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     records = result[table] if isinstance(result[table], list) else [result[table]]
     return [dict(flattened(record)) if isinstance(record, Mapping) else {table: record} for record in records]
@@ -41,12 +41,17 @@ def flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield field, value
 
 
-def series_columns(series: Iterable[dict[str, Any]], time_steps: Rows | None) -> Iterator[tuple[str, list[Any]]]:
-    """The table `series` turned wide: the column `step` with the labels, then a column for each output."""
+def series_columns(series: Iterable[dict[str, Any]], labels: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+    """Turn the table `series` wide: a column with the ids of the steps or outages, then one for each output.
+
+    `labels` holds the table `steps` of a time series, or the table `outages` of a security analysis.
+    """
     rows = iter(series)
     first = next(rows, None)
-    if time_steps:
-        yield "step", [row["id"] for row in time_steps]
+    if "outages" in labels:
+        yield "outage", [row["id"] for row in labels["outages"]]
+    elif labels.get("steps"):
+        yield "step", [row["id"] for row in labels["steps"]]
     else:
         yield "step", list(range(len(first["values"]) if first else 0))
     for row in chain([first] if first else [], rows):

@@ -26,8 +26,9 @@ class Elements:
     """The `SHOWN` fields, by table and id."""
 
     tables: Mapping[str, Mapping[str, Row]]
-    # Whether each outage bears the id of its one element, as it does unless the request lists them.
-    names_outages: bool = False
+    # The tables whose rows go out alone, each under its own id; and the ids of the outages that the request lists.
+    outage_tables: tuple[str, ...] = ()
+    listed_outages: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, network: Mapping[str, Any]) -> "Elements":
@@ -46,10 +47,18 @@ class Elements:
                     table[str(row["id"])] = table.get(str(row["id"]), blank) | given
         return replace(self, tables=tables)
 
+    def for_outages(self, options: Mapping[str, Any]) -> "Elements":
+        """Return the elements so that they also describe the single outages of a job with these options."""
+        singles = options.get("single_outages")
+        if singles is None and (options.get("outages") or options.get("outage_list")):
+            return self
+        listed = frozenset(str(outage["id"]) for outage in options.get("outages") or ())
+        return replace(self, outage_tables=tuple((singles or {}).get("tables") or _GO_OUT), listed_outages=listed)
+
     def find(self, table: str, element_id: str) -> Row | None:
-        if self.names_outages and table in ("outages", "worst"):
+        if self.outage_tables and table in ("outages", "worst") and element_id not in self.listed_outages:
             table, _, rest = element_id.partition("/")
-            tries = [*((name, element_id) for name in _GO_OUT), (table, rest)]
+            tries = [*((name, element_id) for name in self.outage_tables), (table, rest)]
             return next(filter(None, (self.tables.get(name, {}).get(each) for name, each in tries)), None)
         return self.tables.get(table, {}).get(element_id)
 

@@ -1,5 +1,6 @@
 // Time series and outages.
 
+import { labelledOutages } from "../network.js";
 import { byKey, column, largestFirst } from "../numbers.js";
 import { label, phasesOf } from "../words.js";
 import { ALARM, EARLIER, PALETTE } from "./plot.js";
@@ -65,7 +66,7 @@ export function outageCharts({ result: { outages, worst = [] }, request, element
   const failed = outages.filter(({ converged }) => !converged).length;
   const note = failed > 0 && `Without the ${failed} that have no solution`;
   const before = byKey(earlier.outages, "id");
-  const given = request.options?.outages;
+  const given = labelledOutages(request, outages);
   const insecure = new Set(column(worst, "id"));
   const chart = (title, field, rows) => {
     const bars = largestFirst(rows, field)

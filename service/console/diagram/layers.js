@@ -4,7 +4,7 @@
 
 import { isOutOfBand } from "../charts/controls.js";
 import { doubtedMeters, meteredElement } from "../charts/estimate.js";
-import { SIDES, keyOf } from "../network.js";
+import { SIDES, keyOf, labelledOutages } from "../network.js";
 import { byKey, column, extent } from "../numbers.js";
 import { pairsOf } from "../result/differences.js";
 import { LOADING, Levels, aroundZero, spanning, voltageScale } from "./scales.js";
@@ -94,21 +94,21 @@ function weakness({ result }) {
   );
 }
 
-/** A time series' lowest voltages and highest loadings. */
+/** The lowest voltages and highest loadings of a time series, or after any outage. */
 function extremes({ result }) {
   if (!result.extremes?.length) return null;
-  const worst = { violations: result.extremes.filter((row) => row.violation_steps) };
+  const worst = { violations: result.extremes.filter((row) => row.violation_steps ?? row.violation_count) };
   for (const { table, id, field, min, max } of result.extremes) {
     (worst[table] ??= []).push({ id, [field]: field === "vm_pu" && 1 - min > max - 1 ? min : max });
   }
   const scale = voltageScale("Voltage, at its furthest", column(worst.buses ?? [], "vm_pu"));
-  return { title: "Extremes of all steps", result: worst, bus: reading(scale), link: loading(worst) };
+  return { title: `Extremes of all ${"outage_count" in result.summary ? "outages" : "steps"}`, result: worst, bus: reading(scale), link: loading(worst) };
 }
 
 /** An outage's row has only its violations and the buses that it cuts off, so only those have figures. */
 function outages({ result, request, elements }) {
   if (!result.worst) return null;
-  const [rows, given] = [byKey(result.outages, "id"), request.options?.outages];
+  const [rows, given] = [byKey(result.outages, "id"), labelledOutages(request, result.outages)];
   const layer = (title, { violations, deenergized_buses: cutOff }, more) => {
     const known = { violations: violations ?? [], buses: (cutOff ?? []).map((id) => ({ id, energized: false })) };
     for (const { table, id, field, value } of known.violations) (known[table] ??= []).push({ id, [field]: value });

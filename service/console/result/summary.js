@@ -15,6 +15,7 @@ const IN_BADGES = [
   "unobservable_bus_count",
   "bad_data",
   "feasible",
+  "verdict",
 ];
 const IN_WORDS = ["method", "fault", "end"];
 const TITLES = {
@@ -39,6 +40,7 @@ export function verdicts({ status, result }) {
     [summary.deenergized_bus_count, "bus without supply", "buses without supply"],
     [summary.failed_count, "case without a solution", "cases without a solution"],
     [summary.insecure_count, "insecure outage"],
+    [summary.failed_step_count, "step without a solution", "steps without a solution"],
     [summary.unobservable_bus_count, "bus not observable", "buses not observable"],
     [steps.filter((step) => step.violation_count).length, "step with violations", "steps with violations"],
     [steps.filter((step) => step.bad_data).length, "step with bad data", "steps with bad data"],
@@ -98,5 +100,6 @@ export function summaryView({ job, network }, tool) {
       ),
     );
   const head = html("div", { class: "tools" }, html("h3", {}, TITLES[job.calculation] ?? "Summary"), tool);
-  return html("section", { class: "card" }, head, html("dl", { class: "summary" }, figures.map(figure)));
+  const verdict = job.result.summary.verdict && html("p", {}, job.result.summary.verdict);
+  return html("section", { class: "card" }, verdict, head, html("dl", { class: "summary" }, figures.map(figure)));
 }

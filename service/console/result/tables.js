@@ -102,7 +102,8 @@ function elementOf(name, row, elements) {
 
 /** Each row with its element's name and buses after its id. */
 function described(name, rows, { elements, request }) {
-  const isOfOutages = ["outages", "worst"].includes(name) && !request.options?.outages;
+  const areLabels = request.options?.outages || request.options?.outage_list;
+  const isOfOutages = ["outages", "worst"].includes(name) && !areLabels;
   return rows.map((row) => {
     const { table, id } = (isOfOutages && elements.outage(row.id)[0]) || subjectOf(name, row);
     const own = elements.row(table, id) ?? {};

@@ -8,12 +8,7 @@ import numpy as np
 from gridsolve.solver.calculations.contingency.base_case import BaseCase, Observer, SolvedCases
 from gridsolve.solver.calculations.contingency.findings import Findings, Lists
 from gridsolve.solver.calculations.contingency.plan import Plan
-from gridsolve.solver.calculations.contingency.resupply import (
-    AfterOutage,
-    Closings,
-    Outcome,
-    ResupplySearch,
-)
+from gridsolve.solver.calculations.contingency.resupply import AfterOutage, Closings, Outcome, ResupplySearch
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.trials import run_together
@@ -52,7 +47,7 @@ def _try_remedies(plan: Plan, base: BaseCase, found: Findings, triggers: _Trigge
     """Try each remedy alone after each of its outages that is not secure."""
     trials = []
     cases = []
-    for position in np.flatnonzero(~found.secure).tolist() if plan.remedies else []:
+    for position in np.flatnonzero(~found.secure).tolist():
         number = int(found["outage"][position])
         outage = plan.outages[number]
         for index, remedy in enumerate(plan.remedies):
@@ -64,16 +59,30 @@ def _try_remedies(plan: Plan, base: BaseCase, found: Findings, triggers: _Trigge
     return base.findings(cases).with_figures(outage=numbers, remedy=remedies)
 
 
-def _resupply_search(plan: Plan, base: BaseCase, found: Findings, position: int) -> ResupplySearch:
-    assert plan.resupply is not None
-    case = plan.outages[int(found["outage"][position])].case
-    after = case.applied_to(base.network)
-    dead = ~base.flow.bus_energized
-    dead[found.lists["dead_buses"].take(np.array([position])).columns["row"]] = True
-    load_mw, out_of_service_mw = base.losses.load_by_bus(after)
-    lost_mw = found["p_lost_load_mw"][position]
-    state = AfterOutage(after, case, lost_mw, dead, load_mw, out_of_service_mw, base.slack.possible_buses(after))
-    return ResupplySearch(plan.resupply, state)
+class _Searches:
+    """Notes the buses that each outage leaves dead, and starts its resupply from there."""
+
+    def __init__(self, plan: Plan, base: BaseCase, cases: list[Case]) -> None:
+        self._rules = plan.resupply
+        self._base = base
+        self._cases = cases
+        self._dead_buses: dict[int, Array] = {}
+
+    def observe(self, solved: SolvedCases) -> None:
+        if self._rules is not None:
+            for position, energized in zip(solved.positions.tolist(), solved.assessment.bus_energized, strict=True):
+                self._dead_buses[position] = np.flatnonzero(~energized)
+
+    def search(self, position: int, p_lost_load_mw: float) -> ResupplySearch:
+        assert self._rules is not None
+        base = self._base
+        case = self._cases[position]
+        after = case.applied_to(base.network)
+        dead = np.zeros(len(after["buses"]), dtype=bool)
+        dead[self._dead_buses[position]] = True
+        load_mw, out_of_service_mw = base.losses.load_by_bus(after)
+        state = AfterOutage(after, dead, load_mw, out_of_service_mw, base.slack.possible_buses(after))
+        return ResupplySearch(self._rules, case, p_lost_load_mw, state)
 
 
 def _closed_lists(chosen: list[Closings]) -> Lists:
@@ -81,7 +90,7 @@ def _closed_lists(chosen: list[Closings]) -> Lists:
     return Lists.of("closed", np.array([len(closings) for closings in chosen]), table=tables, row=rows)
 
 
-def _resupply(plan: Plan, base: BaseCase, found: Findings) -> tuple[Findings, Findings]:
+def _resupply(plan: Plan, base: BaseCase, found: Findings, starts: _Searches) -> tuple[Findings, Findings]:
     """Return the outages with what their resupply closes and leaves unrestored, and the resupplies' own findings.
 
     The searches go on together, so that the outages which try the same closings share their grid.
@@ -92,7 +101,7 @@ def _resupply(plan: Plan, base: BaseCase, found: Findings) -> tuple[Findings, Fi
         return [(outcomes, position) for position in range(len(cases))]
 
     positions = np.flatnonzero(~found.secure & (found["p_lost_load_mw"] > 0)).tolist()
-    searches = [_resupply_search(plan, base, found, position) for position in positions]
+    searches = [starts.search(position, found["p_lost_load_mw"][position]) for position in positions]
     answers = run_together((search.run() for search in searches), solve, at_once=len(searches))
     chosen: list[Closings] = [()] * len(found)
     unrestored_mw = found["p_lost_load_mw"].copy()
@@ -123,11 +132,13 @@ def analyse(plan: Plan, base: BaseCase, numbers: range, observers: list[Observer
     outages = plan.outages[numbers.start : numbers.stop]
     triggers = _Triggers(plan, len(outages))
     unreadable = {position: outage.error for position, outage in enumerate(outages) if outage.error}
-    found = base.findings([outage.case for outage in outages], [*observers, triggers.observe], unreadable)
+    cases = [outage.case for outage in outages]
+    searches = _Searches(plan, base, cases)
+    found = base.findings(cases, [*observers, triggers.observe, searches.observe], unreadable)
     found = found.with_figures(outage=np.array(numbers))
     remedies = _try_remedies(plan, base, found, triggers)
     if plan.resupply is not None:
-        found, resupplies = _resupply(plan, base, found)
+        found, resupplies = _resupply(plan, base, found, searches)
         remedies = Findings.joined([remedies, resupplies])
         remedies = remedies.take(np.lexsort((remedies["remedy"], remedies["outage"])))
     return Analysis(found.with_figures(remedy=_first_secure_remedy(numbers, remedies)), remedies)

@@ -122,8 +122,6 @@ class AfterOutage(NamedTuple):
     """The state from which a resupply starts. Arrays are by bus."""
 
     network: Network
-    case: Case
-    p_lost_load_mw: float
     dead: Array
     load_mw: Array  # of the base case, as far as it is still in service
     out_of_service_mw: float  # the rest of it, which no closing brings back
@@ -133,15 +131,17 @@ class AfterOutage(NamedTuple):
 class ResupplySearch:
     """The search after one outage."""
 
-    def __init__(self, rules: ResupplyRules, state: AfterOutage) -> None:
+    def __init__(self, rules: ResupplyRules, outage: Case, p_lost_load_mw: float, state: AfterOutage) -> None:
         self._rules = rules
-        self._state = state
+        self._outage = outage
+        self._lost_alone_mw = p_lost_load_mw
+        self._out_of_service_mw = state.out_of_service_mw
         self._allowed: list[Allowed] = []
         self.warning: str | None = None
-        candidates = _candidates(state.network, state.case.outages, rules.named, state.dead)
         self._parts_of: dict[Closing, list[int]] = {}
-        if candidates:
-            part = np.where(state.dead, bus_islands(state.network), _LIVE)
+        if candidates := _candidates(state.network, outage.outages, rules.named, state.dead):
+            part = np.full(len(state.dead), _LIVE)
+            part[state.dead] = np.unique(bus_islands(state.network)[state.dead], return_inverse=True)[1]
             self._parts_of = {closing: part[buses].tolist() for closing, buses in candidates.items()}
             self._dead_mw = np.bincount(part[state.dead], state.load_mw[state.dead])
             self._supplying = {_LIVE, *part[state.may_restart].tolist()}
@@ -162,7 +162,7 @@ class ResupplySearch:
 
     def _sets_of_size(self, size: int) -> list[tuple[float, Closings]]:
         """Return the sets worth trying, each with the least load that it can leave lost. The best come first."""
-        unrestored_mw = self._state.out_of_service_mw + self._dead_mw.sum()
+        unrestored_mw = self._out_of_service_mw + self._dead_mw.sum()
         found = []
         for closings in combinations(self._parts_of, size):
             restored = self._restored_parts(closings)
@@ -171,7 +171,7 @@ class ResupplySearch:
         return sorted(found)
 
     def _could_win(self, lost_mw: float, size: int) -> bool:
-        if lost_mw >= self._state.p_lost_load_mw - _ALIKE_MW:
+        if lost_mw >= self._lost_alone_mw - _ALIKE_MW:
             return False
         best = self.best()
         if best is None:
@@ -182,14 +182,14 @@ class ResupplySearch:
 
     def _note(self, closings: Closings, found: Findings, case: int) -> None:
         lost_mw = found["p_lost_load_mw"][case]
-        if found["severity"][case] == 0 and lost_mw < self._state.p_lost_load_mw - _ALIKE_MW:
+        if found["severity"][case] == 0 and lost_mw < self._lost_alone_mw - _ALIKE_MW:
             self._allowed.append(Allowed(closings, lost_mw, found["p_loss_mw"][case], (found, case)))
 
     def run(self) -> Generator[list[Case], list[Outcome], Allowed | None]:
         """Yield the cases that it needs solved, round by round, and return the best set."""
         for size in range(1, min(self._rules.max_closings, len(self._parts_of)) + 1):
             # No set can do better than to restore every part but those whose load is negative.
-            if not self._could_win(self._state.out_of_service_mw + np.minimum(self._dead_mw, 0).sum(), size):
+            if not self._could_win(self._out_of_service_mw + np.minimum(self._dead_mw, 0).sum(), size):
                 break
             if size > 1 and comb(len(self._parts_of), size) > _MOST_SETS:
                 self.warning = (
@@ -201,7 +201,7 @@ class ResupplySearch:
             while sets and self._could_win(sets[0][0], size):
                 equals = [closings for lost_mw, closings in sets if lost_mw <= sets[0][0] + _ALIKE_MW]
                 sets = sets[len(equals) :]
-                outcomes = yield [self._state.case.then(closing_case(closings)) for closings in equals]
+                outcomes = yield [self._outage.then(closing_case(closings)) for closings in equals]
                 for closings, (found, case) in zip(equals, outcomes, strict=True):
                     self._note(closings, found, case)
         return self.best()

@@ -152,3 +152,11 @@ def test_over_time_without_a_solved_step_or_an_outage():
 def test_options_that_make_no_sense_are_refused(options, pointer, code):
     pointer = pointer or "outages/0/updates/lines/0/x_ohm"
     assert refusal(feeder(), "contingency", **options) == {f"/options/{pointer}": code}
+
+
+def test_a_resupply_may_come_from_a_bus_that_the_outages_updates_bring_to_life():
+    grid = feeder()
+    grid["buses"].append({"id": "X", "vn_kv": 20})
+    grid["switches"] = [{"id": f"{bus}X", "from_bus": bus, "to_bus": "X", "closed": False} for bus in "AC"]
+    outages = [{"id": "BC", "lines": ["BC"], "updates": {"switches": [{"id": "AX", "closed": True}]}}]
+    assert run(grid, "contingency", outages=outages, resupply={})["outages"][0]["closed"] == ["switches/CX"]
