@@ -86,7 +86,7 @@ class Report:
         elif output == "parquet" and table:
             print_binary(_parquet(result, table, calculation))
         elif output == "xlsx":
-            # The steps label the rows of the series.
+            # The steps or the outages label the rows of the series.
             print_binary(write_result_workbook(result if table == "series" else chosen))
         else:
             print_data(orjson.dumps(chosen, option=orjson.OPT_APPEND_NEWLINE))
@@ -97,7 +97,7 @@ def _parquet(result: dict[str, Any], table: str, calculation: str) -> bytes:
     from gridsolve.service.results.selection import declared_columns
 
     if table == "series":
-        return write_series_parquet(series_columns(result[table], result.get("steps")))
+        return write_series_parquet(series_columns(result[table], result))
     rows = result[table] if isinstance(result[table], list) else [result[table]]
     return write_parquet([rows], declared_columns(calculation, table))
 
