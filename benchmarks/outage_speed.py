@@ -142,9 +142,37 @@ def _rated_switch(case: str) -> Finding:
     return within(f"N-1 of {case} with a rated switch", ours_s, "without it", plain_s, 2)
 
 
+def _with_tap_controls(document: Document) -> Document:
+    """Each transformer towards a bus without a machine holds that bus within 0.01 p.u. of the voltage that it has."""
+    solved = calculate(Network.from_document(document), "load_flow").tables["buses"]
+    vm_pu, kv = (
+        dict(zip(solved["id"], solved["vm_pu"], strict=True)),
+        {bus["id"]: bus["vn_kv"] for bus in document["buses"]},
+    )
+    with_machine, branches, controls = {machine["bus"] for machine in document["generators"]}, [], []
+    for branch in document["branches"]:
+        bus = min(branch["from_bus"], branch["to_bus"], key=kv.get)
+        if kv[branch["from_bus"]] != kv[branch["to_bus"]] and bus not in with_machine:
+            branch = branch | {"tap_min": -16, "tap_max": 16, "tap_step_percent": 0.625}
+            band = {"bus": bus, "vm_min_pu": vm_pu[bus] - 0.01, "vm_max_pu": vm_pu[bus] + 0.01}
+            controls.append({"id": branch["id"], "table": "branches", "element": branch["id"], **band})
+        branches.append(branch)
+    return document | {"branches": branches, "controls": controls}
+
+
+def _controls(case: str) -> Finding:
+    network = Network.from_document(_with_tap_controls(matpower_document(case)))
+    runs = [partial(calculate, network, "contingency", {"apply_controls": applied}) for applied in (True, False)]
+    ours_s, plain_s = in_turns(*map(cpu_timed, runs), rounds=2)
+    share = np.mean(runs[0]().tables["outages"]["control_moves"] > 0)
+    measure = f"N-1 of {case} with {len(network['controls'])} tap controls, which move after {share:.0%} of the outages"
+    return within(measure, ours_s, "without them", plain_s, 2)
+
+
 def run() -> Iterator[Finding]:
     for case in CASES:
         yield _with_real_options(case, "branches", 2, 5)
         yield _with_real_options(case, "generators", 1.3, 3)
         yield _dc(case)
+    yield _controls(CASES[0])
     yield _rated_switch(CASES[0])

@@ -33,7 +33,7 @@ class Assessment:
         """One flow counts as a batch of one."""
         by_bus = map(np.atleast_2d, (flow.bus_energized, *flow.bus_vm_range))
         loading = {name: np.atleast_2d(percent) for name, percent in flow.loading_percent.items()}
-        figures = flow.figures() | {"control_moves": flow.settled.moves if flow.settled else 0.0}
+        figures = flow.figures() | {"control_moves": flow.control_moves()}
         energized, lowest, highest = by_bus
         return cls(flow.network, flow.limits, figures, energized, lowest, highest, loading, list(flow.violations()))
 

@@ -131,16 +131,23 @@ class BalancedResults(PositiveSequenceFlow):
         power = _at_voltage(powers, self.grid.shares[name], self.grid.node[name], np.atleast_2d(self.v))
         return power if self.case_shape else power[0]
 
+    @cached_property
+    def _generator_pu(self) -> Array:
+        power = self._scheduled_pu("generators")
+        power.real += self.balancing_p_pu("generators")
+        power.imag += self._holding_q_pu[..., : power.shape[-1]]
+        return power + self._inverter_power if inverters(self.network) else power
+
+    def shunt_admittance_pu(self) -> Array:
+        return shunt_admittance(self.network, Sequence.POSITIVE)
+
     def injection(self, name: str) -> Array:
         if name == "sources":
             return self._from_sources()
         if name == "shunts":
             vm = abs(self.voltages_at(self.grid.node[name]))
-            return -shunt_admittance(self.network, Sequence.POSITIVE).conj() * vm**2 * self.in_service(name)
-        power = self._scheduled_pu(name)
-        if name == "generators":
-            holding_q_pu = self._holding_q_pu[..., : power.shape[-1]]
-            power += self.balancing_p_pu(name) + 1j * holding_q_pu + self._inverter_power
+            return -self.shunt_admittance_pu().conj() * vm**2 * self.in_service(name)
+        power = self._generator_pu if name == "generators" else self._scheduled_pu(name)
         return power * self.takes_part(name)
 
     def link_injection(self) -> Array:

@@ -7,9 +7,45 @@ import numpy as np
 from gridsolve.solver.elements.injections import has_compensators
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, shared_slack_grid
 from gridsolve.solver.grid.roles import Roles, reactive_limits_pu
+from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.linalg.pattern import sum_by, summed
 from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array
+
+
+@kernel
+def _level_off(totals: Array, group: Array, weights: Array, lows: Array, highs: Array, found: Array) -> None:
+    """`found` gets the amounts and the slopes. Each array but `group` is by case, or has one row for all cases."""
+    size = totals.shape[1]
+    left, weight_sum, cut = np.empty(size), np.empty(size), np.empty(size)
+    free = np.empty(len(group), np.bool_)
+    for case in range(found.shape[1]):
+        total, weight = totals[min(case, len(totals) - 1)], weights[min(case, len(weights) - 1)]
+        low, high = lows[min(case, len(lows) - 1)], highs[min(case, len(highs) - 1)]
+        amount, slope = found[0, case], found[1, case]
+        for i in range(len(group)):
+            amount[i], free[i] = min(max(0.0, low[i]), high[i]), weight[i] > 0
+        any_stuck = True
+        while any_stuck:
+            for k in range(size):
+                left[k], weight_sum[k], cut[k] = total[k], 0.0, 0.0
+            for i in range(len(group)):
+                if free[i]:
+                    weight_sum[group[i]] += weight[i]
+                else:
+                    left[group[i]] -= amount[i]
+            for i in range(len(group)):
+                slope[i] = weight[i] / weight_sum[group[i]] if free[i] else 0.0
+                if free[i]:
+                    wanted = left[group[i]] * slope[i]
+                    amount[i] = min(max(wanted, low[i]), high[i])
+                    cut[group[i]] += wanted - amount[i] if wanted != amount[i] else 0.0
+            # The members that are cut in the direction of the group's net cut stay at that limit.
+            any_stuck = False
+            for i in range(len(group)):
+                wanted = left[group[i]] * slope[i]
+                if free[i] and not low[i] <= wanted <= high[i] and (wanted - amount[i]) * cut[group[i]] > 0:
+                    free[i], any_stuck = False, True
 
 
 def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array) -> tuple[Array, Array]:
@@ -18,21 +54,12 @@ def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array
     Returns the amounts, and each one's derivative by its group's total. What no member can take is left over.
     Any argument but `group` may have a first axis of cases.
     """
-    size = total.shape[-1]
-    shape = np.broadcast_shapes((*total.shape[:-1], len(group)), weight.shape, low.shape, high.shape)
-    amount = np.broadcast_to(np.clip(0, low, high), shape)
-    free = np.broadcast_to(weight > 0, shape)
-    while True:
-        to_share = total - sum_by(group, amount * ~free, size)
-        slope = np.where(free, weight / sum_by(group, weight * free, size)[..., group], 0)
-        wanted = np.where(free, to_share[..., group] * slope, amount)
-        amount = np.minimum(np.maximum(wanted, low), high)
-        # The members that are cut in the direction of the group's net cut stay at that limit.
-        cut = wanted - amount
-        stuck = cut * sum_by(group, cut, size)[..., group] > 0
-        if not stuck.any():
-            return amount, slope
-        free = free & ~stuck
+    given = total, weight, low, high
+    totals, weights, lows, highs = by_case = [np.array(each, float, order="C", ndmin=2) for each in given]
+    found = np.empty((2, max(map(len, by_case)), len(group)))
+    _level_off(totals, group, weights, lows, highs, found)
+    amount, slope = found if any(each.ndim > 1 for each in given) else found[:, 0]
+    return amount, slope
 
 
 @dataclass(frozen=True)

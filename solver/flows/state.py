@@ -89,6 +89,7 @@ class Flow(ABC):
     has_magnitudes = True  # of voltage and current, and with them reactive power
     case_shape: tuple[int, ...] = ()  # empty for one flow, and otherwise the number of cases
     at_limit: Array | None = None  # by node: −1 or 1 where a reactive limit is enforced
+    positions: Array | None = None  # by case and control, if many cases differ in these from `network`
     settled: ControlOutcome | None = None  # how the controls ended, if they were applied
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, v: Array) -> None:
@@ -315,6 +316,10 @@ class Flow(ABC):
             q_mvar = np.where(self.grid.roles.live_links, taken_mvar[..., end], np.nan)
             yield from violated_rows("dc_links", "q_below_min", key, q_mvar, links[f"q_min_{side}_mvar"], upper=False)
             yield from violated_rows("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
+
+    def control_moves(self) -> Any:
+        """How far the controls have moved from where this flow began, added up."""
+        return 0.0 if self.settled is None else self.settled.moves
 
     def unchecked_counts(self) -> dict[str, int]:
         return self.limits.unchecked_counts(self.network, self.has_magnitudes)

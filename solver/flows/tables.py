@@ -108,7 +108,7 @@ class FlowTables:
                 "deenergized_bus_count": int((~flow.bus_energized).sum()),
                 "violation_count": len(self._violations["id"]),
                 **flow.unchecked_counts(),
-                "control_moves": 0.0 if flow.settled is None else flow.settled.moves,
+                "control_moves": flow.control_moves(),
             }
         )
 

@@ -184,9 +184,10 @@ def sum_by(group: Array, values: Array, size: int) -> Array:
         return sum_by(group, values.real, size) + 1j * sum_by(group, values.imag, size)
     if values.ndim == 1:
         return np.bincount(group, values, size).astype(float, copy=False)
-    count = len(values)
-    places = (np.arange(count)[:, None] * size + group).ravel()
-    return np.bincount(places, values.ravel(), count * size).reshape(count, size).astype(float, copy=False)
+    if size == 1:
+        return values.sum(axis=1, keepdims=True, dtype=float)
+    places = (np.arange(len(values))[:, None] * size + group).ravel()
+    return np.bincount(places, values.ravel(), len(values) * size).reshape(len(values), size).astype(float, copy=False)
 
 
 def add_at(total: Array, index: Array, values: Array) -> None:

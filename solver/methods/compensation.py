@@ -19,6 +19,7 @@ from gridsolve.solver.linalg.jit import bare_kernel, inlined
 from gridsolve.solver.linalg.lanes import WIDTH
 from gridsolve.solver.linalg.lanes_lu import backward_2x2, forward_2x2
 from gridsolve.solver.linalg.pattern import Pattern
+from gridsolve.solver.methods.outages import LostElements
 from gridsolve.solver.model.table import Array
 
 # With more nodes than this, new factors are cheaper than the small dense system.
@@ -171,16 +172,24 @@ def place_of(factors: Factors, own: Compensation, at: int, node: int) -> int:
 
 
 @bare_kernel
-def begin_case(factors: Factors, own: Compensation, at: int, nodes: Array, change: Array) -> None:
-    """Give a lane a new case, with `change` as D over the unknowns of `nodes`. A node may repeat, and −1 is none."""
+def begin_case(factors: Factors, own: Compensation, at: int, lost: LostElements, case: int) -> bool:
+    """Give a lane a new case, whose D is its lost elements' share of the Jacobian. False if there is no room."""
     own.node_count[at] = 0
-    for i in range(len(nodes)):
-        for j in range(len(nodes)):
-            if nodes[i] >= 0 and nodes[j] >= 0:
-                a, b = place_of(factors, own, at, nodes[i]), place_of(factors, own, at, nodes[j])
+    for element in range(lost.first[case], lost.first[case + 1]):
+        for i in range(3):
+            for j in range(3):
+                if lost.nodes[element, i] < 0 or lost.nodes[element, j] < 0:
+                    continue
+                a = place_of(factors, own, at, lost.nodes[element, i])
+                b = place_of(factors, own, at, lost.nodes[element, j])
+                if a < 0 or b < 0:
+                    return False
                 for row in range(2):
                     for column in range(2):
-                        own.change[at, 2 * a + row, 2 * b + column] += change[2 * i + row, 2 * j + column]
+                        own.change[at, 2 * a + row, 2 * b + column] += lost.jacobian[
+                            element, 2 * i + row, 2 * j + column
+                        ]
+    return True
 
 
 @bare_kernel

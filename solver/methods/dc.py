@@ -23,21 +23,23 @@ class _Elements(NamedTuple):
     blocks: Array
     nodes: Array
     driven: Array  # by terminal: the flow at the nominal angles, which phase shifters drive
-    nominal_rad: Array  # by node; angles count from these, so that rounding stays small
 
 
 @inlined
-def _flows_of(elements: _Elements, e: int, va_rad: Array, energized: Array) -> tuple[float, float, float]:
-    """A block's rows sum to 0, so angles count against the first terminal's, which then takes what the others leave."""
-    blocks, nodes, driven, nominal = elements
-    first = va_rad[nodes[e, 0]] - nominal[nodes[e, 0]]
-    second = va_rad[nodes[e, 1]] - nominal[nodes[e, 1]] - first
-    live = energized[nodes[e, 0]] | energized[nodes[e, 1]]
-    if nodes.shape[1] == 2:
-        into_second = (driven[e, 1] + blocks[e, 1, 1] * second) * live
-        return -into_second, into_second, 0.0
-    third = va_rad[nodes[e, 2]] - nominal[nodes[e, 2]] - first
-    live |= energized[nodes[e, 2]]
+def _between_two(elements: _Elements, e: int, moved_rad: Array, energized: Array) -> float:
+    """The flow into an element's second terminal. `moved_rad` are the angles less the nominal ones."""
+    first, second = np.uint64(elements.nodes[e, 0]), np.uint64(elements.nodes[e, 1])
+    flow = elements.driven[e, 1] + elements.blocks[e, 1, 1] * (moved_rad[second] - moved_rad[first])
+    return flow * energized[first]
+
+
+@inlined
+def _among_three(elements: _Elements, e: int, moved_rad: Array, energized: Array) -> tuple[float, float, float]:
+    """A block's rows sum to 0, so angles count against the first terminal's."""
+    blocks, nodes, driven = elements
+    second = moved_rad[nodes[e, 1]] - moved_rad[nodes[e, 0]]
+    third = moved_rad[nodes[e, 2]] - moved_rad[nodes[e, 0]]
+    live = energized[nodes[e, 0]] | energized[nodes[e, 1]] | energized[nodes[e, 2]]
     return (
         (driven[e, 0] + blocks[e, 0, 1] * second + blocks[e, 0, 2] * third) * live,
         (driven[e, 1] + blocks[e, 1, 1] * second + blocks[e, 1, 2] * third) * live,
@@ -46,30 +48,34 @@ def _flows_of(elements: _Elements, e: int, va_rad: Array, energized: Array) -> t
 
 
 @kernel
-def _carried(elements: _Elements, va_rad: Array, energized: Array) -> Array:
+def _carried(elements: _Elements, moved_rad: Array, energized: Array) -> Array:
     """The angles are by case. So is `energized`, unless one row stands for all."""
-    flows = np.empty((len(va_rad), elements.nodes.shape[0], elements.nodes.shape[1]))
-    for case in range(len(va_rad)):
-        angles, live = va_rad[case], energized[min(case, len(energized) - 1)]
+    flows = np.empty((len(moved_rad), elements.nodes.shape[0], elements.nodes.shape[1]))
+    for case in range(len(moved_rad)):
+        angles, live = moved_rad[case], energized[min(case, len(energized) - 1)]
         for e in range(flows.shape[1]):
-            flows[case, e, 0], flows[case, e, 1], third = _flows_of(elements, e, angles, live)
-            if flows.shape[2] == 3:
-                flows[case, e, 2] = third
+            if flows.shape[2] == 2:
+                flows[case, e, 1] = _between_two(elements, e, angles, live)
+                flows[case, e, 0] = -flows[case, e, 1]
+            else:
+                flows[case, e, 0], flows[case, e, 1], flows[case, e, 2] = _among_three(elements, e, angles, live)
     return flows
 
 
 @kernel
-def _loading(elements: _Elements, percent_per_pu: Array, va_rad: Array, energized: Array) -> Array:
+def _loading(elements: _Elements, percent_per_pu: Array, moved_rad: Array, energized: Array) -> Array:
     """The worst terminal of `_carried`, without room for every terminal of every case. NaN stands for no rating."""
-    loading = np.empty((len(va_rad), len(percent_per_pu)))
-    for case in range(len(va_rad)):
-        angles, live = va_rad[case], energized[min(case, len(energized) - 1)]
+    loading = np.empty((len(moved_rad), len(percent_per_pu)))
+    for case in range(len(moved_rad)):
+        angles, live = moved_rad[case], energized[min(case, len(energized) - 1)]
+        if percent_per_pu.shape[1] == 1:
+            for e in range(len(percent_per_pu)):
+                loading[case, e] = abs(_between_two(elements, e, angles, live)) * percent_per_pu[e, 0]
+            continue
         for e in range(len(percent_per_pu)):
-            first, second, third = _flows_of(elements, e, angles, live)
-            worst = np.fmax(abs(first) * percent_per_pu[e, 0], abs(second) * percent_per_pu[e, 1])
-            if percent_per_pu.shape[1] == 3:
-                worst = np.fmax(worst, abs(third) * percent_per_pu[e, 2])
-            loading[case, e] = worst
+            flows, loading[case, e] = _among_three(elements, e, angles, live), np.nan
+            for terminal in range(3):
+                loading[case, e] = np.fmax(loading[case, e], abs(flows[terminal]) * percent_per_pu[e, terminal])
     return loading
 
 
@@ -91,15 +97,17 @@ class DcSystem:
 
     def _elements(self, name: str, rows: Array | slice) -> _Elements:
         nodes = self._grid.topology.nodes[name]
-        return _Elements(self._couplings.blocks[name][rows], nodes[rows], self._driven[name][rows], self._nominal)
+        return _Elements(self._couplings.blocks[name][rows], nodes[rows], self._driven[name][rows])
 
     def flows_into(self, name: str, rows: Array | slice, va_rad: Array, energized: Array) -> Array:
         """The power into each terminal of some rows, in per unit. All three arrays have a first axis of cases."""
-        return _carried(self._elements(name, rows), va_rad, energized)
+        return _carried(self._elements(name, rows), va_rad - self._nominal, energized)
 
     def loading(self, name: str, percent_per_pu: Array, va_rad: Array, energized: Array) -> Array:
         """The loading of a whole table, by case."""
-        return _loading(self._elements(name, slice(None)), percent_per_pu, va_rad, energized)
+        if percent_per_pu.shape[1] == 2:  # both ends carry the same
+            percent_per_pu = np.fmax(percent_per_pu[:, :1], percent_per_pu[:, 1:])
+        return _loading(self._elements(name, slice(None)), percent_per_pu, va_rad - self._nominal, energized)
 
     def flows(self, va_rad: Array) -> dict[str, Array]:
         """By table: the power into each terminal, in per unit."""

@@ -16,6 +16,7 @@ from gridsolve.solver.linalg.jit import bare_kernel, inlined
 from gridsolve.solver.linalg.lanes import WIDTH, Lanes, Pair, broadcast, get, get_pair, put
 from gridsolve.solver.linalg.lanes_lu import plus_product
 from gridsolve.solver.methods.iteration import TOLERANCES_IN_ALL
+from gridsolve.solver.methods.outages import LostElements
 from gridsolve.solver.model.table import Array
 
 # Stands for a limit that there is not. Unlike infinity, it gives 0 when it is multiplied by 0.
@@ -98,19 +99,21 @@ def network_mismatch(grid: Admittances, schedule: Array, supplied: Array, v: Arr
 
 
 @bare_kernel
-def without_elements(nodes: Array, y: Array, supplied: Array, v: Array, f: Array) -> None:
-    """Take out of f what each lane's lost elements would draw. `y` is their admittance between `nodes`."""
+def without_elements(lost: LostElements, group: int, supplied: Array, v: Array, f: Array) -> None:
+    """Take out of f what each lane's lost elements would draw."""
     for at in range(WIDTH):
-        for i in range(nodes.shape[1]):
-            node = nodes[at, i]
-            if node >= 0 and supplied[node, at]:
+        for element in range(lost.first[group * WIDTH + at], lost.first[group * WIDTH + at + 1]):
+            nodes = lost.nodes[element]
+            for i in range(3):
+                if nodes[i] < 0 or not supplied[nodes[i], at]:
+                    continue
                 current = 0j
-                for k in range(nodes.shape[1]):
-                    if nodes[at, k] >= 0:
-                        current += y[at, i, k] * complex(v[nodes[at, k], 0, at], v[nodes[at, k], 1, at])
-                power = complex(v[node, 0, at], v[node, 1, at]) * current.conjugate()
-                f[node, 0, at] -= power.real
-                f[node, 1, at] -= power.imag
+                for k in range(3):
+                    if nodes[k] >= 0:
+                        current += lost.y[element, i, k] * complex(v[nodes[k], 0, at], v[nodes[k], 1, at])
+                power = complex(v[nodes[i], 0, at], v[nodes[i], 1, at]) * current.conjugate()
+                f[nodes[i], 0, at] -= power.real
+                f[nodes[i], 1, at] -= power.imag
 
 
 @bare_kernel

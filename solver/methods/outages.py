@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.grid.balanced import BalancedGrid
-from gridsolve.solver.linalg.jit import kernel
+from gridsolve.solver.linalg.jit import inlined, kernel
 from gridsolve.solver.linalg.lanes import WIDTH, groups_of
 from gridsolve.solver.linalg.pattern import Pattern, mark_reached
 from gridsolve.solver.model.table import Array
@@ -24,59 +24,50 @@ class TakenOut(NamedTuple):
 
 
 class LostElements(NamedTuple):
-    """By case, over the terminals of the elements that it lacks. The cases fill whole groups of lanes."""
+    """The elements that the cases lack, case after case. Each has room for three terminals."""
 
-    nodes: Array  # −1 where a case has fewer terminals than the others
-    y: Array  # the admittances between those terminals
-    jacobian: Array  # their share of the Jacobian, with two unknowns for each terminal
+    first: Array  # by case, with whole groups of lanes, and with one more entry for the end of the last
+    nodes: Array  # by element and terminal; −1 for a terminal that it does not have
+    y: Array  # by element: the admittances between its terminals
+    jacobian: Array  # by element: its share of the Jacobian, with two unknowns for each terminal
 
 
-class Terminals:
-    """Numbers the terminals of each case's lost elements, so that their data can be laid out by case."""
+class ElementsByCase:
+    """Lays out the data of some rows of several tables as one list of elements, in the order of their cases."""
 
-    def __init__(self, outages: Mapping[str, TakenOut], nodes: Mapping[str, Array], count: int) -> None:
+    def __init__(self, rows: Mapping[str, TakenOut], nodes: Mapping[str, Array], count: int) -> None:
         """`nodes` are by table, row and terminal. Tables that it lacks are passed over."""
-        used = np.zeros(groups_of(count) * WIDTH, dtype=np.int64)
-        self._outages = {name: taken_out for name, taken_out in outages.items() if name in nodes}
-        self._places = {}
-        for name, (cases, _) in self._outages.items():
-            width = nodes[name].shape[1]
-            earlier_rows = np.arange(len(cases)) - np.searchsorted(cases, cases)
-            self._places[name] = (used[cases] + width * earlier_rows)[:, None] + np.arange(width)
-            used += width * np.bincount(cases, minlength=len(used))
-        self._shape = len(used), int(used.max())
-        self.nodes = self.by_terminal(nodes, -1, np.int64)
+        self._rows = {name: each.rows for name, each in rows.items() if name in nodes}
+        cases = np.concatenate([np.empty(0, dtype=np.int64), *(rows[name].cases for name in self._rows)])
+        self._order = np.argsort(cases, kind="stable")
+        self.cases = cases[self._order]
+        self.first = np.searchsorted(self.cases, np.arange(groups_of(count) * WIDTH + 1))
+        self.nodes = self.laid_out(nodes, (3,), np.int64, blank=-1)
 
-    def by_terminal(self, values: Mapping[str, Array], blank: float, dtype: type) -> Array:
-        """From values by table, row and terminal."""
-        laid_out: Array = np.full(self._shape, blank, dtype)
-        for name, (cases, rows) in self._outages.items():
-            laid_out[cases[:, None], self._places[name]] = values[name][rows]
-        return laid_out
-
-    def by_pair(self, blocks: Mapping[str, Array], dtype: type) -> Array:
-        """From a square block for each row of each table. A table that `blocks` lacks counts as 0."""
-        laid_out: Array = np.zeros((*self._shape, self._shape[1]), dtype)
-        for name, (cases, rows) in self._outages.items():
-            if name in blocks:
-                places = self._places[name]
-                laid_out[cases[:, None, None], places[:, :, None], places[:, None, :]] = blocks[name][rows]
-        return laid_out
+    def laid_out(self, values: Mapping[str, Array], shape: tuple[int, ...], dtype: type, blank: int = 0) -> Array:
+        """From values by table and row, each filled up to `shape` with `blank`. A table may be missing."""
+        found: Array = np.full((len(self._order), *shape), blank, dtype)
+        end = 0
+        for name, rows in self._rows.items():
+            end += len(rows)
+            if name in values:
+                found[(slice(end - len(rows), end), *map(slice, values[name].shape[1:]))] = values[name][rows]
+        return found[self._order]
 
 
 def share_of_jacobian(v: Array, y: Array) -> Array:
-    """As in `newton.py`, by case and with P and Q, and θ and ln|V|, alternating."""
+    """As in `newton.py`, by element and with P and Q, and θ and ln|V|, alternating."""
     t = v[:, :, None] * (y * v[:, None, :]).conj()
     own = t.sum(axis=2)[:, :, None] * np.eye(v.shape[1])
     by_unknown = np.stack([1j * (own - t), own + t], axis=-1)
     return np.stack([by_unknown.real, by_unknown.imag], axis=2).reshape(len(v), 2 * v.shape[1], 2 * v.shape[1])
 
 
-def where_it_counts(jacobian: Array, nodes: Array, is_free: Array, energized: Array) -> Array:
+def where_it_counts(jacobian: Array, elements: ElementsByCase, is_free: Array, energized: Array) -> Array:
     """A `share_of_jacobian` without the slacks' rows and columns, and without the rows of nodes that are dead."""
-    cases = np.minimum(np.arange(len(nodes)), len(energized) - 1)[:, None]
-    columns = np.repeat(is_free[nodes], 2, axis=1)
-    rows = columns & np.repeat(energized[cases, nodes], 2, axis=1)
+    cases = np.minimum(elements.cases, len(energized) - 1)[:, None]
+    columns = np.repeat(is_free[elements.nodes], 2, axis=1)
+    rows = columns & np.repeat(energized[cases, elements.nodes], 2, axis=1)
     return jacobian * (rows[:, :, None] & columns[:, None, :])
 
 
@@ -118,25 +109,43 @@ def _search(pattern: Pattern, link_count: Array, slack_nodes: Array, tree: _Sear
                 lowest[node] = min(lowest[node], first[other])
 
 
+class _LostLinks(NamedTuple):
+    """As `LostElements`: the slots between each element's terminals, and 1 where it links the two."""
+
+    first: Array
+    slots: Array
+    links: Array
+
+
+@inlined
+def _add_links(link_count: Array, lost: _LostLinks, case: int, sign: int) -> None:
+    for element in range(lost.first[case], lost.first[case + 1]):
+        for i in range(3):
+            for j in range(3):
+                link_count[lost.slots[element, i, j]] += sign * lost.links[element, i, j]
+
+
 @kernel
 def _cut_off(
-    pattern: Pattern, link_count: Array, slack_nodes: Array, tree: _SearchTree, slots: Array, links: Array, live: Array
+    pattern: Pattern, link_count: Array, slack_nodes: Array, tree: _SearchTree, lost: _LostLinks, live: Array
 ) -> bool:
     """Clear `live`, which is by case, at the nodes that lose their supply. Returns whether any does."""
     any_dead, queue = False, np.empty(len(tree.order) + len(slack_nodes) + 1, np.uint32)
     for case in range(len(live)):
+        _add_links(link_count, lost, case, -1)
         cuts, child = 0, -1
-        for i in range(slots.shape[1]):
-            for j in range(slots.shape[1]):
-                link_count[slots[case, i, j]] -= links[case, i, j]
-        for i in range(slots.shape[1]):
-            for j in range(i):
-                if links[case, i, j] and link_count[slots[case, i, j]] == 0:
-                    one, other = pattern.columns[slots[case, i, j]], pattern.columns[slots[case, j, i]]
+        for element in range(lost.first[case], lost.first[case + 1]):
+            for i, j in ((0, 1), (0, 2), (1, 2)):
+                if lost.links[element, i, j] and link_count[lost.slots[element, i, j]] == 0:
+                    one, other = pattern.columns[lost.slots[element, i, j]], pattern.columns[lost.slots[element, j, i]]
                     cuts += 1
-                    child = one if tree.parent[one] == other else other if tree.parent[other] == one else -1
+                    if tree.parent[one] == other:
+                        child = one
+                    elif tree.parent[other] == one:
+                        child = other
         if cuts > 1:
-            live[case] = False
+            for node in range(live.shape[1]):
+                live[case, node] = False
             for index, node in enumerate(slack_nodes):
                 live[case, node], queue[index] = True, node
             mark_reached(pattern, link_count, live[case], queue, len(slack_nodes))
@@ -145,9 +154,7 @@ def _cut_off(
             for place in range(tree.first[child], tree.end[child]):
                 live[case, tree.order[place]] = False
             any_dead = True
-        for i in range(slots.shape[1]):
-            for j in range(slots.shape[1]):
-                link_count[slots[case, i, j]] += links[case, i, j]
+        _add_links(link_count, lost, case, 1)
     return any_dead
 
 
@@ -164,10 +171,10 @@ class Supply:
         _search(grid.topology.pattern, grid.link_count, grid.slack_nodes, self._tree)
         self._links = {name: port.linked[:, :, None] & port.linked[:, None, :] for name, port in grid.ports.items()}
 
-    def energized(self, terminals: Terminals, count: int) -> Array:
+    def energized(self, elements: ElementsByCase, count: int) -> Array:
         """By case and node, or in one row for all cases if none cuts anything off."""
         grid, live = self._grid, np.tile(self._grid.energized, (count, 1))
-        slots, links = terminals.by_pair(grid.topology.slots, np.int64), terminals.by_pair(self._links, np.int32)
-        pattern = grid.topology.pattern
-        any_dead = _cut_off(pattern, grid.link_count.copy(), grid.slack_nodes, self._tree, slots, links, live)
+        slots = elements.laid_out(grid.topology.slots, (3, 3), np.int64)
+        lost = _LostLinks(elements.first, slots, elements.laid_out(self._links, (3, 3), np.int32))
+        any_dead = _cut_off(grid.topology.pattern, grid.link_count.copy(), grid.slack_nodes, self._tree, lost, live)
         return live if any_dead else live[:1]

@@ -102,6 +102,7 @@ class Solutions(NamedTuple):
     at_limit: Array  # by holder: −1, 0 or 1. It is filled beforehand with where they start.
     converged: Array  # by case
     lowest_pu: Array  # by case
+    slack_level: Array  # by case: as in `SlackMembers`
 
 
 class _Workspace(NamedTuple):
@@ -138,19 +139,20 @@ def _change_gain(anchor: Anchor, holders: VoltageHolders, work: _Workspace, at: 
 
 @bare_kernel
 def _begin(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> None:
-    v, at_limit = found.v[group], found.at_limit[group]
+    at_limit = found.at_limit[group]
     for at in range(WIDTH):
         case = group * WIDTH + at
         if group == 0 or len(cases.energized) > 1:
             energized = of_group(cases.energized, case)
-            for i in range(len(v)):
+            for i in range(len(energized)):
                 work.supplied[i, at] = energized[i]
         work.status[at] = _GOING
         work.last_norm[at] = work.best_norm[at] = np.inf
         work.idle[at] = work.slow[at] = 0
         work.level[0, at] = anchor.slack_level
         forget(work.memory, at)
-        begin_case(anchor.factors, work.compensation, at, cases.lost.nodes[case], cases.lost.jacobian[case])
+        if not begin_case(anchor.factors, work.compensation, at, cases.lost, case):
+            work.status[at] = _FAILED
         for holder in range(len(anchor.holding)):
             work.switches[holder, at] = 0
             if (at_limit[holder, at] == 0) != anchor.holding[holder]:
@@ -208,9 +210,9 @@ def _switch_limits(
 @bare_kernel
 def _mismatch(anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, group: int) -> Lanes:
     """All passes but that of the voltage holders. Returns what is left over of a shared slack."""
-    v, f, own = found.v[group], work.x, slice(group * WIDTH, (group + 1) * WIDTH)
+    v, f = found.v[group], work.x
     network_mismatch(anchor.grid, of_group(cases.schedule, group), work.supplied, v, f)
-    without_elements(cases.lost.nodes[own], cases.lost.y[own], work.supplied, v, f)
+    without_elements(cases.lost, group, work.supplied, v, f)
     with_inverters(cases.inverters, group, work.supplied, v, f)
     needed, left_over = broadcast(0), broadcast(0)
     if len(cases.slack.node):
@@ -282,6 +284,7 @@ def _finish(found: Solutions, work: _Workspace, group: int) -> None:
     for at in range(WIDTH):
         found.converged[group * WIDTH + at] = work.status[at] == _SOLVED
         found.lowest_pu[group * WIDTH + at] = lane(lowest, at)
+        found.slack_level[group * WIDTH + at] = work.level[0, at]
 
 
 @bare_kernel
@@ -324,6 +327,7 @@ def solve_side_by_side(
         empty_lanes(groups, len(cases.holders.node)),
         empty_lanes(groups, holders),
         np.empty(groups * WIDTH, bool),
+        np.empty(groups * WIDTH),
         np.empty(groups * WIDTH),
     )
     found.at_limit[:] = at_limit

@@ -7,7 +7,6 @@ import numpy as np
 
 from gridsolve.solver.errors import SolverError
 from gridsolve.solver.flows.controls.bands import case_at_steps
-from gridsolve.solver.flows.controls.quantities import are_in_band
 from gridsolve.solver.flows.side_by_side.cases import ManyCases
 from gridsolve.solver.flows.side_by_side.choice import SideBySide, block_size
 from gridsolve.solver.flows.state import Flow
@@ -18,6 +17,8 @@ from gridsolve.solver.study.flow_study import RepeatableStudy
 
 # Setting up the fast path costs about as much as so many single flows.
 _FEWEST_SIDE_BY_SIDE = 3
+# The share of outages that the fast path is expected to give up.
+_LEFT_TO_SINGLE_FLOWS = 0.002
 # An outage in these tables changes the nodes or their roles.
 _TAKE_A_NEW_GRID = {"buses", "sources", "switches", "dc_links"}
 
@@ -72,10 +73,11 @@ class CaseSolver:
         for first in range(0, len(taken), size):
             block = np.array(taken[first : first + size])
             solved, flows = many.outages([cases[position] for position in block])
-            if self._controls_act and len(solved):
-                quiet = np.flatnonzero(are_in_band(flows))
-                solved, flows = solved[quiet], flows.only(quiet)
-            if len(solved):
+            if not len(solved):
+                continue
+            if self._controls_act:
+                yield from ((block[solved[at_rest]], settled) for at_rest, settled in many.settled(flows))
+            else:
                 yield block[solved], flows
 
     def _after_changes(self, case: Case) -> "CaseSolver | None":
@@ -114,8 +116,13 @@ def _changes_as_key(case: Case) -> Hashable:
 
 def seconds_per_case(repetition: Repetition, study: RepeatableStudy, cases: list[Case], controls_act: bool) -> float:
     """Estimate the mean time for these cases, by which a job is cut into parts."""
-    is_quick = not controls_act and study.goes_side_by_side(study.blank_flow())
+    flow = study.blank_flow()
     new_grids = sum(bool(case.changes or case.outages.keys() & _TAKE_A_NEW_GRID) for case in cases)
-    new_grid_share = 1 if repetition.flow.name == "unbalanced_load_flow" else new_grids / max(len(cases), 1)
-    rounds = 0.6 if is_quick else 2
-    return repetition.seconds_per_flow(study.network, new_grid_share, 10 * rounds if controls_act else rounds)
+    new_grid_share = new_grids / max(len(cases), 1)
+    alone_s = repetition.seconds_per_flow(study.network, 1, 20 if controls_act else 2)
+    kind = study.side_by_side_kind
+    if kind is None or kind.seconds_per_outage is None or not study.goes_side_by_side(flow):
+        return alone_s
+    per_case_s, per_node_s = kind.seconds_per_outage
+    quick_s = (per_case_s + per_node_s * study.grid.topology.size) * (3 if controls_act else 1)
+    return quick_s + (new_grid_share + _LEFT_TO_SINGLE_FLOWS) * alone_s

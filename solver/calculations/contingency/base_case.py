@@ -12,6 +12,7 @@ from gridsolve.solver.calculations.contingency.plan import Plan, Studies
 from gridsolve.solver.calculations.contingency.violations import BaseViolations, only_monitored, with_voltage_changes
 from gridsolve.solver.errors import CalculationFailed, InvalidInput, Notice
 from gridsolve.solver.flows.assessment import Assessment
+from gridsolve.solver.flows.side_by_side.cases import ManyCases
 from gridsolve.solver.flows.state import ALL_ROWS, Flow
 from gridsolve.solver.flows.tables import FlowTables
 from gridsolve.solver.grid.checks import supply_faults
@@ -71,7 +72,7 @@ class BaseCase:
             stays = np.flatnonzero(~self.slack.may_move([cases[at] for at in positions], flows.bus_energized))
             if len(stays):
                 positions = positions[stays]
-                blocks.append((positions, self._judge_flows(positions, flows.only(stays), observers)))
+                blocks.append((positions, self._judge_many(positions, flows.only(stays), observers)))
                 for position in positions.tolist():
                     del left[position]
         for position, case in left.items():
@@ -79,6 +80,12 @@ class BaseCase:
             blocks.append((positions, self._one_by_one(positions, case, observers)))
         order = np.argsort(np.concatenate([np.empty(0, dtype=int), *(positions for positions, _ in blocks)]))
         return Findings.joined([found for _, found in blocks]).take(order)
+
+    def _judge_many(self, positions: Array, flows: ManyCases, observers: Sequence[Observer]) -> Findings:
+        found = self._judge_flows(positions, flows, observers)
+        if flows.cases.warnings is None:
+            return found
+        return replace(found, warnings=np.array([each and each.detail for each in flows.cases.warnings], dtype=object))
 
     def _one_by_one(self, positions: Array, case: Case, observers: Sequence[Observer]) -> Findings:
         after = case.applied_to(self.network)

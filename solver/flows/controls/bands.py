@@ -61,6 +61,11 @@ def present_steps(network: Network) -> Array:
     return steps
 
 
+def moves_to(network: Network, positions: Array) -> Array:
+    """How far the discrete controls are from their present positions, added up. `positions` may be by case."""
+    return abs(positions - present_steps(network))[..., ~network["controls"]["continuous"]].sum(axis=-1)
+
+
 def case_at_steps(network: Network, steps: Array, controls: Array | None = None) -> Case:
     """The case in which the elements of these controls, or of all in service, are at their entries in `steps`."""
     if controls is None:

@@ -78,19 +78,24 @@ def outside(network: Network, values: Array) -> Array:
     return np.where(abs(distance) > _MARGIN, distance, 0)
 
 
+def per_unit_of_quantities(network: Network) -> Array:
+    """What 1 p.u. is in the unit of each quantity, as a column."""
+    return np.array([[network.base_mva if quantity.is_power else 1] for quantity in QUANTITIES])
+
+
 def are_in_band(flows: Flow) -> Array:
     """By case: whether every control is so far inside its bands that it surely does not move."""
     values, edges = controlled_values(flows, working(flows)), _edges(flows.network)
-    per_unit = np.array([[flows.network.base_mva if quantity.is_power else 1] for quantity in QUANTITIES])
-    margin = _SURELY_INSIDE_PU * per_unit
+    margin = _SURELY_INSIDE_PU * per_unit_of_quantities(flows.network)
     return ~((values < edges.low + margin) | (values > edges.high - margin)).any(axis=(1, 2))
 
 
 def controls_table(flow: Flow) -> dict[str, Array]:
     values = controlled_values(flow, working(flow))
+    positions = present_steps(flow.network) if flow.positions is None else flow.positions
     shape = (*flow.case_shape, len(flow.network["controls"]))
     return {
-        "step": np.tile(present_steps(flow.network), (*flow.case_shape, 1)),
+        "step": np.broadcast_to(positions, shape).copy(),
         **{quantity.field: values[..., index, :] for index, quantity in enumerate(QUANTITIES)},
         "status": np.full(shape, "off") if flow.settled is None else flow.settled.status,
     }

@@ -1,5 +1,6 @@
 """Balanced AC flows side by side: time steps that differ in their powers, and outages."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
@@ -9,24 +10,26 @@ import numpy as np
 from gridsolve.solver.elements.injections import shunt_admittance
 from gridsolve.solver.elements.inverter import inverters
 from gridsolve.solver.elements.star import Sequence
-from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow, BalancedResults
+from gridsolve.solver.flows.balanced import LOWEST_PLAUSIBLE_PU, BalancedFlow
 from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.controls.regained_control import may_regain_control
 from gridsolve.solver.flows.settings import FlowSettings
-from gridsolve.solver.flows.side_by_side.branch_flows import BranchFlows, Elements, branch_flows
+from gridsolve.solver.flows.side_by_side.balanced_cases import BalancedCases
+from gridsolve.solver.flows.side_by_side.branch_flows import Elements, branch_flows
 from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
+from gridsolve.solver.flows.side_by_side.controls import settle_side_by_side
 from gridsolve.solver.flows.side_by_side.machines import Holders, lane_inverters, lane_slack, slack_level
-from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases, PositiveSequenceSideBySide
+from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceSideBySide
 from gridsolve.solver.grid.balanced import balanced_grid, schedule
 from gridsolve.solver.grid.roles import PQ, SLACK
 from gridsolve.solver.linalg.factor import BlockFactor
-from gridsolve.solver.linalg.lanes import by_case
+from gridsolve.solver.linalg.lanes import in_lanes
 from gridsolve.solver.methods.compensation import Factors
 from gridsolve.solver.methods.equations import BalancedState
-from gridsolve.solver.methods.lane_equations import Admittances
+from gridsolve.solver.methods.lane_equations import Admittances, VoltageHolders
 from gridsolve.solver.methods.newton import jacobian
-from gridsolve.solver.methods.outages import LostElements, Terminals, share_of_jacobian, where_it_counts
-from gridsolve.solver.methods.side_by_side import Anchor, LaneCases, Solutions, solve_side_by_side
+from gridsolve.solver.methods.outages import ElementsByCase, LostElements, TakenOut, share_of_jacobian, where_it_counts
+from gridsolve.solver.methods.side_by_side import Anchor, LaneCases, solve_side_by_side
 from gridsolve.solver.model.table import Array
 
 _MOST_ITERATIONS = 40
@@ -34,71 +37,11 @@ _MOST_ITERATIONS = 40
 _SUSPICIOUS_DROP = 0.9
 
 
-class BalancedCases(PositiveSequenceCases, BalancedResults):
-    """The balanced AC flows of many cases."""
-
-    def take_solutions(self, found: Solutions, solved: Array, holders: Holders, flows: dict[str, BranchFlows]) -> None:
-        """`solved` are these cases' positions in what was `found`."""
-        self._found = found
-        self._solved = solved
-        self._holders = holders
-        self._flows = flows
-
-    def only(self, cases: Array) -> "BalancedCases":
-        if len(cases) == self.cases.count:
-            return self
-        some = BalancedCases(self.base, self.cases.only(cases))
-        some.take_solutions(self._found, self._solved[cases], self._holders, self._flows)
-        return some
-
-    @cached_property
-    def v(self) -> Array:  # type: ignore[override]
-        return by_case(self._found.v, self._solved)
-
-    def voltages_at(self, nodes: Array) -> Array:
-        return by_case(self._found.v, self._solved, nodes.ravel()).reshape(*self.case_shape, *nodes.shape)
-
-    @cached_property
-    def bus_vm_range(self) -> tuple[Array, Array]:
-        vm_pu = by_case(self._found.vm, self._solved, self.grid.topology.bus_node)
-        return vm_pu, vm_pu
-
-    @cached_property
-    def unscheduled(self) -> Array:
-        """It is 0 where no machine holds a voltage. Of a shared slack, all stands at the slack's node."""
-        power = np.zeros(self.energized.shape, dtype=complex)
-        power.imag[:, self._holders.node] = by_case(self._found.at_members, self._solved)
-        power[:, self.grid.slack_nodes] = by_case(self._found.at_slacks, self._solved)
-        return power
-
-    @cached_property
-    def at_limit(self) -> Array:  # type: ignore[override]
-        at_limit = np.zeros(self.energized.shape, dtype=np.int8)
-        at_limit[:, self._holders.target] = by_case(self._found.at_limit, self._solved)
-        return at_limit
-
-    def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
-        return self.currents_into(name, rows)
-
-    def loading_in_place(self, name: str) -> Array:
-        return by_case(self._flows[name].loading_percent, self._solved)
-
-    def p_loss_mw(self) -> Array:
-        loss_pu = np.zeros(self.cases.count)
-        for name in (name for name in self._flows if name != "sources"):
-            loss_pu += self._flows[name].loss_pu[self._solved]
-            if name in self.cases.outages:
-                cases, rows = self.cases.outages[name]
-                v = self.v[cases[:, None], self.grid.topology.nodes[name][rows]]
-                not_lost = np.einsum("ci,cik,ck->c", v.conj(), self.grid.ports[name].y[rows], v).real
-                loss_pu -= np.bincount(cases, not_lost, len(loss_pu))
-        return self.network.base_mva * loss_pu
-
-
 class BalancedSideBySide(PositiveSequenceSideBySide):
     """It models Newton-Raphson with reactive limits, a shared slack, remote control, DC links and inverters."""
 
     times_as_fast: ClassVar[int] = 8
+    seconds_per_outage = 3e-5, 1.2e-7
     _base: BalancedFlow
 
     def __init__(self, base: BalancedFlow, settings: FlowSettings) -> None:
@@ -137,6 +80,11 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
         is_newton = settings.method == "newton_raphson"
         return is_newton and not is_cycling and PositiveSequenceSideBySide.models_the_slack(flow)
 
+    @staticmethod
+    def gives(flow: BalancedFlow, table: str, field: str, rows: Array) -> bool:
+        """A branch's charging is worked out at the base flow's tap."""
+        return (table, field) != ("branches", "q_charging_mvar") or flow.settled is None
+
     def _elements_of(self, name: str) -> Elements:
         grid, port = self._base.grid, self._base.grid.ports[name]
         turns = port.turns * port.turns[:, :1].conj() * (port.linked & port.linked[:, :1])
@@ -152,24 +100,49 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
         blocks[slots, 1, 1] += gains
         return BlockFactor(equations.pattern, blocks)
 
-    def _lost_elements(self, terminals: Terminals, energized: Array) -> LostElements:
-        y = terminals.by_pair(self._admittances, complex)
-        share = share_of_jacobian(self._base.v[terminals.nodes], y)
+    def _lost_elements(self, lost: ElementsByCase, admittances: Mapping[str, Array], energized: Array) -> LostElements:
+        y = lost.laid_out(admittances, (3, 3), complex)
+        share = share_of_jacobian(self._base.v[lost.nodes], y)
         is_free = self._base.grid.unknowns != SLACK
-        return LostElements(terminals.nodes, y, where_it_counts(share, terminals.nodes, is_free, energized))
+        return LostElements(lost.first, lost.nodes, y, where_it_counts(share, lost, is_free, energized))
 
-    def _solve(self, cases: CaseColumns, terminals: Terminals, fit: Array) -> tuple[Array, ManyCases]:
+    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
         given = BalancedCases(self._base, cases)
-        holders, at_limit, may_switch = self._holders.in_lanes(given)
-        lanes = LaneCases(
-            given.schedule_in_lanes(self._schedule, self._shares),
-            cases.energized,
-            self._lost_elements(terminals, cases.energized),
-            lane_inverters(given),
-            lane_slack(given),
-            holders,
-            may_switch,
-        )
+        elements = self._lost_elements(lost, self._admittances, cases.energized)
+        return self._solved(given, elements, *self._holders.in_lanes(given), fit)
+
+    def settled(self, flows: ManyCases) -> Iterator[tuple[Array, ManyCases]]:
+        return settle_side_by_side(self, flows)
+
+    def at_positions(self, flows: ManyCases, positions: Array, is_trial: bool) -> tuple[Array, ManyCases]:
+        """Solve the cases again, from these flows, with the controlled elements at other positions."""
+        assert isinstance(flows, BalancedCases)
+        cases = replace(flows.cases, starts=flows.v, positions=positions)
+        given = BalancedCases(self._base, cases)
+        # An element that has moved counts as the loss of the admittance that it no longer has.
+        rows, nodes, admittances = dict(cases.outages), dict(self._nodes), dict(self._admittances)
+        for name, moved in given.moved.items():
+            key = f"moved {name}"
+            rows[key] = TakenOut(moved.cases, np.arange(len(moved.rows)))
+            nodes[key] = self._nodes[name][moved.rows]
+            admittances[key] = -moved.added_y
+        elements = self._lost_elements(ElementsByCase(rows, nodes, cases.count), admittances, cases.energized)
+        holders, _, may_switch = self._holders.in_lanes(given)
+        at_limit = in_lanes(flows.holders_at_limit)
+        return self._solved(given, elements, holders, at_limit, may_switch * (not is_trial), np.ones(cases.count, bool))
+
+    def _solved(
+        self,
+        given: BalancedCases,
+        lost: LostElements,
+        holders: VoltageHolders,
+        at_limit: Array,
+        may_switch: Array,
+        fit: Array,
+    ) -> tuple[Array, ManyCases]:
+        cases, schedules = given.cases, given.schedule_in_lanes(self._schedule, self._shares)
+        inverters, slack = lane_inverters(given), lane_slack(given)
+        lanes = LaneCases(schedules, cases.energized, lost, inverters, slack, holders, may_switch)
         found = solve_side_by_side(self._anchor, lanes, cases.count, at_limit, cases.starts)
         flows = {name: branch_flows(elements, found.v) for name, elements in self._elements.items()}
         good = fit & found.converged & self._is_usable & (found.lowest_pu >= self._lowest_trusted_pu)

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from gridsolve.solver.flows.controls.bands import moves_to
 from gridsolve.solver.flows.state import ALL_ROWS, Flow
 from gridsolve.solver.methods.outages import TakenOut
 from gridsolve.solver.model.case import Case
@@ -27,23 +29,28 @@ class CaseColumns:
     powers: Powers = field(default_factory=dict)  # only of the tables in which they differ
     outages: Mapping[str, TakenOut] = field(default_factory=dict)
     starts: Array | None = None  # by case: the voltages to start from, instead of the base flow's
+    positions: Array | None = None  # by case and control, if its element may have moved
+    warnings: Array | None = None  # by case: a notice about its solution, or None
 
     def only(self, cases: Array) -> "CaseColumns":
-        """Some of the cases, which are in rising order."""
-        if len(cases) == self.count:
-            return self
+        """Some of the cases, in any order."""
 
         def some(values: Array) -> Array:
             return values if len(values) == 1 else values[cases]
 
-        position = np.full(self.count, -1)
-        position[cases] = np.arange(len(cases))
         outages = {}
         for name, (of_case, rows) in self.outages.items():
-            kept = position[of_case] >= 0
-            outages[name] = TakenOut(position[of_case[kept]], rows[kept])
+            first, end = np.searchsorted(of_case, cases), np.searchsorted(of_case, cases, side="right")
+            new_case = np.repeat(np.arange(len(cases)), end - first)
+            earlier_rows = np.arange(len(new_case)) - np.searchsorted(new_case, new_case)
+            outages[name] = TakenOut(new_case, rows[first[new_case] + earlier_rows])
         powers = {name: (some(p_mw), some(q_mvar)) for name, (p_mw, q_mvar) in self.powers.items()}
-        return CaseColumns(len(cases), some(self.energized), powers, outages)
+        positions, warnings = (None if each is None else each[cases] for each in (self.positions, self.warnings))
+        return CaseColumns(len(cases), some(self.energized), powers, outages, None, positions, warnings)
+
+    def are_all(self, cases: Array) -> bool:
+        """Whether these are all of the cases, in their order."""
+        return len(cases) == self.count and bool((cases == np.arange(self.count)).all())
 
 
 def outage_columns(cases: Sequence[Case]) -> dict[str, TakenOut]:
@@ -66,11 +73,12 @@ class ManyCases(Flow):
         self.case_shape = (cases.count,)
         self.base = base
         self.cases = cases
+        self.positions = cases.positions
         self.energized = np.broadcast_to(cases.energized, (cases.count, len(base.energized)))
 
     @abstractmethod
     def only(self, cases: Array) -> "ManyCases":
-        """The flows of some of the cases, which are in rising order."""
+        """The flows of some of the cases."""
 
     @abstractmethod
     def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
@@ -80,11 +88,23 @@ class ManyCases(Flow):
     def loading_in_place(self, name: str) -> Array:
         """The loading that those currents make in every row of a table, as a new array."""
 
+    def rows_with_own_currents(self, name: str) -> Array:
+        """The rated rows for which `loading_in_place` is not right. A join's current is not in its voltages."""
+        joined = self.grid.topology.joined.get(name, np.empty(0, dtype=int))
+        return joined[np.isfinite(self.limits.percent_per_pu[name][joined]).any(axis=1)]
+
+    def control_moves(self) -> Any:
+        return 0.0 if self.positions is None else moves_to(self.network, self.positions)
+
     def is_taken_out(self, name: str, rows: Array | slice) -> Array:
         taken_out = np.zeros((self.cases.count, len(self.network[name])), dtype=bool)
         if name in self.cases.outages:
             taken_out[self.cases.outages[name]] = True
         return taken_out[:, rows]
+
+    def takes_part(self, name: str) -> Array:
+        takes_part = self.in_service(name) & self.cases.energized.take(self.grid.node[name], axis=1)
+        return np.broadcast_to(takes_part, (self.cases.count, takes_part.shape[1]))
 
     def in_service(self, name: str) -> Array:
         in_base = self.grid.in_service[name]
@@ -128,14 +148,12 @@ class ManyCases(Flow):
     @cached_property
     def loading_percent(self) -> dict[str, Array]:
         loadings = {}
-        for name, percent_per_pu in self.limits.percent_per_pu.items():
+        for name in self.limits.ratings:
             loading = loadings[name] = self.loading_in_place(name)
             if name in self.cases.outages:
                 loading[self.cases.outages[name]] *= 0  # without a rating it stays NaN
-            # What passes through a join does not follow from the voltages.
-            joined = self.grid.topology.joined.get(name, np.empty(0, dtype=int))
-            if len(rated := joined[np.isfinite(percent_per_pu[joined]).any(axis=1)]):
-                loading[:, rated] = self.loading_of(name, rated)
+            if len(rows := self.rows_with_own_currents(name)):
+                loading[:, rows] = self.loading_of(name, rows)
         return loadings
 
     def charging_pu(self, name: str, rows: Array | slice = ALL_ROWS) -> Array:

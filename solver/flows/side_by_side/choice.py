@@ -1,11 +1,12 @@
 """Whether flows may go side by side, and how many at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
+from gridsolve.solver.flows.controls.quantities import are_in_band
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.cases import ManyCases, Powers
 from gridsolve.solver.flows.state import Flow
@@ -26,6 +27,7 @@ class SideBySide(ABC):
 
     by_phase: ClassVar[bool] = False  # whether its powers are by leg
     times_as_fast: ClassVar[int]  # as single flows, roughly
+    seconds_per_outage: ClassVar[tuple[float, float] | None] = None  # roughly: for any, and for each node
 
     @abstractmethod
     def __init__(self, base: Any, settings: FlowSettings) -> None: ...
@@ -54,6 +56,11 @@ class SideBySide(ABC):
     def outages(self, cases: Sequence[Case]) -> tuple[Array, ManyCases]:
         """Solve cases that it `takes`."""
         raise NotImplementedError
+
+    def settled(self, flows: ManyCases) -> Iterator[tuple[Array, ManyCases]]:
+        """Let the controls act on flows that it has solved. Yields the cases that it can bring to rest, in blocks."""
+        if len(quiet := np.flatnonzero(are_in_band(flows))):
+            yield quiet, flows.only(quiet)
 
 
 def around(kind: type[SideBySide], base: Flow, settings: FlowSettings) -> SideBySide | None:

@@ -25,7 +25,7 @@ from gridsolve.solver.linalg.jit import bare_kernel
 from gridsolve.solver.linalg.lanes import WIDTH, by_case, groups_of
 from gridsolve.solver.linalg.pattern import add_at, sum_by
 from gridsolve.solver.methods.compensation import Compensation, Factors, begin_case, factor_lane, solve_compensated
-from gridsolve.solver.methods.outages import Terminals, where_it_counts
+from gridsolve.solver.methods.outages import ElementsByCase, LostElements, where_it_counts
 from gridsolve.solver.model.table import Array
 
 # A smaller pivot than the inverse of this means a nearly singular grid, which is left to the single flow.
@@ -33,12 +33,12 @@ _MOST_GROWTH = 1e6
 
 
 @bare_kernel
-def _solve_groups(factors: Factors, own: Compensation, nodes: Array, change: Array, x: Array, regular: Array) -> None:
+def _solve_groups(factors: Factors, own: Compensation, lost: LostElements, x: Array, regular: Array) -> None:
     for group in range(len(x)):
         for at in range(WIDTH):
             case = group * WIDTH + at
-            begin_case(factors, own, at, nodes[case], change[case])
-            regular[case] = factor_lane(own, at) != 0
+            regular[case] = begin_case(factors, own, at, lost, case)
+            regular[case] &= factor_lane(own, at) != 0
             for k in range(2 * own.node_count[at]):
                 regular[case] &= abs(own.system[at, k, k]) * _MOST_GROWTH > 1
         solve_compensated(factors, own, x[group])
@@ -53,7 +53,7 @@ class DcCases(PositiveSequenceCases, DcResults):
         self._dc_base = base
 
     def only(self, cases: Array) -> "DcCases":
-        if len(cases) == self.cases.count:
+        if self.cases.are_all(cases):
             return self
         some = DcCases(self._dc_base, self.cases.only(cases))
         some.va_rad = self.va_rad[cases]
@@ -103,6 +103,7 @@ class DcSideBySide(PositiveSequenceSideBySide):
     """The compensation is written for two unknowns a node. The angle is the first here, and the second is idle."""
 
     times_as_fast: ClassVar[int] = 30
+    seconds_per_outage = 2e-5, 2e-8
     _base: DcFlow
 
     def __init__(self, base: DcFlow, settings: FlowSettings) -> None:
@@ -132,21 +133,22 @@ class DcSideBySide(PositiveSequenceSideBySide):
         add_scheduled(x, slack.node, np.ones((len(slack.node), 1), complex), change, change)
         return np.count_nonzero(slack.is_exhausted(dispatch), axis=1) == 0
 
-    def _solve(self, cases: CaseColumns, terminals: Terminals, fit: Array) -> tuple[Array, ManyCases]:
-        base, given, nodes = self._base, DcCases(self._base, cases), terminals.nodes
+    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
+        base, given = self._base, DcCases(self._base, cases)
         # The changes of the injections. What a lost element took from a node is left over there.
         x = given.schedule_in_lanes(np.zeros((len(self._is_free), 1)), self._shares, groups_of(cases.count))
-        group, at = np.divmod(np.arange(len(nodes))[:, None], WIDTH)
-        places = np.ravel_multi_index((group, 0, nodes, 0, at), x.shape, mode="clip")
-        add_at(x.reshape(-1), places, terminals.by_terminal(self._carried, 0, float))
+        group, at = np.divmod(lost.cases[:, None], WIDTH)
+        places = np.ravel_multi_index((group, 0, lost.nodes, 0, at), x.shape, mode="clip")
+        add_at(x.reshape(-1), places, lost.laid_out(self._carried, (3,), float))
         if base.grid.roles.shared_slack:
             fit = fit & self._share_slack(given, x)
         x[:, :, ~self._is_free] = 0
-        share = np.zeros((len(nodes), 2 * nodes.shape[1], 2 * nodes.shape[1]))
-        share[:, ::2, ::2] = terminals.by_pair(self._couplings.blocks, float)
-        change, regular = where_it_counts(share, nodes, self._is_free, cases.energized), np.empty(len(nodes), bool)
-        x = x.reshape(len(x), *x.shape[2:])
-        _solve_groups(self._factors, Compensation.empty(self._factors), nodes, change, x, regular)
+        share = np.zeros((len(lost.cases), 6, 6))
+        share[:, ::2, ::2] = lost.laid_out(self._couplings.blocks, (3, 3), float)
+        change = where_it_counts(share, lost, self._is_free, cases.energized)
+        elements = LostElements(lost.first, lost.nodes, np.empty((0, 3, 3), complex), change)
+        x, regular = x.reshape(len(x), *x.shape[2:]), np.empty(len(x) * WIDTH, bool)
+        _solve_groups(self._factors, Compensation.empty(self._factors), elements, x, regular)
         angles = 2 * np.arange(len(self._is_free))
         given.va_rad = by_case(x.reshape(len(x), -1, WIDTH), np.arange(cases.count), angles)
         given.va_rad += base.va_rad

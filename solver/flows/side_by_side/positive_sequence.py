@@ -16,12 +16,9 @@ from gridsolve.solver.flows.side_by_side.choice import SideBySide
 from gridsolve.solver.grid.roles import find_roles
 from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.linalg.lanes import WIDTH, broadcast, empty_lanes, groups_of, put
-from gridsolve.solver.methods.outages import Supply, Terminals
+from gridsolve.solver.methods.outages import ElementsByCase, Supply
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
-
-# The compensation has room for at least twelve nodes, and some must be left for the reactive limits.
-_MOST_TERMINALS = 10
 
 
 @kernel
@@ -137,21 +134,18 @@ class PositiveSequenceSideBySide(SideBySide):
         return not roles.assigned.any() and not (roles.shared_slack and len(roles.slack_nodes) > 1)
 
     @abstractmethod
-    def _solve(self, cases: CaseColumns, terminals: Terminals, fit: Array) -> tuple[Array, ManyCases]:
+    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
         """Only cases that are `fit` may count as solved."""
 
     def steps(self, changed: Powers, count: int, starts: Array | None = None) -> tuple[Array, ManyCases]:
         cases = CaseColumns(count, self._base.energized[None], changed, starts=starts)
-        return self._solve(cases, Terminals({}, {}, count), np.ones(count, dtype=bool))
+        return self._solve(cases, ElementsByCase({}, {}, count), np.ones(count, dtype=bool))
 
     def takes(self, case: Case) -> bool:
-        terminals = 0
         for name, rows in case.outages.items():
             if name not in self._barred or not self._barred[name].isdisjoint(rows):
                 return False
-            if name in self._nodes:
-                terminals += len(rows) * self._nodes[name].shape[1]
-        return not case.changes and terminals <= _MOST_TERMINALS
+        return not case.changes
 
     @cached_property
     def _supply(self) -> Supply:
@@ -159,13 +153,13 @@ class PositiveSequenceSideBySide(SideBySide):
 
     def outages(self, cases: Sequence[Case]) -> tuple[Array, ManyCases]:
         outages = outage_columns(cases)
-        terminals = Terminals(outages, self._nodes, len(cases))
-        energized = self._supply.energized(terminals, len(cases))
+        lost = ElementsByCase(outages, self._nodes, len(cases))
+        energized = self._supply.energized(lost, len(cases))
         fit = np.broadcast_to(energized[:, self._needed_nodes].all(axis=1), len(cases)).copy()
         if self._base.has_magnitudes and "regulated_bus" in self._base.network["generators"].columns:
             for position in np.flatnonzero(fit).tolist():
                 fit[position] = self._keeps_targets(cases[position], energized[min(position, len(energized) - 1)])
-        return self._solve(CaseColumns(len(cases), energized, outages=outages), terminals, fit)
+        return self._solve(CaseColumns(len(cases), energized, outages=outages), lost, fit)
 
     @cached_property
     def _needed_nodes(self) -> Array:
