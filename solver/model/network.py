@@ -255,6 +255,16 @@ def _is_position(before: Table, after: Table, key: str, base_mva: float) -> bool
     return key in STEPS
 
 
+def with_more_rows(network: Network, name: str, rows: list[dict[str, Any]]) -> Network:
+    """Return the network with these rows after those of one table. They have no type, and no rule is checked."""
+    table, reader = network[name], RowReader(name, rows, network._tables)
+    added = Table(table.format, reader.ids(), reader.columns())
+    keys = {**table.columns, **added.columns}
+    columns = {key: np.concatenate([table.as_given(key), added.as_given(key)]) for key in keys}
+    longer = Table(table.format, table.ids + added.ids, columns)
+    return replace(network, _tables={**network._tables, name: longer}, _prepared={}, _laid_out={})
+
+
 def with_rows(network: Network, name: str, rows: Array) -> Network:
     """Unchecked: with only these rows of a table, which may repeat. It serves to work out their circuits."""
     table = network[name]

@@ -37,7 +37,7 @@ class CaseMap:
         self.id = case_id
         self._flows = flows
         self._options = flows.options
-        flows.study_of(network)  # so that errors are those of the user's own rows
+        flows.study_of(network)  # the plants' phases can be traced only in a network that passes the checks
         self._plants = Plants.added_to(network, buses, self._options)
         self.study = flows.study_of(self._plants.network)
         self.warnings = list(self.study.warnings)

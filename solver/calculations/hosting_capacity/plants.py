@@ -11,7 +11,7 @@ from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.conductors import supplied_phases
 from gridsolve.solver.grid.earthing import earthing
 from gridsolve.solver.model.case import Case
-from gridsolve.solver.model.network import Network
+from gridsolve.solver.model.network import Network, with_more_rows
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.trials import case_of_powers
@@ -56,7 +56,7 @@ class Plants:
         consumed_p = 1 if options["kind"] == "load" else -1
         consumed_q = tan_phi if options["q_direction"] == "absorb" else -tan_phi
         return cls(
-            network.with_additions({"loads": rows}),
+            with_more_rows(network, "loads", rows),
             len(network["loads"]) + np.arange(len(buses)),
             buses,
             legs / np.maximum(legs.sum(axis=1, keepdims=True), 1),

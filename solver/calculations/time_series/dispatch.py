@@ -33,6 +33,7 @@ class State(NamedTuple):
 
     set_mw: Array
     delivered_mw: Array  # less than that where an inverter's curve or rating withholds some
+    v: Array
     z: Array  # the quantities that limits are about
     watched_mw: Array  # the power through the element of each row's band; NaN without one
 
@@ -42,6 +43,7 @@ class Request(NamedTuple):
 
     step: int
     set_mw: Array
+    start: Array  # the voltages of a solution nearby
 
 
 class Rules(NamedTuple):
@@ -102,18 +104,18 @@ class StepDispatch:
         self._effects: dict[int, Array] = {}  # by row: what 1 MW more does to the quantities
         self._measured_at: dict[int, State] = {}
 
-    def run(self) -> Search[Array]:
-        """Return the powers to set."""
+    def run(self) -> Search[State]:
+        """Return the state in which the time step ends."""
         for row in np.flatnonzero(np.isfinite(self._state.watched_mw)).tolist():
             yield from self._shave_peak(row)
         if self._rules.curtailable.any():
             yield from self._curtail()
-        return self._state.set_mw
+        return self._state
 
     def _with(self, rows: Array | int, p_mw: Array | float) -> Request:
         set_mw = self._state.set_mw.copy()
         set_mw[rows] = p_mw
-        return Request(self._step, set_mw)
+        return Request(self._step, set_mw, self._state.v)
 
     def _move(self, rows: Array | int, p_mw: Array | float) -> Search[float]:
         """Go to these powers, or towards them as far as the flow has a solution. Return the share of the way."""
@@ -162,15 +164,12 @@ class StepDispatch:
 
     def _pushes(self, rows: Array, violated: Bounds) -> Search[Array]:
         """Mark, by row and circle, what these rows push. Earlier measurements serve where they leave no doubt."""
-        if not self._rules.has_curves:
-            yield from self._measure(rows[[row not in self._effects for row in rows.tolist()]])
+        in_doubt = np.ones(len(rows), dtype=bool)
+        if not self._rules.has_curves and all(row in self._effects for row in rows.tolist()):
             push = violated.push(self._state.z, self._effects_of(rows), 1.0)
-            in_doubt = ((push > _NEAR_THRESHOLD[0]) & (push < _NEAR_THRESHOLD[1])).any(axis=1)
-            if (push > PUSHING_SHARE).any() and not in_doubt.any():
-                return push > PUSHING_SHARE
-            yield from self._measure(rows[in_doubt] if (push > _NEAR_THRESHOLD[1]).any() else rows)
-        else:
-            yield from self._measure(rows)
+            if push.max() > _NEAR_THRESHOLD[1]:  # a violation is given up only on new measurements
+                in_doubt = ((push > _NEAR_THRESHOLD[0]) & (push < _NEAR_THRESHOLD[1])).any(axis=1)
+        yield from self._measure(rows[in_doubt])
         return violated.push(self._state.z, self._effects_of(rows), 1.0) > PUSHING_SHARE
 
     def _next_round(self, violated: Bounds) -> Search[_Round | None]:

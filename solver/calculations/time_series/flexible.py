@@ -184,7 +184,8 @@ class FlexibleRows:
             delivered_mw = set_mw.copy()
             delivered_mw[:, places] = self.injected_mw(flows)[:, places]
         z = np.atleast_2d(rules.bounds.quantities.of(flows))
-        return list(map(State, set_mw, delivered_mw, z, self.watched_mw(flows)))
+        v = flows.v if flows.case_shape else flows.v[None]
+        return list(map(State, set_mw, delivered_mw, v, z, self.watched_mw(flows)))
 
 
 def _shares(legs_mw: Array, if_idle: Array) -> Array:

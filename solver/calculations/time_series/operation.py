@@ -113,16 +113,21 @@ class Operation:
         rules = self._rules_of(first)
         (state,) = self.rows.states(first, schedule.p_mw, rules)
         search = StepDispatch(step, rules, state, schedule.lowest_mw[0], schedule.highest_mw[0]).run()
-        (set_mw,) = run_together([search], lambda asked: [self._state_alone(study, first, p) for _, p in asked], 1)
-        flow = study.for_case(self.rows.case(study.network, set_mw)).quick_flow(first)
+
+        def solve(requests: list[Request]) -> list[State | None]:
+            return [self._state_alone(study, first, request.set_mw) for request in requests]
+
+        (last,) = run_together([search], solve, 1)
+        flow = study.for_case(self.rows.case(study.network, last.set_mw)).quick_flow(first)
         flow.settled = first.settled
-        return set_mw, flow
+        return last.set_mw, flow
 
     # Many time steps side by side. Their profiles change only powers.
 
-    def _solved(self, many: SideBySide, steps: Array, set_mw: Array) -> tuple[Array, ManyCases]:
+    def _solved(self, many: SideBySide, steps: Array, set_mw: Array, starts: Array) -> tuple[Array, ManyCases]:
         changed = self._profiles.powers_at(steps, many.by_phase)
-        return many.steps(self.rows.with_powers(self._profiles.network, changed, set_mw, many.by_phase), len(steps))
+        powers = self.rows.with_powers(self._profiles.network, changed, set_mw, many.by_phase)
+        return many.steps(powers, len(steps), starts)
 
     def scheduled_block(self, many: SideBySide, base: Flow, steps: Array) -> tuple[Block, Array]:
         """Solve time steps at their profiles, with the storages clipped as if they came next and in this order.
@@ -159,13 +164,13 @@ class Operation:
         """Solve the flows that some searches ask for side by side, and alone those that are left."""
         states: list[State | None] = [None] * len(requests)
         for first in range(0, len(requests), size := block_size(base)):
-            steps, set_mw = map(np.array, zip(*requests[first : first + size], strict=True))
-            solved, flows = self._solved(many, steps, set_mw)
+            steps, set_mw, starts = map(np.array, zip(*requests[first : first + size], strict=True))
+            solved, flows = self._solved(many, steps, set_mw, starts)
             if len(solved):
                 found = self.rows.states(flows, set_mw[solved], self._rules_of(base))
                 for index, state in zip(solved.tolist(), found, strict=True):
                     states[first + index] = state
-        for index, (step, set_mw) in enumerate(requests):
+        for index, (step, set_mw, _) in enumerate(requests):
             states[index] = states[index] or self._state_alone(study_at(step), base, set_mw)
         return states
 
@@ -181,6 +186,7 @@ class Operation:
         )
         # Each search keeps the effect of every row on every quantity.
         at_once = max(1, _QUANTITIES_AT_ONCE // (self.rows.count * rules.bounds.quantities.size))
-        self.set_mw[block.steps] = run_together(searches, partial(self._states, many, base, study_at), at_once)
-        solved, flows = self._solved(many, block.steps, self.set_mw[block.steps])
+        ends = run_together(searches, partial(self._states, many, base, study_at), at_once)
+        self.set_mw[block.steps] = [end.set_mw for end in ends]
+        solved, flows = self._solved(many, block.steps, self.set_mw[block.steps], np.array([end.v for end in ends]))
         return Block(block.steps[solved], flows)
