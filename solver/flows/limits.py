@@ -59,6 +59,8 @@ class Limits:
     def of(cls, network: Network, settings: LimitSettings) -> "Limits":
         limits = {name: _terminal_limits(network, name, settings) for name in SIDES if len(network[name])}
         rated = {name: limit for name, limit in limits.items() if not np.isnan(limit).all()}
+        if network["lines"].given("max_i_neutral_ka").any():
+            rated["lines"] = limits["lines"]
         buses = network["buses"]
         return cls(
             rated,

@@ -31,34 +31,50 @@ def to_earth(x: Array) -> Array:
     return x[..., :NEUTRAL] + x[..., NEUTRAL:] if x.shape[-1] == 4 else x
 
 
-def phase_voltage_columns(network: Network, v: Array) -> dict[str, Array]:
+def phase_voltage_columns(vn_kv: Array, v: Array) -> dict[str, Array]:
     """Return the result columns of the buses' voltages to earth."""
-    kv = network["buses"]["vn_kv"][:, None] / SQRT3
+    kv = vn_kv[:, None] / SQRT3
     vm = abs(v)
     return {
         "vm_pu_abc": vm,
         "vm_kv_abc": vm * kv,
         "va_deg_abc": angle_deg(v),
-        "vll_kv_abc": abs(v - np.roll(v, -1, axis=1)) * kv,
+        "vll_kv_abc": abs(v - np.roll(v, -1, axis=-1)) * kv,
     }
 
 
-def neutral_kv(network: Network, v_neutral: Array) -> Array:
+def neutral_kv(vn_kv: Array, v_neutral: Array) -> Array:
     """Return the size of the buses' neutral voltages in kV. A solid one is 0 even without a nominal voltage."""
-    return np.where(v_neutral == 0, 0, abs(v_neutral) * network["buses"]["vn_kv"] / SQRT3)
+    return np.where(v_neutral == 0, 0, abs(v_neutral) * vn_kv / SQRT3)
 
 
 @kernel
-def unbalance_percent_of(v: Array, nodes: Array, exists: Array) -> Array:
-    """Return 100·|V₂/V₁| at these nodes, or NaN where a phase is absent."""
-    percent = np.full(len(nodes), np.nan)
+def bus_figures(x: Array, nodes: Array, exists: Array) -> Array:
+    """Return the lowest and the highest phase, and the unbalance 100·|V₂/V₁|, each by case and bus.
+
+    They are NaN where a bus has no phase, or for the unbalance where it lacks one. `exists` may have one case for all.
+    """
+    figures = np.full((3, len(x), len(nodes)), np.nan)
     a = complex(-0.5, np.sqrt(0.75))
-    for index, i in enumerate(nodes):
-        if exists[i, 0] and exists[i, 1] and exists[i, 2]:
-            positive = v[i, 0] + a * v[i, 1] + a * a * v[i, 2]
-            negative = v[i, 0] + a * a * v[i, 1] + a * v[i, 2]
-            percent[index] = 100 * np.sqrt(abs_squared(negative) / abs_squared(positive))
-    return percent
+    for case in range(len(x)):
+        v = x[case]
+        has = exists[case % len(exists)]
+        for bus, i in enumerate(nodes):
+            lowest = np.inf
+            highest = -1.0
+            for phase in range(3):
+                if has[i, phase]:
+                    squared = abs_squared(v[i, phase])
+                    lowest = squared if squared < lowest else lowest
+                    highest = squared if squared > highest else highest
+            if highest >= 0:
+                figures[0, case, bus] = np.sqrt(lowest)
+                figures[1, case, bus] = np.sqrt(highest)
+            if has[i, 0] and has[i, 1] and has[i, 2]:
+                positive = v[i, 0] + a * v[i, 1] + a * a * v[i, 2]
+                negative = v[i, 0] + a * a * v[i, 1] + a * v[i, 2]
+                figures[2, case, bus] = 100 * np.sqrt(abs_squared(negative) / abs_squared(positive))
+    return figures
 
 
 def _earth_currents_in_joins(

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,18 +15,18 @@ from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
 from gridsolve.solver.flows.machine_currents import machine_currents
 from gridsolve.solver.flows.phase_results import (
     angle_deg,
+    bus_figures,
     neutral_currents,
     neutral_kv,
     neutral_percent_per_pu,
     neutral_voltage,
     phase_voltage_columns,
     to_earth,
-    unbalance_percent_of,
 )
 from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
-from gridsolve.solver.flows.state import Flow, extremes, magnitude_range
+from gridsolve.solver.flows.state import ALL_ROWS, Flow
 from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, PhaseSolver
-from gridsolve.solver.grid.conductors import DELTA, SuppliedPhases, supplied_phases
+from gridsolve.solver.grid.conductors import SuppliedPhases, supplied_phases
 from gridsolve.solver.grid.consumers import consumers
 from gridsolve.solver.grid.phases import PhaseGrid, sound_phase_grid
 from gridsolve.solver.grid.set_points import find_set_points
@@ -45,7 +46,7 @@ class FlowByConductor(Flow):
     """Voltages on a `PhaseGrid`, whatever found them.
 
     `x` has all of a node's voltages. `v` has those from the phases to the neutral, by which powers, limits and controls
-    go.
+    go. What follows from them here holds for many cases too, which then have a first axis.
     """
 
     max_unbalance_percent: float = DEFAULT_MAX_UNBALANCE_PERCENT
@@ -63,14 +64,14 @@ class FlowByConductor(Flow):
         """Return the current that each element of a one-bus table puts into its bus, by phase."""
 
     def injection(self, name: str) -> Array:
-        return self.v[self.grid.node[name]] * self.injected_current(name).conj()
+        return self.voltages_at(self.grid.node[name]) * self.injected_current(name).conj()
 
     def into_faults_by_conductor(self) -> Array:
         """Return what flows into faults, by bus and in the frame of `x`."""
-        return np.zeros((len(self.network["buses"]), self.phases.width), dtype=complex)
+        return np.zeros((*self.case_shape, len(self.network["buses"]), self.phases.width), dtype=complex)
 
     def fault_currents(self) -> Array:
-        return self.into_faults_by_conductor()[:, :NEUTRAL]
+        return self.into_faults_by_conductor()[..., :NEUTRAL]
 
     def _through_conductors(self) -> dict[str, Array]:
         nodes = self.grid.topology.nodes
@@ -103,23 +104,30 @@ class FlowByConductor(Flow):
         return loading
 
     @cached_property
-    def bus_vm_range(self) -> tuple[Array, Array]:
-        return magnitude_range(self.v, self.grid.topology.bus_node, self.exists)
+    def _bus_figures(self) -> Array:
+        x = self.x.reshape(-1, *self.x.shape[-2:])
+        figures = bus_figures(x, self.grid.topology.bus_node, self.exists.reshape(-1, *self.exists.shape[-2:]))
+        return figures if self.case_shape else figures[:, 0]
 
     @cached_property
+    def bus_vm_range(self) -> tuple[Array, Array]:
+        return self._bus_figures[0], self._bus_figures[1]
+
+    @property
     def unbalance_percent(self) -> Array:
         """The negative sequence over the positive one, by bus; NaN where it lacks a phase."""
-        return unbalance_percent_of(self.v, self.grid.topology.bus_node, self.exists)
+        return self._bus_figures[2]
 
-    @cached_property
-    def bus_neutral_kv(self) -> Array:
-        return neutral_kv(self.network, neutral_voltage(self.x)[self.grid.topology.bus_node])
-
-    def figures(self) -> dict[str, float]:
-        return super().figures() | {
-            "max_unbalance_percent": extremes(self.unbalance_percent)[1],
-            "vm_neutral_max_kv": extremes(self.bus_neutral_kv)[1] if self.phases.width == 4 else 0.0,
+    def figures(self) -> dict[str, Any]:
+        neutral_max_kv = np.zeros(self.case_shape)
+        if self.phases.width == 4:
+            v_neutral = self.x[..., NEUTRAL].take(self.grid.topology.bus_node, axis=-1)
+            neutral_max_kv = np.fmax.reduce(neutral_kv(self.network["buses"]["vn_kv"], v_neutral), axis=-1)
+        own = {
+            "max_unbalance_percent": np.fmax.reduce(self.unbalance_percent, axis=-1),
+            "vm_neutral_max_kv": neutral_max_kv,
         }
+        return super().figures() | (own if self.case_shape else {key: float(value) for key, value in own.items()})
 
     def violations(self) -> Iterator[ViolatedRows]:
         yield from super().violations()
@@ -127,20 +135,20 @@ class FlowByConductor(Flow):
             "buses", "unbalance", "unbalance_percent", self.unbalance_percent, self.max_unbalance_percent, upper=True
         )
 
-    def bus_columns(self) -> dict[str, Array]:
-        node = self.grid.topology.bus_node
-        x = self.x[node]
-        exists = self.exists[node]  # what is induced in a conductor that leads nowhere is no supply
+    def _bus_columns(self, rows: Array | slice) -> dict[str, Array]:
+        node = self.grid.topology.bus_node[rows]
+        vn_kv = self.network["buses"]["vn_kv"][rows]
+        x = self.x.take(node, axis=-2)
+        exists = self.exists.take(node, axis=-2)  # what is induced in a conductor that leads nowhere is no supply
         v = to_earth(x) * exists
-        vln_pu = abs(x[:, :NEUTRAL]) * exists
-        vn_kv = self.network["buses"]["vn_kv"]
-        zero, positive, negative = TO_SEQUENCES @ v.T
+        vln_pu = abs(x[..., :NEUTRAL]) * exists
+        zero, positive, negative = np.tensordot(TO_SEQUENCES, v, (1, -1))
         return {
-            "energized_abc": self._fed[node] | (abs(v) > 0.01),
-            **phase_voltage_columns(self.network, v),
+            "energized_abc": self._fed.take(node, axis=-2) | (abs(v) > 0.01),
+            **phase_voltage_columns(vn_kv, v),
             "vln_pu_abc": vln_pu,
             "vln_kv_abc": vln_pu * (vn_kv / SQRT3)[:, None],
-            "vm_neutral_kv": self.bus_neutral_kv,
+            "vm_neutral_kv": neutral_kv(vn_kv, neutral_voltage(x)),
             "va_neutral_deg": angle_deg(neutral_voltage(x)),
             "vm_pu": abs(positive),
             "vm_kv": abs(positive) * vn_kv,
@@ -149,8 +157,18 @@ class FlowByConductor(Flow):
             "va_negative_deg": angle_deg(negative),
             "vm_zero_pu": abs(zero),
             "va_zero_deg": angle_deg(zero),
-            "unbalance_percent": self.unbalance_percent,
+            "unbalance_percent": self.unbalance_percent[..., rows],
         }
+
+    def bus_columns(self) -> dict[str, Array]:
+        return self._bus_columns(ALL_ROWS)
+
+    def bus_column(self, key: str, rows: Array | slice) -> Array:
+        if key not in ("vm_pu_abc", "vln_pu_abc"):
+            return self._bus_columns(rows)[key]
+        node = self.grid.topology.bus_node[rows]  # series ask for these two most, so they go without the rest
+        x = self.x.take(node, axis=-2)
+        return abs(to_earth(x) if key == "vm_pu_abc" else x[..., :NEUTRAL]) * self.exists.take(node, axis=-2)
 
 
 class UnbalancedFlow(FlowByConductor):
@@ -164,39 +182,48 @@ class UnbalancedFlow(FlowByConductor):
         self.state = state
         self.max_unbalance_percent = max_unbalance_percent
         self.consumers = consumers(laid_out)
+        self.laid_out = laid_out
         self.wrongly_at_limit: Array | None = None  # by node: left at a limit that its voltage speaks against
+        self._equations = state.equations
+        self._surplus = state.surplus
+        self._drawn = state.leg_currents
 
     @cached_property
     def _machine_currents(self) -> dict[str, Array]:
-        by_sequence = machine_currents(self.network, self.state)
-        return {name: currents @ TO_PHASES.T for name, currents in by_sequence.items()}
+        by_sequence = machine_currents(self.network, self.phases, self.x, self._surplus)
+        return {name: np.tensordot(currents, TO_PHASES, (-1, 1)) for name, currents in by_sequence.items()}
 
     @cached_property
     def leg_currents(self) -> Array:
         """What each consumer injects, by consumer and leg."""
-        currents = np.zeros((len(self.consumers.node), 3), dtype=complex)
-        currents.reshape(-1)[self.state.equations.legs.place] = self.state.leg_currents
-        return currents
+        currents = np.zeros((*self.case_shape, 3 * len(self.consumers.node)), dtype=complex)
+        currents[..., self._equations.legs.place] = self._drawn
+        return currents.reshape(*self.case_shape, len(self.consumers.node), 3)
 
     def _consumer_currents(self, name: str) -> Array:
         rows = self.consumers.rows[name]
-        by_leg = self.leg_currents[rows]
-        return np.where(self.consumers.delta[rows, None], by_leg @ DELTA, by_leg)
+        currents = self.leg_currents[..., rows, :].copy()
+        delta = self.consumers.delta[rows]
+        if delta.any():
+            currents[..., delta, :] -= np.roll(currents[..., delta, :], 1, axis=-1)
+        return currents
 
     def link_injection(self) -> Array:
         currents = self._consumer_currents("dc_links") + self._machine_currents["dc_links"]
         nodes = self.consumers.node[self.consumers.rows["dc_links"]]
-        return (self.v[nodes] * currents.conj()).reshape(-1, 2, 3)
+        return (self.voltages_at(nodes) * currents.conj()).reshape(*self.case_shape, len(nodes) // 2, 2, 3)
 
     def injected_current(self, name: str) -> Array:
-        match name:
-            case "shunts":
-                return -np.einsum("eab,eb->ea", self.phases.elements[name].whole, self.v[self.grid.node[name]])
-            case "sources":
-                return self._machine_currents[name]
-            case "loads":
-                return self._consumer_currents(name)
-        return self._consumer_currents(name) + self._machine_currents[name]
+        if name == "shunts":
+            v = self.voltages_at(self.grid.node[name])
+            return -np.einsum("eab,...eb->...ea", self.phases.elements[name].whole, v)
+        if name == "sources":
+            return self._machine_currents[name]
+        currents = self._consumer_currents(name)
+        machines = self.phases.machines.get(name)
+        if machines is not None and (machines.y.any() or self.grid.holding.any()):
+            currents += self._machine_currents[name]
+        return currents
 
     def currents_into_faults(self) -> Array:
         """Return the current into each standing fault, in the frame of `x`."""
@@ -210,7 +237,8 @@ class UnbalancedFlow(FlowByConductor):
 
     def into_faults_by_conductor(self) -> Array:
         by_bus = super().into_faults_by_conductor()
-        add_at(by_bus, np.array([fault.bus for fault in self.phases.faults], dtype=int), self.currents_into_faults())
+        if self.phases.faults:
+            add_at(by_bus, np.array([fault.bus for fault in self.phases.faults]), self.currents_into_faults())
         return by_bus
 
     def solution_warnings(self) -> Iterator[Notice]:

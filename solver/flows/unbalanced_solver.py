@@ -139,7 +139,7 @@ class PhaseSolver:
             fixed_v=on_conductors(fixed_v, grid.width),
             control=control,
             tolerance_pu=float(self.settings.tolerance_pu),
-            needs_newton=len(control.node) > 0 or loads_decide or grid.width == 4,
+            needs_newton=len(control.node) > 0 or loads_decide,
             inverters=phase_inverters(network),
         )
 

@@ -131,9 +131,11 @@ def _has_no_range(laws: Array) -> Array:
 
 
 def legs_on(by_phase: Array, node: Array, delta: Array) -> Array:
-    """Mark, by consumer and leg, those whose phases are all marked at their node."""
-    at_node = by_phase[node]
-    return at_node & (np.roll(at_node, -1, axis=1) | ~delta[:, None])
+    """Mark, by consumer and leg, those whose phases are all marked at their node. There may be an axis of cases."""
+    on = by_phase.take(node, axis=-2)
+    if delta.any():
+        on[..., delta, :] &= np.roll(on[..., delta, :], -1, axis=-1)
+    return on
 
 
 @per_grid

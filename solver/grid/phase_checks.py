@@ -123,6 +123,15 @@ def _anything_uneven(network: Network, faults: StandingFaults) -> bool:
     )
 
 
+def must_stay_even(network: Network) -> bool:
+    """Say whether `phase_faults` would refuse some powers by phase, as it does for want of zero-sequence data."""
+    could_be_uneven = any(given_by_phase(network[name]).any() for name in _BY_PHASE)
+    if could_be_uneven and _sound_zero_sequence_notices(network).errors:
+        return True
+    holding_by_phase = balanced_grid(network).holding & given_by_phase(network["generators"])
+    return bool(_floating_by_phase(network)) or bool(holding_by_phase.any())
+
+
 def conductor_data_errors(network: Network) -> Iterator[Notice]:
     """Yield what stops a calculation in which any leg may draw any current."""
     yield from neutral_errors(network)

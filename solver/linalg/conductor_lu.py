@@ -31,7 +31,8 @@ def by_columns(blocks: Array) -> Array:
     return np.ascontiguousarray(blocks.swapaxes(-1, -2)).swapaxes(-1, -2)
 
 
-def _flat(blocks: Array) -> Array:
+def flat(blocks: Array) -> Array:
+    """Return blocks as kernels take them. That is no copy if they lie `by_columns`."""
     return blocks.swapaxes(-1, -2).reshape(-1)
 
 
@@ -81,12 +82,12 @@ def _product(how: str) -> Any:
 
 
 _set_product = _product("=")
-_add_product = _product("+=")
+add_product = _product("+=")
 _subtract_product = _product("-=")
 
 
 @kernel
-def _factor(pattern: Pattern, a: Array, rows: Array, shape: Shape) -> bool:
+def factor_rows(pattern: Pattern, a: Array, rows: Array, shape: Shape) -> bool:
     """Factor these rows, in rising order; the others are factored already. Return False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     width = len(shape)
@@ -170,17 +171,17 @@ def _selected_inverse(pattern: Pattern, lu: Array, shape: Shape) -> Array:
 
 
 @kernel
-def _add_rows(pattern: Pattern, blocks: Array, x: Array, y: Array, shape: Shape) -> None:
+def add_rows(pattern: Pattern, blocks: Array, x: Array, y: Array, shape: Shape) -> None:
     starts, columns, _ = pattern
     for i in range(len(starts) - 1):
         for slot in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            _add_product(y, i, blocks, slot, x, columns[slot], shape)
+            add_product(y, i, blocks, slot, x, columns[slot], shape)
 
 
 def multiply(pattern: Pattern, blocks: Array, x: Array) -> Array:
     """Multiply a matrix, whose blocks lie `by_columns`, with x[node, conductor]."""
     y = np.zeros(x.shape, dtype=complex)
-    _add_rows(pattern, _flat(blocks), np.ascontiguousarray(x, dtype=complex), y, shape_of(x.shape[1]))
+    add_rows(pattern, flat(blocks), np.ascontiguousarray(x, dtype=complex), y, shape_of(x.shape[1]))
     return y
 
 
@@ -190,14 +191,14 @@ def _add_elements(blocks: Array, nodes: Array, v: Array, currents: Array, shape:
     for element in range(len(nodes)):
         for row in range(element * count, (element + 1) * count):
             for j in range(count):
-                _add_product(currents, row, blocks, row * count + j, v, nodes[element, j], shape)
+                add_product(currents, row, blocks, row * count + j, v, nodes[element, j], shape)
 
 
 def terminal_currents(y: Array, nodes: Array, v: Array) -> Array:
     """Multiply y[element, terminal, terminal], `by_columns`, with the voltages of nodes[element, terminal]."""
     width = v.shape[1]
     currents = np.zeros((*nodes.shape, width), dtype=complex)
-    _add_elements(_flat(y), nodes, np.ascontiguousarray(v, dtype=complex), currents, shape_of(width))
+    _add_elements(flat(y), nodes, np.ascontiguousarray(v, dtype=complex), currents, shape_of(width))
     return currents
 
 
@@ -229,7 +230,7 @@ class ConductorFactor:
         slots = pattern_slots(pattern, rows)
         self.lu.reshape(-1, width, width)[slots] = blocks_at(slots).swapaxes(1, 2)
         self.pivoted = None
-        if not _factor(pattern, self.lu, rows, self._shape):
+        if not factor_rows(pattern, self.lu, rows, self._shape):
             self.pivoted = PivotedFactor(pattern, blocks_at(np.arange(len(pattern.columns))))
 
     def solve(self, right_side: Array) -> Array:

@@ -2,20 +2,54 @@
 
 import numpy as np
 
+from gridsolve.solver.linalg.block_lu import invert
 from gridsolve.solver.linalg.conductor_lu import pattern_slots
 from gridsolve.solver.linalg.factor import factorize
+from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.methods.phase_equations import PhaseState, positive_direction
 from gridsolve.solver.methods.phase_inverters import add_inverter_slopes
 from gridsolve.solver.methods.phase_loads import consumer_slopes, take_leg_currents
 from gridsolve.solver.model.table import Array
 
 # An iteration that leaves more than this share of the squared mismatch is slow, and the next ones are mixed.
-_SLOW = 0.02
+SLOW = 0.02
 # Current injection has stalled once `_PATIENCE` iterations together leave more than this share.
 _STALLED = 0.1
 _PATIENCE = 4
-_MIXED_ITERATIONS = 4
+MIXED_ITERATIONS = 4
 _NEWTON_STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
+
+
+@kernel
+def mixed_currents(injected: Array, drawn: Array, last: int) -> Array:
+    """Return Anderson's blend of the currents that the legs drew, by iteration and leg, whose errors cancel best.
+
+    `last` is the place of the latest iteration. The weights solve the normal equations of the errors' differences.
+    """
+    count, legs = drawn.shape
+    products = np.zeros((count, count))
+    right_side = np.zeros(count)
+    changes = np.empty(count, np.complex128)
+    for leg in range(legs):
+        error = drawn[last, leg] - injected[last, leg]
+        for i in range(count):
+            changes[i] = drawn[i, leg] - injected[i, leg] - error
+            right_side[i] -= (changes[i] * error.conjugate()).real
+            for j in range(i + 1):
+                products[i, j] += (changes[i] * changes[j].conjugate()).real
+    for i in range(count):
+        products[i, i] += 1e-12 * products[i, i] + 1e-300  # the changes need not be independent
+        for j in range(i):
+            products[j, i] = products[i, j]
+    invert(products.reshape(-1), 0, count, np.empty((count, 2 * count)))
+    mixed = drawn[last].copy()
+    for i in range(count):
+        weight = 0.0
+        for j in range(count):
+            weight += products[i, j] * right_side[j]
+        for leg in range(legs):
+            mixed[leg] += weight * (drawn[i, leg] - drawn[last, leg])
+    return mixed
 
 
 class CurrentInjection:
@@ -30,15 +64,6 @@ class CurrentInjection:
         self._norms: list[float] = []
         self._tried: list[tuple[Array, Array]] = []  # the currents injected, and those that the legs then drew
 
-    def _mixed_currents(self) -> Array:
-        injected, drawn = (np.array(each).view(float) for each in zip(*self._tried, strict=True))
-        errors = drawn - injected
-        changes = errors[:-1] - errors[-1]
-        products = changes @ changes.T
-        products += np.diag(1e-12 * products.diagonal() + 1e-300)  # the changes need not be independent
-        weights = np.linalg.solve(products, -(changes @ errors[-1]))
-        return (np.append(weights, 1 - weights.sum()) @ drawn).view(complex)
-
     def _is_progressing(self) -> bool:
         norms = self._norms
         if self.state.mismatch.within_tolerance or len(norms) < 2:
@@ -51,8 +76,9 @@ class CurrentInjection:
         state = self.state
         norms = self._norms
         currents = state.leg_currents
-        if len(norms) > 2 and norms[-1] > _SLOW * norms[-2] and not self._refining:
-            currents = self._mixed_currents()
+        if len(norms) > 2 and norms[-1] > SLOW * norms[-2] and not self._refining:
+            injected, drawn = (np.array(each) for each in zip(*self._tried, strict=True))
+            currents = mixed_currents(injected, drawn, len(drawn) - 1)
             change = np.zeros_like(state.v)
             take_leg_currents(state.equations.legs, currents - state.leg_currents, change)
             state.residual += state.in_free_directions(change)
@@ -62,7 +88,7 @@ class CurrentInjection:
             state.move_to(v)
         else:
             state.move_to_linear_solution(v, currents)
-            self._tried = [*self._tried[1 - _MIXED_ITERATIONS :], (currents, state.leg_currents)]
+            self._tried = [*self._tried[1 - MIXED_ITERATIONS :], (currents, state.leg_currents)]
             if state.mismatch.within_tolerance:
                 state.confirm()
                 self._refining = True

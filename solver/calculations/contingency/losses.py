@@ -45,7 +45,7 @@ def _supplied(flow: Flow, name: str) -> Array:
     """Mark, by row and phase, what is in service and has supply."""
     supplied = flow.takes_part(name)[..., None]
     if isinstance(flow, UnbalancedFlow) and name in flow.consumers.rows:
-        return supplied & flow.consumers.connected[flow.consumers.rows[name]]
+        return supplied & flow.consumers.connected[..., flow.consumers.rows[name], :]
     return supplied
 
 

@@ -137,4 +137,4 @@ class _FaultedFlow(Flow):
         return currents
 
     def bus_columns(self) -> dict[str, Array]:
-        return phase_voltage_columns(self.network, self.v[self.grid.topology.bus_node])
+        return phase_voltage_columns(self.network["buses"]["vn_kv"], self.v[self.grid.topology.bus_node])

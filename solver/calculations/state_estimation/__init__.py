@@ -85,6 +85,8 @@ class RepeatedEstimation(RepeatableStudy):
 class StateEstimation(RepeatedEstimation):
     """One estimate. The statuses are applied first, so that the checks and warnings are about the network as it is."""
 
+    gives_solved_network = True
+
     def __init__(self, network: Network, options: Options) -> None:
         self._statuses = with_statuses(network)
         super().__init__(self._statuses.network, options)

@@ -74,7 +74,7 @@ def fault_details(
     `scale` is the factor on the voltages before it.
     """
     grid = circuit.grid
-    network = circuit.network
+    vn_kv = circuit.network["buses"]["vn_kv"]
     bus_node = grid.balanced.topology.bus_node
     node = bus_node[bus]
     before = scale * circuit.prefault_voltages
@@ -84,7 +84,7 @@ def fault_details(
         patterns = np.stack([_floating_shift(grid, node, path) for path in paths], axis=-1)
         change += patterns @ np.linalg.lstsq(paths @ patterns[node], paths @ shift, rcond=1e-6)[0]
     during = (before + change)[bus_node]
-    buses = phase_voltage_columns(network, to_earth(during) * supplied.exists[bus_node])
-    buses["vm_neutral_kv"] = neutral_kv(network, neutral_voltage(during))
+    buses = phase_voltage_columns(vn_kv, to_earth(during) * supplied.exists[bus_node])
+    buses["vm_neutral_kv"] = neutral_kv(vn_kv, neutral_voltage(during))
     flow = _FaultedFlow(circuit, supplied, change, bus, current)
     return detail_tables(flow, buses, with_neutrals=True)

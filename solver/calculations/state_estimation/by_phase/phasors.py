@@ -92,7 +92,7 @@ def _limb_weights(network: Network, name: str, unknowns: Unknowns, pair: list[in
         return 2 * at_ends.swapaxes(1, 2) * np.all(closed_by_phase(network)[name], axis=1)[:, :, None, None]
     # A limb is named by its phase on a star's side. On the other side it has the one or two phases most in line.
     on_two_phases = np.zeros((len(port.y), 2), dtype=bool)
-    if name != "branches":
+    if "vector_group" in network[name].fields:
         on_two_phases = np.isin(windings(network[name]).kind[:, pair], ("d", "z", "zn"))
         on_two_phases &= on_two_phases != on_two_phases[:, ::-1]
     phasors = port.turns[:, pair, None] * TO_PHASES[:, 1]
