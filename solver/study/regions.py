@@ -103,9 +103,10 @@ def rows_at_buses(network: Network, name: str, buses: Array) -> Array:
     if name == "buses":
         return buses.copy()
     if name in SIDES:
-        return buses[terminal_buses(network, name)].any(axis=1)
-    table = network[name]
-    return np.logical_or.reduce([buses[table[key]] for key in table.format.bus_keys])
+        ends = terminal_buses(network, name)
+    else:
+        ends = network[name].stacked("{}", tuple(network[name].format.bus_keys))
+    return np.count_nonzero(buses[ends], axis=1) > 0
 
 
 def nothing_chosen(pointer: str) -> InvalidInput:

@@ -75,7 +75,8 @@ def _scope(summary: Result) -> str:
 def _why_unsolved(summary: Result) -> str | None:
     if failed := summary.get("failed_step_count"):
         return f"No solution for {failed} of the steps."
-    if failed := summary.get("failed_count"):
+    # An outage without a solution is insecure, so if none is left without a remedy, these have one too.
+    if (failed := summary.get("failed_count")) and summary.get("unremedied_count") != 0:
         return f"No solution for {failed} of the {'outages' if 'outage_count' in summary else 'steps'}."
     if summary.get("converged") is False:
         return "The iterations stopped before convergence: this state is no solution."

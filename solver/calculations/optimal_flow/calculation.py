@@ -29,7 +29,7 @@ from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.flow_study import FlowStudy
-from gridsolve.solver.study.linear import dc_only_faults, opens_a_join
+from gridsolve.solver.study.linear import dc_only_faults, opens_a_join, with_star_point_kept
 from gridsolve.solver.study.outages import Outage, listed_outages
 
 _OUTAGES_NAMED = 10
@@ -45,6 +45,8 @@ class OptimalFlow(FlowStudy):
         self._outputs = outputs_of(network, self.grid, reactive=self._is_ac)
         refuse(in_network(self._dispatch_faults()))
         self._outages = listed_outages(network, options, OUTAGE_TABLES) if options["secure"] else []
+        if options["outages"] is None:
+            self._outages = [with_star_point_kept(self.grid, outage) for outage in self._outages]
         self.warnings += [*self._cost_warnings(), *(self._voltage_warnings() if self._is_ac else ())]
 
     def network_faults(self) -> Iterator[Notice]:

@@ -48,3 +48,12 @@ def test_only_single_outages_are_described_as_their_element(run):
         RAW, "-c", "contingency", "-o", 'single_outages={"tables":["buses"]}', "--describe", "--output", "json"
     )
     assert [outage["name"] for outage in result.json["outages"]] == ["North", "South", "Town"]
+
+
+def test_a_collapse_that_has_a_remedy_does_not_fail_the_command(gridsolve):
+    request = json.loads(EXAMPLE.read_text())
+    collapse = {"id": "surge", "updates": {"loads": [{"id": "Town", "p_mw": 1e4}]}}
+    request["options"] = {"outages": [collapse]}
+    assert gridsolve("run", request).code == 3
+    request["options"]["remedies"] = [{"id": "shed", "updates": {"loads": [{"id": "Town", "in_service": False}]}}]
+    assert gridsolve("run", request, "--fail-on-violations").code == 0

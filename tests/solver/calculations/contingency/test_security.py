@@ -160,3 +160,19 @@ def test_a_resupply_may_come_from_a_bus_that_the_outages_updates_bring_to_life()
     grid["switches"] = [{"id": f"{bus}X", "from_bus": bus, "to_bus": "X", "closed": False} for bus in "AC"]
     outages = [{"id": "BC", "lines": ["BC"], "updates": {"switches": [{"id": "AX", "closed": True}]}}]
     assert run(grid, "contingency", outages=outages, resupply={})["outages"][0]["closed"] == ["switches/CX"]
+
+
+def test_a_secure_optimal_flow_takes_a_transformers_arms_out_together():
+    arms = [{"id": bus, "from_bus": bus, "to_bus": "star", "x_pu": 0.05, "equipment": "T"} for bus in "ABC"]
+    lines = [{"id": a + b, "from_bus": a, "to_bus": b, "x_pu": 0.3, "max_mva": 60} for a, b in ("AB", "AC", "BC")]
+    grid = {
+        "buses": [{"id": bus} for bus in (*"ABC", "star")],
+        "sources": [{"id": "S", "bus": "A", "cost_per_mwh": 10}],
+        "generators": [{"id": "G", "bus": "B", "p_mw": 0, "p_max_mw": 200, "cost_per_mwh": 50}],
+        "loads": [{"id": "D", "bus": "B", "p_mw": 120}],
+        "branches": arms + lines,
+    }
+    result = run(grid, "optimal_flow", method="dc", secure=True)
+    # Without the transformer, the line AB carries two thirds of the import.
+    assert (result["summary"]["skipped_outage_count"], result["sources"][0]["p_mw"]) == (0, pytest.approx(90))
+    assert ("AB", "T") in [(each["id"], each["outage"]) for each in result["binding"]]
