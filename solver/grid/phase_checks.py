@@ -181,7 +181,8 @@ def _generator_faults(network: Network) -> list[Notice]:
     holding = grid.holding & live & lacks_a_phase[grid.node["generators"]]
     words = "it holds a voltage, which takes all three phases at its bus."
     errors = list(generators.faults(holding, "bus", "phase_missing", words))
-    for key, rows in (("regulated_bus", regulated_buses(generators) != generators["bus"]), ("svc", generators["svc"])):
+    unmodelled = {key: generators[key] for key in ("svc", "statcom")}
+    for key, rows in {"regulated_bus": regulated_buses(generators) != generators["bus"], **unmodelled}.items():
         words = f"unbalanced_load_flow does not model {key}; load_flow does."
         errors += generators.faults(rows & live, key, "not_modelled", words)
     ends = lacks_a_phase[grid.roles.node[len(generators) :]].reshape(-1, 2).any(axis=1) & grid.roles.live_links

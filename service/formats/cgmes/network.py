@@ -18,7 +18,6 @@ from gridsolve.service.formats.cgmes.solved_powers import compare_powers
 from gridsolve.service.formats.cgmes.taps import CHANGERS
 from gridsolve.service.formats.cgmes.topology import SWITCHES
 from gridsolve.service.formats.cgmes.transformers import add_transformer, pair_units
-from gridsolve.service.formats.errors import OverLimit
 from gridsolve.service.formats.exchange.connections import connections
 from gridsolve.service.formats.exchange.set_points import settle_set_points
 from gridsolve.service.formats.limits import Limits
@@ -73,7 +72,7 @@ def _convert(equipment: CimObject, draft: ModelDraft) -> None:
     try:
         _ADDERS[equipment.kind](equipment, draft)
     except InvalidInput as refusal:
-        if _takes_part(equipment, draft) or isinstance(refusal, OverLimit):
+        if _takes_part(equipment, draft) or refusal.faults[0].code == "limit_exceeded":
             raise
         draft.remark(refusal.faults[0].detail.rstrip("."), "Faulty equipment that is out of service is left out")
 

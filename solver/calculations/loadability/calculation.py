@@ -56,6 +56,8 @@ class Loadability(FlowStudy):
         base = BalancedSolver(network, self.grid, self.set_points, self.settings).solved_flow(
             self.limits, self.warnings
         )
+        # Reactive limits may have let a machine through to its regulated bus, which changes the set points.
+        assert base.vm_set_pu is not None
         path = Path(base, replace(self.set_points, vm_pu=base.vm_set_pu), self._direction, self.options)
         end = path.run()
         last = BalancedFlow(network, base.grid, self.limits, path.point.state)

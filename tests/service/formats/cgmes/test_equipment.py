@@ -228,6 +228,8 @@ def test_faulty_equipment_stops_nothing_while_it_is_out_of_service():
 def test_a_bus_has_the_id_and_name_of_its_busbar_section():
     grid = valley(node_breaker=True).equipment("BusbarSection", "Bar", "Town", name="Town, busbar A")
     assert grid.row("buses", "Town").items() >= {"equipment": "Bar", "name": "Town, busbar A"}.items()
+    outage = grid.solve("contingency", outages=[{"id": "Busbar fault", "buses": ["Bar"]}])["outages"]["Busbar fault"]
+    assert outage["p_lost_load_mw"] == approx(180)
     assert "equipment" not in grid.equipment("BusbarSection", "Other", "Town").row("buses", "Town")
 
 

@@ -95,6 +95,18 @@ def test_a_dc_link_takes_its_new_reactive_power_and_voltage():
     assert [warning.code for warning in warnings] == ["model_differs"]
 
 
+def test_an_optimum_that_no_shared_control_gives_is_written_with_fixed_q():
+    grid = station().change("Wind-control", Terminal="Line-2", targetValue=404)
+    grid.equipment("SynchronousMachine", "Gas", "South", p=-5, q=0, minQ=-90, maxQ=90).regulate("Gas", "Line-2", 404)
+    updates = {
+        "generators": [{"id": id, "cost_per_mwh": cost} for id, cost in (("Plant", 20), ("Wind", 30), ("Gas", 40))],
+        "buses": [{"id": id, "vm_min_pu": 0.9, "vm_max_pu": 1.1} for id in ("North", "South", "Town", "Yard")],
+    }
+    result, files, warnings = written(grid, updates, "optimal_flow")
+    assert_reads_back(result, files)
+    assert "their solved Q: SynchronousMachine Wind." in warnings[-1].detail
+
+
 def objects(text, kind):
     found = (each for each in ElementTree.fromstring(text) if each.tag.endswith(f"}}{kind}"))
     return [{part.tag.rpartition(".")[2]: part.text or part.attrib for part in each} for each in found]
