@@ -25,6 +25,8 @@ SECTIONS = (
     "optimal",
     "command_line",
     "over_http",
+    "clients",
+    "sharing",
     "under_strain",
     "scaling",
 )
