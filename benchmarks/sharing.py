@@ -9,10 +9,12 @@ from functools import partial
 
 import psutil
 
+from benchmarks.batches import series_options
 from benchmarks.measuring import Finding, ms, timed
+from benchmarks.networks import feeder
 from benchmarks.over_http import SIX_BUSES, post_job
 from tests.harness import Client, Service, eventually
-from tests.workloads import endless_job, load_flow, ring, time_series
+from tests.workloads import endless_job, load_flow, ring
 
 LARGE_RESULT_STEPS = 9_000
 
@@ -44,14 +46,14 @@ def _growth_mb(process: psutil.Process, action: partial) -> float:
 
 
 def _parts_of_a_large_result(service: Service) -> Iterator[Finding]:
-    request = time_series(LARGE_RESULT_STEPS)
-    request["options"]["outputs"] = [{"table": "buses", "field": "vm_pu"}]
+    options = series_options(LARGE_RESULT_STEPS) | {"outputs": [{"table": "buses", "field": "vm_pu"}]}
+    request = load_flow(feeder(1_000), calculation="time_series", options=options)
     redis = service.redis()
     redis.config_set("slowlog-log-slower-than", 1_000)
     job_id = service.submit(request)
     eventually(lambda: service.get("/v1/jobs?limit=1").json["jobs"][0]["ended_at"], 600)
     api = service.descendants("api")[-1]
-    for query in ("table=summary", "table=series&ids=B500", "table=steps&fields=vm_min_pu&format=parquet"):
+    for query in ("table=summary", "table=series&ids=500", "table=steps&fields=vm_min_pu&format=parquet"):
         read = partial(service.get, f"/v1/jobs/{job_id}/result?{query}")
         started = time.perf_counter()
         grown_mb = _growth_mb(api, read)

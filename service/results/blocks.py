@@ -6,7 +6,7 @@ for each piece would be simpler, but many HTTP clients stop reading after the fi
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import zstandard
 
@@ -41,20 +41,31 @@ def uncompressed(text: bytes) -> Blocks:
 
 
 class Compressor:
-    """Compresses one piece after another. Use it in one thread, and not again after an exception."""
+    """Compresses one piece after another, in one thread. Setting one up takes as long as compressing a megabyte."""
 
     def __init__(self) -> None:
-        self._stream = zstandard.ZstdCompressor(compression_params=_INDEPENDENT_JOBS).compressobj()
-        # The first job writes a frame's header, and relies on being at the start of that frame. It is thrown away.
-        self._run_job(b" ")
+        self._stream: Any = None
 
     def compress(self, text: bytes) -> Blocks:
         if len(text) < _WORTH_COMPRESSING_BYTES:
             return uncompressed(text)
-        return Blocks(self._run_job(text), len(text))
+        # The stream is taken out while it works, so that one that was interrupted in mid-piece is never used again.
+        stream = self._stream or _new_stream()
+        self._stream = None
+        data = _run_job(stream, text)
+        self._stream = stream
+        return Blocks(data, len(text))
 
-    def _run_job(self, text: bytes) -> bytes:
-        return self._stream.compress(text) + self._stream.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+
+def _new_stream() -> Any:
+    stream = zstandard.ZstdCompressor(compression_params=_INDEPENDENT_JOBS).compressobj()
+    # The first job writes a frame's header, and relies on being at the start of that frame. It is thrown away.
+    _run_job(stream, b" ")
+    return stream
+
+
+def _run_job(stream: Any, text: bytes) -> bytes:
+    return stream.compress(text) + stream.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
 
 
 def text_bytes(pieces: Iterable[Blocks]) -> int:

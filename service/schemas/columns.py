@@ -14,9 +14,11 @@ _PLAIN_SIGNS = b"0123456789.eE+-"
 
 
 def unquoted(document: Any, elements: Mapping[str, Field]) -> Any:
-    """The document itself if a sample of its rows shows nothing quoted. What is left is respelt row by row."""
+    """The document with its quoted columns respelt, or itself if a sample of its rows shows none."""
+    if not isinstance(document, Mapping):
+        return document
     tables = {}
-    for name, rows in document.items() if isinstance(document, Mapping) else ():
+    for name, rows in document.items():
         if name in elements and isinstance(rows, list) and (fields := _quoted_fields(rows, elements[name])):
             tables[name] = [dict(row) if isinstance(row, dict) else row for row in rows]
             for key, field in fields.items():
@@ -27,8 +29,9 @@ def unquoted(document: Any, elements: Mapping[str, Field]) -> Any:
 def _quoted_fields(rows: list[Any], element: Field) -> dict[str, Field]:
     if len(rows) <= _SAMPLE_ROWS:
         return {}
-    # The step is odd, so that it does not keep to one of two kinds of row that alternate.
-    sample = (row for row in rows[:: len(rows) // _SAMPLE_ROWS | 1] if isinstance(row, dict))
+    # The stride is odd, so that it does not keep to one of two kinds of row that alternate.
+    stride = 2 * (len(rows) // _SAMPLE_ROWS // 2) + 1
+    sample = (row for row in rows[::stride] if isinstance(row, dict))
     keys = {key for row in sample for key, value in row.items() if isinstance(value, str)}
     return {key: field for key, field in element.fields.items() if key in keys and field.kind in _QUOTABLE}
 
@@ -40,9 +43,12 @@ def _unquote(rows: list[Any], key: str, field: Field) -> None:
 
 
 def _values(texts: list[str], field: Field) -> list[Any]:
-    if field.kind != "boolean" and not "".join(texts).encode(errors="replace").translate(None, _PLAIN_SIGNS):
+    """What the texts stand for. One that cannot be read stays as it is, and is refused later with its row."""
+    other_signs = "".join(texts).encode(errors="replace").translate(None, _PLAIN_SIGNS)
+    if field.kind != "boolean" and not other_signs:
         with suppress(ValueError):
-            if math.isfinite(sum(numbers := list(map(float, texts)))):
+            numbers = list(map(float, texts))
+            if math.isfinite(sum(numbers)):
                 return numbers
     values: dict[str, Any] = {text: text for text in texts}
     for text in values:

@@ -19,9 +19,9 @@ class Declared(fields.Field):
         self.declared = declared
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
-        tidied, faults = tidy(self.declared, value, attr or "value")
-        if faults:
-            raise ValidationError(list(faults))
+        tidied, errors = tidy(self.declared, value, attr or "value")
+        if errors:
+            raise ValidationError(list(errors))
         return tidied
 
 
@@ -35,11 +35,13 @@ class Record(Schema):
         register = False  # or the API description would take one of these for its own schema of that name
 
     def respelt_keys(self, data: Mapping[str, Any]) -> dict[str, Any]:
-        """A key that would collide with another stays as it is, and is then refused."""
-        known, renamed = self.declared.fields, {}
+        """The object with its keys in our spelling. One that would collide stays as it is, and is then refused."""
+        known = self.declared.fields
+        renamed: dict[str, Any] = {}
         for key, value in data.items():
             word = key if key in known else plain_word(key)
-            renamed[word if word in known and word not in data and word not in renamed else key] = value
+            is_free = word in known and word not in data and word not in renamed
+            renamed[word if is_free else key] = value
         return renamed
 
     @pre_load
@@ -52,8 +54,8 @@ class Record(Schema):
     @validates_schema(skip_on_field_errors=False)
     def check_keys(self, data: Mapping[str, Any], **_: Any) -> None:
         unknown = dict.fromkeys(key for key in data if key not in self.declared.fields)
-        if faults := [fault for fault in field_faults(self.declared, unknown) if fault.code == "unknown_field"]:
-            raise ValidationError(list(faults))
+        if errors := [error for error in field_faults(self.declared, unknown) if error.code == "unknown_field"]:
+            raise ValidationError(list(errors))
 
 
 def _notices(messages: Any) -> Iterator[Notice]:
@@ -75,32 +77,35 @@ def _tidy_record(declared: Field, value: Mapping[str, Any]) -> tuple[Any, list[N
     schema = _loader(declared)
     try:
         return schema.respelt_keys(value) | schema.load(value), []
-    except ValidationError as error:
-        assert isinstance(error.valid_data, dict)
-        return schema.respelt_keys(value) | error.valid_data, list(_notices(error.messages))
+    except ValidationError as refusal:
+        assert isinstance(refusal.valid_data, dict)
+        return schema.respelt_keys(value) | refusal.valid_data, list(_notices(refusal.messages))
 
 
 def _tidy_list(declared: Field, value: list[Any], name: str) -> tuple[Any, list[Notice]]:
     assert declared.item is not None
     items = [tidy(declared.item, item, f"{name}[{index}]") for index, item in enumerate(value)]
-    faults = [fault.under(f"/{index}") for index, (_, found) in enumerate(items) for fault in found]
+    errors = [error.under(f"/{index}") for index, (_, found) in enumerate(items) for error in found]
     tidied = [item for item, _ in items]
-    return tidied, faults or list(field_faults(declared, tidied, name=name))
+    return tidied, errors or list(field_faults(declared, tidied, name=name))
 
 
 def tidy(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
-    """The value in our spelling as far as it can be read, and its faults."""
+    """The value in our spelling as far as it can be read, and its errors."""
     if declared.kind == "record" and isinstance(value, Mapping):
         return _tidy_record(declared, value)
-    if not (faults := list(field_faults(declared, value, name=name))):
+    if not (errors := list(field_faults(declared, value, name=name))):
         return value, []
     if isinstance(value, str) and declared.item is not None and declared.item.kind in ("choice", "id"):
         value = [value]  # a list of one name
     if declared.kind == "list" and isinstance(value, list):
         return _tidy_list(declared, value, name)
     if declared.kind == "either":
-        tries = (tidy(form, value, name) for form in declared.forms)
-        return next((attempt for attempt in tries if not attempt[1]), (value, faults))
+        for form in declared.forms:
+            tidied, form_errors = tidy(form, value, name)
+            if not form_errors:
+                return tidied, []
+        return value, errors
     try:
         value = respelt(declared, value)
     except ValueError as reason:
@@ -119,7 +124,7 @@ def _documented(declared: Field) -> fields.Field:
 
 
 def _unless_typed(record: Field, key: str) -> Field:
-    """A row may leave a required figure to its `type`."""
+    """The field, but not required if it is a figure that a row may leave to its `type`."""
     member = record.fields[key]
     from_type = member.required and member.kind == "number" and "type" in record.fields
     return (
@@ -156,8 +161,10 @@ def _json_schema(declared: Field, nullable: bool = False) -> dict[str, Any]:
     if nullable and "anyOf" in schema:
         schema["anyOf"].append({"type": "null"})
     elif nullable and "type" in schema:
-        schema["type"] = [*([schema["type"]] if isinstance(schema["type"], str) else schema["type"]), "null"]
-        schema |= {"enum": [*schema["enum"], None]} if "enum" in schema else {}
+        kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+        schema["type"] = [*kinds, "null"]
+        if "enum" in schema:
+            schema["enum"] = [*schema["enum"], None]
     return schema
 
 

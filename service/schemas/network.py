@@ -16,24 +16,24 @@ NetworkSchema = schema_of(NETWORK_FORMAT)
 
 ELEMENTS = {name: field.item for name, field in NETWORK_FORMAT.fields.items() if field.item}
 _OUTLINE = replace(NETWORK_FORMAT, fields={**NETWORK_FORMAT.fields, **dict.fromkeys(ELEMENTS, Field("any"))})
-# Rows with faults past this many are left to the solver's wording, which is much quicker.
-_MOST_FAULTS = 1000
+# Rows with errors past this many are left to the solver's wording, which is much quicker.
+_MOST_ERRORS = 1000
 
 
-def _failing_rows(faults: list[Notice]) -> dict[str, list[int]]:
+def _failing_rows(errors: list[Notice]) -> dict[str, list[int]]:
     rows = defaultdict(set)
-    for fault in faults:
-        _, table, row, *_ = (*fault.pointer.split("/"), "", "")
+    for error in errors:
+        _, table, row, *_ = (*error.pointer.split("/"), "", "")
         if table in ELEMENTS and row.isdigit():
             rows[table].add(int(row))
     return {table: sorted(numbers) for table, numbers in rows.items()}
 
 
-def _match_spaced_references(document: dict[str, Any], faults: list[Notice]) -> None:
+def _match_spaced_references(document: dict[str, Any], errors: list[Notice]) -> None:
     """Let a reference find the one id that differs from it only by spaces at its ends."""
     known: dict[str, dict[str, Any]] = {}
-    for fault in (fault for fault in faults if fault.code == "unknown_reference"):
-        _, table, index, key, *_ = fault.pointer.split("/")
+    for error in (error for error in errors if error.code == "unknown_reference"):
+        _, table, index, key, *_ = error.pointer.split("/")
         if table not in ELEMENTS or not (target := ELEMENTS[table].fields[key].target):
             continue
         if target not in known:
@@ -45,18 +45,18 @@ def _match_spaced_references(document: dict[str, Any], faults: list[Notice]) -> 
         document[table][int(index)] = {**row, key: known[target].get(str(row[key]).strip(), row[key])}
 
 
-def _tidy_rows(document: dict[str, Any], faults: list[Notice]) -> dict[str, Notice]:
-    """Respell the failing rows in place. Returns the faults that remain in them, by pointer."""
+def _tidy_rows(document: dict[str, Any], errors: list[Notice]) -> dict[str, Notice]:
+    """Respell the failing rows in place. Returns the errors that remain in them, by pointer."""
     remaining: dict[str, Notice] = {}
-    for table, rows in _failing_rows(faults).items():
+    for table, rows in _failing_rows(errors).items():
         for index in rows:
-            if len(remaining) < _MOST_FAULTS and isinstance(document[table][index], Mapping):
+            if len(remaining) < _MOST_ERRORS and isinstance(document[table][index], Mapping):
                 document[table][index], found = tidy(ELEMENTS[table], document[table][index], table)
-                remaining |= {f"/{table}/{index}{fault.pointer}": fault for fault in found}
+                remaining |= {f"/{table}/{index}{error.pointer}": error for error in found}
     return remaining
 
 
-def _faults_or_network(document: Any) -> list[Notice] | Network:
+def _errors_or_network(document: Any) -> list[Notice] | Network:
     if too_long := list(long_lists_in_types(document)):
         raise InvalidInput(too_long)
     try:
@@ -66,22 +66,22 @@ def _faults_or_network(document: Any) -> list[Notice] | Network:
 
 
 def load_network(document: Any) -> tuple[dict[str, Any], Network]:
-    """The document in our spelling, and its network. Raises `InvalidInput` with every fault."""
+    """The document in our spelling, and its network. Raises `InvalidInput` with every error."""
     document = unquoted(with_flags_as_numbers(document), ELEMENTS)
-    outcome = _faults_or_network(document)
+    outcome = _errors_or_network(document)
     if isinstance(outcome, list) and isinstance(document, Mapping):
         outline, _ = tidy(_OUTLINE, document, "network")
         document = {key: list(value) if isinstance(value, list) else value for key, value in outline.items()}
         worded: dict[str, Notice] = {}
         # Respelt keys bring new tables and references to light, so each repair gets a fresh look.
-        if isinstance(outcome := _faults_or_network(document), list):
+        if isinstance(outcome := _errors_or_network(document), list):
             worded = _tidy_rows(document, outcome)
-            outcome = _faults_or_network(document)
-        if isinstance(outcome, list) and any(fault.code == "unknown_reference" for fault in outcome):
+            outcome = _errors_or_network(document)
+        if isinstance(outcome, list) and any(error.code == "unknown_reference" for error in outcome):
             _match_spaced_references(document, outcome)
-            outcome = _faults_or_network(document)
+            outcome = _errors_or_network(document)
         if isinstance(outcome, list):
-            outcome = [_reworded(fault, worded.get(fault.pointer)) for fault in outcome]
+            outcome = [_reworded(error, worded.get(error.pointer)) for error in outcome]
     if isinstance(outcome, list):
         raise InvalidInput(outcome)
     if too_long := list(long_texts_in_network(outcome)):
@@ -89,8 +89,12 @@ def load_network(document: Any) -> tuple[dict[str, Any], Network]:
     return document, outcome
 
 
-def _reworded(fault: Notice, better: Notice | None) -> Notice:
-    """marshmallow knows why a quoted number could not be read; the solver knows the element's name."""
-    if better is None or (start := fault.detail.rfind(better.detail.partition(" must be ")[0] + " must be ")) < 0:
-        return fault
-    return replace(fault, code=better.code, detail=fault.detail[:start] + better.detail)
+def _reworded(error: Notice, better: Notice | None) -> Notice:
+    """The solver's error, which names the element, with marshmallow's reason why a number could not be read."""
+    if better is None:
+        return error
+    field_name = better.detail.partition(" must be ")[0]
+    start = error.detail.rfind(f"{field_name} must be ")
+    if start < 0:
+        return error
+    return replace(error, code=better.code, detail=error.detail[:start] + better.detail)

@@ -111,8 +111,8 @@ class JobRequest:
 def _part(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
     if not any(field_faults(declared, value)):
         return value, []
-    tidied, faults = tidy(declared, value, name)
-    return tidied, [fault.under(f"/{name}") for fault in faults]
+    tidied, errors = tidy(declared, value, name)
+    return tidied, [error.under(f"/{name}") for error in errors]
 
 
 def _column_fits(declared: Field, values: list[Any]) -> bool:
@@ -136,20 +136,20 @@ def _rows_fit(declared: Field | None, rows: Any) -> bool:
 def _changes(declared: Field, tables: Any, name: str) -> tuple[Any, list[Notice]]:
     if isinstance(tables, dict) and all(_rows_fit(declared.fields.get(key), rows) for key, rows in tables.items()):
         return tables, []
-    tables, faults = _part(declared, tables, name)
-    return tables, [_naming_its_element(fault, tables) for fault in faults]
+    tables, errors = _part(declared, tables, name)
+    return tables, [_naming_its_element(error, tables) for error in errors]
 
 
-def _naming_its_element(fault: Notice, tables: Any) -> Notice:
-    _, _, table, index, *_ = (*fault.pointer.split("/"), "", "")
+def _naming_its_element(error: Notice, tables: Any) -> Notice:
+    _, _, table, index, *_ = (*error.pointer.split("/"), "", "")
     rows = tables.get(table) if isinstance(tables, Mapping) else None
     row = rows[int(index)] if isinstance(rows, list) and index.isdigit() else None
     if table not in ELEMENTS or not isinstance(row, Mapping) or "id" not in row:
-        return fault
-    return replace(fault, detail=f"{ELEMENTS[table].title} {str(row['id'])[:80]!r}: {fault.detail}")
+        return error
+    return replace(error, detail=f"{ELEMENTS[table].title} {str(row['id'])[:80]!r}: {error.detail}")
 
 
-def _envelope_faults(body: Mapping[str, Any]) -> Iterator[Notice]:
+def _envelope_errors(body: Mapping[str, Any]) -> Iterator[Notice]:
     given = [key for key in ("network", "network_id", "from_job") if body.get(key) is not None]
     if not given:
         yield Notice("/network", "missing_field", "network, network_id or from_job is required.")
@@ -169,27 +169,27 @@ def _envelope_faults(body: Mapping[str, Any]) -> Iterator[Notice]:
 
 
 def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRequest:
-    """Raises `InvalidInput` with every fault of the envelope, the network, the options and the changes."""
-    body, faults = tidy(_ENVELOPE, document, "The request")
+    """Raises `InvalidInput` with every error of the envelope, the network, the options and the changes."""
+    body, errors = tidy(_ENVELOPE, document, "The request")
     if not isinstance(body, Mapping):
-        raise InvalidInput(faults)
-    faults += _envelope_faults(body)
+        raise InvalidInput(errors)
+    errors += _envelope_errors(body)
     body = with_flags_in_the_scan({**body, "additions": with_flags_as_numbers(body.get("additions"))})
     given: dict[str, Any] = {name: body.get(name) for name in REQUEST_FIELDS} | {"built": None}
     if given["network"] is not None:
         try:
             given["network"], given["built"] = load(given["network"])
         except InvalidInput as refusal:
-            faults += [fault.under("/network") for fault in refusal.faults]
+            errors += [error.under("/network") for error in refusal.faults]
     if isinstance(calculation := given["calculation"], str) and calculation in CALCULATIONS:
         options = {} if given["options"] is None else given["options"]
         given["options"], found = _part(CALCULATIONS[calculation], options, "options")
-        faults += found or long_texts(CALCULATIONS[calculation], given["options"], "/options", "options")
+        errors += found or long_texts(CALCULATIONS[calculation], given["options"], "/options", "options")
     for name, declared in (("additions", _ADDITIONS), ("updates", UPDATES)):
         if given[name] is not None:
             given[name], found = _changes(declared, given[name], name)
-            faults += found
-    faults += long_texts(_ADDITIONS, given["additions"], "/additions", "additions")
-    if faults:
-        raise InvalidInput(faults)
+            errors += found
+    errors += long_texts(_ADDITIONS, given["additions"], "/additions", "additions")
+    if errors:
+        raise InvalidInput(errors)
     return JobRequest(**given)

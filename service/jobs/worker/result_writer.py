@@ -20,6 +20,8 @@ Table = Mapping[str, Any]
 _VALUES_PER_PIECE = 25_000
 # A result's tables get a copy by column, in their order, until the copies hold so many values.
 _MOST_VALUES_BY_COLUMN = 1_000_000
+# A worker writes one result at a time.
+_COMPRESSOR = Compressor()
 
 
 class TooManyValues(Exception):
@@ -64,7 +66,6 @@ def write_result(
 class _Writer:
     def __init__(self) -> None:
         self.data = bytearray()
-        self._compressor = Compressor()
         self._text_bytes = 0
         self._values_by_column = 0
 
@@ -73,7 +74,7 @@ class _Writer:
         if self._text_bytes > MOST_BYTES:
             raise TooLong
         start = len(self.data)
-        self.data += self._compressor.compress(text).data
+        self.data += _COMPRESSOR.compress(text).data
         return start, len(self.data), len(text)
 
     def add_record(self, record: Mapping[str, Any]) -> Member:
@@ -93,6 +94,8 @@ class _Writer:
         return member
 
     def add_columns(self, member: Member, table: Table) -> None:
+        if not member["pieces"]:
+            return
         key = key_field(table)
         columns = numeric_columns(table)
         value_count = sum(column.size for column in columns.values())
@@ -107,7 +110,7 @@ class _Writer:
 
 def _cuts(values_by_row: np.ndarray) -> Iterator[tuple[int, int]]:
     """The first row and the stop of each piece. A row is never cut, however many values it has."""
-    values_so_far = np.cumsum(values_by_row)
+    values_so_far = values_by_row.cumsum()
     first = 0
     while first < len(values_by_row):
         before = values_so_far[first] - values_by_row[first]
