@@ -9,7 +9,7 @@ import orjson
 from power_grid_model import MeasuredTerminalType, PowerGridModel
 from power_grid_model.errors import IterationDiverge
 
-from benchmarks.measuring import Finding, agreement, faster, in_turns, ms, timed, within
+from benchmarks.measuring import Finding, agreement, cpu_timed, faster, in_turns, ms, timed, within
 from benchmarks.networks import Document, column, feeder, matpower_document, pgm_array
 from benchmarks.over_http import post_job
 from gridsolve.solver import Network, Result, calculate
@@ -18,6 +18,7 @@ from tests.scans import exact_scan, load_flow, noisy
 
 _FIELDS = {"buses": ("vm_pu", "p_mw", "q_mvar"), "branches": ("p_from_mw", "q_from_mvar")}
 _STATE_TABLES = ["buses", "branches"]
+_MESHED_BRANCH = 200  # of case1354pegase; it carries a heavy flow, and the grid holds together without it
 
 
 def measured(document: Document, least_mva: float) -> Document:
@@ -135,8 +136,52 @@ def _over_http(document: Document) -> Iterator[Finding]:
     yield within("The same with every table, and a row for each reading", whole_s, peer, first_s, 2)
 
 
+def _live_feed() -> Iterator[Finding]:
+    """Scans of 10,000 tags over HTTP: plain, with quality and time, and with a tap that has moved since the last."""
+    document = measured_feeder(2_001)
+    tapped = document["branches"][0]
+    tapped |= {"tap_step_percent": 1e-4}  # so small that the readings fit at any position
+    plain = [{"id": row["id"], "value": row["value"]} for row in document["measurements"][:9_999]]
+    plain.append({"id": "tap", "value": 0})
+    document["measurements"].append({"id": "tap", "table": "branches", "element": tapped["id"], "field": "tap_pos"})
+    stamped = [row | {"quality": "Good", "time": f"2026-03-04T12:00:0{n % 5}Z"} for n, row in enumerate(plain)]
+    rounds = 15
+    with tempfile.TemporaryDirectory() as directory, Service(directory) as service:
+        options = {"tables": _STATE_TABLES, "max_reading_age_s": 60, "confidence_percent": 99.9999}
+        request = {"calculation": "state_estimation", "network_id": service.store(document), "options": options}
+        moved = ([*plain[:-1], {"id": "tap", "value": position + 1}] for position in range(rounds + 1))
+        moved_bodies = [orjson.dumps(request | {"scan": scan}) for scan in moved]
+        plain_s, stamped_s, moved_s = in_turns(
+            *(timed(partial(post_job, service, orjson.dumps(request | {"scan": scan}))) for scan in (plain, stamped)),
+            timed(lambda: post_job(service, moved_bodies.pop())),
+            rounds=rounds,
+        )
+    yield within(f"A scan of {len(plain):,} tags with quality and time", stamped_s, "a plain one", plain_s, 1.3)
+    yield within("A scan that changes a status point", moved_s, "a plain one", plain_s, 3)
+
+
+def _failed_tests() -> Iterator[Finding]:
+    """The cost of trying switches, where one meter is wrong and where a branch has opened in the field."""
+    document = matpower_document("case1354pegase")
+    network = Network.from_document(measured(document, 1))
+    opened = document | {"branches": [*document["branches"]]}
+    opened["branches"][_MESHED_BRANCH] = opened["branches"][_MESHED_BRANCH] | {"from_closed": False}
+    tripped = [{"id": row["id"], "value": row["value"]} for row in measured(opened, 1)["measurements"]]
+    spoiled = [{"id": f"branches/{document['branches'][_MESHED_BRANCH]['id']}/p_from_mw", "value": 0}]
+    estimate = partial(calculate, calculation="state_estimation", options={"tables": ["buses", "suspect_switches"]})
+    for title, readings, has_suspect in (("a wrong meter", spoiled, False), ("an open branch", tripped, True)):
+        failing = network.updated({"measurements": readings})
+        result = estimate(failing)
+        if not result.summary["bad_data"] or bool(result.tables["suspect_switches"]["id"]) != has_suspect:
+            raise SystemExit(f"The estimate did not tell that there is {title}.")
+        failed_s, passed_s = in_turns(*(cpu_timed(partial(estimate, each)) for each in (failing, network)), rounds=5)
+        yield within(f"A failed test with {title}, case1354pegase", failed_s, "an estimate that passes", passed_s, 21)
+
+
 def run() -> Iterator[Finding]:
     yield from _repeated("feeder of 1,000 buses", measured_feeder(1_000))
     for case in ("case1354pegase", "case9241pegase"):
         yield from _repeated(case, document := measured(matpower_document(case), 1))
     yield from _over_http(document)
+    yield from _live_feed()
+    yield from _failed_tests()

@@ -24,14 +24,14 @@ def scan(measurements: Rows, flow: gridsolve.Result, spoiled: str | None) -> Row
         table = flow.tables[meter["table"]]
         true = table[meter["field"]][table["id"].index(meter["element"])]
         error = random.gauss(25 if meter["id"] == spoiled else 0, 1)
-        readings.append({"id": meter["id"], "value": true + error * meter["std_dev"]})
+        readings.append({"id": meter["id"], "value": true + error * meter["std_dev"], "quality": "Good"})
     return readings
 
 
 def assess(client: gridsolve.Client, network_id: str, readings: Rows) -> str:
     """Return a line on the estimate and on its security. Only the latest job of each name is kept."""
     options = {"remove_bad_data": True, "max_normalized_residual": 4}
-    request = {"network_id": network_id, "options": options, "updates": {"measurements": readings}}
+    request = {"network_id": network_id, "options": options, "scan": readings}
     estimate = client.submit({"calculation": "state_estimation", "name": "estimate", "keep_last": 1, **request})
     security = client.run({"calculation": "contingency", "from_job": estimate.id, "name": "N-1", "keep_last": 1})
     try:

@@ -1,7 +1,7 @@
 """Gives a load to a bus whose injection is measured, but that has nothing to inject it.
 
-In our format a bus without a source, generator, load or motor injects exactly nothing, whatever a meter says. Other
-tools' estimators take the meter's word, so their files often have no load rows at all.
+In our format a bus without a source, generator, load or motor injects exactly nothing, whatever a meter says. A file
+made for another tool's estimator may have no load rows at all, and there the meter is the only word on the bus.
 """
 
 from gridsolve.service.formats.draft import Draft

@@ -133,6 +133,8 @@ def check_density(size: int, filled: int, subject: str) -> None:
 def _holds_units(row: Line, key_column: int | None) -> bool:
     if key_column is not None and not _NO_ID.fullmatch(row.cells[key_column]):
         return False
+    if key_column is None and not row.cells[0] and all(map(_NO_ID.fullmatch, row.cells)):
+        return True
     return any(map(known_unit, row.cells)) and not any(map(is_data, row.cells))
 
 
@@ -170,7 +172,7 @@ class KeyedLines(NamedTuple):
 
 
 def keyed_lines(page: Page, other_keys: tuple[str, ...] = ()) -> KeyedLines:
-    """Find the table under the first line with a column `id`, or else one that starts with one of the `other_keys`."""
+    """Find the table under the first line with a column `id`, or else with `value` and one of the `other_keys`."""
     start, key_column = _keyed_header(page, other_keys)
     header, *rows = page.lines[start:]
     # A row may well have just an id, so a footer is told by the empty line above it.
@@ -189,9 +191,9 @@ def _keyed_header(page: Page, other_keys: tuple[str, ...]) -> tuple[int, int]:
         names = [plain_word(cell) for cell in line.cells]
         if "id" in names:
             return start, names.index("id")
-        first = 1 if len(names) > 1 and INDEX_HEADER.fullmatch(line.cells[0]) else 0
-        if names[first] in other_keys and any(name.startswith("value") for name in names[first + 1 :]):
-            return start, first
+        keys = [key for key in other_keys if key in names]
+        if keys and any(name.startswith("value") for name in names):
+            return start, names.index(names[0] if names[0] in keys else keys[0])
     where = "The file" if page.name is None else f"Sheet {quote(page.name)}"
     raise page.malformed(f"{where} has no column 'id'.")
 

@@ -44,7 +44,7 @@ def add_request_flags(parser: argparse.ArgumentParser) -> None:
     }
     for flags, (metavar, about) in repeatable.items():
         parser.add_argument(*flags, action="append", metavar=metavar, help=f"{about}; may be repeated")
-    parser.add_argument("--scan", metavar="FILE", help="readings for a state estimation, as CSV with id and value")
+    parser.add_argument("--scan", metavar="FILE", help="readings for a state estimation, as CSV or a workbook")
     parser.add_argument("--outages", metavar="FILE", help="the outages of a contingency, as a contab or a .con file")
     add_switch(parser, "--compare", "show how far the load flow lies from the voltages that the file carries")
 

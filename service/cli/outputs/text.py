@@ -18,6 +18,7 @@ _FIRST_TABLES = (
     "binding",
     "limits",
     "weakest_buses",
+    "suspect_switches",
     "measurements",
     "controls",
 )

@@ -32,6 +32,7 @@ FIGURES = {
     "objective": Field("number", "J, the sum of the squares of residual over `std_dev`."),
     "bad_data": Field("boolean", "Whether J is above the chi-square limit."),
     "removed_count": COUNT,
+    "suspect_switch_count": COUNT,
     "unobservable_bus_count": COUNT,
 }
 

@@ -34,6 +34,7 @@ class Report:
             "objective": self.estimate.objective,
             "bad_data": self.estimate.has_bad_data,
             "removed_count": len(self.outcome.removed),
+            "suspect_switch_count": len(self.outcome.switches),
             "unobservable_bus_count": int(np.count_nonzero(self.unobservable)),
         }
 

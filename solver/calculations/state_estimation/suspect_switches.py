@@ -5,8 +5,6 @@ reading is blamed, the switches and line ends near the largest residuals are tri
 A switch is suspect if all the readings pass the chi-square test with it changed.
 """
 
-from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -27,11 +25,13 @@ _WORST_READINGS = 10
 _MOST_CROSSINGS = 6
 _FADING_AT_A_SWITCH = 0.9
 _FADING_AT_A_BRANCH = 0.5
-_LEAST_SUSPICION = 0.1  # as a share of the largest
+_LEAST_SUSPICION = 0.15  # as a share of the largest
+# Once a switch passes, only those with this share of its suspicion are still tried, such as others in series with it.
+_NEARLY_AS_NEAR = 0.45
 # One test in a hundred fails by chance, and any idle switch might then tip it. So J must fall by 3² or more.
 _LEAST_GAIN = 9
-# J is practically never so many standard deviations below its mean.
-_DEVIATIONS_BELOW_MEAN = 5
+# An element is not open if that would leave its own meters this much of J, which is 7σ for one meter.
+_PLAINLY_CLOSED = 50
 # An element with an open end draws at most what it would at this voltage.
 _HIGHEST_VM_PU = 1.25
 
@@ -51,12 +51,22 @@ class SuspectSwitch(NamedTuple):
 
 def suspect_switches(estimate: Fit) -> tuple[SuspectSwitch, ...]:
     """Return the switches whose other state explains the readings of a failed estimate, the best fit first."""
-    candidates = (switch for switch in _nearest_first(estimate) if not _carries_power(estimate, switch))
     suspects = []
-    for switch in islice(candidates, _MOST_TRIALS):
-        objective = _passing_objective(estimate, switch)
-        if objective is not None:
-            suspects.append(SuspectSwitch(switch, objective))
+    trials_left = _MOST_TRIALS
+    least_nearness = 0.0
+    for nearness, name, row in _nearest_first(estimate):
+        if nearness < least_nearness:
+            break
+        for switch in _switches_to_try(estimate, name, row)[:trials_left]:
+            trials_left -= 1
+            objective, limit = _trial(estimate, switch)
+            if objective <= min(limit, estimate.objective - _LEAST_GAIN):
+                suspects.append(SuspectSwitch(switch, objective))
+                least_nearness = max(least_nearness, _NEARLY_AS_NEAR * nearness)
+            elif objective > estimate.objective and len(SIDES[name]) == 2 and _is_closed(estimate.network, name, row):
+                break  # opening it makes the fit worse, and so would opening its other end
+        if not trials_left:
+            break
     return tuple(sorted(suspects, key=lambda suspect: suspect.objective))
 
 
@@ -89,8 +99,8 @@ def _suspicion_by_bus(estimate: Fit, buses_by_table: dict[str, Array]) -> Array:
     return suspicion
 
 
-def _nearest_first(estimate: Fit) -> Iterator[Switch]:
-    """Yield the switches and ends of elements in service that lie near the largest normalized residuals."""
+def _nearest_first(estimate: Fit) -> list[tuple[float, str, int]]:
+    """Return the elements in service near the largest normalized residuals, each as its nearness, table and row."""
     network = estimate.network
     buses_by_table = {name: terminal_buses(network, name) for name in _SWITCHED_TABLES if len(network[name])}
     suspicion = _suspicion_by_bus(estimate, buses_by_table)
@@ -98,8 +108,20 @@ def _nearest_first(estimate: Fit) -> Iterator[Switch]:
     for name, buses in buses_by_table.items():
         nearness = suspicion[buses].mean(axis=1) * in_service(network, name)
         for row in (nearness > _LEAST_SUSPICION * suspicion.max()).nonzero()[0].tolist():
-            ranked += [(-nearness[row], Switch(name, row, field)) for field in _flags(name)]
-    return (switch for _, switch in sorted(ranked))
+            ranked.append((float(nearness[row]), name, row))
+    return sorted(ranked, key=lambda element: -element[0])
+
+
+def _is_closed(network: Network, name: str, row: int) -> bool:
+    return all(network[name][field][row] for field in _flags(name))
+
+
+def _switches_to_try(estimate: Fit, name: str, row: int) -> list[Switch]:
+    """Return an element's flags, the open ones first. A closed element's own meters may rule some out."""
+    switches = [Switch(name, row, field) for field in _flags(name)]
+    if _is_closed(estimate.network, name, row):
+        return [switch for switch in switches if not _carries_power(estimate, switch)]
+    return sorted(switches, key=lambda switch: estimate.network[name][switch.field][row])
 
 
 def _idle_flow_pu(network: Network, switch: Switch, side: str) -> float:
@@ -116,25 +138,20 @@ def _idle_flow_pu(network: Network, switch: Switch, side: str) -> float:
 
 
 def _carries_power(estimate: Fit, switch: Switch) -> bool:
-    """Tell whether a closed element's own meters alone would fail the test with it open. That saves the trial."""
+    """Tell whether a closed element's own meters show that it is not open. That saves its trial."""
     network, readings = estimate.network, estimate.readings
     table = network[switch.table]
-    if not all(table[field][switch.row] for field in _flags(switch.table)):
-        return False
     objective = 0.0
     for group in measurement_groups(network["measurements"]):
         if group.table == switch.table and not group.is_status:
             rows = group.rows_on(table.ids[switch.row])
             idle_pu = _idle_flow_pu(network, switch, side=group.field.split("_")[1])
             objective += np.nansum(readings.weight[rows] * np.maximum(abs(readings.value[rows]) - idle_pu, 0) ** 2)
-    degrees = max(estimate.weighting.degrees_of_freedom, 1)
-    least_of_others = max(degrees - _DEVIATIONS_BELOW_MEAN * np.sqrt(2 * degrees), 0)
-    # What the switch cuts off adds degrees of freedom, and so raises the limit. Twice the room allows for that.
-    return objective > 2 * (estimate.settings.chi_square_limit(degrees) - least_of_others) + _LEAST_GAIN
+    return objective > _PLAINLY_CLOSED
 
 
-def _passing_objective(failed: Fit, switch: Switch) -> float | None:
-    """Return J with the switch in its other state, or None if the readings do not pass the test then."""
+def _trial(failed: Fit, switch: Switch) -> tuple[float, float]:
+    """Return J and its limit with the switch in its other state. Both are NaN if that leaves no whole estimate."""
     flags = failed.network[switch.table][switch.field].copy()
     flags[switch.row] = not flags[switch.row]
     network = with_columns(failed.network, {switch.table: {switch.field: flags.astype(float)}})
@@ -142,14 +159,14 @@ def _passing_objective(failed: Fit, switch: Switch) -> float | None:
     try:
         trial = type(failed).of(network, settings)
     except SingularMatrix:
-        return None
+        return np.nan, np.nan
     # Pseudo-measurements are no evidence, so those of dead loads simply go. Every real reading must be accounted for.
     measured = slice(len(network["measurements"]))
     weight, value = trial.readings.weight[measured], trial.readings.value[measured]
     should_be_zero = (weight > 0) & ~trial.model.is_live
     is_lost = failed.weighting.in_use[measured] & ~trial.weighting.in_use[measured] & ~should_be_zero
     if not trial.converged or is_lost.any():
-        return None
+        return np.nan, np.nan
     objective = trial.objective + float(np.sum(weight[should_be_zero] * value[should_be_zero] ** 2))
     limit = settings.chi_square_limit(trial.weighting.degrees_of_freedom + int(should_be_zero.sum()))
-    return objective if objective <= min(limit, failed.objective - _LEAST_GAIN) else None
+    return objective, limit

@@ -205,15 +205,25 @@ def test_a_tripped_feeder_is_no_bad_meter():
     assert (result["summary"]["removed_count"], result["summary"]["bad_data"]) == (0, True)
     assert row(result["buses"], "F1")["vm_pu"] > 0.9
     assert "topology_suspect" in codes(result)
+    profile = {"table": "measurements", "field": "value", "ids": [U], "values": [19.8]}
+    series = run(document, "time_series", calculation="state_estimation", pseudo_std_percent=10, profiles=[profile])
+    assert series["steps"][0]["suspect_switch_count"] == len(suspects(result))
+    assert "topology_suspect" in codes(series)
 
 
 def test_readings_on_what_the_trial_makes_dead_count_against_0():
     document = metered(substation(CB={"closed": False}))
-    try:
-        words = warning(run(document, "state_estimation", remove_bad_data=True), "topology_suspect")
-    except CalculationFailed as failure:  # voltages of 0 may keep the model as given from converging
-        words = failure.detail
-    assert "Switch 'CB' has closed: false" in words
+    assert suspects(run(document, "state_estimation", remove_bad_data=True)) == {("CB", "closed")}
+    assert suspects(scanned(document, [{"id": "buses/F1/vm_kv", "value": 20}])) == set()
+
+
+def test_an_estimate_that_does_not_converge_names_the_switch():
+    document = metered(substation(CB={"closed": False}))
+    for meter in document["measurements"]:
+        if meter["field"] == "vm_kv" and meter["value"] == 0:
+            meter["std_dev"] = 0.02
+    with pytest.raises(CalculationFailed, match="Switch 'CB' has closed: false"):
+        run(document, "state_estimation", remove_bad_data=True, max_iterations=8)
 
 
 def test_a_tie_that_is_closed_in_the_field_is_found():
@@ -235,8 +245,8 @@ def test_at_most_twenty_switches_are_tried(monkeypatch):
     document = metered()
     document["switches"] += [{"id": n, "from_bus": "Bay", "to_bus": "F2", "closed": False} for n in range(40)]
     trials = []
-    try_switch = suspect_switches._passing_objective
-    monkeypatch.setattr(suspect_switches, "_passing_objective", lambda *args: trials.append(1) or try_switch(*args))
+    try_switch = suspect_switches._trial
+    monkeypatch.setattr(suspect_switches, "_trial", lambda *args: trials.append(1) or try_switch(*args))
     scanned(document, [{"id": P, "value": 6}])
     assert len(trials) == 20
 
