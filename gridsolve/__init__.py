@@ -23,7 +23,7 @@ from gridsolve.solver import (
 
 if TYPE_CHECKING:
     from gridsolve.client import Client
-    from gridsolve.files import NetworkFile, read
+    from gridsolve.files import NetworkFile, read, write
     from gridsolve.job import Job
     from gridsolve.transport import ServiceError
 
@@ -48,6 +48,7 @@ __all__ = [
     "read",
     "standard_types",
     "warm_up",
+    "write",
 ]
 
 # These bring in the file readers and the HTTP client, which a worker or a user of the solver alone does not need.
@@ -57,6 +58,7 @@ _IMPORTED_ON_FIRST_USE = {
     "NetworkFile": "files",
     "ServiceError": "transport",
     "read": "files",
+    "write": "files",
 }
 
 if not TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from gridsolve.encoding import Document, as_json, split_off_arrays
-from gridsolve.files import File, NetworkFile, is_spread_over_files, read
+from gridsolve.files import File, NetworkFile, cgmes_upload, is_spread_over_files, read
 from gridsolve.job import Job
-from gridsolve.solver import Network, Result
+from gridsolve.solver import CalculationFailed, Network, Notice, Result
 from gridsolve.transport import ServiceError, Transport, form, members
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Client:
 
     def calculate(
         self,
-        network: NetworkFile | Document | PathLike[str] | str,
+        network: Network | Document | PathLike[str] | str | Job,
         calculation: str,
         options: Document | None = None,
         *,
@@ -48,16 +48,16 @@ class Client:
     ) -> Result:
         """Solve a network on the service. Text is a stored network's id or alias; a file is a `Path`.
 
+        A `Job` stands for the network that it solves, and need not have ended yet.
         `fields` are the rest of the request, such as `updates`, `scan` or `name`.
         """
         network = read(network) if isinstance(network, PathLike) else network
-        where = {"network_id": network} if isinstance(network, str) else {"network": _document(network)}
-        request = {"calculation": calculation, **where, "options": options or {}, **fields}
+        request = {"calculation": calculation, **_network_field(network), "options": options or {}, **fields}
         result = self.run(request, files=files, on_progress=on_progress).result()
-        if not isinstance(network, NetworkFile):
+        if not isinstance(network, Network):
             return result
-        of_file = [each.under("/network") for each in network.file_warnings]
-        return replace(result, warnings=[*of_file, *result.warnings])
+        remarks = [each.under("/network") for each in network.remarks]
+        return replace(result, warnings=[*remarks, *result.warnings])
 
     def run(
         self,
@@ -157,21 +157,51 @@ class Client:
         """A result as a file, such as `format="xlsx"`, or `format="csv", table="buses"`."""
         return self._http.send("GET", _path("jobs", job_id, "result"), **query)
 
+    def download_solved_network(self, job_id: str, **query: Any) -> bytes:
+        """Return the network that a job has solved as a file, such as `format="psse"`.
+
+        With `report="true"` the answer is the JSON of that file's `warnings` and `ids`.
+        """
+        return self._http.send("GET", _path("jobs", job_id, "network"), **query)
+
+    def download_network(self, network_id: str, **query: Any) -> bytes:
+        """Return a stored network as a file, with the same `format` and `report`."""
+        return self._http.send("GET", _path("networks", network_id), **query)
+
     def cancel(self, job_id: str) -> Job:
         return self._job(self._http.send("POST", _path("jobs", job_id, "cancel")))
 
     def delete_job(self, job_id: str) -> None:
         self._delete(_path("jobs", job_id))
 
-    def upload(self, network: NetworkFile | Document | File, alias: str | None = None, **query: Any) -> dict[str, Any]:
-        """Store a network or its file. The answer has its `id` and `warnings`; `query` may name an `encoding`."""
+    def upload(self, network: Network | Document | File, alias: str | None = None, **query: Any) -> dict[str, Any]:
+        """Store a network or its file. The answer has its `id` and `warnings`.
+
+        `query` may name an `encoding`, or the stored CGMES network that is the `base` of a new SSH.
+        """
         if isinstance(network, str | PathLike) and is_spread_over_files(Path(network)):
+            if stored := self.upload_cgmes(network, alias, **query):
+                return stored
             network = read(network, **query)
             query = {}
         body = _bytes(network) if isinstance(network, str | PathLike | bytes) else as_json(_document(network))
         stored = self._checked(self._http.send("POST", "/v1/networks", body, alias=alias, **query), "id", "warnings")
-        of_file = network.file_warnings if isinstance(network, NetworkFile) else []
-        return stored | {"warnings": [*(each.to_document() for each in of_file), *stored["warnings"]]}
+        remarks = network.remarks if isinstance(network, Network) else ()
+        return stored | {"warnings": [*(each.to_document() for each in remarks), *stored["warnings"]]}
+
+    def upload_cgmes(self, file: File, alias: str | None = None, **query: Any) -> dict[str, Any] | None:
+        """Store CGMES files as they are, so that the service keeps them for `base` and `format="cgmes"`.
+
+        Return None if they have to be read here, because they are not CGMES or are too large for the service.
+        """
+        if not (body := cgmes_upload(file)):
+            return None
+        try:
+            return self.upload(body, alias, **query)
+        except ServiceError as error:
+            if error.code != "body_too_large" or query.get("base"):
+                raise
+            return None
 
     def network(self, network_id: str) -> dict[str, Any]:
         """A stored network, by its id or alias, in gridsolve's format."""
@@ -194,7 +224,9 @@ class Client:
 
     def _job(self, body: bytes) -> Job:
         document = self._checked(body, "id", "status", "progress")
-        return Job(document["id"], document["status"], document["progress"], document)
+        return Job(
+            document["id"], document["status"], document["progress"], document, StateOnService(self, document["id"])
+        )
 
     def _checked(self, body: bytes, *needed: str) -> dict[str, Any]:
         if not set(needed) <= (document := members(body)).keys():
@@ -202,15 +234,48 @@ class Client:
         return document
 
 
+@dataclass(frozen=True)
+class StateOnService:
+    """The solution of a job. It stays on the service until the solved network is asked for."""
+
+    client: Client
+    job_id: str
+
+    def solved_network(self) -> Network:
+        return Network.from_document(members(self.file("json"))).with_remarks(self.warnings("json"))
+
+    def file(self, format: str) -> bytes:
+        try:
+            return self.client.download_solved_network(self.job_id, format=format)
+        except ServiceError as error:
+            if error.code == "no_state":
+                raise CalculationFailed(error.code, error.detail) from None
+            raise
+
+    def warnings(self, format: str) -> list[Notice]:
+        """Return the warnings that go with the solved network in this format."""
+        report = members(self.client.download_solved_network(self.job_id, format=format, report="true"))
+        return [Notice(**each) for each in report["warnings"]]
+
+
 def _path(*names: str) -> str:
     return "/v1/" + "/".join(quote(name, safe="") for name in names)
 
 
-def _document(network: NetworkFile | Document) -> Document:
+def _network_field(network: Network | Document | str | Job) -> Document:
+    """Return the field by which a request names this network."""
+    if isinstance(network, Job):
+        return {"from_job": network.id}
+    if isinstance(network, str):
+        return {"network_id": network}
+    return {"network": _document(network)}
+
+
+def _document(network: Network | Document) -> Document:
     if isinstance(network, NetworkFile):
         return network.document
     if isinstance(network, Network):
-        raise TypeError("Only a network from read() can be sent. Send its document, and changes as updates=.")
+        return network.to_document()
     return network
 
 

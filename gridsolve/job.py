@@ -1,9 +1,12 @@
 """A job as a service describes it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gridsolve.solver import RESULTS, CalculationFailed, Notice, Result
+
+if TYPE_CHECKING:
+    from gridsolve.client import StateOnService
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,7 @@ class Job:
     status: str
     progress: float
     document: dict[str, Any] = field(repr=False)
+    state: "StateOnService | None" = field(default=None, repr=False, compare=False)
 
     @property
     def has_ended(self) -> bool:
@@ -35,6 +39,7 @@ class Job:
             {name: self._columns(name, rows) for name, rows in tables.items()},
             [Notice(each["pointer"], each["code"], each["detail"]) for each in warnings],
             network,
+            self.state,
         )
 
     def _columns(self, table: str, rows: list[dict[str, Any]]) -> dict[str, list[Any]]:

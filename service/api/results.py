@@ -10,7 +10,7 @@ from marshmallow import Schema
 
 from gridsolve.service.api.backend import backend
 from gridsolve.service.api.gauges import age_gauge
-from gridsolve.service.api.responses import Problem, no_content
+from gridsolve.service.api.responses import no_content, require_result
 from gridsolve.service.api.result_forms import ResultForm, check_form, converted
 from gridsolve.service.api.routing import NO_NEWS, NOT_MODIFIED, Blueprint
 from gridsolve.service.api.transfer import is_unchanged, not_modified, relayed_json, tagged
@@ -88,9 +88,7 @@ def answer_about(find_job: Callable[[], Job | None], respond: Callable[[Job], Re
 
 
 def _result_response(job: Job, form: ResultForm) -> Response:
-    if job.status != "succeeded":
-        cause = job.error["detail"] if job.error else "Wait for it with GET /v1/jobs/{id}?wait=."
-        raise Problem(409, "no_result", f"The job {job.id} has no result, as its status is {job.status}. {cause}")
+    require_result(job)
     version = f"{job.id} {form}".encode()
     if form.format == "prometheus":  # it has no tag, as it tells the age
         response = _converted_once(job, form)

@@ -29,10 +29,15 @@ export async function endedJob(id, show) {
  */
 export async function studyOf(job) {
   const whole = await get(`${jobPath(job.id)}/request`).catch(nullIfGone);
-  const { network: inline, network_id: networkId, ...request } = whole ?? {};
-  const base = inline ?? (networkId ? await storedNetwork(networkId).catch(nullIfGone) : null);
+  const { network: inline, network_id: networkId, from_job: fromJob, ...request } = whole ?? {};
+  const base = inline ?? (await networkOnService(networkId, fromJob).catch(nullIfGone));
   const network = base && changed(base, request);
   return { job, result: job.result, request, base, network, elements: new Elements(network) };
+}
+
+async function networkOnService(networkId, fromJob) {
+  if (fromJob) return get(`${jobPath(fromJob)}/network`);
+  return networkId ? storedNetwork(networkId) : null;
 }
 
 function nullIfGone(error) {

@@ -1,4 +1,4 @@
-"""Files as people have them, to documents in our format; and results to CSV, Parquet and workbooks."""
+"""Files as people have them, to documents in our format; and networks and results to files."""
 
 from gridsolve.service.formats.attachments import OUTAGE_LIST, SCAN, attach_files
 from gridsolve.service.formats.csv_writer import write_csv, write_csv_chunks
@@ -9,6 +9,7 @@ from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.networks import (
     FORMATS,
     ImportedNetwork,
+    is_cgmes,
     is_opendss_script,
     read_network,
     read_opendss_file,
@@ -41,6 +42,7 @@ __all__ = [
     "attach_files",
     "attach_profiles",
     "attach_scan",
+    "is_cgmes",
     "is_opendss_script",
     "left_out_of_workbook",
     "read_json",

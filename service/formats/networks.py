@@ -98,6 +98,11 @@ def is_opendss_script(data: bytes) -> bool:
     return not upload.archive and signs.is_opendss(upload)
 
 
+def is_cgmes(data: bytes, limits: Limits = USUAL_LIMITS) -> bool:
+    """Tell whether this is a CGMES file, or a zip archive of them."""
+    return _detected(Upload(data, limits=limits)) == "cgmes"
+
+
 def _own_document(upload: Upload) -> dict[str, Any]:
     """Return the JSON of a file that no other reader has recognized, or say what else the file seems to be."""
     if error := foreign_file_error(upload):

@@ -178,6 +178,7 @@ class JobSummarySchema(Schema):
         )
     )
     network_id = fields.String(**_doc("The stored network, if it runs on one.", required=True, allow_none=True))
+    from_job = fields.String(**_doc("The job on whose solved network it runs, if there is one."))
     created_at = _time("When it was accepted.", later=False)
     started_at = _time("When a worker first took it.")
     ended_at = _time("When it succeeded, failed or was cancelled.")

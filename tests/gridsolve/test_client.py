@@ -80,9 +80,34 @@ def test_errors_are_the_librarys(client):
 def test_what_would_silently_become_another_request_is_not_sent(client):
     with pytest.raises(ValueError, match="JSON"):
         client.calculate(ring(), "load_flow", updates={"loads": [{"id": "D1", "p_mw": np.nan}]})
+
+
+def test_a_changed_network_is_sent_with_its_changes(client):
     heavier = gridsolve.read(json.dumps(ring()).encode()).updated({"loads": [{"id": "D1", "p_mw": 2}]})
-    with pytest.raises(TypeError, match="updates="):
-        client.calculate(heavier, "load_flow")
+    assert client.calculate(heavier, "load_flow").frame("loads").p_mw["D1"] == 2
+
+
+def test_a_result_gives_its_solved_network_and_a_job_feeds_the_next(client):
+    first = client.submit({"calculation": "load_flow", "network": ring()})
+    second = client.calculate(first, "load_flow", updates={"loads": [{"id": "D1", "p_mw": 2}]})
+    solved = second.solved_network()
+    assert list(solved["buses"]["vm_pu"]) == pytest.approx(second.tables["buses"]["vm_pu"])
+    assert 2 in solved["loads"]["p_mw"]
+    assert gridsolve.write(solved, "matpower").data == gridsolve.write(second, "matpower").data
+    assert client.download_solved_network(first.id, format="matpower").startswith(b"function")
+    assert client.download_network(client.upload(solved)["id"], format="matpower").startswith(b"function")
+    with pytest.raises(gridsolve.CalculationFailed) as failure:
+        client.calculate(ring(), "contingency").solved_network()
+    assert failure.value.code == "no_state"
+
+
+def test_a_cgmes_state_that_is_written_here_is_stored_on_its_base(client):
+    folder = ROOT / "examples/transmission/cgmes"
+    network = gridsolve.read(folder)
+    heavier = network.updated({"loads": [{"id": network["loads"].ids[0], "p_mw": 12.5}]})
+    state = gridsolve.write(gridsolve.calculate(heavier, "load_flow"), "cgmes", original=folder)
+    stored = client.upload(state.data, base=client.upload(folder)["id"])
+    assert client.network(stored["id"])["loads"][0]["p_mw"] == 12.5
 
 
 def test_a_job_is_cancelled_and_deleted(client):

@@ -8,7 +8,7 @@ import pytest
 
 from gridsolve.service.jobs.store.ledger import key
 from tests.harness import Service, eventually
-from tests.workloads import endless_job, expected, load_flow, ring, slow_job, time_series, untimed
+from tests.workloads import endless_job, expected, expected_after, load_flow, ring, slow_job, time_series, untimed
 
 
 @pytest.fixture(scope="module")
@@ -117,6 +117,7 @@ def test_after_a_kill_of_everything_a_restart_finds_it_all(victim, slow_result):
     network_id, doomed_id = victim.store(ring(8)), victim.store(ring(9))
     ended = victim.run(load_flow(network_id))
     running, queued = start(victim, slow_job()), victim.submit(load_flow(doomed_id))
+    waiting = victim.submit({"calculation": "contingency", "from_job": queued})
     victim.delete(f"/v1/networks/{doomed_id}")
     children = victim.descendants()
     victim.process.kill()
@@ -125,6 +126,7 @@ def test_after_a_kill_of_everything_a_restart_finds_it_all(victim, slow_result):
     assert victim.job(ended["id"]) == ended
     assert victim.get(f"/v1/networks/{network_id}").json == ring(8)
     assert (result_of(victim, running), result_of(victim, queued)) == (slow_result, expected(load_flow(ring(9))))
+    assert result_of(victim, waiting) == expected_after(load_flow(ring(9)), {"calculation": "contingency"})
 
 
 def is_alive(process):

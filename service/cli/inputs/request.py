@@ -15,7 +15,7 @@ from gridsolve.service.cli.inputs.flags import list_flag, text_flag
 from gridsolve.service.cli.outputs.terminal import tell, warn
 from gridsolve.service.formats import OUTAGE_LIST, SCAN
 
-_REQUEST_KEYS = {"calculation", "network", "network_id"}
+_REQUEST_KEYS = {"calculation", "network", "network_id", "from_job"}
 _BATCHES = ("time_series", "contingency")
 _BY_PHASE = "unbalanced_load_flow"
 
@@ -25,27 +25,35 @@ class Input:
     """A job request with its attached files.
 
     `files` are the profiles, the scan and the outage list, by the names of their parts in a form. `format` is that of
-    the network file.
+    the network file, and `cgmes_files` are what is kept of it to write CGMES again.
     """
 
     request: dict[str, Any]
     format: str = "gridsolve"
     files: dict[str, bytes] = field(default_factory=dict)
     encoding: str | None = None
+    cgmes_files: bytes | None = None
 
 
-def _read_file(arguments: argparse.Namespace) -> Input:
-    """Read the request in the file. A network alone becomes a request without a calculation."""
+def read_file(arguments: argparse.Namespace, *, keep_files: bool = False) -> Input:
+    """Read the file that the command names."""
+    with reading(arguments.file) as file:
+        return input_of(file, arguments, keep_files=keep_files)
+
+
+def input_of(file: Path | bytes, arguments: argparse.Namespace, *, keep_files: bool = False) -> Input:
+    """Read the request in a file. A network alone becomes a request without a calculation."""
     settings = {name: text_flag(arguments, name) for name in ("format", "encoding", "master", "root")}
-    with _reading(arguments.file) as file:
-        imported = import_file(file, **settings)
+    imported = import_file(file, keep_files=keep_files, **settings)
     warn(warning.to_document() for warning in imported.warnings)
     is_network = _REQUEST_KEYS.isdisjoint(key.strip().lower() for key in imported.document)
-    return Input({"network": imported.document} if is_network else _in_lower_case(imported.document), imported.format)
+    request = {"network": imported.document} if is_network else _in_lower_case(imported.document)
+    return Input(request, imported.format, cgmes_files=imported.files)
 
 
-def read_network_only(arguments: argparse.Namespace) -> dict[str, Any]:
-    request = _read_file(arguments).request
+def network_of(given: Input) -> dict[str, Any]:
+    """Return the network in a file, for a command that takes no request."""
+    request = given.request
     if not isinstance(request.get("network"), dict):
         raise CommandFailed(Exit.BAD_INPUT, "The file is a job request without a network of its own.")
     if changes := [name for name in ("additions", "updates") if request.get(name)]:
@@ -54,9 +62,9 @@ def read_network_only(arguments: argparse.Namespace) -> dict[str, Any]:
     return request["network"]
 
 
-def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Input:
+def read_request(arguments: argparse.Namespace, *, must_calculate: bool, keep_files: bool = False) -> Input:
     """Read the request in the file, if there is one, and lay the flags over it."""
-    given = _read_file(arguments) if arguments.file else Input({})
+    given = read_file(arguments, keep_files=keep_files) if arguments.file else Input({})
     request = given.request
     files = _attached_files(arguments)
     is_changed = files or any(list_flag(arguments, name) for name in ("option", "add", "update"))
@@ -74,7 +82,7 @@ def read_request(arguments: argparse.Namespace, *, must_calculate: bool) -> Inpu
     for flag, key in (("add", "additions"), ("update", "updates")):
         if rows := list_flag(arguments, flag):
             request[key] = with_rows(request.get(key), f"--{flag}", rows)
-    return Input(request, given.format, files, text_flag(arguments, "encoding"))
+    return Input(request, given.format, files, text_flag(arguments, "encoding"), given.cgmes_files)
 
 
 def _usual_calculation(given: Input, files: dict[str, bytes]) -> str:
@@ -92,9 +100,15 @@ def _is_by_phase(given: Input) -> bool:
 
 
 @contextmanager
-def _reading(path: str) -> Iterator[Path | bytes]:
+def reading(path: str) -> Iterator[Path | bytes]:
+    """Give the file at a path, or the content of a pipe, which can be read only once."""
     try:
-        yield sys.stdin.buffer.read() if path == "-" else Path(path)
+        if path == "-":
+            yield sys.stdin.buffer.read()
+        elif Path(path).is_fifo():
+            yield Path(path).read_bytes()
+        else:
+            yield Path(path)
     except OSError as error:
         raise CommandFailed(Exit.BAD_INPUT, f"Cannot read {path}: {error.strerror}.") from None
 
@@ -123,6 +137,6 @@ def _attached_files(arguments: argparse.Namespace) -> dict[str, bytes]:
         paths[name] = path
     files = {}
     for name, path in paths.items():
-        with _reading(path) as file:
+        with reading(path) as file:
             files[name] = content_of(file)
     return files

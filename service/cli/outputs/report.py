@@ -62,6 +62,10 @@ class Report:
             print_lines(line for block in (remarks, verdict) if block for line in ("", *block))
         else:
             tell(*remarks)
+        self.judge(result, is_whole_text)
+
+    def judge(self, result: dict[str, Any], is_whole_text: bool = False) -> None:
+        """Raise `CommandFailed` if the result earns an exit code other than 0."""
         require_convergence(result)
         if self.checks_limits:
             require_limits_kept(result)
