@@ -27,5 +27,7 @@ def interface_members(network: Network) -> dict[str, Members]:
         for member in members:
             name = member["table"]
             terminal = MEMBER_ENDS[name].index(member["end"]) if member["end"] else 0
-            entries[name].append((interface, network[name].row_of[member["element"]], terminal, float(member["factor"])))
+            entries[name].append(
+                (interface, network[name].row_of[member["element"]], terminal, float(member["factor"]))
+            )
     return {name: Members(*map(np.array, zip(*found, strict=True))) for name, found in entries.items()}

@@ -14,18 +14,21 @@ import numpy as np
 from gridsolve.solver.elements.common import terminal_buses
 from gridsolve.solver.elements.dc_link import LINK_ENDS, link_buses
 from gridsolve.solver.elements.injections import has_compensators, limit_exponents
+from gridsolve.solver.elements.interface import interface_members
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.limits import Limits, ViolatedRows, violated_rows
 from gridsolve.solver.grid.balanced import ONE_BUS_TABLES, BalancedGrid
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.linalg.jit import abs_squared, kernel
-from gridsolve.solver.linalg.pattern import add_at
+from gridsolve.solver.linalg.pattern import add_at, sum_by
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
 
 PRODUCERS = ("sources", "generators")
 ALL_ROWS = slice(None)
+# An optimal flow ends this close to an interface's limit, and its solved network must not count as a violation.
+_INTERFACE_MARGIN_MW = 1e-4
 
 
 class ControlOutcome(NamedTuple):
@@ -239,6 +242,22 @@ class Flow(ABC):
         return {name: self.loading_of(name, ALL_ROWS) for name in self.limits.ratings}
 
     @cached_property
+    def interface_p_mw(self) -> Array:
+        """The flow across each interface. It is NaN for one that is out of service."""
+        interfaces = self.network["interfaces"]
+        p_pu = np.zeros((*self.case_shape, len(interfaces)))
+        for name, members in interface_members(self.network).items():
+            if name == "dc_links":
+                powers = -self.at_rows(self.link_injection(), members.rows)
+            else:
+                powers = self.powers_of(name, members.rows)
+            at_end = self.total(powers).real[..., np.arange(len(members.rows)), members.terminal]
+            # In an estimate, the voltages beside a member that is out of service may be unknown.
+            terms = np.where(self.network[name]["in_service"][members.rows], members.factor * at_end, 0)
+            p_pu += sum_by(members.interface, terms, len(interfaces))
+        return np.where(interfaces["in_service"], p_pu * self.mva_per_pu, np.nan)
+
+    @cached_property
     def bus_energized(self) -> Array:
         return self.energized[..., self.grid.topology.bus_node]
 
@@ -296,6 +315,10 @@ class Flow(ABC):
             yield from violated_rows(name, "overload", "loading_percent", loading, allowed, upper=True)
         if self.has_magnitudes:
             yield from self.reactive_violations()
+        if len(interfaces := self.network["interfaces"]):
+            for kind, key, upper in (("p_below_min", "p_min_mw", False), ("p_above_max", "p_max_mw", True)):
+                p_mw = self.interface_p_mw
+                yield from violated_rows("interfaces", kind, "p_mw", p_mw, interfaces[key], upper, _INTERFACE_MARGIN_MW)
 
     def reactive_violations(self) -> Iterator[ViolatedRows]:
         generators, links = self.network["generators"], self.network["dc_links"]

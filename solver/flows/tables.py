@@ -19,7 +19,7 @@ from gridsolve.solver.model.result import ResultTable
 from gridsolve.solver.model.table import Array, ids_at
 
 _GROUPS = {"areas": "area", "zones": "zone", "voltage_levels": "vn_kv"}
-FLOW_TABLES = (*EQUIPMENT, "controls", "violations", *_GROUPS)
+FLOW_TABLES = (*EQUIPMENT, "controls", "interfaces", "violations", *_GROUPS)
 # A DC flow knows nothing of the fields that start with these.
 _NOT_IN_DC = ("q_", "i_", "vm_")
 
@@ -94,6 +94,8 @@ class FlowTables:
         if name in ONE_BUS_TABLES:
             columns = self._lazy_power("p_mw", "q_mvar", lambda: flow.at_rows(self._exchange_mva(name), rows))
             return columns | {"control": self._generator_controls} if name == "generators" else columns
+        if name == "interfaces":
+            return {"p_mw": lambda: flow.at_rows(flow.interface_p_mw, rows)}
         whole = self._dc_links() if name == "dc_links" else controls_table(flow)
         return {key: partial(flow.at_rows, column, rows) for key, column in whole.items()}
 
@@ -253,4 +255,25 @@ class FlowTables:
             table |= self._power(
                 f"p_{what}_mw", f"q_{what}_mvar", summed(group, by_bus[rows], len(ids)), by_phase=False
             )
+        if key != "vn_kv":
+            table["p_export_mw"] = self._exports_mw(rows, group, len(ids))
+        if key == "area" and len(areas := self.network["areas"]):
+            scheduled_mw = np.append(np.where(areas["in_service"], areas["p_scheduled_export_mw"], np.nan), np.nan)
+            table["p_scheduled_export_mw"] = scheduled_mw[[areas.row_of.get(each, -1) for each in ids]]
         return table
+
+    def _exports_mw(self, buses: Array, group: Array, count: int) -> Array:
+        """What leaves each group of buses. Each end of a tie bears an equal share of its loss."""
+        flow, network = self.flow, self.network
+        group_of_bus = np.full(len(network["buses"]), count)  # the buses in no group go to one place too many
+        group_of_bus[buses] = group
+        elements = [(terminal_buses(network, name), power) for name, power in flow.powers.items()]
+        if len(network["dc_links"]):
+            elements.append((link_buses(network["dc_links"]), -flow.link_injection()))
+        exports_pu = np.zeros(count + 1)
+        for ends, power in elements:
+            groups = group_of_bus[ends]
+            ties = np.flatnonzero((groups[:, 0] != groups[:, 1]) | (groups[:, 0] != groups[:, -1]))
+            p_pu = flow.total(power[ties]).real
+            exports_pu += np.bincount(groups[ties].ravel(), (p_pu - p_pu.mean(axis=1)[:, None]).ravel(), count + 1)
+        return exports_pu[:count] * flow.mva_per_pu

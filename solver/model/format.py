@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from gridsolve.solver.model.fields import Field, integer, list_of, number, positive, record, text
+from gridsolve.solver.model.tables.areas import AREAS
 from gridsolve.solver.model.tables.branches import BRANCHES
 from gridsolve.solver.model.tables.buses import BUSES
 from gridsolve.solver.model.tables.controls import CONTROLS
 from gridsolve.solver.model.tables.dc_links import DC_LINKS
 from gridsolve.solver.model.tables.generators import GENERATORS
+from gridsolve.solver.model.tables.interfaces import INTERFACES
 from gridsolve.solver.model.tables.lines import LINES
 from gridsolve.solver.model.tables.loads import LOADS
 from gridsolve.solver.model.tables.measurements import MEASUREMENTS
@@ -40,10 +42,12 @@ TABLES = {
         DC_LINKS,
         CONTROLS,
         MEASUREMENTS,
+        INTERFACES,
+        AREAS,
     )
 }
 # The tables of what stands in the field, as against what steers or measures it.
-EQUIPMENT = tuple(name for name in TABLES if name not in ("controls", "measurements"))
+EQUIPMENT = tuple(name for name in TABLES if name not in ("controls", "measurements", "interfaces", "areas"))
 # The tables of elements that conduct between buses, and their terminals.
 SIDES = {name: table.sides for name, table in TABLES.items() if table.sides}
 

@@ -51,7 +51,13 @@ VIOLATIONS = rows("Violation", "A limit that is exceeded.", "value limit", **VIO
 _POWER = "p_mw q_mvar p_mw_abc q_mvar_abc"
 _TOTALS = "p_load_mw q_load_mvar p_generation_mw q_generation_mvar p_loss_mw q_loss_mvar "
 FLOW_FIGURES = "p_loss_mw vm_min_pu vm_max_pu max_loading_percent "
-_GROUPS = element_rows("GroupTotals", "Sums over the buses of a group.", _TOTALS)
+_GROUPS = element_rows(
+    "GroupTotals",
+    "Sums over the buses of a group.",
+    _TOTALS,
+    p_export_mw=number("Of an area or zone: what leaves it, with each tie metered at its middle."),
+    p_scheduled_export_mw=number("Of an area: its scheduled interchange, if the network's `areas` give one."),
+)
 
 UNCHECKED_COUNTS = {
     "unchecked_bus_count": Field("integer", "Buses in service that lack a voltage limit; in a DC flow, all."),
@@ -108,6 +114,7 @@ FLOW_RESULT = result_shape(
         "step vm_pu p_mw q_mvar",
         status=Field("text", "in_band, at_limit, hunting, no_effect or off."),
     ),
+    interfaces=element_rows("InterfaceFlow", "The flow across each interface.", "p_mw"),
     violations=VIOLATIONS,
     **dict.fromkeys(("areas", "zones", "voltage_levels"), _GROUPS),
     faults=rows("StandingFaultFlow", "Current into a standing fault.", "i_ka_abc i_earth_ka p_mw", bus=TEXT),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridsolve.solver.elements.common import terminal_buses
+from gridsolve.solver.elements.interface import interface_members
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.fields import Field, identifier, list_of, non_negative, record
 from gridsolve.solver.model.format import EQUIPMENT, SIDES
@@ -132,4 +133,7 @@ def monitored_rows(network: Network, monitored: Options | None) -> dict[str, Arr
         chosen[name][rows] = True
     if not any(rows.any() for rows in chosen.values()):
         raise nothing_chosen(pointer)
+    chosen["interfaces"] = np.zeros(len(network["interfaces"]), dtype=bool)
+    for name, members in interface_members(network).items():
+        chosen["interfaces"][members.interface[chosen[name][members.rows]]] = True
     return chosen

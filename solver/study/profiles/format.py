@@ -10,7 +10,7 @@ _ENTRY = either(
     list_of(either("", number(), Field("boolean"), three(number())), gaps=True),
 )
 SELECTION = {
-    "table": choice("The elements' table.", *TABLES, required=True),
+    "table": choice("The elements' table.", *(name for name in TABLES if name != "areas"), required=True),
     "field": text("The field.", required=True),
     "ids": list_of(identifier(), "The elements (the whole table if not given).", min_length=1),
 }

@@ -26,7 +26,12 @@ def rated_grid(seed):
         generator("H1", 110, 10, q_min_mvar=-1, q_max_mvar=1, vm_pu=1.01),
         generator("H1", 110, 10, id="unlimited", vm_pu=1.01),
     ]
-    return grid
+    members = [
+        {"table": "branches", "element": "PST", "end": "to"},
+        {"table": "lines", "element": "bar", "factor": 0.5},
+        {"table": "transformers3w", "element": grid["transformers3w"][0]["id"], "end": "mv", "factor": -1},
+    ]
+    return grid | {"interfaces": [{"id": "gate", "members": members, "p_min_mw": -5, "p_max_mw": 5}]}
 
 
 def inverter_grid(seed):
@@ -65,7 +70,7 @@ def single_flow(network, options, updates):
 
 
 def every_output(result):
-    tables = (*OUTAGE_TABLES, "buses", "sources", "motors", "dc_links", "controls")
+    tables = (*OUTAGE_TABLES, "buses", "sources", "motors", "dc_links", "controls", "interfaces")
     columns = ((name, key, column) for name in tables for key, column in result.tables[name].items())
     return [
         {"table": name, "field": key}

@@ -28,7 +28,7 @@ _STATE = {
 _SIDE_WORDS = {"min", "max", "ratings", "cost", "name", "area", "zone", "equipment", "meta", "participation"}
 _SIDE_WORDS |= {"controllable", "curtailable", "order"}
 _POSITIONS = ("x", "y")
-_SIDE_TABLES = ("controls", "measurements")
+_SIDE_TABLES = ("controls", "measurements", "interfaces", "areas")
 
 
 class Comparison:
@@ -71,7 +71,7 @@ class Comparison:
     def _compare(self, table: str, before: Row | None, row: Row) -> None:
         id = row["id"]
         if before is None and table in _SIDE_TABLES:
-            self.report.remark(f"{table} {id}", "Added controls and measurements are not written")
+            self.report.remark(f"{table} {id}", f"Added {table} are not written")
         elif before is None:
             self.refuse(table, id, "it is added")
         elif before != row:
