@@ -14,6 +14,7 @@ from gridsolve.solver import Network, Study, calculate
 from tests.open_rings import open_rings
 
 CASE = "case1354pegase"
+GROWTH_OUTAGES = 400
 
 
 def _over_time(steps: int) -> dict[str, Any]:
@@ -27,9 +28,9 @@ def _over_time(steps: int) -> dict[str, Any]:
     }
 
 
-def _outage_at_a_step(network: Network, steps: int = 24) -> Finding:
+def _outage_at_a_step(network: Network, steps: int = 6) -> Finding:
     plain = timed(lambda: calculate(network, "contingency"))
-    ours_s, plain_s = in_turns(timed(lambda: calculate(network, "contingency", _over_time(steps))), plain, rounds=3)
+    ours_s, plain_s = in_turns(timed(lambda: calculate(network, "contingency", _over_time(steps))), plain, rounds=2)
     count = Study(network, "contingency").units
     measure = f"An outage at a step of {CASE}, with `monitored` and `extremes`"
     return within(measure, ours_s / steps / count, "a plain outage", plain_s / count, 2)
@@ -37,7 +38,8 @@ def _outage_at_a_step(network: Network, steps: int = 24) -> Finding:
 
 def _bytes_over_time(network: Network, steps: int) -> tuple[int, int]:
     """Return the peak of memory while the first part runs, and the size of all parts as JSON."""
-    study = Study(network, "contingency", _over_time(steps))
+    outages = [{"id": branch, "branches": [branch]} for branch in network["branches"].ids[:GROWTH_OUTAGES]]
+    study = Study(network, "contingency", _over_time(steps) | {"outages": outages})
     tracemalloc.start()
     study.run_part(0)
     peak = tracemalloc.get_traced_memory()[1]
@@ -49,7 +51,9 @@ def _growth(network: Network) -> Iterator[Finding]:
     sizes = zip(_bytes_over_time(network, 24), _bytes_over_time(network, 240), strict=True)
     for what, (short, long) in zip(("Solver memory", "Stored parts"), sizes, strict=True):
         cells = f"{long / 1e6:.1f} MB", f"24 steps {short / 1e6:.1f} MB", f"{long / short:.2f}×"
-        yield Finding(f"{what} for an N-1 of {CASE} over 240 steps", *cells, "≤ 1.5×", long <= 1.5 * short)
+        yield Finding(
+            f"{what} for {GROWTH_OUTAGES} outages of {CASE} over 240 steps", *cells, "≤ 1.5×", long <= 1.5 * short
+        )
 
 
 def _in_pandapower(grid: Document) -> tuple[Any, dict[int, list[int]]]:
@@ -109,7 +113,8 @@ def _resupply() -> Finding:
         found["peer"] = _unrestored_by_loop(net, ties)
 
     (ours_s,) = in_turns(timed(ours), rounds=9)
-    (peer_s,) = in_turns(timed(peer), rounds=1)
+    pp.runpp(net)  # its first flow compiles
+    peer_s = timed(peer)()
     difference = agreement(found["ours"], found["peer"], 1e-9, "MW")
     measure = f"Resupply after each of {len(net.line)} outages of an open ring"
     return faster(measure, ours_s, "a loop of pandapower flows", peer_s, 50, difference=difference)

@@ -1,7 +1,7 @@
 """The security analysis over time: each time step is the base case of a whole analysis.
 
 There are as many cases as steps times outages, so a part keeps only what the result can still need: counts by step,
-each outage's worst step, and the worst pairs. The number of parts is bounded, so what is stored is bounded too.
+each outage's worst step, and the worst pairs. The number of parts does not grow with the steps beyond a bound.
 """
 
 from collections.abc import Iterator
@@ -48,7 +48,9 @@ from gridsolve.solver.study.progress import report_progress
 
 _MOST_PARTS = 32
 # Each part solves the base case of its steps, and that should be little beside their outages.
-_FEWEST_OUTAGES_IN_A_PART = 400
+_FEWEST_OUTAGES_IN_A_PART = 256
+# Each cut of the steps stores every outage's row once more, so the steps are cut only up to this many rows.
+_MOST_STORED_ROWS = 6000
 
 
 class _Tile(NamedTuple):
@@ -63,10 +65,10 @@ def _split(count: int, pieces: int) -> list[range]:
 
 
 def _tiles(step_count: int, outage_count: int, wanted_parts: int) -> list[_Tile]:
-    """Cut the outages first, as each cut of the steps stores every outage's row once more."""
+    """Cut the outages as far as that pays, and then the steps."""
     parts = min(wanted_parts, _MOST_PARTS)
     outage_pieces = min(parts, max(1, outage_count // _FEWEST_OUTAGES_IN_A_PART))
-    step_pieces = min(step_count, parts // outage_pieces)
+    step_pieces = min(step_count, parts // outage_pieces, max(1, _MOST_STORED_ROWS // max(outage_count, 1)))
     return [
         _Tile(steps, outages)
         for steps in _split(step_count, step_pieces)
