@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridsolve.solver.elements.injections import leg_shares, power_mva, power_mva_abc
 from gridsolve.solver.linalg.jit import inlined, kernel
 from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array, Table, otherwise
@@ -143,3 +144,16 @@ def inverters(network: Network) -> Inverters | None:
     generators = network["generators"]
     rows = (generators.given(*INVERTER_FUNCTIONS) & generators["in_service"]).nonzero()[0]
     return inverters_of(generators, rows) if len(rows) else None
+
+
+def expected_mva_abc(network: Network, name: str) -> Array:
+    """Return each row's P + jQ at nominal voltage by leg, after any inverter functions. It serves as a forecast."""
+    power = power_mva_abc(network, name)
+    if name != "generators" or (found := inverters(network)) is None:
+        return power
+    set_mva = power_mva(network, name)[found.rows]
+    p_mw = power.real[found.rows]
+    shares = np.where(set_mva.real[:, None] != 0, p_mw / set_mva.real[:, None], leg_shares(network[name])[found.rows])
+    power = power.copy()
+    power[found.rows] += shares * (delivered_mva(found, set_mva, np.ones(len(set_mva))) - set_mva)[:, None]
+    return power

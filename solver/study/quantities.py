@@ -117,14 +117,13 @@ class Quantities:
         for name, rated in self.conductors.items():
             currents = flows.currents_of(name, ALL_ROWS)
             if _has_neutral(self.base, name):
-                currents = np.concatenate([currents, flows.neutral_current(name)[..., None]], axis=-1)
+                currents = np.concatenate([currents, flows.neutral_currents_of(name, ALL_ROWS)[..., None]], axis=-1)
             currents = np.ascontiguousarray(currents, dtype=complex).reshape(count, -1)
             _fill_loadings(rated, v, currents, z, self.loadings[name].start)
         return z if flows.case_shape else z[0]
 
-    def voltage_range(self, states: list[Array]) -> tuple[Array, Array]:
-        """Return each bus's lowest and highest phase voltage in the quantities of these states; NaN if it is dead."""
-        vm = np.array([z[self.voltages].real for z in states])
+    def voltage_range(self, vm: Array) -> tuple[Array, Array]:
+        """Return each bus's lowest and highest phase voltage in the `voltages` of some states; NaN if it is dead."""
         lowest, highest = np.full((2, len(self.base.network["buses"])), np.nan)
         np.fmin.at(lowest, self.voltage_buses, vm.min(axis=0))
         np.fmax.at(highest, self.voltage_buses, vm.max(axis=0))

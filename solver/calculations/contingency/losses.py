@@ -26,7 +26,8 @@ _NO_POWER_MW = 1e-9
 def _power_mw(flow: Flow, name: str) -> Array:
     """Return the active power of each row that is supplied, by row and phase. A balanced flow has one phase.
 
-    It is the scheduled power, except for the machines that balance the flow: they count with what they give.
+    It is the scheduled power, except for inverters and the machines that balance the flow: they count with what they
+    give.
     """
     if name == "sources":
         return flow.injection(name).real.reshape(len(flow.network[name]), -1) * flow.mva_per_pu
@@ -35,9 +36,10 @@ def _power_mw(flow: Flow, name: str) -> Array:
     else:
         p_mw = power_mva(flow.network, name).real[:, None]
     roles = flow.grid.roles
-    if name == "generators" and (roles.shared_slack or roles.slack.any()):
+    is_solved_for = roles.slack | roles.shared_slack | flow.network["generators"].given("p_curve", "s_max_mva")
+    if name == "generators" and is_solved_for.any():
         given_mw = flow.injection(name).real.reshape(p_mw.shape) * flow.mva_per_pu
-        p_mw = np.where((roles.slack | roles.shared_slack)[:, None], given_mw, p_mw)
+        p_mw = np.where(is_solved_for[:, None], given_mw, p_mw)
     return p_mw * _supplied(flow, name)
 
 

@@ -32,7 +32,7 @@ _KINDS = tuple(kind for kinds in CRITERIA.values() for kind in kinds)
 # The flows' mismatch must be well below what the answer may be off.
 _MISMATCH_MW = 1e-7
 # What one bus costs in one case, roughly, in single flows. Most of its own flows go side by side.
-_FLOWS_PER_BUS = 0.5
+_FLOWS_PER_BUS = 1
 
 
 def _option_problems(network: Network, options: Options) -> Iterator[Notice]:
@@ -102,14 +102,14 @@ class HostingCapacity(Batch):
         least: dict[int, tuple[Capacity, CaseMap]] = {}
         for case in self._cases:
             for plant, capacity in case.capacities(plants, kinds).items():
-                if plant not in least or capacity.state.p_mw < least[plant][0].state.p_mw:
+                if plant not in least or capacity.p_mw < least[plant][0].p_mw:
                     least[plant] = capacity, case
         return least
 
     def _row(self, capacity: Capacity, case: CaseMap) -> dict[str, Any]:
         limit = capacity.limit
         return {
-            "p_mw": capacity.state.p_mw,
+            "p_mw": capacity.p_mw,
             "limited_by": limit.kind,
             "table": limit.table or None,
             "element": self.network[limit.table].ids[limit.row] if limit.table else None,
@@ -121,7 +121,7 @@ class HostingCapacity(Batch):
         if not any(case.has_limits(kinds) for case in self._cases):
             return [None] * len(plants)
         least = self._least(plants, kinds)
-        sizes_mw = {plant: each.state.p_mw for plant, (each, _) in least.items() if each.limit.kind in kinds}
+        sizes_mw = {plant: each.p_mw for plant, (each, _) in least.items() if each.limit.kind in kinds}
         return [sizes_mw.get(plant) for plant in plants.tolist()]
 
     def run_part(self, part: int) -> Part:
@@ -129,14 +129,14 @@ class HostingCapacity(Batch):
         least = self._least(plants, _KINDS)
         dead = {"p_mw": None, "limited_by": "deenergized", "table": None, "element": None, "case": None}
         rows = [self._row(*least[plant]) if plant in least else dead for plant in plants.tolist()]
-        table = {key: [row[key] for row in rows] for key in dead}
+        table: ResultTable = {key: [row[key] for row in rows] for key in dead}
         if self.options["each_criterion"]:
             table |= {key: self._alone_mw(plants, kinds) for key, kinds in CRITERIA.items()}
         # The range of each bus's voltage over the states at the answers, by case.
         lowest_pu, highest_pu = np.full((2, len(self._cases), len(self.network["buses"])), np.nan)
         for index, case in enumerate(self._cases):
-            if states := [capacity.state.z for capacity, own in least.values() if own is case]:
-                lowest_pu[index], highest_pu[index] = case.bounds.quantities.voltage_range(states)
+            if voltages := [capacity.vm_pu for capacity, own in least.values() if own is case]:
+                lowest_pu[index], highest_pu[index] = case.bounds.quantities.voltage_range(np.array(voltages))
         return {"buses": table, "lowest_pu": lowest_pu, "highest_pu": highest_pu}
 
     def _violations(self) -> ResultTable:

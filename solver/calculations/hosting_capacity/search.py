@@ -45,8 +45,9 @@ class Trial(NamedTuple):
 class Capacity(NamedTuple):
     """The largest plant that fits, and what stops it."""
 
-    state: State
+    p_mw: float
     limit: Limit
+    vm_pu: Array  # the voltages among the quantities at that size
 
 
 class Plan(NamedTuple):
@@ -85,7 +86,7 @@ class Search:
         self._headroom = headroom
         self._fits = base
         self._last_two = base, base  # the states that were solved last
-        self._breaks: Capacity | None = None
+        self._breaks: tuple[State, Limit] | None = None
         self._overshoots = 0  # trials in a row that broke a limit
         self._longest_mw = np.inf  # the furthest that a trial may go beyond `fits`, once one has had no solution
         self._failed_last = False
@@ -104,7 +105,8 @@ class Search:
                 is_probe = False
                 self._last_two = self._last_two[1], state
                 outcome = self._after_solution(state, move_pu)
-        return Capacity(self._fits, outcome)
+        vm_pu = self._fits.z[self._headroom.bounds.quantities.voltages].real.copy()
+        return Capacity(self._fits.p_mw, outcome, vm_pu)
 
     def _guess(self, p_mw: float) -> Array:
         before, last = self._last_two
@@ -134,7 +136,7 @@ class Search:
         span_mw = state.p_mw - before.p_mw
         room_mw, circle = self._headroom.next_limit(before.z, state.z, span_mw)
         if room_mw < span_mw:
-            return self._after_violation(Capacity(state, self._headroom.bounds.limit(circle)), room_mw)
+            return self._after_violation(state, self._headroom.bounds.limit(circle), room_mw)
 
         self._fits = state
         self._headroom = self._headroom.after(before.z, state.z)
@@ -153,22 +155,23 @@ class Search:
         tolerance_mw = _tolerance_mw(fits.p_mw)
         gap_mw = np.inf
         if self._breaks is not None:
-            gap_mw = self._breaks.state.p_mw - fits.p_mw
+            breaks, limit = self._breaks
+            gap_mw = breaks.p_mw - fits.p_mw
             if gap_mw <= tolerance_mw:
-                return self._breaks.limit
+                return limit
             if gap_mw < span_mw or room_mw >= gap_mw:
                 span_mw = gap_mw
-                room_mw, circle = self._headroom.next_limit(fits.z, self._breaks.state.z, gap_mw)
+                room_mw, circle = self._headroom.next_limit(fits.z, breaks.z, gap_mw)
         if room_mw <= tolerance_mw and span_mw <= _CLOSE * fits.p_mw:
             return self._headroom.bounds.limit(circle)
         return self._short_of(min(room_mw, longest_mw, gap_mw))
 
-    def _after_violation(self, broken: Capacity, room_mw: float) -> float | Limit:
-        self._breaks = broken
+    def _after_violation(self, state: State, limit: Limit, room_mw: float) -> float | Limit:
+        self._breaks = state, limit
         self._overshoots += 1
-        span_mw = broken.state.p_mw - self._fits.p_mw
-        if span_mw <= _tolerance_mw(broken.state.p_mw):
-            return broken.limit
+        span_mw = state.p_mw - self._fits.p_mw
+        if span_mw <= _tolerance_mw(state.p_mw):
+            return limit
         if self._overshoots > 2:  # the lines keep promising too much, so go back further each time
             back_mw = (span_mw - room_mw + _LEAST_MW) * 2.0 ** (self._overshoots - 2)
             room_mw = min(room_mw, max(span_mw - back_mw, span_mw / 2))

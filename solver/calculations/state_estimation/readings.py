@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridsolve.solver.calculations.state_estimation.model import INJECTING, model_of
-from gridsolve.solver.elements.injections import holds_voltage, power_mva
+from gridsolve.solver.elements.injections import holds_voltage
+from gridsolve.solver.elements.inverter import expected_mva_abc
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tags import listed_tags
@@ -98,4 +99,5 @@ def _pseudo_measurements(network: Network, name: str, is_read: Array, std_percen
     pairs = zip(row.tolist(), is_reactive.tolist(), strict=True)
     ids = [f"{name}/{element_ids[each]}/{'q_mvar' if is_q else 'p_mw'}" for each, is_q in pairs]
     slot = 2 * (model.row_count + injectors.start + row) + is_reactive
-    return pseudo_readings(ids, slot, INJECTING[name] * network.base_mva, power_mva(network, name)[row], std_percent)
+    power_mva = expected_mva_abc(network, name).sum(axis=1)
+    return pseudo_readings(ids, slot, INJECTING[name] * network.base_mva, power_mva[row], std_percent)

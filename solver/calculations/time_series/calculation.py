@@ -99,6 +99,7 @@ class TimeSeries(SlicedBatch):
             *self._first.warnings,
             *later_warnings(self._profiles, self.network, partial(self._repetition.warnings_of, self._first)),
             *storage_warnings(self.network, options),
+            *_legs_lost_at_zero(self._profiles, options),
         ]
         self.sequential = self._repetition.moves_controls(network) or bool(self._flexible.is_storage.any())
         self.cut(steps, self._seconds_per_step())
@@ -198,6 +199,21 @@ def _summary(steps: MergedRows, hours: Array | None) -> dict[str, Any]:
     counted = {"duration_h": solved, "violation_h": figures["violation_count"] > 0}
     duration = {key: None if hours is None else float(hours[chosen].sum()) for key, chosen in counted.items()}
     return summary | {key: float(value) for key, value in peaks.items()} | duration | energies
+
+
+def _legs_lost_at_zero(profiles: Profiles, options: Options) -> Iterator[Notice]:
+    """Warn of a generator whose Q(U) curve is on some phases only by its `p_mw_abc`, which a profile sets to 0."""
+    generators = profiles.network["generators"]
+    if options["calculation"] != "unbalanced_load_flow" or not generators.present("q_curve"):
+        return
+    goes_idle = np.zeros(len(generators), dtype=bool)
+    for profile in profiles.each:
+        if profile.table == "generators" and profile.field in ("p_mw", "p_mw_abc"):
+            entries = np.atleast_3d(profile.at(slice(None)))
+            goes_idle[profile.rows] |= (entries == 0).all(axis=2).any(axis=0)
+    on_some_phases = generators.given("q_curve") & (generators["p_mw_abc"] == 0).any(axis=1)
+    words = "at the steps where its p_mw_abc is all 0, its Q goes on every phase of its bus; give p_mw and phases."
+    yield from generators.warnings(goes_idle & on_some_phases, "p_mw_abc", "phases_unknown", words)
 
 
 def _blackouts(steps: MergedRows, labels: list[str]) -> Iterator[Notice]:

@@ -5,7 +5,7 @@ Both are searches in the sense of `study/trials.py`. Powers are injections, and 
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -164,7 +164,7 @@ class StepDispatch:
 
     def _pushes(self, rows: Array, violated: Bounds) -> Search[Array]:
         """Mark, by row and circle, what these rows push. Earlier measurements serve where they leave no doubt."""
-        in_doubt = np.ones(len(rows), dtype=bool)
+        in_doubt: Any = np.ones(len(rows), dtype=bool)
         if not self._rules.has_curves and all(row in self._effects for row in rows.tolist()):
             push = violated.push(self._state.z, self._effects_of(rows), 1.0)
             if push.max() > _NEAR_THRESHOLD[1]:  # a violation is given up only on new measurements

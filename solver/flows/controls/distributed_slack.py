@@ -13,6 +13,7 @@ from gridsolve.solver.linalg.pattern import sum_by, summed
 from gridsolve.solver.methods.equations import Response, SlackShares
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array, otherwise
+from gridsolve.solver.model.tables.inverters import FIXED_POWER_FUNCTIONS
 
 _NOTICEABLE_MW = 1e-6
 # Files write a limit like this for a machine whose size they do not know.
@@ -29,6 +30,10 @@ def shares_are_assumed(network: Network, grid: BalancedGrid) -> bool:
 
 
 def assumed_share_warnings(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
+    generators = network["generators"]
+    words = "its power factor, p_curve or s_max_mva goes by its set power, so it takes no share of the slack."
+    left_out = (generators["participation"] > 0) & generators.given(*FIXED_POWER_FUNCTIONS)
+    yield from generators.warnings(left_out, "participation", "ignored", words)
     if shares_are_assumed(network, grid):
         detail = (
             "No generator has a participation, so the slack and each running generator take part by their p_max_mw, "
@@ -91,7 +96,7 @@ class DistributedSlack:
             weights = _assumed_weights(network, grid, cases, self._island[self.node])
         else:
             weights = otherwise(np.append(sources["participation"], generators["participation"]), is_slack)
-        self.weight = weights * _of_members(live_sources, cases.running)
+        self.weight = weights * _of_members(live_sources, cases.running & ~generators.given(*FIXED_POWER_FUNCTIONS))
         scheduled_mw = _of_members(sources["p_mw"], cases.p_mw)
         room_mw = [np.append(sources[key], generators[key]) - scheduled_mw for key in ("p_min_mw", "p_max_mw")]
         self.low = np.minimum(otherwise(room_mw[0], -np.inf), 0) / network.base_mva

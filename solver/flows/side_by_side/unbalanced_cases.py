@@ -12,7 +12,7 @@ from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
 from gridsolve.solver.flows.state import ALL_ROWS
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow
 from gridsolve.solver.grid.consumers import legs_on
-from gridsolve.solver.linalg.conductor_lu import Shape, add_product, flat, shape_of
+from gridsolve.solver.linalg.conductor_lu import Shape, add_product, flat, shape_of, terminal_currents
 from gridsolve.solver.linalg.jit import abs_squared, kernel
 from gridsolve.solver.methods.phase_cases import Solutions
 from gridsolve.solver.model.format import SIDES
@@ -87,8 +87,11 @@ class UnbalancedCases(ManyCases, UnbalancedFlow):
         return self.x.take(nodes, axis=1)[..., :NEUTRAL]
 
     def _by_conductor(self, name: str, rows: Array | slice) -> Array:
+        nodes = self.grid.topology.nodes[name]
+        if rows is ALL_ROWS and len(self.x):  # the kernel is ten times as fast, but takes only a whole table
+            return np.array([terminal_currents(self.phases.blocks[name], nodes, x) for x in self.x])
         y = self.phases.elements[name].whole[rows]
-        return np.einsum("eijab,cejb->ceia", y, self.x.take(self.grid.topology.nodes[name][rows], axis=1))
+        return np.einsum("eijab,cejb->ceia", y, self.x.take(nodes[rows], axis=1))
 
     def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
         return self._by_conductor(name, rows)[..., :NEUTRAL]

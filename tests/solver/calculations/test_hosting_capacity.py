@@ -8,6 +8,7 @@ import pytest
 from gridsolve.solver import CalculationFailed, Network, Study
 from tests.grids import meshed_grid
 from tests.harness import ROOT
+from tests.solver.four_wire import cable, plain_feeder
 from tests.solver.support import codes, column, curve, feeder, operated_grid, refusal, row, run, varied_grid
 
 EXAMPLE = json.loads((ROOT / "examples/hosting_capacity.json").read_text(encoding="utf-8"))
@@ -142,3 +143,12 @@ def test_options_that_cannot_act_are_refused_or_named():
         "/options/cases/1/id": "duplicate_id"
     }
     assert codes(run(feeder(), "hosting_capacity", converter_current_pu=1, max_p_mw=1)) == {"option_ignored"}
+
+
+def test_a_thin_neutral_limits_a_single_phase_plant():
+    grid = plain_feeder(lines=[cable("0", "1", max_i_neutral_ka=0.08), cable("1", "2")])
+    assert_tight(grid, "unbalanced_load_flow", {"phases": ["c"]}, {"max_unbalance_percent": 10}, ["1", "2"])
+    options = {"calculation": "unbalanced_load_flow", "phases": ["c"], "max_unbalance_percent": 10, "buses": ["2"]}
+    (found,) = run(grid, "hosting_capacity", **options)["buses"]
+    line = run(with_plant(grid, "2", found["p_mw"], phases=["c"]), "unbalanced_load_flow")["lines"][0]
+    assert line["i_neutral_from_ka"] == pytest.approx(0.08, rel=1e-3)

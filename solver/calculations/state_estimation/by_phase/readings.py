@@ -15,6 +15,7 @@ from gridsolve.solver.calculations.state_estimation.readings import (
     pseudo_readings,
 )
 from gridsolve.solver.elements.injections import leg_shares, power_mva_abc
+from gridsolve.solver.elements.inverter import expected_mva_abc
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.measurements import PAIRS, PHASES
@@ -66,7 +67,7 @@ def _pseudo_measurements(network: Network, name: str, lacking: Array, std_percen
     triples = zip(row.tolist(), is_reactive.tolist(), leg_names.tolist(), strict=True)
     ids = [f"{name}/{element_ids[each]}/{'q_mvar' if is_q else 'p_mw'}/{phase}" for each, is_q, phase in triples]
     slot = 2 * model.leg_rows[injectors][row, leg] + is_reactive
-    power_mva = power_mva_abc(network, name)[row, leg]
+    power_mva = expected_mva_abc(network, name)[row, leg]
     return pseudo_readings(ids, slot, INJECTING[name] * network.base_mva / 3, power_mva, std_percent)
 
 

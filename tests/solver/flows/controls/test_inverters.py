@@ -109,3 +109,24 @@ def test_fields_that_cannot_act_are_refused(fields, key, code):
 def test_an_optimal_flow_does_not_choose_an_inverters_power():
     grid = with_inverter(p_mw=1, p_max_mw=2, cost_per_mwh=1, s_max_mva=2)
     assert refusal(grid, "optimal_flow") == {"/network/generators/0/s_max_mva": "conflicting_fields"}
+
+
+def test_an_inverter_with_a_rating_takes_no_share_of_the_slack():
+    result = run(with_inverter(p_mw=1, s_max_mva=1, participation=5), distributed_slack=True)
+    assert (result["generators"][0]["p_mw"], codes(result)) == (pytest.approx(1), {"ignored"})
+
+
+def test_an_estimate_forecasts_an_inverter_by_its_law():
+    grid = with_inverter(p_mw=3, s_max_mva=2, power_factor=0.9, q_direction="absorb")
+    grid["measurements"] = [
+        {"id": "U", "table": "buses", "element": "A", "field": "vm_pu", "value": 1, "std_dev": 0.01}
+    ]
+    (found,) = run(grid, "state_estimation", pseudo_std_percent=10)["generators"]
+    assert (found["p_mw"], found["q_mvar"]) == pytest.approx((1.8, -2 * np.sqrt(1 - 0.81)), abs=1e-3)
+
+
+def test_a_series_warns_where_a_unit_given_by_phase_goes_idle():
+    grid = with_inverter(p_mw_abc=[0, 0.1, 0], q_curve=curve(1.0, 0.05, 1))
+    for scale, wanted in (([1, 0.5], set()), ([1, 0], {"phases_unknown"})):
+        profiles = [{"table": "generators", "field": "p_mw", "scale": scale}]
+        assert codes(run(grid, "time_series", calculation="unbalanced_load_flow", profiles=profiles)) == wanted
