@@ -1,6 +1,7 @@
 """Mixed jobs from many clients on loopback, under every kind of failure: python -m benchmarks.soak
 
-Workers are killed, the primary is killed and Sentinel promotes its replica, and rq's queue is emptied. With
+The clients share one API key, and a second key keeps more long jobs under way than there are workers. Workers are
+killed, the primary is killed and Sentinel promotes its replica, and rq's queues are emptied. With
 --embedded the server is the embedded one instead, which is killed and started again.
 
 Every answer is compared with the library's own. The exit code is 0 only if no job was lost, wrong or ended
@@ -20,18 +21,20 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from itertools import cycle, islice
+from functools import partial
+from itertools import count, cycle, islice
 from pathlib import Path
 from typing import Any
 
 import psutil
 from redis import RedisError
+from rq import Queue
 
 from gridsolve.service.jobs.store.ledger import Ledger
 from gridsolve.solver import CalculationFailed
-from tests.harness import Answer, Service
+from tests.harness import Answer, Client, Service
 from tests.servers import Replicated
-from tests.workloads import expected, expected_after, load_flow, ring, time_series, untimed
+from tests.workloads import expected, expected_after, load_flow, ring, slow_job, time_series, untimed
 
 # A job that has not ended by then counts as lost.
 PATIENCE_S = 90
@@ -39,6 +42,9 @@ LONGEST_SOAK_S = 7_200
 # From the second quarter of the run to the last. The first fills the caches.
 ALLOWED_GROWTH = 1.1
 ALLOWED_GROWTH_MB = 10
+MAIN_KEY = "control-room"
+LONG_JOBS_KEY = "planners"
+LONG_JOBS_AT_ONCE = 3
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Case:
     answer: Any
     weight: float
     first: dict[str, Any] | None = None  # a job to submit just before, as the request's `from_job`
+    key: str = MAIN_KEY
 
 
 def answer_of(request: dict[str, Any]) -> Any:
@@ -93,6 +100,7 @@ class Soak:
         self.ledger = Ledger(service.redis_url)
         self.jobs = jobs
         self.verdicts: list[str] = []
+        self.long_job_verdicts: list[str] = []
         self.latencies_s: list[float] = []
         self.failures: Counter[str] = Counter()
         self.memory_mb: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -101,32 +109,42 @@ class Soak:
 
     def run_job(self, number: int, case: Case) -> None:
         began_at = time.monotonic()
-        deadline = min(began_at + PATIENCE_S, self.deadline)
+        self.verdicts.append(self._verdict(str(number), case))
+        self.latencies_s.append(time.monotonic() - began_at)
+
+    def run_long_jobs(self, sender: int, cases: list[Case]) -> None:
+        """Run one after another, for as long as the other key's jobs last."""
+        for number in count(sender):
+            if self.finished.is_set():
+                return
+            self.long_job_verdicts.append(self._verdict(f"{sender} {number}", cases[number % len(cases)]))
+
+    def _verdict(self, number: str, case: Case) -> str:
+        deadline = min(time.monotonic() + PATIENCE_S, self.deadline)
+        insist = partial(self._insist, Client(self.service.url, case.key), deadline)
         request = case.request
         if case.first:
-            first = self._insist(deadline, "POST", "/v1/jobs", case.first, {"Idempotency-Key": f"{number} first"})
+            first = insist("POST", "/v1/jobs", case.first, {"Idempotency-Key": f"{number} first"})
             request = request | {"from_job": first.json.get("id") if first else None}
-        answer = self._insist(deadline, "POST", "/v1/jobs?wait=10", request, {"Idempotency-Key": str(number)})
+        answer = insist("POST", "/v1/jobs?wait=10", request, {"Idempotency-Key": number})
         while answer and answer.status < 300 and (job := answer.json)["ended_at"] is None:
-            answer = self._insist(deadline, "GET", f"/v1/jobs/{job['id']}?wait=10")
+            answer = insist("GET", f"/v1/jobs/{job['id']}?wait=10")
         if answer is None or answer.status >= 300:
-            self.verdicts.append("lost")
-            return
-        self.latencies_s.append(time.monotonic() - began_at)
+            return "lost"
         got = untimed(job["result"]) if job["status"] == "succeeded" else job["error"]["code"]
-        self.verdicts.append("right" if got == case.answer else "wrong")
         for job_id in filter(None, (job["id"], job.get("from_job"))):
-            self._insist(deadline, "DELETE", f"/v1/jobs/{job_id}")
+            insist("DELETE", f"/v1/jobs/{job_id}")
+        return "right" if got == case.answer else "wrong"
 
-    def _insist(self, deadline: float, *request: Any) -> Answer | None:
+    def _insist(self, client: Client, deadline: float, *request: Any) -> Answer | None:
         while time.monotonic() < deadline:
             with suppress(OSError, http.client.HTTPException):
-                if (answer := self.service.request(*request)).status not in (429, 503):
+                if (answer := client.request(*request)).status not in (429, 503):
                     return answer
             time.sleep(0.1)
         return None
 
-    def disturb(self, count: int) -> None:
+    def disturb(self, failure_count: int) -> None:
         """One worker and the API are spared, since only a process that lives on can show a leak."""
         spared = {"worker": self.service.descendants("worker")[0], "api": self.service.descendants("api")[-1]}
         failures = {
@@ -134,15 +152,15 @@ class Soak:
             "queues emptied": self._empty_queue,
             "failovers" if self.servers else "servers killed": self._lose_server,
         }
-        self.failures.update(dict.fromkeys(islice(failures, count), 0))
-        due = list(islice(cycle(failures), count))
+        self.failures.update(dict.fromkeys(islice(failures, failure_count), 0))
+        due = list(islice(cycle(failures), failure_count))
         while not self.finished.wait(0.1):
             share = len(self.verdicts) / self.jobs
             with suppress(psutil.NoSuchProcess, RedisError):
                 sizes = {role: process.memory_info().rss for role, process in spared.items()}
                 for role, size in (sizes | {"server": self.ledger.redis.info("memory")["used_memory_rss"]}).items():
                     self.memory_mb[role][min(3, int(share * 4))].append(size / 1e6)
-                if int(share * (count + 1)) > (done := self.failures.total()) < count:
+                if int(share * (failure_count + 1)) > (done := self.failures.total()) < failure_count:
                     self.failures[due[done]] += failures[due[done]]()
 
     def _kill(self, role: str, spared: psutil.Process | None = None) -> bool:
@@ -152,8 +170,8 @@ class Soak:
         return bool(victims)
 
     def _empty_queue(self) -> bool:
-        """It counts only if a job was in it."""
-        return sum(queue.empty() for queue in self.ledger.queues.values()) > 0
+        """It counts only if a job was in one."""
+        return sum(queue.empty() for queue in Queue.all(self.ledger.redis)) > 0
 
     def _lose_server(self) -> bool:
         if self.servers is None:
@@ -164,7 +182,8 @@ class Soak:
 
 def report(soak: Soak, first_jobs: int, clients: int, duration_s: float) -> bool:
     """`first_jobs` is how many jobs ran besides, as the `from_job` of others."""
-    verdicts = Counter(soak.verdicts)
+    verdicts = Counter(soak.verdicts + soak.long_job_verdicts)
+    long_jobs = len(soak.long_job_verdicts)
     metrics = soak.service.get("/metrics").body.decode()
     ended = sum(map(float, re.findall(r"^gridsolve_jobs_total\S+ (\S+)$", metrics, re.MULTILINE)))
     left = [name for pattern in ("gridsolve:*:job*", "rq:job:*") for name in soak.ledger.redis.scan_iter(pattern)]
@@ -173,6 +192,7 @@ def report(soak: Soak, first_jobs: int, clients: int, duration_s: float) -> bool
         f"jobs        {soak.jobs} from {clients} clients in {duration_s:.1f} s, {soak.jobs / duration_s:.0f} a second"
     )
     print(f"from_job    {first_jobs} of them, each after a first job of its own")
+    print(f"long jobs   {long_jobs} besides, from a second key")
     print(f"failures    {', '.join(f'{count} {kind}' for kind, count in soak.failures.items())}")
     print(f"outcome     {verdicts['lost']} lost, {verdicts['wrong']} wrong, {ended:.0f} ended, {len(left)} keys left")
     print(f"latency     median {percentiles[49] * 1000:.0f} ms, 99th percentile {percentiles[98] * 1000:.0f} ms")
@@ -181,7 +201,8 @@ def report(soak: Soak, first_jobs: int, clients: int, duration_s: float) -> bool
         quarters = [statistics.median(samples[quarter]) for quarter in sorted(samples)]
         flat &= quarters[-1] <= quarters[1] * ALLOWED_GROWTH + ALLOWED_GROWTH_MB
         print(f"{role:11} MB by quarter of the run: {', '.join(f'{each:.0f}' for each in quarters)}")
-    return verdicts["right"] == ended - first_jobs == soak.jobs and not left and flat and all(soak.failures.values())
+    all_right = verdicts["right"] == ended - first_jobs == soak.jobs + long_jobs
+    return all_right and long_jobs > 0 and not left and flat and all(soak.failures.values())
 
 
 def main() -> int:
@@ -194,17 +215,22 @@ def main() -> int:
         directory = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         servers = None if options.embedded else stack.enter_context(Replicated(directory))
         settings = {"workers": 2, "log_level": "warning", "redis_url": servers.url if servers else ""}
+        settings |= {"small_workers": 1, "api_keys": f"{MAIN_KEY},{LONG_JOBS_KEY}", "key": MAIN_KEY}
         service = stack.enter_context(Service(directory, **settings))
         cases = make_cases(service, options.seed)
         chosen = random.Random(options.seed).choices(cases, [case.weight for case in cases], k=options.jobs)
-        soak, began_at = Soak(service, servers, options.jobs), time.monotonic()
-        with ThreadPoolExecutor(options.clients + 1) as pool:
-            disturbance = pool.submit(soak.disturb, options.kills)
+        long_cases = [Case(each, answer_of(each), 1, key=LONG_JOBS_KEY) for each in (slow_job(), time_series(20_000))]
+        soak = Soak(service, servers, options.jobs)
+        began_at = time.monotonic()
+        with ThreadPoolExecutor(options.clients + LONG_JOBS_AT_ONCE + 1) as pool:
+            beside = [pool.submit(soak.run_long_jobs, sender, long_cases) for sender in range(LONG_JOBS_AT_ONCE)]
+            beside.append(pool.submit(soak.disturb, options.kills))
             try:
                 list(pool.map(soak.run_job, range(options.jobs), chosen))
             finally:
                 soak.finished.set()
-            disturbance.result()
+            for future in beside:
+                future.result()
         passed = report(soak, sum(bool(case.first) for case in chosen), options.clients, time.monotonic() - began_at)
     print("passed" if passed else "FAILED")
     return 0 if passed else 1

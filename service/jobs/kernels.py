@@ -32,7 +32,7 @@ _OBJECTS_PER_COLLECTION = 200_000
 
 
 class _NotCompiled(BaseException):
-    """Not an `Exception`, which numba would take for a failure of the kernel."""
+    """A kernel is not in the cache. This is not an `Exception`, which numba would take for the kernel's failure."""
 
 
 class _RefuseToCompile(event.Listener):
@@ -68,7 +68,7 @@ def _run(name: str) -> None:
 
 
 def _load(name: str) -> bool:
-    """From numba's cache; False if that lacks a kernel."""
+    """Load a calculation's kernels from the cache. False if that lacks one of them."""
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
             _run(name)
@@ -112,14 +112,14 @@ def load_first_kernels() -> None:
 
 
 def load_reading_kernels() -> None:
-    """Those of the API alone."""
+    """Load the kernels that read profiles, which only the API needs."""
     time.sleep(_HEAD_START_S)
     _compile_once(_READING, wait=True)
     _run(_READING)
 
 
 def compile_all() -> None:
-    """In this process alone, as when an image is built."""
+    """Compile everything in this process, as when an image is built."""
     for name in (_FIRST, _READING, *_REST):
         _run(name)
 
@@ -150,7 +150,7 @@ class Kernels:
         self._next_look = time.monotonic() + _LOOK_INTERVAL_S
 
     def hurry(self, calculation: str) -> None:
-        """A job waits for it, so it gets a compiler of its own unless one has begun it."""
+        """Give a calculation for which a job waits a compiler of its own, unless one has begun it."""
         is_begun = _file(calculation).exists() and _file(calculation).stat().st_size
         if not is_begun and not (self._hurried and self._hurried.poll() is None):
             self._hurried = _start_compiler([calculation])

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gridsolve.service.results.stored import Row
 from gridsolve.solver import NETWORK_FORMAT, Field
 
-Row = dict[str, Any]
-
+# The tables whose elements go out one by one, unless an N-1 lists its outages.
 _GO_OUT = ("lines", "transformers", "transformers3w", "transformers1p", "branches")
 
 
@@ -23,7 +23,7 @@ SHOWN = {name: _shown(field.item) for name, field in NETWORK_FORMAT.fields.items
 
 @dataclass(frozen=True)
 class Elements:
-    """The `SHOWN` fields, by table and id."""
+    """The `SHOWN` fields of a network's elements, by table and id."""
 
     tables: Mapping[str, Mapping[str, Row]]
     # The tables whose rows go out alone, each under its own id; and the ids of the outages that the request lists.
@@ -32,11 +32,11 @@ class Elements:
 
     @classmethod
     def of(cls, network: Mapping[str, Any]) -> "Elements":
-        """From a checked document in our spelling."""
+        """The elements of a checked document in our spelling."""
         return cls({}).changed(network)
 
     def changed(self, *changes: Mapping[str, Any] | None) -> "Elements":
-        """With new and partial rows, as in `additions` and `updates`."""
+        """The elements with new and partial rows, as in `additions` and `updates`."""
         tables = dict(self.tables)
         for change in filter(None, changes):
             for name in (name for name in SHOWN if change.get(name)):

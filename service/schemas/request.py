@@ -53,7 +53,7 @@ def _request(title: str, calculations: tuple[str, ...], **parts: Field) -> Field
 
 
 def request_schema(calculation: str) -> type[Schema]:
-    """For the API description."""
+    """The schema of one calculation's request, for the API description."""
     options = CALCULATIONS[calculation]
     parts = {"network": NETWORK_FORMAT, "options": options, "additions": _ADDITIONS, "updates": UPDATES}
     parts["scan"] = SCAN
@@ -109,6 +109,7 @@ class JobRequest:
 
 
 def _part(declared: Field, value: Any, name: str) -> tuple[Any, list[Notice]]:
+    """One member of the request in our spelling, and its errors."""
     if not any(field_faults(declared, value)):
         return value, []
     tidied, errors = tidy(declared, value, name)
@@ -125,7 +126,7 @@ def _column_fits(declared: Field, values: list[Any]) -> bool:
 
 
 def _rows_fit(declared: Field | None, rows: Any) -> bool:
-    """By column, since a scan changes many thousands of rows every few seconds."""
+    """Whether the rows need no respelling. It goes by column, as a feed changes thousands every few seconds."""
     if not (declared and declared.item and isinstance(rows, list) and set(map(type, rows)) <= {dict}):
         return False
     members = declared.item.fields
@@ -169,7 +170,7 @@ def _envelope_errors(body: Mapping[str, Any]) -> Iterator[Notice]:
 
 
 def load_job_request(document: Any, load: NetworkLoader = load_network) -> JobRequest:
-    """Raises `InvalidInput` with every error of the envelope, the network, the options and the changes."""
+    """Check a request. Raises `InvalidInput` with every error of its own fields, network, options and changes."""
     body, errors = tidy(_ENVELOPE, document, "The request")
     if not isinstance(body, Mapping):
         raise InvalidInput(errors)

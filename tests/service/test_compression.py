@@ -1,6 +1,8 @@
 import numpy as np
+import pytest
 import zstandard
 
+from gridsolve.service.results import blocks
 from gridsolve.service.results.blocks import Compressor, as_frame, text_of, texts_of, uncompressed
 
 
@@ -21,3 +23,16 @@ def test_pieces_expand_alone_and_join_in_any_order_to_one_frame():
         shuffled = [pieces[number] for number in order]
         whole = b"".join(texts[number] for number in order)
         assert zstandard.decompress(b"".join(as_frame(shuffled))) == b"".join(texts_of(shuffled)) == whole
+
+
+def test_a_compressor_that_was_interrupted_spoils_no_later_piece(monkeypatch):
+    def interrupted(stream, text):
+        stream.compress(text)
+        raise KeyboardInterrupt
+
+    compressor = Compressor()
+    compressor.compress(b"first" * 100)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(blocks, "_run_job", interrupted)
+        compressor.compress(b"lost" * 100)
+    assert text_of(compressor.compress(b"next" * 100)) == b"next" * 100

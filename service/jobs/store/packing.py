@@ -21,19 +21,20 @@ def digest_of(data: bytes) -> str:
 
 @dataclass(frozen=True)
 class Packed:
-    """`outline` is the JSON of a document with null for each array, and under `arrays` where and what they are."""
+    """A document in two parts. `outline` is its JSON with null for each array, and a list of where they belong."""
 
     outline: bytes
     arrays: bytes | memoryview = b""
 
 
 def pack(document: dict[str, Any], within: str, *, sort_keys: bool = False) -> Packed:
-    """Arrays are looked for in `document[within]` only."""
+    """Take the arrays out of a document. They are looked for in `document[within]` only."""
     found: list[tuple[list[Any], np.ndarray]] = []
     if within in document:
         document = document | {within: _without_arrays(document[within], [within], found)}
     pieces: list[Any] = []
-    places, offset = [], 0
+    places = []
+    offset = 0
     for path, array in sorted(found, key=lambda each: str(each[0])):
         places.append({"path": path, "dtype": array.dtype.str, "shape": array.shape, "offset": offset})
         pieces += [np.ascontiguousarray(array).reshape(-1).view(np.uint8).data, bytes(-array.nbytes % _ALIGNMENT)]
@@ -63,18 +64,20 @@ def with_arrays(outline: dict[str, Any], read: ReadBytes, rows: range | None = N
     copied: set[int] = set()
     for path, array in _arrays(outline.get("arrays", []), read, rows):
         container: Any = document
-        for step in path[:-1]:
-            if id(container[step]) not in copied:
-                container[step] = container[step].copy()
-                copied.add(id(container[step]))
-            container = container[step]
+        for name in path[:-1]:
+            if id(container[name]) not in copied:
+                container[name] = container[name].copy()
+                copied.add(id(container[name]))
+            container = container[name]
         container[path[-1]] = array
     return document
 
 
 def _arrays(places: list[Any], read: ReadBytes, rows: range | None) -> Iterator[tuple[list[Any], np.ndarray]]:
     for place in places:
-        dtype, shape, start = np.dtype(place["dtype"]), place["shape"], place["offset"]
+        dtype = np.dtype(place["dtype"])
+        shape = place["shape"]
+        start = place["offset"]
         if rows is not None:
             start += rows.start * math.prod(shape[1:]) * dtype.itemsize
             shape = [len(rows), *shape[1:]]
@@ -83,7 +86,7 @@ def _arrays(places: list[Any], read: ReadBytes, rows: range | None) -> Iterator[
 
 
 def pack_part(part: Any) -> bytes:
-    """In one piece: a line of JSON, then the arrays."""
+    """A batch's part in one string: a line of JSON, and then its arrays."""
     packed = pack({"part": part}, "part")
     padding = b" " * (-(len(packed.outline) + 1) % _ALIGNMENT)
     return b"".join([packed.outline, padding, b"\n", packed.arrays])
