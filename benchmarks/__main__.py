@@ -20,6 +20,8 @@ SECTIONS = (
     "batches",
     "connections",
     "outage_speed",
+    "switch_outages",
+    "series_speed",
     "reading",
     "transmission",
     "optimal",

@@ -157,7 +157,7 @@ class BalancedResults(PositiveSequenceFlow):
 
     def bus_column(self, key: str, rows: Array | slice) -> Array:
         if key == "va_deg":
-            v = self.voltages_at(self.grid.topology.bus_node[rows])
+            v = self.bus_voltages(rows)
             return np.angle(v, deg=True) * (v != 0)
         vm_pu = np.fmax(self.at_rows(self.bus_vm_range[0], rows), 0)  # 0 where it is NaN
         return vm_pu if key == "vm_pu" else vm_pu * self.network["buses"]["vn_kv"][rows]

@@ -128,6 +128,9 @@ class Flow(ABC):
     def voltages_at(self, nodes: Array) -> Array:
         return self.at_rows(self.v, nodes)
 
+    def bus_voltages(self, buses: Array | slice) -> Array:
+        return self.voltages_at(self.grid.topology.bus_node[buses])
+
     @abstractmethod
     def through_elements(self) -> dict[str, Array]:
         """By table: the current into each terminal, but for what passes through a join."""
@@ -268,7 +271,7 @@ class Flow(ABC):
 
     def charging_pu(self, name: str, rows: Array | slice = ALL_ROWS) -> Array:
         """The reactive power that each pi section's shunts produce."""
-        v = self.voltages_at(self.grid.topology.nodes[name][rows])
+        v = self.bus_voltages(terminal_buses(self.network, name)[rows])
         vm_squared = v.real**2 + v.imag**2
         if self.by_phase:
             vm_squared = vm_squared.mean(axis=-1)

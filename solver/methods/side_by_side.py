@@ -287,13 +287,25 @@ def _finish(found: Solutions, work: _Workspace, group: int) -> None:
         found.slack_level[group * WIDTH + at] = work.level[0, at]
 
 
+@inlined
+def _goes_on(cases: LaneCases, work: _Workspace, group: int, has_limits: bool) -> bool:
+    """Time steps come sorted, so the solutions of the group before are a better start than the anchor."""
+    solved = 0
+    for at in range(WIDTH):
+        solved += work.status[at] == _SOLVED
+    return group > 0 and solved == WIDTH and not has_limits and len(cases.lost.nodes) == 0
+
+
 @bare_kernel
 def _solve_groups(
     anchor: Anchor, cases: LaneCases, found: Solutions, work: _Workspace, has_limits: bool, from_anchor: bool
 ) -> None:
     for group in range(len(found.v)):
         v = found.v[group]
-        if from_anchor:
+        if from_anchor and _goes_on(cases, work, group, has_limits):
+            for i in range(len(v)):
+                put(v, i, get_pair(found.v[group - 1], i))
+        elif from_anchor:
             for i in range(len(v)):
                 put(v, i, (broadcast(anchor.v[i].real), broadcast(anchor.v[i].imag)))
         _begin(anchor, cases, found, work, group)

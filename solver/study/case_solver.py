@@ -17,10 +17,15 @@ from gridsolve.solver.study.flow_study import RepeatableStudy
 
 # Setting up the fast path costs about as much as so many single flows.
 _FEWEST_SIDE_BY_SIDE = 3
+# A block of outages takes more Python than one of time steps, and far more if controls move in rounds after it.
+_TIMES = 4
+_TIMES_WITH_CONTROLS = 16
 # The share of outages that the fast path is expected to give up.
 _LEFT_TO_SINGLE_FLOWS = 0.002
 # An outage in these tables changes the nodes or their roles.
-_TAKE_A_NEW_GRID = {"buses", "sources", "switches", "dc_links"}
+_TAKE_A_NEW_GRID = {"buses", "sources", "dc_links"}
+# The share of switches that are expected to lie in no bay, and so take a new grid too.
+_COUPLERS = 0.1
 
 
 class CaseSolver:
@@ -69,7 +74,7 @@ class CaseSolver:
             return
         taken = [position for position, case in enumerate(cases) if many.takes(case)]
         taken.sort(key=lambda position: self._likeness(cases[position]))
-        size = block_size(self.flow, times=4)  # a block of outages takes more Python than one of time steps
+        size = block_size(self.flow, times=_TIMES_WITH_CONTROLS if self._controls_act else _TIMES)
         for first in range(0, len(taken), size):
             block = np.array(taken[first : first + size])
             solved, flows = many.outages([cases[position] for position in block])
@@ -118,11 +123,12 @@ def seconds_per_case(repetition: Repetition, study: RepeatableStudy, cases: list
     """Estimate the mean time for these cases, by which a job is cut into parts."""
     flow = study.blank_flow()
     new_grids = sum(bool(case.changes or case.outages.keys() & _TAKE_A_NEW_GRID) for case in cases)
+    new_grids += round(_COUPLERS * sum("switches" in case.outages for case in cases))
     new_grid_share = new_grids / max(len(cases), 1)
-    alone_s = repetition.seconds_per_flow(study.network, 1, 20 if controls_act else 2)
+    alone_s = repetition.seconds_per_flow(study.network, 1, 10 if controls_act else 2)
     kind = study.side_by_side_kind
     if kind is None or kind.seconds_per_outage is None or not study.goes_side_by_side(flow):
         return alone_s
     per_case_s, per_node_s = kind.seconds_per_outage
-    quick_s = (per_case_s + per_node_s * study.grid.topology.size) * (3 if controls_act else 1)
+    quick_s = per_case_s + per_node_s * study.grid.topology.size
     return quick_s + (new_grid_share + _LEFT_TO_SINGLE_FLOWS) * alone_s

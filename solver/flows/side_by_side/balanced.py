@@ -1,6 +1,6 @@
 """Balanced AC flows side by side: time steps that differ in their powers, and outages."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
@@ -15,8 +15,9 @@ from gridsolve.solver.flows.controls.inverters import InverterRegulator
 from gridsolve.solver.flows.controls.regained_control import may_regain_control
 from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.balanced_cases import BalancedCases
+from gridsolve.solver.flows.side_by_side.bays import Bay, Bays
 from gridsolve.solver.flows.side_by_side.branch_flows import Elements, branch_flows
-from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
+from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases, outage_columns
 from gridsolve.solver.flows.side_by_side.controls import settle_side_by_side
 from gridsolve.solver.flows.side_by_side.machines import Holders, lane_inverters, lane_slack, slack_level
 from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceSideBySide
@@ -30,6 +31,7 @@ from gridsolve.solver.methods.lane_equations import Admittances, VoltageHolders
 from gridsolve.solver.methods.newton import jacobian
 from gridsolve.solver.methods.outages import ElementsByCase, LostElements, TakenOut, share_of_jacobian, where_it_counts
 from gridsolve.solver.methods.side_by_side import Anchor, LaneCases, solve_side_by_side
+from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
 
 _MOST_ITERATIONS = 40
@@ -100,16 +102,54 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
         blocks[slots, 1, 1] += gains
         return BlockFactor(equations.pattern, blocks)
 
-    def _lost_elements(self, lost: ElementsByCase, admittances: Mapping[str, Array], energized: Array) -> LostElements:
+    @cached_property
+    def _bays(self) -> Bays:
+        barred = self._barred["generators"]
+        if self._settings.keep_islands:  # a machine that is cut off would become a slack
+            barred = barred | set(np.flatnonzero(self._base.grid.holding).tolist())
+        return Bays(self._base, barred)
+
+    def _bay_of(self, case: Case) -> Bay | None:
+        """If the case opens just one switch, and that lies in a bay."""
+        if case.changes or list(case.outages) != ["switches"] or len(case.outages["switches"]) > 1:
+            return None
+        return self._bays.behind(case.outages["switches"][0])
+
+    def takes(self, case: Case) -> bool:
+        return super().takes(case) or self._bay_of(case) is not None
+
+    def outages(self, cases: list[Case]) -> tuple[Array, ManyCases]:
+        bays = np.fromiter(map(self._bay_of, cases), object, len(cases))
+        if not any(bays):
+            return super().outages(cases)
+        # For the supply an open end is as good as an outage, but for the equations it is a changed element.
+        for_supply, for_equations = list(cases), list(cases)
+        for position, bay in enumerate(bays):
+            if bay:
+                end = bay.open_end
+                for_supply[position] = Case(outages={end.table: [end.row]} if end else bay.cut_off)
+                for_equations[position] = Case(outages={**cases[position].outages, **bay.cut_off})
+        columns, fit = self._in_columns(for_supply)
+        return self._solve(replace(columns, outages=outage_columns(for_equations), bays=bays), fit)
+
+    def _lost_elements(self, given: BalancedCases) -> LostElements:
+        """A changed element counts as the loss of the admittance that it no longer has."""
+        cases = given.cases
+        rows, nodes, admittances = dict(cases.outages), dict(self._nodes), dict(self._admittances)
+        for name, changed in given.changed.items():
+            key = f"changed {name}"
+            rows[key] = TakenOut(changed.cases, np.arange(len(changed.rows)))
+            nodes[key] = self._nodes[name][changed.rows]
+            admittances[key] = -changed.added_y
+        lost = ElementsByCase(rows, nodes, cases.count)
         y = lost.laid_out(admittances, (3, 3), complex)
         share = share_of_jacobian(self._base.v[lost.nodes], y)
         is_free = self._base.grid.unknowns != SLACK
-        return LostElements(lost.first, lost.nodes, y, where_it_counts(share, lost, is_free, energized))
+        return LostElements(lost.first, lost.nodes, y, where_it_counts(share, lost, is_free, cases.energized))
 
-    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
+    def _solve(self, cases: CaseColumns, fit: Array) -> tuple[Array, ManyCases]:
         given = BalancedCases(self._base, cases)
-        elements = self._lost_elements(lost, self._admittances, cases.energized)
-        return self._solved(given, elements, *self._holders.in_lanes(given), fit)
+        return self._solved(given, *self._holders.in_lanes(given), fit)
 
     def settled(self, flows: ManyCases) -> Iterator[tuple[Array, ManyCases]]:
         return settle_side_by_side(self, flows)
@@ -117,32 +157,18 @@ class BalancedSideBySide(PositiveSequenceSideBySide):
     def at_positions(self, flows: ManyCases, positions: Array, is_trial: bool) -> tuple[Array, ManyCases]:
         """Solve the cases again, from these flows, with the controlled elements at other positions."""
         assert isinstance(flows, BalancedCases)
-        cases = replace(flows.cases, starts=flows.v, positions=positions)
-        given = BalancedCases(self._base, cases)
-        # An element that has moved counts as the loss of the admittance that it no longer has.
-        rows, nodes, admittances = dict(cases.outages), dict(self._nodes), dict(self._admittances)
-        for name, moved in given.moved.items():
-            key = f"moved {name}"
-            rows[key] = TakenOut(moved.cases, np.arange(len(moved.rows)))
-            nodes[key] = self._nodes[name][moved.rows]
-            admittances[key] = -moved.added_y
-        elements = self._lost_elements(ElementsByCase(rows, nodes, cases.count), admittances, cases.energized)
+        given = BalancedCases(self._base, replace(flows.cases, starts=flows.v, positions=positions))
         holders, _, may_switch = self._holders.in_lanes(given)
-        at_limit = in_lanes(flows.holders_at_limit)
-        return self._solved(given, elements, holders, at_limit, may_switch * (not is_trial), np.ones(cases.count, bool))
+        if is_trial:
+            may_switch = np.zeros_like(may_switch)
+        return self._solved(given, holders, in_lanes(flows.holders_at_limit), may_switch, np.ones(len(positions), bool))
 
     def _solved(
-        self,
-        given: BalancedCases,
-        lost: LostElements,
-        holders: VoltageHolders,
-        at_limit: Array,
-        may_switch: Array,
-        fit: Array,
+        self, given: BalancedCases, holders: VoltageHolders, at_limit: Array, may_switch: Array, fit: Array
     ) -> tuple[Array, ManyCases]:
         cases, schedules = given.cases, given.schedule_in_lanes(self._schedule, self._shares)
         inverters, slack = lane_inverters(given), lane_slack(given)
-        lanes = LaneCases(schedules, cases.energized, lost, inverters, slack, holders, may_switch)
+        lanes = LaneCases(schedules, cases.energized, self._lost_elements(given), inverters, slack, holders, may_switch)
         found = solve_side_by_side(self._anchor, lanes, cases.count, at_limit, cases.starts)
         flows = {name: branch_flows(elements, found.v) for name, elements in self._elements.items()}
         good = fit & found.converged & self._is_usable & (found.lowest_pu >= self._lowest_trusted_pu)

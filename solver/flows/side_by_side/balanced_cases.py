@@ -1,5 +1,6 @@
 """The solved balanced AC flows of many cases, whose voltages lie in lanes."""
 
+from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.flows.balanced import BalancedResults
 from gridsolve.solver.flows.controls.bands import controlled_elements, present_steps
 from gridsolve.solver.flows.controls.distributed_slack import Dispatch
+from gridsolve.solver.flows.side_by_side.bays import Bay
 from gridsolve.solver.flows.side_by_side.branch_flows import BranchFlows
 from gridsolve.solver.flows.side_by_side.machines import Holders
 from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases
@@ -21,8 +23,8 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.controls import step_key
 
 
-class _Moved(NamedTuple):
-    """The rows of one table whose taps or steps differ from the base flow's, each with its case."""
+class ChangedRows(NamedTuple):
+    """The rows of one table whose admittances differ from the base flow's, each with its case."""
 
     cases: Array
     rows: Array
@@ -64,6 +66,8 @@ class BalancedCases(PositiveSequenceCases, BalancedResults):
     @cached_property
     def bus_vm_range(self) -> tuple[Array, Array]:
         vm_pu = by_case(self._found.vm, self._solved, self.grid.topology.bus_node)
+        for case, bay in self._bays:
+            vm_pu[case, bay.buses] = abs(self._bus_voltages[case, bay.buses[:1]]).sum() or np.nan
         return vm_pu, vm_pu
 
     @cached_property
@@ -94,26 +98,45 @@ class BalancedCases(PositiveSequenceCases, BalancedResults):
         return Dispatch(slack.own_pu + amount, np.empty(0), np.zeros(amount.shape))
 
     @cached_property
-    def moved(self) -> dict[str, _Moved]:
-        if self.positions is None:
-            return {}
-        network, moved = self.network, {}
-        cases, controls = np.nonzero(self.positions != present_steps(network))
-        for name, at, rows in controlled_elements(network).grouped(controls):
-            y = _admittances_at(network, name, rows, self.positions[cases[at], controls[at]])
-            before = (
-                shunt_admittance(network, Sequence.POSITIVE)[:, None, None]
-                if name == "shunts"
-                else self.grid.ports[name].y
-            )
-            moved[name] = _Moved(cases[at], rows, y - before[rows])
-        return moved
+    def changed(self) -> dict[str, ChangedRows]:
+        """By table: the rows whose tap or step has moved, and those that a bay has left with an open end."""
+        found: dict[str, list[ChangedRows]] = defaultdict(list)
+        network = self.network
+        if self.positions is not None:
+            cases, controls = np.nonzero(self.positions != present_steps(network))
+            for name, at, rows in controlled_elements(network).grouped(controls):
+                y = _admittances_at(network, name, rows, self.positions[cases[at], controls[at]])
+                before = super().shunt_admittance_pu()[:, None, None] if name == "shunts" else self.grid.ports[name].y
+                found[name].append(ChangedRows(cases[at], rows, y - before[rows]))
+        for case, bay in self._bays:
+            if end := bay.open_end:
+                found[end.table].append(ChangedRows(np.array([case]), np.array([end.row]), end.added_y[None]))
+        return {name: ChangedRows(*map(np.concatenate, zip(*some, strict=True))) for name, some in found.items()}
+
+    @cached_property
+    def _bays(self) -> list[tuple[int, Bay]]:
+        return [] if self.cases.bays is None else [(case, bay) for case, bay in enumerate(self.cases.bays) if bay]
+
+    @cached_property
+    def _bus_voltages(self) -> Array:
+        """By case and bus, where bays have parted some buses from their nodes."""
+        v = self.voltages_at(self.grid.topology.bus_node)
+        for case, (buses, _, end) in self._bays:
+            v[case, buses] = end.ratio * self.v[case, end.other_node] if end else 0
+        return v
+
+    def bus_voltages(self, buses: Array | slice) -> Array:
+        return self._bus_voltages[:, buses] if self._bays else super().bus_voltages(buses)
+
+    @cached_property
+    def bus_energized(self) -> Array:
+        return self._bus_voltages != 0 if self._bays else super().bus_energized
 
     def shunt_admittance_pu(self) -> Array:
         y = super().shunt_admittance_pu()
-        if moved := self.moved.get("shunts"):
+        if changed := self.changed.get("shunts"):
             y = np.tile(y, (self.cases.count, 1))
-            y[moved.cases, moved.rows] += moved.added_y[:, 0, 0]
+            y[changed.cases, changed.rows] += changed.added_y[:, 0, 0]
         return y
 
     def _through(self, name: str, cases: Array, rows: Array, y: Array) -> tuple[Array, Array]:
@@ -123,14 +146,14 @@ class BalancedCases(PositiveSequenceCases, BalancedResults):
 
     def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
         currents = self.currents_into(name, rows)
-        if moved := self.moved.get(name):
-            entries, places = np.nonzero(moved.rows[:, None] == np.arange(len(self.network[name]))[rows])
-            currents[moved.cases[entries], places] += self._through(name, *moved)[1][entries]
+        if changed := self.changed.get(name):
+            entries, places = np.nonzero(changed.rows[:, None] == np.arange(len(self.network[name]))[rows])
+            currents[changed.cases[entries], places] += self._through(name, *changed)[1][entries]
         return currents
 
     def rows_with_own_currents(self, name: str) -> Array:
         rows = super().rows_with_own_currents(name)
-        return np.union1d(rows, self.moved[name].rows) if name in self.moved else rows
+        return np.union1d(rows, self.changed[name].rows) if name in self.changed else rows
 
     def loading_in_place(self, name: str) -> Array:
         return by_case(self._flows[name].loading_percent, self._solved)
@@ -139,10 +162,10 @@ class BalancedCases(PositiveSequenceCases, BalancedResults):
         loss_pu = np.zeros(self.cases.count)
         for name in (name for name in self._flows if name != "sources"):
             loss_pu += self._flows[name].loss_pu[self._solved]
-            corrections = [self.moved[name]] if name in self.moved else []
+            corrections = [self.changed[name]] if name in self.changed else []
             if name in self.cases.outages:
                 cases, rows = self.cases.outages[name]
-                corrections.append(_Moved(cases, rows, -self.grid.ports[name].y[rows]))
+                corrections.append(ChangedRows(cases, rows, -self.grid.ports[name].y[rows]))
             for each in corrections:
                 v, currents = self._through(name, *each)
                 loss_pu += np.bincount(each.cases, (v * currents.conj()).real.sum(axis=1), len(loss_pu))

@@ -30,6 +30,7 @@ class CaseColumns:
     outages: Mapping[str, TakenOut] = field(default_factory=dict)
     starts: Array | None = None  # by case: the voltages to start from, instead of the base flow's
     positions: Array | None = None  # by case and control, if its element may have moved
+    bays: Array | None = None  # by case: the `Bay` of the one switch that it opens, or None
     warnings: Array | None = None  # by case: a notice about its solution, or None
 
     def only(self, cases: Array) -> "CaseColumns":
@@ -45,8 +46,8 @@ class CaseColumns:
             earlier_rows = np.arange(len(new_case)) - np.searchsorted(new_case, new_case)
             outages[name] = TakenOut(new_case, rows[first[new_case] + earlier_rows])
         powers = {name: (some(p_mw), some(q_mvar)) for name, (p_mw, q_mvar) in self.powers.items()}
-        positions, warnings = (None if each is None else each[cases] for each in (self.positions, self.warnings))
-        return CaseColumns(len(cases), some(self.energized), powers, outages, None, positions, warnings)
+        by_case = (None if each is None else each[cases] for each in (self.positions, self.bays, self.warnings))
+        return CaseColumns(len(cases), some(self.energized), powers, outages, None, *by_case)
 
     def are_all(self, cases: Array) -> bool:
         """Whether these are all of the cases, in their order."""
@@ -96,10 +97,16 @@ class ManyCases(Flow):
     def control_moves(self) -> Any:
         return 0.0 if self.positions is None else moves_to(self.network, self.positions)
 
-    def is_taken_out(self, name: str, rows: Array | slice) -> Array:
-        taken_out = np.zeros((self.cases.count, len(self.network[name])), dtype=bool)
+    def _is_in_outages(self, name: str) -> Array:
+        marked = np.zeros((self.cases.count, len(self.network[name])), dtype=bool)
         if name in self.cases.outages:
-            taken_out[self.cases.outages[name]] = True
+            marked[self.cases.outages[name]] = True
+        return marked
+
+    def is_taken_out(self, name: str, rows: Array | slice) -> Array:
+        taken_out = self._is_in_outages(name)
+        if self.cases.bays is not None and name != "switches":  # what a bay cuts off is dead, but still in service
+            taken_out[[bay is not None for bay in self.cases.bays]] = False
         return taken_out[:, rows]
 
     def takes_part(self, name: str) -> Array:
@@ -108,7 +115,7 @@ class ManyCases(Flow):
 
     def in_service(self, name: str) -> Array:
         in_base = self.grid.in_service[name]
-        return in_base & ~self.is_taken_out(name, ALL_ROWS) if name in self.cases.outages else in_base
+        return in_base & ~self._is_in_outages(name) if name in self.cases.outages else in_base
 
     @cached_property
     def bus_energized(self) -> Array:

@@ -1,7 +1,7 @@
 """Whether flows may go side by side, and how many at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -53,7 +53,7 @@ class SideBySide(ABC):
         """Whether `outages` can be given this case."""
         return False
 
-    def outages(self, cases: Sequence[Case]) -> tuple[Array, ManyCases]:
+    def outages(self, cases: list[Case]) -> tuple[Array, ManyCases]:
         """Solve cases that it `takes`."""
         raise NotImplementedError
 

@@ -133,8 +133,9 @@ class DcSideBySide(PositiveSequenceSideBySide):
         add_scheduled(x, slack.node, np.ones((len(slack.node), 1), complex), change, change)
         return np.count_nonzero(slack.is_exhausted(dispatch), axis=1) == 0
 
-    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
+    def _solve(self, cases: CaseColumns, fit: Array) -> tuple[Array, ManyCases]:
         base, given = self._base, DcCases(self._base, cases)
+        lost = ElementsByCase(cases.outages, self._nodes, cases.count)
         # The changes of the injections. What a lost element took from a node is left over there.
         x = given.schedule_in_lanes(np.zeros((len(self._is_free), 1)), self._shares, groups_of(cases.count))
         group, at = np.divmod(lost.cases[:, None], WIDTH)

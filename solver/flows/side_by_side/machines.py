@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridsolve.solver.elements.inverter import inverters, inverters_of
+from gridsolve.solver.elements.inverter import Inverters, inverters, inverters_of
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.side_by_side.positive_sequence import PositiveSequenceCases
 from gridsolve.solver.grid.roles import SLACK, machine_limit_exponents, reactive_limits_pu
@@ -10,6 +10,7 @@ from gridsolve.solver.linalg.lanes import in_lanes
 from gridsolve.solver.linalg.pattern import sum_by
 from gridsolve.solver.methods.equations import STIFFNESS
 from gridsolve.solver.methods.lane_equations import NO_LIMIT, LaneInverters, SlackMembers, VoltageHolders
+from gridsolve.solver.model.network import Network, per_layout
 from gridsolve.solver.model.table import Array
 
 
@@ -79,9 +80,14 @@ class Holders:
         return self._with_machines(cases.machines_holding) if "generators" in cases.cases.outages else self._unchanged
 
 
+@per_layout
+def _no_inverters(network: Network) -> Inverters:
+    return inverters_of(network["generators"], np.empty(0, dtype=int))
+
+
 def lane_inverters(cases: PositiveSequenceCases) -> LaneInverters:
     network, roles = cases.network, cases.grid.roles
-    rows, settings, points = inverters(network) or inverters_of(network["generators"], np.empty(0, dtype=int))
+    rows, settings, points = inverters(network) or _no_inverters(network)
     set_mva = np.atleast_2d(cases.scheduled_mva("generators")[..., rows]) if len(rows) else np.empty((1, 0), complex)
     return LaneInverters(
         settings, points, roles.node[rows], roles.target[rows], in_lanes(set_mva), 1 / network.base_mva

@@ -134,12 +134,12 @@ class PositiveSequenceSideBySide(SideBySide):
         return not roles.assigned.any() and not (roles.shared_slack and len(roles.slack_nodes) > 1)
 
     @abstractmethod
-    def _solve(self, cases: CaseColumns, lost: ElementsByCase, fit: Array) -> tuple[Array, ManyCases]:
+    def _solve(self, cases: CaseColumns, fit: Array) -> tuple[Array, ManyCases]:
         """Only cases that are `fit` may count as solved."""
 
     def steps(self, changed: Powers, count: int, starts: Array | None = None) -> tuple[Array, ManyCases]:
         cases = CaseColumns(count, self._base.energized[None], changed, starts=starts)
-        return self._solve(cases, ElementsByCase({}, {}, count), np.ones(count, dtype=bool))
+        return self._solve(cases, np.ones(count, dtype=bool))
 
     def takes(self, case: Case) -> bool:
         for name, rows in case.outages.items():
@@ -151,15 +151,18 @@ class PositiveSequenceSideBySide(SideBySide):
     def _supply(self) -> Supply:
         return Supply(self._base.grid)
 
-    def outages(self, cases: Sequence[Case]) -> tuple[Array, ManyCases]:
+    def outages(self, cases: list[Case]) -> tuple[Array, ManyCases]:
+        return self._solve(*self._in_columns(cases))
+
+    def _in_columns(self, cases: Sequence[Case]) -> tuple[CaseColumns, Array]:
+        """The cases with the nodes that each leaves energized, and whether each is fit to go side by side."""
         outages = outage_columns(cases)
-        lost = ElementsByCase(outages, self._nodes, len(cases))
-        energized = self._supply.energized(lost, len(cases))
+        energized = self._supply.energized(ElementsByCase(outages, self._nodes, len(cases)), len(cases))
         fit = np.broadcast_to(energized[:, self._needed_nodes].all(axis=1), len(cases)).copy()
         if self._base.has_magnitudes and "regulated_bus" in self._base.network["generators"].columns:
             for position in np.flatnonzero(fit).tolist():
                 fit[position] = self._keeps_targets(cases[position], energized[min(position, len(energized) - 1)])
-        return self._solve(CaseColumns(len(cases), energized, outages=outages), lost, fit)
+        return CaseColumns(len(cases), energized, outages=outages), fit
 
     @cached_property
     def _needed_nodes(self) -> Array:

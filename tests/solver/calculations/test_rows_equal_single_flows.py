@@ -1,10 +1,13 @@
 """Each row of a batch equals that case run alone through `updates`, for every method and option, on seeded grids."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from gridsolve.solver import Network, SolverError, calculate
 from gridsolve.solver.study.batch_rows import Rows
+from gridsolve.solver.study.case_solver import CaseSolver
 from tests.grids import generator
 from tests.solver.support import curve, operated_grid, row, varied_grid
 
@@ -43,7 +46,23 @@ def inverter_grid(seed):
     return grid
 
 
+def node_breaker_grid(seed):
+    """Lines, transformers, loads and machines each lie behind a disconnector and a rated breaker."""
+    grid = rated_grid(seed)
+    rows = [(row, "from_bus") for row in grid["lines"][:-2:2]] + [(grid["lines"][-1], "from_bus")]
+    rows += [(row, "hv_bus") for row in grid["transformers"][:2] + grid["transformers3w"]]
+    rows += [(row, "bus") for row in grid["loads"][:2] + grid["generators"][1:] + grid["shunts"]]
+    for number, (each, key) in enumerate(rows):
+        buses = [each[key], f"bay{number}", f"end{number}"]
+        grid["buses"] += [row(grid["buses"], each[key]) | {"id": bus} for bus in buses[1:]]
+        grid["switches"] += [{"id": b, "from_bus": a, "to_bus": b, "max_i_ka": 0.2} for a, b in pairwise(buses)]
+        each[key] = buses[-1]
+    return grid
+
+
 STUDIES = [
+    (node_breaker_grid, LIMITS | SHARED),
+    (node_breaker_grid, {"keep_islands": True}),
     *((rated_grid, {"method": method}) for method in ("newton_raphson", "fast_decoupled", "decoupled")),
     (rated_grid, {"method": "fast_decoupled"} | LIMITS),
     (rated_grid, {"keep_islands": True, "start": "flat"}),
@@ -124,6 +143,10 @@ def test_each_outage(grid, options, seed):
         single = single_flow(settled, options, updates)
         assert_row(batch, "outages", position, single, outputs)
         if single is not None:
+            dead = base.tables["buses"]["energized"] > single.tables["buses"]["energized"]
+            assert (
+                batch.tables["outages"]["deenergized_buses"][position] == np.array(network["buses"].ids)[dead].tolist()
+            )
             warned = {warning.code for warning in single.warnings} & {"control_out_of_band", "slack_exhausted"}
             assert not warned or batch.tables["outages"]["warning"][position], outage
 
@@ -171,3 +194,19 @@ def test_real_options_stay_on_the_fast_path(options, monkeypatch):
     outputs = [{"table": "generators", "field": "p_mw"}, {"table": "switches", "field": "p_from_mw"}]
     calculate(Network.from_document(document), "time_series", options | {"profiles": profiles, "outputs": outputs})
     assert len(alone) == 1
+
+
+def test_switches_in_bays_and_moving_taps_stay_on_the_fast_path(monkeypatch):
+    alone, flow_of = [], CaseSolver.flow_of
+    monkeypatch.setattr(CaseSolver, "flow_of", lambda solver, case: alone.append(case) or flow_of(solver, case))
+    document = node_breaker_grid(0)
+    listed = [{"id": each["id"], "switches": [each["id"]]} for each in document["switches"][3:]]
+    outages = calculate(Network.from_document(document), "contingency", {"outages": listed}).to_document()["outages"]
+    assert len(alone) == 2  # those of the transformer with three windings
+    load = next(each for each in document["loads"] if each["bus"].startswith("end"))
+    cut_off = row(outages, load["bus"])
+    assert (cut_off["secure"], cut_off["p_lost_load_mw"]) == (False, pytest.approx(load["p_mw"]))
+    alone.clear()
+    document = operated_grid(0) | {"generators": [], "dc_links": []}
+    moves = calculate(Network.from_document(document), "contingency", CONTROLS).tables["outages"]["control_moves"]
+    assert len(alone) < np.count_nonzero(moves) / 2
