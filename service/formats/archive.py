@@ -1,4 +1,4 @@
-"""A zip archive's files, in memory. Sizes are checked before anything is unpacked."""
+"""Reads a zip archive's files in memory. Sizes are checked before anything is unpacked."""
 
 import io
 import posixpath
@@ -16,7 +16,7 @@ _MOST_NESTING = 3
 _CHUNK_BYTES = 1 << 20
 _ENTRY_MARK = b"PK\x01\x02"
 _ENCRYPTED = 0x1
-_LITTER = ("thumbs.db", "desktop.ini")
+_DESKTOP_FILES = ("thumbs.db", "desktop.ini")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, OverflowError, RuntimeError)
 
 
@@ -25,18 +25,22 @@ def is_zip(data: bytes) -> bool:
 
 
 class Archive:
-    """The files of `inner.zip` appear as `inner.zip/name`. Folders, hidden files and a desktop's litter do not."""
+    """The files in a zip archive, with those of an `inner.zip` under names such as `inner.zip/name`.
+
+    Folders, hidden files and what a desktop leaves behind, such as `thumbs.db`, are left out.
+    """
 
     def __init__(self, data: bytes, limits: Limits) -> None:
         self._limits = limits
         self._files: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
-        self._unpacked_bytes = self._entry_count = 0
+        self._unpacked_bytes = 0
+        self._entry_count = 0
         self._add_files(data, "", 1)
         self.names = sorted(self._files)
         self._by_lower_name = {name.lower(): name for name in self.names}
 
     def find(self, path: str, beside: str = "") -> str | None:
-        """The name of the file at `path`, in any letter case and with either slash, from the file `beside`."""
+        """Return the name of the file at `path`, as seen from the file `beside`. Case and slashes may differ."""
         name = _plain_path(posixpath.join(posixpath.dirname(beside), path.replace("\\", "/")))
         return name if name in self._files else self._by_lower_name.get(name.lower())
 
@@ -50,7 +54,7 @@ class Archive:
         return next(self.chunks(name, size), b"")
 
     def chunks(self, name: str, size: int = _CHUNK_BYTES) -> Iterator[bytes]:
-        """Never more than the size that the archive states, which is the one that was checked."""
+        """Yield a file in pieces. They never exceed the size that the archive states, which has been checked."""
         archive, entry = self._files[name]
         if entry.flag_bits & _ENCRYPTED:
             raise unreadable("invalid_zip", f"{quote(name)} is encrypted. Zip it again without a password.")
@@ -89,7 +93,7 @@ def _plain_path(path: str) -> str:
 def _is_content(path: str) -> bool:
     *folders, name = path.split("/")
     is_hidden = name.startswith((".", "~$")) or "__MACOSX" in folders or ".git" in folders
-    return bool(name) and not is_hidden and name.lower() not in _LITTER
+    return bool(name) and not is_hidden and name.lower() not in _DESKTOP_FILES
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Python's cycle collector, kept from walking a reader's objects again and again as they grow."""
+"""Keeps Python's garbage collector from walking a reader's objects again and again as they grow."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """It takes a third of the time of a large model, and finds nothing. Of several threads, the first resumes it."""
+    """Pause the cycle collector, which takes a third of the time for a large model and finds nothing.
+
+    If several threads pause it, the one that came first resumes it.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""Counting in a large file quickly, and in little memory."""
+"""Counts signs and lines in a large file quickly, and in little memory."""
 
 from collections.abc import Iterator
 
@@ -17,10 +17,12 @@ def count_sign(data: bytes, sign: str) -> int:
 
 
 def count_filled(data: bytes, ends: bytes = b"\r\n") -> int:
-    """The pieces between any of `ends`, by default lines, that hold more than blanks and separators."""
+    """Count the lines, or the pieces between any other `ends`, that hold more than blanks and separators."""
     is_content = bytes(byte not in ends for byte in range(256))
     fillers = bytes(set(_FILLERS) - set(ends))
-    count, before = 0, b"\0"
+    count = 0
+    before = b"\0"
+    # Each byte becomes 1 for content or 0 for an end, so a filled piece starts wherever a 1 follows a 0.
     for chunk in chunks(data):
         marks = before + chunk.translate(is_content, fillers)
         content = np.frombuffer(marks, np.uint8)

@@ -1,4 +1,4 @@
-"""One table of a result, as CSV that a spreadsheet opens correctly."""
+"""Writes one table of a result as CSV that a spreadsheet opens correctly."""
 
 import csv
 import io
@@ -16,14 +16,14 @@ _FORMULA = re.compile(r"(?!-[0-9]+\Z)(\s*+[=+\-@]|[\t\r])")
 
 
 def write_csv(result: Mapping[str, Any], table: str, calculation: str | None = None) -> bytes:
-    """`result` is in the rows layout. What does not fit a cell, such as a nested table, is written in it as JSON."""
+    """Write a table of a result in the rows layout. What does not fit a cell, such as a nested table, becomes JSON."""
     if table not in result:
         raise invalid("unknown_table", f"The result has no table {quote(table)}; it has {', '.join(result)}.")
     return _write([table_rows(result, table)], header_of([], calculation, table))
 
 
 def write_csv_chunks(row_chunks: Iterable[Rows], empty_header: list[str]) -> bytes:
-    """The same for rows that come a few at a time. `empty_header` stands in for the columns of a table without rows."""
+    """Write rows that come a few at a time. `empty_header` names the columns of a table without rows."""
     return _write(([dict(flattened(row)) for row in rows] for rows in row_chunks), empty_header)
 
 

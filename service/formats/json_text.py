@@ -1,4 +1,4 @@
-"""JSON, parsed by orjson and checked for what it lets pass: deep nesting, and a key with two values."""
+"""Parses JSON with orjson, and checks for what that lets pass: deep nesting, and a key with two values."""
 
 import json
 import re
@@ -31,7 +31,7 @@ def read_json(
     limits: Limits = USUAL_LIMITS,
     warnings: list[Notice] | None = None,
 ) -> Any:
-    """The value of a JSON file in any of the encodings that `decode` takes."""
+    """Return the value of a JSON file in any of the encodings that `decode` takes."""
     data = to_utf8(data, encoding, warnings)
     check_shape(data, limits if max_depth is None else replace(limits, max_depth=max_depth))
     try:
@@ -39,10 +39,10 @@ def read_json(
     except orjson.JSONDecodeError as error:
         if "memory" in error.msg.lower():
             raise MemoryError(error.msg) from None
-        fault = _syntax_error(data.decode(), error)
-        if allow_nan and isinstance(fault, NotFinite):
+        refusal = _syntax_error(data.decode(), error)
+        if allow_nan and isinstance(refusal, NotFinite):
             return _read_with_nan(data.decode())
-        raise fault from None
+        raise refusal from None
     if _may_repeat_keys(data, value):
         _check_repeated_keys(data.decode())
     return value
@@ -71,7 +71,7 @@ def _syntax_error(text: str, error: json.JSONDecodeError) -> UnreadableFile:
 
 
 def _may_repeat_keys(data: bytes, value: Any) -> bool:
-    """A key that the parser dropped takes its colon with it, so the value written again has fewer."""
+    """Tell quickly whether a key may be repeated. The parser drops one of them, and with it one colon."""
     if b"\\" in data and re.search(rb"\\u003[aA]", data):
         return True
     return count_sign(orjson.dumps(value), ":") != count_sign(data, ":")

@@ -29,7 +29,7 @@ class Record:
     def __str__(self) -> str:
         return f"{self.kind} {self.id}".strip()
 
-    def fault(self, problem: str, code: str = "invalid_value") -> InvalidInput:
+    def error(self, problem: str, code: str = "invalid_value") -> InvalidInput:
         """Return an error that names this element, for the caller to raise."""
         return invalid(code, f"{self}: {problem}.")
 
@@ -48,29 +48,29 @@ class Record:
         if value is None:
             return self._default(field, default)
         if not math.isfinite(value):
-            raise self.fault(f"{field} must be finite")
+            raise self.error(f"{field} must be finite")
         return value
 
     def positive(self, field: str, default: float | None = None) -> float:
         if (value := self.number(field, default)) <= 0:
-            raise self.fault(f"{field} is {value:g}, and must be above 0")
+            raise self.error(f"{field} is {value:g}, and must be above 0")
         return value
 
     def whole(self, field: str, default: int | None = None) -> int:
         if not float(value := self.number(field, default)).is_integer() or abs(value) > 2**53:
-            raise self.fault(f"{field} is {value:g}, and must be a whole number")
+            raise self.error(f"{field} is {value:g}, and must be a whole number")
         return int(value)
 
     def bus(self, field: str, draft: Draft) -> str:
         if (bus := str(self.whole(field))) not in draft.bus_kv:
-            raise self.fault(f"{field} is {bus}, and no bus has that number", "unknown_reference")
+            raise self.error(f"{field} is {bus}, and no bus has that number", "unknown_reference")
         return bus
 
     def flag(self, field: str, default: bool | None = None) -> bool:
         if (value := self.raw(field)) is None:
             return self._default(field, default)
         if (truth := _TRUTH.get(str(value).strip().lower())) is None:
-            raise self.fault(f"{field} is {quote(value)}, and must be true, false, 1 or 0")
+            raise self.error(f"{field} is {quote(value)}, and must be true, false, 1 or 0")
         return truth
 
     def is_off(self, field: str) -> bool:
@@ -87,7 +87,7 @@ class Record:
         if (value := self.text(field)) is None:
             return self._default(field, default)
         if value.lower() not in choices:
-            raise self.fault(f"{field} is {quote(value)}, and must be one of {', '.join(choices)}")
+            raise self.error(f"{field} is {quote(value)}, and must be one of {', '.join(choices)}")
         return value.lower()
 
     def as_number(self, value: Any, field: str) -> float | None:
@@ -100,12 +100,12 @@ class Record:
                 word = value.strip().lower()
                 return None if word in ("", "nan") else _INFINITIES.get(word) or parse_number(value)
         except (ValueError, OverflowError) as reason:
-            raise self.fault(f"{field}: {reason}") from None
-        raise self.fault(f"{field} is {quote(value)}, and must be a number")
+            raise self.error(f"{field}: {reason}") from None
+        raise self.error(f"{field} is {quote(value)}, and must be a number")
 
     def _default(self, field: str, default: Any) -> Any:
         if default is None:
-            raise self.fault(f"{field} is missing", "missing_field")
+            raise self.error(f"{field} is missing", "missing_field")
         return default
 
 

@@ -1,4 +1,4 @@
-"""A result's tables as flat rows, for CSV and workbooks."""
+"""Turns a result's tables into flat rows, for CSV and workbooks."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
@@ -10,7 +10,7 @@ Rows = list[dict[str, Any]]
 
 
 def table_rows(result: Mapping[str, Any], table: str) -> Rows:
-    """`result` is in the rows layout."""
+    """Return one table of a result that is in the rows layout."""
     if table == "series":
         columns = dict(series_columns(result["series"], result))
         return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
@@ -19,7 +19,7 @@ def table_rows(result: Mapping[str, Any], table: str) -> Rows:
 
 
 def header_of(rows: Rows, calculation: str | None = None, table: str = "") -> list[str]:
-    """A table without rows still gets one, so that it cannot be taken for a failed download."""
+    """Return the names of the columns. A table without rows has some too, lest it look like a failed download."""
     return list(dict.fromkeys(name for row in rows for name in row)) or _declared_columns(calculation, table) or ["id"]
 
 
@@ -34,6 +34,7 @@ def by_phase(field: str, values: list[Any] | None) -> Iterator[tuple[str, Any]]:
 
 
 def flattened(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield a row's fields, with each `_abc` field as three: `vm_kv_a`, `vm_kv_b` and `vm_kv_c`."""
     for field, value in record.items():
         if field.endswith("_abc"):
             yield from ((field.removesuffix("abc") + phase, part) for phase, part in by_phase(field, value))

@@ -16,7 +16,10 @@ _HEAD_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Upload:
-    """Each view is made once, however many formats look at it. `master` names the file to start from in an archive."""
+    """The bytes of a network file, with the settings for reading it. Each view of them is made only once.
+
+    `master` names the file to start from in an archive.
+    """
 
     data: bytes
     encoding: str | None = None
@@ -51,6 +54,7 @@ class Upload:
 
     @property
     def strict_json(self) -> dict[str, Any]:
+        """The JSON object, for our own format, which refuses NaN."""
         content, not_finite = self._parsed
         if not_finite:
             raise not_finite
@@ -60,7 +64,8 @@ class Upload:
     def _parsed(self) -> tuple[dict[str, Any], NotFinite | None]:
         data = to_utf8(self.data, self.encoding, self.warnings)
         try:
-            content, not_finite = read_json(data, limits=self.limits), None
+            content = read_json(data, limits=self.limits)
+            not_finite = None
         except NotFinite as refusal:
             content = read_json(data, limits=self.limits, allow_nan=True)
             not_finite = refusal

@@ -36,7 +36,7 @@ def add_dc_links(draft: ModelDraft) -> None:
         if converter in done:
             return
         if len(draft.topology.of_equipment.get(converter, ())) > 1:
-            raise converter.fault("a converter with two AC terminals is not modelled", "not_modelled")
+            raise converter.error("a converter with two AC terminals is not modelled", "not_modelled")
         pole = circuits.pole(converter)
         if pole and done.isdisjoint(pole.converters):
             done.update(pole.converters)
@@ -47,9 +47,9 @@ def add_dc_links(draft: ModelDraft) -> None:
             _add_idle_converter(converter, draft)
         elif circuits.is_cut_off(converter):
             problem = "it carries power, but its DC side reaches no other converter. Add the model of the other end"
-            raise converter.fault(problem, "not_modelled")
+            raise converter.error(problem, "not_modelled")
         else:
-            raise converter.fault("it is in a DC grid, and only point-to-point links are modelled", "not_modelled")
+            raise converter.error("it is in a DC grid, and only point-to-point links are modelled", "not_modelled")
 
     convert_each(converters, add, draft)
 

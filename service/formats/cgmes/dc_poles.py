@@ -49,7 +49,7 @@ class _Conductor:
         nodes = dict.fromkeys(node for branch in self.branches for node in branch.nodes)
         index = {node: number for number, node in enumerate(nodes)}
         if len(index) > _MOST_NODES:
-            raise one.fault(f"its DC circuit has over {_MOST_NODES} nodes, which is not modelled", "not_modelled")
+            raise one.error(f"its DC circuit has over {_MOST_NODES} nodes, which is not modelled", "not_modelled")
         conductances = np.zeros((len(index), len(index)))
         for equipment, ends in self.branches:
             ohm = equipment.above_zero("r" if equipment.kind == "DCGround" else "resistance") or 0

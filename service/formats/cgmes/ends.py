@@ -28,7 +28,7 @@ def read_ends(transformer: CimObject, draft: ModelDraft) -> list[End]:
     """Return a transformer's ends, from the highest rated voltage down. At most one has a `tap`."""
     records = draft.model.referring("PowerTransformerEnd", "PowerTransformer", transformer)
     if len(records) not in (2, 3):
-        raise transformer.fault(f"it has {len(records)} ends; two or three are modelled", "not_modelled")
+        raise transformer.error(f"it has {len(records)} ends; two or three are modelled", "not_modelled")
     ends = [_read_end(record, draft) for record in sorted(records, key=lambda record: record.number("endNumber", 0))]
     changers = [(end, changer) for end in ends for changer in _changers(end.record, draft)]
     for end, changer in changers:
@@ -49,7 +49,7 @@ def read_ends(transformer: CimObject, draft: ModelDraft) -> list[End]:
 
 def _read_end(record: CimObject, draft: ModelDraft) -> End:
     if not (terminal := draft.topology.terminals.get(draft.model.required(record, "Terminal").id)):
-        raise record.fault("its Terminal is not one of the transformer's")
+        raise record.error("its Terminal is not one of the transformer's")
     rated_kv = record.positive("ratedU")
     base_ohm = rated_kv**2
     z_ohm, z0_ohm = (complex(record.number(r, 0), record.number(x, 0)) for r, x in (("r", "x"), ("r0", "x0")))
@@ -77,7 +77,7 @@ def _fix(tap: TapChanger, end: End, ends: list[End], draft: ModelDraft) -> None:
     draft.remark(tap.changer, reason, "fixed_tap")
     effect = tap.at(tap.position)
     if effect.ratio <= 0:
-        raise tap.changer.fault("its step leaves the winding no voltage")
+        raise tap.changer.error("its step leaves the winding no voltage")
     end.rated_kv *= effect.ratio
     end.advance_deg += effect.shift_deg
     for part in _acted_on(end, ends):

@@ -42,7 +42,7 @@ def add_line(line: CimObject, draft: ModelDraft) -> None:
     if line.kind == "EquivalentBranch" and draft.identity(line)["in_service"]:
         reverse_ohm = complex(line.number("r21", r_ohm), line.number("x21", x_ohm))
         if reverse_ohm and abs(reverse_ohm - complex(r_ohm, x_ohm)) > 1e-6 * abs(reverse_ohm):
-            raise line.fault("an impedance that differs by direction is not modelled", "not_modelled")
+            raise line.error("an impedance that differs by direction is not modelled", "not_modelled")
     fields = {"r_ohm": r_ohm, "x_ohm": x_ohm, "b_us": _microsiemens(line, "bch"), "g_us": _microsiemens(line, "gch")}
     if x0_ohm := line.optional("x0"):
         fields |= {"r0_ohm": line.number("r0", 0), "x0_ohm": x0_ohm}

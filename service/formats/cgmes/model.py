@@ -55,7 +55,7 @@ class CimObject(TextRecord):
     def scheduled(self, field: str) -> float:
         """Return a number that the SSH must give."""
         if self.values.get(field) is None:
-            raise self.fault(f"{field} is missing; the SSH of its model gives it", "missing_field")
+            raise self.error(f"{field} is missing; the SSH of its model gives it", "missing_field")
         return self.number(field)
 
 
@@ -92,7 +92,7 @@ class Model:
     def required(self, source: CimObject, field: str) -> CimObject:
         """Return what a field refers to, which must be given."""
         if (found := self.linked(source, field)) is None:
-            raise source.fault(f"{field} is missing", "missing_field")
+            raise source.error(f"{field} is missing", "missing_field")
         return found
 
     def referring(self, kind: str, field: str, target: CimObject) -> list[CimObject]:
@@ -108,7 +108,7 @@ class Model:
         hint = ". Add the boundary set, or the other model that holds it"
         if self._missing_models:
             hint += f"; the headers depend on {', '.join(self._missing_models[:10])}, which the upload lacks"
-        return source.fault(problem + hint, "unknown_reference")
+        return source.error(problem + hint, "unknown_reference")
 
     def add_file(self, file: ModelFile, header: Header, profile: str) -> None:
         """Add the objects that a file defines, and what it says of those that are known."""
@@ -147,7 +147,7 @@ def _refuse_contradiction(known: CimObject, values: dict[str, Any], file: ModelF
     for field, value in values.items():
         if field not in _LABELS and _plain(known.values.get(field, value)) != _plain(value):
             problem = f"{field} has another value in {quote(file.name)}. Send one {known.profile} of each model"
-            raise known.fault(problem, "conflicting_fields")
+            raise known.error(problem, "conflicting_fields")
 
 
 def _plain(value: str | None) -> float | str:

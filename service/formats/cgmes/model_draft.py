@@ -44,7 +44,7 @@ class ModelDraft(Draft):
         """Return the terminals of a piece of equipment in their order. It must have `count` of them."""
         found = self.topology.of_equipment.get(equipment, [])
         if len(found) != count:
-            raise equipment.fault(f"it has {len(found)} terminals, and must have {count}")
+            raise equipment.error(f"it has {len(found)} terminals, and must have {count}")
         return found
 
     def add_branch(self, table: str, terminals: dict[str, Terminal], /, **fields: Any) -> None:

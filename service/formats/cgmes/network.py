@@ -89,7 +89,7 @@ def _leave_out(equipment: CimObject, draft: ModelDraft) -> None:
     if equipment.kind in _EARTHING:
         draft.remark(equipment, "Earthing equipment is left out; only a winding's rground and xground are used")
     elif _takes_part(equipment, draft):
-        raise equipment.fault("it is in service, and its class is not modelled", "not_modelled")
+        raise equipment.error("it is in service, and its class is not modelled", "not_modelled")
     else:
         draft.remark(equipment, "Equipment of a class that is not modelled is out of service, and left out")
 

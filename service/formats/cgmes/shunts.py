@@ -43,7 +43,7 @@ def _sections(shunt: CimObject, draft: ModelDraft) -> float:
         draft.remark(shunt, "The SSH gives no sections, so normalSections are in use", "assumed")
         sections = shunt.number("normalSections")
     if sections < 0:
-        raise shunt.fault(f"sections is {sections:g}, and must not be negative")
+        raise shunt.error(f"sections is {sections:g}, and must not be negative")
     for state in draft.model.referring("SvShuntCompensatorSections", "ShuntCompensator", shunt):
         if state.number("sections", sections) != sections:
             draft.remark(shunt, "The solved state has other sections than the SSH, whose are in use", "state_differs")
@@ -64,7 +64,7 @@ def _unequal_sections(shunt: CimObject, sections: float, kv_squared: float, draf
     points = sorted(points, key=lambda point: point.whole("sectionNumber"))
     totals_mva = [0j, *accumulate(_admittance(point, "g", "b") * kv_squared for point in points)]
     if sections not in range(len(totals_mva)):
-        raise shunt.fault(f"sections is {sections:g}, and must be a whole number up to its {len(points)} points")
+        raise shunt.error(f"sections is {sections:g}, and must be a whole number up to its {len(points)} points")
     step = int(sections)
     changes_mvar = [later.imag - earlier.imag for earlier, later in pairwise(totals_mva)]
     is_monotonic = all(change > 0 for change in changes_mvar) or all(change < 0 for change in changes_mvar)

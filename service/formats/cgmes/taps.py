@@ -81,7 +81,7 @@ class TapChanger:
         high = math.ceil(self.position)
         if low not in effects or high not in effects:
             if changer.kind == "PhaseTapChangerTabular":
-                raise changer.fault(f"its {name} has no point for the present step", "missing_field")
+                raise changer.error(f"its {name} has no point for the present step", "missing_field")
             if table:
                 self._draft.remark(changer, "Tables that lack the present step give way to stepVoltageIncrement")
             return {}

@@ -59,7 +59,7 @@ class Topology:
             topological = None
             bus = terminal.id
         else:
-            raise terminal.fault("it has no ConnectivityNode, and no TP gives its TopologicalNode", "missing_profile")
+            raise terminal.error("it has no ConnectivityNode, and no TP gives its TopologicalNode", "missing_profile")
         self.nodes.setdefault(bus, node)
         if topological:
             self.topological.setdefault(bus, topological)

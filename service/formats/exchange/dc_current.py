@@ -15,4 +15,4 @@ def steady_current_ka(record: Record, improve: Callable[[float], float]) -> floa
         i_ka = improve(i_ka)
         if abs(i_ka - last_ka) < 1e-12:
             return i_ka
-    raise record.fault("no current carries this power at this DC voltage")
+    raise record.error("no current carries this power at this DC voltage")

@@ -35,7 +35,7 @@ class TextRecord(Record):
         try:
             return float(value.replace("D", "E")) if value.strip() else None  # Fortran writes 1.5D-3
         except ValueError:
-            raise self.fault(f"{field} is {quote(value)}, and must be a number") from None
+            raise self.error(f"{field} is {quote(value)}, and must be a number") from None
 
     def optional(self, field: str) -> float | None:
         if (given := self.values.get(field)) is None:
@@ -71,5 +71,5 @@ class TextRecord(Record):
         """Return a whole number that stands for one of a few choices."""
         value = self.whole(field, default)
         if value not in allowed:
-            raise self.fault(f"{field} is {value}, and must be from {allowed[0]} to {allowed[-1]}")
+            raise self.error(f"{field} is {value}, and must be from {allowed[0]} to {allowed[-1]}")
         return value

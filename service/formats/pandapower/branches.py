@@ -82,7 +82,7 @@ def _either_way(impedance: Record, forward: str, backward: str, default: float |
     """Read a value that pandapower has for each direction, and that must be the same in both."""
     value = impedance.number(forward, default)
     if not math.isclose(value, impedance.number(backward, value), rel_tol=1e-9):
-        raise impedance.fault(f"{forward} differs from {backward}, which is not modelled", "not_modelled")
+        raise impedance.error(f"{forward} differs from {backward}, which is not modelled", "not_modelled")
     return value
 
 

@@ -15,7 +15,7 @@ def _class_and_settings(controller: Record) -> tuple[str, Record]:
     wrapper = controller.raw("object") or controller.raw("controller")
     members = unwrapped(wrapper, "controller")
     if not isinstance(wrapper, dict) or not isinstance(members, dict):
-        raise controller.fault("it has no object")
+        raise controller.error("it has no object")
     settings = {name: unwrapped(member, name) for name, member in members.items()}
     return str(wrapper.get("_class"))[:60], Record(controller.kind, controller.id, settings, set())
 
@@ -33,7 +33,7 @@ def add_controller(controller: Record, conversion: Conversion) -> None:
     elif name == "DiscreteShuntController":
         controls = [_shunt_control(settings, conversion)]
     else:
-        raise controller.fault(f"a {name} is not modelled; only DiscreteTapControl and DiscreteShuntController are")
+        raise controller.error(f"a {name} is not modelled; only DiscreteTapControl and DiscreteShuntController are")
     for control in controls:
         id = controller.id if len(controls) == 1 else f"{controller.id}:{control['element']}"
         conversion.draft.add("controls", id=id, **common, **control)
@@ -54,7 +54,7 @@ def _tap_controls(settings: Record, conversion: Conversion) -> list[dict[str, An
     }
     columns = [_each(settings, field, value) for field, value in given.items()]
     if any(len(column) not in (1, len(columns[0])) for column in columns):
-        raise settings.fault("its lists differ in length")
+        raise settings.error("its lists differ in length")
     controls = []
     for index in range(len(columns[0])):
         element, side, low, high = (column[index % len(column)] for column in columns)
@@ -72,7 +72,7 @@ def _shunt_control(settings: Record, conversion: Conversion) -> dict[str, Any]:
     tolerance_pu = settings.number("tol")
     control = {"table": table, "element": row["id"], "bus": settings.bus("controlled_bus", conversion.draft)}
     if index not in conversion.shunt_steps:
-        raise settings.fault(f"shunt {index} has no max_step, or its steps come from a table")
+        raise settings.error(f"shunt {index} has no max_step, or its steps come from a table")
     if settings.number("increment", 1) != 1 or settings.flag("reset_at_init", False):
         conversion.draft.warn(f"{settings}: it moves one step at a time, from the file's step.", "model_differs")
     row |= conversion.shunt_steps[index]

@@ -59,7 +59,7 @@ class Conversion:
     def row_of(self, kind: str, id: str, asker: Record) -> tuple[str, Row]:
         """Return our table and row for one of pandapower's elements."""
         if (kind, id) not in self._rows:
-            raise asker.fault(f"there is no {kind} {id}")
+            raise asker.error(f"there is no {kind} {id}")
         return self._rows[kind, id]
 
     def is_idle(self, record: Record) -> bool:
@@ -79,5 +79,5 @@ class Conversion:
                     self._characteristics[table].setdefault(row.optional("id_characteristic"), {})[position] = row
         rows = self._characteristics[table].get(record.number("id_characteristic_table"), {})
         if record.number(position_field) not in rows:
-            raise record.fault(f"{table} has no row for its id_characteristic_table and {position_field}")
+            raise record.error(f"{table} has no row for its id_characteristic_table and {position_field}")
         return rows

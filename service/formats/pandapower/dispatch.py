@@ -46,27 +46,27 @@ def add_poly_cost(cost: Record, conversion: Conversion) -> None:
 def add_pwl_cost(cost: Record, conversion: Conversion) -> None:
     """Add a piecewise linear cost, which the file has as pieces of (from, to, slope)."""
     if cost.choice("power_type", ("p", "q"), "p") == "q":
-        raise cost.fault("the cost of reactive power is not modelled")
+        raise cost.error("the cost of reactive power is not modelled")
     pieces = cost.raw("points")
     if not (isinstance(pieces, list) and pieces and all(isinstance(one, list) and len(one) == 3 for one in pieces)):
-        raise cost.fault("points must be lists of three numbers")
+        raise cost.error("points must be lists of three numbers")
     points: list[Row] = []
     for piece in pieces:
         numbers = Record(cost.kind, cost.id, dict(zip(("from", "to", "slope"), piece, strict=True)), set())
         start_mw, end_mw, slope = map(numbers.number, numbers.values)
         points = points or [{"p_mw": start_mw, "cost_per_h": start_mw * slope}]
         if start_mw != points[-1]["p_mw"]:
-            raise cost.fault("each piece of points must start where the one before ends")
+            raise cost.error("each piece of points must start where the one before ends")
         points.append({"p_mw": end_mw, "cost_per_h": points[-1]["cost_per_h"] + (end_mw - start_mw) * slope})
     _give_cost(cost, {"cost_points": points}, conversion)
 
 
 def _give_cost(cost: Record, fields: Row, conversion: Conversion) -> None:
     if (kind := cost.text("et") or "") not in _PRODUCERS:
-        raise cost.fault(f"only {', '.join(_PRODUCERS)} are dispatched, not {kind[:40]!r}")
+        raise cost.error(f"only {', '.join(_PRODUCERS)} are dispatched, not {kind[:40]!r}")
     table, row = conversion.row_of(kind, str(cost.whole("element")), cost)
     if "cost_per_mwh" in row or "cost_points" in row:
-        raise cost.fault("its element has another cost")
+        raise cost.error("its element has another cost")
     row |= fields
     # Without a maximum pandapower leaves the power free, and we would keep it.
     if table == "generators" and (kind, str(cost.whole("element"))) in conversion.controllable:

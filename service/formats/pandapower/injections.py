@@ -105,7 +105,7 @@ def add_sgen(sgen: Record, conversion: Conversion) -> None:
 
 def add_svc(svc: Record, conversion: Conversion) -> None:
     if not svc.flag("controllable", True):
-        raise svc.fault("one that is not controllable is not modelled; make it a shunt", "not_modelled")
+        raise svc.error("one that is not controllable is not modelled; make it a shunt", "not_modelled")
     regulation = {"vm_pu": svc.number("set_vm_pu"), "svc": True, "controllable": False}
     conversion.add_at_bus("generators", svc, p_mw=0, **regulation, converter_current_pu=0)
     svc.asked.update(svc.values)

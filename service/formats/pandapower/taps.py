@@ -70,11 +70,11 @@ def read_tap(record: Record, sides: tuple[str, ...], draft: Draft, name: str = "
         linear_step = None if degrees and percent else {"tap_step_percent": percent}
         tap = Tap(side, position - neutral, limits, with_added_voltage, linear_step)
     elif (degrees and percent) or only_turned(position - neutral) is None:
-        raise record.fault(f"an ideal phase shifter takes {name}_step_degree, or else a small {name}_step_percent")
+        raise record.error(f"an ideal phase shifter takes {name}_step_degree, or else a small {name}_step_percent")
     else:
         tap = Tap(side, position - neutral, limits, only_turned, {"tap_step_deg": degrees} if degrees else None)
     if abs(tap.factor) < 1e-9:
-        raise record.fault(f"{name}_pos leaves the winding no voltage")
+        raise record.error(f"{name}_pos leaves the winding no voltage")
     return tap
 
 

@@ -32,7 +32,7 @@ def _tap_and_nameplate(
 ) -> tuple[Tap | None, Record]:
     """Return the tap changer, and the record that has the short-circuit voltages at its present position."""
     if trafo.flag("tap_dependent_impedance", False):
-        raise trafo.fault("tap_dependent_impedance is not modelled; use tap_dependency_table", "not_modelled")
+        raise trafo.error("tap_dependent_impedance is not modelled; use tap_dependency_table", "not_modelled")
     if not trafo.flag("tap_dependency_table", False):
         return read_tap(trafo, sides, conversion.draft), trafo
     trafo.asked.update(field for field in trafo.values if re.fullmatch(r"vkr?(_.v)?_percent", field))
@@ -51,14 +51,14 @@ def _pair_impedances_percent(record: Record) -> tuple[complex, ...]:
 def _short_circuit_percent(record: Record, suffix: str) -> tuple[float, float]:
     vk, vkr = record.number(f"vk{suffix}_percent"), record.number(f"vkr{suffix}_percent")
     if abs(vkr) > abs(vk):
-        raise record.fault(f"vkr{suffix}_percent is above vk{suffix}_percent")
+        raise record.error(f"vkr{suffix}_percent is above vk{suffix}_percent")
     return vk, vkr
 
 
 def _no_load(record: Record) -> tuple[float, float]:
     """Return `i0_percent`, by its magnitude as pandapower takes it, and `pfe_kw`."""
     if record.number("pfe_kw") < 0:
-        raise record.fault("a negative pfe_kw is not modelled", "not_modelled")
+        raise record.error("a negative pfe_kw is not modelled", "not_modelled")
     return abs(record.number("i0_percent")), record.number("pfe_kw")
 
 
@@ -119,7 +119,7 @@ def add_trafo(trafo: Record, conversion: Conversion) -> None:
     model = conversion.net.options.choice("trafo_model", ("t", "pi"), "t")
     for field in ("leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"):
         if trafo.number(field, 0.5) != 0.5 and (i0_percent or p0_kw) and model == "t":
-            raise trafo.fault(f"a {field} other than 0.5 is not modelled", "not_modelled")
+            raise trafo.error(f"a {field} other than 0.5 is not modelled", "not_modelled")
     if (derating := trafo.positive("df", 1)) != 1:
         draft.warn(f"{trafo}: its loading is that of sn_mva, and df goes into max_loading_percent.", "model_differs")
     windings, row = _group(trafo, {"shift_deg": trafo.number("shift_degree", 0)}, draft)

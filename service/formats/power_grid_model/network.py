@@ -103,7 +103,7 @@ def _note_regulator(regulator: Record, draft: Draft, regulators: dict[str, Recor
         regulator.asked.update(regulator.values)
         draft.warn(f"{regulator} is ignored: it is out of service.")
     elif regulators.setdefault(str(regulator.whole("regulated_object")), regulator) is not regulator:
-        raise regulator.fault("its regulated_object has another regulator")
+        raise regulator.error("its regulated_object has another regulator")
 
 
 def _power_mega(record: Record, field: str, draft: Draft) -> list[float]:
@@ -112,12 +112,12 @@ def _power_mega(record: Record, field: str, draft: Draft) -> list[float]:
     given = record.raw(field)
     values = [given] * count if count == 1 or given is None else given
     if not isinstance(values, list) or len(values) != count:
-        raise record.fault(f"{field} must be a list of three numbers")
+        raise record.error(f"{field} must be a list of three numbers")
     numbers = [record.as_number(value, field) for value in values]
     if None in numbers:
         draft.warn(f"{record} lacks {field}; it is 0 until an update gives it.", "assumed")
     if not all(math.isfinite(number or 0) for number in numbers):
-        raise record.fault(f"{field} must be finite")
+        raise record.error(f"{field} must be finite")
     return [(number or 0) / 1e6 for number in numbers]
 
 

@@ -22,7 +22,7 @@ class Instruments:
 
     def _target(self, record: Record, field: str) -> Record:
         if (id := str(record.whole(field))) not in self._rows:
-            raise record.fault(f"{field} is {id}, and no element has that id")
+            raise record.error(f"{field} is {id}, and no element has that id")
         return self._records[id]
 
     def _add(self, sensor: Record, suffix: str, field: str, value: float | None, std_dev: float, phase: str) -> None:
@@ -38,7 +38,7 @@ class Instruments:
         lists = {field: value for field, value in sensor.values.items() if isinstance(value, list)}
         for field, value in lists.items():
             if len(value) != 3:
-                raise sensor.fault(f"{field} must be a list of three numbers")
+                raise sensor.error(f"{field} must be a list of three numbers")
         for index, phase in enumerate("abc"):
             values = {**sensor.values, **{field: value[index] for field, value in lists.items()}}
             add(Record(sensor.kind, sensor.id, values, sensor.asked), phase)
@@ -76,17 +76,17 @@ class Instruments:
     def _side(self, record: Record, target: Record, index: int) -> str:
         sides = list(sides_of(target).values()) if target.kind in _TRANSFORMERS else ["from", "to"]
         if not 0 <= index < len(sides):
-            raise record.fault(f"{target} has no such side")
+            raise record.error(f"{target} has no such side")
         return sides[index]
 
     def add_tap_regulator(self, regulator: Record) -> None:
         target = self._target(regulator, "regulated_object")
         if target.kind not in _TRANSFORMERS:
-            raise regulator.fault(f"{target} is no transformer")
+            raise regulator.error(f"{target} is no transformer")
         table, row = self._rows[target.id]
         bus = row[f"{self._side(regulator, target, regulator.whole('control_side'))}_bus"]
         if bus not in self._draft.bus_kv:
-            raise regulator.fault(f"{target} has two windings on one node")
+            raise regulator.error(f"{target} has two windings on one node")
         set_pu, band_pu = (regulator.number(field) / 1e3 / self._draft.bus_kv[bus] for field in ("u_set", "u_band"))
         self._draft.add(
             "controls",

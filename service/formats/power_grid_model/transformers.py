@@ -69,7 +69,7 @@ class _Taps:
             return TapPosition(ratio, impedances(position)) if ratio > 1e-9 else None
 
         if at(self.position) is None:
-            raise self._record.fault("tap_pos leaves the winding no voltage")
+            raise self._record.error("tap_pos leaves the winding no voltage")
         positions = positions_between(self._low, self._high, self.position)
         return {"tap_side": winding.side} | tap_table_fields(self._record, positions, self.position, at, draft)
 

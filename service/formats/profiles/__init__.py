@@ -1,4 +1,4 @@
-"""Files of a column per element and a row per step, as the profiles of a time series."""
+"""Reads CSV files and workbooks as the profiles of a time series."""
 
 from gridsolve.service.formats.profiles.attach import attach_profiles
 

@@ -39,7 +39,7 @@ class CaseDraft(Draft):
         if isinstance(bus := record.raw(field), str) and bus in self.bus_types:
             return bus
         if (bus := str(abs(record.whole(field)))) not in self.bus_types:
-            raise record.fault(f"{field} is {bus}, and no bus has that number", "unknown_reference")
+            raise record.error(f"{field} is {bus}, and no bus has that number", "unknown_reference")
         return bus
 
     def regulated_bus(self, record: CaseRecord, field: str, own: str) -> str:

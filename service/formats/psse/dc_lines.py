@@ -57,7 +57,7 @@ class _Converter:
         cos_delta = cos_alpha - math.sqrt(2) * i_ka * self._x_ohm / valve_kv
         if dc_kv <= 0 or not -cos_alpha < cos_delta <= cos_alpha:
             fields = f"XC{self._end} and EBAS{self._end}"
-            raise self._record.fault(f"with {fields} as they are, the bridges cannot commutate this current")
+            raise self._record.error(f"with {fields} as they are, the bridges cannot commutate this current")
         alpha = math.acos(cos_alpha)
         delta = math.acos(cos_delta)
         if delta - alpha < 1e-6:
@@ -125,7 +125,7 @@ def add_vsc_line(record: CaseRecord, draft: CaseDraft) -> None:
     is_on = record.is_on("MDC") and draft.is_live(*buses.values())
     if sorted(types) != [_HOLDS_DC_VOLTAGE, _HOLDS_POWER]:
         if is_on and all(types):
-            raise record.fault("one converter must be of TYPE 1, and the other of TYPE 2")
+            raise record.error("one converter must be of TYPE 1, and the other of TYPE 2")
         if is_on:
             draft.remark(f"DC link {id}", "A VSC line with a converter of TYPE 0 is out of service at both ends")
         draft.add_between("dc_links", buses, id=id, in_service=False, p_mw=0)

@@ -19,7 +19,7 @@ def mvar_per_mw(record: CaseRecord, field: str) -> float:
     """Return tan φ of the power factor in a field, with that factor's sign."""
     factor = record.number(field, 1)
     if not 0 < abs(factor) <= 1:
-        raise record.fault(f"{field} is {factor:g}, and must be a power factor")
+        raise record.error(f"{field} is {factor:g}, and must be a power factor")
     return math.sqrt(1 - factor**2) / factor
 
 
@@ -34,7 +34,7 @@ def add_generator(record: CaseRecord, draft: CaseDraft, droops_in_use: set[str])
     in_service = record.is_on() and bus_type != BusType.LOAD
     is_running = in_service and draft.is_live(bus)
     if is_running and record.text("DROOPNAME") in droops_in_use:
-        raise record.fault("it is under a voltage droop control, which is not modelled", "not_modelled")
+        raise record.error("it is under a voltage droop control, which is not modelled", "not_modelled")
     q_min_mvar, q_max_mvar = _reactive_limits(record)
     has_fixed_q = q_min_mvar == q_max_mvar
     vm_pu = record.positive("VS", 1) if is_running else record.above_zero("VS") or 1
@@ -78,7 +78,7 @@ def add_facts_device(record: CaseRecord, draft: CaseDraft) -> None:
     is_on = record.is_on("MODE")
     if record.number("J", 0):
         if is_on and draft.is_live(bus, draft.bus(record, "J")):
-            raise record.fault(f"{name!r} is in service, and its series part is not modelled", "not_modelled")
+            raise record.error(f"{name!r} is in service, and its series part is not modelled", "not_modelled")
         draft.remark(record.id, "FACTS devices with a series part are out of service, and left out")
         return
     regulated = bus if draft.bus_types[bus] == BusType.SWING else draft.regulated_bus(record, "FCREG", bus)

@@ -117,7 +117,7 @@ def _add_load(record: CaseRecord, draft: CaseDraft) -> None:
 def _add_branch(record: CaseRecord, draft: CaseDraft) -> None:
     buses = {"from": draft.bus(record, "I"), "to": draft.bus(record, "J")}
     if record.number("BP", 0) and record.is_on() and draft.is_live(*buses.values()):
-        raise record.fault("BP says that it is bypassed, which is not modelled", "not_modelled")
+        raise record.error("BP says that it is bypassed, which is not modelled", "not_modelled")
     draft.add_between(
         "branches",
         buses,
@@ -153,7 +153,7 @@ def _refuse_if_on(record: CaseRecord, draft: CaseDraft, status: str = "STAT", de
     """Refuse an element of a kind that is not modelled, unless its field `status` says that it is off."""
     if record.number(status, default):
         name = record.text("NAME") or f"{record.text('I')}:{record.label('ID')}"
-        raise record.fault(f"{name!r} is in service, and its kind is not modelled", "not_modelled")
+        raise record.error(f"{name!r} is in service, and its kind is not modelled", "not_modelled")
     draft.remark(
         f"{record.kind} in {record.id}", "Elements of a kind that is not modelled are out of service, and left out"
     )

@@ -98,7 +98,7 @@ def _pair_impedance_pu(record: CaseRecord, pair: str, draft: CaseDraft) -> compl
     # Here R is the load loss in watts, and X the size of the impedance.
     r_pu = r / _WATTS_PER_MW / rating_mva
     if r_pu > abs(x):
-        raise record.fault(f"the load loss R{pair} is more than the impedance X{pair} allows")
+        raise record.error(f"the load loss R{pair} is more than the impedance X{pair} allows")
     return impedance_pu(x, r_pu) * draft.base_mva / rating_mva
 
 

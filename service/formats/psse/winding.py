@@ -48,7 +48,7 @@ class Winding:
 
     def _bus_kv(self) -> float:
         if self.bus not in self._draft.bus_kv:
-            raise self.record.fault(f"winding {self.number} is given in kV, but bus {self.bus} has no BASKV")
+            raise self.record.error(f"winding {self.number} is given in kV, but bus {self.bus} has no BASKV")
         return self._draft.bus_kv[self.bus]
 
     def rated_pu(self) -> float:

@@ -1,4 +1,4 @@
-"""Excel workbooks (.xlsx): networks and profiles in, networks and results out."""
+"""Reads networks, profiles and scans from Excel workbooks (.xlsx), and writes networks and results to them."""
 
 from gridsolve.service.formats.workbooks.book import is_workbook, read_only_page
 from gridsolve.service.formats.workbooks.network import read

@@ -18,8 +18,10 @@ _CELL = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
 # In a number format, these parts are shown as they are, so a percent sign in them does not scale the number.
 _LITERALS = re.compile(r'"[^"]*+"|[\\_*].|\[[^\[\]]*+\]')
 # A sheet's grid and its copies of shared texts may be this large, and so much larger for each value that it has.
-_FREE_CELLS, _CELLS_PER_VALUE = 2_000_000, 50
-_FREE_TEXT_BYTES, _TEXT_BYTES_PER_VALUE = 16_000_000, 100
+_FREE_CELLS = 2_000_000
+_CELLS_PER_VALUE = 50
+_FREE_TEXT_BYTES = 16_000_000
+_TEXT_BYTES_PER_VALUE = 100
 
 
 class Cell(NamedTuple):

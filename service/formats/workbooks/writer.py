@@ -1,4 +1,4 @@
-"""A network or a result as a workbook. Text is never a formula or a link."""
+"""Writes a network or a result as a workbook. Text is never a formula or a link."""
 
 import io
 from collections.abc import Iterator, Mapping
@@ -13,12 +13,15 @@ from gridsolve.solver import Notice
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_767  # Excel's
-_MOST_CELLS = 3_000_000  # about 20 s and 600 MB
+# These three are Excel's own limits.
+_MOST_ROWS = 1_048_575
+_MOST_COLUMNS = 16_384
+_MOST_CHARACTERS = 32_767
+_MOST_CELLS = 3_000_000  # writing so many takes about 20 s and 600 MB
 
 
 def write_network_workbook(document: Mapping[str, Any]) -> bytes:
-    """`document` is a valid network in our spelling."""
+    """Write a valid network, in our spelling, as a workbook that reads back the same."""
     tables = {}
     for name in table_sheets():
         rows: Any = document
@@ -39,13 +42,13 @@ def left_out_of_workbook(document: Mapping[str, Any]) -> list[Notice]:
 
 
 def _stored(row: Mapping[str, Any]) -> dict[str, Any]:
-    """`meta` may be of any type, so it is always JSON."""
+    """Return the fields that a row gives. `meta` may be of any type, so it is always written as JSON."""
     given = {key: value for key, value in row.items() if value is not None}
     return given | ({"meta": orjson.dumps(given["meta"]).decode()} if "meta" in given else {})
 
 
 def write_result_workbook(result: Mapping[str, Any]) -> bytes:
-    """`result` is in the rows layout. A table within the rows of `faults` gets a sheet such as `faults.buses`."""
+    """Write a result that is in the rows layout. A table within the rows of another gets a sheet of its own."""
     sheets: dict[str, Rows] = {name: [] for name in ("summary", "warnings") if name in result}
     for name, content in result.items():
         if isinstance(content, list):
@@ -71,6 +74,7 @@ def _of_record(name: str, record: Mapping[str, Any]) -> dict[str, Rows]:
 
 
 def _with_nested(name: str, rows: Rows) -> Iterator[tuple[str, Rows]]:
+    """Yield a table's sheet, and one such as `details.lines` for each table that lies within its rows."""
     nested: dict[str, Rows] = {key: [] for row in rows for key, value in row.items() if _is_table(value)}
     yield name, [{key: value for key, value in row.items() if key not in nested} for row in rows] if nested else rows
     for key, inner_rows in nested.items():
@@ -81,7 +85,7 @@ def _with_nested(name: str, rows: Rows) -> Iterator[tuple[str, Rows]]:
 
 
 class _Exact(float):
-    """XlsxWriter formats a number with 16 digits, and a float may need 17."""
+    """A float that is written with all its digits. XlsxWriter would use 16, and a float may need 17."""
 
     def __format__(self, _: str) -> str:
         return float.__repr__(self)
@@ -105,7 +109,8 @@ def _write(sheets: Mapping[str, Rows]) -> bytes:
     book = Workbook(file, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     bold = book.add_format({"bold": True})
     for name, rows in sheets.items():
-        sheet, columns = book.add_worksheet(name[:31]), {key: index for index, key in enumerate(headers[name])}
+        sheet = book.add_worksheet(name[:31])
+        columns = {key: index for index, key in enumerate(headers[name])}
         sheet.freeze_panes(1, 1)
         sheet.set_row(0, None, bold)
         for key, index in columns.items():
