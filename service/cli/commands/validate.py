@@ -43,6 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
             document, network = load_network(given.request["network"])
         else:
             job, network, _ = prepare(given)
+            warn(warning.to_document() for warning in job.scan_warnings)
             verdict = f"Valid for {job.calculation}"
             document = job.network or {}
             if job.calculation == "load_flow" and job.options:
