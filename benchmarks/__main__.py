@@ -18,6 +18,7 @@ SECTIONS = (
     "opendss",
     "estimation",
     "batches",
+    "security",
     "connections",
     "outage_speed",
     "switch_outages",

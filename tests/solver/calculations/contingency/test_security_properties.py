@@ -146,7 +146,10 @@ def over_time(scale, **options):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_each_step_is_a_whole_analysis(seed):
+def test_each_step_is_a_whole_analysis(seed, monkeypatch):
+    if seed:  # cut both the steps and the outages
+        monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 1e-5)
+        monkeypatch.setattr("gridsolve.solver.calculations.contingency.over_time._FEWEST_OUTAGES_IN_A_PART", 6)
     grid, scale = open_rings(seed), [0.5, 1.4, 100, 1.0, 1.4]
     shared = {"resupply": {}, "monitored": {"lines": ["0.0", "1.0"], "buses": ["0.3", "2.3"]}}
     result = run(grid, "contingency", **over_time(scale, **shared, max_worst=1000))
@@ -183,8 +186,8 @@ def test_each_step_is_a_whole_analysis(seed):
 
 @pytest.mark.parametrize("options", [{"resupply": {}}, over_time(np.linspace(0.5, 1.5, 6).tolist())])
 def test_the_result_does_not_depend_on_who_runs_the_parts(options, monkeypatch):
-    monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 0.002)
-    grid = open_rings(0, length=8)
+    monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 1e-5)
+    grid = open_rings(0)
 
     def study():
         return Study(Network.from_document(grid), "contingency", options)
@@ -197,7 +200,7 @@ def test_the_result_does_not_depend_on_who_runs_the_parts(options, monkeypatch):
 
 def test_stored_parts_do_not_grow_as_steps_times_outages(monkeypatch):
     monkeypatch.setattr("gridsolve.solver.calculations.contingency.over_time._MOST_PARTS", 2)
-    monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 0.002)
+    monkeypatch.setattr("gridsolve.solver.study.batch._PART_SECONDS", 1e-5)
     network = Network.from_document(open_rings(0, length=30, load_mw=0.1))
 
     def stored(steps):
