@@ -20,7 +20,7 @@ _USED = {
     "motors": "bus pn_mw cos_phi efficiency_percent loading_percent",
     "shunts": "bus p_mw q_mvar p_mw_abc q_mvar_abc step q_mvar_steps",
     "lines": f"{_ENDS} r_ohm x_ohm b_us g_us length_km r_ohm_per_km x_ohm_per_km b_us_per_km c_nf_per_km g_us_per_km"
-    " r_ohm_abc x_ohm_abc b_us_abc geometry parallel",
+    " r_ohm_abc x_ohm_abc b_us_abc r_ohm_abcn x_ohm_abcn b_us_abcn geometry parallel",
     "transformers": f"{_WINDINGS} sn_mva uk_percent pk_kw r_ohm x_ohm impedance_side magnetizing tap2_side tap2_percent"
     " shift_deg parallel",
     "transformers3w": f"{_WINDINGS} mv_bus mv_closed vn_mv_kv sn_hv_mva sn_mv_mva sn_lv_mva uk_hv_mv_percent"

@@ -15,7 +15,7 @@ from gridsolve.solver.equivalent import Abilities, Array, Loads, Shunts
 
 _COSTS = ("cost_per_mw2h", "cost_per_mwh", "cost_fixed_per_h")
 _DISPATCH = f"p_min_mw p_max_mw cost_points {' '.join(_COSTS)}"
-_HELD = {
+_OWN_FIELDS = {
     "buses": "name vm_min_pu vm_max_pu area zone",
     "sources": _DISPATCH,
     "generators": f"sn_mva {_DISPATCH}",
@@ -45,7 +45,7 @@ def write(network: Network, report: Report) -> bytes:
         *_cost_matrix(case),
         _bus_names(case),
     ]
-    report.finish(_HELD)
+    report.finish(_OWN_FIELDS)
     return "\n".join(sections).encode()
 
 
@@ -121,7 +121,7 @@ def _gen_matrix(case: Case) -> str:
     leader = case.leading_machines()
     # All machines on a PV bus hold its voltage. Equal limits keep one of them at its Q.
     is_pinned = (machines.held_bus < 0) & (machines.held_bus[leader] >= 0)
-    reason = "A generator of fixed Q on a bus whose voltage is held gets that Q as both of its limits"
+    reason = "A generator of fixed Q on a bus whose voltage is regulated gets that Q as both of its limits"
     case.report.warn(machines, is_pinned, reason, "model_differs")
     # Without a p_max_mw, only a slack is free to change its power.
     low_mw, high_mw = case.power_limits()

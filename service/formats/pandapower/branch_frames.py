@@ -13,6 +13,7 @@ from gridsolve.solver.equivalent import Array, Branches, Rating, Rows, has_void_
 # What pandapower's own converters write for "no limit".
 _UNRATED_KA = 99_999.0
 _UNRATED_MVA = 9_999.0
+_FAR_OFF_NOMINAL = 1.4
 _SIDES = ("hv", "mv", "lv")
 # pandapower names each pair of windings after one of them.
 _PAIRS = {"hv": ("hv", "mv"), "mv": ("mv", "lv"), "lv": ("hv", "lv")}
@@ -133,12 +134,18 @@ def _trafo_columns(case: Case, kv: Array, rating: Rating) -> Columns:
     branches, taps, base_mva = case.branches, case.taps, case.network.base_mva
     is_tapped = taps.end[:, None] == np.arange(2)
     neutral_share = 1 - taps.position * taps.ratio_step  # of the present turns
-    rated_kv = kv * abs(branches.turns) * np.where(is_tapped, neutral_share[:, None], 1)
+    neutral_turns = abs(branches.turns) * np.where(is_tapped, neutral_share[:, None], 1)
+    # A rated voltage far from its bus's looks like swapped ends. So both windings share such a ratio, which leaves it
+    # the same transformer if the impedance is referred to the new voltages.
+    is_far = np.maximum(neutral_turns, 1 / neutral_turns).max(axis=1) > _FAR_OFF_NOMINAL
+    common_turns = np.where(is_far, np.sqrt(neutral_turns.prod(axis=1)), 1)
+    rated_kv = kv * neutral_turns / common_turns[:, None]
+    y_middle = branches.y_middle / common_turns**2
     tap_lag_deg = taps.position * taps.step_deg * (is_tapped @ np.array([1, -1]))
     # pandapower takes the rated currents from the rated voltages.
     rated_mva = np.where(rating.is_current, rating.mva * (rated_kv / kv).min(axis=1), rating.mva)
     rated_mva = np.nan_to_num(rated_mva, nan=_UNRATED_MVA)
-    z_percent = 100 * branches.z * rated_mva / base_mva
+    z_percent = 100 * branches.z * common_turns**2 * rated_mva / base_mva
     circuits = _circuits(case, branches)
     has_taps, moves_angle = taps.end >= 0, taps.step_deg != 0
     return {
@@ -147,8 +154,8 @@ def _trafo_columns(case: Case, kv: Array, rating: Rating) -> Columns:
         "vn_lv_kv": rated_kv[:, 1],
         "vk_percent": np.copysign(abs(z_percent), z_percent.imag),
         "vkr_percent": z_percent.real,
-        "pfe_kw": 1e3 * branches.y_middle.real * base_mva / circuits,
-        "i0_percent": 100 * abs(branches.y_middle) * base_mva / rated_mva,
+        "pfe_kw": 1e3 * y_middle.real * base_mva / circuits,
+        "i0_percent": 100 * abs(y_middle) * base_mva / rated_mva,
         "shift_degree": np.angle(branches.turns[:, 0] / branches.turns[:, 1], deg=True) - tap_lag_deg,
         "tap_side": np.array(["hv", "lv", None])[taps.end],
         "tap_changer_type": np.array([None, "Ratio", "Ideal"])[has_taps * (1 + moves_angle)],

@@ -17,7 +17,7 @@ from gridsolve.solver.grid.connectivity import bus_nodes
 _COSTS = {"cp0_eur": "cost_fixed_per_h", "cp1_eur_per_mw": "cost_per_mwh", "cp2_eur_per_mw2": "cost_per_mw2h"}
 _DISPATCH = f"name participation p_min_mw p_max_mw cost_points {' '.join(_COSTS.values())}"
 _RATED = "name ratings max_loading_percent"
-_HELD = {
+_OWN_FIELDS = {
     "buses": "name vm_min_pu vm_max_pu zone x y",
     "sources": f"{_DISPATCH} hold_voltage",
     "generators": f"{_DISPATCH} sn_mva controllable",
@@ -56,7 +56,7 @@ def write(network: Network, report: Report) -> bytes:
     add_branches(case, frames, bus_kv, three_windings.nonzero()[0], controllers)
     _add_shunts(case, frames, bus_kv, controllers)
     controllers.add_to(frames)
-    report.finish(_HELD)
+    report.finish(_OWN_FIELDS)
     return frames.to_bytes(
         name=network.name or "",
         f_hz=network.frequency_hz,

@@ -114,14 +114,14 @@ def _control_columns(case: Case, branches: Branches, has_taps: Array, file_ids: 
 
     is_continuous = np.isin(np.arange(len(controls)), rows) & controls["continuous"]
     case.report.warn_of_rows("controls", is_continuous, "A tap changer's control moves in whole steps", "model_differs")
-    held = case.bus_position[controls["bus"][rows]]
+    regulated = case.bus_position[controls["bus"][rows]]
     # A minus sign says that the bus lies on the side of the tapped winding.
-    side = np.where(held == branches.buses[at, 0], -1, 1)
-    base_ohm = case.bus_field("vn_kv")[held] ** 2 / case.network.base_mva
+    side = np.where(regulated == branches.buses[at, 0], -1, 1)
+    base_ohm = case.bus_field("vn_kv")[regulated] ** 2 / case.network.base_mva
     columns["COD1"][at] = np.where(holds_power, _HOLDS_POWER, _HOLDS_VOLTAGE) * np.where(
         controls["in_service"][rows], 1, -1
     )
-    columns["CONT1"][at] = np.where(holds_power, 0, side * case.numbers[held])
+    columns["CONT1"][at] = np.where(holds_power, 0, side * case.numbers[regulated])
     for cell, edge, no_band_pu, no_limit in (
         ("VMI1", "min", NO_BAND_PU[0], -NO_LIMIT),
         ("VMA1", "max", NO_BAND_PU[1], NO_LIMIT),

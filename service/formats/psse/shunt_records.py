@@ -108,8 +108,8 @@ def _control_columns(case: Case, shunts: Shunts, labels: list[str]) -> dict[str,
     columns["MODSW"][holds_voltage] = np.where(controls["continuous"][rows], _CONTINUOUS, _IN_STEPS)
     columns["VSWLO"][holds_voltage] = np.nan_to_num(controls["vm_min_pu"][rows], nan=NO_BAND_PU[0])
     columns["VSWHI"][holds_voltage] = np.nan_to_num(controls["vm_max_pu"][rows], nan=NO_BAND_PU[1])
-    held = case.bus_position[controls["bus"][rows]]
-    columns["SWREG"][holds_voltage] = np.where(held == shunts.bus[holds_voltage], 0, case.numbers[held])
+    regulated = case.bus_position[controls["bus"][rows]]
+    columns["SWREG"][holds_voltage] = np.where(regulated == shunts.bus[holds_voltage], 0, case.numbers[regulated])
     file_ids = [f"{case.numbers[shunts.bus[at]]}:switched:{labels[at]}" for at in holds_voltage.nonzero()[0]]
     case.report.name_rows("controls", rows, file_ids)
     return columns

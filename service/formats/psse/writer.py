@@ -14,7 +14,7 @@ from gridsolve.solver import Network
 from gridsolve.solver.equivalent import Abilities, Array
 
 _TAPPED = "name ratings tap_min tap_max"
-_HELD = {
+_OWN_FIELDS = {
     "buses": "name vm_min_pu vm_max_pu emergency_vm_min_pu emergency_vm_max_pu area zone",
     "sources": "p_min_mw p_max_mw",
     "generators": "p_min_mw p_max_mw sn_mva q_share",
@@ -40,7 +40,7 @@ def write(network: Network, report: Report, version: int) -> bytes:
     _add_generators(case, raw)
     ratings_are_currents = add_branches(case, raw)
     add_shunts(case, raw)
-    report.finish(_HELD)
+    report.finish(_OWN_FIELDS)
     header = (0, network.base_mva, version, *map(int, ratings_are_currents), network.frequency_hz)
     return raw.text(header, network.name or "").encode()
 

@@ -10,7 +10,7 @@ from gridsolve.solver.equivalent import SOURCE_IMPEDANCE, Array, Difference, Row
 
 
 class Report:
-    """At the end it warns of each row that the writer has neither named nor explained, and of each field not held."""
+    """At the end it warns of each row that the writer has neither named nor explained, and of each field left out."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -56,8 +56,8 @@ class Report:
         for name, size in self._network.sizes.items():
             self.name_rows(name, np.arange(size), self._network[name].ids)
 
-    def finish(self, held: Mapping[str, str]) -> None:
-        """Warn of all that is not in the file. `held` has by table the fields that it holds beyond the equivalent's."""
+    def finish(self, own_fields: Mapping[str, str]) -> None:
+        """Warn of all that is not in the file. `own_fields` are those that it has beyond the equivalent's."""
         if self._network.time_series:
             self._others.append(
                 Notice("/time_series", "ignored", "The format has no place for the network's profiles.")
@@ -65,7 +65,7 @@ class Report:
         for name, is_accounted_for in self._is_accounted_for.items():
             is_written = is_accounted_for.copy()
             self.warn_of_rows(name, ~is_written, "The format has no place for these, so they are left out")
-            known = used_fields(name) | set(held.get(name, "").split())
+            known = used_fields(name) | set(own_fields.get(name, "").split())
             given = {key: self._says_something(name, key) for key in self._network[name].columns if key not in known}
             if lost := [key for key, rows in given.items() if (rows & is_written).any()]:
                 rows = np.logical_or.reduce([given[key] for key in lost]) & is_written

@@ -183,6 +183,16 @@ def test_a_matpower_name_comes_back_as_text():
     assert written.row("buses", "A")["name"] == "it's'; system('x') %  end"
 
 
+def test_a_ratio_far_from_nominal_comes_back_from_pandapower():
+    grid = plain_feeder(branches=[{"id": "far", "from_bus": "C", "to_bus": "D", "x_pu": 0.3, "ratio": 1.8}])
+    grid["buses"].append({"id": "D", "vn_kv": 10})
+    grid["loads"].append({"id": "DD", "bus": "D", "p_mw": 1, "q_mvar": 1})
+    ours, back = (
+        calculate(Network.from_document(each), "load_flow") for each in (grid, Written(grid, "pandapower").back)
+    )
+    assert back.tables["buses"]["vm_pu"] == pytest.approx(ours.tables["buses"]["vm_pu"], abs=1e-9)
+
+
 def test_a_raw_name_that_must_change_draws_a_warning():
     grid = plain_feeder()
     grid["buses"][0]["name"] = "O'Neil/North station"
