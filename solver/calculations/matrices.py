@@ -1,4 +1,4 @@
-"""The nodal admittance matrix, and chosen rows and columns of its inverse."""
+"""The calculation `matrices` gives the nodal admittance matrix Y, and chosen rows and columns of its inverse Z."""
 
 from collections.abc import Iterator
 
@@ -46,17 +46,19 @@ class Matrices(Calculation):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self._wanted = {*options["matrices"], *(options["tables"] or ())}
-        buses, self._sequence = network["buses"], Sequence[options["sequence"].upper()]
+        self._sequence = Sequence[options["sequence"].upper()]
+        buses = network["buses"]
         unusable = impedance_faults(network, *{Sequence.POSITIVE, self._sequence}, machines=options["machines"])
         faults = in_network([*circuit_faults(network), *symmetry_faults(network), *unusable])
         refuse([*faults, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
         self._grid = balanced_grid(network)
-        self._layout = layout = self._grid.topology
-        self._buses = chosen_rows(buses, options["buses"] and dict.fromkeys(options["buses"]))
-        self._buses = self._buses[buses["in_service"][self._buses]]
-        self._chosen = np.isin(np.arange(layout.size), layout.bus_node[self._buses])
+        layout = self._grid.topology
+        self._layout = layout
+        named = chosen_rows(buses, options["buses"] and dict.fromkeys(options["buses"]))  # each one once
+        self._buses = named[buses["in_service"][named]]
+        is_chosen = np.isin(np.arange(layout.size), layout.bus_node[self._buses])
         ports = {name: star.ports() for name, star in stars(network, self._sequence).items()}
-        in_use = anywhere_in(layout.islands(layout.connections(ports)[0]), self._chosen)
+        in_use = anywhere_in(layout.islands(layout.connections(ports)[0]), is_chosen)
         self._circuit = SequenceNetwork(layout, ports, self._shunts(), in_use)
         refuse(self._faults())
         self.warnings += symmetry_warnings(network, "lines", "shunts")
@@ -64,14 +66,16 @@ class Matrices(Calculation):
             self.warnings += capacitance_warnings(network, in_use)
 
     def _shunts(self) -> Array:
-        network, grid = self.network, self._grid
+        """Return each node's admittance to earth: that of its shunts, and with the option also of its machines."""
+        network = self.network
+        grid = self._grid
         admittances = {"shunts": shunt_admittance(network, self._sequence)}
-        for name, z in machine_impedances(network, self._sequence).items() if self.options["machines"] else ():
+        impedances = machine_impedances(network, self._sequence) if self.options["machines"] else {}
+        for name, z in impedances.items():
             admittances[name] = admittance(z, network.base_mva)
             lacking = np.isnan(z) & grid.in_service[name] & (self._sequence != Sequence.ZERO or name == "sources")
-            self.warnings += network[name].warnings(
-                lacking, "", "machine_left_out", "it has no impedance, so it is left out."
-            )
+            words = "it has no impedance, so it is left out."
+            self.warnings += network[name].warnings(lacking, "", "machine_left_out", words)
         shunts = np.zeros(self._layout.size, dtype=complex)
         for name, y in admittances.items():
             add_at(shunts, grid.node[name], y * grid.in_service[name])
@@ -89,27 +93,30 @@ class Matrices(Calculation):
         floating = self._buses[~self._circuit.earthed[self._layout.bus_node[self._buses]]]
         for bus in floating[np.unique(self._circuit.section[self._layout.bus_node[floating]], return_index=True)[1]]:
             words = "nothing ties its part of the network to earth, so Y is singular and there is no Z."
-            hint = (
-                "" if self.options["machines"] else " The option machines adds the sources' and generators' impedances."
-            )
-            yield self.network["buses"].notice(bus, "", "singular_matrix", words + hint).under("/network")
+            if not self.options["machines"]:
+                words += " The option machines adds the sources' and generators' impedances."
+            yield self.network["buses"].notice(bus, "", "singular_matrix", words).under("/network")
 
     @property
     def result_values(self) -> int:
-        return 6 * (len(self._circuit.y) + len(self._buses) ** 2 * ("zbus" in self._wanted))
+        z_entries = len(self._buses) ** 2 if "zbus" in self._wanted else 0
+        return 6 * (len(self._circuit.y) + z_entries)
 
     def _entries(self, rows: Array, columns: Array) -> tuple[ResultTable, Array]:
-        """The labels of some entries, and their base impedance in ohms."""
+        """Return the labels of some entries, and their base impedance in ohms."""
         buses = self.network["buses"]
         labels = {"row": ids_at(buses, rows), "column": ids_at(buses, columns)}
         return labels, buses["vn_kv"][rows] * buses["vn_kv"][columns] / self.network.base_mva
 
     def _ybus(self) -> tuple[ResultTable, list[Notice]]:
-        """Joined buses are one node, which goes by the first of them that was chosen."""
-        pattern, y, nodes = self._layout.pattern, self._circuit.y, self._layout.bus_node[self._buses]
+        """Return the entries of Y. Joined buses are one node, which goes by the first of them that was chosen."""
+        pattern = self._layout.pattern
+        y = self._circuit.y
+        nodes = self._layout.bus_node[self._buses]
         position = np.full(pattern.size, -1)
-        position[nodes[::-1]] = np.arange(len(nodes))[::-1]
-        rows, columns = position[pattern.rows], position[pattern.columns]
+        position[nodes[::-1]] = np.arange(len(nodes))[::-1]  # backwards, so that a node's first bus wins
+        rows = position[pattern.rows]
+        columns = position[pattern.columns]
         slots = ((rows >= 0) & (columns >= 0) & ((y != 0) | (rows == columns))).nonzero()[0]
         slots = slots[np.lexsort((columns[slots], rows[slots]))]
         table, ohm = self._entries(self._buses[rows[slots]], self._buses[columns[slots]])
@@ -120,7 +127,9 @@ class Matrices(Calculation):
         return table | {"g_siemens": y.real / ohm, "b_siemens": y.imag / ohm, "g_pu": y.real, "b_pu": y.imag}, warnings
 
     def _zbus(self) -> ResultTable:
-        nodes, count = self._layout.bus_node[self._buses], len(self._buses)
+        """Return the entries of Z. Each column takes one substitution with the factors of Y."""
+        nodes = self._layout.bus_node[self._buses]
+        count = len(self._buses)
         z = np.array([self._circuit.column(node)[nodes] for node in nodes.tolist()], dtype=complex).T.ravel()
         table, ohm = self._entries(np.repeat(self._buses, count), np.tile(self._buses, count))
         return table | {"r_ohm": z.real * ohm, "x_ohm": z.imag * ohm, "r_pu": z.real, "x_pu": z.imag}

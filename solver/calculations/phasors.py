@@ -1,4 +1,4 @@
-"""The sending end of one element from its receiving end, with every vector of the phasor diagram."""
+"""The calculation `phasors` finds the sending end of one element from its receiving end, with the phasor diagram."""
 
 from collections.abc import Iterator
 
@@ -42,15 +42,16 @@ _RESULT = result_shape(
     ),
 )
 
-# Name: the vector, and the point that it is drawn from.
+# By name: a vector, and the point that it is drawn from.
 Vectors = dict[str, tuple[complex, complex]]
 
 
 class _Ladder:
-    """Walks a circuit from its receiving end, noting each voltage drop and each shunt current."""
+    """A ladder walks along a circuit from its receiving end, and notes each voltage drop and each shunt current."""
 
     def __init__(self, v: complex, i: complex) -> None:
-        self.v, self.i = v, i
+        self.v = v
+        self.i = i
         self.voltages: Vectors = {"u_receiving": (v, 0)}
         self.currents: Vectors = {"i_receiving": (i, 0)}
 
@@ -67,6 +68,7 @@ class _Ladder:
 
 
 def _table(ladder: _Ladder, kv: float, ka: float) -> ResultTable:
+    """Return the vectors as a table. `kv` and `ka` are what 1 p.u. stands for."""
     units = ["kv"] * len(ladder.voltages) + ["ka"] * len(ladder.currents)
     vectors = ladder.voltages | ladder.currents
     vector, start = np.array(list(vectors.values())).T * np.where(np.array(units) == "kv", kv, ka)
@@ -85,19 +87,18 @@ def _table(ladder: _Ladder, kv: float, ka: float) -> ResultTable:
 class Phasors(Calculation):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
-        name, table = options["table"], network[options["table"]]
+        name = options["table"]
+        table = network[name]
         refuse(unknown_ids(table, [options["id"]], "/options/id"))
-        self._row = row = table.row_of[options["id"]]
+        row = table.row_of[options["id"]]
+        self._row = row
         buses = terminal_buses(network, name)[row]
         self._kv = network["buses"]["vn_kv"][buses]
-        faults: list[Notice] = [
-            fault
-            for fault in (*circuit_faults(network), *symmetry_faults(network))
-            if f"{fault.pointer}/".startswith(f"/{name}/{row}/")
-        ]
+        of_network = (*circuit_faults(network), *symmetry_faults(network))
+        errors = [error for error in of_network if f"{error.pointer}/".startswith(f"/{name}/{row}/")]
         words = "vn_kv is required for a diagram in kV."
-        faults += [network["buses"].notice(bus, "vn_kv", "missing_field", words) for bus in buses[np.isnan(self._kv)]]
-        refuse(in_network(faults))
+        errors += [network["buses"].notice(bus, "vn_kv", "missing_field", words) for bus in buses[np.isnan(self._kv)]]
+        refuse(in_network(errors))
 
     def option_warnings(self) -> Iterator[Notice]:
         if not 0.5 < self.options["vm_kv"] / self._kv[1] < 2:
@@ -111,8 +112,11 @@ class Phasors(Calculation):
         return 200
 
     def _walk(self, v: complex, i: complex) -> _Ladder:
-        star, row = stars(self.network, Sequence.POSITIVE)[self.options["table"]], self._row
-        z, y_end, y_star = star.z[row].tolist(), star.y_end[row].tolist(), complex(star.y_star[row])
+        """Go from the receiving end, with this voltage and current in per unit, to the sending end."""
+        star = stars(self.network, Sequence.POSITIVE)[self.options["table"]]
+        z = star.z[self._row].tolist()
+        y_end = star.y_end[self._row].tolist()
+        y_star = complex(star.y_star[self._row])
         ladder = _Ladder(v, i)
         ladder.shunt("shunt_receiving", y_end[1])
         if y_star:
@@ -127,13 +131,15 @@ class Phasors(Calculation):
         return ladder
 
     def run(self) -> Result:
-        options, base_mva = self.options, self.network.base_mva
+        options = self.options
+        base_mva = self.network.base_mva
         turns = stars(self.network, Sequence.POSITIVE)[options["table"]].turns[self._row]
         sending_kv, receiving_kv = abs(turns) * self._kv  # the voltages that 1 p.u. inside the turns stands for
         delivered = complex(options["p_mw"], options["q_mvar"]) / base_mva
         v = np.complex128(options["vm_kv"] / receiving_kv)
         ladder = self._walk(v, (delivered / v).conjugate())
-        sent, loss_kv = ladder.v * ladder.i.conjugate(), (ladder.v - v) * sending_kv
+        sent = ladder.v * ladder.i.conjugate()
+        loss_kv = (ladder.v - v) * sending_kv
         sending_ka = base_mva / (SQRT3 * sending_kv)
         summary = {
             "vm_kv": abs(ladder.v) * sending_kv,

@@ -1,4 +1,4 @@
-"""Flows and mismatches from given or measured voltages."""
+"""The calculation `state_flows` finds the flows and the mismatches that follow from given or measured voltages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -32,13 +32,13 @@ _OPTIONS = record(
 
 class StateFlows(FlowStudy):
     def __init__(self, network: Network, options: Options) -> None:
-        if (
-            "behind_impedance" in network["sources"].columns
-        ):  # the bus's voltage is known, so what lies behind it is moot
+        # A source's bus has a known voltage here, so the impedance behind it does not matter.
+        if "behind_impedance" in network["sources"].columns:
             network = with_columns(network, {"sources": {"behind_impedance": np.zeros(len(network["sources"]))}})
         self.uses_set_voltages = not (network["buses"].given("vm_pu", "vm_kv") | ~network["buses"]["in_service"]).all()
         super().__init__(network, options)
-        buses, v = network["buses"], self._bus_voltages
+        buses = network["buses"]
+        v = self._bus_voltages
         words = "vm_pu or vm_kv is required, as the flows come from the buses' voltages."
         refuse(in_network(buses.faults(np.isnan(v), "vm_pu", "missing_field", words)))
         first = self.grid.topology.first_bus[self.grid.topology.bus_node]
@@ -57,14 +57,16 @@ class StateFlows(FlowStudy):
 
     @cached_property
     def _bus_voltages(self) -> Array:
-        """As given, else as a source or generator holds it."""
-        buses, node = self.network["buses"], self.grid.topology.bus_node
+        """Each bus has the voltage that it gives, or else the set point of a source or generator on it."""
+        buses = self.network["buses"]
+        node = self.grid.topology.bus_node
         vm, va = stored_voltage(buses)
         v = otherwise(vm, self.set_points.vm_pu[node]) * np.exp(1j * otherwise(va, self.set_points.va_rad[node], 0))
         return np.where(buses["in_service"], v, 0)
 
     def run(self) -> Result:
-        grid, layout = self.grid, self.grid.topology
+        grid = self.grid
+        layout = grid.topology
         v = self._bus_voltages[layout.first_bus]
         unknowns = grid.node_type * (v != 0)
         equations = balanced_equations(self.network, grid, self.set_points, 0.0)
@@ -74,11 +76,11 @@ class StateFlows(FlowStudy):
         mismatch_mva = np.zeros(len(layout.bus_node), dtype=complex)
         mismatch_mva[layout.first_bus] = -state.residual * self.network.base_mva
         buses = FlowTables(flow).table("buses")
-        buses["p_mw"], buses["q_mvar"] = buses["p_mw"] - mismatch_mva.real, buses["q_mvar"] - mismatch_mva.imag
+        buses["p_mw"] = buses["p_mw"] - mismatch_mva.real
+        buses["q_mvar"] = buses["q_mvar"] - mismatch_mva.imag
         buses |= {"p_mismatch_mw": mismatch_mva.real, "q_mismatch_mvar": mismatch_mva.imag}
-        return self.flow_result(
-            flow, {"max_mismatch_pu": float(abs(state.residual.view(float)).max())}, {"buses": buses}
-        )
+        max_mismatch_pu = float(abs(state.residual.view(float)).max())  # of P and Q, each on its own
+        return self.flow_result(flow, {"max_mismatch_pu": max_mismatch_pu}, {"buses": buses})
 
 
 DECLARATION = Declaration("state_flows", _OPTIONS, FLOW_RESULT, StateFlows, warm_up=())

@@ -1,4 +1,4 @@
-"""Nameplates to ohms to per unit, and per unit back to ohms."""
+"""The calculation `per_unit` converts nameplates to ohms and to per unit, and per unit back to ohms."""
 
 from gridsolve.solver.calculations.per_unit.calculation import CONVERTED_TABLES, PerUnit
 from gridsolve.solver.model.fields import choice, identifier, number, record

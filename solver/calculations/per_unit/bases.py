@@ -1,4 +1,4 @@
-"""The bases of a per-unit conversion."""
+"""The base power and base voltages that a per-unit conversion uses."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ from gridsolve.solver.model.table import Array
 
 @dataclass(frozen=True)
 class Bases:
+    """The new bases of a network. The solver's own are the network's `base_mva` and the nominal voltages."""
+
     network: Network
     mva: float
     scale: Array  # by bus: its base voltage over its nominal one
@@ -23,15 +25,16 @@ class Bases:
 
     @property
     def power_scale(self) -> float:
-        """What a per-unit impedance is multiplied by for the new base power."""
+        """A per-unit impedance is multiplied by this for the new base power."""
         return self.mva / self.network.base_mva
 
     def turns(self, name: str, star: Star) -> Array:
+        """Return the turns at each terminal of a table's elements, in per unit of the new base voltages."""
         return star.turns / self.scale[terminal_buses(self.network, name)]
 
 
 def _rated_ports(network: Network) -> dict[str, Ports]:
-    """Every element as its ratio alone, in service or not. A per-unit branch joins bases as they are."""
+    """Return every element as its ratio alone, in service or not. A per-unit branch has the ratio 1 here."""
     ports = {}
     for name, star in stars(network, Sequence.POSITIVE).items():
         # A closed switch makes one node of its buses, and a single-phase unit is refused unless out of service.
@@ -44,9 +47,10 @@ def _rated_ports(network: Network) -> dict[str, Ports]:
 
 
 def carried_scale(network: Network, reference_bus: int) -> tuple[Array, Array]:
-    """By bus: the voltage that the rated ratios carry there, over its nominal one; and whether from the reference.
+    """Carry the reference bus's nominal voltage through the rated ratios to every bus.
 
-    Each other island starts from its first bus.
+    Return for each bus that voltage over its own nominal one, and whether it is on the reference bus's island. Each
+    other island starts from its first bus.
     """
     layout = topology(network)
     link_count, ratio = layout.connections(_rated_ports(network))
@@ -57,6 +61,7 @@ def carried_scale(network: Network, reference_bus: int) -> tuple[Array, Array]:
 
 
 def ratio_loop_warnings(network: Network, scale: Array) -> Iterator[Notice]:
+    """Warn of each element that closes a loop in which no choice of bases makes all ratios 1."""
     for name, port in _rated_ports(network).items():
         inner = scale[terminal_buses(network, name)] / port.turns
         off_percent = 100 * abs(inner / inner[:, :1] - 1).max(axis=1)

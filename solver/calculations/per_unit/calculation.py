@@ -1,4 +1,4 @@
-"""Finds the bases, and gathers each table's conversion."""
+"""The run of `per_unit`: it finds the bases, and converts each table to them."""
 
 import numpy as np
 
@@ -6,9 +6,11 @@ from gridsolve.solver.calculations.per_unit.bases import Bases, carried_scale, r
 from gridsolve.solver.calculations.per_unit.network import per_unit_network
 from gridsolve.solver.calculations.per_unit.tables import (
     bus_columns,
-    one_bus_columns,
+    consumer_columns,
+    machine_columns,
     pi_section_columns,
-    transformer_columns,
+    three_winding_columns,
+    two_winding_columns,
 )
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice, in_network, refuse
@@ -45,7 +47,8 @@ class PerUnit(Calculation):
         faults = [*circuit_faults(network), *impedance_faults(network, Sequence.POSITIVE, Sequence.ZERO)]
         faults += single_phase_faults(network)
         refuse([*in_network(faults), *unknown_ids(buses, [self._reference], "/options/reference_bus")])
-        reference, by_ratio = buses.row_of[self._reference], options["base_voltages"] == "ratio"
+        reference = buses.row_of[self._reference]
+        by_ratio = options["base_voltages"] == "ratio"
         carried, reached = carried_scale(network, reference)
         self._bases = Bases(
             network,
@@ -56,8 +59,10 @@ class PerUnit(Calculation):
         self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines", "shunts")]
         self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
 
-        for name in (name for name in ("controls", "measurements") if len(network[name]) and self.wants("network")):
-            self.warnings.append(Notice(f"/{name}", "ignored", f"The converted network has fixed taps, and no {name}."))
+        for name in ("controls", "measurements"):
+            if len(network[name]) and self.wants("network"):
+                detail = f"The converted network has fixed taps, and no {name}."
+                self.warnings.append(Notice(f"/{name}", "ignored", detail))
 
     @property
     def result_values(self) -> int:
@@ -71,8 +76,13 @@ class PerUnit(Calculation):
             return {"id": table.ids, **bus_columns(self._bases)}
         if name in ("lines", "branches"):
             return {"id": table.ids, **pi_section_columns(self._bases, name)}
-        columns = transformer_columns if name.startswith("transformers") else one_bus_columns
-        return {"id": table.ids, **columns(self._bases, name)}
+        if name == "transformers":
+            return {"id": table.ids, **two_winding_columns(self._bases)}
+        if name == "transformers3w":
+            return {"id": table.ids, **three_winding_columns(self._bases)}
+        if name in ("loads", "shunts"):
+            return {"id": table.ids, **consumer_columns(self._bases, name)}
+        return {"id": table.ids, **machine_columns(self._bases, name)}
 
     def run(self) -> Result:
         summary = {

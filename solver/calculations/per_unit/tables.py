@@ -1,4 +1,4 @@
-"""Each element in ohms and in per unit."""
+"""The result tables of `per_unit`, which give each element in ohms and in per unit."""
 
 from dataclasses import replace
 
@@ -20,6 +20,7 @@ _UNKNOWN = complex(np.nan, np.nan)
 
 
 def _parts(real_key: str, imaginary_key: str, values: Array) -> Columns:
+    """Split complex values into two columns. An infinite value becomes null in both."""
     values = np.where(np.isfinite(values), values, _UNKNOWN)
     return {real_key: values.real, imaginary_key: values.imag}
 
@@ -29,19 +30,24 @@ def _impedance(suffix: str, z: Array) -> Columns:
 
 
 class _Scales:
-    """From the solver's per unit, at a point with these turns to a bus: to ohms, referred ohms and the new per unit."""
+    """The factors that turn an impedance in the solver's per unit into ohms, referred ohms and the new per unit.
+
+    They hold at a point that has these `turns` to its bus, such as the inside of a transformer.
+    """
 
     def __init__(self, bases: Bases, buses: Array, turns: Array | float = 1.0) -> None:
-        network, squared = bases.network, np.abs(turns) ** 2
+        network = bases.network
+        squared = np.abs(turns) ** 2
         self.ohm = squared * network["buses"]["vn_kv"][buses] ** 2 / network.base_mva
         self.referred = squared * bases.referred_kv[buses] ** 2 / network.base_mva
         self.pu = squared / bases.scale[buses] ** 2 * bases.power_scale
 
     def series(self, z: Array, part: str = "") -> Columns:
-        units = {"_ohm": self.ohm, "_pu": self.pu, "_referred_ohm": self.referred}
-        return {
-            key: column for unit, scale in units.items() for key, column in _impedance(part + unit, z * scale).items()
-        }
+        return (
+            _impedance(f"{part}_ohm", z * self.ohm)
+            | _impedance(f"{part}_pu", z * self.pu)
+            | _impedance(f"{part}_referred_ohm", z * self.referred)
+        )
 
     def zero_sequence(self, z: Array) -> Columns:
         return _impedance("0_ohm", z * self.ohm) | _impedance("0_pu", z * self.pu)
@@ -55,20 +61,25 @@ def bus_columns(bases: Bases) -> Columns:
     return {"base_kv": kv, "base_ohm": kv**2 / bases.mva, "base_ka": bases.mva / (SQRT3 * kv)}
 
 
-def one_bus_columns(bases: Bases, name: str) -> Columns:
-    network, columns = bases.network, {}
+def consumer_columns(bases: Bases, name: str) -> Columns:
+    """Return the power and the admittance of the loads or the shunts, at nominal voltage."""
+    network = bases.network
+    if name == "shunts":
+        y = shunt_admittance(network, Sequence.POSITIVE)
+    else:
+        y = power_mva(network, name).conj() / network.base_mva
+    return _parts("p_pu", "q_pu", y.conj() / bases.power_scale) | _Scales(bases, network[name]["bus"]).shunt(y)
+
+
+def machine_columns(bases: Bases, name: str) -> Columns:
+    """Return the internal impedances of the sources, generators or motors, and the power of the last two."""
+    network = bases.network
     scales = _Scales(bases, network[name]["bus"])
-    if name in ("loads", "shunts"):
-        y = (
-            shunt_admittance(network, Sequence.POSITIVE)
-            if name == "shunts"
-            else power_mva(network, name).conj() / network.base_mva
-        )
-        return _parts("p_pu", "q_pu", y.conj() / bases.power_scale) | scales.shunt(y)
+    columns = scales.series(machine_impedances(network, Sequence.POSITIVE)[name])
+    columns |= scales.zero_sequence(machine_impedances(network, Sequence.ZERO)[name])
     if name != "sources":
-        columns = _parts("p_pu", "q_pu", power_mva(network, name) / bases.mva)
-    z1, z0 = (machine_impedances(network, sequence)[name] for sequence in (Sequence.POSITIVE, Sequence.ZERO))
-    return scales.series(z1) | scales.zero_sequence(z0) | columns
+        columns |= _parts("p_pu", "q_pu", power_mva(network, name) / bases.mva)
+    return columns
 
 
 def _total_shunt(star: Star) -> Array:
@@ -81,10 +92,13 @@ def _ratio_columns(bases: Bases, name: str, star: Star) -> Columns:
 
 
 def pi_section_columns(bases: Bases, name: str) -> Columns:
-    """Lines and branches. The ohms are those at the to end's voltage."""
+    """Return the figures of the lines or the branches. The ohms are those at the to end's voltage."""
     network = bases.network
-    star, zero = (stars(network, sequence)[name] for sequence in (Sequence.POSITIVE, Sequence.ZERO))
-    scales, z, y = _Scales(bases, network[name]["to_bus"]), star.z[:, 0], _total_shunt(star)
+    star = stars(network, Sequence.POSITIVE)[name]
+    zero = stars(network, Sequence.ZERO)[name]
+    scales = _Scales(bases, network[name]["to_bus"])
+    z = star.z[:, 0]
+    y = _total_shunt(star)
     known = np.isfinite(line_ohms(network, Sequence.ZERO)[0]) if name == "lines" else network[name].given("x0_pu")
     b0 = np.where(known, _total_shunt(zero).imag, np.nan)
     return {
@@ -100,7 +114,10 @@ def pi_section_columns(bases: Bases, name: str) -> Columns:
 
 
 def _zero_sequence_columns(bases: Bases, name: str, hv: _Scales) -> Columns:
-    """In ohms on the HV side: what each winding sees with the others' terminals open, and the magnetizing branch."""
+    """Return the zero-sequence impedance at each winding with the others open, and the magnetizing branch.
+
+    All are in ohms on the HV side.
+    """
     zero = stars(bases.network, Sequence.ZERO)[name]
     columns: Columns = {}
     for index, side in enumerate(SIDES[name]):
@@ -109,44 +126,59 @@ def _zero_sequence_columns(bases: Bases, name: str, hv: _Scales) -> Columns:
         columns |= _impedance(f"0_{side}_ohm", np.where(alone.earthed[:, index], hv.ohm / y, _UNKNOWN))
     y_core = magnetizing_pu(bases.network, name, Sequence.ZERO)
     if name == "transformers3w":
-        columns |= _impedance(
-            "0_star_ohm", hv.ohm / (y_core + np.where(zero.arm == Arm.EARTH, 1 / zero.z, 0).sum(axis=1))
-        )
+        y_deltas = np.where(zero.arm == Arm.EARTH, 1 / zero.z, 0).sum(axis=1)
+        columns |= _impedance("0_star_ohm", hv.ohm / (y_core + y_deltas))
     return columns | _impedance("0_magnetizing_ohm", hv.ohm / y_core)
 
 
 def _pi_equivalent(unit: str, z: Array, ratio: Array) -> Columns:
-    """`z` behind an ideal ratio t acts as z·t in series, z·t²/(1 − t) and z·t/(t − 1) to earth."""
-    off = np.where(abs(ratio - 1) < 1e-12, np.nan, ratio - 1)
-    arms = {"series": z * ratio, "hv": -z * ratio**2 / off, "lv": z * ratio / off}
-    return {
-        key: column for arm, value in arms.items() for key, column in _impedance(f"_pi_{arm}_{unit}", value).items()
-    }
+    """Return the pi section that acts as `z` behind an ideal ratio t.
 
-
-def transformer_columns(bases: Bases, name: str) -> Columns:
-    network = bases.network
-    star, buses = stars(network, Sequence.POSITIVE)[name], terminal_buses(network, name)
-    hv, y = _Scales(bases, buses[:, 0], star.turns[:, 0]), magnetizing_pu(network, name, Sequence.POSITIVE)
-    rated_kv, turns = abs(star.turns) * network["buses"]["vn_kv"][buses], abs(bases.turns(name, star))
-    columns: Columns = {}
-    if name == "transformers3w":
-        for index, side in enumerate(SIDES[name]):
-            columns |= hv.series(star.z[:, index], f"_{side}")
-            if index:
-                columns |= {
-                    f"ratio_{side}": rated_kv[:, 0] / rated_kv[:, index],
-                    f"ratio_{side}_pu": turns[:, 0] / turns[:, index],
-                }
-        return columns | hv.shunt(y) | _zero_sequence_columns(bases, name, hv)
-    hv.pu = _Scales(bases, buses[:, 1], star.turns[:, 1]).pu  # as in `branches`, behind the ratio
-    z, ratio = star.z.sum(axis=1), rated_kv[:, 0] / rated_kv[:, 1]
-    columns = {**hv.series(z), **hv.shunt(y), "ratio": ratio, **_ratio_columns(bases, name, star)}
-    columns |= _pi_equivalent("pu", z * hv.pu, columns["ratio_pu"]) | _pi_equivalent(
-        "ohm", z * hv.ohm / ratio**2, ratio
-    )
+    It has z·t in series, z·t²/(1 − t) to earth on the HV side, and z·t/(t − 1) on the LV side.
+    """
+    off_nominal = np.where(abs(ratio - 1) < 1e-12, np.nan, ratio - 1)
     return (
-        columns
-        | hv.zero_sequence(stars(network, Sequence.ZERO)[name].z.sum(axis=1))
-        | _zero_sequence_columns(bases, name, hv)
+        _impedance(f"_pi_series_{unit}", z * ratio)
+        | _impedance(f"_pi_hv_{unit}", -z * ratio**2 / off_nominal)
+        | _impedance(f"_pi_lv_{unit}", z * ratio / off_nominal)
     )
+
+
+def two_winding_columns(bases: Bases) -> Columns:
+    """Return the transformers' figures. Ohms are on the HV side, and per unit is behind the ratio as in `branches`."""
+    network = bases.network
+    name = "transformers"
+    star = stars(network, Sequence.POSITIVE)[name]
+    buses = terminal_buses(network, name)
+    scales = _Scales(bases, buses[:, 0], star.turns[:, 0])
+    scales.pu = _Scales(bases, buses[:, 1], star.turns[:, 1]).pu
+    rated_kv = abs(star.turns) * network["buses"]["vn_kv"][buses]
+    ratio = rated_kv[:, 0] / rated_kv[:, 1]
+    z = star.z.sum(axis=1)
+
+    columns = scales.series(z) | scales.shunt(magnetizing_pu(network, name, Sequence.POSITIVE))
+    columns |= {"ratio": ratio} | _ratio_columns(bases, name, star)
+    columns |= _pi_equivalent("pu", z * scales.pu, columns["ratio_pu"])
+    columns |= _pi_equivalent("ohm", z * scales.ohm / ratio**2, ratio)
+    columns |= scales.zero_sequence(stars(network, Sequence.ZERO)[name].z.sum(axis=1))
+    return columns | _zero_sequence_columns(bases, name, scales)
+
+
+def three_winding_columns(bases: Bases) -> Columns:
+    """Return the arms of each three-winding transformer's star, referred to its HV side."""
+    network = bases.network
+    name = "transformers3w"
+    star = stars(network, Sequence.POSITIVE)[name]
+    buses = terminal_buses(network, name)
+    scales = _Scales(bases, buses[:, 0], star.turns[:, 0])
+    rated_kv = abs(star.turns) * network["buses"]["vn_kv"][buses]
+    turns = abs(bases.turns(name, star))
+
+    columns: Columns = {}
+    for index, side in enumerate(SIDES[name]):
+        columns |= scales.series(star.z[:, index], f"_{side}")
+        if side != "hv":
+            columns[f"ratio_{side}"] = rated_kv[:, 0] / rated_kv[:, index]
+            columns[f"ratio_{side}_pu"] = turns[:, 0] / turns[:, index]
+    columns |= scales.shunt(magnetizing_pu(network, name, Sequence.POSITIVE))
+    return columns | _zero_sequence_columns(bases, name, scales)

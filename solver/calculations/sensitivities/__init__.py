@@ -1,4 +1,4 @@
-"""How flows, voltages and losses change with an injection or an outage."""
+"""The calculation `sensitivities` tells how flows, voltages and losses change with an injection or an outage."""
 
 from functools import partial
 
@@ -9,7 +9,7 @@ from gridsolve.solver.study.flow_study import Repeatable
 
 
 def declaration(ac: Repeatable, dc: Repeatable) -> Declaration:
-    """`ac` and `dc` are the flows at which it derives."""
+    """Declare the calculation. `ac` and `dc` are the flows at whose solution it takes the derivatives."""
     options = declared_options(ac, dc)
     warm_up = (WarmUp({"injections": ["B"]}), WarmUp({"injections": ["B"], "method": "dc"}))
     return Declaration(

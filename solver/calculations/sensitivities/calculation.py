@@ -1,11 +1,11 @@
-"""The sensitivities' checks and their run."""
+"""The run of `sensitivities`: it checks the options, solves the flow, and takes the derivatives there."""
 
 from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
 
-from gridsolve.solver.calculations.sensitivities.factors import InjectionFactors, Watched, outage_tables
+from gridsolve.solver.calculations.sensitivities.factors import InjectionFactors, Monitored, outage_tables
 from gridsolve.solver.calculations.sensitivities.format import ELEMENT_TABLES, OUTAGE_TABLES, flow_options
 from gridsolve.solver.calculations.sensitivities.models import ac_model, dc_model
 from gridsolve.solver.errors import CalculationFailed, Notice, refuse
@@ -28,26 +28,28 @@ from gridsolve.solver.study.outages import listed_outages
 class Sensitivities(Calculation):
     def __init__(self, network: Network, options: Options, declared: Field, ac: Repeatable, dc: Repeatable) -> None:
         super().__init__(network, options)
-        self._declared, self._is_ac = declared, options["method"] == "ac"
+        self._declared = declared
+        self._is_ac = options["method"] == "ac"
         self._outages = listed_outages(network, {"outages": options["outages"] or []}, OUTAGE_TABLES)
         refuse(self._option_faults())
         flow = ac if self._is_ac else dc
-        self._foreign = [key for key in flow_options(ac) if key not in flow.options]
+        self._unused_options = [key for key in flow_options(ac) if key not in flow.options]
         defaults: dict[str, object] = {key: field.default for key, field in flow.options.items()} | {"tables": []}
         self._base = flow.build(network, defaults | {key: options[key] for key in flow_options(flow)})
         self.warnings += self._base.warnings
         self._injections = chosen_rows(network["buses"], options["injections"] or [])
         self._elements = {name: self._monitored(name, "flow_factors", "outage_factors") for name in ELEMENT_TABLES}
-        self._buses = self._monitored("buses", *["voltage_factors"] * self._is_ac)
+        self._buses = self._monitored("buses", "voltage_factors") if self._is_ac else np.empty(0, int)
 
     def _monitored(self, name: str, *tables: str) -> Array:
-        """The rows to work out for these result tables."""
+        """Return the monitored rows of a table, or none if none of these result tables is wanted."""
         given = self.options["monitored"]
         ids = None if given is None else given.get(name) or []
         return chosen_rows(self.network[name], ids if any(map(self.wants, tables)) else [])
 
     def _option_faults(self) -> Iterator[Notice]:
-        network, options = self.network, self.options
+        network = self.network
+        options = self.options
         if not options["injections"] and not options["outages"]:
             yield Notice("/options/injections", "missing_field", "injections or outages is required.")
         yield from dc_only_faults(self._declared, options, "outages")
@@ -62,11 +64,12 @@ class Sensitivities(Calculation):
                 yield Notice(f"/options/outages/{index}", "out_of_range", detail)
 
     def option_warnings(self) -> Iterator[Notice]:
-        return self.ignored_options(self._declared, *self._foreign)
+        return self.ignored_options(self._declared, *self._unused_options)
 
     @property
     def result_values(self) -> int:
-        elements, injections = sum(map(len, self._elements.values())), len(self._injections)
+        elements = sum(map(len, self._elements.values()))
+        injections = len(self._injections)
         values = {
             "flow_factors": elements * injections * (7 if self._is_ac else 4),
             "voltage_factors": len(self._buses) * injections * 6,
@@ -86,16 +89,17 @@ class Sensitivities(Calculation):
     def run(self) -> Result:
         flow = self._solved()
         tables: dict[str, ResultTable] = {}
-        spread = None if self._is_ac else DistributionFactors(flow.grid, dc_couplings(flow.network))
-        model = ac_model(cast(BalancedFlow, flow)) if spread is None else dc_model(flow, spread)
-        watched = Watched.of(flow, model.terminals, self._elements)
-        nothing = Watched.of(flow, model.terminals, {})
+        ptdf = None if self._is_ac else DistributionFactors(flow.grid, dc_couplings(flow.network))
+        model = ac_model(cast(BalancedFlow, flow)) if ptdf is None else dc_model(flow, ptdf)
+        monitored = Monitored.of(flow, model.terminals, self._elements)
+        nothing = Monitored.of(flow, model.terminals, {})
         if len(self._injections):
             withdrawal = self.network["buses"].row_of.get(self.options["withdrawal_bus"])
-            wanted = watched if self.wants("flow_factors") else nothing
+            wanted = monitored if self.wants("flow_factors") else nothing
             tables |= InjectionFactors(flow, model, wanted, self._buses, self._injections, withdrawal).tables()
-        if spread is not None and self._outages:
-            tables |= outage_tables(flow, spread, watched if self.wants("outage_factors") else nothing, self._outages)
+        if ptdf is not None and self._outages:
+            wanted = monitored if self.wants("outage_factors") else nothing
+            tables |= outage_tables(flow, ptdf, wanted, self._outages)
         summary = {
             "method": self.options["method"],
             "injection_count": len(self._injections),

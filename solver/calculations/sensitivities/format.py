@@ -11,7 +11,7 @@ ELEMENT_TABLES = ("lines", "transformers", "transformers3w", "branches")
 
 
 def flow_options(flow: Repeatable) -> dict[str, Field]:
-    """Derivatives are Newton's, so the flow's choice of a method is not offered."""
+    """Return the options of a flow that apply here. The derivatives are Newton's, so there is no choice of method."""
     return {key: field for key, field in flow.options.items() if key not in ("method", "acceleration")}
 
 

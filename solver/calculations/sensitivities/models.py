@@ -1,4 +1,7 @@
-"""A solved flow to first order: J·Δx = the change of the injections, and what follows from Δx."""
+"""The linear model of a solved flow.
+
+A small change ΔS of the injections moves the unknowns by Δx = J⁻¹·ΔS. The changes of flows and losses follow from Δx.
+"""
 
 from __future__ import annotations
 
@@ -25,26 +28,31 @@ from gridsolve.solver.study.progress import report_progress
 
 @dataclass(frozen=True)
 class Linearized:
-    """Each node has `width` unknowns, θ and in AC ln|V|, and as many injections, P and Q. All is in per unit."""
+    """A flow to first order, in per unit.
+
+    Each node has `width` unknowns: θ, and in AC also ln|V|. It has as many injections: P, and in AC also Q.
+    """
 
     width: int
-    free: Array  # by node and unknown
+    free: Array  # by node and unknown: whether it can move, as no set point fixes it
     terminals: Terminals
-    power: sparse.csr_array  # into each terminal, by unknown
-    solve: Callable[[Array, bool], Array]  # for a side in each column; with J transposed, if asked
-    pool: SlackShares | None
+    power: sparse.csr_array  # the derivative of the power into each terminal, by unknown
+    solve: Callable[[Array, bool], Array]  # solves for each column, with J transposed if asked
+    slack_shares: SlackShares | None
 
     def unit(self, nodes: Array, part: int) -> sparse.csr_array:
-        """A row for each node, which picks that unknown or injection."""
+        """Return a matrix with a row for each node, which picks that unknown or injection."""
         entries = (np.ones(len(nodes)), nodes * self.width + part, np.arange(len(nodes) + 1))
         return sparse.csr_array(entries, shape=(len(nodes), self.free.size))
 
     def _through(self, outputs: sparse.csr_array, inputs: sparse.csr_array) -> Array:
-        """outputs · J⁻¹ · inputsᵀ, by substitutions for whichever are fewer."""
-        factors, free = np.empty((outputs.shape[0], inputs.shape[0])), sparse.diags_array(self.free.ravel() * 1.0)
+        """Return outputs · J⁻¹ · inputsᵀ, with a substitution for each output or each input, whichever are fewer."""
+        factors = np.empty((outputs.shape[0], inputs.shape[0]))
+        free = sparse.diags_array(self.free.ravel().astype(float))
         transposed = outputs.shape[0] < inputs.shape[0]
-        many, few, filled = (inputs, outputs, factors.T) if transposed else (outputs, inputs, factors)
-        many, few = many @ free, few @ free
+        many = (inputs if transposed else outputs) @ free
+        few = (outputs if transposed else inputs) @ free
+        filled = factors.T if transposed else factors
         for first in range(0, few.shape[0], SIDES_AT_ONCE):
             report_progress(first / few.shape[0])
             some = slice(first, first + SIDES_AT_ONCE)
@@ -52,14 +60,15 @@ class Linearized:
         return factors
 
     def factors(self, outputs: sparse.csr_array, inputs: sparse.csr_array) -> Array:
-        """The change of each output for each pattern of injections.
+        """Return the change of each output for each pattern of injections.
 
         A distributed slack adds an input for each island, its shares, and an output that must vanish: what is left
         for the island's reference node. Eliminating the two gives the factors.
         """
-        if self.pool is None:
+        if self.slack_shares is None:
             return self._through(outputs, inputs)
-        (references, island, share), count = self.pool, outputs.shape[0]
+        references, island, share = self.slack_shares
+        count = outputs.shape[0]
         nodes = np.arange(len(island))
         shares = sparse.csr_array((share, (island, nodes)), shape=(len(references), len(nodes))) @ self.unit(nodes, 0)
         leaving = self.terminals.at_nodes()[references] @ self.power.real
@@ -70,24 +79,30 @@ class Linearized:
         return direct[:count] - by_shares[:count] @ np.linalg.solve(by_shares[count:], direct[count:])
 
 
-def _pool(flow: PositiveSequenceFlow) -> SlackShares | None:
+def _slack_shares(flow: PositiveSequenceFlow) -> SlackShares | None:
     if not flow.grid.roles.shared_slack:
         return None
     return DistributedSlack(flow.network, flow.grid).respond(flow.v, flow.unscheduled).pool
 
 
-def dc_model(flow: PositiveSequenceFlow, spread: DistributionFactors) -> Linearized:
-    def solve(sides: Array, _: bool) -> Array:
-        return spread.angles(sides)
+def dc_model(flow: PositiveSequenceFlow, ptdf: DistributionFactors) -> Linearized:
+    """Return the model of a DC flow. Its matrix is symmetric, so the transposed one is the same."""
 
-    return Linearized(1, spread.free[:, None], spread.terminals, spread.by_angle, solve, _pool(flow))
+    def solve(sides: Array, _: bool) -> Array:
+        return ptdf.angles(sides)
+
+    return Linearized(1, ptdf.free[:, None], ptdf.terminals, ptdf.by_angle, solve, _slack_shares(flow))
 
 
 def ac_model(flow: BalancedFlow) -> Linearized:
-    grid, pattern, terminals = flow.grid, flow.grid.topology.pattern, Terminals(flow.grid)
+    """Return the model of an AC flow. Its Jacobian is factorized when it is first needed."""
+    grid = flow.grid
+    pattern = grid.topology.pattern
+    terminals = Terminals(grid)
 
     def gradients(name: str) -> Array:
-        y, v = grid.ports[name].y, flow.v[grid.topology.nodes[name]]
+        y = grid.ports[name].y
+        v = flow.v[grid.topology.nodes[name]]
         return np.stack([terminal_power_gradient(y, v, end) for end in range(v.shape[1])], axis=1)
 
     @cache
@@ -106,4 +121,4 @@ def ac_model(flow: BalancedFlow) -> Linearized:
 
     free = flow.state.equations.unknowns[:, None] > np.arange(2)
     power = terminals.matrix({name: gradients(name) for name in grid.ports}, width=2)
-    return Linearized(2, free, terminals, power, solve, _pool(flow))
+    return Linearized(2, free, terminals, power, solve, _slack_shares(flow))
