@@ -22,6 +22,7 @@ def test_an_example_gives_the_result_of_the_library_and_prints_its_tables(run, n
     assert untimed(run(EXAMPLES[name], "--output", "json").json) == wanted
     text = run(EXAMPLES[name])
     assert text.code == 0
+    assert all(warning["detail"] in text.err for warning in wanted.pop("warnings"))
     assert all(f"\n{table} (" in text.out for table, rows in wanted.items() if rows and isinstance(rows, list))
 
 
