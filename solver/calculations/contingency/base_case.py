@@ -46,7 +46,7 @@ class BaseCase:
         self._plan = plan
         after = studies.after
         if after is not studies.before:
-            # The same state once more, now held to the limits after an outage.
+            # The same state once more, now checked against the limits after an outage.
             frozen = CaseSolver(after, flow, controls_act=False)
             after = frozen.study
             flow = frozen.flow_of(Case())
@@ -59,7 +59,8 @@ class BaseCase:
         return self.flow.limits.unchecked_counts(self.network, self.flow.has_magnitudes, self._plan.monitored)
 
     def unchecked_voltages(self) -> Iterator[Notice]:
-        lowest_pu, highest_pu = self.assessment.lowest_pu[0], self.assessment.highest_pu[0]
+        lowest_pu = self.assessment.lowest_pu[0]
+        highest_pu = self.assessment.highest_pu[0]
         return self.flow.limits.unchecked_voltages(self.network["buses"], lowest_pu, highest_pu)
 
     def findings(

@@ -64,7 +64,12 @@ class Lists(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """The findings of some cases. Each array has an entry for each case, and a case that failed has NaN figures."""
+    """The findings of some cases. Each array has an entry for each case, and a case that failed has NaN figures.
+
+    The figures are the numeric columns of an outage's row, with `secure` as 0 or 1, and these for internal use:
+    `dead_bus_count`; `cut_off_count`, the loads and machines that are cut off; and `outage`, `remedy` and `step`,
+    which are positions in their lists.
+    """
 
     figures: dict[str, Array]
     errors: Array  # why there is no solution, or None
@@ -148,7 +153,9 @@ class Findings:
 
         Secure cases come last. Equal cases go by their `step`, if they have one, and then by their `outage`.
         """
-        harm = [self["dead_bus_count"], self["severity"], np.maximum(self["p_lost_load_mw"], 0)]
+        # Rounded, so that outages which are equal but for the iterations' tolerance keep their order.
+        lost_mw = np.maximum(self["p_lost_load_mw"], 0).round(9)
+        harm = [self["dead_bus_count"], self["severity"].round(5), lost_mw]
         harm += [~self.converged, ~self.secure]
         by_harm = -np.nan_to_num(np.array(harm, dtype=float)) * ~self.secure
         return np.lexsort([self["outage"], np.nan_to_num(self["step"]), *by_harm])
