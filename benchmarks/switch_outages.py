@@ -1,4 +1,4 @@
-"""The outage of each switch of a node-breaker model, beside pypowsybl's security analysis. Times are CPU time."""
+"""The outage of each breaker of a node-breaker model, beside pypowsybl's security analysis. Times are CPU time."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,6 +13,7 @@ from benchmarks.networks import Document
 from gridsolve import Network, calculate
 
 STATIONS = 120
+COUPLERS = STATIONS // 10
 KV = 110.0
 
 
@@ -89,7 +90,9 @@ def _peer_network(document: Document) -> Any:
 def run() -> Iterator[Finding]:
     document = node_breaker_grid()
     network, peer, found = Network.from_document(document), _peer_network(document), {}
-    ids, watched = [switch["id"] for switch in document["switches"]], document["lines"][0]["id"]
+    # The peer keeps each switch that may open as a branch, so it is quickest with only the couplers and the breakers.
+    switches = [switch["id"] for switch in document["switches"]]
+    ids, watched = switches[:COUPLERS] + switches[COUPLERS + 1 :: 3], document["lines"][0]["id"]
     options = {"outages": [{"id": each, "switches": [each]} for each in ids]}
     options["outputs"] = [{"table": "lines", "field": "p_from_mw", "ids": [watched]}]
     provider = {"slackBusSelectionMode": "NAME", "slackBusesIds": "V0", "newtonRaphsonConvEpsPerEq": "1e-8"}
@@ -110,5 +113,5 @@ def run() -> Iterator[Finding]:
     expected = found["theirs"].reindex(ids).to_numpy()  # it gives no flow for the line that it has opened
     known = ~np.isnan(expected)
     difference = agreement(found["ours"][known], expected[known], 1e-3, "MW")
-    measure = f"Outage of each of {len(ids):,} switches of a node-breaker model"
+    measure = f"Outage of each of {len(ids):,} breakers of a node-breaker model"
     yield faster(measure, ours_s, "pypowsybl", theirs_s, 1, 3, difference=difference)
