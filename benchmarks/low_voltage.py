@@ -67,7 +67,7 @@ def _four_wire_flow(master: Path) -> Finding:
 
 
 def faults(master: Path, needed: float, aim: float = 0) -> Finding:
-    """The peer takes loads as their rated impedances, which moves its currents a little."""
+    """The peer takes loads as their rated impedances, so the currents agree closely only where they are such."""
     network = Network.from_document(read_opendss_file(master).document)
     options = {"unbalanced": True, "method": "superposition", "fault": "single_phase"}
     ours = partial(calculate, network, "short_circuit", options)
@@ -129,9 +129,9 @@ def run() -> Iterator[Finding]:
         master = Path(folder, "master.dss")
         master.write_text(four_wire_script())
         yield _four_wire_flow(master)
-        master.write_text(script(trunk=400, laterals=1000, houses=800))
+        master.write_text(script(trunk=400, laterals=1000, houses=800).replace("model=1", "model=2"))
         yield faults(master, 1, 3)
-        master.write_text(script())
+        master.write_text(script().replace("model=1", "model=2"))
         yield faults(master, 5)
     yield _estimate()
 

@@ -39,7 +39,8 @@ def _window_blocks(network: Network, name: str, row: int, first_step: float) -> 
     return element_blocks(part, name, [y[sequence] for sequence in sequences], width)
 
 
-def _blocks_at(network: Network, name: str, rows: Array, steps: Array) -> Array:
+def blocks_at(network: Network, name: str, rows: Array, steps: Array) -> Array:
+    """Return the blocks of these rows of a table at these positions."""
     blocks = []
     for row, step in zip(rows.tolist(), steps.tolist(), strict=True):
         place = (floor(step) + _WINDOW // 2) % _WINDOW
@@ -54,7 +55,7 @@ def decide_earthing(network: Network, moved: Moved) -> bool:
     shunts = moved["shunts"][0]
     nodes = balanced_grid(network).node["shunts"][shunts]
     loose = floating_without_shunts(network)
-    touched = _blocks_at(network, "shunts", shunts, np.ones(len(shunts))).any(axis=2)
+    touched = blocks_at(network, "shunts", shunts, np.ones(len(shunts))).any(axis=2)
     may_float = loose.idle[nodes, :3] | (abs(loose.pattern[nodes, :3]) > 1e-8)
     return bool((touched & may_float).any() or not earthing(network).by_winding[nodes].all())
 
@@ -87,5 +88,5 @@ def with_element_blocks(grid: PhaseGrid, new_blocks: Mapping[str, tuple[Array, A
 
 def at_steps(network: Network, grid: PhaseGrid, moved: Moved) -> PhaseGrid:
     """Return `grid`, which is the network's own, with these elements at their new steps."""
-    new_blocks = {name: (rows, _blocks_at(network, name, rows, steps)) for name, (rows, steps) in moved.items()}
+    new_blocks = {name: (rows, blocks_at(network, name, rows, steps)) for name, (rows, steps) in moved.items()}
     return with_element_blocks(grid, new_blocks)

@@ -92,8 +92,8 @@ class Solutions(NamedTuple):
             np.empty(shape, dtype=complex), np.empty(shape, dtype=complex), currents, np.zeros(count, dtype=bool)
         )
 
-    def only(self, cases: Array) -> "Solutions":
-        return self if len(cases) == len(self.solved) else Solutions(*(each[cases] for each in self))
+    def only(self, cases: Array | slice) -> "Solutions":
+        return Solutions(*(each[cases] for each in self))
 
 
 class Removals(NamedTuple):
@@ -125,13 +125,13 @@ def _full_residual(problem: Problem, v: Array, currents: Array, surplus: Array, 
         for index, node in enumerate(fixed.nodes):
             off_pu = v[node, conductor] - problem.fixed_v[index, conductor]
             conditions[index, conductor] = fixed.weights[index] * off_pu
-    _copy(residual, surplus)
+    copy_into(residual, surplus)
     impose(residual, fixed.nodes, fixed.projectors, conditions)
 
 
 @kernel
-def _copy(target: Array, source: Array) -> None:
-    """numba's own assignment of a whole array is several times slower, and slow to compile."""
+def copy_into(target: Array, source: Array) -> None:
+    """Copy an array. numba's own assignment is several times slower, and slow to compile."""
     to = target.reshape(-1)
     given = source.reshape(-1)
     for index in range(len(to)):
@@ -139,7 +139,7 @@ def _copy(target: Array, source: Array) -> None:
 
 
 @kernel
-def _iterate(problem: Problem, power: Array, out: Solutions, case: int, shape: Shape) -> bool:
+def iterate_case(problem: Problem, power: Array, out: Solutions, case: int, limit: int, shape: Shape) -> bool:
     """Iterate as `CurrentInjection` does, from the case's voltages in `out`. Say whether the solution is sound."""
     v = out.x[case]
     fixed = problem.conditions
@@ -151,7 +151,7 @@ def _iterate(problem: Problem, power: Array, out: Solutions, case: int, shape: S
     drawn = np.empty_like(injected)
     _, _, norm, within = measure(residual, problem.tolerance_pu, problem.rounding_pu, shape)
     is_slow = False
-    for iteration in range(problem.iteration_limit):
+    for iteration in range(limit):
         if within or not norm < np.inf:
             break
         if is_slow:
@@ -165,9 +165,9 @@ def _iterate(problem: Problem, power: Array, out: Solutions, case: int, shape: S
             for conductor in range(len(shape)):
                 v[node, conductor] -= residual[node, conductor]
                 residual[node, conductor] = 0
-        _copy(injected[iteration % MIXED_ITERATIONS], currents)
+        copy_into(injected[iteration % MIXED_ITERATIONS], currents)
         currents = _leg_currents(problem, power, v, currents, residual)
-        _copy(drawn[iteration % MIXED_ITERATIONS], currents)
+        copy_into(drawn[iteration % MIXED_ITERATIONS], currents)
         impose(residual, fixed.nodes, fixed.projectors, conditions_met)
         last_norm = norm
         _, _, norm, within = measure(residual, problem.tolerance_pu, problem.rounding_pu, shape)
@@ -175,7 +175,7 @@ def _iterate(problem: Problem, power: Array, out: Solutions, case: int, shape: S
         if within:
             _full_residual(problem, v, currents, out.surplus[case], residual, shape)
             _, _, norm, within = measure(residual, problem.tolerance_pu, problem.rounding_pu, shape)
-    _copy(out.leg_currents[case], currents)
+    copy_into(out.leg_currents[case], currents)
     return within and lowest_insisting_voltage(problem.legs, power, v) >= problem.lowest_plausible_pu
 
 
@@ -205,14 +205,14 @@ def solve_steps(problem: Problem, powers: Array, out: Solutions, follow_on: bool
                 for conductor in range(len(shape)):
                     known = out.x[last, node, conductor]
                     out.x[case, node, conductor] = known + share * (known - out.x[before_last, node, conductor])
-        out.solved[case] = _iterate(problem, powers[case], out, case, shape)
+        out.solved[case] = iterate_case(problem, powers[case], out, case, problem.iteration_limit, shape)
         if out.solved[case]:
             before_last = last if last >= 0 else case
             last = case
 
 
 @kernel
-def _refactor(problem: Problem, rows: Array, shape: Shape) -> bool:
+def refactor(problem: Problem, rows: Array, shape: Shape) -> bool:
     """Factor these rows again from the matrix, with their conditions as `PhaseGrid.with_conditions` puts them."""
     starts, _, diagonal = problem.pattern
     fixed = problem.conditions
@@ -275,11 +275,11 @@ def solve_outages(
                     own.y[area * slot + entry] -= removals.blocks[area * block + entry]
         ends = changed.nonzero()[0]
         rows = dependent_rows(base.pattern, changed)
-        is_sound = _refactor(own, rows, shape)
+        is_sound = refactor(own, rows, shape)
         if is_sound:
             before = _probed_impedance(base, ends, exists[case], shape)
             is_sound = _probed_impedance(own, ends, exists[case], shape) <= _LARGEST_WEAKENING * before + _DEAD_PU
-        is_sound = is_sound and _iterate(own, powers[case], out, case, shape)
+        is_sound = is_sound and iterate_case(own, powers[case], out, case, own.iteration_limit, shape)
         for node in ends:
             for conductor in range(len(shape)):
                 is_sound &= is_live[node] or abs_squared(out.x[case, node, conductor]) < _DEAD_PU * _DEAD_PU

@@ -97,13 +97,39 @@ class SeriesPart:
         for steps in np.split(order, np.flatnonzero(np.diff(alike[order])) + 1):
             self._solve_alike(steps)
 
+    def _follow_controls(self, many: SideBySide, base: Flow, step: int) -> int:
+        """Let the fast path move the controls itself from this time step on, and return the first that it leaves."""
+        size = _FEWEST  # it grows, so that little is prepared in vain if the fast path stops soon
+        while step < len(self._profiles):
+            assert self._studies.carried is not None
+            steps = np.arange(step, min(step + size, len(self._profiles)))
+            powers = self._profiles.powers_at(steps, many.by_phase)
+            flows = many.controlled_steps(powers, len(steps), self._studies.carried)
+            done = flows.cases.count
+            if done and flows.positions is not None:
+                self._records.add_block(Block(steps[:done], flows))
+                self._studies.carried = flows.positions[-1]
+            step += done
+            if done < len(steps):
+                break
+            size = min(4 * size, block_size(base))
+        return step
+
     def _solve_in_order(self) -> None:
         ahead = Lookahead(self._profiles, self._operation, self._around, self._records.add_block)
+        many: SideBySide | None = None  # around the first flow whose controls have settled
         step = 0
         while step < len(self._profiles):
             flow = self._alone(step)
             step += 1
-            if flow and self._profiles.change_only_powers:
+            if flow is None or not self._profiles.change_only_powers:
+                continue
+            are_in_band = flow.settled is not None and not flow.settled.warnings
+            if many is None and are_in_band and self._operation is None and flow.by_phase:
+                many = self._around(flow)
+            if are_in_band and many is not None and many.follows_controls:
+                step = self._follow_controls(many, flow, step)
+            else:
                 step = ahead.next_to_solve(flow, step)
         ahead.finish()
 

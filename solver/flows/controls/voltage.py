@@ -11,14 +11,14 @@ from gridsolve.solver.model.tables.controls import VOLTAGE_BAND
 
 
 @per_layout
-def _compensation_pu(network: Network) -> Array:
+def compensation_pu(network: Network) -> Array:
     controls = network["controls"]
     z_ohm = controls["r_comp_ohm"] + 1j * controls["x_comp_ohm"]
     return np.where(z_ohm == 0, 0, z_ohm * network.base_mva / network["buses"]["vn_kv"][controls["bus"]] ** 2)
 
 
 @per_layout
-def _phase_weights(network: Network) -> tuple[Array, Array]:
+def phase_weights(network: Network) -> tuple[Array, Array]:
     """By control and phase: how its voltage and its current are made up."""
     of_voltage, of_current = np.tile(TO_SEQUENCES[1], (2, len(network["controls"]), 1))
     for row in network["controls"].given("phase").nonzero()[0].tolist():
@@ -46,12 +46,12 @@ def _read(flow: Flow, controls: Array) -> Array:
     network = flow.network
     v = flow.voltages_at(flow.grid.topology.bus_node[network["controls"]["bus"][controls]])
     if flow.by_phase:
-        v = (v * _phase_weights(network)[0][controls]).sum(axis=-1)
-    z_pu = _compensation_pu(network)[controls]
+        v = (v * phase_weights(network)[0][controls]).sum(axis=-1)
+    z_pu = compensation_pu(network)[controls]
     if len(compensated := z_pu.nonzero()[0]):
         current = _currents_into_buses(flow, controls[compensated])
         if flow.by_phase:
-            current = (current * _phase_weights(network)[1][controls[compensated]]).sum(axis=-1)
+            current = (current * phase_weights(network)[1][controls[compensated]]).sum(axis=-1)
         v[..., compensated] -= z_pu[compensated] * current
     return abs(v)
 

@@ -49,6 +49,15 @@ class SideBySide(ABC):
         `starts` are guesses at each case's voltages, in the form of `Flow.v`. Close ones save iterations.
         """
 
+    @property
+    def follows_controls(self) -> bool:
+        """Whether it has `controlled_steps` for the base flow's controls."""
+        return False
+
+    def controlled_steps(self, changed: Powers, count: int, positions: Array) -> ManyCases:
+        """Solve time steps in order, with the controls acting from these positions, up to the first that it cannot."""
+        raise NotImplementedError
+
     def takes(self, case: Case) -> bool:
         """Whether `outages` can be given this case."""
         return False

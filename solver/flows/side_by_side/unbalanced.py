@@ -12,6 +12,7 @@ from gridsolve.solver.flows.settings import FlowSettings
 from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases, Powers, outage_columns
 from gridsolve.solver.flows.side_by_side.choice import SideBySide
 from gridsolve.solver.flows.side_by_side.unbalanced_cases import UnbalancedCases
+from gridsolve.solver.flows.side_by_side.unbalanced_taps import TappedCases, TapTable
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow
 from gridsolve.solver.flows.unbalanced_solver import loose_legs
@@ -23,6 +24,7 @@ from gridsolve.solver.linalg.conductor_lu import flat, shape_of
 from gridsolve.solver.linalg.fronts import Lists
 from gridsolve.solver.methods.outages import TakenOut
 from gridsolve.solver.methods.phase_cases import Problem, Removals, Solutions, solve_outages, solve_steps
+from gridsolve.solver.methods.phase_taps import Run, solve_controlled_steps
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.lines import NEUTRAL
@@ -84,6 +86,31 @@ class UnbalancedSideBySide(SideBySide):
         solved = np.flatnonzero(found.solved)
         columns = CaseColumns(count, base.energized[None], changed)
         return solved, UnbalancedCases(base, columns, found, base.exists).only(solved)
+
+    @cached_property
+    def _taps(self) -> TapTable:
+        return TapTable(self._base)
+
+    @cached_property
+    def follows_controls(self) -> bool:
+        return self._taps.is_plain
+
+    def controlled_steps(self, changed: Powers, count: int, positions: Array) -> ManyCases:
+        base = self._base
+        taps = self._taps
+        own = self._problem._replace(y=self._problem.y.copy(), lu=self._problem.lu.copy())
+        run = Run(
+            self._problem, own, taps.controls, taps.controls.base_place.copy(), Solutions.room_for(1, self._equations)
+        )
+        found = Solutions.room_for(count, self._equations)
+        found.x[0] = base.x
+        places = np.tile(taps.places(positions), (count, 1))
+        done = solve_controlled_steps(run, self._powers(changed, count), places, found, self._shape)
+        reached = np.tile(positions, (count, 1))
+        reached[:done, taps.rows] = taps.lowest + places[:done]
+        moves = abs(np.diff(reached[:done], axis=0, prepend=positions[None])).sum(axis=1)
+        columns = CaseColumns(count, base.energized[None], changed, positions=reached).only(np.arange(done))
+        return TappedCases(base, columns, found.only(slice(done)), taps, moves)
 
     @cached_property
     def _plain_rows(self) -> dict[str, Array]:

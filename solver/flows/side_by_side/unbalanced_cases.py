@@ -78,7 +78,7 @@ class UnbalancedCases(ManyCases, UnbalancedFlow):
         self._drawn = solutions.leg_currents
 
     def only(self, cases: Array) -> "UnbalancedCases":
-        if len(cases) == self.cases.count:
+        if self.cases.are_all(cases):
             return self
         exists = self.exists[cases] if self.exists.ndim == 3 else self.exists
         return UnbalancedCases(self.base, self.cases.only(cases), self._solutions.only(cases), exists)
@@ -112,15 +112,14 @@ class UnbalancedCases(ManyCases, UnbalancedFlow):
                 percent[..., 2] = neutral_percent_per_pu(self.network, self.limits)
         return percent
 
+    def _losses_and_loadings_of(self, name: str) -> tuple[Array, Array]:
+        blocks = flat(self.phases.elements[name].whole)
+        nodes = self.grid.topology.nodes[name]
+        return _losses_and_loadings(blocks, nodes, self.x, self._percent_per_pu(name), shape_of(self.phases.width))
+
     @cached_property
     def _branch_figures(self) -> dict[str, tuple[Array, Array]]:
-        nodes = self.grid.topology.nodes
-        shape = shape_of(self.phases.width)
-        return {
-            name: _losses_and_loadings(flat(y), nodes[name], self.x, self._percent_per_pu(name), shape)
-            for name, y in self.phases.blocks.items()
-            if name in SIDES
-        }
+        return {name: self._losses_and_loadings_of(name) for name in SIDES if name in self.phases.elements}
 
     def loading_in_place(self, name: str) -> Array:
         return self._branch_figures[name][1].copy()

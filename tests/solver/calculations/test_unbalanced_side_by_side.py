@@ -14,9 +14,9 @@ def both_ways(monkeypatch, method, *request, **options):
     counts = []
 
     def counting(*arguments):
-        solved, flows = solve(*arguments)
-        counts.append(len(solved))
-        return solved, flows
+        found = solve(*arguments)
+        counts.append(len(found[0]) if isinstance(found, tuple) else found.cases.count)
+        return found
 
     monkeypatch.setattr(UnbalancedSideBySide, method, counting)
     fast = run(*request, calculation=UNBALANCED, tolerance_pu=1e-11, **options)
@@ -103,4 +103,46 @@ def test_four_wire_steps_with_a_steep_curve_equal_those_solved_alone(monkeypatch
     fast, solved, alone = both_ways(monkeypatch, "steps", document, "time_series", **options)
     assert solved >= 19
     for key in ("summary", "steps", "series"):
+        assert_alike(fast[key], alone[key])
+
+
+def tapped_feeder():
+    """Regulators with line-drop compensation, one of them with a short range, and a capacitor that waits for them."""
+    document = regulated_feeder()
+    document["shunts"] = [{"id": "K", "bus": "E", "q_mvar_abc": [0, -2, 0], "step": 0, "step_max": 4}]
+    band = {"vm_min_pu": 0.97, "phase": "b", "order": 1}
+    document["controls"] = [{"id": "K", "table": "shunts", "element": "K", "bus": "E", **band}]
+    for unit in document["transformers1p"]:
+        unit |= {
+            "tap_side": "lv",
+            "tap_min": -16,
+            "tap_max": 16 if unit["id"] != "a" else 11,
+            "tap_step_percent": 0.625,
+        }
+        band = {"phase": unit["id"], "vm_min_pu": 0.994, "vm_max_pu": 1.006, "r_comp_ohm": 1, "x_comp_ohm": 2}
+        document["controls"].append(
+            {"id": unit["id"], "table": "transformers1p", "element": unit["id"], "bus": "R", **band}
+        )
+    return document, 7
+
+
+def tapped_four_wire_feeder():
+    document = random_feeder(0)
+    document["transformers"][0] |= {"tap_min": -9, "tap_max": 9, "tap_step_percent": 1}
+    band = {"bus": "5", "vm_min_pu": 0.992, "vm_max_pu": 1.008}
+    return document | {"controls": [{"id": "T", "table": "transformers", "element": "T", **band}]}, 3
+
+
+@pytest.mark.parametrize(("document", "most"), [tapped_feeder(), tapped_four_wire_feeder()])
+def test_steps_with_taps_equal_those_solved_alone(monkeypatch, document, most):
+    scale = np.random.default_rng(0).uniform(0, most, (60, len(document["loads"])))
+    table = document["controls"][-1]["table"]
+    fields = [("controls", "step"), ("controls", "vm_pu"), ("shunts", "q_mvar"), ("sources", "p_mw")]
+    fields += [(table, "loading_percent"), (table, "i_hv_ka"), (table, "q_loss_mvar")]
+    options = {"profiles": [{"table": "loads", "field": "p_mw", "scale": scale.tolist()}], "apply_controls": True}
+    options["outputs"] = [{"table": name, "field": field} for name, field in fields]
+    fast, solved, alone = both_ways(monkeypatch, "controlled_steps", document, "time_series", step_s=900, **options)
+    assert solved >= 20
+    assert sum(each["control_moves"] > 0 for each in alone["steps"]) >= 20
+    for key in ("summary", "warnings", "steps", "series"):
         assert_alike(fast[key], alone[key])
