@@ -24,6 +24,7 @@ SECTIONS = (
     "switch_outages",
     "series_speed",
     "reading",
+    "writing",
     "transmission",
     "optimal",
     "command_line",
