@@ -9,6 +9,7 @@ from gridsolve.service.results.contents import key_field
 from gridsolve.service.results.stored import Row
 
 PROMETHEUS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+_MOST_SAMPLES = 1_000_000
 # Where an id does not tell the rows of a table apart, as in `violations`, these columns of text do.
 _LABEL_COLUMNS = ("table", "kind", "field", "limit", "outage", "step", "bus", "row", "column")
 
@@ -22,12 +23,16 @@ def table_gauges(name: str, table: str, rows: Iterable[Row], fields: Container[s
     """A gauge for each numeric field, or each of `fields`, with a sample for each row. A flag is 1 or 0."""
     samples: dict[str, list[str]] = {}
     seen_labels = set()
+    sample_count = 0
     for row in rows:
         labels = ",".join([_label("name", name), *_row_labels(table, row)])
         numbers = list(_numbers({field: row[field] for field in row if not fields or field in fields}))
         if numbers and labels in seen_labels:
             raise invalid_parameter("table", f"Nothing tells the rows of {table} apart, so they cannot be gauges.")
         seen_labels.add(labels)
+        sample_count += len(numbers)
+        if sample_count > _MOST_SAMPLES:
+            raise invalid_parameter("table", f"{table} gives over {_MOST_SAMPLES} samples. Choose fields or ids.")
         for field, phase_label, value in numbers:
             metric = f"gridsolve_{table}_{field}"
             samples.setdefault(metric, []).append(f"{metric}{{{labels}{phase_label}}} {float(value)!r}\n")

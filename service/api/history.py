@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-import orjson
 from flask import Response, g
 
 from gridsolve.service.api.backend import backend
-from gridsolve.service.api.responses import Problem, download, encode, invalid_parameter, json_response
+from gridsolve.service.api.responses import Problem, download, invalid_parameter, json_response
 from gridsolve.service.api.result_forms import json_columns
 from gridsolve.service.api.results import FILE_CONTENT
 from gridsolve.service.api.routing import Blueprint
@@ -20,7 +19,7 @@ from gridsolve.service.formats import (
     write_result_workbook,
 )
 from gridsolve.service.jobs.store.history import Period
-from gridsolve.service.results.contents import key_field
+from gridsolve.service.results.contents import TooManyValues, key_field
 from gridsolve.service.results.selection import checked_fields, declared_columns, listed, split_entries
 from gridsolve.service.results.stored import Row
 from gridsolve.service.schemas.http import HistoryQuery, HistorySchema
@@ -58,8 +57,12 @@ def get_history(
     if columns and not fields:
         fields = [str(key)]
     with backend().conversion_slots.awaited_slot(g.owner):
-        trend = Trend(backend().results, table, fields, ids)
-        rows = _rows(name, Period(since, until), trend)
+        most_values = min(MOST_VALUES, backend().settings.max_result_values)
+        trend = Trend(backend().results, table, fields, ids, most_values)
+        try:
+            rows = _rows(name, Period(since, until), trend)
+        except TooManyValues:
+            raise _too_much(f"{most_values} values") from None
         if ids and trend.seen_tables and not _may_lack_elements(table):
             _check_ids(rows, str(key), ids)
         rows = _with_same_columns(rows, fields, table)
@@ -91,20 +94,14 @@ def _rows(name: str, period: Period, trend: Trend) -> list[Row]:
     job_ids = history.ids(g.owner, name, period, MOST_JOBS + 1)
     if len(job_ids) > MOST_JOBS:
         raise _too_much(f"{MOST_JOBS} jobs")
-    most_values = min(MOST_VALUES, backend().settings.max_result_values)
     rows = []
-    value_count = 0
     for jobs in history.jobs(job_ids, period):
         for job, own_rows in trend.rows_by_job(jobs):
-            head = {"time": orjson.loads(encode(job.created_at)), "job_id": job.id}
+            head = {"time": job.created_at.isoformat().replace("+00:00", "Z"), "job_id": job.id}
             if table == "summary":
                 head["status"] = job.status
                 own_rows = own_rows or [{}]
-            for row in own_rows:
-                rows.append(head | row)
-                value_count += len(head) + sum(len(cell) if type(cell) is list else 1 for cell in row.values())
-            if value_count > most_values:
-                raise _too_much(f"{most_values} values")
+            rows += [head | row for row in own_rows]
     if trend.seen_tables and table not in trend.seen_tables:
         raise invalid_parameter("table", f"No job has the table {table}. They have: {', '.join(trend.seen_tables)}.")
     return rows

@@ -9,11 +9,12 @@ from gridsolve.service.jobs.store.ledger import JobGone
 from gridsolve.service.jobs.store.results import ByteRange, ResultStore
 from gridsolve.service.results.blocks import text_of
 from gridsolve.service.results.columns import Column, ColumnIndex
-from gridsolve.service.results.contents import key_field
+from gridsolve.service.results.contents import TooManyValues, key_field, values_in
 from gridsolve.service.results.selection import possible_ids, split_entries
 from gridsolve.service.results.stored import Row
 
 _BYTES_READ_AT_ONCE = 8_000_000
+_VALUES_ADDED_TO_A_ROW = 2  # its job's time and id
 
 
 class _Plan(NamedTuple):
@@ -27,9 +28,16 @@ class _Plan(NamedTuple):
 
 
 class Trend:
-    """It reads only the wanted values where a result has its table by column (results/columns.py), else the JSON."""
+    """A reader of one table from many results. It raises `TooManyValues` once it has read more than `most_values`.
 
-    def __init__(self, store: ResultStore, table: str, fields: Sequence[str], ids: Sequence[str]) -> None:
+    Where a result has the table by column (results/columns.py), only the wanted values are read. Else its JSON is.
+    """
+
+    def __init__(
+        self, store: ResultStore, table: str, fields: Sequence[str], ids: Sequence[str], most_values: int
+    ) -> None:
+        self._most_values = most_values
+        self._value_count = 0
         self._store = store
         self.table = table
         self._fields = fields
@@ -97,7 +105,8 @@ class Trend:
             if None not in data:
                 cells = [column.cells(each, plan.rows) for column, each in zip(plan.columns, data, strict=True)]
                 names = (plan.key_field, *self._fields)
-                yield job, [dict(zip(names, row, strict=True)) for row in zip(plan.keys, *cells, strict=True)]
+                rows = [dict(zip(names, row, strict=True)) for row in zip(plan.keys, *cells, strict=True)]
+                yield job, self._counted(rows)
 
     def _rows_from_json(self, job: PastJob) -> list[Row]:
         if job.status != "succeeded":
@@ -115,8 +124,14 @@ class Trend:
                 chunk = [row for row in chunk if row.get(key or "") in candidates]
             if self._fields:
                 chunk = [{name: row[name] for name in (key, *self._fields) if name in row} for row in chunk]
-            rows += chunk
+            rows += self._counted(chunk)
         if not (self._ids and key):
             return rows
         wanted = set(split_entries(self._ids, {row[key] for row in rows}))
         return [row for row in rows if row[key] in wanted]
+
+    def _counted(self, rows: list[Row]) -> list[Row]:
+        self._value_count += sum(map(values_in, rows)) + _VALUES_ADDED_TO_A_ROW * len(rows)
+        if self._value_count > self._most_values:
+            raise TooManyValues(self._value_count)
+        return rows

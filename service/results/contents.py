@@ -5,7 +5,7 @@ between them and no brackets. The table of contents is stored as JSON, so these 
 """
 
 from collections.abc import Container
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 # A piece: where it starts and stops in the string, and the length of its text.
 Place = tuple[int, int, int]
@@ -34,6 +34,23 @@ class Contents(TypedDict):
     members: dict[str, Member]
     # What a job keeps beside its result, and the whole result leaves out.
     attachments: dict[str, Place]
+
+
+class TooManyValues(Exception):
+    """A result or an answer would hold at least `count` values, which is past a limit."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self.count = count
+
+
+def values_in(cell: Any) -> int:
+    """How many values a piece of parsed JSON holds. The items of a list are taken to be like its first."""
+    if isinstance(cell, dict):
+        return sum(map(values_in, cell.values()))
+    if isinstance(cell, list) and cell:
+        return len(cell) * values_in(cell[0])
+    return 1
 
 
 def key_field(fields: Container[str]) -> str | None:

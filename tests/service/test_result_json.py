@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from gridsolve.service.jobs.worker.result_writer import TooManyValues, write_result
+from gridsolve.service.jobs.worker.result_writer import write_result
 from gridsolve.service.results.blocks import as_frame
+from gridsolve.service.results.contents import TooManyValues
 from gridsolve.service.results.stored import ResultInPieces
 from gridsolve.solver import Notice, Result
 from gridsolve.solver.model.repeated import Repeated

@@ -11,7 +11,7 @@ from gridsolve.service.jobs.store.compression import MOST_BYTES, TooLong
 from gridsolve.service.jobs.worker.result_json import column_json, encode, row_count, rows_json
 from gridsolve.service.results.blocks import Compressor
 from gridsolve.service.results.columns import index_and_values, numeric_columns
-from gridsolve.service.results.contents import Contents, Member, Place, key_field
+from gridsolve.service.results.contents import Contents, Member, Place, TooManyValues, key_field, values_in
 from gridsolve.solver import Result
 
 Table = Mapping[str, Any]
@@ -22,12 +22,6 @@ _VALUES_PER_PIECE = 25_000
 _MOST_VALUES_BY_COLUMN = 1_000_000
 # A worker writes one result at a time.
 _COMPRESSOR = Compressor()
-
-
-class TooManyValues(Exception):
-    def __init__(self, count: int) -> None:
-        super().__init__(count)
-        self.count = count
 
 
 @dataclass(frozen=True)
@@ -82,7 +76,7 @@ class _Writer:
 
     def add_list(self, rows: list[Any]) -> Member:
         pieces = [self.add_piece(encode(rows)[1:-1])] if rows else []
-        return {"is_table": True, "pieces": pieces, "value_count": _values_in(rows)}
+        return {"is_table": True, "pieces": pieces, "value_count": values_in(rows)}
 
     def add_table(self, table: Table, values_by_row: np.ndarray) -> Member:
         cuts = list(_cuts(values_by_row))
@@ -136,14 +130,5 @@ def _values_by_cell(column: Any) -> Any:
         return np.maximum(np.diff(column.starts) * len(column.table), 1)
     first_given = next((cell for cell in column if cell is not None), None)
     if isinstance(first_given, list | dict):
-        return np.array([_values_in(cell) for cell in column])
-    return 1
-
-
-def _values_in(cell: Any) -> int:
-    """The items of a list are taken to be like its first."""
-    if isinstance(cell, dict):
-        return sum(map(_values_in, cell.values()))
-    if isinstance(cell, list) and cell:
-        return len(cell) * _values_in(cell[0])
+        return np.array([values_in(cell) for cell in column])
     return 1

@@ -17,7 +17,8 @@ from gridsolve.service.jobs.store.tasks import Failure, Outcome, Part, Plan, Suc
 from gridsolve.service.jobs.worker.alarms import alarm_lines, alarm_tables
 from gridsolve.service.jobs.worker.following import plan_of
 from gridsolve.service.jobs.worker.result_json import encode
-from gridsolve.service.jobs.worker.result_writer import TooManyValues, write_result
+from gridsolve.service.jobs.worker.result_writer import write_result
+from gridsolve.service.results.contents import TooManyValues
 from gridsolve.service.schemas.request import changed_network
 from gridsolve.service.settings import name_of
 from gridsolve.solver import CalculationFailed, InvalidInput, Network, Notice, Result, Study
