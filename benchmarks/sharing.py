@@ -64,6 +64,7 @@ def _parts_of_a_large_result(service: Service) -> Iterator[Finding]:
     whole_s = timed(partial(service.get, f"/v1/jobs/{job_id}/result", {"Accept-Encoding": "zstd"}))()
     yield Finding("The whole of it, in zstd", ms(whole_s), "", "", "", True)
     service.delete(f"/v1/jobs/{job_id}")
+    # A command counts with the time for which other processes kept Redis off the processor.
     longest_s = max((entry["duration"] for entry in redis.slowlog_get(128)), default=1_000) / 1e6
     yield Finding(
         "Redis's longest command, from that job's start to its removal",

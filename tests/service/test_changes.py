@@ -2,6 +2,7 @@
 
 import json
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -112,3 +113,22 @@ def test_an_n_minus_1_reports_its_insecure_outages(service, name):
     insecure = [{"table": "outages", "id": row["id"], "kind": "insecure"} for row in job["result"]["worst"]]
     assert 0 < len(insecure) < 8
     assert job["changes"]["raised"] == insecure
+
+
+def test_jobs_that_run_side_by_side_each_compare_with_the_one_before(service, name):
+    requests = [load_flow(ring(8, load_mw), name=name) for load_mw in (3, 40, 20, 3, 40, 40, 20, 3)]
+    with ThreadPoolExecutor(len(requests)) as pool:
+        ids = sorted(job["id"] for job in pool.map(service.run, requests))
+    before = set()
+    for job in map(service.job, ids):
+        now = {row["id"] for row in job["result"]["violations"]}
+        raised, cleared = ({alarm["id"] for alarm in job["changes"][change]} for change in ("raised", "cleared"))
+        assert (raised, cleared) == (now - before, before - now)
+        before = now
+
+
+def test_a_task_knows_the_job_of_its_name_that_has_just_begun_elsewhere(desk):
+    first = desk.submit(name="live")
+    desk.submit(name="other")
+    desk.submit(name="live")
+    assert [task.predecessor_id for task in iter(desk.take, None)] == ["", "", first]

@@ -1,5 +1,6 @@
 """The ledger on a real server, with the test as the worker, so that it can stop at any point."""
 
+import json
 import random
 import subprocess
 import sys
@@ -13,8 +14,13 @@ from gridsolve.service.jobs.cache import Cache
 from gridsolve.service.jobs.store.callbacks import Callbacks
 from gridsolve.service.jobs.store.ledger import QUEUE_NAMES, JobGone, LimitReached, key
 from gridsolve.service.jobs.store.networks import Content, NetworkGone
+from gridsolve.service.jobs.store.packing import pack
+from gridsolve.service.jobs.store.records import Idempotency, Submission
+from gridsolve.service.jobs.store.tasks import Part
 from gridsolve.service.jobs.supervisor.sweeper import Sweeper
+from gridsolve.service.jobs.worker.runner import Runner, compute
 from tests.desk import Desk
+from tests.workloads import load_flow, ring, study_of
 
 
 def test_a_job_that_runs_twice_ends_once(desk):
@@ -259,3 +265,18 @@ def test_a_large_result_lies_in_slices_and_a_repeat_of_its_report_does_no_harm(d
     assert desk.keys() == set()
     with pytest.raises(JobGone):
         opened.json()
+
+
+def test_the_study_of_a_batch_counts_against_the_workers_cache(desk):
+    """The network takes a few megabytes here, and the profile that the study keeps takes sixteen."""
+    profile = {"table": "loads", "field": "p_mw", "scale": np.ones((10_000, 199))}
+    batch = load_flow(ring(200), calculation="time_series", options={"profiles": [profile]}, updates={})
+    network = Content.of(json.dumps(batch["network"]).encode())
+    request = pack({name: batch[name] for name in ("calculation", "options", "updates")}, "options")
+    desk.jobs.submit("me", Submission("time_series", request, network, parts=study_of(batch).parts), Idempotency())
+    cache = Cache(max_bytes=15_000_000)
+    runner, task = Runner(desk.tasks, desk.networks, cache), desk.take()
+    inputs = runner.fetch(task)
+    assert isinstance(compute(task, inputs), Part)
+    runner.remember(task, inputs.job)
+    assert (cache.get(task.job_id) is inputs.job, cache.get(task.digest)) == (True, None)
