@@ -28,7 +28,7 @@ def ids_by_table(tables: tuple[str, ...]) -> dict[str, Field]:
 
 
 MONITORED = record(
-    "Monitored",
+    "MonitoredRows",
     "The rows that are checked (all if not given). Ids add to `areas` and `min_kv`; alone they are the whole choice.",
     **REGION,
     **ids_by_table(EQUIPMENT),
