@@ -209,7 +209,8 @@ class Headroom:
         broken = np.flatnonzero(is_broken)
         allowance = np.array([_ALLOWANCE[kind] for kind in bounds.kind[broken]])
         relaxed = worst[limit[broken]] + allowance
-        return cls(replace(bounds, radius=radius), broken, relaxed, bounds.only(broken), limit[broken])
+        broken_limit = np.unique(limit[broken], return_inverse=True)[1]
+        return cls(replace(bounds, radius=radius), broken, relaxed, bounds.only(broken), broken_limit)
 
     def most_pushed(self, base_z: Array, change: Array, change_mva: float) -> Limit | None:
         """Return the broken limit that a small change from the base flow pushes hardest, if it pushes any."""

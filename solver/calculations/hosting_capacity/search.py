@@ -1,10 +1,13 @@
 """The search for one bus's hosting capacity: the plant grows from 0 MW until it meets the first limit.
 
 Each trial size comes from straight lines through the last two states (see `study/headroom.py`). A voltage that rises
-and falls again lies below such a line, so the search stops short of its peak and cannot jump over a violation.
+and falls again lies below such a line, so the search stops short of its peak and cannot jump over a violation. Near
+the end, a parabola through the last three states refines the size. Most buses take three or four flows.
 """
 
 from collections.abc import Generator
+from math import prod
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +23,8 @@ _SHARE, _SHARE_AT_NOSE, _LEAST_MW = 6e-5, 5e-4, 6e-6
 _CLOSE = 0.1
 # A trial that moves a voltage this many strides may have found another branch of solutions.
 _MOST_STRIDES = 3
+# A parabola may move a trial by this share of its size. That is too little to jump over a violation that matters.
+_MOST_BENDING = 0.03
 
 NO_SOLUTION = Limit("no_solution", "", -1)
 
@@ -85,7 +90,7 @@ class Search:
         self._plan = plan
         self._headroom = headroom
         self._fits = base
-        self._last_two = base, base  # the states that were solved last
+        self._solved = [base]  # the last three states that were solved
         self._breaks: tuple[State, Limit] | None = None
         self._overshoots = 0  # trials in a row that broke a limit
         self._longest_mw = np.inf  # the furthest that a trial may go beyond `fits`, once one has had no solution
@@ -103,16 +108,32 @@ class Search:
                 outcome = pushed
             else:
                 is_probe = False
-                self._last_two = self._last_two[1], state
+                self._solved = [*(each for each in self._solved[-2:] if each.p_mw != state.p_mw), state]
                 outcome = self._after_solution(state, move_pu)
         vm_pu = self._fits.z[self._headroom.bounds.quantities.voltages].real.copy()
         return Capacity(self._fits.p_mw, outcome, vm_pu)
 
+    def _weights(self, p_mw: float) -> list[float]:
+        """Return Lagrange's weights of the last states at this size, for the line or parabola through them."""
+        sizes = [state.p_mw for state in self._solved]
+        return [prod((p_mw - other) / (own - other) for other in sizes if other != own) for own in sizes]
+
     def _guess(self, p_mw: float) -> Array:
-        before, last = self._last_two
-        if before.p_mw == last.p_mw:
-            return last.v
-        return last.v + (last.v - before.v) * ((p_mw - last.p_mw) / (last.p_mw - before.p_mw))
+        first, *rest = (weight * state.v for weight, state in zip(self._weights(p_mw), self._solved, strict=True))
+        return sum(rest, first)
+
+    def _bent(self, room_mw: float, circle: int) -> float:
+        """Correct the room that a straight line leaves, by the parabola of the quantity that meets its limit there."""
+        if len(self._solved) < 3 or not room_mw < self._plan.most_mw:
+            return room_mw
+        bounds, p_mw = self._headroom.bounds, self._fits.p_mw + room_mw
+        offsets = [complex(state.z[bounds.place[circle]]) - float(bounds.centre[circle]) for state in self._solved]
+        further_mw = _tolerance_mw(p_mw)
+        here, further = (abs(sum(map(mul, self._weights(p), offsets))) for p in (p_mw, p_mw + further_mw))
+        if not further > here:
+            return room_mw
+        correction_mw = (float(bounds.radius[circle]) - here) * further_mw / (further - here)
+        return room_mw + correction_mw if abs(correction_mw) < min(_MOST_BENDING * p_mw, room_mw) else room_mw
 
     def _pushed_by(self, probe: State) -> Limit | None:
         base_z = self._fits.z
@@ -136,7 +157,7 @@ class Search:
         span_mw = state.p_mw - before.p_mw
         room_mw, circle = self._headroom.next_limit(before.z, state.z, span_mw)
         if room_mw < span_mw:
-            return self._after_violation(state, self._headroom.bounds.limit(circle), room_mw)
+            return self._after_violation(state, self._headroom.bounds.limit(circle), self._bent(room_mw, circle))
 
         self._fits = state
         self._headroom = self._headroom.after(before.z, state.z)
@@ -164,7 +185,7 @@ class Search:
                 room_mw, circle = self._headroom.next_limit(fits.z, breaks.z, gap_mw)
         if room_mw <= tolerance_mw and span_mw <= _CLOSE * fits.p_mw:
             return self._headroom.bounds.limit(circle)
-        return self._short_of(min(room_mw, longest_mw, gap_mw))
+        return self._short_of(min(self._bent(room_mw, circle), longest_mw, gap_mw))
 
     def _after_violation(self, state: State, limit: Limit, room_mw: float) -> float | Limit:
         self._breaks = state, limit
@@ -172,6 +193,7 @@ class Search:
         span_mw = state.p_mw - self._fits.p_mw
         if span_mw <= _tolerance_mw(state.p_mw):
             return limit
+        room_mw = min(room_mw, span_mw)
         if self._overshoots > 2:  # the lines keep promising too much, so go back further each time
             back_mw = (span_mw - room_mw + _LEAST_MW) * 2.0 ** (self._overshoots - 2)
             room_mw = min(room_mw, max(span_mw - back_mw, span_mw / 2))

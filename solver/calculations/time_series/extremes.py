@@ -16,7 +16,7 @@ _COLUMNS = ("table", "id", "field", "min", "min_step", "max", "max_step", "viola
 
 
 class Extremes:
-    """One part's. A minimum is kept as the peak of the negated values."""
+    """This collects the extremes of one part. A minimum is kept as the peak of the negated values."""
 
     def __init__(self, steps: range) -> None:
         self._steps = steps
@@ -47,7 +47,7 @@ class Extremes:
 
 
 def _rows_of(network: Network, name: str, parts: list[tuple[Part, Array]], labels: list[str]) -> ResultTable:
-    """`parts` come with their steps' hours."""
+    """Return the rows for one table of the network. Each of the `parts` comes with the hours of its time steps."""
     columns, size = {}, len(network[name])
     for end, sign in (("min", -1), ("max", 1)):
         values, steps = joined_peaks(
@@ -68,7 +68,7 @@ def _rows_of(network: Network, name: str, parts: list[tuple[Part, Array]], label
 
 
 def extremes_table(network: Network, parts: list[Part], hours: list[Array], labels: list[str]) -> ResultTable:
-    """`hours` are those of each part's steps, NaN where they are not known."""
+    """Merge the parts' extremes. `hours` are those of each part's time steps, NaN where they are not known."""
     tables: list[ResultTable] = [{key: [] for key in _COLUMNS}]
     for name in TABLES:
         if found := [(part[name], each) for part, each in zip(parts, hours, strict=True) if name in part]:

@@ -12,7 +12,7 @@ from gridsolve.solver.flows.side_by_side.cases import CaseColumns, ManyCases
 from gridsolve.solver.flows.state import ALL_ROWS
 from gridsolve.solver.flows.unbalanced import UnbalancedFlow
 from gridsolve.solver.grid.consumers import legs_on
-from gridsolve.solver.linalg.conductor_lu import Shape, add_product, flat, shape_of, terminal_currents
+from gridsolve.solver.linalg.conductor_lu import Shape, add_product, flat, shape_of
 from gridsolve.solver.linalg.jit import abs_squared, kernel
 from gridsolve.solver.methods.phase_cases import Solutions
 from gridsolve.solver.model.format import SIDES
@@ -55,6 +55,24 @@ def _losses_and_loadings(blocks: Array, nodes: Array, x: Array, percent: Array, 
     return loss, loading
 
 
+@kernel
+def _terminal_currents(y: Array, nodes: Array, x: Array) -> Array:
+    """Return the currents by case, element, terminal and conductor. On a lateral, most entries of `y` are 0."""
+    count, terminals, _, width, _ = y.shape
+    currents = np.zeros((len(x), count, terminals, width), np.complex128)
+    for e in range(count):
+        for i in range(terminals):
+            for j in range(terminals):
+                node = nodes[e, j]
+                for a in range(width):
+                    for b in range(width):
+                        admittance = y[e, i, j, a, b]
+                        if admittance != 0:
+                            for case in range(len(x)):
+                                currents[case, e, i, a] += admittance * x[case, node, b]
+    return currents
+
+
 class UnbalancedCases(ManyCases, UnbalancedFlow):
     """Solved cases around one unbalanced flow. After outages, `exists` and what follows from it go by case too."""
 
@@ -87,11 +105,8 @@ class UnbalancedCases(ManyCases, UnbalancedFlow):
         return self.x.take(nodes, axis=1)[..., :NEUTRAL]
 
     def _by_conductor(self, name: str, rows: Array | slice) -> Array:
-        nodes = self.grid.topology.nodes[name]
-        if rows is ALL_ROWS and len(self.x):  # the kernel is ten times as fast, but takes only a whole table
-            return np.array([terminal_currents(self.phases.blocks[name], nodes, x) for x in self.x])
-        y = self.phases.elements[name].whole[rows]
-        return np.einsum("eijab,cejb->ceia", y, self.x.take(nodes[rows], axis=1))
+        y = np.ascontiguousarray(self.phases.elements[name].whole[rows])
+        return _terminal_currents(y, self.grid.topology.nodes[name][rows], self.x)
 
     def through_rows_in_place(self, name: str, rows: Array | slice) -> Array:
         return self._by_conductor(name, rows)[..., :NEUTRAL]

@@ -1,4 +1,4 @@
-"""Controls that move a tap or a shunt's step to keep something within a band."""
+"""The table `controls` holds what moves a tap changer or a switched shunt to keep a quantity within a band."""
 
 from collections.abc import Iterator
 
@@ -59,10 +59,12 @@ _ROW = table_row(
 
 
 def step_key(name: str) -> str:
+    """Return the field that holds the position of this table's elements."""
     return "step" if name == "shunts" else "tap_pos"
 
 
 def steps_allowed(table: Table) -> tuple[Array, Array]:
+    """Return the lowest and highest position of each tap changer or shunt."""
     return step_range(table) if table.name == "shunts" else tap_range(table)
 
 
@@ -71,7 +73,7 @@ def _is_end(table: Table, rows: Array, buses: Array) -> Array:
 
 
 def _element_faults(controls: Table, mine: Array, table: Table, rows: Array) -> Iterator[Notice]:
-    """`mine` marks the controls on this table, and `rows` are their elements."""
+    """Yield errors for controls that do not suit their element. `mine` marks those on this table, at `rows`."""
 
     def faults(wrong: Array, key: str, code: str, words: str) -> Iterator[Notice]:
         return controls.faults(mine & wrong, key, code, lambda row: f"{table.label(rows[row])} {words}")

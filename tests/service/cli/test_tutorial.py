@@ -36,6 +36,11 @@ def test_the_tutorial(service, tmp_path):
     follow("tutorial.md", service, tmp_path)
 
 
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_the_page_on_connection_studies(service, tmp_path):
+    follow("connections.md", service, tmp_path)
+
+
 def test_the_page_on_python(gridsolve, service, tmp_path):
     (tmp_path / "grid.json").write_bytes(gridsolve("convert", example_files()["load_flow"]).data)
     follow("python.md", service, tmp_path)
