@@ -25,7 +25,6 @@ from gridsolve.solver.flows.tables import FlowTables
 from gridsolve.solver.flows.unbalanced import FlowByConductor
 from gridsolve.solver.model.result import ResultTable
 from gridsolve.solver.model.table import Array
-from gridsolve.solver.model.tables.lines import NEUTRAL
 
 _COMPONENTS = ("p_mw", "q_mvar")
 
@@ -143,6 +142,7 @@ class PhaseEstimatedFlow(FlowByConductor):
     def solution_warnings(self) -> Iterator[Notice]:
         yield from self._report.warnings()
         yield from self._assumed_warnings()
-        has_return = ~self.phases.neutrals.cut_off[:, None]
-        if (abs(self.x[:, :NEUTRAL]) < LOWEST_PLAUSIBLE_PU)[self._fed & has_return].any():
+        is_supplied = self._fed & ~self.phases.neutrals.cut_off[:, None]
+        collapsed = is_supplied & (abs(self.v) < LOWEST_PLAUSIBLE_PU)
+        if collapsed[self._unknowns.bus_node].any():  # a source's inner node is no bus, and is not estimated here
             yield Notice("", "implausible_solution", "A voltage has collapsed; check the readings' units and phases.")
