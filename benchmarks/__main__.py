@@ -16,6 +16,8 @@ SECTIONS = (
     "faults",
     "unbalanced",
     "opendss",
+    "low_voltage",
+    "feeder_batches",
     "estimation",
     "batches",
     "security",

@@ -77,6 +77,8 @@ _TRIAL_ITERATIONS = 6
 
 
 class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
+    """The unbalanced flow of one network, which batches and controls repeat for their cases."""
+
     side_by_side_kind = UnbalancedSideBySide
 
     def __init__(self, network: Network, options: Options) -> None:
@@ -88,7 +90,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         self._limit = options["max_iterations"] or ITERATION_LIMIT
 
     def _use_grid(self, laid_out: Network, phases: PhaseGrid) -> None:
-        """`laid_out` is the network at the positions for which its conductors have been traced."""
+        """Solve on this grid. `laid_out` is the network at the positions for which its conductors have been traced."""
         self._solver = PhaseSolver(laid_out, phases, self.set_points, self.settings)
 
     def network_faults(self) -> Iterator[Notice]:
@@ -228,6 +230,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         }
 
     def _hints(self, flow: UnbalancedFlow) -> list[str]:
+        """Return what may help a flow that did not converge, found by solving easier ones."""
         equations = self._equations()
 
         def solves(share: float) -> bool:
@@ -250,7 +253,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         return hints
 
 
-_HELD = {**RING, "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "vm_pu": 1}]}
+_WITH_PV_NODE = {**RING, "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "vm_pu": 1}]}
 _SWITCHED = {
     **RING,
     "shunts": [{"id": "K", "bus": "C", "q_mvar": -1, "step": 0, "step_max": 1}],
@@ -259,9 +262,9 @@ _SWITCHED = {
 _INVERTER = {"id": "G", "bus": "B", "p_mw": 0.1, "q_direction": "absorb", "power_factor": 0.9}
 _WARM_UP = (
     WarmUp({"apply_controls": True}, _SWITCHED),
-    WarmUp(network=_HELD),
+    WarmUp(network=_WITH_PV_NODE),
     WarmUp(network={**FOUR_WIRE_RING, "generators": [_INVERTER]}),
-    WarmUp(network={**FOUR_WIRE_RING, "generators": _HELD["generators"]}),
+    WarmUp(network={**FOUR_WIRE_RING, "generators": _WITH_PV_NODE["generators"]}),
 )
 DECLARATION = Declaration("unbalanced_load_flow", _OPTIONS, FLOW_RESULT, UnbalancedLoadFlow, _WARM_UP)
 REPEATABLE = Repeatable(

@@ -86,12 +86,6 @@ class Sharing:
     def of_sources(self, unscheduled: Array) -> Array:
         return (unscheduled[..., self.source_node] - 1j * self.q_beside_sources) * self.source_share
 
-    def of_generators(self, unscheduled: Array) -> Array:
-        count = len(self.p_share)
-        return (
-            unscheduled.real[self.roles.node[:count]] * self.p_share + 1j * self.reactive(unscheduled.imag)[0][:count]
-        )
-
     def reactive_totals(self, q_by_node: Array) -> Array:
         """By node: what the machines that hold its voltage produce, wherever they stand."""
         roles = self.roles

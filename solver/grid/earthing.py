@@ -31,15 +31,18 @@ class Earthing:
 
 
 def earthed_generators(network: Network) -> Array:
-    """A slack generator without machine data is as good as a source."""
+    """Mark the generators whose star point is earthed. A slack without machine data counts as a source."""
     generators = network["generators"]
     return generators.given("x0_pu") | (generators["slack"] & ~generators.given("xdss_pu"))
 
 
 @per_grid
 def earthing(network: Network) -> Earthing:
-    grid, ports = balanced_grid(network), flow_ports(network, Sequence.ZERO)
-    layout, solid = grid.topology, np.zeros(grid.topology.size)
+    """Find the sections of the zero sequence, and what earths each of them."""
+    grid = balanced_grid(network)
+    ports = flow_ports(network, Sequence.ZERO)
+    layout = grid.topology
+    solid = np.zeros(grid.topology.size)
     solid[layout.source_node[grid.in_service["sources"]]] = 1
     solid[grid.node["generators"][grid.in_service["generators"] & earthed_generators(network)]] = 1
     section = layout.islands(layout.connections(ports)[0])
@@ -50,8 +53,9 @@ def earthing(network: Network) -> Earthing:
 
 
 def incidental_earth_warnings(network: Network, faulted: Array) -> Iterator[Notice]:
-    """An earth fault's current would hang on star points that are earthed only because that is the default."""
-    grid, found = balanced_grid(network), earthing(network)
+    """Warn where an earth fault's current depends on star points that are earthed only by default."""
+    grid = balanced_grid(network)
+    found = earthing(network)
     solid = np.zeros(grid.topology.size, dtype=bool)
     solid[grid.node["sources"][grid.in_service["sources"]]] = True
     for name, star in stars(network, Sequence.ZERO).items():
@@ -85,13 +89,15 @@ def _lacking_capacitance(network: Network) -> Array:
 
 
 def _on_a_path(layout: Topology, link_count: Array, ends: Array) -> Array:
-    """The nodes left when every spur that leads to none of `ends` has been cut back."""
-    pattern, kept = layout.pattern, np.ones(layout.size, dtype=bool)
+    """Mark the nodes that are left when every spur that leads to none of `ends` has been cut back."""
+    pattern = layout.pattern
+    kept = np.ones(layout.size, dtype=bool)
     edges = (link_count > 0) & (pattern.rows != pattern.columns)
     degree = np.bincount(pattern.rows[edges], minlength=layout.size)
     leaves = ((degree <= 1) & ~ends).nonzero()[0].tolist()
     while leaves:
-        kept[leaf := leaves.pop()] = False
+        leaf = leaves.pop()
+        kept[leaf] = False
         row = slice(pattern.starts[leaf], pattern.starts[leaf + 1])
         for neighbour in pattern.columns[row][edges[row]].tolist():
             degree[neighbour] -= 1
@@ -101,10 +107,12 @@ def _on_a_path(layout: Topology, link_count: Array, ends: Array) -> Array:
 
 
 def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array, driven: Array) -> Iterator[Notice]:
-    """The data lacking between the nodes that are `driven` with zero-sequence current and those `tied` to earth."""
-    layout, circuits = topology(network), stars(network, Sequence.POSITIVE)
+    """Name the data that lacks between the nodes `driven` with zero-sequence current and those `tied` to earth."""
+    layout = topology(network)
+    circuits = stars(network, Sequence.POSITIVE)
     link_count = layout.connections(ports)[0]
-    section, maybe_tied = layout.islands(link_count), tied.copy()
+    section = layout.islands(link_count)
+    maybe_tied = tied.copy()
     reached = anywhere_in(section, driven)
     for name in (name for name in _TRANSFORMERS if name in circuits):
         ends = circuits[name].closed & ~network[name].given("vector_group")[:, None]
@@ -121,25 +129,26 @@ def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array,
         maybe_tied[layout.nodes["lines"][charged]] = True
     carrying = reached & anywhere_in(section, maybe_tied) & _on_a_path(layout, link_count, maybe_tied | driven)
     for name, rows in lacking.items():
-        table, closed = network[name], circuits[name].closed
-        rows = (
-            rows
-            & (carrying[layout.nodes[name]] | ~closed).all(axis=1)
-            & (closed.all(axis=1) | circuits[name].y_end.any(axis=1))
-        )
-        per_km = table.given("x_ohm_per_km")
-        for unit, mask in (
-            (("pu", rows),) if name == "branches" else (("ohm", rows & ~per_km), ("ohm_per_km", rows & per_km))
-        ):
+        table = network[name]
+        closed = circuits[name].closed
+        is_carrying = (carrying[layout.nodes[name]] | ~closed).all(axis=1)
+        has_path = closed.all(axis=1) | circuits[name].y_end.any(axis=1)
+        needed = rows & is_carrying & has_path
+        if name == "branches":
+            by_unit = {"pu": needed}
+        else:
+            per_km = table.given("x_ohm_per_km")
+            by_unit = {"ohm": needed & ~per_km, "ohm_per_km": needed & per_km}
+        for unit, mask in by_unit.items():
             words = f"r0_{unit} and x0_{unit} are required, as zero-sequence current could reach it."
             yield from table.faults(mask, f"x0_{unit}", "missing_field", words)
 
 
 def capacitance_warnings(network: Network, reached: Array) -> Iterator[Notice]:
-    """For the lines at the nodes that zero-sequence voltage has `reached`."""
-    if len(lines := network["lines"]):
-        at_hand = (reached[topology(network).nodes["lines"]] & stars(network, Sequence.POSITIVE)["lines"].closed).any(
-            axis=1
-        )
+    """Warn of the lines that lack a capacitance to earth, at the nodes that zero-sequence voltage has `reached`."""
+    lines = network["lines"]
+    if len(lines):
+        closed = stars(network, Sequence.POSITIVE)["lines"].closed
+        at_hand = np.any(reached[topology(network).nodes["lines"]] & closed, axis=1)
         words = "it has a capacitance but no b0_us or c0_nf_per_km, so its capacitance to earth is taken as 0."
         yield from lines.warnings(at_hand & _lacking_capacitance(network), "", "earth_capacitance_missing", words)

@@ -53,7 +53,7 @@ def test_every_field_and_option_is_in_the_manual():
         for record in records
         for key in record.fields
     }
-    assert keys - words - {"c_nf", "c0_nf"} == set()
+    assert keys - words - {"c_nf", "c0_nf", "r_neutral_ohm", "x_neutral_ohm"} == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

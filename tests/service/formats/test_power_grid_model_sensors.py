@@ -110,3 +110,21 @@ def test_an_estimate_needs_no_load_row_and_no_type(loads):
     sensors = {"sym_voltage_sensor": [voltage], "sym_power_sensor": [power | {"id": 71, "power_sigma": 1e3}]}
     estimate = solve(encoded(**grid, sym_load=loads, **sensors), "state_estimation")
     assert estimate["buses"][1]["vm_pu"] == pytest.approx(flow["buses"][1]["vm_pu"])
+
+
+def test_asymmetric_sensors_on_the_peers_flow_return_it():
+    data = feeder()
+    theirs = PowerGridModel(json_deserialize(data)).calculate_power_flow(symmetric=False)
+    voltages = [
+        {"id": 300 + int(node["id"]), "measured_object": int(node["id"]), "u_sigma": 10}
+        | {"u_measured": node["u"].tolist(), "u_angle_measured": node["u_angle"].tolist()}
+        for node in theirs["node"][:3]
+    ]
+    first = theirs["line"][0]
+    power = {"id": 100, "measured_object": 10, "measured_terminal_type": 0, "power_sigma": 2e3}
+    power |= {"p_measured": first["p_from"].tolist(), "q_measured": first["q_from"].tolist()}
+    document = read_network(with_more(data, asym_voltage_sensor=voltages, asym_power_sensor=[power])).document
+    assert {"301:u:a", "303:angle:c", "100:p:b", "100:q:c"} <= {row["id"] for row in document["measurements"]}
+    estimate = run(document, "state_estimation", unbalanced=True)
+    assert estimate["summary"]["objective"] < 1e-4
+    assert estimate["buses"][2]["vm_pu_abc"] == pytest.approx(theirs["node"]["u_pu"][2], abs=1e-6)
