@@ -10,6 +10,13 @@ export function setChildren(element, ...children) {
   for (const child of children.flat(Infinity).filter(isPresent)) element.append(child);
 }
 
+/** Leaves the children alone if they are these already, since moving an element loses its scroll position. */
+export function ensureChildren(element, children) {
+  const wanted = children.flat(Infinity).filter(isPresent);
+  const shown = element.children;
+  if (wanted.length !== shown.length || wanted.some((each, at) => each !== shown[at])) setChildren(element, wanted);
+}
+
 export const button = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
 
 export const card = (title, ...children) => html("section", { class: "card" }, html("h3", {}, title), children);
@@ -18,6 +25,21 @@ export function saveFile(blob, name) {
   const href = URL.createObjectURL(blob);
   html("a", { href, download: name }).click();
   URL.revokeObjectURL(href);
+}
+
+/** Runs `redraw`. If that replaces the element with the keyboard's focus, the one now in its place gets the focus. */
+export function keepingFocus(redraw) {
+  const focused = document.activeElement;
+  const path = [];
+  for (let each = focused; each.parentElement; each = each.parentElement) {
+    path.unshift([...each.parentElement.children].indexOf(each));
+  }
+  redraw();
+  if (document.activeElement !== document.body) return;
+  const successor = focused.isConnected
+    ? focused
+    : path.reduce((parent, index) => parent?.children[index], document.documentElement);
+  if (successor?.localName === focused.localName) successor.focus({ preventScroll: true });
 }
 
 const isPresent = (value) => value != null && value !== false;

@@ -2,9 +2,11 @@
 //   #network=example/NAME or stored/ID    #job=ID    #job=ID&beside=ID    #live=NAME
 
 import { apiKey, setApiKey, submitJob } from "./api.js";
-import { byId, setChildren } from "./dom.js";
+import { byId, ensureChildren, keepingFocus } from "./dom.js";
 import { endedJob, showRecentJobs, studyOf } from "./jobs.js";
-import { LiveBanner, follow } from "./live.js";
+import { LiveBanner } from "./live/banner.js";
+import { follow } from "./live/follow.js";
+import { Trends } from "./live/trends.js";
 import { RequestForm } from "./request/form.js";
 import { chosenInput, fileInput, networkOf, studyInput } from "./request/inputs.js";
 import { refusalView } from "./result/problems.js";
@@ -24,8 +26,7 @@ async function act(action) {
   const { signal } = (newestAction = new AbortController());
   const show = (...views) => {
     signal.throwIfAborted();
-    const shown = byId("view").children;
-    if (views.length !== shown.length || views.some((each, at) => each !== shown[at])) setChildren(byId("view"), views);
+    ensureChildren(byId("view"), views);
   };
   try {
     await formLoaded;
@@ -46,10 +47,20 @@ function open(loadInput, { runs = false, isAddressed = false } = {}) {
     showRecentJobs();
     const input = await loadInput();
     signal.throwIfAborted();
-    history.replaceState(null, "", hashOf({ network: input.choice }));
+    // The address names only the network. The rest of a dropped request is kept beside it, for a reload.
+    const dropped = input.isDropped ? { title: input.title, request: input.request, isDropped: true } : null;
+    history.replaceState(dropped, "", hashOf({ network: input.choice }));
     form.setInput(input);
     if (runs) return run();
     show(view.preview(input));
+  });
+}
+
+function openFile(file) {
+  return open(async () => {
+    const input = await fileInput(file);
+    await form.listNetworks();
+    return { ...input, isDropped: true };
   });
 }
 
@@ -71,13 +82,15 @@ function run() {
 }
 
 function showJob(id, besideId) {
-  form.setInput(null);
+  // Choosing another comparison leaves the form alone, with the changes that have not run yet.
+  const keepsForm = form.input?.jobId === id;
+  if (!keepsForm) form.setInput(null);
   return act(async (show, signal) => {
     show(busyView("Reading the job"));
     const read = async (each) => each && studyOf(await endedJob(each, show));
     const [study, earlier] = [await read(id), await read(besideId).catch((error) => ({ error }))];
     signal.throwIfAborted();
-    form.setInput(studyInput(study));
+    if (!keepsForm) form.setInput(studyInput(study));
     show(view.study(study, { earlier }));
     showRecentJobs();
   });
@@ -86,13 +99,17 @@ function showJob(id, besideId) {
 function showLive(name) {
   form.setInput(null);
   return act((show, signal) => {
-    const banner = new LiveBanner(name, signal);
+    const trends = new Trends(name, signal);
+    const banner = new LiveBanner(name, trends, signal);
     let isFirst = true;
     const onJob = async (job) => {
-      const study = await studyOf(job);
+      const [study] = await Promise.all([studyOf(job), trends.update(job)]);
       signal.throwIfAborted();
-      if (!form.isEdited) form.setInput(studyInput(study));
-      show(banner.element, view.study(study, { keepsPlace: !isFirst }));
+      keepingFocus(() => {
+        if (!form.isEdited) form.setInput(studyInput(study));
+        show(banner.element, view.study(study, { keepsPlace: !isFirst, trends: trends.element }));
+        trends.show(view.links);
+      });
       isFirst = false;
     };
     show(banner.element);
@@ -104,7 +121,9 @@ function showAddressed() {
   const address = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
   if (address.job) return showJob(address.job, address.beside);
   if (address.live) return showLive(address.live);
-  return open(() => chosenInput(address.network ?? FIRST_CHOICE), { isAddressed: true });
+  const dropped = history.state;
+  const loadInput = async () => ({ ...(await chosenInput(address.network ?? FIRST_CHOICE)), ...dropped });
+  return open(loadInput, { isAddressed: true });
 }
 
 function onSubmit(id, action) {
@@ -128,7 +147,7 @@ byId("key").onchange = ({ target }) => {
 byId("network").onchange = ({ target: { value } }) => open(() => chosenInput(value));
 byId("file").onchange = ({ target }) => {
   const [file] = target.files;
-  if (file) open(() => fileInput(file));
+  if (file) openFile(file);
   target.value = ""; // so that the same file can be chosen again once it is mended
 };
 document.ondragover = (event) => event.preventDefault();
@@ -136,7 +155,7 @@ document.ondrop = (event) => {
   const [file] = event.dataTransfer.files;
   if (!file || ["profiles", "scan"].includes(event.target.id)) return;
   event.preventDefault();
-  open(() => fileInput(file));
+  openFile(file);
 };
 document.onkeydown = (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) run();

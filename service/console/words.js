@@ -56,6 +56,8 @@ const SYMBOLS = {
 };
 const NAMES = {
   c: "c",
+  xdss_pu: "x″d",
+  cos_phi: "cos φ",
   transformers3w: "Three-winding transformers",
   worst: "Worst outages",
   iec60909: "IEC 60909",

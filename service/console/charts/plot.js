@@ -1,6 +1,6 @@
 // Charts on the page. A chart is {title, unit?, note?, data, layout?}, its data and layout being plotly's.
 
-import { button, html, setChildren } from "../dom.js";
+import { button, ensureChildren, html, setChildren } from "../dom.js";
 
 export const PALETTE = ["#1f6fb5", "#d9822b", "#2a9d78", "#8a5cc2", "#8c6239", "#d65c9e", "#5f6f7f", "#a3a31d"];
 export const [ALARM, CAUTION, EARLIER, INK] = ["#cf3434", "#e0a021", "#9aa7b3", "#46535f"];
@@ -46,23 +46,28 @@ function plotly() {
   }));
 }
 
-/** Showing other charts redraws those with the same titles in place, which keeps their zoom while `revision` stays. */
+/**
+ * Showing other charts redraws those with the same titles in place. While `revision` stays they keep their zoom, even
+ * if they were missing in between, as after a job that failed.
+ */
 export class Charts {
   element = html("div", { class: "charts" });
   #cards = new Map();
+  #revision;
 
   show(charts, { revision, onPick } = {}) {
     const present = charts.flat(Infinity).filter(Boolean);
-    const cards = new Map(present.map(({ title }) => [title, this.#cards.get(title) ?? new Card(this)]));
-    if (String([...cards.keys()]) !== String([...this.#cards.keys()])) {
-      for (const [title, card] of this.#cards) if (!cards.has(title)) card.release();
-      setChildren(
-        this.element,
-        [...cards.values()].map((card) => card.element),
-      );
+    const titles = present.map(({ title }) => title);
+    for (const [title, card] of this.#cards) {
+      if (revision === this.#revision || titles.includes(title)) continue;
+      card.release();
+      this.#cards.delete(title);
     }
-    this.#cards = cards;
-    for (const chart of present) cards.get(chart.title).show(chart, revision, onPick);
+    this.#revision = revision;
+    for (const title of titles) if (!this.#cards.has(title)) this.#cards.set(title, new Card(this));
+    const elements = titles.map((title) => this.#cards.get(title).element);
+    ensureChildren(this.element, elements);
+    for (const chart of present) this.#cards.get(chart.title).show(chart, revision, onPick);
     return this.element;
   }
 

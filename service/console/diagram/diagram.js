@@ -31,7 +31,7 @@ export class Diagram {
     role: "region",
     "aria-label": "Selected element",
   });
-  #choice = html("select", { "aria-label": "Colouring", onchange: () => this.#lay() });
+  #choice = html("select", { "aria-label": "Colouring", onchange: () => this.#choose(this.#choice.selectedIndex) });
   #legend = html("p", { class: "keys" });
   #camera = new Camera(
     this.#canvas,
@@ -46,6 +46,8 @@ export class Diagram {
   #title;
   #graph;
   #layers;
+  /** The colouring that the reader chose. It is kept while a job lacks it, as one that failed does. */
+  #chosenTitle;
   #overlay;
   #selected;
   #frame;
@@ -53,6 +55,7 @@ export class Diagram {
   /** `form` takes the changes that are made to an element. */
   constructor(form) {
     this.#form = form;
+    form.onTakeBack = () => this.#selected && this.#inspect(this.#selected);
     const stage = html("div", { class: "stage" }, this.#canvas, this.#inspector);
     this.element.append(this.#tools(), stage, this.#legend);
     stage.onkeydown = (event) => this.#onKey(event);
@@ -85,7 +88,8 @@ export class Diagram {
     }
     this.#selected &&= this.#graph.elements.get(this.#selected.key);
     this.#layers = layersOf(study, earlier);
-    const chosen = keepsLayer ? this.#layers.findIndex(({ title }) => title === this.#choice.value) : 0;
+    if (!keepsLayer) this.#chosenTitle = null;
+    const chosen = this.#layers.findIndex(({ title }) => title === this.#chosenTitle);
     const titles = this.#layers.map(({ title }) => title);
     if (String(titles) !== String([...this.#choice.options].map(({ value }) => value))) {
       setChildren(
@@ -100,10 +104,7 @@ export class Diagram {
   /** An element of the network, or a row of `outages`. */
   select({ table, id }) {
     const layer = this.#layers.findIndex(({ outage }) => table === "outages" && outage === id);
-    if (layer >= 0) {
-      this.#choice.selectedIndex = layer;
-      this.#lay();
-    }
+    if (layer >= 0) this.#choose(layer);
     const found = this.#graph.elements.get(keyOf({ table, id }));
     if (found) this.#reveal(found);
     if (found || layer >= 0) this.element.scrollIntoView({ block: "nearest" });
@@ -149,6 +150,12 @@ export class Diagram {
       this.#camera.moveTo({ x: x + (this.#canvas.clientWidth * BESIDE_INSPECTOR) / scale, y }, scale);
     }
     this.#inspect(element);
+  }
+
+  #choose(index) {
+    this.#choice.selectedIndex = index;
+    this.#chosenTitle = this.#layers[index].title;
+    this.#lay();
   }
 
   #lay() {

@@ -2,7 +2,6 @@
 
 import { get } from "../api.js";
 import { button, byId, html, setChildren } from "../dom.js";
-import { Elements, changed } from "../network.js";
 import { label } from "../words.js";
 import { Changes } from "./changes.js";
 import { optionField, optionSchemas, rowSchemas } from "./options.js";
@@ -10,7 +9,9 @@ import { makeRoomFor, profileItems } from "./profiles.js";
 
 export class RequestForm {
   input = null;
-  changes = new Changes({}, new Elements());
+  changes = new Changes({}, {});
+  /** Called when a change is taken back in the list, so that an open panel can follow. */
+  onTakeBack = () => {};
   /** The JSON Schema of each table's rows. */
   rowSchemas = {};
   #schemas = {};
@@ -68,7 +69,7 @@ export class RequestForm {
   setInput(input) {
     this.input = input;
     this.#hasOtherOptions = false;
-    this.changes = new Changes(input?.request ?? {}, new Elements(input && changed(input.network, input.request)));
+    this.changes = new Changes(input?.network ?? {}, input?.request ?? {}, () => this.onTakeBack());
     setChildren(byId("changes"), this.changes.element);
     byId("run").disabled = !input;
     this.#showChoice();
@@ -145,7 +146,8 @@ export class RequestForm {
     showChosen();
     byId("profiles-field").hidden = !properties.profiles;
     byId("scan-field").hidden = this.#calculation !== "state_estimation";
-    if (required.some((name) => !(name in options))) byId("options").open = true;
+    const lacksProfiles = this.#calculation === "time_series" && !options.profiles;
+    if (lacksProfiles || required.some((name) => !(name in options))) byId("options").open = true;
   }
 }
 

@@ -2,8 +2,7 @@
 
 import { card, html, setChildren } from "../dom.js";
 import { comparableJobs } from "../jobs.js";
-import { tablesOf } from "../network.js";
-import { changeText } from "../request/changes.js";
+import { changeTexts } from "../request/changes.js";
 import { excessText, label, shortTime, valueText, withUnit } from "../words.js";
 import { violationsOnlyIn } from "./differences.js";
 import { figureTitle } from "./summary.js";
@@ -70,13 +69,8 @@ function part(title, lines, ifNone, tone) {
 }
 
 function requestDifferences(study, earlier) {
-  const changes = ({ request, elements }) =>
-    ["additions", "updates"].flatMap((name) =>
-      tablesOf(request[name] ?? {}).flatMap(([table, rows]) =>
-        rows.map((row) => [`${name}/${table}/${row.id}`, changeText(name, table, row, elements)]),
-      ),
-    );
-  const [now, then] = [new Map(changes(study)), new Map(changes(earlier))];
+  const now = changeTexts(study.request, study.elements);
+  const then = changeTexts(earlier.request, earlier.elements);
   const [options, earlierOptions] = [study.request.options ?? {}, earlier.request.options ?? {}];
   const optionText = (value) =>
     value == null ? "the default" : typeof value === "object" ? "as given" : valueText("", value);

@@ -4,7 +4,7 @@ import { chartsOf } from "../charts/charts.js";
 import { traceChart } from "../charts/flows.js";
 import { Charts, fitting } from "../charts/plot.js";
 import { Diagram } from "../diagram/diagram.js";
-import { card, html, setChildren } from "../dom.js";
+import { card, ensureChildren, html, setChildren } from "../dom.js";
 import { Elements, changed, tablesOf } from "../network.js";
 import { curlLine } from "../request/curl.js";
 import { label, shortTime } from "../words.js";
@@ -21,6 +21,7 @@ const DIAGRAM_HEIGHT = 760;
 export class StudyView {
   #element = html("div", { class: "study" });
   #top = html("div", { class: "stack" });
+  #trends = html("div", { class: "stack" });
   #drawing = html("div", { class: "drawing" });
   #sideCharts = new Charts();
   #charts = new Charts();
@@ -29,6 +30,7 @@ export class StudyView {
   #curl = html("div", { class: "stack" });
   #diagram;
   #onCompare;
+  #elements;
   #revision = 0;
 
   /** `onCompare` gets the ids of a job and of the one to show beside it, if any. */
@@ -37,23 +39,32 @@ export class StudyView {
     this.#onCompare = onCompare;
     const pictures = html("div", { class: "pictures" }, this.#drawing, this.#sideCharts.element);
     const foot = html("div", { class: "stack" }, this.#trace.element, this.#curl);
-    this.#element.append(this.#top, pictures, this.#charts.element, this.#tables.element, foot);
+    this.#element.append(this.#top, this.#trends, pictures, this.#charts.element, this.#tables.element, foot);
+  }
+
+  /** What makes a mention of an element a link: the `elements` that are shown, and `onPick`, which selects one. */
+  get links() {
+    return { elements: this.#elements, onPick: (element) => this.#select(element) };
   }
 
   preview({ title, network: base, request, warnings = [] }) {
     const network = changed(base, request);
+    this.#elements = new Elements(network);
     const sizes = tablesOf(network).map(([name, rows]) => `${label(name)} ${rows.length.toLocaleString("en")}`);
     setChildren(this.#top, heading(title, sizes), warningsView(warnings));
+    setChildren(this.#trends);
     setChildren(this.#curl);
-    this.#showPictures({ request, network, elements: new Elements(network) }, {}, [], false);
+    this.#showPictures({ request, network, elements: this.#elements }, {}, [], false);
     this.#tables.show({});
     this.#element.className = "study preview";
     return this.#element;
   }
 
-  /** `earlier` is the study to compare it with, or {error} if that could not be read. */
-  study(study, { earlier, keepsPlace = false }) {
+  /** `earlier` is the study to compare it with, or {error} if that could not be read. A live view has `trends`. */
+  study(study, { earlier, keepsPlace = false, trends }) {
     const { job, result, network, elements } = study;
+    this.#elements = elements;
+    ensureChildren(this.#trends, [trends]);
     const before = (result && earlier?.result) || {};
     const facts = [job.name, network?.name, shortTime(job.ended_at)];
     const choice = result && comparisonChoice(job, earlier?.job, (id) => this.#onCompare(job.id, id));

@@ -44,6 +44,8 @@ export class Tables {
       .filter((name) => name !== "warnings" && this.#rows[name]?.length)
       .sort((a, b) => rank(a) - rank(b));
     this.element.hidden = !names.length;
+    // A job that failed has no tables. The tab, the filter and the order wait for the next one.
+    if (keepsPlace && !names.length) return;
     const tab = (name) =>
       button([label(name), " ", html("small", {}, this.#rows[name].length)], () => this.#choose(name), {
         role: "tab",

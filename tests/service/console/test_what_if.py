@@ -1,4 +1,4 @@
-"""Changing a network and comparing runs, and following a named job."""
+"""Changing a network and comparing runs."""
 
 import pytest
 from playwright.sync_api import expect
@@ -125,27 +125,70 @@ def test_any_two_jobs_on_a_network_are_compared(console, service):
     assert "Earlier" in console.charts()["Voltage profile"]["text"]
 
 
-def test_the_live_view_follows_a_name_keeps_its_place_and_never_passes_an_old_result_for_new(console, service):
-    def run(p_mw):
-        return service.run(load_flow(two_buses(p_mw), name="feeder #1/<b>"))
+def test_the_panel_follows_a_change_that_is_taken_back(console, service):
+    updates = {"loads": [{"id": "D1", "p_mw": 2, "in_service": False}]}
+    additions = {"generators": [{"id": "Plant", "bus": "B3", "p_mw": 1, "q_mvar": 0}]}
+    console.open_job(service.run(load_flow(updates=updates, additions=additions))["id"])
+    console.find("D1")
+    expect(console.page.get_by_label("p_mw", exact=True)).to_have_value("2")
+    console.click("Take back: Load D1")
+    expect(console.page.get_by_label("p_mw", exact=True)).to_have_value("0.5")
+    expect(console.page.get_by_label("In service")).to_be_checked()
+    console.find("Plant")
+    console.click("Take back: + Generator Plant")
+    expect(console.page.locator(".editor input")).to_have_count(0)
+    assert untimed(service.job(console.run())["result"]) == expected(load_flow(options={"trace": True}))
 
-    banner, heading = console.page.locator(".live"), console.page.locator(".heading")
-    console.page.fill("#followed", "feeder #1/<b>")
-    console.page.keyboard.press("Enter")
-    expect(banner).to_contain_text("no ended job of this name")
-    run(3)
-    expect(heading).to_contain_text("No violations")
-    expect(banner).to_contain_text(" s ago")
-    console.click("Loads", "tab")
-    run(15)
-    expect(heading).to_contain_text("1 violation")
-    assert console.column("p_mw") == ["15.000"]
-    run(500)
-    expect(banner).to_contain_text("The newest job failed")
-    expect(console.page.locator(".summary, .tables:visible")).to_have_count(0)
-    with console.page.expect_request("**/v1/latest/**"):
-        console.page.route("**/v1/latest/**", lambda route: route.abort())
-        run(3)
-    expect(banner).to_contain_text("Not up to date")
-    console.page.unroute("**/v1/latest/**")
-    expect(console.page.locator(".live:not(.troubled)")).to_be_visible()
+
+def test_choosing_a_comparison_keeps_the_changes_that_have_not_run(console, service):
+    network_id = service.store(ring())
+    earlier = service.run(load_flow(network_id))
+    console.open_job(service.run(load_flow(network_id))["id"])
+    console.find("D1")
+    console.page.get_by_label("p_mw", exact=True).fill("2")
+    console.page.get_by_label("Compare with").focus()
+    console.page.get_by_label("Compare with").select_option(earlier["id"])
+    expect(console.page.locator(".comparison")).to_be_visible()
+    assert service.job(console.run())["result"]["loads"][0]["p_mw"] == pytest.approx(2)
+
+
+def test_a_dropped_request_outlives_a_reload(console, service):
+    console.upload(load_flow(calculation="dc_flow", updates={"loads": [{"id": "D1", "p_mw": 2}]}))
+    console.page.reload()
+    job = service.job(console.run())
+    assert (job["calculation"], job["result"]["loads"][0]["p_mw"]) == ("dc_flow", pytest.approx(2))
+
+
+def test_one_of_many_changes_is_taken_back_alone(console, service):
+    loads = [{"id": f"D{index}", "p_mw": 0.1} for index in range(1, 12)]
+    console.upload(load_flow(ring(12), updates={"loads": loads}))
+    console.page.get_by_text("Loads: 11 rows in updates").click()
+    console.click("Take back: Load D2:")
+    console.click("Take back: Load D3:")
+    assert service.get(f"/v1/jobs/{console.run()}/request").json["updates"] == {"loads": [loads[0], *loads[3:]]}
+
+
+def test_another_size_of_new_generation_replaces_the_first(console, service):
+    console.upload(ring())
+    add_generation(console, "B3", 1)
+    expect(console.page.get_by_label("New generation")).to_have_value("1")
+    generators = service.job(add_generation(console, "B3", 2))["result"]["generators"]
+    assert [(row["id"], row["p_mw"]) for row in generators] == [("New 1", pytest.approx(2))]
+
+
+def test_a_load_by_phase_has_a_field_for_each_phase(console, service):
+    console.upload(ring() | {"loads": [{"id": "Farm", "bus": "B1", "p_mw_abc": [0.1, 0.2, 0.3]}]})
+    console.find("Farm")
+    console.page.get_by_label("p_mw_abc b").fill("0,5")
+    assert service.job(console.run())["result"]["loads"][0]["p_mw"] == pytest.approx(0.9)
+
+
+def test_new_generation_takes_its_data_for_a_short_circuit(console, service):
+    earlier = service.run(load_flow(two_buses(1), calculation="short_circuit"))
+    console.open_job(earlier["id"])
+    console.find("B1")
+    console.page.get_by_label("New generation").fill("10")
+    console.page.get_by_label("sn_mva").fill("10")
+    console.page.get_by_label("converter_current_pu").fill("1.2")
+    before, now = (job["result"]["faults"][1]["ikss_ka"] for job in (earlier, service.job(console.run())))
+    assert now - before == pytest.approx(1.2 * 10 / (3**0.5 * 20))
