@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Notice:
-    """A fault or a warning. `pointer` is a JSON Pointer into the input, empty for the whole."""
+    """A notice is an error or a warning. `pointer` is a JSON Pointer into the input, and is empty for the whole."""
 
     pointer: str
     code: str
@@ -34,7 +34,7 @@ class InvalidInput(SolverError):
 
 
 class CalculationFailed(SolverError):
-    """Valid input without an answer. `code` is `not_converged` or `singular_matrix`."""
+    """The input is valid but has no answer. `code` says why, for example `not_converged`."""
 
     def __init__(self, code: str, detail: str, diagnostics: dict[str, Any] | None = None) -> None:
         super().__init__(detail)
@@ -44,10 +44,11 @@ class CalculationFailed(SolverError):
 
 
 def refuse(faults: Iterable[Notice]) -> None:
-    """Raise `InvalidInput` if there is any fault."""
+    """Raise `InvalidInput` if there is any error."""
     if found := list(faults):
         raise InvalidInput(found)
 
 
 def in_network(notices: Iterable[Notice]) -> list[Notice]:
+    """Make notices that point into a network point into the job request that holds it."""
     return [notice.under("/network") for notice in notices]

@@ -23,11 +23,13 @@ _OPTIONS = record("DcFlowOptions", "Linear flow of active power.", **_REPEATED, 
 
 @per_grid
 def _recent_systems(_: Network) -> Recent[DcSystem]:
-    """The factored system of a grid, by its slacks and their angles."""
+    """Return the cache of a grid's factored DC system, whose key is its slacks and their angles."""
     return Recent(1)
 
 
 class DcFlowStudy(RepeatableStudy[DcFlow]):
+    """This is the calculation `dc_flow`: the linear flow of active power, without losses."""
+
     gives_solved_network = True
     uses_set_voltages = False
     side_by_side_kind = DcSideBySide
@@ -37,7 +39,7 @@ class DcFlowStudy(RepeatableStudy[DcFlow]):
         yield from reactance_faults(self.network)
 
     def quick_flow(self, near: DcFlow | None) -> DcFlow:
-        """The factors serve again for as long as the grid and its slacks' angles stay the same."""
+        """Solve the flow. The factors serve again for as long as the grid and its slacks' angles stay the same."""
         slack_nodes = self.grid.slack_nodes
         key = slack_nodes.tobytes(), self.set_points.va_rad[slack_nodes].tobytes()
         system = _recent_systems(self.network).get(key, lambda: dc_system(self.network, self.grid, self.set_points))

@@ -41,6 +41,8 @@ _OPTIONS = record(
 
 
 class LoadFlow(RepeatableStudy[BalancedFlow]):
+    """This is the calculation `load_flow`: the balanced AC power flow, by one of four methods."""
+
     gives_solved_network = True
     # The estimates err by y·step², which for a whole step would drown a small effect.
     trial_share = 1e-6
@@ -52,16 +54,19 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
 
     def option_faults(self) -> Iterator[Notice]:
         settings = self.settings
-        for key in ("enforce_q_limits", "apply_controls") if settings.fixed_iterations is not None else ():
-            if self.options[key]:
-                detail = f"{key} needs a converged flow, so it does not go with fixed_iterations."
-                yield Notice(f"/options/{key}", "conflicting_fields", detail)
+        if settings.fixed_iterations is not None:
+            for key in ("enforce_q_limits", "apply_controls"):
+                if self.options[key]:
+                    detail = f"{key} needs a converged flow, so it does not go with fixed_iterations."
+                    yield Notice(f"/options/{key}", "conflicting_fields", detail)
         if settings.method != "newton_raphson" and (user := next(self._newton_only(), None)):
             yield Notice("/options/method", "conflicting_fields", f"{user} needs the method newton_raphson.")
 
     def _newton_only(self) -> Iterator[str]:
+        """Name each option and each machine that only Newton-Raphson can solve."""
         generators = self.network["generators"]
-        yield from ["distributed_slack"] * self.settings.distributed_slack
+        if self.settings.distributed_slack:
+            yield "distributed_slack"
         uses = {
             "regulated_bus": regulated_buses(generators) != generators["bus"],
             **{key: generators.given(key) for key in INVERTER_FUNCTIONS},

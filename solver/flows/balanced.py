@@ -1,4 +1,4 @@
-"""The state of a balanced AC flow."""
+"""The solved state of a balanced AC power flow."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -26,7 +26,7 @@ LOWEST_PLAUSIBLE_PU = 0.5
 
 @kernel
 def _terminal_currents(y: Array, nodes: Array, voltages: Array) -> Array:
-    """I = y·V for each element. The voltages, and so the currents, have a first axis of cases."""
+    """Return each element's terminal currents, I = y·V. The voltages and the currents have a first axis of cases."""
     currents = np.empty((len(voltages), nodes.shape[0], nodes.shape[1]), np.complex128)
     for case in range(len(voltages)):
         v, own = voltages[case], currents[case]
@@ -43,7 +43,10 @@ def _terminal_currents(y: Array, nodes: Array, voltages: Array) -> Array:
 
 @kernel
 def _at_voltage(powers: Array, shares: Array, nodes: Array, voltages: Array) -> Array:
-    """The ZIP law. The voltages are by case, and so are the powers, unless one set of them stands for all."""
+    """Return the power of each row at its voltage, by the ZIP law.
+
+    The voltages are by case, and so are the powers, unless one set of them stands for all.
+    """
     injected = np.empty((len(voltages), len(nodes)), np.complex128)
     for case in range(len(voltages)):
         power = powers[min(case, len(powers) - 1)]
@@ -56,6 +59,7 @@ def _at_voltage(powers: Array, shares: Array, nodes: Array, voltages: Array) -> 
 
 @kernel
 def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> list[int]:
+    """List the elements that have more than 90° across them, after their own phase shift is taken off."""
     rows = []
     for e in range(len(nodes)):
         first = v[nodes[e, 0]] * turns[e, 0].conjugate()
@@ -67,6 +71,7 @@ def _beyond_right_angle(nodes: Array, turns: Array, linked: Array, v: Array) -> 
 
 @kernel
 def _collapsed(v: Array, unknowns: Array) -> bool:
+    """Tell whether any energized node's voltage is too low to be real."""
     found = False
     for i in range(len(v)):
         found |= (unknowns[i] > 0) & (abs_squared(v[i]) < LOWEST_PLAUSIBLE_PU**2)
@@ -74,7 +79,7 @@ def _collapsed(v: Array, unknowns: Array) -> bool:
 
 
 def is_plausible(grid: BalancedGrid, v: Array) -> bool:
-    """Whether a network could be operating at these voltages."""
+    """Tell whether a network could be operating at these voltages."""
     for name, port in grid.ports.items():
         if _beyond_right_angle(grid.topology.nodes[name], port.turns, port.linked, v):
             return False
@@ -82,7 +87,7 @@ def is_plausible(grid: BalancedGrid, v: Array) -> bool:
 
 
 class BalancedResults(PositiveSequenceFlow):
-    """What follows from balanced AC voltages, of one flow or of many cases."""
+    """This class derives the results from balanced AC voltages, for one flow or for many cases."""
 
     def currents_into(self, name: str, rows: Array | slice) -> Array:
         y, nodes = self.grid.ports[name].y[rows], self.grid.topology.nodes[name][rows]
@@ -97,7 +102,7 @@ class BalancedResults(PositiveSequenceFlow):
 
     @cached_property
     def _inverter_power(self) -> Array:
-        """By generator: what its inverter delivers beyond the scheduled power."""
+        """Return what each generator's inverter delivers beyond its scheduled power."""
         power = np.zeros((*self.case_shape, len(self.network["generators"])), dtype=complex)
         if found := inverters(self.network):
             set_mva = self.scheduled_mva("generators")[..., found.rows]
@@ -108,7 +113,9 @@ class BalancedResults(PositiveSequenceFlow):
 
     @cached_property
     def _holding_q_pu(self) -> Array:
-        """By machine: the reactive power with which it holds a voltage, or at which it has given that up."""
+        """Return the reactive power with which each machine holds a voltage, or the limit at which it has given that
+        up.
+        """
         q = self.sharing.reactive(self.unscheduled.imag)[0]
         if self.at_limit is None:
             return q
@@ -126,7 +133,7 @@ class BalancedResults(PositiveSequenceFlow):
         return power
 
     def _scheduled_pu(self, name: str) -> Array:
-        """What the rows of a table inject by their schedule, at the voltages that they have."""
+        """Return what the rows of a table inject by their schedule, at the voltages that they have."""
         powers = np.atleast_2d(self.scheduled_mva(name))
         power = _at_voltage(powers, self.grid.shares[name], self.grid.node[name], np.atleast_2d(self.v))
         return power if self.case_shape else power[0]
@@ -167,7 +174,7 @@ class BalancedResults(PositiveSequenceFlow):
 
 
 class BalancedFlow(BalancedResults):
-    """One balanced AC flow, with the state of the equations that it solves."""
+    """This is one balanced AC flow, with the state of the equations that it solves."""
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, state: BalancedState) -> None:
         super().__init__(network, grid, limits, state.v)
@@ -180,7 +187,7 @@ class BalancedFlow(BalancedResults):
 
     @cached_property
     def unscheduled(self) -> Array:
-        """By node: what the slacks, the machines that hold a voltage and those that share the slack add."""
+        """Return, by node, what the slacks, the voltage-controlling machines and a shared slack add to the schedule."""
         power = self.state.unscheduled()
         if inverters(self.network):
             add_at(power, self.grid.node["generators"], -self._inverter_power)

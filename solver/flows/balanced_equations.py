@@ -22,9 +22,15 @@ def _remote(network: Network, grid: BalancedGrid, set_points: SetPoints, targets
 
 
 def balanced_equations(network: Network, grid: BalancedGrid, set_points: SetPoints, tolerance_pu: float) -> Equations:
-    """Inverters come first among the regulators, as the others share what is left."""
-    regulators: list[Regulator] = [InverterRegulator(network, grid, found)] if (found := inverters(network)) else []
-    regulators += [DistributedSlack(network, grid)] if grid.roles.shared_slack else []
+    """Return a network's equations with no machine at a reactive limit.
+
+    Inverters come first among the regulators, because the others share what the inverters leave.
+    """
+    regulators: list[Regulator] = []
+    if found := inverters(network):
+        regulators.append(InverterRegulator(network, grid, found))
+    if grid.roles.shared_slack:
+        regulators.append(DistributedSlack(network, grid))
     regulators += _remote(network, grid, set_points, grid.roles.remote_targets)
     pattern, entries, scheduled = grid.topology.pattern, grid.topology.entries, schedule(network, grid)
     return Equations(
@@ -35,7 +41,10 @@ def balanced_equations(network: Network, grid: BalancedGrid, set_points: SetPoin
 def at_limits(
     network: Network, grid: BalancedGrid, set_points: SetPoints, free: Equations, at_limit: Array
 ) -> Equations:
-    """`at_limit` is −1 or 1 at the nodes whose machines give up holding them."""
+    """Return the equations `free` with some machines fixed at their reactive limits.
+
+    `at_limit` is −1 or 1 at the nodes whose machines no longer hold their voltage.
+    """
     roles, scheduled = grid.roles, free.schedule.copy()
     side, (low, high) = at_limit[roles.target] * roles.holds, reactive_limits_pu(network, roles)
     pinned = side.nonzero()[0]

@@ -47,21 +47,21 @@ _Trial = Trial[tuple[BalancedState, str]]
 
 @per_grid
 def _usable_stored_voltages(network: Network) -> Array | None:
-    """By node, if every bus that is supplied has a voltage and together they make sense."""
+    """Return the network's stored voltages by node, or None if a supplied bus lacks one or they make no sense."""
     grid, (vm, va) = balanced_grid(network), stored_voltage(network["buses"])
     v = np.where(grid.energized, (vm * np.exp(1j * va))[grid.topology.first_bus], 0)
     return v if (abs(v[grid.energized]) > 0).all() and is_plausible(grid, v) else None
 
 
 def _on_nodes_of(grid: BalancedGrid, other: BalancedGrid, v: Array) -> Array:
-    """Voltages by node of another grid of the same buses, as far as this grid's nodes can take them over."""
+    """Carry voltages over from another grid of the same buses, whose nodes may be others."""
     if grid.topology is other.topology:
         return v
     return v[other.topology.bus_node[grid.topology.first_bus]]
 
 
 class BalancedSolver:
-    """One solution, by the method and from the start that the settings name."""
+    """The solver finds one balanced flow, by the method and from the start that the settings name."""
 
     def __init__(self, network: Network, grid: BalancedGrid, set_points: SetPoints, settings: FlowSettings) -> None:
         self.network, self.grid, self.set_points, self.settings = network, grid, set_points, settings
@@ -82,7 +82,7 @@ class BalancedSolver:
         return Newton(state, damped=self.fixed_iterations is None)
 
     def _stored_start(self) -> Array:
-        """What is not stored is as in a flat start."""
+        """Return the stored voltages as a start. What is not stored is as in a flat start."""
         grid, (vm, va) = self.grid, stored_voltage(self.network["buses"])
         vm, va = vm[grid.topology.first_bus], va[grid.topology.first_bus]
         return with_set_points(
@@ -90,6 +90,7 @@ class BalancedSolver:
         )
 
     def _starts(self) -> Iterator[Array]:
+        """Yield the starting voltages to try, the most promising first."""
         start = self.settings.start
         if start == "stored":
             yield self._stored_start()
@@ -112,7 +113,7 @@ class BalancedSolver:
         return state
 
     def solve(self) -> BalancedState:
-        """The state reached; `history` says whether it is a solution."""
+        """Solve without reactive limits, and return the state reached. `history` says whether it is a solution."""
         if (
             self.fixed_iterations is not None
             or self.settings.method != "newton_raphson"
@@ -136,7 +137,7 @@ class BalancedSolver:
         return state
 
     def solve_near(self, near: BalancedFlow, same_set_points: bool) -> BalancedState | None:
-        """From the solution of a similar case. None where that does not lead straight to a plausible one."""
+        """Solve from the solution of a similar case. Return None unless that leads straight to a plausible state."""
         if self.settings.method != "newton_raphson":
             return None
         grid, v = self.grid, near.free_state.v
@@ -161,6 +162,7 @@ class BalancedSolver:
         return None
 
     def _trial(self, state: BalancedState, at_limit: Array) -> _Trial:
+        """Say how a state stands to the reactive limits, for the loop that enforces them."""
         limited = self._limited
         network, grid, solved, vm = self.network, self.grid, self.history.converged, abs(state.v)
         unscheduled = state.unscheduled() - state.responses[0].power if inverters(network) else state.unscheduled()
@@ -181,7 +183,7 @@ class BalancedSolver:
 
     @cached_property
     def _limited(self) -> Array:
-        """The nodes whose voltage machines hold only as far as their reactive limits allow."""
+        """Mark the nodes whose voltage is held only as far as the reactive limits of their machines allow."""
         return ~np.isnan(self.set_points.vm_pu) & (self.grid.unknowns != SLACK)
 
     def _solved_at(self, at_limit: Array, before: _Trial) -> _Trial:
@@ -214,7 +216,7 @@ class BalancedSolver:
         return (solver, trial) if trial.is_consistent else (self, best)
 
     def flow(self, state: BalancedState, limits: Limits) -> BalancedFlow:
-        """From the state of `solve`, with reactive limits enforced if the settings ask for it."""
+        """Turn the state from `solve` into a flow. Reactive limits are enforced here, if the settings ask for it."""
         solves_freely = self.history.converged
         solver = self
         if not self.settings.enforce_q_limits:
@@ -234,7 +236,10 @@ class BalancedSolver:
         return flow
 
     def solved_flow(self, limits: Limits, suspects: list[Notice]) -> BalancedFlow:
-        """Raises `CalculationFailed` with diagnostics, among them the warnings in `suspects`."""
+        """Return the solved flow.
+
+        If there is none, raise `CalculationFailed` with diagnostics, among them the warnings in `suspects`.
+        """
         flow = self.flow(self.solve(), limits)
         ran_as_asked = self.fixed_iterations is not None and self.history.stop == "iteration_limit"
         if not self.history.converged and not ran_as_asked:
@@ -243,6 +248,7 @@ class BalancedSolver:
         return flow
 
     def _hints(self, flow: BalancedFlow) -> list[str]:
+        """Find out by further trials why the flow failed, and say what the user can do."""
         plain = replace(
             self.settings, method="newton_raphson", start="auto", max_iterations=None, fixed_iterations=None
         )

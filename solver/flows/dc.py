@@ -20,6 +20,7 @@ from gridsolve.solver.model.table import Array
 
 
 def dc_system(network: Network, grid: BalancedGrid, set_points: SetPoints) -> DcSystem:
+    """Return the factored DC equations of a grid, or fail the job if they are singular."""
     try:
         return DcSystem(grid, dc_couplings(network), set_points.va_rad)
     except SingularMatrix as error:
@@ -29,21 +30,21 @@ def dc_system(network: Network, grid: BalancedGrid, set_points: SetPoints) -> Dc
 
 @per_grid
 def _shunt_demand_pu(network: Network) -> Array:
-    """By node."""
+    """Return the active power that the shunts at each node take at 1 p.u."""
     grid = balanced_grid(network)
     demand_pu = shunt_admittance(network, Sequence.POSITIVE).real * grid.in_service["shunts"]
     return summed(grid.node["shunts"], demand_pu, grid.topology.size)
 
 
 class DcResults(PositiveSequenceFlow):
-    """What follows from the angles of a DC flow, of one flow or of many cases."""
+    """This class derives the results from the angles of a DC flow, for one flow or for many cases."""
 
     has_magnitudes = False
     system: DcSystem
     va_rad: Array  # by node
 
     def scheduled_pu(self, name: str) -> Array:
-        """The active power that each row of a one-bus table injects by its schedule."""
+        """Return the active power that each row of a one-bus table injects by its schedule."""
         if name == "shunts":
             p = -shunt_admittance(self.network, Sequence.POSITIVE).real
         else:
@@ -73,7 +74,7 @@ class DcResults(PositiveSequenceFlow):
 
 
 class DcFlow(DcResults):
-    """One DC flow."""
+    """This is one DC flow. It is solved as it is built."""
 
     def __init__(self, network: Network, grid: BalancedGrid, limits: Limits, system: DcSystem) -> None:
         super().__init__(network, grid, limits, grid.energized.astype(float))
@@ -86,7 +87,7 @@ class DcFlow(DcResults):
         self._flows = system.flows(self.va_rad)
 
     def _slack_shares(self) -> Array | float:
-        """Without losses, the shares of a distributed slack are known beforehand."""
+        """Return what a distributed slack adds at each node. Without losses, that is known before solving."""
         return self.slack.by_node(self.slack.dispatch(-self._p_pu).p_pu) if self.grid.roles.shared_slack else 0.0
 
     def through_elements(self) -> dict[str, Array]:

@@ -26,10 +26,12 @@ _BISECTIONS = 7
 
 
 def bus_ids(network: Network, nodes: Array) -> list[str]:
+    """Return the id of a bus in each of these nodes."""
     return ids_at(network["buses"], topology(network).first_bus[nodes])
 
 
 def trace_table(network: Network, history: History) -> ResultTable:
+    """Return the table `trace`, which has a row for each iteration."""
     return {
         "iteration": np.arange(len(history.mismatches)),
         "max_mismatch_pu": np.array([mismatch.largest_pu for mismatch in history.mismatches]),
@@ -55,7 +57,7 @@ def _odd_impedances(network: Network) -> Iterator[Notice]:
 
 
 def solvable_share(solves: Callable[[float], bool]) -> float:
-    """By bisection, the largest share of the scheduled power with a solution; 0 if none was found."""
+    """Find by bisection the largest share of the scheduled power that has a solution, or 0 if none has."""
     low, high = 0.0, 1.0
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2 if low else high / 3
@@ -64,6 +66,7 @@ def solvable_share(solves: Callable[[float], bool]) -> float:
 
 
 def loading_hint(share: float) -> str:
+    """Put the answer of `solvable_share` into a sentence for the user."""
     if not share:
         return "Not even a small share of the load has a solution: check ratios, vector groups, set points and units."
     return (
@@ -73,13 +76,17 @@ def loading_hint(share: float) -> str:
 
 
 def briefly(history: History) -> str:
+    """Say in one sentence why an iteration stopped. It is the error of a batch's row."""
     return f"The flow did not converge: at iteration {history.iterations} {_STOPS[history.stop]}."
 
 
 def not_converged(
     network: Network, history: History, residual: Array, vm_pu: Array, suspects: list[Notice], hints: list[str]
 ) -> CalculationFailed:
-    """`residual` is each node's computed less its scheduled power in the last state."""
+    """Return the failure of a flow, with its diagnostics.
+
+    `residual` is each node's computed less its scheduled power in the last state.
+    """
     worst = np.argsort(-np.nan_to_num(abs(residual), nan=np.inf), kind="stable")[:_WORST_BUSES]
     worst = worst[residual[worst] != 0]
     mismatch_mva, ids = -residual[worst] * network.base_mva, bus_ids(network, worst)

@@ -1,4 +1,4 @@
-"""What a flow is held to, and the rows that exceed it."""
+"""The limits that a flow is checked against, and the rows that exceed them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _MARGIN = 1e-6
 
 
 class ViolatedRows(NamedTuple):
-    """The rows of one table that exceed one kind of limit."""
+    """These are the rows of one table that exceed one kind of limit, with their values and limits."""
 
     table: str
     kind: str
@@ -35,7 +35,11 @@ class ViolatedRows(NamedTuple):
 def violated_rows(
     table: str, kind: str, field: str, values: Array, limits: Any, upper: bool, margin: float = _MARGIN
 ) -> Iterator[ViolatedRows]:
-    """The last axis of `values` runs over the table's rows; with another before it, `rows` index the flat array."""
+    """Yield the rows whose value is beyond its limit, if there are any.
+
+    The last axis of `values` runs over the table's rows. With an axis of cases before it, `rows` index the flattened
+    array.
+    """
     rows = np.flatnonzero(values > limits + margin if upper else values < limits - margin)
     if len(rows):
         limit = (
@@ -48,7 +52,10 @@ def violated_rows(
 
 @dataclass(frozen=True)
 class Limits:
-    """NaN stands for no limit. The dictionaries hold the tables that have any rating."""
+    """These are the ratings and voltage limits that one flow is checked against.
+
+    NaN stands for no limit, and the dictionaries hold only the tables that have any rating.
+    """
 
     ratings: dict[str, TerminalLimits]
     max_loading_percent: dict[str, Array]
@@ -89,7 +96,7 @@ class Limits:
         return {"unchecked_bus_count": counts.pop("buses"), "unchecked_branch_count": sum(counts.values())}
 
     def unchecked_voltages(self, buses: Table, lowest_pu: Array, highest_pu: Array) -> Iterator[Notice]:
-        """Warns of the buses that leave the usual band on a side where they have no limit."""
+        """Warn of the buses that leave the usual band on a side where they have no limit."""
         too_low = np.isnan(self.vm_min_pu) & (lowest_pu < USUAL_BAND_PU[0] - _MARGIN)
         too_high = np.isnan(self.vm_max_pu) & (highest_pu > USUAL_BAND_PU[1] + _MARGIN)
 

@@ -20,17 +20,19 @@ _ROUNDING_MW = 1e-6
 
 
 class PositiveSequenceFlow(Flow):
+    """This is a flow with one voltage at each node: the balanced AC flow or the DC flow."""
+
     @property
     @abstractmethod
     def unscheduled(self) -> Array:
-        """By node: the power that it needs beyond its schedule."""
+        """Return the power that each node needs beyond its schedule."""
 
     def scheduled_mva(self, name: str) -> Array:
-        """P + jQ at nominal voltage, as each row of the loads, motors or generators is set to."""
+        """Return the P + jQ that each load, motor or generator is set to, at nominal voltage."""
         return power_mva(self.network, name)
 
     def scheduled_by_links(self) -> Array:
-        """By DC link and end, in per unit."""
+        """Return the power that each end of each DC link is set to inject, in per unit."""
         return scheduled_by_links(self.network, self.grid)
 
     @cached_property
@@ -46,7 +48,7 @@ class PositiveSequenceFlow(Flow):
         return self.slack.dispatch(self.unscheduled.real)
 
     def balancing_p_pu(self, name: str) -> Array:
-        """What each source or generator gives beyond the nodes' schedule."""
+        """Return the active power that each source or generator gives beyond the schedule, to balance the flow."""
         if self.grid.roles.shared_slack:
             return self.slack.by_table(self.slack_dispatch.p_pu)[name]
         if name == "sources":

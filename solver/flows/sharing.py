@@ -15,7 +15,10 @@ from gridsolve.solver.model.table import Array
 
 @kernel
 def _level_off(totals: Array, group: Array, weights: Array, lows: Array, highs: Array, found: Array) -> None:
-    """`found` gets the amounts and the slopes. Each array but `group` is by case, or has one row for all cases."""
+    """Do the work of `level_off`, and fill `found` with the amounts and the slopes.
+
+    Each array but `group` is by case, or has one row for all cases.
+    """
     size = totals.shape[1]
     left, weight_sum, cut = np.empty(size), np.empty(size), np.empty(size)
     free = np.empty(len(group), np.bool_)
@@ -64,7 +67,9 @@ def level_off(total: Array, group: Array, weight: Array, low: Array, high: Array
 
 @dataclass(frozen=True)
 class Sharing:
-    """Sources share equally. Slack generators share P equally, and machines share Q by their reactive ranges.
+    """This is the rule by which the machines that hold one voltage divide their power.
+
+    Sources share equally. Slack generators share P equally, and machines share Q by their reactive ranges.
 
     If all that hold one voltage have a `q_share`, they share by that instead.
     A machine beside a source leaves all that it can to the source. The arrays may have a first axis of cases.
@@ -84,10 +89,11 @@ class Sharing:
     weight: Array
 
     def of_sources(self, unscheduled: Array) -> Array:
+        """Return each source's power, from what each node needs beyond its schedule."""
         return (unscheduled[..., self.source_node] - 1j * self.q_beside_sources) * self.source_share
 
     def reactive_totals(self, q_by_node: Array) -> Array:
-        """By node: what the machines that hold its voltage produce, wherever they stand."""
+        """Return, by node, the reactive power of all the machines that hold its voltage, wherever they stand."""
         roles = self.roles
         if not len(roles.remote_targets):
             return q_by_node
@@ -97,7 +103,7 @@ class Sharing:
         return sum_by(target, q_by_node, size + 1)[..., :-1]
 
     def reactive(self, q_by_node: Array) -> tuple[Array, Array]:
-        """By machine: its part, and that part's derivative by the total."""
+        """Return each machine's part of its holder's reactive power, and that part's derivative by the total."""
         totals = self.reactive_totals(q_by_node)
         q = self.q_offset + self.q_share * totals[..., self.roles.target]
         if not self.uneven.any():
@@ -156,13 +162,16 @@ def _sharing(network: Network, grid: BalancedGrid, v: Array | None, holds: Array
 
 @per_layout
 def sharing(network: Network, shared_slack: bool = False) -> Sharing:
-    """With every element in place, and compensators at 1 p.u."""
+    """Return the sharing in the network as it is given, with its compensators at 1 p.u."""
     grid = shared_slack_grid(network) if shared_slack else balanced_grid(network)
     return _sharing(network, grid, None, grid.roles.holds)
 
 
 def sharing_at(network: Network, grid: BalancedGrid, v: Array | None, holds: Array | None = None) -> Sharing:
-    """At the voltages `v`. `holds` is for cases in which some machines that hold a voltage are out of service."""
+    """Return the sharing at the voltages `v`.
+
+    `holds` is for cases in which some machines that hold a voltage are out of service.
+    """
     holds = grid.roles.holds if holds is None else holds
     usual = sharing(network, grid.roles.shared_slack)
     is_usual = usual.roles is grid.roles and usual.holds is holds and not has_compensators(network["generators"])

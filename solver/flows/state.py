@@ -32,7 +32,7 @@ _INTERFACE_MARGIN_MW = 1e-4
 
 
 class ControlOutcome(NamedTuple):
-    """How the stepping controls ended; arrays are by control."""
+    """This records how the tap changers and switched shunts ended. Its arrays are by control."""
 
     steps: Array
     status: Array
@@ -42,7 +42,7 @@ class ControlOutcome(NamedTuple):
 
 @kernel
 def extremes(values: Array) -> tuple[float, float]:
-    """The smallest and the largest, NaN aside; NaN if there is none."""
+    """Return the smallest and the largest value that is not NaN, or NaN if there is none."""
     low, high = np.inf, -np.inf
     for value in values:
         low, high = value if value < low else low, value if value > high else high
@@ -51,7 +51,7 @@ def extremes(values: Array) -> tuple[float, float]:
 
 @kernel
 def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, Array]:
-    """For each of these rows, the smallest and largest magnitude among the columns that count; else NaN."""
+    """Return, for each of these rows, the smallest and largest magnitude among the columns that count, else NaN."""
     low, high = np.empty(len(rows)), np.empty(len(rows))
     for index, row in enumerate(rows):
         least, most = np.inf, -1.0
@@ -65,7 +65,7 @@ def magnitude_range(values: Array, rows: Array, counted: Array) -> tuple[Array, 
 
 @kernel
 def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
-    """`flows` runs over case, element, terminal and phase."""
+    """Return each element's loading at its worst terminal. `flows` is by case, element, terminal and phase."""
     loading = np.empty(flows.shape[:2])
     for case in range(len(flows)):
         for e in range(flows.shape[1]):
@@ -80,14 +80,20 @@ def _worst_loading(flows: Array, percent_per_pu: Array) -> Array:
 
 @per_grid
 def _charging_susceptance(network: Network, name: str) -> Array:
-    """By element and terminal. An open end hangs on the closed one, behind the series impedance."""
+    """Return the shunt susceptance that each terminal of each element feeds.
+
+    An open end hangs on the closed one, behind the series impedance.
+    """
     star = stars(network, Sequence.POSITIVE)[name]
     hanging = np.where(star.closed, 0, star.y_end.imag / abs(1 + star.z[:, :1] * star.y_end) ** 2)
     return (star.y_end.imag + hanging[:, ::-1]) * star.closed / abs(star.turns) ** 2
 
 
 class Flow(ABC):
-    """Voltages, currents and powers are in per unit. In an unbalanced flow each has a last axis of three phases."""
+    """A flow is a solved state of a network, from which its currents, powers, loadings and violations follow.
+
+    Voltages, currents and powers are in per unit. In an unbalanced flow each has a last axis of three phases.
+    """
 
     has_magnitudes = True  # of voltage and current, and with them reactive power
     case_shape: tuple[int, ...] = ()  # empty for one flow, and otherwise the number of cases
@@ -122,7 +128,7 @@ class Flow(ABC):
         return values[..., terminal, :] if self.by_phase else values[..., terminal]
 
     def total(self, values: Array) -> Array:
-        """The sum over the phases."""
+        """Return the sum over the phases."""
         return values.sum(axis=-1) if self.by_phase else values
 
     def voltages_at(self, nodes: Array) -> Array:
@@ -133,18 +139,18 @@ class Flow(ABC):
 
     @abstractmethod
     def through_elements(self) -> dict[str, Array]:
-        """By table: the current into each terminal, but for what passes through a join."""
+        """Return, by table, the current into each terminal. It leaves out what passes through a join."""
 
     def through_rows(self, name: str, rows: Any) -> Array:
-        """`through_elements` for some rows of one table."""
+        """Return `through_elements` for some rows of one table."""
         return self.at_rows(self.through_elements()[name], rows)
 
     @abstractmethod
     def injection(self, name: str) -> Array:
-        """The power that each element of a one-bus table puts into its bus."""
+        """Return the power that each element of a one-bus table puts into its bus."""
 
     def link_injection(self) -> Array:
-        """The power that each end of each DC link puts into its bus. Short circuits leave links out."""
+        """Return the power that each end of each DC link puts into its bus. Short circuits leave links out."""
         return np.zeros((*self.case_shape, len(self.network["dc_links"]), 2, *self.phase_shape), dtype=complex)
 
     def injected_current(self, name: str) -> Array:
@@ -152,23 +158,23 @@ class Flow(ABC):
         return np.where(v == 0, 0, self.injection(name) / v).conj()
 
     def fault_currents(self) -> Array:
-        """By bus: what flows into faults."""
+        """Return the current that flows into faults at each bus."""
         return np.zeros((*self.case_shape, len(self.network["buses"]), *self.phase_shape), dtype=complex)
 
     def is_taken_out(self, name: str, rows: Array) -> Array:
-        """By case: whether these rows are out of service although `network` has them in. In one flow none is."""
+        """Mark, by case, the rows that are out of service although `network` has them in. One flow has no such row."""
         return np.zeros((*self.case_shape, len(rows)), dtype=bool)
 
     def in_service(self, name: str) -> Array:
-        """The rows of a one-bus table that are in service."""
+        """Mark the rows of a one-bus table that are in service."""
         return self.grid.in_service[name]
 
     def takes_part(self, name: str) -> Array:
-        """The rows of a one-bus table that are in service and supplied."""
+        """Mark the rows of a one-bus table that are in service and supplied."""
         return self.in_service(name) & self.energized[..., self.grid.node[name]]
 
     def passing_currents(self, through: Callable[[str, Array], Array]) -> dict[str, Array]:
-        """By table: the current through each join from its first bus, which follows from Kirchhoff's law.
+        """Return, by table, the current through each join from its first bus. It follows from Kirchhoff's law.
 
         `through` gives the currents into some rows of a table, as `through_rows` does.
         """
@@ -214,11 +220,11 @@ class Flow(ABC):
         return {name: self.voltages_at(nodes[name]) * current.conj() for name, current in self.currents.items()}
 
     def currents_of(self, name: str, rows: Array | slice) -> Array:
-        """`currents` for some rows of one table. For many cases that is far less work than all of them."""
+        """Return `currents` for some rows of one table. For many cases that is far less work than all of them."""
         return self.at_rows(self.currents[name], rows)
 
     def powers_of(self, name: str, rows: Array | slice) -> Array:
-        """`powers` for some rows of one table."""
+        """Return `powers` for some rows of one table."""
         return self.at_rows(self.powers[name], rows)
 
     def neutral_currents_of(self, name: str, rows: Array | slice) -> Array:
@@ -226,7 +232,7 @@ class Flow(ABC):
         return -self.currents_of(name, rows).sum(axis=-1)
 
     def loading_of(self, name: str, rows: Array | slice) -> Array:
-        """The loading of some rows of a table that has ratings, in percent and by the worst end and phase."""
+        """Return the loading of some rows of a table that has ratings, in percent and by the worst end and phase."""
         rating = self.limits.ratings[name]
         loading = _worst_loading(self._by_terminal(self.currents_of(name, rows)), 100 / rating.current_pu[rows])
         if not np.isnan(rating.power_pu).all():
@@ -235,7 +241,7 @@ class Flow(ABC):
         return loading if self.case_shape else loading[0]
 
     def _by_terminal(self, flows: Array) -> Array:
-        """With all four axes: case, element, terminal and phase."""
+        """Give the array all four axes: case, element, terminal and phase."""
         flows = flows if self.by_phase else flows[..., None]
         return np.ascontiguousarray(flows if self.case_shape else flows[None])
 
@@ -270,7 +276,7 @@ class Flow(ABC):
         return magnitude_range(self.v[:, None], self.grid.topology.bus_node, self.energized[:, None])
 
     def charging_pu(self, name: str, rows: Array | slice = ALL_ROWS) -> Array:
-        """The reactive power that each pi section's shunts produce."""
+        """Return the reactive power that the shunts of each pi section produce."""
         v = self.bus_voltages(terminal_buses(self.network, name)[rows])
         vm_squared = v.real**2 + v.imag**2
         if self.by_phase:
@@ -278,7 +284,7 @@ class Flow(ABC):
         return np.einsum("...et,et->...e", vm_squared, _charging_susceptance(self.network, name)[rows])
 
     def loss_mva(self) -> Any:
-        """One flow's losses in the lines, transformers and branches; by phase in an unbalanced flow."""
+        """Return one flow's losses in its lines, transformers and branches. An unbalanced flow gives them by phase."""
         none = np.zeros(self.phase_shape, dtype=complex)
         return self.mva_per_pu * sum((np.einsum("et...->...", power) for power in self.powers.values()), none)
 
@@ -286,7 +292,7 @@ class Flow(ABC):
         return float(sum(power.sum().real for power in self.powers.values())) * self.mva_per_pu
 
     def exchanged_mw(self) -> dict[str, Any]:
-        """The summary's load and generation."""
+        """Return the load and the generation, as the summary has them."""
         load_mw = -self._injected_mw("loads", "motors", "shunts")
         return {"p_load_mw": load_mw, "p_generation_mw": self._injected_mw(*PRODUCERS)}
 
@@ -295,7 +301,7 @@ class Flow(ABC):
         return self.mva_per_pu * sum((p_pu.sum(axis=-1) for p_pu in injected), np.zeros(self.case_shape))
 
     def figures(self) -> dict[str, Any]:
-        """The few numbers that sum a flow up, which are what a batch keeps of each of its rows."""
+        """Return the few numbers that sum a flow up. They are what a batch keeps of each of its rows."""
         lowest, highest = self.bus_vm_range
         loading = unknown = np.full(self.case_shape, np.nan)
         for percent in self.loading_percent.values():
@@ -309,6 +315,7 @@ class Flow(ABC):
         return figures if self.case_shape else {key: float(value) for key, value in figures.items()}
 
     def violations(self) -> Iterator[ViolatedRows]:
+        """Yield the rows that exceed a limit, one kind of limit of one table at a time."""
         limits, (lowest, highest) = self.limits, self.bus_vm_range
         if self.has_magnitudes:
             yield from violated_rows("buses", "undervoltage", "vm_pu", lowest, limits.vm_min_pu, upper=False)
@@ -344,7 +351,7 @@ class Flow(ABC):
             yield from violated_rows("dc_links", "q_above_max", key, q_mvar, links[f"q_max_{side}_mvar"], upper=True)
 
     def control_moves(self) -> Any:
-        """How far the controls have moved from where this flow began, added up."""
+        """Return how far the controls have moved from where this flow began, added up."""
         return 0.0 if self.settled is None else self.settled.moves
 
     def unchecked_counts(self) -> dict[str, int]:
@@ -354,13 +361,13 @@ class Flow(ABC):
         return self.limits.unchecked_voltages(self.network["buses"], *self.bus_vm_range)
 
     def solution_warnings(self) -> Iterator[Notice]:
-        """Warnings about this solution."""
+        """Yield the warnings about this solution, as opposed to those about the network."""
         return iter(() if self.settled is None else self.settled.warnings)
 
     @abstractmethod
     def bus_columns(self) -> dict[str, Array]:
-        """The voltage columns of the bus table."""
+        """Return the voltage columns of the bus table."""
 
     def bus_column(self, key: str, rows: Array | slice) -> Array:
-        """Some rows of one of the `bus_columns`."""
+        """Return some rows of one of the `bus_columns`."""
         return self.at_rows(self.bus_columns()[key], rows)

@@ -42,7 +42,10 @@ def _once(compute: Callable[[], Array]) -> Callable[[], Array]:
 
 @per_grid
 def _bus_groups(network: Network, key: str) -> tuple[list[str], Array, Array]:
-    """The groups' ids, the buses that are in one, and each of those buses' group."""
+    """Group the buses by area, zone or voltage level.
+
+    Return the groups' ids, the buses that are in one, and each of those buses' group.
+    """
     rows = network["buses"].given(key).nonzero()[0]
     labels = network["buses"][key][rows].tolist()
     order = sorted(set(labels), reverse=True) if key == "vn_kv" else dict.fromkeys(labels)
@@ -52,6 +55,7 @@ def _bus_groups(network: Network, key: str) -> tuple[list[str], Array, Array]:
 
 
 def violation_table(network: Network, found: Iterable[ViolatedRows]) -> ResultTable:
+    """Return the table `violations`, with a row for each limit that an element exceeds."""
     table: ResultTable = {key: [] for key in ("table", "id", "kind", "field", "value", "limit")}
     for violated in found:
         for key in ("table", "kind", "field"):
@@ -63,6 +67,8 @@ def violation_table(network: Network, found: Iterable[ViolatedRows]) -> ResultTa
 
 
 class FlowTables:
+    """This turns a flow into the summary and the tables of a result, in MW, Mvar, kV and kA."""
+
     def __init__(self, flow: Flow) -> None:
         self.flow = flow
         self.network = flow.network
@@ -81,7 +87,7 @@ class FlowTables:
         return {"id": self.network[name].ids, **columns}
 
     def values(self, name: str, key: str, rows: Array) -> Array:
-        """One field of some rows of an element table."""
+        """Return one field of some rows of an element table."""
         columns = self._columns(name, rows)
         return columns[key]() if key in columns else self.flow.bus_column(key, rows)
 
@@ -119,7 +125,7 @@ class FlowTables:
         return {key: column for key, column in columns.items() if not (in_dc and key.startswith(_NOT_IN_DC))}
 
     def _lazy_power(self, p_key: str, q_key: str, power_mva: Callable[[], Array]) -> LazyColumns:
-        """A complex power as its fields: P and Q, and in an unbalanced flow both by phase as well."""
+        """Split a complex power into its fields: P and Q, and in an unbalanced flow both by phase as well."""
         power, total = _once(power_mva), _once(lambda: self.flow.total(power()))
         columns: LazyColumns = {p_key: lambda: total().real, q_key: lambda: total().imag}
         if self.flow.by_phase:
@@ -137,7 +143,7 @@ class FlowTables:
         return violation_table(self.network, self.flow.violations())
 
     def _exchange_mva(self, name: str) -> Array:
-        """What each row of a one-bus table produces or consumes, in its own sense."""
+        """Return what each row of a one-bus table produces or consumes, with the sign of that table."""
         if name not in self._exchanged:
             sign = 1 if name in PRODUCERS else -1
             self._exchanged[name] = self.flow.injection(name) * (sign * self.flow.mva_per_pu)
@@ -156,7 +162,7 @@ class FlowTables:
         return total
 
     def _loss_pu(self, powers: Array) -> Array:
-        """The sum over the terminals. This is several times quicker than numpy's sum along so short an axis."""
+        """Add up the powers into each element's terminals. This is several times quicker than numpy's sum."""
         count = powers.shape[len(self.flow.case_shape) + 1]
         return reduce(np.add, (self.flow.at_terminal(powers, terminal) for terminal in range(count)))
 
@@ -205,7 +211,7 @@ class FlowTables:
         return np.select(list(np.broadcast_arrays(*cases.values())), list(cases), "pv")
 
     def _branches(self, name: str, rows: Array | slice) -> LazyColumns:
-        """The fields of a table whose elements run between buses."""
+        """Return the fields of a table whose elements run between buses."""
         flow = self.flow
         powers = _once(partial(flow.powers_of, name, rows))
         columns: LazyColumns = {}

@@ -30,6 +30,11 @@ _CLOCK_STEP_RAD = np.radians(29.9)
 
 @dataclass(frozen=True)
 class BalancedGrid:
+    """This is a network prepared for balanced flows: its nodes, its admittance matrix and its machines' roles.
+
+    It depends on no injection's value, so every time step of a series uses the same one.
+    """
+
     topology: Topology
     ports: dict[str, Ports]
     y: Array  # by slot
@@ -65,7 +70,7 @@ class BalancedGrid:
 
     @property
     def turning(self) -> Array:
-        """How the vector groups on the way turn each node against its `origin`."""
+        """The phase shift of each node against its `origin`, from the vector groups on the way."""
         return self._reach[1]
 
     @cached_property
@@ -77,7 +82,7 @@ class BalancedGrid:
         return self.node_type * self.energized
 
     def link_count_without(self, outages: RowsByTable) -> Array:
-        """`link_count` after these rows have gone out of service."""
+        """Return `link_count` as it is after these rows have gone out of service."""
         link_count = self.link_count.copy()
         for name in outages.keys() & SIDES.keys():
             linked = self.ports[name].linked[outages[name]]
@@ -87,7 +92,7 @@ class BalancedGrid:
 
 
 def clock_turn(ratio: Array) -> Array:
-    """The part of a voltage ratio that comes from a vector group, as a number of magnitude 1."""
+    """Return the part of a voltage ratio that comes from a vector group, as a number of magnitude 1."""
     # Rounded, so that not even its last bit depends on the position that a tap had when the layout was prepared.
     angle = np.angle(ratio)
     turn = np.ones(angle.shape, dtype=complex)
@@ -97,7 +102,7 @@ def clock_turn(ratio: Array) -> Array:
 
 
 def _links(network: Network) -> tuple[Array, Array]:
-    """By slot: `link_count` and `clock_step`."""
+    """Return the `link_count` and the `clock_step` of a grid."""
     layout, origin = topology(network), layout_origin(network)
     if origin and layout is topology(origin.before):
         before = balanced_grid(origin.before)
@@ -111,6 +116,7 @@ def _links(network: Network) -> tuple[Array, Array]:
 
 @per_layout
 def _without_admittances(network: Network) -> BalancedGrid:
+    """Prepare the part of the grid that does not depend on the positions of taps and shunts."""
     layout = topology(network)
     node = {name: layout.bus_node[network[name]["bus"]] for name in ONE_BUS_TABLES}
     serving = {name: in_service(network, name) for name in ONE_BUS_TABLES}
@@ -127,6 +133,7 @@ def _without_admittances(network: Network) -> BalancedGrid:
 
 @per_grid
 def balanced_grid(network: Network) -> BalancedGrid:
+    """Prepare a network for balanced flows."""
     grid, ports = _without_admittances(network), flow_ports(network, Sequence.POSITIVE)
     layout, y_shunts = grid.topology, shunt_admittance(network, Sequence.POSITIVE) * grid.in_service["shunts"]
     y = layout.assemble(
@@ -147,6 +154,7 @@ def _shared_slack_roles(network: Network) -> Roles:
 
 @per_grid
 def shared_slack_grid(network: Network) -> BalancedGrid:
+    """Return the grid in which only one slack of each island holds its angle, as a distributed slack needs."""
     return replace(balanced_grid(network), roles=_shared_slack_roles(network))
 
 
@@ -160,7 +168,7 @@ def _add_scheduled(schedule: Array, nodes: Array, power: Array, shares: Array) -
 
 
 def schedule(network: Network, grid: BalancedGrid) -> Array:
-    """Each node's net injection is s[0] + s[1]·|V| + s[2]·|V|²."""
+    """Return each node's scheduled injection as three terms s. At a voltage V it is s[0] + s[1]·|V| + s[2]·|V|²."""
     total = np.zeros((grid.topology.size, 3), dtype=complex)
     for name, shares in grid.shares.items():
         _add_scheduled(total, grid.node[name], power_mva(network, name), shares)
@@ -171,12 +179,12 @@ def schedule(network: Network, grid: BalancedGrid) -> Array:
 
 
 def scheduled_by_links(network: Network, grid: BalancedGrid) -> Array:
-    """By link and end, in per unit."""
+    """Return the power that each end of each DC link is set to inject, in per unit."""
     return link_power_mva(network["dc_links"]) * (grid.roles.live_links / network.base_mva)[:, None]
 
 
 def reactive_range(network: Network, grid: BalancedGrid, v: Array | None = None) -> tuple[Array, Array]:
-    """By node, in per unit: the sums of the limits of the machines that hold its voltage. A source has none."""
+    """Add up, by node, the reactive limits of the machines that hold its voltage. A source has no limits."""
     roles = grid.roles
     low, high = (
         summed(roles.target[roles.holds], limits[roles.holds], grid.topology.size)

@@ -44,7 +44,7 @@ _IMPEDANCE_DATA = {
 
 @per_grid
 def circuit_faults(network: Network) -> list[Notice]:
-    """For every calculation that builds a matrix."""
+    """List what is wrong with the elements' circuits. Every calculation that builds a matrix checks this."""
     behind = network["sources"]["behind_impedance"] & in_service(network, "sources")
     faults = data_faults(network, "sources", _SOURCE_DATA, behind) if behind.any() else []
     for name, star in stars(network, Sequence.POSITIVE).items():
@@ -70,7 +70,10 @@ def _late_faults(network: Network, name: str) -> list[tuple[str, int, Notice]]:
 
 
 def data_faults(network: Network, name: str, keys: str, rows: Array | None = None) -> list[Notice]:
-    """What is wrong with these fields of fault or sequence data, in the rows marked or else those in service."""
+    """List what is wrong with these fields of short-circuit or sequence data.
+
+    It looks at the rows that are marked, or else at those in service.
+    """
     found = [(row, fault) for key, row, fault in _late_faults(network, name) if key in keys.split()]
     if found and rows is None:
         rows = in_service(network, name)
@@ -78,7 +81,7 @@ def data_faults(network: Network, name: str, keys: str, rows: Array | None = Non
 
 
 def impedance_faults(network: Network, *sequences: Sequence, machines: bool = True) -> list[Notice]:
-    """The `data_faults` of all that enters these sequences' impedances, with or without the machines'."""
+    """List what is wrong with the data behind these sequences' impedances, with or without the machines'."""
     return [
         fault
         for sequence in sequences
@@ -89,7 +92,7 @@ def impedance_faults(network: Network, *sequences: Sequence, machines: bool = Tr
 
 
 def reactive_limit_faults(network: Network) -> list[Notice]:
-    """A lower limit above its upper one."""
+    """List the machines whose lower reactive limit is above their upper one."""
     return [
         *data_faults(network, "generators", "q_min_mvar"),
         *data_faults(network, "dc_links", "q_min_from_mvar q_min_to_mvar"),
@@ -97,12 +100,13 @@ def reactive_limit_faults(network: Network) -> list[Notice]:
 
 
 def single_phase_faults(network: Network) -> Iterator[Notice]:
+    """Refuse single-phase transformers, which only the unbalanced calculations can take."""
     words = "only unbalanced_load_flow can calculate it."
     return network["transformers1p"].faults(in_service(network, "transformers1p"), "", "needs_unbalanced_flow", words)
 
 
 def exponent_faults(network: Network) -> Iterator[Notice]:
-    """For the balanced calculations whose loads follow the voltage."""
+    """Refuse exponential loads, for the balanced calculations whose loads follow the voltage."""
     loads, words = network["loads"], "only unbalanced_load_flow takes exponents; give const_z_percent and its like."
     for key in loads.present("exponent_p exponent_q"):
         yield from loads.faults(loads.given(key) & in_service(network, "loads"), key, "needs_unbalanced_flow", words)
@@ -110,7 +114,7 @@ def exponent_faults(network: Network) -> Iterator[Notice]:
 
 @per_layout
 def symmetry_faults(network: Network) -> list[Notice]:
-    """For the calculations that take the three phases to be alike."""
+    """List what a calculation cannot take if it treats the three phases alike."""
     lines = network["lines"]
     broken = is_broken(lines) & in_service(network, "lines")
     words = "a phase is open or absent, which only unbalanced_load_flow can calculate."
@@ -126,7 +130,7 @@ def symmetry_faults(network: Network) -> list[Notice]:
 
 
 def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
-    """The data by phase in these tables, of which a balanced calculation takes the positive sequence."""
+    """Warn of data by phase in these tables, of which a balanced calculation takes only the positive sequence."""
     for table in (network[name] for name in names):
         by_phase = "phases" if table.name == "generators" else "geometry"
         if keys := [key for key in table.columns if key.endswith(("_abc", "_abcn")) or key == by_phase]:
@@ -139,6 +143,7 @@ def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
 
 
 def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:
+    """Refuse a network that has nothing to balance it."""
     generators = network["generators"]
     can_balance = holds_voltage(generators) & ~is_compensator(generators) if keep_islands else generators["slack"]
     slack_generators = in_service(network, "generators") & can_balance
@@ -147,7 +152,7 @@ def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Noti
 
 
 def reactance_faults(network: Network) -> Iterator[Notice]:
-    """For the DC flow."""
+    """Refuse elements without reactance, through which a DC flow is not defined."""
     for name, star in stars(network, Sequence.POSITIVE).items():
         resistive = star.closed.all(axis=1) & ~star.joined & (star.z.imag.sum(axis=1) == 0)
         key = {"branches": "x_pu", "transformers3w": ""}.get(name, "x_ohm")
@@ -156,21 +161,23 @@ def reactance_faults(network: Network) -> Iterator[Notice]:
 
 @per_grid
 def grid_warnings(network: Network) -> list[Notice]:
-    """For every flow."""
+    """Return the warnings of every flow about the network's own grid."""
     return warnings_about(network, balanced_grid(network))
 
 
 def warnings_about(network: Network, grid: BalancedGrid) -> list[Notice]:
+    """Warn of dead buses, of vector groups that do not add up around a loop, and of idle options of sources."""
     dead = ~grid.energized[grid.topology.bus_node] & network["buses"]["in_service"]
     warnings = list(network["buses"].warnings(dead, "", "not_energized", "no source reaches it."))
     has_vector_groups = any("vector_group" in network[name].columns for name in ("transformers", "transformers3w"))
-    for name, port in grid.ports.items() if has_vector_groups else ():
-        nodes = grid.topology.nodes[name]
-        inner = grid.turning[nodes] / clock_turn(port.turns)
-        comparable = port.linked & port.linked[:, :1] & (grid.origin[nodes] == grid.origin[nodes[:, :1]])
-        clash = (comparable & (abs(np.angle(inner / inner[:, :1])) > np.radians(25))).any(axis=1)
-        words = "it closes a loop whose phase shifts do not add up to 0; check the vector groups."
-        warnings += network[name].warnings(clash & grid.energized[nodes[:, 0]], "", "phase_shift_conflict", words)
+    if has_vector_groups:
+        for name, port in grid.ports.items():
+            nodes = grid.topology.nodes[name]
+            inner = grid.turning[nodes] / clock_turn(port.turns)
+            comparable = port.linked & port.linked[:, :1] & (grid.origin[nodes] == grid.origin[nodes[:, :1]])
+            clash = (comparable & (abs(np.angle(inner / inner[:, :1])) > np.radians(25))).any(axis=1)
+            words = "it closes a loop whose phase shifts do not add up to 0; check the vector groups."
+            warnings += network[name].warnings(clash & grid.energized[nodes[:, 0]], "", "phase_shift_conflict", words)
     behind = network["sources"]["behind_impedance"] & ~network["sources"].given("sk_mva", "r_ohm", "x_ohm")
     words = "it has no impedance to stand behind, so it holds its bus."
     return [*warnings, *network["sources"].warnings(behind, "behind_impedance", "no_source_impedance", words)]

@@ -15,7 +15,11 @@ from gridsolve.solver.model.table import Array
 
 @dataclass(frozen=True)
 class Couplings:
-    """For each element a real matrix whose rows sum to 0, so that it carries `blocks` · (x − its own offsets)."""
+    """These are the elements of a linear model, such as the DC flow's.
+
+    Each has a real matrix whose rows sum to 0, and carries that matrix times its terminals' angles, less its own phase
+    shift.
+    """
 
     blocks: dict[str, Array]
 
@@ -26,7 +30,7 @@ class Couplings:
         return {name: np.einsum("eij,ej->ei", block, at_terminals[name]) for name, block in self.blocks.items()}
 
     def without(self, outages: RowsByTable) -> "Couplings":
-        """The couplings after these rows have gone out of service."""
+        """Return the couplings after these rows have gone out of service."""
         blocks = dict(self.blocks)
         for name in outages.keys() & blocks.keys():
             blocks[name] = blocks[name].copy()
@@ -35,7 +39,7 @@ class Couplings:
 
 
 def outflow(grid: BalancedGrid, flows: dict[str, Array]) -> Array:
-    """What leaves each node through the elements."""
+    """Add up what leaves each node through the elements."""
     total = np.zeros(grid.topology.size)
     for name, flow in flows.items():
         add_at(total, grid.topology.nodes[name], flow)
@@ -43,7 +47,7 @@ def outflow(grid: BalancedGrid, flows: dict[str, Array]) -> Array:
 
 
 def angles_across(grid: BalancedGrid, va_rad: Array) -> dict[str, Array]:
-    """Each terminal's angle against the element's first, less the element's own shift, within ±180°."""
+    """Return each terminal's angle against the element's first, less the element's own shift, within ±180°."""
     inner = {name: va_rad[grid.topology.nodes[name]] - np.angle(port.turns) for name, port in grid.ports.items()}
     return {name: (angle - angle[:, :1] + np.pi) % (2 * np.pi) - np.pi for name, angle in inner.items()}
 
@@ -62,7 +66,10 @@ def _with_sources(grid: BalancedGrid, blocks: dict[str, Array]) -> Couplings:
 
 @per_grid
 def dc_couplings(network: Network) -> Couplings:
-    """b = 1/(x·ratio), as in MATPOWER. A star's arms count as three transformers around a bus at the HV level."""
+    """Return the susceptances of the DC flow: b = 1/(x·ratio), as in MATPOWER.
+
+    The arms of a three-winding transformer count as three transformers around a bus at the HV level.
+    """
     if origin := grid_origin(network):
         return dc_couplings(origin.before).without(origin.outages)
     blocks = {}
@@ -83,13 +90,16 @@ def _from_weights(weights: Array) -> Array:
 
 @per_grid
 def admittance_couplings(network: Network) -> Couplings:
-    """Each pair of terminals is coupled by |y|, which keeps the matrix definite whatever the data."""
+    """Return couplings by |y| for a first guess. Their matrix is definite whatever the data."""
     return Couplings({name: _from_weights(abs(port.y)) for name, port in balanced_grid(network).ports.items()})
 
 
 @per_grid
 def b_prime(network: Network) -> Array:
-    """1/x, without ratios, shifts or shunts. An element without reactance counts by |y|."""
+    """Return B′ of the fast decoupled method.
+
+    It has 1/x, without ratios, shifts or shunts, and |y| for an element without reactance.
+    """
     grid, sizes = balanced_grid(network), admittance_couplings(network).blocks
     circuits = stars(network, Sequence.POSITIVE)
     blocks = _with_sources(grid, {name: _reactance_blocks(star, 1) for name, star in circuits.items()}).blocks
@@ -101,7 +111,7 @@ def b_prime(network: Network) -> Array:
 
 @per_grid
 def b_double_prime(network: Network) -> Array:
-    """−Im Y with the phase shifts taken out."""
+    """Return B″ of the fast decoupled method, which is −Im Y with the phase shifts taken out."""
     grid, corrections = balanced_grid(network), {}
     for name, port in grid.ports.items():
         turn = port.turns / abs(port.turns)

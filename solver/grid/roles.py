@@ -1,4 +1,4 @@
-"""Who holds which angle and voltage. That depends on the islands, so an outage may change it.
+"""The roles of the machines: which of them hold an angle or a voltage. An outage may change them.
 
 "Machines" are the generators, followed by the two ends of each DC link.
 """
@@ -30,6 +30,8 @@ SLACK, PV, PQ = 0, 1, 2
 
 @dataclass(frozen=True, eq=False)
 class Roles:
+    """The roles say which nodes are slack, PV or PQ, and which machine holds which node's voltage."""
+
     slack_nodes: Array  # those that hold their angle
     node_type: Array  # as if every node were supplied; one that is held from afar is PQ
     slack: Array  # by generator
@@ -49,16 +51,17 @@ class Roles:
 
 
 def depends_on_islands(network: Network) -> bool:
+    """Tell whether any role depends on which nodes are connected."""
     return len(network["dc_links"]) > 0 or "regulated_bus" in network["generators"].columns
 
 
 def _first_in_each(labels: Array, order: Array) -> Array:
-    """Of the rows in `order`, the first with each label."""
+    """Return, of the rows in `order`, the first with each label."""
     return order[np.sort(np.unique(labels[order], return_index=True)[1])]
 
 
 def _island_slacks(network: Network, island: Array, candidates: Array) -> Array:
-    """The largest candidate of each island; `island` is by generator."""
+    """Mark the largest candidate of each island. `island` is by generator."""
     generators, chosen = network["generators"], np.zeros(len(island), dtype=bool)
     order = np.argsort(-otherwise(generators["p_max_mw"], power_mva(network, "generators").real), kind="stable")
     chosen[_first_in_each(island, order[(candidates & ~is_compensator(generators))[order]])] = True
@@ -139,7 +142,7 @@ def machine_limit_exponents(network: Network) -> Array:
 
 
 def reactive_limits_pu(network: Network, roles: Roles, v: Array | None = None) -> tuple[Array, Array]:
-    """By machine, at the nodes' voltages `v` or else at 1 p.u. Infinite where there is none."""
+    """Return each machine's reactive limits, at the voltages `v` or else at 1 p.u. A missing limit is infinite."""
     low, high = _reactive_limits_pu(network)
     if v is None or not has_compensators(network["generators"]):
         return low, high
@@ -155,6 +158,7 @@ def roles_past_limits(network: Network, link_count: Array, roles: Roles, given_u
 
 
 def displaced_warnings(network: Network, displaced: Array) -> Iterator[Notice]:
+    """Warn of the machines that regulate their own bus because they cannot reach the one they are meant to."""
     words = (
         "its regulated_bus is dead, in another island, or cut off from it by a held voltage, so it regulates its own."
     )

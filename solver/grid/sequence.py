@@ -15,7 +15,7 @@ RESONANCE = "The admittance matrix is singular: an inductance and a capacitance 
 
 
 def tied_to_earth(layout: Topology, ports: dict[str, Ports], shunts: Array) -> Array:
-    """The nodes at which a shunt or an element leads to earth."""
+    """Mark the nodes at which a shunt or an element leads to earth."""
     tied = shunts != 0
     for name, port in ports.items():
         tied[layout.nodes[name][port.earthed]] = True
@@ -23,11 +23,15 @@ def tied_to_earth(layout: Topology, ports: dict[str, Ports], shunts: Array) -> A
 
 
 def transposed(pattern: Pattern, values: Array) -> Array:
+    """Return the transpose of a matrix that is given by slot."""
     return values[pattern.slots(pattern.columns.astype(np.int64), pattern.rows)]
 
 
 class SequenceNetwork:
-    """Only the nodes `in_use` count. A section that nothing ties to earth has no finite impedance."""
+    """This is the positive, negative or zero sequence network, factored so that it gives Thevenin impedances.
+
+    Only the nodes `in_use` count. A section that nothing ties to earth has no finite impedance.
+    """
 
     def __init__(self, layout: Topology, ports: dict[str, Ports], shunts: Array, in_use: Array) -> None:
         self.layout, self.ports, self.in_use = layout, ports, in_use
@@ -71,11 +75,11 @@ class SequenceNetwork:
         return self._factor.solve(currents * self.in_use + 0j)
 
     def sensitivity(self, weights: Array) -> Array:
-        """Zᵀ·weights: how a weighted sum of the voltages answers to 1 p.u. injected at each node."""
+        """Return Zᵀ·weights, which is how a weighted sum of the voltages answers to 1 p.u. injected at each node."""
         return self._transposed_factor.solve(weights * self.in_use + 0j)
 
     def column(self, node: int) -> Array:
-        """The voltages from 1 p.u. injected at a node; in an unearthed section, only their proportions."""
+        """Return the voltages from 1 p.u. injected at a node. In an unearthed section only their proportions count."""
         currents = np.zeros(self.layout.size, dtype=complex)
         currents[node if self.earthed[node] else self.section[node]] = self.in_use[node]
         return self._factor.solve(currents)

@@ -23,14 +23,14 @@ _SAME_SET_POINT = 1e-7
 
 @dataclass(frozen=True)
 class SetPoints:
-    """By node; NaN where nothing is held."""
+    """These are the voltage and the angle at which each node is held. NaN stands for one that is free."""
 
     vm_pu: Array
     va_rad: Array
 
 
 class _Claims(NamedTuple):
-    """What some rows of one table hold, and at which nodes."""
+    """These are the set points that some rows of one table have, each with the node that it is for."""
 
     name: str
     key: str
@@ -40,6 +40,7 @@ class _Claims(NamedTuple):
 
 
 def _clashes(network: Network, claims: _Claims, settled: Array, in_degrees: bool) -> Iterator[Notice]:
+    """Yield an error for each claim that differs from the set point which its node has ended up with."""
     table, own, other = network[claims.name], claims.values, settled[claims.nodes]
     apart = abs(np.exp(1j * (own - other)) - 1) if in_degrees else abs(own - other)
     for at in (apart > _SAME_SET_POINT).nonzero()[0].tolist():
@@ -53,6 +54,7 @@ def _clashes(network: Network, claims: _Claims, settled: Array, in_degrees: bool
 
 
 def _split_targets(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
+    """Yield an error for machines on one node that regulate different buses."""
     roles, count = grid.roles, len(network["generators"])
     others = (roles.holds & (roles.target == roles.node)).nonzero()[0]
     target = np.full(grid.topology.size, -1)
@@ -70,9 +72,10 @@ def _magnitude_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]
     if idle.any():
         node = grid.node["generators"]
         idle &= np.isin(node, np.append(grid.topology.source_node[grid.in_service["sources"]], node[roles.slack]))
-    for end, side in enumerate(LINK_ENDS if len(network["dc_links"]) else ()):
-        rows, key = roles.holds[count + end :: 2].nonzero()[0], f"vm_{side}_pu"
-        yield _Claims("dc_links", key, rows, roles.target[count + end :: 2][rows], network["dc_links"][key][rows])
+    if len(network["dc_links"]):
+        for end, side in enumerate(LINK_ENDS):
+            rows, key = roles.holds[count + end :: 2].nonzero()[0], f"vm_{side}_pu"
+            yield _Claims("dc_links", key, rows, roles.target[count + end :: 2][rows], network["dc_links"][key][rows])
     rows = (grid.holding & ~idle).nonzero()[0]
     yield _Claims("generators", "vm_pu", rows, roles.target[rows], set_voltage_pu(network, "generators")[rows])
     rows = grid.in_service["sources"].nonzero()[0]
@@ -80,7 +83,7 @@ def _magnitude_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]
 
 
 def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
-    """The last claim on a node holds, and with a distributed slack that is the first source's."""
+    """Yield the angles that slacks hold. The last claim on a node counts, and that is the first source's."""
     rows = grid.roles.slack.nonzero()[0][::-1]
     va_deg = otherwise(network["buses"]["va_deg"][network["generators"]["bus"][rows]], 0) * ~grid.roles.assigned[rows]
     yield _Claims("generators", "slack", rows, grid.node["generators"][rows], np.radians(va_deg))
@@ -89,16 +92,16 @@ def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
 
 
 def find_set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
-    """Raises `InvalidInput` where machines disagree about a node that is supplied."""
-    held = SetPoints(*np.full((2, grid.topology.size), np.nan))
+    """Collect the set points by node. Raise `InvalidInput` where machines disagree about a node that is supplied."""
+    found = SetPoints(*np.full((2, grid.topology.size), np.nan))
     faults = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []
     for values, claims, in_degrees, matter in (
-        (held.vm_pu, list(_magnitude_claims(network, grid)), False, magnitudes_matter),
-        (held.va_rad, list(_angle_claims(network, grid)), True, not grid.roles.shared_slack),
+        (found.vm_pu, list(_magnitude_claims(network, grid)), False, magnitudes_matter),
+        (found.va_rad, list(_angle_claims(network, grid)), True, not grid.roles.shared_slack),
     ):
         for each in claims:
             values[each.nodes] = each.values
         settled = np.where(grid.energized, values, np.nan)
         faults += [fault for each in claims if matter for fault in _clashes(network, each, settled, in_degrees)]
     refuse(in_network(faults))
-    return held
+    return found

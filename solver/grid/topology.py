@@ -1,4 +1,4 @@
-"""Buses to nodes. Joined buses share a node, and nodes are numbered in the order of their elimination."""
+"""From buses to nodes. Joined buses share a node, and nodes are numbered in the order of their elimination."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def _stepless_star(network: Network, name: str, sequence: Sequence) -> Star:
 
 
 def _star_without(star: Star, rows: list[int] | None) -> Star:
-    """A table's circuits after these rows have gone out of service."""
+    """Return a table's circuits after these rows have gone out of service."""
     if not rows:
         return star
     closed, joined = star.closed.copy(), star.joined.copy()
@@ -53,7 +53,7 @@ def _star_without(star: Star, rows: list[int] | None) -> Star:
 
 
 def _ports_without(ports: Ports, rows: list[int] | None) -> Ports:
-    """A table's admittances after these rows have gone out of service."""
+    """Return a table's admittances after these rows have gone out of service."""
     if not rows:
         return ports
     y, linked, earthed = ports.y.copy(), ports.linked.copy(), ports.earthed.copy()
@@ -64,6 +64,7 @@ def _ports_without(ports: Ports, rows: list[int] | None) -> Ports:
 
 
 def element_star(network: Network, name: str, sequence: Sequence) -> Star:
+    """Return the equivalent circuits of one table in one sequence."""
     if name in _STEPLESS:
         return _stepless_star(network, name, sequence)
     return _STEPPED[name](network, sequence) if name in _STEPPED else transformer_star(network, name, sequence)
@@ -71,7 +72,7 @@ def element_star(network: Network, name: str, sequence: Sequence) -> Star:
 
 @per_grid
 def stars(network: Network, sequence: Sequence) -> dict[str, Star]:
-    """The circuits of the tables that run between buses and have rows."""
+    """Return the equivalent circuits of all tables that run between buses and have rows."""
     # In the zero sequence a winding's circuit may itself depend on which of its ends are closed.
     if sequence != Sequence.ZERO and (origin := grid_origin(network)):
         before = stars(origin.before, sequence)
@@ -88,7 +89,7 @@ def _stepless_ports(network: Network, name: str, sequence: Sequence) -> Ports:
 
 @per_layout
 def behind_impedance(network: Network) -> Array:
-    """The sources whose voltage stands at an inner node of their own."""
+    """Mark the sources whose voltage stands behind their impedance, at an inner node of their own."""
     wanted = network["sources"]["behind_impedance"] & in_service(network, "sources")
     if not wanted.any():
         return wanted
@@ -98,7 +99,10 @@ def behind_impedance(network: Network) -> Array:
 
 @per_grid
 def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
-    """Every element between two nodes in a flow; `sources` are the impedances from the inner nodes to the buses."""
+    """Return the admittances of every element between two nodes.
+
+    Under `sources` are the impedances from the sources' inner nodes to their buses.
+    """
     if sequence != Sequence.ZERO and (origin := grid_origin(network)):
         before = flow_ports(origin.before, sequence)
         return {name: _ports_without(ports, origin.outages.get(name)) for name, ports in before.items()}
@@ -113,24 +117,29 @@ def flow_ports(network: Network, sequence: Sequence) -> dict[str, Ports]:
 
 
 def components(size: int, one_end: Array, other_end: Array) -> Array:
+    """Label the vertices of a graph by their connected component."""
     graph = sparse.coo_array((np.ones(len(one_end)), (one_end, other_end)), shape=(size, size))
     return sparse.csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def anywhere_in(labels: Array, marked: Array) -> Array:
-    """For each vertex, whether any vertex with its label is among `marked` (a mask or indices)."""
+    """Mark each vertex that shares its label with one of those `marked`, which is a mask or a list of indices."""
     found = np.zeros(len(labels), dtype=bool)
     found[labels[marked]] = True
     return found[labels]
 
 
 def terminal_pairs(terminal_count: int) -> list[tuple[int, int]]:
+    """List each pair of an element's terminals once."""
     return list(combinations(range(terminal_count), 2))
 
 
 @dataclass(frozen=True)
 class Topology:
-    """Elements that are out of service keep their place in the pattern, so switching them changes no order."""
+    """The topology says which node each bus belongs to, and where each element stands in the nodal matrix.
+
+    Elements that are out of service keep their place in the pattern, so switching them changes no order.
+    """
 
     pattern: Pattern
     bus_node: Array
@@ -162,11 +171,11 @@ class Topology:
         return self.pattern.entries(marked)
 
     def opens_a_join(self, outages: RowsByTable) -> bool:
-        """Whether an element is among these that joins its buses, so that a node may fall apart without it."""
+        """Tell whether one of these elements joins its buses, so that a node may fall apart without it."""
         return any(np.isin(rows, self.joined[name]).any() for name, rows in outages.items() if name in self.joined)
 
     def assemble(self, blocks: Mapping[str, Array], shunts: Array) -> Array:
-        """The nodal matrix of the elements' `blocks` and the nodes' `shunts`, slot by slot."""
+        """Add the elements' `blocks` and the nodes' `shunts` up to a nodal matrix, given by slot."""
         values = np.zeros((len(self.pattern.columns), *shunts.shape[1:]), dtype=shunts.dtype)
         values[self.pattern.diagonal] = shunts
         for name, block in blocks.items():
@@ -174,7 +183,7 @@ class Topology:
         return values
 
     def connections(self, ports: Mapping[str, Ports]) -> tuple[Array, Array]:
-        """For each slot: how many elements link its row to its column, and the voltage ratio across one of them."""
+        """Count the elements that link each slot's row to its column, and give the voltage ratio across one of them."""
         count, ratio = np.zeros(len(self.pattern.columns), np.int32), np.ones(len(self.pattern.columns), complex)
         for name, port in ports.items():
             linked = port.linked[:, :, None] & port.linked[:, None, :]
@@ -184,7 +193,7 @@ class Topology:
         return count, ratio
 
     def islands(self, link_count: Array) -> Array:
-        """For each node a label: some node that the same elements connect."""
+        """Label each node by its island. The label is the number of some node in that island."""
         return spread(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
 
     @cached_property
@@ -202,7 +211,10 @@ class Topology:
         return incidence, sparse.linalg.splu((incidence.T @ incidence + anchors).tocsc())
 
     def join_currents(self, surplus: Array) -> dict[str, Array]:
-        """What the joins carry, from the surplus current at `buses_in_joins`. A loop shares as equal resistors do."""
+        """Return what the joins carry, from the surplus current at `buses_in_joins`.
+
+        A loop of joins shares its current as equal resistors would.
+        """
         incidence, equations = self._join_equations
         parts = np.ascontiguousarray(surplus).reshape(len(surplus), -1).view(float)
         currents = np.ascontiguousarray(incidence @ equations.solve(parts)).view(complex)
@@ -218,6 +230,7 @@ def _ordering(network: Network, size: int, edges: Array) -> tuple[Array, Pattern
 
 @per_layout
 def topology(network: Network) -> Topology:
+    """Merge joined buses into nodes, and order the nodes for elimination."""
     if (origin := layout_origin(network)) and not topology(origin.before).opens_a_join(origin.outages):
         return topology(origin.before)
     circuits, no_edges = stars(network, Sequence.POSITIVE), np.empty((0, 2), dtype=np.int64)

@@ -51,9 +51,10 @@ def _position(notice: Notice) -> tuple[int, int]:
 
 def _outline_faults(outline: Field, document: Any, name: str) -> Iterator[Notice]:
     yield from field_faults(outline, document, "", name)
-    for table in TABLES if isinstance(document, Mapping) else ():
-        if (rows := document.get(table)) is not None and not isinstance(rows, list):
-            yield Notice(f"/{table}", "wrong_type", f"{table} must be a list of rows.")
+    if isinstance(document, Mapping):
+        for table in TABLES:
+            if (rows := document.get(table)) is not None and not isinstance(rows, list):
+                yield Notice(f"/{table}", "wrong_type", f"{table} must be a list of rows.")
 
 
 def _rows(document: Any, name: str) -> list[Any]:
@@ -70,7 +71,10 @@ def _rule_faults(tables: Mapping[str, Table], names: Iterable[str]) -> list[Noti
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Immutable, and safe to share between threads. Build one with `from_document`."""
+    """A network is a checked set of tables. Build one with `from_document`.
+
+    It is immutable, and safe to share between threads.
+    """
 
     name: str | None
     base_mva: float
@@ -87,7 +91,7 @@ class Network:
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Network":
-        """Raises `InvalidInput` with every fault; pointers are relative to the document."""
+        """Read and check a network. Raise `InvalidInput` with every error, pointing into the document."""
         faults = list(_outline_faults(_OUTLINE, document, "The network"))
         if isinstance(document, Mapping) and document.get("buses") in (None, []):
             faults.append(Notice("/buses", "missing_field", "buses is required, with at least one row."))
@@ -124,7 +128,7 @@ class Network:
         return replace(self, remarks=(*self.remarks, *remarks))
 
     def updated(self, updates: Mapping[str, Any]) -> "Network":
-        """A network with these partial rows applied; `None` removes a field. Faults point at `/updates`."""
+        """Return the network with these partial rows applied. `None` removes a field. Errors point at `/updates`."""
         faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
         columns: dict[str, dict[str, Array]] = {}
         named: dict[str, list[int]] = {}
@@ -140,8 +144,9 @@ class Network:
         changed = (name for name, new in columns.items() if not _are_sound_readings(self[name], network[name], new))
         broken_rules = unknown_types or faults_after(network, changed)
         origin: dict[str, str] = {}
-        for name, rows in named.items() if broken_rules else ():
-            origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
+        if broken_rules:
+            for name, rows in named.items():
+                origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
         for fault in broken_rules:
             element = "/".join(fault.pointer.split("/")[:3])
             faults.append(
@@ -151,7 +156,7 @@ class Network:
         return network
 
     def with_additions(self, additions: Mapping[str, Any]) -> "Network":
-        """A network with these new rows, by table. Faults point at `/additions`."""
+        """Return the network with these new rows, by table. Errors point at `/additions`."""
         outline = record("", "", **_ROWS)
         refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
         document = self.to_document()
@@ -195,14 +200,17 @@ class Network:
 
 
 class Origin(NamedTuple):
-    """Where a network comes from that differs from another only in having some more rows out of service."""
+    """This says where a network comes from that differs from another only in having more rows out of service."""
 
     before: Network
     outages: RowsByTable
 
 
 def with_columns(network: Network, columns: Columns, same_grid: bool | None = None) -> Network:
-    """The network with other columns, which are not checked. `same_grid` spares a comparison if the caller knows."""
+    """Return the network with other columns, which are not checked.
+
+    `same_grid` spares a comparison if the caller knows whether only injections differ.
+    """
     tables = {**network._tables, **{name: network[name].with_columns(new) for name, new in columns.items()}}
     keeps_grid = same_grid is not False
     keeps_layout = True
@@ -216,7 +224,7 @@ def with_columns(network: Network, columns: Columns, same_grid: bool | None = No
 
 
 def with_outages(network: Network, outages: RowsByTable) -> Network:
-    """The network with these rows out of service. It remembers its origin, so that its grid is quick to prepare."""
+    """Return the network with these rows out of service. It remembers its origin, so its grid is quick to prepare."""
     columns = {name: {"in_service": network[name]["in_service"].astype(float)} for name in outages}
     for name, rows in outages.items():
         columns[name]["in_service"][rows] = 0
@@ -228,27 +236,30 @@ def with_outages(network: Network, outages: RowsByTable) -> Network:
 
 
 def grid_origin(network: Network) -> Origin | None:
-    """For a `per_grid` function that can derive its value from the one before an outage."""
+    """Return the network's origin, for a `per_grid` function that can derive its value from the one before."""
     return network._prepared.get(_ORIGIN)
 
 
 def layout_origin(network: Network) -> Origin | None:
-    """The same for a `per_layout` function. Taps and shunts may have moved since the outage."""
+    """Return the origin for a `per_layout` function. Taps and shunts may have moved since the outage."""
     return network._laid_out.get(_ORIGIN)
 
 
 def shares_grid(network: Network, other: Network) -> bool:
-    """Whether one was derived from the other by changing only the values of injections."""
+    """Tell whether one was derived from the other by changing only the values of injections."""
     return network._prepared is other._prepared
 
 
 def shares_layout(network: Network, other: Network) -> bool:
-    """Whether one was derived from the other by changing only injections, and the positions of taps and shunts."""
+    """Tell whether one was derived from the other by changing only injections and the positions of taps and shunts."""
     return network._laid_out is other._laid_out
 
 
 def _is_position(before: Table, after: Table, key: str, base_mva: float) -> bool:
-    """A tap that takes away a branch's impedance joins its buses, which changes the nodes."""
+    """Tell whether a change only moves taps or shunts.
+
+    A tap that takes away a branch's impedance does more: it joins its buses.
+    """
     if before.name == "branches" and key == "tap_pos" and "tap_table" in before.columns:
         moved = before[key] != after[key]
         return not (moved & (nearly_bypassed(before, base_mva) | nearly_bypassed(after, base_mva))).any()
@@ -266,7 +277,10 @@ def with_more_rows(network: Network, name: str, rows: list[dict[str, Any]]) -> N
 
 
 def with_rows(network: Network, name: str, rows: Array) -> Network:
-    """Unchecked: with only these rows of a table, which may repeat. It serves to work out their circuits."""
+    """Return the network with only these rows of a table, which may repeat.
+
+    Nothing is checked, since it serves only to work out those rows' circuits.
+    """
     table = network[name]
     part = Table(table.format, ids_at(table, rows), {key: column[rows] for key, column in table.columns.items()})
     return replace(network, _tables={**network._tables, name: part}, _prepared={}, _laid_out={})
@@ -290,25 +304,28 @@ def with_grid_of(network: Network, other: Network) -> Network:
 
 
 def with_injections_of(network: Network, other: Network) -> Network:
-    """With the loads, generators and so on of a network that differs only in injections and steps."""
+    """Return the network with the loads, generators and sources of one that differs only in injections and taps."""
     return replace(network, _tables={**network._tables, **{name: other[name] for name in INJECTIONS}})
 
 
 def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
-    """What breaks a rule now that these tables have changed."""
+    """List what breaks a rule now that these tables have changed."""
     changed = set(changed)
     affected = (name for name, table in TABLES.items() if changed & {name, "buses", *table.looks_at})
     return _rule_faults(network._tables, affected)
 
 
 def late_faults_of(network: Network, name: str) -> list[tuple[str, int, Notice]]:
-    """The faults in a table's fault and sequence data, which the upload has let pass: field, row and fault."""
+    """List the errors in a table's short-circuit and sequence data, which an upload lets pass.
+
+    Each comes with its field and its row.
+    """
     found = late_faults(network[name], network._tables) if len(network[name]) else ()
     return [(key, row, network._types.located(fault, network._tables)) for key, row, fault in found]
 
 
 def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:
-    """An order of elimination serves every network that derives from the same document and has the same graph."""
+    """Return the order of elimination for the graph `key`. It serves every derived network that has the same graph."""
     return network._orderings.get(key, find)
 
 
@@ -331,5 +348,5 @@ def per_grid(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concaten
 
 
 def per_layout(prepare: Callable[Concatenate[Network, P], T]) -> Callable[Concatenate[Network, P], T]:
-    """As `per_grid`, for what does not depend on `STEPS` either, and so serves every round of the controls."""
+    """Keep it as `per_grid` does. It must not depend on `STEPS` either, and so serves every round of the controls."""
     return _kept_in(attrgetter("_laid_out"), prepare)

@@ -26,7 +26,10 @@ VALUES_PER_ROW = 12
 
 
 class Calculation(ABC):
-    """The constructor gets options that fit their declaration, and raises `InvalidInput` for all else that is wrong."""
+    """A calculation is one job on one network, checked and ready to run.
+
+    The constructor gets options that fit their declaration, and raises `InvalidInput` for all else that is wrong.
+    """
 
     units = 1
     parts = 1
@@ -47,7 +50,7 @@ class Calculation(ABC):
         return iter(())
 
     def ignored_options(self, declaration: Field, *keys: str) -> Iterator[Notice]:
-        """For options that mean nothing to the chosen method."""
+        """Warn of those of these options that are set, since they mean nothing to the chosen method."""
         for key in (key for key in keys if self.options[key] != declaration.fields[key].default):
             yield Notice(f"/options/{key}", "option_ignored", f"{key} has no effect on {self.options['method']}.")
 
@@ -73,12 +76,15 @@ class Calculation(ABC):
 
 
 def settings_of(kind: type[Settings], options: Options) -> Settings:
-    """A dataclass filled from the options that bear its fields' names."""
+    """Fill a dataclass from the options that have the names of its fields."""
     return kind(**{field.name: options[field.name] for field in fields(kind) if field.name in options})
 
 
 def unknown_ids(table: Table, ids: Iterable[str], pointer: str) -> Iterator[Notice]:
-    """`pointer` leads to the list in the options; a `{}` in it takes the position."""
+    """Yield an error for each id that the table lacks.
+
+    `pointer` leads to the list in the options, and a `{}` in it takes the position.
+    """
     unknown = [(index, element_id) for index, element_id in enumerate(ids) if element_id not in table.row_of]
     alike = {known.strip().casefold(): known for known in table.ids} if unknown else {}
     for index, element_id in unknown:
@@ -90,4 +96,5 @@ def unknown_ids(table: Table, ids: Iterable[str], pointer: str) -> Iterator[Noti
 
 
 def chosen_rows(table: Table, ids: Iterable[str] | None) -> Array:
+    """Return the rows with these ids, or all rows if there are none."""
     return np.arange(len(table)) if ids is None else np.array([table.row_of[each] for each in ids], dtype=np.int64)

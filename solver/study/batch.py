@@ -25,7 +25,10 @@ _ARRAY_KEYS = {"dtype", "shape", "base64"}
 
 
 class Batch(Calculation):
-    """How it is cut depends on its input alone, so the result does not depend on who runs the parts."""
+    """A batch is a calculation of many units, such as time steps or outages, that runs in parts.
+
+    How it is cut depends on its input alone, so the result does not depend on who runs the parts.
+    """
 
     units_per_part = 1
 
@@ -52,7 +55,7 @@ class Batch(Calculation):
 
 
 class SlicedBatch(Batch):
-    """Its options hold arrays by unit, and a part needs only its own slice of them.
+    """This is a batch whose options hold arrays by unit, so that a part needs only its own slice of them.
 
     If it is `sequential`, each part also needs the `carry` of the part before.
     """
@@ -65,13 +68,13 @@ class SlicedBatch(Batch):
 
     @abstractmethod
     def with_arrays(self, given: Options) -> Options:
-        """The options as they were given, with arrays for their lists by unit."""
+        """Return the options as they were given, but with arrays in place of their lists by unit."""
 
     @abstractmethod
     def run_units(self, units: range, carry: Carry) -> Part: ...
 
     def run_part(self, part: int, carry: Carry = None) -> Part:
-        """Without the carry that it needs, it runs the parts before it that it has not seen."""
+        """Run one part. If it lacks the carry that it needs, it first runs the parts before it."""
         if not self.sequential:
             return self.run_units(self.units_of(part), None)
         if carry is not None:
@@ -84,19 +87,20 @@ class SlicedBatch(Batch):
 
 @dataclass(frozen=True)
 class SlicedDeclaration(Declaration):
-    """Of a `SlicedBatch`. `run_slice` is its `run_units` for checked options whose arrays are cut to those units."""
+    """This declares a `SlicedBatch`. `run_slice` runs some units from checked options whose arrays are cut to them."""
 
     run_slice: Callable[[Network, Options, range, Carry], Part] = field(kw_only=True)
 
 
 def without_arrays(data: Any) -> Any:
-    """A part as strict JSON can hold it."""
+    """Return a part in a form that strict JSON can hold."""
     if isinstance(data, np.ndarray):
         return {"dtype": data.dtype.str, "shape": list(data.shape), "base64": b64encode(data.tobytes()).decode()}
     return {key: without_arrays(value) for key, value in data.items()} if isinstance(data, dict) else data
 
 
 def arrays_restored(data: Any) -> Any:
+    """Undo `without_arrays`."""
     if not isinstance(data, dict):
         return data
     if data.keys() == _ARRAY_KEYS:

@@ -22,7 +22,7 @@ FOUR_WIRE_RING: Mapping[str, Any] = {**RING, "buses": [bus | {"rn_ohm": 1} for b
 
 @dataclass(frozen=True)
 class WarmUp:
-    """A small run that reaches some of a calculation's kernels, so that no job pays for compiling them."""
+    """A warm-up is a small run that reaches a calculation's kernels, so that no job pays for compiling them."""
 
     options: Options = field(default_factory=dict)
     network: Mapping[str, Any] = field(default_factory=lambda: RING)
@@ -30,6 +30,8 @@ class WarmUp:
 
 @dataclass(frozen=True)
 class Declaration:
+    """A declaration gives a calculation's name, its options, the shape of its result, and how to build it."""
+
     name: str
     options: Field
     result: Field
@@ -38,8 +40,10 @@ class Declaration:
 
 
 def tables_option(*names: str) -> Field:
+    """Declare the option `tables` for a calculation that has these result tables."""
     return list_of(choice("", "summary", "warnings", *names), "The only tables wanted; the first two always come.")
 
 
 def bus_ids_option(doc: str) -> Field:
+    """Declare an option that lists the ids of some buses."""
     return list_of(identifier(), doc, min_length=1)

@@ -24,7 +24,7 @@ OUTCOME = {
 
 
 def repeated_options(flows: tuple[Repeatable, ...]) -> dict[str, Field]:
-    """The choice of a flow, the first by default, and the options of them all."""
+    """Declare the option that chooses a flow, the first by default, and the options of all these flows."""
     options = {"calculation": choice("The flow to run.", *(flow.name for flow in flows), default=flows[0].name)}
     for key, field in (option for flow in flows for option in flow.options.items()):
         if options.setdefault(key, field).default != field.default:  # each flow then has its own
@@ -33,17 +33,18 @@ def repeated_options(flows: tuple[Repeatable, ...]) -> dict[str, Field]:
 
 
 def row_figures(*flows: Repeatable) -> dict[str, Field]:
-    """What the rows of a batch keep of these flows."""
+    """Declare the figures that each row of a batch keeps of these flows."""
     figures = dict.fromkeys(FLOW_FIGURES.split(), NUMBER)
     for flow in flows:
-        figures |= {"control_moves": _MOVES} if "apply_controls" in flow.options else {}
+        if "apply_controls" in flow.options:
+            figures["control_moves"] = _MOVES
         figures |= flow.figures
     return figures
 
 
 @dataclass(frozen=True)
 class Repetition:
-    """The flow that a batch's options choose, with that flow's defaults filled in."""
+    """A repetition is the flow that a batch's options choose, with that flow's defaults filled in."""
 
     flow: Repeatable
     options: Options
@@ -82,11 +83,16 @@ class Repetition:
         except InvalidInput:  # that step's row will say so
             return []
 
-    def seconds_per_flow(self, network: Network, anew_share: float, rounds: float = 1) -> float:
-        """Roughly, where this share takes a new grid, and each costs as much as `rounds` single flows."""
-        by_rows, settings = sum(network.sizes.values()) * self.flow.seconds_per_row, self.settings
-        regulated = settings.distributed_slack or network["generators"].present("regulated_bus q_curve")
-        slowness = (
-            _SLOWER_METHODS.get(settings.method, 1) * (3 if settings.enforce_q_limits else 1) * (4 if regulated else 1)
-        )
-        return (2e-4 + by_rows) * slowness * rounds + anew_share * (3e-3 + 10 * by_rows)
+    def seconds_per_flow(self, network: Network, new_grid_share: float, rounds: float = 1) -> float:
+        """Estimate the time of one case, by which a batch is cut into parts.
+
+        `new_grid_share` of the cases need a grid of their own, and each costs as much as `rounds` single flows.
+        """
+        settings = self.settings
+        by_rows_s = sum(network.sizes.values()) * self.flow.seconds_per_row
+        slowness = _SLOWER_METHODS.get(settings.method, 1)
+        if settings.enforce_q_limits:
+            slowness *= 3
+        if settings.distributed_slack or network["generators"].present("regulated_bus q_curve"):
+            slowness *= 4
+        return (2e-4 + by_rows_s) * slowness * rounds + new_grid_share * (3e-3 + 10 * by_rows_s)

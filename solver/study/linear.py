@@ -11,13 +11,15 @@ from gridsolve.solver.study.outages import Outage
 
 
 def dc_only_faults(declared: Field, options: Options, *keys: str) -> Iterator[Notice]:
-    for key in keys if options["method"] != "dc" else ():
-        if options[key] != declared.fields[key].default:
-            yield Notice(f"/options/{key}", "needs_dc", f"{key} needs the method dc.")
+    """Yield an error for each of these options that is set without the method `dc`."""
+    if options["method"] != "dc":
+        for key in keys:
+            if options[key] != declared.fields[key].default:
+                yield Notice(f"/options/{key}", "needs_dc", f"{key} needs the method dc.")
 
 
 def opens_a_join(grid: BalancedGrid, outage: Outage) -> bool:
-    """Such an outage makes two nodes of one, which no factor of the base case describes."""
+    """Tell whether the outage opens a join. It then makes two nodes of one, which no distribution factor describes."""
     joined = grid.topology.joined
     return any(row in joined[name] for name, rows in outage.rows.items() if name in joined for row in rows)
 

@@ -192,7 +192,7 @@ class ContingencyOverTime(Batch):
             *outage_rating_warnings(network, plan.repetition.options),
         ]
         outage_count = len(plan.outages)
-        base_case_s = plan.repetition.seconds_per_flow(network, anew_share=0, rounds=5)
+        base_case_s = plan.repetition.seconds_per_flow(network, new_grid_share=0, rounds=5)
         self.cut(step_count * max(outage_count, 1), plan.seconds_per_outage(study) + base_case_s / max(outage_count, 1))
         self._tiles = _tiles(step_count, outage_count, self.parts)
         self.parts = len(self._tiles)

@@ -117,8 +117,8 @@ class TimeSeries(SlicedBatch):
         repetition, profiles = self._repetition, self._profiles
         moves_controls = repetition.moves_controls(self.network)
         grids = len(np.unique(profiles.first_alike(profiles.structural)))
-        anew_share = min(1, (grids - 1) / _STEPS_SHARING_GRIDS)
-        alone_s = repetition.seconds_per_flow(self.network, anew_share, rounds=2 if moves_controls else 1)
+        new_grid_share = min(1, (grids - 1) / _STEPS_SHARING_GRIDS)
+        alone_s = repetition.seconds_per_flow(self.network, new_grid_share, rounds=2 if moves_controls else 1)
         if self._flexible.may_move.any():
             alone_s *= _SLOWER_WITH_DISPATCH
         needed = fields_needed(self.network, self.options, self._hours is not None or self._flexible.count > 0)

@@ -1,4 +1,4 @@
-"""The controls of a network as arrays, and what every kind of stepping control has to offer."""
+"""The controls of a network as arrays: the elements that they move, and the positions of those."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from gridsolve.solver.model.tables.controls import CONTROLLED_TABLES, step_key, 
 
 @dataclass(frozen=True)
 class ControlledQuantity:
-    """One kind of control: the quantity that it keeps between two of its fields."""
+    """This is a quantity that a control can keep within a band, such as a voltage or an active power."""
 
     field: str  # in the result
     edges: tuple[str, str]
@@ -26,7 +26,7 @@ class ControlledQuantity:
 
 @dataclass(frozen=True)
 class Elements:
-    """The elements that the controls move. Arrays are by control."""
+    """These are the elements that the controls move. The arrays are by control."""
 
     rows: Array
     by_table: dict[str, Array]  # the controls of each table that has any
@@ -35,7 +35,7 @@ class Elements:
     tabulated: Array  # its steps come from a list, so some may do nothing
 
     def grouped(self, controls: Array) -> Iterator[tuple[str, Array, Array]]:
-        """For each table: positions in `controls`, and those controls' rows in it."""
+        """Split some controls by their element's table. Yield the table, their places in `controls`, and their rows."""
         for name, mine in self.by_table.items():
             if len(at := mine[controls].nonzero()[0]):
                 yield name, at, self.rows[controls[at]]
@@ -43,6 +43,7 @@ class Elements:
 
 @per_layout
 def controlled_elements(network: Network) -> Elements:
+    """Return the element of each control, with the range of its positions."""
     controls = network["controls"]
     rows = named_rows(controls, {name: network[name] for name in CONTROLLED_TABLES})
     by_table = {name: mine for name in CONTROLLED_TABLES if (mine := controls["table"] == name).any()}
@@ -54,6 +55,7 @@ def controlled_elements(network: Network) -> Elements:
 
 
 def present_steps(network: Network) -> Array:
+    """Return the tap position or shunt step that each control's element has in this network."""
     elements = controlled_elements(network)
     steps = np.empty(len(elements.rows))
     for name, mine in elements.by_table.items():
@@ -62,12 +64,12 @@ def present_steps(network: Network) -> Array:
 
 
 def moves_to(network: Network, positions: Array) -> Array:
-    """How far the discrete controls are from their present positions, added up. `positions` may be by case."""
+    """Add up how far the discrete controls are from their present positions. `positions` may be by case."""
     return abs(positions - present_steps(network))[..., ~network["controls"]["continuous"]].sum(axis=-1)
 
 
 def case_at_steps(network: Network, steps: Array, controls: Array | None = None) -> Case:
-    """The case in which the elements of these controls, or of all in service, are at their entries in `steps`."""
+    """Return the case in which the elements of these controls, or of all in service, are at these positions."""
     if controls is None:
         controls = np.flatnonzero((steps != present_steps(network)) & network["controls"]["in_service"])
     groups = controlled_elements(network).grouped(controls)

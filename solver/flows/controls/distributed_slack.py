@@ -30,6 +30,7 @@ def shares_are_assumed(network: Network, grid: BalancedGrid) -> bool:
 
 
 def assumed_share_warnings(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
+    """Warn if the machines' shares of the slack had to be assumed."""
     generators = network["generators"]
     words = "its power factor, p_curve or s_max_mva goes by its set power, so it takes no share of the slack."
     left_out = (generators["participation"] > 0) & generators.given(*FIXED_POWER_FUNCTIONS)
@@ -43,7 +44,7 @@ def assumed_share_warnings(network: Network, grid: BalancedGrid) -> Iterator[Not
 
 
 class SlackCases(NamedTuple):
-    """What may differ between cases of one grid. Each array may have a first axis of cases."""
+    """This is what may differ between cases of one grid. Each array may have a first axis of cases."""
 
     running: Array  # by generator: whether it is in service and supplied
     p_mw: Array  # by generator, as scheduled
@@ -61,13 +62,13 @@ def _assumed_weights(network: Network, grid: BalancedGrid, cases: SlackCases, is
 
 
 def _of_members(of_sources: Array, of_generators: Array) -> Array:
-    """The sources' values followed by the generators', which may be by case."""
+    """Return the sources' values followed by the generators', which may be by case."""
     of_sources = np.broadcast_to(of_sources, (*of_generators.shape[:-1], len(of_sources)))
     return np.concatenate([of_sources, of_generators], axis=-1)
 
 
 class Dispatch(NamedTuple):
-    """By member: the sources, followed by the generators."""
+    """This is how the slack is shared out. Its arrays run over the sources, followed by the generators."""
 
     p_pu: Array  # beyond the nodes' schedule, in which a source's `p_mw` is not
     slope: Array  # by its island's total
@@ -75,7 +76,10 @@ class Dispatch(NamedTuple):
 
 
 class DistributedSlack:
-    """Each member gives `own_pu`, and its share by `weight` of what is still lacking, between `low` and `high`."""
+    """A distributed slack shares the power that each island lacks among its sources and generators.
+
+    Each member gives `own_pu`, and its share by `weight` of what is still lacking, between `low` and `high`.
+    """
 
     def __init__(self, network: Network, grid: BalancedGrid, cases: SlackCases | None = None) -> None:
         sources, generators = network["sources"], network["generators"]
@@ -106,7 +110,7 @@ class DistributedSlack:
         self._last_resort = slacks[np.unique(self._island[self.node[slacks]], return_index=True)[1]]
 
     def dispatch(self, p_needed_pu: Array) -> Dispatch:
-        """From what each node needs beyond its schedule; only each island's sum counts."""
+        """Share out the active power that the nodes need beyond their schedules. Only each island's sum counts."""
         group, count = self._island[self.node], len(self._references)
         total = sum_by(self._island, p_needed_pu * self._energized, count) - sum_by(group, self.own_pu, count)
         amount, slope = level_off(total, group, self.weight, self.low, self.high)
@@ -116,7 +120,7 @@ class DistributedSlack:
         return Dispatch(self.own_pu + amount + left_over, slope, left_over)
 
     def is_exhausted(self, shared: Dispatch) -> Array:
-        """By member: whether it takes power that its island's machines have no room for."""
+        """Mark the members that take power which their island's machines have no room for."""
         return abs(shared.left_over_pu) * self._network.base_mva > _NOTICEABLE_MW
 
     def by_node(self, values: Array) -> Array:

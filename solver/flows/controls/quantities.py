@@ -22,7 +22,7 @@ _SURELY_INSIDE_PU = 1e-6
 
 
 class _Edges(NamedTuple):
-    """By band and control."""
+    """These are the edges of the controls' bands, by quantity and control."""
 
     given: Array
     low: Array
@@ -37,7 +37,7 @@ def _edges(network: Network) -> _Edges:
 
 @per_layout
 def _connected(network: Network) -> tuple[Array, Array]:
-    """By control: whether it and its element are switched on, and two buses that must be live for it to work."""
+    """Return whether each control and its element are switched on, and two buses that must be live for it to work."""
     controls = network["controls"]
     on, element_bus = controls["in_service"].copy(), np.zeros(len(controls), dtype=np.int64)
     for name, at, rows in controlled_elements(network).grouped(np.arange(len(controls))):
@@ -51,7 +51,7 @@ def _connected(network: Network) -> tuple[Array, Array]:
 
 
 def working(flow: Flow) -> Array:
-    """The controls that can act in this flow."""
+    """Mark the controls that can act in this flow."""
     network, (on, buses) = flow.network, _connected(flow.network)
     on = on & flow.energized[..., flow.grid.topology.bus_node[buses]].all(axis=-1)
     if flow.case_shape:
@@ -62,7 +62,10 @@ def working(flow: Flow) -> Array:
 
 
 def controlled_values(flow: Flow, wanted: Array) -> Array:
-    """By quantity and control; NaN where the control has no band for that quantity, or is not `wanted`."""
+    """Return the value of each quantity for each control.
+
+    It is NaN where the control has no band for that quantity, or is not `wanted`.
+    """
     values = np.full((*flow.case_shape, len(QUANTITIES), wanted.shape[-1]), np.nan)
     in_some_case = wanted.any(axis=0) if flow.case_shape else wanted
     for index, (quantity, given) in enumerate(zip(QUANTITIES, _edges(flow.network).given, strict=True)):
@@ -72,25 +75,26 @@ def controlled_values(flow: Flow, wanted: Array) -> Array:
 
 
 def outside(network: Network, values: Array) -> Array:
-    """How far each of the `controlled_values` is above (+) or below (−) its band."""
+    """Return how far each of the `controlled_values` is above (+) or below (−) its band."""
     edges = _edges(network)
     distance = values - np.minimum(np.maximum(values, edges.low), edges.high)
     return np.where(abs(distance) > _MARGIN, distance, 0)
 
 
 def per_unit_of_quantities(network: Network) -> Array:
-    """What 1 p.u. is in the unit of each quantity, as a column."""
+    """Return what 1 p.u. is in the unit of each quantity, as a column."""
     return np.array([[network.base_mva if quantity.is_power else 1] for quantity in QUANTITIES])
 
 
 def are_in_band(flows: Flow) -> Array:
-    """By case: whether every control is so far inside its bands that it surely does not move."""
+    """Mark the cases in which every control is so far inside its bands that it surely does not move."""
     values, edges = controlled_values(flows, working(flows)), _edges(flows.network)
     margin = _SURELY_INSIDE_PU * per_unit_of_quantities(flows.network)
     return ~((values < edges.low + margin) | (values > edges.high - margin)).any(axis=(1, 2))
 
 
 def controls_table(flow: Flow) -> dict[str, Array]:
+    """Return the columns of the result table `controls`."""
     values = controlled_values(flow, working(flow))
     positions = present_steps(flow.network) if flow.positions is None else flow.positions
     shape = (*flow.case_shape, len(flow.network["controls"]))

@@ -16,8 +16,10 @@ from gridsolve.solver.model.table import Array
 
 
 class RemoteRegulator:
+    """This is the `Regulator` for the machines that hold the voltages of the nodes `targets` from afar."""
+
     def __init__(self, network: Network, grid: BalancedGrid, vm_set_pu: Array, targets: Array) -> None:
-        """`targets` are the nodes that are held."""
+        """Every machine that holds one of the `targets` takes part, also one that stands on it."""
         self._network, self._grid, roles, pattern = network, grid, grid.roles, grid.topology.pattern
         self._machines = (roles.holds & np.isin(roles.target, targets)).nonzero()[0]
         self._node, self._target = roles.node[self._machines], roles.target[self._machines]

@@ -12,6 +12,7 @@ from gridsolve.solver.model.tables.controls import VOLTAGE_BAND
 
 @per_layout
 def compensation_pu(network: Network) -> Array:
+    """Return the impedance of each control's line-drop compensation."""
     controls = network["controls"]
     z_ohm = controls["r_comp_ohm"] + 1j * controls["x_comp_ohm"]
     return np.where(z_ohm == 0, 0, z_ohm * network.base_mva / network["buses"]["vn_kv"][controls["bus"]] ** 2)
@@ -19,7 +20,7 @@ def compensation_pu(network: Network) -> Array:
 
 @per_layout
 def phase_weights(network: Network) -> tuple[Array, Array]:
-    """By control and phase: how its voltage and its current are made up."""
+    """Return the weights, by control and phase, of the voltage and of the current that the control measures."""
     of_voltage, of_current = np.tile(TO_SEQUENCES[1], (2, len(network["controls"]), 1))
     for row in network["controls"].given("phase").nonzero()[0].tolist():
         first, *second = (np.eye(3)[PHASES.index(phase)] for phase in network["controls"]["phase"][row])
@@ -29,7 +30,7 @@ def phase_weights(network: Network) -> tuple[Array, Array]:
 
 
 def _currents_into_buses(flow: Flow, controls: Array) -> Array:
-    """What each control's element delivers into the bus whose voltage is held."""
+    """Return the current that each control's element delivers into the bus whose voltage it regulates."""
     network = flow.network
     currents = np.zeros((*flow.case_shape, len(controls), *flow.phase_shape), dtype=complex)
     for name, at, rows in controlled_elements(network).grouped(controls):
