@@ -113,7 +113,7 @@ def _too_much(limit: str) -> Problem:
 
 
 def _check_ids(rows: list[Row], key: str, ids: Sequence[str]) -> None:
-    present = {row.get(key) for row in rows}
+    present = {row[key] for row in rows if key in row}
     if absent := [each for each in split_entries(ids, present) if each not in present]:
         raise invalid_parameter("ids", f"No job has a row with the {key} {listed(absent)}.")
 

@@ -27,7 +27,7 @@ WORKBOOK_CONTENT = {WORKBOOK_TYPE: {"schema": BINARY}, "application/octet-stream
 _CSV_CONTENT = {"text/csv": {"schema": {"type": "string"}}}
 FILE_CONTENT = {**_CSV_CONTENT, WORKBOOK_TYPE: {"schema": BINARY}, PARQUET_TYPE: {"schema": BINARY}}
 # By the suffix of the route.
-_CONTENT = {
+_CONTENT: dict[str | None, dict[str, Any]] = {
     None: {"application/json": {"schema": "Result"}, **FILE_CONTENT},
     "csv": _CSV_CONTENT,
     "xlsx": WORKBOOK_CONTENT,
@@ -55,7 +55,7 @@ def result_routes(
 
         view.__name__ = f"{name}_as_{format}" if format else name
         view.__doc__ = f"{find_job.__doc__}, as {format.upper()}" if format else find_job.__doc__
-        content: dict[str, Any] = deepcopy(_CONTENT[format])
+        content = deepcopy(_CONTENT[format])
         answers = {"200": {"description": "The result.", "content": content}, "304": NOT_MODIFIED}
         if "after" in query().fields:
             answers["204"] = NO_NEWS

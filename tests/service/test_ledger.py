@@ -280,3 +280,15 @@ def test_the_study_of_a_batch_counts_against_the_workers_cache(desk):
     assert isinstance(compute(task, inputs), Part)
     runner.remember(task, inputs.job)
     assert (cache.get(task.job_id) is inputs.job, cache.get(task.digest)) == (True, None)
+
+
+def test_a_long_part_lies_in_slices_and_those_of_two_runs_are_not_mixed(desk):
+    job_id = desk.submit(parts=2)
+    lost = desk.take("a")
+    desk.let_leases_run_out()
+    first, second = (random.Random(seed).randbytes(2_500_000) for seed in (1, 2))
+    for task, data in ((desk.take("b"), first), (lost, second), (desk.take("b"), b"1")):
+        desk.report(task, "part", data)
+    assert desk.tasks.parts(desk.take(), range(2)) == [first, b"1"]
+    assert max(map(len, desk.ledger.redis.hvals(key("job", job_id, "parts")))) <= 1 << 20
+    assert desk.charged_bytes() > len(first)

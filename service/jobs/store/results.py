@@ -12,11 +12,11 @@ from gridsolve.service.jobs.store.ledger import JobGone, Ledger, key
 from gridsolve.service.results.stored import ResultInPieces, StoredResult, WholeResult
 
 # Part of the stored format.
-_SLICE_BYTES = 1 << 20
+SLICE_BYTES = 1 << 20
 # A worker sets the slices and then reports them. If it dies between the two, they expire after this long.
 _UNREPORTED_S = 600
 # Redis buffers the answers of a pipeline, so no more than this is asked for in one.
-_BYTES_PER_ROUND_TRIP = 4 * _SLICE_BYTES
+_BYTES_PER_ROUND_TRIP = 4 * SLICE_BYTES
 
 
 class ByteRange(NamedTuple):
@@ -40,9 +40,9 @@ class ResultStore:
 
     def set_slices(self, location: str, data: bytes | bytearray) -> int:
         """Returns how many slices there are. Setting them once more does no harm."""
-        starts = range(0, len(data), _SLICE_BYTES)
+        starts = range(0, len(data), SLICE_BYTES)
         for number, start in enumerate(starts):
-            content = memoryview(data)[start : start + _SLICE_BYTES]
+            content = memoryview(data)[start : start + SLICE_BYTES]
             try:
                 self._redis.set(f"{location}:{number}", content, nx=True, ex=_UNREPORTED_S)
             except OutOfMemoryError:
@@ -69,7 +69,7 @@ class ResultStore:
         runs: list[ByteRange] = []
         run_of_range = []
         for start, stop in ranges:
-            if runs and runs[-1].stop == start and stop - runs[-1].start <= _SLICE_BYTES:
+            if runs and runs[-1].stop == start and stop - runs[-1].start <= SLICE_BYTES:
                 runs[-1] = runs[-1]._replace(stop=stop)
             else:
                 runs.append(ByteRange(location, start, stop))
@@ -107,8 +107,8 @@ class ResultStore:
 
 def _within_slices(wanted: ByteRange) -> Iterator[ByteRange]:
     """The range as ranges of the slices that it touches, each with the slice's key for its location."""
-    for number in range(wanted.start // _SLICE_BYTES, (wanted.stop - 1) // _SLICE_BYTES + 1):
-        offset = number * _SLICE_BYTES
+    for number in range(wanted.start // SLICE_BYTES, (wanted.stop - 1) // SLICE_BYTES + 1):
+        offset = number * SLICE_BYTES
         start = max(wanted.start - offset, 0)
-        stop = min(wanted.stop - offset, _SLICE_BYTES)
+        stop = min(wanted.stop - offset, SLICE_BYTES)
         yield ByteRange(f"{wanted.location}:{number}", start, stop)

@@ -11,7 +11,7 @@ from gridsolve.service.jobs.store.compression import compressed, expanded
 from gridsolve.service.jobs.store.jobs import read_arrays
 from gridsolve.service.jobs.store.ledger import JobGone, Ledger, key
 from gridsolve.service.jobs.store.records import Submission
-from gridsolve.service.jobs.store.results import ResultStore, location_of
+from gridsolve.service.jobs.store.results import SLICE_BYTES, ResultStore, location_of
 from gridsolve.service.results.contents import Contents
 
 # A result up to this size travels with its report, which saves a write to the disk.
@@ -125,8 +125,14 @@ class Tasks:
         return read_arrays(self._ledger, task.job_id, start, stop)
 
     def parts(self, task: Task, numbers: Sequence[int]) -> list[bytes]:
-        """They are read one by one, since together they are as large as the result."""
-        return [_present(self._redis.hget(key("job", task.job_id, "parts"), number)) for number in numbers]
+        """The finished parts. They are read slice by slice, since together they are as large as the result."""
+        stored = key("job", task.job_id, "parts")
+        parts = []
+        for number in numbers:
+            first_slice, later_fields = self._redis.hmget(stored, number, f"{number}:later")
+            slices = [first_slice, *(self._redis.hget(stored, name) for name in (later_fields or b"").split())]
+            parts.append(_present(None if None in slices else b"".join(slices)))
+        return parts
 
     def renew(self, task: Task) -> bool:
         """Extend the lease. False if the job was cancelled, ran out of time or has otherwise ended."""
@@ -146,7 +152,7 @@ class Tasks:
         lease_and_times = (task.lease, *self._times(task, running_s))
         match outcome:
             case Part():
-                self._ledger.run("report_part", *lease_and_times, outcome.data)
+                self._ledger.run("report_part", *lease_and_times, *self._part_arguments(task, outcome.data))
             case Failure():
                 self._ledger.run("report_failure", *lease_and_times, outcome.error_json)
             case Plan(submission):
@@ -154,6 +160,12 @@ class Tasks:
                 self._ledger.run("report_plan", *lease_and_times, orjson.dumps(submission.plan()), *documents)
             case Success():
                 self._ledger.run("report_result", *lease_and_times, *self._result_arguments(task, outcome))
+
+    def _part_arguments(self, task: Task, data: bytes) -> tuple[bytes, int]:
+        later_starts = range(SLICE_BYTES, len(data), SLICE_BYTES)
+        for number, start in enumerate(later_starts, start=1):
+            self._ledger.run("set_part_slice", task.lease, number, data[start : start + SLICE_BYTES])
+        return data[:SLICE_BYTES], len(later_starts)
 
     def _result_arguments(self, task: Task, success: Success) -> list[bytes | int]:
         arguments: list[bytes | int] = [orjson.dumps(success.contents)]

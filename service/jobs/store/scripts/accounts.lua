@@ -9,7 +9,7 @@
 --   job:ID:arrays             string  the request's arrays, raw, so that a part can read its rows alone
 --   job:ID:tasks              list    the tasks that nobody has claimed
 --   job:ID:followers          zset    the jobs that wait for its solved network (followers.lua)
---   job:ID:parts              hash    a batch's finished parts
+--   job:ID:parts              hash    a batch's finished parts, by task; TASK:later names a long part's further slices
 --   job:ID:result:ATTEMPT:N   string  the Nth slice of the result that one attempt of a worker wrote
 --   job:ID:ended              stream  one entry once it has ended, which wakes long polls
 --   job:ID:superseded         hash    for a moment, the record of a job that `keep_last` removed

@@ -169,13 +169,27 @@ end
 
 -- A task ends with one of the reports below. If it ran twice, its first outcome stands.
 
-function ledger.report_part(lease, running_s, new_s, part)
-  local job, task = close_lease(lease, running_s, new_s)
+-- A long part is stored in slices. Its first comes with the report, and the later ones before that, one by one.
+function ledger.set_part_slice(lease, number, slice)
+  local job, task, _, attempt = read_lease(lease)
+  if job then call('HSET', key('job', job.id, 'parts'), table.concat({task, attempt, number}, ':'), slice) end
+end
+
+function ledger.report_part(lease, running_s, new_s, first_slice, later_count)
+  local job, task, _, attempt = close_lease(lease, running_s, new_s)
   if not job then return end
-  local record = key('job', job.id)
-  if not enforce_time_limit(job, 0) or call('HEXISTS', record .. ':parts', task) == 1 then return end
-  if not charge_part(job, #part) then return end
-  call('HSET', record .. ':parts', task, part)
+  local record, parts = key('job', job.id), key('job', job.id, 'parts')
+  if not enforce_time_limit(job, 0) or call('HEXISTS', parts, task) == 1 then return end
+  local bytes, later_fields = #first_slice, {}
+  for number = 1, tonumber(later_count) do
+    later_fields[number] = table.concat({task, attempt, number}, ':')
+    local slice_bytes = call('HSTRLEN', parts, later_fields[number])
+    if slice_bytes == 0 then return offer(job, task) end  -- lost in a failover
+    bytes = bytes + slice_bytes
+  end
+  if not charge_part(job, bytes) then return end
+  call('HSET', parts, task, first_slice)
+  if #later_fields > 0 then call('HSET', parts, task .. ':later', table.concat(later_fields, ' ')) end
   local done = call('HINCRBY', record, 'parts_done', 1)
   if done == job.parts or job.sequential ~= '' then offer(job, done) end
 end
