@@ -15,6 +15,7 @@ from gridsolve.solver.calculations import (
     state_estimation,
     state_flows,
     time_series,
+    transfer_capability,
     unbalanced_load_flow,
 )
 from gridsolve.solver.calculations.short_circuit.fault_levels import Iec60909FaultLevels
@@ -41,6 +42,7 @@ register(
     short_circuit.DECLARATION,
     unbalanced_load_flow.DECLARATION,
     optimal_flow.DECLARATION,
+    transfer_capability.DECLARATION,
     sensitivities.declaration(load_flow.REPEATABLE, dc_flow.REPEATABLE),
     loadability.DECLARATION,
     hosting_capacity.declaration(

@@ -15,10 +15,11 @@ from gridsolve.solver.model.table import Array
 
 
 class Terminals:
-    """Those of all elements between nodes, numbered table by table and element by element."""
+    """The terminals of all elements between nodes, numbered table by table and element by element."""
 
     def __init__(self, grid: BalancedGrid) -> None:
-        self._nodes, self._size = grid.topology.nodes, grid.topology.size
+        self._nodes = grid.topology.nodes
+        self._size = grid.topology.size
         self.numbers: dict[str, Array] = {}  # by table: element, terminal
         self.count = 0
         for name, nodes in self._nodes.items():
@@ -29,30 +30,41 @@ class Terminals:
         self.last = self.flat({name: own[:, -1:] + 0 * own for name, own in self.numbers.items()})
 
     def flat(self, by_table: Mapping[str, Array]) -> Array:
+        """Return values that are by table, element and terminal in the order of the terminals' numbers."""
         return np.concatenate([np.empty(0, np.int64), *(by_table[name].ravel() for name in self.numbers)])
 
+    def picking(self, numbers: Array) -> sparse.csr_array:
+        """Return the matrix that picks these terminals out of values by terminal."""
+        starts = np.arange(len(numbers) + 1)
+        return sparse.csr_array((np.ones(len(numbers)), numbers, starts), shape=(len(numbers), self.count))
+
     def at_nodes(self) -> sparse.csr_array:
-        """Sums what is given by terminal."""
+        """Return the matrix that adds up values by terminal to values by node."""
         entries = (np.ones(self.count), (self.node, np.arange(self.count)))
         return sparse.csr_array(entries, shape=(self._size, self.count))
 
     def matrix(self, blocks: Mapping[str, Array], width: int) -> sparse.csr_array:
-        """A row a terminal and `width` columns a node; `blocks` run over element, terminal, terminal and those."""
-        columns, lengths = {}, {}
+        """Return the elements' blocks as one matrix, with a row for each terminal and `width` columns for each node.
+
+        A table's `blocks` run over element, terminal, the terminal whose node they multiply, and those columns.
+        """
+        columns = {}
+        lengths = {}
         for name, nodes in self._nodes.items():
             own = (width * nodes[:, :, None] + np.arange(width)).reshape(len(nodes), 1, -1)
-            columns[name], lengths[name] = np.repeat(own, nodes.shape[1], axis=1), np.full(nodes.shape, own.shape[2])
+            columns[name] = np.repeat(own, nodes.shape[1], axis=1)
+            lengths[name] = np.full(nodes.shape, own.shape[2])
         starts = np.append(0, np.cumsum(self.flat(lengths)))
         return sparse.csr_array((self.flat(blocks) * 1.0, self.flat(columns), starts), (self.count, width * self._size))
 
 
 def terminal_power(y: Array, v: Array, terminal: int) -> Array:
-    """`y` are the elements' ports, and `v` the voltages at their terminals."""
+    """Return the power into one terminal of each element, from its admittances `y` and its terminals' voltages `v`."""
     return v[:, terminal] * (y[:, terminal] * v).sum(axis=1).conj()
 
 
 def terminal_power_gradient(y: Array, v: Array, terminal: int) -> Array:
-    """By element, terminal and unknown."""
+    """Return the derivatives of `terminal_power` by θ and ln|V|. The axes are element, terminal and those two."""
     terms = v[:, terminal, None] * (y[:, terminal] * v).conj()
     gradient = terms[:, :, None] * np.array([-1j, 1])
     gradient[:, terminal] += terms.sum(axis=1)[:, None] * np.array([1j, 1])

@@ -46,3 +46,10 @@ def result_shape(title: str, summary: Field, **tables: Field) -> Field:
     """The summary and the warnings always come; a table comes unless the option `tables` leaves it out."""
     always = {"summary": summary, "warnings": values(NOTICE)}
     return figures(title, "", **{key: replace(member, required=True) for key, member in always.items()}, **tables)
+
+
+def widened(prefix: str, shape: Field, /, **more: Field) -> Field:
+    """Return a result, a summary or a table with more fields, and with `prefix` before its title."""
+    if shape.item is not None:
+        return replace(shape, item=widened(prefix, shape.item, **more))
+    return replace(shape, title=f"{prefix}{shape.title}", fields={**shape.fields, **more})

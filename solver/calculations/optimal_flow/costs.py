@@ -69,7 +69,7 @@ class Costs:
             slope[row] = curve.slopes[curve.piece(p_mw[row], upwards)]
         return slope
 
-    def faults(self, table: Table, dispatched: Array) -> Iterator[Notice]:
+    def errors(self, table: Table, dispatched: Array) -> Iterator[Notice]:
         """Only a cost that is minimised needs to be convex."""
         words = "cost_per_mw2h is negative, so the cost is not convex."
         yield from table.faults(dispatched & (self.quadratic < 0), "cost_per_mw2h", "not_convex", words)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridsolve.solver.calculations.optimal_flow.problem import Optimum, Problem
+from gridsolve.solver.calculations.optimal_flow.problem import NEAR_ZERO_RATING, Optimum, Problem
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.diagnosis import not_converged
 from gridsolve.solver.methods.iteration import History
@@ -41,6 +41,15 @@ def relaxed_warning(network: Network, exceeded: ResultTable, cheapest: bool) -> 
     return Notice("", "limits_relaxed", f"The limits cannot all be met: {_described(network, exceeded)}.{doubt}")
 
 
+def _ratings_near_zero(problem: Problem, optimum: Optimum) -> list[str]:
+    """Return the labels of the elements that have such a rating."""
+    labels = []
+    for each in (standing.restrictions for standing in optimum.standings):
+        if each.kind == "rating":
+            labels += map(problem.network[each.table].label, each.rows[each.bound < NEAR_ZERO_RATING].tolist())
+    return labels
+
+
 def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> CalculationFailed:
     if optimum.stop == "unbounded":
         sizes = [np.nan_to_num(abs(chosen)) for chosen in optimum.outputs]
@@ -54,4 +63,8 @@ def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> Ca
         return CalculationFailed("unbounded", detail)
     history = History(iterations=optimum.iterations, stop=optimum.stop.replace("infeasible", "stalled"))
     hints = [_NEARLY if abs(optimum.mismatch_pu).max() * problem.per_pu < _SMALL_MISMATCH else _NO_FLOW]
+    if near_zero := _ratings_near_zero(problem, optimum):
+        hints = [
+            f"{near_zero[0]} has a rating near zero, which is hard to solve for. Correct it, or take it out of service."
+        ]
     return not_converged(problem.network, history, optimum.mismatch_pu, optimum.vm_pu, suspects, hints)

@@ -38,8 +38,7 @@ def _of_outputs(problem: Problem, optimum: Optimum) -> Iterator[_Limits]:
     scale = problem.scale
     for each, chosen in zip(problem.outputs, optimum.outputs, strict=True):
         price = optimum.prices[each.node, each.part] * optimum.vm_pu[each.node] ** each.exponent
-        for key, sign, limit in zip(each.keys, (-1, 1), (each.low, each.high), strict=True):
-            rows = (each.free & np.isfinite(limit)).nonzero()[0]
+        for key, sign, limit, rows in each.limits():
             saving = sign * (price - each.costs.marginal(limit, upwards=sign > 0))[rows] / scale.price
             room, units = sign * (limit - chosen)[rows] / scale.mva, np.full(len(rows), scale.mva)
             yield _Limits(each.table.name, key, rows, 0 * rows - 1, room, saving, units, units * each.excess_per_mva)

@@ -7,15 +7,14 @@ import numpy as np
 
 from gridsolve.solver.calculations.optimal_flow.outputs import ACTIVE
 from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Optimum, Problem
-from gridsolve.solver.elements.injections import power_mva
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_equations import balanced_equations
 from gridsolve.solver.flows.dc import DcFlow, dc_system
 from gridsolve.solver.flows.limits import Limits, ViolatedRows
 from gridsolve.solver.flows.positive_sequence import PositiveSequenceFlow
 from gridsolve.solver.methods.equations import BalancedState
-from gridsolve.solver.model.network import with_columns
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.moves import with_generator_powers
 
 
 class _Dispatched(PositiveSequenceFlow):
@@ -26,9 +25,9 @@ class _Dispatched(PositiveSequenceFlow):
         super().__init__(*for_the_flow)  # type: ignore[arg-type]
 
     def _with_chosen(self, name: str, power: Array) -> Array:
-        """`power` runs over rows and ends."""
+        """Put the chosen outputs into `power`, which is by row and end. A redispatch has chosen only active powers."""
         for each, chosen in zip(self._problem.outputs, self._optimum.outputs, strict=True):
-            if each.table.name == name:
+            if each.table.name == name and (each.part == ACTIVE or not self._problem.is_redispatch):
                 chosen_pu = chosen * abs(self.v[each.node]) ** each.exponent / self.network.base_mva
                 (power.real if each.part == ACTIVE else power.imag)[each.free, each.end] = chosen_pu[each.free]
         return power
@@ -64,12 +63,8 @@ class OptimalAcFlow(_Dispatched, BalancedFlow):
 
 class OptimalDcFlow(_Dispatched, DcFlow):
     def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
-        network, grid = problem.network, problem.grid
-        for each, chosen in zip(problem.outputs, optimum.outputs, strict=True):
-            if each.table.name == "generators":
-                p_mw = np.where(each.free, chosen, power_mva(network, "generators").real)
-                columns = {"p_mw": p_mw, "p_mw_abc": np.full((len(p_mw), 3), np.nan)}
-                network = with_columns(network, {"generators": columns}, same_grid=True)
+        network = with_generator_powers(problem.network, *problem.generator_powers(optimum))
+        grid = problem.grid
         super().__init__(problem, optimum, network, grid, limits, dc_system(network, grid, problem.set_points))
 
     def injection(self, name: str) -> Array:

@@ -12,12 +12,11 @@ from gridsolve.solver.elements.injections import limit_exponents
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.model.network import Network
-from gridsolve.solver.model.table import Array, Table, otherwise
+from gridsolve.solver.model.table import Array, Table
 from gridsolve.solver.model.tables.inverters import FIXED_POWER_FUNCTIONS
+from gridsolve.solver.study.moves import active_range, open_range
 
 ACTIVE, REACTIVE = 0, 1
-# Files that cannot say "infinite" say this.
-_NO_LIMIT_MVA = 1e9
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,14 @@ class Outputs:
     exponent: Array  # of the voltage that the power and its limits go with
     end: int = 0  # of a DC link
     excess_per_mva: float = 10
+    # Where these are false, `high` or `low` is no limit to be eased or exceeded: the output cannot go that way.
+    may_rise: Array | bool = True
+    may_fall: Array | bool = True
+
+    def limits(self) -> Iterator[tuple[str, int, Array, Array]]:
+        """Yield the lower and the upper limit, each as its field, its sign, its values and the rows that have it."""
+        yield self.keys[0], -1, self.low, np.flatnonzero(self.free & self.may_fall & np.isfinite(self.low))
+        yield self.keys[1], 1, self.high, np.flatnonzero(self.free & self.may_rise & np.isfinite(self.high))
 
     def up_to(self, price: float) -> "Outputs":
         """Without the part of each range that costs more than this price."""
@@ -45,41 +52,40 @@ class Outputs:
             high[row] = curve.p_mw[1:-1][curve.slopes[1:] > price].min(initial=high[row])
         return replace(self, high=np.maximum(high, self.low))
 
-    def faults(self) -> Iterator[Notice]:
+    def errors(self) -> Iterator[Notice]:
         least, most = sorted(self.keys, reverse=True)  # by name, as a link's bound the other way round
 
         def words(row: int) -> str:
             return f"{least}{'' if self.table.given(least)[row] else ', which is 0 if not given,'} is above {most}."
 
         yield from self.table.faults(self.free & (self.low > self.high), least, "out_of_range", words)
-        yield from self.costs.faults(self.table, self.free)
+        yield from self.costs.errors(self.table, self.free)
         for key in self.table.present(" ".join(FIXED_POWER_FUNCTIONS)):
             reason = f"optimal_flow cannot choose the power of a generator with {key}; set controllable to false."
             yield from self.table.faults(self.free & self.table.given(key), key, "conflicting_fields", reason)
 
 
-def _range(low: Array, high: Array) -> tuple[Array, Array]:
-    return np.where(low > -_NO_LIMIT_MVA, low, -np.inf), np.where(high < _NO_LIMIT_MVA, high, np.inf)
-
-
 def _of_machines(network: Network, grid: BalancedGrid, name: str) -> Iterator[Outputs]:
-    table, keys = network[name], (("p_min_mw", "p_max_mw"), ("q_min_mvar", "q_max_mvar"))
-    node, nothing = grid.topology.source_node if name == "sources" else grid.node[name], np.zeros(len(table), int)
-    free_p = free_q = running = grid.in_service[name] & grid.energized[node]
-    least_mw, exponent = table["p_min_mw"], nothing
+    """Yield the active and then the reactive powers of the sources or the generators."""
+    table = network[name]
+    node, is_running, _, free_p, low_mw, high_mw = active_range(network, grid, name)
+    exponent = np.zeros(len(table), int)
+    costs = Costs.of(table, is_running)
+    yield Outputs(table, ACTIVE, ("p_min_mw", "p_max_mw"), node, free_p, low_mw, high_mw, costs, exponent)
+
+    keys = ("q_min_mvar", "q_max_mvar")
+    free_q = is_running
     if name == "generators":
-        free_p = running & (table["slack"] | table["controllable"] & table.given("p_max_mw"))
-        free_q = running & (grid.holding | table["controllable"] & table.given(*keys[REACTIVE]))
-        least_mw, exponent = otherwise(least_mw, 0 * table["p_max_mw"]), limit_exponents(table)
-    p_range, q_range = _range(least_mw, table["p_max_mw"]), _range(table["q_min_mvar"], table["q_max_mvar"])
-    yield Outputs(table, ACTIVE, keys[ACTIVE], node, free_p, *p_range, Costs.of(table, running), nothing)
-    yield Outputs(table, REACTIVE, keys[REACTIVE], node, free_q, *q_range, Costs.none(len(table)), exponent)
+        free_q = is_running & (grid.holding | (table["controllable"] & table.given(*keys)))
+        exponent = limit_exponents(table)
+    low_mvar, high_mvar = open_range(table["q_min_mvar"], table["q_max_mvar"])
+    yield Outputs(table, REACTIVE, keys, node, free_q, low_mvar, high_mvar, Costs.none(len(table)), exponent)
 
 
 def _of_links(network: Network, grid: BalancedGrid) -> Iterator[Outputs]:
     """An end that holds a voltage is a machine. Its fields count into the link, so its maximum bounds from below."""
     links, first = network["dc_links"], len(network["generators"])
-    low, high = _range(*link_reactive_range_mvar(links))
+    low, high = open_range(*link_reactive_range_mvar(links))
     for end, side in enumerate(LINK_ENDS):
         node, free = (column[first + end :: 2] for column in (grid.roles.node, grid.roles.holds))
         keys, costs = (f"q_max_{side}_mvar", f"q_min_{side}_mvar"), Costs.none(len(links))
@@ -123,8 +129,9 @@ def _within_limits(outputs: Outputs) -> Iterator[Array]:
 
 
 def _beyond_limits(outputs: Outputs) -> Iterator[Array]:
-    for limit, sign, reach in ((outputs.low, -1, (-np.inf, 0)), (outputs.high, 1, (0, np.inf))):
-        rows = (outputs.free & np.isfinite(limit)).nonzero()[0]
+    """Yield the pieces by which the outputs may exceed their limits."""
+    for _, sign, limit, rows in outputs.limits():
+        reach = (0, np.inf) if sign > 0 else (-np.inf, 0)
         slope = outputs.costs.marginal(limit, upwards=sign > 0)[rows]
         yield _pieces(rows, *reach, slope, outputs.costs.quadratic[rows], sign * outputs.excess_per_mva)
 

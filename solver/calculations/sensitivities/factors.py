@@ -159,7 +159,8 @@ def outage_tables(
     grid = flow.grid
     factors = np.empty((len(monitored.terminals), len(outages)))
     splits = np.zeros(len(outages), bool)
-    for some in ptdf.redistributions([each.rows for each in outages], monitored.terminals):
+    weights = ptdf.terminals.picking(monitored.terminals)
+    for some in ptdf.redistributions([each.rows for each in outages], weights):
         report_progress(some.numbers[0] / len(outages))
         factors[:, some.numbers[0] : some.numbers[-1] + 1] = some.factors
         splits[some.numbers] = some.splits

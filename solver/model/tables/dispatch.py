@@ -17,5 +17,7 @@ DISPATCH = {
     "cost_per_mwh": number("The cost that goes with P.", default=0),
     "cost_per_mw2h": number("The cost that goes with P².", default=0),
     "cost_points": list_of(_COST_POINT, "Instead of those three: by rising power; the end pieces go on.", min_length=2),
+    "cost_up_per_mwh": number("In a redispatch: the price of each MW more."),
+    "cost_down_per_mwh": number("In a redispatch: the price of each MW less. A refund is negative."),
 }
 COST_ALTERNATIVES = "cost_fixed_per_h cost_per_mwh cost_per_mw2h | cost_points"

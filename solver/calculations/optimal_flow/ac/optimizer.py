@@ -8,11 +8,6 @@ from gridsolve.solver.calculations.optimal_flow.ac.program import AcProgram
 from gridsolve.solver.calculations.optimal_flow.ac.rows import ANGLE, SIZE, AcRows
 from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch
 from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
-from gridsolve.solver.calculations.optimal_flow.restrictions import (
-    angle_restrictions,
-    rating_restrictions,
-    voltage_restrictions,
-)
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.grid.linearized import admittance_couplings, outflow
@@ -23,6 +18,12 @@ from gridsolve.solver.methods.dc import DcSystem, nominal_angles
 from gridsolve.solver.methods.interior_point import InteriorPoint, Solution
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.restrictions import (
+    angle_restrictions,
+    interface_restrictions,
+    rating_restrictions,
+    voltage_restrictions,
+)
 
 _MOST_ITERATIONS = 300
 # In the start, each voltage is drawn to the middle of its band as by an admittance of this many p.u.
@@ -43,6 +44,7 @@ class AcOptimizer:
             *rating_restrictions(network, grid, limits, lossless=False),
             *angle_restrictions(network, grid),
             *voltage_restrictions(grid, limits),
+            *interface_restrictions(network, grid),
         )
         self.restrictions = [problem.scaled(each) for each in found]
         self._rows = AcRows(self.restrictions, grid, problem.per_pu, nominal_angles(grid, problem.set_points.va_rad))
@@ -82,7 +84,8 @@ class AcOptimizer:
         free = np.empty((grid.topology.size, 2), bool)
         free[:, ANGLE], free[:, SIZE] = grid.unknowns != SLACK, np.isnan(held_pu) & grid.energized
         penalty = np.concatenate([problem.penalty(each, goal) for each in self.restrictions])
-        return AcProgram(problem, dispatch, goal, self._rows, penalty, self._start(held_pu), free)
+        rows = self._rows.rounded() if goal.excess else self._rows
+        return AcProgram(problem, dispatch, goal, rows, penalty, self._start(held_pu), free)
 
     def solve(self, goal: Goal, report: Callable[[float], None]) -> Optimum:
         problem = self._problem
@@ -103,8 +106,9 @@ class AcOptimizer:
         )
 
     def _standings(self, program: AcProgram, solution: Solution) -> Iterator[Standing]:
-        room = -self._rows.values(solution.x, program.voltages(solution.x))
-        multipliers = solution.multipliers[program.balances :] * program.moving
+        v = program.voltages(solution.x)
+        room = -self._rows.values(solution.x, v)
+        multipliers = solution.multipliers[program.balances :] * program.moving * program.rows.slopes(v)
         # What holds a voltage between equal limits is the gradient that is left there.
         left = program.linearized(solution.point, solution.multipliers).whole_gradient[:, SIZE]
         left = left * (np.isnan(self._held_pu) & ~program.free[:, SIZE])

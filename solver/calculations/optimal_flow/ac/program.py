@@ -2,6 +2,7 @@
 
 x holds θ and ln|V| of each node. The constraints are each node's two balances, then the rows h + slack − excess.
 A Newton step eliminates the rows, which leaves a 4×4 block a node: the two unknowns and the two prices.
+Only the interfaces' rows stay, as a border of that matrix.
 """
 
 from typing import NamedTuple
@@ -84,10 +85,15 @@ class AcProgram:
 
 
 class AcLinearization:
+    """The program's first and second derivatives at one point, and the Newton system that they make."""
+
     def __init__(self, program: AcProgram, state: BalancedState, multipliers: Array) -> None:
-        self._program, balance, pattern = program, program.balance, program.balance.pattern
+        self._program = program
+        balance = program.balance
+        pattern = balance.pattern
         prices, of_rows = np.split(multipliers, [program.balances])
-        self.jacobian, self.hessian = balance.jacobian(state), balance.hessian(state, prices.view(complex))
+        self.jacobian = balance.jacobian(state)
+        self.hessian = balance.hessian(state, prices.view(complex))
         self._transposed = self.jacobian[balance.mirrored].transpose(0, 2, 1).copy()
         self.by_rows = program.rows.jacobian(state.v, of_rows, self.hessian)
         self._of_rows = self.by_rows.T
@@ -97,21 +103,52 @@ class AcLinearization:
         self.stationarity = float((abs(self.gradient) / program.stiffness).max())
 
     def factor(self, compliance: Array, shift: float) -> bool:
-        program, pattern = self._program, self._program.balance.pattern
-        self._weights = 1 / (compliance[program.balances :] + program.rows.steepness / _HEAVIEST)
+        """Factor the Newton system, and tell whether its inertia is that of a minimum."""
+        program = self._program
+        pattern = program.balance.pattern
+        local_count = program.rows.local_count
+        row_compliance = compliance[program.balances :] + program.rows.steepness / _HEAVIEST
+        self._weights = 1 / row_compliance
+        self._weights[local_count:] = 0
         blocks = np.zeros((len(self.hessian), 4, 4))
-        blocks[:, :2, :2], blocks[:, 2:, :2], blocks[:, :2, 2:] = self.hessian, self.jacobian, self._transposed
+        blocks[:, :2, :2] = self.hessian
+        blocks[:, 2:, :2] = self.jacobian
+        blocks[:, :2, 2:] = self._transposed
         program.rows.add_weighted(self.by_rows, self._weights, blocks)
         blocks.reshape(-1)[program.held_slots] = 0
         added = np.column_stack([shift * program.free, -compliance[: program.balances].reshape(-1, 2)])
         blocks.reshape(-1, 16)[pattern.diagonal, ::5] += added + program.identity
         self._factor = SaddleFactor(pattern, blocks)
-        return self._factor.negative_eigenvalues == program.balances
+        negative = self._factor.negative_eigenvalues
+        if negative is not None and local_count < program.rows.count:
+            negative -= self._factor_border(row_compliance[local_count:])
+        return negative == program.balances
+
+    def _factor_border(self, compliance: Array) -> int:
+        """Prepare the interfaces' rows G, which do not fit the pattern of the factored matrix K and so border it.
+
+        Return how many eigenvalues of the Schur complement, compliance + G·K⁻¹·Gᵀ, are negative. Each of them stands
+        for a direction of negative curvature in K that the interfaces block.
+        """
+        free = self._program.free
+        self._border = np.zeros((len(compliance), len(free), 4))
+        self._border[..., :2] = self.by_rows[-len(compliance) :].toarray().reshape(-1, *free.shape) * free
+        self._solved_border = np.array([self._factor.solve(row) for row in self._border])
+        self._schur = np.diag(compliance) + np.tensordot(self._border, self._solved_border, axes=([1, 2], [1, 2]))
+        # Scaled to a unit diagonal, the huge compliance of a limit that is far away does not drown the others.
+        scale = 1 / np.sqrt(abs(self._schur.diagonal()))
+        return int((np.linalg.eigvalsh(np.nan_to_num(self._schur * np.outer(scale, scale))) < 0).sum())
 
     def solve(self, by_x: Array, by_constraint: Array) -> tuple[Array, Array]:
+        """Return the changes of x and of the multipliers for one right-hand side."""
+        local_count = self._program.rows.local_count
         by_balance, by_row = np.split(by_constraint, [self._program.balances])
         by_x = by_x + (self._of_rows @ (self._weights * by_row)).reshape(-1, 2) * self._program.free
         solution = self._factor.solve(np.column_stack([by_x, by_balance.reshape(-1, 2)]))
-        step = solution[:, :2].copy()
-        of_rows = self._weights * (self.by_rows @ step.reshape(-1) - by_row)
-        return step, np.concatenate([solution[:, 2:].reshape(-1), of_rows])
+        of_interfaces = np.empty(0)
+        if local_count < len(by_row):
+            of_interfaces = np.linalg.solve(self._schur, np.tensordot(self._border, solution) - by_row[local_count:])
+            solution = solution - np.tensordot(of_interfaces, self._solved_border, axes=1)
+        change = solution[:, :2].copy()
+        of_rows = self._weights * (self.by_rows @ change.reshape(-1) - by_row)
+        return change, np.concatenate([solution[:, 2:].reshape(-1), of_rows[:local_count], of_interfaces])

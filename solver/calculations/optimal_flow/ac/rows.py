@@ -3,21 +3,28 @@
 Voltages and angles are linear in x. A rating holds F = |V₀|ᵖ·Σ y_k·V_k, where 0 is its own terminal and p is 1 for
 a power and 0 for a current. h is (|F|² − M²)/2M within the limit M, which is smooth at no flow, and |F| − M
 beyond it, which is the excess.
+
+Around a rating near zero, |F| − M is a cone whose tip Newton's method jumps across for ever. `AcRows.rounded` widens
+the smooth part to a radius R > M: h is (|F|² − M²)/2R within R, and goes on with a slope of 1.
 """
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
+from gridsolve.solver.calculations.optimal_flow.ac.interfaces import InterfaceRows
+from gridsolve.solver.calculations.optimal_flow.problem import NEAR_ZERO_RATING
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.linalg import sparse
 from gridsolve.solver.linalg.jit import abs_squared, kernel
 from gridsolve.solver.model.table import Array
+from gridsolve.solver.study.restrictions import Restrictions
 
 ANGLE, SIZE = 0, 1
+_ROUNDED_RADIUS = 10 * NEAR_ZERO_RATING
 
 
 class _Rows(NamedTuple):
@@ -91,11 +98,15 @@ def _matrix(values: Array, columns: Array, size: int) -> sparse.csr_array:
 
 
 class AcRows:
-    """`restrictions` come with the ratings first."""
+    """All rows of the network's limits. `restrictions` come with the ratings first and the interfaces last.
+
+    The first `local_count` rows each depend on the nodes of one element only. An interface's row reaches further.
+    """
 
     def __init__(self, restrictions: list[Restrictions], grid: BalancedGrid, per_pu: float, nominal_rad: Array) -> None:
-        width, size = 3 if "transformers3w" in grid.ports else 2, grid.topology.size
-        parts = (_rows_of(each, grid, per_pu, nominal_rad, width) for each in restrictions)
+        width = 3 if "transformers3w" in grid.ports else 2
+        size = grid.topology.size
+        parts = (_rows_of(each, grid, per_pu, nominal_rad, width) for each in restrictions if each.kind != "interface")
         self._rows = rows = _Rows(*map(np.concatenate, zip(*parts, strict=True)))
         self._rated = sum(len(each.rows) for each in restrictions if each.kind == "rating")
         self._ratings = _Rows(*(column[: self._rated] for column in rows))
@@ -103,26 +114,60 @@ class AcRows:
         self._columns = (2 * rows.nodes[:, :, None] + np.arange(2)).astype(np.int32)
         self._linear = _matrix(rows.linear, self._columns, 2 * size)
         self._currents = _matrix(self._ratings.y, self._ratings.nodes, size)
-        self.count, self.steepness = len(rows.bound), (abs(rows.y) ** 2).sum(axis=1)  # |∇h|², roughly
+        self.local_count = len(rows.bound)
+        self.steepness = (abs(rows.y) ** 2).sum(axis=1)  # |∇h|², roughly
+        self._interfaces = None
+        if interfaces := [each for each in restrictions if each.kind == "interface"]:
+            self._interfaces = InterfaceRows(interfaces, grid, per_pu)
+            self.steepness = np.append(self.steepness, self._interfaces.steepness)
+        self.count = len(self.steepness)
+
+    def rounded(self) -> AcRows:
+        """Return the same rows with the tips of the ratings near zero rounded off."""
+        rows = copy(self)
+        limit = self._ratings.bound
+        rows._ratings = self._ratings._replace(bound=np.where(limit < NEAR_ZERO_RATING, _ROUNDED_RADIUS, limit))
+        return rows
+
+    def _sizes(self, v: Array) -> Array:
+        """Return |F| for each rating."""
+        return abs(self._currents @ v) * np.where(self._ratings.by_power, abs(v)[self._ratings.nodes[:, 0]], 1)
+
+    def slopes(self, v: Array) -> Array:
+        """Return for each row how fast h grows with its quantity, which is 1 unless the row has been rounded."""
+        slopes = np.ones(self.count)
+        radius = self._ratings.bound
+        rounded = np.flatnonzero(radius > self._rows.bound[: self._rated])
+        slopes[rounded] = np.minimum(self._sizes(v) / radius, 1)[rounded]
+        return slopes
 
     def depend_on(self, free: Array) -> Array:
-        """The rows that some free unknown moves."""
+        """Mark the rows that some free unknown moves."""
         rows = self._rows
-        return (((rows.linear != 0) | (rows.y != 0)[:, :, None]) & free[rows.nodes]).any(axis=(1, 2))
+        moved = (((rows.linear != 0) | (rows.y != 0)[:, :, None]) & free[rows.nodes]).any(axis=(1, 2))
+        return np.append(moved, self._interfaces.depend_on(free)) if self._interfaces else moved
 
     def values(self, x: Array, v: Array) -> Array:
-        h, (nodes, _, _, bound, by_power) = self._linear @ x.reshape(-1) - self._rows.bound, self._ratings
-        size = abs(self._currents @ v) * np.where(by_power, abs(v)[nodes[:, 0]], 1)
-        h[: self._rated] = (size - bound) * np.minimum((size + bound) / (2 * bound), 1)
-        return h
+        """Return h for each row."""
+        h = self._linear @ x.reshape(-1) - self._rows.bound
+        size = self._sizes(v)
+        limit = self._rows.bound[: self._rated]
+        radius = self._ratings.bound
+        within = np.minimum(size, radius)
+        h[: self._rated] = (within - limit) * (within + limit) / (2 * radius) + size - within
+        return np.append(h, self._interfaces.values(v)) if self._interfaces else h
 
     def jacobian(self, v: Array, multipliers: Array, hessian: Array) -> sparse.csr_array:
-        """Adds the rows' share to `hessian` too."""
-        gradient = self._rows.linear.reshape(self.count, 2 * self._slots.shape[1]).copy()
+        """Return the rows' gradients G, and add their Hessians, times their multipliers, to `hessian`."""
+        gradient = self._rows.linear.reshape(self.local_count, 2 * self._slots.shape[1]).copy()
         _derive_ratings(self._ratings, self._slots, v, multipliers, gradient, hessian)
-        return _matrix(gradient, self._columns, 2 * len(v))
+        local = _matrix(gradient, self._columns, 2 * len(v))
+        if not self._interfaces:
+            return local
+        of_interfaces = self._interfaces.jacobian(v, multipliers[self.local_count :], hessian)
+        return sparse.vstack([local, of_interfaces], format="csr")
 
     def add_weighted(self, jacobian: sparse.csr_array, weights: Array, blocks: Array) -> None:
-        """blocks += Gᵀ·diag(weights)·G, in their upper left corners."""
-        gradient = jacobian.data.reshape(self.count, 2 * self._slots.shape[1])
+        """Add Gᵀ·diag(weights)·G of the local rows to the upper left corners of the blocks."""
+        gradient = jacobian.data[: self._columns.size].reshape(self.local_count, 2 * self._slots.shape[1])
         _add_outer_products(gradient, weights, self._slots, blocks)

@@ -1,22 +1,24 @@
-"""The ratings after each outage. There are as many as outages times elements, so they are added only once broken."""
+"""The limits after each outage. There are as many as outages times elements, so each is added only once it is broken.
+
+A limit that has been added to the program is called a cut.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE
-from gridsolve.solver.calculations.optimal_flow.restrictions import Restrictions
 from gridsolve.solver.linalg import sparse
-from gridsolve.solver.methods.distribution_factors import DistributionFactors, Redistribution
+from gridsolve.solver.methods.distribution_factors import DistributionFactors, Lost, Redistribution
 from gridsolve.solver.model.table import Array
-from gridsolve.solver.study.outages import Outage
+from gridsolve.solver.study.restrictions import Restrictions, WatchedFlows
 
 
 class Cut(NamedTuple):
-    """by_flow · (the base case's flows) ≤ the restrictions' bounds"""
+    """Some limits after outages, as rows: by_flow · (the base case's flows) ≤ sign·bound."""
 
     restrictions: Restrictions
     by_flow: sparse.csr_array
@@ -24,63 +26,64 @@ class Cut(NamedTuple):
 
 
 class _Broken(NamedTuple):
+    """Some limits that are broken after outages. Each array has an entry for each pair of a limit and an outage."""
+
     watched: Array
     outage: Array
-    key: Array  # one number for the rating, its direction and the outage
+    key: Array  # one number for the limit, its direction and the outage
     excess: Array
     by_flow: sparse.csr_array
 
 
 class Security:
-    def __init__(self, spread: DistributionFactors, outages: list[Outage], ratings: list[Restrictions]) -> None:
-        self._spread, self._ratings, self._lost = spread, ratings, [outage.rows for outage in outages]
-        flows = (spread.terminals.numbers[each.table][each.rows, each.terminal] for each in ratings)
-        self._watched = np.concatenate([np.empty(0, np.int64), *flows])
-        self._bound = np.concatenate([[], *(each.bound for each in ratings)])
+    """Finds the limits that a dispatch breaks after outages, and remembers which of them it has handed out."""
+
+    def __init__(self, factors: DistributionFactors, outages: Sequence[Lost], restrictions: list[Restrictions]) -> None:
+        self._factors = factors
+        self._outages = outages
+        self._watched = WatchedFlows(restrictions, factors.terminals)
         self._added = np.empty(0, np.int64)
         self.splits = np.zeros(len(outages), bool)  # known once `new_cuts` has run
 
     def _broken(self, flows: Array, some: Redistribution, most: int) -> _Broken:
-        last, watched, (numbers, splits, owner, carriers, factors) = self._spread.terminals.last, self._watched, some
-        member = sparse.csr_array(
-            (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(len(numbers), len(owner))
-        )
-        change = factors * flows[carriers]
-        after = flows[watched, None] + (change if np.array_equal(owner, numbers - numbers[0]) else change @ member.T)
-        row, at = (abs(after) > self._bound[:, None] + TOLERANCE / 10).nonzero()
-        sign, size = np.sign(after[row, at]), len(flows)
-        key = (numbers[at] * len(watched) + row) * 2 + (sign > 0)
-        is_lost = np.isin(at * size + last[watched[row]], owner * size + last[carriers])
-        excess = abs(after[row, at]) - self._bound[row]
-        kept = (~splits[at] & ~is_lost & ~np.isin(key, self._added)).nonzero()[0]
+        watched = self._watched
+        before = watched.weights @ flows
+        change = some.by_outage(some.factors * flows[some.carriers])
+        room_up = watched.high - before + TOLERANCE / 10
+        room_down = watched.low - before - TOLERANCE / 10
+        is_broken = (change > room_up[:, None]) | (change < room_down[:, None])
+        row, place = np.divmod(np.flatnonzero(is_broken), len(some.numbers))
+        is_above = change[row, place] > room_up[row]
+        excess = abs(change[row, place] - np.where(is_above, room_up[row], room_down[row]))
+        key = (some.numbers[place] * len(before) + row) * 2 + is_above
+        kept = np.flatnonzero(~some.splits[place] & ~np.isin(key, self._added))
         kept = kept[_worst_of_each(row[kept], excess[kept], most)]
-        row, at, sign, own = row[kept], at[kept], sign[kept], np.arange(len(kept))
-        cut, carrier = member[at].tocoo().coords
-        entries = np.concatenate([sign, sign[cut] * factors[row[cut], carrier]])
-        places = np.concatenate([own, cut]), np.concatenate([watched[row], carriers[carrier]])
-        return _Broken(row, numbers[at], key[kept], excess[kept], sparse.csr_array((entries, places), (len(own), size)))
-
-    def _all_broken(self, flows: Array, most: int) -> Iterator[_Broken]:
-        for some in self._spread.redistributions(self._lost, self._watched):
-            self.splits[some.numbers] = some.splits
-            yield self._broken(flows, some, most)
+        by_flow = sparse.diags_array(np.where(is_above[kept], 1.0, -1.0)) @ some.weights_after(row[kept], place[kept])
+        return _Broken(row[kept], some.numbers[place[kept]], key[kept], excess[kept], by_flow)
 
     def new_cuts(self, flows: Array, most: int) -> list[Cut]:
-        """What these flows break: for each rating, the `most` worst outages that have no cut yet."""
-        if not (found := list(self._all_broken(flows, most))):
+        """Return what these flows break: for each limit, the `most` worst outages that have no cut yet."""
+        found = []
+        for some in self._factors.redistributions(self._outages, self._watched.weights):
+            self.splits[some.numbers] = some.splits
+            found.append(self._broken(flows, some, most))
+        if not found:
             return []
-        watched, outage, key, excess = (np.concatenate(column) for column in list(zip(*found, strict=True))[:-1])
+        watched = np.concatenate([each.watched for each in found])
+        outage = np.concatenate([each.outage for each in found])
         by_flow = sparse.vstack([each.by_flow for each in found], format="csr")
-        kept = _worst_of_each(watched, excess, most)
-        self._added = np.concatenate([self._added, key[kept]])
-        cuts, first = [], 0
-        for each in self._ratings:
-            own = kept[(first <= watched[kept]) & (watched[kept] < first + len(each.rows))]
-            cuts += [Cut(each.picked(watched[own] - first), by_flow[own], outage[own])] if len(own) else []
-            first += len(each.rows)
+        kept = _worst_of_each(watched, np.concatenate([each.excess for each in found]), most)
+        self._added = np.concatenate([self._added, np.concatenate([each.key for each in found])[kept]])
+        cuts = []
+        for group, each in enumerate(self._watched.restrictions):
+            own = kept[self._watched.group[watched[kept]] == group]
+            if len(own):
+                cuts.append(Cut(each.picked(self._watched.place[watched[own]]), by_flow[own], outage[own]))
         return cuts
 
 
 def _worst_of_each(group: Array, excess: Array, most: int) -> Array:
+    """Return the positions of the `most` largest excesses of each group."""
     order = np.lexsort((-excess, group))
-    return order[np.arange(len(order)) - np.searchsorted(group[order], group[order]) < most]
+    rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    return order[rank < most]

@@ -24,6 +24,11 @@ def program_of(seed):
     grid["sources"][0]["behind_impedance"] = True
     grid["branches"][0] |= {"max_mva": 30, "angle_max_deg": 5}
     grid["branches"][1] |= {"max_mva": 900, "angle_min_deg": -5}
+    members = [
+        {"table": "branches", "element": "PST", "end": "to"},
+        {"table": "branches", "element": "yard", "factor": -2},
+    ]
+    grid["interfaces"] = [{"id": "gate", "members": members, "p_min_mw": -5, "p_max_mw": 5}]
     network = Network.from_document(grid)
     balanced = balanced_grid(network)
     problem = Problem(
