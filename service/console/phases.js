@@ -17,9 +17,13 @@ export function phasesAt(network, busId) {
   return found.length ? found : PHASES;
 }
 
-/** A result's voltage on each phase of a bus, or null where that is dead. A balanced result has one for all three. */
+/**
+ * A result's voltage on each phase of a bus, or null where that is dead. A balanced result has one for all three.
+ * It is measured to the neutral, as the limits are. Results of earlier releases have only the voltage to earth.
+ */
 export function voltagesByPhase(bus) {
-  if (bus?.vm_pu_abc) return bus.vm_pu_abc.map((vm_pu, phase) => (bus.energized_abc[phase] ? vm_pu : null));
+  const byPhase = bus?.vln_pu_abc ?? bus?.vm_pu_abc;
+  if (byPhase) return byPhase.map((vm_pu, phase) => (bus.energized_abc[phase] ? vm_pu : null));
   return PHASES.map(() => bus?.vm_pu || null);
 }
 

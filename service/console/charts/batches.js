@@ -3,6 +3,7 @@
 import { labelledOutages } from "../network.js";
 import { byKey, column, largestFirst } from "../numbers.js";
 import { label, phasesOf } from "../words.js";
+import { isDrawnWithEnergies } from "./energies.js";
 import { ALARM, EARLIER, PALETTE } from "./plot.js";
 import { overTime, rankedBars, timeOf } from "./shapes.js";
 
@@ -35,7 +36,8 @@ export function stepCharts({ result: { steps = [], series = [] }, elements }, ea
     ];
     return overTime({ title, field, time, lines, shape: COUNTS.includes(field) ? "hv" : "linear" });
   });
-  const groups = Map.groupBy(series, ({ table, field }) => `${table}.${field}`).values();
+  const others = series.filter((each) => !isDrawnWithEnergies(each, series, elements));
+  const groups = Map.groupBy(others, ({ table, field }) => `${table}.${field}`).values();
   return [ofSteps, [...groups].map((group) => outputChart(group, time, elements))];
 }
 

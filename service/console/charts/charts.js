@@ -2,13 +2,18 @@
 
 import { outageCharts, stepCharts } from "./batches.js";
 import { controlCharts } from "./controls.js";
+import { energyCharts } from "./energies.js";
 import { estimateCharts } from "./estimate.js";
 import { faultCharts } from "./faults.js";
 import { flowCharts } from "./flows.js";
 import { hostingCharts } from "./hosting.js";
 import { loadabilityCharts } from "./loadability.js";
+import { moveCharts } from "./moves.js";
+import { neutralCharts } from "./neutral.js";
 import { optimumCharts } from "./optimum.js";
+import { outagesOverTime } from "./outages_over_time.js";
 import { phasorCharts } from "./phasors.js";
+import { remedyCharts } from "./remedies.js";
 import { sensitivityCharts } from "./sensitivities.js";
 
 // What is particular to a calculation comes first, beside the diagram.
@@ -16,12 +21,17 @@ const KINDS = [
   loadabilityCharts,
   hostingCharts,
   estimateCharts,
+  moveCharts,
   optimumCharts,
   controlCharts,
   sensitivityCharts,
   faultCharts,
   phasorCharts,
+  outagesOverTime,
+  energyCharts,
+  neutralCharts,
   stepCharts,
+  remedyCharts,
   outageCharts,
   flowCharts,
 ];

@@ -84,12 +84,14 @@ export function rankedBars({ title, field, bars, note, unit = unitOf(field) }) {
 }
 
 /** A grey bar from `low` to `high` for each row, with a ring at its `start` and a dot at its `field`. */
-export function inRanges({ title, field, rows: all, rangeName, startName = "Start", isAlarming = () => false }) {
+export function inRanges({ title, field, rows: all, ...settings }) {
+  const { rangeName, startName = "Start", endName = "Result", isAlarming = () => false } = settings;
   const rows = all.slice(0, MOST_RANGES);
   if (!rows.length) return null;
   const text = (value) => withUnit(field, value);
   const range = {
     name: rangeName,
+    showlegend: Boolean(rangeName),
     mode: "lines",
     x: rows.flatMap(({ low, high }) => [low, high, null]),
     y: rows.flatMap((_, at) => [at, at, null]),
@@ -97,7 +99,7 @@ export function inRanges({ title, field, rows: all, rangeName, startName = "Star
     hoverinfo: "x",
   };
   const end = {
-    ...marksOnRows("Result", column(rows, field), {
+    ...marksOnRows(endName, column(rows, field), {
       size: 10,
       color: rows.map((row) => (isAlarming(row) ? ALARM : PALETTE[0])),
     }),

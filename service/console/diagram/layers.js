@@ -1,23 +1,28 @@
 // The ways in which a study can be laid over its diagram. The first that applies is shown at the start.
 // A layer is {title, result, bus?, link?, out?, marks?}. `bus` and `link` are {scale, of(figures, element)},
 // `out` lists elements that are drawn out of service, and `marks` is a list of {title, colour, elements}.
+// It may also have `updates`, the fields that it changes by element's key, and `remark(figures, element)`, more captions.
 
 import { isOutOfBand } from "../charts/controls.js";
 import { doubtedMeters, meteredElement } from "../charts/estimate.js";
+import { NEUTRAL_FIELD, hasNeutralVoltage, neutralVolts } from "../charts/neutral.js";
 import { SIDES, keyOf, labelledOutages } from "../network.js";
 import { byKey, column, extent } from "../numbers.js";
+import { voltagesByPhase } from "../phases.js";
 import { pairsOf } from "../result/differences.js";
-import { LOADING, Levels, aroundZero, spanning, voltageScale } from "./scales.js";
+import { hostingLayers } from "./hosting.js";
+import { movesLayer } from "./moves.js";
+import { withRemedies } from "./remedies.js";
+import { DOUBTED, LOADING, Levels, NOTABLE, VIOLATING, aroundZero, spanning, voltageScale } from "./scales.js";
 
 const MOST_CASES = 200;
-const [VIOLATING, NOTABLE, DOUBTED] = ["rgb(207 52 52 / 35%)", "rgb(224 160 33 / 45%)", "rgb(138 92 194 / 45%)"];
 
 const linkRows = (result) => Object.keys(SIDES).flatMap((table) => result[table] ?? []);
 const reading = (scale, field = scale?.field) => scale && { scale, of: (figures) => figures[field] };
 
 export function layersOf(study, earlier) {
   const result = study.result ?? {};
-  const kinds = [prices, faults, hosting, outages, factors, state, weakness, extremes, change, levels];
+  const kinds = [moves, prices, faults, hostingLayers, outages, factors, state, neutral, weakness, extremes, change, levels];
   return kinds
     .flatMap((kind) => kind({ ...study, result }, earlier) || [])
     .map((layer) => ({ result, ...layer, marks: marksOf(study, layer, result) }));
@@ -65,9 +70,9 @@ function state({ result }) {
 }
 
 /** Of the live phases, the one furthest from 1 p.u. */
-function voltageOf({ vm_pu, vm_pu_abc, energized_abc }) {
-  const live = vm_pu_abc?.filter((_, phase) => energized_abc[phase]);
-  return live ? live.sort((a, b) => Math.abs(b - 1) - Math.abs(a - 1))[0] : vm_pu;
+function voltageOf(bus) {
+  const live = voltagesByPhase(bus).filter((voltage) => voltage != null);
+  return live.sort((a, b) => Math.abs(b - 1) - Math.abs(a - 1))[0];
 }
 
 function prices({ result }) {
@@ -81,11 +86,13 @@ function faults({ result }) {
   return scale && { title: "Fault current", result: { buses }, bus: reading(scale) };
 }
 
-function hosting({ result }) {
-  const buses = (result.buses ?? []).filter((bus) => "limited_by" in bus);
-  const scale = spanning("Hosting capacity", "p_mw", column(buses, "p_mw"));
-  return scale && { title: "Hosting capacity", bus: reading(scale) };
+function neutral({ result }) {
+  if (!hasNeutralVoltage(result)) return null;
+  const scale = spanning("Neutral to earth", NEUTRAL_FIELD, [0, ...result.buses.map(neutralVolts)]);
+  return { title: "Neutral to earth", bus: { scale, of: neutralVolts }, link: loading(result) };
 }
+
+const moves = (study) => movesLayer(study, loading(study.result));
 
 function weakness({ result }) {
   const buses = result.weakest_buses;
@@ -121,16 +128,18 @@ function outages({ result, request, elements }) {
       ...more,
     };
   };
-  const insecure = result.worst.slice(0, MOST_CASES).map(({ rank, id, converged }) => {
-    const out = elements.outage(id, given);
-    const title = `Outage ${rank}: ${elements.outageTitle(id, given)}${converged ? "" : ", without a solution"}`;
-    return layer(title, rows.get(id) ?? {}, {
-      outage: id,
-      out,
-      marks: [{ title: "Outage", colour: NOTABLE, elements: out }],
-    });
+  // Over time, an outage is ranked once for each step, and its row is that of its worst step.
+  const ranked = [...Map.groupBy(result.worst, ({ id }) => id).values()].map(([first]) => first);
+  const insecure = ranked.slice(0, MOST_CASES).flatMap((worst, at) => {
+    const { id, step, converged } = worst;
+    const [out, row] = [elements.outage(id, given), rows.get(id) ?? worst];
+    const when = step == null ? "" : ` at ${step}`;
+    const title = `Outage ${at + 1}: ${elements.outageTitle(id, given)}${when}${converged ? "" : ", without a solution"}`;
+    const own = layer(title, row, { outage: id, out, marks: [{ title: "Outage", colour: NOTABLE, elements: out }] });
+    return withRemedies(own, row, { result, request }, layer);
   });
-  return [...insecure, layer("Violations without an outage", result)];
+  // Over time, the result has no violations of the base case.
+  return result.violations ? [...insecure, layer("Violations without an outage", result)] : insecure;
 }
 
 function factors({ result, request, elements }) {

@@ -41,12 +41,19 @@ export class Overlay {
     return this.#layer.marks.find(({ elements }) => elements.has(element.key))?.colour;
   }
 
+  /** The element's row in the network, as the layer changes it. */
+  row(element) {
+    const update = this.#layer.updates?.get(element.key);
+    return update ? { ...element.row, ...update } : element.row;
+  }
+
   isOut(element) {
-    return element.row.in_service === false || this.#out.has(element.key);
+    return this.row(element).in_service === false || this.#out.has(element.key);
   }
 
   isOpen(link, { side, bus }) {
-    return this.isOut(link) || this.isOut(bus) || link.row.closed === false || link.row[`${side}_closed`] === false;
+    const row = this.row(link);
+    return this.isOut(link) || this.isOut(bus) || row.closed === false || row[`${side}_closed`] === false;
   }
 
   colour(element) {
@@ -54,7 +61,7 @@ export class Overlay {
     if (isDead(element) || element.ends?.every(({ bus }) => isDead(bus))) return DEAD;
     if (isUnobservable(this.figures(element))) return UNOBSERVABLE;
     const { reading, value } = this.#read(element);
-    return value == null ? PLAIN : reading.scale.colour(value);
+    return value == null ? PLAIN : reading.scale.colour(value, this.figures(element));
   }
 
   captions(element) {
@@ -65,7 +72,7 @@ export class Overlay {
     const { reading, value } = this.#read(element);
     const sign = reading?.isSigned && value > 0 ? "+" : "";
     const shown = value != null && !reading.isMute && sign + withUnit(reading.scale.field, value);
-    return [element.ends && this.#flowText(element), shown].filter(Boolean);
+    return [element.ends && this.#flowText(element), shown, this.#layer.remark?.(figures, element)].flat().filter(Boolean);
   }
 
   /** The active power into a link at one of its ends. A centre tap has two windings on one bus. */

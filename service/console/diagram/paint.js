@@ -92,7 +92,7 @@ function paintLink(context, { element, ends, at }, room, width, overlay) {
     }
   }
   context.setLineDash([]);
-  if (room >= SYMBOLS_FROM) paintLinkSymbol(context, element, at, legs, colour, 3 * width);
+  if (room >= SYMBOLS_FROM) paintLinkSymbol(context, { ...element, row: overlay.row(element) }, at, legs, colour, 3 * width);
 }
 
 function paintLinkSymbol(context, element, at, legs, colour, size) {

@@ -1,6 +1,6 @@
 // From a figure to a colour.
 
-import { clamp, extent } from "../numbers.js";
+import { clamp, extent, median } from "../numbers.js";
 
 const [BLUE, SKY, PALE, GREEN, AMBER, RED] = [
   [49, 54, 170],
@@ -24,6 +24,12 @@ const LEVEL_COLOURS = [
   "#a3a31d",
 ];
 const OTHER_LEVELS = "#5f6f7f";
+
+// The halos of marked elements.
+export const VIOLATING = "rgb(207 52 52 / 35%)";
+export const NOTABLE = "rgb(224 160 33 / 45%)";
+export const DOUBTED = "rgb(138 92 194 / 45%)";
+export const REMEDIAL = "rgb(23 176 190 / 45%)";
 
 /** `stops` are [value, [red, green, blue]], rising. Beyond the ends the colour stays. */
 export class Scale {
@@ -62,6 +68,17 @@ export function spanning(title, field, values) {
   return low <= high
     ? new Scale(title, field, evenly(low, Math.max(high, low + 1e-4 * Math.abs(low)), [PALE, SKY, BLUE]))
     : null;
+}
+
+/** The median gets the middle colour, so that a few very large values do not make all others look alike. */
+export function scarceToAmple(title, field, values) {
+  const [low, high] = extent(values);
+  const middle = median(values);
+  const stops = evenly(low, high, [BROWN, AMBER, GREEN, SKY, BLUE]);
+  if (low < middle && middle < high) {
+    [stops[1][0], stops[2][0], stops[3][0]] = [(low + middle) / 2, middle, (middle + high) / 2];
+  }
+  return new Scale(title, field, stops);
 }
 
 export function aroundZero(title, field, values, leastReach = 0) {

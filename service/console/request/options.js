@@ -7,6 +7,9 @@ import { label, unitOf } from "../words.js";
 // A year of profiles in a text field would stall the page.
 const LONGEST_EDITED = 20_000;
 
+// These options hold the text of a file, with its line breaks.
+const FILE_TEXTS = ["outage_list"];
+
 const named = (schemas, reference) => schemas[reference.split("/").at(-1)];
 
 /** The JSON Schema of each calculation's options. */
@@ -33,7 +36,8 @@ export function optionField(name, schema, isRequired, value, onChange) {
     return kept;
   }
   const byDefault = schema.description?.match(/Default: (.*)\.$/)?.[1] ?? "";
-  const [control, read] = controlFor(schema, value, isRequired ? "required" : byDefault);
+  const isOfFile = FILE_TEXTS.includes(name);
+  const [control, read] = isOfFile ? linesControl(value) : controlFor(schema, value, isRequired ? "required" : byDefault);
   control.name = name;
   control.oninput = () => onChange(read());
   const unit = unitOf(name);
@@ -42,7 +46,20 @@ export function optionField(name, schema, isRequired, value, onChange) {
     { class: control.localName === "textarea" ? "field wide" : "field", title: schema.description },
     html("span", {}, label(name), unit && html("span", { class: "quiet" }, ` ${unit}`)),
     control,
+    isOfFile && fileChooser(name, control),
   );
+}
+
+const linesControl = (text) => textControl(html("textarea", { rows: text ? 3 : 1, wrap: "off" }, text), String);
+
+/** The file's text goes into the control, as if it had been typed. */
+function fileChooser(name, control) {
+  const onchange = async ({ target: { files } }) => {
+    if (!files.length) return;
+    control.value = await files[0].text();
+    control.oninput();
+  };
+  return html("input", { type: "file", "aria-label": `${label(name)} from a file`, onchange });
 }
 
 function controlFor(schema, value, hint) {
