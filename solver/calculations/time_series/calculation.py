@@ -13,7 +13,7 @@ from gridsolve.solver.calculations.time_series.estimates import findings, unused
 from gridsolve.solver.calculations.time_series.extremes import extremes_table
 from gridsolve.solver.calculations.time_series.flexible import FlexibleRows
 from gridsolve.solver.calculations.time_series.part import SeriesPart
-from gridsolve.solver.calculations.time_series.records import COUNTS, POWERS, SOC, fields_needed
+from gridsolve.solver.calculations.time_series.records import COUNTS, CURTAILED, POWERS, SOC, fields_needed
 from gridsolve.solver.calculations.time_series.storage_checks import storage_problems, storage_warnings
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.network import Network
@@ -107,6 +107,8 @@ class TimeSeries(SlicedBatch):
     def _result_table(self, name: str) -> ResultTable:
         """Return a table with the fields that `outputs` may name."""
         table = self._tables_of_any_flow(name)
+        if name == "generators":
+            table = table | {CURTAILED: np.empty(0)}
         return table | {SOC: np.empty(0)} if "e_max_mwh" in self.network[name].columns else table
 
     @cached_property

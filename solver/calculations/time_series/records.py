@@ -26,7 +26,9 @@ from gridsolve.solver.study.outputs import Output, Series, outputs_of
 
 COUNTS = ("deenergized_bus_count", "violation_count")
 POWERS = ("p_loss_mw", "p_load_mw", "p_generation_mw")
+# Outputs that a series works out itself, as no single flow has them.
 SOC = "soc_percent"
+CURTAILED = "p_curtailed_mw"
 
 # Gives a field of a table for some of its rows.
 Values = Callable[[str, str, Array], Array]
@@ -34,8 +36,9 @@ Values = Callable[[str, str, Array], Array]
 
 def fields_needed(network: Network, options: Options, with_injections: bool) -> list[Output]:
     """Return the result fields that every flow must give: the outputs, and for energies or storage the injections."""
-    needed = [output for output in outputs_of(network, options) if output.field != SOC]
-    if with_injections:
+    outputs = outputs_of(network, options)
+    needed = [output for output in outputs if output.field not in (SOC, CURTAILED)]
+    if with_injections or any(output.field == CURTAILED for output in outputs):
         needed += [Output(name, "p_mw", np.arange(len(network[name]))) for name in ("sources", "generators", "loads")]
     return needed
 
@@ -82,13 +85,16 @@ class Records:
             violation_count += np.bincount(cases, minlength=len(at))
         counts = dict(zip(COUNTS, ((~assessment.bus_energized).sum(axis=1), violation_count), strict=True))
         self.rows.add(at, assessment, {**flows.exchanged_mw(), **counts})
-        self._series.add(at, partial(self._output, at, values))
+        self._series.add(at, partial(self._output, at, flows, values))
         if self._extremes is not None:
             self._extremes.add(at, assessment)
         if self._energies is not None:
             self._energies.add(at, flows, self._withheld_mw(at, flows))
 
-    def _output(self, at: Array, values: Values, name: str, key: str, rows: Array) -> Array:
+    def _output(self, at: Array, flows: Flow, values: Values, name: str, key: str, rows: Array) -> Array:
+        if key == CURTAILED:
+            withheld_mw = self._withheld_mw(at, flows)
+            return np.zeros((len(at), len(rows))) if withheld_mw is None else withheld_mw[:, rows]
         if key != SOC:
             return values(name, key, rows)
         assert self._operation is not None

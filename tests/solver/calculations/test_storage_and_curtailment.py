@@ -186,3 +186,16 @@ def test_what_storage_needs_is_asked_for():
     soc = {"outputs": [{"table": "generators", "field": "soc_percent"}]}
     assert refusal(grid, "time_series", **options | soc) == {"/options/apply_storage": "missing_field"}
     assert row(run(grid, "time_series", **options | {"step_s": None})["energies"], "Farm")["e_curtailed_mwh"] is None
+
+
+@pytest.mark.parametrize("calculation", ["load_flow", "unbalanced_load_flow", "dc_flow"])
+@pytest.mark.parametrize("plant", [{}, {"curtailable": False, "s_max_mva": 2}, {"curtailable": False}])
+def test_the_curtailed_power_is_what_was_available_less_what_was_delivered(calculation, plant):
+    grid, options = sunny_grid(3, **plant), series_options(3, steps=12, calculation=calculation)
+    options["outputs"].append({"table": "generators", "field": "p_curtailed_mw", "ids": PLANTS})
+    del options["step_s"]
+    result = run(grid, "time_series", **options)
+    delivered, curtailed = values(result, "generators"), values(result, "generators", "p_curtailed_mw")
+    for index, name in enumerate(PLANTS):
+        available = grid["generators"][index]["p_mw"] * np.array(options["profiles"][1]["scale"])[:, index]
+        assert curtailed[name] == pytest.approx(available - delivered[name], abs=1e-6)
