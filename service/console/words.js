@@ -1,6 +1,7 @@
 // Field names and values as people read them. A field's name ends in its unit, so new fields need no entry here.
 
 const UNITS = {
+  v: "V",
   kv: "kV",
   ka: "kA",
   mw: "MW",
@@ -15,6 +16,7 @@ const UNITS = {
   deg: "°",
   percent: "%",
   c: "°C",
+  m: "m",
   km: "km",
   h: "h",
   mwh: "MWh",
@@ -26,6 +28,7 @@ const SYMBOLS = {
   vm: "U",
   va: "angle",
   vll: "U line",
+  vln: "U to neutral",
   vn: "Un",
   p: "P",
   q: "Q",
@@ -52,10 +55,21 @@ const SYMBOLS = {
   mv: "MV",
   lv: "LV",
   dc: "DC",
+  soc: "state of charge",
+  gmr: "GMR",
   deenergized: "de-energized",
 };
 const NAMES = {
   c: "c",
+  statcom: "STATCOM",
+  security: "N-1 with remedies",
+  security_day: "N-1 over a day",
+  storage: "Storage and curtailment",
+  four_wire: "Four-wire network",
+  min_kv: "Lowest Un",
+  curtailed_h: "Time curtailed",
+  violation_h: "Time with violations",
+  unremedied_count: "Outages without a remedy",
   xdss_pu: "x″d",
   cos_phi: "cos φ",
   transformers3w: "Three-winding transformers",
@@ -94,7 +108,7 @@ const DURATIONS = [
 
 /** `r_ohm_per_km` has the words `r`, the unit `ohm`, and is per `km`. */
 function parse(field) {
-  const words = field.replace(/_abc$/, "").split("_");
+  const words = field.replace(/_abcn?$/, "").split("_");
   const isUnitLast = () => words.length > 1 && Object.hasOwn(UNITS, words.at(-1));
   const per = words.at(-2) === "per" && isUnitLast() ? words.splice(-2)[1] : null;
   const unit = isUnitLast() ? words.pop() : null;

@@ -11,6 +11,7 @@ import { label, shortTime } from "../words.js";
 import { comparisonChoice, comparisonView } from "./comparison.js";
 import { changedRows } from "./differences.js";
 import { failureCharts, failureView, warningsView } from "./problems.js";
+import { SolvedCase } from "./solved_case.js";
 import { summaryView, verdicts } from "./summary.js";
 import { Tables } from "./tables.js";
 import { heading } from "./views.js";
@@ -25,6 +26,7 @@ export class StudyView {
   #drawing = html("div", { class: "drawing" });
   #sideCharts = new Charts();
   #charts = new Charts();
+  #solvedCase = new SolvedCase();
   #tables = new Tables((element) => this.#select(element));
   #trace = new Charts();
   #curl = html("div", { class: "stack" });
@@ -39,7 +41,8 @@ export class StudyView {
     this.#onCompare = onCompare;
     const pictures = html("div", { class: "pictures" }, this.#drawing, this.#sideCharts.element);
     const foot = html("div", { class: "stack" }, this.#trace.element, this.#curl);
-    this.#element.append(this.#top, this.#trends, pictures, this.#charts.element, this.#tables.element, foot);
+    this.#element.append(this.#top, this.#trends, pictures, this.#charts.element);
+    this.#element.append(this.#solvedCase.element, this.#tables.element, foot);
   }
 
   /** What makes a mention of an element a link: the `elements` that are shown, and `onPick`, which selects one. */
@@ -55,6 +58,7 @@ export class StudyView {
     setChildren(this.#trends);
     setChildren(this.#curl);
     this.#showPictures({ request, network, elements: this.#elements }, {}, [], false);
+    this.#solvedCase.show({});
     this.#tables.show({});
     this.#element.className = "study preview";
     return this.#element;
@@ -78,6 +82,7 @@ export class StudyView {
     setChildren(this.#curl, card("This request with curl", html("pre", { id: "curl" }, curlLine(study))));
     const charts = result ? chartsOf(study, before) : failureCharts(job.error, elements);
     this.#showPictures(study, before, charts, keepsPlace);
+    this.#solvedCase.show(study);
     this.#tables.show(study, before.summary && changedRows(result, before), keepsPlace);
     this.#element.className = `study ${this.#leadsWithDiagram(charts) ? "" : "diagram-last"}`;
     return this.#element;

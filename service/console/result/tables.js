@@ -2,13 +2,14 @@
 
 import { jobPath, send } from "../api.js";
 import { isOutOfBand } from "../charts/controls.js";
+import { remedyCase } from "../charts/remedies.js";
 import { button, html, saveFile, setChildren } from "../dom.js";
 import { label } from "../words.js";
 import { refusalView } from "./problems.js";
 import { Table } from "./table.js";
 
 const CHANGES = "changes";
-const FIRST = [CHANGES, "violations", "worst", "exceeded", "binding", "limits", "measurements", "controls"];
+const FIRST = [CHANGES, "violations", "worst", "exceeded", "moves", "binding", "limits", "measurements", "controls"];
 const TAB_STEPS = { ArrowLeft: -1, ArrowRight: 1 };
 // Their rows are of another table's elements.
 const OF_BUSES = ["faults", "weakest_buses", "voltage_factors", "loss_factors", "curve"];
@@ -95,6 +96,7 @@ const subjectOf = (name, row) =>
 
 /** What a click on a row shows in the diagram. A meter or a control leads to its element. */
 function elementOf(name, row, elements) {
+  if (name === "remedies") return remedyCase(row);
   const { table, id } = subjectOf(name, row);
   const own = elements.row(table, id);
   return own?.element == null
