@@ -11,6 +11,7 @@ import numpy as np
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.elements.transformer import lag_deg as winding_lag_deg
 from gridsolve.solver.equivalent.injections import Injections
+from gridsolve.solver.equivalent.known_fields import SOURCE_IMPEDANCE, used_fields
 from gridsolve.solver.equivalent.rows import Branches, Buses, Difference, Joins, Loads, Machines, Rows, Shunts, origin
 from gridsolve.solver.equivalent.settings import (
     Rating,
@@ -20,7 +21,6 @@ from gridsolve.solver.equivalent.settings import (
     rating_of,
     tap_changers,
 )
-from gridsolve.solver.equivalent.used_fields import SOURCE_IMPEDANCE, used_fields
 from gridsolve.solver.equivalent.voltages import node_voltages, with_passive_buses
 from gridsolve.solver.equivalent.wiring import Wiring, void_arms
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid
@@ -114,7 +114,7 @@ def equivalent_of(network: Network, abilities: Abilities) -> Equivalent:
         buses[stands],
         replace(wiring.branches, buses=position[wiring.branches.buses]),
         replace(joins, buses=position[joins.buses]),
-        replace(all_machines, bus=position[all_machines.bus], held_bus=position[all_machines.held_bus]),
+        replace(all_machines, bus=position[all_machines.bus], regulated_bus=position[all_machines.regulated_bus]),
         replace(all_loads, bus=position[all_loads.bus]),
         replace(shunts, bus=position[shunts.bus]),
         position[wiring.standing_bus],
@@ -126,7 +126,7 @@ def has_void_arm(network: Network) -> Array:
     """Tell which three-winding transformers have an arm without impedance."""
     if not len(network["transformers3w"]):
         return np.zeros(0, dtype=bool)
-    return void_arms(stars(network, Sequence.POSITIVE)["transformers3w"]).any(axis=1)
+    return np.any(void_arms(stars(network, Sequence.POSITIVE)["transformers3w"]), axis=1)
 
 
 def _buses(network: Network, grid: BalancedGrid, set_points: SetPoints, wiring: Wiring, shunts: Shunts) -> Buses:

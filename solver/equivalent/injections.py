@@ -83,7 +83,7 @@ class Injections:
 
     def sources(self) -> Machines:
         sources, bus = self._network["sources"], self._wiring.source_bus
-        power = sources["p_mw"] + 0j
+        power: Array = sources["p_mw"] + 0j
         if len(sources) and (flow := self._stored_flow):
             node = self._grid.topology.source_node
             is_behind = node != self._grid.node["sources"]
@@ -93,7 +93,7 @@ class Injections:
             bus=bus,
             in_service=sources["in_service"],
             is_slack=np.ones(len(sources), dtype=bool),
-            held_bus=bus,
+            regulated_bus=bus,
             vm_pu=source_voltage(self._network)[0],
             power_mva=power,
             q_min_mvar=sources["q_min_mvar"],
@@ -116,13 +116,13 @@ class Injections:
             power.imag[holds] = flow.injection("generators").imag[holds] * network.base_mva
         power.imag[holds] = np.fmin(np.fmax(power.imag, low), high)[holds]
 
-        held_bus, vm_pu = self._voltage_controls(holds, has_remote_control)
+        regulated_bus, vm_pu = self._voltage_controls(holds, has_remote_control)
         return Machines(
             *origin("generators", np.arange(count)),
             bus=self._buses(generators),
             in_service=generators["in_service"],
             is_slack=generators["slack"],
-            held_bus=np.where(holds, held_bus, -1),
+            regulated_bus=np.where(holds, regulated_bus, -1),
             vm_pu=np.where(holds, vm_pu, self._vm_pu[self._grid.node["generators"]]),
             power_mva=power,
             q_min_mvar=low,
@@ -146,8 +146,8 @@ class Injections:
         is_held_there = np.zeros(grid.topology.size, dtype=bool)
         is_held_there[np.append(node[grid.holding & ~remote], grid.slack_nodes)] = True
         own_pu = np.where(is_held_there[node], self._set_points.vm_pu[node], otherwise(self._stored_vm_pu[node], vm_pu))
-        held_bus = np.where(remote & ~local, regulated, generators["bus"])
-        return self._wiring.standing_bus[held_bus], np.where(local, own_pu, vm_pu)
+        regulated_bus = np.where(remote & ~local, regulated, generators["bus"])
+        return self._wiring.standing_bus[regulated_bus], np.where(local, own_pu, vm_pu)
 
     def _share_by_range(self) -> Array:
         """Tell which generators hold a bus together with others elsewhere, by a rule that no file can express."""
@@ -188,7 +188,7 @@ class Injections:
                 bus=bus,
                 in_service=in_service,
                 is_slack=np.zeros(len(rows), dtype=bool),
-                held_bus=bus,
+                regulated_bus=bus,
                 vm_pu=vm_pu[rows, end],
                 power_mva=power[rows, end],
                 q_min_mvar=low[rows, end],

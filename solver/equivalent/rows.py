@@ -126,7 +126,7 @@ class Machines(Rows):
     bus: Array
     in_service: Array
     is_slack: Array
-    held_bus: Array  # whose voltage it holds; −1 if it has a fixed Q instead
+    regulated_bus: Array  # whose voltage it holds; −1 if it has a fixed Q instead
     vm_pu: Array  # the set point, or else its bus's voltage
     power_mva: Array
     q_min_mvar: Array  # NaN is no limit

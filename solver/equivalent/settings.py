@@ -95,7 +95,15 @@ class TapChangers:
 
 def tap_changers(network: Network, branches: Branches) -> TapChangers:
     count = len(branches)
-    taps = TapChangers(np.full(count, -1), *np.zeros((5, count)), np.zeros(count, dtype=bool))
+    taps = TapChangers(
+        end=np.full(count, -1),
+        position=np.zeros(count),
+        lowest=np.zeros(count),
+        highest=np.zeros(count),
+        ratio_step=np.zeros(count),
+        step_deg=np.zeros(count),
+        is_simplified=np.zeros(count, dtype=bool),
+    )
     holds_power = np.append(network["controls"].given("p_min_mw", "p_max_mw"), False)[controls_of(network, branches)]
     for name, at in branches.by_table():
         table, rows = network[name], branches.row[at]

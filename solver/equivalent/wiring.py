@@ -94,7 +94,7 @@ class Wiring:
             buses=self.standing_bus[terminal_buses(self._network, name)[rows]],
             terminals=np.tile([0, 1], (len(rows), 1)),
             closed=star.closed[rows],
-            in_service=star.closed[rows].any(axis=1),
+            in_service=np.any(star.closed[rows], axis=1),
             z=star.z[rows].sum(axis=1),
             y_middle=star.y_star[rows],
             y_end=star.y_end[rows],
@@ -107,7 +107,7 @@ class Wiring:
 
     def _add_joins(self, name: str, joins: Branches) -> None:
         """Of an element without impedance, only its admittances to earth remain."""
-        closed = joins.closed.all(axis=1)
+        closed = np.all(joins.closed, axis=1)
         y_pu = (joins.y_end / abs(joins.turns) ** 2).sum(axis=1)
         closed_end = joins.buses[np.arange(len(joins)), joins.closed.argmax(axis=1)]
         self._add_shunts(name, joins.row, closed_end, y_pu, joins.in_service)
@@ -123,7 +123,7 @@ class Wiring:
         outer = self.standing_bus[terminal_buses(self._network, name)[rows]]
         is_void = void_arms(star)[rows]
         is_middle = is_void & star.closed[rows]
-        is_direct = is_middle.any(axis=1)
+        is_direct = np.any(is_middle, axis=1)
         middle_arm = np.arange(count), is_middle.argmax(axis=1)
         middle = outer[middle_arm]
         middle_turns = np.where(is_direct, star.turns[rows][middle_arm], 1)
@@ -136,7 +136,7 @@ class Wiring:
         )
         self.differences += origins.differences(is_direct, reason, "model_differs")
 
-        in_service = star.closed[rows].any(axis=1)
+        in_service = np.any(star.closed[rows], axis=1)
         y_middle = star.y_star[rows] + (star.y_end[rows] * is_middle).sum(axis=1)
         self._add_shunts(name, rows, middle, y_middle / abs(middle_turns) ** 2, in_service)
         zeros = np.zeros(count, dtype=complex)

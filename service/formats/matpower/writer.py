@@ -91,7 +91,7 @@ def _bus_matrix(case: Case) -> str:
     low_pu, high_pu = case.voltage_limits()
     columns = {
         "BUS_I": case.numbers,
-        "BUS_TYPE": case.bus_types(case.machines.held_bus >= 0),
+        "BUS_TYPE": case.bus_types(case.machines.regulated_bus >= 0),
         "PD": load_mva.real,
         "QD": load_mva.imag,
         "GS": shunt_mva.real,
@@ -120,7 +120,7 @@ def _gen_matrix(case: Case) -> str:
     p_mw, q_mvar = machines.power_mva.real, machines.power_mva.imag
     leader = case.leading_machines()
     # All machines on a PV bus hold its voltage. Equal limits keep one of them at its Q.
-    is_pinned = (machines.held_bus < 0) & (machines.held_bus[leader] >= 0)
+    is_pinned = (machines.regulated_bus < 0) & (machines.regulated_bus[leader] >= 0)
     reason = "A generator of fixed Q on a bus whose voltage is regulated gets that Q as both of its limits"
     case.report.warn(machines, is_pinned, reason, "model_differs")
     # Without a p_max_mw, only a slack is free to change its power.

@@ -127,7 +127,7 @@ def _add_machines(case: Case, frames: Frames) -> None:
     angle_deg = case.buses.va_deg[machines.bus]
     is_source = machines.table == "sources"
     is_turned = machines.is_slack & ~is_source & machines.in_service & (angle_deg != 0)
-    kinds = np.select([is_source | is_turned, machines.held_bus >= 0], ["ext_grid", "gen"], "sgen")
+    kinds = np.select([is_source | is_turned, machines.regulated_bus >= 0], ["ext_grid", "gen"], "sgen")
     p_mw, q_mvar = machines.power_mva.real, machines.power_mva.imag
     # With enforce_q_lims, pandapower would cut an sgen's Q to its limits.
     is_outside = (kinds == "sgen") & ((q_mvar < machines.q_min_mvar) | (q_mvar > machines.q_max_mvar))

@@ -46,7 +46,7 @@ def write(network: Network, report: Report, version: int) -> bytes:
 
 
 def _add_buses(case: Case, raw: RawText) -> None:
-    columns = {
+    columns: dict[str, Array | list[str]] = {
         "I": case.numbers,
         "NAME": name_cells(case, case.buses, _LONGEST_NAME),
         "BASKV": np.nan_to_num(case.bus_field("vn_kv")),
@@ -80,7 +80,7 @@ def _add_loads(case: Case, raw: RawText) -> None:
     bus = loads.bus[leaders]
     numbers = case.numbers[bus]
     labels = labelled(numbers.tolist(), [(match := matches[index]) and match[2] for index in leaders.tolist()])
-    columns = {
+    columns: dict[str, Array | list[str]] = {
         "I": numbers,
         "ID": quoted(labels),
         "STAT": loads.in_service[leaders],
@@ -106,15 +106,15 @@ def _add_generators(case: Case, raw: RawText) -> None:
     numbers = case.numbers[machines.bus]
     wanted = [(match := _READER_ID.fullmatch(each)) and match[2] for each in machines.ids(network)]
     labels = labelled(numbers.tolist(), wanted)
-    holds, q_mvar = machines.held_bus >= 0, machines.power_mva.imag
+    holds, q_mvar = machines.regulated_bus >= 0, machines.power_mva.imag
     low_mvar = np.nan_to_num(machines.q_min_mvar, nan=-NO_LIMIT)
     high_mvar = np.nan_to_num(machines.q_max_mvar, nan=NO_LIMIT)
     has_range = (machines.q_min_mvar < q_mvar) | (machines.q_max_mvar > q_mvar)
     case.report.warn(machines, ~holds & has_range, "A generator of fixed Q gets that Q in place of its reactive limits")
     low_mw, high_mw = case.power_limits()
     leader = case.leading_machines()
-    held_bus = machines.held_bus[leader]
-    columns = {
+    regulated_bus = machines.regulated_bus[leader]
+    columns: dict[str, Array | list[str]] = {
         "I": numbers,
         "ID": quoted(labels),
         "PG": machines.power_mva.real,
@@ -122,7 +122,7 @@ def _add_generators(case: Case, raw: RawText) -> None:
         "QT": np.where(holds, high_mvar + _LEAST_RANGE_MVAR * (high_mvar == low_mvar), q_mvar),
         "QB": np.where(holds, low_mvar, q_mvar),
         "VS": machines.vm_pu[leader],
-        "IREG": np.where((held_bus >= 0) & (held_bus != machines.bus), case.numbers[held_bus], 0),
+        "IREG": np.where((regulated_bus >= 0) & (regulated_bus != machines.bus), case.numbers[regulated_bus], 0),
         "MBASE": np.nan_to_num(machines.field(network, "sn_mva"), nan=network.base_mva),
         "STAT": machines.in_service,
         "RMPCT": _plant_shares_percent(case),
@@ -136,8 +136,8 @@ def _add_generators(case: Case, raw: RawText) -> None:
 def _plant_shares_percent(case: Case) -> Array:
     """Return for each machine its bus's part of the reactive power of all that hold the same voltage."""
     machines = case.machines
-    share = np.nan_to_num(machines.field(case.network, "q_share")) * (machines.in_service & (machines.held_bus >= 0))
-    held_bus = np.maximum(machines.held_bus, 0)
+    share = np.nan_to_num(machines.field(case.network, "q_share")) * (machines.in_service & (machines.regulated_bus >= 0))
+    regulated_bus = np.maximum(machines.regulated_bus, 0)
     of_plant = np.bincount(machines.bus, share)[machines.bus]
-    of_all = np.bincount(held_bus, share)[held_bus]
+    of_all = np.bincount(regulated_bus, share)[regulated_bus]
     return np.divide(100 * of_plant, of_all, out=np.full(len(machines), 100.0), where=share > 0)

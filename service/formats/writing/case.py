@@ -109,7 +109,7 @@ class Case:
     def leading_machines(self) -> Array:
         """Return for each machine the one whose set point it must repeat: one on its bus that holds a voltage."""
         machines, own = self.machines, np.arange(len(self.machines))
-        holders = (machines.in_service & (machines.held_bus >= 0)).nonzero()[0]
+        holders = (machines.in_service & (machines.regulated_bus >= 0)).nonzero()[0]
         leader = np.full(len(self.buses), -1)
         leader[machines.bus[holders[::-1]]] = holders[::-1]
         return np.where(machines.in_service & (leader[machines.bus] >= 0), leader[machines.bus], own)

@@ -24,7 +24,7 @@ def plan_of(solution: Solution, request: dict[str, Any], options: dict[str, Any]
     content_json = orjson.dumps(solution.network.to_document())
     # It is read back, so that this worker calculates on exactly what any other will.
     network = Network.from_document(orjson.loads(content_json))
-    given = {name: request.get(name) for name in ("calculation", "additions", "updates", "scan")}
+    given: dict[str, Any] = {name: request.get(name) for name in ("calculation", "additions", "updates", "scan")}
     job = JobRequest(network=None, network_id=None, built=None, options=options, **given)
     job = job.with_scan_as_updates(network)
     study = Study(job.changed(network), job.calculation, options)

@@ -44,12 +44,13 @@ def state_of_estimate(stored: Network, flow: EstimatedFlow) -> SolvedState:
     known = {name: is_known[rows[name]] for name in INJECTING}
 
     changes = [*position_changes(stored, network), *_voltage_changes(flow, solved_mva["sources"], known)]
-    changes += generator_changes(network, grid, vm_pu, solved_mva["generators"], known["generators"].any(axis=1))
+    is_estimated = np.any(known["generators"], axis=1)
+    changes += generator_changes(network, grid, vm_pu, solved_mva["generators"], is_estimated)
     changes += power_changes(network, grid, "loads", vm_pu, solved_mva["loads"], *known["loads"].T)
 
     added = _AddedLoads(network)
     motors = network["motors"]
-    stopped = known["motors"].any(axis=1)
+    stopped = np.any(known["motors"], axis=1)
     changes += changed("motors", "loading_percent", stopped, 0.0)
     for row in stopped.nonzero()[0].tolist():
         added.add(motors, row, motors["bus"][row], solved_mva["motors"][row])
@@ -195,7 +196,7 @@ def _link_changes(links: Table, taken_mva: Array, known: Array, added: _AddedLoa
         is_pq = ~links.given(f"vm_{side}_pu")
         changes += changed("dc_links", f"q_{side}_mvar", known[:, end, _Q] & is_pq, taken_mva[:, end].imag)
 
-    estimated = known[:, :, _P].any(axis=1)
+    estimated = np.any(known[:, :, _P], axis=1)
     sending_end = taken_mva.real.argmax(axis=1)
     sent_mw = np.maximum(taken_mva.real.max(axis=1), 0)
     p_mw = np.where(sending_end == 0, sent_mw, -sent_mw)
