@@ -45,12 +45,16 @@ class FileReportSchema(Schema):
 def network_answer() -> dict[str, Any]:
     """Return the description of what both network routes answer."""
     in_json = {"anyOf": [NetworkSchema, FileReportSchema, {"type": "object", "title": "PandapowerFile"}]}
-    files = (WORKBOOK_TYPE, "application/zip", "application/geo+json", "text/plain")
+    files = (WORKBOOK_TYPE, "application/zip", "text/plain")
     count = {"description": "How many warnings `report=true` would list.", "schema": {"type": "integer"}}
     return {
         "description": "The network, or the report on its file.",
         "headers": {"X-Warning-Count": count},
-        "content": {"application/json": {"schema": in_json}, **{each: {"schema": BINARY} for each in files}},
+        "content": {
+            "application/json": {"schema": in_json},
+            "application/geo+json": {"schema": {"type": "object", "title": "FeatureCollection"}},
+            **{each: {"schema": BINARY} for each in files},
+        },
     }
 
 

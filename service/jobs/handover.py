@@ -8,7 +8,7 @@ import orjson
 from gridsolve.service.formats.notices import one_of_each_kind_first
 from gridsolve.service.schemas.request import changed_network
 from gridsolve.solver import Network, Notice, Result
-from gridsolve.solver.model.solved_state import SolvedState
+from gridsolve.solver.model.solved_state import DeferredState, SolvedState
 
 # Each job of a chain passes on the warnings of all before it.
 _MOST_WARNINGS = 1000
@@ -16,9 +16,10 @@ _MOST_WARNINGS = 1000
 
 def handover_of(result: Result) -> bytes:
     """Return a line of JSON with the result's warnings, followed by its state. It is empty if there is no state."""
-    if not isinstance(result.state, SolvedState):
+    if not isinstance(result.state, DeferredState):
         return b""
-    return orjson.dumps(one_of_each_kind_first(result.warnings, _MOST_WARNINGS)) + b"\n" + result.state.to_bytes()
+    warnings = one_of_each_kind_first(result.warnings, _MOST_WARNINGS)
+    return orjson.dumps(warnings) + b"\n" + result.state.found.to_bytes()
 
 
 @dataclass(frozen=True)

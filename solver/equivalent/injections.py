@@ -143,9 +143,9 @@ class Injections:
 
         # Where something else holds a machine's own bus, the two must agree.
         vm_pu = set_voltage_pu(network, "generators")
-        is_held_there = np.zeros(grid.topology.size, dtype=bool)
-        is_held_there[np.append(node[grid.holding & ~remote], grid.slack_nodes)] = True
-        own_pu = np.where(is_held_there[node], self._set_points.vm_pu[node], otherwise(self._stored_vm_pu[node], vm_pu))
+        has_set_point = np.zeros(grid.topology.size, dtype=bool)
+        has_set_point[np.append(node[grid.holding & ~remote], grid.slack_nodes)] = True
+        own_pu = np.where(has_set_point[node], self._set_points.vm_pu[node], otherwise(self._stored_vm_pu[node], vm_pu))
         regulated_bus = np.where(remote & ~local, regulated, generators["bus"])
         return self._wiring.standing_bus[regulated_bus], np.where(local, own_pu, vm_pu)
 

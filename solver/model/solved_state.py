@@ -2,8 +2,9 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,13 +95,29 @@ class SolvedState:
             offset += rows.nbytes + values.nbytes
         return cls(network, changes, header["added_loads"], [Notice(**warning) for warning in header["warnings"]])
 
+
+class DeferredState:
+    """The state that a result holds. Most callers never ask for it, so it is taken from the flow only when one does."""
+
+    def __init__(self, find: Callable[[], SolvedState]) -> None:
+        self._find = find
+
+    @cached_property
+    def found(self) -> SolvedState:
+        with np.errstate(all="ignore"):  # as during the calculation
+            return self._find()
+
+    def solved_network(self) -> Network:
+        return self.found.solved_network()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """A network's caches cannot be pickled, and a result may be sent to another process."""
-        return _unpickled, (self.network.to_document(), self.network.remarks, self.to_bytes())
+        """A flow and a network's caches cannot be pickled, and a result may be sent to another process."""
+        network = self.found.network
+        return _unpickled, (network.to_document(), network.remarks, self.found.to_bytes())
 
 
-def _unpickled(document: dict[str, Any], remarks: tuple[Notice, ...], data: bytes) -> SolvedState:
-    return SolvedState.from_bytes(Network.from_document(document).with_remarks(remarks), data)
+def _unpickled(document: dict[str, Any], remarks: tuple[Notice, ...], data: bytes) -> DeferredState:
+    return DeferredState(lambda: SolvedState.from_bytes(Network.from_document(document).with_remarks(remarks), data))
 
 
 def _add_updates(table: Table, change: Change, updates: dict[int, Row]) -> None:

@@ -47,6 +47,7 @@ from gridsolve.solver.model.network import (
 )
 from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.solved_state import DeferredState
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.inverters import cos_phi_warnings
 from gridsolve.solver.study.base import Calculation, Options, settings_of
@@ -117,12 +118,14 @@ class FlowStudy(Calculation):
     ) -> Result:
         tables = FlowTables(flow)
         wanted = {name: tables.table(name) for name in FLOW_TABLES if self.wants(name)}
-        has_state = self.gives_solved_network and head["converged"]
+        state = None
+        if self.gives_solved_network and head["converged"]:
+            state = DeferredState(lambda: state_of_flow(self.network, flow, self.chooses_set_points))
         result = self.result(
             {**head, **tables.summary()},
             wanted | dict(extra),
             [*warnings, *flow.solution_warnings(), *flow.unchecked_voltages()],
-            state=state_of_flow(self.network, flow, self.chooses_set_points) if has_state else None,
+            state=state,
         )
         # A machine that reactive limits have let through to its regulated bus does not regulate locally after all.
         regained = np.flatnonzero(self.grid.roles.displaced & ~flow.grid.roles.displaced)

@@ -149,12 +149,19 @@ def test_other_results_have_no_solved_network(calculation, options):
     assert raised.value.code == "no_state"
 
 
+def test_a_later_run_does_not_change_an_earlier_results_solved_network():
+    network = Network.from_document(varied_grid(2))
+    first = calculate(network, "load_flow")
+    calculate(network.updated({"loads": [{"id": network["loads"].ids[0], "in_service": False}]}), "load_flow")
+    assert np.nan_to_num(first.solved_network()["buses"]["vm_pu"]) == pytest.approx(first.tables["buses"]["vm_pu"])
+
+
 def test_the_state_survives_storage_and_pickling_with_types_and_meta():
     grid = varied_grid(2) | {"meta": {"hour": 7}, "types": {"lines": [{"id": "ours", "end_temperature_c": 80}]}}
     grid["lines"][0]["type"] = "ours"
     result = solve(grid)
     document = result.solved_network().to_document()
     assert (document["meta"], document["lines"][0]["type"]) == ({"hour": 7}, "ours")
-    stored = SolvedState.from_bytes(Network.from_document(grid), result.state.to_bytes())
+    stored = SolvedState.from_bytes(Network.from_document(grid), result.state.found.to_bytes())
     assert stored.solved_network().to_document() == document
     assert pickle.loads(pickle.dumps(result)).solved_network().to_document() == document

@@ -20,6 +20,7 @@ from gridsolve.solver.grid.checks import grid_warnings, supply_faults, symmetry_
 from gridsolve.solver.grid.phase_checks import conductor_data_errors, conductor_warnings
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
+from gridsolve.solver.model.solved_state import DeferredState
 from gridsolve.solver.study.base import Options, settings_of
 from gridsolve.solver.study.declaration import RING, Declaration, WarmUp
 from gridsolve.solver.study.flow_study import Repeatable, RepeatableStudy
@@ -78,7 +79,7 @@ class RepeatedEstimation(RepeatableStudy):
         }
         tables = {name: flow.table(name) for name in TABLES if self.wants(name)}
         warnings = [*flow.solution_warnings(), *flow.unchecked_voltages()]
-        state = state_of_estimate(self.stored, flow) if isinstance(flow, EstimatedFlow) else None
+        state = DeferredState(lambda: state_of_estimate(self.stored, flow)) if isinstance(flow, EstimatedFlow) else None
         return self.result(head | flow.summary(), tables, warnings, state=state)
 
 
