@@ -136,7 +136,9 @@ def _add_generators(case: Case, raw: RawText) -> None:
 def _plant_shares_percent(case: Case) -> Array:
     """Return for each machine its bus's part of the reactive power of all that hold the same voltage."""
     machines = case.machines
-    share = np.nan_to_num(machines.field(case.network, "q_share")) * (machines.in_service & (machines.regulated_bus >= 0))
+    share = np.nan_to_num(machines.field(case.network, "q_share")) * (
+        machines.in_service & (machines.regulated_bus >= 0)
+    )
     regulated_bus = np.maximum(machines.regulated_bus, 0)
     of_plant = np.bincount(machines.bus, share)[machines.bus]
     of_all = np.bincount(regulated_bus, share)[regulated_bus]
