@@ -13,6 +13,10 @@ _EXCESS_PRICES = {1e3: 1e-5, 1e5: 1e-3}
 
 
 class Optimizer(Protocol):
+    """A method that solves one problem for any goal."""
+
+    unresolved_excess: float  # by this much it may miss the least excess, however high that is priced
+
     def solve(self, goal: Goal, report: Callable[[float], None]) -> Optimum: ...
 
 
@@ -33,7 +37,8 @@ def best_state(problem: Problem, optimizer: Optimizer) -> Optimum:
     for price, miss in _EXCESS_PRICES.items():
         cost = 1 / price**0.5 if excess else 1  # prices need the cost at its full weight
         cheapest = optimizer.solve(Goal(cost, cost * price * STEEPEST), _reporting(0.9, 1))
-        if cheapest.stop == "converged" and total_excess(problem, cheapest) <= excess * (1 + miss):
+        allowed = excess * (1 + miss) + optimizer.unresolved_excess
+        if cheapest.stop == "converged" and total_excess(problem, cheapest) <= allowed:
             return cheapest
     if excess:
         return least

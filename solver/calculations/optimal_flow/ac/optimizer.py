@@ -7,7 +7,14 @@ import numpy as np
 from gridsolve.solver.calculations.optimal_flow.ac.program import AcProgram
 from gridsolve.solver.calculations.optimal_flow.ac.rows import ANGLE, SIZE, AcRows
 from gridsolve.solver.calculations.optimal_flow.outputs import Dispatch
-from gridsolve.solver.calculations.optimal_flow.problem import TOLERANCE, Goal, Optimum, Problem, Standing
+from gridsolve.solver.calculations.optimal_flow.problem import (
+    NEAR_ZERO_RATING,
+    TOLERANCE,
+    Goal,
+    Optimum,
+    Problem,
+    Standing,
+)
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.grid.balanced import BalancedGrid
 from gridsolve.solver.grid.linearized import admittance_couplings, outflow
@@ -52,6 +59,9 @@ class AcOptimizer:
         np.fmax.at(self._low, grid.topology.bus_node, limits.vm_min_pu)
         np.fmin.at(self._high, grid.topology.bus_node, limits.vm_max_pu)
         self._held_pu = self._held_voltages(limits)
+        # A rating near zero is rounded off while the limits are elastic, so a trace of flow stays in its element.
+        near_zero = [each.excess[each.bound < NEAR_ZERO_RATING] for each in self.restrictions if each.kind == "rating"]
+        self.unresolved_excess = NEAR_ZERO_RATING / 10 * float(sum(map(np.sum, near_zero)))
 
     def _held_voltages(self, limits: Limits) -> Array:
         """By node; NaN where the optimum chooses."""

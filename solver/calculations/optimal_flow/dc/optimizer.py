@@ -53,6 +53,8 @@ def _ones(rows: Array, count: int) -> sparse.csr_array:
 class DcOptimizer:
     """Solves one problem in the DC model, for any goal. The limits that outages have added stay from goal to goal."""
 
+    unresolved_excess = 0.0
+
     def __init__(
         self, problem: Problem, limits: Limits, outages: SecuredOutages | None, shifters: Sequence[Shifter] = ()
     ) -> None:
