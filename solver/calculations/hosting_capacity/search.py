@@ -6,14 +6,12 @@ the end, a parabola through the last three states refines the size. Most buses t
 """
 
 from collections.abc import Generator
-from math import prod
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.linalg.jit import bare_kernel
+from gridsolve.solver.linalg.jit import bare_kernel, kernel
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.headroom import Headroom, Limit
 
@@ -79,6 +77,27 @@ def _largest_move_pu(v: Array, before: Array) -> float:
     return largest
 
 
+def _lagrange_weights(a: float, b: float, c: float, x: float) -> tuple[float, float, float]:
+    """Return what the values at a, b and c count for at x: on their parabola, or on a line if two are the same."""
+    if b == c:
+        return 0.0, 0.0, 1.0
+    if a in (b, c):
+        return 0.0, (x - c) / (b - c), (x - b) / (c - b)
+    return (
+        (x - b) * (x - c) / ((a - b) * (a - c)),
+        (x - a) * (x - c) / ((b - a) * (b - c)),
+        (x - a) * (x - b) / ((c - a) * (c - b)),
+    )
+
+
+@kernel
+def _blend(first: Array, second: Array, third: Array, a: float, b: float, c: float) -> Array:
+    blend = np.empty_like(first)
+    for i in range(len(first)):
+        blend[i] = a * first[i] + b * second[i] + c * third[i]
+    return blend
+
+
 def _voltage_move_pu(one: State, other: State) -> float:
     return _largest_move_pu(one.v.reshape(-1).view(float), other.v.reshape(-1).view(float))
 
@@ -90,7 +109,7 @@ class Search:
         self._plan = plan
         self._headroom = headroom
         self._fits = base
-        self._solved = [base]  # the last three states that were solved
+        self._solved = base, base, base  # the last three states that were solved
         self._breaks: tuple[State, Limit] | None = None
         self._overshoots = 0  # trials in a row that broke a limit
         self._longest_mw = np.inf  # the furthest that a trial may go beyond `fits`, once one has had no solution
@@ -108,31 +127,35 @@ class Search:
                 outcome = pushed
             else:
                 is_probe = False
-                self._solved = [*(each for each in self._solved[-2:] if each.p_mw != state.p_mw), state]
+                self._solved = *self._solved[1:], state
                 outcome = self._after_solution(state, move_pu)
         vm_pu = self._fits.z[self._headroom.bounds.quantities.voltages].real.copy()
         return Capacity(self._fits.p_mw, outcome, vm_pu)
 
-    def _weights(self, p_mw: float) -> list[float]:
-        """Return Lagrange's weights of the last states at this size, for the line or parabola through them."""
-        sizes = [state.p_mw for state in self._solved]
-        return [prod((p_mw - other) / (own - other) for other in sizes if other != own) for own in sizes]
-
     def _guess(self, p_mw: float) -> Array:
-        first, *rest = (weight * state.v for weight, state in zip(self._weights(p_mw), self._solved, strict=True))
-        return sum(rest, first)
+        first, second, third = self._solved
+        weights = _lagrange_weights(first.p_mw, second.p_mw, third.p_mw, p_mw)
+        return _blend(first.v.ravel(), second.v.ravel(), third.v.ravel(), *weights).reshape(third.v.shape)
 
     def _bent(self, room_mw: float, circle: int) -> float:
         """Correct the room that a straight line leaves, by the parabola of the quantity that meets its limit there."""
-        if len(self._solved) < 3 or not room_mw < self._plan.most_mw:
+        first, second, third = self._solved
+        if first is second or not room_mw < self._plan.most_mw:
             return room_mw
-        bounds, p_mw = self._headroom.bounds, self._fits.p_mw + room_mw
-        offsets = [complex(state.z[bounds.place[circle]]) - float(bounds.centre[circle]) for state in self._solved]
+        bounds = self._headroom.bounds
+        place, centre = bounds.place.item(circle), bounds.centre.item(circle)
+
+        def size_at(p_mw: float) -> float:
+            a, b, c = _lagrange_weights(first.p_mw, second.p_mw, third.p_mw, p_mw)
+            return abs(a * first.z.item(place) + b * second.z.item(place) + c * third.z.item(place) - centre)
+
+        p_mw = self._fits.p_mw + room_mw
         further_mw = _tolerance_mw(p_mw)
-        here, further = (abs(sum(map(mul, self._weights(p), offsets))) for p in (p_mw, p_mw + further_mw))
-        if not further > here:
+        here = size_at(p_mw)
+        rise = size_at(p_mw + further_mw) - here
+        if not rise > 0:
             return room_mw
-        correction_mw = (float(bounds.radius[circle]) - here) * further_mw / (further - here)
+        correction_mw = (bounds.radius.item(circle) - here) * further_mw / rise
         return room_mw + correction_mw if abs(correction_mw) < min(_MOST_BENDING * p_mw, room_mw) else room_mw
 
     def _pushed_by(self, probe: State) -> Limit | None:
