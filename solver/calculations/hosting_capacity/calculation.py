@@ -32,7 +32,7 @@ _KINDS = tuple(kind for kinds in CRITERIA.values() for kind in kinds)
 # The flows' mismatch must be well below what the answer may be off.
 _MISMATCH_MW = 1e-7
 # What one bus costs in one case, roughly, in single flows. Most of its own flows go side by side.
-_FLOWS_PER_BUS = 1
+_FLOWS_PER_BUS = 0.5
 
 
 def _option_problems(network: Network, options: Options) -> Iterator[Notice]:

@@ -12,7 +12,7 @@ from gridsolve.solver.grid.conductors import supplied_phases
 from gridsolve.solver.grid.earthing import earthing
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.network import Network, with_more_rows
-from gridsolve.solver.model.table import Array
+from gridsolve.solver.model.table import Array, ids_at
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.trials import case_of_powers
 
@@ -27,9 +27,9 @@ def _legs(network: Network, buses: Array, options: Options) -> tuple[Array, Arra
     return np.where(in_delta[:, None], phases & np.roll(phases, -1, axis=1), phases), in_delta
 
 
-def _idle_row(legs: Array, in_delta: bool) -> dict[str, Any]:
-    powers = {"p_mw": 0, "q_mvar": 0} if legs.all() else {"p_mw_abc": [0, 0, 0], "q_mvar_abc": [0, 0, 0]}
-    return powers | {"connection": "delta" if in_delta else "wye", "in_service": bool(legs.any())}
+def _idle_row(leg_count: int, in_delta: bool) -> dict[str, Any]:
+    powers = {"p_mw": 0, "q_mvar": 0} if leg_count == 3 else {"p_mw_abc": [0, 0, 0], "q_mvar_abc": [0, 0, 0]}
+    return powers | {"connection": "delta" if in_delta else "wye", "in_service": leg_count > 0}
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,9 @@ class Plants:
         prefix = "plant "
         while any(each.startswith(prefix) for each in network["loads"].ids):
             prefix = "+" + prefix
-        rows = [
-            {"id": f"{prefix}{index}", "bus": network["buses"].ids[bus], **_idle_row(legs[index], in_delta[index])}
-            for index, bus in enumerate(buses.tolist())
-        ]
+        idle_rows = map(_idle_row, legs.sum(axis=1).tolist(), in_delta.tolist())
+        bus_ids = ids_at(network["buses"], buses)
+        rows = [{"id": f"{prefix}{index}", "bus": bus_ids[index], **row} for index, row in enumerate(idle_rows)]
         tan_phi = np.sqrt(1 - options["power_factor"] ** 2) / options["power_factor"]
         consumed_p = 1 if options["kind"] == "load" else -1
         consumed_q = tan_phi if options["q_direction"] == "absorb" else -tan_phi

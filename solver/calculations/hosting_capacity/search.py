@@ -5,6 +5,7 @@ and falls again lies below such a line, so the search stops short of its peak an
 the end, a parabola through the last three states refines the size. Most buses take three or four flows.
 """
 
+from cmath import phase, rect
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.headroom import Headroom, Limit
 
 # How far below the true capacity the answer may lie: as a share of it, at the nose, and in any case.
-_SHARE, _SHARE_AT_NOSE, _LEAST_MW = 6e-5, 5e-4, 6e-6
+_SHARE, _SHARE_AT_NOSE, _LEAST_MW = 9e-5, 5e-4, 8e-6
 # A line through two states is trusted for the last bit of the way if they are no further apart than this share.
 _CLOSE = 0.1
 # A trial that moves a voltage this many strides may have found another branch of solutions.
@@ -138,24 +139,22 @@ class Search:
         return _blend(first.v.ravel(), second.v.ravel(), third.v.ravel(), *weights).reshape(third.v.shape)
 
     def _bent(self, room_mw: float, circle: int) -> float:
-        """Correct the room that a straight line leaves, by the parabola of the quantity that meets its limit there."""
+        """Correct the room that a straight line leaves, by the last three values of the quantity that limits it.
+
+        The power is taken as a parabola of that quantity, as it nearly is: P = U·(U − U₀)/R.
+        """
         first, second, third = self._solved
         if first is second or not room_mw < self._plan.most_mw:
             return room_mw
         bounds = self._headroom.bounds
         place, centre = bounds.place.item(circle), bounds.centre.item(circle)
-
-        def size_at(p_mw: float) -> float:
-            a, b, c = _lagrange_weights(first.p_mw, second.p_mw, third.p_mw, p_mw)
-            return abs(a * first.z.item(place) + b * second.z.item(place) + c * third.z.item(place) - centre)
-
+        offsets = [state.z.item(place) - centre for state in self._solved]
         p_mw = self._fits.p_mw + room_mw
-        further_mw = _tolerance_mw(p_mw)
-        here = size_at(p_mw)
-        rise = size_at(p_mw + further_mw) - here
-        if not rise > 0:
-            return room_mw
-        correction_mw = (bounds.radius.item(circle) - here) * further_mw / rise
+        a, b, c = _lagrange_weights(first.p_mw, second.p_mw, third.p_mw, p_mw)
+        outwards = rect(1, phase(a * offsets[0] + b * offsets[1] + c * offsets[2]))
+        sizes = [(offset / outwards).real for offset in offsets]
+        a, b, c = _lagrange_weights(sizes[0], sizes[1], sizes[2], bounds.radius.item(circle))
+        correction_mw = a * first.p_mw + b * second.p_mw + c * third.p_mw - p_mw
         return room_mw + correction_mw if abs(correction_mw) < min(_MOST_BENDING * p_mw, room_mw) else room_mw
 
     def _pushed_by(self, probe: State) -> Limit | None:
@@ -226,5 +225,5 @@ class Search:
         """Aim just inside the limit, so that the answer is a size at which a flow has kept it."""
         fits_mw = self._fits.p_mw
         aim_mw = min(fits_mw + room_mw, 2 * self._plan.most_mw)
-        aim_mw = max(aim_mw - _tolerance_mw(aim_mw) / 2, fits_mw + 0.9 * _tolerance_mw(fits_mw))
+        aim_mw = max(aim_mw - _tolerance_mw(aim_mw) / 5, fits_mw + 0.9 * _tolerance_mw(fits_mw))
         return min(aim_mw, self._plan.most_mw)
