@@ -29,6 +29,7 @@ SECTIONS = (
     "writing",
     "transmission",
     "optimal",
+    "transfer",
     "command_line",
     "over_http",
     "clients",

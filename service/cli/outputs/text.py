@@ -17,6 +17,8 @@ _FIRST_TABLES = (
     "exceeded",
     "binding",
     "limits",
+    "moves",
+    "interfaces",
     "weakest_buses",
     "suspect_switches",
     "measurements",

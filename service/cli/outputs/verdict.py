@@ -38,6 +38,7 @@ def verdict_lines(result: Result) -> Iterator[str]:
     yield from _of_controls(result.get("controls") or ())
     yield from _of_estimate(result["summary"], result.get("measurements") or ())
     yield from _of_growth(result["summary"], result.get("limits") or ())
+    yield from _of_transfer(result["summary"], result.get("limits") or ())
     if "case_count" in result["summary"]:
         yield from _of_capacities(result.get("buses") or ())
     if "verdict" in result["summary"]:
@@ -128,6 +129,20 @@ def _of_capacities(buses: Any) -> Iterator[str]:
         least = min(supplied, key=lambda bus: bus["p_mw"])
         place = f" at {least['table']} {least['element']}" if least["table"] else ""
         yield f"The least capacity is {least['p_mw']:.4g} MW at {least['id']}: {least['limited_by']}{place}."
+
+
+def _of_transfer(summary: Result, limits: Any) -> Iterator[str]:
+    if "p_up_mw" in summary:
+        moved = f"{summary['p_up_mw']:.1f} MW up and {summary['p_down_mw']:.1f} MW down"
+        yield f"The redispatch takes {counted(summary['move_count'], 'move')}: {moved}."
+    if "transfer_mw" not in summary:
+        return
+    reason = "one side runs out of headroom" if summary["end"] == "headroom" else "a limit is reached"
+    if limits:
+        first = limits[0]
+        when = "" if first["outage"] is None else f" after the outage {first['outage']}"
+        reason = f"{first['table']} {first['id']} reaches its {first['limit']}{when}"
+    yield f"The transfer capability is {summary['transfer_mw']:.5g} MW. There {reason}."
 
 
 def _of_growth(summary: Result, limits: Any) -> Iterator[str]:

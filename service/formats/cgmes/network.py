@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from gridsolve.service.formats.cgmes.areas import add_areas
 from gridsolve.service.formats.cgmes.buses import add_buses
 from gridsolve.service.formats.cgmes.dc_links import add_dc_links
 from gridsolve.service.formats.cgmes.dc_poles import CONVERTERS
@@ -57,6 +58,7 @@ def convert_model(model: Model, limits: Limits) -> ModelDraft:
     others = [equipment for equipment in draft.topology.of_equipment if equipment.kind not in modelled]
     convert_each(others, partial(_leave_out, draft=draft), draft)
     draft.stop_at_errors()
+    add_areas(draft)
     _remark_on_the_rest(draft)
     draft.sift()
     node_of, island_of = connections(draft)
@@ -97,8 +99,5 @@ def _leave_out(equipment: CimObject, draft: ModelDraft) -> None:
 def _remark_on_the_rest(draft: ModelDraft) -> None:
     for undefined in draft.model.undefined:
         draft.remark(undefined, "Objects of an SSH that no EQ defines are left out")
-    for area in draft.model.of_class("ControlArea"):
-        if area.values.get("netInterchange"):
-            draft.remark(area, "Area interchange is not held")
     for coupling in draft.model.of_class("MutualCoupling"):
         draft.remark(coupling, "Mutual couplings between lines, which act in earth faults, are left out")

@@ -11,11 +11,12 @@ from gridsolve.service.formats.limits import Limits
 from gridsolve.service.formats.matpower import dispatch
 from gridsolve.service.formats.matpower.columns import BRANCH, BUS, GEN, LATER_BRANCH, LATER_GEN, NONE, PQ, PV, REF
 from gridsolve.service.formats.matpower.dc_lines import add_dc_lines
+from gridsolve.service.formats.matpower.interfaces import INTERFACE_FIELDS, add_interfaces
 from gridsolve.service.formats.matpower.matrices import Record, bus_id, finite, flaw, matrix_of, records_of, texts_of
 
 NETWORK_FIELDS = ("baseMVA", "bus", "gen", "branch")
 
-_READ_FIELDS = (*NETWORK_FIELDS, "name", "bus_name", "branch_g", "gencost", "dcline")
+_READ_FIELDS = (*NETWORK_FIELDS, "name", "bus_name", "branch_g", "gencost", "dcline", *INTERFACE_FIELDS)
 # Labels, the traces of an earlier run, and the cost of links, which are not dispatched.
 _IDLE_FIELDS = ("version", "dclinecost", "areas", "gentype", "genfuel", "success", "et", "iterations")
 # MATPOWER 8's three-phase tables, and what pandapower's export adds.
@@ -52,6 +53,7 @@ def convert_case(case: dict[str, Any], limits: Limits) -> Draft:
         _add_branch(row, branch, conductances_pu[row - 1], draft)
     add_dc_lines(case, draft)
     draft.sift()
+    add_interfaces(case, draft)
     return draft
 
 

@@ -26,6 +26,7 @@ class CaseDraft(Draft):
         self.base_mva = header.positive("SBASE", 100)
         frequency_hz = header.above_zero("BASFRQ") or 60
         super().__init__(limits, name=header.text("TITLE1"), base_mva=self.base_mva, frequency_hz=frequency_hz)
+        self.schedules: dict[str, Row] = {}  # by area
         self.buses: dict[str, Row] = {}
         self.bus_types: dict[str, int] = {}
         self.rmpct: dict[str, float] = {}  # by generator id

@@ -43,7 +43,7 @@ def convert_case(case: Case, limits: Limits) -> Draft:
         "branch": _add_branch,
         "switching device": partial(_add_switching_device, rating_sets=rating_sets),
         "transformer": partial(add_transformer, corrections=corrections),
-        "area": _note_area,
+        "area": _add_area,
         "two-terminal DC": add_two_terminal_line,
         "VSC DC": add_vsc_line,
         "multi-terminal DC": partial(_refuse_if_on, status="MDC", default=0),
@@ -55,6 +55,8 @@ def convert_case(case: Case, limits: Limits) -> Draft:
     for section, convert in converters.items():
         convert_each(case[section], partial(convert, draft=draft), draft)
     draft.stop_at_errors()
+    for number, schedule in draft.schedules.items():
+        draft.add("areas", id=number, **schedule)
     _place_buses(case, draft)
     grid = connections(draft)
     choose_slacks(draft, grid)
@@ -144,8 +146,14 @@ def _add_switching_device(record: CaseRecord, draft: CaseDraft, rating_sets: dic
     _add_branch(record, draft)
 
 
-def _note_area(record: CaseRecord, draft: CaseDraft) -> None:
+def _add_area(record: CaseRecord, draft: CaseDraft) -> None:
+    """Add an area that has a scheduled interchange. A later record of the same area replaces an earlier one."""
     if record.number("ISW", 0) or record.number("PDES", 0):
+        number = str(record.whole("I", 0))
+        draft.schedules[number] = {
+            "name": record.text("NAME") or None,
+            "p_scheduled_export_mw": record.number("PDES", 0),
+        }
         draft.remark(f"area {record.text('I')}", "Area interchange is not held")
 
 

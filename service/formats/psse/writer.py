@@ -23,6 +23,7 @@ _OWN_FIELDS = {
     "branches": f"max_mva {_TAPPED}",
     "transformers": _TAPPED,
     "transformers3w": _TAPPED,
+    "areas": "name p_scheduled_export_mw",
     "controls": "table element bus vm_min_pu vm_max_pu p_min_mw p_max_mw r_comp_ohm x_comp_ohm continuous",
 }
 _LONGEST_NAME = 12
@@ -60,8 +61,22 @@ def _add_buses(case: Case, raw: RawText) -> None:
         columns[key.upper()], names = case.group_numbers(key)
         numbers = sorted(names)
         cells = quoted(clean_name(names[number] or "", _LONGEST_NAME) for number in numbers)
-        raw.add(key, {"I": np.array(numbers), "NAME": cells})
+        records = {"I": np.array(numbers), "NAME": cells}
+        if key == "area":
+            records["PDES"] = _scheduled_exports_mw(case, columns["AREA"], numbers)
+        raw.add(key, records)
     raw.add("bus", columns)
+
+
+def _scheduled_exports_mw(case: Case, number_by_bus: np.ndarray, numbers: list[int]) -> np.ndarray:
+    """Return the scheduled interchange of the areas with these numbers, and 0 where there is none."""
+    areas = case.network["areas"]
+    number_of = dict(zip(case.bus_field("area").tolist(), number_by_bus.tolist(), strict=True))
+    is_scheduled = areas["in_service"] & areas.given("p_scheduled_export_mw")
+    rows = [row for row in np.flatnonzero(is_scheduled).tolist() if areas.ids[row] in number_of]
+    scheduled_mw = {number_of[areas.ids[row]]: areas["p_scheduled_export_mw"][row] for row in rows}
+    case.report.name_rows("areas", np.array(rows, dtype=int), [str(number) for number in scheduled_mw])
+    return np.array([scheduled_mw.get(number, 0.0) for number in numbers])
 
 
 def _add_loads(case: Case, raw: RawText) -> None:
