@@ -215,7 +215,10 @@ class Client:
         return self._checked(self._http.send("GET", f"/examples/{quote(name, safe='')}"), "calculation")
 
     def _delete(self, path: str) -> None:
-        """What is not there is as good as deleted: the answer to an earlier try may have been lost."""
+        """Delete a job or a network.
+
+        What is not there is as good as deleted: the answer to an earlier try may have been lost.
+        """
         try:
             self._http.send("DELETE", path)
         except ServiceError as error:

@@ -53,7 +53,7 @@ def read(
     master: str | None = None,
     root: Folder | None = None,
 ) -> NetworkFile:
-    """Read and check a network file, its bytes, or a CGMES or OpenDSS folder. Raises `InvalidInput` with every fault.
+    """Read and check a network file, its bytes, or a CGMES or OpenDSS folder. Raises `InvalidInput` with every error.
 
     The format is detected, and `encoding` names a code page. For OpenDSS, `master` is the script to start from in a
     zip, and `root` the folder within which a script on disk may redirect, if that is more than its own.
@@ -117,17 +117,20 @@ def cgmes_upload(file: File) -> bytes | None:
 
 
 def is_spread_over_files(path: Path) -> bool:
-    """Then only this machine can read it."""
+    """Whether the network is a folder or a script with neighbours, which only this machine can read."""
     return path.is_dir() or path.suffix.lower() == ".dss"
 
 
 def content_of(file: File) -> bytes:
-    """Unpacked, if it is gzipped."""
+    """Return a file's bytes, unpacked if it is gzipped."""
     return unpack(file if isinstance(file, bytes) else Path(file).read_bytes(), OWN_FILES.max_bytes)
 
 
 def _zipped_models(folder: Path, compression: int = ZIP_STORED) -> bytes:
-    """OpenDSS scripts with the lists that they read, or else CGMES files. A link could lead out of the folder."""
+    """Return a zip of the model files in a folder.
+
+    OpenDSS scripts with the lists that they read, or else CGMES files. A link could lead out of the folder.
+    """
     files = sorted(path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
     has_scripts = any(path.suffix.lower() == ".dss" for path in files)
     suffixes = (".dss", ".csv", ".txt", ".dat") if has_scripts else (".xml", ".zip")

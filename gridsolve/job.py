@@ -1,6 +1,7 @@
 """A job as a service describes it."""
 
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from gridsolve.solver import RESULTS, CalculationFailed, Notice, Result
@@ -11,7 +12,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Job:
-    """`document` is the service's whole answer, with the times, `name`, `meta`, and `result` or `error`."""
+    """A job on a service.
+
+    `document` is the service's whole answer, with the times, `name`, `meta`, and `result` or `error`.
+    """
 
     id: str
     status: str
@@ -30,10 +34,12 @@ class Job:
             raise CalculationFailed(error["code"], error["detail"], error.get("diagnostics"))
 
     def result(self) -> Result:
-        """As `calculate` gives it, but with lists for columns."""
+        """Return the result as `calculate` gives it, but with lists for columns."""
         self.raise_for_failure()
         tables = dict(self.document["result"])
-        summary, warnings, network = tables.pop("summary"), tables.pop("warnings"), tables.pop("network", None)
+        summary = tables.pop("summary")
+        warnings = tables.pop("warnings")
+        network = tables.pop("network", None)
         return Result(
             summary,
             {name: self._columns(name, rows) for name, rows in tables.items()},
@@ -43,8 +49,12 @@ class Job:
         )
 
     def _columns(self, table: str, rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
-        """A table without rows gets its declared columns, so that a program finds the one that it asks for."""
+        """Turn rows into columns.
+
+        A table without rows gets its declared columns, so that a program finds the one that it asks for.
+        """
+        if rows:
+            return {name: list(map(itemgetter(name), rows)) for name in rows[0]}
         result = RESULTS.get(self.document["calculation"])
         declared = result.fields[table].item if result and table in result.fields else None
-        names = rows[0] if rows else declared.fields if declared else ()
-        return {name: [row.get(name) for row in rows] for name in names}
+        return {name: [] for name in declared.fields} if declared else {}

@@ -65,7 +65,10 @@ class Transport:
         return self._repeat(request, _TIMEOUT_S + (query.get("wait") or 0))
 
     def _repeat(self, request: urllib.request.Request, timeout_s: float) -> bytes:
-        """An address that was never reached is more likely wrong than busy, so it is tried once."""
+        """Send a request until it is answered or the patience has run out.
+
+        An address that was never reached is more likely wrong than busy, so it is tried once.
+        """
         paused_s = 0.0
         pause_s = _FIRST_PAUSE_S
         while True:
@@ -88,7 +91,7 @@ class Transport:
 
 
 def members(body: bytes) -> dict[str, Any]:
-    """Empty unless the body is a JSON object: a proxy, or the wrong server, may answer with a page."""
+    """Parse a JSON object. It is empty for any other body, since a proxy or the wrong server may answer with a page."""
     with suppress(orjson.JSONDecodeError):
         if isinstance(document := orjson.loads(body), dict):
             return document

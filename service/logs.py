@@ -9,7 +9,7 @@ _STANDARD_ATTRIBUTES = frozenset(vars(logging.makeLogRecord({}))) | {"message"}
 
 
 class JsonFormatter(logging.Formatter):
-    """Whatever a call passes as `extra` becomes a field."""
+    """Writes a log record as one line of JSON. Whatever a call passes as `extra` becomes a field."""
 
     def format(self, record: logging.LogRecord) -> str:
         entry = {

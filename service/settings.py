@@ -25,7 +25,7 @@ class StartupError(Exception):
 
 
 def _setting(default: Any, doc: str, *, minimum: float = 1, maximum: float = 1e9, worker: bool = False) -> Any:
-    """`worker` marks the settings that `gridsolve worker` takes as well as `gridsolve serve`."""
+    """Declare a setting. `worker` marks the settings that `gridsolve worker` takes as well as `gridsolve serve`."""
     return field(default=default, metadata={"doc": doc, "range": (minimum, maximum), "worker": worker})
 
 
@@ -72,7 +72,7 @@ class Settings:
 
     @classmethod
     def load(cls, flags: Mapping[str, Any] | None = None, environment: Mapping[str, str] = os.environ) -> "Settings":
-        """A flag wins over a variable, and that over the default."""
+        """Read the settings. A flag wins over a variable, and that over the default."""
         values = {}
         for setting in fields(cls):
             if (text := (flags or {}).get(setting.name)) is not None:

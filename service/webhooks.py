@@ -11,7 +11,7 @@ SHORTEST_KEY_BYTES = 24
 _PORTS = {"http": 80, "https": 443}
 _LONGEST_URL = 2_000
 _PLAIN_URL = re.compile(r"[!-\[\]-~]+")  # printable ASCII without the backslash
-# What some servers take for a separator, for a step up, or for an escape once more.
+# What some servers take for a separator, for the folder above, or for an escape once more.
 _DOUBTFUL_SEGMENT = re.compile(r"[/\\\x00-\x1f]|^\.\..|%[0-9a-fA-F]{2}")
 
 
@@ -27,7 +27,7 @@ class Address:
 
     @classmethod
     def parse(cls, url: str) -> "Address":
-        """Raises `ValueError` with the reason."""
+        """Read a URL, or raise `ValueError` with the reason why it cannot be called."""
         if len(url) > _LONGEST_URL:
             raise ValueError(f"it has more than {_LONGEST_URL} characters")
         if not _PLAIN_URL.fullmatch(url):
@@ -41,7 +41,7 @@ class Address:
         return cls(parts.scheme, parts.hostname, port, _normalized(parts.path), parts.query)
 
     def is_under(self, prefix: "Address") -> bool:
-        """By whole segments: /hooks holds /hooks/a but not /hooks2."""
+        """Whether the address lies under a prefix, by whole segments: /hooks holds /hooks/a but not /hooks2."""
         start = prefix.segments if prefix.segments[-1] else prefix.segments[:-1]
         same_server = (self.scheme, self.host, self.port) == (prefix.scheme, prefix.host, prefix.port)
         return same_server and self.segments[: len(start)] == start
@@ -53,7 +53,7 @@ class Address:
 
 
 def _normalized(path: str) -> tuple[str, ...]:
-    """Decoded, and without `.` and `..`. The last is empty if the path ends in a slash."""
+    """Return a path's segments, decoded and without `.` and `..`. The last is empty if the path ends in a slash."""
     given = [unquote(segment, errors="strict") for segment in path.split("/")[1:]]
     segments: list[str] = []
     for segment in given:
@@ -67,7 +67,7 @@ def _normalized(path: str) -> tuple[str, ...]:
 
 
 def allowed_address(url: str, prefixes: tuple[str, ...]) -> Address:
-    """Raises `ValueError` with the reason."""
+    """Return a callback's address, or raise `ValueError` with the reason why it is not allowed."""
     address = Address.parse(url)
     if not any(address.is_under(Address.parse(prefix)) for prefix in prefixes):
         raise ValueError("it is under none of the service's prefixes" if prefixes else "the service has no prefixes")
@@ -75,7 +75,7 @@ def allowed_address(url: str, prefixes: tuple[str, ...]) -> Address:
 
 
 def signing_key(secret: str) -> bytes:
-    """Raises `ValueError` unless the secret is base64, with or without `whsec_` before it."""
+    """Decode the secret. Raises `ValueError` unless the secret is base64, with or without `whsec_` before it."""
     text = secret.removeprefix("whsec_")
     if not (key := base64.b64decode(text + "=" * (-len(text) % 4), validate=True)):
         raise ValueError("the secret is empty")

@@ -45,7 +45,10 @@ def _admit() -> Response | None:
 
 
 def _check_host() -> None:
-    """Without keys, a page could reach us as its own origin by pointing its DNS name at this machine."""
+    """Refuse a host name that is not ours.
+
+    Without keys, a page could reach us as its own origin by pointing its DNS name at this machine.
+    """
     settings = backend().settings
     if settings.api_keys:
         return
@@ -60,7 +63,10 @@ def _check_host() -> None:
 
 
 def _check_origin() -> None:
-    """Leaving out the CORS headers would only hide the answer: a form on any page could still submit."""
+    """Refuse a request from a page whose origin is not allowed.
+
+    Leaving out the CORS headers would only hide the answer: a form on any page could still submit.
+    """
     origin = request.headers.get("Origin")
     if origin is None or _is_listed(origin):
         return

@@ -27,7 +27,7 @@ from gridsolve.solver.model.result import NO_STATE
 
 
 def check_network(document: Any) -> CheckedNetwork:
-    """A document that was sent before is not checked again."""
+    """Check a network's document. A document that was sent before is not checked again."""
     _refuse(_over_limit("", "The network has {} rows", _rows_in(document), "max_rows"))
     sent_json = orjson.dumps(document)
     sent_digest = digest_of(sent_json)
@@ -45,7 +45,10 @@ def _rows_in(tables: Any) -> int:
 
 
 def accept_job(owner: str, document: Any, warnings: Sequence[Notice], key: str) -> str:
-    """The id of the job, which is an earlier one if `key` has been seen. `warnings` are about its files."""
+    """Check and queue a job, and return its id.
+
+    That is an earlier job's if the idempotency `key` has been seen. `warnings` are about the request's files.
+    """
     jobs = backend().jobs
     idempotency = Idempotency(digest_of(key.encode()), _fingerprint(document)) if key else Idempotency()
     try:
@@ -108,7 +111,7 @@ def _check_job(
     derived = {
         "options": dict(study.options),
         "warnings": [*warnings, *job.scan_warnings],
-        "slices": [(steps.start, steps.stop) for steps in study.slices] if study.parts > 1 else [],
+        "slices": [(each.start, each.stop) for each in study.slices] if study.parts > 1 else [],
         "sequential": study.sequential,
         "solves": study.gives_solved_network,
     }

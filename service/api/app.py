@@ -29,6 +29,6 @@ def create_app(shared: Backend) -> Flask:
 
 
 def _migrate() -> None:
-    """Or a job of an earlier format would seem to be gone until the supervisor's next round."""
+    """Take over an earlier format's records at once, or its jobs would seem gone until the supervisor's next round."""
     if request.path.startswith("/v1/"):
         backend().ledger.migrate()

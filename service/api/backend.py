@@ -41,7 +41,10 @@ class Backend:
         self.embedded_dir = Path(directory) if (directory := os.environ.get(EMBEDDED_DIR_VARIABLE)) else None
 
     def require_room(self, size_bytes: int = 0) -> None:
-        """The embedded server would exit on a full disk, so new work is refused before that."""
+        """Raise `DiskFull` unless the data directory has room.
+
+        The embedded server would exit on a full disk, so new work is refused before that.
+        """
         if self.embedded_dir:
             require_room(self.embedded_dir, ROOM_TO_ACCEPT_BYTES + size_bytes)
 

@@ -35,7 +35,7 @@ class Upload:
         self._archive_bytes = 0
 
     def read(self, encoding: str | None) -> tuple[bytes, str | None]:
-        """The body, gunzipped if need be, and its code page if the query or the content type names one."""
+        """Return the expanded body, and its code page if the query or the content type names one."""
         data = self._unpack(self._receive())
         return data, encoding or _code_page(data, request.mimetype_params.get("charset"))
 
@@ -101,7 +101,10 @@ class Upload:
 
 @contextmanager
 def upload() -> Iterator[Upload]:
-    """Leave the block only when what was built from the body has been dropped."""
+    """Give the request's body, with a share of the budget.
+
+    Leave the block only when what was built from the body has been dropped.
+    """
     with backend().budget.share() as reserve:
         yield Upload(reserve)
 

@@ -26,7 +26,7 @@ _DISCARD_PAUSE_S = 2
 
 
 def limit_stalls(listener_fd: int, stall_s: int) -> None:
-    """Connections inherit this, and it bounds each read and write, those of the headers too.
+    """Bound the time of each read and write, those of the headers too, on all the listener's connections.
 
     Python's own timeout would not do: gunicorn clears it, and it bounds the sending of a whole answer.
     """
@@ -42,7 +42,10 @@ def allow_long_addresses() -> int:
 
 
 def allow_open_files(count: int) -> None:
-    """A long poll holds a connection to its client and one to Redis, and the usual limit is 1,024."""
+    """Raise the limit on open files.
+
+    A long poll holds a connection to its client and one to Redis, and the usual limit is 1,024.
+    """
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= soft < count:
         resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))
@@ -80,7 +83,10 @@ class _BodyOnRequest:
 
 class HttpWorker(ThreadWorker):
     def handle_request(self, req: Any, conn: Any) -> bool:
-        """Most clients read nothing until they have sent all, so closing on a refused body would hide the refusal."""
+        """Answer a request, and then discard what is left of its body.
+
+        Most clients read nothing until they have sent all, so closing on a refused body would hide the refusal.
+        """
         body = req.body
         if req._expected_100_continue:
             req._expected_100_continue = False  # or gunicorn would answer 100 before any check

@@ -73,7 +73,7 @@ def get_history(
 
 
 def _declared_columns(table: str) -> dict[str, Field]:
-    """Those of the table in any calculation, since the jobs of one name may differ."""
+    """Return the columns that the table has in any calculation, since the jobs of one name may differ."""
     columns: dict[str, Field] = {}
     for calculation, result in RESULTS.items():
         if table in result.fields and table != "network":
@@ -119,7 +119,10 @@ def _check_ids(rows: list[Row], key: str, ids: Sequence[str]) -> None:
 
 
 def _with_same_columns(rows: list[Row], fields: list[str], table: str) -> list[Row]:
-    """A failed job has no figures, and another calculation has other ones. What a row lacks is null."""
+    """Give all the rows the same columns.
+
+    A failed job has no figures, and another calculation has other ones. What a row lacks is null.
+    """
     layouts = dict.fromkeys(map(tuple, rows))
     blank = dict.fromkeys(name for layout in layouts for name in layout)
     missing = [name for name in fields if name not in blank]

@@ -53,7 +53,7 @@ _BODY = {
 
 @blueprint.before_request
 def _check_id() -> None:
-    """An id becomes part of a key in Redis, so other text could name another key."""
+    """Refuse a job id that is none. An id becomes part of a key in Redis, so other text could name another key."""
     if (job_id := (request.view_args or {}).get("job_id")) is not None:
         if not re.fullmatch(ID_PATTERN, job_id):
             raise job_not_found()

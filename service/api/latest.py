@@ -38,14 +38,20 @@ def _latest_with_result(name: str, after: str, wait: float, max_age_s: float | N
 
 @blueprint.after_request
 def _name_the_job(response: Response) -> Response:
-    """A result, or the refusal of one, does not hold the id that the next poll passes as `after`."""
+    """Add the header `X-Job-Id`.
+
+    A result, or the refusal of one, does not hold the id that the next poll passes as `after`.
+    """
     if job_id := g.log_facts.get("job_id"):
         response.headers["X-Job-Id"] = job_id
     return response
 
 
 def _latest(name: str, after: str, wait_s: float, max_age_s: float | None, refuse_stale: bool) -> Job | None:
-    """None if the latest job is still `after`. With `refuse_stale`, a job's own `stale_after_s` bounds its age too."""
+    """Return the latest job, or None if that is still `after`.
+
+    With `refuse_stale`, a job's own `stale_after_s` bounds its age too.
+    """
     jobs = backend().jobs
 
     def age_bound_s(job: Job) -> float | None:

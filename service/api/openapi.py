@@ -80,7 +80,10 @@ def closed_description() -> dict[str, Any]:
 
 
 def _open_answers(document: dict[str, Any]) -> dict[str, Any]:
-    """Answers gain fields, and a client that was generated earlier must still read them."""
+    """Let every object in an answer have fields that are not declared.
+
+    Answers gain fields, and a client that was generated earlier must still read them.
+    """
     operations = (operation for item in document["paths"].values() for operation in item.values())
     pending: list[Any] = [operation["responses"] for operation in operations if "responses" in operation]
     followed = set()

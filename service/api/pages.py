@@ -35,7 +35,7 @@ def console(name: str = "index.html") -> Response:
 
 @blueprint.get("/console/plotly.min.js")
 def charts_library() -> Response:
-    """From plotly's wheel, whose package is slow to import."""
+    """Serve plotly's script straight from its wheel, since the package is slow to import."""
     return send_from_directory(str(distribution("plotly").locate_file("plotly/package_data")), "plotly.min.js")
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import chain
+from typing import Any
 
+import numpy as np
 import orjson
 from flask import Response
 
@@ -17,7 +19,6 @@ from gridsolve.service.formats import (
     WORKBOOK_TYPE,
     require_room_in_workbook,
     series_columns,
-    write_csv,
     write_csv_chunks,
     write_parquet,
     write_result_workbook,
@@ -29,10 +30,12 @@ from gridsolve.service.jobs.store.records import Job
 from gridsolve.service.results import Elements, Selection, StoredResult
 from gridsolve.service.results.selection import checked_fields, declared_columns, split_entries
 from gridsolve.service.results.stored import Row
+from gridsolve.solver import Result
 
 _ALWAYS_GIVEN = ("summary", "warnings")
 _ONE_TABLE_FORMATS = {"csv": "CSV", "parquet": "Parquet"}
 _BYTES_PER_ELEMENT = 500
+_WIDE_ROWS_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
@@ -96,12 +99,13 @@ class ChosenPart:
         """The table whose ids name the rows of the wide table `series`, if the result has one."""
         return [name for name in ("steps", "outages") if name in self.result.names]
 
-    def series_labels(self) -> dict[str, list[Row]]:
-        """That table with only its ids."""
-        return {
+    def series_columns(self) -> Iterator[tuple[str, list[Any]]]:
+        """Return the table `series` turned wide, with the column of labels first."""
+        labels = {
             name: [{"id": row["id"]} for rows in self.result.row_chunks(name) for row in rows]
             for name in self.label_tables()
         }
+        return series_columns(chain.from_iterable(self.row_chunks("series")), labels)
 
 
 def converted(job: Job, result: StoredResult, form: ResultForm) -> Response:
@@ -140,13 +144,23 @@ def json_columns(row_chunks: Iterable[list[Row]]) -> dict[str, orjson.Fragment]:
 
 def _csv(part: ChosenPart, table: str) -> bytes:
     if table == "series":
-        return write_csv({"series": part.member(table), **part.series_labels()}, table, part.job.calculation)
+        return write_csv_chunks(_wide_row_chunks(part.series_columns()), ["step"])
     return write_csv_chunks(part.row_chunks(table), header_of([], part.job.calculation, table))
+
+
+def _wide_row_chunks(columns: Iterator[tuple[str, list[Any]]]) -> Iterator[list[Row]]:
+    """Turn wide columns into rows. All the columns must be read first, and as arrays they take little memory."""
+    label_name, labels = next(columns)
+    arrays = {name: np.array(values, dtype=float) for name, values in columns}
+    for first in range(0, max(len(labels), 1), _WIDE_ROWS_AT_ONCE):
+        some = slice(first, first + _WIDE_ROWS_AT_ONCE)
+        table = {label_name: labels[some]} | {name: values[some] for name, values in arrays.items()}
+        yield Result({}, {"series": table}).to_document()["series"]
 
 
 def _parquet(part: ChosenPart, table: str) -> bytes:
     if table == "series":
-        return write_series_parquet(series_columns(chain.from_iterable(part.row_chunks(table)), part.series_labels()))
+        return write_series_parquet(part.series_columns())
     chunks = part.row_chunks(table)
     columns = declared_columns(part.job.calculation, table)
     if part.form.columns:
@@ -156,7 +170,10 @@ def _parquet(part: ChosenPart, table: str) -> bytes:
 
 
 def _gauges(job: Job, result: StoredResult, form: ResultForm) -> bytes:
-    """The rows keep all their columns, since some that were not asked for may be labels."""
+    """Write the summary and the chosen table as gauges.
+
+    The rows keep all their columns, since some that were not asked for may be labels.
+    """
     name = job.name or ""
     text = b"" if form.table == "summary" else table_gauges(name, "summary", result.rows("summary"))
     if form.table is None:

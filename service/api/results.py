@@ -75,7 +75,10 @@ def result_routes(
 
 
 def answer_about(find_job: Callable[[], Job | None], respond: Callable[[Job], Response]) -> Response:
-    """If `keep_last` removes the job while it is being read, the answer is about the one that took its place."""
+    """Find a job and answer about it.
+
+    If `keep_last` removes the job while it is being read, the answer is about the one that took its place.
+    """
     removed_id = None
     while job := find_job():
         try:
@@ -112,7 +115,10 @@ def _as_stored(job: Job, form: ResultForm) -> Response:
 
 
 def _converted_once(job: Job, form: ResultForm) -> Response:
-    """When a job ends, hundreds of dashboards may ask for the same at once, so a short answer is kept a moment."""
+    """Convert a result to the form that was asked for.
+
+    When a job ends, hundreds of dashboards may ask for the same at once, so a short answer is kept a moment.
+    """
     name = f"result {job.id} {form}"
     with backend().conversion_slots.awaited_slot(g.owner):
         kept = backend().cache.get(name)

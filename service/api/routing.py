@@ -33,7 +33,10 @@ class TextConverter(BaseConverter):
 
 
 def keep_escaped_slashes(application: Callable[..., Any]) -> Callable[..., Any]:
-    """WSGI would unescape the name `a%2Fresult` before it is routed, so that is left to `TextConverter`."""
+    """Wrap the application so that it routes a name while that is still escaped.
+
+    WSGI would unescape the name `a%2Fresult` before it is routed, so that is left to `TextConverter`.
+    """
 
     def with_raw_text(environ: dict[str, Any], start_response: Any) -> Any:
         if (route := _ROUTES_WITH_TEXT.match(environ["PATH_INFO"])) and route[0] in environ["RAW_URI"]:

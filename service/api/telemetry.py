@@ -46,7 +46,10 @@ def _begin() -> None:
 
 
 def _record(response: Response) -> Response:
-    """By route and not by path: a label must have few values, and a client's text may hold a secret."""
+    """Count and log a request.
+
+    It goes by route and not by path, since a label must have few values and a client's text may hold a secret.
+    """
     duration_s = time.perf_counter() - g.began_at
     method = request.method if request.method in _METHODS else "other"
     route = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", request.url_rule.rule) if request.url_rule else "other"

@@ -21,7 +21,10 @@ def _tag(version: bytes) -> str:
 
 
 def tagged(response: Response, version: bytes) -> Response:
-    """`version` differs whenever the answer does. The tag is weak, as it holds for every compression."""
+    """Give an answer its `ETag`.
+
+    `version` differs whenever the answer does. The tag is weak, as it holds for every compression.
+    """
     response.set_etag(_tag(version), weak=True)
     return response
 
@@ -35,7 +38,10 @@ def not_modified(version: bytes) -> Response:
 
 
 def _accepted_coding() -> str | None:
-    """zstd only for a client that names it, since one that sends `*` may not know it."""
+    """Choose the answer's compression.
+
+    It is zstd only for a client that names it, since one that sends `*` may not know it.
+    """
     accepted = request.accept_encodings
     is_named = "zstd" in map(str.lower, accepted.values())
     return accepted.best_match(["zstd", "gzip"] if is_named else ["gzip"])

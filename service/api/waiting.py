@@ -13,7 +13,10 @@ from gridsolve.service.schemas.http import LONGEST_WAIT_S
 
 @contextmanager
 def wait_slot(wait_s: float) -> Iterator[float]:
-    """Gives the seconds to wait. Long polls get only some of the threads, or they would starve other requests."""
+    """Take a slot for a long poll, and give the seconds to wait.
+
+    Long polls get only some of the threads, or they would starve other requests.
+    """
     if not wait_s:
         yield 0
         return
@@ -26,7 +29,10 @@ def wait_slot(wait_s: float) -> Iterator[float]:
 
 
 def should_give_up() -> bool:
-    """A dashboard that is reloaded leaves its poll behind, which must not keep the slot."""
+    """Whether a long poll's client has left, or the service is stopping.
+
+    A dashboard that is reloaded leaves its poll behind, which must not keep the slot.
+    """
     try:
         has_left = not request.environ["gunicorn.socket"].recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
     except OSError as error:

@@ -19,7 +19,10 @@ class _Entry:
 
 
 class Cache:
-    """The least recently used goes first. One value that exceeds the bound by itself is kept alone."""
+    """A cache by name, with a bound on the bytes of its values.
+
+    The least recently used goes first. One value that exceeds the bound by itself is kept alone.
+    """
 
     def __init__(self, max_bytes: int) -> None:
         self._lock = threading.Lock()

@@ -45,7 +45,10 @@ class _RefuseToCompile(event.Listener):
 
 @contextmanager
 def _sparing_collections() -> Iterator[None]:
-    """numba makes very many objects. Collecting takes a tenth of a compilation, and would later stall jobs."""
+    """Collect garbage rarely within this block.
+
+    numba makes very many objects. Collecting takes a tenth of a compilation, and would later stall jobs.
+    """
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
@@ -106,7 +109,10 @@ def _is_compiled(name: str) -> bool:
 
 
 def load_first_kernels() -> None:
-    """One process compiles them all, since each that joined in would first have to set up its compiler."""
+    """Load the kernels of a load flow, compiling them if need be.
+
+    One process compiles them all, since each that joined in would first have to set up its compiler.
+    """
     _compile_once(_FIRST, wait=True)
     _run(_FIRST)
 

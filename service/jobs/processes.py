@@ -17,7 +17,10 @@ _RESTART_INTERVAL_S = 1.0
 
 
 def die_with_parent() -> None:
-    """An orphan would keep the port and the data directory from the next start. Only Linux offers this."""
+    """Have this process killed when its parent dies.
+
+    An orphan would keep the port and the data directory from the next start. Only Linux offers this.
+    """
     if sys.platform == "linux":
         _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 

@@ -57,9 +57,11 @@ class Elements:
 
     def find(self, table: str, element_id: str) -> Row | None:
         if self.outage_tables and table in ("outages", "worst") and element_id not in self.listed_outages:
-            table, _, rest = element_id.partition("/")
-            tries = [*((name, element_id) for name in self.outage_tables), (table, rest)]
-            return next(filter(None, (self.tables.get(name, {}).get(each) for name, each in tries)), None)
+            # An outage's id is its element's, or `TABLE/ID` where several tables have that id.
+            for name in self.outage_tables:
+                if facts := self.tables.get(name, {}).get(element_id):
+                    return facts
+            table, _, element_id = element_id.partition("/")
         return self.tables.get(table, {}).get(element_id)
 
     def __contains__(self, element_id: object) -> bool:

@@ -12,7 +12,7 @@ from gridsolve.solver import Field, Notice, field_faults
 
 
 class Declared(fields.Field):
-    """A value that is forgiven its spelling, then held to its declaration. Its messages are `Notice`s."""
+    """A value that is forgiven its spelling, and then checked against its declaration. Its messages are `Notice`s."""
 
     def __init__(self, declared: Field, **options: Any) -> None:
         super().__init__(**options)

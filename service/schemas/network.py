@@ -23,9 +23,9 @@ _MOST_ERRORS = 1000
 def _failing_rows(errors: list[Notice]) -> dict[str, list[int]]:
     rows = defaultdict(set)
     for error in errors:
-        _, table, row, *_ = (*error.pointer.split("/"), "", "")
-        if table in ELEMENTS and row.isdigit():
-            rows[table].add(int(row))
+        match error.pointer.split("/"):
+            case ["", table, row, *_] if table in ELEMENTS and row.isdigit():
+                rows[table].add(int(row))
     return {table: sorted(numbers) for table, numbers in rows.items()}
 
 

@@ -142,12 +142,14 @@ def _changes(declared: Field, tables: Any, name: str) -> tuple[Any, list[Notice]
 
 
 def _naming_its_element(error: Notice, tables: Any) -> Notice:
-    _, _, table, index, *_ = (*error.pointer.split("/"), "", "")
-    rows = tables.get(table) if isinstance(tables, Mapping) else None
-    row = rows[int(index)] if isinstance(rows, list) and index.isdigit() else None
-    if table not in ELEMENTS or not isinstance(row, Mapping) or "id" not in row:
-        return error
-    return replace(error, detail=f"{ELEMENTS[table].title} {str(row['id'])[:80]!r}: {error.detail}")
+    """Return an error in `additions` or `updates` with its element's id before it, where the row has one."""
+    match error.pointer.split("/"):
+        case ["", _, table, index, *_] if table in ELEMENTS and index.isdigit():
+            rows = tables.get(table)
+            row = rows[int(index)] if isinstance(rows, list) else None
+            if isinstance(row, Mapping) and "id" in row:
+                return replace(error, detail=f"{ELEMENTS[table].title} {str(row['id'])[:80]!r}: {error.detail}")
+    return error
 
 
 def _envelope_errors(body: Mapping[str, Any]) -> Iterator[Notice]:

@@ -13,7 +13,10 @@ _GROUPED = re.compile(
 
 
 def parse_number(text: str) -> float:
-    """Raises ValueError with the reason where the text is no number, or could be two."""
+    """Read a number as a person may have typed it.
+
+    Raises ValueError with the reason where the text is no number, or could be two.
+    """
     spelt = text.strip().replace("\u2212", "-")
     if _COMMA_OR_THOUSANDS.fullmatch(spelt):
         raise ValueError(f"{text!r} could be {spelt.replace(',', '.')} or {spelt.replace(',', '')}; write one of those")

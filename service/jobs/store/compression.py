@@ -14,7 +14,10 @@ class TooLong(Exception):
 
 
 def compressed(data: bytes) -> bytes:
-    """JSON shrinks to a quarter in less time than the rest would take to reach the disk."""
+    """Compress a document for storing.
+
+    JSON shrinks to a quarter in less time than the rest would take to reach the disk.
+    """
     if len(data) > MOST_BYTES:
         raise TooLong
     if len(data) < _WORTH_COMPRESSING_BYTES:

@@ -29,14 +29,20 @@ class _Primary(Redis):
 
 
 def connect(url: str) -> Redis:
-    """Nothing is sent yet. Raises `ValueError` or `TypeError` for an address that is not one."""
+    """Return a client of the Redis at this address.
+
+    Nothing is sent yet. Raises `ValueError` or `TypeError` for an address that is not one.
+    """
     if urlsplit(url).scheme in ("redis+sentinel", "rediss+sentinel"):
         return _through_sentinel(url)
     return _Primary.from_url(url, **_PRIMARY_OPTIONS)
 
 
 def _through_sentinel(url: str) -> Redis:
-    """`redis+sentinel://[USER:PASSWORD@]HOST[:PORT],HOST[:PORT]/NAME[/DB][?sentinel_password=…]`"""
+    """Return a client of the primary that Sentinel names. The address has this form:
+
+    `redis+sentinel://[USER:PASSWORD@]HOST[:PORT],HOST[:PORT]/NAME[/DB][?sentinel_password=…]`
+    """
     scheme, location, path, query, _ = urlsplit(url)
     account, _, hosts = location.rpartition("@")
     name, _, database = path.strip("/").partition("/")
@@ -60,7 +66,10 @@ def _with_slashes(hosts: str) -> list[str]:
 
 
 def _follow(pool: Any) -> None:
-    """A replaced primary takes writes, and loses them, until Sentinel demotes it. Asking drops its connections."""
+    """Keep asking Sentinel for the primary.
+
+    A replaced primary takes writes, and loses them, until Sentinel demotes it. Asking drops its connections.
+    """
     while True:
         time.sleep(_ASK_SENTINEL_S)
         with suppress(RedisError):

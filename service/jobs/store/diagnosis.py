@@ -12,7 +12,7 @@ _UNTRUSTED = "certificate verify failed"
 
 
 class UnfitRedis(exceptions.RedisError):
-    """It answers, but can never serve."""
+    """This Redis answers, but gridsolve can never work with it."""
 
 
 def describe_outage(error: exceptions.RedisError) -> str:

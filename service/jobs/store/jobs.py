@@ -67,7 +67,10 @@ class JobStore:
         self._settings = settings
 
     def submit(self, owner: str, submission: Submission, idempotency: Idempotency) -> str:
-        """The id of a job that is on disk when this returns: the earlier one, if the key has been seen."""
+        """Store and queue a job, and return its id once it is on disk.
+
+        If the idempotency key has been seen, the id is the earlier job's.
+        """
         suffix = id_suffix()
         header = {"id_suffix": suffix, "owner": owner, **vars(idempotency), **self._header(submission)}
         if submission.request.arrays:

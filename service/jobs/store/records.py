@@ -117,5 +117,8 @@ class Job:
 
 
 def _progress(record: dict[str, Any]) -> float:
-    """The merge counts as one more part, so that only a finished job shows 1."""
+    """Return the share of a job that is done.
+
+    The merge counts as one more part, so that only a finished job shows 1.
+    """
     return float(record["progress"] or int(record["parts_done"]) / (int(record["parts"]) + 1))

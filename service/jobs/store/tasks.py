@@ -143,12 +143,15 @@ class Tasks:
         return bool(self._ledger.run("make_way", task.lease))
 
     def let_predecessor_end(self, task: Task) -> None:
-        """Jobs of one name that run side by side should end in their order, so that `changes` is final at once."""
+        """Wait a moment for the job before this one of its name.
+
+        Jobs of one name that run side by side should end in their order, so that `changes` is final at once.
+        """
         if task.predecessor_id and self._redis.zscore(key("active"), task.predecessor_id) is not None:
             self._redis.xread({key("job", task.predecessor_id, "ended"): 0}, block=_PREDECESSOR_WAIT_MS)
 
     def report(self, task: Task, outcome: Outcome, running_s: float) -> None:
-        """It may be repeated if its answer is lost."""
+        """Store a task's outcome. This may be repeated if its answer is lost."""
         lease_and_times = (task.lease, *self._times(task, running_s))
         match outcome:
             case Part():

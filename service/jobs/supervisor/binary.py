@@ -25,7 +25,10 @@ def _is_recent(program: str) -> bool:
 
 
 def valkey_binary() -> Path:
-    """Python's own environment comes before `PATH`, which names it only once it is activated."""
+    """Find the program of the embedded server.
+
+    Python's own environment comes before `PATH`, which names it only once it is activated.
+    """
     for program in (shutil.which(_NAME, path=Path(sys.executable).parent), shutil.which(_NAME)):
         if program and _is_recent(program):
             return Path(program).absolute()

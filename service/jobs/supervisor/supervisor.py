@@ -57,7 +57,10 @@ def _child_environment(settings: Settings, runtime_dir: Path) -> dict[str, str]:
 
 
 class ApiProcess(Child):
-    """The socket stays open in the supervisor, so that requests wait for an API that is being restarted."""
+    """The API's process.
+
+    The socket stays open in the supervisor, so that requests wait for an API that is being restarted.
+    """
 
     def __init__(self, listener: socket.socket, environment: dict[str, str]) -> None:
         command = python_module("gridsolve.service.api.server", str(listener.fileno()))
@@ -106,7 +109,10 @@ class Supervisor:
         self._stop_signals = 0
 
     def run(self, server: Child | None = None) -> None:
-        """Until SIGTERM or Ctrl-C. Then drain the API and the workers; the server is its owner's to stop."""
+        """Keep the processes running until SIGTERM or Ctrl-C, and then drain them.
+
+        Whoever started the `server` stops it.
+        """
         for stop_signal in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             if stop_signal != signal.SIGHUP or signal.getsignal(stop_signal) != signal.SIG_IGN:  # nohup
                 signal.signal(stop_signal, self._note_signal)
@@ -126,7 +132,10 @@ class Supervisor:
         self._stop_signals += 1
 
     def _drain(self, children: Sequence[Child]) -> None:
-        """What does not end in time is killed, and its task goes back to the queue."""
+        """Ask the processes to stop, and wait for them.
+
+        What does not end in time is killed, and its task goes back to the queue.
+        """
         log.info("draining")
         for child in children:
             child.ask_to_stop()

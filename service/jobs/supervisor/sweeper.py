@@ -20,7 +20,10 @@ class Sweeper:
         self._cause = ""
 
     def sweep(self) -> None:
-        """Leases run out while Redis is away, so the first round after that leaves live workers time to renew."""
+        """Make one round.
+
+        Leases run out while Redis is away, so the first round after that leaves live workers time to renew.
+        """
         try:
             self._ledger.migrate()
             if self._rounds:

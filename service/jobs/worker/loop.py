@@ -38,7 +38,10 @@ _OUTCOME_NAMES = {Part: "part", Plan: "plan", Failure: "failed", Success: "succe
 
 
 class Worker(SimpleWorker):
-    """It solves in its own process, without forking, so that its kernels and prepared networks stay warm."""
+    """A worker process.
+
+    It solves in its own process, without forking, so that its kernels and prepared networks stay warm.
+    """
 
     def __init__(self, name: str, settings: Settings, kernels: Kernels, small_only: bool = False) -> None:
         self._ledger = ledger = Ledger(settings.redis_url)
@@ -73,7 +76,7 @@ class Worker(SimpleWorker):
         return None
 
     def execute_job(self, task: Any, queue: Queue) -> None:
-        """Nothing that an entry of the queue names is ever imported or called."""
+        """Run a claimed task. Nothing that an entry of the queue names is ever imported or called."""
         self._state = "busy"
         try:
             with self._watchdog.watching(task):

@@ -44,7 +44,10 @@ def column_json(column: Any, first: int, stop: int) -> bytes:
 
 
 def _groups(column: Any, first: int, stop: int) -> bytes:
-    """Each cell is a table: the rows of `column.table` from one of `starts` to the next, if it is `present`."""
+    """Write a column of tables as a JSON list.
+
+    Each cell is a table: the rows of `column.table` from one of `starts` to the next, if it is `present`.
+    """
     starts = column.starts[first : stop + 1]
     text, row_starts = _rows(column.table, int(starts[0]), int(starts[-1]))
     bounds = row_starts[starts - starts[0]].tolist()

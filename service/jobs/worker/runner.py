@@ -107,7 +107,7 @@ class Runner:
 
 
 def compute(task: Task, inputs: Inputs) -> Outcome:
-    """Touches neither Redis nor the cache, so it may be interrupted anywhere."""
+    """Solve a task. This touches neither Redis nor the cache, so it may be interrupted anywhere."""
     try:
         return _plan(inputs, *inputs.first_job) if inputs.first_job else _solve(task, inputs)
     except CalculationFailed as error:

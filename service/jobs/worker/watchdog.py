@@ -26,11 +26,11 @@ _SMALL_JOB_CPU_S = 0.7
 
 
 class Interrupted(BaseException):
-    """Raised into a solve. Not an `Exception`, so that nothing on the way up swallows it."""
+    """This is raised into a solve to stop it. It is not an `Exception`, so that nothing on the way up swallows it."""
 
 
 class Watchdog:
-    """It must be made in the main thread, which is the one that it interrupts."""
+    """A thread that watches over a worker's task. Make it in the main thread, which is the one that it interrupts."""
 
     def __init__(self, tasks: Tasks, announce: Callable[[], None], small_only: bool = False) -> None:
         self._tasks = tasks
