@@ -66,7 +66,7 @@ def _four_wire_flow(master: Path) -> Finding:
     return faster(f"Four-wire flow, {len(kv):,} buses", ours_s, "OpenDSS", theirs_s, 1, 3, difference=difference)
 
 
-def faults(master: Path, needed: float, aim: float = 0) -> Finding:
+def faults(master: Path, needed: float, aim: float = 0, within_percent: float = 0.01) -> Finding:
     """The peer takes loads as their rated impedances, so the currents agree closely only where they are such."""
     network = Network.from_document(read_opendss_file(master).document)
     options = {"unbalanced": True, "method": "superposition", "fault": "single_phase"}
@@ -75,11 +75,11 @@ def faults(master: Path, needed: float, aim: float = 0) -> Finding:
     table = ours().tables["faults"]
     ratios = []
     for bus, ikss_ka in zip(table["bus"], table["ikss_ka"], strict=True):
-        dss.Circuit.SetActiveBus(bus)
-        if dss.Bus.NumNodes() == 1:
+        if dss.Circuit.SetActiveBus(bus) >= 0 and dss.Bus.NumNodes() == 1:  # our reader may have added the bus
             ratios.append(1e5 * ikss_ka / abs(complex(*dss.Bus.Isc())))
     measure = f"Faults by phase at all {len(table['bus']):,} buses"
-    return faster(measure, ours_s, "OpenDSS", theirs_s, needed, aim, difference=agreement(ratios, 100, 2, "%"))
+    difference = agreement(ratios, 100, within_percent, "%")
+    return faster(measure, ours_s, "OpenDSS", theirs_s, needed, aim, difference=difference)
 
 
 def _estimate() -> Finding:
@@ -138,4 +138,4 @@ def run() -> Iterator[Finding]:
 
 if __name__ == "__main__":
     dss.Basic.AllowChangeDir(False)
-    print(faults(Path(sys.argv[1]), 1).as_row())
+    print(faults(Path(sys.argv[1]), 1, within_percent=10).as_row())

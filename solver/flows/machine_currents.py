@@ -50,7 +50,7 @@ def machine_currents(network: Network, grid: PhaseGrid, x: Array, surplus: Array
     node_power = np.zeros(x.shape[:-1], dtype=complex)
     node_power[..., held] = (_sequences_at(x, held) * _sequences_at(surplus, held).conj())[..., _POSITIVE]
     for name, rows in holding.items():
-        np.add.at(node_power, (..., grid.machines[name].node[rows]), other_power[name][..., rows])
+        np.add.at(node_power.T, grid.machines[name].node[rows], other_power[name][..., rows].T)
     unscheduled = node_power - scheduled_by_holders(network, grid)
     shares = sharing(network)
     scheduled = power_mva(network, "generators").real / network.base_mva

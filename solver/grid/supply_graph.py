@@ -51,7 +51,7 @@ def supply_graph(network: Network) -> SupplyGraph:
     first = first_elements(network)
     parts = [(np.empty(0, dtype=int),) * 4]
     for name, closed in closed_by_phase(network).items():
-        row, phase = closed.all(axis=1).nonzero()
+        row, phase = np.nonzero(np.all(closed, axis=1))
         one, other = conductors_at_ends(network, name, 3)[row, :, phase].T
         parts += [(one, other, one, first[name] + row), (other, one, other, first[name] + row)]
     for name in grid.ports.keys() & {"transformers", "transformers3w"}:

@@ -280,9 +280,9 @@ def solve_outages(
             before = _probed_impedance(base, ends, exists[case], shape)
             is_sound = _probed_impedance(own, ends, exists[case], shape) <= _LARGEST_WEAKENING * before + _DEAD_PU
         is_sound = is_sound and iterate_case(own, powers[case], out, case, own.iteration_limit, shape)
-        for node in ends:
+        for end in ends:
             for conductor in range(len(shape)):
-                is_sound &= is_live[node] or abs_squared(out.x[case, node, conductor]) < _DEAD_PU * _DEAD_PU
+                is_sound &= is_live[end] or abs_squared(out.x[case, end, conductor]) < _DEAD_PU * _DEAD_PU
         out.solved[case] = is_sound
         for row in rows:
             for entry in range(area * starts[row], area * starts[row + 1]):
