@@ -42,7 +42,8 @@ _STORING = {
     **RING,
     "generators": [{"id": "G", "bus": "B", "p_mw": 9, "e_max_mwh": 1, "soc_percent": 100, "curtailable": True}],
 }
-_WARM_UP = (WarmUp(_DOUBLING), WarmUp(_DOUBLING | {"apply_storage": True, "step_s": 1}, _STORING))
+_INVERTER = {**RING, "generators": [{"id": "G", "bus": "B", "p_mw": 0.1, "s_max_mva": 0.15}]}
+_WARM_UP = (WarmUp(_DOUBLING, _INVERTER), WarmUp(_DOUBLING | {"apply_storage": True, "step_s": 1}, _STORING))
 
 
 def declaration(*flows: Repeatable) -> Declaration:
