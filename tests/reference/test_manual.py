@@ -78,3 +78,64 @@ def test_the_example_of_controls_gives_the_figures_shown():
         )
         shown = f"| {json.dumps(applied)} | {tap:g} | {bank:g} | {vm_pu[1]:.3f} | {vm_pu[2]:.3f} | {q_mvar[0]:.2f} |"
         assert shown in PAGES[ROOT / "docs/controls.md"]
+
+
+def result_of(example):
+    request = json.loads((ROOT / f"examples/{example}.json").read_text(encoding="utf-8"))
+    network = Network.from_document(request["network"])
+    return calculate(network, request["calculation"], request.get("options")).to_document()
+
+
+def row_of(rows, **wanted):
+    (row,) = (row for row in rows if wanted.items() <= row.items())
+    return row
+
+
+def assert_shown(page, text):
+    assert text in " ".join(PAGES[ROOT / "docs" / page].split())
+
+
+def test_the_example_of_the_power_flow_gives_the_figures_shown():
+    results = [result_of("load_flow"), result_of("dc_flow")]
+    for label, table, element, field, digits in [
+        ("Angle at City, degrees", "buses", "City", "va_deg", 2),
+        ("Power into the line North-City, MW", "lines", "North-City", "p_from_mw", 1),
+        ("Loading of that line, %", "lines", "North-City", "loading_percent", 1),
+        ("Loading of the transformer North-T, %", "transformers", "North-T", "loading_percent", 1),
+        ("Power from the slack, MW", "sources", "Neighbour", "p_mw", 1),
+    ]:
+        ac, dc = (row_of(result[table], id=element)[field] for result in results)
+        assert_shown("calculations.md", f"| {label} | {ac:.{digits}f} | {dc:.{digits}f} |")
+
+
+def test_the_example_of_a_time_series_gives_the_figures_shown():
+    result = result_of("time_series")
+    for label in ("02:00", "12:00", "18:00"):
+        row = row_of(result["steps"], id=label)
+        assert_shown(
+            "batches.md", "| {id} | {vm_min_pu:.3f} | {max_loading_percent:.1f} | {p_loss_mw:.3f} |".format(**row)
+        )
+    assert_shown(
+        "batches.md", "{e_load_mwh:.1f} MWh, and the network loses {e_loss_mwh:.2f}".format(**result["summary"])
+    )
+
+
+def test_the_examples_of_sensitivities_and_loadability_give_the_figures_shown():
+    factors = result_of("sensitivities")
+    for loss in factors["loss_factors"]:
+        flow = row_of(factors["flow_factors"], id="North-City", bus=loss["bus"])
+        assert_shown(
+            "sensitivities.md", f"| {loss['bus']} | {flow['p_mw_per_mw']:+.3f} | {loss['p_loss_mw_per_mw']:+.3f} |"
+        )
+    loadability = result_of("loadability")
+    for point in [*loadability["limits"], loadability["summary"]]:
+        assert_shown("sensitivities.md", f"| {point['growth']:.0f} | The ")
+
+
+def test_the_example_of_a_feeder_gives_the_figures_shown():
+    result = result_of("feeder")
+    before = row_of(result["buses"], id="crossing")["vm_pu_abc"]
+    after = row_of(result["buses"], id="regulated")["vm_pu_abc"]
+    for index, phase in enumerate("abc"):
+        tap = row_of(result["controls"], id=f"reg{phase}")["step"]
+        assert_shown("feeders.md", f"| {phase} | {before[index]:.3f} | {tap:g} | {after[index]:.3f} |")
