@@ -59,6 +59,9 @@ class UploadQuery(EncodingQuery):
         validate=[validate.Length(1, LONGEST_NAME), _unlike_an_id],
         metadata={"description": "Moves to this network, and serves wherever its id does."},
     )
+    file_name = fields.String(
+        validate=validate.Length(1, LONGEST_NAME), metadata={"description": "Kept for people, and shown in the list."}
+    )
     base = fields.String(
         metadata={"description": "A stored CGMES network, by id or alias. The body is then a new SSH, TP or SV for it."}
     )
@@ -83,6 +86,7 @@ def _store(
     master: str | None = None,
     alias: str | None = None,
     base: str | None = None,
+    file_name: str | None = None,
 ) -> dict[str, Any]:
     data, encoding = body.read(encoding)
     base_files = None if base is None else _files_of(base)
@@ -96,6 +100,8 @@ def _store(
         "sizes": checked.network.sizes,
         "warning_count": len(warnings),
     }
+    if file_name:
+        facts["file_name"] = file_name
     backend().require_room(len(checked.content.data) + len(imported.files or b""))
     of_import = one_of_each_kind_first(imported.warnings, MOST_NOTICES)
     description = backend().networks.add(g.owner, checked.content, facts, alias, of_import, imported.files)
@@ -134,6 +140,24 @@ def list_networks(limit: int, cursor: str | None = None) -> Response:
 def get_network(network_id: str, format: str, report: bool) -> Response:
     """Read a network, in gridsolve's format or as a file for another tool"""
     return _network_response(network_id, format, report)
+
+
+@blueprint.get("/<text:network_id>/description")
+@blueprint.operation("describe_network", 404)
+@blueprint.query(NoQuery)
+@blueprint.alt_response(200, schema=StoredNetworkSchema)
+def describe_network(network_id: str) -> Response:
+    """Read again what was said of a network when it was stored, with its warnings"""
+
+    def respond(real_id: str, digest: str) -> Response:
+        description, of_import = backend().networks.description(g.owner, real_id)
+        warnings = [*of_import, *stored_network(digest).network.warnings]
+        return json_response(description | {"warnings": one_of_each_kind_first(warnings, MOST_NOTICES)})
+
+    try:
+        return backend().networks.with_current(g.owner, network_id, respond)
+    except NetworkGone:
+        raise _not_found() from None
 
 
 @blueprint.get("/<text:network_id>/workbook")

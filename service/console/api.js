@@ -2,7 +2,7 @@
 
 const KEY_ITEM = "gridsolve.key";
 
-let lastNetwork = {};
+const lastAnswers = new Map();
 
 /** The API's problem document, or one in its shape where there was no such answer. */
 export class Refusal extends Error {
@@ -31,12 +31,16 @@ export const post = async (path, body) => (await send(path, { method: "POST", bo
 export const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 
-/** An id always means the same network, so the last one is kept. An alias may move, and is asked for each time. */
-export async function storedNetwork(id) {
-  if (lastNetwork.id !== id || !/^[0-9a-f]{32}$/.test(id)) {
-    lastNetwork = { id, content: await get(`v1/networks/${encodeURIComponent(id)}`) };
-  }
-  return lastNetwork.content;
+export const storedNetwork = (id) => ofStoredNetwork(id, "");
+export const networkDescription = (id) => ofStoredNetwork(id, "/description");
+
+/** An id always means the same network, so the last answer is kept. An alias may move, and is asked for each time. */
+async function ofStoredNetwork(id, route) {
+  const last = lastAnswers.get(route);
+  if (last?.id === id && /^[0-9a-f]{32}$/.test(id)) return last.answer;
+  const answer = await get(`v1/networks/${encodeURIComponent(id)}${route}`);
+  lastAnswers.set(route, { id, answer });
+  return answer;
 }
 
 /** `files` are pairs of a part's name and a file. */

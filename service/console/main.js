@@ -72,11 +72,11 @@ function run() {
     show(busyView("Submitting"));
     const { input, files, isWhatIf } = form;
     try {
-      const job = await submitJob({ ...form.request(), ...(await networkOf(input)) }, files);
+      const job = await submitJob({ meta: form.meta(), ...form.request(), ...(await networkOf(input)) }, files);
       signal.throwIfAborted();
       go({ job: job.id, beside: isWhatIf && input.jobId });
     } catch (error) {
-      if (!signal.aborted) show(refusalView(error), editable);
+      if (!signal.aborted) show(refusalView(error, editable && view.links), editable);
     }
   });
 }

@@ -58,6 +58,11 @@ export class Elements {
     return this.#byTable.get(table).get(String(id));
   }
 
+  /** The tables that have a row with this id. */
+  tablesWith(id) {
+    return Object.keys(this.#network).filter((table) => table !== "meta" && this.row(table, id));
+  }
+
   /** The name, with the id too where that is short and says something else. */
   name(table, id) {
     const name = this.row(table, id)?.name?.trim();

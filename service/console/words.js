@@ -130,6 +130,9 @@ export function unitOf(field) {
   return unit ? `${UNITS[unit]}/${UNITS[per]}` : `per ${UNITS[per]}`;
 }
 
+/** A stored network goes by its file, since the name within an export is often that of many files, or missing. */
+export const networkTitle = ({ file_name: fileName, name }) => fileName ?? name;
+
 export const shortTime = (time) => TIME.format(new Date(time));
 
 export function durationText(ms) {

@@ -208,6 +208,7 @@ class StoredNetworkSummarySchema(Schema):
     id = fields.String(required=True)
     created_at = _time("When it was stored.", later=False)
     name = fields.String(required=True, allow_none=True)
+    file_name = fields.String(**_doc("If one was given when it was stored."))
     alias = fields.String(**_doc("Until it moves to another network.", allow_none=True))
     format = fields.String(**_doc("The format that it was read from.", required=True))
     sizes = fields.Dict(fields.String(), fields.Integer(), **_doc("The rows in each table.", required=True))
@@ -215,7 +216,7 @@ class StoredNetworkSummarySchema(Schema):
 
 
 class StoredNetworkSchema(StoredNetworkSummarySchema):
-    """A network that was just stored."""
+    """A stored network, with the warnings about it and its file."""
 
     warnings = fields.List(fields.Nested(NoticeSchema), **_doc(f"The first {MOST_NOTICES}.", required=True))
 

@@ -31,6 +31,15 @@ def test_a_network_is_stored_listed_read_and_deleted(service):
     assert (refused.status, refused.json["errors"][0]["pointer"]) == (422, "/network_id")
 
 
+def test_what_an_upload_answered_can_be_read_again(service):
+    case = TWO_BUS_CASE + b"mpc.reserves.req = [1];\n"
+    stored = service.post("/v1/networks?file_name=two.m&alias=described", case).json
+    assert stored["file_name"] == "two.m" and stored["warnings"]
+    assert service.get("/v1/networks/described/description").json == stored
+    service.delete("/v1/networks/described")
+    assert service.get(f"/v1/networks/{stored['id']}/description").refusal == (404, "network_not_found")
+
+
 def test_deleting_one_of_two_equal_networks_leaves_the_other(service):
     first, second = service.store(ring(11)), service.store(ring(11))
     service.delete(f"/v1/networks/{first}")

@@ -65,8 +65,8 @@ function outputChart(group, time, elements) {
 
 export function outageCharts({ result: { outages, worst = [] }, request, elements }, earlier) {
   if (!outages?.some((outage) => "converged" in outage)) return null;
-  const failed = outages.filter(({ converged }) => !converged).length;
-  const note = failed > 0 && `Without the ${failed} that have no solution`;
+  const failed = outages.filter(({ converged }) => !converged);
+  const note = failed.length > 0 && `Without the ${failed.length} that have no solution`;
   const before = byKey(earlier.outages, "id");
   const given = labelledOutages(request, outages);
   const insecure = new Set(column(worst, "id"));
@@ -80,7 +80,16 @@ export function outageCharts({ result: { outages, worst = [] }, request, element
         colour: insecure.has(id) ? ALARM : PALETTE[0],
         earlier: before.get(id)?.[field],
       }));
-    return rankedBars({ title, field, bars, note });
+    if (field !== "severity") return rankedBars({ title, field, bars, note });
+    // An outage without a solution has no severity, but is the worst of all, so it gets the longest bar.
+    const unsolved = failed.map(({ id }) => ({
+      title: elements.outageTitle(id, given),
+      element: { table: "outages", id },
+      value: 1.1 * (bars[0]?.value ?? 1),
+      text: "No solution",
+      colour: ALARM,
+    }));
+    return rankedBars({ title, field, bars: [...unsolved, ...bars] });
   };
   return [
     chart("Outages by load lost", "p_lost_load_mw", outages),

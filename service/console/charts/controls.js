@@ -23,8 +23,8 @@ export function controlCharts({ result: { controls = [] }, elements }) {
     })
     .sort((a, b) => isOutOfBand(b) - isOutOfBand(a) || Math.abs(b.step - b.start) - Math.abs(a.step - a.start));
   const band = (title, field, low, high) => {
-    const held = rows.filter((row) => row[field] != null && row.setting[low] != null);
-    const bands = held.map((row) => ({ ...row, low: row.setting[low], high: row.setting[high], start: null }));
+    const banded = rows.filter((row) => row[field] != null && (row.setting[low] ?? row.setting[high]) != null);
+    const bands = banded.map((row) => ({ ...row, low: row.setting[low], high: row.setting[high], start: null }));
     return inRanges({ title, field, rows: bands, rangeName: "Band", isAlarming: isOutOfBand });
   };
   return [

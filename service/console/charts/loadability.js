@@ -1,9 +1,11 @@
 // Loadability: the voltages as the power grows, with the limits on the way, and the buses that give way first.
 
-import { column } from "../numbers.js";
+import { column, extent } from "../numbers.js";
 import { label } from "../words.js";
 import { ALARM, EARLIER, INK, plain } from "./plot.js";
 import { rankedBars } from "./shapes.js";
+
+const LABEL_HEIGHT = 18;
 
 export function loadabilityCharts({ result, elements }, earlier) {
   const bars = (result.weakest_buses ?? []).map(({ id, share }) => ({
@@ -37,14 +39,17 @@ function noseCurve({ summary, curve, limits = [] }, earlierCurve, elements) {
     y1: 1,
     line: { color, width: 1, dash: "dash" },
   }));
-  const annotations = marks.map(([text, growth, color]) => ({
+  const [, farthest] = extent(column(curve, "growth"));
+  // Each label has a line of its own, as limits often lie close together.
+  const annotations = marks.map(([text, growth, color], index) => ({
     text: `${text} at ${Number(growth.toPrecision(3))}`,
     x: growth,
     yref: "paper",
     y: 0,
-    xanchor: "left",
+    yshift: LABEL_HEIGHT * index,
+    xanchor: growth > farthest / 2 ? "right" : "left",
     yanchor: "bottom",
-    textangle: -90,
+    bgcolor: "rgba(255, 255, 255, 0.85)",
     showarrow: false,
     font: { color, size: 10 },
   }));

@@ -1,6 +1,6 @@
 // The shapes that most charts have: ranked bars, values in their ranges, a value at each bus, and values over time.
 
-import { column } from "../numbers.js";
+import { column, extent } from "../numbers.js";
 import { label, unitOf, withUnit } from "../words.js";
 import { ALARM, EARLIER, INK, PALETTE, plain } from "./plot.js";
 
@@ -49,7 +49,10 @@ function marksOnRows(name, values, marker, format = String) {
   );
 }
 
-/** Each of `bars` is {title, value, element?, colour?, limit?, earlier?, remark?}. The first few are drawn. */
+/**
+ * Each of `bars` is {title, value, element?, colour?, limit?, earlier?, remark?, text?}. The first few are drawn.
+ * A bar with a `text` has no figure of its own: it is hatched, and shows the text.
+ */
 export function rankedBars({ title, field, bars, note, unit = unitOf(field) }) {
   const shown = bars.slice(0, MOST_RANKED);
   if (!shown.length) return null;
@@ -60,10 +63,16 @@ export function rankedBars({ title, field, bars, note, unit = unitOf(field) }) {
     orientation: "h",
     x: column(shown, "value"),
     y: [...shown.keys()],
-    marker: { color: shown.map(colour) },
+    marker: { color: shown.map(colour), pattern: { shape: shown.map((bar) => (bar.text ? "/" : "")), solidity: 0.15 } },
+    text: shown.map((bar) => bar.text ?? ""),
+    textposition: "inside",
+    insidetextanchor: "middle",
+    textfont: { color: INK, weight: 600 },
     customdata: column(shown, "element"),
     showlegend: false,
-    ...hovers(shown.map((bar) => [`${bar.title}: ${text(bar.value)}`, bar.remark].filter(Boolean).join(", "))),
+    ...hovers(
+      shown.map((bar) => [`${bar.title}: ${bar.text ?? text(bar.value)}`, bar.remark].filter(Boolean).join(", ")),
+    ),
   };
   const earlier = marksOnRows(
     "Earlier",
@@ -83,20 +92,28 @@ export function rankedBars({ title, field, bars, note, unit = unitOf(field) }) {
   };
 }
 
-/** A grey bar from `low` to `high` for each row, with a ring at its `start` and a dot at its `field`. */
+/**
+ * A grey bar from `low` to `high` for each row, with a ring at its `start` and a dot at its `field`.
+ * Where one edge is missing, the bar runs out of the chart on that side.
+ */
 export function inRanges({ title, field, rows: all, ...settings }) {
   const { rangeName, startName = "Start", endName = "Result", isAlarming = () => false } = settings;
   const rows = all.slice(0, MOST_RANGES);
   if (!rows.length) return null;
   const text = (value) => withUnit(field, value);
+  const [least, most] = extent(rows.flatMap((row) => [row.low, row.high, row.start, row[field]]));
+  const margin = (most - least || Math.abs(most) / 10 || 1) / 10;
+  const [left, right] = [least - margin, most + margin];
+  const edges = ({ low, high }) => (low == null && high == null ? [null, null] : [low ?? left, high ?? right]);
+  const edgeText = (value) => (value == null ? "No limit" : text(value));
   const range = {
     name: rangeName,
     showlegend: Boolean(rangeName),
     mode: "lines",
-    x: rows.flatMap(({ low, high }) => [low, high, null]),
+    x: rows.flatMap((row) => [...edges(row), null]),
     y: rows.flatMap((_, at) => [at, at, null]),
     line: { color: "#d5dde4", width: 10 },
-    hoverinfo: "x",
+    ...hovers(rows.flatMap(({ low, high }) => [edgeText(low), edgeText(high), ""])),
   };
   const end = {
     ...marksOnRows(endName, column(rows, field), {
@@ -120,7 +137,7 @@ export function inRanges({ title, field, rows: all, ...settings }) {
     note: all.length > rows.length && `The first ${rows.length} of ${all.length}`,
     height: heightFor(rows.length),
     data: [range, start, end].filter(Boolean),
-    layout: { yaxis: rowsAxis(column(rows, "title")) },
+    layout: { yaxis: rowsAxis(column(rows, "title")), xaxis: { range: [left, right] } },
   };
 }
 
@@ -186,22 +203,37 @@ export function timeOf(labels) {
   const isRising = (values) => values.every((value, at) => Number.isFinite(value) && (!at || value > values[at - 1]));
   const numbers = texts.map((text) => (text.trim() ? Number(text) : NaN));
   if (isRising(numbers)) return { places: numbers, axis: { type: "linear", title: { text: "Step" } } };
-  const times = texts.map(millisecondsOf);
-  if (times.every(Number.isFinite) && times.at(-1) > times[0]) {
-    const title = /(Z|[+-]\d\d:?\d\d)$/.test(texts[0].slice(11)) ? { text: "UTC" } : undefined;
-    return { places: times.map((ms) => new Date(ms).toISOString().slice(0, 19)), axis: { type: "date", title } };
-  }
+  const times = texts.map(timeIn);
+  if (times.every((time) => Number.isFinite(time?.ms)) && times.at(-1).ms > times[0].ms) return dateAxis(times);
   const seen = new Map();
   const distinct = (text) => {
     seen.set(text, (seen.get(text) ?? 0) + 1);
     return plain(seen.get(text) > 1 ? `${text} (${seen.get(text)})` : text);
   };
-  return { places: texts.map(distinct), axis: { type: "category", nticks: 7, tickangle: 0 } };
+  return { places: texts.map(distinct), axis: { type: "category", nticks: 5, autotickangles: [0, -30, -90] } };
 }
 
-/** Year first, or day first with dots. With slashes, day and month cannot be told apart. */
-function millisecondsOf(text) {
+/** Labels with one offset keep their own clock. Where it changes, as for summer time, UTC is drawn. The axis says which. */
+function dateAxis(times) {
+  const offsets = new Set(column(times, "offset"));
+  const offset = offsets.size === 1 ? times[0].offset : "Z";
+  const zone = offset === "Z" ? "UTC" : `UTC${offset}`;
+  const places = times.map((time) => new Date(offsets.size === 1 ? time.clockMs : time.ms).toISOString().slice(0, 19));
+  if (!offset) return { places, axis: { type: "date" } };
+  return {
+    places,
+    axis: { type: "date", title: { text: `Time in ${zone}` }, hoverformat: `%Y-%m-%d %H:%M:%S ${zone}` },
+  };
+}
+
+/**
+ * A label as {ms, clockMs, offset}: the instant, and what a clock at that offset shows. Dates have the year first, or
+ * the day first with dots. With slashes, day and month cannot be told apart.
+ */
+function timeIn(text) {
   const iso = text.replace(/^(\d\d)\.(\d\d)\.(\d{4})/, "$3-$2-$1");
   const parts = iso.match(/^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::[\d.]+)?) ?(Z|[+-]\d\d:?\d\d)?)?$/);
-  return parts ? Date.parse(`${parts[1]}T${parts[2] ?? "00:00"}${parts[3] ?? "Z"}`) : NaN;
+  if (!parts) return null;
+  const [, date, clock = "00:00", offset] = parts;
+  return { ms: Date.parse(`${date}T${clock}${offset ?? "Z"}`), clockMs: Date.parse(`${date}T${clock}Z`), offset };
 }

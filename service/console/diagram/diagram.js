@@ -7,7 +7,7 @@ import { counted } from "../words.js";
 import { Camera } from "./camera.js";
 import { busesOf, graphOf, surroundings, usualLength } from "./graph.js";
 import { inspector } from "./inspector.js";
-import { layersOf } from "./layers.js";
+import { layersOf, layersOfOutage } from "./layers.js";
 import { legendView, pictureWithLegend } from "./legend.js";
 import { Overlay } from "./overlay.js";
 import { paint } from "./paint.js";
@@ -31,7 +31,11 @@ export class Diagram {
     role: "region",
     "aria-label": "Selected element",
   });
-  #choice = html("select", { "aria-label": "Colouring", onchange: () => this.#choose(this.#choice.selectedIndex) });
+  #choice = html("select", {
+    "aria-label": "Colouring",
+    onchange: () => this.#choose(this.#layers[this.#choice.selectedIndex]),
+  });
+  #notice = html("p", { class: "notice" });
   #legend = html("p", { class: "keys" });
   #camera = new Camera(
     this.#canvas,
@@ -43,11 +47,11 @@ export class Diagram {
     (found) => this.#reveal(found),
   );
   #form;
-  #title;
+  #study;
   #graph;
   #layers;
   /** The colouring that the reader chose. It is kept while a job lacks it, as one that failed does. */
-  #chosenTitle;
+  #chosen;
   #overlay;
   #selected;
   #frame;
@@ -57,7 +61,7 @@ export class Diagram {
     this.#form = form;
     form.onTakeBack = () => this.#selected && this.#inspect(this.#selected);
     const stage = html("div", { class: "stage" }, this.#canvas, this.#inspector);
-    this.element.append(this.#tools(), stage, this.#legend);
+    this.element.append(this.#tools(), this.#notice, stage, this.#legend);
     stage.onkeydown = (event) => this.#onKey(event);
     new ResizeObserver(
       () => this.#graph && (this.#camera.isFitted ? this.#camera.fit(this.#graph) : this.#redraw()),
@@ -79,7 +83,7 @@ export class Diagram {
 
   show(study, earlier, keepsLayer) {
     const before = this.#graph;
-    this.#title = study.network.name;
+    this.#study = study;
     this.#graph = graphOf(study.network, before);
     if (this.#graph.shape !== before?.shape) {
       this.#selected = null;
@@ -88,26 +92,32 @@ export class Diagram {
     }
     this.#selected &&= this.#graph.elements.get(this.#selected.key);
     this.#layers = layersOf(study, earlier);
-    if (!keepsLayer) this.#chosenTitle = null;
-    const chosen = this.#layers.findIndex(({ title }) => title === this.#chosenTitle);
-    const titles = this.#layers.map(({ title }) => title);
-    if (String(titles) !== String([...this.#choice.options].map(({ value }) => value))) {
-      setChildren(
-        this.#choice,
-        titles.map((title) => new Option(title, title)),
-      );
-    }
-    this.#choice.selectedIndex = Math.max(chosen, 0);
-    this.#lay();
+    if (!keepsLayer) this.#chosen = null;
+    const { title, outage } = this.#chosen ?? {};
+    this.#showLayer(
+      this.#layers.find((layer) => layer.title === title) ?? this.#outageLayer(outage) ?? this.#layers[0],
+    );
   }
 
-  /** An element of the network, or a row of `outages`. */
-  select({ table, id }) {
-    const layer = this.#layers.findIndex(({ outage }) => table === "outages" && outage === id);
-    if (layer >= 0) this.#choose(layer);
-    const found = this.#graph.elements.get(keyOf({ table, id }));
+  /** An element of the network, a fault on a line, or a row of `outages`. `source` is the table that it was picked in. */
+  select({ table, id, source }) {
+    const layer =
+      table === "outages" ? this.#outageLayer(id) : source && this.#layers.find((each) => each.source === source);
+    if (layer) this.#choose(layer);
+    const spot = table === "buses" && this.#overlay.spots.find((each) => each.id === id);
+    const found = this.#graph.elements.get(spot ? spot.line : keyOf({ table, id }));
     if (found) this.#reveal(found);
-    if (found || layer >= 0) this.element.scrollIntoView({ block: "nearest" });
+    if (found || layer) this.element.scrollIntoView({ block: "nearest" });
+  }
+
+  /** The list has only the worst outages. Any other joins it when it is asked for. */
+  #outageLayer(id) {
+    if (id == null) return null;
+    const listed = this.#layers.find(({ outage }) => outage === id);
+    if (listed) return listed;
+    const added = layersOfOutage(this.#study, id);
+    this.#layers.push(...added);
+    return added[0];
   }
 
   #tools() {
@@ -152,14 +162,22 @@ export class Diagram {
     this.#inspect(element);
   }
 
-  #choose(index) {
-    this.#choice.selectedIndex = index;
-    this.#chosenTitle = this.#layers[index].title;
-    this.#lay();
+  #choose(layer) {
+    this.#chosen = layer;
+    this.#showLayer(layer);
   }
 
-  #lay() {
-    this.#overlay = new Overlay(this.#layers[this.#choice.selectedIndex]);
+  #showLayer(layer) {
+    const titles = this.#layers.map(({ title }) => title);
+    if (String(titles) !== String([...this.#choice.options].map(({ value }) => value))) {
+      setChildren(
+        this.#choice,
+        titles.map((title) => new Option(title, title)),
+      );
+    }
+    this.#choice.selectedIndex = this.#layers.indexOf(layer);
+    this.#overlay = new Overlay(layer);
+    setChildren(this.#notice, layer.notice);
     setChildren(this.#legend, legendView(this.#overlay.legend));
     // A live view must not take away a field that is being typed in.
     if (this.#inspector.querySelector(".editor:focus-within") && this.#selected) this.#redraw();
@@ -198,7 +216,7 @@ export class Diagram {
   }
 
   async #save() {
-    const [scene, title] = [this.#scene(), [this.#title, this.#choice.value].filter(Boolean).join(" · ")];
+    const [scene, title] = [this.#scene(), [this.#study.network.name, this.#choice.value].filter(Boolean).join(" · ")];
     const draw = (context) => paint(context, scene, this.#overlay, null);
     saveFile(await pictureWithLegend(title, this.#overlay.legend, scene, draw), "diagram.png");
   }

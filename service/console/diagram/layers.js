@@ -2,6 +2,8 @@
 // A layer is {title, result, bus?, link?, out?, marks?}. `bus` and `link` are {scale, of(figures, element)},
 // `out` lists elements that are drawn out of service, and `marks` is a list of {title, colour, elements}.
 // It may also have `updates`, the fields that it changes by element's key, and `remark(figures, element)`, more captions.
+// A `notice` stands above the diagram, and `spots` lie on lines. A click on a row leads to the layer that has its
+// `outage`, or its table as `source`.
 
 import { isOutOfBand } from "../charts/controls.js";
 import { doubtedMeters, meteredElement } from "../charts/estimate.js";
@@ -10,6 +12,7 @@ import { SIDES, keyOf, labelledOutages } from "../network.js";
 import { byKey, column, extent } from "../numbers.js";
 import { voltagesByPhase } from "../phases.js";
 import { pairsOf } from "../result/differences.js";
+import { withUnit } from "../words.js";
 import { hostingLayers } from "./hosting.js";
 import { movesLayer } from "./moves.js";
 import { withRemedies } from "./remedies.js";
@@ -22,10 +25,33 @@ const reading = (scale, field = scale?.field) => scale && { scale, of: (figures)
 
 export function layersOf(study, earlier) {
   const result = study.result ?? {};
-  const kinds = [moves, prices, faults, hostingLayers, outages, factors, state, neutral, weakness, extremes, change, levels];
-  return kinds
-    .flatMap((kind) => kind({ ...study, result }, earlier) || [])
-    .map((layer) => ({ result, ...layer, marks: marksOf(study, layer, result) }));
+  const kinds = [
+    moves,
+    prices,
+    faults,
+    hostingLayers,
+    outages,
+    factors,
+    state,
+    neutral,
+    weakness,
+    extremes,
+    change,
+    levels,
+  ];
+  return kinds.flatMap((kind) => kind({ ...study, result }, earlier) || []).map((layer) => completed(study, layer));
+}
+
+/** The layers of any outage of an N-1 and of its remedies, also where `layersOf` leaves them out. */
+export function layersOfOutage(study, id) {
+  const row = study.result?.worst && study.result.outages?.find((outage) => outage.id === id);
+  if (!row) return [];
+  return outageLayers(study, row, row.secure ? "Secure outage" : "Outage").map((layer) => completed(study, layer));
+}
+
+function completed(study, layer) {
+  const result = study.result ?? {};
+  return { result, ...layer, marks: marksOf(study, layer, result) };
 }
 
 function marksOf(study, layer, whole) {
@@ -34,7 +60,16 @@ function marksOf(study, layer, whole) {
   const { elements } = study;
   return [
     ...(layer.marks ?? []),
-    { title: "Violation", colour: VIOLATING, elements: [...violations, ...exceeded] },
+    {
+      title: "Violation",
+      colour: VIOLATING,
+      elements: [...violations.filter((each) => each.new !== false), ...exceeded],
+    },
+    {
+      title: "Violated without the outage too",
+      colour: DOUBTED,
+      elements: violations.filter((each) => each.new === false),
+    },
     {
       title: "Doubted meter",
       colour: DOUBTED,
@@ -80,10 +115,22 @@ function prices({ result }) {
   return scale && { title: "Price and loading", bus: reading(scale), link: loading(result) };
 }
 
-function faults({ result }) {
+function faults({ result, request }) {
   const buses = (result.faults ?? []).map((fault) => ({ ...fault, id: fault.bus }));
   const scale = spanning("Fault current", "ikss_ka", column(buses, "ikss_ka"));
-  return scale && { title: "Fault current", result: { buses }, bus: reading(scale) };
+  if (!scale) return null;
+  const rows = byKey(buses, "id");
+  const spots = (request.options?.line_faults ?? []).map(({ id, line, at_percent: atPercent }) => {
+    const current = rows.get(String(id))?.ikss_ka;
+    return {
+      id: String(id),
+      line: keyOf({ table: "lines", id: line }),
+      share: atPercent / 100,
+      colour: scale.colour(current),
+      text: `${id}: ${withUnit("ikss_ka", current)}`,
+    };
+  });
+  return { title: "Fault current", result: { buses }, bus: reading(scale), spots };
 }
 
 function neutral({ result }) {
@@ -109,37 +156,54 @@ function extremes({ result }) {
     (worst[table] ??= []).push({ id, [field]: field === "vm_pu" && 1 - min > max - 1 ? min : max });
   }
   const scale = voltageScale("Voltage, at its furthest", column(worst.buses ?? [], "vm_pu"));
-  return { title: `Extremes of all ${"outage_count" in result.summary ? "outages" : "steps"}`, result: worst, bus: reading(scale), link: loading(worst) };
+  return {
+    title: `Extremes of all ${"outage_count" in result.summary ? "outages" : "steps"}`,
+    source: "extremes",
+    result: worst,
+    bus: reading(scale),
+    link: loading(worst),
+  };
+}
+
+/** The worst outages of an N-1, and its base case. */
+function outages(study) {
+  const { result } = study;
+  if (!result.worst) return null;
+  const rows = byKey(result.outages, "id");
+  // Over time, an outage is ranked once for each step, and its row is that of its worst step.
+  const ranked = [...Map.groupBy(result.worst, ({ id }) => id).values()].map(([first]) => first);
+  const insecure = ranked
+    .slice(0, MOST_CASES)
+    .flatMap((worst, at) => outageLayers(study, rows.get(worst.id) ?? worst, `Outage ${at + 1}`));
+  // Over time, the result has no violations of the base case.
+  if (!result.violations) return insecure;
+  return [...insecure, { ...caseLayer("Violations without an outage", result), source: "violations" }];
+}
+
+function outageLayers(study, row, caption) {
+  const { result, request, elements } = study;
+  const given = labelledOutages(request, result.outages);
+  const out = elements.outage(row.id, given);
+  const when = row.step == null ? "" : ` at ${row.step}`;
+  const title = `${caption}: ${elements.outageTitle(row.id, given)}${when}${row.converged ? "" : ", without a solution"}`;
+  const mark = { title: "Outage", colour: row.converged ? NOTABLE : VIOLATING, elements: out };
+  return withRemedies({ ...caseLayer(title, row), outage: row.id, out, marks: [mark] }, row, study, caseLayer);
 }
 
 /** An outage's row has only its violations and the buses that it cuts off, so only those have figures. */
-function outages({ result, request, elements }) {
-  if (!result.worst) return null;
-  const [rows, given] = [byKey(result.outages, "id"), labelledOutages(request, result.outages)];
-  const layer = (title, { violations, deenergized_buses: cutOff }, more) => {
-    const known = { violations: violations ?? [], buses: (cutOff ?? []).map((id) => ({ id, energized: false })) };
-    for (const { table, id, field, value } of known.violations) (known[table] ??= []).push({ id, [field]: value });
-    const voltages = column(known.buses, "vm_pu").filter(Boolean);
-    return {
-      title,
-      result: known,
-      bus: voltages.length > 0 && reading(voltageScale("Voltage", voltages)),
-      link: loading(known),
-      ...more,
-    };
+function caseLayer(title, { converged, error, violations, deenergized_buses: cutOff }) {
+  const known = { violations: violations ?? [], buses: (cutOff ?? []).map((id) => ({ id, energized: false })) };
+  for (const { table, id, field, value, base_value: before } of known.violations) {
+    (known[table] ??= []).push({ id, [field]: value, [`base_case_${field}`]: before });
+  }
+  const voltages = column(known.buses, "vm_pu").filter(Boolean);
+  return {
+    title,
+    result: known,
+    bus: voltages.length > 0 && reading(voltageScale("Voltage", voltages)),
+    link: loading(known),
+    notice: converged === false && `This case has no solution, so it is not secure. ${error?.detail ?? error ?? ""}`,
   };
-  // Over time, an outage is ranked once for each step, and its row is that of its worst step.
-  const ranked = [...Map.groupBy(result.worst, ({ id }) => id).values()].map(([first]) => first);
-  const insecure = ranked.slice(0, MOST_CASES).flatMap((worst, at) => {
-    const { id, step, converged } = worst;
-    const [out, row] = [elements.outage(id, given), rows.get(id) ?? worst];
-    const when = step == null ? "" : ` at ${step}`;
-    const title = `Outage ${at + 1}: ${elements.outageTitle(id, given)}${when}${converged ? "" : ", without a solution"}`;
-    const own = layer(title, row, { outage: id, out, marks: [{ title: "Outage", colour: NOTABLE, elements: out }] });
-    return withRemedies(own, row, { result, request }, layer);
-  });
-  // Over time, the result has no violations of the base case.
-  return result.violations ? [...insecure, layer("Violations without an outage", result)] : insecure;
 }
 
 function factors({ result, request, elements }) {

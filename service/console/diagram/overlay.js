@@ -32,6 +32,11 @@ export class Overlay {
     return { ramps: scales.filter(({ stops }) => stops), keys: keys.filter(Boolean) };
   }
 
+  /** Places along lines, such as faults: {id, line, share, colour, text}. `share` counts from the line's `from_bus`. */
+  get spots() {
+    return this.#layer.spots ?? [];
+  }
+
   figures({ table, id }) {
     if (!this.#rows.has(table)) this.#rows.set(table, byKey(this.#layer.result[table], "id"));
     return this.#rows.get(table).get(id) ?? {};
@@ -72,7 +77,9 @@ export class Overlay {
     const { reading, value } = this.#read(element);
     const sign = reading?.isSigned && value > 0 ? "+" : "";
     const shown = value != null && !reading.isMute && sign + withUnit(reading.scale.field, value);
-    return [element.ends && this.#flowText(element), shown, this.#layer.remark?.(figures, element)].flat().filter(Boolean);
+    return [element.ends && this.#flowText(element), shown, this.#layer.remark?.(figures, element)]
+      .flat()
+      .filter(Boolean);
   }
 
   /** The active power into a link at one of its ends. A centre tap has two windings on one bus. */

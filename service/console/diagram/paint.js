@@ -21,6 +21,7 @@ const DEVICE_SYMBOLS = {
 };
 const UPRIGHT = ["generators", "motors", "sources"];
 const CONVERTER = new Path2D("M-8 -8h16v16h-16zM-4 -2h8M-4 2h8");
+const FLASH = new Path2D("M4 -13L-7 2h6L-4 13L7 -2h-6z");
 const ARROW = new Path2D("M1 0L-1 .8L-1 -.8z");
 
 export function paint(context, scene, overlay, selected) {
@@ -41,6 +42,26 @@ export function paint(context, scene, overlay, selected) {
   }
   if (areOnTop) paintHalos(context, halos, radius, width, 6);
   paintLabels(context, scene, overlay);
+  for (const spot of overlay.spots) {
+    const line = links.find(({ element }) => element.key === spot.line);
+    if (line) paintSpot(context, line, spot);
+  }
+}
+
+/** A flash on a line, which is drawn as two legs that meet in its middle. The text goes below, clear of its name. */
+function paintSpot(context, { ends: [from, to], at }, { share, colour, text }) {
+  const [start, end, along] = share < 0.5 ? [from, at, 2 * share] : [at, to, 2 * share - 1];
+  const place = { x: start.x + along * (end.x - start.x), y: start.y + along * (end.y - start.y) };
+  context.save();
+  context.translate(place.x, place.y);
+  Object.assign(context, { fillStyle: colour, strokeStyle: INK, lineWidth: 1 });
+  context.fill(FLASH);
+  context.stroke(FLASH);
+  Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "top" });
+  Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 4 });
+  context.strokeText(text, 0, 14);
+  context.fillText(text, 0, 14);
+  context.restore();
 }
 
 /** A bus stands in for its devices while they are too small to draw. */
@@ -92,7 +113,8 @@ function paintLink(context, { element, ends, at }, room, width, overlay) {
     }
   }
   context.setLineDash([]);
-  if (room >= SYMBOLS_FROM) paintLinkSymbol(context, { ...element, row: overlay.row(element) }, at, legs, colour, 3 * width);
+  if (room >= SYMBOLS_FROM)
+    paintLinkSymbol(context, { ...element, row: overlay.row(element) }, at, legs, colour, 3 * width);
 }
 
 function paintLinkSymbol(context, element, at, legs, colour, size) {

@@ -3,8 +3,9 @@
 import { get } from "../api.js";
 import { Charts } from "../charts/plot.js";
 import { overTime } from "../charts/shapes.js";
-import { button, card, html, setChildren } from "../dom.js";
+import { card, html, setChildren } from "../dom.js";
 import { column, median } from "../numbers.js";
+import { elementLink } from "../result/mentions.js";
 import { label, shortTime } from "../words.js";
 
 const FIRST_LISTED = 200; // the most that one page of jobs holds
@@ -86,13 +87,9 @@ function alarmsOf({ created_at: time, status, error, changes }) {
   });
 }
 
-function alarmItem({ time, event, text, table, id, kind }, { elements, onPick }) {
-  const subject = text ?? [
-    button(table === "outages" ? elements.outageTitle(id) : elements.title(table, id), () => onPick({ table, id }), {
-      class: "link",
-    }),
-    `: ${label(kind).toLowerCase()}`,
-  ];
+function alarmItem({ time, event, text, table, id, kind }, links) {
+  const title = () => (table === "outages" ? links.elements.outageTitle(id) : links.elements.title(table, id));
+  const subject = text ?? [elementLink(title(), { table, id }, links), `: ${label(kind).toLowerCase()}`];
   return html(
     "li",
     { class: event },

@@ -2,10 +2,13 @@
 
 import { get } from "../api.js";
 import { button, byId, html, setChildren } from "../dom.js";
-import { label } from "../words.js";
-import { Changes } from "./changes.js";
+import { Elements } from "../network.js";
+import { label, networkTitle, shortTime, valueText } from "../words.js";
+import { Changes, changeTexts } from "./changes.js";
 import { optionField, optionSchemas, rowSchemas } from "./options.js";
 import { makeRoomFor, profileItems } from "./profiles.js";
+
+const LONGEST_NOTE = 300;
 
 export class RequestForm {
   input = null;
@@ -45,7 +48,6 @@ export class RequestForm {
       get("examples"),
       get("v1/networks").catch(() => ({ networks: [] })), // examples can be looked at without a key
     ]);
-    const storedTitle = ({ id, name, alias, aliases = [alias] }) => [...aliases, name ?? id].filter(Boolean).join(": ");
     setChildren(
       byId("network"),
       html("option", { value: "", hidden: true }),
@@ -104,6 +106,17 @@ export class RequestForm {
     return { ...this.input.request, calculation, options: this.#options.get(calculation), ...this.changes.fields() };
   }
 
+  /** The `meta` that tells this run from the others in a list of jobs. What is new since the last run comes first. */
+  meta() {
+    const request = this.request();
+    const elements = new Elements(this.changes.network());
+    const settingsOf = (each) => [...changeTexts(each, elements).values(), ...optionTexts(each.options)];
+    const earlier = new Set(settingsOf(this.input.request));
+    const settings = settingsOf(request).sort((a, b) => earlier.has(a) - earlier.has(b));
+    const cut = (text) => text.slice(0, LONGEST_NOTE).toWellFormed();
+    return { console: { network: cut(this.input.title), asked: cut(settings.join("; ")) } };
+  }
+
   get #calculation() {
     return byId("calculation").value;
   }
@@ -149,6 +162,18 @@ export class RequestForm {
     const lacksProfiles = this.#calculation === "time_series" && !options.profiles;
     if (lacksProfiles || required.some((name) => !(name in options))) byId("options").open = true;
   }
+}
+
+/** The options that a few words can give. */
+const optionTexts = (options) =>
+  Object.entries(options ?? {})
+    .filter(([name, value]) => name !== "trace" && typeof value !== "object")
+    .map(([name, value]) => `${label(name)}: ${valueText(name, value)}`);
+
+/** With its time, which tells the versions of an edited file apart. */
+function storedTitle(stored) {
+  const names = [stored.alias, networkTitle(stored) ?? stored.id].filter(Boolean).join(": ");
+  return `${names} · ${shortTime(stored.created_at)}`;
 }
 
 const group = (title, options) => options.length > 0 && html("optgroup", { label: title }, options);

@@ -2,7 +2,10 @@
 // An input is {title, choice?, network, networkId?, jobId?, format?, warnings?, request}; `request` is
 // less its network.
 
-import { Refusal, get, parseJson, post, storedNetwork } from "../api.js";
+import { Refusal, get, networkDescription, parseJson, post, storedNetwork } from "../api.js";
+import { networkTitle } from "../words.js";
+
+const LONGEST_NAME = 200;
 
 // A what-if must not take the place of the job that a dashboard follows, nor call its receiver.
 const OF_THAT_JOB_ALONE = ["name", "meta", "keep_last", "callback_url"];
@@ -15,10 +18,10 @@ export async function chosenInput(choice) {
   return { title: network.name, choice, network, request };
 }
 
-export function studyInput({ job, request, base }) {
+export function studyInput({ job, request, base, title }) {
   if (!base) return null;
   return {
-    title: base.name ?? "The job's network",
+    title: title ?? "The job's network",
     choice: job.network_id && `stored/${job.network_id}`,
     network: base,
     networkId: job.network_id,
@@ -55,13 +58,16 @@ export async function networkOf({ network, networkId, jobId }) {
 }
 
 async function storedInput(networkId) {
-  const network = await storedNetwork(networkId);
-  return { title: network.name ?? "Stored network", choice: `stored/${networkId}`, network, networkId, request: {} };
+  const [network, description] = await Promise.all([storedNetwork(networkId), networkDescription(networkId)]);
+  const { format, warnings } = description;
+  const title = networkTitle(description) ?? "Stored network";
+  return { title, choice: `stored/${networkId}`, network, networkId, format, warnings, request: {} };
 }
 
-async function uploaded(title, body, request) {
-  const { id, format, warnings } = await post("v1/networks", body);
-  return { ...(await storedInput(id)), title, format, warnings, request };
+async function uploaded(fileName, body, request) {
+  const query = new URLSearchParams({ file_name: [...fileName].slice(0, LONGEST_NAME).join("") });
+  const { id } = await post(`v1/networks?${query}`, body);
+  return { ...(await storedInput(id)), request };
 }
 
 async function parsed(file) {

@@ -1,28 +1,38 @@
 // Two jobs side by side: what was asked differently, and what came of it.
 
 import { card, html, setChildren } from "../dom.js";
-import { comparableJobs } from "../jobs.js";
+import { comparableJobs, notesOf } from "../jobs.js";
 import { changeTexts } from "../request/changes.js";
 import { excessText, label, shortTime, valueText, withUnit } from "../words.js";
 import { violationsOnlyIn } from "./differences.js";
 import { figureTitle } from "./summary.js";
 
 const MOST_LISTED = 8;
+const LONGEST_TITLE = 120;
 const OF_THE_SOLVER = ["solve_time_s", "max_mismatch_pu", "iterations"];
 
-const jobTitle = (job) => [label(job.calculation), shortTime(job.created_at), job.name].filter(Boolean).join(" · ");
 const isSame = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+
+function jobTitle(job) {
+  const { network, asked } = notesOf(job);
+  const title = [label(job.calculation), shortTime(job.created_at), job.name, network, asked]
+    .filter(Boolean)
+    .join(" · ");
+  return title.length > LONGEST_TITLE ? `${title.slice(0, LONGEST_TITLE)}…` : title;
+}
 
 /** The other jobs are listed only once it is reached for. */
 export function comparisonChoice(job, earlierJob, onChoose) {
   const select = html("select", { "aria-label": "Compare with", onchange: () => onChoose(select.value) });
-  const list = (others) => {
-    const all = new Map([earlierJob, ...others].filter(Boolean).map((other) => [other.id, other]));
-    const options = [...all.values()].map((other) => new Option(jobTitle(other), other.id));
-    setChildren(select, new Option(earlierJob ? "No comparison" : "Compare with…", ""), options);
-    select.value = earlierJob?.id ?? "";
+  const option = (other) => new Option(jobTitle(other), other.id);
+  const group = (title, jobs) => {
+    const others = jobs.filter(({ id }) => id !== earlierJob?.id);
+    return others.length > 0 && html("optgroup", { label: title }, others.map(option));
   };
-  list([]);
+  const list = ({ same, other }) =>
+    select.append(...[group("On this network", same), group("On other networks", other)].filter(Boolean));
+  setChildren(select, new Option(earlierJob ? "No comparison" : "Compare with…", ""), earlierJob && option(earlierJob));
+  select.value = earlierJob?.id ?? "";
   select.onfocus = select.onpointerenter = () => {
     select.onfocus = select.onpointerenter = null;
     comparableJobs(job).then(list, () =>

@@ -3,6 +3,7 @@
 import { keyOf } from "../network.js";
 import { byKey, extent } from "../numbers.js";
 import { PHASES, voltagesByPhase } from "../phases.js";
+import { valueText } from "../words.js";
 
 // A change of this size counts as 1 in the ranking. For the others it is a tenth of the column's largest value.
 const NOTABLE = {
@@ -31,6 +32,8 @@ const FIGURES = [
 const STATES = ["energized", "observable", "converged", "control", "status"];
 const TOTALS = ["violations", "warnings", "worst", "areas", "zones", "voltage_levels", "series", "extremes", "trace"];
 const NEGLIGIBLE = 1e-4;
+// A column whose values are all smaller than this holds only rounding noise.
+const LEAST_NOTABLE = 1e-3;
 
 /** Rows of {table, id, phase, field, earlier, now, change}, the largest change first. */
 export function changedRows(result, earlier) {
@@ -52,8 +55,8 @@ function changesIn(table, rows, earlierRows) {
     (field) => field in rows[0] && field in earlierRows[0] && !(table === "buses" && /^[pq]_/.test(field)),
   );
   return fields.flatMap((field) => {
-    const notable =
-      NOTABLE[field] ?? (extent([...rows, ...earlierRows].map((row) => Math.abs(row[field])))[1] / 10 || 1);
+    const [, largest] = extent([...rows, ...earlierRows].map((row) => Math.abs(row[field])));
+    const notable = NOTABLE[field] ?? Math.max(largest / 10, LEAST_NOTABLE);
     const weightOf = ({ earlier, now, change }) => {
       if (change !== null) return Math.abs(change) / notable;
       if (now === earlier) return 0;
@@ -63,7 +66,7 @@ function changesIn(table, rows, earlierRows) {
       pairsOf(field, row, before.get(row[key])).flatMap(({ phase, earlier, now }) => {
         const change = typeof now === "number" && typeof earlier === "number" ? now - earlier : null;
         const weight = weightOf({ earlier, now, change });
-        if (weight <= NEGLIGIBLE) return [];
+        if (weight <= NEGLIGIBLE || valueText(field, now) === valueText(field, earlier)) return [];
         const element = { table: table === "faults" ? "buses" : table, id: row[key], phase };
         const isMain = field in NOTABLE || change === null;
         return { ...element, field, earlier, now, change, weight: isMain ? weight : weight / 10 };

@@ -4,6 +4,8 @@ import { mismatchChart } from "../charts/flows.js";
 import { excessChart } from "../charts/optimum.js";
 import { card, html } from "../dom.js";
 import { counted } from "../words.js";
+import { withMentions } from "./mentions.js";
+import { described, elementOf } from "./rows.js";
 import { Table } from "./table.js";
 
 const TITLES = {
@@ -20,24 +22,32 @@ const TITLES = {
 };
 const WARNINGS_SHOWN = 200;
 
-export function refusalView(error) {
+/** Here and below, `links` is {elements, onPick}, by which the elements that a text mentions can be clicked. */
+export function refusalView(error, links) {
   if (!error.problem) reportError(error);
   const { code, detail, errors, error_count: count } = error.problem ?? { detail: error.message };
   if (!errors) {
     const advice = code === "unauthorized" ? "Enter a valid key at the top right, then try again." : detail;
     return alertView(TITLES[code] ?? "That did not work", html("p", {}, advice));
   }
-  return alertView(TITLES[code] ?? `The input has ${counted(count, "fault")}`, noticeList(errors, count));
+  return alertView(TITLES[code] ?? `The input has ${counted(count, "fault")}`, noticeList(errors, links, count));
 }
 
-export function failureView({ code, detail, diagnostics = {} }) {
+export function failureView({ job, request }, links) {
+  const { code, detail, diagnostics = {} } = job.error;
   const { hints = [], suspects = [], worst_buses: buses = [], exceeded = [] } = diagnostics;
-  const paragraphs = [detail, ...hints.filter((hint) => !detail.includes(hint))].map((text) => html("p", {}, text));
+  const paragraphs = [detail, ...hints.filter((hint) => !detail.includes(hint))].map((text) =>
+    html("p", {}, withMentions(text, links)),
+  );
+  const table = (name, rows) => {
+    const onPick = (row) => links.onPick(elementOf(name, row, links.elements));
+    return new Table(described(name, rows, { elements: links.elements, request }), { onPick }).element;
+  };
   const note = html("p", { class: "quiet" }, "At the last iteration, which is no solution.");
   return [
-    alertView(TITLES[code] ?? "The job failed", paragraphs, suspects.length > 0 && noticeList(suspects)),
-    buses.length > 0 && card("Where the mismatch is largest", note, new Table(buses).element),
-    exceeded.length > 0 && card("What would have to give, at the least", new Table(exceeded).element),
+    alertView(TITLES[code] ?? "The job failed", paragraphs, suspects.length > 0 && noticeList(suspects, links)),
+    buses.length > 0 && card("Where the mismatch is largest", note, table("worst_buses", buses)),
+    exceeded.length > 0 && card("What would have to give, at the least", table("exceeded", exceeded)),
   ];
 }
 
@@ -49,13 +59,13 @@ export function failureCharts(
   return [convergence, excessChart(exceeded, elements)].filter(Boolean);
 }
 
-export function warningsView(warnings) {
+export function warningsView(warnings, links, open = warnings.length <= 5) {
   if (!warnings.length) return null;
   return html(
     "details",
-    { class: "card warnings", open: warnings.length <= 5 },
+    { class: "card warnings", open },
     html("summary", {}, counted(warnings.length, "warning")),
-    noticeList(warnings.slice(0, WARNINGS_SHOWN), warnings.length),
+    noticeList(warnings.slice(0, WARNINGS_SHOWN), links, warnings.length),
   );
 }
 
@@ -63,11 +73,13 @@ function alertView(title, ...children) {
   return html("section", { class: "card problem", role: "alert" }, html("h3", {}, title), children);
 }
 
-function noticeList(notices, count = notices.length) {
+function noticeList(notices, links, count = notices.length) {
   return html(
     "ul",
     { class: "notices" },
-    notices.map(({ detail, pointer }) => html("li", {}, detail, " ", pointer && html("code", {}, pointer))),
+    notices.map(({ detail, pointer }) =>
+      html("li", {}, withMentions(detail, links), " ", pointer && html("code", {}, pointer)),
+    ),
     count > notices.length && html("li", {}, `And ${count - notices.length} more.`),
   );
 }

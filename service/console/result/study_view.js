@@ -54,7 +54,7 @@ export class StudyView {
     const network = changed(base, request);
     this.#elements = new Elements(network);
     const sizes = tablesOf(network).map(([name, rows]) => `${label(name)} ${rows.length.toLocaleString("en")}`);
-    setChildren(this.#top, heading(title, sizes), warningsView(warnings));
+    setChildren(this.#top, heading(title, sizes), warningsView(warnings, this.links));
     setChildren(this.#trends);
     setChildren(this.#curl);
     this.#showPictures({ request, network, elements: this.#elements }, {}, [], false);
@@ -66,18 +66,23 @@ export class StudyView {
 
   /** `earlier` is the study to compare it with, or {error} if that could not be read. A live view has `trends`. */
   study(study, { earlier, keepsPlace = false, trends }) {
-    const { job, result, network, elements } = study;
+    const { job, result, title, elements } = study;
     this.#elements = elements;
     ensureChildren(this.#trends, [trends]);
     const before = (result && earlier?.result) || {};
-    const facts = [job.name, network?.name, shortTime(job.ended_at)];
+    const facts = [job.name, title, shortTime(job.ended_at)];
+    const warningsOpen = keepsPlace ? this.#top.querySelector(".warnings")?.open : undefined;
     const choice = result && comparisonChoice(job, earlier?.job, (id) => this.#onCompare(job.id, id));
     setChildren(
       this.#top,
       heading(label(job.calculation), facts, verdicts(job)),
       result
-        ? [summaryView(study, choice), earlier && comparisonView(study, earlier), warningsView(result.warnings)]
-        : failureView(job.error),
+        ? [
+            summaryView(study, choice, this.links),
+            earlier && comparisonView(study, earlier),
+            warningsView(result.warnings, this.links, warningsOpen),
+          ]
+        : failureView(study, this.links),
     );
     setChildren(this.#curl, card("This request with curl", html("pre", { id: "curl" }, curlLine(study))));
     const charts = result ? chartsOf(study, before) : failureCharts(job.error, elements);

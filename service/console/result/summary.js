@@ -3,6 +3,8 @@
 import { isOutOfBand } from "../charts/controls.js";
 import { html } from "../dom.js";
 import { counted, label, labelWithPhases, unitOf, valueText } from "../words.js";
+import { elementLink, withMentions } from "./mentions.js";
+import { elementOfRecord, stepOfRecord } from "./records.js";
 
 const IN_BADGES = [
   "converged",
@@ -36,7 +38,9 @@ export function verdicts({ status, result }) {
   const { summary, steps = [], violations, controls = [] } = result;
   const violationCount = summary.violation_count ?? violations?.length;
   const troubles = [
-    [violationCount, "violation"],
+    "outage_count" in summary
+      ? [violationCount, "violation without an outage", "violations without an outage"]
+      : [violationCount, "violation"],
     [summary.deenergized_bus_count, "bus without supply", "buses without supply"],
     [summary.failed_count, "case without a solution", "cases without a solution"],
     [summary.insecure_count, "insecure outage"],
@@ -81,7 +85,17 @@ const badge = (tone, text) => html("span", { class: `badge ${tone}` }, text);
 export const figureTitle = ({ calculation }, field) =>
   (calculation === "time_series" && SERIES_TITLES[field]) || labelWithPhases(field);
 
-export function summaryView({ job, network }, tool) {
+function whereAndWhen(result, field, links) {
+  const element = elementOfRecord(result, field);
+  const step = stepOfRecord(result, field);
+  return [
+    element &&
+      html("small", { class: "place" }, elementLink(links.elements.title(element.table, element.id), element, links)),
+    step != null && html("small", { class: "place" }, /^\d+$/.test(step) ? `at step ${step}` : `at ${step}`),
+  ];
+}
+
+export function summaryView({ job, network }, tool, links) {
   const isIdle = (field) => field === "control_moves" && !network?.controls?.length;
   const figures = Object.entries(job.result.summary).filter(
     ([field, value]) => value != null && !IN_BADGES.includes(field) && !isIdle(field),
@@ -97,9 +111,10 @@ export function summaryView({ job, network }, tool) {
         IN_WORDS.includes(field) ? label(value) : valueText(field, value),
         " ",
         html("small", {}, unitOf(field)),
+        whereAndWhen(job.result, field, links),
       ),
     );
   const head = html("div", { class: "tools" }, html("h3", {}, TITLES[job.calculation] ?? "Summary"), tool);
-  const verdict = job.result.summary.verdict && html("p", {}, job.result.summary.verdict);
+  const verdict = job.result.summary.verdict && html("p", {}, withMentions(job.result.summary.verdict, links));
   return html("section", { class: "card" }, verdict, head, html("dl", { class: "summary" }, figures.map(figure)));
 }

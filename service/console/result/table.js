@@ -1,11 +1,12 @@
 // One table: sorted by any column, filtered by any text, and shown a page at a time.
 
 import { button, html, setChildren } from "../dom.js";
+import { kindOf } from "../network.js";
 import { counted, excessText, label, phasesOf, unitOf, valueText, withUnit } from "../words.js";
 
 const PAGE_ROWS = 50;
 const LONGEST_ID = 30; // beside a name
-const IN_UNIT_OF_FIELD = ["limit", "earlier", "now", "change", "estimate", "residual", "min", "max"];
+const IN_UNIT_OF_FIELD = ["limit", "earlier", "now", "change", "estimate", "residual", "min", "max", "base_value"];
 const byText = new Intl.Collator("en", { numeric: true }).compare;
 const isTable = (value) => Array.isArray(value) && value[0]?.constructor === Object;
 
@@ -45,7 +46,7 @@ export class Table {
 
   goTo({ order = null, start = 0, wanted = "", scroll }) {
     const column = this.#columns.find(({ key }) => key === order?.key);
-    if (column) this.#rows.sort((a, b) => compare(column.of(a), column.of(b), order.sign));
+    if (column) this.#rows.sort((a, b) => compare(sortValue(column, a), sortValue(column, b), order.sign));
     [this.#order, this.#wanted] = [order, wanted.trim().toLowerCase()];
     this.#showPage(start < this.#rows.length ? start : 0);
     Object.assign(this.#grid, scroll);
@@ -121,6 +122,8 @@ export class Table {
     const value = of(row);
     if (field === "id" && row.name && value.length > LONGEST_ID)
       return html("span", { title: value }, `${value.slice(0, 8)}…`);
+    if (field === "table" && value) return kindOf(value);
+    if (field === "field" && value) return html("span", { title: value }, label(value));
     if (field === "value" && row.limit != null) return excessText(row);
     if (IN_UNIT_OF_FIELD.includes(field) && row.field && typeof value === "number") {
       return (field === "change" && value > 0 ? "+" : "") + withUnit(row.field, value);
@@ -143,9 +146,16 @@ function columnsOf(rows) {
       ...column,
       key: `${field} ${phase}`,
       title: `${column.title} ${phase}`,
+      phaseIndex: index,
       of: (row) => row[field]?.[index],
     }));
   });
+}
+
+/** The voltage of a dead bus or phase is a gap, so that sorting finds the lowest voltage that is supplied. */
+function sortValue({ field, phaseIndex, of }, row) {
+  const isDead = row.energized === false || row.energized_abc?.[phaseIndex] === false;
+  return isDead && /^v(m|a|ll)_/.test(field) ? null : of(row);
 }
 
 /** Gaps come last in either direction. */

@@ -2,23 +2,24 @@
 
 import { jobPath, send } from "../api.js";
 import { isOutOfBand } from "../charts/controls.js";
-import { remedyCase } from "../charts/remedies.js";
+import { doubtedMeters } from "../charts/estimate.js";
 import { button, html, saveFile, setChildren } from "../dom.js";
 import { label } from "../words.js";
+import { csvFile } from "./csv.js";
 import { refusalView } from "./problems.js";
+import { described, elementOf } from "./rows.js";
 import { Table } from "./table.js";
 
 const CHANGES = "changes";
 const FIRST = [CHANGES, "violations", "worst", "exceeded", "moves", "binding", "limits", "measurements", "controls"];
+const ARRANGED = { series: withStepTables, measurements: leastPlausibleFirst };
 const TAB_STEPS = { ArrowLeft: -1, ArrowRight: 1 };
-// Their rows are of another table's elements.
-const OF_BUSES = ["faults", "weakest_buses", "voltage_factors", "loss_factors", "curve"];
 
 export class Tables {
   element = html("section", { class: "card tables" });
   #tabs = html("div", { role: "tablist", onkeydown: (event) => this.#onKey(event) });
   #filter = html("input", { type: "search", placeholder: "Filter", "aria-label": "Filter" });
-  #csv = button("Download CSV", () => this.#download(`table=${this.#chosen}&format=csv`, this.#chosen, "csv"));
+  #csv = button("Download CSV", () => this.#downloadCsv());
   #panel = html("div", { role: "tabpanel" });
   #onPick;
   #study;
@@ -26,7 +27,7 @@ export class Tables {
   #chosen;
   #table;
 
-  /** `onPick` gets the {table, id} of a row's element. */
+  /** `onPick` gets the {table, id} of a row's element, and the row's own table as `source`. */
   constructor(onPick) {
     this.#onPick = onPick;
     this.#filter.oninput = () => this.#table.filter(this.#filter.value);
@@ -48,7 +49,7 @@ export class Tables {
     // A job that failed has no tables. The tab, the filter and the order wait for the next one.
     if (keepsPlace && !names.length) return;
     const tab = (name) =>
-      button([label(name), " ", html("small", {}, this.#rows[name].length)], () => this.#choose(name), {
+      button([tabTitle(name, study), " ", html("small", {}, this.#rows[name].length)], () => this.#choose(name), {
         role: "tab",
         value: name,
       });
@@ -64,10 +65,9 @@ export class Tables {
     for (const tab of this.#tabs.children)
       Object.assign(tab, { ariaSelected: tab.value === name, tabIndex: tab.value === name ? 0 : -1 });
     const { result, elements } = this.#study;
-    const rows = name === "series" ? withStepTables(result) : this.#rows[name];
-    const onPick = (row) => this.#onPick(elementOf(name, row, elements));
-    this.#table = new Table(described(name, rows, this.#study), { isFlagged: flagging(result, name), onPick });
-    this.#csv.disabled = name === CHANGES;
+    const rows = ARRANGED[name]?.(result) ?? this.#rows[name];
+    const onPick = (row) => this.#onPick({ ...elementOf(name, row, elements), source: name });
+    this.#table = new Table(described(name, rows, this.#study), { isFlagged: flagging(this.#study, name), onPick });
     setChildren(this.#panel, this.#table.element);
     this.#table.goTo({ wanted: this.#filter.value, ...place });
   }
@@ -80,46 +80,31 @@ export class Tables {
     next.focus();
   }
 
+  /** A comparison is made here, so the service has no file of it. */
+  #downloadCsv() {
+    if (this.#chosen !== CHANGES) return this.#download(`table=${this.#chosen}&format=csv`, this.#chosen, "csv");
+    saveFile(csvFile(described(CHANGES, this.#rows[CHANGES], this.#study)), `changes-${this.#study.job.id}.csv`);
+  }
+
   /** Fetched, since a plain link could not carry the API key. */
   async #download(query, name, suffix) {
     const { id } = this.#study.job;
+    const names = this.#study.network ? "&describe=true" : "";
     try {
-      saveFile(await (await send(`${jobPath(id)}/result?${query}`)).blob(), `${name}-${id}.${suffix}`);
+      saveFile(await (await send(`${jobPath(id)}/result?${query}${names}`)).blob(), `${name}-${id}.${suffix}`);
     } catch (error) {
       this.#panel.prepend(refusalView(error));
     }
   }
 }
 
-const subjectOf = (name, row) =>
-  OF_BUSES.includes(name) ? { table: "buses", id: row.id ?? row.bus } : { table: row.table ?? name, id: row.id };
+const tabTitle = (name, { job }) =>
+  name === "violations" && job.calculation === "contingency" ? "Violations without an outage" : label(name);
 
-/** What a click on a row shows in the diagram. A meter or a control leads to its element. */
-function elementOf(name, row, elements) {
-  if (name === "remedies") return remedyCase(row);
-  const { table, id } = subjectOf(name, row);
-  const own = elements.row(table, id);
-  return own?.element == null
-    ? { table: table === "worst" ? "outages" : table, id }
-    : { table: own.table, id: String(own.element) };
-}
-
-/** Each row with its element's name and buses after its id. */
-function described(name, rows, { elements, request }) {
-  const areLabels = request.options?.outages || request.options?.outage_list;
-  const isOfOutages = ["outages", "worst"].includes(name) && !areLabels;
-  return rows.map((row) => {
-    const { table, id } = (isOfOutages && elements.outage(row.id)[0]) || subjectOf(name, row);
-    const own = elements.row(table, id) ?? {};
-    const head = Object.fromEntries(
-      ["rank", "table", "id" in row ? "id" : "bus"].filter((field) => field in row).map((field) => [field, row[field]]),
-    );
-    const buses = elements.buses(table, id);
-    // Rows of several tables would need a column for every kind of end.
-    const ends = "table" in row || isOfOutages ? { at: Object.values(buses).join(" – ") || null } : buses;
-    const place = own.element == null ? ends : { element: elements.title(own.table, own.element), field: own.field };
-    return { ...head, name: own.name === String(id) ? null : own.name, ...place, ...row };
-  });
+function leastPlausibleFirst({ measurements }) {
+  const residual = (row) => row.normalized_residual ?? 0;
+  const isRemoved = (row) => row.status === "removed";
+  return measurements.toSorted((a, b) => isRemoved(b) - isRemoved(a) || residual(b) - residual(a));
 }
 
 function withStepTables({ series, steps }) {
@@ -129,15 +114,18 @@ function withStepTables({ series, steps }) {
   }));
 }
 
-function flagging({ violations = [] }, name) {
+function flagging(study, name) {
+  const { violations = [] } = study.result;
   if (["violations", "exceeded"].includes(name)) return () => true;
   const ids = new Set(violations.filter(({ table }) => table === name).map(({ id }) => id));
-  return (row) =>
+  if (name === "measurements") for (const { id } of doubtedMeters(study)) ids.add(id);
+  const needsAttention = (row) =>
     ids.has(row.id) ||
-    [row.converged, row.energized, row.observable].includes(false) ||
-    ["suspect", "removed"].includes(row.status) ||
+    [row.secure, row.converged, row.energized, row.observable].includes(false) ||
     isOutOfBand(row) ||
     row.bad_data ||
     row.violation_count > 0 ||
     row.violation_steps > 0;
+  // A secure outage may still have the violations of the base case.
+  return (row) => !row.secure && needsAttention(row);
 }

@@ -68,11 +68,19 @@ class NetworkStore:
         found = self._ledger.run("find_network", owner, id_or_alias)
         return (found[0].decode(), found[1].decode()) if found else None
 
+    def description(self, owner: str, network_id: str) -> tuple[dict[str, Any], list[Notice]]:
+        """A network's description as a list has it, and what the reader said about its file."""
+        text, alias = self._redis.hmget(key("owner", owner, "network", network_id), "description", "alias")
+        if not text:
+            raise NetworkGone
+        description = orjson.loads(text) | {"alias": alias and alias.decode()}
+        warnings = [Notice(**warning) for warning in description.pop(_IMPORT_WARNINGS, [])]
+        return description, warnings
+
     def import_warnings(self, owner: str, network_id: str) -> list[Notice]:
         """What the reader said about the network's file, for its results. Earlier releases did not keep that."""
-        text = self._redis.hget(key("owner", owner, "network", network_id), "description")
-        stored = orjson.loads(text).get(_IMPORT_WARNINGS, []) if text else []
-        return [Notice(**warning).under("/network") for warning in stored]
+        _, warnings = self.description(owner, network_id)
+        return [warning.under("/network") for warning in warnings]
 
     def files(self, owner: str, network_id: str) -> bytes | None:
         """The files of a network that was uploaded as CGMES."""

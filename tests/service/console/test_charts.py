@@ -98,3 +98,55 @@ def test_charts_over_time_zoom_together(console, service):
     console.page.wait_for_selector("[aria-label=Losses] .xtick:has-text('Mar 9')")
     zoomed, following = (console.charts()[title]["layout"]["xaxis"]["range"] for title in ("Voltage range", "Losses"))
     assert zoomed == following != whole
+
+
+def overlapping(console, selector):
+    """Those of these texts that are printed over another. Slanted ones lie side by side, and are left out."""
+    script = """texts => {
+        const level = texts.filter(text => !/rotate\\(-?[1-9]/.test(text.getAttribute("transform")));
+        const boxes = level.map(text => [text.textContent, text.getBoundingClientRect()]);
+        const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+        return boxes.filter(([, a], at) => boxes.slice(0, at).some(([, b]) => meet(a, b))).map(([text]) => text);
+    }"""
+    console.charts()
+    texts = console.page.locator(selector)
+    assert texts.count() > 1
+    return texts.evaluate_all(script)
+
+
+def test_long_time_labels_do_not_overprint(console, service):
+    console.open_job(service.run(series([f"2/11/2025 {hour}:00" for hour in range(24)]))["id"])
+    assert overlapping(console, "[aria-label=Losses] .xtick text") == []
+
+
+def test_labels_with_an_offset_keep_their_clock_and_the_axis_names_it(console, service):
+    console.open_job(service.run(series(["2025-01-06T07:00+01:00", "2025-01-06T08:00+01:00"]))["id"])
+    losses = console.charts()["Losses"]
+    assert losses["data"][0]["x"] == ["2025-01-06T07:00:00", "2025-01-06T08:00:00"]
+    assert "Time in UTC+01:00" in losses["text"]
+
+
+def test_limits_that_lie_close_together_have_labels_apart(console, service):
+    network = two_buses(3)
+    network["buses"][1]["vm_min_pu"] = 0.945
+    console.open_job(service.run(load_flow(network, calculation="loadability"))["id"])
+    assert overlapping(console, ".annotation-text") == []
+
+
+def test_a_band_with_one_edge_runs_out_of_the_chart(console, service):
+    request = json.loads(example_files()["controls"].read_text())
+    control = request["network"]["controls"][0]
+    request["network"]["controls"] = [control]
+    del control["vm_max_pu"]
+    console.open_job(service.run(request)["id"])
+    chart = console.charts()["Controlled voltages"]
+    assert chart["data"][0]["x"][:2] == [control["vm_min_pu"], chart["layout"]["xaxis"]["range"][1]]
+
+
+def test_a_fault_along_a_line_is_drawn_on_it(console, service):
+    options = {"line_faults": [{"id": "F1", "line": "L1", "at_percent": 30}]}
+    job = service.run(load_flow(two_buses(3), calculation="short_circuit", options=options))
+    console.open_job(job["id"])
+    assert f"F1: {job['result']['faults'][0]['ikss_ka']:.3f} kA" in console.painted_words()
+    console.page.get_by_role("cell", name="Line L1 at 30 %").click()
+    assert "Line L1" in console.text(".inspector")

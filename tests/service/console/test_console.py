@@ -62,7 +62,10 @@ def test_tables_put_violations_first_sort_and_download(console, service):
     assert [float(cell) for cell in console.column("p_from_mw")] == pytest.approx(powers, abs=5e-4)
     console.click("P from MW")
     assert [float(cell) for cell in console.column("p_from_mw")] == pytest.approx(powers[::-1], abs=5e-4)
-    assert console.download("Download CSV") == service.get(f"/v1/jobs/{job_id}/result?table=lines&format=csv").body
+    assert (
+        console.download("Download CSV")
+        == service.get(f"/v1/jobs/{job_id}/result?table=lines&format=csv&describe=true").body
+    )
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(console.download("Download workbook")))
     assert {"summary", "lines"} <= set(workbook.sheet_names)
 

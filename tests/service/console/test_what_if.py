@@ -30,7 +30,7 @@ def test_a_change_is_run_and_shown_beside_the_earlier_run(console, service):
     assert all(words in comparison for words in ("Line L1: out of service", "+ Generator New 1", "Line L0: overload"))
     changes = list(zip(*map(console.column, ("id", "field", "change")), strict=True))
     now, before = (each["result"]["lines"][0]["loading_percent"] for each in (job, earlier))
-    assert ("L0", "loading_percent", f"+{now - before:.1f} %") in changes
+    assert ("L0", "Loading", f"+{now - before:.1f} %") in changes
 
 
 def csv_file(name, text):
@@ -61,7 +61,7 @@ def test_generation_on_one_phase_is_served_whole_and_compared_on_that_phase(cons
     assert result["generators"][0]["p_mw_abc"] == pytest.approx([0, 0.09, 0], abs=1e-6)
     rise_pu = result["buses"][1]["vm_pu_abc"][1] - earlier["result"]["buses"][1]["vm_pu_abc"][1]
     changes = list(zip(*map(console.column, ("id", "phase", "field", "change")), strict=True))
-    assert [row for row in changes if row[0] == "B1"] == [("B1", "b", "vm_pu", f"+{rise_pu:.4f} p.u.")]
+    assert [row for row in changes if row[0] == "B1"] == [("B1", "b", "U", f"+{rise_pu:.4f} p.u.")]
     assert "Earlier, b" in console.charts()["Voltage profile"]["text"]
     console.page.get_by_label("Colouring").select_option(label="Change from the earlier run")
     assert any(f"+{rise_pu:.4f}" in word for word in console.painted_words())
@@ -119,7 +119,7 @@ def test_any_two_jobs_on_a_network_are_compared(console, service):
     console.open_job(service.run(load_flow(network_id, updates={"loads": [{"id": "D", "p_mw": 1}]}))["id"])
     choice = console.page.get_by_label("Compare with")
     choice.focus()
-    expect(choice.locator("option")).to_have_count(2)
+    expect(choice.locator("[label='On this network'] option")).to_have_count(1)
     choice.select_option(overloaded["id"])
     expect(console.page.locator(".comparison .good")).to_contain_text("Line L1: overload")
     assert "Earlier" in console.charts()["Voltage profile"]["text"]
