@@ -31,7 +31,8 @@ BLUEPRINTS = (
 )
 
 _SUMMARY = (
-    "Load flow, short circuits and per-unit conversion for power grids. A field's name ends in its unit. "
+    "Studies of electric power grids: power flow, contingency analysis, time series, short circuits, state estimation, "
+    "optimal power flow, hosting capacity and more. A field's name ends in its unit. "
     "Submit a job, then read it by its id, or pass `wait` to get the result in the same answer."
 )
 # What any route under /v1 may answer, besides the refusals that it lists itself.
