@@ -7,6 +7,7 @@ import { estimateCharts } from "./estimate.js";
 import { faultCharts } from "./faults.js";
 import { flowCharts } from "./flows.js";
 import { hostingCharts } from "./hosting.js";
+import { interfaceCharts } from "./interfaces.js";
 import { loadabilityCharts } from "./loadability.js";
 import { moveCharts } from "./moves.js";
 import { neutralCharts } from "./neutral.js";
@@ -23,6 +24,7 @@ const KINDS = [
   estimateCharts,
   moveCharts,
   optimumCharts,
+  interfaceCharts,
   controlCharts,
   sensitivityCharts,
   faultCharts,

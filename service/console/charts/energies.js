@@ -3,9 +3,10 @@
 import { column, largestFirst } from "../numbers.js";
 import { withUnit } from "../words.js";
 import { CAUTION, PALETTE } from "./plot.js";
-import { hovers, namedAxis, overTime, timeOf } from "./shapes.js";
+import { hovers, overTime, rowsAxis, timeOf } from "./shapes.js";
 
 const MOST_BARS = 12;
+const MOST_STEP_BARS = 200;
 const DELIVERED = PALETTE[2];
 // Each is [field, name, colour].
 const ENERGIES = [
@@ -51,14 +52,19 @@ function curtailment(series, time, elements) {
     values: rows[0].values.map((first, step) =>
       first == null ? null : rows.reduce((sum, { values }) => sum + values[step], 0),
     ),
-    type: "bar",
-    marker: { color },
+    ...stacked(color, time.places.length),
   });
   const lines = [delivered.every(Boolean) && total("Delivered", delivered, DELIVERED), total("Curtailed", curtailed, CAUTION)];
   const [{ table, id }] = curtailed;
   const note = curtailed.length > 1 ? `${curtailed.length} generators together` : elements.title(table, id);
   const chart = overTime({ title: "Curtailment", field: "p_mw", time, lines: lines.filter(Boolean), note });
   return chart && { ...chart, layout: { ...chart.layout, barmode: "stack", bargap: 0, showlegend: true } };
+}
+
+/** Bars show each step's energy as an area. Thousands of them would stall the page, so they become a filled line. */
+function stacked(color, stepCount) {
+  if (stepCount <= MOST_STEP_BARS) return { type: "bar", marker: { color } };
+  return { stackgroup: "power", fillcolor: color, line: { width: 0, shape: "hvh" } };
 }
 
 function storageChart(title, field, series, time, elements) {
@@ -102,8 +108,8 @@ function energyBars(energies, elements) {
     title: "Energy of the generators",
     unit: "MWh",
     note: all.length > rows.length && `The first ${rows.length} of ${all.length}`,
-    height: Math.max(90 + 24 * rows.length, 150),
+    height: Math.max(90 + 24 * rows.length, 240),
     data,
-    layout: { barmode: "stack", yaxis: namedAxis(labels, { autorange: "reversed" }) },
+    layout: { barmode: "stack", yaxis: rowsAxis(labels) },
   };
 }

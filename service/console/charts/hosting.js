@@ -3,20 +3,20 @@
 import { byKey, column } from "../numbers.js";
 import { label } from "../words.js";
 import { INK, PALETTE } from "./plot.js";
-import { byBus, rankedBars } from "./shapes.js";
+import { barsFor, byBus, rankedBars } from "./shapes.js";
 
 // Each kind of limit keeps its colour in every chart and map.
 const LIMITS = ["overload", "overvoltage", "voltage_change", "undervoltage", "fault_level", "unbalance", "max_p_mw"];
+const CRITERIA = {
+  p_overload_mw: "overload",
+  p_voltage_mw: "overvoltage",
+  p_voltage_change_mw: "voltage_change",
+  p_fault_level_mw: "fault_level",
+  p_unbalance_mw: "unbalance",
+};
 
 export const limitColour = (kind) => PALETTE[LIMITS.indexOf(kind)] ?? INK;
 export const limitingElement = ({ table, element }) => element != null && { table, id: element };
-
-/** The limit in a few words, such as "Overvoltage at Farm". */
-export function limitText({ id, limited_by: kind, table, element }, elements) {
-  if (kind === "max_p_mw") return "or more";
-  if (element == null || (table === "buses" && element === id)) return label(kind);
-  return `${label(kind)} ${table === "buses" ? "at" : "of"} ${elements.name(table, element)}`;
-}
 
 export function hostingCharts({ result: { buses }, elements }, earlier) {
   if (!buses?.some((bus) => "limited_by" in bus)) return null;
@@ -37,8 +37,21 @@ export function hostingCharts({ result: { buses }, elements }, earlier) {
     series: [...kinds, rings],
     order: (bus) => bus.p_mw,
   });
-  const layout = { ...capacities?.layout, barmode: "overlay", showlegend: true };
-  return [capacities && { ...capacities, layout }, bottlenecks(supplied, elements)];
+  if (!capacities) return null;
+  const layout = { ...capacities.layout, ...barsFor(supplied), showlegend: true };
+  return [{ ...capacities, layout, height: 340 }, criteria(supplied, elements), bottlenecks(supplied, elements)];
+}
+
+/** With the option `each_criterion`: how far each kind of limit would let the plant grow if it were the only one. */
+function criteria(buses, elements) {
+  const series = Object.entries(CRITERIA).map(([field, kind]) => ({
+    name: label(field.slice("p_".length)),
+    of: (bus) => bus[field],
+    marker: { color: limitColour(kind) },
+  }));
+  const order = (bus) => bus.p_mw;
+  const chart = byBus({ title: "Capacity by each limit alone", field: "p_mw", buses, elements, series, order });
+  return chart.data.length > 0 && { ...chart, layout: { ...chart.layout, yaxis: { rangemode: "tozero" }, showlegend: true } };
 }
 
 /** The limits that hold back the most buses are the first to reinforce. */

@@ -42,7 +42,7 @@ function transferLimits({ result, request, elements }) {
   const given = labelledOutages(request, result.limits?.map(({ outage }) => ({ id: outage })));
   const ending = endingLimits(result);
   const bars = (result.limits ?? []).map((row) => {
-    const state = row.outage == null ? "with no outage" : `without ${elements.outageTitle(row.outage, given)}`;
+    const state = row.outage == null ? "with no outage" : `after the loss of ${elements.outageTitle(row.outage, given)}`;
     return {
       title: elements.title(row.table, row.id),
       element: { table: row.table, id: row.id },
@@ -53,6 +53,6 @@ function transferLimits({ result, request, elements }) {
     };
   });
   const [first] = bars;
-  const note = ending.length ? `${first.title} ends it, ${first.state}` : "One side runs out of headroom first";
-  return rankedBars({ title: "Transfer at which each limit is met", field: "transfer_mw", bars, note });
+  const note = ending.length ? `${first.title} ends the transfer, ${first.state}` : "One side runs out of headroom first";
+  return rankedBars({ title: "Limits of the transfer", field: "transfer_mw", bars, note });
 }

@@ -2,7 +2,7 @@
 
 import { column } from "../numbers.js";
 import { EARLIER } from "./plot.js";
-import { byBus, overTime, timeOf } from "./shapes.js";
+import { barsFor, byBus, overTime, timeOf } from "./shapes.js";
 
 export const NEUTRAL_FIELD = "vm_neutral_v";
 
@@ -26,5 +26,6 @@ export function neutralCharts({ result, elements }, earlier) {
     { name: "Neutral", of: neutralVolts, type: "bar" },
     { name: "Earlier", of: ({ id }) => before.get(id), marker: { symbol: "circle-open", color: EARLIER } },
   ];
-  return byBus({ title, field: NEUTRAL_FIELD, buses: result.buses, elements, series });
+  const chart = byBus({ title, field: NEUTRAL_FIELD, buses: result.buses, elements, series });
+  return { ...chart, layout: { ...chart.layout, ...barsFor(result.buses) } };
 }

@@ -40,8 +40,8 @@ export function remedyCharts({ result: { remedies = [], outages, worst = [] }, r
       title: `Remedies: ${name}`,
       field,
       rows,
-      startName: "Without",
-      endName: "With the remedy",
+      startName: "Before",
+      endName: "After",
       isAlarming: ({ status }) => status !== "secure",
     });
   });

@@ -1,6 +1,6 @@
 // Hosting capacity on the diagram: a map coloured by MW, and one coloured by what limits each bus.
 
-import { limitColour, limitText, limitingElement } from "../charts/hosting.js";
+import { limitColour, limitingElement } from "../charts/hosting.js";
 import { column } from "../numbers.js";
 import { label } from "../words.js";
 import { NOTABLE, scarceToAmple } from "./scales.js";
@@ -17,7 +17,7 @@ export function hostingLayers({ result, elements }) {
     result: { ...result, buses },
     bus: { scale, of },
     marks: [{ title: "Limits a bus", colour: NOTABLE, elements: bottlenecks }],
-    remark: (figures) => figures.p_mw != null && limitText(figures, elements),
+    remark: (figures) => figures.p_mw != null && limitCaptions(figures, elements),
   });
   const kinds = [...new Set(column(supplied, "limited_by"))];
   const byKind = {
@@ -30,4 +30,11 @@ export function hostingLayers({ result, elements }) {
     map("Hosting capacity", scarceToAmple("Hosting capacity", "p_mw", supplied.map(capacity)), capacity),
     map("What limits each bus", byKind, capacity),
   ];
+}
+
+/** Such as "Overload" and "of Station-Mill". Short lines find room nearer to their bus. */
+function limitCaptions({ id, limited_by: kind, table, element }, elements) {
+  if (kind === "max_p_mw") return ["or more"];
+  if (element == null || (table === "buses" && element === id)) return [label(kind)];
+  return [label(kind), `${table === "buses" ? "at" : "of"} ${elements.name(table, element)}`];
 }

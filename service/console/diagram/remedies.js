@@ -19,12 +19,12 @@ export function withRemedies(layer, outage, { result, request }, layerOf) {
     const actions = actionsOf(remedy.id);
     const outcome = remedy.secure ? "secure" : remedy.converged ? "still insecure" : "no solution";
     return {
-      ...layerOf(`${layer.title}, with ${remedy.id}: ${outcome}`, remedy),
+      ...layerOf(`↳ ${remedy.id}: ${outcome} (${layer.title})`, remedy),
       outage: remedyCase(remedy).id,
       out: layer.out,
       updates: new Map(actions.map((action) => [keyOf(action), action.fields])),
       marks: mark(remedy.id === RESUPPLY ? "Closed" : remedy.id, actions),
-      remark: remarkOn(actions),
+      remark: remarkOn([...cured(outage, remedy), ...actions]),
     };
   });
   const actions = outage.remedy ? actionsOf(outage.remedy) : [];
@@ -54,9 +54,18 @@ function settingText([field, value]) {
   return `${label(field)} → ${withUnit(field, value)}`;
 }
 
+/** The violations of the outage that the remedy ends. A row whose list of violations was cut short proves none. */
+function cured(outage, remedy) {
+  if (!remedy.converged || remedy.violation_count > remedy.violations.length) return [];
+  const remaining = new Set(remedy.violations.map(keyOf));
+  return (outage.violations ?? [])
+    .filter((violation) => !remaining.has(keyOf(violation)))
+    .map(({ table, id, field, value }) => ({ table, id, text: `cured, was ${withUnit(field, value)}` }));
+}
+
 /** Devices have no captions, so their bus tells what is done to them. */
-function remarkOn(actions) {
-  const texts = new Map(actions.map((action) => [keyOf(action), action.text]));
+function remarkOn(remarks) {
+  const texts = new Map(remarks.map((remark) => [keyOf(remark), remark.text]));
   return (_, element) => {
     const devices = (element.devices ?? []).filter(({ key }) => texts.has(key));
     return [texts.get(element.key), ...devices.map(({ key, name }) => `${name}: ${texts.get(key)}`)];

@@ -35,7 +35,7 @@ const INHERITED = [
 
 /** It stays on the page from one job to the next, and so keeps the chosen format. */
 export class SolvedCase {
-  element = html("section", { class: "card stack", hidden: true });
+  element = html("section", { class: "card stack solved", hidden: true });
   #format = html(
     "select",
     { "aria-label": "Format of the export" },
