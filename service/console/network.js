@@ -85,6 +85,12 @@ export class Elements {
     return Object.fromEntries(fields.map((field) => [field, this.name("buses", row[field])]));
   }
 
+  /** What stands for an element on the diagram: the members of an interface, or else the element itself. */
+  drawnAs({ table, id }) {
+    if (table !== "interfaces") return [{ table, id }];
+    return (this.row(table, id)?.members ?? []).map((member) => ({ table: member.table, id: String(member.element) }));
+  }
+
   /** What an outage takes out. One that is not among the `given` is an element's id, or `table/id`. */
   outage(id, given) {
     const listed = given?.find((outage) => String(outage.id) === id);

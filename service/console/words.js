@@ -69,7 +69,6 @@ const NAMES = {
   min_kv: "Lowest Un",
   curtailed_h: "Time curtailed",
   violation_h: "Time with violations",
-  unremedied_count: "Outages without a remedy",
   xdss_pu: "x″d",
   cos_phi: "cos φ",
   transformers3w: "Three-winding transformers",
@@ -91,7 +90,7 @@ const NAMES = {
 const RESIDUALS = ["max_mismatch_pu", "max_voltage_change_pu"];
 const NOMINAL = /^vn_/;
 const NOISE = 1e-10;
-const DECIMALS = { pu: 4, percent: 1, deg: 2, siemens: 6 };
+const DECIMALS = { v: 1, pu: 4, percent: 1, deg: 2, siemens: 6 };
 
 const TIME = new Intl.DateTimeFormat(undefined, {
   month: "short",

@@ -17,8 +17,11 @@ const STEP_CHARTS = {
 };
 const COUNTS = ["violation_count", "control_moves", "step"];
 
-export function stepCharts({ result: { steps = [], series = [] }, elements }, earlier) {
+export function stepCharts(study, earlier) {
+  const { steps = [], series = [], outages } = study.result;
+  const { elements } = study;
   if (!steps.length && !series.length) return null;
+  if (outages && !steps.length) return outputsByOutage(study);
   const time = timeOf(steps.length ? column(steps, "id") : [...series[0].values.keys()]);
   const before = earlier.steps?.length === steps.length ? earlier.steps : [];
   const ofSteps = Object.entries(STEP_CHARTS).map(([title, fields]) => {
@@ -34,11 +37,27 @@ export function stepCharts({ result: { steps = [], series = [] }, elements }, ea
         showlegend: !at,
       })),
     ];
-    return overTime({ title, field, time, lines, shape: COUNTS.includes(field) ? "hv" : "linear" });
+    const note = outages && "Without any outage";
+    return overTime({ title, field, time, lines, note, shape: COUNTS.includes(field) ? "hv" : "linear" });
   });
   const others = series.filter((each) => !isDrawnWithEnergies(each, series, elements));
-  const groups = Map.groupBy(others, ({ table, field }) => `${table}.${field}`).values();
-  return [ofSteps, [...groups].map((group) => outputChart(group, time, elements))];
+  return [ofSteps, byField(others).map((group) => outputChart(group, time, elements))];
+}
+
+const byField = (series) => [...Map.groupBy(series, ({ table, field }) => `${table}.${field}`).values()];
+
+/** The `outputs` of an N-1 have a value for each outage. No line joins them, as they are not a course of time. */
+function outputsByOutage({ result: { series, outages }, request, elements }) {
+  const given = labelledOutages(request, outages);
+  const places = timeOf(outages.map(({ id }) => `Without ${elements.outageTitle(id, given)}`));
+  return byField(series)
+    .map((group) => outputChart(group, places, elements))
+    .filter(Boolean)
+    .map((chart) => ({
+      ...chart,
+      data: chart.data.map((trace) => ({ ...trace, mode: "markers", marker: { size: 7 } })),
+      isOverTime: false,
+    }));
 }
 
 function outputChart(group, time, elements) {
@@ -69,7 +88,8 @@ export function outageCharts({ result: { outages, worst = [] }, request, element
   const note = failed.length > 0 && `Without the ${failed.length} that have no solution`;
   const before = byKey(earlier.outages, "id");
   const given = labelledOutages(request, outages);
-  const insecure = new Set(column(worst, "id"));
+  // `worst` may be cut short, and results of earlier releases have no `secure`.
+  const insecure = new Set(column([...worst, ...outages.filter(({ secure }) => secure === false)], "id"));
   const chart = (title, field, rows) => {
     const bars = largestFirst(rows, field)
       .filter((row) => row[field] > 0)

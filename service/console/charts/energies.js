@@ -16,7 +16,8 @@ const ENERGIES = [
 
 const isStorage = ({ table, id }, elements) => elements.row(table, id)?.e_max_mwh != null;
 
-const isOfStorage = (one, elements) => one.field === "soc_percent" || (one.field === "p_mw" && isStorage(one, elements));
+const isOfStorage = (one, elements) =>
+  one.field === "soc_percent" || (one.field === "p_mw" && isStorage(one, elements));
 
 /** Whether one row of `series` is drawn here by itself, and so needs no other chart. */
 export function isDrawnWithEnergies(one, series, elements) {
@@ -54,7 +55,10 @@ function curtailment(series, time, elements) {
     ),
     ...stacked(color, time.places.length),
   });
-  const lines = [delivered.every(Boolean) && total("Delivered", delivered, DELIVERED), total("Curtailed", curtailed, CAUTION)];
+  const lines = [
+    delivered.every(Boolean) && total("Delivered", delivered, DELIVERED),
+    total("Curtailed", curtailed, CAUTION),
+  ];
   const [{ table, id }] = curtailed;
   const note = curtailed.length > 1 ? `${curtailed.length} generators together` : elements.title(table, id);
   const chart = overTime({ title: "Curtailment", field: "p_mw", time, lines: lines.filter(Boolean), note });

@@ -21,14 +21,21 @@ export const limitingElement = ({ table, element }) => element != null && { tabl
 export function hostingCharts({ result: { buses }, elements }, earlier) {
   if (!buses?.some((bus) => "limited_by" in bus)) return null;
   const supplied = buses.filter((bus) => bus.p_mw != null);
-  const before = byKey(earlier.buses?.filter((bus) => "limited_by" in bus), "id");
+  const before = byKey(
+    earlier.buses?.filter((bus) => "limited_by" in bus),
+    "id",
+  );
   const kinds = [...new Set(column(supplied, "limited_by"))].map((kind) => ({
     name: label(kind),
     of: (bus) => (bus.limited_by === kind ? bus.p_mw : null),
     type: "bar",
     marker: { color: limitColour(kind) },
   }));
-  const rings = { name: "Earlier", of: ({ id }) => before.get(id)?.p_mw, marker: { symbol: "circle-open", color: INK } };
+  const rings = {
+    name: "Earlier",
+    of: ({ id }) => before.get(id)?.p_mw,
+    marker: { symbol: "circle-open", color: INK },
+  };
   const capacities = byBus({
     title: "Hosting capacity",
     field: "p_mw",
@@ -51,7 +58,9 @@ function criteria(buses, elements) {
   }));
   const order = (bus) => bus.p_mw;
   const chart = byBus({ title: "Capacity by each limit alone", field: "p_mw", buses, elements, series, order });
-  return chart.data.length > 0 && { ...chart, layout: { ...chart.layout, yaxis: { rangemode: "tozero" }, showlegend: true } };
+  return (
+    chart.data.length > 0 && { ...chart, layout: { ...chart.layout, yaxis: { rangemode: "tozero" }, showlegend: true } }
+  );
 }
 
 /** The limits that hold back the most buses are the first to reinforce. */

@@ -11,7 +11,10 @@ export const [DOWN, UP] = PALETTE;
 /** The rows of `moves` for one field, each with its `change`, largest first. */
 export function movesOf({ moves = [] }, field) {
   const own = moves.filter((move) => move.field === field);
-  return largestFirst(own.map((move) => ({ ...move, change: move.after - move.before })), "change");
+  return largestFirst(
+    own.map((move) => ({ ...move, change: move.after - move.before })),
+    "change",
+  );
 }
 
 /** The limits that end a transfer. The other rows of `limits` would come only after them. */
@@ -39,10 +42,14 @@ export function moveCharts(study) {
 }
 
 function transferLimits({ result, request, elements }) {
-  const given = labelledOutages(request, result.limits?.map(({ outage }) => ({ id: outage })));
+  const given = labelledOutages(
+    request,
+    result.limits?.map(({ outage }) => ({ id: outage })),
+  );
   const ending = endingLimits(result);
   const bars = (result.limits ?? []).map((row) => {
-    const state = row.outage == null ? "with no outage" : `after the loss of ${elements.outageTitle(row.outage, given)}`;
+    const state =
+      row.outage == null ? "with no outage" : `after the loss of ${elements.outageTitle(row.outage, given)}`;
     return {
       title: elements.title(row.table, row.id),
       element: { table: row.table, id: row.id },
@@ -53,6 +60,8 @@ function transferLimits({ result, request, elements }) {
     };
   });
   const [first] = bars;
-  const note = ending.length ? `${first.title} ends the transfer, ${first.state}` : "One side runs out of headroom first";
+  const note = ending.length
+    ? `${first.title} ends the transfer, ${first.state}`
+    : "One side runs out of headroom first";
   return rankedBars({ title: "Limits of the transfer", field: "transfer_mw", bars, note });
 }

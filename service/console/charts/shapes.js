@@ -4,6 +4,7 @@ import { column, extent } from "../numbers.js";
 import { label, unitOf, withUnit } from "../words.js";
 import { ALARM, EARLIER, INK, PALETTE, plain } from "./plot.js";
 
+const FEWEST_ROWS = 3;
 const MOST_RANKED = 12;
 const MOST_RANGES = 16;
 const MOST_NAMED_BUSES = 30;
@@ -29,7 +30,15 @@ export function namedAxis(titles, more) {
   };
 }
 
-const rowsAxis = (titles) => namedAxis(titles, { range: [titles.length - 0.5, -0.5] });
+/** One or two rows get empty space around them, or their bars would fill the chart. */
+export function rowsAxis(titles) {
+  const space = Math.max(FEWEST_ROWS - titles.length, 0) / 2;
+  return namedAxis(titles, { range: [titles.length - 0.5 + space, -0.5 - space] });
+}
+
+/** The layout for `byBus` with bars. Many bars stand without gaps, as they are thinner than a pixel. */
+export const barsFor = (buses) => ({ barmode: "overlay", bargap: buses.length > MOST_NAMED_BUSES ? 0 : 0.3 });
+
 const heightFor = (rows) => Math.max(90 + BAR_HEIGHT * rows, 150);
 export const hovers = (texts) => ({ hovertext: texts.map(plain), hoverinfo: "text" });
 const tick = (color) => ({ symbol: "line-ns", size: 15, line: { color, width: 2 } });

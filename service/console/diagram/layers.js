@@ -58,6 +58,7 @@ function marksOf(study, layer, whole) {
   const { violations = [], binding = [], exceeded = [], limits = [], controls = [] } = layer.result ?? whole;
   const controlled = (row) => row && { table: row.table, id: String(row.element) };
   const { elements } = study;
+  const keysOnDiagram = (element) => elements.drawnAs(element).map(keyOf);
   return [
     ...(layer.marks ?? []),
     {
@@ -83,7 +84,7 @@ function marksOf(study, layer, whole) {
       elements: controls.filter(isOutOfBand).map(({ id }) => controlled(elements.row("controls", id))),
     },
   ]
-    .map((mark) => ({ ...mark, elements: new Set(mark.elements.filter(Boolean).map(keyOf)) }))
+    .map((mark) => ({ ...mark, elements: new Set(mark.elements.filter(Boolean).flatMap(keysOnDiagram)) }))
     .filter((mark) => mark.elements.size);
 }
 

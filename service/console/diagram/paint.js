@@ -2,7 +2,7 @@
 
 import { clamp } from "../numbers.js";
 import { paintLabels } from "./labels.js";
-import { DEAD, UNOBSERVABLE } from "./overlay.js";
+import { DEAD, PLAIN, UNOBSERVABLE } from "./overlay.js";
 
 const INK = "#33414e";
 const FAINT = "#e9edf0";
@@ -100,11 +100,12 @@ const legPoints = (ends, at) => ends.flatMap((end) => [end, at]);
 
 function paintLink(context, { element, ends, at }, room, width, overlay) {
   const colour = overlay.colour(element);
+  const openColour = overlay.halo(element) ? PLAIN : DEAD; // pale dashes would vanish in a halo
   const legs = element.ends.map((end, index) => ({ end, from: ends[index], angle: angleOf(ends[index], at) }));
   for (const { end, from, angle } of legs) {
     const isOpen = overlay.isOpen(element, end);
     context.setLineDash(isOpen ? [width, 2.5 * width] : []);
-    stroke(context, [from, at], isOpen ? DEAD : colour, width);
+    stroke(context, [from, at], isOpen ? openColour : colour, width);
     const inflow = overlay.inflow(element, end);
     if (Math.abs(inflow) > 1e-6 && Math.min(room / 2, Math.hypot(at.x - from.x, at.y - from.y)) > ARROWS_FROM) {
       context.fillStyle = colour;

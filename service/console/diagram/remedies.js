@@ -44,7 +44,12 @@ function closings(closed) {
 function updatesOf(remedyId, { options }) {
   const remedy = options?.remedies?.find(({ id }) => String(id) === remedyId);
   return tablesOf(remedy?.updates ?? {}).flatMap(([table, rows]) =>
-    rows.map(({ id, ...fields }) => ({ table, id: String(id), fields, text: Object.entries(fields).map(settingText).join(", ") })),
+    rows.map(({ id, ...fields }) => ({
+      table,
+      id: String(id),
+      fields,
+      text: Object.entries(fields).map(settingText).join(", "),
+    })),
   );
 }
 

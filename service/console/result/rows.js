@@ -2,8 +2,8 @@
 
 import { remedyCase } from "../charts/remedies.js";
 
-// Their rows are of another table's elements.
-const OF_BUSES = ["faults", "weakest_buses", "worst_buses", "voltage_factors", "loss_factors", "curve"];
+// Their rows are of buses. In a hosting capacity map, a row's `table` is that of the limit that the bus meets.
+const OF_BUSES = ["buses", "faults", "weakest_buses", "worst_buses", "voltage_factors", "loss_factors", "curve"];
 
 const subjectOf = (name, row) =>
   OF_BUSES.includes(name) ? { table: "buses", id: row.id ?? row.bus } : { table: row.table ?? name, id: row.id };
@@ -22,12 +22,13 @@ export function elementOf(name, row, elements) {
 export function described(name, rows, { elements, request }) {
   const areLabels = request.options?.outages || request.options?.outage_list;
   const isOfOutages = ["outages", "worst"].includes(name) && !areLabels;
+  const leading = name === "buses" ? [] : ["rank", "table"];
   return rows.map((row) => {
     const onLine = name === "faults" && request.options?.line_faults?.find(({ id }) => String(id) === row.bus);
     const { table, id } = (isOfOutages && elements.outage(row.id)[0]) || subjectOf(name, row);
     const own = elements.row(table, id) ?? {};
     const head = Object.fromEntries(
-      ["rank", "table", "id" in row ? "id" : "bus"].filter((field) => field in row).map((field) => [field, row[field]]),
+      [...leading, "id" in row ? "id" : "bus"].filter((field) => field in row).map((field) => [field, row[field]]),
     );
     const buses = elements.buses(table, id);
     // Rows of several tables would need a column for every kind of end.

@@ -81,7 +81,9 @@ export class SolvedCase {
 
   async #runOutages() {
     const { job, request } = this.#study;
-    const options = Object.fromEntries(Object.entries(request.options ?? {}).filter(([name]) => INHERITED.includes(name)));
+    const options = Object.fromEntries(
+      Object.entries(request.options ?? {}).filter(([name]) => INHERITED.includes(name)),
+    );
     if (job.calculation === "dc_flow" || request.options?.method === "dc") options.calculation = "dc_flow";
     const { id } = await submitJob({ calculation: "contingency", from_job: job.id, options }, []);
     location.hash = `job=${id}`;

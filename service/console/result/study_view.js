@@ -122,6 +122,7 @@ export class StudyView {
   }
 
   #select(element) {
-    if (this.#hasDiagram) this.#diagram.select(element);
+    const [drawn] = element.table === "interfaces" ? this.#elements.drawnAs(element) : [element];
+    if (this.#hasDiagram && drawn) this.#diagram.select(drawn);
   }
 }

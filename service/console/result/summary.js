@@ -12,6 +12,8 @@ const IN_BADGES = [
   "deenergized_bus_count",
   "failed_count",
   "insecure_count",
+  "unremedied_count",
+  "failed_step_count",
   "unchecked_bus_count",
   "unchecked_branch_count",
   "unobservable_bus_count",
@@ -37,13 +39,16 @@ export function verdicts({ status, result }) {
   if (!result) return badge("bad", label(status));
   const { summary, steps = [], violations, controls = [] } = result;
   const violationCount = summary.violation_count ?? violations?.length;
+  // An N-1 over time counts each pair of a step and an outage.
+  const outage = "step_count" in summary ? "case" : "outage";
+  const remedied = summary.insecure_count - summary.unremedied_count || 0;
   const troubles = [
     "outage_count" in summary
       ? [violationCount, "violation without an outage", "violations without an outage"]
       : [violationCount, "violation"],
     [summary.deenergized_bus_count, "bus without supply", "buses without supply"],
     [summary.failed_count, "case without a solution", "cases without a solution"],
-    [summary.insecure_count, "insecure outage"],
+    [summary.insecure_count - remedied, `insecure ${outage}`],
     [summary.failed_step_count, "step without a solution", "steps without a solution"],
     [summary.unobservable_bus_count, "bus not observable", "buses not observable"],
     [steps.filter((step) => step.violation_count).length, "step with violations", "steps with violations"],
@@ -53,6 +58,7 @@ export function verdicts({ status, result }) {
     .map((trouble) => counted(...trouble))
     .concat(summary.bad_data ? "Bad data" : [], summary.feasible === false ? "The limits cannot be met" : []);
   const cautions = [
+    [remedied, `${outage} secure only with a remedy`, `${outage}s secure only with a remedy`],
     [controls.filter(isOutOfBand).length, "control out of its band", "controls out of their bands"],
     [summary.removed_count, "meter removed", "meters removed"],
   ].filter(([count]) => count);
@@ -63,7 +69,8 @@ export function verdicts({ status, result }) {
     isSolved &&
       violationCount === 0 &&
       !troubles.length &&
-      badge("good", "growth" in summary ? "No violations at the start" : "No violations"),
+      !remedied &&
+      badge("good", "growth" in summary || "case_count" in summary ? "No violations at the start" : "No violations"),
     troubles.map((text) => badge("bad", text)),
     cautions.map((caution) => badge("caution", counted(...caution))),
     isSolved && unchecked(summary),

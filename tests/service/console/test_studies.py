@@ -62,6 +62,7 @@ def test_hosting_charts_show_each_criterion_and_the_common_bottleneck(console, s
 
 def test_remedies_and_closed_ties_are_on_the_diagram(console, service):
     clicked(console, service, "security")
+    assert "2 outages secure only with a remedy" in console.text(".heading")
     assert "no supply" in console.painted_words() and "Close to resupply" in console.text(".keys")
     loading = traces(console.charts()["Remedies: highest loading"])
     assert [*loading["Before"]["x"], *loading["After"]["x"]] == pytest.approx([116.2, 91.0], abs=0.05)
@@ -91,6 +92,7 @@ def states_by_outage(chart):
 def test_a_day_is_drawn_as_steps_by_outages_and_never_guesses_a_cell(console, service):
     steps = clicked(console, service, "security_day")["steps"]
     whole = states_by_outage(console.charts()["Outages by time step"])
+    assert "3 insecure cases" in console.text(".heading")
     assert whole["Line Spur"] == ["secure with resupply"] * 24
     assert whole["Line North"][16:18] == ["secure with Start turbine", "insecure"]
     by_step = list(zip(*whole.values(), strict=True))
@@ -204,3 +206,9 @@ def test_an_outage_list_comes_from_a_file_with_its_lines(console, service):
     console.page.get_by_label("Outage list from a file", exact=True).set_input_files(file)
     expect(console.page.locator("[name=outage_list]")).to_have_value(text)
     assert [outage["id"] for outage in service.job(console.run())["result"]["outages"]] == ["Lose bus 3"]
+
+
+def test_the_outputs_of_an_n_1_stand_at_their_outages(console, service):
+    result = opened(console, service, example("security", outputs=[{"table": "buses", "field": "vm_pu"}]))
+    town = traces(console.charts()["Buses: U"])["Town"]
+    assert (town["x"][0], town["y"]) == ("Without Line North", result["series"][1]["values"])
