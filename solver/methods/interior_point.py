@@ -35,6 +35,8 @@ _UNBOUNDED = 1e6
 
 @dataclass(frozen=True)
 class Variables:
+    """The bounded variables y, with an entry for each."""
+
     constraint: Array  # the one that each enters
     low: Array
     high: Array
@@ -59,30 +61,36 @@ P = TypeVar("P", bound=Point)
 
 
 class Linearization(Protocol):
+    """A program's derivatives at one point, which can solve for a Newton step."""
+
     gradient: Array  # Jᵀλ
     stationarity: float  # its largest entry, each on the scale of a multiplier
 
     def factor(self, compliance: Array, shift: float) -> bool:
-        """With `shift` added to H's diagonal. False unless a step would head for a minimum."""
+        """Factor with `shift` added to H's diagonal. Return False unless a Newton step would head for a minimum."""
         ...
 
     def solve(self, by_x: Array, by_constraint: Array) -> tuple[Array, Array]: ...
 
 
 class Program(Protocol[P]):
+    """What the method needs to know of an optimization problem."""
+
     variables: Variables
     start: Array  # x
     has_corners: bool
     rounding: Array  # by constraint: a residual that rounding alone explains
 
     def at(self, x: Array, y: Array, barrier: float) -> P:
-        """A program with corners may round them, the less the smaller the barrier."""
+        """Evaluate the constraints. A program with corners may round them, the less the smaller the barrier is."""
         ...
 
     def linearized(self, point: P, multipliers: Array) -> Linearization: ...
 
 
 class Solution(NamedTuple):
+    """The point at which the method has ended, and why it has."""
+
     x: Array
     y: Array
     multipliers: Array
@@ -91,25 +99,30 @@ class Solution(NamedTuple):
     stop: str  # converged, unbounded, iteration_limit, stalled or singular_matrix
 
 
-class _Step(NamedTuple):
+class _NewtonStep(NamedTuple):
+    """A direction in which to change the unknowns and the multipliers."""
+
     x: Array
     y: Array
     multipliers: Array
 
 
 def _longest(values: Array, change: Array, share: float) -> float:
-    """The step, up to 1, that takes no more than this share off any of the positive `values`."""
+    """Return the length, up to 1, at which `change` takes no more than this share off any of the positive `values`."""
     fastest = (-change / values).max(initial=0.0)
     return 1.0 if fastest <= share else share / fastest
 
 
 class InteriorPoint:
-    """`z` are the multipliers of the bounds on y."""
+    """One run of the method on one program. `z` are the multipliers of the bounds on y."""
 
     def __init__(self, program: Program[Any]) -> None:
-        self._program, self._variables = program, program.variables
-        low, high = self._variables.low, self._variables.high
-        below, above = np.isfinite(low), np.isfinite(high)
+        self._program = program
+        self._variables = program.variables
+        low = self._variables.low
+        high = self._variables.high
+        below = np.isfinite(low)
+        above = np.isfinite(high)
         self._bounded = np.concatenate([below.nonzero()[0], above.nonzero()[0]])
         self._sign = np.repeat([1.0, -1.0], [below.sum(), above.sum()])
         self._bound = np.concatenate([low[below], high[above]])
@@ -118,19 +131,23 @@ class InteriorPoint:
             1e-2 * (below != above) * (np.bincount(self._variables.constraint) > 1)[self._variables.constraint]
         )
         push = _PUSH * np.minimum(high - low, 1)
-        self.x, self.y = program.start, np.clip(self._variables.start, low + push, high - push)
+        self.x = program.start
+        self.y = np.clip(self._variables.start, low + push, high - push)
         self._steepest = abs(self._variables.slope).max(initial=1 / _FIRST_BARRIER)
         self.barrier = _FIRST_BARRIER * self._steepest
         self._point = program.at(self.x, self.y, self.barrier)
-        self.multipliers, self.z = np.zeros(len(self._point.residual)), np.full(len(self._bound), self.barrier)
-        self._shift, self._forced_steps = 0.0, 0
+        self.multipliers = np.zeros(len(self._point.residual))
+        self.z = np.full(len(self._bound), self.barrier)
+        self._shift = 0.0
+        self._forced_steps = 0
         self._filter: list[tuple[float, float]] = []
         self._most_violation = 1e4 * max(1.0, abs(self._point.residual).sum())
 
     def run(self, limit: int, report: Callable[[float], None]) -> Solution:
-        """`report` hears, at each iteration, the share of its way that the barrier has fallen."""
+        """Iterate at most `limit` times. `report` hears how far the barrier has fallen, from 0 to 1."""
         acceptable: Solution | None = None
-        stop, first = "iteration_limit", self.barrier
+        stop = "iteration_limit"
+        first = self.barrier
         for iteration in range(limit):
             linear = self._program.linearized(self._point, self.multipliers)
             while self._is_centred(linear):
@@ -140,7 +157,8 @@ class InteriorPoint:
                     if self._is_feasible(_FEASIBLE):
                         return self._solution(iteration, "converged")
                     break
-                self.barrier, self._filter = self._next_barrier(), []
+                self.barrier = self._next_barrier()
+                self._filter = []
                 if self._program.has_corners:
                     self._point = self._program.at(self.x, self.y, self.barrier)
                     linear = self._program.linearized(self._point, self.multipliers)
@@ -153,7 +171,7 @@ class InteriorPoint:
         return acceptable or self._solution(iteration, stop)
 
     def _next_barrier(self) -> float:
-        """Ever faster; but a corner that sharpens too much at once throws the next step off it."""
+        """Lower the barrier ever faster. With corners it goes evenly, as one that sharpens fast throws Newton off."""
         lower = self.barrier / 3 if self._program.has_corners else min(self.barrier / 5, self.barrier**1.5)
         return max(lower, _ACCEPTABLE_BARRIER if self.barrier > _ACCEPTABLE_BARRIER else _LAST_BARRIER)
 
@@ -161,6 +179,7 @@ class InteriorPoint:
         return Solution(self.x, self.y, self.multipliers, self._point, iterations, stop)
 
     def _gaps(self, y: Array) -> Array:
+        """Return how far y is from each of its bounds."""
         return self._sign * (y[self._bounded] - self._bound)
 
     def _by_variable(self, by_bound: Array) -> Array:
@@ -171,21 +190,23 @@ class InteriorPoint:
         return self._variables.curvature + self.barrier * self._tether
 
     def _merit(self, y: Array) -> float:
+        """Return the cost with the logarithmic barrier added."""
         return y @ (self._variables.slope + self._curvature * y) - self.barrier * np.log(self._gaps(y)).sum()
 
     def _merit_gradient(self, z: Array) -> Array:
         return self._variables.slope + 2 * self._curvature * self.y - self._by_variable(self._sign * z)
 
     def _pull(self) -> Array:
-        """The constraints' share of ∂L/∂y."""
+        """Return the constraints' share of ∂L/∂y."""
         return self._point.coefficient * self.multipliers[self._variables.constraint]
 
     def _is_feasible(self, tolerance: float) -> bool:
         return bool((abs(self._point.residual) <= tolerance + self._program.rounding).all())
 
     def _is_centred(self, linear: Linearization) -> bool:
-        """Whether the problem is solved well enough for this barrier."""
-        allowed, size = 10 * self.barrier, max(1.0, abs(self.multipliers).mean() / 100)
+        """Tell whether the problem is solved well enough for this barrier."""
+        allowed = 10 * self.barrier
+        size = max(1.0, abs(self.multipliers).mean() / 100)
         return (
             self._is_feasible(allowed)
             and abs(self._gaps(self.y) * self.z - self.barrier).max(initial=0) <= allowed * size
@@ -194,7 +215,7 @@ class InteriorPoint:
         )
 
     def _factor(self, linear: Linearization, compliance: Array) -> bool:
-        """Adds to the Hessian until the step is one towards a minimum."""
+        """Factor, adding to the Hessian until the Newton step heads for a minimum. Return False if none does."""
         if linear.factor(compliance, _CAUTION * self.barrier):
             return True
         shift, growth = (self._shift / 3, 8) if self._shift else (1e-4, 100)
@@ -205,8 +226,10 @@ class InteriorPoint:
         return True
 
     def _iterate(self, linear: Linearization) -> str:
-        """One Newton step. Returns why there can be no further one, if so."""
-        gaps, rows, coefficient = self._gaps(self.y), self._variables.constraint, self._point.coefficient
+        """Take one Newton step. Return why there can be no further one, or else an empty text."""
+        gaps = self._gaps(self.y)
+        rows = self._variables.constraint
+        coefficient = self._point.coefficient
         give = 1 / (2 * self._curvature + self._by_variable(self.z / gaps) + _PROXIMAL)
         count = len(self.multipliers)
         if not self._factor(linear, np.bincount(rows, coefficient**2 * give, count) + _PROXIMAL):
@@ -215,14 +238,15 @@ class InteriorPoint:
         force = descent + self._pull()
         moved = np.bincount(rows, coefficient * give * force, count)
 
-        def step_for(residual: Array) -> _Step:
+        def newton_step_for(residual: Array) -> _NewtonStep:
             x, multipliers = linear.solve(-linear.gradient, moved - residual)
-            return _Step(x, -give * (force + coefficient * multipliers[rows]), multipliers)
+            return _NewtonStep(x, -give * (force + coefficient * multipliers[rows]), multipliers)
 
-        step, length = self._search(step_for, descent)
+        step, length = self._search(newton_step_for, descent)
         change = (self.barrier - self.z * self._sign * step.y[self._bounded]) / gaps - self.z
         z = self.z + _longest(self.z, change, self._to_boundary) * change
-        self.x, self.y = self.x + length * step.x, self.y + length * step.y
+        self.x = self.x + length * step.x
+        self.y = self.y + length * step.y
         self.multipliers = self.multipliers + length * step.multipliers
         central = self.barrier / self._gaps(self.y)
         self.z = np.clip(z, central * 1e-10, central * 1e10)
@@ -238,31 +262,40 @@ class InteriorPoint:
     def _to_boundary(self) -> float:
         return max(0.99, 1 - max(self.barrier, 1e-5))
 
-    def _room(self, step: _Step) -> float:
+    def _room(self, step: _NewtonStep) -> float:
+        """Return the longest share of a Newton step that keeps y well within its bounds."""
         return _longest(self._gaps(self.y), self._sign * step.y[self._bounded], self._to_boundary)
 
-    def _search(self, step_for: Callable[[Array], _Step], descent: Array) -> tuple[_Step, float]:
-        """Halves the step until the filter takes it, and leaves the point that it leads to in `_point`."""
-        residual, step = self._point.residual, step_for(self._point.residual)
-        now, room, fall = (abs(residual).sum(), self._merit(self.y)), self._room(step), float(-descent @ step.y)
+    def _search(self, newton_step_for: Callable[[Array], _NewtonStep], descent: Array) -> tuple[_NewtonStep, float]:
+        """Halve the Newton step until the filter accepts it, and leave the point that it leads to in `_point`."""
+        residual = self._point.residual
+        step = newton_step_for(self._point.residual)
+        now = (abs(residual).sum(), self._merit(self.y))
+        room = self._room(step)
+        fall = float(-descent @ step.y)
         for halving in range(_HALVINGS):
             length = room / 2**halving
             if self._accepts(step, length, now, fall):
                 return step, length
             if halving == 0:  # the constraints' curvature may be all that is wrong: correct for it
-                corrected = step_for(length * residual + self._point.residual)
+                corrected = newton_step_for(length * residual + self._point.residual)
                 if self._accepts(corrected, self._room(corrected), now, fall):
                     return corrected, self._room(corrected)
-        self._filter, self._forced_steps = [], self._forced_steps + 1
+        self._filter = []
+        self._forced_steps = self._forced_steps + 1
         length = min(room, 0.1 / max(abs(step.x).max(), 1e-9))
         self._point = self._program.at(self.x + length * step.x, self.y + length * step.y, self.barrier)
         return step, length
 
-    def _accepts(self, step: _Step, length: float, now: tuple[float, float], fall: float) -> bool:
-        """`now` holds the violation and the merit before the step; `fall` is the merit's along a whole one."""
+    def _accepts(self, step: _NewtonStep, length: float, now: tuple[float, float], fall: float) -> bool:
+        """Tell whether the filter accepts this length of a Newton step.
+
+        `now` holds the violation and the merit before it, and `fall` is by how much a whole one lowers the merit.
+        """
         y = self.y + length * step.y
         self._point = self._program.at(self.x + length * step.x, y, self.barrier)
-        violation, merit = abs(self._point.residual).sum(), self._merit(y)
+        violation = abs(self._point.residual).sum()
+        merit = self._merit(y)
         if not (violation < self._most_violation and np.isfinite(merit)):
             return False
         if self.barrier < 1e-3 and violation < 1e-4:  # near the end the merit is lost in rounding

@@ -15,7 +15,7 @@ _SLOPE_MAY_FALL = 1e-3
 
 @dataclass(frozen=True)
 class Curve:
-    """Linear between its points, and on beyond the last ones."""
+    """A piecewise linear cost. It is linear between its points, and goes on beyond the last ones."""
 
     p_mw: Array
     cost_per_h: Array
@@ -29,6 +29,7 @@ class Curve:
         return np.diff(self.cost_per_h) / np.diff(self.p_mw)
 
     def piece(self, p_mw: Array | float, upwards: bool = True) -> Array:
+        """Return the number of the piece in which a power lies. At a corner, `upwards` takes the one above."""
         return np.searchsorted(self.p_mw[1:-1], p_mw, "right" if upwards else "left")
 
     def at(self, p_mw: float) -> float:
@@ -38,7 +39,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Costs:
-    """Of one table's rows. A row with a curve has zeros for the rest."""
+    """The costs of one table's rows: c₀ + c₁·P + c₂·P². A row with a curve has zeros for these."""
 
     fixed: Array
     linear: Array
@@ -47,6 +48,7 @@ class Costs:
 
     @classmethod
     def of(cls, table: Table, counted: Array) -> "Costs":
+        """Read the costs of the marked rows. The others cost nothing."""
         listed = (table.given("cost_points") & counted).nonzero()[0].tolist()
         curves = {row: Curve.of(table["cost_points"][row]) for row in listed}
         fixed, linear, quadratic = (table[key] * counted for key in COST_FIELDS[:3])
@@ -57,20 +59,21 @@ class Costs:
         return cls(np.zeros(count), np.zeros(count), np.zeros(count), {})
 
     def at(self, p_mw: Array) -> Array:
+        """Return each row's cost per hour."""
         cost = self.fixed + p_mw * (self.linear + p_mw * self.quadratic)
         for row, curve in self.curves.items():
             cost[row] = curve.at(p_mw[row])
         return cost
 
     def marginal(self, p_mw: Array, upwards: bool) -> Array:
-        """At a corner, the slope on the side that `upwards` names."""
+        """Return each row's cost of one more MWh. At a corner, that is the slope on the side that `upwards` names."""
         slope = self.linear + 2 * self.quadratic * p_mw
         for row, curve in self.curves.items():
             slope[row] = curve.slopes[curve.piece(p_mw[row], upwards)]
         return slope
 
     def errors(self, table: Table, dispatched: Array) -> Iterator[Notice]:
-        """Only a cost that is minimised needs to be convex."""
+        """Yield what is wrong with the costs. Only those of the `dispatched` rows need to be convex."""
         words = "cost_per_mw2h is negative, so the cost is not convex."
         yield from table.faults(dispatched & (self.quadratic < 0), "cost_per_mw2h", "not_convex", words)
         for row, curve in self.curves.items():

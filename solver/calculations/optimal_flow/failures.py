@@ -1,4 +1,4 @@
-"""What is said where there is no optimum."""
+"""The errors and warnings of an optimal flow that has no optimum within its limits."""
 
 import numpy as np
 
@@ -14,6 +14,9 @@ _UNITS = {"rating": "MVA", "mw": "MW", "mvar": "Mvar", "pu": "p.u.", "deg": "deg
 _NAMED = 3
 _SMALL_MISMATCH = 1e-3
 _NEARLY = "It was close to a flow: look for impedances or costs that are far out of scale with the others."
+_NO_REDISPATCH = (
+    "The plain flow has a solution. Check that the machines with a price can cover the change of the losses."
+)
 _NO_FLOW = (
     "No state was found even with the limits relaxed, so the network probably cannot carry its load at all."
     " A load_flow tells how much of it has a solution."
@@ -21,6 +24,7 @@ _NO_FLOW = (
 
 
 def _described(network: Network, exceeded: ResultTable) -> str:
+    """Say in words which limits are exceeded most."""
     named = [
         f"{network[row['table']].format.label(row['id'])} exceeds its {row['limit']} by {row['excess']:.4g}"
         f" {_UNITS[row['limit'].rpartition('_')[2]]}"
@@ -51,6 +55,7 @@ def _ratings_near_zero(problem: Problem, optimum: Optimum) -> list[str]:
 
 
 def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> CalculationFailed:
+    """Return the failure for a search that has not converged. `suspects` are warnings that may explain it."""
     if optimum.stop == "unbounded":
         sizes = [np.nan_to_num(abs(chosen)) for chosen in optimum.outputs]
         table, size = max(
@@ -63,6 +68,8 @@ def no_optimum(problem: Problem, optimum: Optimum, suspects: list[Notice]) -> Ca
         return CalculationFailed("unbounded", detail)
     history = History(iterations=optimum.iterations, stop=optimum.stop.replace("infeasible", "stalled"))
     hints = [_NEARLY if abs(optimum.mismatch_pu).max() * problem.per_pu < _SMALL_MISMATCH else _NO_FLOW]
+    if problem.is_redispatch:
+        hints = [_NO_REDISPATCH]
     if near_zero := _ratings_near_zero(problem, optimum):
         hints = [
             f"{near_zero[0]} has a rating near zero, which is hard to solve for. Correct it, or take it out of service."

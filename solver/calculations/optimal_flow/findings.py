@@ -17,7 +17,7 @@ _Key = tuple[str, str, int, int]
 
 
 class _Limits(NamedTuple):
-    """Limits of any kind, in the solver's units."""
+    """Some limits of any one kind, with their room and their multipliers in the solver's units."""
 
     table: str
     limit: str
@@ -34,31 +34,35 @@ class _Limits(NamedTuple):
 
 
 def _of_outputs(problem: Problem, optimum: Optimum) -> Iterator[_Limits]:
-    """Easing a machine's limit saves the difference between the price at its bus and its own cost there."""
+    """Yield the machines' limits. Easing one saves the difference between the bus's price and the machine's cost."""
     scale = problem.scale
     for each, chosen in zip(problem.outputs, optimum.outputs, strict=True):
         price = optimum.prices[each.node, each.part] * optimum.vm_pu[each.node] ** each.exponent
         for key, sign, limit, rows in each.limits():
             saving = sign * (price - each.costs.marginal(limit, upwards=sign > 0))[rows] / scale.price
-            room, units = sign * (limit - chosen)[rows] / scale.mva, np.full(len(rows), scale.mva)
-            yield _Limits(each.table.name, key, rows, 0 * rows - 1, room, saving, units, units * each.excess_per_mva)
+            room = sign * (limit - chosen)[rows] / scale.mva
+            units = np.full(len(rows), scale.mva)
+            no_outage = np.full(len(rows), -1)
+            yield _Limits(each.table.name, key, rows, no_outage, room, saving, units, units * each.excess_per_mva)
 
 
 def _limits(problem: Problem, optimum: Optimum) -> Iterator[_Limits]:
+    """Yield all limits: those of the network, and then those of the machines."""
     for each, room, multiplier, outage in optimum.standings:
-        outages = 0 * each.rows - 1 if outage is None else outage
-        # The room of a voltage is a difference of logarithms.
-        room = -each.sign * np.expm1(-each.sign * room) if each.kind == "voltage" else room
+        outages = np.full(len(each.rows), -1) if outage is None else outage
+        if each.kind == "voltage":  # its room is a difference of logarithms
+            room = -each.sign * np.expm1(-each.sign * room)
         yield _Limits(each.table, each.limit, each.rows, outages, room, multiplier, each.units, each.excess)
     yield from _of_outputs(problem, optimum)
 
 
 def total_excess(problem: Problem, optimum: Optimum) -> float:
+    """Return the weighted sum of what the optimum exceeds its limits by. It is 0 if all are met."""
     return float(sum(-each.room @ (each.excess * (each.room < -TOLERANCE)) for each in _limits(problem, optimum)))
 
 
 def _table(problem: Problem, values: dict[_Key, float], key: str, outage_ids: list[str]) -> ResultTable:
-    """The largest value first."""
+    """Return one value for each of some limits as a table, with the largest first."""
     order = sorted(values, key=values.__getitem__, reverse=True)
     return {
         "table": [table for table, _, _, _ in order],
@@ -70,7 +74,10 @@ def _table(problem: Problem, values: dict[_Key, float], key: str, outage_ids: li
 
 
 def binding_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> ResultTable:
-    """Room times multiplier is all but zero, and a limit binds where it is the room that has vanished."""
+    """List the limits that bind, with their shadow prices.
+
+    Room times multiplier is all but zero for every limit. It binds if it is the room that has vanished.
+    """
     prices: dict[_Key, float] = {}
     for each in _limits(problem, optimum):
         binds = each.multiplier > np.maximum(_CLEARLY * each.room, _LEAST_MULTIPLIER)
@@ -81,7 +88,7 @@ def binding_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> 
 
 
 def _netted(prices: dict[_Key, float]) -> dict[_Key, float]:
-    """Where a minimum equals its maximum, only the difference of their multipliers is determined."""
+    """Net out the prices of a minimum and a maximum that are equal, as only their difference is determined."""
     netted = {}
     for key, price in prices.items():
         table, limit, row, outage = key
@@ -93,6 +100,7 @@ def _netted(prices: dict[_Key, float]) -> dict[_Key, float]:
 
 
 def exceeded_table(problem: Problem, optimum: Optimum, outage_ids: list[str]) -> ResultTable:
+    """List the limits that are exceeded. A rating counts by its worst end."""
     worst: dict[_Key, float] = {}
     for each in _limits(problem, optimum):
         beyond = each.room < -TOLERANCE

@@ -18,10 +18,11 @@ from gridsolve.solver.study.moves import with_generator_powers
 
 
 class _Dispatched(PositiveSequenceFlow):
-    """The machines give what the optimum chose, not their share of what the voltages ask for."""
+    """A flow whose machines give what the optimum chose, not their share of what the voltages ask for."""
 
     def __init__(self, problem: Problem, optimum: Optimum, *for_the_flow: object) -> None:
-        self._problem, self._optimum = problem, optimum
+        self._problem = problem
+        self._optimum = optimum
         super().__init__(*for_the_flow)  # type: ignore[arg-type]
 
     def _with_chosen(self, name: str, power: Array) -> Array:
@@ -33,7 +34,7 @@ class _Dispatched(PositiveSequenceFlow):
         return power
 
     def violations(self) -> Iterator[ViolatedRows]:
-        """A limit that is met within the tolerance is not violated."""
+        """Yield the violations, but for those within the optimum's tolerance."""
         tolerance_pu = TOLERANCE / self._problem.per_pu
         for violated in super().violations():
             allowed = {"vm_pu": 2 * TOLERANCE}.get(violated.field, tolerance_pu * self.network.base_mva)
@@ -46,8 +47,11 @@ class _Dispatched(PositiveSequenceFlow):
 
 
 class OptimalAcFlow(_Dispatched, BalancedFlow):
+    """The AC flow at an optimum's voltages."""
+
     def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
-        network, grid = problem.network, problem.grid
+        network = problem.network
+        grid = problem.grid
         equations = balanced_equations(network, grid, problem.set_points, TOLERANCE)
         # The set points are not those of this state, so no mismatch against them counts.
         equations = replace(equations, unknowns=0 * equations.unknowns, regulators=())
@@ -62,6 +66,8 @@ class OptimalAcFlow(_Dispatched, BalancedFlow):
 
 
 class OptimalDcFlow(_Dispatched, DcFlow):
+    """The DC flow of an optimum's dispatch."""
+
     def __init__(self, problem: Problem, optimum: Optimum, limits: Limits) -> None:
         network = with_generator_powers(problem.network, *problem.generator_powers(optimum))
         grid = problem.grid

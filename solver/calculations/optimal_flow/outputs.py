@@ -44,7 +44,7 @@ class Outputs:
         yield self.keys[1], 1, self.high, np.flatnonzero(self.free & self.may_rise & np.isfinite(self.high))
 
     def up_to(self, price: float) -> "Outputs":
-        """Without the part of each range that costs more than this price."""
+        """Return the outputs without the part of each range that costs more than this price."""
         high = np.where(
             (self.costs.marginal(self.low, upwards=True) > price) & (self.low > -np.inf), self.low, self.high
         )
@@ -53,6 +53,7 @@ class Outputs:
         return replace(self, high=np.maximum(high, self.low))
 
     def errors(self) -> Iterator[Notice]:
+        """Yield what is wrong with the limits and the costs of the free rows."""
         least, most = sorted(self.keys, reverse=True)  # by name, as a link's bound the other way round
 
         def words(row: int) -> str:
@@ -83,16 +84,22 @@ def _of_machines(network: Network, grid: BalancedGrid, name: str) -> Iterator[Ou
 
 
 def _of_links(network: Network, grid: BalancedGrid) -> Iterator[Outputs]:
-    """An end that holds a voltage is a machine. Its fields count into the link, so its maximum bounds from below."""
-    links, first = network["dc_links"], len(network["generators"])
+    """Yield the reactive powers of the DC links' ends, each of which is a machine if it holds a voltage.
+
+    A link's fields count into the link, so its maximum bounds the output from below.
+    """
+    links = network["dc_links"]
+    first = len(network["generators"])
     low, high = open_range(*link_reactive_range_mvar(links))
     for end, side in enumerate(LINK_ENDS):
         node, free = (column[first + end :: 2] for column in (grid.roles.node, grid.roles.holds))
-        keys, costs = (f"q_max_{side}_mvar", f"q_min_{side}_mvar"), Costs.none(len(links))
+        keys = (f"q_max_{side}_mvar", f"q_min_{side}_mvar")
+        costs = Costs.none(len(links))
         yield Outputs(links, REACTIVE, keys, node, free, low[:, end], high[:, end], costs, 0 * node, end)
 
 
 def outputs_of(network: Network, grid: BalancedGrid, reactive: bool) -> list[Outputs]:
+    """Return the outputs of each table that has rows; the reactive ones only if asked for."""
     found = [each for name in ("sources", "generators") for each in _of_machines(network, grid, name)]
     return [
         each for each in (*found, *_of_links(network, grid)) if len(each.table) and (reactive or each.part == ACTIVE)
@@ -100,7 +107,7 @@ def outputs_of(network: Network, grid: BalancedGrid, reactive: bool) -> list[Out
 
 
 class Pieces(NamedTuple):
-    """Variables in MW or Mvar, whose sum is an output. A convex cost has them fill up in their order."""
+    """The variables, in MW or Mvar, whose sums are the outputs. A convex cost has them fill up in their order."""
 
     owner: Array  # the output, counted through all the tables
     low: Array
@@ -111,14 +118,19 @@ class Pieces(NamedTuple):
 
 
 def _pieces(rows: Array, *columns: Array | float) -> Array:
+    """Return the fields of some `Pieces` as the rows of one array."""
     return np.stack(np.broadcast_arrays(rows, *columns))
 
 
 def _within_limits(outputs: Outputs) -> Iterator[Array]:
-    costs, ranging = outputs.costs, outputs.free & (outputs.low < outputs.high)
+    """Yield the pieces between the outputs' limits: one for each part of a cost curve, else one for each output."""
+    costs = outputs.costs
+    ranging = outputs.free & (outputs.low < outputs.high)
     for row, curve in costs.curves.items():
         if ranging[row]:
-            low, high, corners = outputs.low[row], outputs.high[row], curve.p_mw[1:-1]
+            low = outputs.low[row]
+            high = outputs.high[row]
+            corners = curve.p_mw[1:-1]
             edges = np.concatenate([[low], corners[(low < corners) & (corners < high)], [high]])
             before = np.concatenate([[0], edges[1:-1]])
             slopes = np.maximum.accumulate(curve.slopes)[curve.piece(edges[:-1])]
@@ -137,12 +149,16 @@ def _beyond_limits(outputs: Outputs) -> Iterator[Array]:
 
 
 class Dispatch:
-    """All outputs in one row. With `elastic`, pieces beyond the limits are there too."""
+    """The outputs of all tables in one sequence, with their pieces. With `elastic`, some lie beyond the limits."""
 
     def __init__(self, outputs: list[Outputs], elastic: bool) -> None:
-        self._ends, found = np.cumsum([len(each.free) for each in outputs]), []
+        self._ends = np.cumsum([len(each.free) for each in outputs])
+        found = []
         for each, end in zip(outputs, self._ends, strict=True):
-            for pieces in (*_within_limits(each), *(_beyond_limits(each) if elastic else ())):
+            own = list(_within_limits(each))
+            if elastic:
+                own += _beyond_limits(each)
+            for pieces in own:
                 pieces[0] += end - len(each.free)
                 found.append(pieces)
         owner, *columns = np.concatenate(found, axis=1)
@@ -154,6 +170,7 @@ class Dispatch:
         self.pinned = np.concatenate([np.where(each.free & (each.low == each.high), each.low, 0) for each in outputs])
 
     def total(self, pieces: Array) -> Array:
+        """Add up the values of the pieces to those of the outputs."""
         return self.pinned + np.bincount(self.pieces.owner, pieces, len(self.pinned))
 
     def by_table(self, values: Array) -> list[Array]:

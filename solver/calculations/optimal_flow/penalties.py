@@ -20,12 +20,13 @@ def _highest_price(optimum: Optimum) -> float:
 
 
 def _usual_cost(problem: Problem) -> float:
+    """Return the median of the costs per MWh."""
     slopes = np.sort(slopes_of(problem.outputs, problem.scale.mva))
     return float(slopes[(len(slopes) - 1) // 2]) if len(slopes) else np.inf
 
 
 def without_unused_penalties(problem: Problem, solve: Callable[[Problem], Optimum]) -> tuple[Problem, Optimum]:
-    """Once the prices show what is out of reach, it is solved again without that, in the scale of what is left."""
+    """Solve a problem, and again in a finer scale if its prices show that some costs are out of reach."""
     first = solve(problem)
     if first.stop != "converged" or first.goal.excess:
         return problem, first

@@ -57,6 +57,8 @@ class Standing(NamedTuple):
 
 
 class Optimum(NamedTuple):
+    """The solution for one goal, or the state in which the search for it has ended."""
+
     goal: Goal
     stop: str  # converged, infeasible, unbounded, or why the method gave up
     iterations: int
@@ -70,13 +72,13 @@ class Optimum(NamedTuple):
     shifts_deg: Array = np.zeros(0)  # by phase shifter that was free to move
 
     def without_prices(self) -> "Optimum":
-        """Beyond the limits, the multipliers price the excess and not the power."""
+        """Return it without prices, for a state beyond the limits. There the multipliers price the excess."""
         standings = [each._replace(multiplier=np.nan * each.multiplier) for each in self.standings]
         return self._replace(prices=np.nan * self.prices, standings=standings)
 
 
 def fixed_schedule(network: Network, grid: BalancedGrid, outputs: list[Outputs]) -> Array:
-    """The flow's schedule, less what the optimum chooses."""
+    """Return the flow's schedule by node, less the powers that the optimum chooses."""
     fixed = schedule(network, grid)
     for each in (each for each in outputs if each.table.name == "generators"):
         power = power_mva(network, "generators") * each.free
@@ -94,6 +96,7 @@ def slopes_of(outputs: list[Outputs], mva: float) -> Array:
 
 
 def _scale(network: Network, outputs: list[Outputs], fixed: Array, is_redispatch: bool) -> Scale:
+    """Choose the units from the load, up to 100 MVA, and from the steepest cost."""
     ranges = np.concatenate([part[each.free] for each in outputs for part in (each.low, each.high)])
     mva = abs(fixed).sum() * network.base_mva or abs(ranges[np.isfinite(ranges)]).sum() or 100
     mva = float(np.clip(mva, 1e-3, 100))
@@ -143,12 +146,13 @@ class Problem:
         return np.zeros(0, bool), np.zeros(0)
 
     def pieces(self, dispatch: Dispatch, goal: Goal) -> Pieces:
-        """In the scale's units, with the goal's weights in the slopes."""
-        (owner, low, high, slope, curvature, excess), (mva, _) = dispatch.pieces, self.scale
+        """Return the outputs' pieces in the scale's units, with the goal's weights in their slopes."""
+        (owner, low, high, slope, curvature, excess) = dispatch.pieces
+        (mva, _) = self.scale
         per_price = goal.cost / self.scale.price
         slope = slope * per_price + goal.excess * excess
         return Pieces(owner, low / mva, high / mva, slope, curvature * per_price * mva, excess)
 
     def penalty(self, restrictions: Restrictions, goal: Goal) -> Array:
-        """The slope of each row's excess."""
+        """Return the slope of each row's excess."""
         return goal.excess * restrictions.excess / self.scale.mva

@@ -32,6 +32,7 @@ PRICE_FIELDS = ("cost_up_per_mwh", "cost_down_per_mwh")
 # The start must balance more exactly than the optimum has to, or else an island with no priced machine could not.
 _PLAIN_FLOW = FlowSettings(tolerance_pu=1e-10)
 _MOST_SHARING_ROUNDS = 20
+_ROUNDING_MW = 1e-7
 
 Solve = Callable[[Problem, Sequence[Shifter]], Optimum]
 
@@ -65,12 +66,15 @@ def _around_start(outputs: Outputs, prices: Prices, start_mw: Array) -> Outputs:
         row: Curve(start_mw[row] + np.array([-1, 0, 1]), np.array([down[row], 0, up[row]]))
         for row in np.flatnonzero(may_rise | may_fall).tolist()
     }
+    # A limit that differs from the start only by rounding would leave a range too narrow to solve in.
+    has_room_down = may_fall & (outputs.low < start_mw - _ROUNDING_MW)
+    has_room_up = may_rise & (outputs.high > start_mw + _ROUNDING_MW)
     is_slack = outputs.table["slack"] if outputs.table.name == "generators" else True
     return replace(
         outputs,
         free=outputs.free & (may_rise | may_fall | is_slack),
-        low=np.where(may_fall, np.minimum(outputs.low, start_mw), start_mw),
-        high=np.where(may_rise, np.maximum(outputs.high, start_mw), start_mw),
+        low=np.where(has_room_down, outputs.low, start_mw),
+        high=np.where(has_room_up, outputs.high, start_mw),
         costs=replace(Costs.none(len(start_mw)), curves=curves),
         may_rise=may_rise,
         may_fall=may_fall,

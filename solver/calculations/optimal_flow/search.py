@@ -21,11 +21,15 @@ class Optimizer(Protocol):
 
 
 def _reporting(start: float, end: float) -> Callable[[float], None]:
+    """Return a function that reports one solution's progress as this part of the whole."""
     return lambda share: report_progress(start + share * (end - start))
 
 
 def best_state(problem: Problem, optimizer: Optimizer) -> Optimum:
-    """Elastic limits are also a second way to an optimum that the first attempt has missed."""
+    """Solve within the limits, or else find the least excess and then the cheapest state with no more than that.
+
+    Elastic limits are also a second way to an optimum that the first attempt has missed.
+    """
     strict = optimizer.solve(Goal(), _reporting(0, 0.8))
     if strict.stop == "converged" and not total_excess(problem, strict):
         return strict

@@ -59,7 +59,7 @@ class PerUnit(Calculation):
         self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines", "shunts")]
         self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
 
-        for name in ("controls", "measurements"):
+        for name in ("controls", "measurements", "interfaces", "areas"):
             if len(network[name]) and self.wants("network"):
                 detail = f"The converted network has fixed taps, and no {name}."
                 self.warnings.append(Notice(f"/{name}", "ignored", detail))

@@ -28,8 +28,12 @@ _CORNER_PU = 0.01
 
 
 def _inverter_laws(problem: Problem) -> tuple[list[Ramps], list[InverterRegulator]]:
-    """Plain Q(U) curves get rounded corners. The other inverters follow the load flow's own law."""
-    network, grid = problem.network, problem.grid
+    """Return the laws of the inverters whose Q is not chosen.
+
+    Plain Q(U) curves get rounded corners. The other inverters follow the load flow's own law.
+    """
+    network = problem.network
+    grid = problem.grid
     generators = network["generators"]
     follows = grid.in_service["generators"] & grid.energized[grid.node["generators"]]
     for each in problem.outputs:
@@ -37,7 +41,8 @@ def _inverter_laws(problem: Problem) -> tuple[list[Ramps], list[InverterRegulato
             follows &= ~each.free
     general = follows & generators.given(*FIXED_POWER_FUNCTIONS)
     plain = follows & generators.given("q_curve") & ~general
-    ramps, others = [], []
+    ramps = []
+    others = []
     if plain.any():
         ramps.append(Ramps.of(network, grid, plain.nonzero()[0], problem.per_pu))
     if general.any():
@@ -46,10 +51,15 @@ def _inverter_laws(problem: Problem) -> tuple[list[Ramps], list[InverterRegulato
 
 
 class Balance:
+    """The balances of active and reactive power at every node, in the units of the problem's scale."""
+
     def __init__(self, problem: Problem) -> None:
-        grid, per_pu = problem.grid, problem.per_pu
-        topology, self.pattern = grid.topology, grid.topology.pattern
-        self._row, self._column = self.pattern.rows, self.pattern.columns.astype(np.int64)
+        grid = problem.grid
+        per_pu = problem.per_pu
+        topology = grid.topology
+        self.pattern = grid.topology.pattern
+        self._row = self.pattern.rows
+        self._column = self.pattern.columns.astype(np.int64)
         self.mirrored = self.pattern.slots(self._column, self._row)
         self._feeding = topology.nodes.get("sources", np.empty((0, 2), np.int64))
         self._feeding_slots = topology.slots.get("sources", np.empty((0, 2, 2), np.int64))
@@ -63,27 +73,34 @@ class Balance:
         self.has_corners = bool(self._ramps)
 
     def state(self, schedule: Array, v: Array, barrier: float) -> BalancedState:
+        """Return the equations' state at these voltages. Corners are rounded the more, the larger the barrier is."""
         ramps = tuple(each._replace(width_pu=_CORNER_PU * min(barrier, 1) ** 0.5) for each in self._ramps)
         state = BalancedState(replace(self._equations, schedule=schedule, regulators=(*ramps, *self._inverters)), v)
         state.residual[self._feeding[:, 0]] += terminal_power(self._feeding_y, v[self._feeding], _AT_BUS)
         return state
 
     def jacobian(self, state: BalancedState) -> Array:
+        """Return the derivatives of the balances f, as a 2×2 block for each slot of the pattern."""
         blocks = jacobian(state)
         delivered = terminal_power_gradient(self._feeding_y, state.v[self._feeding], _AT_BUS)
         blocks[self._feeding_slots[:, 0]] += np.stack([delivered.real, delivered.imag], axis=2)
         return blocks
 
     def hessian(self, state: BalancedState, prices: Array) -> Array:
-        """Of Σ Re(conj(λ)·f), by slot."""
-        v, schedule, starts = state.v, state.equations.schedule, self.pattern.starts[:-1]
+        """Return the Hessian of Σ Re(conj(λ)·f), as a 2×2 block for each slot of the pattern."""
+        v = state.v
+        schedule = state.equations.schedule
+        starts = self.pattern.starts[:-1]
         weights = prices[self._row] * self._equations.y
         add_at(weights, self._feeding_slots[:, _AT_BUS], prices[self._feeding[:, :1]] * self._feeding_y[:, _AT_BUS])
         m = v[self._row] * (weights * v[self._column]).conj()
         mirrored = m[self.mirrored]
-        even, odd = m.real + mirrored.real, m.imag - mirrored.imag
+        even = m.real + mirrored.real
+        odd = m.imag - mirrored.imag
         blocks = np.stack([even, -odd, odd, even], axis=1)
-        sum_even, sum_odd, vm = np.add.reduceat(even, starts), np.add.reduceat(odd, starts), abs(v)
+        sum_even = np.add.reduceat(even, starts)
+        sum_odd = np.add.reduceat(odd, starts)
+        vm = abs(v)
         of_loads = (prices.conj() * vm * (schedule[:, 1] + 4 * vm * schedule[:, 2])).real
         of_loads -= sum(each.curvature(v, prices) for each in state.equations.regulators if isinstance(each, Ramps))
         blocks[self.pattern.diagonal] += np.stack([-sum_even, -sum_odd, -sum_odd, sum_even - of_loads], axis=1)

@@ -17,7 +17,7 @@ from gridsolve.solver.model.tables.inverters import curve_points
 
 
 class Ramps(NamedTuple):
-    """By corner. A `Regulator`, once it has a width."""
+    """The corners of some Q(U) curves, with an entry for each. It is a `Regulator` once it has a width."""
 
     node: Array
     target: Array
@@ -46,7 +46,7 @@ class Ramps(NamedTuple):
         return cls(node, target, slots, vm_pu, level, rise=np.diff(slope_after, prepend=0))
 
     def _derivatives(self, v: Array) -> tuple[Array, Array, Array]:
-        """Q, and its first two derivatives by ln|V|."""
+        """Return each ramp's Q, and its first two derivatives by ln|V|."""
         vm = abs(v[self.target])
         past = vm - self.vm_pu
         root = np.hypot(past, self.width_pu)
@@ -59,5 +59,5 @@ class Ramps(NamedTuple):
         return Response(1j * summed(self.node, q, len(v)), (self.slots, -first))
 
     def curvature(self, v: Array, prices: Array) -> Array:
-        """By node: what they add to the Hessian at ln|V|."""
+        """Return what the ramps add to the Hessian at each node's ln|V|."""
         return summed(self.target, -prices.imag[self.node] * self._derivatives(v)[2], len(v))

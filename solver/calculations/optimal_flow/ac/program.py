@@ -28,36 +28,49 @@ _HEAVIEST = 1e20
 
 
 class AcPoint(NamedTuple):
+    """The program's constraints at one x and y, with the state of the load flow's equations there."""
+
     residual: Array
     coefficient: Array
     state: BalancedState
 
 
 class AcProgram:
-    """`free` marks the unknowns that may leave their `start`; `penalty` is the slope of each row's excess."""
+    """The AC optimal flow for one goal.
+
+    `free` marks the unknowns that may leave their `start`, and `penalty` is the slope of each row's excess.
+    """
 
     def __init__(
         self, problem: Problem, dispatch: Dispatch, goal: Goal, rows: AcRows, penalty: Array, start: Array, free: Array
     ) -> None:
         grid = problem.grid
-        self.balance, self.rows, self.start, self.free = Balance(problem), rows, start, free
-        self.energized, self.balances = grid.energized, 2 * grid.topology.size
+        self.balance = Balance(problem)
+        self.rows = rows
+        self.start = start
+        self.free = free
+        self.energized = grid.energized
+        self.balances = 2 * grid.topology.size
         self.rounding = np.concatenate([np.repeat(self.balance.rounding, 2), _ROUNDING * rows.steepness**0.5])
         self.stiffness = np.maximum(self.balance.rounding / _ROUNDING / _STIFF, 1)[:, None]
         self.has_corners = self.balance.has_corners
         self.moving = rows.depend_on(free)
-        kept, pattern = np.column_stack([free, self.energized, self.energized]), grid.topology.pattern
-        self.held_slots = (~(kept[pattern.rows][:, :, None] & kept[pattern.columns][:, None, :])).ravel().nonzero()[0]
+        kept = np.column_stack([free, self.energized, self.energized])
+        pattern = grid.topology.pattern
+        self.fixed_slots = (~(kept[pattern.rows][:, :, None] & kept[pattern.columns][:, None, :])).ravel().nonzero()[0]
         self.identity = ~kept * np.array([1.0, 1, -1, -1])
         # Where each output enters the schedule, taken as real numbers.
         place = 6 * dispatch.node + 2 * dispatch.exponent + dispatch.part
-        self._schedule, pieces = problem.schedule.copy(), problem.pieces(dispatch, goal)
+        self._schedule = problem.schedule.copy()
+        pieces = problem.pieces(dispatch, goal)
         add_at(self._schedule.view(float).reshape(-1), place, dispatch.pinned / problem.scale.mva)
-        self._place, self._node = place[pieces.owner], dispatch.node[pieces.owner]
+        self._place = place[pieces.owner]
+        self._node = dispatch.node[pieces.owner]
         self._exponent = dispatch.exponent[pieces.owner]
         middle = np.where(np.isfinite(pieces.low + pieces.high), (pieces.low + pieces.high) / 2, 0)
         groups: list[tuple[Array | float, ...]] = [(2 * self._node + dispatch.part[pieces.owner], *pieces[1:5], middle)]
-        h, of_rows = self._rows_at(start), self.balances + np.arange(rows.count)
+        h = self._rows_at(start)
+        of_rows = self.balances + np.arange(rows.count)
         groups.append((of_rows, 0.0, np.inf, 0.0, 0.0, np.maximum(-h, 0.1 * h)))
         if goal.excess:
             groups.append((of_rows, 0.0, np.inf, penalty, 0.0, h))
@@ -69,11 +82,14 @@ class AcProgram:
         return np.exp(x[:, 1] + 1j * x[:, 0]) * self.energized
 
     def _rows_at(self, x: Array, v: Array | None = None) -> Array:
-        """A row that nothing moves is left out, by giving it room."""
+        """Return h for each row. A row that nothing moves is left out, by giving it room."""
         return np.where(self.moving, self.rows.values(x, self.voltages(x) if v is None else v), -1)
 
     def at(self, x: Array, y: Array, barrier: float) -> AcPoint:
-        v, schedule, count = self.voltages(x), self._schedule.copy(), len(self._place)
+        """Evaluate the constraints. y holds the outputs' pieces, then the rows' slacks, and then their excesses."""
+        v = self.voltages(x)
+        schedule = self._schedule.copy()
+        count = len(self._place)
         add_at(schedule.view(float).reshape(-1), self._place, y[:count])
         state = self.balance.state(schedule, v, barrier)
         eased = (y[count:] * self._signs).reshape(-1, max(self.rows.count, 1)).sum(axis=0)[: self.rows.count]
@@ -115,7 +131,7 @@ class AcLinearization:
         blocks[:, 2:, :2] = self.jacobian
         blocks[:, :2, 2:] = self._transposed
         program.rows.add_weighted(self.by_rows, self._weights, blocks)
-        blocks.reshape(-1)[program.held_slots] = 0
+        blocks.reshape(-1)[program.fixed_slots] = 0
         added = np.column_stack([shift * program.free, -compliance[: program.balances].reshape(-1, 2)])
         blocks.reshape(-1, 16)[pattern.diagonal, ::5] += added + program.identity
         self._factor = SaddleFactor(pattern, blocks)

@@ -28,6 +28,8 @@ _ROUNDED_RADIUS = 10 * NEAR_ZERO_RATING
 
 
 class _Rows(NamedTuple):
+    """Some rows h, each with the nodes of one bus or element."""
+
     nodes: Array  # row, terminal
     linear: Array  # row, terminal, unknown
     y: Array  # row, terminal
@@ -40,13 +42,17 @@ def _derive_ratings(rows: _Rows, slots: Array, v: Array, multipliers: Array, gra
     """Fills each row's gradient, and adds its Hessian, times its multiplier, to the slots."""
     nodes, _, y, bound, by_power = rows
     width = 2 * nodes.shape[1]
-    plain, first = np.empty(width, np.complex128), np.empty(width, np.complex128)
+    plain = np.empty(width, np.complex128)
+    first = np.empty(width, np.complex128)
     for r in range(len(nodes)):
-        p, f = by_power[r], 0j
+        p = by_power[r]
+        f = 0j
         scale = np.sqrt(v[nodes[r, 0]].real ** 2 + v[nodes[r, 0]].imag ** 2) if p else 1.0
         for k in range(nodes.shape[1]):
             term = scale * y[r, k] * v[nodes[r, k]]
-            plain[2 * k], plain[2 * k + 1], f = 1j * term, term, f + term
+            plain[2 * k] = 1j * term
+            plain[2 * k + 1] = term
+            f = f + term
         size = np.sqrt(abs_squared(f))
         inverse = 1 / max(size, bound[r])
         for a in range(width):
@@ -73,9 +79,11 @@ def _add_outer_products(gradient: Array, weights: Array, slots: Array, blocks: A
 
 
 def _rows_of(each: Restrictions, grid: BalancedGrid, per_pu: float, nominal_rad: Array, width: int) -> _Rows:
-    """Padded to `width` terminals, each row's own first."""
-    count, bound = len(each.rows), each.sign * each.bound
-    linear, y = np.zeros((count, width, 2)), np.zeros((count, width), complex)
+    """Return one kind of limit as rows. Each is padded to `width` terminals, of which its own comes first."""
+    count = len(each.rows)
+    bound = each.sign * each.bound
+    linear = np.zeros((count, width, 2))
+    y = np.zeros((count, width), complex)
     if each.kind == "voltage":
         nodes = np.repeat(grid.topology.bus_node[each.rows, None], width, axis=1)
         linear[:, 0, SIZE] = each.sign
@@ -93,6 +101,7 @@ def _rows_of(each: Restrictions, grid: BalancedGrid, per_pu: float, nominal_rad:
 
 
 def _matrix(values: Array, columns: Array, size: int) -> sparse.csr_array:
+    """Return the sparse matrix whose row r has `values[r]` in `columns[r]`."""
     starts = np.arange(len(values) + 1) * int(np.prod(values.shape[1:]))
     return sparse.csr_array((values.reshape(-1), columns.reshape(-1), starts), shape=(len(values), size))
 

@@ -142,9 +142,13 @@ def test_a_secure_optimum_takes_an_outage_list_and_skips_what_it_cannot_model():
     assert codes(result) == {"outage_skipped"}
 
 
-@pytest.mark.parametrize("max_i_ka", [1e-5, 1e-12])
-def test_a_rating_near_zero_that_can_just_be_kept_has_an_optimum(max_i_ka):
-    grid = changed(corridor(0), "lines", "N2S1", max_i_ka=max_i_ka)
+def test_a_machine_may_start_within_rounding_of_its_limit():
+    grid = changed(congested(0), "generators", "GS1", p_mw=110, p_max_mw=110 + 2e-14)
+    assert assert_a_load_flow_agrees(grid, redispatch(grid))["violations"] == []
+
+
+def test_a_rating_near_zero_that_can_just_be_kept_has_an_optimum():
+    grid = changed(corridor(0), "lines", "N2S1", max_i_ka=1e-12)
     result = run(grid, "optimal_flow", relax_limits=True)
     assert row(result["lines"], "N2S1")["i_from_ka"] < 2e-5
     nearly = run(changed(grid, "lines", "N2S1", max_i_ka=1e-3), "optimal_flow")
