@@ -32,14 +32,14 @@ def add_interfaces(case: dict[str, Any], draft: Draft) -> None:
         branch_rows[f"{number:.15g}"].append(signed_row)
     limits_mw = {f"{number:.15g}": (low, high) for number, low, high in _rows(case, "lims", 3, draft)}
     branch_ids = {branch["id"] for branch in draft.rows("branches")}
-    for number in limits_mw:
-        if number not in branch_rows:
-            draft.remark(f"interface {number}", "Rows of 'if.lims' without a branch in 'if.map' are ignored")
-    for number, rows in branch_rows.items():
+    for id in limits_mw:
+        if id not in branch_rows:
+            draft.remark(f"interface {id}", "Rows of 'if.lims' without a branch in 'if.map' are ignored")
+    for id, rows in branch_rows.items():
         members = [{"table": "branches", "element": f"{abs(row):.15g}", "factor": -1 if row < 0 else 1} for row in rows]
         if any(member["element"] not in branch_ids for member in members):
-            draft.remark(f"interface {number}", "Interfaces that name an unknown or ignored branch are ignored")
+            draft.remark(f"interface {id}", "Interfaces that name an unknown or ignored branch are ignored")
             continue
-        low, high = map(finite, limits_mw.get(number, (np.nan, np.nan)))
-        limits = draft.ordered_limits(f"interface {number}", p_min_mw=low, p_max_mw=high)
-        draft.add("interfaces", id=number, members=members, **limits)
+        low, high = map(finite, limits_mw.get(id, (np.nan, np.nan)))
+        limits = draft.ordered_limits(f"interface {id}", p_min_mw=low, p_max_mw=high)
+        draft.add("interfaces", id=id, members=members, **limits)

@@ -61,17 +61,15 @@ def _add_buses(case: Case, raw: RawText) -> None:
         columns[key.upper()], names = case.group_numbers(key)
         numbers = sorted(names)
         cells = quoted(clean_name(names[number] or "", _LONGEST_NAME) for number in numbers)
-        records = {"I": np.array(numbers), "NAME": cells}
-        if key == "area":
-            records["PDES"] = _scheduled_exports_mw(case, columns["AREA"], numbers)
-        raw.add(key, records)
+        schedule = {"PDES": _scheduled_exports_mw(case, numbers)} if key == "area" else {}
+        raw.add(key, {"I": np.array(numbers), "NAME": cells, **schedule})
     raw.add("bus", columns)
 
 
-def _scheduled_exports_mw(case: Case, number_by_bus: np.ndarray, numbers: list[int]) -> np.ndarray:
+def _scheduled_exports_mw(case: Case, numbers: list[int]) -> np.ndarray:
     """Return the scheduled interchange of the areas with these numbers, and 0 where there is none."""
     areas = case.network["areas"]
-    number_of = dict(zip(case.bus_field("area").tolist(), number_by_bus.tolist(), strict=True))
+    number_of = dict(zip(case.bus_field("area").tolist(), case.group_numbers("area")[0].tolist(), strict=True))
     is_scheduled = areas["in_service"] & areas.given("p_scheduled_export_mw")
     rows = [row for row in np.flatnonzero(is_scheduled).tolist() if areas.ids[row] in number_of]
     scheduled_mw = {number_of[areas.ids[row]]: areas["p_scheduled_export_mw"][row] for row in rows}

@@ -47,7 +47,7 @@ def relaxed_warning(network: Network, exceeded: ResultTable, cheapest: bool) -> 
 
 def _ratings_near_zero(problem: Problem, optimum: Optimum) -> list[str]:
     """Return the labels of the elements that have such a rating."""
-    labels = []
+    labels: list[str] = []
     for each in (standing.restrictions for standing in optimum.standings):
         if each.kind == "rating":
             labels += map(problem.network[each.table].label, each.rows[each.bound < NEAR_ZERO_RATING].tolist())

@@ -160,7 +160,7 @@ class LimitSearch:
     ) -> Array:
         """Return how the flow of each interface, or into each element's first end, grows where it reaches its limit."""
         terminals = self._factors.terminals
-        of_interfaces = {}
+        of_interfaces: dict[int, tuple[sparse.csr_array, int]] = {}
         for each in in_base_case:
             if each.weights is not None:
                 of_interfaces |= {row: (each.weights, place) for place, row in enumerate(each.rows.tolist())}
