@@ -23,8 +23,15 @@ def test_a_batch_spread_over_workers_equals_the_batch_in_one_piece(service, batc
 def test_four_workers_give_the_figures_of_one_process(tmp_path):
     batch = time_series(20_000)
     assert study_of(batch).parts > 4
+    storing = time_series(3_000)
+    labels = np.datetime_as_string(np.arange(3_000).astype("datetime64[h]"), "m").tolist()
+    storing["options"] |= {"apply_storage": True, "steps": labels, "tables": ["steps", "energies"]}
+    storing["network"]["generators"] = [{"id": "Battery", "bus": "B500", "p_mw": -1, "e_max_mwh": 2_500}]
+    assert study_of(storing).parts > 1
     with Service(tmp_path, workers=4) as service:
         assert untimed(service.solve(batch)) == expected(batch)
+        stored = untimed(service.solve(storing))
+    assert (stored, stored["summary"]["e_charged_mwh"]) == (expected(storing), pytest.approx(2_500))
 
 
 def test_small_jobs_overtake_a_batch_that_shows_progress_and_can_be_cancelled(service):

@@ -258,3 +258,14 @@ def test_a_workbook_reads_as_the_json_file_does(town, tmp_path, format):
         return json.loads(json.dumps(document), parse_float=lambda number: round(float(number), 10))
 
     assert (rounded(book.document), book.format, book.warnings) == (rounded(text.document), "pandapower", text.warnings)
+
+
+def test_a_storage_brings_its_energies_unless_they_are_faulty(town):
+    pp.create_storage(town, 3, 0.3, 2, min_e_mwh=0.2, soc_percent=40, max_p_mw=0.5, min_p_mw=-0.4)
+    pp.create_storage(town, 3, 0.3, 2, soc_percent=140)
+    imported = read_network(saved(town))
+    sound, faulty = imported.document["loads"][-2:]
+    keys = ("e_max_mwh", "soc_min_percent", "soc_percent", "charge_max_mw", "discharge_max_mw")
+    assert [sound[key] for key in keys] == [2, 10, 40, 0.5, 0.4]
+    assert (faulty["p_mw"], faulty.keys() & keys) == (0.3, set())
+    assert "[ignored] storage 1" in warned(imported)
