@@ -35,7 +35,7 @@ _NOISE_PU = 1e-10
 _PROBE_MW_PER_KV = 1e-3
 _PROBE_PU = 1e-4
 
-# One limit on one phase and terminal. `place` is where its z stands among the quantities.
+# The columns of `Bounds`, while they are collected.
 _BOUND = np.dtype(
     [
         ("kind", "U16"),
@@ -67,7 +67,7 @@ def _bounds(kind: str, table: str, rows: Array, places: slice, centre: Any, radi
 def _all_bounds(quantities: Quantities, max_voltage_change_pu: float | None) -> Iterator[Array]:
     base, limits = quantities.base, quantities.base.limits
     buses, places = quantities.voltage_buses, quantities.voltages
-    yield np.empty(0, _BOUND)
+    yield np.empty(0, _BOUND)  # a DC flow without ratings has no other
     if base.has_magnitudes:
         yield _bounds("undervoltage", "buses", buses, places, _FAR_ABOVE_PU, _FAR_ABOVE_PU - limits.vm_min_pu[buses])
         yield _bounds("overvoltage", "buses", buses, places, 0, limits.vm_max_pu[buses])
@@ -94,13 +94,13 @@ class Bounds:
     """A flow's limits, each as one circle for every phase and terminal. The arrays run over those circles."""
 
     quantities: Quantities
-    kind: Array
+    kind: Array  # as that of a violation, or voltage_change
     table: Array
     row: Array
-    place: Array
+    place: Array  # where its z stands among the quantities
     centre: Array
     radius: Array
-    rated_mva: Array
+    rated_mva: Array  # an element's load at 100 %; NaN for a bus
     is_overload: Array
 
     @classmethod
