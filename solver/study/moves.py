@@ -55,7 +55,10 @@ def active_range(network: Network, grid: BalancedGrid, name: str) -> ActiveRange
 
 def produced_mw(flow: Flow) -> dict[str, Array]:
     """Return the active power of each source and generator, by table."""
-    return {name: flow.injection(name).real * flow.mva_per_pu for name in PRODUCERS}
+    return {
+        name: flow.injection(name).real * flow.mva_per_pu if len(flow.network[name]) else np.zeros(0)
+        for name in PRODUCERS
+    }
 
 
 def with_generator_powers(network: Network, chosen: Array, p_mw: Array) -> Network:

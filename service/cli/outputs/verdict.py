@@ -141,8 +141,8 @@ def _of_transfer(summary: Result, limits: Any) -> Iterator[str]:
     if limits:
         first = limits[0]
         when = "" if first["outage"] is None else f" after the outage {first['outage']}"
-        reason = f"{first['table']} {first['id']} reaches its {first['limit']}{when}"
-    yield f"The transfer capability is {summary['transfer_mw']:.5g} MW. There {reason}."
+        reason = f"{first['id']} of the {first['table']} reaches its {first['limit']}{when}"
+    yield f"The transfer capability is {summary['transfer_mw']:.5g} MW, where {reason}."
 
 
 def _of_growth(summary: Result, limits: Any) -> Iterator[str]:

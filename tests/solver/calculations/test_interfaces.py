@@ -37,6 +37,19 @@ def test_an_interface_is_monitored_with_any_of_its_members(line, count):
     assert [each["base_value"] for each in outage["violations"]] == [run(grid)["interfaces"][0]["p_mw"]] * count
 
 
+def test_an_estimate_gives_only_the_interfaces_that_it_determines():
+    readings = [("buses", "N1", "vm_pu", 1.03), ("lines", "N1N2", "p_from_mw", 50), ("lines", "N1N2", "q_from_mvar", 5)]
+    measurements = [
+        {"id": key, "table": table, "element": element, "field": key, "value": value, "std_dev": 0.01}
+        for table, element, key, value in readings
+    ]
+    grid = corridor(0) | {"measurements": measurements}
+    grid["interfaces"].append({"id": "metered", "members": [{"table": "lines", "element": "N1N2"}], "p_max_mw": 10})
+    result = run(grid, "state_estimation")
+    assert [each["p_mw"] for each in result["interfaces"]] == [None, pytest.approx(50)]
+    assert [each["id"] for each in result["violations"]] == ["metered"]
+
+
 def test_the_exports_add_up_to_nothing_and_stand_beside_their_schedule():
     result = run(corridor(0) | {"areas": [{"id": "S", "p_scheduled_export_mw": -250}]})
     north, south = result["areas"]

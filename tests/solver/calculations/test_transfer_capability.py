@@ -1,9 +1,12 @@
 """The transfer capability, checked by plain DC flows and an N-1 of the state that it ends in."""
 
+import json
+
 import numpy as np
 import pytest
 
 from gridsolve.solver import CalculationFailed, Network, calculate
+from tests.harness import ROOT
 from tests.solver.calculations.corridor import changed, corridor, moved
 from tests.solver.support import codes, feeder, refusal, row, run
 
@@ -102,6 +105,23 @@ def test_its_solved_network_is_the_state_at_the_capability():
     result = calculate(Network.from_document(corridor(2)), "transfer_capability", NORTH_TO_SOUTH)
     again = calculate(result.solved_network(), "dc_flow")
     assert again.tables["lines"]["p_from_mw"] == pytest.approx(result.tables["lines"]["p_from_mw"])
+
+
+@pytest.mark.parametrize(
+    ("example", "table", "keys"),
+    [
+        ("transfer_capability", "limits", "id limit outage transfer_mw"),
+        ("redispatch", "moves", "id field before after"),
+    ],
+)
+def test_the_examples_give_the_tables_in_the_manual(example, table, keys):
+    request = json.loads((ROOT / f"examples/{example}.json").read_text(encoding="utf-8"))
+    page = (ROOT / "docs/transfer.md").read_text(encoding="utf-8")
+    rows = run(request["network"], request["calculation"], **request["options"])[table]
+    assert len(rows) > 1
+    for each in rows:
+        cells = (f"{each[key]:.1f}" if isinstance(each[key], float) else each[key] or "null" for key in keys.split())
+        assert f"| {' | '.join(cells)} |" in page
 
 
 def test_a_machine_that_cannot_move_is_named():

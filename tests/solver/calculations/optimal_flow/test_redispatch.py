@@ -4,7 +4,7 @@ import pytest
 
 from tests.solver.calculations.corridor import changed, corridor, moved
 from tests.solver.calculations.dispatched import priced_grid
-from tests.solver.support import codes, column, refusal, row, run
+from tests.solver.support import codes, column, feeder, refusal, row, run
 
 SECURE = {"method": "dc", "secure": True}
 FLOWS = {"ac": "load_flow", "dc": "dc_flow"}
@@ -134,12 +134,19 @@ def test_an_interface_with_a_member_without_impedance_draws_a_warning():
 
 
 def test_a_secure_optimum_takes_an_outage_list_and_skips_what_it_cannot_model():
-    changes = "1 0 CT_TBRCH 1 BR_STATUS CT_REP 0; 2 0 CT_TGEN 2 GEN_STATUS CT_REP 0"
-    result = redispatch(
-        congested(0), **SECURE, outage_list=f"chgtab = [{changes}];", single_outages={"tables": ["lines"]}
-    )
-    assert result["summary"]["skipped_outage_count"] >= 1
-    assert codes(result) == {"outage_skipped"}
+    grid = changed(changed(congested(0), "branches", "PST", id="1"), "generators", "GN2", id="2")
+    changes = "1 0 CT_TBRCH 1 BR_STATUS CT_REP 0; 2 0 CT_TGEN 2 GEN_STATUS CT_REP 0; 3 0 CT_TBRCH 9 BR_STATUS CT_REP 0"
+    listed = redispatch(grid, **SECURE, outage_list=f"chgtab = [{changes}];")
+    assert (listed["summary"]["skipped_outage_count"], codes(listed)) == (2, {"outage_skipped"})
+    assert listed["moves"] == redispatch(grid, **SECURE, outages=[{"id": "1", "branches": ["1"]}])["moves"]
+    assert listed["moves"] != redispatch(grid, method="dc")["moves"]
+
+
+@pytest.mark.parametrize("method", FLOWS)
+def test_a_network_without_generators_has_an_optimum_and_nothing_to_move(method):
+    grid = changed(feeder(), "sources", "S", cost_per_mwh=10)
+    assert run(grid, "optimal_flow", method=method)["summary"]["cost_per_h"] == pytest.approx(40, rel=0.05)
+    assert redispatch(grid, method=method)["moves"] == []
 
 
 def test_a_machine_may_start_within_rounding_of_its_limit():
