@@ -17,7 +17,7 @@ const FIRST_CHOICE = "example/load_flow";
 
 const form = new RequestForm((name) => open(() => chosenInput(`example/${name}`), { runs: true }));
 const formLoaded = form.load();
-const view = new StudyView(form, (job, beside) => go({ job, beside }));
+const view = new StudyView(form, compare);
 let newestAction;
 
 /** Only the newest action may draw, so a slow answer never replaces what was asked for since. */
@@ -81,9 +81,13 @@ function run() {
   });
 }
 
-function showJob(id, besideId) {
-  // Choosing another comparison leaves the form alone, with the changes that have not run yet.
-  const keepsForm = form.input?.jobId === id;
+/** Choosing a comparison leaves the form alone, with the changes that have not run yet. */
+function compare(job, beside) {
+  history.pushState(null, "", hashOf({ job, beside }));
+  return showJob(job, beside, true);
+}
+
+function showJob(id, besideId, keepsForm = form.input?.jobId === id) {
   if (!keepsForm) form.setInput(null);
   return act(async (show, signal) => {
     show(busyView("Reading the job"));
@@ -113,6 +117,7 @@ function showLive(name) {
       isFirst = false;
     };
     show(banner.element);
+    showRecentJobs();
     return follow(name, banner, onJob, signal);
   });
 }

@@ -2,7 +2,7 @@
 
 import { labelledOutages } from "../network.js";
 import { byKey, column, largestFirst } from "../numbers.js";
-import { label, phasesOf } from "../words.js";
+import { counted, label, phasesOf } from "../words.js";
 import { isDrawnWithEnergies } from "./energies.js";
 import { ALARM, EARLIER, PALETTE } from "./plot.js";
 import { overTime, rankedBars, timeOf } from "./shapes.js";
@@ -85,7 +85,7 @@ function outputChart(group, time, elements) {
 export function outageCharts({ result: { outages, worst = [] }, request, elements }, earlier) {
   if (!outages?.some((outage) => "converged" in outage)) return null;
   const failed = outages.filter(({ converged }) => !converged);
-  const note = failed.length > 0 && `Without the ${failed.length} that have no solution`;
+  const note = failed.length > 0 && `Not drawn: ${counted(failed.length, "outage")} without a solution`;
   const before = byKey(earlier.outages, "id");
   const given = labelledOutages(request, outages);
   // `worst` may be cut short, and results of earlier releases have no `secure`.

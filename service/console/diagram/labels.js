@@ -64,11 +64,12 @@ class Space {
 export function paintLabels(context, scene, overlay) {
   if (scene.room < LABELS_FROM) return;
   const space = new Space(scene);
-  for (const { at } of [...scene.buses, ...scene.devices, ...scene.links]) space.takeAround(at, 7);
+  for (const { at } of [...scene.buses, ...scene.devices, ...scene.links, ...scene.spots]) space.takeAround(at, 7);
   for (const { ends, at } of scene.links) for (const end of ends) space.takeAlong(end, at);
   const figuresOf = (element) => overlay.captions(element).map((text) => [text, FIGURE]);
   context.textAlign = "center";
   context.textBaseline = "middle";
+  for (const { at, text } of scene.spots) paintLabel(context, space, at, [[text, NAME]]);
   for (const { element, at } of scene.buses) {
     const name = element.name.length > MOST_LETTERS ? `${element.name.slice(0, MOST_LETTERS)}…` : element.name;
     paintLabel(context, space, at, [[name, NAME], ...figuresOf(element)]);

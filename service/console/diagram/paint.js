@@ -41,26 +41,29 @@ export function paint(context, scene, overlay, selected) {
     disc(context, at, radius, colour, (radius > 3.5 || colour === UNOBSERVABLE) && INK, Math.min(1.2, radius / 3));
   }
   if (areOnTop) paintHalos(context, halos, radius, width, 6);
-  paintLabels(context, scene, overlay);
-  for (const spot of overlay.spots) {
-    const line = links.find(({ element }) => element.key === spot.line);
-    if (line) paintSpot(context, line, spot);
-  }
+  const spots = placedSpots(links, overlay.spots);
+  for (const { at, colour } of spots) paintFlash(context, at, colour);
+  paintLabels(context, { ...scene, spots }, overlay);
 }
 
-/** A flash on a line, which is drawn as two legs that meet in its middle. The text goes below, clear of its name. */
-function paintSpot(context, { ends: [from, to], at }, { share, colour, text }) {
-  const [start, end, along] = share < 0.5 ? [from, at, 2 * share] : [at, to, 2 * share - 1];
-  const place = { x: start.x + along * (end.x - start.x), y: start.y + along * (end.y - start.y) };
+/** The spots whose lines are in view, each with its place `at`. A line is drawn as two legs that meet in its middle. */
+function placedSpots(links, spots) {
+  return spots.flatMap((spot) => {
+    const line = links.find(({ element }) => element.key === spot.line);
+    if (!line) return [];
+    const end = line.ends[spot.share < 0.5 ? 0 : 1];
+    const outwards = 2 * Math.abs(spot.share - 0.5);
+    const { x, y } = line.at;
+    return { ...spot, at: { x: x + outwards * (end.x - x), y: y + outwards * (end.y - y) } };
+  });
+}
+
+function paintFlash(context, { x, y }, colour) {
   context.save();
-  context.translate(place.x, place.y);
+  context.translate(x, y);
   Object.assign(context, { fillStyle: colour, strokeStyle: INK, lineWidth: 1 });
   context.fill(FLASH);
   context.stroke(FLASH);
-  Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "center", textBaseline: "top" });
-  Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 4 });
-  context.strokeText(text, 0, 14);
-  context.fillText(text, 0, 14);
   context.restore();
 }
 

@@ -20,6 +20,8 @@ const TRENDS = {
   "Insecure outages": ["insecure_count"],
 };
 
+const createdMs = (job) => Date.parse(job.created_at);
+
 export class Trends {
   element = html("div", { class: "trends" });
   #alarms = html("ol", { class: "alarms", tabindex: 0, "aria-label": "Alarms, newest first" });
@@ -36,7 +38,7 @@ export class Trends {
 
   /** The median time between the last few jobs. It is undefined until there are two. */
   get usualIntervalMs() {
-    const times = column(this.#jobs.slice(-JOBS_FOR_INTERVAL), "created_at").map(Date.parse);
+    const times = this.#jobs.slice(-JOBS_FOR_INTERVAL).map(createdMs);
     return median(times.slice(1).map((time, index) => time - times[index]));
   }
 
@@ -47,9 +49,9 @@ export class Trends {
     if (listed.length === THEN_LISTED && !listed.some(({ id }) => known.has(id)))
       listed = await this.#list(FIRST_LISTED);
     const answers = listed.filter(
-      (job) => ["succeeded", "failed"].includes(job.status) && job.created_at <= newest.created_at,
+      (job) => ["succeeded", "failed"].includes(job.status) && createdMs(job) <= createdMs(newest),
     );
-    const since = Date.parse((answers.at(-1) ?? newest).created_at);
+    const since = createdMs(answers.at(-1) ?? newest);
     const { rows } = await get(`v1/history/${this.#name}?since=${since}`);
     const summaries = new Map(rows.map((row) => [row.job_id, row]));
     const { result, ...head } = newest;
@@ -59,7 +61,7 @@ export class Trends {
       { ...head, summary: result?.summary ?? {} },
     ];
     this.#jobs = [...new Map(jobs.map((job) => [job.id, job])).values()]
-      .sort((a, b) => Date.parse(a.created_at) - Date.parse(b.created_at))
+      .sort((a, b) => createdMs(a) - createdMs(b))
       .slice(-MOST_JOBS);
   }
 

@@ -9,6 +9,8 @@ import { optionField, optionSchemas, rowSchemas } from "./options.js";
 import { makeRoomFor, profileItems } from "./profiles.js";
 
 const LONGEST_NOTE = 300;
+// A series that is set up here also asks for its extremes, which name the elements and colour the diagram.
+const STARTING_OPTIONS = { time_series: { tables: ["steps", "series", "extremes"] } };
 
 export class RequestForm {
   input = null;
@@ -138,7 +140,7 @@ export class RequestForm {
 
   #showOptions() {
     const { properties = {}, required = [] } = this.#schemas[this.#calculation] ?? {};
-    const options = this.#options.get(this.#calculation) ?? {};
+    const options = this.#options.get(this.#calculation) ?? { ...STARTING_OPTIONS[this.#calculation] };
     this.#options.set(this.#calculation, options);
     if (properties.trace) options.trace ??= true; // for the convergence curve
     const showChosen = () => {

@@ -35,4 +35,5 @@ function dropProfile(profile, options) {
 function dropSteps(options) {
   delete options.steps;
   delete options.step_s;
+  delete options.step_lengths_s;
 }

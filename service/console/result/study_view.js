@@ -66,11 +66,11 @@ export class StudyView {
 
   /** `earlier` is the study to compare it with, or {error} if that could not be read. A live view has `trends`. */
   study(study, { earlier, keepsPlace = false, trends }) {
-    const { job, result, title, elements } = study;
+    const { job, result, title, network, elements } = study;
     this.#elements = elements;
     ensureChildren(this.#trends, [trends]);
     const before = (result && earlier?.result) || {};
-    const facts = [job.name, title, shortTime(job.ended_at)];
+    const facts = [job.name, title, network?.name !== title && network?.name, shortTime(job.ended_at)];
     const warningsOpen = keepsPlace ? this.#top.querySelector(".warnings")?.open : undefined;
     const choice = result && comparisonChoice(job, earlier?.job, (id) => this.#onCompare(job.id, id));
     setChildren(

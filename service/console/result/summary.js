@@ -92,12 +92,21 @@ const badge = (tone, text) => html("span", { class: `badge ${tone}` }, text);
 export const figureTitle = ({ calculation }, field) =>
   (calculation === "time_series" && SERIES_TITLES[field]) || labelWithPhases(field);
 
+function figureValue(field, value, links) {
+  if (field.endsWith("_bus"))
+    return elementLink(links.elements.name("buses", value), { table: "buses", id: value }, links);
+  return IN_WORDS.includes(field) ? label(value) : valueText(field, value);
+}
+
 function whereAndWhen(result, field, links) {
   const element = elementOfRecord(result, field);
   const step = stepOfRecord(result, field);
-  return [
+  // A fault along a line is known only by its own id.
+  const title =
     element &&
-      html("small", { class: "place" }, elementLink(links.elements.title(element.table, element.id), element, links)),
+    (links.elements.row(element.table, element.id) ? links.elements.title(element.table, element.id) : element.id);
+  return [
+    element && html("small", { class: "place" }, elementLink(title, element, links)),
     step != null && html("small", { class: "place" }, /^\d+$/.test(step) ? `at step ${step}` : `at ${step}`),
   ];
 }
@@ -115,7 +124,7 @@ export function summaryView({ job, network }, tool, links) {
       html(
         "dd",
         {},
-        IN_WORDS.includes(field) ? label(value) : valueText(field, value),
+        figureValue(field, value, links),
         " ",
         html("small", {}, unitOf(field)),
         whereAndWhen(job.result, field, links),

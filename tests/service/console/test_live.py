@@ -32,7 +32,7 @@ def test_the_live_view_keeps_its_place_and_never_passes_an_old_result_for_new(co
     run(3)
     expect(page.locator(".heading")).to_contain_text("No violations")
     expect(banner).to_contain_text(" s ago")
-    console.click("Zoom in")
+    console.click("Zoom in")  # the line then runs out of the picture
     console.charts()
     page.get_by_role("figure", name="Voltage profile").locator("[data-title='Zoom in']").dispatch_event("click")
     zoom = console.charts()["Voltage profile"]["layout"]["xaxis"]["range"]
@@ -48,6 +48,7 @@ def test_the_live_view_keeps_its_place_and_never_passes_an_old_result_for_new(co
     run(15)
     expect(page.locator(".heading")).to_contain_text("1 violation")
     assert page.get_by_label("Colouring").input_value() == "Voltage and loading"
+    assert console.pixel(5 - page.locator("canvas").bounding_box()["width"] // 2, 0)[3] > 0
     assert (page.get_by_label("Filter").input_value(), console.column("p_mw")) == ("D", ["15.000"])
     assert console.charts()["Voltage profile"]["layout"]["xaxis"]["range"] == zoom
 

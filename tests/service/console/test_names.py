@@ -12,6 +12,7 @@ from tests.service.console.support import two_buses
 from tests.workloads import load_flow, ring
 
 FAR_BUS = str(UUID(int=1))
+CABLE = str(UUID(int=2))
 
 
 def with_uuid(network):
@@ -47,10 +48,11 @@ def test_a_warning_and_a_failure_name_their_elements_and_lead_to_them(console, s
     console.click("Close")
 
     network["buses"][1]["vn_kv"] = 21
+    network["lines"][0] |= {"id": CABLE, "name": "Sea cable"}
     console.upload(network)
-    assert FAR_BUS not in console.text(".warnings")
-    console.page.locator(".warnings").get_by_role("button", name="L1").click()
-    assert "Line L1" in console.text(".inspector")
+    assert CABLE not in console.text(".warnings")
+    console.page.locator(".warnings").get_by_role("button", name="Sea cable").click()
+    assert f"Line {CABLE}" in console.text(".inspector")
 
 
 def test_a_dropped_file_keeps_its_name_and_its_warnings(console):
@@ -98,9 +100,10 @@ def test_the_summary_says_where_and_when_its_extremes_are(console, service):
     figure("Max loading").get_by_role("button", name="Line L1").click()
     assert "Line L1" in console.text(".inspector")
 
-    profiles = [{"table": "loads", "field": "p_mw", "scale": [1, 3, 2]}]
-    options = {"steps": ["06:00", "12:00", "18:00"], "profiles": profiles, "tables": ["steps", "extremes"]}
-    console.open_job(service.run(load_flow(network, calculation="time_series", options=options))["id"])
+    console.page.select_option("#calculation", "time_series")
+    profile = b"time,D\n06:00,3\n12:00,9\n18:00,6\n"
+    console.page.set_input_files("#profiles", {"name": "loads.p_mw.csv", "mimeType": "text/csv", "buffer": profile})
+    console.run()
     expect(figure("Lowest U").locator(".place")).to_have_text(["Bus Harbour", "at 12:00"])
 
 
