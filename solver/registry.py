@@ -28,6 +28,7 @@ RESULTS: dict[str, Field] = {}
 
 
 def register(*declarations: Declaration) -> None:
+    """Add a calculation to the list, so that the library, the API and the console offer it."""
     for each in declarations:
         DECLARATIONS[each.name], CALCULATIONS[each.name], RESULTS[each.name] = each, each.options, each.result
 

@@ -7,7 +7,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.dc import DcFlow, dc_system
 from gridsolve.solver.flows.side_by_side.dc import DcSideBySide
 from gridsolve.solver.flows.tables import FLOW_TABLES
-from gridsolve.solver.grid.checks import reactance_faults
+from gridsolve.solver.grid.checks import reactance_errors
 from gridsolve.solver.methods.dc import DcSystem
 from gridsolve.solver.model.fields import record
 from gridsolve.solver.model.network import Network, per_grid
@@ -34,9 +34,9 @@ class DcFlowStudy(RepeatableStudy[DcFlow]):
     uses_set_voltages = False
     side_by_side_kind = DcSideBySide
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from super().network_faults()
-        yield from reactance_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from super().network_errors()
+        yield from reactance_errors(self.network)
 
     def quick_flow(self, near: DcFlow | None) -> DcFlow:
         """Solve the flow. The factors serve again for as long as the grid and its slacks' angles stay the same."""

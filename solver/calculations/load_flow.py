@@ -13,7 +13,7 @@ from gridsolve.solver.flows.diagnosis import briefly
 from gridsolve.solver.flows.side_by_side.balanced import BalancedSideBySide
 from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES
-from gridsolve.solver.grid.checks import exponent_faults
+from gridsolve.solver.grid.checks import exponent_errors
 from gridsolve.solver.methods.equations import BalancedState
 from gridsolve.solver.model.fields import integer, record
 from gridsolve.solver.model.result import Result
@@ -48,11 +48,11 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
     trial_share = 1e-6
     side_by_side_kind = BalancedSideBySide
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from super().network_faults()
-        yield from exponent_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from super().network_errors()
+        yield from exponent_errors(self.network)
 
-    def option_faults(self) -> Iterator[Notice]:
+    def option_errors(self) -> Iterator[Notice]:
         settings = self.settings
         if settings.fixed_iterations is not None:
             for key in ("enforce_q_limits", "apply_controls"):

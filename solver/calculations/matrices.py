@@ -9,8 +9,8 @@ from gridsolve.solver.elements.machines import admittance, machine_impedances
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.grid.balanced import balanced_grid
-from gridsolve.solver.grid.checks import circuit_faults, impedance_faults, symmetry_faults, symmetry_warnings
-from gridsolve.solver.grid.earthing import capacitance_warnings, zero_sequence_faults
+from gridsolve.solver.grid.checks import circuit_errors, impedance_errors, symmetry_errors, symmetry_warnings
+from gridsolve.solver.grid.earthing import capacitance_warnings, zero_sequence_errors
 from gridsolve.solver.grid.sequence import SequenceNetwork
 from gridsolve.solver.grid.topology import anywhere_in, stars
 from gridsolve.solver.linalg.pattern import add_at
@@ -48,9 +48,9 @@ class Matrices(Calculation):
         self._wanted = {*options["matrices"], *(options["tables"] or ())}
         self._sequence = Sequence[options["sequence"].upper()]
         buses = network["buses"]
-        unusable = impedance_faults(network, *{Sequence.POSITIVE, self._sequence}, machines=options["machines"])
-        faults = in_network([*circuit_faults(network), *symmetry_faults(network), *unusable])
-        refuse([*faults, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
+        unusable = impedance_errors(network, *{Sequence.POSITIVE, self._sequence}, machines=options["machines"])
+        errors = in_network([*circuit_errors(network), *symmetry_errors(network), *unusable])
+        refuse([*errors, *unknown_ids(buses, options["buses"] or (), "/options/buses/{}")])
         self._grid = balanced_grid(network)
         layout = self._grid.topology
         self._layout = layout
@@ -84,7 +84,7 @@ class Matrices(Calculation):
     def _faults(self) -> Iterator[Notice]:
         if self._sequence == Sequence.ZERO:
             everywhere = self._circuit.in_use
-            yield from in_network(zero_sequence_faults(self.network, self._circuit.ports, everywhere, everywhere))
+            yield from in_network(zero_sequence_errors(self.network, self._circuit.ports, everywhere, everywhere))
         if "zbus" not in self._wanted:
             return
         if len(self._buses) > MOST_BUSES_IN_Z:

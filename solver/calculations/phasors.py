@@ -7,7 +7,7 @@ import numpy as np
 from gridsolve.solver.elements.common import SQRT3, terminal_buses
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice, in_network, refuse
-from gridsolve.solver.grid.checks import circuit_faults, symmetry_faults
+from gridsolve.solver.grid.checks import circuit_errors, symmetry_errors
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.model.fields import Field, choice, identifier, number, positive, record
 from gridsolve.solver.model.network import Network
@@ -94,7 +94,7 @@ class Phasors(Calculation):
         self._row = row
         buses = terminal_buses(network, name)[row]
         self._kv = network["buses"]["vn_kv"][buses]
-        of_network = (*circuit_faults(network), *symmetry_faults(network))
+        of_network = (*circuit_errors(network), *symmetry_errors(network))
         errors = [error for error in of_network if f"{error.pointer}/".startswith(f"/{name}/{row}/")]
         words = "vn_kv is required for a diagram in kV."
         errors += [network["buses"].notice(bus, "vn_kv", "missing_field", words) for bus in buses[np.isnan(self._kv)]]

@@ -11,7 +11,7 @@ from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_equations import balanced_equations
 from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
-from gridsolve.solver.grid.checks import exponent_faults, symmetry_faults, symmetry_warnings
+from gridsolve.solver.grid.checks import exponent_errors, symmetry_errors, symmetry_warnings
 from gridsolve.solver.methods.equations import BalancedState
 from gridsolve.solver.model.fields import record
 from gridsolve.solver.model.network import Network, with_columns
@@ -40,14 +40,14 @@ class StateFlows(FlowStudy):
         buses = network["buses"]
         v = self._bus_voltages
         words = "vm_pu or vm_kv is required, as the flows come from the buses' voltages."
-        refuse(in_network(buses.faults(np.isnan(v), "vm_pu", "missing_field", words)))
+        refuse(in_network(buses.errors(np.isnan(v), "vm_pu", "missing_field", words)))
         first = self.grid.topology.first_bus[self.grid.topology.bus_node]
         words = "it is joined to an earlier bus with another voltage, which is the one used."
         self.warnings += buses.warnings(abs(v - v[first]) > 1e-9, "", "joined_voltages_differ", words)
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from symmetry_faults(self.network)
-        yield from exponent_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from symmetry_errors(self.network)
+        yield from exponent_errors(self.network)
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from symmetry_warnings(self.network, "lines", "shunts", *INJECTING_TABLES)

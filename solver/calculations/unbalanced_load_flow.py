@@ -18,8 +18,8 @@ from gridsolve.solver.flows.tables import FLOW_TABLES
 from gridsolve.solver.flows.unbalanced import DEFAULT_MAX_UNBALANCE_PERCENT, UnbalancedFlow
 from gridsolve.solver.flows.unbalanced_limits import within_reactive_limits
 from gridsolve.solver.flows.unbalanced_solver import ITERATION_LIMIT, PhaseSolver
-from gridsolve.solver.grid.checks import grid_warnings, supply_faults
-from gridsolve.solver.grid.phase_checks import phase_faults, phase_warnings
+from gridsolve.solver.grid.checks import grid_warnings, supply_errors
+from gridsolve.solver.grid.phase_checks import phase_errors, phase_warnings
 from gridsolve.solver.grid.phase_steps import at_steps, decide_earthing
 from gridsolve.solver.grid.phases import PhaseGrid, phase_grid, sound_phase_grid
 from gridsolve.solver.grid.roles import PQ
@@ -84,7 +84,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self._faults = tuple(standing_fault(network, given) for given in options["faults"] or ())
-        refuse([*in_network(phase_faults(network, self._faults)), *self._fault_site_faults()])
+        refuse([*in_network(phase_errors(network, self._faults)), *self._fault_site_errors()])
         self.warnings += phase_warnings(network, self._faults)
         self._use_grid(network, phase_grid(network, self._faults) if self._faults else sound_phase_grid(network))
         self._limit = options["max_iterations"] or ITERATION_LIMIT
@@ -93,13 +93,13 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         """Solve on this grid. `laid_out` is the network at the positions for which its conductors have been traced."""
         self._solver = PhaseSolver(laid_out, phases, self.set_points, self.settings)
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from supply_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from supply_errors(self.network)
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from grid_warnings(self.network)
 
-    def option_faults(self) -> Iterator[Notice]:
+    def option_errors(self) -> Iterator[Notice]:
         faults = self.options["faults"] or ()
         yield from unknown_ids(self.network["buses"], [fault["bus"] for fault in faults], "/options/faults/{}/bus")
         for index, fault in enumerate(faults):
@@ -107,7 +107,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
                 detail = "A fault on one conductor must touch earth."
                 yield Notice(f"/options/faults/{index}/earth", "conflicting_fields", detail)
 
-    def _fault_site_faults(self) -> Iterator[Notice]:
+    def _fault_site_errors(self) -> Iterator[Notice]:
         bolted_nodes: set[int] = set()
         for index, fault in enumerate(self._faults):
             pointer = f"/options/faults/{index}/bus"
@@ -176,7 +176,7 @@ class UnbalancedLoadFlow(RepeatableStudy[UnbalancedFlow]):
         return flow, method
 
     def quick_flow(self, near: UnbalancedFlow | None) -> UnbalancedFlow:
-        refuse(in_network(phase_faults(self._laid_out, self._faults)))
+        refuse(in_network(phase_errors(self._laid_out, self._faults)))
         history = History()
         flow, _ = self._solve(history, near)
         if not history.converged:

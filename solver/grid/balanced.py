@@ -17,7 +17,7 @@ from gridsolve.solver.elements.star import Ports, Sequence
 from gridsolve.solver.grid.roles import Roles, find_roles, reactive_limits_pu
 from gridsolve.solver.grid.topology import Topology, flow_ports, topology
 from gridsolve.solver.linalg.jit import kernel
-from gridsolve.solver.linalg.pattern import reachable, spread, summed
+from gridsolve.solver.linalg.pattern import breadth_first, reachable, summed
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import Network, RowsByTable, layout_origin, per_grid, per_layout
 from gridsolve.solver.model.table import Array
@@ -61,7 +61,7 @@ class BalancedGrid:
 
     @cached_property
     def _reach(self) -> tuple[Array, Array]:
-        return spread(self.topology.pattern, self.link_count, self.clock_step, self.slack_nodes)
+        return breadth_first(self.topology.pattern, self.link_count, self.clock_step, self.slack_nodes)
 
     @property
     def origin(self) -> Array:

@@ -12,7 +12,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import BalancedGrid, balanced_grid, clock_turn
 from gridsolve.solver.grid.topology import stars
 from gridsolve.solver.model.format import SIDES
-from gridsolve.solver.model.network import Network, late_faults_of, per_grid, per_layout
+from gridsolve.solver.model.network import Network, late_errors_of, per_grid, per_layout
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
 
@@ -43,77 +43,77 @@ _IMPEDANCE_DATA = {
 
 
 @per_grid
-def circuit_faults(network: Network) -> list[Notice]:
+def circuit_errors(network: Network) -> list[Notice]:
     """List what is wrong with the elements' circuits. Every calculation that builds a matrix checks this."""
     behind = network["sources"]["behind_impedance"] & in_service(network, "sources")
-    faults = data_faults(network, "sources", _SOURCE_DATA, behind) if behind.any() else []
+    errors = data_errors(network, "sources", _SOURCE_DATA, behind) if behind.any() else []
     for name, star in stars(network, Sequence.POSITIVE).items():
         table, serving = network[name], in_service(network, name)
         key = {"branches": "x_pu", "lines": "x_ohm"}.get(name, "")
         words = "without impedance it joins its buses, so it cannot change the voltage or shift the phase."
-        faults += table.faults(star.joined & (abs(star.turns[:, 0] - 1) > 1e-12), key, "impedance_required", words)
+        errors += table.errors(star.joined & (abs(star.turns[:, 0] - 1) > 1e-12), key, "impedance_required", words)
         usable = np.isfinite(star.z + star.y_end + star.turns).all(axis=1) & np.isfinite(star.y_star)
-        faults += table.faults(~usable, "", "out_of_range", "its values are too far out of scale to calculate with.")
+        errors += table.errors(~usable, "", "out_of_range", "its values are too far out of scale to calculate with.")
         if name.startswith("transformers"):
             words = "its impedance is too small to calculate with; a uk of 0.001 % is as good as ideal."
             too_small = negligible(1e3 * abs(star.z).sum(axis=1), network.base_mva)
-            faults += table.faults(serving & too_small, "", "impedance_required", words)
+            errors += table.errors(serving & too_small, "", "impedance_required", words)
         if name == "lines":
             words = "it has no impedance, so it joins all three phases; give it one to open, lack or change a phase."
-            faults += table.faults(star.joined & is_broken(table), key, "impedance_required", words)
-    return faults
+            errors += table.errors(star.joined & is_broken(table), key, "impedance_required", words)
+    return errors
 
 
 @per_layout
-def _late_faults(network: Network, name: str) -> list[tuple[str, int, Notice]]:
-    return late_faults_of(network, name)
+def _late_errors(network: Network, name: str) -> list[tuple[str, int, Notice]]:
+    return late_errors_of(network, name)
 
 
-def data_faults(network: Network, name: str, keys: str, rows: Array | None = None) -> list[Notice]:
+def data_errors(network: Network, name: str, keys: str, rows: Array | None = None) -> list[Notice]:
     """List what is wrong with these fields of short-circuit or sequence data.
 
     It looks at the rows that are marked, or else at those in service.
     """
-    found = [(row, fault) for key, row, fault in _late_faults(network, name) if key in keys.split()]
+    found = [(row, error) for key, row, error in _late_errors(network, name) if key in keys.split()]
     if found and rows is None:
         rows = in_service(network, name)
-    return [fault for row, fault in found if rows is not None and rows[row]]
+    return [error for row, error in found if rows is not None and rows[row]]
 
 
-def impedance_faults(network: Network, *sequences: Sequence, machines: bool = True) -> list[Notice]:
+def impedance_errors(network: Network, *sequences: Sequence, machines: bool = True) -> list[Notice]:
     """List what is wrong with the data behind these sequences' impedances, with or without the machines'."""
     return [
-        fault
+        error
         for sequence in sequences
         for name, keys in _IMPEDANCE_DATA[sequence].items()
         if machines or name in SIDES
-        for fault in data_faults(network, name, keys)
+        for error in data_errors(network, name, keys)
     ]
 
 
-def reactive_limit_faults(network: Network) -> list[Notice]:
+def reactive_limit_errors(network: Network) -> list[Notice]:
     """List the machines whose lower reactive limit is above their upper one."""
     return [
-        *data_faults(network, "generators", "q_min_mvar"),
-        *data_faults(network, "dc_links", "q_min_from_mvar q_min_to_mvar"),
+        *data_errors(network, "generators", "q_min_mvar"),
+        *data_errors(network, "dc_links", "q_min_from_mvar q_min_to_mvar"),
     ]
 
 
-def single_phase_faults(network: Network) -> Iterator[Notice]:
+def single_phase_errors(network: Network) -> Iterator[Notice]:
     """Refuse single-phase transformers, which only the unbalanced calculations can take."""
     words = "only unbalanced_load_flow can calculate it."
-    return network["transformers1p"].faults(in_service(network, "transformers1p"), "", "needs_unbalanced_flow", words)
+    return network["transformers1p"].errors(in_service(network, "transformers1p"), "", "needs_unbalanced_flow", words)
 
 
-def exponent_faults(network: Network) -> Iterator[Notice]:
+def exponent_errors(network: Network) -> Iterator[Notice]:
     """Refuse exponential loads, for the balanced calculations whose loads follow the voltage."""
     loads, words = network["loads"], "only unbalanced_load_flow takes exponents; give const_z_percent and its like."
     for key in loads.present("exponent_p exponent_q"):
-        yield from loads.faults(loads.given(key) & in_service(network, "loads"), key, "needs_unbalanced_flow", words)
+        yield from loads.errors(loads.given(key) & in_service(network, "loads"), key, "needs_unbalanced_flow", words)
 
 
 @per_layout
-def symmetry_faults(network: Network) -> list[Notice]:
+def symmetry_errors(network: Network) -> list[Notice]:
     """List what a calculation cannot take if it treats the three phases alike."""
     lines = network["lines"]
     broken = is_broken(lines) & in_service(network, "lines")
@@ -122,10 +122,10 @@ def symmetry_faults(network: Network) -> list[Notice]:
     changing = broken & changes_phase(lines)
     changing_words = "it changes phase, which only unbalanced_load_flow can calculate."
     return [
-        *single_phase_faults(network),
-        *lines.faults(broken & opened, "open_phases", "needs_unbalanced_flow", words),
-        *lines.faults(broken & ~opened & ~changing, "phases", "needs_unbalanced_flow", words),
-        *lines.faults(changing, "to_phases", "needs_unbalanced_flow", changing_words),
+        *single_phase_errors(network),
+        *lines.errors(broken & opened, "open_phases", "needs_unbalanced_flow", words),
+        *lines.errors(broken & ~opened & ~changing, "phases", "needs_unbalanced_flow", words),
+        *lines.errors(changing, "to_phases", "needs_unbalanced_flow", changing_words),
     ]
 
 
@@ -142,7 +142,7 @@ def symmetry_warnings(network: Network, *names: str) -> Iterator[Notice]:
             yield from table.warnings(table.given(*keys) & in_service(network, table.name), keys[0], "ignored", words)
 
 
-def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Notice]:
+def supply_errors(network: Network, keep_islands: bool = False) -> Iterator[Notice]:
     """Refuse a network that has nothing to balance it."""
     generators = network["generators"]
     can_balance = holds_voltage(generators) & ~is_compensator(generators) if keep_islands else generators["slack"]
@@ -151,12 +151,12 @@ def supply_faults(network: Network, keep_islands: bool = False) -> Iterator[Noti
         yield Notice("/sources", "no_source", "The network has no source or slack generator in service.")
 
 
-def reactance_faults(network: Network) -> Iterator[Notice]:
+def reactance_errors(network: Network) -> Iterator[Notice]:
     """Refuse elements without reactance, through which a DC flow is not defined."""
     for name, star in stars(network, Sequence.POSITIVE).items():
         resistive = star.closed.all(axis=1) & ~star.joined & (star.z.imag.sum(axis=1) == 0)
         key = {"branches": "x_pu", "transformers3w": ""}.get(name, "x_ohm")
-        yield from network[name].faults(resistive, key, "reactance_required", "a DC flow needs it to have a reactance.")
+        yield from network[name].errors(resistive, key, "reactance_required", "a DC flow needs it to have a reactance.")
 
 
 @per_grid

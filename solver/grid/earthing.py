@@ -106,7 +106,7 @@ def _on_a_path(layout: Topology, link_count: Array, ends: Array) -> Array:
     return kept
 
 
-def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array, driven: Array) -> Iterator[Notice]:
+def zero_sequence_errors(network: Network, ports: dict[str, Ports], tied: Array, driven: Array) -> Iterator[Notice]:
     """Name the data that lacks between the nodes `driven` with zero-sequence current and those `tied` to earth."""
     layout = topology(network)
     circuits = stars(network, Sequence.POSITIVE)
@@ -118,7 +118,7 @@ def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array,
         ends = circuits[name].closed & ~network[name].given("vector_group")[:, None]
         maybe_tied[layout.nodes[name][ends]] = True
         words = "vector_group is required, as zero-sequence current could reach it."
-        yield from network[name].faults(
+        yield from network[name].errors(
             (ends & reached[layout.nodes[name]]).max(axis=1), "vector_group", "missing_field", words
         )
     lacking = _lacking_impedance(network)
@@ -141,7 +141,7 @@ def zero_sequence_faults(network: Network, ports: dict[str, Ports], tied: Array,
             by_unit = {"ohm": needed & ~per_km, "ohm_per_km": needed & per_km}
         for unit, mask in by_unit.items():
             words = f"r0_{unit} and x0_{unit} are required, as zero-sequence current could reach it."
-            yield from table.faults(mask, f"x0_{unit}", "missing_field", words)
+            yield from table.errors(mask, f"x0_{unit}", "missing_field", words)
 
 
 def capacitance_warnings(network: Network, reached: Array) -> Iterator[Notice]:

@@ -30,7 +30,7 @@ from gridsolve.solver.grid.conductors import (
 from gridsolve.solver.grid.neutrals import TO_NEUTRAL, in_earth_frame, neutrals
 from gridsolve.solver.grid.topology import components, stars
 from gridsolve.solver.linalg import sparse
-from gridsolve.solver.linalg.pattern import spread, summed
+from gridsolve.solver.linalg.pattern import breadth_first, summed
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.lines import NEUTRAL
@@ -81,7 +81,7 @@ class _Wires:
 def _node_ranks(grid: BalancedGrid) -> Array:
     """Rank the nodes by how few elements part each from a slack."""
     hop = np.full(len(grid.link_count), 1 + 1e-9, dtype=complex)
-    distance = spread(grid.topology.pattern, grid.link_count, hop, grid.slack_nodes)[1].real
+    distance = breadth_first(grid.topology.pattern, grid.link_count, hop, grid.slack_nodes)[1].real
     return np.lexsort((grid.topology.first_bus, distance)).argsort()
 
 

@@ -163,7 +163,7 @@ def neutral_errors(network: Network) -> list[Notice]:
     parting &= ~present[:, NEUTRAL] | opened[:, NEUTRAL]
     both_solid = bus_earthing(network).solid[terminal_buses(network, "lines")].all(axis=1)
     words = "it has no impedance, so it would join its buses' neutrals too; give it one, or make it a switch."
-    return list(lines.faults(parting & ~both_solid, "x_ohm", "impedance_required", words))
+    return list(lines.errors(parting & ~both_solid, "x_ohm", "impedance_required", words))
 
 
 def default_earthing_warnings(network: Network) -> Iterator[Notice]:

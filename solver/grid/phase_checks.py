@@ -12,14 +12,14 @@ from gridsolve.solver.elements.single_phase import UNITS
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.balanced import balanced_grid
-from gridsolve.solver.grid.checks import impedance_faults
+from gridsolve.solver.grid.checks import impedance_errors
 from gridsolve.solver.grid.conductors import energized_nodes, supplied_phases
 from gridsolve.solver.grid.consumers import consumers, has_no_neutral
 from gridsolve.solver.grid.earthing import (
     capacitance_warnings,
     earthing,
     incidental_earth_warnings,
-    zero_sequence_faults,
+    zero_sequence_errors,
 )
 from gridsolve.solver.grid.neutrals import default_earthing_warnings, neutral_errors, neutrals
 from gridsolve.solver.grid.phases import StandingFaults
@@ -68,7 +68,7 @@ def _bad_data(network: Network, zero_sequence_at: Array) -> Iterator[Notice]:
     grid = balanced_grid(network)
     for sequence in Sequence:
         reached = grid.energized & (zero_sequence_at if sequence == Sequence.ZERO else True)
-        for error in impedance_faults(network, sequence):
+        for error in impedance_errors(network, sequence):
             _, name, row, key = error.pointer.split("/")
             nodes = grid.node[name] if name in grid.node else grid.topology.nodes[name]
             if reached[nodes[int(row)]].any() and key not in _FAULT_CURRENT_DATA:
@@ -97,7 +97,7 @@ def _find_zero_sequence_notices(network: Network, faults: StandingFaults) -> _Ze
     if len(set(earth_faults)) > 1:  # one fault's current can return through another
         tied[earth_faults] = True
     reached = anywhere_in(found.section, driven)
-    refused = [*_bad_data(network, reached)] or [*zero_sequence_faults(network, found.ports, tied, driven)]
+    refused = [*_bad_data(network, reached)] or [*zero_sequence_errors(network, found.ports, tied, driven)]
     return _ZeroSequenceNotices(refused, list(capacitance_warnings(network, reached)))
 
 
@@ -124,7 +124,7 @@ def _anything_uneven(network: Network, faults: StandingFaults) -> bool:
 
 
 def must_stay_even(network: Network) -> bool:
-    """Say whether `phase_faults` would refuse some powers by phase, as it does for want of zero-sequence data."""
+    """Say whether `phase_errors` would refuse some powers by phase, as it does for want of zero-sequence data."""
     could_be_uneven = any(given_by_phase(network[name]).any() for name in _BY_PHASE)
     if could_be_uneven and _sound_zero_sequence_notices(network).errors:
         return True
@@ -152,7 +152,7 @@ def _bus_warnings(network: Network) -> Iterator[Notice]:
     yield from default_earthing_warnings(network)
 
 
-def phase_faults(network: Network, faults: StandingFaults) -> Iterator[Notice]:
+def phase_errors(network: Network, faults: StandingFaults) -> Iterator[Notice]:
     """Yield what stops an unbalanced flow. That depends on the loads' values too."""
     yield from neutral_errors(network)
     lacking = _zero_sequence_notices(network, faults).errors
@@ -164,29 +164,29 @@ def phase_faults(network: Network, faults: StandingFaults) -> Iterator[Notice]:
         " Connect it in delta, or earth a neutral."
     )
     for name, rows in _floating_by_phase(network).items():
-        yield from network[name].faults(rows & _is_uneven(network, name), "connection", "no_return_path", words)
-    yield from _generator_faults(network)
+        yield from network[name].errors(rows & _is_uneven(network, name), "connection", "no_return_path", words)
+    yield from _generator_errors(network)
     if network["generators"].present("p_mw_abc phases"):
         words = "it holds a voltage, so the network decides its phases' shares of the power; give p_mw."
         uneven = balanced_grid(network).holding & _is_uneven(network, "generators")
-        yield from network["generators"].faults(uneven, "p_mw_abc", "conflicting_fields", words)
+        yield from network["generators"].errors(uneven, "p_mw_abc", "conflicting_fields", words)
 
 
 @per_grid
-def _generator_faults(network: Network) -> list[Notice]:
+def _generator_errors(network: Network) -> list[Notice]:
     grid = balanced_grid(network)
     generators = network["generators"]
     lacks_a_phase = ~np.all(supplied_phases(network).exists, axis=1)
     live = _live(network, "generators")
     holding = grid.holding & live & lacks_a_phase[grid.node["generators"]]
     words = "it holds a voltage, which takes all three phases at its bus."
-    errors = list(generators.faults(holding, "bus", "phase_missing", words))
+    errors = list(generators.errors(holding, "bus", "phase_missing", words))
     unmodelled = {key: generators[key] for key in ("svc", "statcom")}
     for key, rows in {"regulated_bus": regulated_buses(generators) != generators["bus"], **unmodelled}.items():
         words = f"unbalanced_load_flow does not model {key}; load_flow does."
-        errors += generators.faults(rows & live, key, "not_modelled", words)
+        errors += generators.errors(rows & live, key, "not_modelled", words)
     ends = lacks_a_phase[grid.roles.node[len(generators) :]].reshape(-1, 2).any(axis=1) & grid.roles.live_links
-    return [*errors, *network["dc_links"].faults(ends, "", "phase_missing", "each end takes all three phases.")]
+    return [*errors, *network["dc_links"].errors(ends, "", "phase_missing", "each end takes all three phases.")]
 
 
 def _standing_fault_warnings(network: Network, faults: StandingFaults) -> Iterator[Notice]:

@@ -62,7 +62,7 @@ def _split_targets(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
         target[roles.node[rows]] = roles.target[rows]
     apart = (roles.holds & (target[roles.node] != roles.target))[:count]
     words = "another machine on its bus, or on a bus joined to it, holds another bus's voltage."
-    return network["generators"].faults(apart, "regulated_bus", "conflicting_set_points", words)
+    return network["generators"].errors(apart, "regulated_bus", "conflicting_set_points", words)
 
 
 def _magnitude_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
@@ -94,7 +94,7 @@ def _angle_claims(network: Network, grid: BalancedGrid) -> Iterator[_Claims]:
 def find_set_points(network: Network, grid: BalancedGrid, magnitudes_matter: bool = True) -> SetPoints:
     """Collect the set points by node. Raise `InvalidInput` where machines disagree about a node that is supplied."""
     found = SetPoints(*np.full((2, grid.topology.size), np.nan))
-    faults = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []
+    errors = list(_split_targets(network, grid)) if magnitudes_matter and len(grid.roles.remote_targets) else []
     for values, claims, in_degrees, matter in (
         (found.vm_pu, list(_magnitude_claims(network, grid)), False, magnitudes_matter),
         (found.va_rad, list(_angle_claims(network, grid)), True, not grid.roles.shared_slack),
@@ -102,6 +102,6 @@ def find_set_points(network: Network, grid: BalancedGrid, magnitudes_matter: boo
         for each in claims:
             values[each.nodes] = each.values
         settled = np.where(grid.energized, values, np.nan)
-        faults += [fault for each in claims if matter for fault in _clashes(network, each, settled, in_degrees)]
-    refuse(in_network(faults))
+        errors += [error for each in claims if matter for error in _clashes(network, each, settled, in_degrees)]
+    refuse(in_network(errors))
     return found

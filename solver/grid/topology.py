@@ -18,7 +18,7 @@ from gridsolve.solver.elements.single_phase import single_phase_star
 from gridsolve.solver.elements.star import Ports, Sequence, Star, at_least_tiny, negligible, pi_section
 from gridsolve.solver.elements.transformer import transformer_star
 from gridsolve.solver.linalg import sparse
-from gridsolve.solver.linalg.pattern import Entries, Pattern, add_at, eliminate, spread
+from gridsolve.solver.linalg.pattern import Entries, Pattern, add_at, breadth_first, eliminate
 from gridsolve.solver.model.format import SIDES
 from gridsolve.solver.model.network import (
     Network,
@@ -194,7 +194,7 @@ class Topology:
 
     def islands(self, link_count: Array) -> Array:
         """Label each node by its island. The label is the number of some node in that island."""
-        return spread(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
+        return breadth_first(self.pattern, link_count, np.ones(len(link_count), complex), np.empty(0, np.int64))[0]
 
     @cached_property
     def buses_in_joins(self) -> Array:

@@ -18,7 +18,7 @@ CANCELLATION_LIMIT = 1e-14
 
 @kernel
 def invert(a: Array, at: int, width: int, work: Array) -> float:
-    """Gauss-Jordan with row pivoting on the block at `a[at]`. Returns the smallest pivot's size."""
+    """Invert the block at `a[at]` in place, by Gauss-Jordan with row pivoting. Return the smallest pivot's size."""
     smallest = np.inf
     for r in range(width):
         for c in range(width):
@@ -47,7 +47,7 @@ def invert(a: Array, at: int, width: int, work: Array) -> float:
 
 @kernel
 def factor(pattern: Pattern, a: Array, shape: tuple[int, ...]) -> bool:
-    """False if a pivot vanishes."""
+    """Overwrite the matrix with its LU factors. Return False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     width, area = len(shape), len(shape) ** 2
     slot_of = np.empty(len(diagonal), np.uint32)
@@ -85,7 +85,7 @@ def factor(pattern: Pattern, a: Array, shape: tuple[int, ...]) -> bool:
 
 @kernel
 def solve(pattern: Pattern, a: Array, x: Array, shape: tuple[int, ...]) -> None:
-    """Overwrites the right-hand side `x`."""
+    """Overwrite the right-hand side `x` with the solution."""
     starts, columns, diagonal = pattern
     width, area = len(shape), len(shape) ** 2
     row = np.empty(width, x.dtype)

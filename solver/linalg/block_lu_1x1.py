@@ -10,7 +10,7 @@ from gridsolve.solver.model.table import Array
 
 @kernel
 def factor(pattern: Pattern, a: Array) -> bool:
-    """False if a pivot vanishes."""
+    """Overwrite the matrix with its LU factors. Return False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     slot_of = np.empty(len(diagonal), np.uint32)
     for i, ii in enumerate(diagonal):
@@ -32,7 +32,7 @@ def factor(pattern: Pattern, a: Array) -> bool:
 
 @kernel
 def solve(pattern: Pattern, a: Array, x: Array) -> None:
-    """Overwrites the right-hand side `x`."""
+    """Overwrite the right-hand side `x` with the solution."""
     starts, columns, diagonal = pattern
     for i in range(len(diagonal)):
         rest = x[i]
@@ -48,7 +48,7 @@ def solve(pattern: Pattern, a: Array, x: Array) -> None:
 
 @kernel
 def selected_inverse(pattern: Pattern, lu: Array) -> Array:
-    """The entries of Z = A⁻¹ on the pattern, slot by slot, by Takahashi's equations.
+    """Return the entries of Z = A⁻¹ that lie on the pattern, by Takahashi's equations.
 
     With j, k over the later neighbours of i:  Z_ij = −Σ U_ik Z_kj / U_ii,  Z_ji = −Σ Z_jk L_ki,
     Z_ii = (1 − Σ U_ik Z_ki) / U_ii.

@@ -15,7 +15,7 @@ from gridsolve.solver.model.table import Array
 
 
 def _product(context: Any, builder: Any, signature: Any, arguments: Any, subtract: bool) -> Any:
-    """A product of 2×2 blocks in two vector operations; numba would make eight scalar ones."""
+    """Emit a product of 2×2 blocks as two vector operations. numba would make eight scalar ones."""
     block, index = ir.VectorType(ir.DoubleType(), 4), ir.IntType(32)
 
     def address(argument: int) -> Any:
@@ -50,7 +50,7 @@ def set_product(_typing: Any, blocks: Any, target: Any, left: Any, others: Any, 
 
 @kernel
 def factor(pattern: Pattern, blocks: Array) -> bool:
-    """False if a pivot vanishes."""
+    """Overwrite the matrix with its LU factors. Return False if a pivot vanishes."""
     starts, columns, diagonal = pattern
     a = blocks.reshape((-1, 4))
     slot_of = np.empty(len(diagonal), np.uint32)
@@ -80,7 +80,7 @@ def factor(pattern: Pattern, blocks: Array) -> bool:
 
 @kernel
 def solve(pattern: Pattern, blocks: Array, right_side: Array) -> None:
-    """Overwrites the right-hand side."""
+    """Overwrite the right-hand side with the solution."""
     starts, columns, diagonal = pattern
     a, x = blocks.reshape((-1, 4)), right_side.reshape((-1, 2))
     for i in range(len(diagonal)):

@@ -11,7 +11,11 @@ from gridsolve.solver.model.table import Array
 
 @dataclass(frozen=True)
 class BlockTree:
-    """A block hangs on one vertex of the block above it, which does not count as its own. A root is a block alone."""
+    """This is the tree of a graph's blocks.
+
+    A block hangs on one vertex of the block above it, its anchor, which does not count as its own. A root is a block by
+    itself.
+    """
 
     order: Array  # the vertices, each after the one that it hangs on
     block: Array  # by vertex: the first vertex of its block
@@ -22,19 +26,19 @@ class BlockTree:
         return cls(*_depth_first(pattern, passable))
 
     def gathered(self, values: Array, factors: Array) -> Array:
-        """From the leaves up, each vertex adds its total, times its factor, to its anchor's."""
+        """Add up from the leaves: each vertex adds its total, times its factor, to its anchor's."""
         below = self.order[self.anchor[self.order] >= 0][::-1].copy()
         return _passed_on(values.astype(float), below, self.anchor[below], factors[below])
 
     def handed_down(self, values: Array, factors: Array) -> Array:
-        """From the roots down, each vertex adds its anchor's total, times its own factor."""
+        """Add up from the roots: each vertex adds its anchor's total, times its own factor."""
         below = self.order[self.anchor[self.order] >= 0]
         return _passed_on(values.astype(float), self.anchor[below], below, factors[below])
 
 
 @kernel
 def _depth_first(pattern: Pattern, passable: Array) -> tuple[Array, Array, Array]:
-    """Hopcroft and Tarjan: a vertex begins a block if nothing below it leads to above its parent."""
+    """Find the blocks as Hopcroft and Tarjan do. A vertex begins one if nothing below it leads above its parent."""
     starts, columns, diagonal = pattern
     size, count, next_slot = len(diagonal), 0, starts.copy()
     order, rank, low, parent = np.full(size, -1), np.full(size, -1), np.full(size, -1), np.full(size, -1)

@@ -11,15 +11,17 @@ from gridsolve.solver.model.table import Array
 
 
 class SingularMatrix(SolverError):
-    """Not even pivoting helps."""
+    """The matrix is singular, so that not even pivoting helps."""
 
 
 _WRITTEN_OUT = {1: block_lu_1x1, 2: block_lu_2x2}
 
 
 class BlockFactor:
+    """These are the factors of the compiled block LU, which does not pivot between blocks."""
+
     def __init__(self, pattern: Pattern, values: Array) -> None:
-        """Overwrites `values`. The factors are of use only if `ok`."""
+        """Factor the matrix, overwriting `values`. The factors are of use only if `ok` is true."""
         self._pattern, self.lu = pattern, values.reshape(-1)
         width = values.shape[1] if values.ndim == 3 else 1
         self._kernels = _WRITTEN_OUT.get(width, block_lu)
@@ -27,16 +29,18 @@ class BlockFactor:
         self.ok = self._kernels.factor(pattern, self.lu, *self._shape)
 
     def solve(self, right_side: Array) -> Array:
-        """Overwrites and returns `right_side`, a contiguous array of the matrix's type."""
+        """Overwrite `right_side`, a contiguous array of the matrix's type, with the solution, and return it."""
         self._kernels.solve(self._pattern, self.lu, right_side.reshape(-1), *self._shape)
         return right_side
 
     def selected_inverse(self) -> Array:
-        """The inverse of a 1×1 matrix on its pattern, by slot."""
+        """Return the entries of the inverse that lie on the pattern, for a matrix of plain numbers."""
         return block_lu_1x1.selected_inverse(self._pattern, self.lu)
 
 
 class PivotedFactor:
+    """These are SciPy's factors with pivoting. They are slower, and serve where a `BlockFactor` fails."""
+
     def __init__(self, pattern: Pattern, values: Array) -> None:
         if not np.isfinite(values).all():
             raise SingularMatrix("the matrix has entries that are not finite")
@@ -63,13 +67,13 @@ Factor = BlockFactor | PivotedFactor
 
 
 def factorize(pattern: Pattern, build: Callable[[], Array]) -> Factor:
-    """`build` returns the matrix's values in a new array; it is called again if the fallback needs them."""
+    """Factor the matrix whose values `build` returns in a new array. It is called again if the fallback is needed."""
     quick = BlockFactor(pattern, build())
     return quick if quick.ok else PivotedFactor(pattern, build())
 
 
 def factorize_free(pattern: Pattern, values: Array, free: Array) -> Factor:
-    """Factor the rows and columns of a 1×1 matrix that are `free`; the others become the identity."""
+    """Factor the rows and columns that are `free` of a matrix of plain numbers. The others become the identity."""
     reduced = values * (free[pattern.rows] & free[pattern.columns])
     reduced[pattern.diagonal[~free]] = 1
     return factorize(pattern, reduced.copy)

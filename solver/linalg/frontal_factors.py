@@ -19,7 +19,10 @@ GROUPS, STEPS, LOWER, BASE = range(4)
 
 
 class Factors(NamedTuple):
-    """The rows of L and of a front are padded to whole vectors of lanes."""
+    """These are the factors of `frontal_ldl` and its workspace.
+
+    The rows of L and of a front are padded to whole vectors.
+    """
 
     offsets: Array  # by front and one more: where its groups, its steps, its part of L and its matrix begin
     groups: Array
@@ -37,7 +40,7 @@ class Factors(NamedTuple):
 
 
 def room_for(fronts: Fronts, kept: Array, spare: float) -> Factors:
-    """So many times what is needed if no pivot waits. `kept` marks the rows that have multipliers."""
+    """Allocate factors with so many times the room needed if no pivot waits. `kept` marks the rows with multipliers."""
     count, rows, own = len(fronts.parity), len(fronts.rows.starts) - 1, np.diff(fronts.own.starts).astype(int)
     own += np.diff(np.append(0, np.cumsum(kept[fronts.further_rows.items]))[fronts.further_rows.starts])
     groups = own + np.diff(fronts.later.starts)
@@ -64,6 +67,8 @@ def room_for(fronts: Fronts, kept: Array, spare: float) -> Factors:
 
 
 class Front(NamedTuple):
+    """This says where one front's dense matrix lies in the workspace, and how large it is."""
+
     begin: Index  # in `groups`
     size: Index  # in groups
     base: Index  # in `work`

@@ -38,6 +38,8 @@ _CROWD, _SLACK_AT_A_ROOT = 32, 1e60
 
 
 class System(NamedTuple):
+    """This is the augmented system that is to be factored, apart from the Jacobian's values."""
+
     present: Array  # by group and variable: the unknowns that are free, and the multipliers of the rows that are kept
     variance: Array  # by row and component; 0 unless kept
     strictness: Array  # by group and variable: 1 over the most that a step may add to its diagonal entry
@@ -81,7 +83,7 @@ def _add_child(out: Factors, at: Front, child: Front) -> None:
 
 @inlined
 def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: Index, at: Front, new: range) -> None:
-    """The groups at the positions `new` are in no front below."""
+    """Add a front's own entries to its matrix. The groups at the positions `new` are in no front below."""
     clear(out.work, at)
     put(out.alive, at.size // u(2), broadcast(0.0))
     for a in range(at.size):
@@ -109,7 +111,7 @@ def _assemble(fronts: Fronts, system: System, out: Factors, h: Array, front: Ind
 
 @inlined
 def _try_step(out: Factors, at: Front, step: Index, lower: Index, k: Index, r: Index) -> float:
-    """Writes down the step on these places. Returns how far it is from safe; up to 1 is safe."""
+    """Write down the pivot on these places, and return how far it is from safe. Up to 1 is safe."""
     work, row_k, row_r, worst = out.work, at.base + k * at.stride, at.base + r * at.stride, broadcast(0.0)
     if r == k:
         d00, d01, d11 = 1 / work[row_k + k], 0.0, 0.0
@@ -134,7 +136,7 @@ def _try_step(out: Factors, at: Front, step: Index, lower: Index, k: Index, r: I
 
 @inlined
 def _take_step(out: Factors, at: Front, lower: Index, k: Index, r: Index, first_group: Index) -> None:
-    """The groups before the first are done with."""
+    """Eliminate the pivot that was written down. The groups before the first are done with."""
     work, base, vectors = out.work, at.base // u(WIDTH), at.stride // u(WIDTH)
     for group in range(first_group, at.size):
         first, second, row = four(out.first, lower + u(4) * group), four(out.second, lower + u(4) * group), u(4) * group
@@ -152,7 +154,7 @@ def _has_any(alive: Array, group: Index) -> bool:
 
 @inlined
 def _partner(out: Factors, at: Front, own: range, k: Index) -> Index:
-    """The multiplier that an unknown is most strongly tied to; the unknown itself if there is none."""
+    """Return the multiplier that an unknown is most strongly tied to, or the unknown itself if there is none."""
     partner, largest = k, 0.0
     for group in own:
         for i in range(u(2), u(4)):
@@ -163,7 +165,7 @@ def _partner(out: Factors, at: Front, own: range, k: Index) -> Index:
 
 @inlined
 def _eliminate(out: Factors, at: Front, step: Index, lower: Index, own: Index) -> Index:
-    """Takes the safe steps in the first `own` groups, unknowns before lone multipliers. Returns the next step."""
+    """Eliminate the safe pivots in the first `own` groups, unknowns before lone multipliers. Return the next pivot."""
     alive, waiting, slack, first_group = out.alive, 0.0, 1.0, u(0)
     for a in range(u(4) * own):
         waiting += alive[a]
@@ -194,7 +196,10 @@ def _eliminate(out: Factors, at: Front, step: Index, lower: Index, own: Index) -
 
 @inlined
 def _list_groups(fronts: Fronts, system: System, out: Factors, front: Index) -> tuple[Index, Index]:
-    """Those that wait from below, those that come new, and the later ones. Returns where the first two kinds end."""
+    """List a front's groups: those that wait from below, those that come new, and the later ones.
+
+    Return where the first two kinds end.
+    """
     end = begin = out.offsets[front, GROUPS]
     for item in items(fronts.children, front):
         child = u(fronts.children.items[item])
@@ -216,7 +221,7 @@ def _list_groups(fronts: Fronts, system: System, out: Factors, front: Index) -> 
 
 @bare_kernel
 def factor(fronts: Fronts, system: System, h: Array, out: Factors) -> int:
-    """`h` holds the Jacobian's entries, and `out.left` a copy of what is present."""
+    """Factor the system front by front. `h` holds the Jacobian's entries, and `out.left` a copy of what is present."""
     offsets, half = out.offsets, u(len(out.work) // 2)
     offsets[0, GROUPS] = offsets[0, STEPS] = offsets[0, LOWER] = 0
     for each in range(WIDTH):

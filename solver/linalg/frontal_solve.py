@@ -27,7 +27,7 @@ def _variable(factors: Factors, at: Front, place: Index) -> Index:
 
 @bare_kernel
 def solve(factors: Factors, x: Array) -> None:
-    """Overwrites the right-hand side, which runs over the groups' variables."""
+    """Overwrite the right-hand side, which runs over the groups' variables, with the solution."""
     offsets, first, second = factors.offsets, factors.first, factors.second
     count: Index = u(len(offsets) - 1)
     for front in range(count):
@@ -62,7 +62,7 @@ def solve(factors: Factors, x: Array) -> None:
 
 @inlined
 def _step_back(factors: Factors, at: Front, step: Index, lower: Index) -> None:
-    """Takahashi's equations: Z on a step's places from Z on those after it, which is all of Z that is not yet 0."""
+    """Find Z on a pivot's places from Z on those after it, by Takahashi's equations."""
     z, first, second, base, vectors = (
         factors.work,
         factors.first,
@@ -92,7 +92,7 @@ def _step_back(factors: Factors, at: Front, step: Index, lower: Index) -> None:
 
 @inlined
 def _hand_down(factors: Factors, at: Front, child: Front) -> None:
-    """Z on what the child left. Its own eliminated variables are 0 in this front, as they must be there."""
+    """Give a child front Z on what it left. Its own eliminated variables are 0 in this front, as they must be there."""
     z, in_parent = factors.work, factors.in_parent
     clear(z, child)
     for a in range(child.size):
@@ -117,7 +117,7 @@ def _row_variance(factors: Factors, at: Front, rows: Lists, h: Array, row: Index
 
 @bare_kernel
 def inverse_diagonal(fronts: Fronts, h: Array, factors: Factors, diagonal: Array, by_row: Array) -> None:
-    """Fills in the diagonal of the inverse Z, by variable, and that of H·Z·Hᵀ for the further rows."""
+    """Fill in the diagonal of the inverse Z, by variable, and that of H·Z·Hᵀ for the further rows."""
     offsets, count = factors.offsets, u(len(fronts.parity))
     for after in range(count):
         front = count - after - u(1)

@@ -17,7 +17,7 @@ _LEAST_SHARED = 2
 
 
 class Lists(NamedTuple):
-    """List i is `items[starts[i] : starts[i + 1]]`."""
+    """These are many short lists in one array. List i is `items[starts[i] : starts[i + 1]]`."""
 
     starts: Array
     items: Array
@@ -29,7 +29,10 @@ class Lists(NamedTuple):
 
 
 class Fronts(NamedTuple):
-    """The fronts below one come right before it. An entry is a 2×2 block of the Jacobian."""
+    """This is the tree of fronts, in which those below one come right before it.
+
+    An entry is a 2×2 block of the Jacobian.
+    """
 
     rows: Lists  # by row: the vertex of each entry
     row_of: Array  # by entry
@@ -42,7 +45,10 @@ class Fronts(NamedTuple):
 
 
 def _top_vertices(pattern: Pattern, parent: Array) -> Array:
-    """For each vertex, the last of the chain that shares its front: a parent with the same later neighbours."""
+    """Return, for each vertex, the last of the chain that shares its front.
+
+    A parent belongs to the chain if it has the same later neighbours.
+    """
     degree, top = pattern.starts[1:].astype(np.int64) - pattern.diagonal - 1, np.arange(pattern.size)
     nested = ((degree >= _LEAST_SHARED) & (degree == degree[parent] + 1)).nonzero()[0]
     chosen = nested[np.unique(parent[nested], return_index=True)[1]]
@@ -53,7 +59,7 @@ def _top_vertices(pattern: Pattern, parent: Array) -> Array:
 
 
 def fronts_of(pattern: Pattern, rows: Lists) -> Fronts:
-    """Each row's vertices must be in rising order."""
+    """Work out the fronts of a least-squares problem. Each row's vertices must be in rising order."""
     size, slot_rows, has_parent = pattern.size, pattern.rows, pattern.diagonal + 1 < pattern.starts[1:]
     parent = np.where(has_parent, pattern.columns[pattern.diagonal + has_parent].astype(np.int64), -1)
     tree = BlockTree.of(pattern, (parent[pattern.columns] == slot_rows).astype(np.int32))

@@ -26,16 +26,16 @@ def kernel(function: F, **options: Any) -> F:
 
 
 def bare_kernel(function: F) -> F:
-    """A kernel that allocates nothing, and so need not count references to the arrays that it hands to its helpers."""
+    """Compile a kernel that allocates nothing, and so need not count references to the arrays that it passes on."""
     return kernel(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
-    """A helper of kernels, small enough that calling it would cost more than it does."""
+    """Compile a helper of kernels that is so small that calling it would cost more than it does."""
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 @inlined
 def abs_squared(z: complex) -> float:
-    """numba compiles a function for each `** 2`, which adds up in a first start."""
+    """Return |z|². numba would compile a function for each `** 2`, which adds up in a first start."""
     return z.real * z.real + z.imag * z.imag

@@ -28,6 +28,8 @@ Pair = tuple[Lanes, Lanes]
 
 
 class _LanesType(types.Type):
+    """This is numba's type for eight floats in one vector."""
+
     def __init__(self) -> None:
         super().__init__("lanes")
 
@@ -38,7 +40,7 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 
 def _vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """A number stands for itself in every lane."""
+    """Turn an operand into a vector. A number stands for itself in every lane."""
     if kind == _LANES:
         return value
     first = builder.insert_element(_VECTOR(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0))
@@ -86,7 +88,7 @@ _define(math.sqrt, _builtin("sqrt"), (_LanesType,))
 
 
 def _places(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> list[Any]:
-    """Of the vectors of a row, for arguments that begin with a contiguous array and that row."""
+    """Return the addresses of a row's vectors, for arguments that begin with a contiguous array and that row."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
     first = builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [builder.mul(row, row.type(count))])
@@ -136,11 +138,12 @@ lane: Callable[[Lanes, int], float] = _compiled(_lane)
 
 
 def groups_of(count: int) -> int:
+    """Return how many groups of lanes so many cases fill."""
     return -(-count // WIDTH)
 
 
 def empty_lanes(*shape: int) -> Array:
-    """With a last axis of lanes added, and each vector within one cache line."""
+    """Allocate an array with a last axis of lanes added, and with each vector within one cache line."""
     size = math.prod(shape) * WIDTH
     room = np.empty(size + WIDTH)
     first = -room.__array_interface__["data"][0] % _LINE_BYTES // 8
@@ -161,7 +164,7 @@ def _gather(lanes: Array, cases: Array, rows: Array, values: Array) -> None:
 
 
 def by_case(lanes: Array, cases: Array, rows: Array | None = None) -> Array:
-    """The values of these cases, by case and row.
+    """Take the values of these cases out of their lanes, and return them by case and row.
 
     `lanes` runs over group, row and lane for real values, and over group, row, pair and lane for complex ones.
     """
@@ -173,7 +176,10 @@ def by_case(lanes: Array, cases: Array, rows: Array | None = None) -> Array:
 
 
 def in_lanes(values: Array) -> Array:
-    """The inverse of `by_case`. The last case fills the lanes that are left, so one case gives a group of itself."""
+    """Put values by case and row into lanes.
+
+    The last case fills the lanes that are left, so one case gives a whole group.
+    """
     count, is_complex = len(values), values.dtype.kind == "c"
     lanes = empty_lanes(groups_of(count), values.shape[1], *[2] * is_complex)
     parts = np.ascontiguousarray(values).view(float)

@@ -10,7 +10,7 @@ from gridsolve.solver.model.table import Array
 
 @kernel
 def _substitute(pattern: Pattern, lu: Array, x: Array) -> None:
-    """`block_lu_1x1.solve` with the sides innermost, where they are vectorized."""
+    """Solve as `block_lu_1x1.solve` does, but with the right-hand sides innermost, where they are vectorized."""
     starts, columns, diagonal = pattern
     for i in range(len(diagonal)):
         row = x[i]
@@ -29,7 +29,7 @@ def _substitute(pattern: Pattern, lu: Array, x: Array) -> None:
 
 
 def solve_many(pattern: Pattern, factor: Factor, sides: Array) -> Array:
-    """`sides` are real, with a column each, and may be overwritten."""
+    """Solve for real right-hand sides, which have a column each and may be overwritten."""
     if isinstance(factor, BlockFactor) and len(sides) == pattern.size:
         sides = np.ascontiguousarray(sides)
         _substitute(pattern, factor.lu, sides)

@@ -15,7 +15,7 @@ _SMALLEST_HUB = 100
 
 
 def minimum_degree(size: int, one_end: Array, other_end: Array) -> Array:
-    """Each vertex's place in the order."""
+    """Return each vertex's place in a minimum-degree order."""
     if size <= _SMALL:
         return _in_python(size, one_end, other_end)
     graph = _graph(size, one_end, other_end)
@@ -47,7 +47,7 @@ def _in_python(size: int, one_end: Array, other_end: Array) -> Array:
 
 
 def _graph(size: int, one_end: Array, other_end: Array) -> sparse.csc_array:
-    """Diagonal dominance keeps SuperLU from pivoting, so its order is the symmetric minimum-degree one."""
+    """Return the graph as a matrix. It is diagonally dominant, so SuperLU does not pivot and its order is symmetric."""
     every = np.arange(size)
     rows, columns = np.concatenate([one_end, other_end, every]), np.concatenate([other_end, one_end, every])
     weights = np.concatenate([np.full(2 * len(one_end), -1.0), np.bincount(rows, minlength=size)])

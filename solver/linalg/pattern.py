@@ -13,7 +13,10 @@ from gridsolve.solver.model.table import Array
 
 
 class Entries(NamedTuple):
-    """Some slots of a pattern. One loop over them is quicker than one for each row, whose end cannot be foreseen."""
+    """These are some slots of a pattern.
+
+    One loop over them is quicker than a loop for each row, whose end the processor cannot foresee.
+    """
 
     slots: Array
     rows: Array
@@ -21,7 +24,10 @@ class Entries(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    """Compressed rows, symmetric in structure, columns ascending. A "slot" is a position in `columns`."""
+    """A pattern says where a sparse matrix may have entries, in compressed rows.
+
+    It is symmetric, and each row's columns rise. A "slot" is a position in `columns`.
+    """
 
     starts: Array
     columns: Array
@@ -48,7 +54,7 @@ class Pattern(NamedTuple):
         return Entries(slots.astype(np.uint32), self.rows[slots].astype(np.uint32), self.columns[slots])
 
     def matrix(self, values: Array) -> sparse.csr_array:
-        """The SciPy matrix with these values, which are numbers or square blocks."""
+        """Return the SciPy matrix with these values, which are numbers or square blocks."""
         blocks = values if values.ndim == 3 else values[:, None, None]
         side = self.size * blocks.shape[1]
         return sparse.bsr_array((blocks, self.columns, self.starts), shape=(side, side)).tocsr()
@@ -67,7 +73,9 @@ def eliminate(size: int, one_end: Array, other_end: Array) -> tuple[Array, Patte
 
 @bare_kernel
 def _lower_entries(later: Array, earlier: Array, parent: Array, seen_by: Array, entries: Array) -> int:
-    """Row i of L is the union of the elimination tree's paths from i's earlier neighbours up to i.
+    """Find the entries of L.
+
+    Its row i is the union of the elimination tree's paths from i's earlier neighbours up to i.
 
     Returns the number of entries, of which it keeps as many as fit.
     """
@@ -85,7 +93,7 @@ def _lower_entries(later: Array, earlier: Array, parent: Array, seen_by: Array, 
 
 
 def _filled(size: int, lower: Array) -> Pattern:
-    """Entries are numbered row · size + column."""
+    """Return the pattern with these entries below its diagonal. They are numbered row · size + column."""
     every = np.arange(size + 1)
     entries = np.sort(np.concatenate([lower, every[:-1] * (size + 1), lower % size * size + lower // size]))
     starts, diagonal = np.searchsorted(entries, every * size), np.searchsorted(entries, every[:-1] * (size + 1))
@@ -94,7 +102,7 @@ def _filled(size: int, lower: Array) -> Pattern:
 
 @kernel
 def dependent_rows(pattern: Pattern, changed: Array) -> Array:
-    """The rows of LU that depend on the `changed` rows of A: those on their paths up the elimination tree."""
+    """Return the rows of LU that depend on the `changed` rows of A: those on their paths up the elimination tree."""
     starts, columns, diagonal = pattern
     marked = changed.copy()
     for i in range(len(diagonal)):
@@ -115,8 +123,8 @@ def _find_slots(pattern: Pattern, rows: Array, columns: Array) -> Array:
     return slots
 
 
-def spread(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tuple[Array, Array]:
-    """Breadth first from all `roots` at once, over the slots where `passable` is not 0, then from what is left.
+def breadth_first(pattern: Pattern, passable: Array, steps: Array, roots: Array) -> tuple[Array, Array]:
+    """Search breadth first from all `roots` at once over the slots where `passable` is not 0, then from what is left.
 
     Returns the vertex from which each vertex was reached, and the product of `steps` along the way.
     """
@@ -148,7 +156,7 @@ def _spread(pattern: Pattern, passable: Array, steps: Array, roots: Array, origi
 
 
 def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
-    """As much of `spread` as says which vertices the roots reach, in a third of the time."""
+    """Mark the vertices that the roots reach. It takes a third of the time of `breadth_first`."""
     reached, queue = np.zeros(pattern.size, bool), np.empty(pattern.size + len(roots) + 1, np.uint32)
     reached[roots], queue[: len(roots)] = True, roots
     mark_reached(pattern, passable, reached, queue, len(roots))
@@ -157,7 +165,10 @@ def reachable(pattern: Pattern, passable: Array, roots: Array) -> Array:
 
 @bare_kernel
 def mark_reached(pattern: Pattern, passable: Array, reached: Array, queue: Array, queued: int) -> None:
-    """Breadth first from the vertices in `queue`, which are marked already. The queue has room for one more."""
+    """Mark all that can be reached from the vertices in `queue`, which are marked already.
+
+    The queue has room for every vertex and one more.
+    """
     starts, columns, _ = pattern
     head, tail = np.uint64(0), np.uint64(queued)
     while head < tail:
@@ -191,6 +202,7 @@ def sum_by(group: Array, values: Array, size: int) -> Array:
 
 
 def add_at(total: Array, index: Array, values: Array) -> None:
+    """Add `values` to `total` at `index`, which may repeat."""
     # An array from a kernel has a copy of its dtype, which sends numpy down a path twenty times slower.
     values = values.astype(total.dtype, casting="safe", copy=False).view(total.dtype)
     if total.ndim == 1:

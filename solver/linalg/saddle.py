@@ -21,7 +21,7 @@ _PREFERENCE = 3.0
 
 @inlined
 def _add_line(a: Array, t: Array, target: int, source: int, multiple: float) -> None:
-    """A congruence: to a row and a column of `a`, and to that row of `t`."""
+    """Apply a congruence: add to a row and a column of `a`, and to that row of `t`."""
     for m in range(WIDTH):
         a[target, m] += multiple * a[source, m]
         t[target, m] += multiple * t[source, m]
@@ -31,7 +31,7 @@ def _add_line(a: Array, t: Array, target: int, source: int, multiple: float) -> 
 
 @inlined
 def _diagonalize(a: Array, t: Array, inverse: Array) -> None:
-    """Fills T and D⁻¹, by complete pivoting."""
+    """Diagonalize a block by complete pivoting, and fill in T and D⁻¹."""
     for i in range(WIDTH):
         for j in range(WIDTH):
             t[i, j] = i == j
@@ -54,7 +54,7 @@ def _diagonalize(a: Array, t: Array, inverse: Array) -> None:
 
 @kernel
 def _factor(pattern: Pattern, blocks: Array, inverse: Array) -> None:
-    """In place, on the upper triangle. The diagonal ends up holding T."""
+    """Factor the upper triangle in place. The diagonal ends up holding T."""
     starts, columns, diagonal = pattern
     a, work, one = blocks.reshape((-1, WIDTH, WIDTH)), np.empty((WIDTH, WIDTH)), np.uint64(1)
     for k in range(len(diagonal)):
@@ -84,7 +84,7 @@ def _factor(pattern: Pattern, blocks: Array, inverse: Array) -> None:
 
 @kernel
 def _solve(pattern: Pattern, blocks: Array, inverse: Array, right_side: Array) -> None:
-    """Overwrites the right-hand side."""
+    """Overwrite the right-hand side with the solution."""
     starts, columns, diagonal = pattern
     a, x, own = blocks.reshape((-1, WIDTH, WIDTH)), right_side.reshape((-1, WIDTH)), np.empty(WIDTH)
     for k in range(len(diagonal)):
@@ -110,7 +110,7 @@ def _solve(pattern: Pattern, blocks: Array, inverse: Array, right_side: Array) -
 
 
 class SaddleFactor:
-    """There is no pivoting between blocks, so each solution is refined."""
+    """These are the factors of such a system. There is no pivoting between blocks, so each solution is refined."""
 
     def __init__(self, pattern: Pattern, blocks: Array) -> None:
         self._pattern, self._factors, side = pattern, blocks.flatten(), pattern.size * WIDTH
@@ -120,7 +120,7 @@ class SaddleFactor:
 
     @property
     def negative_eigenvalues(self) -> int | None:
-        """None where a pivot has vanished."""
+        """The number of negative eigenvalues, or None where a pivot has vanished."""
         return int((self._inverse < 0).sum()) if np.isfinite(self._inverse).all() else None
 
     def _substituted(self, right_side: Array) -> Array:

@@ -21,7 +21,7 @@ _SHORTEST_BRACKET = 1e-9
 
 
 class Point(NamedTuple):
-    """A solution, and its tangent: the change per unit of length."""
+    """This is a solution on the PV curve, with its tangent: the change per unit of length along the curve."""
 
     state: BalancedState
     growth: float
@@ -43,7 +43,7 @@ def _moved(v: Array, change: Array) -> Array:
 
 @dataclass(frozen=True)
 class Branch:
-    """The solutions of `equations` with `growth` times `direction` added to their schedule."""
+    """This is the curve of the solutions of `equations` when `growth` times `direction` is added to their schedule."""
 
     equations: Equations
     direction: Array
@@ -63,7 +63,7 @@ class Branch:
         return Point(state, growth, by_growth / length, 1 / length)
 
     def rising_from(self, v: Array, growth: float) -> Point:
-        """`v` is a solution."""
+        """Return the point of the solution `v`, with a tangent that heads towards more growth."""
         state = self.state(v, growth)
         return self._point(state, growth, self._derivatives(state)[1])
 
@@ -72,7 +72,7 @@ class Branch:
         return self.state(_moved(origin.state.v, length * origin.by_length), growth), growth
 
     def along(self, origin: Point, length: float) -> Point | None:
-        """The solution at this length along `origin`'s tangent, heading the same way. None if it is not found."""
+        """Find the solution at this length along `origin`'s tangent, heading the same way. Return None if it fails."""
         state, growth = self.predicted(origin, length)
         for corrections in range(_CORRECTIONS):
             try:
@@ -90,6 +90,8 @@ class Branch:
 
 
 class Trial(NamedTuple):
+    """This is a point that was tried on the curve, with its margins to the limits."""
+
     length: float
     point: Point
     margins: Array
@@ -98,7 +100,7 @@ class Trial(NamedTuple):
 def first_zero(
     at: Callable[[float], Trial | None], low: Trial, high: Trial, slack: Array, tolerance: float
 ) -> tuple[Trial, int]:
-    """Where the first margin runs out, and which. At `high`, one is more than its `slack` below zero.
+    """Find where the first margin runs out, and which. At `high`, one is more than its `slack` below zero.
 
     Regula falsi on the margin that promises the earliest zero; where one end of the bracket stays, halving.
     """

@@ -13,12 +13,12 @@ from gridsolve.solver.model.table import Array
 
 
 def nominal_angles(grid: BalancedGrid, va_set_rad: Array) -> Array:
-    """The angle of each node's slack, turned by the vector groups on the way."""
+    """Return each node's angle at no load: that of its slack, turned by the vector groups on the way."""
     return np.where(grid.energized, va_set_rad[grid.origin] + np.angle(grid.turning), 0)
 
 
 class _Elements(NamedTuple):
-    """The rows of one table in a DC flow."""
+    """These are the rows of one table in a DC flow."""
 
     blocks: Array
     nodes: Array
@@ -27,7 +27,7 @@ class _Elements(NamedTuple):
 
 @inlined
 def _between_two(elements: _Elements, e: int, moved_rad: Array, energized: Array) -> float:
-    """The flow into an element's second terminal. `moved_rad` are the angles less the nominal ones."""
+    """Return the flow into an element's second terminal. `moved_rad` are the angles less the nominal ones."""
     first, second = np.uint64(elements.nodes[e, 0]), np.uint64(elements.nodes[e, 1])
     flow = elements.driven[e, 1] + elements.blocks[e, 1, 1] * (moved_rad[second] - moved_rad[first])
     return flow * energized[first]
@@ -35,7 +35,7 @@ def _between_two(elements: _Elements, e: int, moved_rad: Array, energized: Array
 
 @inlined
 def _among_three(elements: _Elements, e: int, moved_rad: Array, energized: Array) -> tuple[float, float, float]:
-    """A block's rows sum to 0, so angles count against the first terminal's."""
+    """Return the flows into three terminals. A block's rows sum to 0, so angles count against the first one's."""
     blocks, nodes, driven = elements
     second = moved_rad[nodes[e, 1]] - moved_rad[nodes[e, 0]]
     third = moved_rad[nodes[e, 2]] - moved_rad[nodes[e, 0]]
@@ -49,7 +49,7 @@ def _among_three(elements: _Elements, e: int, moved_rad: Array, energized: Array
 
 @kernel
 def _carried(elements: _Elements, moved_rad: Array, energized: Array) -> Array:
-    """The angles are by case. So is `energized`, unless one row stands for all."""
+    """Return the flow into each terminal, by case. `energized` is by case too, unless one row stands for all."""
     flows = np.empty((len(moved_rad), elements.nodes.shape[0], elements.nodes.shape[1]))
     for case in range(len(moved_rad)):
         angles, live = moved_rad[case], energized[min(case, len(energized) - 1)]
@@ -64,7 +64,7 @@ def _carried(elements: _Elements, moved_rad: Array, energized: Array) -> Array:
 
 @kernel
 def _loading(elements: _Elements, percent_per_pu: Array, moved_rad: Array, energized: Array) -> Array:
-    """The worst terminal of `_carried`, without room for every terminal of every case. NaN stands for no rating."""
+    """Return each element's loading by its worst terminal, by case. NaN stands for no rating."""
     loading = np.empty((len(moved_rad), len(percent_per_pu)))
     for case in range(len(moved_rad)):
         angles, live = moved_rad[case], energized[min(case, len(energized) - 1)]
@@ -80,7 +80,7 @@ def _loading(elements: _Elements, percent_per_pu: Array, moved_rad: Array, energ
 
 
 class DcSystem:
-    """Factored once for a grid and its slacks' angles; each `solve` is then two substitutions."""
+    """This is B·θ = P, factored once for a grid and its slacks' angles. Each `solve` is then two substitutions."""
 
     def __init__(self, grid: BalancedGrid, couplings: Couplings, va_set_rad: Array) -> None:
         self._grid, self._couplings, self._free = grid, couplings, grid.unknowns != SLACK
@@ -92,7 +92,7 @@ class DcSystem:
         self._shifted = outflow(grid, self._driven)
 
     def solve(self, p_pu: Array) -> Array:
-        """The angles in radians, from the net injections."""
+        """Return the angles in radians, from the net injections."""
         return self._nominal + self._factor.solve((p_pu - self._shifted) * self._free)
 
     def _elements(self, name: str, rows: Array | slice) -> _Elements:
@@ -100,16 +100,16 @@ class DcSystem:
         return _Elements(self._couplings.blocks[name][rows], nodes[rows], self._driven[name][rows])
 
     def flows_into(self, name: str, rows: Array | slice, va_rad: Array, energized: Array) -> Array:
-        """The power into each terminal of some rows, in per unit. All three arrays have a first axis of cases."""
+        """Return the power into each terminal of some rows, in per unit. All arrays have a first axis of cases."""
         return _carried(self._elements(name, rows), va_rad - self._nominal, energized)
 
     def loading(self, name: str, percent_per_pu: Array, va_rad: Array, energized: Array) -> Array:
-        """The loading of a whole table, by case."""
+        """Return the loading of a whole table, by case."""
         if percent_per_pu.shape[1] == 2:  # both ends carry the same
             percent_per_pu = np.fmax(percent_per_pu[:, :1], percent_per_pu[:, 1:])
         return _loading(self._elements(name, slice(None)), percent_per_pu, va_rad - self._nominal, energized)
 
     def flows(self, va_rad: Array) -> dict[str, Array]:
-        """By table: the power into each terminal, in per unit."""
+        """Return, by table, the power into each terminal in per unit."""
         angles, energized = va_rad[None], self._grid.energized[None]
         return {name: self.flows_into(name, slice(None), angles, energized)[0] for name in self._couplings.blocks}

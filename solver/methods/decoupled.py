@@ -17,6 +17,8 @@ _STEPS_MIXED = 40
 
 
 class Decoupled:
+    """This is the decoupled Newton method, which may speed itself up by mixing in its earlier steps."""
+
     def __init__(self, state: BalancedState, mixed: bool) -> None:
         self.state = state
         self._plain: deque[Array] = deque(maxlen=1 + _STEPS_MIXED * mixed)

@@ -27,7 +27,7 @@ VOLTAGE_MARGIN_PU = 1e-7
 
 
 class SlackShares(NamedTuple):
-    """Active power that is shared out over each island, whose total is one more unknown."""
+    """This says how a distributed slack shares each island's total, which is one more unknown."""
 
     references: Array  # each island's slack node, whose balance of P decides that total
     island: Array  # by node: an index into `references`
@@ -36,24 +36,31 @@ class SlackShares(NamedTuple):
 
 @dataclass(frozen=True)
 class Response:
-    """What a regulator injects in some state, and how Newton's method is to allow for it. Arrays are by node."""
+    """A response is what a regulator injects in some state, and how Newton's method is to allow for it.
+
+    Its arrays are by node.
+    """
 
     power: Array
     q_by_size: tuple[Array, Array] | None = None  # slots, and what they add to ∂ Im f/∂ ln|V|
     q_pull: Array | None = None  # added to Im f in the step's right-hand side
     error_pu: Array | None = None  # a mismatch of its own, which must vanish too
-    pool: SlackShares | None = None
+    shares: SlackShares | None = None
     p_by_size: tuple[Array, Array] | None = None  # slots, and what they add to ∂ Re f/∂ ln|V|
 
 
 class Regulator(Protocol):
+    """A regulator is an injection that depends on the state, such as an inverter or a distributed slack."""
+
     def respond(self, v: Array, surplus: Array) -> Response:
-        """`surplus` is V·conj(Y·V) less the schedule and the earlier regulators' power."""
+        """Return its response to the voltages. `surplus` is V·conj(Y·V) less the schedule and earlier regulators."""
         ...
 
 
 @dataclass(frozen=True)
 class Equations:
+    """These are the load-flow equations of one case: the admittances, the schedule, and what is unknown."""
+
     pattern: Pattern
     entries: Entries  # outside these, y is 0
     y: Array  # by slot
@@ -64,14 +71,28 @@ class Equations:
     regulators: tuple[Regulator, ...] = ()
 
 
+class KernelEquations(NamedTuple):
+    """These are the `Equations` without their regulators, in the form that kernels take."""
+
+    entries: Entries
+    y: Array
+    schedule: Array
+    unknowns: Array
+    rounding_pu: Array
+    tolerance_pu: float
+    total_tolerance_pu: float  # for the mismatches of all nodes together
+
+
 class BalancedState:
-    """`power` is V·conj(Y·V), and `residual` is f with zeros where it does not count."""
+    """This is a set of voltages with their mismatch.
+
+    `power` is V·conj(Y·V), and `residual` is f with zeros where it does not count.
+    """
 
     def __init__(self, equations: Equations, v: Array, bound_the_sum: bool = False) -> None:
         self.equations, self.v = equations, v
         total_pu = equations.tolerance_pu * (TOLERANCES_IN_ALL if bound_the_sum else np.inf)
-        # The equations as kernels take them.
-        self.given = (
+        self.for_kernels = KernelEquations(
             equations.entries,
             equations.y,
             equations.schedule,
@@ -85,7 +106,7 @@ class BalancedState:
         self.evaluate()
 
     def evaluate(self) -> None:
-        self.mismatch = Mismatch(*evaluate(self.given, self.v, self.power, self.residual))
+        self.mismatch = Mismatch(*evaluate(self.for_kernels, self.v, self.power, self.residual))
         if self.equations.regulators:
             self._regulate()
 
@@ -109,12 +130,12 @@ class BalancedState:
         )
 
     def move(self, origin: Array, correction: Array, length: float) -> None:
-        """From `origin`, go `length` times the correction −(Δθ + jΔ|V|/|V|)."""
+        """Go from `origin` by `length` times the correction −(Δθ + jΔ|V|/|V|), and evaluate the mismatch there."""
         self.v = moved(origin, correction, -length)
         self.evaluate()
 
     def unscheduled(self) -> Array:
-        """The power that slacks, PV generators and regulators add to each node's schedule."""
+        """Return the power that slacks, PV generators and regulators add to each node's schedule."""
         return unscheduled(self.equations.schedule, self.v, self.power)
 
 
@@ -128,6 +149,7 @@ def _scheduled(s: Array, v: Array, i: int) -> complex:
 
 @kernel
 def unscheduled(s: Array, v: Array, power: Array) -> Array:
+    """Return `power` less what the schedule `s` injects at the voltages `v`."""
     rest = np.empty_like(power)
     for i in range(len(v)):
         rest[i] = power[i] - _scheduled(s, v, i)
@@ -135,9 +157,10 @@ def unscheduled(s: Array, v: Array, power: Array) -> Array:
 
 
 @bare_kernel
-def evaluate(given: tuple, v: Array, power: Array, residual: Array) -> tuple[float, int, float, bool]:
-    """Fills `power` and `residual`, and returns the fields of a `Mismatch`."""
-    (slots, rows, columns), y, s, unknowns, rounding, tolerance, tolerance_in_all = given
+def evaluate(equations: KernelEquations, v: Array, power: Array, residual: Array) -> tuple[float, int, float, bool]:
+    """Fill in `power` and `residual` for the voltages `v`, and return the fields of a `Mismatch`."""
+    slots, rows, columns = equations.entries
+    y, s, unknowns, rounding = equations.y, equations.schedule, equations.unknowns, equations.rounding_pu
     current = power  # until it is multiplied by V
     for i in range(len(v)):
         current[i] = 0
@@ -151,17 +174,20 @@ def evaluate(given: tuple, v: Array, power: Array, residual: Array) -> tuple[flo
         residual[i] = complex(p, q)
         norm += p * p + q * q
         size = abs(p) if abs(p) > abs(q) else abs(q)
-        within &= (size <= tolerance) | (size <= rounding[i])
+        within &= (size <= equations.tolerance_pu) | (size <= rounding[i])
         total += size if size > rounding[i] else 0.0
         if size > largest:
             largest, node = size, i
-    within &= not total > tolerance_in_all
+    within &= not total > equations.total_tolerance_pu
     return (largest, node, norm, within) if norm < np.inf else (np.inf, node, np.inf, False)
 
 
 @kernel
 def moved(v: Array, correction: Array, length: float) -> Array:
-    """Up to `_SMALL_RAD` Taylor's series is exact to rounding, and unlike sin and cos it can be vectorized."""
+    """Return the voltages after `length` times a correction Δθ + jΔ|V|/|V|.
+
+    Up to `_SMALL_RAD` Taylor's series is exact to rounding, and unlike sin and cos it can be vectorized.
+    """
     result, any_large = np.empty_like(v), False
     for i in range(len(v)):
         angle, scale = length * correction[i].real, 1 + length * correction[i].imag

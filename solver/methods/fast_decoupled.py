@@ -13,6 +13,8 @@ from gridsolve.solver.model.table import Array
 
 
 class FastDecoupled:
+    """This is the fast decoupled method. One iteration corrects the angles, and then the magnitudes."""
+
     def __init__(self, state: BalancedState, b_prime: Array, b_double_prime: Array) -> None:
         self.state, self._matrices = state, (b_prime, b_double_prime)
 

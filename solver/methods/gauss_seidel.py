@@ -22,7 +22,7 @@ _ENTRIES_PER_STEP = 1_000_000
 def _sweeps(
     pattern: Pattern, y: Array, s: Array, unknowns: Array, order: Array, gain: Array, v: Array, most: int, enough: float
 ) -> int:
-    """Stops early once a sweep meets no mismatch above `enough`."""
+    """Sweep over the nodes several times, and stop early once a sweep meets no mismatch above `enough`."""
     starts, columns, _ = pattern
     for sweep in range(most):
         largest = 0.0
@@ -43,6 +43,8 @@ def _sweeps(
 
 
 class GaussSeidel:
+    """This is the Gauss-Seidel method, with an acceleration factor."""
+
     def __init__(self, state: BalancedState, order: Array, acceleration: float) -> None:
         e = state.equations
         self.state, self._order = state, order[e.unknowns[order] > 0].astype(np.uint32)

@@ -14,6 +14,8 @@ TOLERANCES_IN_ALL = 10
 
 
 class Mismatch(NamedTuple):
+    """This says how far a state is from solving its equations, and at which node it is furthest."""
+
     largest_pu: float
     node: int
     norm: float  # the sum of squares, which a damped step must lower
@@ -21,13 +23,15 @@ class Mismatch(NamedTuple):
 
 
 class State(Protocol):
-    """Voltages, with the mismatch that belongs to them."""
+    """A state is a set of voltages, with the mismatch that belongs to them."""
 
     v: Array
     mismatch: Mismatch
 
 
 class Method(Protocol):
+    """A method moves a state towards the solution, one iteration at a time."""
+
     @property
     def state(self) -> State: ...
 
@@ -38,7 +42,10 @@ class Method(Protocol):
 
 @dataclass
 class History:
-    """`mismatches` has an entry for the start, then one per step; with a trace, each step is one iteration."""
+    """This is the record of an iteration.
+
+    `mismatches` has an entry for the start and one for each call of `Method.step`, which with a trace is one iteration.
+    """
 
     mismatches: list[Mismatch] = field(default_factory=list)
     changes_pu: list[float] | None = None  # kept only for a trace
@@ -51,7 +58,7 @@ class History:
 
 
 def iterate(method: Method, limit: int, history: History, to_the_limit: bool = False) -> None:
-    """Step until the tolerance is met, or with `to_the_limit` exactly `limit` times."""
+    """Iterate until the tolerance is met, or with `to_the_limit` exactly `limit` times."""
     state, changes, last = method.state, history.changes_pu, history.iterations + limit
     if not history.mismatches:
         history.mismatches.append(state.mismatch)

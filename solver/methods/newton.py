@@ -13,7 +13,7 @@ from gridsolve.solver.linalg.block_lu_2x2 import set_product
 from gridsolve.solver.linalg.factor import Factor, factorize
 from gridsolve.solver.linalg.jit import kernel
 from gridsolve.solver.linalg.pattern import add_at
-from gridsolve.solver.methods.equations import BalancedState, SlackShares
+from gridsolve.solver.methods.equations import BalancedState, KernelEquations, SlackShares
 from gridsolve.solver.model.table import Array
 
 # From so many nodes on, a factorization costs several times the rest of an iteration.
@@ -24,9 +24,13 @@ _HALVINGS_AT_CORNERS = 30
 
 
 @kernel
-def _fill_jacobian(diagonal: Array, given: tuple, v: Array, power: Array, values: Array) -> None:
-    """With α + jβ = V_i·conj(Y_ik) and e + jf = V_k, t_ik's part of a block is [[α, β], [β, −α]]·[[−f, e], [e, f]]."""
-    (slots, rows, columns), y, s, unknowns = given[:4]
+def _fill_jacobian(diagonal: Array, equations: KernelEquations, v: Array, power: Array, values: Array) -> None:
+    """Fill `values` with the Jacobian's blocks.
+
+    With α + jβ = V_i·conj(Y_ik) and e + jf = V_k, t_ik's part of a block is [[α, β], [β, −α]]·[[−f, e], [e, f]].
+    """
+    slots, rows, columns = equations.entries
+    y, s, unknowns = equations.y, equations.schedule, equations.unknowns
     blocks, by_column = values.reshape((-1, 4)), np.empty((len(v), 4))
     for at in range(len(values)):
         values[at] = 0
@@ -53,10 +57,14 @@ def _fill_jacobian(diagonal: Array, given: tuple, v: Array, power: Array, values
 
 
 def jacobian(state: BalancedState, decoupled: bool = False, room: Array | None = None) -> Array:
-    """[[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]] by slot, in `room` if given; `decoupled` leaves two corners out."""
+    """Return the Jacobian by slot, as blocks [[∂P/∂θ, ∂P/∂ln|V|], [∂Q/∂θ, ∂Q/∂ln|V|]].
+
+    It is written into `room` if that is given. `decoupled` leaves out the two corners that couple P with |V| and Q with
+    θ.
+    """
     pattern = state.equations.pattern
     blocks = np.empty((len(state.equations.y), 2, 2)) if room is None else room
-    _fill_jacobian(pattern.diagonal, state.given, state.v, state.power, blocks.ravel())
+    _fill_jacobian(pattern.diagonal, state.for_kernels, state.v, state.power, blocks.ravel())
     if decoupled:
         blocks[:, 0, 1] = blocks[:, 1, 0] = 0
     for response in state.responses:
@@ -71,11 +79,12 @@ def jacobian(state: BalancedState, decoupled: bool = False, room: Array | None =
 
 
 def factored_jacobian(state: BalancedState, decoupled: bool = False) -> Factor:
+    """Return the LU factors of the state's Jacobian."""
     return factorize(state.equations.pattern, lambda: jacobian(state, decoupled))
 
 
 def _reference_power_change(state: BalancedState, references: Array, change: Array) -> Array:
-    """ΔP at slack nodes, whose rows the Jacobian lacks, for a change Δθ + jΔln|V| of the others."""
+    """Return ΔP at the slack nodes, whose rows the Jacobian lacks, for a change Δθ + jΔln|V| of the others."""
     starts, columns, _ = state.equations.pattern
     first, counts = starts[references].astype(np.int64), (starts[references + 1] - starts[references]).astype(np.int64)
     offsets = np.cumsum(counts) - counts
@@ -84,25 +93,30 @@ def _reference_power_change(state: BalancedState, references: Array, change: Arr
     return np.add.reduceat((t * change[columns[slots]]).imag, offsets)
 
 
-def _with_pool(state: BalancedState, factor: Factor, pool: SlackShares, change: Array, p_pu: Array) -> Array:
-    """The Jacobian is bordered by a column of shares and the slack's row; islands do not mix, so one solve does all."""
-    by_total = factor.solve((pool.share * (state.equations.unknowns > 0) + 0j).view(float)).view(complex)
-    at_slack, per_total = (_reference_power_change(state, pool.references, each) for each in (change, by_total))
-    total = (at_slack - p_pu[pool.references]) / (per_total - pool.share[pool.references])
-    return change - by_total * total[pool.island]
+def _with_slack_shares(state: BalancedState, factor: Factor, shares: SlackShares, change: Array, p_pu: Array) -> Array:
+    """Correct a change for the distributed slack.
+
+    The Jacobian is bordered by a column of shares and by the slack's row. Islands do not mix, so one solve serves them
+    all.
+    """
+    by_total = factor.solve((shares.share * (state.equations.unknowns > 0) + 0j).view(float)).view(complex)
+    at_slack, per_total = (_reference_power_change(state, shares.references, each) for each in (change, by_total))
+    total = (at_slack - p_pu[shares.references]) / (per_total - shares.share[shares.references])
+    return change - by_total * total[shares.island]
 
 
 def response_to(state: BalancedState, factor: Factor, power: Array) -> Array:
-    """Δθ + jΔln|V| by node when so much more is injected, to first order and with every regulator at work."""
+    """Return Δθ + jΔln|V| by node when `power` is injected too, to first order and with every regulator at work."""
     unknowns, right_side = state.equations.unknowns, np.empty_like(power)
     right_side.real, right_side.imag = power.real * (unknowns > 0), power.imag * (unknowns > 1)
     change = factor.solve(right_side.view(float)).view(complex)
-    for pool in (each.pool for each in state.responses if each.pool):
-        change = _with_pool(state, factor, pool, change, power.real)
+    for shares in (each.shares for each in state.responses if each.shares):
+        change = _with_slack_shares(state, factor, shares, change, power.real)
     return change
 
 
 def newton_correction(state: BalancedState, factor: Factor) -> Array:
+    """Return the Newton correction of a state, which is to be subtracted from its θ and ln|V|."""
     if not state.responses:
         return factor.solve(state.residual.view(float).copy()).view(complex)
     pulls = (1j * each.q_pull for each in state.responses if each.q_pull is not None)
@@ -110,7 +124,9 @@ def newton_correction(state: BalancedState, factor: Factor) -> Array:
 
 
 class Newton:
-    """With `damped`, a step that raises the mismatch is halved until it lowers it.
+    """This is the Newton-Raphson method.
+
+    With `damped`, a correction that raises the mismatch is halved until it lowers it.
 
     On a large grid, it then also keeps its factors for the last step or two, where they will do.
     """
@@ -121,7 +137,9 @@ class Newton:
         self._kept: Factor | None = None
 
     def _will_do(self, before_pu: float, correction: Array) -> bool:
-        """A further step on the same factors cuts the mismatch about half as well as the last one did.
+        """Tell whether the present factors will do for the rest.
+
+        A further iteration on them cuts the mismatch about half as well as the last one did.
 
         It ends just inside the tolerance. On a weak grid, where a mismatch moves the voltages by more than its own
         size, that would leave them far less exact than a step with new factors does.

@@ -1,4 +1,4 @@
-"""Starting voltages."""
+"""The voltages from which an iteration starts."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from gridsolve.solver.model.table import Array
 
 
 def with_set_points(grid: BalancedGrid, set_points: SetPoints, vm_pu: Array | float, va_rad: Array) -> Array:
-    """These voltages where they are unknown, the held ones elsewhere, and 0 where no source reaches."""
+    """Return these voltages where they are unknown, the set points elsewhere, and 0 where no source reaches."""
     vm_pu = np.where(np.isnan(set_points.vm_pu), vm_pu, set_points.vm_pu) * grid.energized
     va_rad = np.where(grid.node_type == SLACK, set_points.va_rad, va_rad)
     v = np.empty(len(vm_pu), dtype=complex)
@@ -22,7 +22,7 @@ def with_set_points(grid: BalancedGrid, set_points: SetPoints, vm_pu: Array | fl
 
 
 def adapted_start(grid: BalancedGrid, set_points: SetPoints, v: Array) -> Array:
-    """An earlier solution with the present set points, turned along with its slacks."""
+    """Return an earlier solution with the present set points, turned along with its slacks."""
     slacks, turn = grid.slack_nodes, np.zeros(len(v), dtype=complex)
     turn[slacks] = np.exp(1j * set_points.va_rad[slacks]) * abs(v[slacks]) / v[slacks]
     v = v * turn[grid.origin]
@@ -32,12 +32,12 @@ def adapted_start(grid: BalancedGrid, set_points: SetPoints, v: Array) -> Array:
 
 
 def flat_start(grid: BalancedGrid, set_points: SetPoints) -> Array:
-    """1 p.u. at the slack's angle, turned by the vector groups."""
+    """Return 1 p.u. everywhere, at the slack's angle turned by the vector groups."""
     return with_set_points(grid, set_points, 1.0, nominal_angles(grid, set_points.va_rad))
 
 
 def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, set_points: SetPoints) -> Array:
-    """The held magnitudes, carried through the ratios and evened out between them: a linear flow in ln|V|."""
+    """Carry the set points through the ratios and even them out between the machines, by a linear flow in ln|V|."""
     free = grid.energized & np.isnan(set_points.vm_pu)
     known = np.where(grid.energized & ~free, np.log(set_points.vm_pu), 0)
     inner = {name: known[grid.topology.nodes[name]] - np.log(abs(port.turns)) for name, port in grid.ports.items()}
@@ -46,13 +46,13 @@ def _no_load_magnitudes(grid: BalancedGrid, couplings: Couplings, set_points: Se
 
 
 def _without_surplus(grid: BalancedGrid, p_pu: Array) -> Array:
-    """Generation beyond the load is meant for the losses, which are spread out; it must not all flow to the slack."""
+    """Spread generation beyond the load over the loads. It is meant for the losses, and must not go to the slack."""
     demand = np.maximum(-p_pu, 0)
     surplus, total = (summed(grid.origin, part, len(p_pu))[grid.origin] for part in (p_pu, demand))
     return p_pu - np.where(total > 0, np.clip(surplus / total, 0, 0.1), 0) * demand
 
 
 def estimated_start(grid: BalancedGrid, couplings: Couplings, set_points: SetPoints, p_pu: Array) -> Array:
-    """Magnitudes that follow the ratios, and the angles of a DC flow on |y|."""
+    """Return magnitudes that follow the transformers' ratios, at the angles of a DC flow on |y|."""
     va_rad = DcSystem(grid, couplings, set_points.va_rad).solve(_without_surplus(grid, p_pu))
     return with_set_points(grid, set_points, _no_load_magnitudes(grid, couplings, set_points), va_rad)

@@ -16,7 +16,7 @@ from gridsolve.solver.model.memory import bytes_held_by
 from gridsolve.solver.model.plausibility import table_warnings
 from gridsolve.solver.model.reading import RowReader, rows_of
 from gridsolve.solver.model.recent import Recent
-from gridsolve.solver.model.rules import late_faults, table_faults
+from gridsolve.solver.model.rules import late_errors, table_errors
 from gridsolve.solver.model.table import Array, Table, ids_at
 from gridsolve.solver.model.tables.taps import nearly_bypassed
 from gridsolve.solver.model.types import Types
@@ -49,7 +49,7 @@ def _position(notice: Notice) -> tuple[int, int]:
     return (list(TABLES).index(table) if table in TABLES else -1, int(row) if row.isdigit() else -1)
 
 
-def _outline_faults(outline: Field, document: Any, name: str) -> Iterator[Notice]:
+def _outline_errors(outline: Field, document: Any, name: str) -> Iterator[Notice]:
     yield from field_faults(outline, document, "", name)
     if isinstance(document, Mapping):
         for table in TABLES:
@@ -62,11 +62,11 @@ def _rows(document: Any, name: str) -> list[Any]:
     return rows if isinstance(rows, list) else []
 
 
-def _rule_faults(tables: Mapping[str, Table], names: Iterable[str]) -> list[Notice]:
+def _rule_errors(tables: Mapping[str, Table], names: Iterable[str]) -> list[Notice]:
     with np.errstate(all="ignore"):
-        by_table = (table_faults(tables[name], tables) for name in names if len(tables[name]))
+        by_table = (table_errors(tables[name], tables) for name in names if len(tables[name]))
         found = [error for errors in by_table for error in islice(errors, _MOST_ERRORS_OF_A_TABLE)]
-    return list({(fault.pointer, fault.code): fault for fault in found}.values())
+    return list({(error.pointer, error.code): error for error in found}.values())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,10 +92,10 @@ class Network:
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Network":
         """Read and check a network. Raise `InvalidInput` with every error, pointing into the document."""
-        faults = list(_outline_faults(_OUTLINE, document, "The network"))
+        errors = list(_outline_errors(_OUTLINE, document, "The network"))
         if isinstance(document, Mapping) and document.get("buses") in (None, []):
-            faults.append(Notice("/buses", "missing_field", "buses is required, with at least one row."))
-        types, type_faults = Types.read(document.get("types") if isinstance(document, Mapping) else None)
+            errors.append(Notice("/buses", "missing_field", "buses is required, with at least one row."))
+        types, type_errors = Types.read(document.get("types") if isinstance(document, Mapping) else None)
         tables: dict[str, Table] = {}
         broken: set[tuple[int, int]] = set()
         for name in _READING_ORDER:
@@ -104,11 +104,11 @@ class Network:
             filling = types.filling(table)
             tables[name] = table.with_columns(filling.columns) if filling.columns else table
             types = types.with_filling(name, filling)
-            faults += reader.faults + filling.faults
+            errors += reader.errors + filling.errors
             broken |= {(list(TABLES).index(name), row) for row in (*reader.broken, *filling.broken)}
-        broken_rules = (fault for fault in _rule_faults(tables, TABLES) if _position(fault) not in broken)
-        faults += [types.located(fault, tables) for fault in broken_rules]
-        refuse(sorted(type_faults + faults, key=_position))
+        broken_rules = (error for error in _rule_errors(tables, TABLES) if _position(error) not in broken)
+        errors += [types.located(error, tables) for error in broken_rules]
+        refuse(sorted(type_errors + errors, key=_position))
         header = with_defaults(_OUTLINE, document)
         base_mva, frequency_hz = float(header["base_mva"]), float(header["frequency_hz"])
         return cls(header["name"], base_mva, frequency_hz, tables, types, header["meta"], header["time_series"])
@@ -129,7 +129,7 @@ class Network:
 
     def updated(self, updates: Mapping[str, Any]) -> "Network":
         """Return the network with these partial rows applied. `None` removes a field. Errors point at `/updates`."""
-        faults = [fault.under("/updates") for fault in _outline_faults(record("", "", **_ROWS), updates, "updates")]
+        errors = [error.under("/updates") for error in _outline_errors(record("", "", **_ROWS), updates, "updates")]
         columns: dict[str, dict[str, Array]] = {}
         named: dict[str, list[int]] = {}
         types, unknown_types = self._types, []
@@ -138,27 +138,27 @@ class Network:
             rows = named[name] = reader.rows_in(self._tables[name])
             filling = types.refilling(self[name], reader.applied_to(types.stripped(self[name]), rows))
             columns[name], types = filling.columns, types.with_filling(name, filling)
-            unknown_types += filling.faults
-            faults += [fault.under("/updates") for fault in reader.faults]
+            unknown_types += filling.errors
+            errors += [error.under("/updates") for error in reader.errors]
         network = replace(with_columns(self, columns), _types=types)
         changed = (name for name, new in columns.items() if not _are_sound_readings(self[name], network[name], new))
-        broken_rules = unknown_types or faults_after(network, changed)
+        broken_rules = unknown_types or errors_after(network, changed)
         origin: dict[str, str] = {}
         if broken_rules:
             for name, rows in named.items():
                 origin |= {f"/{name}/{row}": f"/updates/{name}/{index}" for index, row in enumerate(rows)}
-        for fault in broken_rules:
-            element = "/".join(fault.pointer.split("/")[:3])
-            faults.append(
-                replace(fault, pointer=origin.get(element, f"/network{element}") + fault.pointer[len(element) :])
+        for error in broken_rules:
+            element = "/".join(error.pointer.split("/")[:3])
+            errors.append(
+                replace(error, pointer=origin.get(element, f"/network{element}") + error.pointer[len(element) :])
             )
-        refuse(faults)
+        refuse(errors)
         return network
 
     def with_additions(self, additions: Mapping[str, Any]) -> "Network":
         """Return the network with these new rows, by table. Errors point at `/additions`."""
         outline = record("", "", **_ROWS)
-        refuse(fault.under("/additions") for fault in _outline_faults(outline, additions, "additions"))
+        refuse(error.under("/additions") for error in _outline_errors(outline, additions, "additions"))
         document = self.to_document()
         for name in TABLES:
             document[name] = [*_rows(document, name), *_rows(additions, name)]
@@ -167,11 +167,11 @@ class Network:
         except InvalidInput as refusal:
             raise InvalidInput(map(self._in_additions, refusal.faults)) from None
 
-    def _in_additions(self, fault: Notice) -> Notice:
-        _, name, row, *rest = fault.pointer.split("/")
+    def _in_additions(self, error: Notice) -> Notice:
+        _, name, row, *rest = error.pointer.split("/")
         if name == "types" or (added := int(row) - len(self[name])) < 0:
-            return fault.under("/network")
-        return replace(fault, pointer="/".join(["/additions", name, str(added), *rest]))
+            return error.under("/network")
+        return replace(error, pointer="/".join(["/additions", name, str(added), *rest]))
 
     def __getitem__(self, name: str) -> Table:
         return self._tables[name]
@@ -308,20 +308,20 @@ def with_injections_of(network: Network, other: Network) -> Network:
     return replace(network, _tables={**network._tables, **{name: other[name] for name in INJECTIONS}})
 
 
-def faults_after(network: Network, changed: Iterable[str]) -> list[Notice]:
+def errors_after(network: Network, changed: Iterable[str]) -> list[Notice]:
     """List what breaks a rule now that these tables have changed."""
     changed = set(changed)
     affected = (name for name, table in TABLES.items() if changed & {name, "buses", *table.looks_at})
-    return _rule_faults(network._tables, affected)
+    return _rule_errors(network._tables, affected)
 
 
-def late_faults_of(network: Network, name: str) -> list[tuple[str, int, Notice]]:
+def late_errors_of(network: Network, name: str) -> list[tuple[str, int, Notice]]:
     """List the errors in a table's short-circuit and sequence data, which an upload lets pass.
 
     Each comes with its field and its row.
     """
-    found = late_faults(network[name], network._tables) if len(network[name]) else ()
-    return [(key, row, network._types.located(fault, network._tables)) for key, row, fault in found]
+    found = late_errors(network[name], network._tables) if len(network[name]) else ()
+    return [(key, row, network._types.located(error, network._tables)) for key, row, error in found]
 
 
 def kept_ordering(network: Network, key: bytes, find: Callable[[], T]) -> T:

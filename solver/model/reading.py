@@ -149,7 +149,7 @@ class RowReader:
         self.name = name
         self.fields = TABLES[name].row.fields
         self.tables = tables
-        self.faults: list[Notice] = []
+        self.errors: list[Notice] = []
         self.broken: set[int] = set()  # rows with an error that other checks would only echo
         self.rows = rows
         if not set(map(type, rows)) <= {dict}:
@@ -161,13 +161,13 @@ class RowReader:
             return row
         self.broken.add(index)
         detail = f"Row {index} of {self.name} must be an object, not {quoted(row)}."
-        self.faults.append(Notice(f"/{self.name}/{index}", "wrong_type", detail))
+        self.errors.append(Notice(f"/{self.name}/{index}", "wrong_type", detail))
         return {}
 
-    def report(self, index: int, fault: Notice) -> None:
+    def report(self, index: int, error: Notice) -> None:
         given_id = self.rows[index].get("id")
         label = TABLES[self.name].label(given_id) if isinstance(given_id, str | int) else f"Row {index} of {self.name}"
-        self.faults.append(replace(fault, detail=f"{label}: {fault.detail}").under(f"/{self.name}/{index}"))
+        self.errors.append(replace(error, detail=f"{label}: {error.detail}").under(f"/{self.name}/{index}"))
 
     def _values(self, key: str) -> Array | list[Any]:
         field = self.fields[key]
@@ -176,10 +176,10 @@ class RowReader:
             return column
         for index, value in enumerate(values):
             if value is not None:
-                faults = list(field_faults(field, value, f"/{key}", key))
-                values[index] = None if faults else with_defaults(field, value)
-                for fault in faults:
-                    self.report(index, fault)
+                errors = list(field_faults(field, value, f"/{key}", key))
+                values[index] = None if errors else with_defaults(field, value)
+                for error in errors:
+                    self.report(index, error)
                     self.broken.add(index)
         if is_triple(field):
             return np.array([value or [np.nan] * 3 for value in values], dtype=float)

@@ -33,7 +33,7 @@ def _needs(table: Table) -> Iterator[Notice]:
         if causes:
             lacking &= table.given(*causes)
         words = f"{' or '.join(needed[:3])} is required" + (f" with {' or '.join(causes)}." if causes else ".")
-        yield from table.faults(lacking, needed[0], "missing_field", words)
+        yield from table.errors(lacking, needed[0], "missing_field", words)
 
 
 def _ordered(table: Table) -> Iterator[Notice]:
@@ -41,14 +41,14 @@ def _ordered(table: Table) -> Iterator[Notice]:
     for low, high in table.format.ordered:
         if low in table.columns or high in table.columns:
             key = high if high in ("tap_pos", "step") else low
-            yield from table.faults(table[low] > table[high], key, "out_of_range", f"{low} is above {high}.")
+            yield from table.errors(table[low] > table[high], key, "out_of_range", f"{low} is above {high}.")
 
 
 def _bus_rules(table: Table, buses: Table) -> Iterator[Notice]:
     """Yield errors for ends on the same bus, and for buses that lack a nominal voltage that is needed."""
     keys = table.format.bus_keys
     for one, other in combinations(keys, 2):
-        yield from table.faults(table[one] == table[other], other, "same_bus", f"{one} and {other} are the same bus.")
+        yield from table.errors(table[one] == table[other], other, "same_bus", f"{one} and {other} are the same bus.")
     if (fields := table.format.in_kilovolts.split()) and not buses.given("vn_kv").all():
         needs = np.ones(len(table), dtype=bool) if "id" in fields else table.given(*fields)
         for key in keys:
@@ -62,17 +62,17 @@ def nominal_kv(buses: Table, rows: Array) -> Array:
     return np.append(buses["vn_kv"], np.nan)[rows]
 
 
-def _all_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def _all_errors(table: Table, tables: Tables) -> Iterator[Notice]:
     for key, field in table.fields.items():
         if field.required and key != "id":
-            yield from table.faults(~table.given(key), key, "missing_field", f"{key} is required.")
+            yield from table.errors(~table.given(key), key, "missing_field", f"{key} is required.")
     yield from chain(_alternatives(table), _needs(table), _ordered(table), _bus_rules(table, tables["buses"]))
     yield from table.format.rules(table, tables)
 
 
-def _field_at(table: Table, fault: Notice) -> str:
+def _field_at(table: Table, error: Notice) -> str:
     """Return the field of this table that an error points at, or an empty text."""
-    _, name, _, key, *_ = (*fault.pointer.split("/"), "", "")
+    _, name, _, key, *_ = (*error.pointer.split("/"), "", "")
     return key if name == table.name else ""
 
 
@@ -81,21 +81,21 @@ def late_keys(table: Table) -> list[str]:
     return [key for key, field in table.fields.items() if field.when_used]
 
 
-def table_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def table_errors(table: Table, tables: Tables) -> Iterator[Notice]:
     """Yield what is wrong with a table whatever the calculation."""
     late = late_keys(table)
-    return (fault for fault in _all_faults(table, tables) if _field_at(table, fault) not in late)
+    return (error for error in _all_errors(table, tables) if _field_at(table, error) not in late)
 
 
-def late_faults(table: Table, tables: Tables) -> Iterator[tuple[str, int, Notice]]:
+def late_errors(table: Table, tables: Tables) -> Iterator[tuple[str, int, Notice]]:
     """Yield what is wrong with the fields that only some calculations use, each as field, row and error."""
     if not any(key in table.columns for key in late_keys(table)):
         return
     for key, values in table.columns.items():
         if strict := table.fields[key].when_used:
             for row in (table.given(key) & ~within_bounds(strict, values)).nonzero()[0].tolist():
-                for fault in field_faults(strict, float(values[row]), name=key):
-                    yield key, row, table.notice(row, key, fault.code, fault.detail)
-    for fault in _all_faults(table, tables):
-        if (key := _field_at(table, fault)) and table.fields[key].when_used:
-            yield key, int(fault.pointer.split("/")[2]), fault
+                for error in field_faults(strict, float(values[row]), name=key):
+                    yield key, row, table.notice(row, key, error.code, error.detail)
+    for error in _all_errors(table, tables):
+        if (key := _field_at(table, error)) and table.fields[key].when_used:
+            yield key, int(error.pointer.split("/")[2]), error

@@ -148,7 +148,7 @@ class Table:
         words = wording if isinstance(wording, str) else wording(row)
         return Notice(f"/{self.name}/{row}/{key}".rstrip("/"), code, f"{self.label(row)}: {words}")
 
-    def faults(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
+    def errors(self, mask: Array, key: str, code: str, wording: Wording) -> Iterator[Notice]:
         """Yield an error for each marked row."""
         for row in mask.nonzero()[0].tolist():
             yield self.notice(row, key, code, wording)

@@ -87,10 +87,10 @@ class _OwnType:
     figures: Row | None  # with those of its built-in type; None if it has an error
 
 
-def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str, _OwnType]:
-    """Read the network's own types of one table. Their errors are added to `faults`."""
+def _own_types(name: str, rows: Sequence[Any], errors: list[Notice]) -> dict[str, _OwnType]:
+    """Read the network's own types of one table. Their errors are added to `errors`."""
     own: dict[str, _OwnType] = {}
-    with_errors = {"/".join(fault.pointer.split("/")[:4]) for fault in faults}
+    with_errors = {"/".join(error.pointer.split("/")[:4]) for error in errors}
     for position, row in enumerate(rows):
         if not isinstance(row, Mapping) or not isinstance(row.get("id"), str | int):
             continue
@@ -98,11 +98,11 @@ def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str
         given = _figures(row)
         figures = None
         if type_id in own:
-            faults.append(Notice(f"{pointer}/id", "duplicate_id", f"row {own[type_id].position} has this id too."))
+            errors.append(Notice(f"{pointer}/id", "duplicate_id", f"row {own[type_id].position} has this id too."))
         elif pointer not in with_errors:
             if (inherited := {} if base is None else _built_in(name).get(str(base))) is None:
-                words = _unknown(str(base), _built_in(name), "the built-in types", len(faults) < _MOST_SUGGESTIONS)
-                faults.append(Notice(f"{pointer}/type", "unknown_reference", words))
+                words = _unknown(str(base), _built_in(name), "the built-in types", len(errors) < _MOST_SUGGESTIONS)
+                errors.append(Notice(f"{pointer}/type", "unknown_reference", words))
             else:
                 kept = {key: value for key, value in inherited.items() if not _is_displaced(name, key, given)}
                 figures = deepcopy({**kept, **given})
@@ -110,13 +110,13 @@ def _own_types(name: str, rows: Sequence[Any], faults: list[Notice]) -> dict[str
     return own
 
 
-def _labelled(fault: Notice, given: Any) -> Notice:
+def _labelled(error: Notice, given: Any) -> Notice:
     """Return the error with the type's id before its words."""
-    _, _, name, position, *_ = (*fault.pointer.split("/"), "", "")
+    _, _, name, position, *_ = (*error.pointer.split("/"), "", "")
     row = given[name][int(position)] if position.isdigit() else None
     if not isinstance(row, Mapping) or not isinstance(row.get("id"), str | int):
-        return fault
-    return replace(fault, detail=f"Type {quoted(row['id'])} of {name}: {fault.detail}")
+        return error
+    return replace(error, detail=f"Type {quoted(row['id'])} of {name}: {error.detail}")
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Filling:
 
     columns: dict[str, Array]  # those that the types have a part in
     inherited: dict[str, Array]  # by field: the rows that have it from their type
-    faults: list[Notice]
+    errors: list[Notice]
     broken: list[int]  # the rows whose type is unknown or has an error
 
 
@@ -138,10 +138,10 @@ class Types:
 
     @classmethod
     def read(cls, given: Any) -> tuple["Types", list[Notice]]:
-        faults = [] if given is None else list(field_faults(TYPES, given, "/types", "types"))
+        errors = [] if given is None else list(field_faults(TYPES, given, "/types", "types"))
         tables = {name: given.get(name) for name in TYPES.fields} if isinstance(given, Mapping) else {}
-        own = {name: _own_types(name, rows, faults) for name, rows in tables.items() if isinstance(rows, list | tuple)}
-        return cls(own), [_labelled(fault, given) for fault in faults]
+        own = {name: _own_types(name, rows, errors) for name, rows in tables.items() if isinstance(rows, list | tuple)}
+        return cls(own), [_labelled(error, given) for error in errors]
 
     def to_document(self) -> dict[str, list[Row]]:
         return {
@@ -189,27 +189,27 @@ class Types:
         )
         return replace(now, columns={key: now.columns.get(key, own.as_given(key)) for key in (*changed, *moved)})
 
-    def located(self, fault: Notice, tables: Mapping[str, Table]) -> Notice:
+    def located(self, error: Notice, tables: Mapping[str, Table]) -> Notice:
         """Point an error at the network's own type, if the row has the bad value from there."""
-        _, name, row, key, *_ = (*fault.pointer.split("/"), "", "", "")
-        if fault.code == "missing_field" and key and name in tables and "type" in tables[name].columns:
-            return self._with_displaced(fault, tables[name], int(row), key)
+        _, name, row, key, *_ = (*error.pointer.split("/"), "", "", "")
+        if error.code == "missing_field" and key and name in tables and "type" in tables[name].columns:
+            return self._with_displaced(error, tables[name], int(row), key)
         if key not in self.inherited.get(name, ()) or not self.inherited[name][key][int(row)]:
-            return fault
+            return error
         origin = self.own.get(name, {}).get(tables[name]["type"][int(row)])
         if origin is None or key not in origin.given:
-            return fault
-        return replace(fault, pointer=f"/types/{name}/{origin.position}/{key}")
+            return error
+        return replace(error, pointer=f"/types/{name}/{origin.position}/{key}")
 
-    def _with_displaced(self, fault: Notice, table: Table, row: int, key: str) -> Notice:
+    def _with_displaced(self, error: Notice, table: Table, row: int, key: str) -> Notice:
         """Explain a field that is missing although the type has it."""
         name, type_id = table.name, table["type"][row]
         own = self.own.get(name, {}).get(type_id)
         figures = (own.figures if own else _built_in(name).get(type_id)) or {}
         if not any(rival in figures and not table.given(rival)[row] for rival in rivals(name, key)):
-            return fault
+            return error
         hint = "The row's own fields displace its type's, which have another form; give them in that form."
-        return replace(fault, detail=f"{fault.detail} {hint}")
+        return replace(error, detail=f"{error.detail} {hint}")
 
 
 def _unknown_types(table: Table, rows: list[int], known: Mapping[str, Any]) -> Iterator[Notice]:

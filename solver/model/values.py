@@ -115,7 +115,7 @@ def _are_plain(field: Field, values: Any) -> bool:
     )
 
 
-def _list_faults(field: Field, values: Any, pointer: str, name: str) -> Iterator[Notice]:
+def _list_errors(field: Field, values: Any, pointer: str, name: str) -> Iterator[Notice]:
     assert field.item is not None
     if len(values) < field.min_length or (field.max_length is not None and len(values) > field.max_length):
         wanted = f"at least {field.min_length}" if len(values) < field.min_length else f"at most {field.max_length}"
@@ -132,7 +132,7 @@ def unknown_field(key: Any, known: Iterable[str], pointer: str) -> Notice:
     return Notice(f"{pointer}/{pointer_token(key)}", "unknown_field", detail)
 
 
-def _record_faults(field: Field, values: Mapping[str, Any], pointer: str) -> Iterator[Notice]:
+def _record_errors(field: Field, values: Mapping[str, Any], pointer: str) -> Iterator[Notice]:
     for key, value in values.items():
         if key not in field.fields:
             yield unknown_field(key, field.fields, pointer)
@@ -174,9 +174,9 @@ def field_faults(field: Field, value: Any, pointer: str = "", name: str = "The v
         detail = f"{name} must be one of {', '.join(field.choices)}, not {quoted(value)}"
         yield Notice(pointer, "unknown_choice", detail + suggestion(value, field.choices))
     elif field.kind == "list":
-        yield from _list_faults(field, value, pointer, name)
+        yield from _list_errors(field, value, pointer, name)
     elif field.kind == "record":
-        yield from _record_faults(field, value, pointer)
+        yield from _record_errors(field, value, pointer)
     elif field.kind == "either":
         tries = [list(field_faults(form, value, pointer, name)) for form in field.forms if _has_type(form, value)]
         yield from min(tries, key=len)

@@ -1,4 +1,4 @@
-"""What the four flows share: their checks, and the way from a state to a result."""
+"""What all kinds of flow share: their checks, the way from a state to a result, and how they take a case."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -21,11 +21,11 @@ from gridsolve.solver.flows.state import Flow
 from gridsolve.solver.flows.tables import FLOW_TABLES, FlowTables
 from gridsolve.solver.grid.balanced import balanced_grid, shared_slack_grid
 from gridsolve.solver.grid.checks import (
-    circuit_faults,
+    circuit_errors,
     grid_warnings,
-    reactive_limit_faults,
-    supply_faults,
-    symmetry_faults,
+    reactive_limit_errors,
+    supply_errors,
+    symmetry_errors,
     symmetry_warnings,
     warnings_about,
 )
@@ -38,7 +38,7 @@ from gridsolve.solver.model.format import TABLES
 from gridsolve.solver.model.network import (
     STEPS,
     Network,
-    faults_after,
+    errors_after,
     grid_origin,
     shares_grid,
     shares_layout,
@@ -61,17 +61,19 @@ INJECTING_TABLES = ("sources", "generators", "loads")
 
 
 class FlowStudy(Calculation):
+    """A flow study is a calculation on a network's prepared grid, with its limits and its machines' set points."""
+
     uses_set_voltages = True
     chooses_set_points = False  # whether its solved network takes the solution's voltages as set points
 
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
         self.settings, limits = settings_of(FlowSettings, options), settings_of(LimitSettings, options)
-        faults = [*circuit_faults(network), *self.network_faults()]
-        crossed_limits = reactive_limit_faults(network)
+        errors = [*circuit_errors(network), *self.network_errors()]
+        crossed_limits = reactive_limit_errors(network)
         if self.settings.enforce_q_limits:
-            faults += crossed_limits
-        refuse([*in_network(faults), *self.option_faults()])
+            errors += crossed_limits
+        refuse([*in_network(errors), *self.option_errors()])
         self._assign_roles()
         self.limits = Limits.of(network, limits)
         self.warnings += [
@@ -98,11 +100,11 @@ class FlowStudy(Calculation):
         iterations = self.settings.fixed_iterations or self.settings.max_iterations or 0
         return super().result_values + 4 * iterations * self.settings.trace
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from symmetry_faults(self.network)
-        yield from supply_faults(self.network, self.settings.keep_islands)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from symmetry_errors(self.network)
+        yield from supply_errors(self.network, self.settings.keep_islands)
 
-    def option_faults(self) -> Iterator[Notice]:
+    def option_errors(self) -> Iterator[Notice]:
         return iter(())
 
     def network_warnings(self) -> Iterator[Notice]:
@@ -156,18 +158,18 @@ class FlowStudy(Calculation):
 
 
 def same_machines(network: Network, other: Network) -> bool:
-    """Whether two cases of one network have the very same machines, and so the same set points."""
+    """Tell whether two cases of one network have the very same machines, and so the same set points."""
     return all(other[name] is network[name] for name in ("sources", "generators", "buses", "dc_links"))
 
 
 def _positions(network: Network) -> bytes:
-    """The positions of all taps and shunts, as a key."""
+    """Return the positions of all taps and shunts, as a key for a cache."""
     tables = (network[name] for name in TABLES if len(network[name]))
     return b"".join(table[key].tobytes() for table in tables for key in STEPS if key in table.fields)
 
 
 class RepeatableStudy(FlowStudy, Generic[Solved]):
-    """A flow that a batch can run for case after case."""
+    """This is a flow that a batch can run for case after case."""
 
     trial_share = 1.0
     side_by_side_kind: ClassVar[type[SideBySide] | None] = None  # its fast path, if it has one
@@ -177,11 +179,11 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         self._by_positions = self._new_cache()
 
     def _new_cache(self) -> Recent[Any]:
-        """Controls keep coming back to the same positions, so the studies of one layout share those last used."""
+        """Return a cache of studies by their tap positions, since controls keep coming back to the same ones."""
         return Recent(max(2, _NODES_KEPT // self.grid.topology.size))
 
     def for_case(self, case: Case) -> Self:
-        """This study on its network as changed by the case. Raises `InvalidInput` if that cannot be calculated.
+        """Return this study on its network as changed by the case, or raise `InvalidInput` if that cannot be done.
 
         It uses again what the case leaves true. A study from here may have stale `warnings`, which batches take from
         their first study alone.
@@ -205,11 +207,11 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
             return known._with_injections(with_grid_of(network, known.network))
         # Cases that are sound by themselves may still clash when one lies on top of the other.
         changed = [name for name in TABLES if network[name] is not self.network[name]]
-        refuse(in_network(faults_after(network, changed)))
+        refuse(in_network(errors_after(network, changed)))
         return type(self)(network, self.options)
 
     def _with_injections(self, network: Network) -> Self:
-        """This study on a network that differs only in the values of its injections."""
+        """Return this study on a network that differs only in the values of its injections."""
         study = copy(self)
         study.network = network
         if same_machines(network, self.network):
@@ -221,17 +223,17 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         return study
 
     def _at_positions(self, network: Network) -> Self:
-        """This study on a network that differs in the positions of its taps and shunts, and maybe its injections."""
+        """Return this study on a network that differs in the positions of its taps and shunts."""
         study, grid = copy(self), balanced_grid(network)
         study.network = with_injections_of(network, self.network)
         study.grid = grid if grid.roles is self.grid.roles else replace(grid, roles=self.grid.roles)
         return study
 
     def _after_outage(self, network: Network) -> Self:
-        """This study on a network with more rows out of service. What is left need not be checked again."""
+        """Return this study on a network with more rows out of service. What is left is not checked again."""
         if grid_origin(network) is None:
             return type(self)(network, self.options)
-        refuse(in_network(supply_faults(network, self.settings.keep_islands)))
+        refuse(in_network(supply_errors(network, self.settings.keep_islands)))
         study = copy(self)
         study.network = network
         study._assign_roles()
@@ -239,20 +241,20 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
         return study
 
     def goes_side_by_side(self, flow: Solved, outputs: Iterable[tuple[str, str, Array]] = ()) -> bool:
-        """Whether the fast path models flows like this one, and gives these outputs: a table, a field and rows each."""
+        """Tell whether the fast path models flows like this one and gives these outputs (table, field and rows)."""
         kind, needed = self.side_by_side_kind, list(outputs)
         if self.settings.apply_controls and len(self.network["controls"]):
             needed.append(("controls", "status", np.arange(len(self.network["controls"]))))
         return kind is not None and kind.models(flow, self.settings) and all(kind.gives(flow, *each) for each in needed)
 
     def side_by_side(self, flow: Solved, outputs: Iterable[tuple[str, str, Array]] = ()) -> SideBySide | None:
-        """The fast path around one of this study's flows, if it `goes_side_by_side`."""
+        """Return the fast path around one of this study's flows, or None if it does not model that flow."""
         if self.side_by_side_kind is None or not self.goes_side_by_side(flow, outputs):
             return None
         return around(self.side_by_side_kind, flow, self.settings)
 
     def flow_at(self, positions: Array, near: Solved) -> Solved:
-        """The flow with the controlled elements at these positions."""
+        """Solve the flow with the controlled elements at these positions."""
         return self.for_case(case_at_steps(self.network, positions)).quick_flow(near)
 
     def trial_flows(self, flow: Solved, positions: Array, controls: Array) -> Iterator[Flow]:
@@ -261,27 +263,30 @@ class RepeatableStudy(FlowStudy, Generic[Solved]):
             yield self.flow_at(np.where(np.arange(len(positions)) == row, positions, present), flow)
 
     def settled(self, flow: Solved) -> Solved:
-        """From this study's flow, the one that the controls lead to, if they are applied."""
+        """Let the controls act on this study's flow, if the options apply them, and return where they end."""
         if self.settings.apply_controls and len(self.network["controls"]):
             return settle(self, flow)
         return flow
 
     @abstractmethod
     def quick_flow(self, near: Solved | None) -> Solved:
-        """At the present steps, from a solution `near` this one where that helps. It fails without diagnostics."""
+        """Solve the flow without moving any control, from the solution `near` it if that helps.
+
+        A failure is raised with a short reason and no diagnostics.
+        """
 
     def tables_of(self, flow: Solved) -> Callable[[str], ResultTable]:
-        """The result tables of one of its flows, by name; a time series' `outputs` are read from them."""
+        """Return a function that gives the result tables of one of its flows by name."""
         return FlowTables(flow).table
 
     def blank_flow(self) -> Solved:
-        """Some state, whatever it is, that shows which columns this flow's tables have."""
+        """Return a flow that is not solved. It shows which columns this kind of flow has."""
         return self.quick_flow(None)
 
 
 @dataclass(frozen=True)
 class Repeatable:
-    """How a calculation offers itself to batches. The registry hands these over."""
+    """This is how a flow offers itself to batches. The registry hands these to the calculations that repeat flows."""
 
     name: str
     options: Mapping[str, Field]  # those that a batch passes on

@@ -10,7 +10,7 @@ from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.outages import Outage
 
 
-def dc_only_faults(declared: Field, options: Options, *keys: str) -> Iterator[Notice]:
+def dc_only_errors(declared: Field, options: Options, *keys: str) -> Iterator[Notice]:
     """Yield an error for each of these options that is set without the method `dc`."""
     if options["method"] != "dc":
         for key in keys:

@@ -48,7 +48,7 @@ def _is_numeric(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "fi"
 
 
-def output_faults(network: Network, given: list[Options], tables: Callable[[str], ResultTable]) -> Iterator[Notice]:
+def output_errors(network: Network, given: list[Options], tables: Callable[[str], ResultTable]) -> Iterator[Notice]:
     """`tables` are those of some flow of the kind that is repeated."""
     for index, output in enumerate(given):
         table, key, pointer = network[output["table"]], output["field"], f"/options/outputs/{index}"

@@ -94,7 +94,7 @@ def voltage_restrictions(grid: BalancedGrid, limits: Limits) -> Iterator[Restric
 def voltage_errors(network: Network, grid: BalancedGrid, limits: Limits) -> Iterator[Notice]:
     crossed = (limits.vm_min_pu > limits.vm_max_pu) & grid.energized[grid.topology.bus_node]
     words = "with the options' defaults, vm_min_pu is above vm_max_pu."
-    return network["buses"].faults(crossed, "vm_min_pu", "out_of_range", words)
+    return network["buses"].errors(crossed, "vm_min_pu", "out_of_range", words)
 
 
 def conducting(grid: BalancedGrid, name: str) -> Array:
@@ -115,7 +115,7 @@ def angle_restrictions(network: Network, grid: BalancedGrid) -> Iterator[Restric
 def angle_errors(network: Network, grid: BalancedGrid) -> Iterator[Notice]:
     for table in (network[name] for name in _ANGLE_TABLES if len(network[name])):
         crossed = (table["angle_min_deg"] > table["angle_max_deg"]) & conducting(grid, table.name)
-        yield from table.faults(crossed, "angle_min_deg", "out_of_range", "angle_min_deg is above angle_max_deg.")
+        yield from table.errors(crossed, "angle_min_deg", "out_of_range", "angle_min_deg is above angle_max_deg.")
 
 
 def _mva_per_pu(network: Network, name: str, limit_pu: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import orjson
 
 from gridsolve.service.formats.matpower.columns import BRANCH, BUS, GEN, LATER_BRANCH
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.cells import on_one_line, tidy
 from gridsolve.service.formats.writing.report import Report
 from gridsolve.solver import Network
@@ -34,7 +34,7 @@ _INFINITE = 1e300
 
 
 def write(network: Network, report: Report) -> bytes:
-    case = Case(network, report, Abilities())
+    case = ExportCase(network, report, Abilities())
     branch = _branch_matrix(case)  # first, as it adds shunts
     sections = [
         f"function mpc = {_function_name(network.name)}\n% Written by gridsolve.\n",
@@ -76,7 +76,7 @@ def _or(values: Array, fallback: Array | float) -> Array:
     return np.where(np.isnan(values), fallback, values)
 
 
-def _summed_by_bus(case: Case, elements: Loads | Shunts, power_mva: Array) -> Array:
+def _summed_by_bus(case: ExportCase, elements: Loads | Shunts, power_mva: Array) -> Array:
     """A bus has one load and one shunt, which our reader names after it. What is out of service has no place."""
     total = np.zeros(len(case.buses), dtype=complex)
     serving = elements[elements.in_service]
@@ -85,7 +85,7 @@ def _summed_by_bus(case: Case, elements: Loads | Shunts, power_mva: Array) -> Ar
     return total
 
 
-def _bus_matrix(case: Case) -> str:
+def _bus_matrix(case: ExportCase) -> str:
     load_mva = _summed_by_bus(case, case.loads, case.loads.power_mva[:, 0])
     shunt_mva = _summed_by_bus(case, case.shunts, case.shunts.power_mva)
     low_pu, high_pu = case.voltage_limits()
@@ -107,7 +107,7 @@ def _bus_matrix(case: Case) -> str:
     return _named_matrix("bus", BUS, columns)
 
 
-def _group_numbers(case: Case, key: str) -> Array:
+def _group_numbers(case: ExportCase, key: str) -> Array:
     numbers, names = case.group_numbers(key)
     renamed = [number for number, name in names.items() if name not in (None, str(number))]
     reason = f"An {key} is only a number here" if key == "area" else f"A {key} is only a number here"
@@ -115,7 +115,7 @@ def _group_numbers(case: Case, key: str) -> Array:
     return numbers
 
 
-def _gen_matrix(case: Case) -> str:
+def _gen_matrix(case: ExportCase) -> str:
     machines, network = case.machines, case.network
     p_mw, q_mvar = machines.power_mva.real, machines.power_mva.imag
     leader = case.leading_machines()
@@ -142,7 +142,7 @@ def _gen_matrix(case: Case) -> str:
     return _named_matrix("gen", [*GEN, *_UNUSED_GEN], columns)
 
 
-def _branch_matrix(case: Case) -> str:
+def _branch_matrix(case: ExportCase) -> str:
     branches, network = case.branches, case.network
     ratio, z_pu, y_bus = branches.as_pi()
     # BR_B lies behind the ratio, half at each end.
@@ -167,7 +167,7 @@ def _branch_matrix(case: Case) -> str:
     return _named_matrix("branch", [*BRANCH, *LATER_BRANCH], columns)
 
 
-def _cost_matrix(case: Case) -> list[str]:
+def _cost_matrix(case: ExportCase) -> list[str]:
     """Return `gencost`, if any machine has a cost."""
     machines, network = case.machines, case.network
     if not any(network[name].given("cost_points", *_COSTS).any() for name in ("sources", "generators")):
@@ -185,7 +185,7 @@ def _cost_matrix(case: Case) -> list[str]:
     return [_matrix("gencost", ("MODEL", "STARTUP", "SHUTDOWN", "NCOST", "COST"), values)]
 
 
-def _bus_names(case: Case) -> str:
+def _bus_names(case: ExportCase) -> str:
     """Each quote is doubled. For the readers that only match patterns, the names come last and never hold `};`."""
     names = (on_one_line(name).replace("'", "''").replace("};", "} ;") for name in case.names(case.buses))
     return "mpc.bus_name = {\n" + "".join(f"\t'{name}';\n" for name in names) + "};\n"

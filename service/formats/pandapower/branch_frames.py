@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.service.formats.pandapower.controller_frames import Controllers
 from gridsolve.service.formats.pandapower.frames import Columns, Frames, index_of
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.solver import Network
 from gridsolve.solver.equivalent import Array, Branches, Rating, Rows, has_void_arm, origin, rating_of, winding_lag_deg
 
@@ -38,7 +38,7 @@ def plain_three_windings(network: Network) -> tuple[Array, str]:
 class _Switches:
     """The rows of the table `switch`: first those between buses, and then one for each open end."""
 
-    def __init__(self, case: Case, bus_kv: Array) -> None:
+    def __init__(self, case: ExportCase, bus_kv: Array) -> None:
         joins = case.joins
         self._case = case
         self._index = index_of(joins.ids(case.network), "switch")
@@ -65,7 +65,9 @@ class _Switches:
         frames.add("switch", index, {**columns, "type": None, "z_ohm": 0.0})
 
 
-def add_branches(case: Case, frames: Frames, bus_kv: Array, three_windings: Array, controllers: Controllers) -> None:
+def add_branches(
+    case: ExportCase, frames: Frames, bus_kv: Array, three_windings: Array, controllers: Controllers
+) -> None:
     """Add each branch as a `line` if it changes no voltage, and else as a `trafo`."""
     branches, switches = case.branches, _Switches(case, bus_kv)
     kv = bus_kv[branches.buses]
@@ -107,11 +109,11 @@ def add_branches(case: Case, frames: Frames, bus_kv: Array, three_windings: Arra
     switches.add_to(frames)
 
 
-def _circuits(case: Case, branches: Branches) -> Array:
+def _circuits(case: ExportCase, branches: Branches) -> Array:
     return branches.field(case.network, "parallel", 1.0)
 
 
-def _line_columns(case: Case, kv: Array, y_pu: Array, rating: Rating) -> Columns:
+def _line_columns(case: ExportCase, kv: Array, y_pu: Array, rating: Rating) -> Columns:
     """Return a line's figures for each branch. One without a length has 1 km."""
     network, circuits = case.network, _circuits(case, case.branches)
     length_km = case.branches.field(network, "length_km")
@@ -129,7 +131,7 @@ def _line_columns(case: Case, kv: Array, y_pu: Array, rating: Rating) -> Columns
     }
 
 
-def _trafo_columns(case: Case, kv: Array, rating: Rating) -> Columns:
+def _trafo_columns(case: ExportCase, kv: Array, rating: Rating) -> Columns:
     """Return a transformer's figures for each branch. Its rating is `sn_mva`, so the percentages are on that."""
     branches, taps, base_mva = case.branches, case.taps, case.network.base_mva
     is_tapped = taps.end[:, None] == np.arange(2)
@@ -169,7 +171,9 @@ def _trafo_columns(case: Case, kv: Array, rating: Rating) -> Columns:
     }
 
 
-def _add_three_windings(case: Case, frames: Frames, rows: Array, switches: _Switches, controllers: Controllers) -> None:
+def _add_three_windings(
+    case: ExportCase, frames: Frames, rows: Array, switches: _Switches, controllers: Controllers
+) -> None:
     table = case.network["transformers3w"]
     units = Rows(*origin(table.name, rows))
     if not len(units):

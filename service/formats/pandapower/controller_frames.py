@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridsolve.service.formats.pandapower.frames import Columns, Frames, index_of, serialized
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.solver.equivalent import Array, Rows, controls_of, origin
 
 _TAP_CONTROLLER = ("pandapower.control.controller.trafo.DiscreteTapControl", "DiscreteTapControl")
@@ -16,7 +16,7 @@ _SHUNT_CONTROLLER = ("pandapower.control.controller.shunt_control", "DiscreteShu
 class Controllers:
     """It collects the controllers of a file. A control that none can stand for is left out, with a warning."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: ExportCase) -> None:
         self._case = case
         self._controls = case.network["controls"]
         self._found: dict[int, tuple[tuple[str, str], dict[str, Any]]] = {}  # class and settings, by control

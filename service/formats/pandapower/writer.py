@@ -8,7 +8,7 @@ import orjson
 from gridsolve.service.formats.pandapower.branch_frames import add_branches, plain_three_windings
 from gridsolve.service.formats.pandapower.controller_frames import Controllers
 from gridsolve.service.formats.pandapower.frames import Columns, Frames, index_of
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.report import Report
 from gridsolve.solver import Network
 from gridsolve.solver.equivalent import Abilities, Array, Machines
@@ -45,7 +45,7 @@ def write(network: Network, report: Report) -> bytes:
         "transformers3w": three_windings,
     }
     follows_voltage = _may_follow_voltage(network, kept["dc_links"])
-    case = Case(network, report, Abilities(switches=True, voltage_dependence=follows_voltage, kept=kept), 0)
+    case = ExportCase(network, report, Abilities(switches=True, voltage_dependence=follows_voltage, kept=kept), 0)
     frames, controllers = Frames(), Controllers(case)
     bus_kv = np.nan_to_num(case.bus_field("vn_kv"), nan=_ASSUMED_KV)
     _add_buses(case, frames, bus_kv)
@@ -99,7 +99,7 @@ def _may_follow_voltage(network: Network, kept_links: Array) -> Array:
     return ~np.isin(node[loads["bus"]], node[np.concatenate(mixed_buses)])
 
 
-def _add_buses(case: Case, frames: Frames, bus_kv: Array) -> None:
+def _add_buses(case: ExportCase, frames: Frames, bus_kv: Array) -> None:
     reason = f"pandapower needs a nominal voltage, so these have {_ASSUMED_KV:g} kV"
     case.report.warn(case.buses, np.isnan(case.bus_field("vn_kv")) & case.is_own_bus, reason, "assumed")
     positions = np.stack([case.bus_field("x"), case.bus_field("y")], axis=1)
@@ -121,7 +121,7 @@ def _add_buses(case: Case, frames: Frames, bus_kv: Array) -> None:
         frames.add("res_bus", case.numbers, {"vm_pu": vm_pu, "va_degree": va_deg, "p_mw": np.nan, "q_mvar": np.nan})
 
 
-def _add_machines(case: Case, frames: Frames) -> None:
+def _add_machines(case: ExportCase, frames: Frames) -> None:
     machines, network = case.machines, case.network
     # A gen that is a slack holds the angle 0, so any other takes an ext_grid.
     angle_deg = case.buses.va_deg[machines.bus]
@@ -194,7 +194,7 @@ def _pieces(points: list[dict[str, float]]) -> list[list[float]]:
     ]
 
 
-def _add_loads(case: Case, frames: Frames, follows_voltage: Array) -> None:
+def _add_loads(case: ExportCase, frames: Frames, follows_voltage: Array) -> None:
     loads = case.loads
     power_mva = loads.power_mva.sum(axis=1)
     columns = {
@@ -214,7 +214,7 @@ def _add_loads(case: Case, frames: Frames, follows_voltage: Array) -> None:
     case.report.name(loads, index.astype(str))
 
 
-def _add_motors(case: Case, frames: Frames) -> None:
+def _add_motors(case: ExportCase, frames: Frames) -> None:
     motors = case.network["motors"]
     columns = {
         "name": [name or own_id for name, own_id in zip(motors["name"], motors.ids, strict=True)],
@@ -228,7 +228,7 @@ def _add_motors(case: Case, frames: Frames) -> None:
     case.report.name_rows("motors", np.arange(len(motors)), index.astype(str))
 
 
-def _add_links(case: Case, frames: Frames, rows: Array) -> None:
+def _add_links(case: ExportCase, frames: Frames, rows: Array) -> None:
     """Add the DC links whose ends both hold a voltage, as pandapower's do."""
     links = case.network["dc_links"]
     ids = [links.ids[row] for row in rows.tolist()]
@@ -250,7 +250,7 @@ def _add_links(case: Case, frames: Frames, rows: Array) -> None:
     case.report.name_rows("dc_links", rows, index.astype(str))
 
 
-def _add_shunts(case: Case, frames: Frames, bus_kv: Array, controllers: Controllers) -> None:
+def _add_shunts(case: ExportCase, frames: Frames, bus_kv: Array, controllers: Controllers) -> None:
     shunts, table = case.shunts, case.network["shunts"]
     power_mva = shunts.power_mva.copy()
     step, step_max = np.ones((2, len(shunts)))

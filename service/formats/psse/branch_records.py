@@ -6,7 +6,7 @@ import numpy as np
 
 from gridsolve.service.formats.psse.ratings import rating_classes_of
 from gridsolve.service.formats.psse.record_text import LABEL, NO_BAND_PU, NO_LIMIT, Columns, RawText, name_cells, quoted
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.numbering import labelled
 from gridsolve.solver.equivalent import Array, Branches, Rating, controls_of
 
@@ -17,7 +17,7 @@ _HOLDS_VOLTAGE, _HOLDS_POWER = 1, 3
 _LONGEST_NAMES = {33: 12, 35: 40}
 
 
-def add_branches(case: Case, raw: RawText) -> tuple[bool, bool]:
+def add_branches(case: ExportCase, raw: RawText) -> tuple[bool, bool]:
     """Add both sections. Return whether the ratings are currents: of the transformers, and of the other branches."""
     taps = case.taps
     has_taps = (taps.end >= 0) & (taps.highest > taps.lowest)
@@ -68,7 +68,7 @@ def add_branches(case: Case, raw: RawText) -> tuple[bool, bool]:
     return _are_currents(case, branches, ratings[0], ~is_line), _are_currents(case, branches, ratings[0], is_line)
 
 
-def _line_columns(case: Case, raw: RawText, lines: Branches, z_pu: Array, y_bus: Array) -> Columns:
+def _line_columns(case: ExportCase, raw: RawText, lines: Branches, z_pu: Array, y_bus: Array) -> Columns:
     at_bus = np.round(y_bus - 0.5j * lines.charging[:, None], 15)
     columns: dict[str, Array | list[str]] = {"R": z_pu.real, "X": z_pu.imag, "B": lines.charging}
     for end, letter in enumerate("IJ"):
@@ -82,7 +82,7 @@ def _line_columns(case: Case, raw: RawText, lines: Branches, z_pu: Array, y_bus:
     return columns
 
 
-def _range_columns(case: Case, ratio: Array, has_taps: Array) -> dict[str, Array]:
+def _range_columns(case: ExportCase, ratio: Array, has_taps: Array) -> dict[str, Array]:
     """Return the range of each first winding, in degrees if its taps move the angle."""
     taps = case.taps
     moves_angle = has_taps & (taps.step_deg != 0)
@@ -93,7 +93,7 @@ def _range_columns(case: Case, ratio: Array, has_taps: Array) -> dict[str, Array
     return {"RMA1": np.maximum(*edges), "RMI1": np.minimum(*edges), "NTP1": np.maximum(count, 2)}
 
 
-def _control_columns(case: Case, branches: Branches, has_taps: Array, file_ids: Array) -> dict[str, Array]:
+def _control_columns(case: ExportCase, branches: Branches, has_taps: Array, file_ids: Array) -> dict[str, Array]:
     """Return the control of each first winding. A negative COD is one that is switched off."""
     controls, count = case.network["controls"], len(branches)
     moves_angle = has_taps & (case.taps.step_deg != 0)
@@ -134,7 +134,7 @@ def _control_columns(case: Case, branches: Branches, has_taps: Array, file_ids: 
     return columns
 
 
-def _are_currents(case: Case, branches: Branches, normal: Rating, chosen: Array) -> bool:
+def _are_currents(case: ExportCase, branches: Branches, normal: Rating, chosen: Array) -> bool:
     """A file says once for a whole section whether its ratings are currents, so most of them decide."""
     is_rated = chosen & ~np.isnan(normal.mva)
     are_currents = bool(2 * np.count_nonzero(normal.is_current & is_rated) > np.count_nonzero(is_rated))

@@ -27,7 +27,7 @@ class CaseRecord(TextRecord):
 
 
 @dataclass(frozen=True)
-class Case:
+class PsseCase:
     """The records of a file, by section.
 
     A section may build its records only as they are asked for, so it can be gone through only once.

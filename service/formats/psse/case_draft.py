@@ -5,7 +5,7 @@ from enum import IntEnum
 
 from gridsolve.service.formats.draft import Draft, Row
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.case import CaseRecord, PsseCase
 
 
 class BusType(IntEnum):
@@ -20,7 +20,7 @@ class BusType(IntEnum):
 class CaseDraft(Draft):
     """The draft of a PSS/E case. `buses` and `bus_types` are by bus id."""
 
-    def __init__(self, case: Case, limits: Limits) -> None:
+    def __init__(self, case: PsseCase, limits: Limits) -> None:
         self.version = case.version
         self.header = header = case.header
         self.base_mva = header.positive("SBASE", 100)

@@ -8,7 +8,7 @@ from gridsolve.service.formats.draft import Draft
 from gridsolve.service.formats.exchange.connections import connections
 from gridsolve.service.formats.exchange.set_points import settle_set_points
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.case import CaseRecord, PsseCase
 from gridsolve.service.formats.psse.case_draft import BusType, CaseDraft
 from gridsolve.service.formats.psse.corrections import Corrections
 from gridsolve.service.formats.psse.dc_lines import add_two_terminal_line, add_vsc_line
@@ -25,7 +25,7 @@ _SWITCHING_DEVICE_X_PU = 1e-4  # PSS/E's default
 _TERMINAL_SHUNTS = {"g_from_pu": "GI", "b_from_pu": "BI", "g_to_pu": "GJ", "b_to_pu": "BJ"}
 
 
-def convert_case(case: Case, limits: Limits) -> Draft:
+def convert_case(case: PsseCase, limits: Limits) -> Draft:
     """Convert the buses, then every other section. The errors of all records are raised together."""
     draft = CaseDraft(case, limits)
     for warning in case.warnings:
@@ -172,7 +172,7 @@ def _refuse_induction_machine(record: CaseRecord, draft: CaseDraft) -> None:
         _refuse_if_on(record, draft)
 
 
-def _place_buses(case: Case, draft: CaseDraft) -> None:
+def _place_buses(case: PsseCase, draft: CaseDraft) -> None:
     """Give buses the position of their substation. Nothing else of it is used, and a bad position stops nothing."""
     positions = {}
     with suppress(InvalidInput):

@@ -7,7 +7,7 @@ from typing import Any
 
 from gridsolve.service.formats.errors import OverLimit, invalid, unreadable
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.case import CaseRecord, PsseCase
 from gridsolve.service.formats.psse.cells import Cells, split_cells
 from gridsolve.service.formats.psse.layouts import HEADER, VERSIONS, Layout, layouts, section_order
 
@@ -28,7 +28,7 @@ _GNE_VALUES_PER_LINE = 10
 Span = list[int]  # the numbers of a record's lines
 
 
-def read_raw(text: str, limits: Limits) -> Case:
+def read_raw(text: str, limits: Limits) -> PsseCase:
     """Find the sections and records of a RAW file."""
     line_count = max(text.count("\n"), text.count("\r"))
     most_lines = max(limits.max_rows, _LINES_ALWAYS_ALLOWED)
@@ -50,7 +50,7 @@ class _Scanner:
         self._version = 0
         self._warnings: list[str] = []
 
-    def case(self) -> Case:
+    def case(self) -> PsseCase:
         header = self._header()
         order = section_order(self._version)
         layout = layouts(self._version)
@@ -72,7 +72,7 @@ class _Scanner:
             if not is_closed:
                 self._check_early_end(section, bool(spans), order)
                 break
-        return Case(self._version, header, sections, self._warnings)
+        return PsseCase(self._version, header, sections, self._warnings)
 
     def _header(self) -> CaseRecord:
         """Read the first line, the two lines of the title and the solver's settings."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from gridsolve.service.formats.errors import invalid, quote
 from gridsolve.service.formats.limits import Limits
-from gridsolve.service.formats.psse.case import Case, CaseRecord
+from gridsolve.service.formats.psse.case import CaseRecord, PsseCase
 from gridsolve.service.formats.records import plain_keys
 
 _SECTIONS = {
@@ -47,7 +47,7 @@ _RAW_NAMES = {
 _VERSIONS = (35, 36)
 
 
-def read_rawx(content: dict[str, Any], limits: Limits) -> Case:
+def read_rawx(content: dict[str, Any], limits: Limits) -> PsseCase:
     """Turn the JSON of a RAWX file into a case."""
     network = plain_keys(content, "The RAWX file").get("network")
     if not isinstance(network, dict):
@@ -63,7 +63,7 @@ def read_rawx(content: dict[str, Any], limits: Limits) -> Case:
     for settings in sections.get("solver", ()):
         header = CaseRecord(header.kind, header.id, {**header.values, "DCTAPS": settings.raw("DCTAPS")})
     unknown = [name for name, (_, rows) in tables.items() if rows and name not in _SECTIONS.keys() | _IDLE_TABLES]
-    return Case(
+    return PsseCase(
         version, header, sections, [f"The table {quote(name)} is not known, and is left out." for name in unknown]
     )
 

@@ -7,7 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from gridsolve.service.formats.psse.layouts import layouts, section_order
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.cells import number_cells, on_one_line
 from gridsolve.solver.equivalent import Array, Rows
 
@@ -45,7 +45,7 @@ def quoted(texts: Iterable[str]) -> list[str]:
     return [f"'{text}'" for text in texts]
 
 
-def name_cells(case: Case, elements: Rows, longest: int) -> list[str]:
+def name_cells(case: ExportCase, elements: Rows, longest: int) -> list[str]:
     """Return the elements' names as cells, and warn of the given ones that have to change."""
     names = case.names(elements)
     if _NEEDS_CLEANING.search("".join(names)):

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from gridsolve.service.formats.psse.record_text import LABEL, NO_BAND_PU, RawText, quoted
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.numbering import labelled
 from gridsolve.solver.equivalent import Array, Shunts, controls_of
 
@@ -20,7 +20,7 @@ _LOCKED, _IN_STEPS, _CONTINUOUS = 0, 1, 2
 Block = tuple[int, float]  # a number of steps, and what each supplies in Mvar
 
 
-def add_shunts(case: Case, raw: RawText) -> None:
+def add_shunts(case: ExportCase, raw: RawText) -> None:
     """Add a shunt as a switched one if it has steps that blocks can express, and else as a fixed one."""
     shunts, table = case.shunts, case.network["shunts"]
     has_steps = np.zeros(len(shunts), dtype=bool)
@@ -44,7 +44,7 @@ def add_shunts(case: Case, raw: RawText) -> None:
     _add_switched(case, raw, shunts[is_switched], list(blocks.values()))
 
 
-def _labels(case: Case, shunts: Shunts, kind: str, may_keep: bool = True) -> list[str]:
+def _labels(case: ExportCase, shunts: Shunts, kind: str, may_keep: bool = True) -> list[str]:
     """Return the shunts' labels, and note the ids that these give them."""
     numbers = case.numbers[shunts.bus].tolist()
     matches = (_READER_ID.fullmatch(each) for each in shunts.ids(case.network))
@@ -53,7 +53,7 @@ def _labels(case: Case, shunts: Shunts, kind: str, may_keep: bool = True) -> lis
     return labels
 
 
-def _blocks(case: Case, row: int) -> list[Block] | None:
+def _blocks(case: ExportCase, row: int) -> list[Block] | None:
     """Return the reactors and then the capacitors that give a shunt's steps, or None if there are no such blocks."""
     table = case.network["shunts"]
     listed_mvar = table["q_mvar_steps"][row]
@@ -75,7 +75,7 @@ def _blocks(case: Case, row: int) -> list[Block] | None:
     return blocks if len(blocks) <= _MOST_BLOCKS else None
 
 
-def _add_switched(case: Case, raw: RawText, shunts: Shunts, blocks: list[list[Block]]) -> None:
+def _add_switched(case: ExportCase, raw: RawText, shunts: Shunts, blocks: list[list[Block]]) -> None:
     labels = _labels(case, shunts, "switched:", may_keep=raw.version >= 35)
     columns: dict[str, Array | list[str]] = {
         "I": case.numbers[shunts.bus],
@@ -94,7 +94,7 @@ def _add_switched(case: Case, raw: RawText, shunts: Shunts, blocks: list[list[Bl
     raw.add("switched shunt", columns)
 
 
-def _control_columns(case: Case, shunts: Shunts, labels: list[str]) -> dict[str, Array]:
+def _control_columns(case: ExportCase, shunts: Shunts, labels: list[str]) -> dict[str, Array]:
     controls = case.network["controls"]
     control = controls_of(case.network, shunts)
     holds_voltage = np.append(controls["in_service"] & ~controls.given("line"), False)[control]

@@ -7,7 +7,7 @@ import numpy as np
 from gridsolve.service.formats.psse.branch_records import add_branches
 from gridsolve.service.formats.psse.record_text import LABEL, NO_LIMIT, RawText, clean_name, name_cells, quoted
 from gridsolve.service.formats.psse.shunt_records import add_shunts
-from gridsolve.service.formats.writing.case import Case
+from gridsolve.service.formats.writing.case import ExportCase
 from gridsolve.service.formats.writing.numbering import labelled
 from gridsolve.service.formats.writing.report import Report
 from gridsolve.solver import Network
@@ -34,7 +34,7 @@ _READER_ID = re.compile(rf"([0-9]+:({LABEL}))(?::[iz])?")
 
 
 def write(network: Network, report: Report, version: int) -> bytes:
-    case = Case(network, report, Abilities(remote_control=True, voltage_dependence=True))
+    case = ExportCase(network, report, Abilities(remote_control=True, voltage_dependence=True))
     raw = RawText(version)
     _add_buses(case, raw)
     _add_loads(case, raw)
@@ -46,7 +46,7 @@ def write(network: Network, report: Report, version: int) -> bytes:
     return raw.text(header, network.name or "").encode()
 
 
-def _add_buses(case: Case, raw: RawText) -> None:
+def _add_buses(case: ExportCase, raw: RawText) -> None:
     columns: dict[str, Array | list[str]] = {
         "I": case.numbers,
         "NAME": name_cells(case, case.buses, _LONGEST_NAME),
@@ -66,7 +66,7 @@ def _add_buses(case: Case, raw: RawText) -> None:
     raw.add("bus", columns)
 
 
-def _scheduled_exports_mw(case: Case, numbers: list[int]) -> np.ndarray:
+def _scheduled_exports_mw(case: ExportCase, numbers: list[int]) -> np.ndarray:
     """Return the scheduled interchange of the areas with these numbers, and 0 where there is none."""
     areas = case.network["areas"]
     number_of = dict(zip(case.bus_field("area").tolist(), case.group_numbers("area")[0].tolist(), strict=True))
@@ -77,7 +77,7 @@ def _scheduled_exports_mw(case: Case, numbers: list[int]) -> np.ndarray:
     return np.array([scheduled_mw.get(number, 0.0) for number in numbers])
 
 
-def _add_loads(case: Case, raw: RawText) -> None:
+def _add_loads(case: ExportCase, raw: RawText) -> None:
     """The parts that our reader has made of one record become one record again."""
     loads = case.loads
     matches = [_READER_ID.fullmatch(each) for each in loads.ids(case.network)]
@@ -114,7 +114,7 @@ def _add_loads(case: Case, raw: RawText) -> None:
     case.report.name(loads, [record_ids[at] + suffix for at, suffix in zip(record.tolist(), suffixes, strict=True)])
 
 
-def _add_generators(case: Case, raw: RawText) -> None:
+def _add_generators(case: ExportCase, raw: RawText) -> None:
     machines, network = case.machines, case.network
     numbers = case.numbers[machines.bus]
     wanted = [(match := _READER_ID.fullmatch(each)) and match[2] for each in machines.ids(network)]
@@ -146,7 +146,7 @@ def _add_generators(case: Case, raw: RawText) -> None:
     case.report.name(machines, [f"{number}:{label}" for number, label in zip(numbers.tolist(), labels, strict=True)])
 
 
-def _plant_shares_percent(case: Case) -> Array:
+def _plant_shares_percent(case: ExportCase) -> Array:
     """Return for each machine its bus's part of the reactive power of all that hold the same voltage."""
     machines = case.machines
     share = np.nan_to_num(machines.field(case.network, "q_share")) * (

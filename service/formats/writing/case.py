@@ -42,7 +42,7 @@ def require_balanced(network: Network) -> None:
         ) from None
 
 
-class Case:
+class ExportCase:
     """`buses`, `branches`, `machines`, `loads` and `shunts` are the equivalent's; `numbers` are those of its buses."""
 
     def __init__(self, network: Network, report: Report, abilities: Abilities, lowest_number: int = 1) -> None:

@@ -15,7 +15,7 @@ from gridsolve.solver.flows.assessment import Assessment
 from gridsolve.solver.flows.side_by_side.cases import ManyCases
 from gridsolve.solver.flows.state import ALL_ROWS, Flow
 from gridsolve.solver.flows.tables import FlowTables
-from gridsolve.solver.grid.checks import supply_faults
+from gridsolve.solver.grid.checks import supply_errors
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
@@ -94,7 +94,7 @@ class BaseCase:
         if move := self.slack.move(after):
             case = case.then(move.case)
             notices = move.warnings
-        elif any(supply_faults(after, self._solver.study.settings.keep_islands)):
+        elif any(supply_errors(after, self._solver.study.settings.keep_islands)):
             return self._judge_blackout(positions, after, observers)
         try:
             flow = self._solver.flow_of(case)

@@ -42,7 +42,7 @@ from gridsolve.solver.study.batch_rows import (
 from gridsolve.solver.study.flow_batch import row_figures
 from gridsolve.solver.study.flow_study import Repeatable
 from gridsolve.solver.study.outage_limits import outage_rating_warnings
-from gridsolve.solver.study.profiles.checks import checked_profiles, later_warnings, rule_faults
+from gridsolve.solver.study.profiles.checks import checked_profiles, later_warnings, rule_errors
 from gridsolve.solver.study.profiles.profiles import Profiles, given_entries
 from gridsolve.solver.study.progress import report_progress
 
@@ -181,7 +181,7 @@ class ContingencyOverTime(Batch):
         step_count = len(options["steps"] or (() if entries is None else entries))
         self._labels = options["steps"] or list(map(str, range(step_count)))
         self._profiles = Profiles.of(network, checked_profiles(network, options["profiles"], step_count))
-        refuse(rule_faults(self._profiles))
+        refuse(rule_errors(self._profiles))
         super().__init__(self._profiles.network_at(0), options)
         self._plan = plan = Plan.of(network, options, flows)
         self._first = plan.studies_of(self.network)

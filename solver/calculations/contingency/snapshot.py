@@ -31,7 +31,7 @@ from gridsolve.solver.study.batch_rows import UncheckedVoltages, unchecked_volta
 from gridsolve.solver.study.flow_batch import row_figures
 from gridsolve.solver.study.flow_study import Repeatable
 from gridsolve.solver.study.outage_limits import outage_rating_warnings
-from gridsolve.solver.study.outputs import Series, output_faults, series_table
+from gridsolve.solver.study.outputs import Series, output_errors, series_table
 
 
 class Contingency(Batch):
@@ -46,7 +46,7 @@ class Contingency(Batch):
         study = self._studies.before
         self.warnings += [*study.warnings, *outage_rating_warnings(network, self._plan.repetition.options)]
         if options["outputs"]:
-            refuse(output_faults(network, options["outputs"], study.tables_of(study.blank_flow())))
+            refuse(output_errors(network, options["outputs"], study.tables_of(study.blank_flow())))
         self._outputs = self._plan.outputs
         self.cut(len(self._plan.outages), self._plan.seconds_per_outage(study))
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gridsolve.solver.calculations.loadability.direction import Direction, direction_faults
+from gridsolve.solver.calculations.loadability.direction import Direction, direction_errors
 from gridsolve.solver.calculations.loadability.margins import LIMIT_KINDS
 from gridsolve.solver.calculations.loadability.path import Path
 from gridsolve.solver.errors import InvalidInput, Notice
@@ -14,7 +14,7 @@ from gridsolve.solver.flows.balanced import BalancedFlow
 from gridsolve.solver.flows.balanced_solver import BalancedSolver
 from gridsolve.solver.flows.state import PRODUCERS
 from gridsolve.solver.flows.tables import violation_table
-from gridsolve.solver.grid.checks import exponent_faults
+from gridsolve.solver.grid.checks import exponent_errors
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array, ids_at
@@ -43,12 +43,12 @@ class Loadability(FlowStudy):
         in_the_curve = len(self.options["curve_buses"] or range(_IN_THE_CURVE))
         return VALUES_PER_ROW * len(self.network["buses"]) + 3 * _USUAL_POINTS * in_the_curve
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from super().network_faults()
-        yield from exponent_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from super().network_errors()
+        yield from exponent_errors(self.network)
 
-    def option_faults(self) -> Iterator[Notice]:
-        yield from direction_faults(self.network, self.options)
+    def option_errors(self) -> Iterator[Notice]:
+        yield from direction_errors(self.network, self.options)
         yield from unknown_ids(self.network["buses"], self.options["curve_buses"] or (), "/options/curve_buses/{}")
 
     def run(self) -> Result:

@@ -17,7 +17,7 @@ from gridsolve.solver.study.base import Options, chosen_rows, unknown_ids
 GROWING_TABLES = ("loads", "generators", "buses")
 
 
-def direction_faults(network: Network, options: Options) -> Iterator[Notice]:
+def direction_errors(network: Network, options: Options) -> Iterator[Notice]:
     if (given := options["direction"]) is None:
         return
     if options["scale_generation"]:

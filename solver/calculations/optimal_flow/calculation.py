@@ -22,12 +22,12 @@ from gridsolve.solver.calculations.optimal_flow.search import best_state
 from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.flows.state import PRODUCERS, Flow
 from gridsolve.solver.flows.tables import FlowTables
-from gridsolve.solver.grid.checks import exponent_faults, reactance_faults
+from gridsolve.solver.grid.checks import exponent_errors, reactance_errors
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.flow_study import FlowStudy
-from gridsolve.solver.study.linear import dc_only_faults
+from gridsolve.solver.study.linear import dc_only_errors
 from gridsolve.solver.study.moves import moves_table, produced_mw
 from gridsolve.solver.study.restrictions import angle_errors, interface_warnings, voltage_errors
 from gridsolve.solver.study.secured_outages import SECURITY_OPTIONS, SecuredOutages
@@ -57,12 +57,12 @@ class OptimalFlow(FlowStudy):
         self._outages = SecuredOutages(network, self.grid, options) if options["secure"] else None
         self._shifters = chosen_shifters(network, self.grid, options)
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from super().network_faults()
-        yield from exponent_faults(self.network) if self._is_ac else reactance_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from super().network_errors()
+        yield from exponent_errors(self.network) if self._is_ac else reactance_errors(self.network)
 
-    def option_faults(self) -> Iterator[Notice]:
-        yield from dc_only_faults(OPTIONS, self.options, *DC_ONLY)
+    def option_errors(self) -> Iterator[Notice]:
+        yield from dc_only_errors(OPTIONS, self.options, *DC_ONLY)
         if self.options["shifters"] is not None and not self._is_ac and self.options["objective"] != "redispatch":
             yield Notice(
                 "/options/shifters", "needs_dc", "shifters is for a DC redispatch; set objective to redispatch."

@@ -75,7 +75,7 @@ class Costs:
     def errors(self, table: Table, dispatched: Array) -> Iterator[Notice]:
         """Yield what is wrong with the costs. Only those of the `dispatched` rows need to be convex."""
         words = "cost_per_mw2h is negative, so the cost is not convex."
-        yield from table.faults(dispatched & (self.quadratic < 0), "cost_per_mw2h", "not_convex", words)
+        yield from table.errors(dispatched & (self.quadratic < 0), "cost_per_mw2h", "not_convex", words)
         for row, curve in self.curves.items():
             if (np.diff(curve.p_mw) <= 0).any():
                 yield table.notice(row, "cost_points", "out_of_range", "along cost_points, p_mw must rise.")

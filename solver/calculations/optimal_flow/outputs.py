@@ -59,11 +59,11 @@ class Outputs:
         def words(row: int) -> str:
             return f"{least}{'' if self.table.given(least)[row] else ', which is 0 if not given,'} is above {most}."
 
-        yield from self.table.faults(self.free & (self.low > self.high), least, "out_of_range", words)
+        yield from self.table.errors(self.free & (self.low > self.high), least, "out_of_range", words)
         yield from self.costs.errors(self.table, self.free)
         for key in self.table.present(" ".join(FIXED_POWER_FUNCTIONS)):
             reason = f"optimal_flow cannot choose the power of a generator with {key}; set controllable to false."
-            yield from self.table.faults(self.free & self.table.given(key), key, "conflicting_fields", reason)
+            yield from self.table.errors(self.free & self.table.given(key), key, "conflicting_fields", reason)
 
 
 def _of_machines(network: Network, grid: BalancedGrid, name: str) -> Iterator[Outputs]:

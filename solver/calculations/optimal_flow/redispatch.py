@@ -126,7 +126,7 @@ class Redispatch:
             up, down = self._prices[each.table.name]
             yield from replace(each, free=~np.isnan(np.fmax(up, down)), costs=Costs.none(len(up))).errors()
             words = "cost_up_per_mwh and cost_down_per_mwh add up to less than 0, so the cost is not convex."
-            yield from each.table.faults(up + down < 0, "cost_down_per_mwh", "not_convex", words)
+            yield from each.table.errors(up + down < 0, "cost_down_per_mwh", "not_convex", words)
 
     def warnings(self) -> Iterator[Notice]:
         cheapest_up = np.fmin.reduce(np.concatenate([[np.inf], *(each.up for each in self._prices.values())]))

@@ -9,7 +9,7 @@ from gridsolve.solver.elements.common import terminal_buses
 from gridsolve.solver.elements.star import Ports, Sequence, Star
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.grid.topology import stars, topology
-from gridsolve.solver.linalg.pattern import spread
+from gridsolve.solver.linalg.pattern import breadth_first
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.table import Array
 
@@ -56,7 +56,7 @@ def carried_scale(network: Network, reference_bus: int) -> tuple[Array, Array]:
     link_count, ratio = layout.connections(_rated_ports(network))
     nodes = layout.bus_node[np.append(reference_bus, np.arange(len(layout.bus_node)))]
     roots = nodes[np.unique(layout.islands(link_count)[nodes], return_index=True)[1]]
-    origin, product = spread(layout.pattern, link_count, ratio, roots)
+    origin, product = breadth_first(layout.pattern, link_count, ratio, roots)
     return product.real[layout.bus_node], origin[layout.bus_node] == nodes[0]
 
 

@@ -15,10 +15,10 @@ from gridsolve.solver.calculations.per_unit.tables import (
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.grid.checks import (
-    circuit_faults,
-    impedance_faults,
-    single_phase_faults,
-    symmetry_faults,
+    circuit_errors,
+    impedance_errors,
+    single_phase_errors,
+    symmetry_errors,
     symmetry_warnings,
 )
 from gridsolve.solver.model.network import Network
@@ -44,9 +44,9 @@ class PerUnit(Calculation):
         super().__init__(network, options)
         buses = network["buses"]
         self._reference = options["reference_bus"] or buses.ids[0]
-        faults = [*circuit_faults(network), *impedance_faults(network, Sequence.POSITIVE, Sequence.ZERO)]
-        faults += single_phase_faults(network)
-        refuse([*in_network(faults), *unknown_ids(buses, [self._reference], "/options/reference_bus")])
+        errors = [*circuit_errors(network), *impedance_errors(network, Sequence.POSITIVE, Sequence.ZERO)]
+        errors += single_phase_errors(network)
+        refuse([*in_network(errors), *unknown_ids(buses, [self._reference], "/options/reference_bus")])
         reference = buses.row_of[self._reference]
         by_ratio = options["base_voltages"] == "ratio"
         carried, reached = carried_scale(network, reference)
@@ -57,7 +57,7 @@ class PerUnit(Calculation):
             np.where(reached, buses["vn_kv"][reference] / carried, np.nan),
         )
         self.warnings += [*ratio_loop_warnings(network, carried), *symmetry_warnings(network, "lines", "shunts")]
-        self.warnings += symmetry_faults(network)[:10]  # the ohms are still of use, but `network` has all phases
+        self.warnings += symmetry_errors(network)[:10]  # the ohms are still of use, but `network` has all phases
 
         for name in ("controls", "measurements", "interfaces", "areas"):
             if len(network[name]) and self.wants("network"):

@@ -21,7 +21,7 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.values import quoted
 from gridsolve.solver.study.base import Calculation, Options, chosen_rows, unknown_ids
 from gridsolve.solver.study.flow_study import Repeatable
-from gridsolve.solver.study.linear import dc_only_faults
+from gridsolve.solver.study.linear import dc_only_errors
 from gridsolve.solver.study.outages import listed_outages
 
 
@@ -31,7 +31,7 @@ class Sensitivities(Calculation):
         self._declared = declared
         self._is_ac = options["method"] == "ac"
         self._outages = listed_outages(network, {"outages": options["outages"] or []}, OUTAGE_TABLES)
-        refuse(self._option_faults())
+        refuse(self._option_errors())
         flow = ac if self._is_ac else dc
         self._unused_options = [key for key in flow_options(ac) if key not in flow.options]
         defaults: dict[str, object] = {key: field.default for key, field in flow.options.items()} | {"tables": []}
@@ -47,12 +47,12 @@ class Sensitivities(Calculation):
         ids = None if given is None else given.get(name) or []
         return chosen_rows(self.network[name], ids if any(map(self.wants, tables)) else [])
 
-    def _option_faults(self) -> Iterator[Notice]:
+    def _option_errors(self) -> Iterator[Notice]:
         network = self.network
         options = self.options
         if not options["injections"] and not options["outages"]:
             yield Notice("/options/injections", "missing_field", "injections or outages is required.")
-        yield from dc_only_faults(self._declared, options, "outages")
+        yield from dc_only_errors(self._declared, options, "outages")
         yield from unknown_ids(network["buses"], options["injections"] or (), "/options/injections/{}")
         if options["withdrawal_bus"] is not None:
             yield from unknown_ids(network["buses"], [options["withdrawal_bus"]], "/options/withdrawal_bus")

@@ -82,7 +82,7 @@ class Linearized:
 def _slack_shares(flow: PositiveSequenceFlow) -> SlackShares | None:
     if not flow.grid.roles.shared_slack:
         return None
-    return DistributedSlack(flow.network, flow.grid).respond(flow.v, flow.unscheduled).pool
+    return DistributedSlack(flow.network, flow.grid).respond(flow.v, flow.unscheduled).shares
 
 
 def dc_model(flow: PositiveSequenceFlow, ptdf: DistributionFactors) -> Linearized:

@@ -23,13 +23,13 @@ from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.flows.state import extremes
 from gridsolve.solver.grid.balanced import balanced_grid
 from gridsolve.solver.grid.checks import (
-    circuit_faults,
+    circuit_errors,
     grid_warnings,
-    supply_faults,
-    symmetry_faults,
+    supply_errors,
+    symmetry_errors,
     symmetry_warnings,
 )
-from gridsolve.solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_faults
+from gridsolve.solver.grid.earthing import capacitance_warnings, earthing, zero_sequence_errors
 from gridsolve.solver.grid.set_points import find_set_points
 from gridsolve.solver.grid.topology import anywhere_in
 from gridsolve.solver.model.network import Network
@@ -62,13 +62,13 @@ class ShortCircuit(Batch):
 
     def __init__(self, network: Network, options: Options) -> None:
         super().__init__(network, options)
-        network_errors = [*circuit_faults(network), *self._model_errors()]
+        network_errors = [*circuit_errors(network), *self._model_errors()]
         refuse([*in_network(network_errors), *_common_option_errors(network, options), *self._option_errors()])
         self._grid = balanced_grid(network)
         layout = self._grid.topology
         energized = self._energized()
         if not energized.any():
-            refuse(in_network(supply_faults(network)))
+            refuse(in_network(supply_errors(network)))
         self._names, self._sites = chosen_sites(network, options)
         self._live = self._sites.connected & energized[self._sites.node]
         self._faulted_nodes = self._nodes_at_faults()
@@ -90,7 +90,7 @@ class ShortCircuit(Batch):
 
     def _model_errors(self) -> Iterator[Notice]:
         """Refuse what the network has that this kind of short circuit cannot calculate."""
-        for error in symmetry_faults(self.network):
+        for error in symmetry_errors(self.network):
             detail = error.detail.replace("unbalanced_load_flow", "the option unbalanced")
             yield Notice(error.pointer, error.code, detail)
 
@@ -142,7 +142,7 @@ class ShortCircuit(Batch):
         sites = self._sites[self._live]
         faulted = np.bincount(sites.bus, minlength=len(buses)) > 0
         words = "vn_kv is required for a fault current in kA."
-        yield from buses.faults(faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
+        yield from buses.errors(faulted & ~buses.given("vn_kv"), "vn_kv", "missing_field", words)
         if self.options["r_fault_ohm"] or self.options["x_fault_ohm"]:
             return
         z = self._circuit.impedances(View())["sources"]
@@ -150,7 +150,7 @@ class ShortCircuit(Batch):
         if ideal.any():
             at_fault = np.isin(self._grid.node["sources"], sites.node[sites.at_node])
             words = "it has no impedance, so a fault at its bus has no finite current; leave that bus out of buses."
-            yield from self.network["sources"].faults(ideal & at_fault, "x_ohm", "impedance_required", words)
+            yield from self.network["sources"].errors(ideal & at_fault, "x_ohm", "impedance_required", words)
 
     def _zero_sequence_errors(self) -> Iterator[Notice]:
         if self._draws_zero_sequence():
@@ -158,7 +158,7 @@ class ShortCircuit(Batch):
             ports, tied = self._circuit.earth_paths()
             found = [
                 *open_line_errors(network, self._sites[self._live]),
-                *zero_sequence_faults(network, ports, tied, self._faulted_nodes),
+                *zero_sequence_errors(network, ports, tied, self._faulted_nodes),
             ]
             yield from {error.pointer: error for error in found}.values()
 

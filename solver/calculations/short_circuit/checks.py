@@ -10,10 +10,10 @@ from gridsolve.solver.elements.common import closed_ends, in_service
 from gridsolve.solver.elements.line import ZERO_SEQUENCE_KEYS
 from gridsolve.solver.elements.star import Sequence
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.grid.checks import impedance_faults
+from gridsolve.solver.grid.checks import impedance_errors
 from gridsolve.solver.grid.topology import topology
 from gridsolve.solver.model.format import EQUIPMENT, SIDES
-from gridsolve.solver.model.network import Network, late_faults_of, per_grid
+from gridsolve.solver.model.network import Network, late_errors_of, per_grid
 from gridsolve.solver.model.table import Array, Table
 from gridsolve.solver.study.base import Options
 
@@ -21,7 +21,7 @@ from gridsolve.solver.study.base import Options
 @per_grid
 def _bad_values(network: Network) -> list[tuple[str, str, int, Notice]]:
     """List the errors in the fault data, each with its table, field and row."""
-    return [(name, *found) for name in EQUIPMENT for found in late_faults_of(network, name)]
+    return [(name, *found) for name in EQUIPMENT for found in late_errors_of(network, name)]
 
 
 def without_bad_circuit_data(network: Network) -> Network:
@@ -68,8 +68,8 @@ def bad_data_errors(network: Network, options: Options, in_use: Array, earth_nod
     sequences = [Sequence.POSITIVE]
     if options["fault"] != "three_phase" or options["unbalanced"]:
         sequences.append(Sequence.NEGATIVE)
-    of_zero = set(impedance_faults(network, Sequence.ZERO))
-    of_others = set(impedance_faults(network, *sequences))
+    of_zero = set(impedance_errors(network, Sequence.ZERO))
+    of_others = set(impedance_errors(network, *sequences))
     used: dict[tuple[str, str, bool, bool], Array] = {}
     for name, key, row, error in found:
         kind = (name, key, error in of_zero, error in of_others)
@@ -92,4 +92,4 @@ def open_line_errors(network: Network, sites: Sites) -> Iterator[Notice]:
     per_km = lines.given("x_ohm_per_km")
     for unit, mask in (("ohm", lacking & ~per_km), ("ohm_per_km", lacking & per_km)):
         words = f"r0_{unit} and x0_{unit} are required for an earth fault on it."
-        yield from lines.faults(mask, f"x0_{unit}", "missing_field", words)
+        yield from lines.errors(mask, f"x0_{unit}", "missing_field", words)

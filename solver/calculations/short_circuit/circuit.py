@@ -156,7 +156,7 @@ class Classical:
                 rows &= ~exempt_generators
             for key, lacking in needs:
                 words = f"{key}{instead.get(key, '')} is required for this short circuit."
-                yield from self.network[name].faults(lacking & rows, key, "missing_field", words)
+                yield from self.network[name].errors(lacking & rows, key, "missing_field", words)
 
     def data_errors(self) -> Iterator[Notice]:
         return self.missing_machine_data()

@@ -15,7 +15,7 @@ from gridsolve.solver.flows.balanced_solver import BalancedSolver
 from gridsolve.solver.flows.limits import Limits
 from gridsolve.solver.flows.settings import FlowSettings, LimitSettings
 from gridsolve.solver.grid.balanced import balanced_grid
-from gridsolve.solver.grid.checks import exponent_faults, grid_warnings, symmetry_warnings
+from gridsolve.solver.grid.checks import exponent_errors, grid_warnings, symmetry_warnings
 from gridsolve.solver.grid.earthing import earthing, incidental_earth_warnings
 from gridsolve.solver.grid.roles import displaced_warnings
 from gridsolve.solver.grid.set_points import find_set_points
@@ -72,7 +72,7 @@ class Superposition(Classical):
 
     def data_errors(self) -> Iterator[Notice]:
         yield from super().data_errors()
-        yield from exponent_faults(self.network)
+        yield from exponent_errors(self.network)
 
     def assumptions(self, faulted: Array) -> Iterator[Notice]:
         yield from displaced_warnings(self.network, self.grid.roles.displaced)

@@ -16,7 +16,7 @@ from gridsolve.solver.calculations.state_estimation.solved_network import state_
 from gridsolve.solver.calculations.state_estimation.statuses import Statuses, with_statuses
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.state import Flow
-from gridsolve.solver.grid.checks import grid_warnings, supply_faults, symmetry_warnings
+from gridsolve.solver.grid.checks import grid_warnings, supply_errors, symmetry_warnings
 from gridsolve.solver.grid.phase_checks import conductor_data_errors, conductor_warnings
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
@@ -37,10 +37,10 @@ class RepeatedEstimation(RepeatableStudy):
         super().__init__(network, options)
         self.stored = network  # before the status points are applied
 
-    def network_faults(self) -> Iterator[Notice]:
+    def network_errors(self) -> Iterator[Notice]:
         if not self.options["unbalanced"]:
-            return super().network_faults()
-        return chain(supply_faults(self.network), conductor_data_errors(self.network))
+            return super().network_errors()
+        return chain(supply_errors(self.network), conductor_data_errors(self.network))
 
     def network_warnings(self) -> Iterator[Notice]:
         yield from grid_warnings(self.network)

@@ -14,7 +14,7 @@ from gridsolve.solver.calculations.state_estimation.quantities import CURRENT, V
 from gridsolve.solver.calculations.state_estimation.rank import Freedom, freedom, modular_product
 from gridsolve.solver.elements.injections import source_voltage
 from gridsolve.solver.grid.balanced import balanced_grid, clock_turn
-from gridsolve.solver.linalg.pattern import spread
+from gridsolve.solver.linalg.pattern import breadth_first
 from gridsolve.solver.model.network import Network, per_grid
 from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.table import Array, otherwise
@@ -61,7 +61,9 @@ def references_of(network: Network) -> References:
     slack_islands = topology.islands(grid.link_count)[topology.bus_node[buses[slacks]]]
     machine = slacks[np.unique(slack_islands, return_index=True)[1]]
     roots = topology.bus_node[buses[machine]]
-    origin, turning = spread(topology.pattern, grid.link_count, clock_turn(topology.connections(grid.ports)[1]), roots)
+    origin, turning = breadth_first(
+        topology.pattern, grid.link_count, clock_turn(topology.connections(grid.ports)[1]), roots
+    )
     island_of_root = np.full(topology.size, -1)
     island_of_root[roots] = np.arange(len(roots))
     return References(machine, buses[machine], island_of_root[origin], turning)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridsolve.solver.errors import Notice
-from gridsolve.solver.model.network import Network, faults_after, per_grid, with_columns, with_grid_of
+from gridsolve.solver.model.network import Network, errors_after, per_grid, with_columns, with_grid_of
 from gridsolve.solver.model.recent import Recent
 from gridsolve.solver.model.table import Array
 from gridsolve.solver.model.tables.measurements import measurement_groups
@@ -117,7 +117,7 @@ def _checked_grid(stored: Network, groups: list[_Points], values: Array) -> tupl
     network = with_columns(stored, changes)
     # An error names only its element. A position is the likelier cause, so the flags are blamed only if it remains.
     for suspects in ([points for points in groups if not is_flag(points.field)], groups):
-        broken = {tuple(error.pointer.split("/")[1:3]) for error in faults_after(network, changes)}
+        broken = {tuple(error.pointer.split("/")[1:3]) for error in errors_after(network, changes)}
         if not broken:
             break
         for points in suspects:

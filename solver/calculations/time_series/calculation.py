@@ -26,8 +26,8 @@ from gridsolve.solver.study.batch_rows import MergedRows
 from gridsolve.solver.study.flow_batch import Repetition, row_figures
 from gridsolve.solver.study.flow_format import FLOW_FIGURES
 from gridsolve.solver.study.flow_study import Repeatable
-from gridsolve.solver.study.outputs import output_faults, outputs_of, series_table
-from gridsolve.solver.study.profiles.checks import checked_profiles, later_warnings, rule_faults
+from gridsolve.solver.study.outputs import output_errors, outputs_of, series_table
+from gridsolve.solver.study.profiles.checks import checked_profiles, later_warnings, rule_errors
 from gridsolve.solver.study.profiles.profiles import Profiles, given_entries
 from gridsolve.solver.study.shapes import COUNT
 
@@ -82,14 +82,14 @@ class TimeSeries(SlicedBatch):
         steps = len(options["steps"] or (() if first is None else first))
         self._given = checked_profiles(network, options["profiles"], steps)
         self._profiles = Profiles.of(network, self._given)
-        refuse(rule_faults(self._profiles))
+        refuse(rule_errors(self._profiles))
         super().__init__(self._profiles.network_at(0), options)
         self._repetition = Repetition.chosen(options, flows)
         refuse(self._repetition.foreign_options(flows))
         self._first = self._repetition.study_of(self.network)
         self._hours, self._timing_warnings = _hours(options, steps)
         if options["outputs"]:
-            refuse(output_faults(network, options["outputs"], self._result_table))
+            refuse(output_errors(network, options["outputs"], self._result_table))
         refuse(storage_problems(options, self._hours))
         self._flexible = FlexibleRows(self._profiles, options)
         self._outputs = outputs_of(network, options)

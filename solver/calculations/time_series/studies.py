@@ -46,7 +46,7 @@ class Studies:
         if len(self._by_grid) >= _GRIDS_KEPT:
             del self._by_grid[next(iter(self._by_grid))]
         network = self._profiles.network_at(step)
-        refuse(self._profiles.faults_of(network) if self._profiles.structural else ())
+        refuse(self._profiles.errors_of(network) if self._profiles.structural else ())
         study = self._by_grid[grid] = self._repetition.study_of(network)
         return study
 

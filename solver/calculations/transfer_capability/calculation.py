@@ -10,7 +10,7 @@ from gridsolve.solver.calculations.transfer_capability.search import BASE_CASE, 
 from gridsolve.solver.calculations.transfer_capability.sides import Sides
 from gridsolve.solver.errors import CalculationFailed, Notice
 from gridsolve.solver.flows.dc import DcFlow, dc_system
-from gridsolve.solver.grid.checks import reactance_faults
+from gridsolve.solver.grid.checks import reactance_errors
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
 from gridsolve.solver.model.table import Array
@@ -40,9 +40,9 @@ class TransferCapability(FlowStudy):
         self._outages = SecuredOutages(network, self.grid, options)
         self.warnings += interface_warnings(network, self.grid)
 
-    def network_faults(self) -> Iterator[Notice]:
-        yield from super().network_faults()
-        yield from reactance_faults(self.network)
+    def network_errors(self) -> Iterator[Notice]:
+        yield from super().network_errors()
+        yield from reactance_errors(self.network)
 
     def option_warnings(self) -> Iterator[Notice]:
         return self._sides.warnings()

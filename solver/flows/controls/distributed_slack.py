@@ -128,8 +128,8 @@ class DistributedSlack:
 
     def respond(self, v: Array, surplus: Array) -> Response:
         shared = self.dispatch(surplus.real)
-        pool = SlackShares(self._references, self._island, self.by_node(shared.slope))
-        return Response(self.by_node(shared.p_pu) + 0j, pool=pool)
+        shares = SlackShares(self._references, self._island, self.by_node(shared.slope))
+        return Response(self.by_node(shared.p_pu) + 0j, shares=shares)
 
     def by_table(self, values: Array) -> dict[str, Array]:
         return dict(zip(("sources", "generators"), np.split(values, [len(self._network["sources"])], -1), strict=True))

@@ -7,7 +7,7 @@ from gridsolve.solver.model.fields import late, number, positive
 from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import ANGLE_LIMITS, END_SWITCHES, ENDS, MAX_LOADING, element
 from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
-from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_faults
+from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER, TAPS, tap_errors
 
 _ROW = element(
     "Branch",
@@ -37,7 +37,7 @@ _ROW = element(
 
 
 def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from tap_faults(table)
+    yield from tap_errors(table)
     yield from rating_errors(table, tables)
 
 

@@ -32,7 +32,7 @@ _ROW = element(
 def _faults(table: Table, _: Tables) -> Iterator[Notice]:
     for key in table.present("vm_kv rn_ohm xn_ohm"):
         lacking = table.given(key) & ~table.given("vn_kv")
-        yield from table.faults(lacking, "vn_kv", "missing_field", f"vn_kv is required with {key}.")
+        yield from table.errors(lacking, "vn_kv", "missing_field", f"vn_kv is required with {key}.")
 
 
 BUSES = TableFormat(

@@ -79,13 +79,13 @@ ANGLE_LIMITS = {
 PARALLEL = integer("How many identical ones run side by side.", minimum=1, maximum=1_000_000, default=1)
 
 
-def level_faults(table: Table, tables: Tables, exempt: Array | None = None) -> Iterator[Notice]:
+def level_errors(table: Table, tables: Tables, exempt: Array | None = None) -> Iterator[Notice]:
     """Yield errors for lines and switches that join different voltage levels."""
     from_kv, to_kv = (nominal_kv(tables["buses"], table[key]) for key in ("from_bus", "to_bus"))
     apart = np.maximum(from_kv / to_kv, to_kv / from_kv)
     if exempt is not None:
         apart[exempt] = 1
-    yield from table.faults(
+    yield from table.errors(
         apart > _SAME_LEVEL if table.name == "lines" else (apart > 1 + 1e-9) & table["closed"] & table["in_service"],
         "to_bus",
         "voltage_mismatch",
@@ -99,9 +99,9 @@ def named_rows(table: Table, tables: Tables) -> Array:
     return np.array([tables[name].row_of.get(each, -1) if name else -1 for name, each in pairs], dtype=np.int64)
 
 
-def reference_faults(table: Table, rows: Array) -> Iterator[Notice]:
+def reference_errors(table: Table, rows: Array) -> Iterator[Notice]:
     """Yield errors for rows whose `element` does not exist. `rows` are the `named_rows`."""
-    yield from table.faults(
+    yield from table.errors(
         (rows < 0) & table.given("table") & table.given("element"),
         "element",
         "unknown_reference",

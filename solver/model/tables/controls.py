@@ -14,7 +14,7 @@ from gridsolve.solver.model.fields import (
     positive,
 )
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables
-from gridsolve.solver.model.tables.common import named_rows, reference_faults, table_row
+from gridsolve.solver.model.tables.common import named_rows, reference_errors, table_row
 from gridsolve.solver.model.tables.shunts import step_range
 from gridsolve.solver.model.tables.taps import tap_effect, tap_range
 from gridsolve.solver.model.values import quoted
@@ -72,11 +72,11 @@ def _is_end(table: Table, rows: Array, buses: Array) -> Array:
     return (table.stacked("{}_bus", table.sides)[rows] == buses[:, None]).any(axis=1)
 
 
-def _element_faults(controls: Table, mine: Array, table: Table, rows: Array) -> Iterator[Notice]:
+def _element_errors(controls: Table, mine: Array, table: Table, rows: Array) -> Iterator[Notice]:
     """Yield errors for controls that do not suit their element. `mine` marks those on this table, at `rows`."""
 
-    def faults(wrong: Array, key: str, code: str, words: str) -> Iterator[Notice]:
-        return controls.faults(mine & wrong, key, code, lambda row: f"{table.label(rows[row])} {words}")
+    def errors(wrong: Array, key: str, code: str, words: str) -> Iterator[Notice]:
+        return controls.errors(mine & wrong, key, code, lambda row: f"{table.label(rows[row])} {words}")
 
     key, by_power, compensated = (
         step_key(table.name),
@@ -84,38 +84,38 @@ def _element_faults(controls: Table, mine: Array, table: Table, rows: Array) -> 
         (controls["r_comp_ohm"] != 0) | (controls["x_comp_ohm"] != 0),
     )
     needed = "step_max" if key == "step" else "tap_min and tap_max"
-    yield from faults(np.isnan(np.add(*steps_allowed(table)))[rows], "element", "missing_field", f"needs {needed}.")
+    yield from errors(np.isnan(np.add(*steps_allowed(table)))[rows], "element", "missing_field", f"needs {needed}.")
     if table.name == "shunts":
-        yield from faults(by_power, "p_min_mw", "conflicting_fields", "cannot hold an active power.")
-        yield from faults(compensated, "r_comp_ohm", "conflicting_fields", "has no line drop to compensate.")
+        yield from errors(by_power, "p_min_mw", "conflicting_fields", "cannot hold an active power.")
+        yield from errors(compensated, "r_comp_ohm", "conflicting_fields", "has no line drop to compensate.")
         return
     for edge in steps_allowed(table):
         voltageless = tap_effect(table.with_columns({"tap_pos": edge})).ratio <= 0
-        yield from faults(voltageless[rows], "element", "out_of_range", "has no voltage left at the end of its range.")
+        yield from errors(voltageless[rows], "element", "out_of_range", "has no voltage left at the end of its range.")
     if table.name == "branches":
         joins = (table["r_pu"] == 0) & (table["x_pu"] == 0)
-        yield from faults(joins[rows], "element", "impedance_required", "joins its buses, so it cannot take a tap.")
+        yield from errors(joins[rows], "element", "impedance_required", "joins its buses, so it cannot take a tap.")
     turns, scales = (
         table.given("tap_step_deg", "tap_table"),
         table.given("tap_step_percent", "tap_step_kv", "tap_table"),
     )
-    yield from faults(by_power & ~turns[rows], "element", "missing_field", "needs tap_step_deg to hold a power.")
-    yield from faults(
+    yield from errors(by_power & ~turns[rows], "element", "missing_field", "needs tap_step_deg to hold a power.")
+    yield from errors(
         ~by_power & ~scales[rows], "element", "missing_field", "needs tap_step_percent to hold a voltage."
     )
-    yield from faults(
+    yield from errors(
         controls.given("line"), "line", "conflicting_fields", "is no shunt, so it cannot hold a line's Q."
     )
     elsewhere = compensated & ~_is_end(table, rows, controls["bus"])
-    yield from faults(elsewhere, "bus", "conflicting_fields", "does not end at bus, as line-drop compensation needs.")
+    yield from errors(elsewhere, "bus", "conflicting_fields", "does not end at bus, as line-drop compensation needs.")
 
 
 def _faults(controls: Table, tables: Tables) -> Iterator[Notice]:
     rows = named_rows(controls, tables)
-    yield from reference_faults(controls, rows)
+    yield from reference_errors(controls, rows)
     for name in CONTROLLED_TABLES:
         if (mine := (controls["table"] == name) & (rows >= 0)).any():
-            yield from _element_faults(controls, mine, tables[name], rows * mine)
+            yield from _element_errors(controls, mine, tables[name], rows * mine)
     first: dict[tuple[str, int], int] = {}
     for row in ((rows >= 0) & controls["in_service"]).nonzero()[0].tolist():
         if (earlier := first.setdefault((controls["table"][row], rows[row]), row)) != row:
@@ -123,10 +123,10 @@ def _faults(controls: Table, tables: Tables) -> Iterator[Notice]:
             yield controls.notice(row, "element", "conflicting_fields", words)
     if "line" in controls.columns and len(tables["lines"]):
         elsewhere = controls.given("line") & ~_is_end(tables["lines"], controls["line"], controls["bus"])
-        yield from controls.faults(elsewhere, "bus", "conflicting_fields", "bus must be an end of line.")
+        yield from controls.errors(elsewhere, "bus", "conflicting_fields", "bus must be an end of line.")
     volts = np.append(tables["buses"]["vn_kv"], 1)[controls["bus"]]
     in_ohms = np.isnan(volts) & ((controls["r_comp_ohm"] != 0) | (controls["x_comp_ohm"] != 0))
-    yield from controls.faults(in_ohms, "bus", "missing_field", "its bus needs vn_kv for line-drop compensation.")
+    yield from controls.errors(in_ohms, "bus", "missing_field", "its bus needs vn_kv for line-drop compensation.")
 
 
 CONTROLS = TableFormat(

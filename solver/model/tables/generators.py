@@ -60,16 +60,16 @@ def _problems(table: Table, tables: Tables) -> Iterator[Notice]:
     own_law = table["slack"] | table.given("vm_pu", "vm_kv", *INVERTER_FUNCTIONS)
     for key in table.present("const_z_percent const_i_percent const_z_q_percent const_i_q_percent"):
         words = f"{key} does not go with holding a voltage, or with an inverter's functions."
-        yield from table.faults(own_law & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
+        yield from table.errors(own_law & (table[key] != 0) & table.given(key), key, "conflicting_fields", words)
     holds_voltage = table["slack"] | table.given("vm_pu", "vm_kv")
     for key in table.present("vm_min_pu vm_max_pu"):
         words = f"{key} does not go with holding a voltage."
-        yield from table.faults(holds_voltage & table.given(key), key, "conflicting_fields", words)
+        yield from table.errors(holds_voltage & table.given(key), key, "conflicting_fields", words)
     words = "it is either an svc or a statcom."
-    yield from table.faults(table["svc"] & table["statcom"], "statcom", "conflicting_fields", words)
+    yield from table.errors(table["svc"] & table["statcom"], "statcom", "conflicting_fields", words)
     for key in table.present("q_mvar q_mvar_abc regulated_bus"):
         words = f"a slack holds its own bus's voltage, so it takes no {key}."
-        yield from table.faults(table["slack"] & table.given(key), key, "conflicting_fields", words)
+        yield from table.errors(table["slack"] & table.given(key), key, "conflicting_fields", words)
 
 
 GENERATORS = TableFormat(

@@ -79,10 +79,10 @@ def _missing_fields(generators: Table) -> Iterator[Notice]:
     for row in generators.given("power_factor_curve").nonzero()[0].tolist():
         below_one[row] |= curve_points(generators, "power_factor_curve", row)[:, 1].min() < 1
     words = "q_direction is required with a power factor below 1: absorb or inject."
-    yield from generators.faults(below_one & ~generators.given("q_direction"), "q_direction", "missing_field", words)
+    yield from generators.errors(below_one & ~generators.given("q_direction"), "q_direction", "missing_field", words)
     for key in ("q_curve", "s_max_mva"):
         lacking = generators["q_by_headroom"] & ~generators.given(key)
-        yield from generators.faults(lacking, key, "missing_field", f"{key} is required with q_by_headroom.")
+        yield from generators.errors(lacking, key, "missing_field", f"{key} is required with q_by_headroom.")
 
 
 def _conflicts(generators: Table) -> Iterator[Notice]:
@@ -90,10 +90,10 @@ def _conflicts(generators: Table) -> Iterator[Notice]:
     for key in generators.present(" ".join(INVERTER)):
         given = generators[key] if key == "q_by_headroom" else generators.given(key)
         words = f"it holds a voltage, so it takes no {key}."
-        yield from generators.faults(holds_voltage & given, key, "conflicting_fields", words)
+        yield from generators.errors(holds_voltage & given, key, "conflicting_fields", words)
     in_delta = generators.given("phases") & (generators["connection"] == "delta")
     words = "phases are legs of a wye; for a delta, give p_mw_abc."
-    yield from generators.faults(in_delta, "phases", "conflicting_fields", words)
+    yield from generators.errors(in_delta, "phases", "conflicting_fields", words)
 
 
 def cos_phi_warnings(generators: Table) -> Iterator[Notice]:

@@ -27,7 +27,7 @@ from gridsolve.solver.model.tables.common import (
     MAX_LOADING,
     PARALLEL,
     element,
-    level_faults,
+    level_errors,
 )
 from gridsolve.solver.model.tables.geometries import GEOMETRY, geometry_errors
 from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
@@ -139,7 +139,7 @@ def strung_conductors(table: Table) -> Array:
 
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     is_bond = ~np.any(strung_conductors(table)[:, :NEUTRAL], axis=1)
-    yield from level_faults(table, tables, exempt=is_bond)
+    yield from level_errors(table, tables, exempt=is_bond)
     yield from geometry_errors(table)
     for row in table.given("to_phases").nonzero()[0].tolist():
         if len(set(table["to_phases"][row])) < 3:
@@ -148,7 +148,7 @@ def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     for key in table.present(f"{_BY_PHASE} {_BY_CONDUCTOR}"):
         matrices = given_matrices(table)[key.rpartition("_")[0]]
         askew = abs(matrices - matrices.swapaxes(1, 2)).max(axis=(1, 2)) > 1e-6 * abs(matrices).max(axis=(1, 2))
-        yield from table.faults(askew & table.given(key), key, "out_of_range", f"the matrix {key} must be symmetric.")
+        yield from table.errors(askew & table.given(key), key, "out_of_range", f"the matrix {key} must be symmetric.")
 
 
 LINES = TableFormat(

@@ -16,7 +16,7 @@ from gridsolve.solver.model.fields import (
     text,
 )
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
-from gridsolve.solver.model.tables.common import named_rows, reference_faults, table_row
+from gridsolve.solver.model.tables.common import named_rows, reference_errors, table_row
 from gridsolve.solver.model.values import quoted
 
 
@@ -126,7 +126,7 @@ def _is_delta(elements: Table, element_id: str) -> bool:
 
 
 def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from reference_faults(table, named_rows(table, tables))
+    yield from reference_errors(table, named_rows(table, tables))
     needs_std_dev = np.ones(len(table), dtype=bool)
     for group in measurement_groups(table):
         if "phase" in table.columns:
@@ -137,8 +137,8 @@ def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
             choices = ", ".join(MEASURABLE[group.table] + _STATUS_FIELDS[group.table])
             words = f"field must be one of {choices} for {group.table}, not {quoted(group.field)}."
             yield from (table.notice(row, "field", "unknown_field", words) for row in group.rows.tolist())
-    yield from table.faults(needs_std_dev & ~table.given("std_dev"), "std_dev", "missing_field", "std_dev is required.")
-    yield from table.faults(abs(table["scale"]) <= SMALLEST_MARGIN, "scale", "out_of_range", "scale must not be 0.")
+    yield from table.errors(needs_std_dev & ~table.given("std_dev"), "std_dev", "missing_field", "std_dev is required.")
+    yield from table.errors(abs(table["scale"]) <= SMALLEST_MARGIN, "scale", "out_of_range", "scale must not be 0.")
 
 
 MEASUREMENTS = TableFormat("measurements", _ROW, readings="value std_dev in_service", rules=_errors)

@@ -57,8 +57,8 @@ def storage_problems(table: Table, tables: Tables) -> Iterator[Notice]:
     if table.name == "loads":
         plain_loads = table["curtailable"] & ~table.given("e_max_mwh")
         words = "e_max_mwh is required with curtailable: of the loads, only a storage can be curtailed."
-        yield from table.faults(plain_loads, "e_max_mwh", "missing_field", words)
+        yield from table.errors(plain_loads, "e_max_mwh", "missing_field", words)
         return
     for key, given in (("e_max_mwh", table.given("e_max_mwh")), ("curtailable", table["curtailable"])):
         words = f"the flow decides a slack's power, so it takes no {key}."
-        yield from table.faults(table["slack"] & given, key, "conflicting_fields", words)
+        yield from table.errors(table["slack"] & given, key, "conflicting_fields", words)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gridsolve.solver.errors import Notice
 from gridsolve.solver.model.fields import boolean, positive
 from gridsolve.solver.model.table import Table, TableFormat, Tables
-from gridsolve.solver.model.tables.common import ENDS, element, level_faults
+from gridsolve.solver.model.tables.common import ENDS, element, level_errors
 from gridsolve.solver.model.tables.ratings import RATINGS, rating_errors
 
 _ROW = element(
@@ -19,7 +19,7 @@ _ROW = element(
 
 
 def _errors(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from level_faults(table, tables)
+    yield from level_errors(table, tables)
     yield from rating_errors(table, tables)
 
 

@@ -133,7 +133,7 @@ def tap_range(table: Table) -> tuple[Array, Array]:
     return low, high
 
 
-def tap_faults(table: Table) -> Iterator[Notice]:
+def tap_errors(table: Table) -> Iterator[Notice]:
     for rows, positions, _, by_pair in _tap_tables(table):
         if (np.diff(positions) == 0).any():
             for row in rows.tolist():
@@ -148,6 +148,6 @@ def tap_faults(table: Table) -> Iterator[Notice]:
     if "tap_pos" in table.columns:
         sizes = [key for key in ("tap_step_percent", "tap_step_kv", "tap_step_deg", "tap_table") if key in table.fields]
         words = f"{' or '.join(sizes)} is required with a tap_pos other than 0."
-        yield from table.faults((table["tap_pos"] != 0) & ~table.given(*sizes), sizes[0], "missing_field", words)
+        yield from table.errors((table["tap_pos"] != 0) & ~table.given(*sizes), sizes[0], "missing_field", words)
         words = "tap_pos leaves the winding no voltage."
-        yield from table.faults(tap_effect(table).ratio <= 0, "tap_pos", "out_of_range", words)
+        yield from table.errors(tap_effect(table).ratio <= 0, "tap_pos", "out_of_range", words)

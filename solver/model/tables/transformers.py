@@ -7,7 +7,7 @@ from gridsolve.solver.model.fields import choice, late, non_negative, number, po
 from gridsolve.solver.model.table import Table, TableFormat, Tables, otherwise
 from gridsolve.solver.model.tables.common import PARALLEL, element, percent
 from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
-from gridsolve.solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
+from gridsolve.solver.model.tables.windings import copper_loss_errors, winding_errors, winding_fields
 
 _ROW = element(
     "Transformer",
@@ -38,11 +38,11 @@ _ROW = element(
 
 
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from winding_faults(table, tables)
-    yield from copper_loss_faults(table, "pk_kw", table["sn_mva"], table["uk_percent"])
+    yield from winding_errors(table, tables)
+    yield from copper_loss_errors(table, "pk_kw", table["sn_mva"], table["uk_percent"])
     words = "a transformer needs an impedance; a tiny one makes it nearly ideal."
-    yield from table.faults(table["uk_percent"] == 0, "uk_percent", "out_of_range", words)
-    yield from table.faults((table["x_ohm"] == 0) & (otherwise(table["r_ohm"], 0) == 0), "x_ohm", "out_of_range", words)
+    yield from table.errors(table["uk_percent"] == 0, "uk_percent", "out_of_range", words)
+    yield from table.errors((table["x_ohm"] == 0) & (otherwise(table["r_ohm"], 0) == 0), "x_ohm", "out_of_range", words)
 
 
 TRANSFORMERS = TableFormat(

@@ -9,9 +9,9 @@ from gridsolve.solver.model.fields import Field, boolean, choice, identifier, li
 from gridsolve.solver.model.rules import nominal_kv
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, per_table
 from gridsolve.solver.model.tables.common import MAX_LOADING, element
-from gridsolve.solver.model.tables.taps import TAP_ORDER, TAPS, tap_faults
+from gridsolve.solver.model.tables.taps import TAP_ORDER, TAPS, tap_errors
 from gridsolve.solver.model.tables.transformers3w import WINDING_PAIRS
-from gridsolve.solver.model.tables.windings import RATED_LEVEL, copper_loss_faults
+from gridsolve.solver.model.tables.windings import RATED_LEVEL, copper_loss_errors
 
 _SIDES = ("hv", "mv", "lv")
 _CONDUCTORS = ("a", "b", "c", "n")
@@ -59,13 +59,13 @@ def winding_ends(table: Table) -> Array:
     return signs[start] - signs[end]
 
 
-def _winding_faults(table: Table, buses: Table, side: str) -> Iterator[Notice]:
+def _winding_errors(table: Table, buses: Table, side: str) -> Iterator[Notice]:
     count = abs(winding_ends(table)[:, _SIDES.index(side)]).sum(axis=1)
     key = f"{side}_phases"
-    yield from table.faults(table.given(key) & (count == 0), key, "out_of_range", f"{key} must name two conductors.")
+    yield from table.errors(table.given(key) & (count == 0), key, "out_of_range", f"{key} must name two conductors.")
     bus_kv, rated_kv = nominal_kv(buses, table[f"{side}_bus"]), table[f"vn_{side}_kv"]
     across_kv = np.where(count == 1, bus_kv / np.sqrt(3), bus_kv)
-    yield from table.faults(
+    yield from table.errors(
         (count > 0) & (np.maximum(across_kv / rated_kv, rated_kv / across_kv) > RATED_LEVEL),
         f"vn_{side}_kv",
         "voltage_mismatch",
@@ -73,20 +73,20 @@ def _winding_faults(table: Table, buses: Table, side: str) -> Iterator[Notice]:
     )
     if side == "mv":
         words = "its mv_bus needs vn_kv."
-        yield from table.faults(table.given("mv_bus") & np.isnan(bus_kv), "mv_bus", "missing_field", words)
+        yield from table.errors(table.given("mv_bus") & np.isnan(bus_kv), "mv_bus", "missing_field", words)
 
 
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
     for side in _SIDES:
-        yield from _winding_faults(table, tables["buses"], side)
+        yield from _winding_errors(table, tables["buses"], side)
     for pair in ("", *(f"{pair}_" for pair in WINDING_PAIRS)):
-        yield from copper_loss_faults(table, f"pk_{pair}kw", table["sn_mva"], table[f"uk_{pair}percent"])
+        yield from copper_loss_errors(table, f"pk_{pair}kw", table["sn_mva"], table[f"uk_{pair}percent"])
     for key in ("magnetizing", "tap_side"):
         lacking = (table[key] == "mv") & ~table.given("mv_bus")
-        yield from table.faults(lacking, key, "conflicting_fields", f"{key} is mv, but it has no such winding.")
+        yield from table.errors(lacking, key, "conflicting_fields", f"{key} is mv, but it has no such winding.")
     shifting = [any(each["shift_deg"] for each in rows or ()) for rows in table["tap_table"].tolist()]
-    yield from table.faults(np.array(shifting), "tap_table", "out_of_range", "one core cannot shift the phase.")
-    yield from tap_faults(table)
+    yield from table.errors(np.array(shifting), "tap_table", "out_of_range", "one core cannot shift the phase.")
+    yield from tap_errors(table)
 
 
 TRANSFORMERS1P = TableFormat(

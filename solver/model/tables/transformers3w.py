@@ -8,7 +8,7 @@ from gridsolve.solver.model.fields import boolean, choice, late, non_negative, n
 from gridsolve.solver.model.table import Array, Table, TableFormat, Tables, otherwise
 from gridsolve.solver.model.tables.common import element
 from gridsolve.solver.model.tables.taps import TAP_ALTERNATIVES, TAP_ORDER
-from gridsolve.solver.model.tables.windings import copper_loss_faults, winding_faults, winding_fields
+from gridsolve.solver.model.tables.windings import copper_loss_errors, winding_errors, winding_fields
 
 WINDING_PAIRS = ("hv_mv", "hv_lv", "mv_lv")
 
@@ -38,11 +38,11 @@ def pair_rating_mva(table: Table, pair: str) -> Array:
 
 
 def _faults(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from winding_faults(table, tables)
+    yield from winding_errors(table, tables)
     for pair in WINDING_PAIRS:
         sn_mva = pair_rating_mva(table, pair)
         uk_percent = table[f"uk_{pair}_percent"] * sn_mva / otherwise(table["uk_base_mva"], sn_mva)
-        yield from copper_loss_faults(table, f"pk_{pair}_kw", sn_mva, uk_percent)
+        yield from copper_loss_errors(table, f"pk_{pair}_kw", sn_mva, uk_percent)
 
 
 TRANSFORMERS3W = TableFormat(

@@ -10,7 +10,7 @@ from gridsolve.solver.model.rules import nominal_kv
 from gridsolve.solver.model.table import Array, Table, Tables
 from gridsolve.solver.model.tables.common import MAX_LOADING, bus
 from gridsolve.solver.model.tables.ratings import WINDING_RATINGS, rating_errors
-from gridsolve.solver.model.tables.taps import TAPS, tap_effect, tap_faults
+from gridsolve.solver.model.tables.taps import TAPS, tap_effect, tap_errors
 from gridsolve.solver.model.values import quoted
 from gridsolve.solver.model.vector_group import parse_vector_group
 
@@ -51,7 +51,7 @@ def _vector_groups(table: Table) -> Iterator[Notice]:
         try:
             group = parse_vector_group(name, len(sides))
         except ValueError as reason:
-            yield from table.faults(rows, "vector_group", "bad_vector_group", f"vector_group {quoted(name)} {reason}.")
+            yield from table.errors(rows, "vector_group", "bad_vector_group", f"vector_group {quoted(name)} {reason}.")
             continue
         for index, side in enumerate(sides):
             if not group.windings[index].endswith("n") or (group.auto and index == 1):
@@ -59,7 +59,7 @@ def _vector_groups(table: Table) -> Iterator[Notice]:
                     words = (
                         f"{key} is given, but in vector_group {quoted(name)} that winding has no neutral of its own."
                     )
-                    yield from table.faults(rows & (table[key] > 0), key, "conflicting_fields", words)
+                    yield from table.errors(rows & (table[key] > 0), key, "conflicting_fields", words)
 
 
 def on_tap_side(table: Table, values: Array, elsewhere: float, key: str = "tap_side") -> Array:
@@ -75,21 +75,21 @@ def tapped_kv(table: Table) -> Array:
     return kv
 
 
-def winding_faults(table: Table, tables: Tables) -> Iterator[Notice]:
+def winding_errors(table: Table, tables: Tables) -> Iterator[Notice]:
     yield from _vector_groups(table)
     for side in table.sides:
         bus_kv, rated_kv = nominal_kv(tables["buses"], table[f"{side}_bus"]), table[f"vn_{side}_kv"]
         for row in (np.maximum(bus_kv / rated_kv, rated_kv / bus_kv) > RATED_LEVEL).nonzero()[0].tolist():
             words = f"vn_{side}_kv is {rated_kv[row]:g} kV, but {side}_bus is at {bus_kv[row]:g} kV."
             yield table.notice(row, f"{side}_bus", "voltage_mismatch", words + " Are its ends swapped?")
-    yield from tap_faults(table)
+    yield from tap_errors(table)
     yield from rating_errors(table, tables)
 
 
-def copper_loss_faults(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:
+def copper_loss_errors(table: Table, key: str, sn_mva: Array, uk_percent: Array) -> Iterator[Notice]:
     """Yield errors for copper losses that would make the resistance larger than the impedance."""
     ukr_percent = table[key] / (10 * sn_mva)
-    yield from table.faults(
+    yield from table.errors(
         abs(ukr_percent) > abs(uk_percent) * (1 + 1e-9),
         key,
         "out_of_range",

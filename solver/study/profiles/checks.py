@@ -61,7 +61,7 @@ def _as_array(entries: Any, width: int, triple: bool, scales: bool, pointer: str
     return array if array.shape[1:] in shapes else _evened_out(entries, width, shapes, pointer)
 
 
-def _kind_faults(table: Table, given: Options, array: Array, pointer: str) -> Iterator[Notice]:
+def _kind_errors(table: Table, given: Options, array: Array, pointer: str) -> Iterator[Notice]:
     key, entries, by_step = given["field"], given_entries(given), array.reshape(len(array), -1)
     if table.fields[key].kind == "boolean":
         wrong, wanted = ((by_step != 0) & (by_step != 1)).any(axis=1), "true or false, or 1 or 0"
@@ -75,7 +75,7 @@ def _kind_faults(table: Table, given: Options, array: Array, pointer: str) -> It
         yield Notice(f"{pointer}/{step}", "wrong_type", f"{key} must be {wanted}.")
 
 
-def _range_faults(table: Table, profile: Profile, pointer: str) -> Iterator[Notice]:
+def _range_errors(table: Table, profile: Profile, pointer: str) -> Iterator[Notice]:
     rows = np.arange(len(table))[profile.rows]
     for key in profile.keys:
         field = table.fields[key].item or table.fields[key]
@@ -86,8 +86,8 @@ def _range_faults(table: Table, profile: Profile, pointer: str) -> Iterator[Noti
         values = values * table[key][rows].reshape(len(rows), -1) if profile.scales else values
         wrong = ~np.isnan(values) & (~within_bounds(field, values) | ((field.kind == "integer") & (values % 1 != 0)))
         for step, index, phase in np.argwhere(wrong)[:_FAULTS_SHOWN].tolist():
-            for fault in field_faults(field, float(values[step, index, phase]), f"{pointer}/{step}", key):
-                yield replace(fault, detail=f"{table.label(rows[index])}: {fault.detail}")
+            for error in field_faults(field, float(values[step, index, phase]), f"{pointer}/{step}", key):
+                yield replace(error, detail=f"{table.label(rows[index])}: {error.detail}")
 
 
 def _has_something_to_scale(table: Table, key: str, rows: Array) -> bool:
@@ -113,21 +113,21 @@ def _checked(table: Table, given: Options, steps: int, pointer: str) -> Options:
     if len(entries) != steps:
         raise refusal(pointer, "wrong_length", f"There are {steps} steps, but {len(entries)} entries here.")
     array = _as_array(entries, chosen.width, is_triple(table.fields[key]), scales, pointer)
-    refuse(_kind_faults(table, given, array, pointer))
+    refuse(_kind_errors(table, given, array, pointer))
     checked = {**given, form: array}
-    refuse(_range_faults(table, Profile.of(table, checked, chosen), pointer))
+    refuse(_range_errors(table, Profile.of(table, checked, chosen), pointer))
     return checked
 
 
 def checked_profiles(network: Network, given: list[Options], steps: int) -> list[Options]:
     """The same, with their entries as arrays. Raises `InvalidInput`."""
-    network, checked, faults = with_default_voltages(network, given), [], []
+    network, checked, errors = with_default_voltages(network, given), [], []
     for index, each in enumerate(given):
         try:
             checked.append(_checked(network[each["table"]], each, steps, f"/options/profiles/{index}"))
         except InvalidInput as refused:
-            faults += refused.faults
-    refuse(faults)
+            errors += refused.errors
+    refuse(errors)
     return checked
 
 
@@ -135,15 +135,15 @@ def _at_step(step: int, notice: Notice) -> Notice:
     return replace(notice, detail=f"At step {step} of the profiles: {notice.detail}")
 
 
-def rule_faults(profiles: Profiles) -> list[Notice]:
+def rule_errors(profiles: Profiles) -> list[Notice]:
     """At the first step, and where each profile that changes the grid is lowest and highest."""
     steps = {0}
     for profile in profiles.structural:
         by_step = profile.entries.reshape(len(profiles), -1)[:, :_STEPS_TRIED]
         steps |= {*by_step.argmin(axis=0).tolist(), *by_step.argmax(axis=0).tolist()}
     for step in sorted(steps):
-        if faults := profiles.faults_of(profiles.network_at(step)):
-            return [_at_step(step, fault) for fault in faults]
+        if errors := profiles.errors_of(profiles.network_at(step)):
+            return [_at_step(step, error) for error in errors]
     return []
 
 

@@ -10,7 +10,7 @@ from gridsolve.solver.errors import Notice
 from gridsolve.solver.flows.side_by_side.cases import Powers
 from gridsolve.solver.model.case import Case
 from gridsolve.solver.model.format import TABLES
-from gridsolve.solver.model.network import INJECTIONS, Network, faults_after, with_columns
+from gridsolve.solver.model.network import INJECTIONS, Network, errors_after, with_columns
 from gridsolve.solver.model.table import Array, Table, is_triple
 from gridsolve.solver.study.base import Options
 from gridsolve.solver.study.profiles.selection import Selection, selection
@@ -173,13 +173,13 @@ class Profiles:
             for name in sorted(names)
         }
 
-    def faults_of(self, network: Network) -> list[Notice]:
-        faults = faults_after(network, {each.table for each in self.each})
-        return [self._explained(fault).under("/network") for fault in faults]
+    def errors_of(self, network: Network) -> list[Notice]:
+        errors = errors_after(network, {each.table for each in self.each})
+        return [self._explained(error).under("/network") for error in errors]
 
-    def _explained(self, fault: Notice) -> Notice:
+    def _explained(self, error: Notice) -> Notice:
         in_forms = (each for each in self.each if not each.scales and each.field in _FORMS)
-        if fault.code == "conflicting_fields" and any(each.field in fault.detail for each in in_forms):
+        if error.code == "conflicting_fields" and any(each.field in error.detail for each in in_forms):
             hint = "A profile's values need the field that the row has; a scale reaches any of them."
-            return replace(fault, detail=f"{fault.detail} {hint}")
-        return fault
+            return replace(error, detail=f"{error.detail} {hint}")
+        return error

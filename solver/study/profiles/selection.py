@@ -42,7 +42,7 @@ def _as_spelt(table: Table, shapes: dict[str, list[int]], columns: list[str]) ->
         yield min(alike[name.casefold()]) if len(alike[name.casefold()]) == 1 else name
 
 
-def _column_faults(table: Table, shapes: dict[str, list[int]], names: list[str], pointer: str) -> Iterator[Notice]:
+def _column_errors(table: Table, shapes: dict[str, list[int]], names: list[str], pointer: str) -> Iterator[Notice]:
     # A historian exports more tags than the network has, and one unknown tag must not cost the others.
     skips_unknown = table.name == "measurements" and any(name in table.row_of for name in names)
     seen: set[str] = set()
@@ -60,7 +60,7 @@ def _column_faults(table: Table, shapes: dict[str, list[int]], names: list[str],
 def _by_columns(table: Table, columns: list[str], pointer: str) -> Selection:
     shapes = _rows_by_shape(table)
     names = list(_as_spelt(table, shapes, columns))
-    refuse(_column_faults(table, shapes, names, pointer))
+    refuse(_column_errors(table, shapes, names, pointer))
     if all(name in table.row_of for name in names):
         return Selection(chosen_rows(table, names), len(names))
     picks = np.full(len(table), -1)

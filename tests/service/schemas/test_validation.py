@@ -22,7 +22,7 @@ SCALARS = (
 )
 
 
-def faults_of(load, document):
+def errors_of(load, document):
     with pytest.raises(InvalidInput) as raised:
         load(document)
     return {fault.pointer: fault for fault in raised.value.faults}
@@ -86,7 +86,7 @@ def test_a_network_as_people_type_it_is_the_clean_one():
 
 def test_what_is_in_doubt_is_refused_with_the_element_and_the_reason():
     loads = [{"id": "D", "bus": "B", "p_mw": "1,234", "q_mvar": 1, "Q_MVAR": 2, "in_service": "yes"}]
-    faults = faults_of(load_network, feeder(loads=loads))
+    faults = errors_of(load_network, feeder(loads=loads))
     assert faults.keys() == {"/loads/0/p_mw", "/loads/0/Q_MVAR", "/loads/0/in_service"}
     assert faults["/loads/0/p_mw"].detail.startswith(
         "Load 'D': p_mw must be a number, but '1,234' could be 1.234 or 1234"
@@ -96,7 +96,7 @@ def test_what_is_in_doubt_is_refused_with_the_element_and_the_reason():
 def test_a_request_lists_the_faults_of_all_its_parts_at_once():
     request = {"calculation": "load_flow", "network": feeder(sources=[{"id": "S", "bus": "Z"}]), "option": {}}
     request |= {"options": {"metod": "x", "max_iterations": 1.9}, "updates": {"loads": [{"id": "DB", "p_mw": []}]}}
-    faults = faults_of(load_job_request, request)
+    faults = errors_of(load_job_request, request)
     assert faults.keys() == {
         "/option",
         "/network/sources/0/bus",

@@ -13,7 +13,7 @@ from gridsolve.solver.calculations.short_circuit.circuit import EARTH_FAULTS, wi
 from gridsolve.solver.errors import Notice, in_network, refuse
 from gridsolve.solver.grid.earthing import incidental_earth_warnings
 from gridsolve.solver.grid.neutrals import default_earthing_warnings, neutral_errors
-from gridsolve.solver.grid.phase_checks import phase_faults, phase_warnings, uneven_places
+from gridsolve.solver.grid.phase_checks import phase_errors, phase_warnings, uneven_places
 from gridsolve.solver.grid.topology import anywhere_in
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import ResultTable
@@ -31,7 +31,7 @@ class ShortCircuitByPhase(ShortCircuit):
         self._by_phase = self._circuit_type(self._circuit)
         self._has_phases = np.any(possible_trials(options, self._supplied.fed[self._sites.node]), axis=0)
         if self._is_loaded:
-            refuse(in_network(phase_faults(network, ())))
+            refuse(in_network(phase_errors(network, ())))
             known = set(self.warnings)
             flow_warnings = (each for each in phase_warnings(network, ()) if each.code != "not_energized")
             self.warnings += [each for each in flow_warnings if each not in known]
@@ -44,7 +44,7 @@ class ShortCircuitByPhase(ShortCircuit):
             generators = self.network["generators"]
             units = generators.given("unit_transformer") & generators.given("xdss_pu") & generators["in_service"]
             words = "power station units are not calculated with unbalanced; leave that option or this field out."
-            yield from generators.faults(units, "unit_transformer", "conflicting_fields", words)
+            yield from generators.errors(units, "unit_transformer", "conflicting_fields", words)
 
     def _option_errors(self) -> Iterator[Notice]:
         options = self.options
