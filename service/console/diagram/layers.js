@@ -7,6 +7,7 @@
 
 import { isOutOfBand } from "../charts/controls.js";
 import { doubtedMeters, meteredElement } from "../charts/estimate.js";
+import { endingLimits } from "../charts/moves.js";
 import { NEUTRAL_FIELD, hasNeutralVoltage, neutralVolts } from "../charts/neutral.js";
 import { SIDES, keyOf, labelledOutages } from "../network.js";
 import { byKey, column, extent } from "../numbers.js";
@@ -77,7 +78,7 @@ function marksOf(study, layer, whole) {
       elements: doubtedMeters({ ...study, result: whole }).map((row) => meteredElement(row, elements)),
     },
     { title: "Binding limit", colour: NOTABLE, elements: binding },
-    { title: "First limit met", colour: NOTABLE, elements: limits },
+    { title: "First limit met", colour: NOTABLE, elements: whole.moves ? endingLimits(whole) : limits },
     {
       title: "Control out of its band",
       colour: NOTABLE,

@@ -19,7 +19,6 @@ export function movesLayer({ result, request, elements }, link) {
   const given = labelledOutages(request, outages.map((id) => ({ id })));
   return {
     title: "What moved",
-    result: { ...result, limits },
     bus: scale && { scale, of: (_, { id }) => changes.get(id), isSigned: true },
     link,
     marks: [

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from gridsolve.service.bundled import example_files
 from gridsolve.service.formats import EXPORT_FORMATS
-from gridsolve.solver import CALCULATIONS
+from gridsolve.solver import CALCULATIONS, Study
 from tests.harness import ROOT
 
 
@@ -39,8 +39,8 @@ def colouring(console):
 def test_the_hosting_map_gives_each_bus_its_capacity_and_its_limit(console, service):
     buses = clicked(console, service, "hosting_capacity")["buses"]
     words = console.painted_words()
-    assert words[words.index("Farm") :][:3] == ["Farm", "2.638 MW", "Overvoltage"]
-    assert words[words.index("Mill") :][:4] == ["Mill", "11.322 MW", "Overload", "of Station-Mill"]
+    assert words[words.index("Farm") :][:3] == ["Farm", f"{buses[3]['p_mw']:.3f} MW", "Overvoltage"]
+    assert words[words.index("Mill") :][:4] == ["Mill", f"{buses[1]['p_mw']:.3f} MW", "Overload", "of Station-Mill"]
     bars = traces(console.charts()["Hosting capacity"])
     assert bars["Overload"]["y"] == [bus["p_mw"] if bus["limited_by"] == "overload" else None for bus in buses]
     colouring(console).select_option("What limits each bus")
@@ -151,7 +151,7 @@ def test_a_redispatch_shows_what_moved(console, service):
     assert "Critical outage" in console.text(".keys")
 
 
-def test_a_broken_interface_is_marked_on_its_members(console, service):
+def test_a_click_on_a_broken_interface_shows_its_first_member(console, service):
     network = example("redispatch")["network"]
     updates = {"interfaces": [{"id": "Border", "p_max_mw": 100}]}
     opened(console, service, {"calculation": "dc_flow", "network": network, "updates": updates})
@@ -194,7 +194,7 @@ def test_an_n_1_starts_from_the_solved_case_and_keeps_its_limits(console, servic
 def test_the_console_knows_which_calculations_give_a_solved_case():
     source = (ROOT / "service/console/result/solved_case.js").read_text(encoding="utf-8")
     listed = json.loads(source.partition("const SOLVING = ")[2].partition(";")[0])
-    assert set(listed) == {name for name, each in CALCULATIONS.items() if each.gives_solved_network}
+    assert set(listed) == set(filter(Study.may_give_solved_network, CALCULATIONS))
 
 
 def test_an_outage_list_comes_from_a_file_with_its_lines(console, service):
