@@ -1,14 +1,17 @@
 openapi: 3.1.0
 info:
-  description: Load flow, short circuits and per-unit conversion for power grids. A field's name ends in its unit. Submit
-    a job, then read it by its id, or pass `wait` to get the result in the same answer.
+  description: 'Studies of electric power grids: power flow, contingency analysis, time series, short circuits, state estimation,
+    optimal power flow, hosting capacity and more. A field''s name ends in its unit. Submit a job, then read it by its id,
+    or pass `wait` to get the result in the same answer.'
   title: gridsolve
-  version: 0.1.0
+  version: 0.2.0
 tags:
 - name: jobs
   description: Calculations, from request to result.
 - name: latest
   description: The latest job of a name.
+- name: history
+  description: The trend of a name's jobs.
 - name: networks
   description: Networks that are stored once and used by many jobs.
 - name: types
@@ -92,7 +95,8 @@ paths:
             schema:
               type: object
               title: JobForm
-              description: 'Each other part is a CSV file or a workbook: a `scan`, or a profile such as `loads.p_mw.scale`.'
+              description: Each other part is a file. An `outage_list` is a MATPOWER contab or a PSS/E .con file. A `scan`,
+                or a profile such as `loads.p_mw.scale`, is a CSV file or a workbook.
               required:
               - request
               properties:
@@ -148,8 +152,10 @@ paths:
           - short_circuit
           - unbalanced_load_flow
           - optimal_flow
+          - transfer_capability
           - sensitivities
           - loadability
+          - hosting_capacity
           - state_estimation
           - time_series
           - contingency
@@ -260,7 +266,7 @@ paths:
       parameters:
       - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -293,7 +299,7 @@ paths:
         required: false
       - in: query
         name: format
-        description: A generated client that reads only JSON here has `result.csv` and `result.xlsx`.
+        description: A generated client that reads only JSON here has `result.csv` and its like.
         schema:
           type: string
           default: json
@@ -301,6 +307,7 @@ paths:
           - json
           - csv
           - xlsx
+          - parquet
         required: false
       - in: query
         name: layout
@@ -323,6 +330,10 @@ paths:
               schema:
                 type: string
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/vnd.apache.parquet:
               schema:
                 type: string
                 format: binary
@@ -359,7 +370,7 @@ paths:
       parameters:
       - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -430,7 +441,7 @@ paths:
       parameters:
       - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -501,6 +512,82 @@ paths:
       schema:
         type: string
         minLength: 1
+  /v1/jobs/{job_id}/result.parquet:
+    get:
+      parameters:
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/vnd.apache.parquet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read a job's result alone, as PARQUET
+      tags:
+      - jobs
+      operationId: get_result_as_parquet
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: job_id
+      required: true
+      schema:
+        type: string
+        minLength: 1
   /v1/jobs/{job_id}/request:
     get:
       parameters: []
@@ -527,6 +614,90 @@ paths:
       tags:
       - jobs
       operationId: get_request
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: job_id
+      required: true
+      schema:
+        type: string
+        minLength: 1
+  /v1/jobs/{job_id}/network:
+    get:
+      parameters:
+      - in: query
+        name: format
+        description: '`psse` is RAW 33. `cgmes` is for a network that was uploaded as CGMES.'
+        schema:
+          type: string
+          default: json
+          enum:
+          - json
+          - xlsx
+          - psse
+          - psse35
+          - matpower
+          - pandapower
+          - geojson
+          - cgmes
+        required: false
+      - in: query
+        name: report
+        description: Answer with the file's warnings and ids, in place of the file.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The network, or the report on its file.
+          headers:
+            X-Warning-Count:
+              description: How many warnings `report=true` would list.
+              schema:
+                type: integer
+          content:
+            application/json:
+              schema:
+                anyOf:
+                - $ref: '#/components/schemas/Network'
+                - $ref: '#/components/schemas/FileReport'
+                - type: object
+                  title: PandapowerFile
+            application/geo+json:
+              schema:
+                type: object
+                title: FeatureCollection
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/zip:
+              schema:
+                type: string
+                format: binary
+            text/plain:
+              schema:
+                type: string
+                format: binary
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the network as a job has solved it, in gridsolve's format or as a file for another tool
+      tags:
+      - jobs
+      operationId: get_solved_network
       security:
       - key: []
       - {}
@@ -592,6 +763,13 @@ paths:
           default: 0.0
           minimum: 0.0
         required: false
+      - in: query
+        name: max_age_s
+        description: Answer 409 `stale` if the job was created longer ago than this.
+        schema:
+          type: number
+          minimum: 0.0
+        required: false
       responses:
         '200':
           description: OK
@@ -608,6 +786,8 @@ paths:
         '403':
           $ref: '#/components/responses/Problem'
         '404':
+          $ref: '#/components/responses/Problem'
+        '409':
           $ref: '#/components/responses/Problem'
         '422':
           $ref: '#/components/responses/Problem'
@@ -648,8 +828,15 @@ paths:
           minimum: 0.0
         required: false
       - in: query
+        name: max_age_s
+        description: Answer 409 `stale` if the job was created longer ago than this.
+        schema:
+          type: number
+          minimum: 0.0
+        required: false
+      - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -682,7 +869,7 @@ paths:
         required: false
       - in: query
         name: format
-        description: A generated client that reads only JSON here has `result.csv` and `result.xlsx`.
+        description: '`prometheus` gives the age, the summary and the numbers of `table` as gauges.'
         schema:
           type: string
           default: json
@@ -690,6 +877,8 @@ paths:
           - json
           - csv
           - xlsx
+          - parquet
+          - prometheus
         required: false
       - in: query
         name: layout
@@ -715,6 +904,13 @@ paths:
               schema:
                 type: string
                 format: binary
+            application/vnd.apache.parquet:
+              schema:
+                type: string
+                format: binary
+            text/plain:
+              schema:
+                type: string
         '204':
           description: The latest job is still the one in `after`.
         '304':
@@ -733,7 +929,7 @@ paths:
           $ref: '#/components/responses/Problem'
         '503':
           $ref: '#/components/responses/Problem'
-      summary: Read the result of the latest job of this name, unless that failed
+      summary: Read the result of the latest job of this name, unless that failed or is stale
       tags:
       - latest
       operationId: get_latest_result
@@ -766,8 +962,15 @@ paths:
           minimum: 0.0
         required: false
       - in: query
+        name: max_age_s
+        description: Answer 409 `stale` if the job was created longer ago than this.
+        schema:
+          type: number
+          minimum: 0.0
+        required: false
+      - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -823,7 +1026,7 @@ paths:
           $ref: '#/components/responses/Problem'
         '503':
           $ref: '#/components/responses/Problem'
-      summary: Read the result of the latest job of this name, unless that failed, as CSV
+      summary: Read the result of the latest job of this name, unless that failed or is stale, as CSV
       tags:
       - latest
       operationId: get_latest_result_as_csv
@@ -856,8 +1059,15 @@ paths:
           minimum: 0.0
         required: false
       - in: query
+        name: max_age_s
+        description: Answer 409 `stale` if the job was created longer ago than this.
+        schema:
+          type: number
+          minimum: 0.0
+        required: false
+      - in: query
         name: table
-        description: Only this table, beside `summary` and `warnings`. CSV needs it.
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
         schema:
           type: string
         required: false
@@ -918,10 +1128,214 @@ paths:
           $ref: '#/components/responses/Problem'
         '503':
           $ref: '#/components/responses/Problem'
-      summary: Read the result of the latest job of this name, unless that failed, as XLSX
+      summary: Read the result of the latest job of this name, unless that failed or is stale, as XLSX
       tags:
       - latest
       operationId: get_latest_result_as_xlsx
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
+  /v1/latest/{name}/result.parquet:
+    get:
+      parameters:
+      - in: query
+        name: after
+        description: The job that you have seen.
+        schema:
+          type: string
+          default: ''
+          pattern: ^$|^[0-9a-f]{32}$
+        required: false
+      - in: query
+        name: wait
+        description: Seconds to wait for another job than `after`; at most 300.
+        schema:
+          type: number
+          default: 0.0
+          minimum: 0.0
+        required: false
+      - in: query
+        name: max_age_s
+        description: Answer 409 `stale` if the job was created longer ago than this.
+        schema:
+          type: number
+          minimum: 0.0
+        required: false
+      - in: query
+        name: table
+        description: Only this table, beside `summary` and `warnings`. CSV and Parquet need it.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: describe
+        description: Add each element's `name` and buses, and a bus's `vn_kv`.
+        schema:
+          type: boolean
+          default: false
+        required: false
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/vnd.apache.parquet:
+              schema:
+                type: string
+                format: binary
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '204':
+          description: The latest job is still the one in `after`.
+        '304':
+          description: The answer is still the one whose `ETag` is in `If-None-Match`.
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '409':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '429':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the result of the latest job of this name, unless that failed or is stale, as PARQUET
+      tags:
+      - latest
+      operationId: get_latest_result_as_parquet
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: name
+      required: true
+      schema:
+        type: string
+  /v1/history/{name}:
+    get:
+      parameters:
+      - in: query
+        name: table
+        description: The table whose rows are wanted. Without it, each job's summary is one row.
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: ids
+        description: Only these rows of `table`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: fields
+        description: Only these columns of `table`, with `id`. Repeat it, or part them by commas.
+        schema:
+          type: array
+          items:
+            type: string
+        required: false
+        explode: true
+        style: form
+      - in: query
+        name: format
+        description: The kind of file.
+        schema:
+          type: string
+          default: json
+          enum:
+          - json
+          - csv
+          - xlsx
+          - parquet
+        required: false
+      - in: query
+        name: layout
+        description: With `columns` each table is an object of lists, which is about half the size.
+        schema:
+          type: string
+          default: rows
+          enum:
+          - rows
+          - columns
+        required: false
+      - in: query
+        name: since
+        description: 'Only jobs created then or later: ISO 8601, or Unix milliseconds.'
+        schema:
+          type: string
+        required: false
+      - in: query
+        name: until
+        description: Only jobs created then or earlier.
+        schema:
+          type: string
+        required: false
+      responses:
+        '200':
+          description: The rows, oldest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/History'
+            text/csv:
+              schema:
+                type: string
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/vnd.apache.parquet:
+              schema:
+                type: string
+                format: binary
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read the summaries, or some rows and fields of one table, of the ended jobs of this name
+      tags:
+      - history
+      operationId: get_history
       security:
       - key: []
       - {}
@@ -968,6 +1382,20 @@ paths:
           type: string
           minLength: 1
           maxLength: 200
+        required: false
+      - in: query
+        name: file_name
+        description: Kept for people, and shown in the list.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 200
+        required: false
+      - in: query
+        name: base
+        description: A stored CGMES network, by id or alias. The body is then a new SSH, TP or SV for it.
+        schema:
+          type: string
         required: false
       responses:
         '201':
@@ -1053,21 +1481,56 @@ paths:
       parameters:
       - in: query
         name: format
+        description: '`psse` is RAW 33. `cgmes` is for a network that was uploaded as CGMES.'
         schema:
           type: string
           default: json
           enum:
           - json
           - xlsx
+          - psse
+          - psse35
+          - matpower
+          - pandapower
+          - geojson
+          - cgmes
+        required: false
+      - in: query
+        name: report
+        description: Answer with the file's warnings and ids, in place of the file.
+        schema:
+          type: boolean
+          default: false
         required: false
       responses:
         '200':
-          description: OK
+          description: The network, or the report on its file.
+          headers:
+            X-Warning-Count:
+              description: How many warnings `report=true` would list.
+              schema:
+                type: integer
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Network'
+                anyOf:
+                - $ref: '#/components/schemas/Network'
+                - $ref: '#/components/schemas/FileReport'
+                - type: object
+                  title: PandapowerFile
+            application/geo+json:
+              schema:
+                type: object
+                title: FeatureCollection
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+            application/zip:
+              schema:
+                type: string
+                format: binary
+            text/plain:
               schema:
                 type: string
                 format: binary
@@ -1081,7 +1544,7 @@ paths:
           $ref: '#/components/responses/Problem'
         '503':
           $ref: '#/components/responses/Problem'
-      summary: Read a network, in gridsolve's format or as a workbook
+      summary: Read a network, in gridsolve's format or as a file for another tool
       tags:
       - networks
       operationId: get_network
@@ -1117,6 +1580,39 @@ paths:
       security:
       - key: []
       - {}
+  /v1/networks/{network_id}/description:
+    get:
+      parameters: []
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StoredNetwork'
+        '401':
+          $ref: '#/components/responses/Problem'
+        '403':
+          $ref: '#/components/responses/Problem'
+        '404':
+          $ref: '#/components/responses/Problem'
+        '422':
+          $ref: '#/components/responses/Problem'
+        '503':
+          $ref: '#/components/responses/Problem'
+      summary: Read again what was said of a network when it was stored, with its warnings
+      tags:
+      - networks
+      operationId: describe_network
+      security:
+      - key: []
+      - {}
+    parameters:
+    - in: path
+      name: network_id
+      required: true
+      schema:
+        type: string
   /v1/networks/{network_id}/workbook:
     get:
       parameters: []
@@ -1351,6 +1847,18 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Measurement'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Interface'
+        areas:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Area'
       additionalProperties: false
     Admittance:
       type: object
@@ -1379,6 +1887,75 @@ components:
           type:
           - number
           - 'null'
+    Alarm:
+      type: object
+      properties:
+        table:
+          type: string
+        id:
+          type: string
+        kind:
+          type: string
+          description: As in the table `violations`, or `insecure`.
+      required:
+      - id
+      - kind
+      - table
+    Area:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        p_scheduled_export_mw:
+          type:
+          - number
+          - 'null'
+          description: The scheduled interchange. A flow shows it beside the export, but does not hold it.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+    AreaUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        p_scheduled_export_mw:
+          type:
+          - number
+          - 'null'
+          description: The scheduled interchange. A flow shows it beside the export, but does not hold it.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+      additionalProperties: false
     BindingLimit:
       type: object
       properties:
@@ -1534,6 +2111,13 @@ components:
           - 'null'
           description: The apparent power allowed.
           exclusiveMinimum: 0
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Rating'
         max_loading_percent:
           type:
           - number
@@ -1544,12 +2128,12 @@ components:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the least that the from end may lead the to end.'
+          description: The least that the from end may lead the to end.
         angle_max_deg:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the most that the from end may lead the to end.'
+          description: The most that the from end may lead the to end.
         from_closed:
           type:
           - boolean
@@ -1560,6 +2144,12 @@ components:
           - boolean
           - 'null'
           description: 'Whether the to end is connected. Default: true.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -1580,6 +2170,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_from_ka:
+          type:
+          - number
+          - 'null'
         i_to_ka_abc:
           type:
           - array
@@ -1588,6 +2182,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_to_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     BranchFlow:
@@ -1843,6 +2441,13 @@ components:
           - 'null'
           description: The apparent power allowed.
           exclusiveMinimum: 0
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Rating'
         max_loading_percent:
           type:
           - number
@@ -1853,12 +2458,12 @@ components:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the least that the from end may lead the to end.'
+          description: The least that the from end may lead the to end.
         angle_max_deg:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the most that the from end may lead the to end.'
+          description: The most that the from end may lead the to end.
         from_closed:
           type:
           - boolean
@@ -1869,6 +2474,12 @@ components:
           - boolean
           - 'null'
           description: Whether the to end is connected.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -1910,6 +2521,18 @@ components:
           - 'null'
           description: Upper voltage limit.
           exclusiveMinimum: 0
+        emergency_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: Lower voltage limit after an outage, beside the emergency ratings.
+          minimum: 0
+        emergency_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: Upper voltage limit after an outage, beside the emergency ratings.
+          exclusiveMinimum: 0
         vm_pu:
           type:
           - number
@@ -1927,6 +2550,32 @@ components:
           - number
           - 'null'
           description: A known or starting angle.
+        earthing:
+          type:
+          - string
+          - 'null'
+          description: How its neutral is earthed, instead of `rn_ohm` and `xn_ohm`.
+          enum:
+          - solid
+          - none
+          - null
+        rn_ohm:
+          type:
+          - number
+          - 'null'
+          description: Resistance from its neutral to earth.
+          minimum: 0
+        xn_ohm:
+          type:
+          - number
+          - 'null'
+          description: Reactance from its neutral to earth.
+        max_ikss_ka:
+          type:
+          - number
+          - 'null'
+          description: The three-phase short-circuit current that it is built for; a limit in `hosting_capacity`.
+          exclusiveMinimum: 0
         area:
           type:
           - string
@@ -1949,6 +2598,12 @@ components:
           - number
           - 'null'
           description: Position on a diagram, upwards.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -2009,6 +2664,10 @@ components:
             type:
             - number
             - 'null'
+        vm_neutral_kv:
+          type:
+          - number
+          - 'null'
       required:
       - id
     BusEstimate:
@@ -2102,6 +2761,30 @@ components:
             type:
             - number
             - 'null'
+        vln_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vln_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_neutral_kv:
+          type:
+          - number
+          - 'null'
+        va_neutral_deg:
+          type:
+          - number
+          - 'null'
         vm_zero_pu:
           type:
           - number
@@ -2134,6 +2817,14 @@ components:
           type:
           - number
           - 'null'
+        vm_std_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
       required:
       - id
     BusFlow:
@@ -2227,6 +2918,30 @@ components:
             type:
             - number
             - 'null'
+        vln_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vln_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_neutral_kv:
+          type:
+          - number
+          - 'null'
+        va_neutral_deg:
+          type:
+          - number
+          - 'null'
         vm_zero_pu:
           type:
           - number
@@ -2285,6 +3000,18 @@ components:
           - 'null'
           description: Upper voltage limit.
           exclusiveMinimum: 0
+        emergency_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: Lower voltage limit after an outage, beside the emergency ratings.
+          minimum: 0
+        emergency_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: Upper voltage limit after an outage, beside the emergency ratings.
+          exclusiveMinimum: 0
         vm_pu:
           type:
           - number
@@ -2302,6 +3029,32 @@ components:
           - number
           - 'null'
           description: A known or starting angle.
+        earthing:
+          type:
+          - string
+          - 'null'
+          description: How its neutral is earthed, instead of `rn_ohm` and `xn_ohm`.
+          enum:
+          - solid
+          - none
+          - null
+        rn_ohm:
+          type:
+          - number
+          - 'null'
+          description: Resistance from its neutral to earth.
+          minimum: 0
+        xn_ohm:
+          type:
+          - number
+          - 'null'
+          description: Reactance from its neutral to earth.
+        max_ikss_ka:
+          type:
+          - number
+          - 'null'
+          description: The three-phase short-circuit current that it is built for; a limit in `hosting_capacity`.
+          exclusiveMinimum: 0
         area:
           type:
           - string
@@ -2324,11 +3077,208 @@ components:
           - number
           - 'null'
           description: Position on a diagram, upwards.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
       - id
       additionalProperties: false
+    Cable:
+      type: object
+      properties:
+        insulation_radius_m:
+          type: number
+          description: The outer radius of the insulation.
+          minimum: 1.0e-12
+          maximum: 10000.0
+        insulation_thickness_m:
+          type: number
+          description: The thickness of the insulation.
+          minimum: 1.0e-12
+          maximum: 10000.0
+        permittivity:
+          type:
+          - number
+          - 'null'
+          description: 'The insulation''s relative permittivity. Default: 2.3.'
+          minimum: 1
+          maximum: 10000.0
+        screen_radius_m:
+          type: number
+          description: The radius to the middle of the screen, or of its strands.
+          minimum: 1.0e-12
+          maximum: 10000.0
+        screen_r_ohm_per_km:
+          type: number
+          description: The resistance of the whole screen.
+          minimum: 1.0e-10
+        strand_count:
+          type:
+          - integer
+          - 'null'
+          description: The number of strands of a concentric neutral.
+          minimum: 1
+          maximum: 1000
+        strand_gmr_m:
+          type:
+          - number
+          - 'null'
+          description: The geometric mean radius of one strand.
+          minimum: 1.0e-12
+          maximum: 10000.0
+      required:
+      - insulation_radius_m
+      - insulation_thickness_m
+      - screen_r_ohm_per_km
+      - screen_radius_m
+    Candidates:
+      type: object
+      properties:
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Ids of switches.
+          items:
+            type:
+            - string
+            - integer
+      additionalProperties: false
+    Capacity:
+      type: object
+      properties:
+        id:
+          type: string
+        limited_by:
+          type:
+          - string
+          - 'null'
+          description: The kind of that limit, or no_solution, max_p_mw or deenergized.
+        table:
+          type:
+          - string
+          - 'null'
+        element:
+          type:
+          - string
+          - 'null'
+        case:
+          type:
+          - string
+          - 'null'
+        p_mw:
+          type:
+          - number
+          - 'null'
+        p_voltage_mw:
+          type:
+          - number
+          - 'null'
+        p_voltage_change_mw:
+          type:
+          - number
+          - 'null'
+        p_overload_mw:
+          type:
+          - number
+          - 'null'
+        p_unbalance_mw:
+          type:
+          - number
+          - 'null'
+        p_fault_level_mw:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    CaseViolation:
+      type: object
+      properties:
+        table:
+          type:
+          - string
+          - 'null'
+        id:
+          type:
+          - string
+          - 'null'
+        kind:
+          type:
+          - string
+          - 'null'
+          description: undervoltage, overvoltage, overload, unbalance, voltage_change, or q, p or angle with _above_max, _below_min.
+        field:
+          type:
+          - string
+          - 'null'
+          description: The result field that `value` and `limit` are of.
+        value:
+          type:
+          - number
+          - 'null'
+        limit:
+          type:
+          - number
+          - 'null'
+        case:
+          type:
+          - string
+          - 'null'
+    Changes:
+      type: object
+      properties:
+        raised:
+          type: array
+          description: The first 200 that are new.
+          items:
+            $ref: '#/components/schemas/Alarm'
+        cleared:
+          type: array
+          description: The first 200 that are gone.
+          items:
+            $ref: '#/components/schemas/Alarm'
+        raised_count:
+          type: integer
+        cleared_count:
+          type: integer
+      required:
+      - cleared
+      - cleared_count
+      - raised
+      - raised_count
     ConsumerFlow:
       type: object
       properties:
@@ -2423,12 +3373,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -2451,6 +3404,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -2544,12 +3508,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -2586,19 +3550,102 @@ components:
           type:
           - array
           - 'null'
-          description: The outages (each line, transformer and branch alone if not given).
+          description: Outages that you list yourself.
           items:
             $ref: '#/components/schemas/Outage'
+        outage_list:
+          type:
+          - string
+          - 'null'
+          description: The text of a MATPOWER contab or a PSS/E .con file. It may come as a file of this name.
+        single_outages:
+          anyOf:
+          - $ref: '#/components/schemas/SingleOutages'
+          - type: 'null'
+        outage_rating:
+          type:
+          - string
+          - 'null'
+          description: The class of `ratings` after an outage. A terminal without it keeps its limit.
+        outage_duration_s:
+          type:
+          - number
+          - 'null'
+          description: 'Instead of `outage_rating`: the shortest class that may be used this long.'
+          minimum: 0
+        outage_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit after an outage, unless a bus's emergency limit holds.
+          minimum: 0
+        outage_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit after an outage, unless a bus's emergency limit holds.
+          exclusiveMinimum: 0
+        max_voltage_change_pu:
+          type:
+          - number
+          - 'null'
+          description: How far an outage may move a bus's voltage.
+          exclusiveMinimum: 0
+        monitored:
+          anyOf:
+          - $ref: '#/components/schemas/MonitoredRows'
+          - type: 'null'
+        remedies:
+          type:
+          - array
+          - 'null'
+          description: Remedial actions.
+          items:
+            $ref: '#/components/schemas/Remedy'
+        resupply:
+          anyOf:
+          - $ref: '#/components/schemas/Resupply'
+          - type: 'null'
         freeze_controls:
           type:
           - boolean
           - 'null'
-          description: 'With `apply_controls`: keep the base case''s steps after an outage. Default: false.'
+          description: 'With `apply_controls`: keep the base case''s positions after an outage. Default: false.'
         max_violations:
           type:
           - integer
           - 'null'
           description: 'The most violations listed per outage, new ones first. Default: 100.'
+          minimum: 0
+        outputs:
+          type:
+          - array
+          - 'null'
+          description: The result fields wanted after each outage.
+          items:
+            $ref: '#/components/schemas/Output'
+        steps:
+          type:
+          - array
+          - 'null'
+          description: 'Over time: a label for each step (numbers from 0 if not given).'
+          items:
+            type:
+            - string
+            - integer
+          minItems: 1
+        profiles:
+          type:
+          - array
+          - 'null'
+          description: 'Over time: what changes. Each step is then a base case.'
+          items:
+            $ref: '#/components/schemas/Profile'
+        max_worst:
+          type:
+          - integer
+          - 'null'
+          description: The most rows in `worst` (all, or over time 100, if not given).
           minimum: 0
         tables:
           type:
@@ -2613,6 +3660,10 @@ components:
             - outages
             - violations
             - worst
+            - remedies
+            - series
+            - extremes
+            - steps
       additionalProperties: false
     ContingencyRequest:
       type: object
@@ -2631,6 +3682,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/ContingencyOptions'
@@ -2643,6 +3699,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -2662,6 +3725,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -2695,12 +3774,45 @@ components:
           description: The insecure outages, worst first.
           items:
             $ref: '#/components/schemas/RankedOutage'
+        remedies:
+          type:
+          - array
+          - 'null'
+          description: One remedy after one outage.
+          items:
+            $ref: '#/components/schemas/RemedyFlow'
+        series:
+          type:
+          - array
+          - 'null'
+          description: One field of one element at every time step or outage; null where that failed.
+          items:
+            $ref: '#/components/schemas/Series'
+        extremes:
+          type:
+          - array
+          - 'null'
+          description: The range of a bus's voltage, or the highest loading of a rated element, over all outages.
+          items:
+            $ref: '#/components/schemas/OutageExtreme'
+        steps:
+          type:
+          - array
+          - 'null'
+          description: 'Over time: the base case of one step, and counts of its outages.'
+          items:
+            $ref: '#/components/schemas/SecurityStep'
       required:
       - summary
       - warnings
     ContingencySummary:
       type: object
       properties:
+        verdict:
+          type:
+          - string
+          - 'null'
+          description: 'For people: whether it is secure, the worst outage, and what remedies it.'
         p_loss_mw:
           type:
           - number
@@ -2726,6 +3838,18 @@ components:
           type:
           - number
           - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
+        step_count:
+          type:
+          - integer
+          - 'null'
+        failed_step_count:
+          type:
+          - integer
+          - 'null'
         outage_count:
           type:
           - integer
@@ -2734,11 +3858,22 @@ components:
           type:
           - integer
           - 'null'
-          description: Of the base case.
+          description: Of the base case, or of all steps together.
         failed_count:
           type:
           - integer
           - 'null'
+          description: Outages without a solution.
+        insecure_count:
+          type:
+          - integer
+          - 'null'
+          description: Outages that fail, cut off a load or machine, or bring or worsen a violation.
+        unremedied_count:
+          type:
+          - integer
+          - 'null'
+          description: Insecure outages without a `remedy`.
         unchecked_bus_count:
           type:
           - integer
@@ -2749,11 +3884,6 @@ components:
           - integer
           - 'null'
           description: Lines and branches in service without a rating.
-        insecure_count:
-          type:
-          - integer
-          - 'null'
-          description: Outages that fail, cut off a bus, or bring or worsen a violation.
     Control:
       type: object
       properties:
@@ -2856,6 +3986,11 @@ components:
           - cb
           - ac
           - null
+        continuous:
+          type:
+          - boolean
+          - 'null'
+          description: 'It sets any value in the element''s range, not only whole steps. Default: false.'
         order:
           type:
           - number
@@ -3001,6 +4136,11 @@ components:
           - cb
           - ac
           - null
+        continuous:
+          type:
+          - boolean
+          - 'null'
+          description: It sets any value in the element's range, not only whole steps.
         order:
           type:
           - number
@@ -3083,12 +4223,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -3111,6 +4254,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -3147,12 +4301,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -3189,6 +4343,7 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
@@ -3211,6 +4366,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/DcFlowOptions'
@@ -3223,6 +4383,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -3242,6 +4409,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -3331,6 +4514,12 @@ components:
           - number
           - 'null'
           description: The most reactive power into the link at the to end.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -3455,6 +4644,12 @@ components:
           - number
           - 'null'
           description: The most reactive power into the link at the to end.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -3495,6 +4690,41 @@ components:
           - number
           - 'null'
         va_deg:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    Energy:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        e_available_mwh:
+          type:
+          - number
+          - 'null'
+        e_delivered_mwh:
+          type:
+          - number
+          - 'null'
+        e_curtailed_mwh:
+          type:
+          - number
+          - 'null'
+        curtailed_h:
+          type:
+          - number
+          - 'null'
+        e_charged_mwh:
+          type:
+          - number
+          - 'null'
+        e_discharged_mwh:
           type:
           - number
           - 'null'
@@ -3586,6 +4816,10 @@ components:
           type:
           - number
           - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
         p_loss_mw_abc:
           type:
           - array
@@ -3613,6 +4847,10 @@ components:
           - 'null'
           description: Whether J is above the chi-square limit.
         removed_count:
+          type:
+          - integer
+          - 'null'
+        suspect_switch_count:
           type:
           - integer
           - 'null'
@@ -3738,6 +4976,13 @@ components:
           type:
           - boolean
           - 'null'
+        phases:
+          type:
+          - array
+          - 'null'
+          description: '`unbalanced`: the faulted phases; none if the bus lacks them.'
+          items:
+            type: string
         buses:
           type:
           - array
@@ -3872,8 +5117,50 @@ components:
             type:
             - number
             - 'null'
+        vm_neutral_kv:
+          type:
+          - number
+          - 'null'
+        r_loop_ohm:
+          type:
+          - number
+          - 'null'
+        x_loop_ohm:
+          type:
+          - number
+          - 'null'
       required:
       - bus
+    FileId:
+      type: object
+      properties:
+        table:
+          type: string
+        id:
+          type: string
+        file_id:
+          type:
+          - string
+          - 'null'
+          description: The id that our reader gives the row in the file; null if it is not there.
+      required:
+      - file_id
+      - id
+      - table
+    FileReport:
+      type: object
+      properties:
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        ids:
+          type: array
+          items:
+            $ref: '#/components/schemas/FileId'
+      required:
+      - ids
+      - warnings
     FlowFactor:
       type: object
       properties:
@@ -4013,6 +5300,13 @@ components:
           description: Where each control ended, and what it reads.
           items:
             $ref: '#/components/schemas/ControlState'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          description: The flow across each interface.
+          items:
+            $ref: '#/components/schemas/InterfaceFlow'
         violations:
           type:
           - array
@@ -4141,6 +5435,10 @@ components:
           - number
           - 'null'
         max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        vm_neutral_max_kv:
           type:
           - number
           - 'null'
@@ -4273,7 +5571,19 @@ components:
           - string
           - integer
           - 'null'
-          description: The bus that its voltage or `q_curve` is about (its own if not given).
+          description: The bus that its voltage or its curves are about (its own if not given).
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: below this voltage of its bus, a leg is the impedance that it has there.'
+          minimum: 0
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: the same above this voltage.'
+          exclusiveMinimum: 0
         q_curve:
           type:
           - array
@@ -4281,11 +5591,172 @@ components:
           description: 'Reactive power by voltage: linear between the points, level beyond.'
           items:
             $ref: '#/components/schemas/CurvePoint'
+        q_by_headroom:
+          type:
+          - boolean
+          - 'null'
+          description: 'Multiplies the Q of `q_curve` by √(1 − (P/`s_max_mva`)²). Default: false.'
+        power_factor:
+          type:
+          - number
+          - 'null'
+          description: The power factor that it runs at, instead of `q_mvar`. It has no sign.
+          exclusiveMinimum: 0
+          maximum: 1
+        power_factor_curve:
+          type:
+          - array
+          - 'null'
+          description: 'cos φ(P): linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/PowerFactorPoint'
+        q_direction:
+          type:
+          - string
+          - 'null'
+          description: With a power factor below 1. `absorb` is underexcited, with Q below 0.
+          enum:
+          - absorb
+          - inject
+          - null
+        p_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Volt-watt: a ceiling on the active power, by voltage.'
+          items:
+            $ref: '#/components/schemas/VoltWattPoint'
+        s_max_mva:
+          type:
+          - number
+          - 'null'
+          description: The limit of its apparent power.
+          exclusiveMinimum: 0
+        priority:
+          type:
+          - string
+          - 'null'
+          description: What it keeps at `s_max_mva` (if not given, its power factor if it has one, else `q`).
+          enum:
+          - q
+          - p
+          - power_factor
+          - null
+        phases:
+          type:
+          - array
+          - 'null'
+          description: The wye legs that share `p_mw` and Q evenly, and whose voltage it reads.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        e_max_mwh:
+          type:
+          - number
+          - 'null'
+          description: The capacity, which makes it a storage in a time series with `apply_storage`.
+          exclusiveMinimum: 0
+        soc_min_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the reserve, below which it only charges. Default: 0.'
+          minimum: 0
+          maximum: 100
+        soc_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the state of charge before the first step (the reserve if not given).'
+          minimum: 0
+          maximum: 100
+        charge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it charges, at its terminals.'
+          minimum: 0
+        discharge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it discharges, at its terminals.'
+          minimum: 0
+        charge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what it takes is stored. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        discharge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what leaves the store is delivered. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        band_table:
+          type:
+          - string
+          - 'null'
+          description: 'Storage: the table of the element whose peaks it shaves.'
+          enum:
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - transformers1p
+          - sources
+          - null
+        band_element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Storage: the element whose `p_from_mw`, `p_hv_mw` or `p_mw` it keeps in a band.'
+        band_min_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the lower edge of that band.'
+        band_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the upper edge of that band.'
+        curtailable:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether a time series may turn it down to clear an overvoltage or an overload. Default: false.'
+        curtail_order:
+          type:
+          - number
+          - 'null'
+          description: 'Lower ones are curtailed first. Default: 0.'
         svc:
           type:
           - boolean
           - 'null'
           description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|². Default: false.'
+        statcom:
+          type:
+          - boolean
+          - 'null'
+          description: 'A STATCOM: its reactive limits are currents. They are for 1 p.u., and go with |V|. Default: false.'
+        q_share:
+          type:
+          - number
+          - 'null'
+          description: Its weight in the reactive power of all that hold one voltage, if each of those has one.
+          exclusiveMinimum: 0
         controllable:
           type:
           - boolean
@@ -4301,12 +5772,12 @@ components:
           type:
           - number
           - 'null'
-          description: The least active power, for a distributed slack and `optimal_flow`.
+          description: The least active power as a slack, in a distributed slack and in `optimal_flow`.
         p_max_mw:
           type:
           - number
           - 'null'
-          description: The most active power, for a distributed slack and `optimal_flow`.
+          description: The most active power as a slack, in a distributed slack and in `optimal_flow`.
         cost_fixed_per_h:
           type:
           - number
@@ -4329,6 +5800,16 @@ components:
           description: 'Instead of those three: by rising power; the end pieces go on.'
           items:
             $ref: '#/components/schemas/CostPoint'
+        cost_up_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW more.'
+        cost_down_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW less. A refund is negative.'
         slack:
           type:
           - boolean
@@ -4378,7 +5859,7 @@ components:
           type:
           - number
           - 'null'
-          description: Rated power factor.
+          description: Rated power factor, for short circuits. A flow takes `power_factor`.
         unit_transformer:
           type:
           - string
@@ -4425,6 +5906,12 @@ components:
           - number
           - 'null'
           description: R0/X0, with `sk_mva` (as `rx` if not given).
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -4575,6 +6062,18 @@ components:
           - number
           - 'null'
           description: Upper reactive limit.
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: below this voltage of its bus, a leg is the impedance that it has there.'
+          minimum: 0
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: the same above this voltage.'
+          exclusiveMinimum: 0
         q_curve:
           type:
           - array
@@ -4582,11 +6081,172 @@ components:
           description: 'Reactive power by voltage: linear between the points, level beyond.'
           items:
             $ref: '#/components/schemas/CurvePoint'
+        q_by_headroom:
+          type:
+          - boolean
+          - 'null'
+          description: 'Multiplies the Q of `q_curve` by √(1 − (P/`s_max_mva`)²). Default: false.'
+        power_factor:
+          type:
+          - number
+          - 'null'
+          description: The power factor that it runs at, instead of `q_mvar`. It has no sign.
+          exclusiveMinimum: 0
+          maximum: 1
+        power_factor_curve:
+          type:
+          - array
+          - 'null'
+          description: 'cos φ(P): linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/PowerFactorPoint'
+        q_direction:
+          type:
+          - string
+          - 'null'
+          description: With a power factor below 1. `absorb` is underexcited, with Q below 0.
+          enum:
+          - absorb
+          - inject
+          - null
+        p_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Volt-watt: a ceiling on the active power, by voltage.'
+          items:
+            $ref: '#/components/schemas/VoltWattPoint'
+        s_max_mva:
+          type:
+          - number
+          - 'null'
+          description: The limit of its apparent power.
+          exclusiveMinimum: 0
+        priority:
+          type:
+          - string
+          - 'null'
+          description: What it keeps at `s_max_mva` (if not given, its power factor if it has one, else `q`).
+          enum:
+          - q
+          - p
+          - power_factor
+          - null
+        phases:
+          type:
+          - array
+          - 'null'
+          description: The wye legs that share `p_mw` and Q evenly, and whose voltage it reads.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        e_max_mwh:
+          type:
+          - number
+          - 'null'
+          description: The capacity, which makes it a storage in a time series with `apply_storage`.
+          exclusiveMinimum: 0
+        soc_min_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the reserve, below which it only charges. Default: 0.'
+          minimum: 0
+          maximum: 100
+        soc_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the state of charge before the first step (the reserve if not given).'
+          minimum: 0
+          maximum: 100
+        charge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it charges, at its terminals.'
+          minimum: 0
+        discharge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it discharges, at its terminals.'
+          minimum: 0
+        charge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what it takes is stored. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        discharge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what leaves the store is delivered. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        band_table:
+          type:
+          - string
+          - 'null'
+          description: 'Storage: the table of the element whose peaks it shaves.'
+          enum:
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - transformers1p
+          - sources
+          - null
+        band_element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Storage: the element whose `p_from_mw`, `p_hv_mw` or `p_mw` it keeps in a band.'
+        band_min_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the lower edge of that band.'
+        band_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the upper edge of that band.'
+        curtailable:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether a time series may turn it down to clear an overvoltage or an overload. Default: false.'
+        curtail_order:
+          type:
+          - number
+          - 'null'
+          description: 'Lower ones are curtailed first. Default: 0.'
         svc:
           type:
           - boolean
           - 'null'
           description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|². Default: false.'
+        statcom:
+          type:
+          - boolean
+          - 'null'
+          description: 'A STATCOM: its reactive limits are currents. They are for 1 p.u., and go with |V|. Default: false.'
+        q_share:
+          type:
+          - number
+          - 'null'
+          description: Its weight in the reactive power of all that hold one voltage, if each of those has one.
+          exclusiveMinimum: 0
         controllable:
           type:
           - boolean
@@ -4602,12 +6262,12 @@ components:
           type:
           - number
           - 'null'
-          description: The least active power, for a distributed slack and `optimal_flow`.
+          description: The least active power as a slack, in a distributed slack and in `optimal_flow`.
         p_max_mw:
           type:
           - number
           - 'null'
-          description: The most active power, for a distributed slack and `optimal_flow`.
+          description: The most active power as a slack, in a distributed slack and in `optimal_flow`.
         cost_fixed_per_h:
           type:
           - number
@@ -4630,6 +6290,16 @@ components:
           description: 'Instead of those three: by rising power; the end pieces go on.'
           items:
             $ref: '#/components/schemas/CostPoint'
+        cost_up_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW more.'
+        cost_down_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW less. A refund is negative.'
         slack:
           type:
           - boolean
@@ -4679,7 +6349,7 @@ components:
           type:
           - number
           - 'null'
-          description: Rated power factor.
+          description: Rated power factor, for short circuits. A flow takes `power_factor`.
         pg_percent:
           type:
           - number
@@ -4844,7 +6514,19 @@ components:
           - string
           - integer
           - 'null'
-          description: The bus that its voltage or `q_curve` is about (its own if not given).
+          description: The bus that its voltage or its curves are about (its own if not given).
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: below this voltage of its bus, a leg is the impedance that it has there.'
+          minimum: 0
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalanced flow: the same above this voltage.'
+          exclusiveMinimum: 0
         q_curve:
           type:
           - array
@@ -4852,11 +6534,172 @@ components:
           description: 'Reactive power by voltage: linear between the points, level beyond.'
           items:
             $ref: '#/components/schemas/CurvePoint'
+        q_by_headroom:
+          type:
+          - boolean
+          - 'null'
+          description: Multiplies the Q of `q_curve` by √(1 − (P/`s_max_mva`)²).
+        power_factor:
+          type:
+          - number
+          - 'null'
+          description: The power factor that it runs at, instead of `q_mvar`. It has no sign.
+          exclusiveMinimum: 0
+          maximum: 1
+        power_factor_curve:
+          type:
+          - array
+          - 'null'
+          description: 'cos φ(P): linear between the points, level beyond.'
+          items:
+            $ref: '#/components/schemas/PowerFactorPoint'
+        q_direction:
+          type:
+          - string
+          - 'null'
+          description: With a power factor below 1. `absorb` is underexcited, with Q below 0.
+          enum:
+          - absorb
+          - inject
+          - null
+        p_curve:
+          type:
+          - array
+          - 'null'
+          description: 'Volt-watt: a ceiling on the active power, by voltage.'
+          items:
+            $ref: '#/components/schemas/VoltWattPoint'
+        s_max_mva:
+          type:
+          - number
+          - 'null'
+          description: The limit of its apparent power.
+          exclusiveMinimum: 0
+        priority:
+          type:
+          - string
+          - 'null'
+          description: What it keeps at `s_max_mva` (if not given, its power factor if it has one, else `q`).
+          enum:
+          - q
+          - p
+          - power_factor
+          - null
+        phases:
+          type:
+          - array
+          - 'null'
+          description: The wye legs that share `p_mw` and Q evenly, and whose voltage it reads.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        e_max_mwh:
+          type:
+          - number
+          - 'null'
+          description: The capacity, which makes it a storage in a time series with `apply_storage`.
+          exclusiveMinimum: 0
+        soc_min_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the reserve, below which it only charges.'
+          minimum: 0
+          maximum: 100
+        soc_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the state of charge before the first step (the reserve if not given).'
+          minimum: 0
+          maximum: 100
+        charge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it charges, at its terminals.'
+          minimum: 0
+        discharge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it discharges, at its terminals.'
+          minimum: 0
+        charge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what it takes is stored.'
+          exclusiveMinimum: 0
+          maximum: 100
+        discharge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what leaves the store is delivered.'
+          exclusiveMinimum: 0
+          maximum: 100
+        band_table:
+          type:
+          - string
+          - 'null'
+          description: 'Storage: the table of the element whose peaks it shaves.'
+          enum:
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - transformers1p
+          - sources
+          - null
+        band_element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Storage: the element whose `p_from_mw`, `p_hv_mw` or `p_mw` it keeps in a band.'
+        band_min_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the lower edge of that band.'
+        band_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the upper edge of that band.'
+        curtailable:
+          type:
+          - boolean
+          - 'null'
+          description: Whether a time series may turn it down to clear an overvoltage or an overload.
+        curtail_order:
+          type:
+          - number
+          - 'null'
+          description: Lower ones are curtailed first.
         svc:
           type:
           - boolean
           - 'null'
           description: 'A static var compensator: its reactive limits are for 1 p.u., and go with |V|².'
+        statcom:
+          type:
+          - boolean
+          - 'null'
+          description: 'A STATCOM: its reactive limits are currents. They are for 1 p.u., and go with |V|.'
+        q_share:
+          type:
+          - number
+          - 'null'
+          description: Its weight in the reactive power of all that hold one voltage, if each of those has one.
+          exclusiveMinimum: 0
         controllable:
           type:
           - boolean
@@ -4872,12 +6715,12 @@ components:
           type:
           - number
           - 'null'
-          description: The least active power, for a distributed slack and `optimal_flow`.
+          description: The least active power as a slack, in a distributed slack and in `optimal_flow`.
         p_max_mw:
           type:
           - number
           - 'null'
-          description: The most active power, for a distributed slack and `optimal_flow`.
+          description: The most active power as a slack, in a distributed slack and in `optimal_flow`.
         cost_fixed_per_h:
           type:
           - number
@@ -4900,6 +6743,16 @@ components:
           description: 'Instead of those three: by rising power; the end pieces go on.'
           items:
             $ref: '#/components/schemas/CostPoint'
+        cost_up_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW more.'
+        cost_down_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW less. A refund is negative.'
         slack:
           type:
           - boolean
@@ -4949,7 +6802,7 @@ components:
           type:
           - number
           - 'null'
-          description: Rated power factor.
+          description: Rated power factor, for short circuits. A flow takes `power_factor`.
         unit_transformer:
           type:
           - string
@@ -4996,6 +6849,12 @@ components:
           - number
           - 'null'
           description: R0/X0, with `sk_mva` (as `rx` if not given).
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -5024,6 +6883,11 @@ components:
           - deri
           - carson
           - null
+        keep_neutral:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the `n` wires together are the line''s neutral. Default: false.'
         earth_ohm_m:
           type:
           - number
@@ -5038,6 +6902,16 @@ components:
       properties:
         id:
           type: string
+        p_export_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Of an area or zone: what leaves it, with each tie metered at its middle.'
+        p_scheduled_export_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Of an area: its scheduled interchange, if the network''s `areas` give one.'
         p_load_mw:
           type:
           - number
@@ -5097,6 +6971,449 @@ components:
             type: string
       required:
       - status
+    History:
+      type: object
+      properties:
+        rows:
+          description: Oldest first, each with its job's `time` and `job_id`; or their columns.
+      required:
+      - rows
+    HostingCapacityJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - hosting_capacity
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/HostingCapacityResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    HostingCapacityOptions:
+      type: object
+      properties:
+        calculation:
+          type:
+          - string
+          - 'null'
+          description: 'The flow to run. Default: load_flow.'
+          enum:
+          - load_flow
+          - unbalanced_load_flow
+          - null
+        tolerance_pu:
+          type:
+          - number
+          - 'null'
+          description: 'The largest power mismatch accepted. Default: 1e-08.'
+          exclusiveMinimum: 0
+          maximum: 1
+        max_iterations:
+          type:
+          - integer
+          - 'null'
+          description: The limit of iterations; each method has its own default.
+          minimum: 1
+          maximum: 1000000000
+        method:
+          type:
+          - string
+          - 'null'
+          description: 'How to iterate. Default: newton_raphson.'
+          enum:
+          - newton_raphson
+          - gauss_seidel
+          - decoupled
+          - fast_decoupled
+          - null
+        acceleration:
+          type:
+          - number
+          - 'null'
+          description: 'Gauss-Seidel''s acceleration factor. Default: 1.'
+          exclusiveMinimum: 0
+          maximum: 2
+        enforce_q_limits:
+          type:
+          - boolean
+          - 'null'
+          description: 'Hold generators within their reactive limits. Default: false.'
+        start:
+          type:
+          - string
+          - 'null'
+          description: 'The starting voltages. Default: auto.'
+          enum:
+          - auto
+          - flat
+          - stored
+          - null
+        apply_controls:
+          type:
+          - boolean
+          - 'null'
+          description: 'Let the network''s `controls` move taps and shunts. Default: false.'
+        distributed_slack:
+          type:
+          - boolean
+          - 'null'
+          description: 'Share each island''s slack among its machines, by `participation`. Default: false.'
+        keep_islands:
+          type:
+          - boolean
+          - 'null'
+          description: 'An island without a source or slack lives on if it has a PV generator. Default: false.'
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
+        default_vm_min_pu:
+          type:
+          - number
+          - 'null'
+          description: The lower voltage limit of buses that have none.
+          minimum: 0
+        default_vm_max_pu:
+          type:
+          - number
+          - 'null'
+          description: The upper voltage limit of buses that have none.
+          exclusiveMinimum: 0
+        faults:
+          type:
+          - array
+          - 'null'
+          description: Faults that stand during the flow.
+          items:
+            $ref: '#/components/schemas/StandingFault'
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Unbalance above this is a violation. Default: 2.'
+          exclusiveMinimum: 0
+        const_z_below_pu:
+          type:
+          - number
+          - 'null'
+          description: 'Below this voltage a load acts as an impedance. Default: 0.'
+          minimum: 0
+          maximum: 1
+        buses:
+          type:
+          - array
+          - 'null'
+          description: The buses to study (all if not given).
+          items:
+            type:
+            - string
+            - integer
+          minItems: 1
+        max_p_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Where the search ends. Default: 1000.'
+          exclusiveMinimum: 0
+          maximum: 1000000000.0
+        kind:
+          type:
+          - string
+          - 'null'
+          description: 'What is to be connected. Default: generation.'
+          enum:
+          - generation
+          - load
+          - null
+        power_factor:
+          type:
+          - number
+          - 'null'
+          description: 'The plant''s power factor. Default: 1.'
+          exclusiveMinimum: 0
+          maximum: 1
+        q_direction:
+          type:
+          - string
+          - 'null'
+          description: With a power factor below 1. `absorb` is underexcited, with Q below 0.
+          enum:
+          - absorb
+          - inject
+          - null
+        phases:
+          type:
+          - array
+          - 'null'
+          description: 'Unbalanced flow: the plant has equal power on those of them that the bus has.'
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        max_voltage_change_pu:
+          type:
+          - number
+          - 'null'
+          description: The most that the plant may raise or lower any voltage.
+          exclusiveMinimum: 0
+        converter_current_pu:
+          type:
+          - number
+          - 'null'
+          description: The plant's fault current over its rated one; `max_ikss_ka` is then a limit.
+          exclusiveMinimum: 0
+        cases:
+          type:
+          - array
+          - 'null'
+          description: The least capacity of these cases counts.
+          items:
+            $ref: '#/components/schemas/HostingCase'
+        each_criterion:
+          type:
+          - boolean
+          - 'null'
+          description: 'Also give the capacity for each kind of limit alone. Default: false.'
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - buses
+            - violations
+      additionalProperties: false
+    HostingCapacityRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - hosting_capacity
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/HostingCapacityOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+          maximum: 1000000
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
+      required:
+      - calculation
+      additionalProperties: false
+    HostingCapacityResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/HostingCapacitySummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: The largest plant at one bus, and the limit that it meets.
+          items:
+            $ref: '#/components/schemas/Capacity'
+        violations:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/CaseViolation'
+      required:
+      - summary
+      - warnings
+    HostingCapacitySummary:
+      type: object
+      properties:
+        bus_count:
+          type:
+          - integer
+          - 'null'
+        case_count:
+          type:
+          - integer
+          - 'null'
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+    HostingCase:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Its name in the result.
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+      required:
+      - id
+      additionalProperties: false
     Impedance:
       type: object
       properties:
@@ -5124,6 +7441,132 @@ components:
           type:
           - number
           - 'null'
+    Interface:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the element takes part. Default: true.'
+        members:
+          type: array
+          description: The elements whose flows are added up.
+          items:
+            $ref: '#/components/schemas/InterfaceMember'
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The lowest flow allowed, also after an outage.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The highest flow allowed, also after an outage.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+      - members
+    InterfaceFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        p_mw:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
+    InterfaceMember:
+      type: object
+      properties:
+        table:
+          type: string
+          description: The element's table.
+          enum:
+          - lines
+          - transformers
+          - transformers3w
+          - branches
+          - dc_links
+        element:
+          type:
+          - string
+          - integer
+          description: The element.
+        end:
+          type:
+          - string
+          - 'null'
+          description: Where the power is metered (`from` or `hv` if not given).
+          enum:
+          - from
+          - to
+          - hv
+          - mv
+          - lv
+          - null
+        factor:
+          type:
+          - number
+          - 'null'
+          description: 'The weight; -1 reverses the direction. Default: 1.'
+      required:
+      - element
+      - table
+    InterfaceUpdate:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: Unique within the table. An integer means its text.
+        name:
+          type:
+          - string
+          - 'null'
+          description: A label for people.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Whether the element takes part.
+        members:
+          type:
+          - array
+          - 'null'
+          description: The elements whose flows are added up.
+          items:
+            $ref: '#/components/schemas/InterfaceMember'
+        p_min_mw:
+          type:
+          - number
+          - 'null'
+          description: The lowest flow allowed, also after an outage.
+        p_max_mw:
+          type:
+          - number
+          - 'null'
+          description: The highest flow allowed, also after an outage.
+        meta:
+          description: Your own data, kept and ignored.
+      required:
+      - id
+      additionalProperties: false
     Iteration:
       type: object
       properties:
@@ -5155,8 +7598,10 @@ components:
       - $ref: '#/components/schemas/ShortCircuitJob'
       - $ref: '#/components/schemas/UnbalancedLoadFlowJob'
       - $ref: '#/components/schemas/OptimalFlowJob'
+      - $ref: '#/components/schemas/TransferCapabilityJob'
       - $ref: '#/components/schemas/SensitivitiesJob'
       - $ref: '#/components/schemas/LoadabilityJob'
+      - $ref: '#/components/schemas/HostingCapacityJob'
       - $ref: '#/components/schemas/StateEstimationJob'
       - $ref: '#/components/schemas/TimeSeriesJob'
       - $ref: '#/components/schemas/ContingencyJob'
@@ -5172,8 +7617,10 @@ components:
           short_circuit: '#/components/schemas/ShortCircuitJob'
           unbalanced_load_flow: '#/components/schemas/UnbalancedLoadFlowJob'
           optimal_flow: '#/components/schemas/OptimalFlowJob'
+          transfer_capability: '#/components/schemas/TransferCapabilityJob'
           sensitivities: '#/components/schemas/SensitivitiesJob'
           loadability: '#/components/schemas/LoadabilityJob'
+          hosting_capacity: '#/components/schemas/HostingCapacityJob'
           state_estimation: '#/components/schemas/StateEstimationJob'
           time_series: '#/components/schemas/TimeSeriesJob'
           contingency: '#/components/schemas/ContingencyJob'
@@ -5219,8 +7666,10 @@ components:
       - $ref: '#/components/schemas/ShortCircuitRequest'
       - $ref: '#/components/schemas/UnbalancedLoadFlowRequest'
       - $ref: '#/components/schemas/OptimalFlowRequest'
+      - $ref: '#/components/schemas/TransferCapabilityRequest'
       - $ref: '#/components/schemas/SensitivitiesRequest'
       - $ref: '#/components/schemas/LoadabilityRequest'
+      - $ref: '#/components/schemas/HostingCapacityRequest'
       - $ref: '#/components/schemas/StateEstimationRequest'
       - $ref: '#/components/schemas/TimeSeriesRequest'
       - $ref: '#/components/schemas/ContingencyRequest'
@@ -5236,8 +7685,10 @@ components:
           short_circuit: '#/components/schemas/ShortCircuitRequest'
           unbalanced_load_flow: '#/components/schemas/UnbalancedLoadFlowRequest'
           optimal_flow: '#/components/schemas/OptimalFlowRequest'
+          transfer_capability: '#/components/schemas/TransferCapabilityRequest'
           sensitivities: '#/components/schemas/SensitivitiesRequest'
           loadability: '#/components/schemas/LoadabilityRequest'
+          hosting_capacity: '#/components/schemas/HostingCapacityRequest'
           state_estimation: '#/components/schemas/StateEstimationRequest'
           time_series: '#/components/schemas/TimeSeriesRequest'
           contingency: '#/components/schemas/ContingencyRequest'
@@ -5258,8 +7709,10 @@ components:
           - short_circuit
           - unbalanced_load_flow
           - optimal_flow
+          - transfer_capability
           - sensitivities
           - loadability
+          - hosting_capacity
           - state_estimation
           - time_series
           - contingency
@@ -5286,12 +7739,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -5314,6 +7770,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
       required:
@@ -5469,6 +7936,17 @@ components:
           - number
           - 'null'
           description: Zero-sequence conductance.
+        r_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's resistance, as a catalogue gives it.
+          minimum: 0
+        x_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's reactance (that of the phases if not given).
         r_ohm_abc:
           description: Resistance by phase. Three values, or a 3×3 matrix.
           anyOf:
@@ -5523,6 +8001,60 @@ components:
             minItems: 3
             maxItems: 3
           - type: 'null'
+        r_ohm_abcn:
+          description: Resistance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        x_ohm_abcn:
+          description: Reactance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        b_us_abcn:
+          description: Nodal susceptance of the whole line's phases and neutral. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
         geometry:
           anyOf:
           - $ref: '#/components/schemas/Geometry'
@@ -5531,7 +8063,7 @@ components:
           type:
           - array
           - 'null'
-          description: The conductors that a lateral has (all three if not given).
+          description: The phases that a lateral has (all three if not given).
           items:
             type: string
             enum:
@@ -5539,6 +8071,19 @@ components:
             - b
             - c
           minItems: 1
+          maxItems: 3
+        to_phases:
+          type:
+          - array
+          - 'null'
+          description: Where its phases a, b and c arrive at the to bus, if not on the same.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 3
           maxItems: 3
         open_phases:
           type:
@@ -5551,7 +8096,8 @@ components:
             - a
             - b
             - c
-          maxItems: 3
+            - n
+          maxItems: 4
         from_closed:
           type:
           - boolean
@@ -5575,11 +8121,17 @@ components:
           - 'null'
           description: The current allowed in one circuit.
           exclusiveMinimum: 0
+        max_i_neutral_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed in one circuit's neutral (the line's if not given).
+          exclusiveMinimum: 0
         ratings:
           type:
           - array
           - 'null'
-          description: The current allowed, by class and ambient temperature.
+          description: What it may carry, by class, terminal and ambient temperature.
           items:
             $ref: '#/components/schemas/Rating'
         max_loading_percent:
@@ -5592,17 +8144,23 @@ components:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the least that the from end may lead the to end.'
+          description: The least that the from end may lead the to end.
         angle_max_deg:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the most that the from end may lead the to end.'
+          description: The most that the from end may lead the to end.
         end_temperature_c:
           type:
           - number
           - 'null'
           description: Conductor temperature at the end of a fault, for minimum currents.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -5628,6 +8186,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_from_ka:
+          type:
+          - number
+          - 'null'
         i_to_ka_abc:
           type:
           - array
@@ -5636,6 +8198,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_to_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     LineFault:
@@ -5980,6 +8546,17 @@ components:
           - number
           - 'null'
           description: Zero-sequence conductance.
+        r_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's resistance, as a catalogue gives it.
+          minimum: 0
+        x_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's reactance (that of the phases if not given).
         r_ohm_abc:
           description: Resistance by phase. Three values, or a 3×3 matrix.
           anyOf:
@@ -6034,6 +8611,60 @@ components:
             minItems: 3
             maxItems: 3
           - type: 'null'
+        r_ohm_abcn:
+          description: Resistance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        x_ohm_abcn:
+          description: Reactance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        b_us_abcn:
+          description: Nodal susceptance of the whole line's phases and neutral. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
         geometry:
           anyOf:
           - $ref: '#/components/schemas/Geometry'
@@ -6042,7 +8673,7 @@ components:
           type:
           - array
           - 'null'
-          description: The conductors that a lateral has (all three if not given).
+          description: The phases that a lateral has (all three if not given).
           items:
             type: string
             enum:
@@ -6050,6 +8681,19 @@ components:
             - b
             - c
           minItems: 1
+          maxItems: 3
+        to_phases:
+          type:
+          - array
+          - 'null'
+          description: Where its phases a, b and c arrive at the to bus, if not on the same.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 3
           maxItems: 3
         open_phases:
           type:
@@ -6062,7 +8706,8 @@ components:
             - a
             - b
             - c
-          maxItems: 3
+            - n
+          maxItems: 4
         from_closed:
           type:
           - boolean
@@ -6086,11 +8731,17 @@ components:
           - 'null'
           description: The current allowed in one circuit.
           exclusiveMinimum: 0
+        max_i_neutral_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed in one circuit's neutral (the line's if not given).
+          exclusiveMinimum: 0
         ratings:
           type:
           - array
           - 'null'
-          description: The current allowed, by class and ambient temperature.
+          description: What it may carry, by class, terminal and ambient temperature.
           items:
             $ref: '#/components/schemas/Rating'
         max_loading_percent:
@@ -6103,12 +8754,12 @@ components:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the least that the from end may lead the to end.'
+          description: The least that the from end may lead the to end.
         angle_max_deg:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the most that the from end may lead the to end.'
+          description: The most that the from end may lead the to end.
         end_temperature_c:
           type:
           - number
@@ -6250,6 +8901,17 @@ components:
           - number
           - 'null'
           description: Zero-sequence conductance.
+        r_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's resistance, as a catalogue gives it.
+          minimum: 0
+        x_neutral_ohm_per_km:
+          type:
+          - number
+          - 'null'
+          description: The neutral conductor's reactance (that of the phases if not given).
         r_ohm_abc:
           description: Resistance by phase. Three values, or a 3×3 matrix.
           anyOf:
@@ -6304,6 +8966,60 @@ components:
             minItems: 3
             maxItems: 3
           - type: 'null'
+        r_ohm_abcn:
+          description: Resistance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        x_ohm_abcn:
+          description: Reactance of the phases and the neutral, with the earth's return. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
+        b_us_abcn:
+          description: Nodal susceptance of the whole line's phases and neutral. Four values, or a 4×4 matrix.
+          anyOf:
+          - type: array
+            items:
+              type: number
+            minItems: 4
+            maxItems: 4
+          - type: array
+            items:
+              type: array
+              items:
+                type: number
+              minItems: 4
+              maxItems: 4
+            minItems: 4
+            maxItems: 4
+          - type: 'null'
         geometry:
           anyOf:
           - $ref: '#/components/schemas/Geometry'
@@ -6312,7 +9028,7 @@ components:
           type:
           - array
           - 'null'
-          description: The conductors that a lateral has (all three if not given).
+          description: The phases that a lateral has (all three if not given).
           items:
             type: string
             enum:
@@ -6320,6 +9036,19 @@ components:
             - b
             - c
           minItems: 1
+          maxItems: 3
+        to_phases:
+          type:
+          - array
+          - 'null'
+          description: Where its phases a, b and c arrive at the to bus, if not on the same.
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 3
           maxItems: 3
         open_phases:
           type:
@@ -6332,7 +9061,8 @@ components:
             - a
             - b
             - c
-          maxItems: 3
+            - n
+          maxItems: 4
         from_closed:
           type:
           - boolean
@@ -6356,11 +9086,17 @@ components:
           - 'null'
           description: The current allowed in one circuit.
           exclusiveMinimum: 0
+        max_i_neutral_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed in one circuit's neutral (the line's if not given).
+          exclusiveMinimum: 0
         ratings:
           type:
           - array
           - 'null'
-          description: The current allowed, by class and ambient temperature.
+          description: What it may carry, by class, terminal and ambient temperature.
           items:
             $ref: '#/components/schemas/Rating'
         max_loading_percent:
@@ -6373,17 +9109,23 @@ components:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the least that the from end may lead the to end.'
+          description: The least that the from end may lead the to end.
         angle_max_deg:
           type:
           - number
           - 'null'
-          description: '`optimal_flow`: the most that the from end may lead the to end.'
+          description: The most that the from end may lead the to end.
         end_temperature_c:
           type:
           - number
           - 'null'
           description: Conductor temperature at the end of a fault, for minimum currents.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -6513,6 +9255,98 @@ components:
           - 'null'
           description: 'Unbalanced flow: above this it is an impedance.'
           exclusiveMinimum: 0
+        e_max_mwh:
+          type:
+          - number
+          - 'null'
+          description: The capacity, which makes it a storage in a time series with `apply_storage`.
+          exclusiveMinimum: 0
+        soc_min_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the reserve, below which it only charges. Default: 0.'
+          minimum: 0
+          maximum: 100
+        soc_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the state of charge before the first step (the reserve if not given).'
+          minimum: 0
+          maximum: 100
+        charge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it charges, at its terminals.'
+          minimum: 0
+        discharge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it discharges, at its terminals.'
+          minimum: 0
+        charge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what it takes is stored. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        discharge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what leaves the store is delivered. Default: 100.'
+          exclusiveMinimum: 0
+          maximum: 100
+        band_table:
+          type:
+          - string
+          - 'null'
+          description: 'Storage: the table of the element whose peaks it shaves.'
+          enum:
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - transformers1p
+          - sources
+          - null
+        band_element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Storage: the element whose `p_from_mw`, `p_hv_mw` or `p_mw` it keeps in a band.'
+        band_min_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the lower edge of that band.'
+        band_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the upper edge of that band.'
+        curtailable:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether a time series may turn it down to clear an overvoltage or an overload. Default: false.'
+        curtail_order:
+          type:
+          - number
+          - 'null'
+          description: 'Lower ones are curtailed first. Default: 0.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -6550,12 +9384,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -6578,6 +9415,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -6661,12 +9509,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -6715,6 +9563,7 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
@@ -6738,6 +9587,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/LoadFlowOptions'
@@ -6750,6 +9604,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -6769,6 +9630,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -6891,6 +9768,98 @@ components:
           - 'null'
           description: 'Unbalanced flow: above this it is an impedance.'
           exclusiveMinimum: 0
+        e_max_mwh:
+          type:
+          - number
+          - 'null'
+          description: The capacity, which makes it a storage in a time series with `apply_storage`.
+          exclusiveMinimum: 0
+        soc_min_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the reserve, below which it only charges.'
+          minimum: 0
+          maximum: 100
+        soc_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the state of charge before the first step (the reserve if not given).'
+          minimum: 0
+          maximum: 100
+        charge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it charges, at its terminals.'
+          minimum: 0
+        discharge_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the most that it discharges, at its terminals.'
+          minimum: 0
+        charge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what it takes is stored.'
+          exclusiveMinimum: 0
+          maximum: 100
+        discharge_efficiency_percent:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: how much of what leaves the store is delivered.'
+          exclusiveMinimum: 0
+          maximum: 100
+        band_table:
+          type:
+          - string
+          - 'null'
+          description: 'Storage: the table of the element whose peaks it shaves.'
+          enum:
+          - lines
+          - branches
+          - switches
+          - transformers
+          - transformers3w
+          - transformers1p
+          - sources
+          - null
+        band_element:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: 'Storage: the element whose `p_from_mw`, `p_hv_mw` or `p_mw` it keeps in a band.'
+        band_min_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the lower edge of that band.'
+        band_max_mw:
+          type:
+          - number
+          - 'null'
+          description: 'Storage: the upper edge of that band.'
+        curtailable:
+          type:
+          - boolean
+          - 'null'
+          description: Whether a time series may turn it down to clear an overvoltage or an overload.
+        curtail_order:
+          type:
+          - number
+          - 'null'
+          description: Lower ones are curtailed first.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -6928,12 +9897,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -6956,6 +9928,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -7023,12 +10006,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -7074,6 +10057,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/LoadabilityOptions'
@@ -7086,6 +10074,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -7105,6 +10100,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -7307,12 +10318,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -7335,6 +10349,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -7418,6 +10443,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/MatricesOptions'
@@ -7430,6 +10460,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -7449,6 +10486,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -7534,23 +10587,44 @@ components:
           description: The element.
         field:
           type: string
-          description: The result field, such as `vm_kv` or `p_from_mw`.
+          description: A result field such as `vm_kv` or `p_from_mw`, or a status such as `closed` or `tap_pos`.
+        phase:
+          type:
+          - string
+          - 'null'
+          description: 'For the estimate by phase: one phase, two, or the neutral.'
+          enum:
+          - a
+          - b
+          - c
+          - ab
+          - bc
+          - ca
+          - n
+          - null
         value:
           type:
           - number
           - 'null'
-          description: The reading. Without one, the row is not used.
+          description: The reading, in the tag's own unit. Without one, the row is not used.
         std_dev:
-          type: number
-          description: The standard deviation of its error.
+          type:
+          - number
+          - 'null'
+          description: The standard deviation of its error, in the tag's own unit. Required, but for a status point.
           exclusiveMinimum: 0
+        scale:
+          type:
+          - number
+          - 'null'
+          description: 'Turns the tag''s unit and sign into the field''s: 0.001 for kW, -1 for a reversed meter. Default:
+            1.'
         meta:
           description: Your own data, kept and ignored.
       required:
       - element
       - field
       - id
-      - std_dev
       - table
     MeasurementEstimate:
       type: object
@@ -7623,18 +10697,37 @@ components:
           type:
           - string
           - 'null'
-          description: The result field, such as `vm_kv` or `p_from_mw`.
+          description: A result field such as `vm_kv` or `p_from_mw`, or a status such as `closed` or `tap_pos`.
+        phase:
+          type:
+          - string
+          - 'null'
+          description: 'For the estimate by phase: one phase, two, or the neutral.'
+          enum:
+          - a
+          - b
+          - c
+          - ab
+          - bc
+          - ca
+          - n
+          - null
         value:
           type:
           - number
           - 'null'
-          description: The reading. Without one, the row is not used.
+          description: The reading, in the tag's own unit. Without one, the row is not used.
         std_dev:
           type:
           - number
           - 'null'
-          description: The standard deviation of its error.
+          description: The standard deviation of its error, in the tag's own unit. Required, but for a status point.
           exclusiveMinimum: 0
+        scale:
+          type:
+          - number
+          - 'null'
+          description: 'Turns the tag''s unit and sign into the field''s: 0.001 for kW, -1 for a reversed meter.'
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -7684,6 +10777,142 @@ components:
           - array
           - 'null'
           description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+      additionalProperties: false
+    MonitoredRows:
+      type: object
+      properties:
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Only the buses in these areas, and what is connected to one of them.
+          items:
+            type:
+            - string
+            - integer
+        min_kv:
+          type:
+          - number
+          - 'null'
+          description: Only the buses of at least this `vn_kv`, and what is connected to one of them.
+          minimum: 0
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Ids of buses.
+          items:
+            type:
+            - string
+            - integer
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Ids of sources.
+          items:
+            type:
+            - string
+            - integer
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Ids of generators.
+          items:
+            type:
+            - string
+            - integer
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Ids of loads.
+          items:
+            type:
+            - string
+            - integer
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Ids of motors.
+          items:
+            type:
+            - string
+            - integer
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Ids of shunts.
+          items:
+            type:
+            - string
+            - integer
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers3w.
+          items:
+            type:
+            - string
+            - integer
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers1p.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Ids of switches.
+          items:
+            type:
+            - string
+            - integer
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Ids of dc_links.
           items:
             type:
             - string
@@ -7758,6 +10987,12 @@ components:
           - number
           - 'null'
           description: R/X with the rotor locked.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -7913,6 +11148,12 @@ components:
           - number
           - 'null'
           description: R/X with the rotor locked.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -7924,6 +11165,30 @@ components:
       required:
       - id
       additionalProperties: false
+    Move:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        field:
+          type:
+          - string
+          - 'null'
+          description: p_mw or tap_pos.
+        before:
+          type:
+          - number
+          - 'null'
+        after:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Network:
       type: object
       properties:
@@ -7955,6 +11220,8 @@ components:
           maximum: 1000000.0
         meta:
           description: Your own data, kept and ignored.
+        time_series:
+          description: Its own series by name, each with `profiles` and `steps` or `step_s` as in a request.
         types:
           anyOf:
           - $ref: '#/components/schemas/Types'
@@ -8047,6 +11314,18 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Measurement'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Interface'
+        areas:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Area'
       required:
       - buses
     NetworkList:
@@ -8172,6 +11451,30 @@ components:
             type:
             - number
             - 'null'
+        vln_pu_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vln_kv_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        vm_neutral_kv:
+          type:
+          - number
+          - 'null'
+        va_neutral_deg:
+          type:
+          - number
+          - 'null'
         vm_zero_pu:
           type:
           - number
@@ -8236,12 +11539,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -8264,6 +11570,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -8281,6 +11598,15 @@ components:
     OptimalFlowOptions:
       type: object
       properties:
+        objective:
+          type:
+          - string
+          - 'null'
+          description: 'What is minimised: the cost of generation, or the moves. Default: cost.'
+          enum:
+          - cost
+          - redispatch
+          - null
         method:
           type:
           - string
@@ -8299,15 +11625,45 @@ components:
           type:
           - array
           - 'null'
-          description: For `secure` (each line, transformer and branch alone if not given).
+          description: The outages to be secure against (each line, transformer and branch alone if not given).
           items:
             $ref: '#/components/schemas/SecuredOutage'
+        outage_list:
+          type:
+          - string
+          - 'null'
+          description: The text of a MATPOWER contab or a PSS/E .con file. It may come as a file of this name.
+        single_outages:
+          anyOf:
+          - $ref: '#/components/schemas/SecuredSingleOutages'
+          - type: 'null'
         outage_loading_percent:
           type:
           - number
           - 'null'
           description: 'The `loading_percent` allowed after an outage. Default: 100.'
           exclusiveMinimum: 0
+        outage_rating:
+          type:
+          - string
+          - 'null'
+          description: The class of `ratings` after an outage. A terminal without it keeps its limit.
+        outage_duration_s:
+          type:
+          - number
+          - 'null'
+          description: 'Instead of `outage_rating`: the shortest class that may be used this long.'
+          minimum: 0
+        shifters:
+          anyOf:
+          - $ref: '#/components/schemas/Shifters'
+          - type: 'null'
+        shifter_cost_per_deg:
+          type:
+          - number
+          - 'null'
+          description: 'What it costs per hour to move a shifter by one degree. Default: 0.01.'
+          minimum: 0
         relax_limits:
           type:
           - boolean
@@ -8317,12 +11673,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -8359,12 +11715,14 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
             - voltage_levels
             - binding
             - exceeded
+            - moves
       additionalProperties: false
     OptimalFlowRequest:
       type: object
@@ -8383,6 +11741,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/OptimalFlowOptions'
@@ -8395,6 +11758,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -8414,6 +11784,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -8524,6 +11910,13 @@ components:
           description: Where each control ended, and what it reads.
           items:
             $ref: '#/components/schemas/ControlState'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          description: The flow across each interface.
+          items:
+            $ref: '#/components/schemas/InterfaceFlow'
         violations:
           type:
           - array
@@ -8566,6 +11959,13 @@ components:
           description: A limit that cannot be met, and by how much.
           items:
             $ref: '#/components/schemas/ExceededLimit'
+        moves:
+          type:
+          - array
+          - 'null'
+          description: A set point that has changed.
+          items:
+            $ref: '#/components/schemas/Move'
       required:
       - summary
       - warnings
@@ -8655,6 +12055,10 @@ components:
           type:
           - number
           - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
         p_loss_mw_abc:
           type:
           - array
@@ -8682,6 +12086,20 @@ components:
           - 'null'
           description: Whether all limits are met.
         skipped_outage_count:
+          type:
+          - integer
+          - 'null'
+        p_up_mw:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the moves up, added up.'
+        p_down_mw:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the moves down, added up; positive too.'
+        move_count:
           type:
           - integer
           - 'null'
@@ -8723,7 +12141,7 @@ components:
           type:
           - number
           - 'null'
-          description: Of running at this power.
+          description: Of running at this power; in a redispatch, of its move.
       required:
       - id
     OptimalSourceFlow:
@@ -8759,7 +12177,7 @@ components:
           type:
           - number
           - 'null'
-          description: Of running at this power.
+          description: Of running at this power; in a redispatch, of its move.
       required:
       - id
     Outage:
@@ -8770,6 +12188,60 @@ components:
           - string
           - integer
           description: A label for the outage.
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Ids of buses.
+          items:
+            type:
+            - string
+            - integer
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Ids of sources.
+          items:
+            type:
+            - string
+            - integer
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Ids of generators.
+          items:
+            type:
+            - string
+            - integer
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Ids of loads.
+          items:
+            type:
+            - string
+            - integer
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Ids of motors.
+          items:
+            type:
+            - string
+            - integer
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Ids of shunts.
+          items:
+            type:
+            - string
+            - integer
         lines:
           type:
           - array
@@ -8824,15 +12296,6 @@ components:
             type:
             - string
             - integer
-        generators:
-          type:
-          - array
-          - 'null'
-          description: Ids of generators.
-          items:
-            type:
-            - string
-            - integer
         dc_links:
           type:
           - array
@@ -8842,9 +12305,59 @@ components:
             type:
             - string
             - integer
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
       required:
       - id
       additionalProperties: false
+    OutageExtreme:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        field:
+          type:
+          - string
+          - 'null'
+        min_outage:
+          type:
+          - string
+          - 'null'
+        max_outage:
+          type:
+          - string
+          - 'null'
+        min_step:
+          type:
+          - string
+          - 'null'
+          description: 'Over time: the label of the step.'
+        max_step:
+          type:
+          - string
+          - 'null'
+          description: 'Over time: the label of the step.'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+          description: The outages after which it is beyond its limit.
+        min:
+          type:
+          - number
+          - 'null'
+        max:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     OutageFactor:
       type: object
       properties:
@@ -8883,6 +12396,47 @@ components:
           - string
           - 'null'
           description: Why the solution is doubtful.
+        secure:
+          type:
+          - boolean
+          - 'null'
+        p_lost_load_mw:
+          type:
+          - number
+          - 'null'
+          description: The load that was supplied, and is now dead or out of service.
+        p_lost_generation_mw:
+          type:
+          - number
+          - 'null'
+          description: The same for generators and sources.
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        new_violation_count:
+          type:
+          - integer
+          - 'null'
+        severity:
+          type:
+          - number
+          - 'null'
+          description: How far it pushes elements beyond their limits, or further than the base case does.
+        deenergized_buses:
+          type:
+          - array
+          - 'null'
+          description: The buses that lose their supply.
+          items:
+            type: string
+        violations:
+          type:
+          - array
+          - 'null'
+          description: '`base_value` is the base case''s, against the same limit. It is `new` if that keeps the limit.'
+          items:
+            $ref: '#/components/schemas/OutageViolation'
         p_loss_mw:
           type:
           - number
@@ -8908,40 +12462,37 @@ components:
           type:
           - number
           - 'null'
-        deenergized_buses:
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
+        remedy:
+          type:
+          - string
+          - 'null'
+          description: The first remedy that makes it secure.
+        closed:
           type:
           - array
           - 'null'
-          description: The buses that the outage cuts off.
+          description: 'With `resupply`: what is closed, as `table/id`.'
           items:
             type: string
-        violations:
-          type:
-          - array
-          - 'null'
-          description: '`new` if the base case lacks it.'
-          items:
-            $ref: '#/components/schemas/OutageViolation'
-        p_lost_load_mw:
+        p_unrestored_mw:
           type:
           - number
           - 'null'
-        p_lost_generation_mw:
+          description: 'With `resupply`: the load that stays lost.'
+        step:
           type:
-          - number
+          - string
           - 'null'
-        violation_count:
+          description: 'Over time: the label of the step.'
+        insecure_steps:
           type:
-          - number
+          - integer
           - 'null'
-        new_violation_count:
-          type:
-          - number
-          - 'null'
-        severity:
-          type:
-          - number
-          - 'null'
+          description: 'Over time: the steps at which it is insecure.'
       required:
       - id
     OutageViolation:
@@ -8959,7 +12510,7 @@ components:
           type:
           - string
           - 'null'
-          description: undervoltage, overvoltage, overload, q_above_max, q_below_min or unbalance.
+          description: undervoltage, overvoltage, overload, unbalance, voltage_change, or q, p or angle with _above_max, _below_min.
         field:
           type:
           - string
@@ -8974,6 +12525,10 @@ components:
           - number
           - 'null'
         limit:
+          type:
+          - number
+          - 'null'
+        base_value:
           type:
           - number
           - 'null'
@@ -8999,6 +12554,7 @@ components:
           - dc_links
           - controls
           - measurements
+          - interfaces
         field:
           type: string
           description: The field.
@@ -9073,12 +12629,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -9101,6 +12660,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -9179,6 +12749,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/PerUnitOptions'
@@ -9191,6 +12766,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -9210,6 +12792,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -9382,12 +12980,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -9410,6 +13011,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -9486,6 +13098,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/PhasorsOptions'
@@ -9498,6 +13115,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -9517,6 +13141,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -9586,6 +13226,20 @@ components:
           type:
           - number
           - 'null'
+    PowerFactorPoint:
+      type: object
+      properties:
+        p_mw:
+          type: number
+          description: Active power.
+        power_factor:
+          type: number
+          description: The power factor at that power.
+          exclusiveMinimum: 0
+          maximum: 1
+      required:
+      - p_mw
+      - power_factor
     Problem:
       type: object
       properties:
@@ -9603,12 +13257,12 @@ components:
           description: Finds the request in the service's log.
         errors:
           type: array
-          description: 'With a 422: the first 200 faults.'
+          description: 'With a 422: the first 200 errors.'
           items:
             $ref: '#/components/schemas/Notice'
         error_count:
           type: integer
-          description: 'With a 422: how many faults there are in all.'
+          description: 'With a 422: how many errors there are in all.'
       required:
       - code
       - detail
@@ -9637,6 +13291,7 @@ components:
           - dc_links
           - controls
           - measurements
+          - interfaces
         field:
           type: string
           description: The field.
@@ -9726,6 +13381,11 @@ components:
           type:
           - integer
           - 'null'
+        step:
+          type:
+          - string
+          - 'null'
+          description: 'Over time: the label of the step.'
         converged:
           type:
           - boolean
@@ -9734,14 +13394,16 @@ components:
           type:
           - number
           - 'null'
+          description: The load that was supplied, and is now dead or out of service.
         new_violation_count:
           type:
-          - number
+          - integer
           - 'null'
         severity:
           type:
           - number
           - 'null'
+          description: How far it pushes elements beyond their limits, or further than the base case does.
         max_loading_percent:
           type:
           - number
@@ -9750,6 +13412,23 @@ components:
           type:
           - number
           - 'null'
+        remedy:
+          type:
+          - string
+          - 'null'
+          description: The first remedy that makes it secure.
+        closed:
+          type:
+          - array
+          - 'null'
+          description: 'With `resupply`: what is closed, as `table/id`.'
+          items:
+            type: string
+        p_unrestored_mw:
+          type:
+          - number
+          - 'null'
+          description: 'With `resupply`: the load that stays lost.'
       required:
       - id
     Rating:
@@ -9766,11 +13445,195 @@ components:
           - 'null'
           description: Ambient temperature. Leave it out where the class has one value for all.
         max_i_ka:
-          type: number
-          description: The current allowed.
+          type:
+          - number
+          - 'null'
+          description: The current allowed at the terminal, per circuit.
           exclusiveMinimum: 0
+        max_mva:
+          type:
+          - number
+          - 'null'
+          description: The apparent power allowed at the terminal, per circuit.
+          exclusiveMinimum: 0
+        side:
+          type:
+          - string
+          - 'null'
+          description: The terminal at which it holds. Without it, it holds at each terminal.
+          enum:
+          - from
+          - to
+          - null
+        duration_s:
+          type:
+          - number
+          - 'null'
+          description: How long the class may be used.
+          exclusiveMinimum: 0
+    ReceivingSide:
+      type: object
+      properties:
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Ids of areas.
+          items:
+            type:
+            - string
+            - integer
+        zones:
+          type:
+          - array
+          - 'null'
+          description: Ids of zones.
+          items:
+            type:
+            - string
+            - integer
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Ids of generators.
+          items:
+            type:
+            - string
+            - integer
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Ids of sources.
+          items:
+            type:
+            - string
+            - integer
+      additionalProperties: false
+    Remedy:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: A label for the remedy.
+        outages:
+          type:
+          - array
+          - 'null'
+          description: The ids of the outages after which it is tried (all if not given).
+          items:
+            type:
+            - string
+            - integer
+        when:
+          anyOf:
+          - $ref: '#/components/schemas/Trigger'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
       required:
-      - max_i_ka
+      - id
+      additionalProperties: false
+    RemedyFlow:
+      type: object
+      properties:
+        id:
+          type: string
+        outage:
+          type:
+          - string
+          - 'null'
+        converged:
+          type:
+          - boolean
+          - 'null'
+        error:
+          type:
+          - string
+          - 'null'
+          description: Why there is no solution.
+        warning:
+          type:
+          - string
+          - 'null'
+          description: Why the solution is doubtful.
+        secure:
+          type:
+          - boolean
+          - 'null'
+        p_lost_load_mw:
+          type:
+          - number
+          - 'null'
+          description: The load that was supplied, and is now dead or out of service.
+        p_lost_generation_mw:
+          type:
+          - number
+          - 'null'
+          description: The same for generators and sources.
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        new_violation_count:
+          type:
+          - integer
+          - 'null'
+        severity:
+          type:
+          - number
+          - 'null'
+          description: How far it pushes elements beyond their limits, or further than the base case does.
+        deenergized_buses:
+          type:
+          - array
+          - 'null'
+          description: The buses that lose their supply.
+          items:
+            type: string
+        violations:
+          type:
+          - array
+          - 'null'
+          description: '`base_value` is the base case''s, against the same limit. It is `new` if that keeps the limit.'
+          items:
+            $ref: '#/components/schemas/OutageViolation'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from where this row began, added up.
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Result:
       anyOf:
       - $ref: '#/components/schemas/FlowResult'
@@ -9779,14 +13642,60 @@ components:
       - $ref: '#/components/schemas/MatricesResult'
       - $ref: '#/components/schemas/ShortCircuitResult'
       - $ref: '#/components/schemas/OptimalFlowResult'
+      - $ref: '#/components/schemas/TransferFlowResult'
       - $ref: '#/components/schemas/SensitivitiesResult'
       - $ref: '#/components/schemas/LoadabilityResult'
+      - $ref: '#/components/schemas/HostingCapacityResult'
       - $ref: '#/components/schemas/StateEstimationResult'
       - $ref: '#/components/schemas/TimeSeriesResult'
       - $ref: '#/components/schemas/ContingencyResult'
       - type: object
         title: ResultByColumns
         description: Each table is an object of lists.
+    Resupply:
+      type: object
+      properties:
+        max_closings:
+          type:
+          - integer
+          - 'null'
+          description: 'How many may be closed. Default: 1.'
+          minimum: 1
+          maximum: 4
+        radial:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether each closing must join two parts that are not yet connected. Default: true.'
+        candidates:
+          anyOf:
+          - $ref: '#/components/schemas/Candidates'
+          - type: 'null'
+      additionalProperties: false
+    ScanRow:
+      type: object
+      properties:
+        id:
+          type:
+          - string
+          - integer
+          description: 'The tag: the id of one of the network''s `measurements`.'
+        value:
+          description: A number in the tag's own unit, or a flag such as `open`. Anything else is a lost reading.
+        quality:
+          description: The reading is used if this is empty, `good`, `ok`, `valid`, true, 1, or 192 to 219.
+        time:
+          description: 'When it was read: a date with a time, or Unix seconds or milliseconds.'
+        std_dev:
+          description: Replaces the measurement's own.
+        in_service:
+          type:
+          - boolean
+          - 'null'
+          description: Replaces the measurement's own.
+      required:
+      - id
+      additionalProperties: false
     SecuredOutage:
       type: object
       properties:
@@ -9834,6 +13743,155 @@ components:
       required:
       - id
       additionalProperties: false
+    SecuredSingleOutages:
+      type: object
+      properties:
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The tables (lines, transformers and branches if not given).
+          items:
+            type: string
+            enum:
+            - lines
+            - transformers
+            - transformers3w
+            - branches
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Only the buses in these areas, and what is connected to one of them.
+          items:
+            type:
+            - string
+            - integer
+        min_kv:
+          type:
+          - number
+          - 'null'
+          description: Only the buses of at least this `vn_kv`, and what is connected to one of them.
+          minimum: 0
+      additionalProperties: false
+    SecurityStep:
+      type: object
+      properties:
+        id:
+          type: string
+        converged:
+          type:
+          - boolean
+          - 'null'
+        error:
+          type:
+          - string
+          - 'null'
+          description: Why there is no solution.
+        warning:
+          type:
+          - string
+          - 'null'
+          description: Why the solution is doubtful.
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from where this row began, added up.
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
+        deenergized_bus_count:
+          type:
+          - integer
+          - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        failed_count:
+          type:
+          - integer
+          - 'null'
+          description: Outages without a solution.
+        insecure_count:
+          type:
+          - integer
+          - 'null'
+          description: Outages that fail, cut off a load or machine, or bring or worsen a violation.
+        unremedied_count:
+          type:
+          - integer
+          - 'null'
+          description: Insecure outages without a `remedy`.
+        worst_outage:
+          type:
+          - string
+          - 'null'
+          description: Null if all outages are secure.
+      required:
+      - id
+    SendingSide:
+      type: object
+      properties:
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Ids of areas.
+          items:
+            type:
+            - string
+            - integer
+        zones:
+          type:
+          - array
+          - 'null'
+          description: Ids of zones.
+          items:
+            type:
+            - string
+            - integer
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Ids of generators.
+          items:
+            type:
+            - string
+            - integer
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Ids of sources.
+          items:
+            type:
+            - string
+            - integer
+      additionalProperties: false
     SensitivitiesJob:
       type: object
       properties:
@@ -9866,12 +13924,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -9894,6 +13955,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -9995,12 +14067,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -10046,6 +14118,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/SensitivitiesOptions'
@@ -10058,6 +14135,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -10077,6 +14161,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -10174,6 +14274,28 @@ components:
             - type: 'null'
       required:
       - id
+    Shifters:
+      type: object
+      properties:
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+      additionalProperties: false
     ShortCircuitJob:
       type: object
       properties:
@@ -10206,12 +14328,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -10234,6 +14359,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -10340,6 +14476,33 @@ components:
           - 'null'
           description: '`iec60909`: when the contacts part; adds `ib_ka` and `idc_ka`.'
           minimum: 0.02
+        unbalanced:
+          type:
+          - boolean
+          - 'null'
+          description: 'Calculate by phase, on the network of the unbalanced flow with its neutrals. Default: false.'
+        phases:
+          type:
+          - array
+          - 'null'
+          description: '`unbalanced`: the only phases to put the fault on (each is tried if not given).'
+          items:
+            type: string
+            enum:
+            - a
+            - b
+            - c
+          minItems: 1
+          maxItems: 3
+        fault_to:
+          type:
+          - string
+          - 'null'
+          description: '`unbalanced`: where the fault leads (to the neutral if not given).'
+          enum:
+          - neutral
+          - earth
+          - null
         details:
           type:
           - boolean
@@ -10374,6 +14537,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/ShortCircuitOptions'
@@ -10386,6 +14554,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -10405,6 +14580,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -10542,6 +14733,12 @@ components:
           - number
           - 'null'
           description: '`q_mvar` in the zero sequence, where it differs; 0 for an unearthed bank.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -10644,6 +14841,12 @@ components:
           - number
           - 'null'
           description: '`q_mvar` in the zero sequence, where it differs; 0 for an unearthed bank.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -10686,6 +14889,46 @@ components:
             - integer
       required:
       - id
+      additionalProperties: false
+    SingleOutages:
+      type: object
+      properties:
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The tables (lines, transformers and branches if not given).
+          items:
+            type: string
+            enum:
+            - buses
+            - sources
+            - generators
+            - loads
+            - motors
+            - shunts
+            - lines
+            - transformers
+            - transformers3w
+            - transformers1p
+            - branches
+            - switches
+            - dc_links
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Only the buses in these areas, and what is connected to one of them.
+          items:
+            type:
+            - string
+            - integer
+        min_kv:
+          type:
+          - number
+          - 'null'
+          description: Only the buses of at least this `vn_kv`, and what is connected to one of them.
+          minimum: 0
       additionalProperties: false
     Source:
       type: object
@@ -10826,12 +15069,12 @@ components:
           type:
           - number
           - 'null'
-          description: The least active power, for a distributed slack and `optimal_flow`.
+          description: The least active power as a slack, in a distributed slack and in `optimal_flow`.
         p_max_mw:
           type:
           - number
           - 'null'
-          description: The most active power, for a distributed slack and `optimal_flow`.
+          description: The most active power as a slack, in a distributed slack and in `optimal_flow`.
         cost_fixed_per_h:
           type:
           - number
@@ -10854,6 +15097,16 @@ components:
           description: 'Instead of those three: by rising power; the end pieces go on.'
           items:
             $ref: '#/components/schemas/CostPoint'
+        cost_up_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW more.'
+        cost_down_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW less. A refund is negative.'
         q_min_mvar:
           type:
           - number
@@ -10869,6 +15122,12 @@ components:
           - boolean
           - 'null'
           description: '`optimal_flow`: whether its voltage stays at the set point. Default: true.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -11045,12 +15304,12 @@ components:
           type:
           - number
           - 'null'
-          description: The least active power, for a distributed slack and `optimal_flow`.
+          description: The least active power as a slack, in a distributed slack and in `optimal_flow`.
         p_max_mw:
           type:
           - number
           - 'null'
-          description: The most active power, for a distributed slack and `optimal_flow`.
+          description: The most active power as a slack, in a distributed slack and in `optimal_flow`.
         cost_fixed_per_h:
           type:
           - number
@@ -11073,6 +15332,16 @@ components:
           description: 'Instead of those three: by rising power; the end pieces go on.'
           items:
             $ref: '#/components/schemas/CostPoint'
+        cost_up_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW more.'
+        cost_down_per_mwh:
+          type:
+          - number
+          - 'null'
+          description: 'In a redispatch: the price of each MW less. A refund is negative.'
         q_min_mvar:
           type:
           - number
@@ -11088,6 +15357,12 @@ components:
           - boolean
           - 'null'
           description: '`optimal_flow`: whether its voltage stays at the set point.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -11103,20 +15378,21 @@ components:
           description: Where it is.
         phases:
           type: array
-          description: The phases that it touches.
+          description: The phases that it touches, and `n` for the neutral.
           items:
             type: string
             enum:
             - a
             - b
             - c
+            - n
           minItems: 1
-          maxItems: 3
+          maxItems: 4
         earth:
           type:
           - boolean
           - 'null'
-          description: Whether it touches earth (if not given, only a fault on one phase does).
+          description: Whether it touches earth (if not given, only a fault on one conductor does).
         r_ohm:
           type:
           - number
@@ -11188,12 +15464,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -11216,6 +15495,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -11271,16 +15561,27 @@ components:
           - 'null'
           description: 'No reading with a smaller one is removed. Default: 3.'
           exclusiveMinimum: 0
+        unbalanced:
+          type:
+          - boolean
+          - 'null'
+          description: 'Estimate by phase, on the network of the unbalanced flow with its neutrals. Default: false.'
+        max_reading_age_s:
+          type:
+          - number
+          - 'null'
+          description: A reading of the `scan` whose `time` is further behind the newest is lost.
+          minimum: 0
         rating:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -11317,11 +15618,13 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
             - voltage_levels
             - measurements
+            - suspect_switches
       additionalProperties: false
     StateEstimationRequest:
       type: object
@@ -11340,6 +15643,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/StateEstimationOptions'
@@ -11352,6 +15660,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -11371,6 +15686,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -11481,6 +15812,13 @@ components:
           description: Where each control ended, and what it reads.
           items:
             $ref: '#/components/schemas/ControlState'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          description: The flow across each interface.
+          items:
+            $ref: '#/components/schemas/InterfaceFlow'
         violations:
           type:
           - array
@@ -11516,6 +15854,14 @@ components:
           description: What the estimate makes of each reading, in the reading's unit.
           items:
             $ref: '#/components/schemas/MeasurementEstimate'
+        suspect_switches:
+          type:
+          - array
+          - 'null'
+          description: A switch or an element's end in whose other state all readings pass the test. `objective` is J in that
+            state.
+          items:
+            $ref: '#/components/schemas/SuspectSwitch'
       required:
       - summary
       - warnings
@@ -11551,12 +15897,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -11579,6 +15928,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -11600,12 +15960,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -11642,6 +16002,7 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
@@ -11664,6 +16025,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/StateFlowsOptions'
@@ -11676,6 +16042,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -11695,6 +16068,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -11742,6 +16131,10 @@ components:
           type:
           - number
           - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
         objective:
           type:
           - number
@@ -11753,6 +16146,10 @@ components:
           - 'null'
           description: Whether J is above the chi-square limit.
         removed_count:
+          type:
+          - integer
+          - 'null'
+        suspect_switch_count:
           type:
           - integer
           - 'null'
@@ -11783,6 +16180,9 @@ components:
           type:
           - string
           - 'null'
+        file_name:
+          type: string
+          description: If one was given when it was stored.
         alias:
           type:
           - string
@@ -11824,6 +16224,9 @@ components:
           type:
           - string
           - 'null'
+        file_name:
+          type: string
+          description: If one was given when it was stored.
         alias:
           type:
           - string
@@ -11846,6 +16249,26 @@ components:
       - name
       - sizes
       - warning_count
+    SuspectSwitch:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        field:
+          type:
+          - string
+          - 'null'
+          description: The flag, such as `closed` or `from_closed`.
+        objective:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Switch:
       type: object
       properties:
@@ -11885,6 +16308,19 @@ components:
           - 'null'
           description: The current allowed.
           exclusiveMinimum: 0
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Rating'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -11904,6 +16340,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_from_ka:
+          type:
+          - number
+          - 'null'
         i_to_ka_abc:
           type:
           - array
@@ -11912,6 +16352,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_to_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     SwitchFlow:
@@ -12074,6 +16518,19 @@ components:
           - 'null'
           description: The current allowed.
           exclusiveMinimum: 0
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Rating'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -12108,6 +16565,26 @@ components:
           - 'null'
           description: 'Scales its reactance. Default: 1.'
           exclusiveMinimum: 0
+        pair_r_factors:
+          type:
+          - array
+          - 'null'
+          description: 'Three windings only: scale the resistances hv–mv, hv–lv and mv–lv.'
+          items:
+            type: number
+            minimum: 0
+          minItems: 3
+          maxItems: 3
+        pair_x_factors:
+          type:
+          - array
+          - 'null'
+          description: 'Three windings only: scale the reactances hv–mv, hv–lv and mv–lv.'
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 3
+          maxItems: 3
       required:
       - tap_pos
     TimeSeriesJob:
@@ -12142,12 +16619,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -12170,6 +16650,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -12264,12 +16755,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -12326,6 +16817,17 @@ components:
           - 'null'
           description: 'No reading with a smaller one is removed. Default: 3.'
           exclusiveMinimum: 0
+        unbalanced:
+          type:
+          - boolean
+          - 'null'
+          description: 'Estimate by phase, on the network of the unbalanced flow with its neutrals. Default: false.'
+        max_reading_age_s:
+          type:
+          - number
+          - 'null'
+          description: A reading of the `scan` whose `time` is further behind the newest is lost.
+          minimum: 0
         steps:
           type:
           - array
@@ -12342,11 +16844,32 @@ components:
           - 'null'
           description: How long each step lasts (if not given, from labels that are dates with a time).
           exclusiveMinimum: 0
+        step_lengths_s:
+          type:
+          - array
+          - 'null'
+          description: 'Instead of `step_s`: how long each single step lasts.'
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 1
+        apply_storage:
+          type:
+          - boolean
+          - 'null'
+          description: 'Follow the charge of each storage, and keep it within its limits and its band. Default: false.'
         profiles:
-          type: array
-          description: What changes.
+          type:
+          - array
+          - 'null'
+          description: What changes. Without it, the network's own series is run.
           items:
             $ref: '#/components/schemas/Profile'
+        network_series:
+          type:
+          - string
+          - 'null'
+          description: The name of the network's own series to run (its first, if there are no `profiles`).
         outputs:
           type:
           - array
@@ -12367,8 +16890,7 @@ components:
             - steps
             - series
             - extremes
-      required:
-      - profiles
+            - energies
       additionalProperties: false
     TimeSeriesRequest:
       type: object
@@ -12387,6 +16909,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/TimeSeriesOptions'
@@ -12399,6 +16926,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -12418,6 +16952,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -12441,7 +16991,7 @@ components:
           type:
           - array
           - 'null'
-          description: One field of one element at every step; null where the step failed.
+          description: One field of one element at every time step or outage; null where that failed.
           items:
             $ref: '#/components/schemas/Series'
         extremes:
@@ -12451,6 +17001,13 @@ components:
           description: The range of a bus's voltage or a rated element's loading, and its time beyond a limit.
           items:
             $ref: '#/components/schemas/Extreme'
+        energies:
+          type:
+          - array
+          - 'null'
+          description: What a generator or a storage did over all steps.
+          items:
+            $ref: '#/components/schemas/Energy'
       required:
       - summary
       - warnings
@@ -12505,6 +17062,10 @@ components:
           type:
           - number
           - 'null'
+        violation_h:
+          type:
+          - number
+          - 'null'
         e_loss_mwh:
           type:
           - number
@@ -12517,6 +17078,617 @@ components:
           type:
           - number
           - 'null'
+        e_delivered_mwh:
+          type:
+          - number
+          - 'null'
+        e_curtailed_mwh:
+          type:
+          - number
+          - 'null'
+        e_charged_mwh:
+          type:
+          - number
+          - 'null'
+        e_discharged_mwh:
+          type:
+          - number
+          - 'null'
+        e_import_mwh:
+          type:
+          - number
+          - 'null'
+        e_export_mwh:
+          type:
+          - number
+          - 'null'
+    TransferCapabilityJob:
+      type: object
+      properties:
+        id:
+          type: string
+        calculation:
+          type: string
+          enum:
+          - transfer_capability
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+        progress:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: The share that is done.
+        name:
+          type:
+          - string
+          - 'null'
+        meta:
+          description: As in the request.
+        callback:
+          type:
+          - string
+          - 'null'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        expires_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
+        error:
+          $ref: '#/components/schemas/JobError'
+        result:
+          $ref: '#/components/schemas/TransferFlowResult'
+      required:
+      - calculation
+      - created_at
+      - ended_at
+      - expires_at
+      - id
+      - network_id
+      - progress
+      - started_at
+      - status
+    TransferCapabilityOptions:
+      type: object
+      properties:
+        sending:
+          $ref: '#/components/schemas/SendingSide'
+        receiving:
+          $ref: '#/components/schemas/ReceivingSide'
+        shift_key:
+          type:
+          - string
+          - 'null'
+          description: 'How each side''s machines share the transfer. Default: headroom.'
+          enum:
+          - headroom
+          - participation
+          - null
+        outages:
+          type:
+          - array
+          - 'null'
+          description: The outages to be secure against (each line, transformer and branch alone if not given).
+          items:
+            $ref: '#/components/schemas/SecuredOutage'
+        outage_list:
+          type:
+          - string
+          - 'null'
+          description: The text of a MATPOWER contab or a PSS/E .con file. It may come as a file of this name.
+        single_outages:
+          anyOf:
+          - $ref: '#/components/schemas/SecuredSingleOutages'
+          - type: 'null'
+        outage_loading_percent:
+          type:
+          - number
+          - 'null'
+          description: 'The `loading_percent` allowed after an outage. Default: 100.'
+          exclusiveMinimum: 0
+        outage_rating:
+          type:
+          - string
+          - 'null'
+          description: The class of `ratings` after an outage. A terminal without it keeps its limit.
+        outage_duration_s:
+          type:
+          - number
+          - 'null'
+          description: 'Instead of `outage_rating`: the shortest class that may be used this long.'
+          minimum: 0
+        min_factor:
+          type:
+          - number
+          - 'null'
+          description: 'A flow that grows by less than this per MW of the transfer is no limit. Default: 0.001.'
+          minimum: 0
+        max_limits:
+          type:
+          - integer
+          - 'null'
+          description: 'The most rows of `limits`. Default: 10.'
+          minimum: 0
+          maximum: 1000000000
+        rating:
+          type:
+          - string
+          - 'null'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
+        tables:
+          type:
+          - array
+          - 'null'
+          description: The only tables wanted; the first two always come.
+          items:
+            type: string
+            enum:
+            - summary
+            - warnings
+            - buses
+            - sources
+            - generators
+            - loads
+            - motors
+            - shunts
+            - lines
+            - transformers
+            - transformers3w
+            - transformers1p
+            - branches
+            - switches
+            - dc_links
+            - controls
+            - interfaces
+            - violations
+            - areas
+            - zones
+            - voltage_levels
+            - limits
+            - moves
+      required:
+      - receiving
+      - sending
+      additionalProperties: false
+    TransferCapabilityRequest:
+      type: object
+      properties:
+        calculation:
+          type: string
+          description: What to calculate.
+          enum:
+          - transfer_capability
+        network:
+          anyOf:
+          - $ref: '#/components/schemas/Network'
+          - type: 'null'
+        network_id:
+          type:
+          - string
+          - 'null'
+          description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/TransferCapabilityOptions'
+          - type: 'null'
+        additions:
+          anyOf:
+          - $ref: '#/components/schemas/Additions'
+          - type: 'null'
+        updates:
+          anyOf:
+          - $ref: '#/components/schemas/Updates'
+          - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
+        name:
+          type:
+          - string
+          - 'null'
+          description: Up to 200 characters. Jobs may share it; see /v1/latest.
+        meta:
+          description: Anything of yours, up to 16 kB. It comes back on the job.
+        keep_last:
+          type:
+          - integer
+          - 'null'
+          description: When this job ends, only so many ended jobs of its name stay.
+          minimum: 1
+          maximum: 1000000
+        callback_url:
+          type:
+          - string
+          - 'null'
+          description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
+      required:
+      - calculation
+      additionalProperties: false
+    TransferFlowResult:
+      type: object
+      properties:
+        summary:
+          $ref: '#/components/schemas/TransferFlowSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Notice'
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Voltage and net injection. In an unbalanced flow `vm_pu` and `va_deg` are the positive sequence.
+          items:
+            $ref: '#/components/schemas/BusFlow'
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/SourceFlow'
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Power produced.
+          items:
+            $ref: '#/components/schemas/GeneratorFlow'
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Power consumed.
+          items:
+            $ref: '#/components/schemas/ConsumerFlow'
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/LineFlow'
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/TransformerFlow'
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer3wFlow'
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/Transformer1pFlow'
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/BranchFlow'
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Flow into the element at each end.
+          items:
+            $ref: '#/components/schemas/SwitchFlow'
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Flow into the link at each end.
+          items:
+            $ref: '#/components/schemas/DcLinkFlow'
+        controls:
+          type:
+          - array
+          - 'null'
+          description: Where each control ended, and what it reads.
+          items:
+            $ref: '#/components/schemas/ControlState'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          description: The flow across each interface.
+          items:
+            $ref: '#/components/schemas/InterfaceFlow'
+        violations:
+          type:
+          - array
+          - 'null'
+          description: A limit that is exceeded.
+          items:
+            $ref: '#/components/schemas/Violation'
+        areas:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        zones:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        voltage_levels:
+          type:
+          - array
+          - 'null'
+          description: Sums over the buses of a group.
+          items:
+            $ref: '#/components/schemas/GroupTotals'
+        limits:
+          type:
+          - array
+          - 'null'
+          description: The first limit that an element or an interface reaches as the transfer grows.
+          items:
+            $ref: '#/components/schemas/TransferLimit'
+        moves:
+          type:
+          - array
+          - 'null'
+          description: A set point that has changed.
+          items:
+            $ref: '#/components/schemas/Move'
+      required:
+      - summary
+      - warnings
+    TransferFlowSummary:
+      type: object
+      properties:
+        converged:
+          type:
+          - boolean
+          - 'null'
+        method:
+          type:
+          - string
+          - 'null'
+        iterations:
+          type:
+          - integer
+          - 'null'
+        deenergized_bus_count:
+          type:
+          - integer
+          - 'null'
+        violation_count:
+          type:
+          - integer
+          - 'null'
+        control_moves:
+          type:
+          - number
+          - 'null'
+          description: How far the steps of the controls ended from their start, added up.
+        unchecked_bus_count:
+          type:
+          - integer
+          - 'null'
+          description: Buses in service that lack a voltage limit; in a DC flow, all.
+        unchecked_branch_count:
+          type:
+          - integer
+          - 'null'
+          description: Lines and branches in service without a rating.
+        p_load_mw:
+          type:
+          - number
+          - 'null'
+        q_load_mvar:
+          type:
+          - number
+          - 'null'
+        p_generation_mw:
+          type:
+          - number
+          - 'null'
+        q_generation_mvar:
+          type:
+          - number
+          - 'null'
+        p_loss_mw:
+          type:
+          - number
+          - 'null'
+        q_loss_mvar:
+          type:
+          - number
+          - 'null'
+        vm_min_pu:
+          type:
+          - number
+          - 'null'
+        vm_max_pu:
+          type:
+          - number
+          - 'null'
+        max_loading_percent:
+          type:
+          - number
+          - 'null'
+        solve_time_s:
+          type:
+          - number
+          - 'null'
+        max_mismatch_pu:
+          type:
+          - number
+          - 'null'
+        max_unbalance_percent:
+          type:
+          - number
+          - 'null'
+        vm_neutral_max_kv:
+          type:
+          - number
+          - 'null'
+        p_loss_mw_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        q_loss_mvar_abc:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - number
+            - 'null'
+        transfer_mw:
+          type:
+          - number
+          - 'null'
+          description: The capability, on top of the schedule.
+        end:
+          type:
+          - string
+          - 'null'
+          description: '`limit`, or `headroom` if one side runs out first.'
+        move_count:
+          type:
+          - integer
+          - 'null'
+        skipped_outage_count:
+          type:
+          - integer
+          - 'null'
+    TransferLimit:
+      type: object
+      properties:
+        id:
+          type: string
+        table:
+          type:
+          - string
+          - 'null'
+        limit:
+          type:
+          - string
+          - 'null'
+          description: rating, p_min_mw or p_max_mw.
+        outage:
+          type:
+          - string
+          - 'null'
+          description: Null in the base case.
+        p_mw_per_mw:
+          type:
+          - number
+          - 'null'
+          description: How its flow grows with the transfer there, at the `from` or `hv` end.
+        transfer_mw:
+          type:
+          - number
+          - 'null'
+      required:
+      - id
     Transformer:
       type: object
       properties:
@@ -12650,6 +17822,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/TransformerRating'
         max_loading_percent:
           type:
           - number
@@ -12769,6 +17948,12 @@ components:
           description: 'How many identical ones run side by side. Default: 1.'
           minimum: 1
           maximum: 1000000
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -12806,7 +17991,7 @@ components:
           description: The bus of the HV winding.
         hv_phases:
           type: array
-          description: Where the HV winding starts and ends; `n` is earth.
+          description: Where the HV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -12835,7 +18020,7 @@ components:
           type:
           - array
           - 'null'
-          description: Where the MV winding starts and ends; `n` is earth.
+          description: Where the MV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -12863,7 +18048,7 @@ components:
           description: The bus of the LV winding.
         lv_phases:
           type: array
-          description: Where the LV winding starts and ends; `n` is earth.
+          description: Where the LV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -13004,6 +18189,12 @@ components:
           - 'null'
           description: 'The `loading_percent` above which it is overloaded. Default: 100.'
           exclusiveMinimum: 0
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -13028,6 +18219,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_hv_ka:
+          type:
+          - number
+          - 'null'
         i_mv_ka_abc:
           type:
           - array
@@ -13036,6 +18231,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_mv_ka:
+          type:
+          - number
+          - 'null'
         i_lv_ka_abc:
           type:
           - array
@@ -13044,6 +18243,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_lv_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     Transformer1pFlow:
@@ -13233,7 +18436,7 @@ components:
           type:
           - array
           - 'null'
-          description: Where the HV winding starts and ends; `n` is earth.
+          description: Where the HV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -13264,7 +18467,7 @@ components:
           type:
           - array
           - 'null'
-          description: Where the MV winding starts and ends; `n` is earth.
+          description: Where the MV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -13295,7 +18498,7 @@ components:
           type:
           - array
           - 'null'
-          description: Where the LV winding starts and ends; `n` is earth.
+          description: Where the LV winding starts and ends; `n` is the bus's neutral.
           items:
             type: string
             enum:
@@ -13440,6 +18643,12 @@ components:
           - 'null'
           description: The `loading_percent` above which it is overloaded.
           exclusiveMinimum: 0
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
       required:
@@ -13605,6 +18814,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Transformer3wRating'
         max_loading_percent:
           type:
           - number
@@ -13752,6 +18968,12 @@ components:
           - number
           - 'null'
           description: 'How far the LV side lags, on top of the vector group. Default: 0.'
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -13778,6 +19000,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_hv_ka:
+          type:
+          - number
+          - 'null'
         i_mv_ka_abc:
           type:
           - array
@@ -13786,6 +19012,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_mv_ka:
+          type:
+          - number
+          - 'null'
         i_lv_ka_abc:
           type:
           - array
@@ -13794,6 +19024,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_lv_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     Transformer3wFlow:
@@ -14106,6 +19340,47 @@ components:
           - 'null'
       required:
       - id
+    Transformer3wRating:
+      type: object
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: 'The class of rating, such as `normal` or `emergency`. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Leave it out where the class has one value for all.
+        max_i_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed at the terminal, per circuit.
+          exclusiveMinimum: 0
+        max_mva:
+          type:
+          - number
+          - 'null'
+          description: The apparent power allowed at the terminal, per circuit.
+          exclusiveMinimum: 0
+        side:
+          type:
+          - string
+          - 'null'
+          description: The terminal at which it holds. Without it, it holds at each terminal.
+          enum:
+          - hv
+          - mv
+          - lv
+          - null
+        duration_s:
+          type:
+          - number
+          - 'null'
+          description: How long the class may be used.
+          exclusiveMinimum: 0
     Transformer3wType:
       type: object
       properties:
@@ -14251,6 +19526,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Transformer3wRating'
         max_loading_percent:
           type:
           - number
@@ -14571,6 +19853,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/Transformer3wRating'
         max_loading_percent:
           type:
           - number
@@ -14718,6 +20007,12 @@ components:
           - number
           - 'null'
           description: How far the LV side lags, on top of the vector group.
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -14742,6 +20037,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_hv_ka:
+          type:
+          - number
+          - 'null'
         i_lv_ka_abc:
           type:
           - array
@@ -14750,6 +20049,10 @@ components:
             type:
             - number
             - 'null'
+        i_neutral_lv_ka:
+          type:
+          - number
+          - 'null'
       required:
       - id
     TransformerFlow:
@@ -15018,6 +20321,46 @@ components:
           - 'null'
       required:
       - id
+    TransformerRating:
+      type: object
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: 'The class of rating, such as `normal` or `emergency`. Default: normal.'
+        ambient_c:
+          type:
+          - number
+          - 'null'
+          description: Ambient temperature. Leave it out where the class has one value for all.
+        max_i_ka:
+          type:
+          - number
+          - 'null'
+          description: The current allowed at the terminal, per circuit.
+          exclusiveMinimum: 0
+        max_mva:
+          type:
+          - number
+          - 'null'
+          description: The apparent power allowed at the terminal, per circuit.
+          exclusiveMinimum: 0
+        side:
+          type:
+          - string
+          - 'null'
+          description: The terminal at which it holds. Without it, it holds at each terminal.
+          enum:
+          - hv
+          - lv
+          - null
+        duration_s:
+          type:
+          - number
+          - 'null'
+          description: How long the class may be used.
+          exclusiveMinimum: 0
     TransformerType:
       type: object
       properties:
@@ -15141,6 +20484,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/TransformerRating'
         max_loading_percent:
           type:
           - number
@@ -15405,6 +20755,13 @@ components:
           - number
           - 'null'
           description: Change of the winding's rated voltage per step.
+        ratings:
+          type:
+          - array
+          - 'null'
+          description: What it may carry, by class, terminal and ambient temperature.
+          items:
+            $ref: '#/components/schemas/TransformerRating'
         max_loading_percent:
           type:
           - number
@@ -15524,6 +20881,12 @@ components:
           description: How many identical ones run side by side.
           minimum: 1
           maximum: 1000000
+        equipment:
+          type:
+          - string
+          - integer
+          - 'null'
+          description: Rows of one table that share this name go out together in a list of single outages.
         meta:
           description: Your own data, kept and ignored.
         type:
@@ -15534,6 +20897,127 @@ components:
           description: One of the network's `types`, or a built-in one; it gives the fields that the row lacks.
       required:
       - id
+      additionalProperties: false
+    Trigger:
+      type: object
+      properties:
+        buses:
+          type:
+          - array
+          - 'null'
+          description: Ids of buses.
+          items:
+            type:
+            - string
+            - integer
+        sources:
+          type:
+          - array
+          - 'null'
+          description: Ids of sources.
+          items:
+            type:
+            - string
+            - integer
+        generators:
+          type:
+          - array
+          - 'null'
+          description: Ids of generators.
+          items:
+            type:
+            - string
+            - integer
+        loads:
+          type:
+          - array
+          - 'null'
+          description: Ids of loads.
+          items:
+            type:
+            - string
+            - integer
+        motors:
+          type:
+          - array
+          - 'null'
+          description: Ids of motors.
+          items:
+            type:
+            - string
+            - integer
+        shunts:
+          type:
+          - array
+          - 'null'
+          description: Ids of shunts.
+          items:
+            type:
+            - string
+            - integer
+        lines:
+          type:
+          - array
+          - 'null'
+          description: Ids of lines.
+          items:
+            type:
+            - string
+            - integer
+        transformers:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers.
+          items:
+            type:
+            - string
+            - integer
+        transformers3w:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers3w.
+          items:
+            type:
+            - string
+            - integer
+        transformers1p:
+          type:
+          - array
+          - 'null'
+          description: Ids of transformers1p.
+          items:
+            type:
+            - string
+            - integer
+        branches:
+          type:
+          - array
+          - 'null'
+          description: Ids of branches.
+          items:
+            type:
+            - string
+            - integer
+        switches:
+          type:
+          - array
+          - 'null'
+          description: Ids of switches.
+          items:
+            type:
+            - string
+            - integer
+        dc_links:
+          type:
+          - array
+          - 'null'
+          description: Ids of dc_links.
+          items:
+            type:
+            - string
+            - integer
       additionalProperties: false
     Types:
       type: object
@@ -15600,12 +21084,15 @@ components:
           type:
           - string
           - 'null'
-          description: 'With a `callback_url`: `pending`, `delivered` or `failed`.'
+          description: 'With a `callback_url`: `pending`, `delivered`, `failed`, or `skipped` by `callback_on`.'
         network_id:
           type:
           - string
           - 'null'
           description: The stored network, if it runs on one.
+        from_job:
+          type: string
+          description: The job on whose solved network it runs, if there is one.
         created_at:
           type: string
           format: date-time
@@ -15628,6 +21115,17 @@ components:
           - 'null'
           format: date-time
           description: When it will be removed.
+        stale_after_s:
+          type: number
+          description: As in the request.
+        stale:
+          type: boolean
+          description: Whether it is older than its `stale_after_s`.
+        age_s:
+          type: number
+          description: 'From /v1/latest only: the seconds since it was created.'
+        changes:
+          $ref: '#/components/schemas/Changes'
         error:
           $ref: '#/components/schemas/JobError'
         result:
@@ -15693,12 +21191,12 @@ components:
           type:
           - string
           - 'null'
-          description: 'The class of the lines'' `ratings` to use. Default: normal.'
+          description: 'The class of the elements'' `ratings` to use. Default: normal.'
         ambient_c:
           type:
           - number
           - 'null'
-          description: Ambient temperature. Without it, each line's lowest rating of the class holds.
+          description: Ambient temperature. Without it, each element's lowest rating of the class holds.
         default_vm_min_pu:
           type:
           - number
@@ -15740,6 +21238,7 @@ components:
             - switches
             - dc_links
             - controls
+            - interfaces
             - violations
             - areas
             - zones
@@ -15764,6 +21263,11 @@ components:
           - string
           - 'null'
           description: A stored network, by id or alias, instead of `network`.
+        from_job:
+          type:
+          - string
+          - 'null'
+          description: A job, by id, instead of those two. This one runs on its solved network.
         options:
           anyOf:
           - $ref: '#/components/schemas/UnbalancedLoadFlowOptions'
@@ -15776,6 +21280,13 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Updates'
           - type: 'null'
+        scan:
+          type:
+          - array
+          - 'null'
+          description: Readings for a state estimation. They are applied after `updates`.
+          items:
+            $ref: '#/components/schemas/ScanRow'
         name:
           type:
           - string
@@ -15795,6 +21306,22 @@ components:
           - string
           - 'null'
           description: The job is posted there when it ends, if the service allows that address.
+        callback_on:
+          type:
+          - string
+          - 'null'
+          description: 'With `change`, a named job is posted only if its alarms or its success differ from the job before.
+            Default: end.'
+          enum:
+          - end
+          - change
+          - null
+        stale_after_s:
+          type:
+          - number
+          - 'null'
+          description: So long after its creation, /v1/latest refuses this job's result.
+          exclusiveMinimum: 0
       required:
       - calculation
       additionalProperties: false
@@ -15891,6 +21418,18 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/MeasurementUpdate'
+        interfaces:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/InterfaceUpdate'
+        areas:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/AreaUpdate'
       additionalProperties: false
     Violation:
       type: object
@@ -15907,7 +21446,7 @@ components:
           type:
           - string
           - 'null'
-          description: undervoltage, overvoltage, overload, q_above_max, q_below_min or unbalance.
+          description: undervoltage, overvoltage, overload, unbalance, voltage_change, or q, p or angle with _above_max, _below_min.
         field:
           type:
           - string
@@ -15921,6 +21460,20 @@ components:
           type:
           - number
           - 'null'
+    VoltWattPoint:
+      type: object
+      properties:
+        vm_pu:
+          type: number
+          description: Voltage.
+          minimum: 0
+        p_mw:
+          type: number
+          description: The most active power produced there.
+          minimum: 0
+      required:
+      - p_mw
+      - vm_pu
     VoltageFactor:
       type: object
       properties:
@@ -15965,12 +21518,13 @@ components:
       properties:
         phase:
           type: string
-          description: Its phase; `n` is earthed along the line.
+          description: Its phase. `earth` is earthed along the line, and so is `n` unless the geometry has `keep_neutral`.
           enum:
           - a
           - b
           - c
           - n
+          - earth
         x_m:
           type: number
           description: Its place across the line.
@@ -15978,14 +21532,14 @@ components:
           maximum: 10000.0
         height_m:
           type: number
-          description: Its height above the earth.
-          exclusiveMinimum: 0
+          description: Its height above the ground; negative if buried.
+          minimum: -10000.0
           maximum: 10000.0
         radius_m:
           type:
           - number
           - 'null'
-          description: Its outer radius.
+          description: The outer radius of its conductor.
           minimum: 1.0e-12
         gmr_m:
           type:
@@ -16005,6 +21559,10 @@ components:
           - 'null'
           description: Its DC resistance.
           minimum: 1.0e-10
+        cable:
+          anyOf:
+          - $ref: '#/components/schemas/Cable'
+          - type: 'null'
       required:
       - height_m
       - phase

@@ -126,7 +126,7 @@ def _walk_path(factors: Factors, own: Compensation, at: int, index: int) -> None
             return
         for slot in range(first, end):
             subtract_product(column, columns[slot], of_column, factors.lower_by_column, slot)  # type: ignore[call-arg]
-            subtract_product(row, columns[slot], of_row, lu, slot)  # type: ignore[call-arg]
+            subtract_product(row, columns[slot], of_row, lu, slot)
         k = np.uint64(columns[first])
 
 

@@ -35,7 +35,7 @@ _MISMATCH_MW = 1e-7
 _FLOWS_PER_BUS = 0.5
 
 
-def _option_problems(network: Network, options: Options) -> Iterator[Notice]:
+def _option_errors(network: Network, options: Options) -> Iterator[Notice]:
     yield from unknown_ids(network["buses"], options["buses"] or (), "/options/buses/{}")
     if options["power_factor"] < 1 and options["q_direction"] is None:
         detail = "q_direction is required with a power factor below 1: absorb or inject."
@@ -65,7 +65,7 @@ class HostingCapacity(Batch):
     ) -> None:
         super().__init__(network, options)
         repetition = Repetition.chosen(options, flows)
-        refuse([*repetition.foreign_options(flows), *_option_problems(network, options)])
+        refuse([*repetition.foreign_options(flows), *_option_errors(network, options)])
         self._buses = chosen_rows(network["buses"], options["buses"])
         self._cases = self._checked_cases(repetition.within_mw(_MISMATCH_MW, network.base_mva), fault_levels)
         self.warnings += dict.fromkeys(warning for case in self._cases for warning in case.warnings)

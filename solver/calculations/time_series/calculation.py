@@ -14,7 +14,7 @@ from gridsolve.solver.calculations.time_series.extremes import extremes_table
 from gridsolve.solver.calculations.time_series.flexible import FlexibleRows
 from gridsolve.solver.calculations.time_series.part import SeriesPart
 from gridsolve.solver.calculations.time_series.records import COUNTS, CURTAILED, POWERS, SOC, fields_needed
-from gridsolve.solver.calculations.time_series.storage_checks import storage_problems, storage_warnings
+from gridsolve.solver.calculations.time_series.storage_checks import storage_errors, storage_warnings
 from gridsolve.solver.errors import InvalidInput, Notice, refuse
 from gridsolve.solver.model.network import Network
 from gridsolve.solver.model.result import Result, ResultTable
@@ -90,7 +90,7 @@ class TimeSeries(SlicedBatch):
         self._hours, self._timing_warnings = _hours(options, steps)
         if options["outputs"]:
             refuse(output_errors(network, options["outputs"], self._result_table))
-        refuse(storage_problems(options, self._hours))
+        refuse(storage_errors(options, self._hours))
         self._flexible = FlexibleRows(self._profiles, options)
         self._outputs = outputs_of(network, options)
         self._fields = row_figures(self._repetition.flow) | dict.fromkeys(COUNTS, COUNT)

@@ -10,7 +10,7 @@ from gridsolve.solver.model.table import Array
 from gridsolve.solver.study.base import Options
 
 
-def storage_problems(options: Options, hours: Array | None) -> Iterator[Notice]:
+def storage_errors(options: Options, hours: Array | None) -> Iterator[Notice]:
     """Yield what keeps the series from following the charge as its options ask."""
     if options["apply_storage"]:
         if not runs_flows(options):

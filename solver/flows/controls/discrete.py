@@ -49,7 +49,7 @@ class DiscreteControls:
         moved = last_move, last_distance, turns
         return cls(network, working, positions, *moved, hunting, no_effect, values, distances, effects)
 
-    def only(self, cases: Array) -> "DiscreteControls":
+    def only(self, cases: Array | int) -> "DiscreteControls":
         arrays = {each.name: getattr(self, each.name)[cases] for each in fields(self) if each.name != "network"}
         return replace(self, **arrays)
 

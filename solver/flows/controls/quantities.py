@@ -90,7 +90,8 @@ def are_in_band(flows: Flow) -> Array:
     """Mark the cases in which every control is so far inside its bands that it surely does not move."""
     values, edges = controlled_values(flows, working(flows)), _edges(flows.network)
     margin = _SURELY_INSIDE_PU * per_unit_of_quantities(flows.network)
-    return ~((values < edges.low + margin) | (values > edges.high - margin)).any(axis=(1, 2))
+    is_near_an_edge = (values < edges.low + margin) | (values > edges.high - margin)
+    return np.asarray(~is_near_an_edge.any(axis=(1, 2)))
 
 
 def controls_table(flow: Flow) -> dict[str, Array]:

@@ -73,7 +73,7 @@ def settle_side_by_side(solver: Repositioning, flows: ManyCases) -> Iterator[tup
     for _ in range(_MOST_ROUNDS):
         controls.values = controlled_values(flows, controls.working)
         controls.distances = outside(network, controls.values)
-        is_kept = ~(controls.is_outside & network["controls"]["continuous"]).any(axis=1)
+        is_kept = np.asarray(~(controls.is_outside & network["controls"]["continuous"]).any(axis=1))
         controls.hunting[~is_kept] = True  # so that no effects are sought for them
         is_kept[_learn_effects(solver, flows, controls)] = False
         move = controls.next_move()

@@ -7,8 +7,8 @@ from gridsolve.solver.model.fields import boolean, identifier, late, non_negativ
 from gridsolve.solver.model.table import Table, TableFormat, Tables
 from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
 from gridsolve.solver.model.tables.dispatch import COST_ALTERNATIVES, DISPATCH
-from gridsolve.solver.model.tables.inverters import INVERTER, INVERTER_FUNCTIONS, inverter_problems
-from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_problems
+from gridsolve.solver.model.tables.inverters import INVERTER, INVERTER_FUNCTIONS, inverter_errors
+from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_errors
 
 _ROW = element(
     "Generator",
@@ -55,8 +55,8 @@ _ROW = element(
 
 
 def _problems(table: Table, tables: Tables) -> Iterator[Notice]:
-    yield from inverter_problems(table)
-    yield from storage_problems(table, tables)
+    yield from inverter_errors(table)
+    yield from storage_errors(table, tables)
     own_law = table["slack"] | table.given("vm_pu", "vm_kv", *INVERTER_FUNCTIONS)
     for key in table.present("const_z_percent const_i_percent const_z_q_percent const_i_q_percent"):
         words = f"{key} does not go with holding a voltage, or with an inverter's functions."

@@ -59,7 +59,7 @@ def _outer_radius_m(wire: Wire) -> float:
     return wire["cable"]["screen_radius_m"] if wire["cable"] else _conductor_radius_m(wire)
 
 
-def _cable_problems(wire: Wire) -> Iterator[tuple[str, str, str]]:
+def _cable_errors(wire: Wire) -> Iterator[tuple[str, str, str]]:
     """Yield the field, the code and the words of what is wrong with a cable."""
     cable = wire["cable"]
     if cable["insulation_thickness_m"] >= cable["insulation_radius_m"]:
@@ -70,7 +70,7 @@ def _cable_problems(wire: Wire) -> Iterator[tuple[str, str, str]]:
         yield "cable", "missing_field", "needs both strand_count and strand_gmr_m, or neither"
 
 
-def _wire_problems(wire: Wire, earlier: list[Wire]) -> Iterator[tuple[str, str, str]]:
+def _wire_errors(wire: Wire, earlier: list[Wire]) -> Iterator[tuple[str, str, str]]:
     """Yield the field, the code and the words of what is wrong with a wire."""
     for one, other in (("radius_m", "gmr_m"), ("r_ohm_per_km", "r_dc_ohm_per_km")):
         if wire[one] is None and wire[other] is None:
@@ -84,7 +84,7 @@ def _wire_problems(wire: Wire, earlier: list[Wire]) -> Iterator[tuple[str, str, 
     if touches_wire or (wire["height_m"] <= radius_m and not may_be_buried):
         yield "", "out_of_range", "touches another one, or the earth"
     if wire["cable"]:
-        yield from _cable_problems(wire)
+        yield from _cable_errors(wire)
 
 
 def geometry_errors(table: Table) -> Iterator[Notice]:
@@ -96,5 +96,5 @@ def geometry_errors(table: Table) -> Iterator[Notice]:
         if not any(wire["phase"] in conductors for wire in wires):
             yield table.notice(row, "geometry/wires", "missing_field", "its geometry needs a wire on a phase.")
         for index, wire in enumerate(wires):
-            for field, code, words in _wire_problems(wire, wires[:index]):
+            for field, code, words in _wire_errors(wire, wires[:index]):
                 yield table.notice(row, f"geometry/wires/{index}/{field}".rstrip("/"), code, f"wire {index} {words}.")

@@ -64,7 +64,7 @@ def curve_points(generators: Table, key: str, row: int) -> Array:
     return np.array([(point[x], point[y]) for point in generators[key][row]], dtype=float)
 
 
-def _curve_problems(generators: Table) -> Iterator[Notice]:
+def _curve_errors(generators: Table) -> Iterator[Notice]:
     for key, (x, y) in CURVE_AXES.items():
         for row in generators.given(key).nonzero()[0].tolist():
             x_rise, y_rise = np.diff(curve_points(generators, key, row), axis=0).T
@@ -107,9 +107,9 @@ def cos_phi_warnings(generators: Table) -> Iterator[Notice]:
     yield from generators.warnings(unused, "cos_phi", "cos_phi_unused", words)
 
 
-def inverter_problems(generators: Table) -> Iterator[Notice]:
+def inverter_errors(generators: Table) -> Iterator[Notice]:
     """Yield what is wrong with the inverters' fields, beyond each value's own range."""
     if generators.present(" ".join(INVERTER)):
-        yield from _curve_problems(generators)
+        yield from _curve_errors(generators)
         yield from _missing_fields(generators)
         yield from _conflicts(generators)

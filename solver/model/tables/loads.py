@@ -3,7 +3,7 @@
 from gridsolve.solver.model.fields import non_negative, number, positive
 from gridsolve.solver.model.table import TableFormat
 from gridsolve.solver.model.tables.common import POWER, POWER_ALTERNATIVES, bus, element
-from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_problems
+from gridsolve.solver.model.tables.storage import BAND_EDGES, CURTAILMENT, STORAGE, STORAGE_NEEDS, storage_errors
 
 _EXPONENT = {"minimum": -20, "maximum": 20}
 
@@ -33,5 +33,5 @@ LOADS = TableFormat(
     ordered=(("vm_min_pu", "vm_max_pu"), BAND_EDGES),
     in_kilovolts="vn_kv",
     injections="p_mw q_mvar p_mw_abc q_mvar_abc",
-    rules=storage_problems,
+    rules=storage_errors,
 )

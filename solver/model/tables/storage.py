@@ -47,7 +47,7 @@ STORAGE_NEEDS = (
 BAND_EDGES = ("band_min_mw", "band_max_mw")
 
 
-def storage_problems(table: Table, tables: Tables) -> Iterator[Notice]:
+def storage_errors(table: Table, tables: Tables) -> Iterator[Notice]:
     """Yield what is wrong with the storage and curtailment fields of the generators or the loads."""
     for row in (table.given("band_table") & table.given("band_element")).nonzero()[0].tolist():
         name = table["band_table"][row]

@@ -126,7 +126,7 @@ def checked_profiles(network: Network, given: list[Options], steps: int) -> list
         try:
             checked.append(_checked(network[each["table"]], each, steps, f"/options/profiles/{index}"))
         except InvalidInput as refused:
-            errors += refused.errors
+            errors += refused.faults
     refuse(errors)
     return checked
 
