@@ -21,14 +21,16 @@ export function elementLink(text, element, { elements, onPick }) {
 export function withMentions(text, links) {
   if (!links) return text;
   let noun = "";
+  let repeatedName = ""; // some texts give the name in brackets after the id
   // With a group in the pattern, `split` puts the mentions at the odd places.
   return text.split(MENTION).map((piece, index) => {
     if (index % 2 === 0) {
       if (!WITHIN_A_LIST.test(piece)) noun = piece.match(/(\w+):? $/)?.[1].toLowerCase() ?? "";
-      return piece;
+      return piece.startsWith(repeatedName) ? piece.slice(repeatedName.length) : piece;
     }
     const id = piece.replace(/^'|'$/g, "");
     const table = tableOf(id, noun, links.elements);
+    repeatedName = table ? ` (${links.elements.row(table, id).name})` : "";
     return table ? elementLink(links.elements.name(table, id), { table, id }, links) : piece;
   });
 }
