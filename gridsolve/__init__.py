@@ -3,28 +3,27 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gridsolve.solver import (
-    CALCULATIONS,
-    NETWORK_FORMAT,
-    RESULTS,
-    CalculationFailed,
-    Field,
-    InvalidInput,
-    Network,
-    Notice,
-    Result,
-    SolverError,
-    Study,
-    calculate,
-    field_faults,
-    standard_types,
-    warm_up,
-)
-
 if TYPE_CHECKING:
     from gridsolve.client import Client
     from gridsolve.files import NetworkFile, read, write
     from gridsolve.job import Job
+    from gridsolve.solver import (
+        CALCULATIONS,
+        NETWORK_FORMAT,
+        RESULTS,
+        CalculationFailed,
+        Field,
+        InvalidInput,
+        Network,
+        Notice,
+        Result,
+        SolverError,
+        Study,
+        calculate,
+        field_faults,
+        standard_types,
+        warm_up,
+    )
     from gridsolve.transport import ServiceError
 
 __all__ = [
@@ -51,8 +50,9 @@ __all__ = [
     "write",
 ]
 
-# These bring in the file readers and the HTTP client, which a worker or a user of the solver alone does not need.
-_IMPORTED_ON_FIRST_USE = {
+# Each name is imported on first use. `gridsolve --help` then loads no numpy, and a worker no file readers.
+# The names that are not listed here come from the solver.
+_MODULE_OF = {
     "Client": "client",
     "Job": "job",
     "NetworkFile": "files",
@@ -64,9 +64,9 @@ _IMPORTED_ON_FIRST_USE = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _IMPORTED_ON_FIRST_USE:
+        if name not in __all__:
             raise AttributeError(f"module 'gridsolve' has no attribute {name!r}")
-        return getattr(import_module(f"gridsolve.{_IMPORTED_ON_FIRST_USE[name]}"), name)
+        return getattr(import_module(f"gridsolve.{_MODULE_OF.get(name, 'solver')}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -18,13 +18,13 @@ def test_version():
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, service.cli; print(*sys.modules)"
+    script = "import sys, gridsolve.service.cli; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numpy", "numba", "flask", "redis"} & set(modules)
 
 
 def test_a_small_run_imports_neither_sparse_matrices_nor_other_readers():
-    script = "import sys, service.cli; print(service.cli.run_command(sys.argv[1:]), *sys.modules, file=sys.stderr)"
+    script = "import sys, gridsolve.service.cli as c; print(c.run_command(sys.argv[1:]), *sys.modules, file=sys.stderr)"
     command = [sys.executable, "-c", script, "run", ROOT / "examples" / "load_flow.json"]
     code, *modules = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert code == "0"

@@ -28,5 +28,10 @@ def declaration(*flows: Repeatable) -> Declaration:
         format.options(flows),
         format.result(flows),
         partial(_calculation, flows=flows),
-        (WarmUp(), WarmUp({"enforce_q_limits": True, "distributed_slack": True}), WarmUp({"calculation": "dc_flow"})),
+        (
+            WarmUp(),
+            WarmUp({"enforce_q_limits": True, "distributed_slack": True}),
+            WarmUp({"calculation": "dc_flow"}),
+            WarmUp({"calculation": "unbalanced_load_flow"}),
+        ),
     )

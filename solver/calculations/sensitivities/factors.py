@@ -1,5 +1,7 @@
 """The result tables of `sensitivities`: the factors of injections (PTDF in DC) and of outages (LODF)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -31,7 +33,7 @@ class Monitored(NamedTuple):
     ids: list[str]
 
     @classmethod
-    def of(cls, flow: Flow, terminals: Terminals, rows: Mapping[str, Array]) -> "Monitored":
+    def of(cls, flow: Flow, terminals: Terminals, rows: Mapping[str, Array]) -> Monitored:
         joined = flow.grid.topology.joined
         rows = {name: own for name, own in rows.items() if len(own)}
         return cls(
