@@ -63,6 +63,10 @@ class PerUnit(Calculation):
             if len(network[name]) and self.wants("network"):
                 detail = f"The converted network has fixed taps, and no {name}."
                 self.warnings.append(Notice(f"/{name}", "ignored", detail))
+        for name in ("lines", "transformers", "transformers3w", "branches"):
+            if network[name].given("ratings").any() and self.wants("network"):
+                detail = f"The converted network has no `ratings` of {name}; a branch keeps its normal one as max_mva."
+                self.warnings.append(Notice(f"/{name}", "ignored", detail))
 
     @property
     def result_values(self) -> int:

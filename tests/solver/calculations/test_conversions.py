@@ -120,3 +120,13 @@ def test_the_converted_network_keeps_open_couplers_and_buses_out_of_service(bus)
 def test_naming_a_table_asks_for_it():
     assert len(run(feeder(), "matrices", tables=["zbus"], machines=True)["zbus"]) == 9
     assert len(run(feeder(), tables=["summary", "trace"])["trace"]) > 1
+
+
+def test_the_converted_network_says_that_it_keeps_only_the_normal_rating():
+    document = {"buses": buses(A=110, B=110), "sources": [{"id": "S", "bus": "A"}]}
+    line = {"id": "L", "from_bus": "A", "to_bus": "B", "r_ohm": 1, "x_ohm": 4}
+    ratings = [{"max_mva": 50}, {"name": "emergency", "max_mva": 70}]
+    rated = run(document | {"lines": [line | {"ratings": ratings}]}, "per_unit")
+    assert "ignored" in codes(rated)
+    assert rated["network"]["branches"][0]["max_mva"] == pytest.approx(50)
+    assert "ignored" not in codes(run(document | {"lines": [line | {"max_i_ka": 0.3}]}, "per_unit"))
