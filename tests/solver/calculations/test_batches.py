@@ -110,7 +110,7 @@ def test_an_outage_of_an_unknown_element_is_refused():
     ("calculation", "options"),
     [
         ("time_series", series({"scale": [0.5 + step % 7 / 10 for step in range(6000)]}, tables=["extremes", "steps"])),
-        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "switches": ["K1K2"]} for step in range(90)]}),
+        ("contingency", {"outages": [{"id": step, "lines": ["H0-H1"], "switches": ["K1K2"]} for step in range(900)]}),
         ("short_circuit", {"details": True, "buses": ["H1", "dead", "L0"] * 50}),
     ],
 )

@@ -106,5 +106,5 @@ def test_a_minimum_fault_needs_no_data_of_generators_that_feed_nothing():
     plants = [{"id": "P", "bus": "C", "p_mw": 1}, {"id": "K", "bus": "C", "p_mw": 1, "converter_current_pu": 1.2}]
     with_plants = run(feeder(generators=plants), "short_circuit", case="min")
     assert with_plants["faults"] == run(feeder(), "short_circuit", case="min")["faults"]
-    rotating = feeder(generators=[{"id": "G", "bus": "C", "p_mw": 1, "vm_pu": 1}])
+    rotating = feeder(generators=[{"id": "G", "bus": "C", "p_mw": 1, "vm_pu": 1, "sn_mva": 2}])
     assert refusal(rotating, "short_circuit", case="min") == {"/network/generators/0/xdss_pu": "missing_field"}
