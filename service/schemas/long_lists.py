@@ -6,9 +6,10 @@ since all those rows share one copy of it.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from gridsolve.solver import Notice
+from gridsolve.solver import Network, Notice
 
 # Every row may take so many entries, and all rows together so many more.
 _ENTRIES_PER_ROW = 32
@@ -32,6 +33,13 @@ def long_lists_in_types(document: Any) -> Iterator[Notice]:
             f" conductors from their types, and the limit is {_MOST_FURTHER_ENTRIES}."
         )
         yield Notice("/types", "limit_exceeded", detail)
+
+
+def long_lists_in_changes(network: Network, changes: Mapping[str, Any] | None, pointer: str) -> Iterator[Notice]:
+    """Yield the same error for a job's `additions` or `updates`, whose rows name the types of a checked network."""
+    if changes and any("type" in row for rows in changes.values() for row in _objects(rows)):
+        for error in long_lists_in_types({**changes, "types": network.to_document().get("types")}):
+            yield replace(error, pointer=pointer)
 
 
 def _objects(rows: Any) -> list[Mapping[str, Any]]:

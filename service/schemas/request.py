@@ -8,6 +8,7 @@ import orjson
 from marshmallow import Schema
 
 from gridsolve.service.schemas.derive import schema_of, tidy
+from gridsolve.service.schemas.long_lists import long_lists_in_changes
 from gridsolve.service.schemas.long_texts import long_texts
 from gridsolve.service.schemas.network import ELEMENTS, load_network
 from gridsolve.service.schemas.statuses import with_flags_as_numbers, with_flags_in_the_scan
@@ -65,6 +66,12 @@ REQUEST_FIELDS = tuple(_ENVELOPE.fields)
 
 
 def changed_network(network: Network, additions: dict[str, Any] | None, updates: dict[str, Any] | None) -> Network:
+    too_long = [
+        *long_lists_in_changes(network, additions, "/additions"),
+        *long_lists_in_changes(network, updates, "/updates"),
+    ]
+    if too_long:
+        raise InvalidInput(too_long)
     network = network.with_additions(additions) if additions else network
     return network.updated(updates) if updates else network
 

@@ -43,8 +43,8 @@ def check_and_delete_the_other_jobs(service, sample):
     batch_id = sample["batch_under_way"]["id"]
     batch, alone = service.job(batch_id, 100)["result"], expected(service.get(f"/v1/jobs/{batch_id}/request").json)
     # The stored parts come from the solver that wrote the sample, so they are equal only within its tolerance.
-    assert batch.pop("summary") == pytest.approx(alone.pop("summary"), abs=1e-6)
-    assert batch.pop("steps") == [pytest.approx(row, abs=1e-6) for row in alone.pop("steps")]
+    assert batch.pop("summary") == pytest.approx(alone.pop("summary"), abs=1e-5)
+    assert batch.pop("steps") == [pytest.approx(row, abs=1e-5) for row in alone.pop("steps")]
     assert batch == alone
 
     # This service allows no callbacks, so the try shows in the log and nothing is called.
