@@ -94,24 +94,30 @@ export class Elements {
   /** What an outage takes out. One that is not among the `given` is an element's id, or `table/id`. */
   outage(id, given) {
     const listed = given?.find((outage) => String(outage.id) === id);
-    if (listed) return tablesOf(listed).flatMap(([table, ids]) => ids.map((each) => ({ table, id: String(each) })));
+    if (listed && !listed.among) return tablesOf(listed).flatMap(([table, ids]) => ids.map((each) => ({ table, id: String(each) })));
     const [prefix, ...rest] = id.split("/");
-    const candidates = Object.keys(SIDES).map((table) => ({ table, id }));
+    const tables = listed?.among ?? Object.keys(SIDES).filter((table) => table !== "switches");
+    const candidates = tables.map((table) => ({ table, id }));
     const found = [{ table: prefix, id: rest.join("/") }, ...candidates].filter((each) =>
       this.row(each.table, each.id),
     );
-    const inService = ({ table, id }) => table !== "switches" && this.row(table, id).in_service !== false;
+    const inService = ({ table, id }) => this.row(table, id).in_service !== false;
     return found.filter(inService).slice(0, 1);
   }
 
   outageTitle(id, given) {
     const [only] = this.outage(id, given);
-    return only && !given?.length ? this.title(only.table, only.id) : id;
+    const isOfOneElement = !given?.length || given.some((outage) => outage.id === id && outage.among);
+    return only && isOfOneElement ? this.title(only.table, only.id) : id;
   }
 }
 
-/** The outages whose id is only a label. Of those from a file, the console does not know what they take out. */
+/**
+ * The outages whose id is only a label. Of those from a file, the console does not know what they take out.
+ * A single outage has `among`, the tables in which its id is to be sought, since a machine may have a branch's id.
+ */
 export function labelledOutages({ options }, outages = []) {
-  if (!options?.outage_list) return options?.outages;
-  return [...(options.outages ?? []), ...outages.map(({ id }) => ({ id }))];
+  const among = options?.outage_list ? undefined : options?.single_outages?.tables;
+  if (!options?.outage_list && !among) return options?.outages;
+  return [...(options.outages ?? []), ...outages.map(({ id }) => (among ? { id, among } : { id }))];
 }

@@ -212,3 +212,17 @@ def test_the_outputs_of_an_n_1_stand_at_their_outages(console, service):
     result = opened(console, service, example("security", outputs=[{"table": "buses", "field": "vm_pu"}]))
     town = traces(console.charts()["Buses: U"])["Town"]
     assert (town["x"][0], town["y"]) == ("Without Line North", result["series"][1]["values"])
+
+
+def test_a_machines_outage_is_not_taken_for_that_of_a_line_with_its_id(console, service):
+    request = example("contingency", single_outages={"tables": ["generators"]})
+    request["options"].pop("outages", None)
+    network = request["network"]
+    line = network["lines"][0]
+    network["generators"] = [{"id": line["id"], "name": "Turbine", "bus": line["to_bus"], "p_mw": 0.1}]
+    assert [outage["id"] for outage in opened(console, service, request)["outages"]] == [line["id"]]
+    script = """async ([request, id]) => {
+        const { Elements, labelledOutages } = await import("./console/network.js");
+        return new Elements(request.network).outage(id, labelledOutages(request, [{ id }]));
+    }"""
+    assert console.page.evaluate(script, [request, line["id"]]) == [{"table": "generators", "id": line["id"]}]
