@@ -32,8 +32,6 @@ class Member(TypedDict):
 
 class Contents(TypedDict):
     members: dict[str, Member]
-    # What a job keeps beside its result, and the whole result leaves out.
-    attachments: dict[str, Place]
 
 
 class TooManyValues(Exception):

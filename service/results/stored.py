@@ -46,9 +46,6 @@ class StoredResult(ABC):
         """How many values a member holds, or 0 if that is not known without reading it."""
         return 0
 
-    def attachment(self, name: str) -> bytes | None:
-        return None
-
 
 class ResultInPieces(StoredResult):
     """A result as this release stores it. `location` tells the store which string is its own."""
@@ -93,10 +90,6 @@ class ResultInPieces(StoredResult):
 
     def value_count(self, name: str) -> int:
         return self._members[name]["value_count"]
-
-    def attachment(self, name: str) -> bytes | None:
-        place = self.contents["attachments"].get(name)
-        return text_of(self.pieces([place])[0]) if place else None
 
     def columns_of(self, table: str) -> Columns | None:
         return self._members[table].get("columns") if table in self._members else None

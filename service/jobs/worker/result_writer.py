@@ -30,13 +30,7 @@ class WrittenResult:
     data: bytearray
 
 
-def write_result(
-    result: Result,
-    *,
-    max_values: int | None = None,
-    for_trends: bool = False,
-    attachments: Mapping[str, bytes] | None = None,
-) -> WrittenResult:
+def write_result(result: Result, *, max_values: int | None = None, for_trends: bool = False) -> WrittenResult:
     """Raises `TooManyValues` before it writes anything, or `TooLong` as soon as the JSON is."""
     values_by_row = {name: _values_by_row(table) for name, table in result.tables.items()}
     value_count = sum(int(values.sum()) for values in values_by_row.values())
@@ -53,8 +47,7 @@ def write_result(
     if for_trends:
         for name, table in result.tables.items():
             writer.add_columns(members[name], table)
-    places = {name: writer.add_piece(text) for name, text in (attachments or {}).items()}
-    return WrittenResult({"members": members, "attachments": places}, writer.data)
+    return WrittenResult({"members": members}, writer.data)
 
 
 class _Writer:
