@@ -43,7 +43,7 @@ def test_marshmallow_and_the_check_by_column_agree(data, value):
     network = Network.from_document(document)
     reader = RowReader(table, rows, {name: network[name] for name in ELEMENTS})
     reader.ids(), reader.columns()
-    by_column = {fault.pointer.split("/")[3] for fault in reader.faults if fault.code in SHAPE_CODES}
+    by_column = {error.pointer.split("/")[3] for error in reader.errors if error.code in SHAPE_CODES}
     by_marshmallow = {
         fault.pointer.split("/")[1] for fault in tidy(ELEMENTS[table], rows[-1], table)[1] if fault.code in SHAPE_CODES
     }
