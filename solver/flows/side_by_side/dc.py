@@ -75,9 +75,9 @@ class DcCases(PositiveSequenceCases, DcResults):
 
     @cached_property
     def unscheduled(self) -> Array:
-        """It is 0 but at the slacks. Of one slack, all that the schedule leaves open stands at its node."""
+        """It is real, and 0 but at the slacks. With one slack, all that the schedule leaves open is at its node."""
         grid, slacks = self.grid, np.unique(self.grid.slack_nodes)
-        power = np.zeros(self.energized.shape, dtype=complex)
+        power = np.zeros(self.energized.shape)
         if len(slacks) == 1:
             power[:, slacks[0]] = self.needed_pu
             return power
