@@ -93,7 +93,8 @@ class LoadFlow(RepeatableStudy[BalancedFlow]):
         return flow
 
     def trial_flows(self, flow: BalancedFlow, positions: Array, controls: Array) -> Iterator[Flow]:
-        return estimated_flows(flow, case_at_steps(flow.network, positions).applied_to(flow.network), controls)
+        # `for_case` keeps the grids by their positions, and a series tries the same few again and again.
+        return estimated_flows(flow, self.for_case(case_at_steps(self.network, positions)).network, controls)
 
     def blank_flow(self) -> BalancedFlow:
         equations = self._solver().equations
