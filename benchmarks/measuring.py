@@ -53,24 +53,20 @@ def agreement(ours: Any, theirs: Any, bound: float, unit: str = "p.u.") -> str:
     return f"{difference:.0e} {unit}"
 
 
-def timed(action: Callable[[], Any]) -> Callable[[], float]:
+def timed(action: Callable[[], Any], clock: Callable[[], float] = perf_counter) -> Callable[[], float]:
+    """Return a function that runs the action and tells how many seconds it took on this clock."""
+
     def seconds() -> float:
-        started = perf_counter()
+        started = clock()
         action()
-        return perf_counter() - started
+        return clock() - started
 
     return seconds
 
 
 def cpu_timed(action: Callable[[], Any]) -> Callable[[], float]:
     """As `timed`, but in this process's CPU time, which other work on the machine disturbs less."""
-
-    def seconds() -> float:
-        started = process_time()
-        action()
-        return process_time() - started
-
-    return seconds
+    return timed(action, process_time)
 
 
 def in_turns(*clocks: Callable[[], float], rounds: int = 15) -> list[float]:
