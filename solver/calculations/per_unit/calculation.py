@@ -65,7 +65,7 @@ class PerUnit(Calculation):
                 self.warnings.append(Notice(f"/{name}", "ignored", detail))
         for name in ("lines", "transformers", "transformers3w", "branches"):
             if network[name].given("ratings").any() and self.wants("network"):
-                detail = f"The converted network has no `ratings` of {name}; a branch keeps its normal one as max_mva."
+                detail = f"The converted network has no `ratings` of {name}. Two-ended elements keep the normal one."
                 self.warnings.append(Notice(f"/{name}", "ignored", detail))
 
     @property
